@@ -1,0 +1,138 @@
+//! Turns the command line into a checked job.
+
+use std::path::Path;
+use std::time::Duration;
+
+use feyngrc::{Bound, Destination, Error, Job, Model, Process, ProcessFile, Result, Switch};
+
+use crate::args::{Run, Selection};
+
+const DEFAULT_FILE: &str = "in.prc";
+
+pub fn job(run: &Run) -> Result<Job> {
+    let mut job = Job::new(processes(run)?);
+    job.output = run.output.output.clone().map(Destination::from_argument);
+    job.threads = run.output.threads.unwrap_or(job.threads);
+    (job.format, job.count_only, job.verify) = (run.output.format, run.count, run.verify);
+    (job.shard, job.resume) = (run.batch.shard, run.batch.resume);
+    if let Some(seconds) = run.batch.checkpoint_interval {
+        let interval = Duration::try_from_secs_f64(seconds);
+        job.checkpoint_interval = interval
+            .map_err(|_| Error::input("--checkpoint-interval needs a number of seconds"))?;
+    }
+    Ok(job)
+}
+
+fn processes(run: &Run) -> Result<Vec<Process>> {
+    let selection = &run.selection;
+    let model = selection.model.as_ref().map(Model::load).transpose()?;
+    let mut processes = match (&selection.process, model) {
+        (Some(reaction), Some(model)) => vec![Process::parse(&model, reaction)?],
+        (_, model) => ProcessFile::read(process_file(run)?, model)?.processes,
+    };
+    let before = processes.clone();
+    for process in &mut processes {
+        apply_selection(selection, process)?;
+        apply_switches(run, process);
+        let loops_are_open = selection.process.is_some() && selection.loops.is_none();
+        if loops_are_open && (selection.order.is_empty() || !matches!(process.loops(), Ok(Some(_))))
+        {
+            process.set_loops(0)?;
+        }
+    }
+    // A flag that overrides a list of orders makes that list's processes alike.
+    let is_new = |&index: &usize| {
+        index == 0 || processes[index] != processes[index - 1] || before[index] == before[index - 1]
+    };
+    Ok((0..processes.len()).filter(is_new).map(|index| processes[index].clone()).collect())
+}
+
+fn process_file(run: &Run) -> Result<&Path> {
+    let default = Path::new(DEFAULT_FILE);
+    if run.file.is_none() && !default.exists() {
+        return Err(Error::input(format!(
+            "there is no {DEFAULT_FILE} here; name a process file, give --model and --process, or run `grc init`"
+        )));
+    }
+    Ok(run.file.as_deref().unwrap_or(default))
+}
+
+fn apply_switches(run: &Run, process: &mut Process) {
+    let flags = &run.switches;
+    let switches = [
+        (Switch::Opi, flags.opi),
+        (Switch::Tadpole, flags.tadpole),
+        (Switch::ExternalSelfEnergy, flags.extself),
+        (Switch::SelfEnergy, flags.selfe),
+        (Switch::CounterTerms, flags.countert),
+        (Switch::Expand, flags.expand),
+    ];
+    for (switch, answer) in switches {
+        process.set(switch, answer.unwrap_or(process.get(switch)));
+    }
+    process.set_assigned(!run.topologies);
+}
+
+fn apply_selection(selection: &Selection, process: &mut Process) -> Result<()> {
+    if let Some(loops) = selection.loops {
+        process.set_loops(loops)?;
+    }
+    for (names, bound) in bounds("--order", &selection.order)? {
+        let [coupling] = names[..] else {
+            return Err(Error::input("--order needs a coupling, as in QCD=2"));
+        };
+        process.bound_order(coupling, bound)?;
+    }
+    for (names, bound) in bounds("--lines", &selection.lines)? {
+        process.bound_lines(&names, bound)?;
+    }
+    for (names, bound) in bounds("--fermion-loops", &selection.fermion_loops)? {
+        process.bound_fermion_loops(&names, bound)?;
+    }
+    if !selection.filter.is_empty() {
+        process.set_filters(&selection.filter);
+    }
+    if !selection.exclude.is_empty() {
+        process.set_excluded(&names(&selection.exclude.join(",")))?;
+    }
+    if !selection.symmetrize.is_empty() {
+        process.set_symmetrized(&selection.symmetrize);
+    }
+    Ok(())
+}
+
+fn names(list: &str) -> Vec<&str> {
+    list.split([',', ' ']).filter(|name| !name.is_empty()).collect()
+}
+
+/// Reads each `names<=number`, and combines those with the same names.
+fn bounds<'a>(flag: &str, texts: &'a [String]) -> Result<Vec<(Vec<&'a str>, Bound)>> {
+    let mut found: Vec<(Vec<&str>, Bound)> = Vec::new();
+    for text in texts {
+        let (left, number) = text.rsplit_once('=').unwrap_or(("", text));
+        let malformed = |_| {
+            Error::input(format!(
+                "{flag} {text}: expected `=`, `<=` or `>=` and a whole number that is not negative"
+            ))
+        };
+        let number = number.trim().parse().map_err(malformed)?;
+        let (left, bound) = match (left.strip_suffix('<'), left.strip_suffix('>')) {
+            (Some(left), _) => (left, Bound::at_most(number)),
+            (_, Some(left)) => (left, Bound::at_least(number)),
+            _ => (left, Bound::exactly(number)),
+        };
+        let same = |earlier: &[&str]| {
+            earlier.join(",").eq_ignore_ascii_case(&names(left).join(","))
+                && (flag == "--order" || earlier == names(left))
+        };
+        match found.iter_mut().find(|(earlier, _)| same(earlier)) {
+            Some((_, earlier)) => {
+                *earlier = earlier
+                    .and(bound)
+                    .map_err(|error| Error::input(format!("{flag} {text}: {error}")))?
+            }
+            None => found.push((names(left), bound)),
+        }
+    }
+    Ok(found)
+}

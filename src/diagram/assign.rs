@@ -1,0 +1,266 @@
+//! Puts particles on the lines of one topology, in every way that the model allows.
+
+use super::automorphisms::Automorphisms;
+use super::budget::{Cost, LANES, at_most, grown};
+use super::factor::NodeSymmetry;
+use super::plan::Plan;
+use super::steps::{Step, mark_tadpole_bridges, plan_steps};
+use super::table::{DEAD, State, Table};
+use super::walker::Outlet;
+use crate::model::{ParticleId, VertexId};
+use crate::topology::bits::{PerNode, bit, members};
+use crate::topology::{Census, Cursor, Graph, Symmetry};
+
+/// What setting up a topology costs, in steps of the search for each of its lines.
+const SETUP_STEPS: u64 = 2;
+
+/// The memory that a worker reuses from topology to topology.
+#[derive(Default)]
+pub(super) struct Assigner {
+    steps: Vec<Step>,
+    automorphisms: Automorphisms,
+    /// The state of each kind of the current census before any particle is known.
+    roots: PerNode<State>,
+}
+
+impl Assigner {
+    pub fn begin_census(&mut self, plan: &Plan, census: &Census) {
+        for kind in census.external_kinds..census.kinds {
+            self.roots[kind] = plan.table.root(plan.kinds[usize::from(census.origin[kind])]);
+        }
+    }
+
+    pub fn assign<const DENSE: bool>(
+        &mut self,
+        census: &Census,
+        graph: &Graph,
+        symmetry: &Symmetry,
+        cursor: &mut Cursor,
+        outlet: &mut Outlet,
+    ) {
+        let plan = outlet.plan;
+        let (table, vertices) = (&*plan.table, graph.vertices());
+        let (mut state, mut unknown_legs) = (PerNode::default(), PerNode::default());
+        for node in members(vertices) {
+            let kind = graph.kind.at(node);
+            (state[node], unknown_legs[node]) = (self.roots[kind], census.legs[kind]);
+        }
+        let mut known = 0;
+        for node in members(graph.externals) {
+            let vertex = graph.near[node].trailing_zeros() as usize;
+            let particle = plan.setup.process.incoming(plan.classes[graph.kind.at(node)][0].into());
+            state[vertex] = table.next::<DENSE>(state[vertex], particle);
+            if state[vertex] == DEAD {
+                return;
+            }
+            unknown_legs[vertex] -= 1;
+            known |= bit(vertex);
+        }
+        let budgeted = !plan.quantities.is_empty();
+        let floors = members(if budgeted { vertices } else { 0 })
+            .map(|node| &table.floor[state[node] as usize]);
+        let cost = floors.fold(Cost::default(), |cost, floor| grown(cost, &Cost::default(), floor));
+        if !at_most(&cost, &plan.most) {
+            return;
+        }
+        cursor.charge(SETUP_STEPS * census.lines() as u64);
+        outlet.begin_topology(census, graph);
+        plan_steps(graph, &outlet.numbering, unknown_legs, known, &mut self.steps);
+        if plan.restricts_tadpoles {
+            mark_tadpole_bridges(&outlet.shape, &mut self.steps);
+        }
+        self.automorphisms.prepare(graph, symmetry, &outlet.numbering, &mut self.steps);
+        let mut search = Assignment::<DENSE> {
+            plan,
+            table,
+            anti: &plan.setup.anti,
+            steps: &self.steps,
+            automorphisms: &mut self.automorphisms,
+            state,
+            cost,
+            budgeted,
+            only_counts: !outlet.inspects && !table.has_variants && plan.quantities.len() <= LANES,
+            vertices,
+            external_twins: symmetry.twin_permutations(graph.externals),
+            cursor,
+            outlet,
+        };
+        search.assign(0);
+    }
+}
+
+struct Assignment<'a, 'o, 's, const DENSE: bool> {
+    plan: &'a Plan,
+    table: &'a Table,
+    anti: &'a [ParticleId],
+    steps: &'a [Step],
+    automorphisms: &'a mut Automorphisms,
+    state: PerNode<State>,
+    /// The sum of the states' floors.
+    cost: Cost,
+    budgeted: bool,
+    /// Whether every complete assignment within the budget is simply one graph.
+    only_counts: bool,
+    vertices: u64,
+    external_twins: u64,
+    cursor: &'a mut Cursor,
+    outlet: &'a mut Outlet<'o, 's>,
+}
+
+impl<const DENSE: bool> Assignment<'_, '_, '_, DENSE> {
+    fn assign(&mut self, position: usize) {
+        let Some(step) = self.steps.get(position) else { return self.lines_are_assigned() };
+        let (table, from, to) = (self.table, usize::from(step.from), usize::from(step.to));
+        let (at_from, at_to, cost) = (self.state[from], self.state[to], self.cost);
+        let allowed = &self.plan.allowed[usize::from(step.is_tadpole_bridge)];
+        let least =
+            if step.parallel { self.outlet.particles[usize::from(step.line - 1)] } else { 0 };
+        let possible = table.masks[at_to as usize].entering
+            & table.masks[at_from as usize].leaving
+            & allowed.mask;
+        if DENSE {
+            for particle in
+                members(possible & u64::MAX << least).map(|particle| particle as ParticleId)
+            {
+                self.try_particle(
+                    position,
+                    step,
+                    particle,
+                    [at_from, at_to],
+                    table.next::<true>(at_to, particle),
+                    cost,
+                );
+            }
+        } else if possible != 0 {
+            for &(particle, entered) in table.moves(at_to) {
+                if possible & bit(particle.into()) != 0
+                    && particle >= least
+                    && allowed.each[usize::from(particle)]
+                {
+                    self.try_particle(position, step, particle, [at_from, at_to], entered, cost);
+                }
+            }
+        }
+        (self.state[from], self.state[to], self.cost) = (at_from, at_to, cost);
+    }
+
+    /// `entered` is the state of the line's second vertex once the particle has entered it.
+    #[inline(always)]
+    fn try_particle(
+        &mut self,
+        position: usize,
+        step: &Step,
+        particle: ParticleId,
+        [at_from, at_to]: [State; 2],
+        entered: State,
+        cost: Cost,
+    ) {
+        let (table, anti) = (self.table, self.anti[usize::from(particle)]);
+        let is_self_loop = step.from == step.to;
+        let before = if is_self_loop { entered } else { at_from };
+        let left = table.next::<DENSE>(before, anti);
+        // A self-loop has no direction, so it carries the lower of a particle and its antiparticle.
+        if left == DEAD || (is_self_loop && anti < particle) {
+            return;
+        }
+        if self.budgeted {
+            let floor = |state: State| &table.floor[state as usize];
+            self.cost =
+                grown(grown(cost, floor(at_to), floor(entered)), floor(before), floor(left));
+            if !at_most(&self.cost, &self.plan.most) {
+                return;
+            }
+        }
+        self.state[step.to.into()] = entered;
+        self.state[step.from.into()] = left;
+        self.outlet.particles[usize::from(step.line)] = particle;
+        if step.checks[1] != 0
+            && !self.automorphisms.is_least(step.checks, &self.outlet.particles, self.anti)
+        {
+            return;
+        }
+        let height = self.steps.len() - position - 1;
+        if self.cursor.enter(height as u32) {
+            if height == 0 {
+                self.lines_are_assigned()
+            } else {
+                self.assign(position + 1)
+            }
+            self.cursor.leave();
+        }
+    }
+
+    #[inline(always)]
+    fn lines_are_assigned(&mut self) {
+        if self.only_counts {
+            self.outlet.counts.graphs +=
+                u64::from(!self.budgeted || at_most(&self.plan.least, &self.cost));
+        } else {
+            self.choose_vertices();
+        }
+    }
+
+    #[inline(never)]
+    fn choose_vertices(&mut self) {
+        let mut undecided = 0;
+        for (slot, node) in self.outlet.vertices.iter_mut().zip(members(self.vertices)) {
+            let variants = self.table.vertices(self.state[node]);
+            *slot = variants[0];
+            undecided |= u64::from(variants.len() > 1) << node;
+        }
+        self.choose_variants(undecided, undecided);
+    }
+
+    /// Vertices with the same legs differ in their orders or their fermion pairing.
+    fn choose_variants(&mut self, undecided: u64, varied: u64) {
+        let Some(node) = members(undecided).next() else { return self.graph_is_assigned(varied) };
+        for &variant in self.table.vertices(self.state[node]) {
+            let slot = self.slot(node);
+            self.outlet.vertices[slot] = variant;
+            self.choose_variants(undecided & !bit(node), varied);
+        }
+    }
+
+    #[inline]
+    fn slot(&self, node: usize) -> usize {
+        self.outlet.numbering.node.at(node) - self.outlet.shape.externals
+    }
+
+    fn graph_is_assigned(&mut self, varied: u64) {
+        if self.budgeted && !self.is_within_bounds(varied) {
+            return;
+        }
+        let identity = |node: usize| {
+            let id: VertexId = self.outlet.vertices[self.slot(node)];
+            self.plan.setup.vertex(id).family.map_or((false, id), |family| (true, family))
+        };
+        let mut symmetry = NodeSymmetry { fixing: 1, all: 1 };
+        for automorphism in
+            self.automorphisms.all.iter().filter(|automorphism| automorphism.keeps_particles)
+        {
+            let images = members(varied).map(|node| identity(automorphism.map.at(node)));
+            match images.cmp(members(varied).map(identity)) {
+                std::cmp::Ordering::Less => return,
+                std::cmp::Ordering::Equal => {
+                    symmetry.all += 1;
+                    symmetry.fixing += u64::from(automorphism.fixes_externals);
+                }
+                std::cmp::Ordering::Greater => {}
+            }
+        }
+        symmetry.all = symmetry.all.saturating_mul(self.external_twins);
+        self.outlet.emit(symmetry, self.cursor);
+    }
+
+    fn is_within_bounds(&self, varied: u64) -> bool {
+        let Plan { quantities, setup, least, .. } = self.plan;
+        if varied == 0 && quantities.len() <= LANES {
+            return at_most(least, &self.cost);
+        }
+        let vertices = &self.outlet.vertices[..self.vertices.count_ones() as usize];
+        quantities.iter().all(|quantity| {
+            (quantity.least..=quantity.most)
+                .contains(&vertices.iter().map(|&id| quantity.of(setup.vertex(id))).sum())
+        })
+    }
+}

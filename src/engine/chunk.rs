@@ -1,0 +1,195 @@
+//! Graphs in compact form, a tenth the size of their text.
+//!
+//! A graph's record is its `Sfactor` (8 bytes), its multiplicity (8), each line's particle (2) and
+//! each vertex's id (4), all little-endian. Part and checkpoint files store these records.
+
+use std::ops::Range;
+
+use crate::diagram::Diagram;
+
+/// Graphs that follow each other and share a topology and a cell.
+#[derive(Clone, Copy)]
+pub(crate) struct Run<'a> {
+    /// The cell's path, big-endian so that bytes compare as paths do. Empty without shards.
+    pub cell: &'a [u8],
+    pub shape: &'a [u8],
+    pub stride: usize,
+    pub records: &'a [u8],
+}
+
+impl<'a> Run<'a> {
+    pub fn len(&self) -> usize {
+        self.records.len() / self.stride
+    }
+
+    /// Takes one run off the front of what [`Chunk::write`] wrote.
+    pub fn read(bytes: &mut &'a [u8]) -> Option<Self> {
+        let [cell, shape, stride, records] = [(); 4].map(|()| {
+            let (length, rest) = bytes.split_first_chunk()?;
+            *bytes = rest;
+            Some(u32::from_le_bytes(*length) as usize)
+        });
+        let (cell, shape, records) =
+            (bytes.split_off(..cell?)?, bytes.split_off(..shape?)?, bytes.split_off(..records?)?);
+        Some(Self { cell, shape, stride: stride.filter(|&stride| stride > 0)?, records })
+    }
+}
+
+/// Where a run lies in a chunk's bytes. Its records last until the next run.
+#[derive(Clone)]
+struct Entry {
+    cell: usize,
+    shape: usize,
+    records: usize,
+    stride: usize,
+    first_graph: usize,
+    /// The number of changes of topology before it.
+    topology: u64,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Chunk {
+    bytes: Vec<u8>,
+    entries: Vec<Entry>,
+    graphs: usize,
+    /// The serial number of the last diagram's shape, and its cell.
+    last: (u64, Vec<u32>),
+}
+
+impl Chunk {
+    pub fn len(&self) -> usize {
+        self.graphs
+    }
+
+    pub fn memory(&self) -> usize {
+        self.bytes.capacity() + self.entries.capacity() * size_of::<Entry>()
+    }
+
+    pub fn push(&mut self, diagram: &Diagram, cell: &[u32]) {
+        let stride = 16 + 2 * diagram.particles.len() + 4 * diagram.vertices.len();
+        if self.graphs == 0
+            || self.last.0 != diagram.shape.serial
+            || (!cell.is_empty() && self.last.1 != cell)
+        {
+            self.last.0 = diagram.shape.serial;
+            cell.clone_into(&mut self.last.1);
+            let start = self.bytes.len();
+            self.bytes.extend(cell.iter().flat_map(|child| child.to_be_bytes()));
+            let shape = self.bytes.len();
+            diagram.shape.encode(&mut self.bytes);
+            self.begin_run(start, shape, stride);
+        }
+        let start = self.bytes.len();
+        self.bytes.resize(start + stride, 0);
+        let (factors, rest) = self.bytes[start..].split_at_mut(16);
+        factors[..8].copy_from_slice(&diagram.sfactor.to_le_bytes());
+        factors[8..].copy_from_slice(&diagram.multiplicity.to_le_bytes());
+        let (particles, vertices) = rest.split_at_mut(2 * diagram.particles.len());
+        particles
+            .as_chunks_mut()
+            .0
+            .iter_mut()
+            .zip(diagram.particles)
+            .for_each(|(bytes, id)| *bytes = id.to_le_bytes());
+        vertices
+            .as_chunks_mut()
+            .0
+            .iter_mut()
+            .zip(diagram.vertices)
+            .for_each(|(bytes, id)| *bytes = id.to_le_bytes());
+        self.graphs += 1;
+    }
+
+    /// Appends a run, joining it to the last one if it continues that.
+    pub fn push_run(&mut self, run: Run) {
+        let continues =
+            self.last_run().is_some_and(|last| last.cell == run.cell && last.shape == run.shape);
+        if !continues {
+            let start = self.bytes.len();
+            self.bytes.extend_from_slice(run.cell);
+            self.bytes.extend_from_slice(run.shape);
+            self.begin_run(start, start + run.cell.len(), run.stride);
+        }
+        self.bytes.extend_from_slice(run.records);
+        self.graphs += run.len();
+    }
+
+    fn begin_run(&mut self, cell: usize, shape: usize, stride: usize) {
+        let differs = |last: &Entry| self.bytes[last.shape..last.records] != self.bytes[shape..];
+        let topology =
+            self.entries.last().map_or(0, |last| last.topology + u64::from(differs(last)));
+        self.entries.push(Entry {
+            cell,
+            shape,
+            records: self.bytes.len(),
+            stride,
+            first_graph: self.graphs,
+            topology,
+        });
+    }
+
+    fn last_run(&self) -> Option<Run<'_>> {
+        self.runs(self.graphs.checked_sub(1)?..self.graphs).next().map(|(run, _)| run)
+    }
+
+    /// The shapes of the first and the last graph, and the changes of topology between them.
+    pub fn topologies(&self) -> Option<(&[u8], &[u8], u64)> {
+        let (first, last) = (self.entries.first()?, self.entries.last()?);
+        Some((
+            &self.bytes[first.shape..first.records],
+            &self.bytes[last.shape..last.records],
+            last.topology,
+        ))
+    }
+
+    /// The runs of some of the graphs, each with the number of changes of topology before it.
+    pub fn runs(&self, graphs: Range<usize>) -> impl Iterator<Item = (Run<'_>, u64)> {
+        let first = self
+            .entries
+            .partition_point(|entry| entry.first_graph <= graphs.start)
+            .saturating_sub(1);
+        let entries = (first..self.entries.len())
+            .take_while(move |&index| self.entries[index].first_graph < graphs.end);
+        entries.map(move |index| {
+            let entry = &self.entries[index];
+            let end = self
+                .entries
+                .get(index + 1)
+                .map_or(self.graphs, |next| next.first_graph)
+                .min(graphs.end);
+            let offset = |graph: usize| {
+                entry.records + graph.saturating_sub(entry.first_graph) * entry.stride
+            };
+            let (cell, shape) =
+                (&self.bytes[entry.cell..entry.shape], &self.bytes[entry.shape..entry.records]);
+            (
+                Run {
+                    cell,
+                    shape,
+                    stride: entry.stride,
+                    records: &self.bytes[offset(graphs.start)..offset(end)],
+                },
+                entry.topology,
+            )
+        })
+    }
+
+    /// Each run as four lengths (cell, shape, one record, all records) and then those bytes.
+    pub fn write(&self, bytes: &mut Vec<u8>) {
+        for (run, _) in self.runs(0..self.graphs) {
+            let lengths = [run.cell.len(), run.shape.len(), run.stride, run.records.len()];
+            bytes.extend(lengths.into_iter().flat_map(|length| (length as u32).to_le_bytes()));
+            [run.cell, run.shape, run.records]
+                .into_iter()
+                .for_each(|part| bytes.extend_from_slice(part));
+        }
+    }
+
+    pub fn read(mut bytes: &[u8]) -> Option<Self> {
+        let mut chunk = Self::default();
+        while !bytes.is_empty() {
+            chunk.push_run(Run::read(&mut bytes)?);
+        }
+        Some(chunk)
+    }
+}

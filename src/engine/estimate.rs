@@ -1,0 +1,114 @@
+//! The size and the cost of a run, from a few seconds of sampling.
+
+use std::time::{Duration, Instant};
+
+use super::sample::{Dice, Sample};
+use super::sequence::{Block, Sequencer};
+use super::work::Source;
+use crate::error::Result;
+use crate::topology::Unit;
+
+const SAMPLING_TIME: Duration = Duration::from_millis(2000);
+const TIMING_TIME: Duration = Duration::from_millis(600);
+const FEWEST_SAMPLES: usize = 8;
+/// How far the speed of a few units is trusted to be that of the run.
+const TIMING_ERROR: f64 = 0.2;
+const SIZE_ERROR: f64 = 0.05;
+
+/// An estimate, and a range that holds the true value about 19 times in 20.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Uncertain {
+    /// The expected value.
+    pub value: f64,
+    /// The lower end of the range.
+    pub low: f64,
+    /// The upper end of the range.
+    pub high: f64,
+}
+
+impl Uncertain {
+    fn mean(samples: &[f64]) -> Self {
+        let count = samples.len() as f64;
+        let value = samples.iter().sum::<f64>() / count;
+        let variance = samples.iter().map(|sample| (sample - value).powi(2)).sum::<f64>()
+            / (count - 1.0).max(1.0);
+        // Wider than for a normal distribution, since subtree sizes have a long tail.
+        let error = 2.5 * (variance / count).sqrt();
+        Self { value, low: (value - error).max(0.0), high: value + error }
+    }
+
+    fn scaled(self, factor: f64, error: f64) -> Self {
+        Self {
+            value: self.value * factor,
+            low: self.low * factor / (1.0 + error),
+            high: self.high * factor * (1.0 + error),
+        }
+    }
+}
+
+/// What a run of one process is expected to take.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The number of graphs. With `Expand=No`, those before shrinking.
+    pub graphs: Uncertain,
+    /// The size of the output.
+    pub bytes: Uncertain,
+    /// The time that one thread of this machine would need.
+    pub cpu_seconds: Uncertain,
+}
+
+impl Source<'_> {
+    /// `format` formats a block as the run would, and returns its size.
+    pub(crate) fn estimate(
+        self,
+        block_graphs: usize,
+        mut format: impl FnMut(Block) -> Result<usize>,
+    ) -> Result<Estimate> {
+        let (began, mut dice) = (Instant::now(), Dice(1));
+        let (mut graphs, mut steps, mut places) = (Vec::new(), Vec::new(), Vec::new());
+        while graphs.len() < FEWEST_SAMPLES || began.elapsed() < SAMPLING_TIME {
+            let sample = Sample::take(self.plan, 48, &mut dice)?;
+            graphs.push(sample.graphs);
+            steps.push(sample.steps(self.steps_for_graph()));
+            places.extend(dice.thin(sample.visited, 64));
+            // Samples only repeat when the whole tree fits into one.
+            if steps.len() >= FEWEST_SAMPLES && steps.iter().all(|&other| other == steps[0]) {
+                break;
+            }
+        }
+        let (graphs, steps) = (Uncertain::mean(&graphs), Uncertain::mean(&steps));
+
+        // Real units, started where the work lies, give the time of a step and the size of a graph.
+        let (began, mut search, mut sequencer) =
+            (Instant::now(), self.searcher(), Sequencer::new(block_graphs));
+        sequencer.open.before = (graphs.value / 2.0) as u64;
+        let (mut timed_steps, mut formatted, mut bytes) = (0, 0, 0);
+        for turn in 0..places.len() {
+            // A stride spreads the first units over all censuses.
+            let place = &places[turn * 7919 % places.len()];
+            let done = search(Unit { start: place.path(), floor: 0 })?;
+            timed_steps += done.tally.statistics.steps;
+            sequencer.push(done.chunk);
+            let is_last = began.elapsed() > TIMING_TIME || turn + 1 == places.len();
+            if is_last {
+                sequencer.close();
+            }
+            for block in sequencer.full.drain(..) {
+                formatted += block.len();
+                bytes += format(block)?;
+            }
+            if is_last {
+                break;
+            }
+        }
+        let cpu_seconds =
+            steps.scaled(began.elapsed().as_secs_f64() / timed_steps.max(1) as f64, TIMING_ERROR);
+        Ok(Estimate {
+            graphs,
+            bytes: graphs.scaled(bytes as f64 / formatted.max(1) as f64, SIZE_ERROR),
+            cpu_seconds,
+        })
+    }
+}

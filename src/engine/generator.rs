@@ -1,0 +1,186 @@
+//! The library's way to count graphs, or to stream them to a callback.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use rayon::prelude::*;
+
+use super::board::Snapshot;
+use super::pool::{Collector, Ending, Request, Status, thread_pool};
+use super::sequence::{Block, Decoder};
+use super::tally::Tally;
+use super::view::Graph;
+use super::work::{Pass, Predicate, Source, run_blobs};
+use crate::diagram::{BlobGraphs, CounterTermSearch, Plan};
+use crate::error::{Error, ErrorKind, Result};
+use crate::limits;
+use crate::process::{Process, Setup, Switch};
+use crate::verify::{self, Verification};
+
+/// The cores that this process may use, by its CPU affinity, its cgroup and `SLURM_CPUS_PER_TASK`.
+pub fn default_threads() -> usize {
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let granted =
+        std::env::var("SLURM_CPUS_PER_TASK").ok().and_then(|text| text.trim().parse().ok());
+    granted
+        .filter(|&granted| granted > 0)
+        .map_or(cores, |granted| cores.min(granted))
+        .min(limits::THREADS)
+}
+
+/// Generates the graphs of one process.
+///
+/// ```
+/// use std::ops::ControlFlow;
+/// use feyngrc::{Generator, Model, Process};
+///
+/// let mut process = Process::parse(&Model::load("qed")?, "e- e+ -> e- e+")?;
+/// process.set_loops(0)?;
+/// let mut signs = Vec::new();
+/// Generator::new(&process)?.for_each(|graph| {
+///     signs.push(graph.sfactor());
+///     ControlFlow::Continue(())
+/// })?;
+/// assert_eq!(signs.iter().sum::<i64>(), 0, "the two Bhabha graphs differ in sign");
+/// # Ok::<(), feyngrc::Error>(())
+/// ```
+pub struct Generator<'a> {
+    pub(crate) plan: Plan,
+    threads: usize,
+    keep: Option<Box<Predicate<'a>>>,
+    cancel: Arc<AtomicBool>,
+}
+
+impl<'a> Generator<'a> {
+    /// Checks the process and works out its counter terms, for [`default_threads`] threads.
+    pub fn new(process: &Process) -> Result<Self> {
+        Self::with_threads(process, default_threads())
+    }
+
+    /// As [`Generator::new`], for this many workers. The graphs and their order are the same.
+    pub fn with_threads(process: &Process, threads: usize) -> Result<Self> {
+        check_threads(threads)?;
+        let bare = Setup::new(process.clone(), process.loops()?.unwrap_or(0), Vec::new());
+        // The plan without counter terms is made first, so that its errors come at once.
+        let mut plan = Plan::new(bare.clone())?;
+        if process.get(Switch::CounterTerms) && bare.loops > 0 && process.impossibility().is_none()
+        {
+            let search = CounterTermSearch::new(&bare)?;
+            let orders = || {
+                search
+                    .candidates
+                    .par_iter()
+                    .map(|candidate| search.orders(candidate))
+                    .collect::<Result<_>>()
+            };
+            let extra = search.counter_terms(thread_pool(threads)?.install(orders)?);
+            plan = Plan::new(Setup { extra, ..bare })?;
+        }
+        Ok(Self { plan, threads, keep: None, cancel: Arc::default() })
+    }
+
+    /// Keeps only the graphs for which `keep` is true. It runs on the workers, in no order.
+    pub fn keep(self, keep: impl Fn(&Graph) -> bool + Send + Sync + 'a) -> Self {
+        Self { keep: Some(Box::new(keep)), ..self }
+    }
+
+    /// Once `flag` is set, from any thread, a run ends with [`ErrorKind::Cancelled`].
+    pub fn cancel_on(self, flag: Arc<AtomicBool>) -> Self {
+        Self { cancel: flag, ..self }
+    }
+
+    /// The number of graphs.
+    pub fn count(&self) -> Result<u64> {
+        Ok(self.run(Pass::default(), &mut |_| ControlFlow::Continue(()))?.graphs)
+    }
+
+    /// Calls `visit` on this thread with each graph in order, until it breaks. Returns the number
+    /// of graphs that it saw.
+    pub fn for_each(&self, mut visit: impl FnMut(&Graph) -> ControlFlow<()>) -> Result<u64> {
+        let mut seen = 0;
+        self.run(Pass { records: true, ..Pass::default() }, &mut |graph| {
+            seen += 1;
+            visit(graph)
+        })?;
+        Ok(seen)
+    }
+
+    /// Compares the sum of 1/|Sfactor| over the kept graphs with the sum rule for all graphs. It is
+    /// an error if the options have no sum rule.
+    pub fn verify(&self) -> Result<Verification> {
+        let expected = verify::sum_rule(&self.plan.setup)?;
+        let tally = self.run(Pass { sums_factors: true, ..Pass::default() }, &mut |_| {
+            ControlFlow::Continue(())
+        })?;
+        Ok(Verification::new(expected, &tally.factors))
+    }
+
+    fn run(&self, pass: Pass, visit: &mut dyn FnMut(&Graph) -> ControlFlow<()>) -> Result<Tally> {
+        let (setup, pass) = (&*self.plan.setup, Pass { keep: self.keep.as_deref(), ..pass });
+        let unformatted = || Ok::<Block, Error>;
+        let mut callback =
+            Callback { setup, decoder: Decoder::default(), visit, cancel: &self.cancel };
+        let source = Source { plan: &self.plan, share: None, pass };
+        let mut ending =
+            source.run(self.threads, Snapshot::default(), unformatted, &mut callback)?;
+        if let (Ending::Finished(tally), false) = (&ending, setup.process.get(Switch::Expand)) {
+            let blobs = BlobGraphs::new(setup, tally.skeletons.iter());
+            let mut callback = Callback { setup: &blobs.setup, ..callback };
+            ending = run_blobs(
+                self.threads,
+                &blobs,
+                &tally.skeletons,
+                pass,
+                unformatted,
+                &mut callback,
+            )?;
+        }
+        match ending {
+            Ending::Finished(tally) => Ok(tally),
+            Ending::Broken => Ok(Tally::default()),
+            Ending::Saved => Err(cancelled()),
+        }
+    }
+}
+
+pub(crate) fn check_threads(threads: usize) -> Result<()> {
+    if !(1..=limits::THREADS).contains(&threads) {
+        return Err(Error::input(format!(
+            "the number of threads must be from 1 to {}",
+            limits::THREADS
+        )));
+    }
+    Ok(())
+}
+
+fn cancelled() -> Error {
+    Error::new(ErrorKind::Cancelled, "the run was cancelled")
+}
+
+struct Callback<'a> {
+    setup: &'a Setup,
+    decoder: Decoder,
+    visit: &'a mut dyn FnMut(&Graph) -> ControlFlow<()>,
+    cancel: &'a AtomicBool,
+}
+
+impl Collector for Callback<'_> {
+    type Piece = Block;
+
+    fn block_graphs(&self) -> usize {
+        1024
+    }
+
+    fn write(&mut self, block: Block) -> Result<ControlFlow<()>> {
+        let is_cancelled = || self.cancel.load(Ordering::Relaxed);
+        let flow = self.decoder.for_each(self.setup, &block, |graph| {
+            if is_cancelled() { ControlFlow::Break(()) } else { (self.visit)(graph) }
+        });
+        if is_cancelled() { Err(cancelled()) } else { Ok(flow) }
+    }
+
+    fn tick(&mut self, _: Status) -> Request {
+        if self.cancel.load(Ordering::Relaxed) { Request::SaveAndStop } else { Request::Continue }
+    }
+}

@@ -1,0 +1,131 @@
+//! Measures the search tree without walking it, by stratified sampling.
+//!
+//! A few weighted nodes of each height stand for all nodes of that height. The estimates have no
+//! bias, and with the same seed they are the same on every machine.
+
+use std::rc::Rc;
+
+use super::work::Source;
+use crate::diagram::{Plan, Walker};
+use crate::error::Result;
+use crate::topology::bits::mix;
+use crate::topology::{Cursor, Path};
+
+/// Each census is sampled apart, since their subtrees differ too much; of more, some are drawn.
+const MOST_CENSUSES: usize = 48;
+
+/// A node of the search tree, and how many like it it stands for.
+#[derive(Clone)]
+pub(super) struct Probe {
+    parent: Rc<Path>,
+    child: u32,
+    height: u32,
+    pub weight: f64,
+}
+
+impl Probe {
+    pub fn path(&self) -> Path {
+        self.parent.iter().copied().chain([self.child]).collect()
+    }
+}
+
+pub(super) struct Dice(pub u64);
+
+impl Dice {
+    fn uniform(&mut self) -> f64 {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        (mix(mix(self.0)) >> 11) as f64 / (1_u64 << 53) as f64
+    }
+
+    /// Draws `count` probes in proportion to their weights, at equal distances. One that is drawn
+    /// several times comes out once.
+    pub fn thin(&mut self, probes: Vec<Probe>, count: usize) -> Vec<Probe> {
+        if probes.len() <= count {
+            return probes;
+        }
+        let share = probes.iter().map(|probe| probe.weight).sum::<f64>() / count as f64;
+        let mut position = self.uniform();
+        let draw = |probe: Probe| {
+            let before = position.floor();
+            position += probe.weight / share;
+            let draws = position.floor() - before;
+            (draws > 0.0).then_some(Probe { weight: draws * share, ..probe })
+        };
+        probes.into_iter().filter_map(draw).collect()
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Sample {
+    pub graphs: f64,
+    /// The steps spent in nodes of each height.
+    steps: Vec<f64>,
+    /// The nodes that were visited, weighted by the steps spent in them.
+    pub visited: Vec<Probe>,
+}
+
+impl Sample {
+    /// `width` nodes are visited for each census and height.
+    pub fn take(plan: &Plan, width: usize, dice: &mut Dice) -> Result<Self> {
+        let (mut walker, mut sample) = (Walker::new(plan), Self::default());
+        let mut visit = |path: Path, weight: f64| -> Result<(Vec<Probe>, f64, f64)> {
+            let mut cursor = Cursor::listing(path.clone());
+            let graphs = walker.run(&mut cursor, None)?.graphs;
+            let parent = Rc::new(path);
+            let children = cursor.children().iter().map(|&(child, height)| Probe {
+                parent: parent.clone(),
+                child,
+                height,
+                weight,
+            });
+            Ok((children.collect(), weight * graphs as f64, weight * cursor.steps() as f64))
+        };
+        for census in dice.thin(visit(Path::new(), 1.0)?.0, MOST_CENSUSES) {
+            let mut strata = vec![Vec::new(); census.height as usize];
+            sample.steps.resize(sample.steps.len().max(strata.len() + 1), 0.0);
+            strata.push(vec![census]);
+            while let Some(stratum) = strata.pop() {
+                for probe in dice.thin(stratum, width) {
+                    let (children, graphs, steps) = visit(probe.path(), probe.weight)?;
+                    children
+                        .into_iter()
+                        .for_each(|child| strata[child.height as usize].push(child));
+                    sample.graphs += graphs;
+                    sample.steps[probe.height as usize] += steps;
+                    sample.visited.push(Probe { weight: steps, ..probe });
+                }
+            }
+        }
+        Ok(sample)
+    }
+
+    pub fn steps(&self, for_each_graph: u64) -> f64 {
+        self.steps.iter().sum::<f64>() + self.graphs * for_each_graph as f64
+    }
+}
+
+/// The steps that a run will take, for its progress.
+pub(crate) fn total_steps(source: &Source, seed: u64) -> Result<f64> {
+    let steps =
+        Sample::take(source.plan, 64, &mut Dice(mix(seed)))?.steps(source.steps_for_graph());
+    Ok(steps / source.share.map_or(1.0, |share| share.count.into()))
+}
+
+/// The height at which the tree is cut into cells for `shards` shards.
+///
+/// Every shard walks all that lies above the cut. A lower cut gives smaller cells and so a better
+/// balance, so it goes as low as a small share of repeated work allows.
+pub(crate) fn choose_cut(plan: &Plan, shards: u32) -> Result<u32> {
+    const REPEATED_SHARE: f64 = 0.03;
+    const STEPS_FOR_SHARD: f64 = 100_000.0;
+    const NEGLIGIBLE_STEPS: f64 = 20_000.0;
+    let (sample, shards) = (Sample::take(plan, 16, &mut Dice(0))?, f64::from(shards));
+    let mut allowance = (sample.steps(0) * REPEATED_SHARE / shards.max(32.0))
+        .min(STEPS_FOR_SHARD * shards)
+        .max(NEGLIGIBLE_STEPS);
+    let too_low = sample.steps.iter().rposition(|steps| {
+        allowance -= steps;
+        allowance < 0.0
+    });
+    Ok(too_low.unwrap_or(0) as u32)
+}

@@ -1,0 +1,60 @@
+//! What is added up over a process, in any order.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
+use crate::diagram::{Diagram, Skeleton};
+
+/// What the search went through.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// Labelled graphs that reached the orderly check: column F of the paper's Table 1.
+    pub orderly_checks: u64,
+    /// Those of them for which permutations had to be tried.
+    pub permutation_searches: u64,
+    /// The topologies found, whether or not particles fit on them.
+    pub topologies: u64,
+    /// Units of work.
+    pub units: u64,
+    /// Nodes of the search tree, with other work in the same currency.
+    pub steps: u64,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Tally {
+    pub graphs: u64,
+    /// Each |Sfactor| and multiplicity with its number of graphs, sorted. Only kept to verify.
+    pub factors: Vec<[u64; 3]>,
+    /// Only with `Expand=No`.
+    pub skeletons: BTreeSet<Skeleton>,
+    pub statistics: Statistics,
+}
+
+impl Tally {
+    #[inline]
+    pub fn note_factor(&mut self, diagram: &Diagram) {
+        self.add_factor([diagram.sfactor.unsigned_abs(), diagram.multiplicity, 1]);
+    }
+
+    fn add_factor(&mut self, entry: [u64; 3]) {
+        match self.factors.binary_search_by_key(&(entry[0], entry[1]), |known| (known[0], known[1]))
+        {
+            Ok(index) => self.factors[index][2] += entry[2],
+            Err(index) => self.factors.insert(index, entry),
+        }
+    }
+
+    pub fn add(&mut self, other: Self) {
+        self.graphs += other.graphs;
+        other.factors.into_iter().for_each(|entry| self.add_factor(entry));
+        self.skeletons.extend(other.skeletons);
+        let (own, other) = (&mut self.statistics, other.statistics);
+        own.orderly_checks += other.orderly_checks;
+        own.permutation_searches += other.permutation_searches;
+        own.topologies += other.topologies;
+        own.units += other.units;
+        own.steps += other.steps;
+    }
+}

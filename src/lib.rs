@@ -1,0 +1,57 @@
+//! An exact, parallel generator of Feynman graphs, after T. Kaneko, Comput. Phys. Commun. 92
+//! (1995) 127.
+//!
+//! Three types do the work:
+//!
+//! - a [`Model`] holds particles and vertices, from a `.mdl`, QGRAF or UFO model;
+//! - a [`Process`] says which of its graphs are wanted;
+//! - a [`Generator`] counts them, or streams each [`Graph`] to a callback. It uses all cores, and
+//!   the order is the same for any number of them.
+//!
+//! ```
+//! use std::ops::ControlFlow;
+//! use feyngrc::{Generator, Model, Process, Switch};
+//!
+//! let model = Model::load("qcd")?;
+//! let mut process = Process::parse(&model, "g -> g")?;
+//! process.set_loops(1)?.set(Switch::Opi, true);
+//! assert_eq!(Generator::new(&process)?.count()?, 4);
+//!
+//! let with_fermions = Generator::new(&process)?.keep(|graph| !graph.fermion_lines().is_empty());
+//! let mut loops = Vec::new();
+//! with_fermions.for_each(|graph| {
+//!     let line = graph.lines().find(|line| line.momentum.to_string() == "k1").unwrap();
+//!     loops.push((line.particle.unwrap().kind(), graph.sfactor()));
+//!     ControlFlow::Continue(())
+//! })?;
+//! use feyngrc::ParticleKind::{Fermion, Ghost};
+//! assert_eq!(loops, [(Fermion, -1), (Ghost, -1)]);
+//! # Ok::<(), feyngrc::Error>(())
+//! ```
+//!
+//! A [`Job`] writes files as `grc` does, with shards and checkpoints, and a [`Merge`] joins shards.
+//! [`grf`] reads such files, and [`draw`] draws them.
+
+mod diagram;
+pub mod draw;
+mod engine;
+mod error;
+mod limits;
+#[doc(hidden)]
+pub mod measure;
+mod model;
+mod output;
+mod process;
+mod syntax;
+mod topology;
+mod verify;
+
+pub use diagram::{Momentum, MomentumSymbol};
+pub use engine::{
+    Estimate, FermionLine, Generator, Graph, Line, Node, Statistics, Uncertain, default_threads,
+};
+pub use error::{Error, ErrorKind, Result};
+pub use model::{Model, Particle, ParticleKind, Vertex};
+pub use output::{Destination, Event, Format, Job, Merge, Progress, Report, Shard, grf};
+pub use process::{Bound, Filter, Process, ProcessFile, Side, Switch};
+pub use verify::Verification;

@@ -1,0 +1,26 @@
+//! The sizes past which input is refused.
+
+/// Nodes of one graph, external legs included. A set of nodes is one `u64`.
+pub(crate) const NODES: usize = 64;
+pub(crate) const LOOPS: usize = 32;
+/// A connected graph has a spanning tree and one more line for each loop.
+pub(crate) const LINES: usize = NODES + LOOPS;
+pub(crate) const LEGS: usize = 20;
+/// Particles of a model, counting antiparticles separately.
+pub(crate) const PARTICLES: usize = 20_000;
+pub(crate) const VERTICES: usize = 1_000_000;
+pub(crate) const COUPLINGS: usize = 64;
+/// The order of one vertex in one coupling. A sum over `NODES` of them fits an `i16`.
+pub(crate) const VERTEX_ORDER: i64 = 255;
+pub(crate) const PROCESS_ORDER: i64 = 10_000;
+pub(crate) const PROCESSES: usize = 10_000;
+pub(crate) const NAME_BYTES: usize = 200;
+pub(crate) const FILE_BYTES: u64 = 128 << 20;
+/// Python itself refuses deeper brackets.
+pub(crate) const NESTING: usize = 200;
+/// Subsets of vertices' legs that the assignment may tabulate.
+pub(crate) const PARTIAL_VERTICES: usize = 8_000_000;
+/// Ways to choose the numbers of vertices of each kind.
+pub(crate) const CENSUSES: usize = 200_000;
+pub(crate) const THREADS: usize = 4096;
+pub(crate) const SHARDS: u32 = 1_000_000;

@@ -1,0 +1,240 @@
+//! Assembles a model, and makes the checks that all formats share.
+
+use std::sync::Arc;
+
+use num_traits::Zero;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Charge, Contents, Model, Particle, ParticleId, ParticleKind, Vertex, find_particle};
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::syntax::Source;
+use crate::syntax::statements::is_word;
+
+/// Nobody reads more than these.
+const MOST_WARNINGS: usize = 20;
+
+#[derive(Default)]
+pub(super) struct Builder {
+    pub contents: Contents,
+    /// Exact names, and the other spellings that have been looked up.
+    ids: FxHashMap<String, ParticleId>,
+    long_names: FxHashSet<String>,
+    /// The first vertex with each set of legs, orders and pairing.
+    signatures: FxHashMap<Signature, usize>,
+    unshown_warnings: usize,
+}
+
+type Signature = (Vec<ParticleId>, Vec<i16>, Vec<[ParticleId; 2]>);
+
+fn signature(vertex: &Vertex) -> Signature {
+    (vertex.sorted_legs(), vertex.orders.clone(), vertex.paired_particles())
+}
+
+fn check_name(what: &str, name: &str) -> Result<()> {
+    if name.len() > limits::NAME_BYTES {
+        return Err(Error::input(format!(
+            "this name is longer than the limit of {} bytes",
+            limits::NAME_BYTES
+        )));
+    }
+    if !is_word(name) {
+        return Err(Error::input(format!(
+            "`{}` cannot be the name of a {what}",
+            name.escape_debug()
+        ))
+        .with_help("a name has no spaces and none of ; , = { } [ ] \""));
+    }
+    Ok(())
+}
+
+fn check_room(what: &str, count: usize, limit: usize) -> Result<()> {
+    if count >= limit {
+        return Err(Error::input(format!("the model has more {what} than the limit of {limit}")));
+    }
+    Ok(())
+}
+
+impl Builder {
+    pub fn new(name: &str) -> Self {
+        Self {
+            contents: Contents { name: name.to_owned(), ..Contents::default() },
+            ..Self::default()
+        }
+    }
+
+    pub fn warn(&mut self, warning: impl FnOnce() -> Error) {
+        if self.contents.warnings.len() < MOST_WARNINGS {
+            self.contents.warnings.push(warning());
+        } else {
+            self.unshown_warnings += 1;
+        }
+    }
+
+    pub fn add_coupling(&mut self, name: &str) -> Result<()> {
+        check_name("coupling", name)?;
+        check_room("couplings", self.contents.couplings.len(), limits::COUPLINGS)?;
+        if self.contents.couplings.iter().any(|known| known == name) {
+            return Err(Error::input(format!("the coupling `{name}` is declared twice")));
+        }
+        self.contents.couplings.push(name.to_owned());
+        Ok(())
+    }
+
+    /// Adds a particle with its antiparticle, or alone if it is self-conjugate.
+    pub fn add_particle(
+        &mut self,
+        particle: Particle,
+        anti: Option<Particle>,
+    ) -> Result<ParticleId> {
+        let name = &particle.name;
+        let fault = match (particle.kind, &anti) {
+            (ParticleKind::Majorana, Some(_)) => {
+                "is a Majorana fermion, so it must be its own antiparticle"
+            }
+            (ParticleKind::Fermion | ParticleKind::Ghost, None) => {
+                "is its own antiparticle, so its type must be Majorana"
+            }
+            (_, None) if particle.charge.is_some_and(|charge| !charge.is_zero()) => {
+                "has a charge, so it cannot be its own antiparticle"
+            }
+            _ => "",
+        };
+        if !fault.is_empty() {
+            return Err(Error::input(format!("`{name}` {fault}")));
+        }
+        let id = self.contents.particles.len() as ParticleId;
+        self.push_particle(Particle { anti: id + ParticleId::from(anti.is_some()), ..particle })?;
+        if let Some(anti) = anti {
+            self.push_particle(Particle { anti: id, ..anti })?;
+        }
+        Ok(id)
+    }
+
+    fn push_particle(&mut self, particle: Particle) -> Result<()> {
+        check_name("particle", &particle.name)?;
+        check_room("particles", self.contents.particles.len(), limits::PARTICLES)?;
+        let id = self.contents.particles.len() as ParticleId;
+        if !self.long_names.insert(particle.name.clone()) {
+            return Err(Error::input(format!(
+                "the particle `{}` is declared twice",
+                particle.name
+            )));
+        }
+        for name in [Some(&particle.name), particle.short_name.as_ref()].into_iter().flatten() {
+            let owner = *self.ids.entry(name.clone()).or_insert(id);
+            if owner != id {
+                let (first, second) =
+                    (&self.contents.particles[usize::from(owner)].name, &particle.name);
+                return Err(Error::input(format!(
+                    "the name `{name}` belongs to both `{first}` and `{second}`"
+                )));
+            }
+        }
+        self.contents.particles.push(particle);
+        Ok(())
+    }
+
+    /// Looks up a leg. All particles must have been added by now.
+    pub fn leg(&mut self, source: &Source, name: &str) -> Result<ParticleId> {
+        if let Some(&id) = self.ids.get(name) {
+            return Ok(id);
+        }
+        let id = find_particle(&self.contents.particles, name)
+            .map_err(|error| source.locate(name, error))?;
+        self.ids.insert(name.to_owned(), id);
+        Ok(id)
+    }
+
+    /// A vertex that is not yet part of the model. Without a name it is named by its place.
+    pub fn vertex(
+        &self,
+        name: Option<&str>,
+        legs: Vec<ParticleId>,
+        orders: Vec<i16>,
+        loops: u8,
+    ) -> Result<Vertex> {
+        if legs.is_empty() || legs.len() > limits::LEGS {
+            let message = format!(
+                "a vertex has {} legs; the limit is from 1 to {}",
+                legs.len(),
+                limits::LEGS
+            );
+            return Err(Error::input(message));
+        }
+        let particles = &self.contents.particles;
+        let incoming = || legs.iter().map(|&leg| &particles[usize::from(leg)]);
+        if incoming().filter(|particle| particle.kind.anticommutes()).count() % 2 == 1 {
+            return Err(Error::input("this vertex has an odd number of fermions and ghosts"));
+        }
+        let charge: Option<Charge> = incoming().map(|particle| particle.charge).sum();
+        if let Some(charge) = charge.filter(|charge| !charge.is_zero()) {
+            return Err(Error::input(format!(
+                "this vertex breaks charge: its legs add up to {charge}"
+            ))
+            .with_help("all legs of a vertex are incoming"));
+        }
+        if legs.len() <= 2 && loops == 0 && orders.iter().all(|&order| order <= 0) {
+            return Err(Error::input(
+                "a tree vertex with fewer than three legs and no order allows endless graphs",
+            )
+            .with_help("give it an order in some coupling, and bound that order in the process"));
+        }
+        let name =
+            name.map_or_else(|| format!("V{}", self.contents.vertices.len() + 1), str::to_owned);
+        if name.len() > limits::NAME_BYTES {
+            check_name("vertex", &name)?;
+        }
+        Ok(Vertex::new(name, legs, orders, loops, particles))
+    }
+
+    pub fn add_vertex(&mut self, vertex: Vertex, source: &Source, at: &str) -> Result<()> {
+        check_room("vertices", self.contents.vertices.len(), limits::VERTICES)
+            .map_err(|error| source.locate(at, error))?;
+        let index = self.contents.vertices.len();
+        if *self.signatures.entry(signature(&vertex)).or_insert(index) != index
+            && vertex.family.is_none()
+        {
+            self.warn(|| {
+                source.error(
+                    at,
+                    "this vertex repeats an earlier one, so each graph that has it comes out twice",
+                )
+            });
+        }
+        self.contents.vertices.push(vertex);
+        Ok(())
+    }
+
+    /// As `add_vertex`, but a repeat joins the earlier vertex if the two have the same sign rule.
+    pub fn add_merged_vertex(&mut self, vertex: Vertex, source: &Source, at: &str) -> Result<()> {
+        let Contents { particles, vertices, .. } = &mut self.contents;
+        let has_majorana = vertex
+            .legs
+            .iter()
+            .any(|&leg| particles[usize::from(leg)].kind == ParticleKind::Majorana);
+        let order_matters = has_majorana || vertex.pairs.len() > 1;
+        match self.signatures.get(&signature(&vertex)).map(|&index| &mut vertices[index]) {
+            Some(first)
+                if !order_matters || (first.legs == vertex.legs && first.pairs == vertex.pairs) =>
+            {
+                first.name.extend(["+", &vertex.name]);
+                let message = "this vertex repeats the legs and orders of an earlier one; graphs show the two as one, with both names";
+                self.warn(|| source.error(at, message));
+                Ok(())
+            }
+            _ => self.add_vertex(vertex, source, at),
+        }
+    }
+
+    pub fn finish(mut self, source: &Source) -> Result<Model> {
+        if self.contents.particles.is_empty() {
+            return Err(source.error(source.end(), "the model has no particles"));
+        }
+        if self.unshown_warnings > 0 {
+            let message = format!("{} has {} more warnings", source.name, self.unshown_warnings);
+            self.contents.warnings.push(Error::input(message));
+        }
+        Ok(Model(Arc::new(self.contents)))
+    }
+}

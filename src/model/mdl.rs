@@ -1,0 +1,230 @@
+//! Reads GRACE's `.mdl` files.
+
+use rustc_hash::FxHashSet;
+
+use super::builder::Builder;
+use super::particle::parse_charge;
+use super::{Attributes, Model, Particle, ParticleKind, attribute, find};
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::syntax::statements::{Statement, Statements, count};
+use crate::syntax::{Source, nearest, unknown};
+
+const BLOCK_STARTS: [&str; 3] = ["Particle", "Vertex", "Mend"];
+const PARTICLE_KEYWORDS: [&str; 11] = [
+    "Antiparticle",
+    "PType",
+    "Charge",
+    "Color",
+    "Mass",
+    "Width",
+    "MValue",
+    "WValue",
+    "PCode",
+    "Massless",
+    "Massive",
+];
+const VERTEX_KEYWORDS: [&str; 3] = ["FName", "FValue", "FType"];
+const KINDS: [(&str, ParticleKind); 5] = [
+    ("Scalar", ParticleKind::Scalar),
+    ("Vector", ParticleKind::Vector),
+    ("Fermion", ParticleKind::Fermion),
+    ("Majorana", ParticleKind::Majorana),
+    ("Ghost", ParticleKind::Ghost),
+];
+
+pub(super) fn read(name: &str, source: &Source) -> Result<Model> {
+    let mut reader = Reader { source, builder: Builder::new(name), warned: FxHashSet::default() };
+    let mut statements = Statements::new(source);
+    loop {
+        let Some(found) = statements.read()? else {
+            return Err(source
+                .error(source.end(), "the model ends without `Mend;`")
+                .with_help("is the file cut short?"));
+        };
+        if found.is("Mend") {
+            break;
+        } else if found.is("Order") {
+            reader.couplings(&found)?;
+        } else if found.is("Particle") {
+            reader.particle(&found, &statements.block(&found, "Pend", &BLOCK_STARTS)?)?;
+        } else if found.is("Vertex") {
+            reader.vertex(&found, &statements.block(&found, "Vend", &BLOCK_STARTS)?)?;
+        } else if found.is("Pend") || found.is("Vend") {
+            return Err(source
+                .error(found.key, format!("this `{}` closes nothing", found.key))
+                .with_help("is the `Particle=` or `Vertex=` before it misspelt?"));
+        } else {
+            let kept = reader.keep(&found, &["Version", "Order", "Particle", "Vertex", "Mend"]);
+            reader.builder.contents.attributes.push(kept);
+        }
+    }
+    if let Some(found) = statements.read()? {
+        return Err(source.error(found.key, "nothing may follow `Mend;`"));
+    }
+    reader.builder.finish(source)
+}
+
+struct Reader<'a> {
+    source: &'a Source,
+    builder: Builder,
+    warned: FxHashSet<String>,
+}
+
+impl Reader<'_> {
+    /// The statement as an attribute. Later GRACE models have more keywords, so any is kept.
+    fn keep(&mut self, statement: &Statement, known: &[&str]) -> (String, String) {
+        let (source, key) = (self.source, statement.key);
+        if !known.iter().any(|keyword| statement.is(keyword))
+            && self.warned.insert(key.to_lowercase())
+        {
+            self.builder.warn(|| {
+                let warning = source
+                    .error(key, format!("the keyword `{key}` is unknown; it is kept but not used"));
+                match nearest(key, known.iter().copied()) {
+                    Some((_, meant)) => warning.with_help(format!("did you mean `{meant}`?")),
+                    None => warning,
+                }
+            });
+        }
+        (key.to_owned(), statement.written())
+    }
+
+    fn couplings(&mut self, statement: &Statement) -> Result<()> {
+        let source = self.source;
+        if !self.builder.contents.couplings.is_empty() {
+            return Err(source.error(statement.key, "`Order` is given twice"));
+        }
+        let mut seen = FxHashSet::default();
+        for name in statement.words(source)? {
+            // Couplings serve as keywords, and keywords have no case.
+            if !seen.insert(name.to_lowercase()) {
+                return Err(source.error(name, format!("the coupling `{name}` is declared twice")));
+            }
+            self.builder.add_coupling(name).map_err(|error| source.locate(name, error))?;
+        }
+        Ok(())
+    }
+
+    /// The name and the short name of `name["short"]`.
+    fn names<'s>(&self, statement: &Statement<'s>) -> Result<(&'s str, Option<String>)> {
+        let value = statement.assigned(self.source)?;
+        match (&value.items, &value.option[..]) {
+            (None, []) => Ok((value.text, None)),
+            (None, [short]) if short.text.len() <= limits::NAME_BYTES => {
+                Ok((value.text, Some(short.word(self.source)?.to_owned())))
+            }
+            _ => Err(self.source.error(
+                value.text,
+                "expected a name, or a name and a short name as in `electron[\"e-\"]`",
+            )),
+        }
+    }
+
+    fn particle(&mut self, opening: &Statement, block: &[Statement]) -> Result<()> {
+        let source = self.source;
+        if !self.builder.contents.vertices.is_empty() {
+            return Err(
+                source.error(opening.key, "all particles must come before the first vertex")
+            );
+        }
+        let (name, short_name) = self.names(opening)?;
+        let given = |keyword: &str| block.iter().find(|statement| statement.is(keyword));
+        let required = |keyword: &str| {
+            given(keyword).ok_or_else(|| {
+                match nearest(keyword, block.iter().map(|statement| statement.key)) {
+                    Some((_, misspelt)) => {
+                        source.locate(misspelt, unknown("keyword", misspelt, [keyword]))
+                    }
+                    None => source.error(name, format!("the particle `{name}` has no `{keyword}`")),
+                }
+            })
+        };
+        let kind = required("PType")?.word(source)?;
+        let kind = find("PType", kind, KINDS.iter().map(|(name, _)| *name).enumerate())
+            .map_err(|error| source.locate(kind, error))?;
+        let mut particle = Particle { short_name, ..Particle::new(name, KINDS[kind].1) };
+        if let Some(statement) = given("Charge") {
+            let word = statement.word(source)?;
+            let charge = parse_charge(word)
+                .ok_or_else(|| source.error(word, "expected a charge such as `-1` or `2/3`"))?;
+            particle.charge = Some(charge);
+        }
+        if let Some(statement) = given("Color") {
+            let word = statement.word(source)?;
+            particle.color =
+                count(source, word.strip_prefix('-').unwrap_or(word), "`Color`", 1 << 30)? as i32;
+        }
+        if let (Some(_), Some(massive)) = (given("Massless"), given("Massive")) {
+            return Err(source
+                .error(massive.key, format!("`{name}` cannot be both `Massless` and `Massive`")));
+        }
+        particle.attributes =
+            block.iter().map(|statement| self.keep(statement, &PARTICLE_KEYWORDS)).collect();
+        let (anti_name, short_name) = self.names(required("Antiparticle")?)?;
+        let distinct = anti_name != name && !anti_name.eq_ignore_ascii_case("Particle");
+        let anti = distinct.then(|| Particle { short_name, ..particle.conjugate(anti_name) });
+        self.builder.add_particle(particle, anti).map_err(|error| source.locate(name, error))?;
+        Ok(())
+    }
+
+    fn vertex(&mut self, opening: &Statement, block: &[Statement]) -> Result<()> {
+        let source = self.source;
+        if self.builder.contents.couplings.is_empty() {
+            return Err(source.error(
+                opening.key,
+                "`Order={...};` must name the couplings before the first vertex",
+            ));
+        }
+        let names = opening.words(source)?;
+        let legs =
+            names.iter().map(|name| self.builder.leg(source, name)).collect::<Result<Vec<_>>>()?;
+        let mut orders = vec![0; self.builder.contents.couplings.len()];
+        let mut attributes = Attributes::new();
+        let mut stray_number = None;
+        for statement in block {
+            if let Some(index) =
+                self.builder.contents.couplings.iter().position(|name| statement.is(name))
+            {
+                orders[index] =
+                    count(source, statement.word(source)?, "an order", limits::VERTEX_ORDER)?
+                        as i16;
+                continue;
+            }
+            let kept = self.keep(statement, &VERTEX_KEYWORDS);
+            if kept.1.parse::<i64>().is_ok()
+                && !VERTEX_KEYWORDS.iter().any(|keyword| statement.is(keyword))
+            {
+                stray_number = Some(statement.key);
+            }
+            attributes.push(kept);
+        }
+        let total: i64 = orders.iter().map(|&order| i64::from(order)).sum();
+        let excess = total + 2 - legs.len() as i64;
+        let fits = excess >= 0 && excess % 2 == 0;
+        if let Some(key) = stray_number {
+            // A misspelt coupling can leave a total that still fits, as a lower counter term's.
+            let couplings = || self.builder.contents.couplings.iter().map(String::as_str);
+            if !fits || total == 0 || nearest(key, couplings()).is_some() {
+                return Err(source.locate(key, unknown("coupling", key, couplings())));
+            }
+        }
+        let at_vertex = |error| source.locate(opening.key, error);
+        let loops = (excess / 2).clamp(0, u8::MAX.into()) as u8;
+        let mut vertex = self
+            .builder
+            .vertex(attribute(&attributes, "FName"), legs, orders, loops)
+            .map_err(at_vertex)?;
+        if !fits || excess / 2 > limits::LOOPS as i64 {
+            let message =
+                format!("a vertex with {} legs cannot have total order {total}", names.len());
+            let rule = format!(
+                "with n legs and l loops (0 to {}) the total order is n - 2 + 2l",
+                limits::LOOPS
+            );
+            return Err(at_vertex(Error::input(message).with_help(rule)));
+        }
+        vertex.attributes = attributes;
+        self.builder.add_vertex(vertex, source, opening.key)
+    }
+}

@@ -1,0 +1,178 @@
+//! Particles and vertices, and the readers of the three model formats.
+
+mod builder;
+mod conservation;
+mod library;
+mod mdl;
+mod particle;
+mod qgraf;
+mod ufo;
+mod vertex;
+
+use std::fmt;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+pub(crate) use conservation::{ConservedNumbers, conserved_numbers};
+pub(crate) use particle::{Charge, ParticleId};
+pub use particle::{Particle, ParticleKind};
+pub use vertex::Vertex;
+pub(crate) use vertex::VertexId;
+
+use crate::error::{Error, Result};
+use crate::syntax::unknown;
+
+/// A theory: its couplings, particles and vertices. Cloning is cheap.
+///
+/// ```
+/// let model = feyngrc::Model::load("qed")?;
+/// assert_eq!(model.particle("e-")?.name(), "electron");
+/// assert_eq!(model.vertices().len(), 1);
+/// # Ok::<(), feyngrc::Error>(())
+/// ```
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Model(Arc<Contents>);
+
+#[derive(Default, Serialize, Deserialize)]
+struct Contents {
+    name: String,
+    couplings: Vec<String>,
+    particles: Vec<Particle>,
+    vertices: Vec<Vertex>,
+    #[serde(skip)]
+    attributes: Attributes,
+    #[serde(skip)]
+    warnings: Vec<Error>,
+}
+
+/// Keywords and their values as written, which generation does not use.
+type Attributes = Vec<(String, String)>;
+
+fn attribute<'a>(attributes: &'a Attributes, keyword: &str) -> Option<&'a str> {
+    let found = attributes.iter().find(|(key, _)| key.eq_ignore_ascii_case(keyword));
+    found.map(|(_, value)| value.as_str())
+}
+
+impl Model {
+    /// The name under which the model was loaded.
+    pub fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// The names of the coupling constants. Every list of orders follows this list.
+    pub fn couplings(&self) -> &[String] {
+        &self.0.couplings
+    }
+
+    /// Every particle, each followed by its antiparticle if that is another one.
+    pub fn particles(&self) -> &[Particle] {
+        &self.0.particles
+    }
+
+    /// The tree vertices and the declared counter terms.
+    pub fn vertices(&self) -> &[Vertex] {
+        &self.0.vertices
+    }
+
+    /// What the reader found doubtful, or did not read.
+    pub fn warnings(&self) -> &[Error] {
+        &self.0.warnings
+    }
+
+    /// The value of a keyword that stands outside any particle or vertex.
+    pub fn attribute(&self, keyword: &str) -> Option<&str> {
+        attribute(&self.0.attributes, keyword)
+    }
+
+    /// Finds a particle by name or short name: exactly, or else without case if that is unique.
+    pub fn particle(&self, name: &str) -> Result<&Particle> {
+        Ok(self.particle_at(self.particle_id(name)?))
+    }
+
+    /// The antiparticle, which may be the particle itself.
+    pub fn antiparticle(&self, particle: &Particle) -> &Particle {
+        self.particle_at(particle.anti)
+    }
+
+    /// The particles that enter one of this model's vertices, in the model's order.
+    pub fn legs<'a>(&'a self, vertex: &'a Vertex) -> impl ExactSizeIterator<Item = &'a Particle> {
+        vertex.legs.iter().map(|&leg| self.particle_at(leg))
+    }
+
+    pub(crate) fn particle_at(&self, id: ParticleId) -> &Particle {
+        &self.0.particles[usize::from(id)]
+    }
+
+    pub(crate) fn anti(&self, id: ParticleId) -> ParticleId {
+        self.particle_at(id).anti
+    }
+
+    pub(crate) fn particle_id(&self, name: &str) -> Result<ParticleId> {
+        find_particle(self.particles(), name)
+    }
+
+    pub(crate) fn coupling_index(&self, name: &str) -> Result<usize> {
+        find("coupling", name, self.couplings().iter().map(String::as_str).enumerate())
+    }
+
+    /// Whether each vertex with n legs and l loops has total order n − 2 + 2l, as in a `.mdl`.
+    /// The orders of a process then fix its number of loops.
+    pub(crate) fn orders_fix_loops(&self) -> bool {
+        self.vertices().iter().all(|vertex| vertex.total_order() == vertex.weight())
+    }
+
+    /// The names for a `.grf`: in lower case, except those that would then collide.
+    pub(crate) fn lower_case<'a>(names: impl Iterator<Item = &'a str> + Clone) -> Vec<String> {
+        let mut uses = FxHashMap::<String, usize>::default();
+        for name in names.clone() {
+            *uses.entry(name.to_lowercase()).or_default() += 1;
+        }
+        let written = |name: &str| Some(name.to_lowercase()).filter(|lower| uses[lower] == 1);
+        names.map(|name| written(name).unwrap_or_else(|| name.to_owned())).collect()
+    }
+}
+
+/// Two models are equal when one is a clone of the other.
+impl PartialEq for Model {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl fmt::Debug for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Model").field(&self.name()).finish()
+    }
+}
+
+fn find_particle(particles: &[Particle], name: &str) -> Result<ParticleId> {
+    let long = particles.iter().map(Particle::name).enumerate();
+    let short = particles
+        .iter()
+        .enumerate()
+        .filter_map(|(id, particle)| Some((id, particle.short_name()?)));
+    find("particle", name, long.chain(short)).map(|id| id as ParticleId)
+}
+
+fn find<'a>(
+    what: &str,
+    name: &str,
+    names: impl Iterator<Item = (usize, &'a str)> + Clone,
+) -> Result<usize> {
+    if let Some((index, _)) = names.clone().find(|&(_, known)| known == name) {
+        return Ok(index);
+    }
+    let lower = name.to_lowercase();
+    let mut loose = names.clone().filter(|(_, known)| known.to_lowercase() == lower);
+    let Some((index, first)) = loose.next() else {
+        return Err(unknown(what, name, names.map(|(_, known)| known)));
+    };
+    match loose.find(|&(other, _)| other != index) {
+        Some((_, second)) => {
+            Err(Error::input(format!("the {what} `{name}` could be `{first}` or `{second}`")))
+        }
+        None => Ok(index),
+    }
+}

@@ -1,0 +1,139 @@
+//! One particle of a model.
+
+use num_rational::Ratio;
+use serde::{Deserialize, Serialize};
+
+use super::{Attributes, attribute};
+
+/// An index into the model's particles.
+pub(crate) type ParticleId = u16;
+
+/// Charges as exact fractions. Those of single particles are so small that no sum overflows.
+pub(crate) type Charge = Ratio<i128>;
+
+/// How a particle is drawn and whether its field anticommutes: the `PType` of a `.mdl`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum ParticleKind {
+    /// A boson of spin 0, or of unknown spin.
+    Scalar,
+    /// A boson with spin.
+    Vector,
+    /// A fermion that differs from its antiparticle.
+    Fermion,
+    /// A fermion that is its own antiparticle.
+    Majorana,
+    /// An anticommuting scalar.
+    Ghost,
+}
+
+impl ParticleKind {
+    /// Whether the field anticommutes.
+    pub fn anticommutes(self) -> bool {
+        !matches!(self, Self::Scalar | Self::Vector)
+    }
+}
+
+/// A particle or an antiparticle.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Particle {
+    pub(crate) name: String,
+    pub(crate) short_name: Option<String>,
+    pub(crate) kind: ParticleKind,
+    pub(crate) anti: ParticleId,
+    pub(crate) is_antiparticle: bool,
+    /// Banned from internal lines.
+    pub(crate) external_only: bool,
+    /// Banned from the bridges of tadpoles.
+    pub(crate) no_tadpole: bool,
+    #[serde(skip)]
+    pub(crate) charge: Option<Charge>,
+    #[serde(skip)]
+    pub(crate) color: i32,
+    #[serde(skip)]
+    pub(crate) tex_name: Option<String>,
+    #[serde(skip)]
+    pub(super) attributes: Attributes,
+}
+
+impl Particle {
+    pub(super) fn new(name: &str, kind: ParticleKind) -> Self {
+        Self {
+            name: name.to_owned(),
+            short_name: None,
+            kind,
+            anti: 0,
+            is_antiparticle: false,
+            external_only: false,
+            no_tadpole: false,
+            charge: None,
+            color: 1,
+            tex_name: None,
+            attributes: Attributes::new(),
+        }
+    }
+
+    /// The antiparticle under the given name, with no short name yet.
+    pub(super) fn conjugate(&self, name: &str) -> Self {
+        Self {
+            name: name.to_owned(),
+            short_name: None,
+            tex_name: None,
+            is_antiparticle: true,
+            charge: self.charge.map(|charge| -charge),
+            ..self.clone()
+        }
+    }
+
+    /// The name, as the model spells it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The short name, such as `e-`.
+    pub fn short_name(&self) -> Option<&str> {
+        self.short_name.as_deref()
+    }
+
+    /// The type of field.
+    pub fn kind(&self) -> ParticleKind {
+        self.kind
+    }
+
+    /// Whether the model declares this as the antiparticle of another.
+    pub fn is_antiparticle(&self) -> bool {
+        self.is_antiparticle
+    }
+
+    /// The electric charge as numerator and denominator, if the model gives it.
+    pub fn charge(&self) -> Option<(i64, i64)> {
+        self.charge.map(|charge| (*charge.numer() as i64, *charge.denom() as i64))
+    }
+
+    /// The dimension of the colour representation, 1 if the model gives none.
+    pub fn color(&self) -> u32 {
+        self.color.unsigned_abs()
+    }
+
+    /// The value of a keyword such as `Mass` or `PCode`; empty for a flag such as `Massless`.
+    pub fn attribute(&self, keyword: &str) -> Option<&str> {
+        attribute(&self.attributes, keyword)
+    }
+}
+
+/// Reads `-1`, `2/3` or a decimal fraction such as `0.6666667`.
+pub(super) fn parse_charge(text: &str) -> Option<Charge> {
+    // The denominators of all charges divide this, which bounds those of their sums.
+    const DENOMINATOR: i128 = 720_720 * 1000;
+    let text: String = text.chars().filter(|letter| !" ()".contains(*letter)).collect();
+    let (top, bottom) = text.split_once('/').unwrap_or((&text, "1"));
+    let value = top.parse::<f64>().ok()? / bottom.parse::<f64>().ok()?;
+    let near = |bottom: i128, tolerance: f64| {
+        let top = (value * bottom as f64).round();
+        let fits = value.abs() < 1e6 && (top / bottom as f64 - value).abs() < tolerance;
+        (fits && DENOMINATOR % bottom == 0).then(|| Charge::new(top as i128, bottom))
+    };
+    (1..=12)
+        .find_map(|bottom| near(bottom, 1e-6))
+        .or_else(|| (13..=1000).find_map(|bottom| near(bottom, 1e-12)))
+}

@@ -1,0 +1,98 @@
+//! Reads `particles.py`.
+
+use rustc_hash::FxHashMap;
+
+use super::objects::{Class, Definition, Object, for_each_definition};
+use crate::error::Result;
+use crate::model::builder::Builder;
+use crate::model::particle::parse_charge;
+use crate::model::{Particle, ParticleId, ParticleKind};
+use crate::syntax::python::Data;
+use crate::syntax::{Source, unknown};
+
+const PARTICLE: Class = Class(
+    "Particle",
+    &[
+        "pdg_code",
+        "name",
+        "antiname",
+        "spin",
+        "color",
+        "mass",
+        "width",
+        "texname",
+        "antitexname",
+        "charge",
+    ],
+);
+
+/// The particle that each Python variable holds.
+pub(super) type Variables<'a> = FxHashMap<&'a str, ParticleId>;
+
+pub(super) fn read<'a>(builder: &mut Builder, source: &'a Source) -> Result<Variables<'a>> {
+    let mut variables = Variables::default();
+    // Some files spell out both members of a pair; the second then only gets its variable.
+    let mut awaited = FxHashMap::<(String, String), ParticleId>::default();
+    for_each_definition(source, &PARTICLE, true, |variable, definition| {
+        let id = match definition {
+            Definition::Alias { of, anti: false } => variables.get(of).copied(),
+            Definition::Alias { of, anti: true } => {
+                let missing =
+                    || source.locate(of, unknown("Particle", of, variables.keys().copied()));
+                Some(
+                    builder.contents.particles
+                        [usize::from(*variables.get(of).ok_or_else(missing)?)]
+                    .anti,
+                )
+            }
+            Definition::Object(object) => {
+                let (name, anti_name) =
+                    (object.text("name")?.to_owned(), object.text("antiname")?.to_owned());
+                awaited
+                    .remove(&(name.clone(), anti_name.clone()))
+                    .map(Ok)
+                    .or_else(|| {
+                        let added = add(builder, &object);
+                        if let (Ok(id), true) = (&added, name != anti_name) {
+                            awaited.insert((anti_name, name), id + 1);
+                        }
+                        Some(added)
+                    })
+                    .transpose()?
+            }
+        };
+        variables.extend(variable.zip(id));
+        Ok(())
+    })?;
+    Ok(variables)
+}
+
+fn add(builder: &mut Builder, object: &Object) -> Result<ParticleId> {
+    let (name, anti_name) = (object.text("name")?, object.text("antiname")?);
+    let spin = object.integer("spin")?;
+    // SARAH writes its ghosts as scalars with a ghost number.
+    let has_ghost_number = object.integer("GhostNumber").is_ok_and(|number| number % 2 != 0);
+    let kind = match spin {
+        _ if (spin < 0 || has_ghost_number) && name != anti_name => ParticleKind::Ghost,
+        1 => ParticleKind::Scalar,
+        _ if spin > 0 && spin % 2 == 1 => ParticleKind::Vector,
+        _ if name == anti_name => ParticleKind::Majorana,
+        _ => ParticleKind::Fermion,
+    };
+    let tex = |parameter| object.text(parameter).ok().map(str::to_owned);
+    let attributes = object.arguments.iter().filter_map(|argument| {
+        let value =
+            if let Data::Text(text) = &argument.value.data { text } else { argument.value.text };
+        Some((argument.name?.to_owned(), value.to_owned()))
+    });
+    let particle = Particle {
+        charge: object.get("charge").and_then(|charge| parse_charge(charge.text)),
+        color: object.integer("color").unwrap_or(1),
+        tex_name: tex("texname"),
+        attributes: attributes.collect(),
+        ..Particle::new(name, kind)
+    };
+    let anti = (name != anti_name)
+        .then(|| Particle { tex_name: tex("antitexname"), ..particle.conjugate(anti_name) });
+    builder.add_particle(particle, anti).map_err(|error| object.source.locate(object.at, error))
+}

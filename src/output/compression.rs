@@ -1,0 +1,76 @@
+//! Gzip and Zstandard. Each block is a frame of its own, and the standard tools read them joined.
+
+use std::io::{self, Read, Write};
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use crate::syntax::text::peek;
+
+const GZIP_LEVEL: u32 = 2;
+const ZSTD_LEVEL: i32 = 1;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Compression {
+    None,
+    Gzip,
+    Zstd,
+}
+
+impl Compression {
+    pub fn of_path(path: &Path) -> Self {
+        match path.extension().map(|extension| extension.to_ascii_lowercase()) {
+            Some(extension) if extension == "gz" => Self::Gzip,
+            Some(extension) if extension == "zst" => Self::Zstd,
+            _ => Self::None,
+        }
+    }
+}
+
+/// One worker's compressor.
+pub(crate) struct Compressor {
+    kind: Compression,
+    zstd: Option<zstd::bulk::Compressor<'static>>,
+}
+
+impl Compressor {
+    pub fn new(kind: Compression) -> Self {
+        Self { kind, zstd: None }
+    }
+
+    pub fn frame(&mut self, text: Vec<u8>) -> io::Result<Vec<u8>> {
+        match self.kind {
+            _ if text.is_empty() => Ok(text),
+            Compression::None => Ok(text),
+            Compression::Gzip => {
+                let mut encoder =
+                    flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::new(GZIP_LEVEL));
+                encoder.write_all(&text)?;
+                encoder.finish()
+            }
+            Compression::Zstd => {
+                let zstd = match &mut self.zstd {
+                    Some(zstd) => zstd,
+                    unset => unset.insert(zstd::bulk::Compressor::new(ZSTD_LEVEL)?),
+                };
+                zstd.include_checksum(true)?;
+                zstd.compress(&text)
+            }
+        }
+    }
+}
+
+/// Decompresses the input if it begins as a compressed file does.
+pub(super) fn decompressed<'a>(
+    input: impl Read + Send + 'a,
+) -> io::Result<Box<dyn Read + Send + 'a>> {
+    let (start, input) = peek(input, 4)?;
+    Ok(match start[..] {
+        [0x1f, 0x8b, ..] => Box::new(flate2::read::MultiGzDecoder::new(input)),
+        [0x28, 0xb5, 0x2f, 0xfd] | [0x50..=0x5f, 0x2a, 0x4d, 0x18] => {
+            Box::new(zstd::Decoder::new(input)?)
+        }
+        _ => Box::new(input),
+    })
+}

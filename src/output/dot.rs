@@ -1,0 +1,105 @@
+//! Graphviz: one `digraph` for each graph.
+
+use std::io::Write;
+
+use super::format::{Document, Printer};
+use super::text::{defused, joined};
+use crate::engine::Graph;
+use crate::model::{Particle, ParticleKind};
+use crate::process::Setup;
+
+pub(super) struct Dot;
+
+/// Graphviz reads entities and backslash escapes in a label.
+fn escaped(text: &str) -> String {
+    defused(text, &[]).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+}
+
+impl Document for Dot {
+    fn begin(&self, setups: &[&Setup]) -> String {
+        format!("// feyngrc graphs, model {}\n", defused(setups[0].model().name(), &['\\']))
+    }
+
+    fn printer<'a>(&'a self, number: usize, setup: &'a Setup) -> Box<dyn Printer + 'a> {
+        let style = |particle: &Particle| {
+            let line = match particle.kind() {
+                ParticleKind::Scalar => "dashed",
+                ParticleKind::Ghost => "dotted",
+                ParticleKind::Vector => "bold",
+                _ => "solid",
+            };
+            let arrow = if setup.model().antiparticle(particle).name() == particle.name() {
+                "none"
+            } else {
+                "forward"
+            };
+            (escaped(particle.name()), format!("style={line}, dir={arrow}"))
+        };
+        Box::new(DotPrinter {
+            process: number,
+            particles: setup.model().particles().iter().map(style).collect(),
+        })
+    }
+
+    fn end(&self, counts: &[u64]) -> String {
+        format!("// end: {} graphs\n", joined(counts, " + "))
+    }
+}
+
+struct DotPrinter {
+    process: usize,
+    /// Each particle's label and style.
+    particles: Vec<(String, String)>,
+}
+
+impl DotPrinter {
+    fn write(
+        &self,
+        Graph { diagram, number, topology }: &Graph,
+        out: &mut Vec<u8>,
+    ) -> std::io::Result<()> {
+        let (shape, process, request) =
+            (diagram.shape, self.process, &diagram.setup.process.request);
+        write!(
+            out,
+            "digraph P{process}G{number} {{\n  label=\"process {process}, graph {number}, topology {topology}, Sfactor {}",
+            diagram.sfactor
+        )?;
+        if diagram.setup.process.is_symmetrized() {
+            write!(out, ", multiplicity {}", diagram.multiplicity)?;
+        }
+        writeln!(out, "\";\n  rankdir=LR; node [shape=point];")?;
+        for (leg, &id) in request.externals.iter().enumerate() {
+            let rank = if leg < request.initial { "source" } else { "sink" };
+            writeln!(
+                out,
+                "  {{rank={rank}; {leg} [shape=plain, label=\"{}\"]}}",
+                self.particles[usize::from(id)].0
+            )?;
+        }
+        for node in (shape.externals..shape.nodes).filter(|&node| shape.loops[node] > 0) {
+            writeln!(
+                out,
+                "  {node} [shape=circle, style=filled, label=\"{}\"];",
+                shape.loops[node]
+            )?;
+        }
+        for (line, momentum) in shape.momenta().iter().enumerate() {
+            let [from, to] = shape.line(line);
+            match diagram.particles.get(line).map(|&id| &self.particles[usize::from(id)]) {
+                Some((name, style)) => {
+                    writeln!(out, "  {from} -> {to} [label=\"{name}\\n{momentum}\", {style}];")?
+                }
+                None => writeln!(out, "  {from} -> {to} [label=\"{momentum}\"];")?,
+            }
+        }
+        writeln!(out, "}}")
+    }
+}
+
+impl Printer for DotPrinter {
+    fn print(&mut self, graph: &Graph, out: &mut Vec<u8>) {
+        // Writing to memory cannot fail.
+        self.write(graph, out).ok();
+    }
+}

@@ -1,0 +1,337 @@
+//! FORM: declarations, and one fold with one expression for each graph.
+
+use std::fmt::Write;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::format::{Document, Printer};
+use super::grf::UNASSIGNED;
+use super::text::{Append, Labels, Piece, Stencils, VertexPieces, defused, joined};
+use crate::diagram::{Diagram, End, FermionLines, Momentum, MomentumSymbol, Shape};
+use crate::engine::Graph;
+use crate::limits;
+use crate::model::Vertex;
+use crate::process::Setup;
+
+const FUNCTIONS: [&str; 9] = [
+    "topology",
+    "multiplicity",
+    "incoming",
+    "outgoing",
+    "vertex",
+    "leg",
+    "prop",
+    "fchain",
+    "floop",
+];
+
+/// The model's names, made legal and distinct.
+pub(super) struct Form {
+    particles: Vec<String>,
+    couplings: Vec<String>,
+    vertices: FxHashMap<String, String>,
+    /// Each symbol, with the name that it stands for.
+    symbols: Vec<(String, String)>,
+}
+
+/// Whether a name is like `p1`, `k1` or `P1G1`, which the file needs for itself.
+fn is_reserved(name: &str) -> bool {
+    let letters = name.replace(|letter: char| letter.is_ascii_digit(), "");
+    letters.len() < name.len() && ["p", "k", "PG"].contains(&letters.as_str())
+}
+
+fn legal(name: &str) -> String {
+    let mut legal = String::new();
+    for (index, letter) in name.char_indices() {
+        let joins_words =
+            name[index + letter.len_utf8()..].starts_with(|next: char| next.is_alphanumeric());
+        match letter {
+            '+' if !joins_words => legal += "plus",
+            '-' if !joins_words => legal += "minus",
+            '~' => legal += "bar",
+            _ => legal.extend(Some(letter).filter(char::is_ascii_alphanumeric)),
+        }
+    }
+    legal.truncate(limits::NAME_BYTES);
+    let is_usable =
+        legal.starts_with(|first: char| first.is_ascii_alphabetic()) && !is_reserved(&legal);
+    if is_usable { legal } else { format!("x{legal}") }
+}
+
+impl Form {
+    pub fn new(setups: &[&Setup]) -> Self {
+        let model = setups[0].model();
+        let mut taken: FxHashSet<String> =
+            FUNCTIONS.into_iter().chain([UNASSIGNED, "blob"]).map(str::to_owned).collect();
+        let (mut symbols, mut clashes) = (Vec::new(), 1);
+        let mut declare = |name: &str| {
+            let mut symbol = legal(name);
+            while !taken.insert(symbol.clone()) {
+                clashes += 1;
+                symbol = format!("{}x{clashes}", legal(name));
+            }
+            symbols.push((symbol.clone(), name.to_owned()));
+            symbol
+        };
+        let particles: Vec<String> =
+            model.particles().iter().map(|particle| declare(particle.name())).collect();
+        let couplings = model.couplings().iter().map(|name| declare(name)).collect();
+        // The counter term of a propagator has its particle's name.
+        let names = model.particles().iter().map(|particle| particle.name().to_owned());
+        let mut vertices: FxHashMap<String, String> =
+            names.zip(particles.iter().cloned()).collect();
+        for vertex in model.vertices() {
+            vertices.entry(vertex.name.clone()).or_insert_with(|| declare(&vertex.name));
+        }
+        Self { particles, couplings, vertices, symbols }
+    }
+
+    fn vertex_piece(&self, vertex: &Vertex) -> Piece<48> {
+        let name = if vertex.blob { "blob" } else { &self.vertices[&vertex.name] };
+        let powers = self.couplings.iter().zip(&vertex.orders).filter(|(_, order)| **order != 0);
+        let powers = joined(
+            powers.map(
+                |(name, order)| if *order == 1 { name.clone() } else { format!("{name}^{order}") },
+            ),
+            "*",
+        );
+        Piece::new(format!(
+            "\n *vertex({name},{},{}",
+            vertex.loops,
+            if powers.is_empty() { "1" } else { &powers }
+        ))
+    }
+}
+
+fn fold(name: &str, body: &str) -> String {
+    format!("*--#[ {name} :\n{body}*--#] {name} :\n")
+}
+
+impl Document for Form {
+    fn begin(&self, setups: &[&Setup]) -> String {
+        let externals =
+            setups.iter().map(|setup| setup.process.request.externals.len()).max().unwrap_or(0);
+        let loops = setups.iter().map(|setup| setup.loops).max().unwrap_or(0);
+        let vectors = (1..=externals.max(1))
+            .map(|index| format!("p{index}"))
+            .chain((1..=loops).map(|index| format!("k{index}")));
+        let mut body = format!(
+            "Vectors {};\nCFunctions {};\nSymbols {UNASSIGNED},blob;\n",
+            joined(vectors, ","),
+            FUNCTIONS.join(",")
+        );
+        for group in self.symbols.chunks(8) {
+            writeln!(body, "Symbols {};", joined(group.iter().map(|(symbol, _)| symbol), ",")).ok();
+        }
+        for (symbol, name) in self.symbols.iter().filter(|(symbol, name)| symbol != name) {
+            writeln!(body, "* {symbol} is {}", comment(name)).ok();
+        }
+        format!(
+            "* feyngrc graphs, format 1, model {}\n{}",
+            comment(setups[0].model().name()),
+            fold("declarations", &body)
+        )
+    }
+
+    fn begin_process(&self, number: usize, setup: &Setup) -> String {
+        format!(
+            "* Process {number}: {}\n* {}\n",
+            comment(&setup.process.to_string()),
+            comment(&setup.process.options())
+        )
+    }
+
+    fn printer<'a>(&'a self, number: usize, setup: &'a Setup) -> Box<dyn Printer + 'a> {
+        let term = |letter: char| {
+            ['+', '-'].map(|sign| Labels::new(|index| format!("{sign}{letter}{index}")))
+        };
+        let with_names = |prefix: &str| {
+            self.particles
+                .iter()
+                .map(String::as_str)
+                .chain([UNASSIGNED])
+                .map(|name| Piece::new(format!("{prefix}{name}")))
+                .collect()
+        };
+        let request = &setup.process.request;
+        let external = |(leg, &id): (usize, &u16)| {
+            let (function, end) = if leg < request.initial {
+                ("incoming", 2 * leg + 2)
+            } else {
+                ("outgoing", 2 * leg + 1)
+            };
+            format!("\n *{function}({},{end},p{})", self.particles[usize::from(id)], leg + 1)
+        };
+        Box::new(FormPrinter {
+            form: self,
+            prefix: format!("P{number}G"),
+            name: Vec::new(),
+            externals: request.externals.iter().enumerate().map(external).collect(),
+            legs: with_names(",leg("),
+            propagators: with_names("\n *prop("),
+            vertices: VertexPieces::new(setup.vertices().count()),
+            unassigned: Labels::new(|loops| format!("\n *vertex({UNASSIGNED},{loops},1")),
+            indices: Labels::new(|end| format!(",{}", end + 1)),
+            terms: [term('p'), term('k')],
+            momenta: Stencils::default(),
+            serial: 0,
+            fermions: FermionLines::default(),
+            symmetrized: setup.process.is_symmetrized(),
+        })
+    }
+
+    fn end(&self, counts: &[u64]) -> String {
+        let defines = counts
+            .iter()
+            .zip(1..)
+            .map(|(count, number)| format!("#define GRAPHS{number} \"{count}\"\n"));
+        fold("counts", &format!("#define PROCESSES \"{}\"\n{}", counts.len(), joined(defines, "")))
+    }
+}
+
+/// FORM's preprocessor acts on backquotes, and its folds on `#`.
+fn comment(text: &str) -> String {
+    defused(text, &['`', '#', '\\'])
+}
+
+struct FormPrinter<'a> {
+    form: &'a Form,
+    prefix: String,
+    /// The current graph's name, which stands three times.
+    name: Vec<u8>,
+    externals: String,
+    /// For each particle, and last for none.
+    legs: Vec<Piece<32>>,
+    propagators: Vec<Piece<32>>,
+    vertices: VertexPieces<Piece<48>>,
+    unassigned: Labels<32>,
+    indices: Labels<4>,
+    terms: [[Labels<8>; 2]; 2],
+    /// For each end of the current topology: its index and the momentum that enters by it.
+    momenta: Stencils,
+    serial: u64,
+    fermions: FermionLines,
+    symmetrized: bool,
+}
+
+impl Printer for FormPrinter<'_> {
+    fn print(&mut self, graph: &Graph, out: &mut Vec<u8>) {
+        let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
+        if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {
+            self.cut_momenta(shape);
+        }
+        self.name.clear();
+        self.name.text(&self.prefix);
+        self.name.number(graph.number);
+        out.text("*--#[ ");
+        out.extend_from_slice(&self.name);
+        out.text(" :\nLocal ");
+        out.extend_from_slice(&self.name);
+        out.text(if diagram.sfactor < 0 { " = -1/" } else { " = +1/" });
+        out.number(diagram.sfactor.unsigned_abs());
+        out.text("*topology(");
+        out.number(graph.topology);
+        if self.symmetrized {
+            out.text(")*multiplicity(");
+            out.number(diagram.multiplicity);
+        }
+        out.text(")");
+        out.text(&self.externals);
+        self.print_vertices(diagram, out);
+        for line in shape.externals..shape.lines {
+            out.piece(
+                &self.propagators[diagram
+                    .particles
+                    .get(line)
+                    .map_or(self.propagators.len() - 1, |&id| id.into())],
+            );
+            out.label(&self.indices, 2 * line);
+            out.stencil::<32>(&self.momenta, 2 * line + 1);
+        }
+        self.print_fermion_lines(diagram, out);
+        out.text(";\n*--#] ");
+        out.extend_from_slice(&self.name);
+        out.text(" :\n");
+    }
+}
+
+impl FormPrinter<'_> {
+    fn cut_momenta(&mut self, shape: &Shape) {
+        self.momenta.clear();
+        for (line, momentum) in shape.momenta().iter().enumerate() {
+            self.cut_momentum(2 * line, momentum.reversed());
+            self.cut_momentum(2 * line + 1, *momentum);
+        }
+        self.momenta.finish();
+    }
+
+    #[inline]
+    fn cut_momentum(&mut self, end: usize, momentum: Momentum) {
+        let out = &mut self.momenta.bytes;
+        out.label(&self.indices, end);
+        out.text(",");
+        momentum.terms().for_each(|(symbol, sign)| {
+            let (MomentumSymbol::External(index) | MomentumSymbol::Loop(index)) = symbol;
+            out.label(
+                &self.terms[usize::from(symbol == MomentumSymbol::Loop(index))]
+                    [usize::from(sign < 0)],
+                index as usize,
+            );
+        });
+        if momentum.is_zero() {
+            out.text("0)")
+        } else {
+            out.text(")")
+        }
+        self.momenta.cut();
+    }
+
+    #[inline]
+    fn print_vertices(&mut self, diagram: &Diagram, out: &mut Vec<u8>) {
+        let (shape, mut ordered) = (diagram.shape, [0; limits::LEGS]);
+        self.fermions.begin();
+        for node in shape.externals..shape.nodes {
+            let ends: &[End] =
+                if diagram.is_assigned() {
+                    out.piece(self.vertices.get(diagram.vertex_id(node), || {
+                        self.form.vertex_piece(diagram.vertex(node))
+                    }));
+                    self.fermions.add_vertex(diagram, node, &mut ordered)
+                } else {
+                    out.label(&self.unassigned, shape.loops[node].into());
+                    shape.ends_at(node)
+                };
+            for &end in ends {
+                out.piece(
+                    &self.legs[if diagram.is_assigned() {
+                        diagram.incoming(end).into()
+                    } else {
+                        self.legs.len() - 1
+                    }],
+                );
+                out.stencil::<32>(&self.momenta, end.into());
+            }
+            out.text(")");
+        }
+    }
+
+    /// A chain lists the legs of its vertices as it passes them: the one it enters by, then the other.
+    #[inline]
+    fn print_fermion_lines(&mut self, diagram: &Diagram, out: &mut Vec<u8>) {
+        self.fermions.follow_all(diagram);
+        for (exits, closed) in self.fermions.chains() {
+            if closed {
+                out.text("\n *floop")
+            } else {
+                out.text("\n *fchain")
+            }
+            let opening = out.len();
+            for (index, exit) in exits.iter().enumerate().take(exits.len() - usize::from(!closed)) {
+                out.label(&self.indices, (exit ^ 1).into());
+                out.label(&self.indices, (*exits.get(index + 1).unwrap_or(&exits[0])).into());
+            }
+            out[opening] = b'(';
+            out.text(")");
+        }
+    }
+}

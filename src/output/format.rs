@@ -1,0 +1,109 @@
+//! The output formats, and what each must provide.
+
+use std::path::Path;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use super::compression::Compression;
+use super::{dot, form, grf, jsonl};
+use crate::engine::Graph;
+use crate::error::{Error, Result};
+use crate::process::Setup;
+use crate::syntax::unknown;
+
+/// A format for graphs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Format {
+    /// GRACE's own format.
+    #[default]
+    Grf,
+    /// JSON Lines, with momenta and fermion lines.
+    Jsonl,
+    /// FORM expressions, one fold for each graph.
+    Form,
+    /// Graphviz.
+    Dot,
+}
+
+/// Each format with its name, which is also its first extension, and its other extensions.
+const FORMATS: [(Format, &[&str]); 4] = [
+    (Format::Grf, &["grf"]),
+    (Format::Jsonl, &["jsonl", "ndjson", "json"]),
+    (Format::Form, &["form", "frm", "h"]),
+    (Format::Dot, &["dot", "gv"]),
+];
+
+impl Format {
+    /// The name, such as `jsonl`.
+    pub fn name(self) -> &'static str {
+        FORMATS[self as usize].1[0]
+    }
+
+    /// The format that a file's extension names, looking past `.gz` or `.zst`.
+    pub fn of_path(path: &Path) -> Option<Self> {
+        let plain = if Compression::of_path(path) == Compression::None {
+            path
+        } else {
+            Path::new(path.file_stem()?)
+        };
+        let extension = plain.extension()?.to_str()?.to_lowercase();
+        FORMATS
+            .iter()
+            .find(|(_, extensions)| extensions.contains(&extension.as_str()))
+            .map(|&(format, _)| format)
+    }
+
+    /// Enough graphs for about a megabyte. Each block is one compressed frame, so this is part of
+    /// the output's bytes.
+    pub(super) fn block_graphs(self) -> usize {
+        match self {
+            Self::Grf => 1024,
+            Self::Form | Self::Dot => 512,
+            Self::Jsonl => 320,
+        }
+    }
+
+    pub(super) fn document(self, setups: &[&Setup]) -> Box<dyn Document> {
+        match self {
+            Self::Grf => Box::new(grf::Grf),
+            Self::Jsonl => Box::new(jsonl::Jsonl),
+            Self::Form => Box::new(form::Form::new(setups)),
+            Self::Dot => Box::new(dot::Dot),
+        }
+    }
+}
+
+impl FromStr for Format {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let formats = FORMATS.map(|(format, _)| format);
+        let found = formats.into_iter().find(|format| format.name().eq_ignore_ascii_case(name));
+        found.ok_or_else(|| unknown("format", name, formats.map(Self::name)))
+    }
+}
+
+/// The text around the graphs. Processes are numbered from 1, and there is at least one.
+pub(super) trait Document: Sync {
+    fn begin(&self, setups: &[&Setup]) -> String;
+
+    fn begin_process(&self, _number: usize, _setup: &Setup) -> String {
+        String::new()
+    }
+
+    /// Each worker has a printer of its own.
+    fn printer<'a>(&'a self, number: usize, setup: &'a Setup) -> Box<dyn Printer + 'a>;
+
+    fn end_process(&self, _graphs: u64) -> String {
+        String::new()
+    }
+
+    fn end(&self, counts: &[u64]) -> String;
+}
+
+pub(super) trait Printer {
+    fn print(&mut self, graph: &Graph, out: &mut Vec<u8>);
+}

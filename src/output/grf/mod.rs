@@ -1,0 +1,110 @@
+//! Reading and writing GRACE's `.grf` files, one graph at a time.
+//!
+//! ```
+//! use feyngrc::grf::{Entry, Reader};
+//!
+//! let text = "Model=\"phi3.mdl\"; Process=1; External=1; 0= initial phi; Eend; Loop=1;
+//!     Graph=1; Sfactor=2; Vertex=1; 0={1[phi]}; 1={1[phi], 2[phi], 2[phi]}; Vend; Gend;
+//!     Pend=1; End=1;";
+//! let mut factors = Vec::new();
+//! for entry in Reader::new(text.as_bytes(), "tadpole.grf")? {
+//!     if let Entry::Graph(graph) = entry? {
+//!         factors.push(graph.sfactor);
+//!     }
+//! }
+//! assert_eq!(factors, [2]);
+//! # Ok::<(), feyngrc::Error>(())
+//! ```
+
+mod layout;
+mod node;
+mod printer;
+mod reader;
+mod scanner;
+mod writer;
+
+use std::sync::Arc;
+
+pub(super) use printer::Grf;
+pub use reader::Reader;
+pub use writer::Writer;
+
+use crate::process::Side;
+
+/// The name of the particle on each leg of a topology.
+pub(crate) const UNASSIGNED: &str = "undef";
+
+/// What a file holds: each process, followed by its graphs.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Entry {
+    /// The beginning of a process.
+    Process(Header),
+    /// A graph of the latest process.
+    Graph(Graph),
+}
+
+/// The description of a process.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Header {
+    /// The number that the file gives it.
+    pub number: u64,
+    /// The external particles, which are the first nodes of each graph.
+    pub externals: Vec<(Side, String)>,
+    /// Orders and options as written, such as `Loop=1`.
+    pub statements: Vec<String>,
+}
+
+/// One graph as a file states it. Each of its lines has exactly two ends.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Graph {
+    /// The number that the file gives it.
+    pub number: u64,
+    /// Its `Gtype`, or else a number that grows by one whenever the topology changes.
+    pub topology: u64,
+    /// The signed symmetry factor.
+    pub sfactor: i64,
+    /// The size of its class, if external legs were symmetrized.
+    pub multiplicity: Option<u64>,
+    /// The number of external legs.
+    pub externals: usize,
+    /// The external legs, then the vertices.
+    pub nodes: Vec<Node>,
+}
+
+/// An external leg or a vertex.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Node {
+    /// The loops inside a counter term or a blob.
+    pub loops: u32,
+    /// The order in each coupling. Empty where the file gives none.
+    pub orders: Vec<i32>,
+    /// Its legs.
+    pub legs: Vec<Leg>,
+}
+
+/// One end of a line.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Leg {
+    /// The line's number, from 1.
+    pub line: u32,
+    /// The particle that enters the node, or `undef`.
+    pub particle: Arc<str>,
+}
+
+impl Graph {
+    /// Each line's two ends, as a node's index and its leg, in the order of the lines' numbers.
+    pub fn lines(&self) -> Vec<[(usize, &Leg); 2]> {
+        let ends = self
+            .nodes
+            .iter()
+            .enumerate()
+            .flat_map(|(index, node)| node.legs.iter().map(move |leg| (index, leg)));
+        let mut ends: Vec<_> = ends.collect();
+        ends.sort_by_key(|(_, leg)| leg.line);
+        ends.as_chunks().0.to_vec()
+    }
+}

@@ -1,0 +1,206 @@
+//! Puts the parts of a sharded run together.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::path::PathBuf;
+
+use super::assembly::{Assembly, Encoding};
+use super::compression::Compression;
+use super::format::Format;
+use super::part::{Header, PartReader};
+use super::report::{Event, Progress, Report};
+use super::sink::{Destination, Sink};
+use super::text::joined;
+use crate::engine::{
+    Done, Ending, Request, Status, Tally, check_threads, default_threads, run_stream,
+};
+use crate::error::{Error, Result};
+use crate::process::{Setup, Switch};
+use crate::verify;
+
+/// The graphs that are handed to the workers at once.
+const BATCH_GRAPHS: usize = 4096;
+
+/// Merges the parts of all shards into exactly the bytes of the unsharded run.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Merge {
+    /// The part files, in any order.
+    pub parts: Vec<PathBuf>,
+    /// By default `out.grf`, with the format's extension. Parts of a count write nothing.
+    pub output: Option<Destination>,
+    /// By default, what the output's extension says, or else the format that the shards had.
+    pub format: Option<Format>,
+    /// The number of workers.
+    pub threads: usize,
+}
+
+impl Merge {
+    /// A merge with the defaults of `grc merge`.
+    pub fn new(parts: Vec<PathBuf>) -> Self {
+        Self { parts, output: None, format: None, threads: default_threads() }
+    }
+
+    /// Checks every part, and only then writes.
+    pub fn run(&self, mut observer: impl FnMut(Event)) -> Result<Vec<Report>> {
+        check_threads(self.threads)?;
+        let (mut readers, header) = self.open()?;
+        let identity = header.identity.clone();
+        let setups = header.into_setups();
+        let setups: Vec<&Setup> = setups.iter().collect();
+        let path = self.output.as_ref().and_then(Destination::path);
+        let format = identity
+            .format
+            .map(|recorded| self.format.or(path.and_then(Format::of_path)).unwrap_or(recorded));
+        let default = |format: Format| Destination::File(format!("out.{}", format.name()).into());
+        let sink = format
+            .map(|format| Sink::open(self.output.as_ref().unwrap_or(&default(format))))
+            .transpose()?;
+        if sink.is_none() && path.is_some() {
+            observer(Event::Note("these parts hold only counts, so no file is written"));
+        }
+        let encoding = Encoding::text(
+            format,
+            path.map_or(Compression::None, Compression::of_path),
+            &setups,
+            false,
+        );
+        let mut assembly = Assembly { encoding: &encoding, sink, threads: self.threads };
+        assembly.begin(&setups)?;
+        let mut reports = Vec::new();
+        for (number, setup) in (1..).zip(&setups) {
+            observer(Event::Started(number, &setup.process));
+            assembly.begin_process(number, setup)?;
+            let mut interleaver = Interleaver::new(&mut readers)?;
+            let mut tick = |status: Status| {
+                observer(Event::Progress(Progress { graphs: status.graphs, fraction: None }));
+                Request::Continue
+            };
+            let ending = run_stream(
+                self.threads,
+                || interleaver.batch(),
+                || encoding.formatter(number, setup),
+                &mut assembly.output(&mut tick),
+            )?;
+            let mut tally = Tally::default();
+            for reader in &mut readers {
+                tally.add(
+                    reader
+                        .tally
+                        .take()
+                        .ok_or_else(|| reader.fault("is damaged: its graphs cannot be read"))?,
+                );
+            }
+            let has_graphs = format.is_some() && setup.process.get(Switch::Expand);
+            if has_graphs
+                && !matches!(ending, Ending::Finished(merged) if merged.graphs == tally.graphs)
+            {
+                return Err(Error::input(format!(
+                    "the parts do not hold the {} graphs that they state",
+                    tally.graphs
+                )));
+            }
+            let tally = assembly.end_process(number, setup, tally)?;
+            let report = Report::new(
+                number,
+                setup,
+                &tally,
+                identity.verify.then(|| verify::sum_rule(setup)).transpose()?,
+            );
+            observer(Event::Finished(&report));
+            report.check()?;
+            reports.push(report);
+        }
+        assembly.end(&reports)?.map(Sink::finish).transpose()?;
+        Ok(reports)
+    }
+
+    /// Opens the parts, which must be each shard of one run once.
+    fn open(&self) -> Result<(Vec<PartReader>, Header)> {
+        let output = self.output.as_ref().and_then(|output| output.path()?.canonicalize().ok());
+        let (mut opened, mut model_header) = (Vec::new(), None);
+        for path in &self.parts {
+            let (reader, header) = PartReader::open(path)?;
+            if output.is_some() && path.canonicalize().ok() == output {
+                return Err(reader.fault("is also the output, which would replace it"));
+            }
+            opened.push((header.shard, header.identity.clone(), reader));
+            model_header.get_or_insert(header);
+        }
+        let header = model_header.ok_or_else(|| Error::input("there are no parts to merge"))?;
+        // Of two neighbours that agree, neither is the stranger.
+        let agreeing = opened.windows(2).position(|pair| pair[0].1 == pair[1].1).unwrap_or(0);
+        let (_, usual, witness) = &opened[agreeing];
+        if let Some((difference, stranger)) = opened
+            .iter()
+            .find_map(|(_, identity, reader)| Some((usual.difference(identity)?, reader)))
+        {
+            return Err(stranger.fault(&format!(
+                "is foreign: it is from a run with {difference} than {}",
+                witness.path.display()
+            )));
+        }
+        let count = usual.shards.as_ref().map_or(0, |(count, _)| *count);
+        opened.sort_by_key(|(shard, ..)| *shard);
+        if let Some([(shard, _, one), (.., other)]) =
+            opened.windows(2).find(|pair| pair[0].0 == pair[1].0)
+        {
+            return Err(other.fault(&format!(
+                "is repeated: {} is shard {shard}/{count} too",
+                one.path.display()
+            )));
+        }
+        let missing: Vec<u32> = (1..=count)
+            .filter(|shard| opened.binary_search_by_key(shard, |(shard, ..)| *shard).is_err())
+            .collect();
+        if !missing.is_empty() {
+            let shown =
+                joined(missing.iter().take(20).map(|shard| format!("{shard}/{count}")), ", ");
+            let more = if missing.len() > 20 {
+                format!(" and {} more", missing.len() - 20)
+            } else {
+                String::new()
+            };
+            return Err(Error::input(format!("a part is missing: shard {shown}{more}")));
+        }
+        Ok((opened.into_iter().map(|(.., reader)| reader).collect(), header))
+    }
+}
+
+/// Takes the cells of one process from the parts, in search order.
+struct Interleaver<'a> {
+    readers: &'a mut [PartReader],
+    /// The next cell of each part that has one.
+    next: BinaryHeap<Reverse<(Vec<u8>, usize)>>,
+}
+
+impl<'a> Interleaver<'a> {
+    fn new(readers: &'a mut [PartReader]) -> Result<Self> {
+        readers.iter_mut().try_for_each(PartReader::fill)?;
+        let next = readers
+            .iter()
+            .enumerate()
+            .filter_map(|(index, reader)| Some(Reverse((reader.peek()?.0.cell.to_vec(), index))))
+            .collect();
+        Ok(Self { readers, next })
+    }
+
+    fn batch(&mut self) -> Result<Option<Done>> {
+        let mut done = Done::default();
+        while done.chunk.len() < BATCH_GRAPHS
+            && let Some(Reverse((cell, index))) = self.next.pop()
+        {
+            let reader = &mut self.readers[index];
+            while let Some((run, length)) = reader.peek() {
+                if run.cell != cell || done.chunk.len() >= BATCH_GRAPHS {
+                    self.next.push(Reverse((run.cell.to_vec(), index)));
+                    break;
+                }
+                done.chunk.push_run(run);
+                reader.consume(length)?;
+            }
+        }
+        done.tally.graphs = done.chunk.len() as u64;
+        Ok(Some(done).filter(|done| done.chunk.len() > 0))
+    }
+}

@@ -1,0 +1,45 @@
+//! What a run tells its caller.
+
+use crate::engine::Statistics;
+use crate::process::Process;
+use crate::verify::Verification;
+
+/// The outcome of one process.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// The process's number, from 1.
+    pub number: usize,
+    /// What was asked for.
+    pub process: Process,
+    /// The number of graphs. For a shard, those of its share.
+    pub graphs: u64,
+    /// The comparison with the sum rule, if it was asked for. For shards, merging makes it.
+    pub verification: Option<Verification>,
+    /// What the search went through.
+    pub statistics: Statistics,
+}
+
+/// How far the current process has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The graphs so far.
+    pub graphs: u64,
+    /// An estimate of the share of the work that is done, once there is one.
+    pub fraction: Option<f64>,
+}
+
+/// Something that happens during a run.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// The process with this number begins. All input has been checked by the first of these.
+    Started(usize, &'a Process),
+    /// Comes about twenty times a second.
+    Progress(Progress),
+    /// A process is complete.
+    Finished(&'a Report),
+    /// Something that the user should know.
+    Note(&'a str),
+}

@@ -1,0 +1,236 @@
+//! Where bytes go. A file is written under a temporary name and renamed when it is complete.
+
+use std::fs::{self, File, TryLockError};
+use std::io::{self, Read, Seek, Write};
+use std::path::{Path, PathBuf};
+
+use crc32fast::Hasher;
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
+
+/// Where a run writes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Destination {
+    /// Standard output.
+    Stdout,
+    /// A file, a device or a named pipe.
+    File(PathBuf),
+}
+
+impl Destination {
+    /// The destination that a command line names: `-` is standard output.
+    pub fn from_argument(path: impl Into<PathBuf>) -> Self {
+        let path = path.into();
+        if path == Path::new("-") { Self::Stdout } else { Self::File(path) }
+    }
+
+    pub(crate) fn path(&self) -> Option<&Path> {
+        if let Self::File(path) = self { Some(path) } else { None }
+    }
+
+    /// The path, if it is or will be an ordinary file. A link is followed, so that it stays a link.
+    pub(super) fn regular_file(&self) -> Option<PathBuf> {
+        let path = self.path()?;
+        let is_descriptor = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"]
+            .iter()
+            .any(|special| path.starts_with(special));
+        if is_descriptor || fs::metadata(path).is_ok_and(|found| !found.is_file()) {
+            return None;
+        }
+        let linked = fs::read_link(path)
+            .ok()
+            .map(|target| fs::canonicalize(path).unwrap_or_else(|_| path.with_file_name(target)));
+        Some(linked.unwrap_or_else(|| path.to_owned()))
+    }
+}
+
+pub(super) fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(suffix);
+    name.into()
+}
+
+/// Bytes that a worker has made ready, with their checksum if the sink keeps one.
+pub(crate) struct Parcel {
+    pub bytes: Vec<u8>,
+    checksum: Option<Hasher>,
+}
+
+impl Parcel {
+    pub fn new(bytes: Vec<u8>, with_checksum: bool) -> Self {
+        let checksum = with_checksum.then(|| {
+            let mut hasher = Hasher::new();
+            hasher.update(&bytes);
+            hasher
+        });
+        Self { bytes, checksum }
+    }
+}
+
+/// How much has been written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct Mark {
+    pub length: u64,
+    pub checksum: u32,
+}
+
+enum Target {
+    Stream(Box<dyn Write + Send>),
+    Staged { file: File, partial: PathBuf, path: PathBuf },
+}
+
+pub(crate) struct Sink {
+    target: Target,
+    name: String,
+    length: u64,
+    checksum: Hasher,
+    /// Whether the temporary file outlives a failure, because a checkpoint refers to it.
+    pub(super) is_precious: bool,
+}
+
+impl Sink {
+    /// Opens the destination. A temporary file keeps its contents until `restart` or `resume`.
+    pub fn open(destination: &Destination) -> Result<Self> {
+        let name = destination
+            .path()
+            .map_or("standard output".to_owned(), |path| path.display().to_string());
+        let unwritable = |cause: io::Error| Error::input(format!("cannot write {name}: {cause}"));
+        let target = match (destination.regular_file(), destination.path()) {
+            (Some(path), _) => {
+                let partial = with_suffix(&path, ".partial");
+                let busy = || {
+                    Error::run(format!(
+                        "another run is writing {name}: it holds {}",
+                        partial.display()
+                    ))
+                };
+                Target::Staged {
+                    file: lock(&partial).map_err(unwritable)?.ok_or_else(busy)?,
+                    partial,
+                    path,
+                }
+            }
+            (None, Some(path)) => Target::Stream(Box::new(
+                File::options().append(true).open(path).map_err(unwritable)?,
+            )),
+            (None, None) => Target::Stream(Box::new(io::stdout())),
+        };
+        Ok(Self { target, name, length: 0, checksum: Hasher::new(), is_precious: false })
+    }
+
+    fn failed(&self, cause: &io::Error) -> Error {
+        Error::writing(&self.name, cause)
+    }
+
+    pub fn restart(&mut self) -> Result<()> {
+        self.cut_to(Mark::default())
+    }
+
+    /// Goes on after the mark, or returns false if the temporary file does not begin as it did.
+    pub(super) fn resume(&mut self, mark: Mark) -> Result<bool> {
+        let Target::Staged { file, .. } = &self.target else { return Ok(false) };
+        let intact = measure(file.take(mark.length)).map_err(|cause| self.failed(&cause))? == mark;
+        if intact {
+            self.cut_to(mark)?;
+        }
+        Ok(intact)
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        matches!(&self.target, Target::Staged { file, .. } if file.metadata().is_ok_and(|found| found.len() == 0))
+    }
+
+    fn cut_to(&mut self, mark: Mark) -> Result<()> {
+        (self.length, self.checksum) =
+            (mark.length, Hasher::new_with_initial_len(mark.checksum, mark.length));
+        let Target::Staged { file, .. } = &mut self.target else { return Ok(()) };
+        let cut =
+            file.set_len(mark.length).and_then(|()| file.seek(io::SeekFrom::Start(mark.length)));
+        cut.map(drop).map_err(|cause| self.failed(&cause))
+    }
+
+    pub fn write(&mut self, parcel: &Parcel) -> Result<()> {
+        let written = match &mut self.target {
+            Target::Stream(stream) => stream.write_all(&parcel.bytes),
+            Target::Staged { file, .. } => file.write_all(&parcel.bytes),
+        };
+        self.length += parcel.bytes.len() as u64;
+        parcel.checksum.iter().for_each(|checksum| self.checksum.combine(checksum));
+        written.map_err(|cause| self.failed(&cause))
+    }
+
+    pub(super) fn mark(&self) -> Mark {
+        Mark { length: self.length, checksum: self.checksum.clone().finalize() }
+    }
+
+    /// Returns once everything written is on the disk.
+    pub(super) fn sync(&mut self) -> Result<()> {
+        let synced = match &mut self.target {
+            Target::Stream(stream) => stream.flush(),
+            Target::Staged { file, .. } => file.sync_data(),
+        };
+        synced.map_err(|cause| self.failed(&cause))
+    }
+
+    /// Gives the file its final name, and the permissions of the one that it replaces.
+    pub fn finish(mut self) -> Result<()> {
+        self.sync()?;
+        if let Target::Staged { file, partial, path } = &self.target {
+            if let Ok(earlier) = fs::metadata(path) {
+                file.set_permissions(earlier.permissions()).ok();
+            }
+            fs::rename(partial, path).map_err(|cause| self.failed(&cause))?;
+        }
+        self.is_precious = true;
+        Ok(())
+    }
+}
+
+impl Drop for Sink {
+    fn drop(&mut self) {
+        if let (Target::Staged { partial, .. }, false) = (&self.target, self.is_precious) {
+            fs::remove_file(partial).ok();
+        }
+    }
+}
+
+/// The length and the checksum of all that the input has.
+pub(super) fn measure(mut input: impl Read) -> io::Result<Mark> {
+    let (mut buffer, mut hasher, mut length) = (vec![0; 1 << 20], Hasher::new(), 0);
+    loop {
+        match input.read(&mut buffer)? {
+            0 => return Ok(Mark { length, checksum: hasher.finalize() }),
+            read => {
+                hasher.update(&buffer[..read]);
+                length += read as u64;
+            }
+        }
+    }
+}
+
+/// Opens and locks the file, or returns `None` if another run has it.
+fn lock(path: &Path) -> io::Result<Option<File>> {
+    let file = File::options().read(true).write(true).create(true).truncate(false).open(path)?;
+    match file.try_lock() {
+        Err(TryLockError::WouldBlock) => Ok(None),
+        // The other run may have renamed the file to its final name just before it let go.
+        Ok(()) => Ok(is_at(&file, path).then_some(file)),
+        // Some cluster file systems have no locks; that must not stop the one run.
+        Err(TryLockError::Error(_)) => Ok(Some(file)),
+    }
+}
+
+#[cfg(unix)]
+fn is_at(file: &File, path: &Path) -> bool {
+    use std::os::unix::fs::MetadataExt;
+    let identity =
+        |found: io::Result<fs::Metadata>| found.ok().map(|found| (found.dev(), found.ino()));
+    identity(file.metadata()) == identity(fs::symlink_metadata(path))
+}
+
+#[cfg(not(unix))]
+fn is_at(_: &File, path: &Path) -> bool {
+    path.exists()
+}

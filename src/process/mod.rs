@@ -1,0 +1,299 @@
+//! What is asked for: external particles, orders, options and filters.
+
+mod bound;
+mod explain;
+mod filter;
+mod options;
+mod prc;
+mod reaction;
+mod setup;
+mod statements;
+
+use serde::{Deserialize, Serialize};
+
+pub use bound::Bound;
+pub use filter::Filter;
+pub(crate) use filter::{Property, Selection};
+pub use options::{Side, Switch};
+pub use prc::ProcessFile;
+pub(crate) use setup::Setup;
+
+use crate::error::{Error, Place, Result};
+use crate::limits;
+use crate::model::{Model, Particle, ParticleId};
+
+/// The graphs that are wanted from a model.
+///
+/// A new process asks for all connected graphs, with no counter terms.
+///
+/// ```
+/// use feyngrc::{Bound, Generator, Model, Process, Switch};
+///
+/// let mut process = Process::parse(&Model::load("qcd")?, "g -> g")?;
+/// process.set_loops(2)?.set(Switch::Opi, true);
+/// assert_eq!(Generator::new(&process)?.count()?, 23);
+///
+/// process.bound_fermion_loops(&[], Bound::exactly(1))?;
+/// assert_eq!(Generator::new(&process)?.count()?, 7);
+/// # Ok::<(), feyngrc::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Process {
+    pub(crate) model: Model,
+    pub(crate) request: Request,
+    /// Where a process file opens it.
+    origin: Option<Place>,
+}
+
+/// Two processes are equal when they ask the same of one [`Model`] value.
+impl PartialEq for Process {
+    fn eq(&self, other: &Self) -> bool {
+        self.model == other.model && self.request == other.request
+    }
+}
+
+/// A process apart from its model. Part files store this, so a new field needs a default.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Request {
+    /// The initial particles, then the final ones.
+    pub externals: Vec<ParticleId>,
+    pub initial: usize,
+    pub loops: Option<u32>,
+    pub orders: Vec<Option<Bound>>,
+    pub switches: [bool; Switch::ALL.len()],
+    pub filters: Vec<Filter>,
+    pub excluded: Vec<ParticleId>,
+    pub lines: Vec<ParticleBound>,
+    pub fermion_loops: Vec<ParticleBound>,
+    pub symmetrized: [bool; 2],
+    pub assigned: bool,
+}
+
+/// A bound on the lines or loops that carry any of some particles, or their antiparticles.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct ParticleBound {
+    pub particles: Vec<ParticleId>,
+    pub bound: Bound,
+}
+
+impl Process {
+    /// The process from `initial` to `outgoing`, given by names. With both empty, vacuum graphs.
+    pub fn new(model: &Model, initial: &[&str], outgoing: &[&str]) -> Result<Self> {
+        if initial.len() + outgoing.len() >= limits::NODES {
+            return Err(Error::input(format!(
+                "the external legs alone exceed the limit of {} nodes",
+                limits::NODES
+            )));
+        }
+        let externals = initial.iter().chain(outgoing).map(|name| model.particle_id(name));
+        Ok(Self::with_ids(model, externals.collect::<Result<_>>()?, initial.len()))
+    }
+
+    /// Reads a reaction such as `e- e+ -> W+ W-`. The arrow may also be `-->`, `>` or `→`.
+    pub fn parse(model: &Model, reaction: &str) -> Result<Self> {
+        reaction::parse(model, reaction)
+    }
+
+    pub(crate) fn with_ids(model: &Model, externals: Vec<ParticleId>, initial: usize) -> Self {
+        let request = Request {
+            externals,
+            initial,
+            loops: None,
+            orders: vec![None; model.couplings().len()],
+            switches: Switch::ALL.map(Switch::unrestricted),
+            filters: Vec::new(),
+            excluded: Vec::new(),
+            lines: Vec::new(),
+            fermion_loops: Vec::new(),
+            symmetrized: [false; 2],
+            assigned: true,
+        };
+        Self::with_request(model, request)
+    }
+
+    pub(crate) fn with_request(model: &Model, request: Request) -> Self {
+        Self { model: model.clone(), request, origin: None }
+    }
+
+    /// Points an error about this process to its place in a process file.
+    pub(crate) fn blame(&self, error: Error) -> Error {
+        self.origin.iter().cloned().fold(error, Error::at)
+    }
+
+    /// The model of this process.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// The external particles of one side. Initial ones are numbered first, from 0.
+    pub fn externals(&self, side: Side) -> impl ExactSizeIterator<Item = &Particle> {
+        let (initial, outgoing) = self.request.externals.split_at(self.request.initial);
+        let ids = if side == Side::Initial { initial } else { outgoing };
+        ids.iter().map(|&id| self.model.particle_at(id))
+    }
+
+    /// Fixes the number of loops, counting those of counter terms. Couplings without a bound are
+    /// then free; otherwise they have order 0, and the orders fix the loops.
+    pub fn set_loops(&mut self, loops: u32) -> Result<&mut Self> {
+        self.request.loops = Some(checked_loops(loops.into())?);
+        Ok(self)
+    }
+
+    /// Bounds the order in one coupling, replacing an earlier bound on it.
+    pub fn bound_order(&mut self, coupling: &str, bound: Bound) -> Result<&mut Self> {
+        self.request.orders[self.model.coupling_index(coupling)?] = Some(bound);
+        Ok(self)
+    }
+
+    /// Sets one of the six options.
+    pub fn set(&mut self, switch: Switch, yes: bool) -> &mut Self {
+        self.request.switches[switch as usize] = yes;
+        self
+    }
+
+    /// The value of one of the six options.
+    pub fn get(&self, switch: Switch) -> bool {
+        self.request.switches[switch as usize]
+    }
+
+    /// Keeps only the graphs that pass all of these filters, replacing earlier ones.
+    pub fn set_filters(&mut self, filters: &[Filter]) -> &mut Self {
+        self.request.filters = Filter::all().filter(|filter| filters.contains(filter)).collect();
+        self
+    }
+
+    /// Bans these particles and their antiparticles from internal lines, replacing an earlier ban.
+    pub fn set_excluded(&mut self, particles: &[&str]) -> Result<&mut Self> {
+        self.request.excluded = self.with_antiparticles(particles)?;
+        Ok(self)
+    }
+
+    /// Bounds the number of internal lines that carry any of these particles, in either direction.
+    /// It replaces an earlier bound on the same particles.
+    pub fn bound_lines(&mut self, particles: &[&str], bound: Bound) -> Result<&mut Self> {
+        if particles.is_empty() {
+            return Err(Error::input("a bound on lines must name at least one particle"));
+        }
+        let particles = self.with_antiparticles(particles)?;
+        replace_bound(&mut self.request.lines, ParticleBound { particles, bound });
+        Ok(self)
+    }
+
+    /// Bounds the number of closed loops that carry any of these particles. With none named, it
+    /// counts the loops of all fermions but not those of ghosts.
+    pub fn bound_fermion_loops(&mut self, particles: &[&str], bound: Bound) -> Result<&mut Self> {
+        let particles = self.with_antiparticles(particles)?;
+        let mut named = particles.iter().map(|&id| self.model.particle_at(id));
+        if let Some(boson) = named.find(|particle| !particle.kind.anticommutes()) {
+            return Err(Error::input(format!(
+                "`{}` is a boson, so it forms no fermion loop",
+                boson.name
+            )));
+        }
+        replace_bound(&mut self.request.fermion_loops, ParticleBound { particles, bound });
+        Ok(self)
+    }
+
+    /// On these sides, treats identical external particles as interchangeable: one graph stands
+    /// for each class, with [`Graph::multiplicity`](crate::Graph::multiplicity) its size.
+    pub fn set_symmetrized(&mut self, sides: &[Side]) -> &mut Self {
+        self.request.symmetrized = Side::BOTH.map(|side| sides.contains(&side));
+        self
+    }
+
+    /// With `false`, asks for topologies without particles, as `grc -a` does.
+    pub fn set_assigned(&mut self, assigned: bool) -> &mut Self {
+        self.request.assigned = assigned;
+        self
+    }
+
+    /// The number of loops, given or fixed by the orders. `None` if no graph has those orders.
+    pub fn loops(&self) -> Result<Option<u32>> {
+        let exact: Option<Vec<i64>> =
+            self.order_bounds().map(|bound| bound.exact().map(i64::from)).collect();
+        let (Some(orders), true) = (exact, self.model.orders_fix_loops()) else {
+            let cause = if self.model.orders_fix_loops() {
+                "a range of orders does"
+            } else {
+                "in this model the orders do"
+            };
+            let missing = || {
+                Error::input(format!("{cause} not fix the number of loops"))
+                    .with_help("give `Loop=` or `--loops`")
+            };
+            return self.request.loops.map(Some).ok_or_else(missing);
+        };
+        let doubled = orders.iter().sum::<i64>() + 2 - self.request.externals.len() as i64;
+        if doubled < 0
+            || doubled % 2 != 0
+            || self.request.loops.is_some_and(|loops| 2 * i64::from(loops) != doubled)
+        {
+            return Ok(None);
+        }
+        checked_loops(doubled / 2).map(Some)
+    }
+
+    /// The bound in force on each coupling.
+    pub(crate) fn order_bounds(&self) -> impl Iterator<Item = Bound> {
+        let unnamed = if self.request.loops.is_some() { Bound::ANY } else { Bound::exactly(0) };
+        self.request.orders.iter().map(move |bound| bound.unwrap_or(unnamed))
+    }
+
+    /// The particle that an external leg brings into the graph.
+    pub(crate) fn incoming(&self, external: usize) -> ParticleId {
+        let particle = self.request.externals[external];
+        if external < self.request.initial { particle } else { self.model.anti(particle) }
+    }
+
+    pub(crate) fn incoming_particles(&self) -> impl Iterator<Item = ParticleId> + Clone {
+        (0..self.request.externals.len()).map(|external| self.incoming(external))
+    }
+
+    pub(crate) fn is_symmetrized(&self) -> bool {
+        self.request.symmetrized.contains(&true)
+    }
+
+    /// The external legs, in classes of those that are interchangeable.
+    pub(crate) fn external_classes(&self) -> Vec<Vec<u8>> {
+        let Request { externals, initial, symmetrized, .. } = &self.request;
+        let key = |leg: usize| (externals[leg], leg >= *initial);
+        let mut classes: Vec<Vec<u8>> = Vec::new();
+        for leg in 0..externals.len() {
+            let twins = classes.iter_mut().find(|class| key(class[0].into()) == key(leg));
+            match twins.filter(|_| symmetrized[usize::from(leg >= *initial)]) {
+                Some(class) => class.push(leg as u8),
+                None => classes.push(vec![leg as u8]),
+            }
+        }
+        classes
+    }
+
+    /// For each particle, whether an internal line may carry it.
+    pub(crate) fn may_be_internal(&self) -> Vec<bool> {
+        let mut allowed: Vec<bool> =
+            self.model.particles().iter().map(|particle| !particle.external_only).collect();
+        self.request.excluded.iter().for_each(|&id| allowed[usize::from(id)] = false);
+        allowed
+    }
+
+    fn with_antiparticles(&self, names: &[&str]) -> Result<Vec<ParticleId>> {
+        let mut ids = std::collections::BTreeSet::new();
+        for name in names {
+            let id = self.model.particle_id(name)?;
+            ids.extend([id, self.model.anti(id)]);
+        }
+        Ok(ids.into_iter().collect())
+    }
+}
+
+fn checked_loops(loops: i64) -> Result<u32> {
+    if loops > limits::LOOPS as i64 {
+        return Err(Error::input(format!("{loops} loops are past the limit of {}", limits::LOOPS)));
+    }
+    Ok(loops as u32)
+}
+
+fn replace_bound(bounds: &mut Vec<ParticleBound>, new: ParticleBound) {
+    bounds.retain(|old| old.particles != new.particles);
+    bounds.push(new);
+}

@@ -1,0 +1,56 @@
+//! A process together with every vertex that its graphs can have.
+
+use super::Process;
+use crate::model::{Model, ParticleId, Vertex, VertexId};
+
+#[derive(Clone)]
+pub(crate) struct Setup {
+    pub process: Process,
+    /// 0 if no graph has the orders of the process.
+    pub loops: u32,
+    /// Automatic counter terms or blobs, numbered after the model's vertices.
+    pub extra: Vec<Vertex>,
+    /// Each particle's antiparticle, kept compact for the inner loops.
+    pub anti: Vec<ParticleId>,
+}
+
+impl Setup {
+    pub fn new(process: Process, loops: u32, extra: Vec<Vertex>) -> Self {
+        let anti = process.model.particles().iter().map(|particle| particle.anti).collect();
+        Self { process, loops, extra, anti }
+    }
+
+    pub fn model(&self) -> &Model {
+        &self.process.model
+    }
+
+    #[inline]
+    pub fn vertex(&self, id: VertexId) -> &Vertex {
+        let declared = self.model().vertices();
+        declared.get(id as usize).unwrap_or_else(|| &self.extra[id as usize - declared.len()])
+    }
+
+    pub fn vertices(&self) -> impl Iterator<Item = &Vertex> + Clone {
+        self.model().vertices().iter().chain(&self.extra)
+    }
+
+    /// The vertices that graphs may have under the `countert` option.
+    pub fn active_vertices(&self) -> impl Iterator<Item = (VertexId, &Vertex)> + Clone {
+        let counter_terms = self.process.get(super::Switch::CounterTerms);
+        (0..).zip(self.vertices()).filter(move |(_, vertex)| counter_terms || vertex.loops == 0)
+    }
+
+    /// For each coupling, an order that no vertex or part of a graph can exceed. There is none if
+    /// some vertex has a negative order, which could make up for it.
+    pub fn order_ceilings(&self) -> Vec<i32> {
+        let never_negative = |coupling: usize| {
+            self.model().vertices().iter().all(|vertex| vertex.orders[coupling] >= 0)
+        };
+        let bounds = self.process.order_bounds().enumerate();
+        bounds
+            .map(|(coupling, bound)| {
+                bound.ceiling().filter(|_| never_negative(coupling)).map_or(i32::MAX, i32::from)
+            })
+            .collect()
+    }
+}

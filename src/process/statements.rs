@@ -1,0 +1,74 @@
+//! A process written back as the statements of a process file.
+
+use std::fmt;
+
+use super::{Bound, ParticleBound, Process, Side, Switch};
+use crate::model::{Particle, ParticleId};
+
+impl Process {
+    /// Every order, option, filter and bound in force, as a process file would state it.
+    pub fn options(&self) -> String {
+        let mut statements = self.order_statements(self.model.couplings());
+        statements.extend(
+            self.loops().ok().flatten().or(self.request.loops).map(|loops| format!("Loop={loops}")),
+        );
+        statements.extend(Switch::ALL.map(|switch| switch.statement(self.get(switch))));
+        statements.extend(self.extension_statements(&|id| self.model.particle_at(id).name()));
+        statements.iter().map(|statement| format!("{statement};")).collect::<Vec<_>>().join(" ")
+    }
+
+    /// The bounds on orders. An order of 0 that goes without saying is left out.
+    pub(crate) fn order_statements(&self, couplings: &[String]) -> Vec<String> {
+        let implied = |bound: &Bound| self.request.loops.is_none() && bound.exact() == Some(0);
+        let named = couplings.iter().zip(self.order_bounds()).filter(|(_, bound)| !implied(bound));
+        named.flat_map(|(coupling, bound)| bound.statements(coupling)).collect()
+    }
+
+    /// The statements that the paper does not have.
+    pub(crate) fn extension_statements<'a>(
+        &self,
+        name: &dyn Fn(ParticleId) -> &'a str,
+    ) -> Vec<String> {
+        let request = &self.request;
+        let particles = |ids: &[ParticleId]| -> Vec<&str> {
+            ids.iter()
+                .filter(|&&id| !self.model.particle_at(id).is_antiparticle)
+                .map(|&id| name(id))
+                .collect()
+        };
+        let sides = Side::BOTH.into_iter().filter(|&side| request.symmetrized[side as usize]);
+        let lists = [
+            ("Filter", request.filters.iter().map(|filter| filter.name()).collect::<Vec<_>>()),
+            ("Exclude", particles(&request.excluded)),
+            ("Symmetrize", sides.map(Side::keyword).collect()),
+        ];
+        let lists = lists.into_iter().filter(|(_, items)| !items.is_empty());
+        let mut statements: Vec<String> =
+            lists.map(|(key, items)| format!("{key}={{{}}}", items.join(","))).collect();
+        for (key, bounds) in [("Lines", &request.lines), ("FermionLoops", &request.fermion_loops)] {
+            for ParticleBound { particles: ids, bound } in bounds {
+                let key = if ids.is_empty() {
+                    key.to_owned()
+                } else {
+                    format!("{key}[{}]", particles(ids).join(","))
+                };
+                statements.extend(bound.statements(&key));
+            }
+        }
+        statements
+    }
+}
+
+/// The reaction, as in `electron positron -> W-plus W-minus`.
+impl fmt::Display for Process {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let names = |side| self.externals(side).map(Particle::name);
+        let words: Vec<&str> =
+            names(Side::Initial).chain(["->"]).chain(names(Side::Final)).collect();
+        if self.request.externals.is_empty() {
+            f.write_str("vacuum")
+        } else {
+            f.write_str(&words.join(" "))
+        }
+    }
+}

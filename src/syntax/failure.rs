@@ -1,0 +1,73 @@
+//! The error type of the nom parsers: where they stopped, and what they expected there.
+
+use nom::Parser;
+use nom::error::{ErrorKind, ParseError};
+
+use super::Source;
+use crate::error::Error;
+use crate::limits;
+
+pub(super) type Parsed<'a, T> = nom::IResult<&'a str, T, Failure<'a>>;
+
+pub(super) struct Failure<'a> {
+    at: &'a str,
+    cause: String,
+}
+
+impl<'a> ParseError<&'a str> for Failure<'a> {
+    fn from_error_kind(at: &'a str, _: ErrorKind) -> Self {
+        Self { at, cause: String::new() }
+    }
+
+    fn append(_: &'a str, _: ErrorKind, inner: Self) -> Self {
+        inner
+    }
+}
+
+/// Stops the whole parse at `at`.
+pub(super) fn fail<'a, T>(at: &'a str, cause: impl Into<String>) -> Parsed<'a, T> {
+    Err(nom::Err::Failure(Failure { at, cause: cause.into() }))
+}
+
+/// Runs a parser that has no alternative, so that its failure is the user's error.
+pub(super) fn expect<'a, T>(
+    input: &'a str,
+    what: &str,
+    mut parser: impl Parser<&'a str, Output = T, Error = Failure<'a>>,
+) -> Parsed<'a, T> {
+    match parser.parse(input) {
+        Err(nom::Err::Error(_)) => match input.chars().next() {
+            Some(found) => {
+                fail(input, format!("expected {what}, found `{}`", found.escape_debug()))
+            }
+            None => fail(input, format!("expected {what}, but the file ends")),
+        },
+        other => other,
+    }
+}
+
+pub(super) fn check_depth(at: &str, depth: usize) -> Parsed<'_, ()> {
+    if depth > limits::NESTING {
+        return fail(at, format!("brackets nest deeper than the limit of {}", limits::NESTING));
+    }
+    Ok((at, ()))
+}
+
+pub(super) fn explain(source: &Source, error: nom::Err<Failure<'_>>) -> Error {
+    match error {
+        nom::Err::Error(failure) | nom::Err::Failure(failure) => {
+            let first = failure.at.chars().next().map_or(0, char::len_utf8);
+            source.error(&failure.at[..first], failure.cause)
+        }
+        nom::Err::Incomplete(_) => source.error(source.end(), "the file ends too early"),
+    }
+}
+
+/// Skips white space, and comments from one of `markers` to the end of the line.
+pub(super) fn skip_blank<'a>(input: &'a str, markers: &[char]) -> &'a str {
+    let mut rest = input.trim_start();
+    while rest.starts_with(markers) {
+        rest = rest.trim_start_matches(|letter| letter != '\n').trim_start();
+    }
+    rest
+}

@@ -1,0 +1,70 @@
+//! The class-ordering condition, tested at each completed level (section 4 of the paper).
+//!
+//! Twins must stand in the order of their classes. This loses no graph: classes do not depend on
+//! the labelling, and twins can be put in any order.
+
+use super::bits::{below, bit, members};
+use super::graph::Graph;
+use super::refine::Classes;
+
+/// What is known of the twins. In both masks, bit n relates node n to node n − 1.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Twins {
+    /// Twins whose order nothing has decided yet.
+    pub tied: u64,
+    /// Twins whose exchange is an automorphism, so that their order does not matter.
+    pub interchangeable: u64,
+}
+
+impl Twins {
+    /// Whether the condition holds now that all nodes before `end` have all their lines.
+    #[inline]
+    pub(super) fn in_class_order(
+        &mut self,
+        graph: &Graph,
+        end: usize,
+        classes: &mut Classes,
+    ) -> bool {
+        let complete = below(end);
+        self.tied & complete == 0 || self.break_ties(graph, complete, classes)
+    }
+
+    fn break_ties(&mut self, graph: &Graph, complete: u64, classes: &mut Classes) -> bool {
+        self.retire_interchangeable(graph, complete);
+        if self.tied & complete == 0 {
+            return true;
+        }
+        classes.refine(graph, self.tied);
+        for node in members(self.tied & complete) {
+            let (earlier, later) = (classes.colour[node - 1], classes.colour[node]);
+            if earlier < later {
+                return false;
+            }
+            if earlier > later {
+                self.tied &= !bit(node);
+            }
+        }
+        true
+    }
+
+    /// Only whole runs retire: which members of a run are neighbours depends on the labelling.
+    #[inline]
+    pub(super) fn retire_interchangeable(&mut self, graph: &Graph, complete: u64) {
+        for run in runs(self.tied & complete) {
+            if members(run).all(|node| graph.interchangeable(node - 1, node)) {
+                self.tied &= !run;
+                self.interchangeable |= run;
+            }
+        }
+    }
+}
+
+/// The stretches of consecutive bits in a mask.
+#[inline]
+pub(super) fn runs(mut mask: u64) -> impl Iterator<Item = u64> {
+    std::iter::from_fn(move || {
+        let run = mask & !mask.wrapping_add(mask & mask.wrapping_neg());
+        mask ^= run;
+        (run != 0).then_some(run)
+    })
+}

@@ -1,0 +1,213 @@
+//! Places in the search tree, and the cursor that confines a search to some of them.
+//!
+//! The tree has a node for each census, each node whose legs are all connected, and each line that
+//! is given a particle. A node's *height* is the number of lines left to connect or assign. Graphs
+//! come out at height 0. Threads, shards, resuming and sampling all steer the one search from here.
+
+use serde::{Deserialize, Serialize};
+
+use super::bits::mix;
+
+/// A node of the search tree: which child to take at each depth, counted from 1. The order of
+/// paths is the order of the search.
+pub(crate) type Path = Vec<u32>;
+
+const DEPTHS: usize = 256;
+
+/// A unit of work: from `start` to the end of the subtree of `start[..floor]`.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Unit {
+    pub start: Path,
+    pub floor: usize,
+}
+
+/// One shard's share. A *cell* is the subtree of the first node on a path that is no higher than
+/// `cut`, and its path decides which shard has it.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Share {
+    pub index: u32,
+    pub count: u32,
+    pub cut: u32,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Phase {
+    /// Following the path to the start of the unit.
+    Seeking,
+    Running,
+    /// Out of budget: noting the next sibling at each depth above this one, as a new unit.
+    Unwinding(usize),
+    /// Noting the children of the start, without entering them.
+    Listing,
+}
+
+pub(crate) struct Cursor {
+    child: [u32; DEPTHS],
+    depth: usize,
+    /// The work done, in nodes visited and in what the search charges besides.
+    steps: u64,
+    /// `decide` is only asked from this many steps on, and at depths below `guard`.
+    alarm: u64,
+    guard: usize,
+    phase: Phase,
+    unit: Unit,
+    /// `None` lists children instead of running.
+    budget: Option<u64>,
+    share: Option<Share>,
+    cell_depth: Option<usize>,
+    rest: Vec<Unit>,
+    children: Vec<(u32, u32)>,
+}
+
+impl Cursor {
+    /// Runs a unit for about `budget` steps.
+    pub fn running(unit: Unit, budget: u64, share: Option<Share>) -> Self {
+        Self::new(unit, Some(budget), share)
+    }
+
+    /// Visits one node alone, to learn its children.
+    pub fn listing(path: Path) -> Self {
+        Self::new(Unit { floor: path.len(), start: path }, None, None)
+    }
+
+    fn new(unit: Unit, budget: Option<u64>, share: Option<Share>) -> Self {
+        let mut cursor = Self {
+            child: [0; DEPTHS],
+            depth: 0,
+            steps: 0,
+            alarm: 0,
+            guard: if share.is_some() { DEPTHS } else { unit.floor },
+            phase: Phase::Seeking,
+            unit,
+            budget,
+            share,
+            cell_depth: None,
+            rest: Vec::new(),
+            children: Vec::new(),
+        };
+        if cursor.unit.start.is_empty() {
+            cursor.arrive();
+        }
+        cursor
+    }
+
+    /// Offers the next child of the current node. If this returns true, `leave` must follow.
+    #[inline(always)]
+    pub fn enter(&mut self, height: u32) -> bool {
+        let depth = self.depth;
+        self.child[depth % DEPTHS] += 1;
+        self.steps += 1;
+        if (self.steps >= self.alarm || depth < self.guard) && !self.decide(depth, height) {
+            return false;
+        }
+        self.depth = depth + 1;
+        self.child[(depth + 1) % DEPTHS] = 0;
+        true
+    }
+
+    #[inline(always)]
+    pub fn leave(&mut self) {
+        self.depth -= 1;
+    }
+
+    /// Counts work that is not a visit to a node.
+    #[inline(always)]
+    pub fn charge(&mut self, steps: u64) {
+        self.steps += steps;
+    }
+
+    /// Refuses every further node.
+    pub fn halt(&mut self) {
+        (self.phase, self.alarm) = (Phase::Unwinding(0), 0);
+    }
+
+    /// Whether the search is only passing through a node that another unit has visited.
+    #[inline]
+    pub fn is_seeking(&self) -> bool {
+        self.phase == Phase::Seeking
+    }
+
+    /// The path of the current cell, empty without shards.
+    #[inline]
+    pub fn cell(&self) -> &[u32] {
+        &self.child[..self.cell_depth.map_or(0, |depth| depth + 1)]
+    }
+
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    /// The units that together are what the budget did not reach, in search order.
+    pub fn into_rest(self) -> Vec<Unit> {
+        self.rest
+    }
+
+    /// The number and the height of each child that was listed.
+    pub fn children(&self) -> &[(u32, u32)] {
+        &self.children
+    }
+
+    fn arrive(&mut self) {
+        self.steps = 0;
+        (self.phase, self.alarm) =
+            self.budget.map_or((Phase::Listing, 0), |budget| (Phase::Running, budget));
+    }
+
+    #[cold]
+    fn decide(&mut self, depth: usize, height: u32) -> bool {
+        if self.phase == Phase::Seeking {
+            if self.child[depth] != self.unit.start[depth] {
+                return false;
+            }
+            if depth + 1 == self.unit.start.len() {
+                self.arrive();
+            }
+            return self.owns(depth, height);
+        }
+        if depth < self.unit.floor {
+            self.steps -= 1;
+            return false;
+        }
+        match self.phase {
+            Phase::Running if self.steps < self.alarm => return self.owns(depth, height),
+            Phase::Running => {
+                // Everything so far lay in one subtree. Its rest is one unit: smaller pieces would
+                // not be worth their handling, while the siblings above it are likely to be.
+                let begun = |depth: usize| self.unit.start.get(depth).copied().unwrap_or(1);
+                let common =
+                    (self.unit.floor..depth).find(|&depth| self.child[depth] != begun(depth));
+                self.defer(depth, common.unwrap_or(depth));
+            }
+            Phase::Unwinding(above) if depth < above => self.defer(depth, depth),
+            Phase::Listing => self.children.push((self.child[depth], height)),
+            Phase::Unwinding(_) | Phase::Seeking => {}
+        }
+        false
+    }
+
+    fn defer(&mut self, depth: usize, floor: usize) {
+        self.rest.push(Unit { start: self.child[..=depth].to_vec(), floor });
+        (self.phase, self.alarm) = (Phase::Unwinding(floor), 0);
+    }
+
+    fn owns(&mut self, depth: usize, height: u32) -> bool {
+        let Some(share) = self.share else { return true };
+        if self.cell_depth.is_some_and(|cell| cell < depth) {
+            return true;
+        }
+        (self.cell_depth, self.guard) = (None, DEPTHS);
+        if height > share.cut {
+            return true;
+        }
+        // Siblings are alike in size, so they are dealt out in turn from a random first shard.
+        let first =
+            self.child[..depth].iter().fold(0, |hash, &child| mix(mix(hash) ^ u64::from(child)))
+                >> 16;
+        let owned = (first + u64::from(self.child[depth])) % u64::from(share.count)
+            == u64::from(share.index);
+        if owned {
+            (self.cell_depth, self.guard) = (Some(depth), self.unit.floor.max(depth + 1));
+        }
+        owned
+    }
+}

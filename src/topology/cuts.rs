@@ -1,0 +1,79 @@
+//! Bridges and two-line cuts, also in graphs that are not finished.
+//!
+//! A part whose nodes have no free legs keeps its boundary in every completion, so whatever is
+//! found on such a part is final.
+
+use super::bits::{PerNode, below, bit, members};
+use super::graph::Graph;
+
+/// For each line of the spanning tree, named by its far node: what lies beyond it.
+#[derive(Default)]
+pub(super) struct Cuts {
+    beyond: PerNode<u64>,
+    /// The chords that leave the nodes beyond.
+    crossing: PerNode<u32>,
+}
+
+impl Cuts {
+    /// Looks at the graph, and returns the numbers of external legs that a bridge has on one side.
+    #[inline]
+    pub fn scan(&mut self, graph: &Graph) -> u64 {
+        self.crossing = graph.chords;
+        (0..graph.nodes).for_each(|node| self.beyond[node] = bit(node));
+        let mut sides = 0;
+        for node in (1..graph.nodes).rev() {
+            let (parent, beyond, crossing) =
+                (graph.parent.at(node), self.beyond[node], self.crossing[node]);
+            self.beyond[parent] |= beyond;
+            self.crossing[parent] ^= crossing;
+            if crossing == 0 && (bit(node) | bit(parent)) & graph.externals == 0 {
+                if beyond & graph.open == 0 {
+                    sides |= bit((beyond & graph.externals).count_ones() as usize);
+                } else if !beyond & graph.open == 0 {
+                    sides |= bit((!beyond & graph.externals).count_ones() as usize);
+                }
+            }
+        }
+        sides
+    }
+
+    /// After `scan`: whether a connected set of finished vertices hangs on exactly two lines and
+    /// passes `test`.
+    pub fn has_two_line_part(&self, graph: &Graph, test: impl Fn(u64) -> bool) -> bool {
+        let all = below(graph.nodes);
+        let found = |part: u64| part & (graph.externals | graph.open) == 0 && test(part);
+        for outer in 1..graph.nodes {
+            let (beyond, crossing) = (self.beyond[outer], self.crossing[outer]);
+            if crossing.is_power_of_two() && (found(beyond) || found(all ^ beyond)) {
+                return true;
+            }
+            // Two tree lines cut the graph when the same chords cross both. With no such chord
+            // the two ends are not joined, and only the middle is one part.
+            for inner in (outer + 1..graph.nodes).filter(|&inner| self.crossing[inner] == crossing)
+            {
+                let sides = beyond ^ self.beyond[inner];
+                let middle = if beyond & bit(inner) != 0 { sides } else { all ^ sides };
+                if found(middle) || (crossing != 0 && found(all ^ middle)) {
+                    return true;
+                }
+            }
+        }
+        false
+    }
+
+    /// After `scan` of a finished graph: whether its cycles lie in more than one block.
+    pub fn has_several_cyclic_blocks(&self, graph: &Graph, cycles: u8) -> bool {
+        // The cycles of two chords share a block when a chain of common tree lines joins them.
+        let mut block = 1;
+        loop {
+            let touching = members(below(graph.nodes) & !1)
+                .map(|node| self.crossing[node])
+                .filter(|chords| chords & block != 0);
+            let grown = touching.fold(block, |block, chords| block | chords);
+            if grown == block {
+                return block.count_ones() < cycles.into();
+            }
+            block = grown;
+        }
+    }
+}

@@ -1,0 +1,310 @@
+//! Connects nodes level by level: the paper's `gsconn` (section 4).
+//!
+//! The first node with free legs gets all of them connected at once: to itself, to nodes that are
+//! already discovered, and to new ones. An external leg is a node with one leg.
+
+use super::bits::{PerNode, below, bit, members};
+use super::census::Census;
+use super::class_order::{Twins, runs};
+use super::cursor::Cursor;
+use super::cuts::Cuts;
+use super::filters::Filters;
+use super::graph::Graph;
+use super::refine::Classes;
+use super::symmetry::Symmetry;
+use super::{orderly, root};
+use crate::process::Selection;
+
+/// Receives each topology once.
+pub(crate) trait Visitor {
+    fn topology(
+        &mut self,
+        census: &Census,
+        graph: &Graph,
+        symmetry: &Symmetry,
+        cursor: &mut Cursor,
+    );
+
+    /// Sees each labelled graph that passed the class-ordering condition, before the orderly check.
+    #[inline]
+    fn candidate(&mut self, _graph: &Graph, _twins: Twins, _cursor: &Cursor) {}
+}
+
+/// The memory that one worker reuses from search to search.
+#[derive(Default)]
+pub(crate) struct Workspace {
+    classes: Classes,
+    cuts: Cuts,
+    symmetry: Symmetry,
+}
+
+/// Finds the topologies of one census within the cursor's range. `tail` is the height that the
+/// visitor adds to the search tree below each of them.
+pub(crate) fn search(
+    census: &Census,
+    selection: Selection,
+    tail: u32,
+    workspace: &mut Workspace,
+    cursor: &mut Cursor,
+    visitor: &mut impl Visitor,
+) {
+    if selection.is_empty() && census.count[census.root] == 1 {
+        Search::<_, false>::new(census, selection, tail, workspace, cursor, visitor).start();
+    } else {
+        Search::<_, true>::new(census, selection, tail, workspace, cursor, visitor).start();
+    }
+}
+
+/// Without `RESTRICTED` there are no filters and the root has no rivals, and their code is gone.
+struct Search<'a, V, const RESTRICTED: bool> {
+    graph: Graph,
+    twins: Twins,
+    /// The first node after the current level.
+    level_end: usize,
+    /// The nodes of each kind that are not discovered yet, and the kinds that have any.
+    supply: PerNode<u8>,
+    in_supply: u64,
+    /// The loops that are still to be closed.
+    cycles: u8,
+    tail: u32,
+    census: &'a Census,
+    filters: Filters<'a>,
+    workspace: &'a mut Workspace,
+    cursor: &'a mut Cursor,
+    visitor: &'a mut V,
+}
+
+impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
+    fn new(
+        census: &'a Census,
+        selection: Selection,
+        tail: u32,
+        workspace: &'a mut Workspace,
+        cursor: &'a mut Cursor,
+        visitor: &'a mut V,
+    ) -> Self {
+        Self {
+            graph: Graph::default(),
+            twins: Twins::default(),
+            level_end: 1,
+            supply: census.count,
+            in_supply: below(census.kinds),
+            cycles: census.cycles,
+            tail,
+            census,
+            filters: Filters::new(selection, census),
+            workspace,
+            cursor,
+            visitor,
+        }
+    }
+
+    fn start(&mut self) {
+        let root = self.discover(self.census.root);
+        self.graph.free_legs[root] = self.census.legs[self.census.root];
+        self.graph.level_start[1] = 1;
+        self.connect(root);
+    }
+
+    /// Connects all free legs of `node`, in every way.
+    fn connect(&mut self, node: usize) {
+        let (legs, cycles, open) = (self.graph.free_legs[node], self.cycles, self.graph.open);
+        self.graph.open &= !bit(node);
+        let mut targets = self.graph.open;
+        let mut most_loops = cycles.min(legs / 2);
+        if RESTRICTED {
+            most_loops = most_loops.min(self.filters.most_self_loops);
+            if !self.filters.lines_within_levels {
+                targets &= !below(self.level_end);
+            }
+        }
+        for self_loops in 0..most_loops + 1 {
+            (self.graph.lines[node][node], self.cycles) = (self_loops, cycles - self_loops);
+            self.connect_to_known(node, legs - 2 * self_loops, targets);
+        }
+        (self.graph.lines[node][node], self.cycles, self.graph.open) = (0, cycles, open);
+    }
+
+    /// Spends some of `legs` on `targets`, each line closing a loop, and the rest on new nodes.
+    fn connect_to_known(&mut self, node: usize, legs: u8, targets: u64) {
+        if legs == 0 {
+            return self.node_is_complete(node);
+        }
+        if self.in_supply != 0 {
+            self.connect_to_new(node, legs, self.in_supply, u8::MAX);
+        }
+        let (cycles, open) = (self.cycles, self.graph.open);
+        if cycles == 0 {
+            return;
+        }
+        let next_level_twins = self.twins.tied & !below(self.level_end);
+        let mut later = targets;
+        for target in members(targets) {
+            later &= later - 1;
+            let free = self.graph.free_legs[target];
+            let mut most = self.parallel_limit(legs.min(free).min(cycles));
+            // Twins that are still being connected get their lines in descending order.
+            if next_level_twins & bit(target) != 0 {
+                most = most.min(self.graph.lines[node][target - 1]);
+            }
+            for lines in 1..most + 1 {
+                self.join(node, target, lines, lines);
+                self.graph.free_legs[target] = free - lines;
+                self.graph.open = if lines == free { open & !bit(target) } else { open };
+                self.connect_to_known(node, legs - lines, later);
+                self.part(node, target, lines);
+            }
+            (self.graph.free_legs[target], self.graph.open) = (free, open);
+        }
+    }
+
+    /// Spends `legs` on new nodes, by ascending kind and then descending number of lines. The
+    /// first of `kinds` takes at most `last_lines` lines, which the node before it took.
+    fn connect_to_new(&mut self, node: usize, legs: u8, kinds: u64, last_lines: u8) {
+        let (open, in_supply, externals, tied) =
+            (self.graph.open, self.in_supply, self.graph.externals, self.twins.tied);
+        let last_kind = self.graph.kind.at(self.graph.nodes - 1);
+        for kind in members(kinds & in_supply) {
+            let degree = self.census.legs[kind];
+            let twin_lines = if kind == last_kind { last_lines } else { u8::MAX };
+            let most = self.parallel_limit(legs.min(degree).min(self.cycles + 1).min(twin_lines));
+            let target = self.discover(kind);
+            self.graph.parent[target] = node as u8;
+            for lines in 1..most + 1 {
+                self.join(node, target, lines, lines - 1);
+                self.graph.free_legs[target] = degree - lines;
+                self.graph.open = if lines < degree { open | bit(target) } else { open };
+                self.twins.tied = if lines == twin_lines { tied | bit(target) } else { tied };
+                if lines == legs {
+                    self.node_is_complete(node);
+                } else {
+                    self.connect_to_new(node, legs - lines, !below(kind), lines);
+                }
+                self.part(node, target, lines - 1);
+            }
+            self.supply[kind] += 1;
+            (self.graph.nodes, self.in_supply, self.graph.externals) =
+                (target, in_supply, externals);
+        }
+        (self.graph.open, self.twins.tied) = (open, tied);
+    }
+
+    #[inline(always)]
+    fn parallel_limit(&self, lines: u8) -> u8 {
+        if RESTRICTED { lines.min(self.filters.most_parallel) } else { lines }
+    }
+
+    #[inline(always)]
+    fn discover(&mut self, kind: usize) -> usize {
+        let node = self.graph.nodes;
+        self.graph.nodes += 1;
+        self.graph.kind[node] = kind as u8;
+        self.graph.externals |= u64::from(kind < self.census.external_kinds) << node;
+        self.supply[kind] -= 1;
+        self.in_supply &= !(u64::from(self.supply[kind] == 0) << kind);
+        node
+    }
+
+    /// Adds `lines` lines, of which `chords` close a loop.
+    #[inline(always)]
+    fn join(&mut self, a: usize, b: usize, lines: u8, chords: u8) {
+        self.cycles -= chords;
+        self.set_lines(a, b, lines, chords);
+    }
+
+    #[inline(always)]
+    fn part(&mut self, a: usize, b: usize, chords: u8) {
+        self.set_lines(a, b, 0, chords);
+        self.cycles += chords;
+    }
+
+    #[inline(always)]
+    fn set_lines(&mut self, a: usize, b: usize, lines: u8, chords: u8) {
+        let graph = &mut self.graph;
+        (graph.lines[a][b], graph.lines[b][a]) = (lines, lines);
+        graph.near[a] ^= bit(b);
+        graph.near[b] ^= bit(a);
+        if RESTRICTED {
+            let chords = (((1_u64 << chords) - 1) << self.cycles) as u32;
+            graph.chords[a] ^= chords;
+            graph.chords[b] ^= chords;
+        }
+    }
+
+    fn node_is_complete(&mut self, node: usize) {
+        let undiscovered = self.census.nodes - self.graph.nodes;
+        // With no free leg left, the remaining nodes could never be reached.
+        if self.graph.open == 0 && undiscovered > 0 {
+            return;
+        }
+        let next = self.graph.open.trailing_zeros() as usize;
+        if RESTRICTED && !self.may_pass(node, next >= self.level_end) {
+            return;
+        }
+        if !self.cursor.enter(undiscovered as u32 + u32::from(self.cycles) + self.tail) {
+            return;
+        }
+        let (twins, near) = (self.twins, self.graph.near[node]);
+        for twin in members(twins.tied & !below(self.level_end) & (near | near << 1)) {
+            if self.graph.lines[node][twin] != self.graph.lines[node][twin - 1] {
+                self.twins.tied &= !bit(twin);
+            }
+        }
+        if next < self.level_end {
+            self.connect(next);
+        } else {
+            self.level_is_complete();
+        }
+        self.twins = twins;
+        self.cursor.leave();
+    }
+
+    #[inline]
+    fn may_pass(&mut self, node: usize, level_is_complete: bool) -> bool {
+        let graph = &self.graph;
+        let is_rival = node > 0 && graph.kind[node] == graph.kind[0];
+        !(is_rival && root::local_rank(graph, node) > root::local_rank(graph, 0))
+            && self.filters.may_pass(graph, &mut self.workspace.cuts, level_is_complete)
+    }
+
+    #[inline]
+    fn level_is_complete(&mut self) {
+        let (end, nodes) = (self.level_end, self.graph.nodes);
+        if self.graph.open == 0 {
+            return self.graph_is_complete();
+        }
+        if self.twins.in_class_order(&self.graph, end, &mut self.workspace.classes) {
+            self.graph.level += 1;
+            self.graph.level_start[self.graph.level + 1] = nodes as u8;
+            self.level_end = nodes;
+            self.connect(self.graph.open.trailing_zeros() as usize);
+            self.graph.level -= 1;
+            self.level_end = end;
+        }
+    }
+
+    fn graph_is_complete(&mut self) {
+        let Workspace { classes, cuts, symmetry } = &mut *self.workspace;
+        let (graph, twins) = (&self.graph, &mut self.twins);
+        // The nodes just discovered have no further lines, so their level is complete too.
+        if !twins.in_class_order(graph, graph.nodes, classes)
+            || (RESTRICTED && !self.filters.passes(graph, cuts))
+        {
+            return;
+        }
+        twins.retire_interchangeable(graph, u64::MAX);
+        self.visitor.candidate(graph, *twins, self.cursor);
+        symmetry.clear();
+        if twins.tied != 0 && !orderly::is_canonical(graph, twins.tied, &mut symmetry.maps) {
+            return;
+        }
+        runs(twins.interchangeable).for_each(|run| symmetry.twin_sets.push(run | run >> 1));
+        if RESTRICTED
+            && self.census.count[self.census.root] > 1
+            && !root::is_canonical(graph, classes, symmetry)
+        {
+            return;
+        }
+        self.visitor.topology(self.census, graph, symmetry, self.cursor);
+    }
+}

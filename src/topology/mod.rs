@@ -1,0 +1,26 @@
+//! The search for topologies: sections 2 to 4 of the paper.
+//!
+//! Nodes are numbered as [`gsconn`] discovers them, level by level from a root. Two labellings of
+//! one graph then differ only in the root and in the order of *twins*: nodes of one kind with the
+//! same lines to the level before. [`class_order`] fixes the order of twins that [`refine`] can
+//! tell apart, [`orderly`] that of the rest, and [`root`] the root.
+
+pub(crate) mod bits;
+mod census;
+mod class_order;
+mod cursor;
+mod cuts;
+mod filters;
+mod graph;
+mod gsconn;
+mod orderly;
+mod refine;
+mod root;
+mod symmetry;
+
+pub(crate) use census::{Census, VertexKind, censuses};
+pub(crate) use cursor::{Cursor, Path, Share, Unit};
+pub(crate) use graph::Graph;
+pub(crate) use gsconn::{Visitor, Workspace, search};
+pub(crate) use symmetry::{Symmetry, factorial};
+pub(crate) use {class_order::Twins, orderly::is_canonical, refine::Classes};

@@ -1,0 +1,67 @@
+//! Class refinement (section 3 of the paper).
+//!
+//! A class is the set of nodes of one colour, and a colour is a hash of a node's old colour and
+//! its neighbours'. Colours depend on nothing but the graph, so two nodes that an automorphism
+//! exchanges always share one. A collision only leaves more work for the orderly check.
+
+use super::bits::{PerNode, below, bit, mix};
+use super::graph::Graph;
+
+#[derive(Default)]
+pub(crate) struct Classes {
+    pub(super) colour: PerNode<u64>,
+    scratch: PerNode<u64>,
+}
+
+impl Classes {
+    /// Colours the nodes from the first level that has tied twins onward, at a completed level.
+    ///
+    /// Earlier levels are in their final order, so that level starts from the classes that it has
+    /// now: each run of tied twins is one. They are passed outward, and what differs there is
+    /// passed back.
+    pub fn refine(&mut self, graph: &Graph, tied: u64) {
+        let first_level = graph.level_of(tied.trailing_zeros() as usize);
+        let first = graph.level_nodes(first_level);
+        let mut class = 0;
+        for node in first.clone() {
+            if tied & bit(node) == 0 {
+                class = mix(node as u64);
+            }
+            self.colour[node] = class;
+        }
+        for level in first_level + 1..=graph.level + 1 {
+            let nodes = graph.level_nodes(level);
+            let parents = below(nodes.start);
+            for node in nodes {
+                let inherited = graph.colour_around(node, parents, &self.colour);
+                self.colour[node] = mix(inherited.wrapping_add(graph.kind[node].into()));
+            }
+        }
+        for level in (first_level..=graph.level).rev() {
+            let nodes = graph.level_nodes(level);
+            self.refine_once(graph, nodes.clone(), !below(nodes.start));
+        }
+    }
+
+    /// Starts again from the kinds of the nodes alone.
+    pub(super) fn reset(&mut self, graph: &Graph) {
+        (0..graph.nodes).for_each(|node| self.colour[node] = mix(graph.kind[node].into()));
+    }
+
+    /// Splits the classes of `nodes` by their self-loops and their lines into `around`.
+    #[inline]
+    pub(super) fn refine_once(
+        &mut self,
+        graph: &Graph,
+        nodes: std::ops::Range<usize>,
+        around: u64,
+    ) {
+        for node in nodes.clone() {
+            let own =
+                self.colour[node].rotate_left(17).wrapping_add(graph.lines[node][node].into());
+            self.scratch[node] =
+                mix(own.wrapping_add(graph.colour_around(node, around, &self.colour)));
+        }
+        nodes.for_each(|node| self.colour[node] = self.scratch[node]);
+    }
+}
