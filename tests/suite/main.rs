@@ -1,0 +1,19 @@
+//! The tests that use the library and the binaries as a user would.
+
+mod batch;
+mod brute_force;
+mod command_line;
+mod common;
+mod drawing;
+mod formats;
+mod grf_reader;
+mod inputs;
+mod library;
+mod naive;
+mod parsers;
+mod published;
+mod routing;
+mod signs;
+mod stored;
+mod sum_rules;
+mod ufo;
