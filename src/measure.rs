@@ -3,11 +3,12 @@
 use std::hint::black_box;
 use std::time::Duration;
 
+use crate::draw::{Layout, Sketch};
 pub use crate::engine::simulate::Simulation;
 use crate::engine::simulate::{Recording, simulate};
 use crate::engine::{Block, Generator, Pass, Source};
 use crate::error::Result;
-use crate::output::{Compression, Encoding, Format};
+use crate::output::{Compression, Encoding, Format, grf};
 use crate::process::Process;
 use crate::topology::{
     self, Census, Classes, Cursor, Graph, Symmetry, Twins, Unit, Visitor, Workspace,
@@ -131,4 +132,9 @@ impl Blocks<'_> {
         let mut formatter = encoding.formatter(1, setup);
         self.1.iter().map(|block| Ok(formatter(block.clone())?.bytes.len())).sum()
     }
+}
+
+/// The number of crossings in the drawing of a graph.
+pub fn crossings(header: &grf::Header, graph: &grf::Graph) -> usize {
+    Layout::new(&Sketch::new(header, graph)).crossings
 }

@@ -114,7 +114,7 @@ impl<const DENSE: bool> Assignment<'_, '_, '_, DENSE> {
         let (at_from, at_to, cost) = (self.state[from], self.state[to], self.cost);
         let allowed = &self.plan.allowed[usize::from(step.is_tadpole_bridge)];
         let least =
-            if step.parallel { self.outlet.particles[usize::from(step.line - 1)] } else { 0 };
+            if step.parallel { self.outlet.particles.along(usize::from(step.line - 1)) } else { 0 };
         let possible = table.masks[at_to as usize].entering
             & table.masks[at_from as usize].leaving
             & allowed.mask;
@@ -173,9 +173,8 @@ impl<const DENSE: bool> Assignment<'_, '_, '_, DENSE> {
         }
         self.state[step.to.into()] = entered;
         self.state[step.from.into()] = left;
-        self.outlet.particles[usize::from(step.line)] = particle;
-        if step.checks[1] != 0
-            && !self.automorphisms.is_least(step.checks, &self.outlet.particles, self.anti)
+        self.outlet.particles.set(step.line.into(), particle, anti);
+        if step.checks[1] != 0 && !self.automorphisms.is_least(step.checks, &self.outlet.particles)
         {
             return;
         }

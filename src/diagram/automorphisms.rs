@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use super::shape::Numbering;
 use super::steps::Step;
+use super::{End, Particles};
 use crate::limits;
-use crate::model::ParticleId;
 use crate::topology::bits::{PerNode, below, members};
 use crate::topology::{Graph, Symmetry};
 
@@ -82,16 +82,10 @@ impl Automorphisms {
     /// Whether none of these automorphisms makes the particles less. Only the lines that one moves
     /// can differ, and those are all assigned by now.
     #[inline]
-    pub fn is_least(
-        &mut self,
-        [first, end]: [u32; 2],
-        particles: &[ParticleId; 256],
-        anti: &[ParticleId],
-    ) -> bool {
+    pub fn is_least(&mut self, [first, end]: [u32; 2], particles: &Particles) -> bool {
         self.all[first as usize..end as usize].iter_mut().all(|automorphism| {
-            let mut orders = self.moves[automorphism.moves.clone()]
-                .iter()
-                .map(|moved| moved.compare(particles, anti));
+            let mut orders =
+                self.moves[automorphism.moves.clone()].iter().map(|moved| moved.compare(particles));
             let order = orders.find(|order| order.is_ne());
             automorphism.keeps_particles = order.is_none();
             order != Some(Ordering::Less)
@@ -101,21 +95,17 @@ impl Automorphisms {
 
 impl Move {
     #[inline]
-    fn compare(&self, particles: &[ParticleId; 256], anti: &[ParticleId]) -> Ordering {
-        let (line, image, count) =
-            (usize::from(self.line), usize::from(self.image), usize::from(self.count));
-        let carried = |particle: ParticleId| {
-            if self.reversed { anti[usize::from(particle)] } else { particle }
+    fn compare(&self, particles: &Particles) -> Ordering {
+        let (line, count) = (usize::from(self.line), usize::from(self.count));
+        let image = |index: usize| {
+            particles.incoming(2 * (self.image + index as End) + End::from(!self.reversed))
         };
         if count == 1 {
-            return carried(particles[image]).cmp(&particles[line]);
+            return image(0).cmp(&particles.along(line));
         }
         let mut mapped = [0; limits::LEGS];
-        mapped
-            .iter_mut()
-            .zip(&particles[image..image + count])
-            .for_each(|(slot, &particle)| *slot = carried(particle));
+        (0..count).for_each(|index| mapped[index] = image(index));
         mapped[..count].sort_unstable();
-        mapped[..count].cmp(&particles[line..line + count])
+        mapped[..count].iter().copied().cmp((line..line + count).map(|line| particles.along(line)))
     }
 }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::blobs::{Label, Node, Skeleton};
 use super::factor::{NodeSymmetry, exchanges};
-use super::{Diagram, FermionLines, Shape};
+use super::{Diagram, Particles, Shape};
 use crate::error::Result;
 use crate::model::{ParticleId, Vertex, VertexId};
 use crate::process::Setup;
@@ -21,7 +21,7 @@ pub(crate) struct BlobGraphs {
 /// A skeleton with its nodes and lines numbered.
 struct Unfolded<'a> {
     shape: Shape,
-    particles: Vec<ParticleId>,
+    particles: Particles,
     labels: Vec<&'a Label>,
 }
 
@@ -72,10 +72,12 @@ impl BlobGraphs {
             NodeSymmetry { fixing, all }.factors(1, exchanges(&self.classes)?)?;
         let diagram =
             Diagram { vertices: &vertices, sfactor, multiplicity, ..self.bare(&unfolded) };
-        let mut fermions = FermionLines::default();
-        fermions.trace(&diagram);
         visit(&Diagram {
-            sfactor: if fermions.is_negative { -sfactor } else { sfactor },
+            sfactor: if diagram.is_assigned() && diagram.is_negative() {
+                -sfactor
+            } else {
+                sfactor
+            },
             ..diagram
         });
         Ok(())
@@ -130,7 +132,7 @@ impl BlobGraphs {
         let externals = request.externals.len();
         let mut shape = Shape::default();
         shape.begin(externals, skeleton.nodes.len());
-        let mut particles = if request.assigned { request.externals.clone() } else { Vec::new() };
+        let mut particles = Particles::external(&self.setup);
         let (mut labels, mut used) = (Vec::new(), vec![0; self.classes.len()]);
         // One entry for each branch that is still to come.
         let mut parents: Vec<u8> = Vec::new();
@@ -152,8 +154,9 @@ impl BlobGraphs {
                 if low < externals {
                     shape.attach_external(low, high, low < request.initial);
                 } else {
+                    let particle = label.particle.unwrap_or_default();
+                    particles.set(shape.lines, particle, self.setup.anti[usize::from(particle)]);
                     shape.push_line(parent, number);
-                    particles.extend(label.particle);
                 }
             }
             parents.extend(std::iter::repeat_n(number, branches.into()));

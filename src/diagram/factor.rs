@@ -37,27 +37,36 @@ struct Repeat {
 
 impl LineSymmetry {
     pub fn prepare(&mut self, shape: &super::Shape) {
-        self.0.clear();
+        let (mut repeats, mut previous) = (0_u128, [usize::MAX; 2]);
         for line in shape.externals..shape.lines {
+            let ends = shape.line(line);
+            repeats |= u128::from((ends == previous) | (ends[0] == ends[1])) << line;
+            previous = ends;
+        }
+        self.0.clear();
+        while repeats != 0 {
+            let line = repeats.trailing_zeros() as usize;
             let [from, to] = shape.line(line);
-            let parallel = line > 0 && shape.line(line - 1) == [from, to];
-            if parallel || from == to {
-                self.0.push(Repeat { line, parallel, self_loop: from == to });
-            }
+            self.0.push(Repeat {
+                line,
+                parallel: line > 0 && shape.line(line - 1) == [from, to],
+                self_loop: from == to,
+            });
+            repeats &= repeats - 1;
         }
     }
 
     /// The automorphisms that move lines but no node. Parallel lines are sorted by particle.
     #[inline]
     pub fn order(&self, diagram: &Diagram) -> u64 {
-        let particle = |line: usize| diagram.particles.get(line).copied();
+        let particle = |line: usize| diagram.particle(line);
         let (mut order, mut equal) = (1_u64, 1);
         let mut previous = usize::MAX;
         for &Repeat { line, parallel, self_loop } in &self.0 {
             let so_far = if previous.wrapping_add(1) == line { equal } else { 1 };
             equal = if parallel && particle(line) == particle(line - 1) { so_far + 1 } else { 1 };
-            let reversible = self_loop
-                && particle(line).is_none_or(|id| diagram.setup.anti[usize::from(id)] == id);
+            let reversible =
+                self_loop && particle(line).is_none_or(|id| diagram.incoming(2 * line as u8) == id);
             order = order.saturating_mul(equal << u8::from(reversible));
             previous = line;
         }

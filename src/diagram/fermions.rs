@@ -1,43 +1,30 @@
-//! Fermion lines, and the sign of a graph.
-//!
-//! The sign is that of the Wick contraction of: the external fields, last leg first, and then each
-//! vertex's pairs. A Dirac or ghost line contracts as ⟨ψ ψ̄⟩, where ψ is the field that the
-//! particle enters, and a Majorana line as ⟨(its end) (its start)⟩. Following the lines gives the
-//! same: −1 for each loop, for each pair and each line passed backwards, and for each inversion
-//! among the ends of the open chains.
+//! Follows fermion lines through a graph.
 
 use super::{Diagram, End, Shape};
 use crate::limits;
-use crate::model::ParticleKind;
-use crate::topology::bits::{below, bit, members};
+use crate::topology::bits::{below, members};
 
 /// The chains of one graph. The memory is reused from graph to graph.
 pub(crate) struct FermionLines {
     /// The ends by which the chains leave their nodes, one chain after another.
-    exits: Vec<End>,
+    exits: [End; 256],
     /// Where each chain stops in `exits`, and whether it is closed.
     stops: Vec<(usize, bool)>,
-    /// For each fermionic end at a vertex: the other end of its pair, and whether it is the first.
-    partner: [(End, bool); 256],
-    /// The lines that carry fermions.
-    lines: u128,
-    pub is_negative: bool,
+    /// For each fermionic end at a vertex, the other end of its pair.
+    partner: [End; 256],
+    /// The lines that carry fermions and are in no chain yet.
+    unvisited: u128,
 }
 
 impl Default for FermionLines {
     fn default() -> Self {
-        Self {
-            exits: Vec::new(),
-            stops: Vec::new(),
-            partner: [(0, false); 256],
-            lines: 0,
-            is_negative: false,
-        }
+        Self { exits: [0; 256], stops: Vec::new(), partner: [0; 256], unvisited: 0 }
     }
 }
 
 impl FermionLines {
     /// Each chain's exits, and whether it is closed. Open chains come first.
+    #[inline]
     pub fn chains(&self) -> impl Iterator<Item = (&[End], bool)> {
         self.stops.iter().scan(0, |start, &(stop, closed)| {
             Some((&self.exits[std::mem::replace(start, stop)..stop], closed))
@@ -45,6 +32,7 @@ impl FermionLines {
     }
 
     /// The nodes along a chain, with both ends of an open one.
+    #[inline]
     pub fn nodes<'a>(
         shape: &'a Shape,
         exits: &'a [End],
@@ -55,26 +43,15 @@ impl FermionLines {
     }
 
     pub fn trace(&mut self, diagram: &Diagram) {
-        self.begin();
         let mut ordered = [0; limits::LEGS];
         for node in diagram.shape.externals..diagram.shape.externals + diagram.vertices.len() {
-            if !diagram.vertex(node).pairs.is_empty() {
-                self.add_vertex(diagram, node, &mut ordered);
-            }
+            self.add_vertex(diagram, node, &mut ordered);
         }
         self.follow_all(diagram);
     }
 
-    /// The three steps of `trace`, for a caller that needs every vertex's order of legs anyway.
-    #[inline]
-    pub fn begin(&mut self) {
-        self.exits.clear();
-        self.stops.clear();
-        (self.is_negative, self.lines) = (false, 0);
-    }
-
-    /// Notes the vertex's pairs, and returns its ends in the model's order.
-    #[inline]
+    /// The first step of `trace`, for a caller that needs the vertex's ends in the model's order.
+    #[inline(always)]
     pub fn add_vertex<'a>(
         &mut self,
         diagram: &Diagram,
@@ -83,62 +60,45 @@ impl FermionLines {
     ) -> &'a [End] {
         let ends = diagram.ends_in_model_order(node, ordered);
         for pair in &diagram.vertex(node).pairs {
-            let [first, second] = pair.map(|leg| ends[usize::from(leg)]);
-            (self.partner[usize::from(first)], self.partner[usize::from(second)]) =
-                ((second, true), (first, false));
-            self.lines |= 1 << (first / 2) | 1 << (second / 2);
+            let (first, second) = (ends[usize::from(pair[0])], ends[usize::from(pair[1])]);
+            (self.partner[usize::from(first)], self.partner[usize::from(second)]) = (second, first);
+            self.unvisited |= 1 << (first / 2) | 1 << (second / 2);
         }
         ends
     }
 
+    /// The second step, once all vertices are added.
     pub fn follow_all(&mut self, diagram: &Diagram) {
-        let (shape, mut unvisited) = (diagram.shape, self.lines);
-        let mut attached = 0;
+        self.stops.clear();
         // Chains start where a particle enters the graph, if they have such an end.
         for only_forward in [true, false] {
-            for external in members(unvisited as u64 & below(shape.externals)) {
-                let exit = shape.ends_at(external)[0];
-                if attached & bit(external) == 0 && (!only_forward || is_forward(diagram, exit)) {
-                    for node in [external, self.follow(diagram, exit, &mut unvisited)] {
-                        self.is_negative ^= (attached >> node).count_ones() % 2 == 1;
-                        attached |= bit(node);
-                    }
+            for external in members(self.unvisited as u64 & below(diagram.shape.externals)) {
+                let exit = diagram.shape.ends_at(external)[0];
+                if self.unvisited >> external & 1 == 1
+                    && (!only_forward || diagram.is_psi(exit ^ 1))
+                {
+                    self.follow(diagram.shape, exit);
                 }
             }
         }
-        while unvisited != 0 {
-            let start = 2 * unvisited.trailing_zeros() as End;
-            self.follow(diagram, start ^ End::from(!is_forward(diagram, start)), &mut unvisited);
-            self.is_negative ^= true;
+        while self.unvisited != 0 {
+            let start = 2 * self.unvisited.trailing_zeros() as End;
+            self.follow(diagram.shape, start ^ End::from(diagram.is_psi(start)));
         }
     }
 
-    /// Records the chain that leaves by `start`, and returns the node where it stops.
     #[inline]
-    fn follow(&mut self, diagram: &Diagram, start: End, unvisited: &mut u128) -> usize {
-        let mut exit = start;
+    fn follow(&mut self, shape: &Shape, start: End) {
+        let (mut exit, mut length) = (start, self.stops.last().map_or(0, |&(stop, _)| stop));
         loop {
-            self.exits.push(exit);
-            *unvisited &= !(1 << (exit / 2));
-            self.is_negative ^= !is_forward(diagram, exit);
-            let node = diagram.shape.node_at(exit ^ 1);
-            let at_vertex = node >= diagram.shape.externals;
-            if at_vertex {
-                let (next, entered_first) = self.partner[usize::from(exit ^ 1)];
-                self.is_negative ^= entered_first;
-                exit = next;
-            }
+            self.exits[length % 256] = exit;
+            length += 1;
+            self.unvisited &= !(1 << (exit / 2));
+            let at_vertex = shape.node_at(exit ^ 1) >= shape.externals;
+            exit = self.partner[usize::from(exit ^ 1)];
             if !at_vertex || exit == start {
-                self.stops.push((self.exits.len(), at_vertex));
-                return node;
+                return self.stops.push((length, at_vertex));
             }
         }
     }
-}
-
-/// Whether leaving by this end follows the particle's arrow, or a Majorana line's direction.
-#[inline]
-fn is_forward(diagram: &Diagram, exit: End) -> bool {
-    let carried = diagram.setup.model().particle_at(diagram.incoming(exit ^ 1));
-    if carried.kind == ParticleKind::Majorana { exit % 2 == 0 } else { !carried.is_antiparticle }
 }

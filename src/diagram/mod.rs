@@ -9,8 +9,10 @@ mod counter_terms;
 mod factor;
 mod fermions;
 mod momenta;
+mod particles;
 mod plan;
 mod shape;
+mod sign;
 mod steps;
 mod table;
 mod walker;
@@ -20,9 +22,12 @@ pub(crate) use blobs::{Shrinker, Skeleton};
 pub(crate) use counter_terms::CounterTermSearch;
 pub(crate) use fermions::FermionLines;
 pub use momenta::{Momentum, MomentumSymbol};
+pub(crate) use particles::Particles;
 pub(crate) use plan::Plan;
 pub(crate) use shape::{End, Shape};
 pub(crate) use walker::Walker;
+
+use std::hint::select_unpredictable;
 
 use crate::limits;
 use crate::model::{ParticleId, Vertex, VertexId};
@@ -33,8 +38,7 @@ use crate::process::Setup;
 pub(crate) struct Diagram<'a> {
     pub setup: &'a Setup,
     pub shape: &'a Shape,
-    /// The particle that flows along each line, from its first end to its second.
-    pub particles: &'a [ParticleId],
+    pub particles: &'a Particles,
     /// The model vertex of each node after the external ones.
     pub vertices: &'a [VertexId],
     pub sfactor: i64,
@@ -47,11 +51,15 @@ impl<'a> Diagram<'a> {
     }
 
     /// The particle that enters a node by this end of a line.
-    #[inline]
+    #[inline(always)]
     pub fn incoming(&self, end: End) -> ParticleId {
-        let particle = self.particles[usize::from(end / 2)];
-        let anti = self.setup.anti[usize::from(particle)];
-        if end % 2 == 1 { particle } else { anti }
+        self.particles.incoming(end)
+    }
+
+    /// The particle that flows along a line, if particles are assigned.
+    #[inline(always)]
+    pub fn particle(&self, line: usize) -> Option<ParticleId> {
+        self.is_assigned().then(|| self.particles.along(line))
     }
 
     #[inline]
@@ -74,22 +82,38 @@ impl<'a> Diagram<'a> {
 
     /// The line ends at a vertex, in the model's order of its legs. Identical legs take theirs in
     /// ascending order.
-    #[inline]
+    #[inline(always)]
     pub fn ends_in_model_order<'b>(
         &self,
         node: usize,
         ordered: &'b mut [End; limits::LEGS],
     ) -> &'b [End] {
-        let (legs, ends) = (&self.vertex(node).legs, self.shape.ends_at(node));
-        let mut taken = 0_u32;
-        for &end in ends {
-            let particle = self.incoming(end);
-            let matching =
-                legs.iter().rev().fold(0_u32, |mask, &leg| mask << 1 | u32::from(leg == particle));
-            let leg = (matching & !taken).trailing_zeros();
-            taken |= 1 << leg;
-            ordered[leg as usize] = end;
+        let (legs, ends) = (&self.vertex(node).legs[..], self.shape.ends_at(node));
+        // Most vertices have three legs, and this needs no branch.
+        if let (&[a, b, c], &[first, second, _]) = (ends, legs) {
+            let pick = |one: End, other: End, leg| {
+                select_unpredictable(self.incoming(one) == leg, (one, other), (other, one))
+            };
+            let (early, late) = pick(a, b, first);
+            let (at_first, rest) = select_unpredictable(
+                self.incoming(early) == first,
+                (early, (late, c)),
+                (c, (a, b)),
+            );
+            let (at_second, at_third) = pick(rest.0, rest.1, second);
+            ordered[..3].copy_from_slice(&[at_first, at_second, at_third]);
+            return &ordered[..3];
         }
+        self.match_legs(legs, ends, ordered);
         &ordered[..ends.len()]
+    }
+
+    fn match_legs(&self, legs: &[ParticleId], ends: &[End], ordered: &mut [End; limits::LEGS]) {
+        ordered[..ends.len()].copy_from_slice(ends);
+        for (position, &leg) in legs.iter().enumerate() {
+            let found =
+                ordered[position..ends.len()].iter().position(|&end| self.incoming(end) == leg);
+            (position..position + found.unwrap_or(0)).rev().for_each(|at| ordered.swap(at, at + 1));
+        }
     }
 }

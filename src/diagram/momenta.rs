@@ -26,13 +26,20 @@ pub struct Momentum {
 impl Momentum {
     /// Each symbol that occurs, with its coefficient.
     pub fn terms(&self) -> impl Iterator<Item = (MomentumSymbol, i32)> + use<> {
-        let Self { plus, minus } = *self;
-        let group = move |group: usize, symbol: fn(u32) -> MomentumSymbol| {
-            let coefficient = move |index| if plus[group] & bit(index) != 0 { 1 } else { -1 };
-            members(plus[group] | minus[group])
-                .map(move |index| (symbol(index as u32 + 1), coefficient(index)))
+        let [external, loops] = self.groups();
+        let term = |symbol: fn(u32) -> MomentumSymbol| {
+            move |(index, is_negative)| (symbol(index as u32 + 1), if is_negative { -1 } else { 1 })
         };
-        group(0, MomentumSymbol::External).chain(group(1, MomentumSymbol::Loop))
+        external.map(term(MomentumSymbol::External)).chain(loops.map(term(MomentumSymbol::Loop)))
+    }
+
+    /// The external and the loop momenta, counted from 0, each with whether it is negative.
+    #[inline(always)]
+    pub(crate) fn groups(&self) -> [impl Iterator<Item = (usize, bool)> + use<>; 2] {
+        let group = |plus: u64, minus: u64| {
+            members(plus | minus).map(move |index| (index, minus & bit(index) != 0))
+        };
+        [group(self.plus[0], self.minus[0]), group(self.plus[1], self.minus[1])]
     }
 
     /// Whether no momentum flows, as in the bridge of a tadpole.

@@ -189,7 +189,8 @@ impl Plan {
             quantities,
             restricts_tadpoles: on_tadpoles != internal,
             allowed: [internal, on_tadpoles].map(Allowed::new),
-            has_fermions: used.iter().any(|&id| !setup.vertex(id).pairs.is_empty()),
+            has_fermions: process.request.assigned
+                && used.iter().any(|&id| !setup.vertex(id).pairs.is_empty()),
             setup,
         })
     }

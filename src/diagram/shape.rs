@@ -3,12 +3,14 @@
 use std::cell::OnceCell;
 
 use super::momenta::{Momentum, route};
-use crate::limits::{LINES, NODES};
+use crate::limits::{LEGS, LINES};
 use crate::topology::bits::{PerNode, below, members};
 use crate::topology::{Census, Graph};
 
 /// An end of a line: twice the line's number, plus 0 where it starts and 1 where it ends.
 pub(crate) type End = u8;
+
+const END_SLOTS: usize = (LEGS + 1).next_power_of_two();
 
 /// External legs are the first nodes, and their lines the first lines. An initial leg's line runs
 /// into the graph and a final one's out of it. Internal lines run from the lower node, with
@@ -21,9 +23,9 @@ pub(crate) struct Shape {
     pub serial: u64,
     pub loops: PerNode<u8>,
     node_at: [u8; 256],
-    /// Each node's ends, in ascending order, as stretches of `ends`.
-    first_end: [u8; NODES + 1],
-    ends: [End; 256],
+    /// Each node's ends, in ascending order.
+    ends: PerNode<[End; END_SLOTS]>,
+    degree: PerNode<u8>,
     momenta: OnceCell<Vec<Momentum>>,
 }
 
@@ -36,8 +38,8 @@ impl Default for Shape {
             serial: 0,
             loops: PerNode::default(),
             node_at: [0; 256],
-            first_end: [0; NODES + 1],
-            ends: [0; 256],
+            ends: PerNode::default(),
+            degree: PerNode::default(),
             momenta: OnceCell::new(),
         }
     }
@@ -66,7 +68,7 @@ impl Shape {
     /// Only valid after `index`.
     #[inline]
     pub fn ends_at(&self, node: usize) -> &[End] {
-        &self.ends[self.first_end[node].into()..self.first_end[node + 1].into()]
+        &self.ends[node][..usize::from(self.degree[node]) % END_SLOTS]
     }
 
     pub fn momenta(&self) -> &[Momentum] {
@@ -115,30 +117,33 @@ impl Shape {
             let vertex = numbering.node[graph.near[node].trailing_zeros() as usize];
             self.attach_external(external.into(), vertex, usize::from(external) < initial);
         }
+        let mut line = census.externals;
         for node in members(vertices) {
-            let own = u64::from(graph.lines[node][node] > 0) << node;
-            for other in members(graph.near[node] & vertices & !below(node) | own) {
-                numbering.line[node][other] = self.lines as u8;
-                (0..graph.lines[node][other])
-                    .for_each(|_| self.push_line(numbering.node[node], numbering.node[other]));
+            let (row, from) = (&graph.lines[node], numbering.node[node]);
+            for other in members(
+                graph.near[node] & vertices & !below(node) | u64::from(row[node] > 0) << node,
+            ) {
+                numbering.line[node][other] = line as u8;
+                // Writing four lines at once saves a loop whose length is hard to predict.
+                let (ends, count) = ([from, numbering.node[other]], usize::from(row[other]));
+                self.node_at[2 * line..2 * line + 8].copy_from_slice([ends; 4].as_flattened());
+                (line + 4..line + count)
+                    .for_each(|more| self.node_at[2 * more..2 * more + 2].copy_from_slice(&ends));
+                line += count;
             }
         }
+        self.lines = line;
     }
 
     /// Lists each node's ends. Counting graphs does without this.
     pub(super) fn index(&mut self) {
-        let mut next = PerNode::<u8>::default();
-        self.node_at[..2 * self.lines].iter().for_each(|&node| next[node.into()] += 1);
-        let mut total = 0;
-        for node in 0..self.nodes {
-            (next[node], total) = (total, total + next[node]);
-            self.first_end[node + 1] = total;
+        let mut degree = PerNode::<u8>::default();
+        for (end, &node) in self.node_at[..2 * self.lines].iter().enumerate() {
+            let count = &mut degree[node.into()];
+            self.ends[node.into()][usize::from(*count) % END_SLOTS] = end as End;
+            *count += 1;
         }
-        for end in 0..2 * self.lines as u8 {
-            let slot = &mut next[self.node_at(end)];
-            self.ends[usize::from(*slot)] = end;
-            *slot += 1;
-        }
+        self.degree = degree;
     }
 
     /// Equal topologies of one process have equal bytes. Part files store these.

@@ -4,7 +4,7 @@ use super::assign::Assigner;
 use super::factor::{LineSymmetry, NodeSymmetry};
 use super::plan::Plan;
 use super::shape::Numbering;
-use super::{Diagram, FermionLines, Shape};
+use super::{Diagram, FermionLines, Particles, Shape};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::{ParticleId, ParticleKind, VertexId};
@@ -35,13 +35,15 @@ pub(crate) struct Walker<'a> {
     /// Whether the sink needs symmetry factors, and whether it needs their signs too.
     pub with_factors: bool,
     pub with_signs: bool,
+    /// Whether the sink looks at the legs of nodes.
+    pub with_index: bool,
 }
 
 /// The current graph.
 pub(super) struct Scratch {
     pub shape: Shape,
     pub numbering: Numbering,
-    pub particles: [ParticleId; 256],
+    pub particles: Particles,
     pub vertices: [VertexId; limits::NODES],
     pub counts: Counts,
     line_symmetry: LineSymmetry,
@@ -50,13 +52,10 @@ pub(super) struct Scratch {
 
 impl<'a> Walker<'a> {
     pub fn new(plan: &'a Plan) -> Self {
-        let mut particles = [0; 256];
-        let externals = &plan.setup.process.request.externals;
-        particles[..externals.len()].copy_from_slice(externals);
         let scratch = Scratch {
             shape: Shape::default(),
             numbering: Numbering::default(),
-            particles,
+            particles: Particles::external(&plan.setup),
             vertices: [0; limits::NODES],
             counts: Counts::default(),
             line_symmetry: LineSymmetry::default(),
@@ -69,6 +68,7 @@ impl<'a> Walker<'a> {
             scratch: Box::new(scratch),
             with_factors: false,
             with_signs: false,
+            with_index: false,
         }
     }
 
@@ -78,13 +78,14 @@ impl<'a> Walker<'a> {
         let selects_loops = plan.selects_fermion_loops();
         self.scratch.counts = Counts::default();
         let with_factors = self.with_factors && sink.is_some();
-        let traces = plan.has_fermions && (selects_loops || (with_factors && self.with_signs));
+        let with_signs = plan.has_fermions && with_factors && self.with_signs;
         let outlet = Outlet {
             plan,
             inspects: sink.is_some() || selects_loops,
             selects_loops,
             with_factors,
-            traces,
+            with_signs,
+            with_index: self.with_index,
             sink,
             scratch: &mut self.scratch,
             failure: None,
@@ -154,7 +155,8 @@ pub(super) struct Outlet<'a, 's> {
     pub inspects: bool,
     selects_loops: bool,
     with_factors: bool,
-    traces: bool,
+    with_signs: bool,
+    with_index: bool,
     sink: Option<Sink<'s>>,
     scratch: &'a mut Scratch,
     failure: Option<Error>,
@@ -186,8 +188,11 @@ impl Outlet<'_, '_> {
             self.plan.setup.process.request.initial,
             numbering,
         );
-        if self.inspects || self.plan.restricts_tadpoles {
+        if self.with_signs || self.selects_loops || self.with_index || self.plan.restricts_tadpoles
+        {
             shape.index();
+        }
+        if self.with_factors {
             line_symmetry.prepare(shape);
         }
     }
@@ -222,15 +227,9 @@ impl Outlet<'_, '_> {
             &mut *self.scratch;
         let setup = &*self.plan.setup;
         let assigned = usize::from(setup.process.request.assigned);
-        let (particles, vertices) = (
-            &particles[..assigned * shape.lines],
-            &vertices[..assigned * (shape.nodes - shape.externals)],
-        );
+        let vertices = &vertices[..assigned * (shape.nodes - shape.externals)];
         let mut diagram =
             Diagram { setup, shape, particles, vertices, sfactor: 1, multiplicity: 1 };
-        if self.traces {
-            fermions.trace(&diagram);
-        }
         if self.selects_loops && !passes_loop_filters(self.plan, &diagram, fermions) {
             return;
         }
@@ -239,7 +238,7 @@ impl Outlet<'_, '_> {
                 Ok(factors) => (diagram.sfactor, diagram.multiplicity) = factors,
                 Err(error) => self.failure = Some(error),
             }
-            diagram.sfactor *= if fermions.is_negative { -1 } else { 1 };
+            diagram.sfactor *= if self.with_signs && diagram.is_negative() { -1 } else { 1 };
         }
         counts.graphs += 1;
         if let Some(sink) = &mut self.sink {
@@ -248,7 +247,8 @@ impl Outlet<'_, '_> {
     }
 }
 
-fn passes_loop_filters(plan: &Plan, diagram: &Diagram, fermions: &FermionLines) -> bool {
+fn passes_loop_filters(plan: &Plan, diagram: &Diagram, fermions: &mut FermionLines) -> bool {
+    fermions.trace(diagram);
     let loops = || fermions.chains().filter(|&(_, closed)| closed).map(|(exits, _)| exits);
     plan.selection.allows(Property::OddFermionLoop, || loops().any(|exits| exits.len() % 2 == 1))
         && plan.setup.process.request.fermion_loops.iter().all(|wanted| {

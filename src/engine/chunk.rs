@@ -66,7 +66,8 @@ impl Chunk {
     }
 
     pub fn push(&mut self, diagram: &Diagram, cell: &[u32]) {
-        let stride = 16 + 2 * diagram.particles.len() + 4 * diagram.vertices.len();
+        let lines = if diagram.is_assigned() { diagram.shape.lines } else { 0 };
+        let stride = 16 + 2 * lines + 4 * diagram.vertices.len();
         if self.graphs == 0
             || self.last.0 != diagram.shape.serial
             || (!cell.is_empty() && self.last.1 != cell)
@@ -84,13 +85,13 @@ impl Chunk {
         let (factors, rest) = self.bytes[start..].split_at_mut(16);
         factors[..8].copy_from_slice(&diagram.sfactor.to_le_bytes());
         factors[8..].copy_from_slice(&diagram.multiplicity.to_le_bytes());
-        let (particles, vertices) = rest.split_at_mut(2 * diagram.particles.len());
+        let (particles, vertices) = rest.split_at_mut(2 * lines);
         particles
             .as_chunks_mut()
             .0
             .iter_mut()
-            .zip(diagram.particles)
-            .for_each(|(bytes, id)| *bytes = id.to_le_bytes());
+            .enumerate()
+            .for_each(|(line, bytes)| *bytes = diagram.particles.along(line).to_le_bytes());
         vertices
             .as_chunks_mut()
             .0

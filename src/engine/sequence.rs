@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::chunk::Chunk;
 use super::view::Graph;
-use crate::diagram::{Diagram, Shape};
+use crate::diagram::{Diagram, Particles, Shape};
 use crate::limits;
 use crate::model::{ParticleId, VertexId};
 use crate::process::Setup;
@@ -108,7 +108,7 @@ impl Sequencer {
 pub(crate) struct Decoder {
     shape: Shape,
     topology: u64,
-    particles: [ParticleId; limits::LINES],
+    particles: Particles,
     vertices: [VertexId; limits::NODES],
 }
 
@@ -117,7 +117,7 @@ impl Default for Decoder {
         Self {
             shape: Shape::default(),
             topology: 0,
-            particles: [0; limits::LINES],
+            particles: Particles::default(),
             vertices: [0; limits::NODES],
         }
     }
@@ -139,16 +139,16 @@ impl Decoder {
                 if std::mem::replace(&mut self.topology, topology) != topology {
                     self.shape.decode(run.shape);
                 }
-                let particles = &mut self.particles[..assigned * self.shape.lines];
+                let particles = &mut self.particles;
                 let vertices =
                     &mut self.vertices[..assigned * (self.shape.nodes - self.shape.externals)];
                 for record in run.records.chunks_exact(run.stride) {
                     let (factors, rest) = record.split_at(16);
-                    let (lines, nodes) = rest.split_at(2 * particles.len());
-                    particles
-                        .iter_mut()
-                        .zip(lines.as_chunks().0)
-                        .for_each(|(id, &bytes)| *id = ParticleId::from_le_bytes(bytes));
+                    let (lines, nodes) = rest.split_at(2 * assigned * self.shape.lines);
+                    for (line, &bytes) in lines.as_chunks().0.iter().enumerate() {
+                        let particle = ParticleId::from_le_bytes(bytes);
+                        particles.set(line, particle, setup.anti[usize::from(particle)]);
+                    }
                     vertices
                         .iter_mut()
                         .zip(nodes.as_chunks().0)

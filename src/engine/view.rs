@@ -96,13 +96,13 @@ impl<'a> Graph<'a> {
 
     /// The external lines, then the internal ones.
     pub fn lines(&self) -> impl ExactSizeIterator<Item = Line<'a>> + use<'a> {
-        let Diagram { setup, shape, particles, .. } = self.diagram;
+        let diagram @ Diagram { setup, shape, .. } = self.diagram;
         shape.momenta().iter().enumerate().map(move |(line, &momentum)| {
             let [from, to] = shape.line(line);
             Line {
                 from,
                 to,
-                particle: particles.get(line).map(|&id| setup.model().particle_at(id)),
+                particle: diagram.particle(line).map(|id| setup.model().particle_at(id)),
                 momentum,
             }
         })

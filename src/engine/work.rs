@@ -83,6 +83,7 @@ impl<'a> Source<'a> {
         let mut walker = Walker::new(self.plan);
         walker.with_factors = shrinker.is_none();
         walker.with_signs = self.pass.records || self.pass.keep.is_some();
+        walker.with_index = shrinker.is_some() || self.pass.keep.is_some();
         let cost = self.steps_for_graph();
         move |unit| {
             let (mut cursor, mut done) =

@@ -8,6 +8,7 @@ use super::format::{Document, Format};
 use super::part;
 use super::report::Report;
 use super::sink::{Mark, Parcel, Sink};
+use super::text::Page;
 use crate::diagram::BlobGraphs;
 use crate::engine::{
     Block, Collector, Decoder, Ending, Pass, Request, Snapshot, Status, Tally, run_blobs,
@@ -73,6 +74,7 @@ impl Encoding {
         } else {
             Compression::Zstd
         });
+        let mut page = Page::default();
         move |block| {
             let bytes = if let Kind::Text { document, .. } = &self.kind {
                 let (printer, mut text) = (
@@ -80,7 +82,7 @@ impl Encoding {
                     Vec::with_capacity(capacity),
                 );
                 let _ = decoder.for_each(setup, &block, |graph| {
-                    printer.print(graph, &mut text);
+                    printer.print(graph, &mut page, &mut text);
                     ControlFlow::Continue(())
                 });
                 // Buffers of one size are reused by the allocator, and need no fresh pages.

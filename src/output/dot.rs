@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::format::{Document, Printer};
-use super::text::{defused, joined};
+use super::text::{Page, defused, joined};
 use crate::engine::Graph;
 use crate::model::{Particle, ParticleKind};
 use crate::process::Setup;
@@ -86,7 +86,7 @@ impl DotPrinter {
         }
         for (line, momentum) in shape.momenta().iter().enumerate() {
             let [from, to] = shape.line(line);
-            match diagram.particles.get(line).map(|&id| &self.particles[usize::from(id)]) {
+            match diagram.particle(line).map(|id| &self.particles[usize::from(id)]) {
                 Some((name, style)) => {
                     writeln!(out, "  {from} -> {to} [label=\"{name}\\n{momentum}\", {style}];")?
                 }
@@ -98,7 +98,7 @@ impl DotPrinter {
 }
 
 impl Printer for DotPrinter {
-    fn print(&mut self, graph: &Graph, out: &mut Vec<u8>) {
+    fn print(&mut self, graph: &Graph, _: &mut Page, out: &mut Vec<u8>) {
         // Writing to memory cannot fail.
         self.write(graph, out).ok();
     }

@@ -6,8 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::format::{Document, Printer};
 use super::grf::UNASSIGNED;
-use super::text::{Append, Labels, Piece, Stencils, VertexPieces, defused, joined};
-use crate::diagram::{Diagram, End, FermionLines, Momentum, MomentumSymbol, Shape};
+use super::text::{Labels, Page, Pen, Piece, Stencils, Terms, VertexPieces, defused, joined};
+use crate::diagram::{Diagram, End, FermionLines, Shape};
 use crate::engine::Graph;
 use crate::limits;
 use crate::model::Vertex;
@@ -142,9 +142,6 @@ impl Document for Form {
     }
 
     fn printer<'a>(&'a self, number: usize, setup: &'a Setup) -> Box<dyn Printer + 'a> {
-        let term = |letter: char| {
-            ['+', '-'].map(|sign| Labels::new(|index| format!("{sign}{letter}{index}")))
-        };
         let with_names = |prefix: &str| {
             self.particles
                 .iter()
@@ -165,14 +162,17 @@ impl Document for Form {
         Box::new(FormPrinter {
             form: self,
             prefix: format!("P{number}G"),
-            name: Vec::new(),
+            name: String::new(),
             externals: request.externals.iter().enumerate().map(external).collect(),
             legs: with_names(",leg("),
             propagators: with_names("\n *prop("),
             vertices: VertexPieces::new(setup.vertices().count()),
             unassigned: Labels::new(|loops| format!("\n *vertex({UNASSIGNED},{loops},1")),
             indices: Labels::new(|end| format!(",{}", end + 1)),
-            terms: [term('p'), term('k')],
+            listed: Labels::new(|end| format!("{},", end + 1)),
+            terms: Terms::new(|symbol, sign| {
+                format!("{}{symbol}", if sign < 0 { '-' } else { '+' })
+            }),
             momenta: Stencils::default(),
             serial: 0,
             fermions: FermionLines::default(),
@@ -198,7 +198,7 @@ struct FormPrinter<'a> {
     form: &'a Form,
     prefix: String,
     /// The current graph's name, which stands three times.
-    name: Vec<u8>,
+    name: String,
     externals: String,
     /// For each particle, and last for none.
     legs: Vec<Piece<32>>,
@@ -206,7 +206,8 @@ struct FormPrinter<'a> {
     vertices: VertexPieces<Piece<48>>,
     unassigned: Labels<32>,
     indices: Labels<4>,
-    terms: [[Labels<8>; 2]; 2],
+    listed: Labels<4>,
+    terms: Terms,
     /// For each end of the current topology: its index and the momentum that enters by it.
     momenta: Stencils,
     serial: u64,
@@ -215,123 +216,101 @@ struct FormPrinter<'a> {
 }
 
 impl Printer for FormPrinter<'_> {
-    fn print(&mut self, graph: &Graph, out: &mut Vec<u8>) {
+    fn print(&mut self, graph: &Graph, page: &mut Page, out: &mut Vec<u8>) {
         let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
         if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {
-            self.cut_momenta(shape);
+            self.cut_momenta(shape, page);
         }
         self.name.clear();
-        self.name.text(&self.prefix);
-        self.name.number(graph.number);
-        out.text("*--#[ ");
-        out.extend_from_slice(&self.name);
-        out.text(" :\nLocal ");
-        out.extend_from_slice(&self.name);
-        out.text(if diagram.sfactor < 0 { " = -1/" } else { " = +1/" });
-        out.number(diagram.sfactor.unsigned_abs());
-        out.text("*topology(");
-        out.number(graph.topology);
+        self.name.extend([&self.prefix, itoa::Buffer::new().format(graph.number)]);
+        let mut pen = Pen::new(page, out);
+        pen.text("*--#[ ");
+        pen.text(&self.name);
+        pen.text(" :\nLocal ");
+        pen.text(&self.name);
+        pen.text(if diagram.sfactor < 0 { " = -1/" } else { " = +1/" });
+        pen.number(diagram.sfactor.unsigned_abs());
+        pen.text("*topology(");
+        pen.number(graph.topology);
         if self.symmetrized {
-            out.text(")*multiplicity(");
-            out.number(diagram.multiplicity);
+            pen.text(")*multiplicity(");
+            pen.number(diagram.multiplicity);
         }
-        out.text(")");
-        out.text(&self.externals);
-        self.print_vertices(diagram, out);
+        pen.text(")");
+        pen.text(&self.externals);
+        self.print_vertices(diagram, &mut pen);
         for line in shape.externals..shape.lines {
-            out.piece(
-                &self.propagators[diagram
-                    .particles
-                    .get(line)
-                    .map_or(self.propagators.len() - 1, |&id| id.into())],
+            pen.piece(
+                &self.propagators
+                    [diagram.particle(line).map_or(self.propagators.len() - 1, usize::from)],
             );
-            out.label(&self.indices, 2 * line);
-            out.stencil::<32>(&self.momenta, 2 * line + 1);
+            pen.label(&self.indices, 2 * line);
+            pen.stencil::<32>(&self.momenta, 2 * line + 1);
         }
-        self.print_fermion_lines(diagram, out);
-        out.text(";\n*--#] ");
-        out.extend_from_slice(&self.name);
-        out.text(" :\n");
+        self.print_fermion_lines(diagram, &mut pen);
+        pen.text(";\n*--#] ");
+        pen.text(&self.name);
+        pen.text(" :\n");
+        pen.finish();
     }
 }
 
 impl FormPrinter<'_> {
-    fn cut_momenta(&mut self, shape: &Shape) {
-        self.momenta.clear();
-        for (line, momentum) in shape.momenta().iter().enumerate() {
-            self.cut_momentum(2 * line, momentum.reversed());
-            self.cut_momentum(2 * line + 1, *momentum);
-        }
-        self.momenta.finish();
-    }
-
-    #[inline]
-    fn cut_momentum(&mut self, end: usize, momentum: Momentum) {
-        let out = &mut self.momenta.bytes;
-        out.label(&self.indices, end);
-        out.text(",");
-        momentum.terms().for_each(|(symbol, sign)| {
-            let (MomentumSymbol::External(index) | MomentumSymbol::Loop(index)) = symbol;
-            out.label(
-                &self.terms[usize::from(symbol == MomentumSymbol::Loop(index))]
-                    [usize::from(sign < 0)],
-                index as usize,
-            );
+    fn cut_momenta(&mut self, shape: &Shape, page: &mut Page) {
+        let momenta = shape.momenta();
+        self.momenta.cut(page, 2 * shape.lines, |pen, end| {
+            let momentum =
+                if end % 2 == 0 { momenta[end / 2].reversed() } else { momenta[end / 2] };
+            pen.label(&self.indices, end);
+            pen.text(",");
+            pen.momentum(&self.terms, &momentum);
+            if momentum.is_zero() { pen.text("0)") } else { pen.text(")") }
         });
-        if momentum.is_zero() {
-            out.text("0)")
-        } else {
-            out.text(")")
-        }
-        self.momenta.cut();
     }
 
-    #[inline]
-    fn print_vertices(&mut self, diagram: &Diagram, out: &mut Vec<u8>) {
+    #[inline(always)]
+    fn print_vertices(&mut self, diagram: &Diagram, pen: &mut Pen) {
         let (shape, mut ordered) = (diagram.shape, [0; limits::LEGS]);
-        self.fermions.begin();
         for node in shape.externals..shape.nodes {
             let ends: &[End] =
                 if diagram.is_assigned() {
-                    out.piece(self.vertices.get(diagram.vertex_id(node), || {
+                    pen.piece(self.vertices.get(diagram.vertex_id(node), || {
                         self.form.vertex_piece(diagram.vertex(node))
                     }));
                     self.fermions.add_vertex(diagram, node, &mut ordered)
                 } else {
-                    out.label(&self.unassigned, shape.loops[node].into());
+                    pen.label(&self.unassigned, shape.loops[node].into());
                     shape.ends_at(node)
                 };
             for &end in ends {
-                out.piece(
+                pen.piece(
                     &self.legs[if diagram.is_assigned() {
                         diagram.incoming(end).into()
                     } else {
                         self.legs.len() - 1
                     }],
                 );
-                out.stencil::<32>(&self.momenta, end.into());
+                pen.stencil::<32>(&self.momenta, end.into());
             }
-            out.text(")");
+            pen.text(")");
         }
     }
 
     /// A chain lists the legs of its vertices as it passes them: the one it enters by, then the other.
-    #[inline]
-    fn print_fermion_lines(&mut self, diagram: &Diagram, out: &mut Vec<u8>) {
+    #[inline(always)]
+    fn print_fermion_lines(&mut self, diagram: &Diagram, pen: &mut Pen) {
         self.fermions.follow_all(diagram);
         for (exits, closed) in self.fermions.chains() {
             if closed {
-                out.text("\n *floop")
+                pen.text("\n *floop(")
             } else {
-                out.text("\n *fchain")
+                pen.text("\n *fchain(")
             }
-            let opening = out.len();
             for (index, exit) in exits.iter().enumerate().take(exits.len() - usize::from(!closed)) {
-                out.label(&self.indices, (exit ^ 1).into());
-                out.label(&self.indices, (*exits.get(index + 1).unwrap_or(&exits[0])).into());
+                pen.label(&self.listed, (exit ^ 1).into());
+                pen.label(&self.listed, (*exits.get(index + 1).unwrap_or(&exits[0])).into());
             }
-            out[opening] = b'(';
-            out.text(")");
+            pen.close(")");
         }
     }
 }

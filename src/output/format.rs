@@ -6,6 +6,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use super::compression::Compression;
+use super::text::Page;
 use super::{dot, form, grf, jsonl};
 use crate::engine::Graph;
 use crate::error::{Error, Result};
@@ -105,5 +106,5 @@ pub(super) trait Document: Sync {
 }
 
 pub(super) trait Printer {
-    fn print(&mut self, graph: &Graph, out: &mut Vec<u8>);
+    fn print(&mut self, graph: &Graph, page: &mut Page, out: &mut Vec<u8>);
 }

@@ -95,6 +95,8 @@ pub struct Job {
     pub resume: bool,
     /// The time between checkpoints.
     pub checkpoint_interval: Duration,
+    /// How long a process runs before its search is sampled for [`Progress::fraction`](crate::Progress).
+    pub progress_delay: Duration,
     /// The number of workers.
     pub threads: usize,
     /// Once set, the run saves a checkpoint and ends with [`ErrorKind::Cancelled`].
@@ -113,6 +115,7 @@ impl Job {
             shard: None,
             resume: false,
             checkpoint_interval: Duration::from_secs(5),
+            progress_delay: Duration::from_secs(1),
             threads: default_threads(),
             interrupt: Arc::default(),
         }
@@ -275,7 +278,7 @@ impl Job {
     ) -> Result<()> {
         let (setup, encoding, start) =
             (&*source.plan.setup, assembly.encoding, monitor.checkpoint.current.clone());
-        monitor.gauge = Some(Gauge::new(source));
+        monitor.gauge = Some(Gauge::new(source, self.progress_delay));
         let ending = source.run(
             self.threads,
             start,

@@ -3,8 +3,8 @@
 use serde_json::{Value, json};
 
 use super::format::{Document, Printer};
-use super::text::{Append, Labels, Piece, Stencils, VertexPieces, joined};
-use crate::diagram::{Diagram, End, FermionLines, MomentumSymbol, Shape};
+use super::text::{Labels, Page, Pen, Piece, Stencils, Terms, VertexPieces, joined};
+use crate::diagram::{Diagram, End, FermionLines, Shape};
 use crate::engine::Graph;
 use crate::limits;
 use crate::model::{Model, Particle, Vertex};
@@ -42,9 +42,6 @@ impl Document for Jsonl {
                 quoted(model.particle_at(id).name())
             )
         };
-        let term = |letter: char| {
-            [1, -1].map(|sign| Labels::new(|index| format!(r#""{letter}{index}":{sign},"#)))
-        };
         Box::new(JsonlPrinter {
             model,
             opening: Piece::new(format!(r#"{{"type":"graph","process":{number},"graph":"#)),
@@ -66,7 +63,7 @@ impl Document for Jsonl {
             numbers: Labels::new(|value| format!("{value},")),
             from: Labels::new(|node| format!(r#"{{"from":{node},"to":"#)),
             to: Labels::new(|node| format!(r#"{node},"momentum":{{"#)),
-            terms: [term('p'), term('k')],
+            terms: Terms::new(|symbol, sign| format!(r#""{symbol}":{sign},"#)),
             lines: Stencils::default(),
             serial: 0,
             fermions: FermionLines::default(),
@@ -93,20 +90,12 @@ struct JsonlPrinter<'a> {
     numbers: Labels<4>,
     from: Labels<32>,
     to: Labels<16>,
-    /// External and loop momenta, with each sign.
-    terms: [[Labels<16>; 2]; 2],
+    terms: Terms,
     /// The current topology's lines, cut where each one's particle goes.
     lines: Stencils,
     serial: u64,
     fermions: FermionLines,
     symmetrized: bool,
-}
-
-/// Replaces the comma after a list's last item, if it has one.
-#[inline(always)]
-fn close(out: &mut Vec<u8>, closing: &str) {
-    out.truncate(out.len() - usize::from(out.last() == Some(&b',')));
-    out.text(closing);
 }
 
 fn vertex_piece(model: &Model, vertex: &Vertex) -> Piece<128> {
@@ -125,92 +114,86 @@ fn vertex_piece(model: &Model, vertex: &Vertex) -> Piece<128> {
 }
 
 impl Printer for JsonlPrinter<'_> {
-    fn print(&mut self, graph: &Graph, out: &mut Vec<u8>) {
+    fn print(&mut self, graph: &Graph, page: &mut Page, out: &mut Vec<u8>) {
         let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
         if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {
-            self.cut_lines(shape);
+            self.cut_lines(shape, page);
         }
-        out.piece(&self.opening);
-        out.number(graph.number);
-        out.text(r#","topology":"#);
-        out.number(graph.topology);
-        out.text(r#","sfactor":"#);
-        out.number(diagram.sfactor);
+        let mut pen = Pen::new(page, out);
+        pen.piece(&self.opening);
+        pen.number(graph.number);
+        pen.text(r#","topology":"#);
+        pen.number(graph.topology);
+        pen.text(r#","sfactor":"#);
+        pen.number(diagram.sfactor);
         if self.symmetrized {
-            out.text(r#","multiplicity":"#);
-            out.number(diagram.multiplicity);
+            pen.text(r#","multiplicity":"#);
+            pen.number(diagram.multiplicity);
         }
-        out.text(&self.externals);
-        self.print_vertices(diagram, out);
-        close(out, r#"],"lines":["#);
+        pen.text(&self.externals);
+        self.print_vertices(diagram, &mut pen);
+        pen.close(r#"],"lines":["#);
         for line in 0..shape.lines {
-            out.stencil::<96>(&self.lines, line);
-            match diagram.particles.get(line) {
-                Some(&particle) => out.piece(&self.particles[usize::from(particle)]),
-                None => out.text("null"),
+            pen.stencil::<96>(&self.lines, line);
+            match diagram.particle(line) {
+                Some(particle) => pen.piece(&self.particles[usize::from(particle)]),
+                None => pen.text("null"),
             }
         }
-        out.text(r#"}],"fermion_lines":["#);
-        self.print_fermion_lines(diagram, out);
-        close(out, "]}\n");
+        pen.text(r#"}],"fermion_lines":["#);
+        self.print_fermion_lines(diagram, &mut pen);
+        pen.close("]}\n");
+        pen.finish();
     }
 }
 
 impl JsonlPrinter<'_> {
-    fn cut_lines(&mut self, shape: &Shape) {
-        self.lines.clear();
-        for (line, momentum) in shape.momenta().iter().enumerate() {
-            let (out, [from, to]) = (&mut self.lines.bytes, shape.line(line));
-            out.text(if line > 0 { "}," } else { "" });
-            out.label(&self.from, from);
-            out.label(&self.to, to);
-            momentum.terms().for_each(|(symbol, sign)| {
-                let (MomentumSymbol::External(index) | MomentumSymbol::Loop(index)) = symbol;
-                out.label(
-                    &self.terms[usize::from(symbol == MomentumSymbol::Loop(index))]
-                        [usize::from(sign < 0)],
-                    index as usize,
-                );
-            });
-            close(out, r#"},"particle":"#);
-            self.lines.cut();
-        }
-        self.lines.finish();
+    fn cut_lines(&mut self, shape: &Shape, page: &mut Page) {
+        let momenta = shape.momenta();
+        self.lines.cut(page, shape.lines, |pen, line| {
+            let [from, to] = shape.line(line);
+            if line > 0 {
+                pen.text("},");
+            }
+            pen.label(&self.from, from);
+            pen.label(&self.to, to);
+            pen.momentum(&self.terms, &momenta[line]);
+            pen.close(r#"},"particle":"#);
+        });
     }
 
-    #[inline]
-    fn print_vertices(&mut self, diagram: &Diagram, out: &mut Vec<u8>) {
+    #[inline(always)]
+    fn print_vertices(&mut self, diagram: &Diagram, pen: &mut Pen) {
         let (shape, mut ordered) = (diagram.shape, [0; limits::LEGS]);
-        self.fermions.begin();
         for node in shape.externals..shape.nodes {
             let ends: &[End] = if diagram.is_assigned() {
-                out.piece(self.vertices.get(diagram.vertex_id(node), || {
+                pen.piece(self.vertices.get(diagram.vertex_id(node), || {
                     vertex_piece(self.model, diagram.vertex(node))
                 }));
                 self.fermions.add_vertex(diagram, node, &mut ordered)
             } else {
-                out.label(&self.unassigned, shape.loops[node].into());
+                pen.label(&self.unassigned, shape.loops[node].into());
                 shape.ends_at(node)
             };
-            ends.iter().for_each(|end| out.label(&self.numbers, usize::from(end / 2)));
-            close(out, "]},");
+            ends.iter().for_each(|end| pen.label(&self.numbers, usize::from(end / 2)));
+            pen.close("]},");
         }
     }
 
-    #[inline]
-    fn print_fermion_lines(&mut self, diagram: &Diagram, out: &mut Vec<u8>) {
+    #[inline(always)]
+    fn print_fermion_lines(&mut self, diagram: &Diagram, pen: &mut Pen) {
         self.fermions.follow_all(diagram);
         for (exits, closed) in self.fermions.chains() {
             if closed {
-                out.text(r#"{"closed":true,"nodes":["#)
+                pen.text(r#"{"closed":true,"nodes":["#)
             } else {
-                out.text(r#"{"closed":false,"nodes":["#)
+                pen.text(r#"{"closed":false,"nodes":["#)
             }
             FermionLines::nodes(diagram.shape, exits, closed)
-                .for_each(|node| out.label(&self.numbers, node));
-            close(out, r#"],"lines":["#);
-            exits.iter().for_each(|exit| out.label(&self.numbers, usize::from(exit / 2)));
-            close(out, "]},");
+                .for_each(|node| pen.label(&self.numbers, node));
+            pen.close(r#"],"lines":["#);
+            exits.iter().for_each(|exit| pen.label(&self.numbers, usize::from(exit / 2)));
+            pen.close("]},");
         }
     }
 }

@@ -22,4 +22,5 @@ pub use job::{Job, Shard};
 pub use merge::Merge;
 pub use report::{Event, Progress, Report};
 pub use sink::Destination;
+pub(crate) use sink::write_whole;
 pub(crate) use {assembly::Encoding, compression::Compression};

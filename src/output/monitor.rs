@@ -10,9 +10,6 @@ use super::sink::Sink;
 use crate::engine::{Request, Snapshot, Source, Status, total_steps};
 use crate::error::Result;
 
-/// A run shorter than this is over before an estimate would be of use.
-const FIRST_SAMPLE: Duration = Duration::from_millis(700);
-
 pub(super) struct Monitor<'a> {
     pub observer: &'a mut dyn FnMut(Event),
     pub interrupt: &'a AtomicBool,
@@ -29,17 +26,19 @@ pub(super) struct Monitor<'a> {
 pub(super) struct Gauge<'a> {
     source: Source<'a>,
     began: Instant,
+    delay: Duration,
     samples: Vec<f64>,
 }
 
 impl<'a> Gauge<'a> {
-    pub fn new(source: Source<'a>) -> Self {
-        Self { source, began: Instant::now(), samples: Vec::new() }
+    pub fn new(source: Source<'a>, delay: Duration) -> Self {
+        Self { source, began: Instant::now(), delay, samples: Vec::new() }
     }
 
     fn fraction(&mut self, steps: u64) -> Option<f64> {
         let taken = self.samples.len() as u32;
-        if self.began.elapsed() > FIRST_SAMPLE * (1 + 8 * taken * taken) {
+        if self.began.elapsed() > self.delay.saturating_add(Duration::from_secs(10) * taken * taken)
+        {
             self.samples.push(total_steps(&self.source, taken.into()).ok()?);
         }
         let total = self.samples.iter().sum::<f64>() / self.samples.len() as f64;

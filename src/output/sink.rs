@@ -234,3 +234,11 @@ fn is_at(file: &File, path: &Path) -> bool {
 fn is_at(_: &File, path: &Path) -> bool {
     path.exists()
 }
+
+/// Writes a whole file at once, or leaves the earlier one.
+pub(crate) fn write_whole(destination: &Destination, bytes: Vec<u8>) -> Result<()> {
+    let mut sink = Sink::open(destination)?;
+    sink.restart()?;
+    sink.write(&Parcel::new(bytes, false))?;
+    sink.finish()
+}

@@ -1,5 +1,11 @@
-//! Appends short texts quickly. A copy of fixed size is a few instructions, where one of variable
-//! size is a call, so texts are padded, copied whole and cut back.
+//! Writes short texts quickly. A copy of fixed size is a few instructions, where one of variable
+//! size is a call, so texts are padded and copied whole, and the next one overwrites the padding.
+
+use crate::diagram::{Momentum, MomentumSymbol};
+
+/// The most that is copied at once.
+const PADDING: usize = 128;
+const PAGE: usize = 8192;
 
 /// A text that is copied as `N` bytes if it is no longer.
 #[derive(Clone)]
@@ -31,30 +37,39 @@ impl<const N: usize> Labels<N> {
     }
 }
 
-/// Texts that are written once and copied often, end to end in one buffer.
+/// The text of each term that a momentum can have.
+pub(super) struct Terms([[Labels<16>; 2]; 2]);
+
+impl Terms {
+    pub fn new(text: impl Fn(MomentumSymbol, i32) -> String) -> Self {
+        let signed = |symbol: fn(u32) -> MomentumSymbol| {
+            [1, -1].map(|sign| Labels::new(|index| text(symbol(index as u32), sign)))
+        };
+        Self([signed(MomentumSymbol::External), signed(MomentumSymbol::Loop)])
+    }
+}
+
+/// Texts that are written once for a topology and copied for each graph, end to end.
 #[derive(Default)]
 pub(super) struct Stencils {
-    pub bytes: Vec<u8>,
+    bytes: Vec<u8>,
     ends: Vec<usize>,
 }
 
 impl Stencils {
-    const PADDING: usize = 128;
-
-    pub fn clear(&mut self) {
+    /// Replaces the texts by the `count` that `write` makes.
+    #[inline(always)]
+    pub fn cut(&mut self, page: &mut Page, count: usize, mut write: impl FnMut(&mut Pen, usize)) {
         self.bytes.clear();
         self.ends.clear();
         self.ends.push(0);
-    }
-
-    /// Ends one text and begins the next.
-    #[inline]
-    pub fn cut(&mut self) {
-        self.ends.push(self.bytes.len());
-    }
-
-    pub fn finish(&mut self) {
-        self.bytes.extend_from_slice(&[0; Self::PADDING]);
+        let mut pen = Pen::new(page, &mut self.bytes);
+        for index in 0..count {
+            write(&mut pen, index);
+            self.ends.push(pen.out.len() + pen.at);
+        }
+        pen.padded(&[0; PADDING], PADDING);
+        pen.finish();
     }
 }
 
@@ -72,54 +87,110 @@ impl<T> VertexPieces<T> {
     }
 }
 
-pub(super) trait Append {
-    fn text(&mut self, text: &str);
-    fn padded<const N: usize>(&mut self, bytes: &[u8; N], length: usize);
-    fn piece<const N: usize>(&mut self, piece: &Piece<N>);
-    fn stencil<const N: usize>(&mut self, stencils: &Stencils, index: usize);
-    fn number(&mut self, number: impl itoa::Integer);
+/// Room to write in, with padding to spare.
+pub(super) struct Page(Box<[u8; PAGE + PADDING]>);
 
-    #[inline(always)]
-    fn label<const N: usize>(&mut self, labels: &Labels<N>, value: usize) {
-        let (bytes, length) = &labels.0[value % 256];
-        self.padded(bytes, usize::from(*length));
+impl Default for Page {
+    fn default() -> Self {
+        Self(Box::new([0; PAGE + PADDING]))
     }
 }
 
-impl Append for Vec<u8> {
+/// Writes on a page, and moves the page to the output when it is full. Functions that take a pen
+/// are inlined, so that its position stays in a register.
+pub(super) struct Pen<'a> {
+    page: &'a mut [u8; PAGE + PADDING],
+    at: usize,
+    out: &'a mut Vec<u8>,
+}
+
+#[cold]
+fn flush(out: &mut Vec<u8>, written: &[u8], more: &[u8]) {
+    out.extend_from_slice(written);
+    out.extend_from_slice(more);
+}
+
+impl<'a> Pen<'a> {
     #[inline(always)]
-    fn text(&mut self, text: &str) {
-        self.extend_from_slice(text.as_bytes());
+    pub fn new(page: &'a mut Page, out: &'a mut Vec<u8>) -> Self {
+        Self { page: &mut page.0, at: 0, out }
+    }
+
+    #[inline(always)]
+    pub fn finish(self) {
+        self.out.extend_from_slice(&self.page[..self.at]);
     }
 
     #[inline(always)]
     fn padded<const N: usize>(&mut self, bytes: &[u8; N], length: usize) {
-        let end = self.len() + length;
-        self.extend_from_slice(bytes);
-        self.truncate(end);
+        if self.at > PAGE {
+            self.long(&[]);
+        }
+        self.page[self.at..self.at + N].copy_from_slice(bytes);
+        self.at += length;
     }
 
     #[inline(always)]
-    fn piece<const N: usize>(&mut self, piece: &Piece<N>) {
+    fn long(&mut self, bytes: &[u8]) {
+        flush(self.out, &self.page[..self.at], bytes);
+        self.at = 0;
+    }
+
+    #[inline(always)]
+    pub fn text(&mut self, text: impl AsRef<[u8]>) {
+        let bytes = text.as_ref();
+        match self.page.get_mut(self.at..self.at + bytes.len()) {
+            Some(room) => {
+                room.copy_from_slice(bytes);
+                self.at += bytes.len();
+            }
+            None => self.long(bytes),
+        }
+    }
+
+    #[inline(always)]
+    pub fn piece<const N: usize>(&mut self, piece: &Piece<N>) {
         if piece.length <= N {
             self.padded(&piece.head, piece.length)
         } else {
-            self.extend_from_slice(&piece.long)
+            self.long(&piece.long)
         }
     }
 
     #[inline(always)]
-    fn stencil<const N: usize>(&mut self, stencils: &Stencils, index: usize) {
+    pub fn label<const N: usize>(&mut self, labels: &Labels<N>, value: usize) {
+        let (bytes, length) = &labels.0[value % 256];
+        self.padded(bytes, usize::from(*length));
+    }
+
+    #[inline(always)]
+    pub fn stencil<const N: usize>(&mut self, stencils: &Stencils, index: usize) {
         let (start, end) = (stencils.ends[index], stencils.ends[index + 1]);
         match stencils.bytes[start..].first_chunk::<N>() {
             Some(bytes) if end - start <= N => self.padded(bytes, end - start),
-            _ => self.extend_from_slice(&stencils.bytes[start..end]),
+            _ => self.long(&stencils.bytes[start..end]),
         }
     }
 
-    #[inline]
-    fn number(&mut self, number: impl itoa::Integer) {
+    #[inline(always)]
+    pub fn number(&mut self, number: impl itoa::Integer) {
         self.text(itoa::Buffer::new().format(number));
+    }
+
+    #[inline(always)]
+    pub fn momentum(&mut self, terms: &Terms, momentum: &Momentum) {
+        for (labels, symbols) in terms.0.iter().zip(momentum.groups()) {
+            for (index, is_negative) in symbols {
+                self.label(&labels[usize::from(is_negative)], index + 1);
+            }
+        }
+    }
+
+    /// Ends a list whose items are labels that end in a comma.
+    #[inline(always)]
+    pub fn close(&mut self, closing: &str) {
+        self.at -= usize::from(self.page.get(self.at.wrapping_sub(1)) == Some(&b','));
+        self.text(closing);
     }
 }
 

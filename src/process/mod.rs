@@ -16,7 +16,7 @@ pub use filter::Filter;
 pub(crate) use filter::{Property, Selection};
 pub use options::{Side, Switch};
 pub use prc::ProcessFile;
-pub(crate) use setup::Setup;
+pub(crate) use setup::{Field, Setup};
 
 use crate::error::{Error, Place, Result};
 use crate::limits;

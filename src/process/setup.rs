@@ -1,7 +1,16 @@
 //! A process together with every vertex that its graphs can have.
 
 use super::Process;
-use crate::model::{Model, ParticleId, Vertex, VertexId};
+use crate::model::{Model, Particle, ParticleId, ParticleKind, Vertex, VertexId};
+
+/// The field that an incoming particle meets at a vertex.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Field {
+    Boson,
+    Psi,
+    PsiBar,
+    Majorana,
+}
 
 #[derive(Clone)]
 pub(crate) struct Setup {
@@ -12,12 +21,20 @@ pub(crate) struct Setup {
     pub extra: Vec<Vertex>,
     /// Each particle's antiparticle, kept compact for the inner loops.
     pub anti: Vec<ParticleId>,
+    pub fields: Vec<Field>,
 }
 
 impl Setup {
     pub fn new(process: Process, loops: u32, extra: Vec<Vertex>) -> Self {
         let anti = process.model.particles().iter().map(|particle| particle.anti).collect();
-        Self { process, loops, extra, anti }
+        let field = |particle: &Particle| match particle.kind {
+            ParticleKind::Scalar | ParticleKind::Vector => Field::Boson,
+            ParticleKind::Majorana => Field::Majorana,
+            _ if particle.is_antiparticle => Field::PsiBar,
+            _ => Field::Psi,
+        };
+        let fields = process.model.particles().iter().map(field).collect();
+        Self { process, loops, extra, anti, fields }
     }
 
     pub fn model(&self) -> &Model {

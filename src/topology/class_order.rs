@@ -3,9 +3,9 @@
 //! Twins must stand in the order of their classes. This loses no graph: classes do not depend on
 //! the labelling, and twins can be put in any order.
 
-use super::bits::{below, bit, members};
+use super::bits::{below, members};
 use super::graph::Graph;
-use super::refine::Classes;
+use super::refine::{Classes, local_colour};
 
 /// What is known of the twins. In both masks, bit n relates node n to node n − 1.
 #[derive(Clone, Copy, Default)]
@@ -17,6 +17,30 @@ pub(crate) struct Twins {
 }
 
 impl Twins {
+    /// The first step of the condition, for twins in `finished` that have just got their last line.
+    /// Their own lines decide most ties, before the rest of the level is tried in every way.
+    #[inline]
+    pub(super) fn in_local_order(
+        &mut self,
+        graph: &Graph,
+        finished: u64,
+        level_end: usize,
+    ) -> bool {
+        members(self.tied & finished).all(|node| {
+            self.decide(
+                node,
+                local_colour(graph, node - 1, level_end),
+                local_colour(graph, node, level_end),
+            )
+        })
+    }
+
+    #[inline]
+    fn decide(&mut self, node: usize, earlier: u64, later: u64) -> bool {
+        self.tied &= !(u64::from(earlier > later) << node);
+        earlier >= later
+    }
+
     /// Whether the condition holds now that all nodes before `end` have all their lines.
     #[inline]
     pub(super) fn in_class_order(
@@ -35,16 +59,8 @@ impl Twins {
             return true;
         }
         classes.refine(graph, self.tied);
-        for node in members(self.tied & complete) {
-            let (earlier, later) = (classes.colour[node - 1], classes.colour[node]);
-            if earlier < later {
-                return false;
-            }
-            if earlier > later {
-                self.tied &= !bit(node);
-            }
-        }
-        true
+        members(self.tied & complete)
+            .all(|node| self.decide(node, classes.colour[node - 1], classes.colour[node]))
     }
 
     /// Only whole runs retire: which members of a run are neighbours depends on the labelling.

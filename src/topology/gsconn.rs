@@ -238,25 +238,30 @@ impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
             return;
         }
         let next = self.graph.open.trailing_zeros() as usize;
-        if RESTRICTED && !self.may_pass(node, next >= self.level_end) {
-            return;
-        }
-        if !self.cursor.enter(undiscovered as u32 + u32::from(self.cycles) + self.tail) {
-            return;
-        }
-        let (twins, near) = (self.twins, self.graph.near[node]);
-        for twin in members(twins.tied & !below(self.level_end) & (near | near << 1)) {
-            if self.graph.lines[node][twin] != self.graph.lines[node][twin - 1] {
-                self.twins.tied &= !bit(twin);
+        let twins = self.twins;
+        let finished = below(next.min(self.level_end)) & !below(node);
+        if self.twins.in_local_order(&self.graph, finished, self.level_end)
+            && (!RESTRICTED || self.may_pass(node, next >= self.level_end))
+            && self.cursor.enter(undiscovered as u32 + u32::from(self.cycles) + self.tail)
+        {
+            self.split_new_twins(node);
+            if next < self.level_end {
+                self.connect(next)
+            } else {
+                self.level_is_complete()
             }
-        }
-        if next < self.level_end {
-            self.connect(next);
-        } else {
-            self.level_is_complete();
+            self.cursor.leave();
         }
         self.twins = twins;
-        self.cursor.leave();
+    }
+
+    /// Nodes of the next level are no longer twins if `node` has treated them differently.
+    #[inline(always)]
+    fn split_new_twins(&mut self, node: usize) {
+        let (near, lines) = (self.graph.near[node], &self.graph.lines[node]);
+        for twin in members(self.twins.tied & !below(self.level_end) & (near | near << 1)) {
+            self.twins.tied &= !(u64::from(lines[twin] != lines[twin - 1]) << twin);
+        }
     }
 
     #[inline]

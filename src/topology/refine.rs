@@ -4,8 +4,20 @@
 //! its neighbours'. Colours depend on nothing but the graph, so two nodes that an automorphism
 //! exchanges always share one. A collision only leaves more work for the orderly check.
 
-use super::bits::{PerNode, below, bit, mix};
+use super::bits::{PerNode, below, bit, members, mix};
 use super::graph::Graph;
+
+/// A colour from a node's self-loops, and the kinds and levels of its neighbours.
+#[inline]
+pub(super) fn local_colour(graph: &Graph, node: usize, level_end: usize) -> u64 {
+    let lines = &graph.lines[node];
+    let colour = |other: usize| {
+        mix(u64::from(graph.kind[other]) << 9
+            | u64::from(other >= level_end) << 8
+            | u64::from(lines[other]))
+    };
+    members(graph.near[node]).fold(lines[node].into(), |sum, other| sum.wrapping_add(colour(other)))
+}
 
 #[derive(Default)]
 pub(crate) struct Classes {

@@ -45,13 +45,22 @@ pub fn wick_sign(graph: &Graph, model: &Model) -> i64 {
                 .map(|&leg| fields[usize::from(leg)]),
         );
     }
+    // ψ is the field that the particle enters.
+    contract(
+        product
+            .into_iter()
+            .map(|(line, is_at_end)| (line as u32, is_at_end != particles[line].is_antiparticle()))
+            .collect(),
+    )
+}
+
+/// Contracts fields, each given as its line and whether it is ψ. ⟨ψ ψ̄⟩ is positive.
+pub fn contract(mut product: Vec<(u32, bool)>) -> i64 {
     let mut sign = 1;
     while !product.is_empty() {
-        let (line, is_at_end) = product.remove(0);
+        let (line, is_psi) = product.remove(0);
         let passed = product.iter().position(|&(other, _)| other == line).unwrap();
         product.remove(passed);
-        // ⟨ψ ψ̄⟩ is positive, and ψ is where the particle enters.
-        let is_psi = is_at_end != particles[line].is_antiparticle();
         sign *= if (passed % 2 == 0) == is_psi { 1 } else { -1 };
     }
     sign

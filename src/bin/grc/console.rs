@@ -48,6 +48,15 @@ impl Console {
         Self { quiet, stdout_is_taken, ..Self::default() }
     }
 
+    /// How soon an estimate of the time left would be shown.
+    pub fn progress_delay(&self) -> Duration {
+        match (self.quiet, io::stderr().is_terminal()) {
+            (true, _) => Duration::MAX,
+            (false, true) => 2 * BAR_DELAY,
+            (false, false) => LOG_INTERVAL / 2,
+        }
+    }
+
     pub fn show(&mut self, event: Event) {
         match event {
             Event::Started(number, process) if !self.quiet => {

@@ -29,7 +29,7 @@ fn warn(model: &Model) {
 }
 
 fn generate(run: &Run) -> Result<()> {
-    let job = config::job(run)?;
+    let mut job = config::job(run)?;
     job.processes.first().iter().for_each(|process| warn(process.model()));
     let mut console =
         Console::new(run.output.quiet, job.destination() == Some(Destination::Stdout));
@@ -39,6 +39,7 @@ fn generate(run: &Run) -> Result<()> {
             .for_each(|(number, process)| console.show(Event::Started(number, process)));
         return console::print_estimates(&job, &job.estimate()?);
     }
+    job.progress_delay = console.progress_delay();
     (console.with_statistics, console.shard) = (run.stats, job.shard);
     let outcome = job.run(|event| {
         // Until the search begins there is nothing to save, and a signal may just end the program.

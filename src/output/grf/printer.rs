@@ -6,8 +6,10 @@ use crate::engine::Graph;
 use crate::limits;
 use crate::model::{Model, ParticleKind, Vertex};
 use crate::output::format::{Document, Printer};
-use crate::output::text::{Append, Labels, Piece, VertexPieces};
+use crate::output::text::{Labels, Page, Pen, Piece, VertexPieces};
 use crate::process::{Setup, Side, Switch};
+
+const NO_ORDERS: &[i16] = &[];
 
 pub(in crate::output) struct Grf;
 
@@ -52,31 +54,23 @@ impl Document for Grf {
 
     fn printer<'a>(&'a self, _: usize, setup: &'a Setup) -> Box<dyn Printer + 'a> {
         let legs = |name: &str| [false, true].map(|is_last| Piece::new(layout::leg(name, is_last)));
-        let no_orders: &[i16] = &[];
+        let names = particle_names(setup.model());
         Box::new(GrfPrinter {
             setup,
             vertex_counts: Labels::new(layout::vertex_count),
-            externals: Labels::new(|node| {
-                [
-                    layout::node_number(node),
-                    layout::node_options(true, 0, no_orders),
-                    layout::line_number(node + 1),
-                ]
-                .concat()
-            }),
             nodes: Labels::new(layout::node_number),
             lines: Labels::new(|end| layout::line_number(end / 2 + 1)),
-            legs: particle_names(setup.model()).iter().map(|name| legs(name)).collect(),
+            legs: names.iter().map(|name| legs(name)).collect(),
             vertices: VertexPieces::new(setup.vertices().count()),
             unassigned_nodes: Labels::new(|loops| {
-                layout::node_options(false, loops as u32, no_orders)
+                layout::node_options(false, loops as u32, NO_ORDERS)
             }),
             unassigned_legs: [false, true].map(|is_last| {
                 Labels::new(|end| {
                     layout::line_number(end / 2 + 1) + &layout::leg(UNASSIGNED, is_last)
                 })
             }),
-            external_lines: Vec::new(),
+            external_lines: external_lines(setup, &names),
             symmetrized: setup.process.is_symmetrized(),
         })
     }
@@ -93,7 +87,6 @@ impl Document for Grf {
 struct GrfPrinter<'a> {
     setup: &'a Setup,
     vertex_counts: Labels<16>,
-    externals: Labels<16>,
     nodes: Labels<4>,
     lines: Labels<4>,
     /// Each particle's leg, followed by another or by the end of the node.
@@ -103,68 +96,52 @@ struct GrfPrinter<'a> {
     unassigned_nodes: Labels<16>,
     unassigned_legs: [Labels<16>; 2],
     /// The external nodes, which are the same in every graph.
-    external_lines: Vec<u8>,
+    external_lines: String,
     symmetrized: bool,
 }
 
 impl Printer for GrfPrinter<'_> {
-    fn print(&mut self, graph: &Graph, out: &mut Vec<u8>) {
+    fn print(&mut self, graph: &Graph, page: &mut Page, out: &mut Vec<u8>) {
         let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
-        out.text(layout::GRAPH_BEGIN);
-        out.number(graph.number);
-        out.text(layout::SFACTOR);
-        out.number(diagram.sfactor);
+        let mut pen = Pen::new(page, out);
+        pen.text(layout::GRAPH_BEGIN);
+        pen.number(graph.number);
+        pen.text(layout::SFACTOR);
+        pen.number(diagram.sfactor);
         if self.symmetrized {
-            out.text(layout::MULTIPLICITY);
-            out.number(diagram.multiplicity);
+            pen.text(layout::MULTIPLICITY);
+            pen.number(diagram.multiplicity);
         }
-        out.label(&self.vertex_counts, shape.nodes - shape.externals);
-        if self.external_lines.is_empty() {
-            self.external_lines = self.external_lines(diagram);
-        }
-        out.extend_from_slice(&self.external_lines);
+        pen.label(&self.vertex_counts, shape.nodes - shape.externals);
+        pen.text(&self.external_lines);
         if diagram.is_assigned() {
-            self.print_vertices(diagram, out);
+            self.print_vertices(diagram, &mut pen);
         } else {
-            self.print_unassigned(diagram, out);
+            self.print_unassigned(diagram, &mut pen);
         }
-        out.text(layout::GRAPH_END);
+        pen.text(layout::GRAPH_END);
+        pen.finish();
     }
 }
 
 impl GrfPrinter<'_> {
-    fn external_lines(&self, diagram: &Diagram) -> Vec<u8> {
-        let mut text = Vec::new();
-        for node in 0..diagram.shape.externals {
-            text.label(&self.externals, node);
-            if diagram.is_assigned() {
-                text.piece(
-                    &self.legs[usize::from(diagram.incoming(diagram.shape.ends_at(node)[0]))][1],
-                );
-            } else {
-                text.text(&layout::leg(UNASSIGNED, true));
-            }
-        }
-        text
-    }
-
-    #[inline]
-    fn print_vertices(&mut self, diagram: &Diagram, out: &mut Vec<u8>) {
+    #[inline(always)]
+    fn print_vertices(&mut self, diagram: &Diagram, pen: &mut Pen) {
         let mut ordered = [0; limits::LEGS];
         for node in diagram.shape.externals..diagram.shape.nodes {
             let (options, shows_order) = self.vertices.get(diagram.vertex_id(node), || {
                 vertex_piece(self.setup.model(), diagram.vertex(node))
             });
-            out.label(&self.nodes, node);
-            out.piece(options);
+            pen.label(&self.nodes, node);
+            pen.piece(options);
             let ends = if *shows_order {
                 ends_in_sign_order(diagram, node, &mut ordered)
             } else {
                 diagram.shape.ends_at(node)
             };
             for (index, &end) in ends.iter().enumerate() {
-                out.label(&self.lines, end.into());
-                out.piece(
+                pen.label(&self.lines, end.into());
+                pen.piece(
                     &self.legs[usize::from(diagram.incoming(end))]
                         [usize::from(index + 1 == ends.len())],
                 );
@@ -172,17 +149,35 @@ impl GrfPrinter<'_> {
         }
     }
 
-    #[inline]
-    fn print_unassigned(&self, Diagram { shape, .. }: &Diagram, out: &mut Vec<u8>) {
+    #[inline(always)]
+    fn print_unassigned(&self, Diagram { shape, .. }: &Diagram, pen: &mut Pen) {
         for node in shape.externals..shape.nodes {
-            out.label(&self.nodes, node);
-            out.label(&self.unassigned_nodes, shape.loops[node].into());
+            pen.label(&self.nodes, node);
+            pen.label(&self.unassigned_nodes, shape.loops[node].into());
             let ends = shape.ends_at(node);
             for (index, &end) in ends.iter().enumerate() {
-                out.label(&self.unassigned_legs[usize::from(index + 1 == ends.len())], end.into());
+                pen.label(&self.unassigned_legs[usize::from(index + 1 == ends.len())], end.into());
             }
         }
     }
+}
+
+fn external_lines(setup: &Setup, names: &[String]) -> String {
+    let line = |(node, incoming): (usize, u16)| {
+        let name = if setup.process.request.assigned {
+            &names[usize::from(setup.model().anti(incoming))]
+        } else {
+            UNASSIGNED
+        };
+        [
+            layout::node_number(node),
+            layout::node_options(true, 0, NO_ORDERS),
+            layout::line_number(node + 1),
+            layout::leg(name, true),
+        ]
+        .concat()
+    };
+    setup.process.incoming_particles().enumerate().map(line).collect()
 }
 
 fn vertex_piece(model: &Model, vertex: &Vertex) -> (Piece<32>, bool) {

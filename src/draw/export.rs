@@ -1,0 +1,223 @@
+//! Draws chosen graphs of a `.grf` into a file.
+
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use super::artist::{Artist, Lettering, sheet, title};
+use super::point::point;
+use super::render::{pdf, postscript, svg, tikz};
+use super::scene::Scene;
+use super::style::Styles;
+use crate::error::{Error, Result};
+use crate::output::grf::{Entry, Graph, Header, Reader};
+use crate::output::{Destination, write_whole};
+use crate::syntax::unknown;
+
+const EXTENSIONS: [&str; 5] = ["ps", "pdf", "svg", "tex", "html"];
+
+/// A choice of graphs by number. Make one with `"1-20,35".parse()`; `100-` runs to the end.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct GraphNumbers(Vec<RangeInclusive<u64>>);
+
+impl FromStr for GraphNumbers {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let range = |part: &str| {
+            let (first, last) = part.split_once('-').unwrap_or((part, part));
+            let (first, last) = (
+                first.trim().parse().ok()?,
+                if last.trim().is_empty() { u64::MAX } else { last.trim().parse().ok()? },
+            );
+            Some(first..=last).filter(|_| 0 < first && first <= last)
+        };
+        let ranges = text.split(',').map(range).collect::<Option<_>>();
+        ranges
+            .map(Self)
+            .ok_or_else(|| Error::input("expected graph numbers from 1, such as 1-20,35"))
+    }
+}
+
+/// Draws graphs as PostScript, PDF, SVG, TikZ or HTML, by the extension of the output.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Export {
+    /// The `.grf` to read.
+    pub input: PathBuf,
+    /// A name that ends in `.ps`, `.pdf`, `.svg`, `.tex` or `.html`.
+    pub output: PathBuf,
+    /// The process to draw. By default all.
+    pub process: Option<u64>,
+    /// The graphs to draw from each process. By default all.
+    pub graphs: Option<GraphNumbers>,
+    /// A page has this many graphs across, and as many down.
+    pub columns: usize,
+    /// More graphs than this are an error, so that a slip does not fill the disk.
+    pub most_graphs: usize,
+    /// Whether internal lines are labelled.
+    pub internal_names: bool,
+    /// Whether external legs are labelled, and graphs have captions.
+    pub titles: bool,
+}
+
+/// What an export did.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Exported {
+    /// The number of graphs drawn.
+    pub graphs: usize,
+    /// A missing model, or damage after the graphs that were drawn.
+    pub warnings: Vec<Error>,
+}
+
+type Chosen = Vec<(Header, Vec<Graph>)>;
+
+impl Export {
+    /// An export with the defaults of `grcdraw`.
+    pub fn new(input: impl Into<PathBuf>, output: impl Into<PathBuf>) -> Self {
+        Self {
+            input: input.into(),
+            output: output.into(),
+            process: None,
+            graphs: None,
+            columns: 4,
+            most_graphs: 5000,
+            internal_names: true,
+            titles: true,
+        }
+    }
+
+    /// Reads, draws and writes. A failure leaves an earlier output as it was.
+    pub fn run(&self) -> Result<Exported> {
+        super::check_columns(self.columns)?;
+        let extension =
+            self.output.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        if !EXTENSIONS.contains(&extension.as_str()) {
+            return Err(unknown("extension for a drawing", &extension, EXTENSIONS));
+        }
+        let mut reader = Reader::open(&self.input)?;
+        let mut artist = Artist::new(Styles::for_file(&self.input, reader.model()));
+        let (chosen, damage) = self.choose(&mut reader)?;
+        let graphs = chosen.iter().map(|(_, graphs)| graphs.len()).sum();
+        if graphs == 0 {
+            return Err(damage.unwrap_or_else(|| {
+                Error::input(format!(
+                    "{} has none of the graphs that were asked for",
+                    self.input.display()
+                ))
+            }));
+        }
+        let bytes = self
+            .render(&extension, &chosen, &mut artist)
+            .map_err(|cause| Error::writing(self.output.display(), &cause))?;
+        write_whole(&Destination::File(self.output.clone()), bytes)?;
+        let warnings = artist
+            .styles
+            .warning
+            .into_iter()
+            .chain(reader.warnings().iter().cloned())
+            .chain(damage);
+        Ok(Exported { graphs, warnings: warnings.collect() })
+    }
+
+    /// The graphs before any damage, and the damage.
+    fn choose(&self, reader: &mut Reader) -> Result<(Chosen, Option<Error>)> {
+        let last = self
+            .graphs
+            .iter()
+            .flat_map(|numbers| &numbers.0)
+            .map(|range| *range.end())
+            .max()
+            .unwrap_or(u64::MAX);
+        let (mut chosen, mut header, mut total) = (Chosen::new(), None, 0);
+        let mut is_wanted = false;
+        for entry in reader {
+            match entry {
+                Err(damage) => return Ok((chosen, Some(damage))),
+                Ok(Entry::Process(_)) if self.process.is_some() && !chosen.is_empty() => break,
+                Ok(Entry::Process(found)) => {
+                    (is_wanted, header) =
+                        (self.process.is_none_or(|number| number == found.number), Some(found))
+                }
+                Ok(Entry::Graph(graph)) if is_wanted => {
+                    if self.process.is_some() && graph.number > last {
+                        break;
+                    } else if self.graphs.as_ref().is_none_or(|numbers| {
+                        numbers.0.iter().any(|range| range.contains(&graph.number))
+                    }) {
+                        total += 1;
+                        if total > self.most_graphs {
+                            return Err(too_many(&self.input, self.most_graphs));
+                        }
+                        chosen.extend(header.take().map(|header| (header, Vec::new())));
+                        chosen
+                            .last_mut()
+                            .into_iter()
+                            .for_each(|(_, graphs)| graphs.push(graph.clone()));
+                    }
+                }
+                Ok(Entry::Graph(_)) => {}
+            }
+        }
+        Ok((chosen, None))
+    }
+
+    fn render(
+        &self,
+        extension: &str,
+        chosen: &Chosen,
+        artist: &mut Artist,
+    ) -> std::io::Result<Vec<u8>> {
+        let lettering = Lettering {
+            internal_names: self.internal_names,
+            titles: self.titles,
+            node_numbers: false,
+        };
+        let mut draw = |header: &Header, graphs: &[Graph]| {
+            graphs.iter().map(|graph| artist.picture(header, graph, lettering)).collect::<Vec<_>>()
+        };
+        let most = chosen.iter().map(|(_, graphs)| graphs.len()).max().unwrap_or(1);
+        let (columns, with_heading) =
+            (self.columns.min(most), self.titles && (most > 1 || chosen.len() > 1));
+        if ["tex", "html"].contains(&extension) {
+            let processes: Vec<_> = chosen
+                .iter()
+                .map(|(header, graphs)| (title(header), draw(header, graphs)))
+                .collect();
+            let name = self.input.file_name().unwrap_or_default().to_string_lossy();
+            return Ok(if extension == "tex" {
+                tikz::document(&processes, self.columns)
+            } else {
+                svg::html(&name, &processes, self.columns)
+            }
+            .into());
+        }
+        let on_page = if extension == "svg" { most } else { self.columns.pow(2) };
+        let pages = chosen.iter().flat_map(|(header, graphs)| {
+            graphs.chunks(on_page).map(move |graphs| (header, graphs))
+        });
+        let pages: Vec<Scene> = pages
+            .map(|(header, graphs)| sheet(header, draw(header, graphs), columns, with_heading))
+            .collect();
+        match extension {
+            "pdf" => pdf::document(&pages),
+            "ps" => Ok(postscript::document(&pages).into()),
+            _ => Ok(svg::element(&stacked(pages)).into()),
+        }
+    }
+}
+
+fn too_many(input: &Path, most: usize) -> Error {
+    Error::input(format!("more than {most} graphs of {} would be drawn", input.display()))
+        .with_help("choose some with --graphs and --process, or raise --max-graphs")
+}
+
+fn stacked(pages: Vec<Scene>) -> Scene {
+    pages.into_iter().fold(Scene::default(), |mut all, page| {
+        let top = all.size.y;
+        all.size = point(page.size.x, top + page.size.y);
+        all.place(page, point(0.0, top));
+        all
+    })
+}

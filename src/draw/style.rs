@@ -1,0 +1,107 @@
+//! How each particle is drawn, by the model that a file names.
+
+use std::path::Path;
+
+use rustc_hash::FxHashMap;
+
+use super::label::Label;
+use crate::error::Error;
+use crate::model::{Model, Particle, ParticleKind};
+use crate::output::grf::UNASSIGNED;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum LineStyle {
+    Solid,
+    Dashed,
+    Dotted,
+    Wavy,
+    Curly,
+}
+
+#[derive(Clone)]
+pub(super) struct Style {
+    pub line: LineStyle,
+    /// Whether the arrow points along the particle's way, if it has one.
+    pub arrow: Option<bool>,
+    pub label: Option<Label>,
+    /// Whether its lines are labelled by its antiparticle, which flows the other way.
+    pub is_antiparticle: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Styles {
+    by_name: FxHashMap<String, Style>,
+    /// Why all lines are plain, if they are.
+    pub warning: Option<Error>,
+}
+
+impl Styles {
+    pub fn for_file(file: &Path, model: Option<&str>) -> Self {
+        let folder = file.parent().unwrap_or(Path::new(""));
+        let loaded = model
+            .ok_or_else(|| Error::input("the file names no model"))
+            .and_then(|name| Model::load_beside(Path::new(name), folder));
+        match loaded {
+            Ok(model) => Self::of(&model),
+            Err(cause) => Self {
+                warning: Some(Error::input(format!(
+                    "drawing plain lines, because the model is missing: {cause}"
+                ))),
+                ..Self::default()
+            },
+        }
+    }
+
+    fn of(model: &Model) -> Self {
+        let lower = Model::lower_case(model.particles().iter().map(Particle::name));
+        let names =
+            model.particles().iter().zip(lower).flat_map(|(particle, lower)| {
+                [(lower, particle), (particle.name.clone(), particle)]
+            });
+        Self {
+            by_name: names.map(|(name, particle)| (name, style(model, particle))).collect(),
+            warning: None,
+        }
+    }
+
+    pub fn get(&self, name: &str) -> Style {
+        let known = self.by_name.get(name).or_else(|| self.by_name.get(&name.to_lowercase()));
+        let plain = || Style {
+            line: LineStyle::Solid,
+            arrow: None,
+            label: (name != UNASSIGNED).then(|| Label::of_name(name)),
+            is_antiparticle: false,
+        };
+        known.cloned().unwrap_or_else(plain)
+    }
+}
+
+fn style(model: &Model, particle: &Particle) -> Style {
+    let line = match particle.kind {
+        ParticleKind::Scalar => LineStyle::Dashed,
+        ParticleKind::Ghost => LineStyle::Dotted,
+        ParticleKind::Vector if particle.color() > 1 => LineStyle::Curly,
+        ParticleKind::Vector => LineStyle::Wavy,
+        _ => LineStyle::Solid,
+    };
+    let is_directed =
+        model.antiparticle(particle).name != particle.name && particle.kind != ParticleKind::Vector;
+    let name = particle.short_name().unwrap_or(&particle.name);
+    let label = match particle.tex_name.as_deref().and_then(Label::of_tex) {
+        Some(label) => label,
+        None if particle.name.eq_ignore_ascii_case("photon")
+            && ["A", "a", "photon"].contains(&name) =>
+        {
+            Label::of_name("gamma")
+        }
+        None if particle.attribute("pdg_code") == Some("22") => Label::of_name("gamma"),
+        None if particle.kind == ParticleKind::Ghost => Label::of_ghost(name),
+        None => Label::of_name(name),
+    };
+    Style {
+        line,
+        arrow: is_directed.then_some(!particle.is_antiparticle),
+        label: Some(label),
+        is_antiparticle: particle.is_antiparticle,
+    }
+}

@@ -1,0 +1,238 @@
+//! An index of a `.grf` that grows in the background, and finds pages of graphs in it.
+
+use std::collections::BTreeSet;
+use std::io;
+use std::ops::{Range, RangeInclusive};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+
+use super::spool::{Packer, Spool, is_internal};
+use crate::error::{Error, Result};
+use crate::output::grf::{Entry, Graph, Header, Reader};
+
+const BATCH_GRAPHS: u64 = 256;
+
+/// What is known of a batch without reading it.
+struct Batch {
+    place: Range<u64>,
+    greatest_number: u64,
+    topologies: RangeInclusive<u64>,
+    /// The particles on its internal lines, modulo 128.
+    particles: u128,
+}
+
+pub(super) struct Indexed {
+    pub header: Header,
+    pub graphs: u64,
+    /// The particles on internal lines.
+    pub particles: BTreeSet<u64>,
+    batches: Vec<Batch>,
+}
+
+pub(super) struct Index {
+    pub processes: Vec<Indexed>,
+    pub names: Vec<Arc<str>>,
+    pub warnings: Vec<Error>,
+    pub is_complete: bool,
+    spool: Spool,
+}
+
+#[derive(Default)]
+pub(super) struct Wanted {
+    pub particle: Option<String>,
+    pub topology: Option<u64>,
+}
+
+#[derive(Clone)]
+pub(super) struct SharedIndex(Arc<Mutex<Index>>);
+
+fn lock(index: &Mutex<Index>) -> MutexGuard<'_, Index> {
+    index.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn spool_failure(cause: io::Error) -> Error {
+    Error::run(format!("cannot use a temporary file for the index: {cause}"))
+        .with_help("set TMPDIR to a folder with room")
+}
+
+impl SharedIndex {
+    /// Reads on another thread, for as long as the index is in use. `warn` hears of any damage.
+    pub fn build(
+        mut reader: Reader<'static>,
+        warn: impl Fn(&Error) + Send + 'static,
+    ) -> Result<Self> {
+        let spool = Spool::new().map_err(spool_failure)?;
+        let index = Arc::new(Mutex::new(Index {
+            processes: Vec::new(),
+            names: Vec::new(),
+            warnings: Vec::new(),
+            is_complete: false,
+            spool,
+        }));
+        let mut indexer = Indexer {
+            index: Arc::downgrade(&index),
+            packer: Packer::default(),
+            pending: Vec::new(),
+        };
+        std::thread::spawn(move || {
+            let damage = reader.try_for_each(|entry| indexer.add(entry?)).err();
+            let failure = indexer.flush().err();
+            if let Some(index) = indexer.index.upgrade() {
+                let warnings: Vec<Error> =
+                    reader.warnings().iter().cloned().chain(damage).chain(failure).collect();
+                warnings.iter().for_each(warn);
+                let mut index = lock(&index);
+                index.warnings.extend(warnings);
+                index.is_complete = true;
+            }
+        });
+        Ok(Self(index))
+    }
+
+    pub fn lock(&self) -> MutexGuard<'_, Index> {
+        lock(&self.0)
+    }
+}
+
+struct Indexer {
+    index: Weak<Mutex<Index>>,
+    packer: Packer,
+    pending: Vec<Graph>,
+}
+
+impl Indexer {
+    fn shared(&self) -> Result<Arc<Mutex<Index>>> {
+        self.index.upgrade().ok_or_else(|| Error::run("the viewer has closed"))
+    }
+
+    fn add(&mut self, entry: Entry) -> Result<()> {
+        match entry {
+            Entry::Process(header) => {
+                self.flush()?;
+                lock(&*self.shared()?).processes.push(Indexed {
+                    header,
+                    graphs: 0,
+                    particles: BTreeSet::new(),
+                    batches: Vec::new(),
+                });
+            }
+            Entry::Graph(graph) => self.pending.push(graph),
+        }
+        if self.pending.len() as u64 == BATCH_GRAPHS { self.flush() } else { Ok(()) }
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        let graphs = std::mem::take(&mut self.pending);
+        let topologies = graphs.iter().map(|graph| graph.topology);
+        let (Some(least), Some(greatest)) = (topologies.clone().min(), topologies.max()) else {
+            return Ok(());
+        };
+        let mut seen = rustc_hash::FxHashSet::default();
+        graphs.iter().for_each(|graph| self.packer.add(graph, &mut seen));
+        let (bytes, shared) = (self.packer.take_batch().map_err(spool_failure)?, self.shared()?);
+        let Index { processes, names, spool, .. } = &mut *lock(&shared);
+        names.extend_from_slice(&self.packer.names[names.len()..]);
+        let place = spool.append(&bytes).map_err(spool_failure)?;
+        let (particles, greatest_number) = (
+            seen.iter().fold(0, |mask, id| mask | 1 << (id % 128)),
+            graphs.iter().map(|graph| graph.number).max().unwrap_or(0),
+        );
+        if let Some(process) = processes.last_mut() {
+            process.batches.push(Batch {
+                place,
+                greatest_number,
+                topologies: least..=greatest,
+                particles,
+            });
+            process.graphs += graphs.len() as u64;
+            process.particles.extend(seen);
+        }
+        Ok(())
+    }
+}
+
+impl Index {
+    /// Whether the process will get no more graphs.
+    pub fn has_all_of(&self, process: usize) -> bool {
+        self.is_complete || process + 1 < self.processes.len()
+    }
+
+    fn batch(&mut self, process: usize, batch: usize) -> Result<Vec<(u64, Graph)>> {
+        let graphs = self
+            .spool
+            .read(self.processes[process].batches[batch].place.clone(), &self.names)
+            .map_err(spool_failure)?;
+        Ok((batch as u64 * BATCH_GRAPHS..).zip(graphs).collect())
+    }
+
+    /// The position of the first graph with at least this number.
+    pub fn position_of(&mut self, process: usize, number: u64) -> Result<Option<u64>> {
+        let Some(batch) = self.processes[process]
+            .batches
+            .iter()
+            .position(|batch| batch.greatest_number >= number)
+        else {
+            return Ok(None);
+        };
+        Ok(self
+            .batch(process, batch)?
+            .into_iter()
+            .find(|(_, graph)| graph.number >= number)
+            .map(|(position, _)| position))
+    }
+
+    /// Up to `count` wanted graphs with their positions: the first from `from` on, or the last before it.
+    pub fn find(
+        &mut self,
+        process: usize,
+        from: u64,
+        backward: bool,
+        count: usize,
+        wanted: &Wanted,
+    ) -> Result<Vec<(u64, Graph)>> {
+        let id = wanted
+            .particle
+            .as_deref()
+            .map(|particle| self.names.iter().position(|name| &**name == particle));
+        let (start, batches) =
+            ((from / BATCH_GRAPHS) as usize, self.processes[process].batches.len());
+        let order: Vec<usize> = if backward {
+            (0..batches.min(start.saturating_add(1))).rev().collect()
+        } else {
+            (start..batches).collect()
+        };
+        let mut found = Vec::new();
+        for batch in order {
+            let summary = &self.processes[process].batches[batch];
+            let may_match =
+                id.is_none_or(|id| id.is_some_and(|id| summary.particles >> (id % 128) & 1 == 1));
+            if !may_match
+                || wanted.topology.is_some_and(|topology| !summary.topologies.contains(&topology))
+            {
+                continue;
+            }
+            let mut graphs = self.batch(process, batch)?;
+            graphs.retain(|(position, graph)| {
+                (*position < from) == backward && wanted.matches(graph)
+            });
+            if backward {
+                graphs.reverse();
+            }
+            found.extend(graphs.into_iter().take(count - found.len()));
+            if found.len() == count {
+                break;
+            }
+        }
+        found.sort_by_key(|(position, _)| *position);
+        Ok(found)
+    }
+}
+
+impl Wanted {
+    fn matches(&self, graph: &Graph) -> bool {
+        let mut legs = graph.nodes.iter().flat_map(|node| &node.legs);
+        self.topology.is_none_or(|topology| topology == graph.topology)
+            && self.particle.as_deref().is_none_or(|particle| {
+                legs.any(|leg| &*leg.particle == particle && is_internal(graph, leg))
+            })
+    }
+}

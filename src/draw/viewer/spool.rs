@@ -1,0 +1,117 @@
+//! Batches of graphs in a temporary file, packed to a few bytes each.
+//!
+//! A compressed `.grf` cannot be read from the middle, and any may be replaced while it is shown.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::ops::Range;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::output::grf::{Graph, Leg, Node};
+
+/// Numbers the names of particles.
+#[derive(Default)]
+pub(super) struct Packer {
+    ids: FxHashMap<Arc<str>, u64>,
+    pub names: Vec<Arc<str>>,
+    bytes: Vec<u8>,
+}
+
+impl Packer {
+    pub fn id(&mut self, name: &Arc<str>) -> u64 {
+        if let Some(&id) = self.ids.get(name) {
+            return id;
+        }
+        self.names.push(name.clone());
+        *self.ids.entry(name.clone()).or_insert(self.names.len() as u64 - 1)
+    }
+
+    fn put(&mut self, mut value: u64) {
+        while value >= 0x80 {
+            self.bytes.push(value as u8 | 0x80);
+            value >>= 7;
+        }
+        self.bytes.push(value as u8);
+    }
+
+    /// Adds a graph to the batch, and the particles of its internal lines to `seen`.
+    pub fn add(&mut self, graph: &Graph, seen: &mut FxHashSet<u64>) {
+        let multiplicity = graph.multiplicity.unwrap_or(0);
+        [
+            graph.number,
+            graph.topology,
+            graph.sfactor as u64,
+            multiplicity,
+            graph.externals as u64,
+            graph.nodes.len() as u64,
+        ]
+        .into_iter()
+        .for_each(|value| self.put(value));
+        for node in &graph.nodes {
+            [node.loops.into(), node.orders.len() as u64, node.legs.len() as u64]
+                .into_iter()
+                .for_each(|value| self.put(value));
+            node.orders.iter().for_each(|&order| self.put(u64::from(order as u32)));
+            for leg in &node.legs {
+                let id = self.id(&leg.particle);
+                self.put(leg.line.into());
+                self.put(id);
+                if is_internal(graph, leg) {
+                    seen.insert(id);
+                }
+            }
+        }
+    }
+
+    pub fn take_batch(&mut self) -> io::Result<Vec<u8>> {
+        zstd::bulk::compress(&std::mem::take(&mut self.bytes), 1)
+    }
+}
+
+pub(super) fn is_internal(graph: &Graph, leg: &Leg) -> bool {
+    graph.nodes[..graph.externals].iter().all(|external| external.legs[0].line != leg.line)
+}
+
+pub(super) struct Spool(File);
+
+impl Spool {
+    pub fn new() -> io::Result<Self> {
+        tempfile::tempfile().map(Self)
+    }
+
+    pub fn append(&mut self, batch: &[u8]) -> io::Result<Range<u64>> {
+        let start = self.0.seek(SeekFrom::End(0))?;
+        self.0.write_all(batch)?;
+        Ok(start..start + batch.len() as u64)
+    }
+
+    pub fn read(&mut self, place: Range<u64>, names: &[Arc<str>]) -> io::Result<Vec<Graph>> {
+        self.0.seek(SeekFrom::Start(place.start))?;
+        let bytes = zstd::decode_all((&self.0).take(place.end - place.start))?;
+        let mut values = bytes.split_inclusive(|byte| byte & 0x80 == 0).map(|bytes| {
+            bytes.iter().rev().fold(0, |value, &byte| value << 7 | u64::from(byte & 0x7f))
+        });
+        Ok(std::iter::from_fn(|| unpack(&mut values, names)).collect())
+    }
+}
+
+fn unpack(values: &mut impl Iterator<Item = u64>, names: &[Arc<str>]) -> Option<Graph> {
+    let (number, topology, sfactor) = (values.next()?, values.next()?, values.next()? as i64);
+    let (multiplicity, externals) =
+        (Some(values.next()?).filter(|&stated| stated > 0), values.next()? as usize);
+    let mut nodes = Vec::new();
+    for _ in 0..values.next()? {
+        let (loops, orders, legs) = (values.next()? as u32, values.next()?, values.next()?);
+        let orders = values.take(orders as usize).map(|order| order as i32).collect();
+        let legs = (0..legs).map(|_| {
+            Some(Leg {
+                line: values.next()? as u32,
+                particle: names.get(values.next()? as usize)?.clone(),
+            })
+        });
+        nodes.push(Node { loops, orders, legs: legs.collect::<Option<_>>()? });
+    }
+    Some(Graph { number, topology, sfactor, multiplicity, externals, nodes })
+}
