@@ -222,7 +222,7 @@ fn draw_vertices(
         .iter()
         .any(|statement| statement.replace(' ', "").eq_ignore_ascii_case("Expand=No"));
     for (node, &at) in graph.nodes.iter().zip(nodes).skip(graph.externals) {
-        let radius = pen.size * if has_blobs { 11.0 } else { 5.0 };
+        let radius = pen.size * if has_blobs { 9.5 } else { 5.0 };
         match node.loops {
             0 => pen.dot(at),
             _ if has_blobs => pen.blob(at, radius),
@@ -245,7 +245,8 @@ fn draw_vertices(
 
 /// The scale and the offset that put a layout in the middle of a cell.
 fn fit(layout: &Layout, margin: f64) -> (f64, Point) {
-    let [low, high] = bounds(layout.curves.iter().flat_map(Curve::outline));
+    let [low, high] =
+        bounds(layout.curves.iter().flat_map(Curve::outline).chain(layout.nodes.iter().copied()));
     let (room, extent) = (point(CELL.x - 2.0 * margin, CELL.y - CAPTION_HEIGHT - 34.0), high - low);
     let scale = (room.x / extent.x.max(1e-6)).min(room.y / extent.y.max(1e-6)).min(LONGEST_LINE);
     (scale, point(CELL.x, CELL.y - CAPTION_HEIGHT) * 0.5 - (low + high) * (0.5 * scale))

@@ -42,7 +42,8 @@ impl Curve {
             Self::Arc { from, to, sweep } => (from, to, 1 + (sweep.abs() * 2.0) as usize),
             Self::Loop { at, .. } => (at, at, 12),
         };
-        let inner = (1..segments).map(|step| self.at(step as f64 / segments as f64));
+        // Slightly uneven, so that a symmetric drawing has no crossing exactly at a point.
+        let inner = (1..segments).map(|step| self.at((step as f64 + 0.037) / segments as f64));
         [from].into_iter().chain(inner).chain([to]).collect()
     }
 

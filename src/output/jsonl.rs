@@ -140,7 +140,10 @@ impl Printer for JsonlPrinter<'_> {
                 None => pen.text("null"),
             }
         }
-        pen.text(r#"}],"fermion_lines":["#);
+        if shape.lines > 0 {
+            pen.text("}");
+        }
+        pen.text(r#"],"fermion_lines":["#);
         self.print_fermion_lines(diagram, &mut pen);
         pen.close("]}\n");
         pen.finish();

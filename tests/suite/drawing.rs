@@ -4,8 +4,8 @@ use feyngrc::grf::{Entry, Graph, Header, Reader};
 use feyngrc::measure::crossings;
 
 use crate::command_line::with_sample;
-use crate::common::{Folder, process};
-use crate::formats::written;
+use crate::common::{Folder, cases, process};
+use crate::formats::{random_process, written};
 use crate::grf_reader::LATER_DIALECT;
 
 /// Whether some cyclic order of the lines at each node gives as many faces as the plane has.
@@ -81,7 +81,8 @@ fn planar_and_crossed(reaction: &str, loops: u32) -> (usize, usize) {
         }
     }
     println!(
-        "{reaction} at {loops} loops: {crossed} of {planar} planar topologies have a crossing"
+        "{reaction} at {loops} loops: {crossed} of {planar} planar topologies have a crossing, of {} in all",
+        text.matches("Gend").count()
     );
     (planar, crossed)
 }
@@ -146,6 +147,20 @@ fn exports_draw_the_chosen_graphs_the_same_each_time() {
     folder.fails("grcdraw out.grf.zst -o a.png", 2, &["extension"]);
     folder.fails("grcdraw in.prc -o a.pdf", 2, &["in.prc:"]);
     assert!(folder.bytes("a.pdf") == earlier);
+}
+
+#[test]
+fn any_graph_can_be_drawn() {
+    let folder = Folder::new();
+    let vacuum_blobs = process("qcd", "->", 3).set(feyngrc::Switch::Expand, false).clone();
+    for process in (0..cases(40)).map(random_process).chain([vacuum_blobs]) {
+        let text = written(&process, "a.grf");
+        if text.contains("Graph=1;") {
+            folder.write("out.grf", text);
+            folder.run("grcdraw --graphs 1-12 -o a.svg");
+            assert!(!folder.text("a.svg").contains("922337"), "a coordinate is not finite");
+        }
+    }
 }
 
 #[test]

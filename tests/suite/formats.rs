@@ -123,7 +123,7 @@ fn a_grf_says_what_the_library_says_and_shows_the_order_of_its_sign() {
         });
         let summary = |graph: feyngrc::grf::Graph| {
             let ends = |[one, other]: [(usize, &feyngrc::grf::Leg); 2]| (one.0, other.0);
-            if &*graph.nodes[0].legs[0].particle != "undef" {
+            if graph.nodes[0].legs.first().is_some_and(|leg| &*leg.particle != "undef") {
                 assert_eq!(
                     graph.sfactor.signum(),
                     sign_shown(

@@ -9,6 +9,8 @@ use crate::draw::curve::Curve;
 use crate::draw::point::{Point, mean};
 
 const SELF_LOOP_SIZE: f64 = 0.85;
+/// The angle that a loop leaves between itself and a straight line at its node.
+const CLEAR_ANGLE: f64 = 0.19 * PI;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Roundness {
@@ -37,9 +39,9 @@ pub(super) fn route(
         );
         let is_whole_block =
             blocks.iter().any(|block| block.nodes == [from, to] || block.nodes == [to, from]);
-        // Parallel lines fan out evenly: to a circle if they are a block, and to a lens within one.
-        let fan = if is_whole_block {
-            PI
+        // Parallel lines fan out evenly: to a circle if they are a block and have room, else to a lens.
+        let fan = if is_whole_block && copies > 1 {
+            2.0 * (room_beside(sketch, nodes, [from, to]) - CLEAR_ANGLE).clamp(0.3 * PI, 0.5 * PI)
         } else if along_ring.is_some() {
             0.62 * PI
         } else {
@@ -67,6 +69,20 @@ pub(super) fn route(
         }
     }
     curves
+}
+
+/// The least angle between the way from one node to another and any other line at the two.
+fn room_beside(sketch: &Sketch, nodes: &[Point], [a, b]: [usize; 2]) -> f64 {
+    let angle = |at: usize, toward: usize, other: usize| {
+        (nodes[toward] - nodes[at])
+            .unit()
+            .dot((nodes[other] - nodes[at]).unit())
+            .clamp(-1.0, 1.0)
+            .acos()
+    };
+    let ways = sketch.lines.iter().flat_map(|&[one, other]| [[one, other], [other, one]]);
+    let others = ways.filter(|&[at, other]| (at == a || at == b) && other != a && other != b);
+    others.map(|[at, other]| angle(at, a + b - at, other)).fold(PI, f64::min)
 }
 
 /// How far each line of a ring turns to follow its circle. Nothing, if the ring is twisted.
@@ -110,11 +126,20 @@ fn self_loop(
         Some(&start) => (start, angles.get(index + 1).copied().unwrap_or(angles[0] + TAU) - start),
         None => (PI * (0.5 - 1.0 / to_come as f64), TAU),
     });
+    let is_straight_here = |(curve, [from, to]): (&Curve, &[usize; 2])| {
+        from != to && (*from == node || *to == node) && curve.is_straight()
+    };
+    let between_curves = to_come == 1 && !curves.iter().zip(&sketch.lines).any(is_straight_here)
+        || angles.is_empty();
     let has_room_apart =
         to_come > 1 && gaps.clone().filter(|&(_, width)| width > 0.9 * PI).count() >= to_come;
     let design = |(start, width): (f64, f64)| {
         let width = if has_room_apart { width } else { width / to_come as f64 };
-        let slimness = if width > 0.97 * PI { 1.0 } else { PI / (0.72 * width).max(0.2) };
+        let slimness = if between_curves && width > 0.97 * PI {
+            1.0
+        } else {
+            (PI / (width - 2.0 * CLEAR_ANGLE).max(0.5 * width).max(0.2)).max(1.0)
+        };
         let direction = Point::polar(1.0, start + width / 2.0);
         let room = |size: f64| {
             taken
@@ -128,7 +153,7 @@ fn self_loop(
             SELF_LOOP_SIZE
         };
         let merit =
-            room(SELF_LOOP_SIZE) + 0.15 * width.min(PI) + 0.1 * direction.dot((at - middle).unit())
+            room(SELF_LOOP_SIZE) + 0.15 * width.min(PI) + 0.3 * direction.dot((at - middle).unit())
                 - 0.01 * direction.y;
         (merit, Curve::Loop { at, reach: direction * size, slimness })
     };

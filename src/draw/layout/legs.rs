@@ -10,10 +10,10 @@ const MOST_ORDERS: usize = 6;
 /// The initial and the final legs, each from top to bottom.
 pub(super) type Order = [Vec<usize>; 2];
 
-/// The best few orders, the most natural first.
-pub(super) fn orders(sketch: &Sketch, blocks: &[Block], dice: &mut Dice) -> Vec<Order> {
+/// The best few orders, the most natural first, and whether they keep each side's legs together.
+pub(super) fn orders(sketch: &Sketch, blocks: &[Block], dice: &mut Dice) -> (Vec<Order>, bool) {
     let Some(root) = (0..sketch.externals()).min_by_key(|&leg| sketch.is_final[leg]) else {
-        return vec![Order::default()];
+        return (vec![Order::default()], true);
     };
     let mut found: Vec<(usize, usize, Order)> = Vec::new();
     for turn in 0..WALKS {
@@ -56,12 +56,12 @@ pub(super) fn orders(sketch: &Sketch, blocks: &[Block], dice: &mut Dice) -> Vec<
     found.sort();
     found.dedup();
     let fewest = found[0].0;
-    found
+    let best = found
         .into_iter()
         .take_while(|(changes, ..)| *changes == fewest)
         .take(MOST_ORDERS)
-        .map(|(.., order)| order)
-        .collect()
+        .map(|(.., order)| order);
+    (best.collect(), fewest <= 2)
 }
 
 /// A random walk around the outside of the graph.

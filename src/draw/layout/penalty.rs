@@ -2,13 +2,13 @@
 
 use super::sketch::Sketch;
 use crate::draw::curve::Curve;
-use crate::draw::point::{Point, bounds, segments_cross};
+use crate::draw::point::{Point, bounds, point, segments_cross};
 
 /// The least distances from a node to a line that is not its own, and to another node.
 const LINE_CLEARANCE: f64 = 0.26;
 const NODE_CLEARANCE: f64 = 0.45;
-/// The cosine of the sharpest angle between two lines at a node.
-const SHARPEST: f64 = 0.93;
+/// The sharpest angle between two lines at a node.
+const SHARPEST: f64 = 0.5;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Penalty {
@@ -20,6 +20,32 @@ pub(super) struct Penalty {
 
 fn shortfall(distance: f64, least: f64) -> f64 {
     (1.0 - distance / least).max(0.0).powi(2)
+}
+
+/// How a line leaves a node.
+#[derive(Clone)]
+struct Departure {
+    tangent: Point,
+    /// The way to a point a little further on.
+    secant: Point,
+    is_straight: bool,
+}
+
+impl Departure {
+    fn new(curve: &Curve, tangent: Point, onward: Point) -> Self {
+        Self { tangent, secant: onward.unit(), is_straight: curve.is_straight() }
+    }
+
+    /// Two circles may touch, since they part at once. A straight line must not graze one.
+    fn angle_to(&self, other: &Self) -> f64 {
+        let angle = |one: Point, other: Point| one.dot(other).clamp(-1.0, 1.0).acos();
+        let further = angle(self.secant, other.secant);
+        if self.is_straight || other.is_straight {
+            further.min(angle(self.tangent, other.tangent))
+        } else {
+            1.5 * further
+        }
+    }
 }
 
 impl Penalty {
@@ -52,7 +78,13 @@ impl Penalty {
                         .filter(|other| segments_cross([one[0], one[1]], [other[0], other[1]]))
                         .count()
                 };
-                penalty.crossings += outline.windows(2).map(crosses).sum::<usize>();
+                let crossings: usize = outline.windows(2).map(crosses).sum();
+                penalty.crossings += crossings;
+                // A leg through a loop is harder to read than two internal lines that cross.
+                let is_leg =
+                    |line: usize| sketch.lines[line].iter().any(|&node| node < sketch.externals());
+                penalty.ugliness +=
+                    if is_leg(line) != is_leg(earlier) { 12.0 * crossings as f64 } else { 0.0 };
             }
             let [from, to] = sketch.lines[line];
             for (_, &at) in nodes.iter().enumerate().filter(|&(node, &at)| {
@@ -60,8 +92,17 @@ impl Penalty {
             }) {
                 penalty.crowding += shortfall(at.distance_to_path(outline), LINE_CLEARANCE);
             }
-            departures[from].push((outline[1] - outline[0]).unit());
-            departures[to].push((outline[outline.len() - 2] - outline[outline.len() - 1]).unit());
+            let curve = &curves[line];
+            departures[from].push(Departure::new(
+                curve,
+                curve.tangent(0.0),
+                outline[1] - outline[0],
+            ));
+            departures[to].push(Departure::new(
+                curve,
+                curve.tangent(1.0) * -1.0,
+                outline[outline.len() - 2] - outline[outline.len() - 1],
+            ));
         }
         for (node, directions) in departures.iter().enumerate() {
             penalty.crowding += nodes[..node]
@@ -71,11 +112,19 @@ impl Penalty {
             for (index, direction) in directions.iter().enumerate() {
                 penalty.crowding += directions[..index]
                     .iter()
-                    .map(|&other| 0.6 * shortfall(1.0 - direction.dot(other), 1.0 - SHARPEST))
+                    .map(|other| 0.25 * shortfall(direction.angle_to(other), SHARPEST))
                     .sum::<f64>();
             }
         }
-        // A line must not dodge a crossing by passing round the end of a leg.
+        // A line that passes round the end of a leg crosses it in effect.
+        for (&end, &is_final) in nodes.iter().zip(&sketch.is_final) {
+            let ray = [end, end + point(if is_final { 100.0 } else { -100.0 }, 0.01)];
+            penalty.crossings += outlines
+                .iter()
+                .flat_map(|outline| outline.windows(2))
+                .filter(|piece| segments_cross(ray, [piece[0], piece[1]]))
+                .count();
+        }
         let [low, high] = bounds(boxes.iter().flatten().copied());
         let beyond = |(leg, &is_final): (usize, &bool)| {
             if is_final { high.x - nodes[leg].x } else { nodes[leg].x - low.x }

@@ -8,6 +8,7 @@ use crate::draw::point::{Point, mean, point, segments_cross};
 /// The search for cycles stops after this many steps.
 const MOST_STEPS: usize = 3000;
 const MOST_RINGS: usize = 60;
+const CROSSING_COST: f64 = 10.0;
 
 pub(super) struct Block {
     pub nodes: Vec<usize>,
@@ -15,6 +16,8 @@ pub(super) struct Block {
     pub ring: Vec<usize>,
     /// Where its nodes lie in the disc, by their number in the graph.
     pub disc: Vec<Point>,
+    /// Whether the disc has no crossing, and all legs on its rim.
+    pub is_planar: bool,
 }
 
 pub(super) fn blocks(sketch: &Sketch) -> Vec<Block> {
@@ -73,7 +76,7 @@ fn lay_out(sketch: &Sketch, neighbours: &[Vec<usize>], nodes: Vec<usize>) -> Blo
             1 => 1.0,
             _ => 1.1,
         };
-        return Block { nodes, ring: Vec::new(), disc };
+        return Block { nodes, ring: Vec::new(), disc, is_planar: true };
     }
     let inner: Vec<Vec<usize>> = neighbours
         .iter()
@@ -85,7 +88,7 @@ fn lay_out(sketch: &Sketch, neighbours: &[Vec<usize>], nodes: Vec<usize>) -> Blo
         let has_more = hanging.iter().filter(|&&reached| reached).count() > 1
             || sketch.lines_between(node, node) > 0;
         if hanging[..sketch.externals()].contains(&true) {
-            12.0
+            1.2 * CROSSING_COST
         } else if has_more {
             3.0
         } else {
@@ -104,11 +107,11 @@ fn lay_out(sketch: &Sketch, neighbours: &[Vec<usize>], nodes: Vec<usize>) -> Blo
     rings.sort_by(|a, b| inside(a).total_cmp(&inside(b)));
     let judged = rings.into_iter().take(MOST_RINGS).map(|ring| {
         let disc = embed(sketch, &inner, &nodes, &ring);
-        (inside(&ring) + 10.0 * chord_crossings(&inner, &nodes, &disc) as f64, ring, disc)
+        (inside(&ring) + CROSSING_COST * chord_crossings(&inner, &nodes, &disc) as f64, ring, disc)
     });
-    let (_, ring, disc) =
+    let (cost, ring, disc) =
         judged.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((0.0, Vec::new(), disc));
-    Block { nodes, ring, disc }
+    Block { nodes, ring, disc, is_planar: cost < CROSSING_COST }
 }
 
 fn cycles(inner: &[Vec<usize>], nodes: &[usize]) -> Vec<Vec<usize>> {

@@ -6,9 +6,8 @@ use super::sketch::Sketch;
 use crate::draw::point::{Point, mean, point};
 
 const SWEEPS: usize = 70;
-/// The least distance between two external legs, and from a column of legs to a vertex.
+/// The least distance between two external legs.
 const LEG_SPACING: f64 = 0.6;
-const COLUMN_MARGIN: f64 = 0.55;
 
 pub(super) struct Springs {
     count: usize,
@@ -46,13 +45,7 @@ impl Springs {
             for (&a, &b) in block.nodes.iter().flat_map(|a| block.nodes.iter().map(move |b| (a, b)))
             {
                 lengths[a * count + b] = (block.disc[a] - block.disc[b]).length().max(0.3);
-                firmness[a * count + b] = if block.nodes.len() > 2 {
-                    6.0
-                } else if a.min(b) < sketch.externals() {
-                    1.0
-                } else {
-                    3.0
-                };
+                firmness[a * count + b] = if block.nodes.len() > 2 { 6.0 } else { 3.0 };
             }
         }
         for via in 0..count {
@@ -66,7 +59,8 @@ impl Springs {
             // Legs on one side fan out less than they would by themselves.
             let same_side =
                 a.max(b) < sketch.externals() && sketch.is_final[a] == sketch.is_final[b];
-            let length = lengths[index] * if same_side { 0.62 } else { 1.0 };
+            let length =
+                if same_side { (0.8 * lengths[index] - 0.35).max(0.3) } else { lengths[index] };
             (length, if a == b { 0.0 } else { firmness[index] / length.powi(2) })
         };
         Self {
@@ -92,8 +86,9 @@ impl Springs {
         4.0 * (0..self.count).map(of).sum::<f64>() / self.count as f64
     }
 
-    /// The legs in their columns, and each vertex amid its neighbours. A tree then has no crossing.
-    pub fn barycentric(&self, sketch: &Sketch, order: &Order) -> Vec<Point> {
+    /// The legs in their columns, and each vertex amid its neighbours, of which a leg counts
+    /// `leg_pull` times. A tree then has no crossing.
+    pub fn barycentric(&self, sketch: &Sketch, order: &Order, leg_pull: f64) -> Vec<Point> {
         let mut nodes = vec![Point::default(); self.count];
         let span = order[0]
             .iter()
@@ -109,7 +104,11 @@ impl Springs {
         for node in
             (sketch.externals()..self.count).cycle().take(40 * (self.count - sketch.externals()))
         {
-            nodes[node] = mean(self.neighbours[node].iter().map(|&next| nodes[next]));
+            let pulls = self.neighbours[node]
+                .iter()
+                .map(|&next| (next, if next < self.externals { leg_pull } else { 1.0 }));
+            let total = pulls.clone().map(|(_, pull)| pull).sum::<f64>().max(1.0);
+            nodes[node] = pulls.map(|(next, pull)| nodes[next] * (pull / total)).sum();
         }
         // With legs on one side only, the vertices have fallen into that column.
         for (side, sign) in [(0, 1.0), (1, -1.0)]
@@ -139,7 +138,8 @@ impl Springs {
         sum * (1.0 / total)
     }
 
-    pub fn relax(&self, nodes: &mut [Point], order: &Order, blocks: &[Block]) {
+    /// `margin` is the least distance from a column of legs to a vertex.
+    pub fn relax(&self, nodes: &mut [Point], order: &Order, blocks: &[Block], margin: f64) {
         for sweep in 0..SWEEPS {
             for node in self.externals..self.count {
                 nodes[node] = self.rest_position(nodes, node);
@@ -154,39 +154,40 @@ impl Springs {
             for (column, sign) in
                 order.iter().zip([-1.0, 1.0]).filter(|(column, _)| !column.is_empty())
             {
-                self.place_column(nodes, column, sign);
+                self.place_column(nodes, column, sign, margin);
             }
-        }
-        if self.externals == 0 {
-            level(nodes);
         }
     }
 
     /// A column of legs moves and stretches as one, so that it stays even and outside the vertices.
-    fn place_column(&self, nodes: &mut [Point], column: &[usize], sign: f64) {
+    fn place_column(&self, nodes: &mut [Point], column: &[usize], sign: f64, margin: f64) {
         let wanted: Vec<Point> = column.iter().map(|&leg| self.rest_position(nodes, leg)).collect();
-        let outermost = nodes[self.externals..]
-            .iter()
-            .map(|node| sign * node.x + COLUMN_MARGIN)
-            .fold(COLUMN_MARGIN, f64::max);
-        let x = sign * (sign * mean(wanted.iter().copied()).x).max(outermost);
+        let reach = |node: usize| {
+            if self.neighbours[node].len() == 1 { 0.7 + 0.5 * margin } else { margin }
+        };
+        let outermost = (self.externals..self.count)
+            .map(|node| sign * nodes[node].x + reach(node))
+            .fold(f64::MIN, f64::max);
+        let middle = mean(wanted.iter().copied());
+        let x = sign * (sign * middle.x).max(outermost);
         let moment = |of: &dyn Fn(usize) -> f64| {
             (0..column.len()).map(|rank| slot(rank, column) * of(rank)).sum::<f64>()
         };
         let spacing = (moment(&|rank| wanted[rank].y)
             / moment(&|rank| slot(rank, column)).max(1e-9))
         .max(LEG_SPACING);
-        column
-            .iter()
-            .enumerate()
-            .for_each(|(rank, &leg)| nodes[leg] = point(x, slot(rank, column) * spacing));
+        column.iter().enumerate().for_each(|(rank, &leg)| {
+            nodes[leg] = point(x, middle.y + slot(rank, column) * spacing)
+        });
     }
 }
 
 /// Turns a vacuum graph so that its long axis is horizontal, or else its first node is on top.
-fn level(nodes: &mut [Point]) {
+pub(super) fn level(sketch: &Sketch, nodes: &mut [Point]) {
     let centre = mean(nodes.iter().copied());
-    let spread: Point = nodes.iter().map(|&at| (at - centre).turned(at - centre)).sum();
+    let middles = sketch.lines.iter().map(|&[a, b]| (nodes[a] + nodes[b]) * 0.5);
+    let spread: Point =
+        nodes.iter().copied().chain(middles).map(|at| (at - centre).turned(at - centre)).sum();
     let is_round = spread.length() < 0.05 * nodes.len() as f64;
     let farthest = nodes
         .iter()

@@ -8,6 +8,8 @@ const RULE: &str = "%---------------------------------------\n";
 pub(super) const GRAPH_BEGIN: &str = "%---------------------------------------\nGraph=";
 pub(super) const SFACTOR: &str = ";\nSfactor=";
 pub(super) const MULTIPLICITY: &str = ";\nMultiplicity=";
+/// Closes the one node that has no legs: the blob of a whole vacuum graph.
+pub(super) const NO_LEGS: &str = "};\n";
 pub(super) const GRAPH_END: &str = "Vend;\nGend;\n";
 
 pub(super) fn begin(model: &str) -> String {

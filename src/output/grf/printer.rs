@@ -119,6 +119,9 @@ impl Printer for GrfPrinter<'_> {
         } else {
             self.print_unassigned(diagram, &mut pen);
         }
+        if shape.lines == 0 {
+            pen.text(layout::NO_LEGS);
+        }
         pen.text(layout::GRAPH_END);
         pen.finish();
     }

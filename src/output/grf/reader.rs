@@ -242,8 +242,7 @@ impl<'a> Reader<'a> {
         loop {
             match self.advance()? {
                 Keyword::Numbered => {
-                    let node = node::parse(&self.scanner.statement, &mut self.names)
-                        .filter(|(_, node)| !node.legs.is_empty());
+                    let node = node::parse(&self.scanner.statement, &mut self.names);
                     let (number, node) = node.ok_or_else(|| {
                         self.misplaced("a node such as `4={1[electron], 2[positron]}`")
                     })?;
@@ -313,10 +312,14 @@ fn shape(graph: &Graph) -> Result<Vec<usize>, &'static str> {
         Err("has no `Sfactor`")
     } else if ends % 2 == 1 || !is_paired {
         Err("has a line that does not have two ends")
-    } else if lines.is_empty() || lines.len() > MOST_LINES {
-        Err("has no lines, or more than the limit of 256")
+    } else if lines.len() > MOST_LINES {
+        Err("has more lines than the limit of 256")
+    } else if graph.nodes.len() != 1
+        && graph.nodes.iter().map(|node| node.legs.len()).min().unwrap_or(0) == 0
+    {
+        Err("has no nodes, or one without legs")
     } else if graph.nodes[..graph.externals].iter().any(|node| node.legs.len() != 1) {
-        Err("has an external node with several legs")
+        Err("has an external node that does not have one leg")
     } else {
         let loops = graph.nodes.iter().map(|node| node.loops as usize);
         Ok(loops.chain(lines.iter().flatten().map(|&(node, _)| node)).collect())

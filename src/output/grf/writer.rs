@@ -68,6 +68,9 @@ fn graph_text(graph: &Graph) -> String {
     for (index, node) in graph.nodes.iter().enumerate() {
         text += &layout::node_number(index);
         text += &layout::node_options(index < graph.externals, node.loops, &node.orders);
+        if node.legs.is_empty() {
+            text += layout::NO_LEGS;
+        }
         for (position, leg) in node.legs.iter().enumerate() {
             text += &layout::line_number(leg.line as usize);
             text += &layout::leg(&leg.particle, position + 1 == node.legs.len());

@@ -1,0 +1,94 @@
+"""The benchmark's workloads, and a way to run and measure `grc` on them."""
+
+from __future__ import annotations
+
+import csv
+import re
+import subprocess
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+GRC = str(ROOT / "target" / "release" / "grc")
+FOLDER = ROOT / "benches" / "workloads"
+
+
+@dataclass
+class Run:
+    """What one run of `grc` printed and took."""
+
+    text: str
+    seconds: float
+    cpu_seconds: float
+    megabytes: float
+
+    @property
+    def graphs(self) -> int:
+        return int(re.findall(r"process 1: (\d+) graphs", self.text)[0])
+
+
+def run(*arguments: str, threads: int = 1, reader: str = "") -> Run:
+    """Run `grc`, with its standard output piped through the shell command `reader` if given."""
+    with tempfile.TemporaryDirectory() as folder:
+        usage = Path(folder, "usage")
+        # GNU time, because a child of Python starts out as large as Python.
+        timed = ["time", "-o", str(usage), "-f", "%U %S %M", GRC, *arguments]
+        timed += ["--quiet", "--threads", str(threads)]
+        command = ["sh", "-c", f'"$@" | ({reader})', "sh", *timed] if reader else timed
+        began = time.perf_counter()
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True)
+        seconds = time.perf_counter() - began
+        user, system, kilobytes = map(float, usage.read_text().split())
+    return Run(done.stdout + done.stderr, seconds, user + system, kilobytes / 1024)
+
+
+def reaction(model: str, text: str, loops: int, *flags: str) -> list[str]:
+    return ["--model", model, "--process", text, "--loops", str(loops), *flags]
+
+
+@dataclass
+class Workload:
+    """A row of `workloads.tsv`, with its process file."""
+
+    name: str
+    flags: list[str]
+    count: int
+    # How many times faster than FeynGraph grcc counted it, side by side.
+    grcc_lead: float
+    # Flags that enlarge it by one step and to several seconds; `+n` adds n final legs.
+    enlarged: str
+    long: str
+
+    @property
+    def path(self) -> Path:
+        return FOLDER / f"{self.name}.prc"
+
+    def value(self, keyword: str) -> str:
+        return str(re.findall(rf'\b{keyword}=[{{"]?([^;}}"]*)', self.path.read_text())[0])
+
+    def side(self, keyword: str) -> list[str]:
+        return self.value(keyword).split(", ")
+
+    def arguments(self, enlargement: str = "") -> list[str]:
+        if not enlargement.startswith("+"):
+            return [str(self.path), *self.flags, *enlargement.split()]
+        final = self.side("Final") + self.side("Final")[:1] * int(enlargement)
+        text = " ".join([*self.side("Initial"), "->", *final])
+        return reaction(self.value("Model"), text, int(self.value("Loop")), *self.flags)
+
+
+def workloads() -> list[Workload]:
+    with open(FOLDER / "workloads.tsv", encoding="utf-8") as table:
+        return [
+            Workload(
+                row["name"],
+                row["flags"].split(),
+                int(row["count"]),
+                float(row["grcc_lead"]),
+                row["enlarged"],
+                row["long"],
+            )
+            for row in csv.DictReader(table, delimiter="\t")
+        ]

@@ -1,0 +1,155 @@
+"""The viewer in headless Chromium, and its server's refusals."""
+
+import http.client
+import shutil
+import subprocess
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
+
+
+@pytest.fixture
+def serve():
+    """Starts `grcdraw`, and returns the process and its address."""
+    started = []
+
+    def start(*arguments):
+        command = ["grcdraw", "--no-open", *arguments]
+        started.append(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
+        return started[-1], started[-1].stdout.readline().split()[-1]
+
+    yield start
+    for server in started:
+        server.kill()
+        server.communicate()
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens an address. The page must raise no error and ask no other place for anything."""
+    page, faults = browser.new_page(), []
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+
+    def go(url):
+        page.on("request", lambda request: request.url.startswith(url) or faults.append(request))
+        page.goto(url)
+        return page
+
+    yield go
+    page.close()
+    assert faults == []
+
+
+def shows(page, first, count):
+    expect(page.locator("main button").first).to_have_attribute("data-number", str(first))
+    expect(page.locator("main svg")).to_have_count(count)
+
+
+@pytest.mark.parametrize("by", ["key", "button"])
+def test_every_command(sh, serve, visit, by):
+    sh("grc init; grc")
+    server, url = serve("-w", "3")
+    page = visit(url)
+
+    def press(key):
+        if by == "key":
+            page.keyboard.press(key)
+        else:
+            page.click(f"[data-key={key}]")
+
+    shows(page, 1, 9)
+    for key, first, count in [("f", 10, 9), ("f", 19, 9), ("b", 10, 9), ("g", 10, 4), ("s", 10, 9)]:
+        press(key)
+        shows(page, first, count)
+    page.keyboard.type("314") if by == "key" else page.fill("#number", "314")
+    press("j")
+    shows(page, 314, 3)
+    press("f")
+    expect(page.locator("#message")).to_contain_text("last page")
+    for key, process, count in [("n", 2, 4), ("n", 3, 9), ("p", 2, 4)]:
+        press(key)
+        expect(page.locator("#title")).to_contain_text(f"Process {process}")
+        shows(page, 1, count)
+
+    picture = page.locator("main svg").first
+    expect(picture).to_contain_text("Z")
+    press("l")
+    expect(picture).not_to_contain_text("Z")
+    expect(picture).to_contain_text("Graph 1")
+    press("t")
+    expect(picture.locator("text")).to_have_count(0)
+    press("t")
+    expect(picture).to_contain_text("Graph 1")
+
+    press("o")
+    expect(page.locator("#message")).to_contain_text("grcdraw-1.ps")
+    assert "Graph 4" in sh("ps2pdf grcdraw-1.ps; pdftotext grcdraw-1.pdf -")
+    press("q")
+    expect(page.locator("#message")).to_contain_text("has quit")
+    assert server.wait(timeout=10) == 0
+
+
+def test_filters_and_the_detail_view(sh, serve, visit):
+    sh('grc --model qcd --process "g -> g" --loops 1 -o a.grf.zst')
+    page = visit(serve("a.grf.zst")[1])
+    shows(page, 1, 7)
+    page.select_option("#particle", "q")
+    expect(page.locator("main svg")).to_have_count(2)
+    page.select_option("#particle", "")
+    shows(page, 1, 7)
+    page.click("main button[data-number='7']")
+    expect(page.locator("#facts")).to_contain_text("Topology 3")
+    expect(page.locator("#lines tr")).to_have_count(3)
+    page.click("text=Show this topology")
+    shows(page, 7, 1)
+    page.fill("#topology", "2")
+    page.keyboard.press("Enter")
+    shows(page, 4, 3)
+
+
+def test_a_cut_file_without_its_model(sh, serve, visit):
+    sh("grc init; grc; sed '/Graph=6;/q; s/all.mdl/absent.mdl/' out.grf > cut.grf")
+    page = visit(serve("cut.grf")[1])
+    shows(page, 1, 5)
+    expect(page.locator("#warnings")).to_contain_text("plain lines")
+    expect(page.locator("#warnings")).to_contain_text("cut.grf:79:")
+
+
+@pytest.mark.parametrize("exported", [False, True])
+def test_awkward_names_stay_text(sh, serve, visit, awkward, exported):
+    sh(f"grc {awkward}; grcdraw -o a.html")
+    page = visit(Path("a.html").resolve().as_uri() if exported else serve()[1])
+    expect(page.locator("svg").first).to_contain_text(r"<i>&(\_%")
+    expect(page.locator("body")).to_contain_text("a<b>&c")
+    expect(page.locator("i, b")).to_have_count(0)
+
+
+def test_the_server_refuses_strangers(sh, serve):
+    sh("grc init; grc")
+    server, url = serve()
+    assert urlsplit(url).hostname == "127.0.0.1"
+
+    def status(method, path, **headers):
+        connection = http.client.HTTPConnection(urlsplit(url).netloc, timeout=10)
+        connection.request(method, path, headers={k.replace("_", "-"): v for k, v in headers.items()})
+        return connection.getresponse().status
+
+    assert status("GET", "/", Host="localhost:9999") == 200
+    assert status("GET", "/", Host="example.org") == 403
+    assert status("GET", "/api/page", Host="localhost.example.org") == 403
+    assert status("POST", "/api/quit", Origin="http://example.org") == 403
+    assert status("POST", "/api/print", Sec_Fetch_Site="cross-site") == 403
+    assert status("GET", "/api/quit") == 404
+    assert status("GET", "/in.prc") == status("GET", "/../in.prc") == 404
+    assert status("GET", "/api/page?from=x") == 400
+    assert status("GET", f"/api/page?process=9&before={2**64 - 1}&columns=0") == 200
+    assert server.poll() is None and not list(Path().glob("*.ps"))
