@@ -86,10 +86,13 @@ fn main() {
     }
     let collect = measure_collector();
     let counted = [
-        ("gg -> gg, 5 loops", process("qcd", "g g -> g g", 5)),
         (
-            "phi3+phi4 three-point topologies, 7 loops",
-            process("phi34", "phi -> phi phi", 7).set_assigned(false).clone(),
+            "the 1PI gluon self-energy, 7 loops",
+            process("qcd", "g -> g", 7).set(Switch::Opi, true).clone(),
+        ),
+        (
+            "phi4 four-point topologies, 10 loops",
+            process("phi4", "phi phi -> phi phi", 10).set_assigned(false).clone(),
         ),
         (
             "e+e- -> WWZ, 3 loops, no tadpoles",
@@ -97,10 +100,10 @@ fn main() {
         ),
     ];
     for (name, process) in counted {
-        let mut replay = Replay::new(&process).unwrap();
+        let replay = Replay::new(&process).unwrap();
         report(&format!("counting {name}"), |workers| replay.simulate(workers, None).unwrap());
     }
-    let mut replay = Replay::new(&process("qcd", "g g -> g g", 4)).unwrap();
+    let replay = Replay::new(&process("qcd", "g g -> g g", 4)).unwrap();
     report("writing gg -> gg, 4 loops", |workers| {
         replay.simulate(workers, Some((Format::Grf, collect))).unwrap()
     });

@@ -60,14 +60,14 @@ def beside_peer(rounds: int) -> Iterator[Row]:
 
 
 def two_threads(rounds: int) -> Iterator[Row]:
-    yield ["workload", "enlarged by", "`-c`, one thread", "gain", "writing, one thread", "gain"]
+    yield ["workload", "`-c`, enlarged by", "one thread", "gain", "writing, enlarged by", "one thread", "gain"]
     for workload in workloads():
-        row = [workload.name, f"`{workload.long}`"]
-        for mode in (COUNTING, WRITING):
-            arguments = workload.arguments(workload.long) + mode
+        row = [workload.name]
+        for enlargement, mode in zip(workload.long, (COUNTING, WRITING)):
+            arguments = workload.arguments(enlargement) + mode
             one, two = interleaved(rounds, runner(*arguments), runner(*arguments, threads=2))
             gain = statistics.median(a.seconds / b.seconds for a, b in zip(one, two))
-            row += [f"{median(one):.1f} s", f"{gain:.2f}"]
+            row += [f"`{enlargement}`", f"{median(one):.1f} s", f"{gain:.2f}"]
         yield row
 
 
@@ -118,9 +118,8 @@ def growth(rounds: int) -> Iterator[Row]:
 def shards(_: int) -> Iterator[Row]:
     yield ["process", "graphs", "unsharded CPU", "longest / mean", "sum / unsharded", "merged"]
     cases = {
-        "gg → gg, 5 loops, `-c --verify`": reaction("qcd", "g g -> g g", 5, "-c", "--verify"),
-        "φ³+φ⁴ two-point, 8 loops, `-a -c`": reaction("phi34", "phi -> phi", 8, "-a", "-c"),
-        "e⁺e⁻ → W⁺W⁻, 3 loops, written": reaction("all", "e- e+ -> W+ W-", 3, "--verify"),
+        "e⁺e⁻ → W⁺W⁻, 3 loops, counted": reaction("all", "e- e+ -> W+ W-", 3, "-c", "--verify"),
+        "gluon, 1PI, 7 loops, written": reaction("qcd", "g -> g", 7, "--opi", "--verify"),
     }
     for name, arguments in cases.items():
         with tempfile.TemporaryDirectory(dir=ROOT / "target") as folder:

@@ -57,9 +57,9 @@ class Workload:
     count: int
     # How many times faster than FeynGraph grcc counted it, side by side.
     grcc_lead: float
-    # Flags that enlarge it by one step and to several seconds; `+n` adds n final legs.
+    # Flags that enlarge it by one step, and to several seconds; `+name` adds a final particle.
     enlarged: str
-    long: str
+    long: tuple[str, str]
 
     @property
     def path(self) -> Path:
@@ -72,11 +72,14 @@ class Workload:
         return self.value(keyword).split(", ")
 
     def arguments(self, enlargement: str = "") -> list[str]:
-        if not enlargement.startswith("+"):
-            return [str(self.path), *self.flags, *enlargement.split()]
-        final = self.side("Final") + self.side("Final")[:1] * int(enlargement)
-        text = " ".join([*self.side("Initial"), "->", *final])
-        return reaction(self.value("Model"), text, int(self.value("Loop")), *self.flags)
+        added = [word[1:] for word in enlargement.split() if word[0] == "+"]
+        flags = self.flags + [word for word in enlargement.split() if word[0] != "+"]
+        if not added:
+            return [str(self.path), *flags]
+        text = " ".join([*self.side("Initial"), "->", *self.side("Final"), *added])
+        if "--loops" not in enlargement:
+            flags.append(f"--loops={self.value('Loop')}")
+        return ["--model", self.value("Model"), "--process", text, f"--opi={self.value('OPI')}", *flags]
 
 
 def workloads() -> list[Workload]:
@@ -88,7 +91,7 @@ def workloads() -> list[Workload]:
                 int(row["count"]),
                 float(row["grcc_lead"]),
                 row["enlarged"],
-                row["long"],
+                (row["long_counting"], row["long_writing"]),
             )
             for row in csv.DictReader(table, delimiter="\t")
         ]

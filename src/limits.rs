@@ -15,11 +15,17 @@ pub(crate) const VERTEX_ORDER: i64 = 255;
 pub(crate) const PROCESS_ORDER: i64 = 10_000;
 pub(crate) const PROCESSES: usize = 10_000;
 pub(crate) const NAME_BYTES: usize = 200;
-pub(crate) const FILE_BYTES: u64 = 128 << 20;
+pub(crate) const FILE_BYTES: u64 = 64 << 20;
+/// One statement of a model or a process file. Parsed, it takes up to 40 times its size.
+pub(crate) const STATEMENT_BYTES: usize = 4 << 20;
+/// The statements of one block, and the loose ones of a model.
+pub(crate) const STATEMENTS: usize = 1000;
 /// Python itself refuses deeper brackets.
 pub(crate) const NESTING: usize = 200;
 /// Subsets of vertices' legs that the assignment may tabulate.
-pub(crate) const PARTIAL_VERTICES: usize = 8_000_000;
+pub(crate) const PARTIAL_VERTICES: usize = 4_000_000;
+/// The automorphisms of one topology that the assignment may list.
+pub(crate) const AUTOMORPHISMS: u64 = 4_000_000;
 /// Ways to choose the numbers of vertices of each kind.
 pub(crate) const CENSUSES: usize = 200_000;
 pub(crate) const THREADS: usize = 4096;

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use crate::draw::{Layout, Sketch};
 pub use crate::engine::simulate::Simulation;
-use crate::engine::simulate::{Recording, simulate};
+use crate::engine::simulate::simulate;
 use crate::engine::{Block, Generator, Pass, Source};
 use crate::error::Result;
 use crate::output::{Compression, Encoding, Format, grf};
@@ -69,18 +69,17 @@ impl TiedGraphs {
 /// Runs a process on this thread as if on many.
 pub struct Replay {
     generator: Generator<'static>,
-    recording: Recording,
 }
 
 impl Replay {
     /// Prepares the process.
     pub fn new(process: &Process) -> Result<Self> {
-        Ok(Self { generator: Generator::new(process)?, recording: Recording::default() })
+        Ok(Self { generator: Generator::new(process)? })
     }
 
     /// Counts, or writes in a format with a collector that takes `collect` for each block.
     pub fn simulate(
-        &mut self,
+        &self,
         workers: usize,
         writing: Option<(Format, Duration)>,
     ) -> Result<Simulation> {
@@ -91,15 +90,14 @@ impl Replay {
             &[&plan.setup],
             true,
         );
-        let (mut format, mut unused) = (encoding.formatter(1, &plan.setup), Recording::default());
+        let mut format = encoding.formatter(1, &plan.setup);
         let source = Source {
             plan,
             share: None,
             pass: Pass { records: writing.is_some(), ..Pass::default() },
         };
-        let (recording, collect) = writing
-            .map_or((&mut self.recording, Duration::ZERO), |(_, collect)| (&mut unused, collect));
-        simulate(source, workers, encoding.block_graphs(), collect, recording, |block| {
+        let collect = writing.map_or(Duration::ZERO, |(_, collect)| collect);
+        simulate(source, workers, encoding.block_graphs(), collect, |block| {
             Ok(format(block)?.bytes.len())
         })
     }
@@ -116,7 +114,7 @@ impl Replay {
             blocks.push(block);
             Ok(0)
         };
-        simulate(source, 1, 512, Duration::ZERO, &mut Recording::default(), keep)?;
+        simulate(source, 1, 512, Duration::ZERO, keep)?;
         Ok(Blocks(self, blocks))
     }
 }

@@ -3,16 +3,18 @@
 use super::automorphisms::Automorphisms;
 use super::budget::{Cost, LANES, at_most, grown};
 use super::factor::NodeSymmetry;
+use super::outlet::Outlet;
 use super::plan::Plan;
 use super::steps::{Step, mark_tadpole_bridges, plan_steps};
 use super::table::{DEAD, State, Table};
-use super::walker::Outlet;
+use crate::error::Error;
+use crate::limits;
 use crate::model::{ParticleId, VertexId};
 use crate::topology::bits::{PerNode, bit, members};
 use crate::topology::{Census, Cursor, Graph, Symmetry};
 
 /// What setting up a topology costs, in steps of the search for each of its lines.
-const SETUP_STEPS: u64 = 2;
+const SETUP_STEPS: u64 = 3;
 
 /// The memory that a worker reuses from topology to topology.
 #[derive(Default)]
@@ -62,6 +64,13 @@ impl Assigner {
         let cost = floors.fold(Cost::default(), |cost, floor| grown(cost, &Cost::default(), floor));
         if !at_most(&cost, &plan.most) {
             return;
+        }
+        if !symmetry.is_trivial() && symmetry.order(vertices) > limits::AUTOMORPHISMS {
+            let message = format!(
+                "a topology has more automorphisms than the limit of {}",
+                limits::AUTOMORPHISMS
+            );
+            return outlet.fail(Error::run(message), cursor);
         }
         cursor.charge(SETUP_STEPS * census.lines() as u64);
         outlet.begin_topology(census, graph);

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::plan::{Plan, Stock};
 use super::table::Table;
-use super::{Diagram, Walker};
+use super::{Diagram, Needs, Walker};
 use crate::error::Result;
 use crate::model::{Vertex, VertexId};
 use crate::process::{Process, Setup, Switch};
@@ -100,7 +100,7 @@ impl<'a> CounterTermSearch<'a> {
                 cursor.halt();
             }
         };
-        Walker::new(&plan)
+        Walker::new(&plan, Needs::default())
             .run(&mut Cursor::running(Unit::default(), u64::MAX, None), Some(&mut note))?;
         found.retain(|orders| {
             orders.iter().zip(&self.ceilings).all(|(&order, &most)| i32::from(order) <= most)

@@ -4,27 +4,29 @@
 //! Dirac or ghost line contracts as ⟨ψ ψ̄⟩, where ψ is the field that the particle enters, and a
 //! Majorana line as ⟨(its end) (its start)⟩.
 
+use num_traits::PrimInt;
+
 use super::{Diagram, End};
 use crate::limits;
 use crate::process::Field;
 
 /// Counts the exchanges that sort the fields by their lines, each ψ before its ψ̄.
-#[derive(Default)]
-struct Contraction {
+/// Sets of lines are the narrowest integer that holds them.
+struct Contraction<Lines> {
     /// The lines of which one field has been seen.
-    half_seen: u128,
+    half_seen: Lines,
     /// Has as many bits set as there were exchanges, modulo 2.
-    exchanges: u128,
+    exchanges: Lines,
 }
 
-impl Contraction {
+impl<Lines: PrimInt> Contraction<Lines> {
     #[inline(always)]
     fn add(&mut self, diagram: &Diagram, end: End) {
-        let line = 1 << (end / 2);
+        let line = Lines::one() << usize::from(end / 2);
         // A field passes one of each later line that is half seen, and a ψ passes its ψ̄ too.
-        let passed = if diagram.is_psi(end) { !(line - 1) } else { !(line - 1) ^ line };
-        self.exchanges ^= self.half_seen & passed;
-        self.half_seen ^= line;
+        let passed = !(line - Lines::one()) << usize::from(!diagram.is_psi(end));
+        self.exchanges = self.exchanges ^ (self.half_seen & passed);
+        self.half_seen = self.half_seen ^ line;
     }
 }
 
@@ -36,7 +38,13 @@ impl Diagram<'_> {
     }
 
     pub(super) fn is_negative(&self) -> bool {
-        let (shape, mut contraction) = (self.shape, Contraction::default());
+        if self.shape.lines <= 64 { self.contract::<u64>() } else { self.contract::<u128>() }
+    }
+
+    #[inline(always)]
+    fn contract<Lines: PrimInt>(&self) -> bool {
+        let (shape, mut contraction) =
+            (self.shape, Contraction { half_seen: Lines::zero(), exchanges: Lines::zero() });
         for node in (0..shape.externals).rev() {
             let end = shape.ends_at(node)[0];
             if self.setup.fields[usize::from(self.incoming(end))] != Field::Boson {

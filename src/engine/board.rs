@@ -6,7 +6,7 @@ use super::chunk::Chunk;
 use super::schedule::Schedule;
 use super::sequence::{Block, Sequencer};
 use super::tally::Tally;
-use super::work::Done;
+use super::work::{Done, Pace};
 use crate::topology::{Path, Unit};
 
 /// What finished units may hold for each worker, while they wait for earlier ones.
@@ -41,7 +41,7 @@ impl Default for Snapshot {
 }
 
 pub(super) enum Task {
-    Search(Unit),
+    Search(Unit, Pace),
     /// A block, with its place among the blocks of this run.
     Format(u64, Block),
 }
@@ -49,6 +49,7 @@ pub(super) enum Task {
 pub(super) struct Board {
     schedule: Schedule<(Chunk, Tally)>,
     sequencer: Sequencer,
+    workers: usize,
     pub tally: Tally,
     /// Blocks handed to workers, and blocks written.
     taken: u64,
@@ -73,6 +74,7 @@ impl Board {
                 start.last_shape,
                 open,
             ),
+            workers,
             tally: start.tally,
             taken: 0,
             written: 0,
@@ -92,7 +94,9 @@ impl Board {
             self.advance();
             return Some(Task::Format(self.taken - 1, block));
         }
-        if self.draining { None } else { self.schedule.take().map(Task::Search) }
+        let unit = if self.draining { None } else { self.schedule.take() }?;
+        let is_scarce = self.schedule.waiting() + 1 < self.workers;
+        Some(Task::Search(unit, if is_scarce { Pace::Sharing } else { Pace::Steady }))
     }
 
     pub fn finish(&mut self, start: Path, done: Done) {

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use super::sample::{Dice, Sample};
 use super::sequence::{Block, Sequencer};
-use super::work::Source;
+use super::work::{Pace, Source};
 use crate::error::Result;
 use crate::topology::Unit;
 
@@ -88,7 +88,7 @@ impl Source<'_> {
         for turn in 0..places.len() {
             // A stride spreads the first units over all censuses.
             let place = &places[turn * 7919 % places.len()];
-            let done = search(Unit { start: place.path(), floor: 0 })?;
+            let done = search(Unit { start: place.path(), floor: 0 }, Pace::Steady)?;
             timed_steps += done.tally.statistics.steps;
             sequencer.push(done.chunk);
             let is_last = began.elapsed() > TIMING_TIME || turn + 1 == places.len();

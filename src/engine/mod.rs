@@ -24,7 +24,7 @@ pub use estimate::{Estimate, Uncertain};
 pub(crate) use generator::check_threads;
 pub use generator::{Generator, default_threads};
 pub(crate) use pool::{Collector, Ending, Request, Status};
-pub(crate) use sample::{choose_cut, total_steps};
+pub(crate) use sample::{choose_share, total_steps};
 pub(crate) use sequence::{Block, Decoder};
 pub use tally::Statistics;
 pub(crate) use tally::Tally;

@@ -10,7 +10,7 @@ use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
 use super::board::{Board, Snapshot, Task};
 use super::sequence::Block;
 use super::tally::Tally;
-use super::work::Done;
+use super::work::{Done, Pace};
 use crate::error::{Error, Result};
 use crate::topology::Unit;
 
@@ -130,7 +130,7 @@ pub(super) fn run<C, S, F>(
 ) -> Result<Ending>
 where
     C: Collector,
-    S: FnMut(Unit) -> Result<Done>,
+    S: FnMut(Unit, Pace) -> Result<Done>,
     F: FnMut(Block) -> Result<C::Piece>,
 {
     let board = Board::new(start, threads, collector.block_graphs());
@@ -163,15 +163,15 @@ where
 
 fn work<P>(
     shared: &Shared,
-    mut search: impl FnMut(Unit) -> Result<Done>,
+    mut search: impl FnMut(Unit, Pace) -> Result<Done>,
     mut format: impl FnMut(Block) -> Result<P>,
     sender: &Sender<(u64, P)>,
 ) -> Result<()> {
     let mut state = shared.lock();
     while let Some(task) = shared.next_task(state) {
         match task {
-            Task::Search(unit) => {
-                let (start, done) = (unit.start.clone(), search(unit)?);
+            Task::Search(unit, pace) => {
+                let (start, done) = (unit.start.clone(), search(unit, pace)?);
                 state = shared.lock();
                 state.board.finish(start, done);
             }

@@ -6,10 +6,10 @@
 use std::rc::Rc;
 
 use super::work::Source;
-use crate::diagram::{Plan, Walker};
+use crate::diagram::{Needs, Plan, Walker};
 use crate::error::Result;
 use crate::topology::bits::mix;
-use crate::topology::{Cursor, Path};
+use crate::topology::{Cursor, Path, Share};
 
 /// Each census is sampled apart, since their subtrees differ too much; of more, some are drawn.
 const MOST_CENSUSES: usize = 48;
@@ -67,7 +67,7 @@ pub(super) struct Sample {
 impl Sample {
     /// `width` nodes are visited for each census and height.
     pub fn take(plan: &Plan, width: usize, dice: &mut Dice) -> Result<Self> {
-        let (mut walker, mut sample) = (Walker::new(plan), Self::default());
+        let (mut walker, mut sample) = (Walker::new(plan, Needs::default()), Self::default());
         let mut visit = |path: Path, weight: f64| -> Result<(Vec<Probe>, f64, f64)> {
             let mut cursor = Cursor::listing(path.clone());
             let graphs = walker.run(&mut cursor, None)?.graphs;
@@ -108,24 +108,26 @@ impl Sample {
 pub(crate) fn total_steps(source: &Source, seed: u64) -> Result<f64> {
     let steps =
         Sample::take(source.plan, 64, &mut Dice(mix(seed)))?.steps(source.steps_for_graph());
-    Ok(steps / source.share.map_or(1.0, |share| share.count.into()))
+    Ok(steps / source.share.map_or(1.0, |share| share.count().into()))
 }
 
-/// The height at which the tree is cut into cells for `shards` shards.
-///
-/// Every shard walks all that lies above the cut. A lower cut gives smaller cells and so a better
-/// balance, so it goes as low as a small share of repeated work allows.
-pub(crate) fn choose_cut(plan: &Plan, shards: u32) -> Result<u32> {
-    const REPEATED_SHARE: f64 = 0.03;
-    const STEPS_FOR_SHARD: f64 = 100_000.0;
-    const NEGLIGIBLE_STEPS: f64 = 20_000.0;
-    let (sample, shards) = (Sample::take(plan, 16, &mut Dice(0))?, f64::from(shards));
-    let mut allowance = (sample.steps(0) * REPEATED_SHARE / shards.max(32.0))
-        .min(STEPS_FOR_SHARD * shards)
-        .max(NEGLIGIBLE_STEPS);
-    let too_low = sample.steps.iter().rposition(|steps| {
-        allowance -= steps;
-        allowance < 0.0
-    });
-    Ok(too_low.unwrap_or(0) as u32)
+/// The share of shard `index`, from 0. Each cut is as low as a little repeated work allows.
+pub(crate) fn choose_share(plan: &Plan, index: u32, shards: u32) -> Result<Share> {
+    /// The work that all shards together repeat, against that of the whole search.
+    const REPEATED: f64 = 0.03;
+    /// More cells than this gives would only make parts larger.
+    const STEPS_FOR_SHARD: f64 = 500_000.0;
+    const NEGLIGIBLE_STEPS: f64 = 50_000.0;
+    let sample = Sample::take(plan, 12, &mut Dice(0))?;
+    Ok(Share::new(index, shards, |repeaters, cuts| {
+        let affordable =
+            sample.steps(0) * REPEATED / (cuts as f64 * f64::from(repeaters)).max(12.0);
+        let mut allowance =
+            affordable.min(STEPS_FOR_SHARD * f64::from(shards)).max(NEGLIGIBLE_STEPS);
+        let too_low = sample.steps.iter().rposition(|steps| {
+            allowance -= steps;
+            allowance < 0.0
+        });
+        too_low.unwrap_or(0) as u32
+    }))
 }

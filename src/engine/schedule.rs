@@ -32,6 +32,10 @@ impl<T> Schedule<T> {
         Some(Unit { start, floor })
     }
 
+    pub fn waiting(&self) -> usize {
+        self.waiting.len()
+    }
+
     /// `rest` is what the unit left undone.
     pub fn finish(&mut self, start: Path, result: T, memory: usize, rest: Vec<Unit>) {
         self.waiting.extend(rest.into_iter().map(|unit| (unit.start, unit.floor)));

@@ -7,8 +7,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
-use rustc_hash::FxHashMap;
-
 use super::board::{Board, Snapshot, Task};
 use super::sequence::Block;
 use super::work::{Done, Source};
@@ -37,13 +35,10 @@ pub struct Simulation {
 
 enum Event {
     Idle,
-    Searched(Path, Done),
+    Searched(Path, Box<Done>),
     Formatted(u64),
     Written,
 }
-
-/// The durations of counted units, so that each is only measured once for all numbers of workers.
-pub(crate) type Recording = FxHashMap<Path, (Done, Duration)>;
 
 /// `collect` is the collector's time for one block.
 pub(crate) fn simulate(
@@ -51,7 +46,6 @@ pub(crate) fn simulate(
     workers: usize,
     block_graphs: usize,
     collect: Duration,
-    recording: &mut Recording,
     mut format: impl FnMut(Block) -> Result<usize>,
 ) -> Result<Simulation> {
     let (mut board, mut search) =
@@ -65,7 +59,7 @@ pub(crate) fn simulate(
         let (began, is_worker) = (Instant::now(), !matches!(event, Event::Written));
         match event {
             Event::Idle => {}
-            Event::Searched(start, done) => board.finish(start, done),
+            Event::Searched(start, done) => board.finish(start, *done),
             Event::Written => board.written += 1,
             Event::Formatted(index) => drop(formatted.insert(index)),
         }
@@ -82,17 +76,12 @@ pub(crate) fn simulate(
         }
         let began = Instant::now();
         let (event, duration) = match task {
-            Some(Task::Search(unit)) => {
-                let start = unit.start.clone();
-                let (done, duration) = match recording.get(&start) {
-                    Some(recorded) => recorded.clone(),
-                    None => (search(unit)?, began.elapsed()),
-                };
-                if !source.pass.records {
-                    recording.insert(start.clone(), (done.clone(), duration));
-                }
+            Some(Task::Search(unit, pace)) => {
                 result.units += 1;
-                (Event::Searched(start, done), duration)
+                (
+                    Event::Searched(unit.start.clone(), Box::new(search(unit, pace)?)),
+                    began.elapsed(),
+                )
             }
             Some(Task::Format(index, block)) => {
                 result.bytes += format(block)? as u64;

@@ -9,7 +9,7 @@ use super::pool::{self, Collector, Ending};
 use super::sequence::Block;
 use super::tally::{Statistics, Tally};
 use super::view::Graph;
-use crate::diagram::{BlobGraphs, Diagram, Plan, Shrinker, Skeleton, Walker};
+use crate::diagram::{BlobGraphs, Diagram, Needs, Plan, Shrinker, Skeleton, Walker};
 use crate::error::Result;
 use crate::process::Switch;
 use crate::topology::{Cursor, Share, Unit};
@@ -21,6 +21,14 @@ const RECORD_STEPS: u64 = 32;
 const INSPECT_STEPS: u64 = 4;
 
 pub(super) type Predicate<'a> = dyn Fn(&Graph) -> bool + Send + Sync + 'a;
+
+/// How soon a unit gives back what is left of it. The graphs and their order do not depend on it.
+#[derive(Clone, Copy)]
+pub(super) enum Pace {
+    Steady,
+    /// Soon, because other workers are about to have nothing to do.
+    Sharing,
+}
 
 /// The outcome of one unit.
 #[derive(Clone, Default)]
@@ -59,7 +67,7 @@ impl Pass<'_> {
 #[derive(Clone, Copy)]
 pub(crate) struct Source<'a> {
     pub plan: &'a Plan,
-    pub share: Option<Share>,
+    pub share: Option<&'a Share>,
     pub pass: Pass<'a>,
 }
 
@@ -78,16 +86,28 @@ impl<'a> Source<'a> {
         }
     }
 
-    pub(super) fn searcher(self) -> impl FnMut(Unit) -> Result<Done> + 'a {
+    pub(super) fn searcher(self) -> impl FnMut(Unit, Pace) -> Result<Done> + 'a {
         let mut shrinker = self.shrinks().then(|| Shrinker::new(&self.plan.setup));
-        let mut walker = Walker::new(self.plan);
-        walker.with_factors = shrinker.is_none();
-        walker.with_signs = self.pass.records || self.pass.keep.is_some();
-        walker.with_index = shrinker.is_some() || self.pass.keep.is_some();
+        let Pass { records, keep, .. } = self.pass;
+        let needs = match shrinker {
+            Some(_) => Needs { index: true, ..Needs::default() },
+            None => {
+                Needs { factors: true, signs: records || keep.is_some(), index: keep.is_some() }
+            }
+        };
+        let mut walker = Walker::new(
+            self.plan,
+            if self.steps_for_graph() > 0 { needs } else { Needs::default() },
+        );
         let cost = self.steps_for_graph();
-        move |unit| {
+        move |unit, pace| {
+            let budget = match pace {
+                Pace::Sharing => UNIT_STEPS / 8,
+                Pace::Steady if records => UNIT_STEPS,
+                Pace::Steady => 2 * UNIT_STEPS,
+            };
             let (mut cursor, mut done) =
-                (Cursor::running(unit, UNIT_STEPS, self.share), Done::default());
+                (Cursor::running(unit, budget, self.share.cloned()), Done::default());
             let mut sink = |diagram: &Diagram, cursor: &mut Cursor| {
                 cursor.charge(cost);
                 match &mut shrinker {
@@ -139,7 +159,7 @@ where
 {
     // Each unit leaves one successor, so the stream is read in order, by one worker at a time.
     let stream = Mutex::new((next, 0_u64));
-    let read = |_: Unit| {
+    let read = |_: Unit, _: Pace| {
         let (next, index) = &mut *stream.lock().unwrap_or_else(PoisonError::into_inner);
         *index += 1;
         let rest = vec![Unit { start: vec![(*index >> 32) as u32, *index as u32], floor: 0 }];

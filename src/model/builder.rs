@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use num_traits::Zero;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::{Charge, Contents, Model, Particle, ParticleId, ParticleKind, Vertex, find_particle};
+use super::names::Names;
+use super::{Charge, Contents, Model, Particle, ParticleId, ParticleKind, Vertex};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::syntax::Source;
@@ -17,9 +18,7 @@ const MOST_WARNINGS: usize = 20;
 #[derive(Default)]
 pub(super) struct Builder {
     pub contents: Contents,
-    /// Exact names, and the other spellings that have been looked up.
-    ids: FxHashMap<String, ParticleId>,
-    long_names: FxHashSet<String>,
+    names: Names,
     /// The first vertex with each set of legs, orders and pairing.
     signatures: FxHashMap<Signature, usize>,
     unshown_warnings: usize,
@@ -29,6 +28,14 @@ type Signature = (Vec<ParticleId>, Vec<i16>, Vec<[ParticleId; 2]>);
 
 fn signature(vertex: &Vertex) -> Signature {
     (vertex.sorted_legs(), vertex.orders.clone(), vertex.paired_particles())
+}
+
+/// A coupling's name serves as a keyword in process and graph files.
+pub(super) fn may_name_coupling(name: &str) -> bool {
+    const TAKEN: &str = "model process initial final loop opi tadpole extself selfe countert expand filter exclude \
+        symmetrize lines fermionloops pend version external eend graph gtype sfactor multiplicity vertex vend gend end";
+    name.starts_with(char::is_alphabetic)
+        && !TAKEN.split(' ').any(|taken| taken.eq_ignore_ascii_case(name))
 }
 
 fn check_name(what: &str, name: &str) -> Result<()> {
@@ -48,7 +55,7 @@ fn check_name(what: &str, name: &str) -> Result<()> {
     Ok(())
 }
 
-fn check_room(what: &str, count: usize, limit: usize) -> Result<()> {
+pub(super) fn check_room(what: &str, count: usize, limit: usize) -> Result<()> {
     if count >= limit {
         return Err(Error::input(format!("the model has more {what} than the limit of {limit}")));
     }
@@ -71,7 +78,17 @@ impl Builder {
         }
     }
 
+    pub fn add_attribute(&mut self, attribute: (String, String)) -> Result<()> {
+        check_room("keywords", self.contents.attributes.len(), limits::STATEMENTS)?;
+        self.contents.attributes.push(attribute);
+        Ok(())
+    }
+
     pub fn add_coupling(&mut self, name: &str) -> Result<()> {
+        if !may_name_coupling(name) {
+            return Err(Error::input(format!("`{name}` cannot be the name of a coupling"))
+                .with_help("it must begin with a letter, and differ from the keywords of .prc and .grf files"));
+        }
         check_name("coupling", name)?;
         check_room("couplings", self.contents.couplings.len(), limits::COUPLINGS)?;
         if self.contents.couplings.iter().any(|known| known == name) {
@@ -114,36 +131,34 @@ impl Builder {
     fn push_particle(&mut self, particle: Particle) -> Result<()> {
         check_name("particle", &particle.name)?;
         check_room("particles", self.contents.particles.len(), limits::PARTICLES)?;
-        let id = self.contents.particles.len() as ParticleId;
-        if !self.long_names.insert(particle.name.clone()) {
-            return Err(Error::input(format!(
-                "the particle `{}` is declared twice",
-                particle.name
-            )));
-        }
-        for name in [Some(&particle.name), particle.short_name.as_ref()].into_iter().flatten() {
-            let owner = *self.ids.entry(name.clone()).or_insert(id);
-            if owner != id {
-                let (first, second) =
-                    (&self.contents.particles[usize::from(owner)].name, &particle.name);
-                return Err(Error::input(format!(
-                    "the name `{name}` belongs to both `{first}` and `{second}`"
-                )));
+        for name in particle.names() {
+            let owner = self.names.insert(name, self.contents.particles.len());
+            match self.contents.particles.get(owner).map(Particle::name) {
+                Some(first) if first == particle.name => {
+                    return Err(Error::input(format!("the particle `{first}` is declared twice")));
+                }
+                Some(first) => {
+                    return Err(Error::input(format!(
+                        "the name `{name}` belongs to both `{first}` and `{}`",
+                        particle.name
+                    )));
+                }
+                None => {}
             }
         }
         self.contents.particles.push(particle);
         Ok(())
     }
 
-    /// Looks up a leg. All particles must have been added by now.
-    pub fn leg(&mut self, source: &Source, name: &str) -> Result<ParticleId> {
-        if let Some(&id) = self.ids.get(name) {
-            return Ok(id);
-        }
-        let id = find_particle(&self.contents.particles, name)
-            .map_err(|error| source.locate(name, error))?;
-        self.ids.insert(name.to_owned(), id);
-        Ok(id)
+    pub fn leg(&self, source: &Source, name: &str) -> Result<ParticleId> {
+        let id = self.names.find("particle", name).map_err(|error| source.locate(name, error))?;
+        Ok(id as ParticleId)
+    }
+
+    /// The total charge of some incoming particles, if it is known and not zero.
+    pub fn charge_imbalance(&self, legs: &[ParticleId]) -> Option<Charge> {
+        let charges = legs.iter().map(|&leg| self.contents.particles[usize::from(leg)].charge);
+        charges.sum::<Option<Charge>>().filter(|charge| !charge.is_zero())
     }
 
     /// A vertex that is not yet part of the model. Without a name it is named by its place.
@@ -167,8 +182,7 @@ impl Builder {
         if incoming().filter(|particle| particle.kind.anticommutes()).count() % 2 == 1 {
             return Err(Error::input("this vertex has an odd number of fermions and ghosts"));
         }
-        let charge: Option<Charge> = incoming().map(|particle| particle.charge).sum();
-        if let Some(charge) = charge.filter(|charge| !charge.is_zero()) {
+        if let Some(charge) = self.charge_imbalance(&legs) {
             return Err(Error::input(format!(
                 "this vertex breaks charge: its legs add up to {charge}"
             ))
@@ -230,6 +244,9 @@ impl Builder {
     pub fn finish(mut self, source: &Source) -> Result<Model> {
         if self.contents.particles.is_empty() {
             return Err(source.error(source.end(), "the model has no particles"));
+        }
+        if self.contents.vertices.is_empty() {
+            self.warn(|| Error::input("the model has no vertices"));
         }
         if self.unshown_warnings > 0 {
             let message = format!("{} has {} more warnings", source.name, self.unshown_warnings);

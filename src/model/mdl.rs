@@ -3,8 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::builder::Builder;
+use super::names::Names;
 use super::particle::parse_charge;
-use super::{Attributes, Model, Particle, ParticleKind, attribute, find};
+use super::{Attributes, Model, Particle, ParticleKind, attribute};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::syntax::statements::{Statement, Statements, count};
@@ -56,7 +57,7 @@ pub(super) fn read(name: &str, source: &Source) -> Result<Model> {
                 .with_help("is the `Particle=` or `Vertex=` before it misspelt?"));
         } else {
             let kept = reader.keep(&found, &["Version", "Order", "Particle", "Vertex", "Mend"]);
-            reader.builder.contents.attributes.push(kept);
+            reader.builder.add_attribute(kept).map_err(|error| source.locate(found.key, error))?;
         }
     }
     if let Some(found) = statements.read()? {
@@ -141,7 +142,8 @@ impl Reader<'_> {
             })
         };
         let kind = required("PType")?.word(source)?;
-        let kind = find("PType", kind, KINDS.iter().map(|(name, _)| *name).enumerate())
+        let kind = Names::of(KINDS.map(|(name, _)| name))
+            .find("PType", kind)
             .map_err(|error| source.locate(kind, error))?;
         let mut particle = Particle { short_name, ..Particle::new(name, KINDS[kind].1) };
         if let Some(statement) = given("Charge") {

@@ -4,13 +4,14 @@ mod builder;
 mod conservation;
 mod library;
 mod mdl;
+mod names;
 mod particle;
 mod qgraf;
 mod ufo;
 mod vertex;
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -22,7 +23,7 @@ pub use vertex::Vertex;
 pub(crate) use vertex::VertexId;
 
 use crate::error::{Error, Result};
-use crate::syntax::unknown;
+use names::Names;
 
 /// A theory: its couplings, particles and vertices. Cloning is cheap.
 ///
@@ -45,6 +46,8 @@ struct Contents {
     attributes: Attributes,
     #[serde(skip)]
     warnings: Vec<Error>,
+    #[serde(skip)]
+    names: OnceLock<Names>,
 }
 
 /// Keywords and their values as written, which generation does not use.
@@ -110,11 +113,12 @@ impl Model {
     }
 
     pub(crate) fn particle_id(&self, name: &str) -> Result<ParticleId> {
-        find_particle(self.particles(), name)
+        let names = self.0.names.get_or_init(|| Names::of_particles(self.particles()));
+        names.find("particle", name).map(|id| id as ParticleId)
     }
 
     pub(crate) fn coupling_index(&self, name: &str) -> Result<usize> {
-        find("coupling", name, self.couplings().iter().map(String::as_str).enumerate())
+        Names::of(self.couplings().iter().map(String::as_str)).find("coupling", name)
     }
 
     /// Whether each vertex with n legs and l loops has total order n − 2 + 2l, as in a `.mdl`.
@@ -144,35 +148,5 @@ impl PartialEq for Model {
 impl fmt::Debug for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Model").field(&self.name()).finish()
-    }
-}
-
-fn find_particle(particles: &[Particle], name: &str) -> Result<ParticleId> {
-    let long = particles.iter().map(Particle::name).enumerate();
-    let short = particles
-        .iter()
-        .enumerate()
-        .filter_map(|(id, particle)| Some((id, particle.short_name()?)));
-    find("particle", name, long.chain(short)).map(|id| id as ParticleId)
-}
-
-fn find<'a>(
-    what: &str,
-    name: &str,
-    names: impl Iterator<Item = (usize, &'a str)> + Clone,
-) -> Result<usize> {
-    if let Some((index, _)) = names.clone().find(|&(_, known)| known == name) {
-        return Ok(index);
-    }
-    let lower = name.to_lowercase();
-    let mut loose = names.clone().filter(|(_, known)| known.to_lowercase() == lower);
-    let Some((index, first)) = loose.next() else {
-        return Err(unknown(what, name, names.map(|(_, known)| known)));
-    };
-    match loose.find(|&(other, _)| other != index) {
-        Some((_, second)) => {
-            Err(Error::input(format!("the {what} `{name}` could be `{first}` or `{second}`")))
-        }
-        None => Ok(index),
     }
 }

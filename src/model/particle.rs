@@ -85,6 +85,10 @@ impl Particle {
         }
     }
 
+    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
+        [self.name()].into_iter().chain(self.short_name())
+    }
+
     /// The name, as the model spells it.
     pub fn name(&self) -> &str {
         &self.name

@@ -1,6 +1,6 @@
 //! Reads QGRAF model files.
 
-use super::builder::Builder;
+use super::builder::{self, Builder, may_name_coupling};
 use super::{Attributes, Model, Particle, ParticleKind};
 use crate::error::Result;
 use crate::limits;
@@ -13,16 +13,28 @@ const IMPLIED_COUPLING: &str = "G";
 pub(super) fn read(name: &str, source: &Source) -> Result<Model> {
     let mut builder = Builder::new(name);
     let mut vertices = Vec::new();
-    for entry in brackets::parse(source)? {
+    for entry in brackets::entries(source) {
+        let entry = entry?;
         let mut names: Vec<&str> = entry.properties.iter().map(|(name, _)| *name).collect();
         names.sort();
         if let Some(pair) = names.windows(2).find(|pair| pair[0] == pair[1]) {
             return Err(source.error(pair[1], format!("the property `{}` is given twice", pair[1])));
         }
         match entry.words[..] {
-            [] => builder.contents.attributes.extend(attributes(&entry, 0)),
+            [] => {
+                let mut added = attributes(&entry, 0)
+                    .into_iter()
+                    .map(|attribute| builder.add_attribute(attribute));
+                added.try_for_each(|added| {
+                    added.map_err(|error| source.locate(entry.opening, error))
+                })?
+            }
             [_, _, "+" | "-" | "+1" | "-1" | "1", ..] => propagator(&mut builder, source, &entry)?,
-            _ => vertices.push(entry),
+            _ => {
+                builder::check_room("vertices", vertices.len(), limits::VERTICES)
+                    .map_err(|error| source.locate(entry.opening, error))?;
+                vertices.push(entry);
+            }
         }
     }
     let couplings = numeric_properties(&vertices);
@@ -98,7 +110,7 @@ fn order(entry: &Entry, coupling: &str) -> Option<i16> {
 fn numeric_properties<'a>(vertices: &[Entry<'a>]) -> Vec<&'a str> {
     let properties = || vertices.iter().flat_map(|entry| &entry.properties);
     let mut passed_over: rustc_hash::FxHashSet<&str> = properties()
-        .filter(|(_, values)| as_order(values).is_none())
+        .filter(|(name, values)| as_order(values).is_none() || !may_name_coupling(name))
         .map(|(name, _)| *name)
         .collect();
     properties().map(|(name, _)| *name).filter(|name| passed_over.insert(name)).collect()

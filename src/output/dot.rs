@@ -68,7 +68,8 @@ impl DotPrinter {
         if diagram.setup.process.is_symmetrized() {
             write!(out, ", multiplicity {}", diagram.multiplicity)?;
         }
-        writeln!(out, "\";\n  rankdir=LR; node [shape=point];")?;
+        // With its old ranking, Graphviz 2.43 can crash on a file of many graphs.
+        writeln!(out, "\";\n  rankdir=LR; newrank=true; node [shape=point];")?;
         for (leg, &id) in request.externals.iter().enumerate() {
             let rank = if leg < request.initial { "source" } else { "sink" };
             writeln!(

@@ -186,6 +186,7 @@ impl Document for Form {
             .zip(1..)
             .map(|(count, number)| format!("#define GRAPHS{number} \"{count}\"\n"));
         fold("counts", &format!("#define PROCESSES \"{}\"\n{}", counts.len(), joined(defines, "")))
+            + ".sort\n"
     }
 }
 

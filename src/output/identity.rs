@@ -21,7 +21,7 @@ pub(super) struct Identity {
     pub format: Option<Format>,
     compression: Compression,
     pub verify: bool,
-    /// The number of shards, and each process's cut.
+    /// The number of shards, and each process's cuts.
     pub shards: Option<(u32, Vec<u32>)>,
 }
 

@@ -16,7 +16,8 @@ use super::part;
 use super::report::{Event, Report};
 use super::sink::{Destination, Mark, Sink, with_suffix};
 use crate::engine::{
-    Ending, Estimate, Generator, Pass, Snapshot, Source, check_threads, choose_cut, default_threads,
+    Ending, Estimate, Generator, Pass, Snapshot, Source, check_threads, choose_share,
+    default_threads,
 };
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits;
@@ -195,17 +196,17 @@ impl Job {
             (self.verify && self.shard.is_none()).then(|| verify::sum_rule(setup)).transpose()
         };
         let sum_rules: Vec<Option<SumRule>> = setups.iter().map(sum_rule).collect::<Result<_>>()?;
-        let share = |generator: &Generator, Shard { number, count }| {
-            Ok(Share { index: number - 1, count, cut: choose_cut(&generator.plan, count)? })
+        let share = |generator: &Generator| {
+            self.shard.map(|shard| choose_share(&generator.plan, shard.number - 1, shard.count))
         };
         let shares: Vec<Option<Share>> = generators
             .iter()
-            .map(|generator| self.shard.map(|shard| share(generator, shard)).transpose())
+            .map(|generator| share(generator).transpose())
             .collect::<Result<_>>()?;
         let (format, compression) = self.text_format();
-        let shards = self
-            .shard
-            .map(|shard| (shard.count, shares.iter().flatten().map(|share| share.cut).collect()));
+        let shards = self.shard.map(|shard| {
+            (shard.count, shares.iter().flatten().flat_map(|share| share.cuts.clone()).collect())
+        });
         let identity = Identity::new(&setups, format, compression, self.verify, shards);
         let encoding = match self.shard {
             Some(shard) => {
@@ -252,7 +253,7 @@ impl Job {
                 }
                 let source = Source {
                     plan: &generators[index].plan,
-                    share: shares[index],
+                    share: shares[index].as_ref(),
                     pass: self.pass(),
                 };
                 self.search(number, source, &mut assembly, &mut monitor)?;

@@ -12,8 +12,7 @@ pub struct Bound {
 }
 
 impl Bound {
-    /// Every value.
-    pub const ANY: Self = Self { least: None, most: None };
+    pub(crate) const ANY: Self = Self { least: None, most: None };
 
     /// This value alone.
     pub fn exactly(value: u16) -> Self {
@@ -31,7 +30,7 @@ impl Bound {
     }
 
     /// The values within both bounds. It is an error if there are none.
-    pub fn and(self, other: Self) -> Result<Self> {
+    pub(crate) fn and(self, other: Self) -> Result<Self> {
         let most = self.most.into_iter().chain(other.most).min();
         let both = Self { least: self.least.max(other.least), most };
         if both.least() > both.most() {

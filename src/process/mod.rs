@@ -1,5 +1,6 @@
 //! What is asked for: external particles, orders, options and filters.
 
+mod block;
 mod bound;
 mod explain;
 mod filter;
@@ -139,9 +140,16 @@ impl Process {
         Ok(self)
     }
 
-    /// Bounds the order in one coupling, replacing an earlier bound on it.
+    /// Bounds the order in one coupling. Earlier bounds stay, and must not contradict it.
     pub fn bound_order(&mut self, coupling: &str, bound: Bound) -> Result<&mut Self> {
-        self.request.orders[self.model.coupling_index(coupling)?] = Some(bound);
+        let earlier = &mut self.request.orders[self.model.coupling_index(coupling)?];
+        *earlier = Some(earlier.unwrap_or(Bound::ANY).and(bound)?);
+        Ok(self)
+    }
+
+    /// Removes the bounds on one coupling.
+    pub fn clear_order(&mut self, coupling: &str) -> Result<&mut Self> {
+        self.request.orders[self.model.coupling_index(coupling)?] = None;
         Ok(self)
     }
 
@@ -169,13 +177,12 @@ impl Process {
     }
 
     /// Bounds the number of internal lines that carry any of these particles, in either direction.
-    /// It replaces an earlier bound on the same particles.
     pub fn bound_lines(&mut self, particles: &[&str], bound: Bound) -> Result<&mut Self> {
         if particles.is_empty() {
             return Err(Error::input("a bound on lines must name at least one particle"));
         }
         let particles = self.with_antiparticles(particles)?;
-        replace_bound(&mut self.request.lines, ParticleBound { particles, bound });
+        narrow(&mut self.request.lines, particles, bound)?;
         Ok(self)
     }
 
@@ -190,8 +197,20 @@ impl Process {
                 boson.name
             )));
         }
-        replace_bound(&mut self.request.fermion_loops, ParticleBound { particles, bound });
+        narrow(&mut self.request.fermion_loops, particles, bound)?;
         Ok(self)
+    }
+
+    /// Removes all bounds on lines.
+    pub fn clear_line_bounds(&mut self) -> &mut Self {
+        self.request.lines.clear();
+        self
+    }
+
+    /// Removes all bounds on fermion loops.
+    pub fn clear_fermion_loop_bounds(&mut self) -> &mut Self {
+        self.request.fermion_loops.clear();
+        self
     }
 
     /// On these sides, treats identical external particles as interchangeable: one graph stands
@@ -293,7 +312,10 @@ fn checked_loops(loops: i64) -> Result<u32> {
     Ok(loops as u32)
 }
 
-fn replace_bound(bounds: &mut Vec<ParticleBound>, new: ParticleBound) {
-    bounds.retain(|old| old.particles != new.particles);
-    bounds.push(new);
+fn narrow(bounds: &mut Vec<ParticleBound>, particles: Vec<ParticleId>, bound: Bound) -> Result<()> {
+    match bounds.iter_mut().find(|earlier| earlier.particles == particles) {
+        Some(earlier) => earlier.bound = earlier.bound.and(bound)?,
+        None => bounds.push(ParticleBound { particles, bound }),
+    }
+    Ok(())
 }

@@ -5,7 +5,7 @@ use nom::bytes::complete::take_while1;
 use nom::character::complete::char;
 
 use super::Source;
-use super::failure::{Parsed, expect, explain, fail, skip_blank};
+use super::failure::{Parsed, expect, fail, parse_statement, skip_blank};
 use crate::error::Result;
 
 const COMMENT_MARKERS: [char; 3] = ['%', '#', '*'];
@@ -23,15 +23,16 @@ pub(crate) fn recognised(text: &str) -> bool {
     blank(text).starts_with('[')
 }
 
-pub(crate) fn parse(source: &Source) -> Result<Vec<Entry<'_>>> {
-    let mut entries = Vec::new();
-    let mut rest = blank(&source.text);
-    while !rest.is_empty() {
-        let (after, found) = entry(rest).map_err(|error| explain(source, error))?;
-        entries.push(found);
-        rest = blank(after);
-    }
-    Ok(entries)
+/// The entries of a file, up to the first error.
+pub(crate) fn entries(source: &Source) -> impl Iterator<Item = Result<Entry<'_>>> {
+    let mut rest = source.text.as_str();
+    std::iter::from_fn(move || {
+        let start = Some(blank(std::mem::take(&mut rest))).filter(|start| !start.is_empty())?;
+        Some(parse_statement(source, start, entry).map(|(after, found)| {
+            rest = after;
+            found
+        }))
+    })
 }
 
 fn blank(input: &str) -> &str {

@@ -4,7 +4,7 @@ use nom::Parser;
 use nom::error::{ErrorKind, ParseError};
 
 use super::Source;
-use crate::error::Error;
+use crate::error::Result;
 use crate::limits;
 
 pub(super) type Parsed<'a, T> = nom::IResult<&'a str, T, Failure<'a>>;
@@ -53,13 +53,32 @@ pub(super) fn check_depth(at: &str, depth: usize) -> Parsed<'_, ()> {
     Ok((at, ()))
 }
 
-pub(super) fn explain(source: &Source, error: nom::Err<Failure<'_>>) -> Error {
-    match error {
-        nom::Err::Error(failure) | nom::Err::Failure(failure) => {
-            let first = failure.at.chars().next().map_or(0, char::len_utf8);
-            source.error(&failure.at[..first], failure.cause)
+/// Runs a parser for one statement at the start of `input`, a slice of the source's text.
+pub(super) fn parse_statement<'a, T>(
+    source: &Source,
+    input: &'a str,
+    parser: impl FnOnce(&'a str) -> Parsed<'a, T>,
+) -> Result<(&'a str, T)> {
+    let length = (0..=limits::STATEMENT_BYTES.min(input.len()))
+        .rfind(|&end| input.is_char_boundary(end))
+        .unwrap_or(0);
+    let first_letter = |text: &'a str| &text[..text.chars().next().map_or(0, char::len_utf8)];
+    match parser(&input[..length]) {
+        Ok(("", _))
+        | Err(
+            nom::Err::Error(Failure { at: "", .. }) | nom::Err::Failure(Failure { at: "", .. }),
+        ) if length < input.len() => {
+            let limit = limits::STATEMENT_BYTES >> 20;
+            Err(source.error(
+                first_letter(input),
+                format!("this statement is longer than the limit of {limit} MiB"),
+            ))
         }
-        nom::Err::Incomplete(_) => source.error(source.end(), "the file ends too early"),
+        Ok((rest, found)) => Ok((&input[length - rest.len()..], found)),
+        Err(nom::Err::Error(failure) | nom::Err::Failure(failure)) => {
+            Err(source.error(first_letter(failure.at), failure.cause))
+        }
+        Err(nom::Err::Incomplete(_)) => Err(source.error(source.end(), "the file ends too early")),
     }
 }
 

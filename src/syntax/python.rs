@@ -4,7 +4,7 @@
 //! a reader that needs its value.
 
 use super::Source;
-use super::failure::{Parsed, check_depth, explain, fail};
+use super::failure::{Parsed, check_depth, fail, parse_statement};
 use crate::error::Result;
 
 pub(crate) struct Expression<'a> {
@@ -51,7 +51,7 @@ pub(crate) fn for_each_line<'a>(
             indented = margin.len() < before.len();
         }
         let (after, target) = keyword(rest, false);
-        let (after, value) = expression(after, 0).map_err(|error| explain(source, error))?;
+        let (after, value) = parse_statement(source, after, |input| expression(input, 0))?;
         visit(Line { text: &rest[..rest.len() - after.len()], indented, target, value })?;
         rest = blank(after.strip_prefix(';').unwrap_or(after), true);
     }

@@ -9,8 +9,9 @@ use nom::character::complete::char;
 use nom::combinator::{opt, value};
 
 use super::Source;
-use super::failure::{Parsed, check_depth, expect, explain, fail, skip_blank};
+use super::failure::{Parsed, check_depth, expect, fail, parse_statement, skip_blank};
 use crate::error::Result;
+use crate::limits;
 
 /// `key;`, `key=value;` or `key[a, b]<=value;`.
 pub(crate) struct Statement<'a> {
@@ -135,7 +136,7 @@ impl<'a> Statements<'a> {
         if self.rest.is_empty() {
             return Ok(None);
         }
-        let (rest, found) = statement(self.rest).map_err(|error| explain(self.source, error))?;
+        let (rest, found) = parse_statement(self.source, self.rest, statement)?;
         self.rest = rest;
         Ok(Some(found))
     }
@@ -162,8 +163,12 @@ impl<'a> Statements<'a> {
             let identity = (found.key.to_lowercase(), subjects, found.relation as u8);
             let index = *seen.entry(identity).or_insert(block.len());
             match block.get(index) {
+                None if index == limits::STATEMENTS => {
+                    let message = format!("a block has more statements than the limit of {index}");
+                    return Err(self.source.error(found.key, message));
+                }
                 None => block.push(found),
-                Some(first) if first.written().eq_ignore_ascii_case(&found.written()) => {}
+                Some(first) if first.written() == found.written() => {}
                 Some(first) => {
                     let (key, one, other) = (found.key, first.written(), found.written());
                     let message = format!("`{key}` is given twice, as `{one}` and as `{other}`");

@@ -4,9 +4,7 @@
 //! is given a particle. A node's *height* is the number of lines left to connect or assign. Graphs
 //! come out at height 0. Threads, shards, resuming and sampling all steer the one search from here.
 
-use serde::{Deserialize, Serialize};
-
-use super::bits::mix;
+use super::share::Share;
 
 /// A node of the search tree: which child to take at each depth, counted from 1. The order of
 /// paths is the order of the search.
@@ -19,15 +17,6 @@ const DEPTHS: usize = 256;
 pub(crate) struct Unit {
     pub start: Path,
     pub floor: usize,
-}
-
-/// One shard's share. A *cell* is the subtree of the first node on a path that is no higher than
-/// `cut`, and its path decides which shard has it.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Share {
-    pub index: u32,
-    pub count: u32,
-    pub cut: u32,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -54,7 +43,6 @@ pub(crate) struct Cursor {
     /// `None` lists children instead of running.
     budget: Option<u64>,
     share: Option<Share>,
-    cell_depth: Option<usize>,
     rest: Vec<Unit>,
     children: Vec<(u32, u32)>,
 }
@@ -81,7 +69,6 @@ impl Cursor {
             unit,
             budget,
             share,
-            cell_depth: None,
             rest: Vec::new(),
             children: Vec::new(),
         };
@@ -130,7 +117,7 @@ impl Cursor {
     /// The path of the current cell, empty without shards.
     #[inline]
     pub fn cell(&self) -> &[u32] {
-        &self.child[..self.cell_depth.map_or(0, |depth| depth + 1)]
+        &self.child[..self.share.as_ref().and_then(Share::cell_depth).map_or(0, |depth| depth + 1)]
     }
 
     pub fn steps(&self) -> u64 {
@@ -191,23 +178,9 @@ impl Cursor {
     }
 
     fn owns(&mut self, depth: usize, height: u32) -> bool {
-        let Some(share) = self.share else { return true };
-        if self.cell_depth.is_some_and(|cell| cell < depth) {
-            return true;
-        }
-        (self.cell_depth, self.guard) = (None, DEPTHS);
-        if height > share.cut {
-            return true;
-        }
-        // Siblings are alike in size, so they are dealt out in turn from a random first shard.
-        let first =
-            self.child[..depth].iter().fold(0, |hash, &child| mix(mix(hash) ^ u64::from(child)))
-                >> 16;
-        let owned = (first + u64::from(self.child[depth])) % u64::from(share.count)
-            == u64::from(share.index);
-        if owned {
-            (self.cell_depth, self.guard) = (Some(depth), self.unit.floor.max(depth + 1));
-        }
-        owned
+        let Some(share) = &mut self.share else { return true };
+        let enters = share.enters(depth, self.child[depth], height);
+        self.guard = share.cell_depth().map_or(DEPTHS, |cell| self.unit.floor.max(cell + 1));
+        enters
     }
 }

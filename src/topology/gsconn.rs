@@ -15,6 +15,9 @@ use super::symmetry::Symmetry;
 use super::{orderly, root};
 use crate::process::Selection;
 
+/// What connecting a node costs, measured against assigning one line.
+const NODE_STEPS: u64 = 5;
+
 /// Receives each topology once.
 pub(crate) trait Visitor {
     fn topology(
@@ -244,6 +247,7 @@ impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
             && (!RESTRICTED || self.may_pass(node, next >= self.level_end))
             && self.cursor.enter(undiscovered as u32 + u32::from(self.cycles) + self.tail)
         {
+            self.cursor.charge(NODE_STEPS);
             self.split_new_twins(node);
             if next < self.level_end {
                 self.connect(next)

@@ -16,11 +16,13 @@ mod gsconn;
 mod orderly;
 mod refine;
 mod root;
+mod share;
 mod symmetry;
 
 pub(crate) use census::{Census, VertexKind, censuses};
-pub(crate) use cursor::{Cursor, Path, Share, Unit};
+pub(crate) use cursor::{Cursor, Path, Unit};
 pub(crate) use graph::Graph;
 pub(crate) use gsconn::{Visitor, Workspace, search};
+pub(crate) use share::Share;
 pub(crate) use symmetry::{Symmetry, factorial};
 pub(crate) use {class_order::Twins, orderly::is_canonical, refine::Classes};

@@ -34,6 +34,11 @@ impl Symmetry {
         sets.fold(1, |product, set| product.saturating_mul(factorial(set.count_ones())))
     }
 
+    /// The order of the group, leaving the twin sets outside `nodes` alone.
+    pub fn order(&self, nodes: u64) -> u64 {
+        self.twin_permutations(nodes).saturating_mul(self.maps.len() as u64 + 1)
+    }
+
     /// Visits each automorphism but the identity, leaving the twin sets outside `nodes` alone.
     pub fn for_each(&self, nodes: u64, visit: &mut impl FnMut(&PerNode<u8>)) {
         self.permute(&mut PerNode::IDENTITY.clone(), nodes, 0, false, visit);

@@ -41,6 +41,13 @@ fn the_defaults_run_the_sample_into_out_grf() {
 }
 
 #[test]
+fn slurm_limits_the_default_number_of_threads() {
+    let folder = with_sample();
+    let output = folder.command("grc -c").env("SLURM_CPUS_PER_TASK", "1").output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stderr).starts_with("threads: 1\n"));
+}
+
+#[test]
 fn counting_and_devices_leave_no_file() {
     let folder = with_sample();
     assert_eq!(folder.run("grc -c"), SAMPLE_COUNTS);

@@ -41,8 +41,8 @@ fn count_faces(rings: &[Vec<usize>]) -> usize {
         (0..ring.len()).for_each(|at| next[ring[at] ^ 1] = Some(ring[(at + 1) % ring.len()]))
     });
     let mut faces = 0;
-    for mut end in 0..next.len() {
-        faces += usize::from(next[end].is_some());
+    while let Some(mut end) = next.iter().position(Option::is_some) {
+        faces += 1;
         while let Some(following) = next[end].take() {
             end = following;
         }

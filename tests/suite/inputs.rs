@@ -219,6 +219,11 @@ fn faults_in_a_process_file_have_a_place_and_a_cause() {
         ("{2, 4}", "{2, -4}", "4:11: an order cannot be negative"),
         ("{2, 4}", "99999999999999999999", "4:7: an order is past the limit"),
         ("  Initial={e-, e-};\n", "", "3:1: this process has no `Initial`"),
+        (
+            "Initial=",
+            "Inital=",
+            "5:3: unknown option or coupling `Inital` (did you mean `Initial`?)",
+        ),
         ("Pend;", "", "3:1: this `Process` has no closing `Pend;`"),
     ] {
         let error = ProcessFile::parse("p", &PROCESS.replace(good, bad), Some(model.clone()))
@@ -289,6 +294,9 @@ fn the_documented_sizes_work() {
 fn sizes_past_the_limits_are_refused() {
     let refusal = |text: String| Model::parse("m", &text).unwrap_err().to_string();
     assert!(refusal(format!("Order={};", "{".repeat(100_000))).contains("nest deeper"));
+    assert!(
+        refusal(format!("Order={{{}}};", "a,".repeat(3_000_000))).contains("longer than the limit")
+    );
     assert!(refusal(format!("[s, s, +] [{}]", ["s"; 21].join(","))).contains("21 legs"));
     assert!(
         refusal((0..20_001).map(|index| format!("[s{index}, s{index}, +]")).collect())

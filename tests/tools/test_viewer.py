@@ -121,7 +121,7 @@ def test_a_cut_file_without_its_model(sh, serve, visit):
     page = visit(serve("cut.grf")[1])
     shows(page, 1, 5)
     expect(page.locator("#warnings")).to_contain_text("plain lines")
-    expect(page.locator("#warnings")).to_contain_text("cut.grf:79:")
+    expect(page.locator("#warnings")).to_contain_text("cut.grf:84:")
 
 
 @pytest.mark.parametrize("exported", [False, True])

@@ -77,18 +77,7 @@ fn apply_selection(selection: &Selection, process: &mut Process) -> Result<()> {
     if let Some(loops) = selection.loops {
         process.set_loops(loops)?;
     }
-    for (names, bound) in bounds("--order", &selection.order)? {
-        let [coupling] = names[..] else {
-            return Err(Error::input("--order needs a coupling, as in QCD=2"));
-        };
-        process.bound_order(coupling, bound)?;
-    }
-    for (names, bound) in bounds("--lines", &selection.lines)? {
-        process.bound_lines(&names, bound)?;
-    }
-    for (names, bound) in bounds("--fermion-loops", &selection.fermion_loops)? {
-        process.bound_fermion_loops(&names, bound)?;
-    }
+    apply_bounds(selection, process)?;
     if !selection.filter.is_empty() {
         process.set_filters(&selection.filter);
     }
@@ -105,34 +94,46 @@ fn names(list: &str) -> Vec<&str> {
     list.split([',', ' ']).filter(|name| !name.is_empty()).collect()
 }
 
-/// Reads each `names<=number`, and combines those with the same names.
-fn bounds<'a>(flag: &str, texts: &'a [String]) -> Result<Vec<(Vec<&'a str>, Bound)>> {
-    let mut found: Vec<(Vec<&str>, Bound)> = Vec::new();
-    for text in texts {
-        let (left, number) = text.rsplit_once('=').unwrap_or(("", text));
-        let malformed = |_| {
-            Error::input(format!(
-                "{flag} {text}: expected `=`, `<=` or `>=` and a whole number that is not negative"
-            ))
-        };
-        let number = number.trim().parse().map_err(malformed)?;
-        let (left, bound) = match (left.strip_suffix('<'), left.strip_suffix('>')) {
-            (Some(left), _) => (left, Bound::at_most(number)),
-            (_, Some(left)) => (left, Bound::at_least(number)),
-            _ => (left, Bound::exactly(number)),
-        };
-        let same = |earlier: &[&str]| {
-            earlier.join(",").eq_ignore_ascii_case(&names(left).join(","))
-                && (flag == "--order" || earlier == names(left))
-        };
-        match found.iter_mut().find(|(earlier, _)| same(earlier)) {
-            Some((_, earlier)) => {
-                *earlier = earlier
-                    .and(bound)
-                    .map_err(|error| Error::input(format!("{flag} {text}: {error}")))?
-            }
-            None => found.push((names(left), bound)),
+/// The file's bounds go first, since those of the flags add up.
+fn apply_bounds(selection: &Selection, process: &mut Process) -> Result<()> {
+    let orders = bounds("--order", &selection.order)?;
+    for (coupling, _) in &orders {
+        if coupling.is_empty() {
+            return Err(Error::input("--order needs a coupling, as in QCD=2"));
         }
+        process.clear_order(coupling)?;
     }
-    Ok(found)
+    if !selection.lines.is_empty() {
+        process.clear_line_bounds();
+    }
+    if !selection.fermion_loops.is_empty() {
+        process.clear_fermion_loop_bounds();
+    }
+    for (coupling, bound) in orders {
+        process.bound_order(coupling, bound)?;
+    }
+    for (particles, bound) in bounds("--lines", &selection.lines)? {
+        process.bound_lines(&names(particles), bound)?;
+    }
+    for (particles, bound) in bounds("--fermion-loops", &selection.fermion_loops)? {
+        process.bound_fermion_loops(&names(particles), bound)?;
+    }
+    Ok(())
+}
+
+/// Reads each `subject<=number`.
+fn bounds<'a>(flag: &str, texts: &'a [String]) -> Result<Vec<(&'a str, Bound)>> {
+    let read = |text: &'a String| {
+        let (left, number) = text.rsplit_once('=').unwrap_or(("", text));
+        let Ok(number) = number.trim().parse() else {
+            let expected = "`=`, `<=` or `>=` and a whole number that is not negative";
+            return Err(Error::input(format!("{flag} {text}: expected {expected}")));
+        };
+        Ok(match (left.strip_suffix('<'), left.strip_suffix('>')) {
+            (Some(subject), _) => (subject.trim(), Bound::at_most(number)),
+            (_, Some(subject)) => (subject.trim(), Bound::at_least(number)),
+            _ => (left.trim(), Bound::exactly(number)),
+        })
+    };
+    texts.iter().map(read).collect()
 }

@@ -39,6 +39,9 @@ fn generate(run: &Run) -> Result<()> {
             .for_each(|(number, process)| console.show(Event::Started(number, process)));
         return console::print_estimates(&job, &job.estimate()?);
     }
+    if !run.output.quiet {
+        say(format_args!("threads: {}", job.threads));
+    }
     job.progress_delay = console.progress_delay();
     (console.with_statistics, console.shard) = (run.stats, job.shard);
     let outcome = job.run(|event| {

@@ -119,10 +119,10 @@ impl Springs {
                 order[side].iter().map(|&leg| self.row(node)[leg].0).fold(0.0, f64::max)
             };
             let deepest = (self.externals..self.count).map(depth).fold(0.0, f64::max);
-            for node in self.externals..self.count {
+            for (node, at) in nodes.iter_mut().enumerate().skip(self.externals) {
                 let nearest =
                     order[side].iter().map(|&leg| self.row(node)[leg].0).fold(f64::MAX, f64::min);
-                nodes[node].x += sign * (nearest + 0.3 * (deepest - depth(node)));
+                at.x += sign * (nearest + 0.3 * (deepest - depth(node)));
             }
         }
         nodes

@@ -57,11 +57,12 @@ fn picture(out: &mut String, scene: &Scene) -> std::fmt::Result {
         writeln!(out, ";")?;
     }
     for Text { at, size, font, text } in &scene.texts {
+        // The document's own font is used. The usual one, at 10 points, is wider than Times.
         let shape = if *font == Font::Italic { "\\itshape " } else { "" };
         writeln!(
             out,
-            "\\node[scale={}, font=\\fontfamily{{ptm}}\\selectfont] at {} {{{shape}{}}};",
-            Short(size / 10.0),
+            "\\node[scale={}] at {} {{{shape}{}}};",
+            Short(size / 10.8),
             place(*at),
             escaped(text)
         )?;

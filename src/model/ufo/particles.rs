@@ -48,17 +48,12 @@ pub(super) fn read<'a>(builder: &mut Builder, source: &'a Source) -> Result<Vari
             Definition::Object(object) => {
                 let (name, anti_name) =
                     (object.text("name")?.to_owned(), object.text("antiname")?.to_owned());
-                awaited
-                    .remove(&(name.clone(), anti_name.clone()))
-                    .map(Ok)
-                    .or_else(|| {
-                        let added = add(builder, &object);
-                        if let (Ok(id), true) = (&added, name != anti_name) {
-                            awaited.insert((anti_name, name), id + 1);
-                        }
-                        Some(added)
-                    })
-                    .transpose()?
+                let mut id = awaited.remove(&(name.clone(), anti_name.clone()));
+                if id.is_none() {
+                    let added = *id.insert(add(builder, &object)?);
+                    awaited.extend((name != anti_name).then_some(((anti_name, name), added + 1)));
+                }
+                id
             }
         };
         variables.extend(variable.zip(id));
@@ -70,10 +65,8 @@ pub(super) fn read<'a>(builder: &mut Builder, source: &'a Source) -> Result<Vari
 fn add(builder: &mut Builder, object: &Object) -> Result<ParticleId> {
     let (name, anti_name) = (object.text("name")?, object.text("antiname")?);
     let spin = object.integer("spin")?;
-    // SARAH writes its ghosts as scalars with a ghost number.
-    let has_ghost_number = object.integer("GhostNumber").is_ok_and(|number| number % 2 != 0);
     let kind = match spin {
-        _ if (spin < 0 || has_ghost_number) && name != anti_name => ParticleKind::Ghost,
+        _ if spin < 0 && name != anti_name => ParticleKind::Ghost,
         1 => ParticleKind::Scalar,
         _ if spin > 0 && spin % 2 == 1 => ParticleKind::Vector,
         _ if name == anti_name => ParticleKind::Majorana,

@@ -100,6 +100,16 @@ impl Reader<'_> {
             .map(|leg| look_up(self.particles, "Particle", source, leg));
         let legs = legs.collect::<Result<Vec<_>>>()?;
         let name = object.text("name")?;
+        // Generation does not need charges, so wrong ones must not keep a generated model out.
+        if self.builder.charge_imbalance(&legs).is_some() {
+            self.builder.warn(|| {
+                source.error(
+                    object.at,
+                    "this vertex breaks charge, so the model's charges are ignored",
+                )
+            });
+            self.builder.contents.particles.iter_mut().for_each(|particle| particle.charge = None);
+        }
         let mut found: Vec<Vertex> = Vec::new();
         for (key, reference) in object.dictionary("couplings")? {
             let references = if let Data::List(several) = &reference.data {

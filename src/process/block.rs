@@ -1,0 +1,186 @@
+//! The statements of one `Process; ... Pend;` block.
+
+use std::str::FromStr;
+
+use super::{Bound, Filter, Process, Side, Switch};
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::model::Model;
+use crate::syntax::statements::{Relation, Statement, count};
+use crate::syntax::{Source, unknown};
+
+const KEYWORDS: [&str; 9] = [
+    "Initial",
+    "Final",
+    "Loop",
+    "Filter",
+    "Exclude",
+    "Symmetrize",
+    "Lines",
+    "FermionLoops",
+    "Pend",
+];
+
+/// A coupling's name, and the orders in it that each make a process.
+type OrderList<'a> = (&'a str, Vec<u16>);
+
+pub(super) struct Block<'a> {
+    pub source: &'a Source,
+    pub model: &'a Model,
+    pub opening: &'a str,
+    pub statements: &'a [Statement<'a>],
+}
+
+impl<'a> Block<'a> {
+    /// The block's processes. It is an error if they are more than `room`.
+    pub fn processes(&self, room: usize) -> Result<Vec<Process>> {
+        let at_opening = |error| self.source.locate(self.opening, error);
+        let (mut process, mut lists) = (self.reaction().map_err(at_opening)?, Vec::new());
+        process.request.switches = Switch::ALL.map(Switch::file_default);
+        process.origin = Some(self.source.place(self.opening));
+        for statement in self.statements {
+            let applied = self.apply(statement, &mut process, &mut lists);
+            applied.map_err(|error| self.source.locate(statement.key, error))?;
+        }
+        if lists.iter().map(|(_, orders)| orders.len()).fold(1, usize::saturating_mul) > room {
+            let message =
+                format!("the file has more processes than the limit of {}", limits::PROCESSES);
+            return Err(at_opening(Error::input(message)));
+        }
+        let mut processes = vec![process];
+        for (coupling, orders) in lists {
+            for process in std::mem::take(&mut processes) {
+                for &order in &orders {
+                    let mut process = process.clone();
+                    let bounded = process.bound_order(coupling, Bound::exactly(order));
+                    bounded.map_err(|error| self.source.locate(coupling, error))?;
+                    processes.push(process);
+                }
+            }
+        }
+        Ok(processes)
+    }
+
+    fn reaction(&self) -> Result<Process> {
+        let [initial, outgoing] = Side::BOTH.map(Side::keyword).map(|key| {
+            let Some(statement) = self.statements.iter().find(|statement| statement.is(key)) else {
+                // A misspelt keyword is the likelier fault, and has the better message.
+                self.statements.iter().try_for_each(|statement| self.check_keyword(statement))?;
+                let error = Error::input(format!("this process has no `{key}`"));
+                return Err(error.with_help(format!("write `{key}={{}};` for none")));
+            };
+            self.known(statement.words(self.source)?)
+        });
+        Process::new(self.model, &initial?, &outgoing?)
+    }
+
+    fn check_keyword(&self, statement: &Statement) -> Result<()> {
+        let couplings = self.model.couplings().iter().map(String::as_str);
+        let known = couplings.chain(Switch::ALL.map(Switch::keyword)).chain(KEYWORDS);
+        if known.clone().any(|keyword| statement.is(keyword)) {
+            return Ok(());
+        }
+        Err(self.source.locate(statement.key, unknown("option or coupling", statement.key, known)))
+    }
+
+    fn apply(
+        &self,
+        statement: &Statement<'a>,
+        process: &mut Process,
+        lists: &mut Vec<OrderList<'a>>,
+    ) -> Result<()> {
+        self.check_keyword(statement)?;
+        let source = self.source;
+        let switch = Switch::ALL.into_iter().find(|switch| statement.is(switch.keyword()));
+        let subjects =
+            || statement.subjects.iter().map(|name| name.word(source)).collect::<Result<_>>();
+        match (switch, statement.key.to_lowercase().as_str()) {
+            (Some(switch), _) => process.set(switch, self.answer(statement)?),
+            (_, "initial" | "final") => process,
+            (_, "loop") => {
+                let word = statement.word(source)?;
+                process.set_loops(
+                    count(source, word, "the number of loops", limits::LOOPS as i64)? as u32,
+                )?
+            }
+            (_, "filter") => {
+                let filters: Vec<Filter> = self.parsed(statement)?;
+                // Flags may yet change the options, so only the filters themselves are judged here.
+                Process::with_ids(self.model, Vec::new(), 0).set_filters(&filters).selection()?;
+                process.set_filters(&filters)
+            }
+            (_, "symmetrize") => process.set_symmetrized(&self.parsed(statement)?),
+            (_, "exclude") => process.set_excluded(&self.known(statement.words(source)?)?)?,
+            (_, "lines") => {
+                process.bound_lines(&self.known(subjects()?)?, self.bound(statement, "a count")?)?
+            }
+            (_, "fermionloops") => process.bound_fermion_loops(
+                &self.known(subjects()?)?,
+                self.bound(statement, "a count")?,
+            )?,
+            _ if statement.relation != Relation::Equal && statement.subjects.is_empty() => {
+                process.bound_order(statement.key, self.bound(statement, "an order")?)?
+            }
+            _ => {
+                lists.push((statement.key, self.orders(statement)?));
+                process
+            }
+        };
+        Ok(())
+    }
+
+    fn answer(&self, statement: &Statement) -> Result<bool> {
+        let word = statement.word(self.source)?;
+        match word.to_lowercase().as_str() {
+            "yes" => Ok(true),
+            "no" => Ok(false),
+            _ => Err(self.source.error(word, format!("expected `Yes` or `No`, found `{word}`"))),
+        }
+    }
+
+    fn parsed<T: FromStr<Err = Error>>(&self, statement: &Statement) -> Result<Vec<T>> {
+        let parse = |word: &str| word.parse().map_err(|error| self.source.locate(word, error));
+        statement.words(self.source)?.into_iter().map(parse).collect()
+    }
+
+    /// Checks names of particles while their places in the file are known.
+    fn known(&self, names: Vec<&'a str>) -> Result<Vec<&'a str>> {
+        for name in &names {
+            self.model.particle_id(name).map_err(|error| self.source.locate(name, error))?;
+        }
+        Ok(names)
+    }
+
+    fn number(&self, word: &str, what: &str) -> Result<u16> {
+        Ok(count(self.source, word, what, limits::PROCESS_ORDER)? as u16)
+    }
+
+    fn bound(&self, statement: &Statement, what: &str) -> Result<Bound> {
+        let Some(value) = &statement.value else {
+            return Err(Error::input(format!(
+                "`{}` needs `=`, `<=` or `>=` and a number",
+                statement.key
+            )));
+        };
+        let value = self.number(value.word(self.source)?, what)?;
+        Ok(match statement.relation {
+            Relation::Equal => Bound::exactly(value),
+            Relation::AtMost => Bound::at_most(value),
+            Relation::AtLeast => Bound::at_least(value),
+        })
+    }
+
+    /// Highest first, as in the paper's sample.
+    fn orders(&self, statement: &Statement) -> Result<Vec<u16>> {
+        let words = statement.words(self.source)?.into_iter();
+        let mut orders =
+            words.map(|word| self.number(word, "an order")).collect::<Result<Vec<_>>>()?;
+        orders.sort_unstable_by(|a, b| b.cmp(a));
+        if orders.is_empty() || orders.windows(2).any(|pair| pair[0] == pair[1]) {
+            return Err(Error::input(
+                "a list of orders needs at least one value, and each only once",
+            ));
+        }
+        Ok(orders)
+    }
+}
