@@ -95,7 +95,8 @@ impl Board {
             return Some(Task::Format(self.taken - 1, block));
         }
         let unit = if self.draining { None } else { self.schedule.take() }?;
-        let is_scarce = self.schedule.waiting() + 1 < self.workers;
+        // Short units breed more units, which fill the window, so they are a last resort.
+        let is_scarce = self.workers > 1 && self.schedule.waiting() < self.workers.div_ceil(32);
         Some(Task::Search(unit, if is_scarce { Pace::Sharing } else { Pace::Steady }))
     }
 

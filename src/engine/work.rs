@@ -102,7 +102,7 @@ impl<'a> Source<'a> {
         let cost = self.steps_for_graph();
         move |unit, pace| {
             let budget = match pace {
-                Pace::Sharing => UNIT_STEPS / 8,
+                Pace::Sharing => UNIT_STEPS / 4,
                 Pace::Steady if records => UNIT_STEPS,
                 Pace::Steady => 2 * UNIT_STEPS,
             };

@@ -119,7 +119,7 @@ fn a_run_that_is_killed_again_and_again_ends_with_the_same_bytes() {
     ] {
         let counts = folder.run(&format!("grc {flags} -o whole-{name}"));
         let (mut kills, mut resumptions, mut patience) = (0, 0, 200);
-        while kills < 15 || resumptions < 3 {
+        while kills < 17 || resumptions < 3 {
             let child = start(
                 &folder,
                 &format!(

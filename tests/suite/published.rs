@@ -1,4 +1,4 @@
-//! Counts from the literature. Unless said otherwise they are Kaneko's.
+//! The counts in Kaneko's paper, and some well-known sequences.
 
 use feyngrc::{Model, Process, ProcessFile, Side, Switch};
 
@@ -108,7 +108,7 @@ fn table_2_rows_with_unstated_conventions() {
     });
 }
 
-/// Connected regular multigraphs with loops: OEIS A005967 and A085549.
+/// The connected cubic and quartic multigraphs, self-loops allowed.
 #[test]
 fn vacuum_graphs() {
     let counts = |model, most| {
@@ -118,7 +118,7 @@ fn vacuum_graphs() {
     assert_eq!(counts("phi4", 9), [1, 2, 4, 10, 28, 97, 359, 1635]);
 }
 
-/// Connected simple cubic graphs: OEIS A002851. Refinement tells none of their nodes apart.
+/// The connected simple cubic graphs. Refinement tells none of their nodes apart.
 #[test]
 fn simple_cubic_graphs() {
     let counts = (3..=8)
@@ -126,7 +126,7 @@ fn simple_cubic_graphs() {
     assert_eq!(counts.collect::<Vec<_>>(), [1, 2, 5, 19, 85, 509]);
 }
 
-/// Unlabelled trivalent trees by their leaves: OEIS A000672.
+/// The unlabelled trivalent trees, by their number of leaves.
 #[test]
 fn trees_with_interchangeable_legs() {
     let trees =
@@ -135,7 +135,7 @@ fn trees_with_interchangeable_legs() {
     assert_eq!(counts.collect::<Vec<_>>(), [2, 2, 4, 6, 11, 18, 37, 66, 135, 265, 552]);
 }
 
-/// The graphs of the electron's anomalous magnetic moment: OEIS A005413.
+/// The graphs of the electron's anomalous magnetic moment.
 #[test]
 fn magnetic_moment_graphs() {
     let counts = (1..=4).map(|loops| {
