@@ -55,12 +55,23 @@ def beside_peer(rounds: int) -> Iterator[Row]:
             f"{workload.count:,}",
             f"{slow:.1f} s",
             *(f"{1000 * seconds:.0f} ms" for seconds in times),
-            *(f"{slow / time:.0f} = {slow / time / workload.grcc_lead:.1f} × lead" for time in times),
+            *(
+                f"{slow / time:.0f} = {slow / time / workload.grcc_lead:.1f} × lead"
+                for time in times
+            ),
         ]
 
 
 def two_threads(rounds: int) -> Iterator[Row]:
-    yield ["workload", "`-c`, enlarged by", "one thread", "gain", "writing, enlarged by", "one thread", "gain"]
+    yield [
+        "workload",
+        "`-c`, enlarged by",
+        "one thread",
+        "gain",
+        "writing, enlarged by",
+        "one thread",
+        "gain",
+    ]
     for workload in workloads():
         row = [workload.name]
         for enlargement, mode in zip(workload.long, (COUNTING, WRITING)):
@@ -179,7 +190,10 @@ def main() -> None:
     for section in options.sections:
         print(f"\n## {section}\n")
         for index, row in enumerate(SECTIONS[section](options.rounds)):
-            print(f"| {' | '.join(row)} |" + ("" if index else "\n" + "|---" * len(row) + "|"), flush=True)
+            print(
+                f"| {' | '.join(row)} |" + ("" if index else "\n" + "|---" * len(row) + "|"),
+                flush=True,
+            )
 
 
 if __name__ == "__main__":

@@ -79,7 +79,14 @@ class Workload:
         text = " ".join([*self.side("Initial"), "->", *self.side("Final"), *added])
         if "--loops" not in enlargement:
             flags.append(f"--loops={self.value('Loop')}")
-        return ["--model", self.value("Model"), "--process", text, f"--opi={self.value('OPI')}", *flags]
+        return [
+            "--model",
+            self.value("Model"),
+            "--process",
+            text,
+            f"--opi={self.value('OPI')}",
+            *flags,
+        ]
 
 
 def workloads() -> list[Workload]:

@@ -140,7 +140,9 @@ def test_the_server_refuses_strangers(sh, serve):
 
     def status(method, path, **headers):
         connection = http.client.HTTPConnection(urlsplit(url).netloc, timeout=10)
-        connection.request(method, path, headers={k.replace("_", "-"): v for k, v in headers.items()})
+        connection.request(
+            method, path, headers={k.replace("_", "-"): v for k, v in headers.items()}
+        )
         return connection.getresponse().status
 
     assert status("GET", "/", Host="localhost:9999") == 200
