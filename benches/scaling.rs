@@ -1,5 +1,6 @@
 //! Simulates 16, 64 and 256 workers, and measures the collector: `cargo bench --bench scaling`.
-//! It takes some minutes, and needs Linux for the collector's CPU time.
+//! It takes a quarter of an hour, and needs Linux for the collector's CPU time. Further words pick
+//! the runs whose names contain them.
 
 use std::io::Write;
 use std::path::Path;
@@ -22,6 +23,9 @@ fn process(model: &str, reaction: &str, loops: u32) -> Process {
 }
 
 fn report(name: &str, mut simulate: impl FnMut(usize) -> Simulation) {
+    if std::env::args().skip(1).any(|word| !word.starts_with('-') && !name.contains(&word)) {
+        return;
+    }
     for workers in WORKERS {
         let Simulation { work, serial, elapsed, units, bytes } = simulate(workers);
         let efficiency = 100.0 * work.as_secs_f64() / (elapsed.as_secs_f64() * workers as f64);

@@ -11,6 +11,8 @@ use crate::topology::{Path, Unit};
 
 /// What finished units may hold for each worker, while they wait for earlier ones.
 const WINDOW_BYTES: usize = 4 << 20;
+/// How many units for each worker count as near the frontier.
+const NEAR_UNITS: usize = 8;
 /// What a finished unit holds besides its graphs.
 const UNIT_BYTES: usize = 2048;
 
@@ -67,6 +69,7 @@ impl Board {
             schedule: Schedule::new(
                 start.frontier.map(|start| Unit { start, floor: 0 }),
                 workers * WINDOW_BYTES,
+                workers * NEAR_UNITS,
             ),
             sequencer: Sequencer::new(block_graphs).resumed(
                 start.numbered,
