@@ -126,7 +126,7 @@ def growth(rounds: int) -> Iterator[Row]:
     return costs(cases, rounds)
 
 
-def shards(_: int) -> Iterator[Row]:
+def shards(rounds: int) -> Iterator[Row]:
     yield ["process", "graphs", "unsharded CPU", "longest / mean", "sum / unsharded", "merged"]
     cases = {
         "e⁺e⁻ → W⁺W⁻, 3 loops, counted": reaction("all", "e- e+ -> W+ W-", 3, "-c", "--verify"),
@@ -136,10 +136,12 @@ def shards(_: int) -> Iterator[Row]:
         with tempfile.TemporaryDirectory(dir=ROOT / "target") as folder:
             parts = [str(Path(folder, f"{shard}.part")) for shard in range(1, 65)]
             whole = run(*arguments, *WRITING)
-            times = [
-                run(*arguments, "--shard", f"{shard}/64", "-o", part).cpu_seconds
+            runners = [
+                runner(*arguments, "--shard", f"{shard}/64", "-o", part)
                 for shard, part in enumerate(parts, 1)
             ]
+            # The least of each, or the longest shard would be the one that met a slow spell.
+            times = [min(one.cpu_seconds for one in own) for own in interleaved(rounds, *runners)]
             size = sum(Path(part).stat().st_size for part in parts)
             merged = run("merge", *parts, *WRITING, threads=2)
         if merged.text != whole.text:
