@@ -36,22 +36,22 @@ mod diagram;
 pub mod draw;
 mod engine;
 mod error;
+mod format;
+mod job;
 mod limits;
 #[doc(hidden)]
 pub mod measure;
 mod model;
-mod output;
 mod process;
 mod syntax;
 mod topology;
 mod verify;
 
-pub use diagram::{Momentum, MomentumSymbol};
-pub use engine::{
-    Estimate, FermionLine, Generator, Graph, Line, Node, Statistics, Uncertain, default_threads,
-};
+pub use diagram::{FermionLine, Graph, Line, Momentum, MomentumSymbol, Node};
+pub use engine::{Estimate, Generator, Statistics, Uncertain, default_threads};
 pub use error::{Error, ErrorKind, Result};
+pub use format::{Format, grf};
+pub use job::{Destination, Event, Job, Merge, Progress, Report, Shard};
 pub use model::{Model, Particle, ParticleKind, Vertex};
-pub use output::{Destination, Event, Format, Job, Merge, Progress, Report, Shard, grf};
 pub use process::{Bound, Filter, Process, ProcessFile, Side, Switch};
 pub use verify::Verification;

@@ -8,7 +8,8 @@ pub use crate::engine::simulate::Simulation;
 use crate::engine::simulate::simulate;
 use crate::engine::{Block, Generator, Pass, Source};
 use crate::error::Result;
-use crate::output::{Compression, Encoding, Format, grf};
+use crate::format::{Format, grf};
+use crate::job::{Compression, Encoding};
 use crate::process::Process;
 use crate::topology::{
     self, Census, Classes, Cursor, Graph, Symmetry, Twins, Unit, Visitor, Workspace,

@@ -16,6 +16,7 @@ mod shape;
 mod sign;
 mod steps;
 mod table;
+mod view;
 mod walker;
 
 pub(crate) use blob_graphs::BlobGraphs;
@@ -27,6 +28,7 @@ pub(crate) use outlet::Needs;
 pub(crate) use particles::Particles;
 pub(crate) use plan::Plan;
 pub(crate) use shape::{End, Shape};
+pub use view::{FermionLine, Graph, Line, Node};
 pub(crate) use walker::Walker;
 
 use std::hint::select_unpredictable;

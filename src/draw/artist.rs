@@ -10,7 +10,7 @@ use super::point::{Point, bounds, point};
 use super::scene::Scene;
 use super::stroke::Pen;
 use super::style::{Style, Styles};
-use crate::output::grf::{Graph, Header};
+use crate::format::grf::{Graph, Header};
 use crate::process::Side;
 
 /// The size of one graph's picture.

@@ -10,8 +10,8 @@ use super::render::{pdf, postscript, svg, tikz};
 use super::scene::Scene;
 use super::style::Styles;
 use crate::error::{Error, Result};
-use crate::output::grf::{Entry, Graph, Header, Reader};
-use crate::output::{Destination, write_whole};
+use crate::format::grf::{Entry, Graph, Header, Reader};
+use crate::job::{Destination, write_whole};
 use crate::syntax::unknown;
 
 const EXTENSIONS: [&str; 5] = ["ps", "pdf", "svg", "tex", "html"];

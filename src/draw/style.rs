@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::label::Label;
 use crate::error::Error;
+use crate::format::grf::UNASSIGNED;
 use crate::model::{Model, Particle, ParticleKind};
-use crate::output::grf::UNASSIGNED;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum LineStyle {

@@ -15,7 +15,6 @@ mod schedule;
 mod sequence;
 pub(crate) mod simulate;
 mod tally;
-mod view;
 mod work;
 
 pub(crate) use board::Snapshot;
@@ -28,5 +27,4 @@ pub(crate) use sample::{choose_share, total_steps};
 pub(crate) use sequence::{Block, Decoder};
 pub use tally::Statistics;
 pub(crate) use tally::Tally;
-pub use view::{FermionLine, Graph, Line, Node};
 pub(crate) use work::{Done, Pass, Source, run_blobs, run_stream};

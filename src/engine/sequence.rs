@@ -5,8 +5,7 @@ use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
 use super::chunk::Chunk;
-use super::view::Graph;
-use crate::diagram::{Diagram, Particles, Shape};
+use crate::diagram::{Diagram, Graph, Particles, Shape};
 use crate::limits;
 use crate::model::{ParticleId, VertexId};
 use crate::process::Setup;

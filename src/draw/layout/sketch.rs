@@ -1,6 +1,6 @@
 //! A topology, as much of it as its layout depends on.
 
-use crate::output::grf::{Graph, Header};
+use crate::format::grf::{Graph, Header};
 use crate::process::Side;
 
 #[derive(Clone, PartialEq, Eq, Hash)]

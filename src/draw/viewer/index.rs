@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
 use super::spool::{Packer, Spool, is_internal};
 use crate::error::{Error, Result};
-use crate::output::grf::{Entry, Graph, Header, Reader};
+use crate::format::grf::{Entry, Graph, Header, Reader};
 
 const BATCH_GRAPHS: u64 = 256;
 

@@ -12,7 +12,7 @@ use tiny_http::{Header, Method, Request, Response, Server};
 use super::artist::Artist;
 use super::style::Styles;
 use crate::error::{Error, ErrorKind, Result};
-use crate::output::grf::Reader;
+use crate::format::grf::Reader;
 use index::SharedIndex;
 use pages::{Pages, Query};
 

@@ -12,7 +12,7 @@ use crate::draw::MOST_COLUMNS;
 use crate::draw::artist::{Artist, Lettering, sheet, title};
 use crate::draw::render::{postscript, svg};
 use crate::error::{Error, Result};
-use crate::output::grf::{Graph, Header, UNASSIGNED};
+use crate::format::grf::{Graph, Header, UNASSIGNED};
 
 /// The parameters of a request.
 pub(super) struct Query(HashMap<String, String>);

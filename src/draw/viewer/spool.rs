@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::output::grf::{Graph, Leg, Node};
+use crate::format::grf::{Graph, Leg, Node};
 
 /// Numbers the names of particles.
 #[derive(Default)]

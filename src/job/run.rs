@@ -1,7 +1,6 @@
 //! A whole run of `grc`: several processes to one output, with shards and checkpoints.
 
 use std::path::PathBuf;
-use std::str::FromStr;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
@@ -9,60 +8,21 @@ use std::time::{Duration, Instant};
 use super::assembly::{Assembly, Encoding};
 use super::checkpoint::{Checkpoint, CheckpointFile};
 use super::compression::Compression;
-use super::format::Format;
 use super::identity::{Identity, digest};
 use super::monitor::{Gauge, Monitor};
 use super::part;
 use super::report::{Event, Report};
+use super::shard::Shard;
 use super::sink::{Destination, Mark, Sink, with_suffix};
 use crate::engine::{
     Ending, Estimate, Generator, Pass, Snapshot, Source, check_threads, choose_share,
     default_threads,
 };
 use crate::error::{Error, ErrorKind, Result};
-use crate::limits;
+use crate::format::Format;
 use crate::process::{Process, Setup};
 use crate::topology::Share;
 use crate::verify::{self, SumRule};
-
-/// One of several independent shares of a run. Make one with `"3/64".parse()`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Shard {
-    number: u32,
-    count: u32,
-}
-
-impl Shard {
-    /// Shard `number`, counted from 1, of `count`.
-    pub fn new(number: u32, count: u32) -> Result<Self> {
-        if number == 0 || number > count || count > limits::SHARDS {
-            return Err(Error::input(format!(
-                "a shard is K/N, with K from 1 to N and N at most {}",
-                limits::SHARDS
-            )));
-        }
-        Ok(Self { number, count })
-    }
-
-    /// Its number, from 1.
-    pub fn number(self) -> u32 {
-        self.number
-    }
-
-    /// The number of shards.
-    pub fn count(self) -> u32 {
-        self.count
-    }
-}
-
-impl FromStr for Shard {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let (number, count) = text.split_once('/').unwrap_or_default();
-        Self::new(number.trim().parse().unwrap_or(0), count.trim().parse().unwrap_or(0))
-    }
-}
 
 /// Generates processes of one model into one output.
 ///

@@ -4,16 +4,16 @@ use std::io;
 use std::ops::ControlFlow;
 
 use super::compression::{Compression, Compressor};
-use super::format::{Document, Format};
 use super::part;
 use super::report::Report;
 use super::sink::{Mark, Parcel, Sink};
-use super::text::Page;
 use crate::diagram::BlobGraphs;
 use crate::engine::{
     Block, Collector, Decoder, Ending, Pass, Request, Snapshot, Status, Tally, run_blobs,
 };
 use crate::error::{Error, Result};
+use crate::format::text::Page;
+use crate::format::{Document, Format};
 use crate::process::{Setup, Switch};
 use crate::verify::{SumRule, Verification};
 

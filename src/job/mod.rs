@@ -1,26 +1,21 @@
-//! Graphs to files: the formats, compression, shards, checkpoints, and the `.grf` reader.
+//! Runs to files: compression, checkpoints, shards and merging.
 
 mod assembly;
 mod checkpoint;
 mod compression;
-mod dot;
-mod form;
-mod format;
-pub mod grf;
 mod identity;
-mod job;
-mod jsonl;
 mod merge;
 mod monitor;
 mod part;
 mod report;
+mod run;
+mod shard;
 mod sink;
-mod text;
 
-pub use format::Format;
-pub use job::{Job, Shard};
 pub use merge::Merge;
 pub use report::{Event, Progress, Report};
+pub use run::Job;
+pub use shard::Shard;
 pub use sink::Destination;
 pub(crate) use sink::write_whole;
 pub(crate) use {assembly::Encoding, compression::Compression};

@@ -88,7 +88,7 @@ impl<T> VertexPieces<T> {
 }
 
 /// Room to write in, with padding to spare.
-pub(super) struct Page(Box<[u8; PAGE + PADDING]>);
+pub(crate) struct Page(Box<[u8; PAGE + PADDING]>);
 
 impl Default for Page {
     fn default() -> Self {
@@ -194,7 +194,7 @@ impl<'a> Pen<'a> {
     }
 }
 
-pub(super) fn joined<T: ToString>(items: impl IntoIterator<Item = T>, separator: &str) -> String {
+pub(crate) fn joined<T: ToString>(items: impl IntoIterator<Item = T>, separator: &str) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
 }
 

@@ -2,10 +2,9 @@
 
 use serde_json::{Value, json};
 
-use super::format::{Document, Printer};
 use super::text::{Labels, Page, Pen, Piece, Stencils, Terms, VertexPieces, joined};
-use crate::diagram::{Diagram, End, FermionLines, Shape};
-use crate::engine::Graph;
+use super::{Document, Printer};
+use crate::diagram::{Diagram, End, FermionLines, Graph, Shape};
 use crate::limits;
 use crate::model::{Model, Particle, Vertex};
 use crate::process::{Setup, Side};

@@ -1,11 +1,9 @@
 //! Gzip and Zstandard. Each block is a frame of its own, and the standard tools read them joined.
 
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
-
-use crate::syntax::text::peek;
 
 const GZIP_LEVEL: u32 = 2;
 const ZSTD_LEVEL: i32 = 1;
@@ -59,18 +57,4 @@ impl Compressor {
             }
         }
     }
-}
-
-/// Decompresses the input if it begins as a compressed file does.
-pub(super) fn decompressed<'a>(
-    input: impl Read + Send + 'a,
-) -> io::Result<Box<dyn Read + Send + 'a>> {
-    let (start, input) = peek(input, 4)?;
-    Ok(match start[..] {
-        [0x1f, 0x8b, ..] => Box::new(flate2::read::MultiGzDecoder::new(input)),
-        [0x28, 0xb5, 0x2f, 0xfd] | [0x50..=0x5f, 0x2a, 0x4d, 0x18] => {
-            Box::new(zstd::Decoder::new(input)?)
-        }
-        _ => Box::new(input),
-    })
 }

@@ -6,15 +6,15 @@ use std::path::PathBuf;
 
 use super::assembly::{Assembly, Encoding};
 use super::compression::Compression;
-use super::format::Format;
 use super::part::{Header, PartReader};
 use super::report::{Event, Progress, Report};
 use super::sink::{Destination, Sink};
-use super::text::joined;
 use crate::engine::{
     Done, Ending, Request, Status, Tally, check_threads, default_threads, run_stream,
 };
 use crate::error::{Error, Result};
+use crate::format::Format;
+use crate::format::text::joined;
 use crate::process::{Setup, Switch};
 use crate::verify;
 

@@ -1,6 +1,6 @@
 //! A graph as users see it: with names, momenta and factors.
 
-use crate::diagram::{Diagram, FermionLines, Momentum};
+use super::{Diagram, FermionLines, Momentum};
 use crate::limits;
 use crate::model::{Particle, Vertex};
 

@@ -9,8 +9,8 @@ use super::node::{self, Names};
 use super::scanner::Scanner;
 use super::{Entry, Graph, Header};
 use crate::error::{Error, Result};
-use crate::output::compression::decompressed;
 use crate::syntax::text;
+use crate::syntax::text::decompressed;
 
 /// Other generators' graphs may be larger than ours.
 const MOST_NODES: usize = 128;

@@ -4,11 +4,10 @@ use std::fmt::Write;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::format::{Document, Printer};
 use super::grf::UNASSIGNED;
 use super::text::{Labels, Page, Pen, Piece, Stencils, Terms, VertexPieces, defused, joined};
-use crate::diagram::{Diagram, End, FermionLines, Shape};
-use crate::engine::Graph;
+use super::{Document, Printer};
+use crate::diagram::{Diagram, End, FermionLines, Graph, Shape};
 use crate::limits;
 use crate::model::Vertex;
 use crate::process::Setup;

@@ -1,17 +1,21 @@
-//! The output formats, and what each must provide.
+//! Graphs to text and back: the formats, and what each must provide.
+
+mod dot;
+mod form;
+pub mod grf;
+mod jsonl;
+pub(crate) mod text;
 
 use std::path::Path;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::compression::Compression;
-use super::text::Page;
-use super::{dot, form, grf, jsonl};
-use crate::engine::Graph;
+use crate::diagram::Graph;
 use crate::error::{Error, Result};
 use crate::process::Setup;
 use crate::syntax::unknown;
+use text::Page;
 
 /// A format for graphs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -45,11 +49,8 @@ impl Format {
 
     /// The format that a file's extension names, looking past `.gz` or `.zst`.
     pub fn of_path(path: &Path) -> Option<Self> {
-        let plain = if Compression::of_path(path) == Compression::None {
-            path
-        } else {
-            Path::new(path.file_stem()?)
-        };
+        let last = path.extension()?.to_ascii_lowercase();
+        let plain = if last == "gz" || last == "zst" { Path::new(path.file_stem()?) } else { path };
         let extension = plain.extension()?.to_str()?.to_lowercase();
         FORMATS
             .iter()
@@ -59,7 +60,7 @@ impl Format {
 
     /// Enough graphs for about a megabyte. Each block is one compressed frame, so this is part of
     /// the output's bytes.
-    pub(super) fn block_graphs(self) -> usize {
+    pub(crate) fn block_graphs(self) -> usize {
         match self {
             Self::Grf => 1024,
             Self::Form | Self::Dot => 512,
@@ -67,7 +68,7 @@ impl Format {
         }
     }
 
-    pub(super) fn document(self, setups: &[&Setup]) -> Box<dyn Document> {
+    pub(crate) fn document(self, setups: &[&Setup]) -> Box<dyn Document> {
         match self {
             Self::Grf => Box::new(grf::Grf),
             Self::Jsonl => Box::new(jsonl::Jsonl),
@@ -88,7 +89,7 @@ impl FromStr for Format {
 }
 
 /// The text around the graphs. Processes are numbered from 1, and there is at least one.
-pub(super) trait Document: Sync {
+pub(crate) trait Document: Sync {
     fn begin(&self, setups: &[&Setup]) -> String;
 
     fn begin_process(&self, _number: usize, _setup: &Setup) -> String {
@@ -105,6 +106,6 @@ pub(super) trait Document: Sync {
     fn end(&self, counts: &[u64]) -> String;
 }
 
-pub(super) trait Printer {
+pub(crate) trait Printer {
     fn print(&mut self, graph: &Graph, page: &mut Page, out: &mut Vec<u8>);
 }

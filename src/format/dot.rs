@@ -2,9 +2,9 @@
 
 use std::io::Write;
 
-use super::format::{Document, Printer};
 use super::text::{Page, defused, joined};
-use crate::engine::Graph;
+use super::{Document, Printer};
+use crate::diagram::Graph;
 use crate::model::{Particle, ParticleKind};
 use crate::process::Setup;
 

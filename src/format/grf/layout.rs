@@ -1,7 +1,7 @@
 //! The text of each part of a `.grf`, laid out as in the paper.
 
 use super::Header;
-use crate::output::text::{defused, joined};
+use crate::format::text::{defused, joined};
 
 const BAR: &str = "%%%%%%%%%%%%%%%%%%%%%%%%%%%%%%%%%%%%%%%%\n";
 const RULE: &str = "%---------------------------------------\n";

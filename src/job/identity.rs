@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::compression::Compression;
-use super::format::Format;
+use crate::format::Format;
 use crate::process::Setup;
 
 /// Names the order in which the search finds graphs, and how it deals them to shards. Checkpoints

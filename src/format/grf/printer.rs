@@ -1,17 +1,16 @@
 //! Writes generated graphs as `.grf`.
 
 use super::{Header, UNASSIGNED, layout};
-use crate::diagram::{Diagram, End};
-use crate::engine::Graph;
+use crate::diagram::{Diagram, End, Graph};
+use crate::format::text::{Labels, Page, Pen, Piece, VertexPieces};
+use crate::format::{Document, Printer};
 use crate::limits;
 use crate::model::{Model, ParticleKind, Vertex};
-use crate::output::format::{Document, Printer};
-use crate::output::text::{Labels, Page, Pen, Piece, VertexPieces};
 use crate::process::{Setup, Side, Switch};
 
 const NO_ORDERS: &[i16] = &[];
 
-pub(in crate::output) struct Grf;
+pub(in crate::format) struct Grf;
 
 fn particle_names(model: &Model) -> Vec<String> {
     Model::lower_case(model.particles().iter().map(|particle| particle.name()))
