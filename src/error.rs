@@ -61,6 +61,10 @@ impl Error {
         Self::new(ErrorKind::Run, message)
     }
 
+    pub(crate) fn cancelled() -> Self {
+        Self::new(ErrorKind::Cancelled, "the run was cancelled")
+    }
+
     /// A failure to write `what`.
     pub fn writing(what: impl fmt::Display, cause: &io::Error) -> Self {
         let closed = cause.kind() == io::ErrorKind::BrokenPipe;
@@ -73,7 +77,7 @@ impl Error {
     }
 
     pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
-        self.0.help = Some(help.into());
+        self.0.help = Some(printable(&help.into()));
         self
     }
 
@@ -108,10 +112,17 @@ impl Error {
         self.render(Level::WARNING)
     }
 
+    /// As [`Error::report`], headed as a note.
+    pub fn report_as_note(&self) -> String {
+        self.render(Level::NOTE)
+    }
+
     fn headline(&self) -> String {
         match &self.0.place {
-            Some(at) => format!("{}:{}:{}: {}", at.file, at.line, at.column, self.0.message),
-            None => self.0.message.clone(),
+            Some(at) => {
+                printable(&format!("{}:{}:{}: {}", at.file, at.line, at.column, self.0.message))
+            }
+            None => printable(&self.0.message),
         }
     }
 
@@ -128,6 +139,11 @@ impl Error {
         }
         Renderer::plain().render(&[group])
     }
+}
+
+/// Messages quote the input, whose control characters a terminal would obey.
+fn printable(text: &str) -> String {
+    text.replace(char::is_control, "?")
 }
 
 impl fmt::Display for Error {

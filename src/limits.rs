@@ -9,7 +9,9 @@ pub(crate) const LEGS: usize = 20;
 /// Particles of a model, counting antiparticles separately.
 pub(crate) const PARTICLES: usize = 20_000;
 pub(crate) const VERTICES: usize = 1_000_000;
-pub(crate) const COUPLINGS: usize = 64;
+pub(crate) const COUPLINGS: usize = 1000;
+/// Vertices times couplings: each vertex holds an order for each coupling.
+pub(crate) const ORDERS: usize = 64_000_000;
 /// The order of one vertex in one coupling. A sum over `NODES` of them fits an `i16`.
 pub(crate) const VERTEX_ORDER: i64 = 255;
 pub(crate) const PROCESS_ORDER: i64 = 10_000;
@@ -19,9 +21,11 @@ pub(crate) const FILE_BYTES: u64 = 64 << 20;
 /// One statement of a model or a process file. Parsed, it takes up to 40 times its size.
 pub(crate) const STATEMENT_BYTES: usize = 4 << 20;
 /// The statements of one block, and the loose ones of a model.
-pub(crate) const STATEMENTS: usize = 1000;
+pub(crate) const STATEMENTS: usize = 3 * COUPLINGS;
 /// Python itself refuses deeper brackets.
 pub(crate) const NESTING: usize = 200;
+/// Of one formula in a UFO model, counting the functions that it calls.
+pub(crate) const FORMULA_DEPTH: usize = 100;
 /// Subsets of vertices' legs that the assignment may tabulate.
 pub(crate) const PARTIAL_VERTICES: usize = 4_000_000;
 /// The automorphisms of one topology that the assignment may list.

@@ -6,7 +6,7 @@ use super::blobs::{Label, Node, Skeleton};
 use super::factor::{NodeSymmetry, exchanges};
 use super::{Diagram, Particles, Shape};
 use crate::error::Result;
-use crate::model::{ParticleId, Vertex, VertexId};
+use crate::model::{ParticleId, ParticleKind, Vertex, VertexId};
 use crate::process::Setup;
 
 type Blob = (Vec<ParticleId>, Vec<i16>, u8);
@@ -119,6 +119,13 @@ impl BlobGraphs {
             };
             let mut ranked: Vec<_> = legs.into_iter().map(|leg| (rank(leg), leg)).collect();
             ranked.sort_unstable();
+            // Ghosts pair with each other where they can, so they stand behind the fermions.
+            let kind = |&(_, leg): &(_, ParticleId)| self.setup.model().particle_at(leg).kind;
+            if ranked.iter().filter(|leg| kind(leg) == ParticleKind::Ghost).count() % 2 == 0 {
+                ranked.sort_by_key(|leg| {
+                    (!kind(leg).anticommutes(), kind(leg) == ParticleKind::Ghost)
+                });
+            }
             (
                 ranked.into_iter().map(|(_, leg)| leg).collect(),
                 label.orders.clone(),

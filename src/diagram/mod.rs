@@ -21,7 +21,7 @@ mod walker;
 
 pub(crate) use blob_graphs::BlobGraphs;
 pub(crate) use blobs::{Shrinker, Skeleton};
-pub(crate) use counter_terms::CounterTermSearch;
+pub(crate) use counter_terms::{CounterTermSearch, Orders};
 pub(crate) use fermions::FermionLines;
 pub use momenta::{Momentum, MomentumSymbol};
 pub(crate) use outlet::Needs;

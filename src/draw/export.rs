@@ -96,6 +96,8 @@ impl Export {
         if !EXTENSIONS.contains(&extension.as_str()) {
             return Err(unknown("extension for a drawing", &extension, EXTENSIONS));
         }
+        let destination = Destination::File(self.output.clone());
+        destination.check([&self.input])?;
         let mut reader = Reader::open(&self.input)?;
         let mut artist = Artist::new(Styles::for_file(&self.input, reader.model()));
         let (chosen, damage) = self.choose(&mut reader)?;
@@ -111,7 +113,7 @@ impl Export {
         let bytes = self
             .render(&extension, &chosen, &mut artist)
             .map_err(|cause| Error::writing(self.output.display(), &cause))?;
-        write_whole(&Destination::File(self.output.clone()), bytes)?;
+        write_whole(&destination, bytes)?;
         let warnings = artist
             .styles
             .warning

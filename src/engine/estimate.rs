@@ -2,15 +2,18 @@
 
 use std::time::{Duration, Instant};
 
-use super::sample::{Dice, Sample};
+use super::sample::{Breadth, Dice, Sample, Stop};
 use super::sequence::{Block, Sequencer};
 use super::work::{Pace, Source};
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::topology::Unit;
 
 const SAMPLING_TIME: Duration = Duration::from_millis(2000);
 const TIMING_TIME: Duration = Duration::from_millis(600);
-const FEWEST_SAMPLES: usize = 8;
+/// Samples are made broader until one takes this long.
+const SAMPLE_TIME: Duration = Duration::from_millis(100);
+/// So many equal samples show that the whole tree fits into one.
+const EQUAL_SAMPLES: usize = 8;
 /// How far the speed of a few units is trusted to be that of the run.
 const TIMING_ERROR: f64 = 0.2;
 const SIZE_ERROR: f64 = 0.05;
@@ -19,7 +22,7 @@ const SIZE_ERROR: f64 = 0.05;
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Uncertain {
-    /// The expected value.
+    /// The expected value. Infinite if the search is too large to sample.
     pub value: f64,
     /// The lower end of the range.
     pub low: f64,
@@ -28,6 +31,8 @@ pub struct Uncertain {
 }
 
 impl Uncertain {
+    const UNKNOWN: Self = Self { value: f64::INFINITY, low: 0.0, high: f64::INFINITY };
+
     fn mean(samples: &[f64]) -> Self {
         let count = samples.len() as f64;
         let value = samples.iter().sum::<f64>() / count;
@@ -64,19 +69,31 @@ impl Source<'_> {
     pub(crate) fn estimate(
         self,
         block_graphs: usize,
+        cancel: Stop,
         mut format: impl FnMut(Block) -> Result<usize>,
     ) -> Result<Estimate> {
         let (began, mut dice) = (Instant::now(), Dice(1));
         let (mut graphs, mut steps, mut places) = (Vec::new(), Vec::new(), Vec::new());
-        while graphs.len() < FEWEST_SAMPLES || began.elapsed() < SAMPLING_TIME {
-            let sample = Sample::take(self.plan, 48, &mut dice)?;
+        let stop = || cancel() || began.elapsed() > SAMPLING_TIME;
+        let mut next = Sample::broadest(self.plan, SAMPLE_TIME, &mut dice, &stop);
+        let is_narrow = !matches!(next, Ok((_, Breadth::FULL)));
+        while let Ok((sample, breadth)) = next {
             graphs.push(sample.graphs);
             steps.push(sample.steps(self.steps_for_graph()));
             places.extend(dice.thin(sample.visited, 64));
-            // Samples only repeat when the whole tree fits into one.
-            if steps.len() >= FEWEST_SAMPLES && steps.iter().all(|&other| other == steps[0]) {
-                break;
-            }
+            next = if steps.len() >= EQUAL_SAMPLES && steps.iter().all(|&it| it == steps[0]) {
+                Err(Error::cancelled())
+            } else {
+                Sample::take(self.plan, breadth, &mut dice, &stop).map(|sample| (sample, breadth))
+            };
+        }
+        if cancel() {
+            return Err(Error::cancelled());
+        } else if let Some(failure) = next.err().filter(|it| it.kind() != ErrorKind::Cancelled) {
+            return Err(failure);
+        } else if graphs.len() < 2 || (is_narrow && graphs.iter().all(|&found| found == 0.0)) {
+            let unknown = Uncertain::UNKNOWN;
+            return Ok(Estimate { graphs: unknown, bytes: unknown, cpu_seconds: unknown });
         }
         let (graphs, steps) = (Uncertain::mean(&graphs), Uncertain::mean(&steps));
 

@@ -4,15 +4,14 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use rayon::prelude::*;
-
 use super::board::Snapshot;
-use super::pool::{Collector, Ending, Request, Status, thread_pool};
+use super::counter_terms::{self, Settled, Watcher};
+use super::pool::{Collector, Ending, Request, Status};
 use super::sequence::{Block, Decoder};
 use super::tally::Tally;
 use super::work::{Pass, Predicate, Source, run_blobs};
-use crate::diagram::{BlobGraphs, CounterTermSearch, Graph, Plan};
-use crate::error::{Error, ErrorKind, Result};
+use crate::diagram::{BlobGraphs, Graph, Plan};
+use crate::error::{Error, Result};
 use crate::limits;
 use crate::process::{Process, Setup, Switch};
 use crate::verify::{self, Verification};
@@ -59,21 +58,22 @@ impl<'a> Generator<'a> {
 
     /// As [`Generator::new`], for this many workers. The graphs and their order are the same.
     pub fn with_threads(process: &Process, threads: usize) -> Result<Self> {
+        Self::watched(process, threads, &mut Settled::new(), &mut |_, _| ControlFlow::Continue(()))
+    }
+
+    pub(crate) fn watched(
+        process: &Process,
+        threads: usize,
+        settled: &mut Settled,
+        watch: Watcher,
+    ) -> Result<Self> {
         check_threads(threads)?;
         let bare = Setup::new(process.clone(), process.loops()?.unwrap_or(0), Vec::new());
         // The plan without counter terms is made first, so that its errors come at once.
         let mut plan = Plan::new(bare.clone())?;
         if process.get(Switch::CounterTerms) && bare.loops > 0 && process.impossibility().is_none()
         {
-            let search = CounterTermSearch::new(&bare)?;
-            let orders = || {
-                search
-                    .candidates
-                    .par_iter()
-                    .map(|candidate| search.orders(candidate))
-                    .collect::<Result<_>>()
-            };
-            let extra = search.counter_terms(thread_pool(threads)?.install(orders)?);
+            let extra = counter_terms::find(&bare, threads, settled, watch)?;
             plan = Plan::new(Setup { extra, ..bare })?;
         }
         Ok(Self { plan, threads, keep: None, cancel: Arc::default() })
@@ -84,7 +84,7 @@ impl<'a> Generator<'a> {
         Self { keep: Some(Box::new(keep)), ..self }
     }
 
-    /// Once `flag` is set, from any thread, a run ends with [`ErrorKind::Cancelled`].
+    /// Once `flag` is set, from any thread, a run ends with [`ErrorKind::Cancelled`](crate::ErrorKind).
     pub fn cancel_on(self, flag: Arc<AtomicBool>) -> Self {
         Self { cancel: flag, ..self }
     }
@@ -108,7 +108,7 @@ impl<'a> Generator<'a> {
     /// Compares the sum of 1/|Sfactor| over the kept graphs with the sum rule for all graphs. It is
     /// an error if the options have no sum rule.
     pub fn verify(&self) -> Result<Verification> {
-        let expected = verify::sum_rule(&self.plan.setup)?;
+        let expected = verify::sum_rule(&self.plan.setup, &self.cancel)?;
         let tally = self.run(Pass { sums_factors: true, ..Pass::default() }, &mut |_| {
             ControlFlow::Continue(())
         })?;
@@ -138,7 +138,7 @@ impl<'a> Generator<'a> {
         match ending {
             Ending::Finished(tally) => Ok(tally),
             Ending::Broken => Ok(Tally::default()),
-            Ending::Saved => Err(cancelled()),
+            Ending::Saved => Err(Error::cancelled()),
         }
     }
 }
@@ -151,10 +151,6 @@ pub(crate) fn check_threads(threads: usize) -> Result<()> {
         )));
     }
     Ok(())
-}
-
-fn cancelled() -> Error {
-    Error::new(ErrorKind::Cancelled, "the run was cancelled")
 }
 
 struct Callback<'a> {
@@ -176,7 +172,7 @@ impl Collector for Callback<'_> {
         let flow = self.decoder.for_each(self.setup, &block, |graph| {
             if is_cancelled() { ControlFlow::Break(()) } else { (self.visit)(graph) }
         });
-        if is_cancelled() { Err(cancelled()) } else { Ok(flow) }
+        if is_cancelled() { Err(Error::cancelled()) } else { Ok(flow) }
     }
 
     fn tick(&mut self, _: Status) -> Request {

@@ -7,6 +7,7 @@
 
 mod board;
 mod chunk;
+mod counter_terms;
 mod estimate;
 mod generator;
 mod pool;
@@ -19,11 +20,12 @@ mod work;
 
 pub(crate) use board::Snapshot;
 pub(crate) use chunk::Run;
+pub(crate) use counter_terms::Settled;
 pub use estimate::{Estimate, Uncertain};
 pub(crate) use generator::check_threads;
 pub use generator::{Generator, default_threads};
 pub(crate) use pool::{Collector, Ending, Request, Status};
-pub(crate) use sample::{choose_share, total_steps};
+pub(crate) use sample::{Extent, choose_share};
 pub(crate) use sequence::{Block, Decoder};
 pub use tally::Statistics;
 pub(crate) use tally::Tally;

@@ -15,7 +15,7 @@ use crate::error::{Error, Result};
 use crate::topology::Unit;
 
 /// How often the collector looks at the clock and at cancellation.
-const TICK: Duration = Duration::from_millis(50);
+pub(super) const TICK: Duration = Duration::from_millis(50);
 
 /// How far a run has come, in search order.
 #[derive(Clone, Copy)]

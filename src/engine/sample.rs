@@ -4,15 +4,32 @@
 //! bias, and with the same seed they are the same on every machine.
 
 use std::rc::Rc;
+use std::time::{Duration, Instant};
 
 use super::work::Source;
 use crate::diagram::{Needs, Plan, Walker};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::topology::bits::mix;
 use crate::topology::{Cursor, Path, Share};
 
-/// Each census is sampled apart, since their subtrees differ too much; of more, some are drawn.
-const MOST_CENSUSES: usize = 48;
+/// How much of the tree one sample looks at.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Breadth {
+    /// Each census is sampled apart, since their subtrees differ too much; of more, some are drawn.
+    censuses: usize,
+    /// The nodes that are visited for each census and height.
+    width: usize,
+}
+
+impl Breadth {
+    const LEAST: Self = Self { censuses: 3, width: 3 };
+    pub const FULL: Self = Self { censuses: 48, width: 48 };
+    /// This decides the shards' cuts, so it is part of the search order.
+    const FOR_SHARDS: Self = Self { censuses: 48, width: 12 };
+}
+
+/// Says whether to give up.
+pub(crate) type Stop<'a> = &'a dyn Fn() -> bool;
 
 /// A node of the search tree, and how many like it it stands for.
 #[derive(Clone)]
@@ -65,10 +82,34 @@ pub(super) struct Sample {
 }
 
 impl Sample {
-    /// `width` nodes are visited for each census and height.
-    pub fn take(plan: &Plan, width: usize, dice: &mut Dice) -> Result<Self> {
+    /// Takes ever broader samples until one has lasted for `enough`, and returns the last.
+    pub fn broadest(
+        plan: &Plan,
+        enough: Duration,
+        dice: &mut Dice,
+        stop: Stop,
+    ) -> Result<(Self, Breadth)> {
+        let (mut breadth, mut best) = (Breadth::LEAST, None);
+        loop {
+            let began = Instant::now();
+            let sample = match Self::take(plan, breadth, dice, stop) {
+                Ok(sample) => sample,
+                Err(failure) => return best.filter(|_| stop()).ok_or(failure),
+            };
+            if breadth == Breadth::FULL || began.elapsed() > enough {
+                return Ok((sample, breadth));
+            }
+            best = Some((sample, breadth));
+            breadth = Breadth { censuses: 2 * breadth.censuses, width: 2 * breadth.width };
+        }
+    }
+
+    pub fn take(plan: &Plan, breadth: Breadth, dice: &mut Dice, stop: Stop) -> Result<Self> {
         let (mut walker, mut sample) = (Walker::new(plan, Needs::default()), Self::default());
         let mut visit = |path: Path, weight: f64| -> Result<(Vec<Probe>, f64, f64)> {
+            if stop() {
+                return Err(Error::cancelled());
+            }
             let mut cursor = Cursor::listing(path.clone());
             let graphs = walker.run(&mut cursor, None)?.graphs;
             let parent = Rc::new(path);
@@ -80,12 +121,12 @@ impl Sample {
             });
             Ok((children.collect(), weight * graphs as f64, weight * cursor.steps() as f64))
         };
-        for census in dice.thin(visit(Path::new(), 1.0)?.0, MOST_CENSUSES) {
+        for census in dice.thin(visit(Path::new(), 1.0)?.0, breadth.censuses) {
             let mut strata = vec![Vec::new(); census.height as usize];
             sample.steps.resize(sample.steps.len().max(strata.len() + 1), 0.0);
             strata.push(vec![census]);
             while let Some(stratum) = strata.pop() {
-                for probe in dice.thin(stratum, width) {
+                for probe in dice.thin(stratum, breadth.width) {
                     let (children, graphs, steps) = visit(probe.path(), probe.weight)?;
                     children
                         .into_iter()
@@ -104,21 +145,32 @@ impl Sample {
     }
 }
 
-/// The steps that a run will take, for its progress.
-pub(crate) fn total_steps(source: &Source, seed: u64) -> Result<f64> {
-    let steps =
-        Sample::take(source.plan, 64, &mut Dice(mix(seed)))?.steps(source.steps_for_graph());
-    Ok(steps / source.share.map_or(1.0, |share| share.count().into()))
+/// What a run, or one shard of it, is expected to go through.
+#[derive(Clone, Copy)]
+pub(crate) struct Extent {
+    pub steps: f64,
+    pub graphs: f64,
+}
+
+impl Extent {
+    pub fn sample(source: &Source, seed: u64, enough: Duration, stop: Stop) -> Result<Self> {
+        let (sample, _) = Sample::broadest(source.plan, enough, &mut Dice(mix(seed)), stop)?;
+        let shards = source.share.map_or(1.0, |share| share.count().into());
+        Ok(Self {
+            steps: sample.steps(source.steps_for_graph()) / shards,
+            graphs: sample.graphs / shards,
+        })
+    }
 }
 
 /// The share of shard `index`, from 0. Each cut is as low as a little repeated work allows.
-pub(crate) fn choose_share(plan: &Plan, index: u32, shards: u32) -> Result<Share> {
+pub(crate) fn choose_share(plan: &Plan, index: u32, shards: u32, stop: Stop) -> Result<Share> {
     /// The work that all shards together repeat, against that of the whole search.
     const REPEATED: f64 = 0.03;
     /// More cells than this gives would only make parts larger.
     const STEPS_FOR_SHARD: f64 = 500_000.0;
     const NEGLIGIBLE_STEPS: f64 = 50_000.0;
-    let sample = Sample::take(plan, 12, &mut Dice(0))?;
+    let sample = Sample::take(plan, Breadth::FOR_SHARDS, &mut Dice(0), stop)?;
     Ok(Share::new(index, shards, |repeaters, cuts| {
         let affordable =
             sample.steps(0) * REPEATED / (cuts as f64 * f64::from(repeaters)).max(12.0);

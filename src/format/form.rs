@@ -24,6 +24,9 @@ const FUNCTIONS: [&str; 9] = [
     "floop",
 ];
 
+/// What format 2 writes for a zero momentum, since a vector wildcard does not match the number 0.
+const ZERO_VECTOR: &str = "p0";
+
 /// The model's names, made legal and distinct.
 pub(super) struct Form {
     particles: Vec<String>,
@@ -31,6 +34,7 @@ pub(super) struct Form {
     vertices: FxHashMap<String, String>,
     /// Each symbol, with the name that it stands for.
     symbols: Vec<(String, String)>,
+    version: u32,
 }
 
 /// Whether a name is like `p1`, `k1` or `P1G1`, which the file needs for itself.
@@ -58,7 +62,7 @@ fn legal(name: &str) -> String {
 }
 
 impl Form {
-    pub fn new(setups: &[&Setup]) -> Self {
+    pub fn new(setups: &[&Setup], version: u32) -> Self {
         let model = setups[0].model();
         let mut taken: FxHashSet<String> =
             FUNCTIONS.into_iter().chain([UNASSIGNED, "blob"]).map(str::to_owned).collect();
@@ -82,7 +86,7 @@ impl Form {
         for vertex in model.vertices() {
             vertices.entry(vertex.name.clone()).or_insert_with(|| declare(&vertex.name));
         }
-        Self { particles, couplings, vertices, symbols }
+        Self { particles, couplings, vertices, symbols, version }
     }
 
     fn vertex_piece(&self, vertex: &Vertex) -> Piece<48> {
@@ -111,8 +115,10 @@ impl Document for Form {
         let externals =
             setups.iter().map(|setup| setup.process.request.externals.len()).max().unwrap_or(0);
         let loops = setups.iter().map(|setup| setup.loops).max().unwrap_or(0);
-        let vectors = (1..=externals.max(1))
-            .map(|index| format!("p{index}"))
+        let vectors = (self.version > 1)
+            .then(|| ZERO_VECTOR.to_owned())
+            .into_iter()
+            .chain((1..=externals.max(1)).map(|index| format!("p{index}")))
             .chain((1..=loops).map(|index| format!("k{index}")));
         let mut body = format!(
             "Vectors {};\nCFunctions {};\nSymbols {UNASSIGNED},blob;\n",
@@ -126,7 +132,8 @@ impl Document for Form {
             writeln!(body, "* {symbol} is {}", comment(name)).ok();
         }
         format!(
-            "* feyngrc graphs, format 1, model {}\n{}",
+            "* feyngrc graphs, format {}, model {}\n{}",
+            self.version,
             comment(setups[0].model().name()),
             fold("declarations", &body)
         )
@@ -258,13 +265,17 @@ impl Printer for FormPrinter<'_> {
 impl FormPrinter<'_> {
     fn cut_momenta(&mut self, shape: &Shape, page: &mut Page) {
         let momenta = shape.momenta();
+        let zero = if self.form.version > 1 { ZERO_VECTOR } else { "0" };
         self.momenta.cut(page, 2 * shape.lines, |pen, end| {
             let momentum =
                 if end % 2 == 0 { momenta[end / 2].reversed() } else { momenta[end / 2] };
             pen.label(&self.indices, end);
             pen.text(",");
             pen.momentum(&self.terms, &momentum);
-            if momentum.is_zero() { pen.text("0)") } else { pen.text(")") }
+            if momentum.is_zero() {
+                pen.text(zero);
+            }
+            pen.text(")");
         });
     }
 

@@ -6,7 +6,7 @@ use super::text::{Labels, Page, Pen, Piece, Stencils, Terms, VertexPieces, joine
 use super::{Document, Printer};
 use crate::diagram::{Diagram, End, FermionLines, Graph, Shape};
 use crate::limits;
-use crate::model::{Model, Particle, Vertex};
+use crate::model::{Model, Particle, Vertex, pairs_in_listed_order};
 use crate::process::{Setup, Side};
 
 const FORMAT_VERSION: u32 = 1;
@@ -101,7 +101,8 @@ fn vertex_piece(model: &Model, vertex: &Vertex) -> Piece<128> {
     let orders = model.couplings().iter().zip(&vertex.orders).filter(|(_, order)| **order != 0);
     let orders = joined(orders.map(|(name, order)| format!("{}:{order}", quoted(name))), ",");
     let particles = joined(model.legs(vertex).map(|particle| quoted(particle.name())), ",");
-    let pairs = if vertex.pairs.len() > 1 {
+    let is_implied = vertex.pairs == pairs_in_listed_order(&vertex.legs, model.particles());
+    let pairs = if vertex.pairs.len() > 1 || !is_implied {
         format!(r#""pairs":{},"#, json!(vertex.pairs))
     } else {
         String::new()

@@ -31,14 +31,17 @@ pub enum Format {
     Form,
     /// Graphviz.
     Dot,
+    /// As [`Format::Form`], with the vector `p0` for a zero momentum.
+    Form2,
 }
 
 /// Each format with its name, which is also its first extension, and its other extensions.
-const FORMATS: [(Format, &[&str]); 4] = [
+const FORMATS: [(Format, &[&str]); 5] = [
     (Format::Grf, &["grf"]),
     (Format::Jsonl, &["jsonl", "ndjson", "json"]),
     (Format::Form, &["form", "frm", "h"]),
     (Format::Dot, &["dot", "gv"]),
+    (Format::Form2, &["form2"]),
 ];
 
 impl Format {
@@ -49,13 +52,23 @@ impl Format {
 
     /// The format that a file's extension names, looking past `.gz` or `.zst`.
     pub fn of_path(path: &Path) -> Option<Self> {
+        let extension = Self::ending(path)?;
+        let found = FORMATS.iter().find(|(_, extensions)| extensions.contains(&extension.as_str()));
+        found.map(|&(format, _)| format)
+    }
+
+    /// The note for a file whose extension names no format.
+    pub(crate) fn unknown_ending(path: &Path) -> Option<String> {
+        let ending = Self::ending(path).filter(|_| Self::of_path(path).is_none())?;
+        Some(format!(
+            "`.{ending}` names no format, so the output is a .grf; --format chooses another"
+        ))
+    }
+
+    fn ending(path: &Path) -> Option<String> {
         let last = path.extension()?.to_ascii_lowercase();
         let plain = if last == "gz" || last == "zst" { Path::new(path.file_stem()?) } else { path };
-        let extension = plain.extension()?.to_str()?.to_lowercase();
-        FORMATS
-            .iter()
-            .find(|(_, extensions)| extensions.contains(&extension.as_str()))
-            .map(|&(format, _)| format)
+        Some(plain.extension()?.to_str()?.to_lowercase())
     }
 
     /// Enough graphs for about a megabyte. Each block is one compressed frame, so this is part of
@@ -63,7 +76,7 @@ impl Format {
     pub(crate) fn block_graphs(self) -> usize {
         match self {
             Self::Grf => 1024,
-            Self::Form | Self::Dot => 512,
+            Self::Form | Self::Form2 | Self::Dot => 512,
             Self::Jsonl => 320,
         }
     }
@@ -72,7 +85,8 @@ impl Format {
         match self {
             Self::Grf => Box::new(grf::Grf),
             Self::Jsonl => Box::new(jsonl::Jsonl),
-            Self::Form => Box::new(form::Form::new(setups)),
+            Self::Form => Box::new(form::Form::new(setups, 1)),
+            Self::Form2 => Box::new(form::Form::new(setups, 2)),
             Self::Dot => Box::new(dot::Dot),
         }
     }

@@ -2,6 +2,7 @@
 
 use std::io;
 use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::compression::{Compression, Compressor};
 use super::part;
@@ -98,7 +99,7 @@ impl Encoding {
 
 /// What a run does besides writing: progress, checkpoints and interruption.
 pub(super) trait Supervisor {
-    fn tick(&mut self, status: Status) -> Request;
+    fn tick(&mut self, status: Status, sink: Option<&Sink>) -> Request;
 
     fn save(&mut self, _snapshot: Snapshot, _sink: Option<&mut Sink>) -> Result<()> {
         Ok(())
@@ -106,7 +107,7 @@ pub(super) trait Supervisor {
 }
 
 impl<F: FnMut(Status) -> Request> Supervisor for F {
-    fn tick(&mut self, status: Status) -> Request {
+    fn tick(&mut self, status: Status, _: Option<&Sink>) -> Request {
         self(status)
     }
 }
@@ -129,7 +130,7 @@ impl Collector for Output<'_> {
     }
 
     fn tick(&mut self, status: Status) -> Request {
-        self.supervisor.tick(status)
+        self.supervisor.tick(status, self.sink.as_deref())
     }
 
     fn save(&mut self, snapshot: Snapshot) -> Result<()> {
@@ -141,6 +142,7 @@ pub(super) struct Assembly<'a> {
     pub encoding: &'a Encoding,
     pub sink: Option<Sink>,
     pub threads: usize,
+    pub interrupt: &'a AtomicBool,
 }
 
 impl Assembly<'_> {
@@ -185,14 +187,22 @@ impl Assembly<'_> {
                     Pass { records: true, ..Pass::default() },
                 );
                 let formatter = || encoding.formatter(number, &blobs.setup);
-                let _: Ending = run_blobs(
+                let interrupt = self.interrupt;
+                let mut tick = |_| match interrupt.load(Ordering::Relaxed) {
+                    true => Request::SaveAndStop,
+                    false => Request::Continue,
+                };
+                let ending = run_blobs(
                     threads,
                     &blobs,
                     &tally.skeletons,
                     pass,
                     formatter,
-                    &mut self.output(&mut |_| Request::Continue),
+                    &mut self.output(&mut tick),
                 )?;
+                if !matches!(ending, Ending::Finished(_)) {
+                    return Err(Error::cancelled());
+                }
             }
         }
         self.put(|document| document.end_process(tally.graphs), |_, _| part::end_process(&tally))?;

@@ -1,13 +1,15 @@
 //! Checkpoint files: a line with the format version, a line with a checksum, and a line of JSON.
 
-use std::fs;
+use std::fs::{self, File};
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::destination::with_suffix;
 use super::identity::Identity;
-use super::sink::Mark;
+use super::sink::{Mark, rename_durably};
 use crate::engine::{Snapshot, Tally};
 use crate::error::{Error, Result};
 
@@ -25,6 +27,26 @@ pub(super) struct Checkpoint {
     pub written: Mark,
 }
 
+impl Checkpoint {
+    /// That of a run which has not begun.
+    pub fn new(identity: Identity, shard: Option<u32>) -> Self {
+        Self {
+            identity,
+            shard,
+            finished: Vec::new(),
+            current: Snapshot::default(),
+            written: Mark::default(),
+        }
+    }
+
+    /// What the run that saved this had, and the other has not.
+    pub fn difference(&self, other: &Self) -> Option<&'static str> {
+        let shard = (self.shard != other.shard).then_some("another shard");
+        self.identity.difference(&other.identity).or(shard)
+    }
+}
+
+#[derive(Clone)]
 pub(super) struct CheckpointFile(pub PathBuf);
 
 /// Checks the first line of a checkpoint or a part, and returns why it is not what it should be.
@@ -43,12 +65,13 @@ pub(super) fn version_fault(line: &[u8], magic: &str, version: u32) -> Option<St
 
 impl CheckpointFile {
     pub fn refusal(&self, reason: &str) -> Error {
-        Error::input(format!("cannot resume: the checkpoint {} {reason}", self.0.display()))
-            .with_help("run without --resume to start afresh")
+        Error::input(format!("cannot resume: the checkpoint {} {reason}", self.0.display())).with_help(
+            "it is kept: repeat the command that made it, or choose another output; a run without --resume would discard it",
+        )
     }
 
-    /// `None` if there is no checkpoint.
-    pub fn load(&self, identity: &Identity, shard: Option<u32>) -> Result<Option<Checkpoint>> {
+    /// `None` if there is no such file.
+    pub fn load<T: DeserializeOwned>(&self) -> Result<Option<T>> {
         let bytes = match fs::read(&self.0) {
             Err(cause) if cause.kind() == io::ErrorKind::NotFound => return Ok(None),
             other => other.map_err(|cause| Error::reading(self.0.display(), &cause))?,
@@ -59,36 +82,39 @@ impl CheckpointFile {
             return Err(self.refusal(&fault));
         }
         let intact = Some(body).filter(|body| checksum == checksum_line(body).as_bytes());
-        let checkpoint: Checkpoint = intact
-            .and_then(|body| serde_json::from_slice(body).ok())
-            .ok_or_else(|| self.refusal("is damaged"))?;
-        match identity
-            .difference(&checkpoint.identity)
-            .or((checkpoint.shard != shard).then_some("another shard"))
-        {
-            Some(difference) => Err(self.refusal(&format!("is from a run with {difference}"))),
-            None => Ok(Some(checkpoint)),
-        }
+        let contents = intact.and_then(|body| serde_json::from_slice(body).ok());
+        contents.map(Some).ok_or_else(|| self.refusal("is damaged"))
     }
 
-    /// Replaces the earlier checkpoint only once this one is whole.
-    pub fn save(&self, checkpoint: &Checkpoint) -> Result<()> {
+    /// The name is fixed, so that a later run finds what a killed one left.
+    fn draft(&self) -> PathBuf {
+        with_suffix(&self.0, ".new")
+    }
+
+    /// Replaces the earlier file only once this one is whole.
+    pub fn save(&self, contents: &impl Serialize) -> Result<()> {
         let write = || -> io::Result<()> {
-            let body = serde_json::to_vec(checkpoint)?;
-            let folder =
-                self.0.parent().filter(|folder| folder != &Path::new("")).unwrap_or(Path::new("."));
-            let mut file =
-                tempfile::Builder::new().prefix(".grc-checkpoint").tempfile_in(folder)?;
+            let body = serde_json::to_vec(contents)?;
+            self.remove_draft();
+            let mut file = File::create_new(self.draft())?;
             write!(file, "{MAGIC} {VERSION}\n{}\n", checksum_line(&body))?;
             file.write_all(&body)?;
-            file.as_file().sync_data()?;
-            file.persist(&self.0).map(drop).map_err(io::Error::from)
+            file.sync_data()?;
+            rename_durably(&self.draft(), &self.0)
         };
-        write().map_err(|cause| Error::writing(self.0.display(), &cause))
+        write().map_err(|cause| {
+            self.remove_draft();
+            Error::writing(self.0.display(), &cause)
+        })
+    }
+
+    pub fn remove_draft(&self) {
+        fs::remove_file(self.draft()).ok();
     }
 
     /// Returns whether there was one.
     pub fn remove(&self) -> bool {
+        self.remove_draft();
         fs::remove_file(&self.0).is_ok()
     }
 }

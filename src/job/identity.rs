@@ -5,7 +5,8 @@ use sha2::{Digest, Sha256};
 
 use super::compression::Compression;
 use crate::format::Format;
-use crate::process::Setup;
+use crate::model::Model;
+use crate::process::Process;
 
 /// Names the order in which the search finds graphs, and how it deals them to shards. Checkpoints
 /// and parts name places in that order, so a release that changes it must still offer this one.
@@ -14,7 +15,7 @@ pub(super) const SEARCH_ORDER: u32 = 1;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Identity {
     pub search_order: u32,
-    model: String,
+    pub model: String,
     reactions: String,
     options: String,
     /// `None` when graphs are only counted.
@@ -23,6 +24,9 @@ pub(super) struct Identity {
     pub verify: bool,
     /// The number of shards, and each process's cuts.
     pub shards: Option<(u32, Vec<u32>)>,
+    /// False in the files of release 0.1.0, where `model` also depends on the model's name.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub by_contents: bool,
 }
 
 pub(super) fn digest(value: &impl Serialize) -> String {
@@ -30,35 +34,40 @@ pub(super) fn digest(value: &impl Serialize) -> String {
     hash[..12].iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
+/// Of what decides the graphs, so that every path to one model gives the same.
+pub(super) fn model_digest(model: &Model) -> String {
+    digest(&(model.couplings(), model.particles(), model.vertices()))
+}
+
 impl Identity {
+    /// Without the shards, whose cuts are known later. There must be a process.
     pub fn new(
-        setups: &[&Setup],
+        processes: &[Process],
         format: Option<Format>,
         compression: Compression,
         verify: bool,
-        shards: Option<(u32, Vec<u32>)>,
     ) -> Self {
-        let each = |text: fn(&Setup) -> String| {
-            digest(&setups.iter().map(|setup| text(setup)).collect::<Vec<_>>())
-        };
+        let each =
+            |text: fn(&Process) -> String| digest(&processes.iter().map(text).collect::<Vec<_>>());
         Self {
             search_order: SEARCH_ORDER,
-            model: digest(setups[0].model()),
-            reactions: each(|setup| {
-                format!(
-                    "{} {:?}",
-                    setup.process,
-                    setup.process.order_statements(setup.model().couplings())
-                ) + &setup.loops.to_string()
+            model: model_digest(processes[0].model()),
+            reactions: each(|process| {
+                let orders = process.order_statements(process.model().couplings());
+                format!("{process} {orders:?}{}", process.loops().ok().flatten().unwrap_or(0))
             }),
-            options: each(|setup| {
-                format!("{} {}", setup.process.options(), setup.process.request.assigned)
-            }),
+            options: each(|process| format!("{} {}", process.options(), process.request.assigned)),
             format,
             compression,
             verify,
-            shards,
+            shards: None,
+            by_contents: true,
         }
+    }
+
+    /// As release 0.1.0 stated it.
+    pub fn first_released(self, model: &Model) -> Self {
+        Self { model: digest(model), by_contents: false, ..self }
     }
 
     /// What the other run had that this one has not.

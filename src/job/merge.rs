@@ -6,9 +6,11 @@ use std::path::PathBuf;
 
 use super::assembly::{Assembly, Encoding};
 use super::compression::Compression;
+use super::destination::Destination;
+use super::first_release;
 use super::part::{Header, PartReader};
 use super::report::{Event, Progress, Report};
-use super::sink::{Destination, Sink};
+use super::sink::Sink;
 use crate::engine::{
     Done, Ending, Request, Status, Tally, check_threads, default_threads, run_stream,
 };
@@ -45,7 +47,10 @@ impl Merge {
     pub fn run(&self, mut observer: impl FnMut(Event)) -> Result<Vec<Report>> {
         check_threads(self.threads)?;
         let (mut readers, header) = self.open()?;
-        let identity = header.identity.clone();
+        let (identity, never) = (header.identity.clone(), false.into());
+        if let Some(fault) = header.known_fault() {
+            observer(Event::Warning(&first_release::warning("this merge", &fault)));
+        }
         let setups = header.into_setups();
         let setups: Vec<&Setup> = setups.iter().collect();
         let path = self.output.as_ref().and_then(Destination::path);
@@ -53,9 +58,12 @@ impl Merge {
             .format
             .map(|recorded| self.format.or(path.and_then(Format::of_path)).unwrap_or(recorded));
         let default = |format: Format| Destination::File(format!("out.{}", format.name()).into());
-        let sink = format
-            .map(|format| Sink::open(self.output.as_ref().unwrap_or(&default(format))))
-            .transpose()?;
+        let mut sink = None;
+        if let Some(format) = format {
+            let destination = self.output.clone().unwrap_or(default(format));
+            destination.check(&self.parts)?;
+            sink = Some(Sink::open(&destination)?);
+        }
         if sink.is_none() && path.is_some() {
             observer(Event::Note("these parts hold only counts, so no file is written"));
         }
@@ -65,7 +73,8 @@ impl Merge {
             &setups,
             false,
         );
-        let mut assembly = Assembly { encoding: &encoding, sink, threads: self.threads };
+        let mut assembly =
+            Assembly { encoding: &encoding, sink, threads: self.threads, interrupt: &never };
         assembly.begin(&setups)?;
         let mut reports = Vec::new();
         for (number, setup) in (1..).zip(&setups) {
@@ -105,29 +114,32 @@ impl Merge {
                 number,
                 setup,
                 &tally,
-                identity.verify.then(|| verify::sum_rule(setup)).transpose()?,
+                identity.verify.then(|| verify::sum_rule(setup, &never)).transpose()?,
             );
             observer(Event::Finished(&report));
             report.check()?;
             reports.push(report);
         }
-        assembly.end(&reports)?.map(Sink::finish).transpose()?;
+        if let Some(sink) = assembly.end(&reports)? {
+            sink.finish()?;
+        }
         Ok(reports)
     }
 
     /// Opens the parts, which must be each shard of one run once.
     fn open(&self) -> Result<(Vec<PartReader>, Header)> {
-        let output = self.output.as_ref().and_then(|output| output.path()?.canonicalize().ok());
-        let (mut opened, mut model_header) = (Vec::new(), None);
+        let (mut opened, mut first, mut fault) = (Vec::new(), None::<Header>, None);
         for path in &self.parts {
             let (reader, header) = PartReader::open(path)?;
-            if output.is_some() && path.canonicalize().ok() == output {
-                return Err(reader.fault("is also the output, which would replace it"));
+            opened.push((header.shard, header.identity_by_contents(), reader));
+            fault = fault.or(header.known_fault());
+            // Shards may name one model in several ways, and the order of the parts must not matter.
+            let rank = |header: &Header| (!header.identity.by_contents, header.shard);
+            if first.as_ref().is_none_or(|first| rank(&header) < rank(first)) {
+                first = Some(header);
             }
-            opened.push((header.shard, header.identity.clone(), reader));
-            model_header.get_or_insert(header);
         }
-        let header = model_header.ok_or_else(|| Error::input("there are no parts to merge"))?;
+        let header = first.ok_or_else(|| Error::input("there are no parts to merge"))?;
         // Of two neighbours that agree, neither is the stranger.
         let agreeing = opened.windows(2).position(|pair| pair[0].1 == pair[1].1).unwrap_or(0);
         let (_, usual, witness) = &opened[agreeing];
@@ -135,10 +147,16 @@ impl Merge {
             .iter()
             .find_map(|(_, identity, reader)| Some((usual.difference(identity)?, reader)))
         {
-            return Err(stranger.fault(&format!(
+            let error = stranger.fault(&format!(
                 "is foreign: it is from a run with {difference} than {}",
                 witness.path.display()
-            )));
+            ));
+            return Err(match fault.filter(|_| header.identity.by_contents) {
+                Some(fault) => {
+                    error.with_help(format!("old and new results are never mixed; {fault}"))
+                }
+                None => error,
+            });
         }
         let count = usual.shards.as_ref().map_or(0, |(count, _)| *count);
         opened.sort_by_key(|(shard, ..)| *shard);

@@ -3,19 +3,23 @@
 mod assembly;
 mod checkpoint;
 mod compression;
+mod destination;
+mod first_release;
+mod forecast;
 mod identity;
 mod merge;
 mod monitor;
 mod part;
+mod preparation;
 mod report;
 mod run;
 mod shard;
 mod sink;
 
+pub use destination::Destination;
 pub use merge::Merge;
 pub use report::{Event, Progress, Report};
 pub use run::Job;
 pub use shard::Shard;
-pub use sink::Destination;
 pub(crate) use sink::write_whole;
 pub(crate) use {assembly::Encoding, compression::Compression};

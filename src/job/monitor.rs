@@ -5,9 +5,10 @@ use std::time::{Duration, Instant};
 
 use super::assembly::Supervisor;
 use super::checkpoint::{Checkpoint, CheckpointFile};
+use super::forecast::Forecast;
 use super::report::{Event, Progress};
 use super::sink::Sink;
-use crate::engine::{Request, Snapshot, Source, Status, total_steps};
+use crate::engine::{Extent, Request, Snapshot, Status};
 use crate::error::Result;
 
 pub(super) struct Monitor<'a> {
@@ -19,39 +20,43 @@ pub(super) struct Monitor<'a> {
     pub checkpoint: Checkpoint,
     pub interval: Duration,
     pub last_saved: Instant,
-    pub gauge: Option<Gauge<'a>>,
+    pub forecast: &'a Forecast,
+    /// The bytes written and the status when the search was first seen. `None` before that.
+    pub start: Option<(u64, Status)>,
+    pub has_warned_of_space: bool,
 }
 
-/// Estimates the share of the work that is done, from samples taken at ever longer intervals.
-pub(super) struct Gauge<'a> {
-    source: Source<'a>,
-    began: Instant,
-    delay: Duration,
-    samples: Vec<f64>,
-}
-
-impl<'a> Gauge<'a> {
-    pub fn new(source: Source<'a>, delay: Duration) -> Self {
-        Self { source, began: Instant::now(), delay, samples: Vec::new() }
-    }
-
-    fn fraction(&mut self, steps: u64) -> Option<f64> {
-        let taken = self.samples.len() as u32;
-        if self.began.elapsed() > self.delay.saturating_add(Duration::from_secs(10) * taken * taken)
-        {
-            self.samples.push(total_steps(&self.source, taken.into()).ok()?);
+impl Monitor<'_> {
+    fn check_space(&mut self, status: Status, extent: Option<Extent>, sink: &Sink) -> Option<()> {
+        let (first_length, first) = *self.start.get_or_insert((sink.mark().length, status));
+        let (extent, bytes) = (extent?, (sink.mark().length - first_length) as f64);
+        // A narrow sample of a huge search may meet no graph, but it always counts steps.
+        let (done, left) = if extent.graphs > 0.0 {
+            (status.graphs - first.graphs, extent.graphs - status.graphs as f64)
+        } else {
+            (status.steps - first.steps, extent.steps - status.steps as f64)
+        };
+        let (needed, free) = (bytes / done.max(1) as f64 * left, sink.free_space()? as f64);
+        if needed > free {
+            self.has_warned_of_space = true;
+            (self.observer)(Event::Warning(&format!(
+                "the output is expected to need {needed:.1e} more bytes, but only {free:.1e} are free; the run can be resumed if the disk fills"
+            )));
         }
-        let total = self.samples.iter().sum::<f64>() / self.samples.len() as f64;
-        (total > 0.0).then(|| (steps as f64 / total).min(0.99))
+        Some(())
     }
 }
 
 impl Supervisor for Monitor<'_> {
-    fn tick(&mut self, status: Status) -> Request {
+    fn tick(&mut self, status: Status, sink: Option<&Sink>) -> Request {
         if self.interrupt.load(Ordering::Relaxed) {
             return Request::SaveAndStop;
         }
-        let fraction = self.gauge.as_mut().and_then(|gauge| gauge.fraction(status.steps));
+        let extent = self.forecast.extent();
+        if let Some(sink) = sink.filter(|_| !self.has_warned_of_space) {
+            self.check_space(status, extent, sink);
+        }
+        let fraction = extent.map(|extent| (status.steps as f64 / extent.steps).min(0.99));
         (self.observer)(Event::Progress(Progress { graphs: status.graphs, fraction }));
         if self.file.is_some() && self.last_saved.elapsed() >= self.interval {
             Request::Save

@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 
 use super::checkpoint::version_fault;
 use super::compression::{Compression, Compressor};
-use super::identity::Identity;
+use super::identity::{Identity, model_digest};
 use super::sink::measure;
 use crate::engine::{Block, Run, Statistics, Tally};
 use crate::error::{Error, Result};
@@ -32,7 +32,7 @@ pub(super) struct Header {
     pub identity: Identity,
     /// Counted from 1.
     pub shard: u32,
-    model: Model,
+    pub model: Model,
     processes: Vec<StoredSetup>,
 }
 
@@ -56,6 +56,18 @@ impl Header {
             model: setups[0].model().clone(),
             processes: setups.iter().map(store).collect(),
         }
+    }
+
+    /// The identity, which for a part of release 0.1.0 no longer depends on the model's name.
+    pub fn identity_by_contents(&self) -> Identity {
+        let mut identity = self.identity.clone();
+        (identity.model, identity.by_contents) = (model_digest(&self.model), true);
+        identity
+    }
+
+    /// What is wrong with its graphs, if release 0.1.0 made them.
+    pub fn known_fault(&self) -> Option<String> {
+        if self.identity.by_contents { None } else { self.model.first_release_fault() }
     }
 
     pub fn into_setups(self) -> Vec<Setup> {

@@ -42,4 +42,6 @@ pub enum Event<'a> {
     Finished(&'a Report),
     /// Something that the user should know.
     Note(&'a str),
+    /// Something that the user must know, however quiet the run is.
+    Warning(&'a str),
 }

@@ -7,50 +7,8 @@ use std::path::{Path, PathBuf};
 use crc32fast::Hasher;
 use serde::{Deserialize, Serialize};
 
+use super::destination::{Destination, folder_of, with_suffix};
 use crate::error::{Error, Result};
-
-/// Where a run writes.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Destination {
-    /// Standard output.
-    Stdout,
-    /// A file, a device or a named pipe.
-    File(PathBuf),
-}
-
-impl Destination {
-    /// The destination that a command line names: `-` is standard output.
-    pub fn from_argument(path: impl Into<PathBuf>) -> Self {
-        let path = path.into();
-        if path == Path::new("-") { Self::Stdout } else { Self::File(path) }
-    }
-
-    pub(crate) fn path(&self) -> Option<&Path> {
-        if let Self::File(path) = self { Some(path) } else { None }
-    }
-
-    /// The path, if it is or will be an ordinary file. A link is followed, so that it stays a link.
-    pub(super) fn regular_file(&self) -> Option<PathBuf> {
-        let path = self.path()?;
-        let is_descriptor = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"]
-            .iter()
-            .any(|special| path.starts_with(special));
-        if is_descriptor || fs::metadata(path).is_ok_and(|found| !found.is_file()) {
-            return None;
-        }
-        let linked = fs::read_link(path)
-            .ok()
-            .map(|target| fs::canonicalize(path).unwrap_or_else(|_| path.with_file_name(target)));
-        Some(linked.unwrap_or_else(|| path.to_owned()))
-    }
-}
-
-pub(super) fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
-    let mut name = path.as_os_str().to_owned();
-    name.push(suffix);
-    name.into()
-}
 
 /// Bytes that a worker has made ready, with their checksum if the sink keeps one.
 pub(crate) struct Parcel {
@@ -112,10 +70,10 @@ impl Sink {
                     path,
                 }
             }
-            (None, Some(path)) => Target::Stream(Box::new(
+            (None, Some(path)) if !destination.is_stdout() => Target::Stream(Box::new(
                 File::options().append(true).open(path).map_err(unwritable)?,
             )),
-            (None, None) => Target::Stream(Box::new(io::stdout())),
+            (None, _) => Target::Stream(Box::new(io::stdout())),
         };
         Ok(Self { target, name, length: 0, checksum: Hasher::new(), is_precious: false })
     }
@@ -165,6 +123,16 @@ impl Sink {
         Mark { length: self.length, checksum: self.checksum.clone().finalize() }
     }
 
+    /// The bytes that the file system has left for this file.
+    pub(super) fn free_space(&self) -> Option<u64> {
+        #[cfg(unix)]
+        if let Target::Staged { file, .. } = &self.target {
+            let found = rustix::fs::fstatvfs(file).ok().filter(|found| found.f_blocks > 0)?;
+            return Some(found.f_bavail.saturating_mul(found.f_frsize));
+        }
+        None
+    }
+
     /// Returns once everything written is on the disk.
     pub(super) fn sync(&mut self) -> Result<()> {
         let synced = match &mut self.target {
@@ -181,7 +149,7 @@ impl Sink {
             if let Ok(earlier) = fs::metadata(path) {
                 file.set_permissions(earlier.permissions()).ok();
             }
-            fs::rename(partial, path).map_err(|cause| self.failed(&cause))?;
+            rename_durably(partial, path).map_err(|cause| self.failed(&cause))?;
         }
         self.is_precious = true;
         Ok(())
@@ -193,6 +161,17 @@ impl Drop for Sink {
         if let (Target::Staged { partial, .. }, false) = (&self.target, self.is_precious) {
             fs::remove_file(partial).ok();
         }
+    }
+}
+
+/// Returns once the new name is on the disk.
+pub(super) fn rename_durably(from: &Path, to: &Path) -> io::Result<()> {
+    use io::ErrorKind::{InvalidInput, Unsupported};
+    fs::rename(from, to)?;
+    // A folder may be writable and not readable, and some file systems cannot sync one.
+    match File::open(folder_of(to)).map(|folder| folder.sync_all()) {
+        Ok(Err(cause)) if !matches!(cause.kind(), InvalidInput | Unsupported) => Err(cause),
+        _ => Ok(()),
     }
 }
 

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use num_traits::Zero;
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
 use super::names::Names;
-use super::{Charge, Contents, Model, Particle, ParticleId, ParticleKind, Vertex};
-use crate::error::{Error, Result};
+use super::vertex::neighbouring_pairs;
+use super::{Charge, Contents, Model, Origin, Particle, ParticleId, ParticleKind, Reading, Vertex};
+use crate::error::{Error, Place, Result};
 use crate::limits;
 use crate::syntax::Source;
 use crate::syntax::statements::is_word;
@@ -18,9 +19,11 @@ const MOST_WARNINGS: usize = 20;
 #[derive(Default)]
 pub(super) struct Builder {
     pub contents: Contents,
+    pub reading: Reading,
     names: Names,
-    /// The first vertex with each set of legs, orders and pairing.
-    signatures: FxHashMap<Signature, usize>,
+    signatures: FxHashSet<Signature>,
+    /// The first vertex that repeats an earlier one, and how many do.
+    repeats: Option<(Place, usize)>,
     unshown_warnings: usize,
 }
 
@@ -63,9 +66,14 @@ pub(super) fn check_room(what: &str, count: usize, limit: usize) -> Result<()> {
 }
 
 impl Builder {
-    pub fn new(name: &str) -> Self {
+    pub fn new(name: &str, origin: Origin, reading: Reading) -> Self {
         Self {
-            contents: Contents { name: name.to_owned(), ..Contents::default() },
+            contents: Contents {
+                name: name.to_owned(),
+                origin: Some(origin),
+                ..Contents::default()
+            },
+            reading,
             ..Self::default()
         }
     }
@@ -199,46 +207,27 @@ impl Builder {
         if name.len() > limits::NAME_BYTES {
             check_name("vertex", &name)?;
         }
-        Ok(Vertex::new(name, legs, orders, loops, particles))
+        let mut vertex = Vertex::new(name, legs, orders, loops, particles);
+        if self.reading == Reading::FirstRelease {
+            vertex.pairs = neighbouring_pairs(&vertex.legs, particles);
+        }
+        Ok(vertex)
     }
 
-    pub fn add_vertex(&mut self, vertex: Vertex, source: &Source, at: &str) -> Result<()> {
-        check_room("vertices", self.contents.vertices.len(), limits::VERTICES)
-            .map_err(|error| source.locate(at, error))?;
-        let index = self.contents.vertices.len();
-        if *self.signatures.entry(signature(&vertex)).or_insert(index) != index
-            && vertex.family.is_none()
-        {
-            self.warn(|| {
-                source.error(
-                    at,
-                    "this vertex repeats an earlier one, so each graph that has it comes out twice",
-                )
-            });
-        }
+    pub fn push_vertex(&mut self, vertex: Vertex) -> Result<()> {
+        let count = self.contents.vertices.len();
+        check_room("vertices", count, limits::VERTICES)?;
+        check_room("vertices times couplings", count * vertex.orders.len(), limits::ORDERS)?;
         self.contents.vertices.push(vertex);
         Ok(())
     }
 
-    /// As `add_vertex`, but a repeat joins the earlier vertex if the two have the same sign rule.
-    pub fn add_merged_vertex(&mut self, vertex: Vertex, source: &Source, at: &str) -> Result<()> {
-        let Contents { particles, vertices, .. } = &mut self.contents;
-        let has_majorana = vertex
-            .legs
-            .iter()
-            .any(|&leg| particles[usize::from(leg)].kind == ParticleKind::Majorana);
-        let order_matters = has_majorana || vertex.pairs.len() > 1;
-        match self.signatures.get(&signature(&vertex)).map(|&index| &mut vertices[index]) {
-            Some(first)
-                if !order_matters || (first.legs == vertex.legs && first.pairs == vertex.pairs) =>
-            {
-                first.name.extend(["+", &vertex.name]);
-                let message = "this vertex repeats the legs and orders of an earlier one; graphs show the two as one, with both names";
-                self.warn(|| source.error(at, message));
-                Ok(())
-            }
-            _ => self.add_vertex(vertex, source, at),
+    /// As `push_vertex`, and notes whether it repeats an earlier one.
+    pub fn add_vertex(&mut self, vertex: Vertex, source: &Source, at: &str) -> Result<()> {
+        if !self.signatures.insert(signature(&vertex)) {
+            self.repeats.get_or_insert_with(|| (source.place(at), 0)).1 += 1;
         }
+        self.push_vertex(vertex).map_err(|error| source.locate(at, error))
     }
 
     pub fn finish(mut self, source: &Source) -> Result<Model> {
@@ -248,8 +237,17 @@ impl Builder {
         if self.contents.vertices.is_empty() {
             self.warn(|| Error::input("the model has no vertices"));
         }
+        if let Some((place, count)) = self.repeats.take() {
+            let more =
+                if count > 1 { format!(", as do {} more", count - 1) } else { String::new() };
+            let message = format!(
+                "this vertex repeats an earlier one{more}, so each graph that has it comes out twice"
+            );
+            self.warn(|| Error::input(message).at(place));
+        }
         if self.unshown_warnings > 0 {
-            let message = format!("{} has {} more warnings", source.name, self.unshown_warnings);
+            let message =
+                format!("{} has {} more warnings", self.contents.name, self.unshown_warnings);
             self.contents.warnings.push(Error::input(message));
         }
         Ok(Model(Arc::new(self.contents)))

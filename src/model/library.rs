@@ -1,8 +1,9 @@
 //! Finds a model by name: on disk, or built into the binary.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::{Model, mdl, qgraf, ufo};
+use super::builder::Builder;
+use super::{Model, Reading, mdl, qgraf, ufo};
 use crate::error::{Error, Result};
 use crate::syntax::{Source, brackets, nearest};
 
@@ -25,7 +26,7 @@ impl Model {
 
     /// Reads the text of a `.mdl` or QGRAF model file.
     pub fn parse(name: &str, text: &str) -> Result<Self> {
-        read(name, &Source::new(name, text))
+        Origin::Text(text.to_owned()).read(name, Reading::Current)
     }
 
     /// The name and a description of each built-in model.
@@ -45,9 +46,9 @@ impl Model {
             for path in [folder.join(path), folder.join(format!("{name}.mdl"))] {
                 // A folder of results named `qcd` must not hide the built-in model.
                 if path.is_dir() && (built_in.is_none() || ufo::is_model(&path)) {
-                    return ufo::read(&name, &path);
+                    return Origin::Folder(path).read(&name, Reading::Current);
                 } else if path.exists() && !path.is_dir() {
-                    return read(&name, &Source::read(&path)?);
+                    return Origin::File(path).read(&name, Reading::Current);
                 }
             }
         }
@@ -56,7 +57,7 @@ impl Model {
         }
         let names = BUILT_IN.map(|(known, _)| known);
         let help = match nearest(stem, names) {
-            Some((_, meant)) => format!("did you mean the built-in model `{meant}`?"),
+            Some(meant) => format!("did you mean the built-in model `{meant}`?"),
             None => format!("the built-in models are {}", names.join(", ")),
         };
         Err(Error::input(format!(
@@ -66,10 +67,48 @@ impl Model {
     }
 }
 
-fn read(name: &str, source: &Source) -> Result<Model> {
-    if brackets::recognised(&source.text) {
-        qgraf::read(name, source)
-    } else {
-        mdl::read(name, source)
+/// Where a model is read from.
+#[derive(Clone)]
+pub(super) enum Origin {
+    Text(String),
+    File(PathBuf),
+    Folder(PathBuf),
+}
+
+impl Origin {
+    pub fn read(self, name: &str, reading: Reading) -> Result<Model> {
+        let mut builder = Builder::new(name, self.clone(), reading);
+        let source = match self {
+            Self::Folder(folder) => return ufo::read(builder, &folder),
+            Self::Text(text) => Source::new(name, &text),
+            Self::File(path) => {
+                let source = Source::read(&path)?;
+                refuse_other_formats(&path, &source)?;
+                builder.contents.files.push(path);
+                source
+            }
+        };
+        if brackets::recognised(&source.text) {
+            qgraf::read(builder, &source)
+        } else {
+            mdl::read(builder, &source)
+        }
     }
+}
+
+/// Says what a file is, if it is one that users mistake for a model.
+fn refuse_other_formats(path: &Path, source: &Source) -> Result<()> {
+    let extension = path.extension().unwrap_or_default();
+    let (what, help) = if source.text.trim_start_matches(['[', ' ', '\t', '\n']).starts_with('{') {
+        ("is JSON, and JSON models are not read", "give the UFO folder that it was made from")
+    } else if extension == "py" {
+        ("is a Python file", "a UFO model is named by its folder")
+    } else if extension == "fr" {
+        ("is a FeynRules model", "export it with `WriteUFO`, and name that folder")
+    } else if extension == "prc" {
+        ("is a process file, not a model", "name it without --model")
+    } else {
+        return Ok(());
+    };
+    Err(Error::input(format!("{} {what}", source.name)).with_help(help))
 }

@@ -9,7 +9,7 @@ use super::{Attributes, Model, Particle, ParticleKind, attribute};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::syntax::statements::{Statement, Statements, count};
-use crate::syntax::{Source, nearest, unknown};
+use crate::syntax::{Source, nearest, resembling, unknown};
 
 const BLOCK_STARTS: [&str; 3] = ["Particle", "Vertex", "Mend"];
 const PARTICLE_KEYWORDS: [&str; 11] = [
@@ -34,8 +34,8 @@ const KINDS: [(&str, ParticleKind); 5] = [
     ("Ghost", ParticleKind::Ghost),
 ];
 
-pub(super) fn read(name: &str, source: &Source) -> Result<Model> {
-    let mut reader = Reader { source, builder: Builder::new(name), warned: FxHashSet::default() };
+pub(super) fn read(builder: Builder, source: &Source) -> Result<Model> {
+    let mut reader = Reader { source, builder, warned: FxHashSet::default() };
     let mut statements = Statements::new(source);
     loop {
         let Some(found) = statements.read()? else {
@@ -83,7 +83,7 @@ impl Reader<'_> {
                 let warning = source
                     .error(key, format!("the keyword `{key}` is unknown; it is kept but not used"));
                 match nearest(key, known.iter().copied()) {
-                    Some((_, meant)) => warning.with_help(format!("did you mean `{meant}`?")),
+                    Some(meant) => warning.with_help(format!("did you mean `{meant}`?")),
                     None => warning,
                 }
             });
@@ -133,8 +133,8 @@ impl Reader<'_> {
         let given = |keyword: &str| block.iter().find(|statement| statement.is(keyword));
         let required = |keyword: &str| {
             given(keyword).ok_or_else(|| {
-                match nearest(keyword, block.iter().map(|statement| statement.key)) {
-                    Some((_, misspelt)) => {
+                match resembling(keyword, block.iter().map(|statement| statement.key)) {
+                    Some(misspelt) => {
                         source.locate(misspelt, unknown("keyword", misspelt, [keyword]))
                     }
                     None => source.error(name, format!("the particle `{name}` has no `{keyword}`")),
@@ -207,7 +207,7 @@ impl Reader<'_> {
         if let Some(key) = stray_number {
             // A misspelt coupling can leave a total that still fits, as a lower counter term's.
             let couplings = || self.builder.contents.couplings.iter().map(String::as_str);
-            if !fits || total == 0 || nearest(key, couplings()).is_some() {
+            if !fits || total == 0 || resembling(key, couplings()).is_some() {
                 return Err(source.locate(key, unknown("coupling", key, couplings())));
             }
         }

@@ -2,6 +2,7 @@
 
 mod builder;
 mod conservation;
+mod first_release;
 mod library;
 mod mdl;
 mod names;
@@ -11,6 +12,7 @@ mod ufo;
 mod vertex;
 
 use std::fmt;
+use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
@@ -20,9 +22,11 @@ pub(crate) use conservation::{ConservedNumbers, conserved_numbers};
 pub(crate) use particle::{Charge, ParticleId};
 pub use particle::{Particle, ParticleKind};
 pub use vertex::Vertex;
-pub(crate) use vertex::VertexId;
+pub(crate) use vertex::{VertexId, pairs_in_listed_order};
 
 use crate::error::{Error, Result};
+use first_release::Reading;
+use library::Origin;
 use names::Names;
 
 /// A theory: its couplings, particles and vertices. Cloning is cheap.
@@ -44,6 +48,11 @@ struct Contents {
     vertices: Vec<Vertex>,
     #[serde(skip)]
     attributes: Attributes,
+    #[serde(skip)]
+    origin: Option<Origin>,
+    /// The files that were read.
+    #[serde(skip)]
+    files: Vec<PathBuf>,
     #[serde(skip)]
     warnings: Vec<Error>,
     #[serde(skip)]
@@ -102,6 +111,14 @@ impl Model {
     /// The particles that enter one of this model's vertices, in the model's order.
     pub fn legs<'a>(&'a self, vertex: &'a Vertex) -> impl ExactSizeIterator<Item = &'a Particle> {
         vertex.legs.iter().map(|&leg| self.particle_at(leg))
+    }
+
+    pub(crate) fn files(&self) -> &[PathBuf] {
+        &self.0.files
+    }
+
+    pub(crate) fn has_negative_order(&self, coupling: usize) -> bool {
+        self.vertices().iter().any(|vertex| vertex.orders[coupling] < 0)
     }
 
     pub(crate) fn particle_at(&self, id: ParticleId) -> &Particle {

@@ -10,8 +10,7 @@ use crate::syntax::{Source, unknown};
 /// The coupling of a model whose vertices have no numeric property.
 const IMPLIED_COUPLING: &str = "G";
 
-pub(super) fn read(name: &str, source: &Source) -> Result<Model> {
-    let mut builder = Builder::new(name);
+pub(super) fn read(mut builder: Builder, source: &Source) -> Result<Model> {
     let mut vertices = Vec::new();
     for entry in brackets::entries(source) {
         let entry = entry?;

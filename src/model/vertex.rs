@@ -32,7 +32,7 @@ impl Vertex {
         loops: u8,
         particles: &[Particle],
     ) -> Self {
-        let pairs = neighbouring_pairs(&legs, particles);
+        let pairs = pairs_in_listed_order(&legs, particles);
         Self {
             name,
             legs,
@@ -106,8 +106,26 @@ impl Vertex {
     }
 }
 
+/// The pairs of a vertex whose sign is that of its legs as they are listed.
+pub(crate) fn pairs_in_listed_order(legs: &[ParticleId], particles: &[Particle]) -> Vec<[u8; 2]> {
+    let mut pairs = neighbouring_pairs(legs, particles);
+    // Moving the ghosts behind the fermions may be an odd permutation, which one exchange undoes.
+    if is_odd(pairs.as_flattened())
+        && let [_, .., last] = &mut pairs[..]
+    {
+        last.reverse();
+    }
+    pairs
+}
+
+/// Whether sorting the items takes an odd number of exchanges.
+pub(crate) fn is_odd<T: Ord>(items: &[T]) -> bool {
+    let passed = |at: usize| items[..at].iter().filter(|&earlier| *earlier > items[at]).count();
+    (0..items.len()).map(passed).sum::<usize>() % 2 == 1
+}
+
 /// Pairs each anticommuting leg with the next, ghosts apart from fermions where both can be.
-fn neighbouring_pairs(legs: &[ParticleId], particles: &[Particle]) -> Vec<[u8; 2]> {
+pub(super) fn neighbouring_pairs(legs: &[ParticleId], particles: &[Particle]) -> Vec<[u8; 2]> {
     let at = |leg: u8| &particles[usize::from(legs[usize::from(leg)])];
     let is_ghost = |leg: &u8| at(*leg).kind == ParticleKind::Ghost;
     let mut fermions: Vec<u8> =

@@ -2,11 +2,11 @@
 
 use std::str::FromStr;
 
-use super::{Bound, Filter, Process, Side, Switch};
+use super::{Bound, Filter, Process, Side, Switch, grace};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::Model;
-use crate::syntax::statements::{Relation, Statement, count};
+use crate::syntax::statements::{Relation, Statement, count, whole_number};
 use crate::syntax::{Source, unknown};
 
 const KEYWORDS: [&str; 9] = [
@@ -22,7 +22,7 @@ const KEYWORDS: [&str; 9] = [
 ];
 
 /// A coupling's name, and the orders in it that each make a process.
-type OrderList<'a> = (&'a str, Vec<u16>);
+type OrderList<'a> = (&'a str, Vec<i32>);
 
 pub(super) struct Block<'a> {
     pub source: &'a Source,
@@ -32,13 +32,25 @@ pub(super) struct Block<'a> {
 }
 
 impl<'a> Block<'a> {
+    /// Whether the statement is one of later GRACE's. A coupling of the same name goes first.
+    fn is_from_grace(&self, statement: &Statement) -> bool {
+        grace::is_keyword(statement)
+            && !self.model.couplings().iter().any(|name| statement.is(name))
+    }
+
+    /// A note for each statement that has no effect.
+    pub fn notes(&self) -> Result<Vec<Error>> {
+        let passed_over = self.statements.iter().filter(|statement| self.is_from_grace(statement));
+        passed_over.map(|statement| grace::note(self.source, statement)).collect()
+    }
+
     /// The block's processes. It is an error if they are more than `room`.
     pub fn processes(&self, room: usize) -> Result<Vec<Process>> {
         let at_opening = |error| self.source.locate(self.opening, error);
         let (mut process, mut lists) = (self.reaction().map_err(at_opening)?, Vec::new());
         process.request.switches = Switch::ALL.map(Switch::file_default);
         process.origin = Some(self.source.place(self.opening));
-        for statement in self.statements {
+        for statement in self.statements.iter().filter(|it| !self.is_from_grace(it)) {
             let applied = self.apply(statement, &mut process, &mut lists);
             applied.map_err(|error| self.source.locate(statement.key, error))?;
         }
@@ -52,7 +64,8 @@ impl<'a> Block<'a> {
             for process in std::mem::take(&mut processes) {
                 for &order in &orders {
                     let mut process = process.clone();
-                    let bounded = process.bound_order(coupling, Bound::exactly(order));
+                    let bounded =
+                        process.bound_order(coupling, Bound::signed(Some(order), Some(order)));
                     bounded.map_err(|error| self.source.locate(coupling, error))?;
                     processes.push(process);
                 }
@@ -77,7 +90,7 @@ impl<'a> Block<'a> {
     fn check_keyword(&self, statement: &Statement) -> Result<()> {
         let couplings = self.model.couplings().iter().map(String::as_str);
         let known = couplings.chain(Switch::ALL.map(Switch::keyword)).chain(KEYWORDS);
-        if known.clone().any(|keyword| statement.is(keyword)) {
+        if known.clone().any(|keyword| statement.is(keyword)) || grace::is_keyword(statement) {
             return Ok(());
         }
         Err(self.source.locate(statement.key, unknown("option or coupling", statement.key, known)))
@@ -112,14 +125,13 @@ impl<'a> Block<'a> {
             (_, "symmetrize") => process.set_symmetrized(&self.parsed(statement)?),
             (_, "exclude") => process.set_excluded(&self.known(statement.words(source)?)?)?,
             (_, "lines") => {
-                process.bound_lines(&self.known(subjects()?)?, self.bound(statement, "a count")?)?
+                process.bound_lines(&self.known(subjects()?)?, self.bound(statement)?)?
             }
-            (_, "fermionloops") => process.bound_fermion_loops(
-                &self.known(subjects()?)?,
-                self.bound(statement, "a count")?,
-            )?,
+            (_, "fermionloops") => {
+                process.bound_fermion_loops(&self.known(subjects()?)?, self.bound(statement)?)?
+            }
             _ if statement.relation != Relation::Equal && statement.subjects.is_empty() => {
-                process.bound_order(statement.key, self.bound(statement, "an order")?)?
+                process.bound_order(statement.key, self.bound(statement)?)?
             }
             _ => {
                 lists.push((statement.key, self.orders(statement)?));
@@ -151,30 +163,37 @@ impl<'a> Block<'a> {
         Ok(names)
     }
 
-    fn number(&self, word: &str, what: &str) -> Result<u16> {
-        Ok(count(self.source, word, what, limits::PROCESS_ORDER)? as u16)
+    /// The value of a statement that bounds an order or a count.
+    fn number(&self, statement: &Statement, word: &str) -> Result<i32> {
+        let most = limits::PROCESS_ORDER;
+        let (what, least) = match self.model.coupling_index(statement.key) {
+            Ok(coupling) if self.model.has_negative_order(coupling) => ("an order", -most),
+            Ok(_) => ("an order", 0),
+            Err(_) => ("a count", 0),
+        };
+        Ok(whole_number(self.source, word, what, least..=most)? as i32)
     }
 
-    fn bound(&self, statement: &Statement, what: &str) -> Result<Bound> {
+    fn bound(&self, statement: &Statement) -> Result<Bound> {
         let Some(value) = &statement.value else {
             return Err(Error::input(format!(
                 "`{}` needs `=`, `<=` or `>=` and a number",
                 statement.key
             )));
         };
-        let value = self.number(value.word(self.source)?, what)?;
+        let value = Some(self.number(statement, value.word(self.source)?)?);
         Ok(match statement.relation {
-            Relation::Equal => Bound::exactly(value),
-            Relation::AtMost => Bound::at_most(value),
-            Relation::AtLeast => Bound::at_least(value),
+            Relation::Equal => Bound::signed(value, value),
+            Relation::AtMost => Bound::signed(None, value),
+            Relation::AtLeast => Bound::signed(value, None),
         })
     }
 
     /// Highest first, as in the paper's sample.
-    fn orders(&self, statement: &Statement) -> Result<Vec<u16>> {
+    fn orders(&self, statement: &Statement) -> Result<Vec<i32>> {
         let words = statement.words(self.source)?.into_iter();
         let mut orders =
-            words.map(|word| self.number(word, "an order")).collect::<Result<Vec<_>>>()?;
+            words.map(|word| self.number(statement, word)).collect::<Result<Vec<_>>>()?;
         orders.sort_unstable_by(|a, b| b.cmp(a));
         if orders.is_empty() || orders.windows(2).any(|pair| pair[0] == pair[1]) {
             return Err(Error::input(

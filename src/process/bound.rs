@@ -7,26 +7,35 @@ use crate::error::{Error, Result};
 /// The values that an order, or a number of lines or loops, may have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Bound {
-    least: Option<u16>,
-    most: Option<u16>,
+    least: Option<i32>,
+    most: Option<i32>,
 }
+
+/// No sum over a graph comes near this, and twice it does not overflow.
+const FAR: i32 = i32::MAX / 4;
 
 impl Bound {
     pub(crate) const ANY: Self = Self { least: None, most: None };
 
     /// This value alone.
     pub fn exactly(value: u16) -> Self {
-        Self { least: Some(value), most: Some(value) }
+        Self::signed(Some(value.into()), Some(value.into()))
     }
 
     /// This value or less.
     pub fn at_most(value: u16) -> Self {
-        Self { least: None, most: Some(value) }
+        Self::signed(None, Some(value.into()))
     }
 
     /// This value or more.
     pub fn at_least(value: u16) -> Self {
-        Self { least: Some(value), most: None }
+        Self::signed(Some(value.into()), None)
+    }
+
+    /// The values from `least` to `most`, which may be negative. `None` leaves an end open.
+    pub fn signed(least: Option<i32>, most: Option<i32>) -> Self {
+        let near = |end: i32| end.clamp(-FAR, FAR);
+        Self { least: least.map(near), most: most.map(near) }
     }
 
     /// The values within both bounds. It is an error if there are none.
@@ -44,19 +53,24 @@ impl Bound {
     }
 
     pub(crate) fn least(self) -> i32 {
-        self.least.map_or(i32::MIN / 4, i32::from)
+        self.least.unwrap_or(-FAR)
     }
 
     pub(crate) fn most(self) -> i32 {
-        self.most.map_or(i32::MAX / 4, i32::from)
+        self.most.unwrap_or(FAR)
     }
 
-    pub(crate) fn ceiling(self) -> Option<u16> {
+    pub(crate) fn ceiling(self) -> Option<i32> {
         self.most
     }
 
-    pub(crate) fn exact(self) -> Option<u16> {
+    pub(crate) fn exact(self) -> Option<i32> {
         self.least.filter(|_| self.least == self.most)
+    }
+
+    /// Whether an end is below 0.
+    pub(crate) fn is_negative(self) -> bool {
+        self.least.into_iter().chain(self.most).any(|end| end < 0)
     }
 
     pub(crate) fn contains(self, value: i32) -> bool {

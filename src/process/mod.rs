@@ -4,11 +4,14 @@ mod block;
 mod bound;
 mod explain;
 mod filter;
+mod grace;
 mod options;
 mod prc;
 mod reaction;
 mod setup;
 mod statements;
+
+use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
@@ -44,6 +47,8 @@ pub struct Process {
     pub(crate) request: Request,
     /// Where a process file opens it.
     origin: Option<Place>,
+    /// The file that it was read from.
+    pub(crate) file: Option<PathBuf>,
 }
 
 /// Two processes are equal when they ask the same of one [`Model`] value.
@@ -113,7 +118,19 @@ impl Process {
     }
 
     pub(crate) fn with_request(model: &Model, request: Request) -> Self {
-        Self { model: model.clone(), request, origin: None }
+        Self { model: model.clone(), request, origin: None, file: None }
+    }
+
+    /// The same demands of another reading of the model, if that has each bounded coupling.
+    pub(crate) fn in_model(&self, model: &Model) -> Option<Self> {
+        let mut orders = vec![None; model.couplings().len()];
+        for (name, bound) in self.model.couplings().iter().zip(&self.request.orders) {
+            if bound.is_some() {
+                orders[model.couplings().iter().position(|other| other == name)?] = *bound;
+            }
+        }
+        let request = Request { orders, ..self.request.clone() };
+        Some(Self { model: model.clone(), request, ..self.clone() })
     }
 
     /// Points an error about this process to its place in a process file.
@@ -142,7 +159,13 @@ impl Process {
 
     /// Bounds the order in one coupling. Earlier bounds stay, and must not contradict it.
     pub fn bound_order(&mut self, coupling: &str, bound: Bound) -> Result<&mut Self> {
-        let earlier = &mut self.request.orders[self.model.coupling_index(coupling)?];
+        let index = self.model.coupling_index(coupling)?;
+        if bound.is_negative() && !self.model.has_negative_order(index) {
+            return Err(Error::input(format!(
+                "an order cannot be negative: no vertex of the model has a negative one in {coupling}"
+            )));
+        }
+        let earlier = &mut self.request.orders[index];
         *earlier = Some(earlier.unwrap_or(Bound::ANY).and(bound)?);
         Ok(self)
     }
@@ -313,6 +336,9 @@ fn checked_loops(loops: i64) -> Result<u32> {
 }
 
 fn narrow(bounds: &mut Vec<ParticleBound>, particles: Vec<ParticleId>, bound: Bound) -> Result<()> {
+    if bound.is_negative() {
+        return Err(Error::input("a count cannot be negative"));
+    }
     match bounds.iter_mut().find(|earlier| earlier.particles == particles) {
         Some(earlier) => earlier.bound = earlier.bound.and(bound)?,
         None => bounds.push(ParticleBound { particles, bound }),

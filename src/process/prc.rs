@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::Process;
 use super::block::Block;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::Model;
 use crate::syntax::statements::Statements;
@@ -18,6 +18,8 @@ pub struct ProcessFile {
     pub model: Model,
     /// One process for each block and each value in its lists of orders.
     pub processes: Vec<Process>,
+    /// The statements that have no effect.
+    pub notes: Vec<Error>,
 }
 
 impl ProcessFile {
@@ -27,7 +29,12 @@ impl ProcessFile {
     /// Reads a file. Its model is looked for beside it, unless `model` replaces it.
     pub fn read(path: impl AsRef<Path>, model: Option<Model>) -> Result<Self> {
         let path = path.as_ref();
-        Self::from_source(&Source::read(path)?, path.parent().unwrap_or(Path::new("")), model)
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let mut file = Self::from_source(&Source::read(path)?, folder, model)?;
+        for process in &mut file.processes {
+            process.file = Some(path.to_owned());
+        }
+        Ok(file)
     }
 
     /// Reads the text of a process file. `name` appears in messages.
@@ -37,7 +44,7 @@ impl ProcessFile {
 
     fn from_source(source: &Source, folder: &Path, mut model: Option<Model>) -> Result<Self> {
         let mut statements = Statements::new(source);
-        let (mut named, mut processes) = (None, Vec::new());
+        let (mut named, mut processes, mut notes) = (None, Vec::new(), Vec::new());
         while let Some(found) = statements.read()? {
             if found.is("Model") {
                 let name = found.word(source)?;
@@ -58,6 +65,7 @@ impl ProcessFile {
                 let model = model.as_ref().ok_or_else(missing)?;
                 let block = statements.block(&found, "Pend", &["Process", "Model"])?;
                 let block = Block { source, model, opening: found.key, statements: &block };
+                notes.extend(block.notes()?);
                 processes.extend(block.processes(limits::PROCESSES - processes.len())?);
             } else {
                 return Err(source.locate(
@@ -67,7 +75,7 @@ impl ProcessFile {
             }
         }
         match model.filter(|_| !processes.is_empty()) {
-            Some(model) => Ok(Self { model, processes }),
+            Some(model) => Ok(Self { model, processes, notes }),
             None => Err(source.error(source.end(), "the file has no `Process; ... Pend;` block")),
         }
     }

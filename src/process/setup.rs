@@ -60,14 +60,9 @@ impl Setup {
     /// For each coupling, an order that no vertex or part of a graph can exceed. There is none if
     /// some vertex has a negative order, which could make up for it.
     pub fn order_ceilings(&self) -> Vec<i32> {
-        let never_negative = |coupling: usize| {
-            self.model().vertices().iter().all(|vertex| vertex.orders[coupling] >= 0)
+        let ceiling = |(coupling, bound): (usize, super::Bound)| {
+            bound.ceiling().filter(|_| !self.model().has_negative_order(coupling))
         };
-        let bounds = self.process.order_bounds().enumerate();
-        bounds
-            .map(|(coupling, bound)| {
-                bound.ceiling().filter(|_| never_negative(coupling)).map_or(i32::MAX, i32::from)
-            })
-            .collect()
+        self.process.order_bounds().enumerate().map(|it| ceiling(it).unwrap_or(i32::MAX)).collect()
     }
 }

@@ -1,7 +1,9 @@
 //! Text to syntax trees. Nothing here knows any physics.
 
 pub(crate) mod brackets;
+pub(crate) mod expression;
 mod failure;
+mod foreign;
 pub(crate) mod python;
 mod source;
 pub(crate) mod statements;
@@ -9,4 +11,4 @@ mod suggest;
 pub(crate) mod text;
 
 pub(crate) use source::Source;
-pub(crate) use suggest::{nearest, unknown};
+pub(crate) use suggest::{nearest, resembling, unknown};

@@ -28,32 +28,44 @@ pub(crate) struct Argument<'a> {
     pub value: Expression<'a>,
 }
 
-/// One logical line.
+/// One statement, or the header of a block.
 pub(crate) struct Line<'a> {
     pub text: &'a str,
-    pub indented: bool,
+    /// Greater within a block than at its header, also where both share a line.
+    pub indent: usize,
+    /// The keyword that opens a block. `value` is then what stands before the colon.
+    pub header: Option<&'a str>,
     pub target: Option<&'a str>,
     pub value: Expression<'a>,
 }
 
-/// Hands over each logical line of the file in turn.
+const HEADERS: [&str; 11] =
+    ["if", "elif", "else", "try", "except", "finally", "for", "while", "with", "def", "class"];
+
+/// Hands over each statement of the file in turn.
 pub(crate) fn for_each_line<'a>(
     source: &'a Source,
     mut visit: impl FnMut(Line<'a>) -> Result<()>,
 ) -> Result<()> {
     let text = source.text.as_str();
-    let mut rest = blank(text, true);
-    let mut indented = false;
+    let (mut rest, mut indent) = (blank(text, true), 0);
     while !rest.is_empty() {
         let before = &text[..text.len() - rest.len()];
         let margin = before.trim_end_matches([' ', '\t']);
         if margin.is_empty() || margin.ends_with('\n') {
-            indented = margin.len() < before.len();
+            let advance = |column, letter| column + if letter == '\t' { 8 - column % 8 } else { 1 };
+            indent = before[margin.len()..].chars().fold(0, advance);
         }
-        let (after, target) = keyword(rest, false);
-        let (after, value) = parse_statement(source, after, |input| expression(input, 0))?;
-        visit(Line { text: &rest[..rest.len() - after.len()], indented, target, value })?;
-        rest = blank(after.strip_prefix(';').unwrap_or(after), true);
+        let (after_word, first) = word(rest);
+        let header = Some(first).filter(|first| HEADERS.contains(first));
+        let (after, target, ends) = match (header, keyword(rest, false)) {
+            (Some(_), _) => (blank(after_word, false), None, ['\n', ':']),
+            (None, (after, target)) => (after, target, ['\n', ';']),
+        };
+        let (after, value) = parse_statement(source, after, |input| expression(input, 0, &ends))?;
+        visit(Line { text: &rest[..rest.len() - after.len()], indent, header, target, value })?;
+        indent += usize::from(header.is_some());
+        rest = blank(after.strip_prefix(ends).unwrap_or(after), true);
     }
     Ok(())
 }
@@ -132,7 +144,7 @@ fn items(input: &str, depth: usize) -> Parsed<'_, (Vec<Argument<'_>>, bool)> {
             return fail(input, format!("this bracket has no closing `{close}`"));
         }
         let (after, name) = keyword(rest, true);
-        let (after, value) = expression(after, depth + 1)?;
+        let (after, value) = expression(after, depth + 1, &[',', ':', ')', ']', '}'])?;
         found.push(Argument { name, value });
         comma |= after.starts_with(',');
         rest = blank(after.strip_prefix([',', ':']).unwrap_or(after), true);
@@ -176,8 +188,7 @@ fn operand(input: &str, depth: usize) -> Parsed<'_, Data<'_>> {
 }
 
 /// Everything up to the next separator. Strings that follow each other, or are added, are joined.
-fn expression(input: &str, depth: usize) -> Parsed<'_, Expression<'_>> {
-    let separators: &[char] = if depth > 0 { &[',', ':', ')', ']', '}'] } else { &['\n', ';'] };
+fn expression<'a>(input: &'a str, depth: usize, separators: &[char]) -> Parsed<'a, Expression<'a>> {
     let (mut rest, mut end, mut data) = (input, input, None);
     while !rest.is_empty() && !rest.starts_with(separators) {
         if let (Some(after), Some(Data::Text(_))) = (rest.strip_prefix('+'), &data) {

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use super::text;
+use super::{foreign, text};
 use crate::error::{Error, Place, Result};
 use crate::limits;
 
@@ -35,6 +35,9 @@ impl Source {
             .and_then(text::transcoded)
             .and_then(|file| file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes))
             .map_err(|cause| Error::reading(&name, &cause))?;
+        if let Some(refusal) = foreign::refusal(&name, &bytes) {
+            return Err(refusal);
+        }
         if bytes.len() as u64 > limits::FILE_BYTES {
             let limit = limits::FILE_BYTES >> 20;
             return Err(Error::input(format!("{name} is larger than the limit of {limit} MiB")));

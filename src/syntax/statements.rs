@@ -1,6 +1,7 @@
 //! The `keyword=value;` syntax of `.mdl` and `.prc` files.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 
 use nom::Parser;
 use nom::branch::alt;
@@ -76,7 +77,9 @@ fn list(input: &str, [open, close]: [char; 2], depth: usize) -> Parsed<'_, Optio
         let (after, item) = any_value(rest, depth + 1)?;
         items.push(item);
         rest = blank(after);
-        if !rest.starts_with(close) {
+        // GRACE's own process files part some items by spaces alone.
+        let is_spaced = rest.len() < after.len() && rest.starts_with(is_word_letter);
+        if !rest.starts_with(close) && !is_spaced {
             let what = if close == '}' { "`,` or `}`" } else { "`,` or `]`" };
             rest = blank(expect(rest, what, char(','))?.0);
         }
@@ -235,14 +238,25 @@ impl fmt::Display for Value<'_> {
 
 /// Reads a whole number from 0 to `most`.
 pub(crate) fn count(source: &Source, word: &str, what: &str, most: i64) -> Result<i64> {
+    whole_number(source, word, what, 0..=most)
+}
+
+/// Reads a whole number in a range that begins at 0 or below.
+pub(crate) fn whole_number(
+    source: &Source,
+    word: &str,
+    what: &str,
+    range: RangeInclusive<i64>,
+) -> Result<i64> {
     let digits = word.strip_prefix(['+', '-']).unwrap_or(word);
     let cause = match word.parse::<i64>() {
-        Ok(number) if (0..=most).contains(&number) => return Ok(number),
+        Ok(number) if range.contains(&number) => return Ok(number),
         _ if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) => {
             "must be a whole number".to_owned()
         }
-        _ if word.starts_with('-') => "cannot be negative".to_owned(),
-        _ => format!("is past the limit of {most}"),
+        _ if !word.starts_with('-') => format!("is past the limit of {}", range.end()),
+        _ if *range.start() == 0 => "cannot be negative".to_owned(),
+        _ => format!("is past the limit of {}", range.start()),
     };
     Err(source.error(word, format!("{what} {cause}")))
 }

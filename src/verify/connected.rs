@@ -1,5 +1,7 @@
 //! Connected Green functions, from the Schwinger–Dyson equations.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use rustc_hash::FxHashMap;
 
 use super::series::{Legs, Series, Shared, fraction, inverse_symmetry, joined, splits};
@@ -11,22 +13,32 @@ pub(super) struct Connected<'a> {
     functions: FxHashMap<(Legs, u32), Shared>,
     attachments: FxHashMap<(Legs, Legs, u32), Shared>,
     zero: Shared,
+    /// Once this is set, all that is left counts as zero.
+    cancel: &'a AtomicBool,
 }
 
 impl<'a> Connected<'a> {
-    pub fn new(theory: &'a Theory) -> Self {
+    pub fn new(theory: &'a Theory, cancel: &'a AtomicBool) -> Self {
         Self {
             theory,
             functions: FxHashMap::default(),
             attachments: FxHashMap::default(),
             zero: Shared::default(),
+            cancel,
         }
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.cancel.load(Ordering::Relaxed)
     }
 
     /// The sum over connected graphs that have these distinguishable legs and at least one vertex.
     pub fn function(&mut self, legs: &Legs, loops: u32) -> Shared {
         let theory = self.theory;
-        if legs.len() as u32 + 2 * loops < 3 || !theory.may_join(legs.iter().copied()) {
+        if self.is_cancelled()
+            || legs.len() as u32 + 2 * loops < 3
+            || !theory.may_join(legs.iter().copied())
+        {
             return self.zero.clone();
         }
         let key = (legs.clone(), loops);
@@ -85,6 +97,8 @@ impl<'a> Connected<'a> {
         let key = (free.clone(), outer.clone(), loops);
         if let Some(known) = self.attachments.get(&key) {
             return known.clone();
+        } else if self.is_cancelled() {
+            return self.zero.clone();
         }
         let (mut sum, outer_splits) = (Series::default(), splits(outer));
         for inner in splits(others).iter().filter(|inner| inner.taken.len() as u32 <= loops) {

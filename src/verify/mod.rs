@@ -10,6 +10,7 @@ mod theory;
 mod trees;
 
 use std::fmt;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use num_rational::BigRational;
 
@@ -86,7 +87,7 @@ pub(crate) fn check_sum_rule_exists(setup: &Setup) -> Result<()> {
     Err(Error::input(format!("cannot verify: there is no sum rule with {obstacle}")))
 }
 
-pub(crate) fn sum_rule(setup: &Setup) -> Result<SumRule> {
+pub(crate) fn sum_rule(setup: &Setup, cancel: &AtomicBool) -> Result<SumRule> {
     check_sum_rule_exists(setup)?;
     let Some(loops) = setup.process.loops()? else { return Ok(BigRational::default()) };
     let selection = setup.process.selection()?;
@@ -97,7 +98,11 @@ pub(crate) fn sum_rule(setup: &Setup) -> Result<SumRule> {
         external_self_energies: !selection.bans(Property::ExternalSelfEnergy),
         externals: theory.externals.len(),
     };
-    Ok(theory.within_bounds(&Trees::new(Connected::new(&theory), bridges).total(loops)))
+    let total = Trees::new(Connected::new(&theory, cancel), bridges).total(loops);
+    if cancel.load(Ordering::Relaxed) {
+        return Err(Error::cancelled());
+    }
+    Ok(theory.within_bounds(&total))
 }
 
 #[cfg(test)]
@@ -109,7 +114,7 @@ mod tests {
     fn catches_a_dropped_graph_a_doubled_graph_and_a_wrong_factor() {
         let mut process = Process::parse(&Model::load("qcd").unwrap(), "g -> g").unwrap();
         process.set_loops(1).unwrap().set(Switch::Opi, true);
-        let expected = sum_rule(&Setup::new(process, 1, Vec::new())).unwrap();
+        let expected = sum_rule(&Setup::new(process, 1, Vec::new()), &false.into()).unwrap();
         let passes = |factors: &[[u64; 3]]| Verification::new(expected.clone(), factors).passed();
         // Quark and ghost loops have the factor 1, and the two gluon loops 2.
         assert!(passes(&[[1, 1, 2], [2, 1, 2]]));

@@ -112,6 +112,37 @@ impl Folder {
         std::fs::write(self.path(name), contents).unwrap();
     }
 
+    /// Writes a UFO folder from a short description. A particle is `name/antiname:spin`. A vertex
+    /// is its name, its outgoing particles and its Lorentz structures, and has the order G=1.
+    pub fn write_ufo(&self, folder: &str, particles: &str, vertices: &[(&str, &str, &[&str])]) {
+        let (mut fields, mut rules, mut structures) = (String::new(), String::new(), String::new());
+        for particle in particles.split(' ') {
+            let [name, anti, spin] = particle.split(['/', ':']).collect::<Vec<_>>()[..] else {
+                panic!()
+            };
+            fields += &format!(
+                "{name} = Particle(name='{name}', antiname='{anti}', spin={spin})\n{anti} = {name}.anti()\n"
+            );
+        }
+        for (name, legs, lorentz) in vertices {
+            let (mut listed, mut couplings) = (String::new(), String::new());
+            for (index, structure) in lorentz.iter().enumerate() {
+                structures +=
+                    &format!("{name}_{index} = Lorentz(name='L', structure='{structure}')\n");
+                listed += &format!("L.{name}_{index},");
+                couplings += &format!("(0,{index}):C.G,");
+            }
+            let legs = legs.replace(' ', ", ");
+            rules += &format!(
+                "{name} = Vertex(name='{name}', particles=[{legs}], lorentz=[{listed}], couplings={{{couplings}}})\n"
+            );
+        }
+        self.write(&format!("{folder}/particles.py"), fields);
+        self.write(&format!("{folder}/vertices.py"), rules);
+        self.write(&format!("{folder}/lorentz.py"), structures);
+        self.write(&format!("{folder}/couplings.py"), "G = Coupling(name='G', order={'G':1})\n");
+    }
+
     pub fn bytes(&self, name: &str) -> Vec<u8> {
         std::fs::read(self.path(name)).unwrap_or_else(|cause| panic!("{name}: {cause}"))
     }

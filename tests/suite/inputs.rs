@@ -175,7 +175,7 @@ fn faults_in_a_model_have_a_place_and_a_cause() {
         (MODEL, "{e+, x, s}", "{e-, x, s}", "10:1: this vertex breaks charge"),
         (MODEL, "{e+, x, s}", "{e+, A, s}", "10:1: this vertex has an odd number of fermions"),
         (MODEL, "{e+, x, s}", "{e+, x, ss}", "10:16: unknown particle `ss`"),
-        (MODEL, "{e+, x, s}", "{e+, x s}", "10:15: expected `,` or `}`"),
+        (MODEL, "{e+, x, s}", "{e+, x=s}", "10:14: expected `,` or `}`"),
         (MODEL, "QED=1;", "QDE=1;", "9:38: unknown coupling `QDE` (did you mean `QED`?)"),
         (MODEL, "QED=1;", "QED=-1;", "9:42: an order cannot be negative"),
         (MODEL, "QED=1;", "QED=2;", "9:1: a vertex with 3 legs cannot have total order 2"),

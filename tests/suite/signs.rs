@@ -143,3 +143,22 @@ fn majorana_exchange_graphs_have_opposite_signs() {
     signs.sort();
     assert_eq!(signs, [-1, 1]);
 }
+
+/// Exchanging two neighbouring anticommuting legs of a vertex turns its sign, whatever their types.
+#[test]
+fn ghosts_between_fermions_keep_the_model_s_order() {
+    let sign = |legs: &str, ghost: &str| {
+        let text = format!(
+            "Order=G; Particle=q; Antiparticle=Q; PType=Fermion; Pend; Particle=c; Antiparticle=C; PType={ghost}; Pend; Vertex={{{legs}}}; G=2; Vend; Mend;"
+        );
+        let model = Model::parse("m", &text).unwrap();
+        collect(&block(&model, "Initial={q, c}; Final={q, c}; Loop=0;").unwrap(), |graph| {
+            graph.sfactor()
+        })[0]
+    };
+    for (legs, expected) in
+        [("C Q c q", 1), ("C c Q q", -1), ("Q C c q", -1), ("Q C q c", 1), ("q c C Q", -1)]
+    {
+        assert_eq!([sign(legs, "Ghost"), sign(legs, "Fermion")], [expected; 2], "{legs}");
+    }
+}

@@ -1,26 +1,34 @@
 //! Files that earlier releases stored must open in every later one. Never remake these fixtures:
 //! a new format version gets new ones beside them.
 
+use std::path::Path;
+
 use crate::common::Folder;
 
 const COUNTS: &str = "process 1: 20 graphs\nprocess 2: 2 graphs\nprocess 3: 5649 graphs\n";
 /// The CRC-32 of the `.grf` of `stored.prc` in search order 1.
 const CHECKSUM: u32 = 0x7a6c_8d80;
 
-fn with_fixtures() -> Folder {
-    let folder = Folder::new();
-    for entry in
-        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/suite/fixtures")).unwrap()
-    {
-        let entry = entry.unwrap();
-        folder.write(entry.file_name().to_str().unwrap(), std::fs::read(entry.path()).unwrap());
+/// A copy of some folders of fixtures, the first of which is the working folder.
+fn with_fixtures(folders: &[&str]) -> Folder {
+    let (folder, all) =
+        (Folder::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/suite/fixtures"));
+    let root = all.join(folders[0]);
+    for entry in folders.iter().flat_map(|name| all.join(name).read_dir().unwrap()) {
+        let path = entry.unwrap().path();
+        if path.is_file() {
+            folder.write(
+                path.strip_prefix(&root).unwrap().to_str().unwrap(),
+                std::fs::read(&path).unwrap(),
+            );
+        }
     }
     folder
 }
 
 #[test]
 fn parts_of_format_1_merge_alone_and_with_new_ones() {
-    let folder = with_fixtures();
+    let folder = with_fixtures(&[""]);
     folder.run("grc stored.prc --shard 2/2 -o new.part");
     for second in ["format-1.2.part", "new.part"] {
         assert_eq!(folder.run(&format!("grc merge format-1.1.part {second}")), COUNTS);
@@ -30,7 +38,7 @@ fn parts_of_format_1_merge_alone_and_with_new_ones() {
 
 #[test]
 fn a_checkpoint_of_format_1_resumes() {
-    let folder = with_fixtures();
+    let folder = with_fixtures(&[""]);
     let output = folder.output("grc stored.prc -o format-1.grf.zst --resume");
     assert!(String::from_utf8_lossy(&output.stderr).contains("after 2326 graphs of process 3"));
     assert_eq!(String::from_utf8_lossy(&output.stdout), COUNTS);
@@ -38,4 +46,55 @@ fn a_checkpoint_of_format_1_resumes() {
         crc32fast::hash(&zstd::decode_all(&folder.bytes("format-1.grf.zst")[..]).unwrap()),
         CHECKSUM
     );
+}
+
+/// Runs of release 0.1.0 on models that it misread. The checksums are of its own complete outputs.
+const MISREAD: &[&str] = &["misread", "misread/ufo"];
+
+fn warnings(folder: &Folder, line: &str) -> String {
+    let output = folder.output(line);
+    assert!(output.status.success(), "{output:?}");
+    String::from_utf8(output.stderr).unwrap()
+}
+
+#[test]
+fn a_run_on_a_misread_model_ends_as_it_began_with_a_warning() {
+    let folder = with_fixtures(MISREAD);
+    for (name, checksum, fault) in
+        [("ufo", 0xcb6a_0631, "as incoming"), ("ghosts", 0x2f5e_910c, "ghosts between")]
+    {
+        let run = format!("grc -q {name}.prc -o {name}.jsonl.zst --resume");
+        let written = || {
+            crc32fast::hash(
+                &zstd::decode_all(&folder.bytes(&format!("{name}.jsonl.zst"))[..]).unwrap(),
+            )
+        };
+        assert!(warnings(&folder, &run).contains(fault));
+        assert_eq!(written(), checksum);
+        assert!(!warnings(&folder, &run).contains(fault));
+        assert_ne!(written(), checksum);
+    }
+}
+
+#[test]
+fn a_count_of_the_first_release_resumes_under_another_path() {
+    let folder = with_fixtures(MISREAD);
+    let output =
+        folder.output(r#"grc -c --model ghosts.mdl --process "q c -> q c" --loops 6 --resume"#);
+    assert!(String::from_utf8_lossy(&output.stderr).contains("resuming from grc-count-d51a70"));
+    assert_eq!(output.stdout, b"process 1: 203651 graphs\n");
+}
+
+#[test]
+fn misread_parts_merge_with_a_warning_and_never_with_new_ones() {
+    let folder = with_fixtures(MISREAD);
+    assert!(
+        warnings(&folder, "grc merge -q ufo.1.part ufo.2.part -o a.jsonl").contains("as incoming")
+    );
+    assert_eq!(crc32fast::hash(&folder.bytes("a.jsonl")), 0x5ddc_c492);
+    for shard in [1, 2] {
+        folder.run(&format!("grc small.prc --shard {shard}/2 -o new.{shard}.part"));
+    }
+    folder.fails("grc merge ufo.1.part new.2.part", 2, &["never mixed", "as incoming"]);
+    assert_eq!(warnings(&folder, "grc merge -q new.1.part new.2.part"), "");
 }

@@ -77,12 +77,12 @@ fn vertices_are_split_by_orders_and_by_pairing() {
     let model = Model::load(folder.path("")).unwrap();
     assert_eq!(model.couplings(), ["QED", "NP"]);
     let expected = [
-        "V_1 [1, 0] [[0, 1]]",
-        "V_1 [-1, 2] [[0, 1]]",
-        "V_2 [0, 1] [[0, 1], [2, 3]]",
-        "V_2 [0, 1] [[0, 3], [1, 2]]",
-        "V_3 [0, 1] [[0, 1], [2, 3]]",
-        "V_3 [0, 1] [[0, 3], [1, 2]]",
+        "V_1 [1, 0] [[1, 0]]",
+        "V_1 [-1, 2] [[1, 0]]",
+        "V_2 [0, 1] [[1, 0], [3, 2]]",
+        "V_2 [0, 1] [[3, 0], [1, 2]]",
+        "V_3 [0, 1] [[1, 0], [3, 2]]",
+        "V_3 [0, 1] [[3, 0], [1, 2]]",
         "V_4 [0, 1] []",
     ];
     assert_eq!(summary(&model), expected);

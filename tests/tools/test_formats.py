@@ -6,6 +6,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
+from conftest import ROOT
 
 RUNS = [
     "",
@@ -98,3 +99,21 @@ def test_the_standard_tools_decompress(sh):
     run = 'grc --model qcd --process "g g -> g g" --loops 2'
     sh(f"{run} -o a.grf; {run} -o a.grf.gz; {run} -o a.grf.zst")
     sh("gzip -dc a.grf.gz | cmp - a.grf; zstd -dc a.grf.zst | cmp - a.grf")
+
+
+TADPOLE = 'grc --model qed --process "A -> A" --loops 2'
+
+
+@pytest.mark.parametrize(("name", "unmatched"), [("form", True), ("form2", False)])
+def test_a_vector_wildcard_matches_every_momentum_of_format_2(sh, name, unmatched):
+    sh(f"{TADPOLE} --format {name} -o out.frm")
+    program = "id prop(SA?, SB?, SC?, VP?) = 1; if (count(prop, 1) == 0) Discard;"
+    assert (form(sh, program) != "0") == unmatched
+    assert (",0)" in Path("out.frm").read_text()) == unmatched
+
+
+def test_the_manual_s_example_stops_at_a_factor_without_a_rule(sh):
+    page = (ROOT / "docs/outputs.md").read_text()
+    Path("trace.frm").write_text(re.search(r"(?s)cat > trace.frm <<'EOF'\n(.*?)EOF", page)[1])
+    sh(f"{TADPOLE} --format form2 -o graphs.frm")
+    assert "met no rule" in sh("! form trace.frm")

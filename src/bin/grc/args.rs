@@ -61,7 +61,7 @@ pub struct Output {
     /// Write here; `-` is standard output, and .gz or .zst compresses [default: out.grf]
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
-    /// grf, jsonl, form or dot [default: by the output's extension]
+    /// grf, jsonl, form, form2 or dot [default: by the output's extension]
     #[arg(long)]
     pub format: Option<Format>,
     /// The number of workers [default: all usable cores]

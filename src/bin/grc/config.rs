@@ -6,6 +6,7 @@ use std::time::Duration;
 use feyngrc::{Bound, Destination, Error, Job, Model, Process, ProcessFile, Result, Switch};
 
 use crate::args::{Run, Selection};
+use crate::console::say;
 
 const DEFAULT_FILE: &str = "in.prc";
 
@@ -28,7 +29,13 @@ fn processes(run: &Run) -> Result<Vec<Process>> {
     let model = selection.model.as_ref().map(Model::load).transpose()?;
     let mut processes = match (&selection.process, model) {
         (Some(reaction), Some(model)) => vec![Process::parse(&model, reaction)?],
-        (_, model) => ProcessFile::read(process_file(run)?, model)?.processes,
+        (_, model) => {
+            let file = ProcessFile::read(process_file(run)?, model)?;
+            for note in file.notes.iter().filter(|_| !run.output.quiet) {
+                say(note.report_as_note());
+            }
+            file.processes
+        }
     };
     let before = processes.clone();
     for process in &mut processes {
@@ -125,14 +132,14 @@ fn apply_bounds(selection: &Selection, process: &mut Process) -> Result<()> {
 fn bounds<'a>(flag: &str, texts: &'a [String]) -> Result<Vec<(&'a str, Bound)>> {
     let read = |text: &'a String| {
         let (left, number) = text.rsplit_once('=').unwrap_or(("", text));
-        let Ok(number) = number.trim().parse() else {
-            let expected = "`=`, `<=` or `>=` and a whole number that is not negative";
+        let number @ Some(-65_535..=65_535) = number.trim().parse().ok() else {
+            let expected = "`=`, `<=` or `>=` and a whole number";
             return Err(Error::input(format!("{flag} {text}: expected {expected}")));
         };
         Ok(match (left.strip_suffix('<'), left.strip_suffix('>')) {
-            (Some(subject), _) => (subject.trim(), Bound::at_most(number)),
-            (_, Some(subject)) => (subject.trim(), Bound::at_least(number)),
-            _ => (left.trim(), Bound::exactly(number)),
+            (Some(subject), _) => (subject.trim(), Bound::signed(None, number)),
+            (_, Some(subject)) => (subject.trim(), Bound::signed(number, None)),
+            _ => (left.trim(), Bound::signed(number, number)),
         })
     };
     texts.iter().map(read).collect()

@@ -13,11 +13,16 @@ const BAR_STEPS: u64 = 1000;
 
 /// Prints a line to standard error. If that is closed, there is nobody to tell.
 pub fn say(line: impl std::fmt::Display) {
-    writeln!(io::stderr(), "{line}").ok();
+    writeln!(io::stderr(), "{}", printable(line)).ok();
+}
+
+/// Names come from the input, whose control characters a terminal would obey.
+fn printable(text: impl std::fmt::Display) -> String {
+    text.to_string().replace(|letter: char| letter.is_control() && !"\n\t".contains(letter), "?")
 }
 
 pub fn print(text: impl std::fmt::Display) -> Result<()> {
-    write!(io::stdout(), "{text}")
+    write!(io::stdout(), "{}", printable(text))
         .and_then(|()| io::stdout().flush())
         .map_err(|cause| Error::writing("standard output", &cause))
 }
@@ -77,6 +82,7 @@ impl Console {
                 self.report(report);
             }
             Event::Note(note) if !self.quiet => say(format_args!("note: {note}")),
+            Event::Warning(warning) => say(format_args!("warning: {warning}")),
             _ => {}
         }
     }
@@ -158,6 +164,9 @@ impl Drop for Meter {
 
 /// A number with three significant digits, since an estimate has no more.
 fn rounded(value: f64) -> String {
+    if value >= 1e12 {
+        return format!("{value:.1e}");
+    }
     let unit = 10_f64.powf(value.max(1e-3).log10().floor() - 2.0);
     format!(
         "{:.*}",
@@ -171,10 +180,17 @@ pub fn print_estimates(job: &Job, estimates: &[Estimate]) -> Result<()> {
         format!("({} to {})", text(found.low), text(found.high))
     };
     let whole = |value: f64| if value < 1000.0 { format!("{value:.0}") } else { rounded(value) };
-    let size = |bytes: f64| HumanBytes(bytes as u64).to_string();
+    let size = |bytes: f64| match bytes {
+        ..1e18 => HumanBytes(bytes as u64).to_string(),
+        _ => format!("{bytes:.1e} bytes"),
+    };
     for ((number, process), Estimate { graphs, bytes, cpu_seconds, .. }) in
         (1..).zip(&job.processes).zip(estimates)
     {
+        if graphs.value.is_infinite() {
+            print(format_args!("process {number}: too large to estimate in a few seconds\n"))?;
+            continue;
+        }
         let mut line = format!(
             "process {number}: about {} graphs {}",
             whole(graphs.value),

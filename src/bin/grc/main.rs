@@ -32,7 +32,7 @@ fn generate(run: &Run) -> Result<()> {
     let mut job = config::job(run)?;
     job.processes.first().iter().for_each(|process| warn(process.model()));
     let mut console =
-        Console::new(run.output.quiet, job.destination() == Some(Destination::Stdout));
+        Console::new(run.output.quiet, job.destination().is_some_and(|it| it.is_stdout()));
     if run.estimate {
         (1..)
             .zip(&job.processes)
@@ -83,7 +83,10 @@ fn subcommand(command: Command) -> Result<()> {
             merge.output = output.output.map(Destination::from_argument);
             (merge.format, merge.threads) =
                 (output.format, output.threads.unwrap_or(merge.threads));
-            let mut console = Console::new(output.quiet, merge.output == Some(Destination::Stdout));
+            let mut console = Console::new(
+                output.quiet,
+                merge.output.as_ref().is_some_and(Destination::is_stdout),
+            );
             let outcome = merge.run(|event| console.show(event));
             return console.finish(outcome);
         }

@@ -1,6 +1,8 @@
 //! Reads UFO folders, as data.
 
+mod chains;
 mod objects;
+mod package;
 mod pairing;
 mod particles;
 mod vertices;
@@ -10,23 +12,24 @@ use std::path::Path;
 use super::Model;
 use super::builder::Builder;
 use crate::error::{Error, Result};
-use crate::syntax::Source;
+use package::Package;
 
 pub(super) fn is_model(folder: &Path) -> bool {
     folder.join("particles.py").exists()
 }
 
-pub(super) fn read(name: &str, folder: &Path) -> Result<Model> {
+pub(super) fn read(mut builder: Builder, folder: &Path) -> Result<Model> {
     if !is_model(folder) {
         return Err(Error::input(format!(
             "{} is not a UFO folder: it has no particles.py",
             folder.display()
         )));
     }
-    let mut builder = Builder::new(name);
-    let source = Source::read(&folder.join("particles.py"))?;
-    let particles = particles::read(&mut builder, &source)?;
-    vertices::read(&mut builder, folder, &particles)?;
+    let package = Package::new(folder, builder.reading);
+    let source = package.source("particles.py")?;
+    let particles = particles::read(&mut builder, &package, &source)?;
+    vertices::read(&mut builder, &package, &particles)?;
+    builder.contents.files = package.files();
     warn_of_unread_files(&mut builder, folder);
     builder.finish(&source)
 }

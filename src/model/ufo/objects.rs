@@ -2,8 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
+use super::package::Package;
 use crate::error::{Error, Result};
-use crate::syntax::python::{self, Argument, Data, Expression, Line};
+use crate::syntax::python::{Argument, Data, Expression, Line};
 use crate::syntax::{Source, unknown};
 
 /// A UFO class: its name, and its parameters in the order of positional arguments.
@@ -34,20 +35,21 @@ pub(super) fn unqualified(name: &str) -> &str {
 /// Visits each definition with its variable. Other statements are passed over, unless they make
 /// an object of the class in a way that only Python could follow and `strict` is set.
 pub(super) fn for_each_definition<'a>(
+    package: &Package,
     source: &'a Source,
     class: &'static Class,
     strict: bool,
     mut visit: impl FnMut(Option<&'a str>, Definition<'a>) -> Result<()>,
 ) -> Result<()> {
-    python::for_each_line(source, |Line { text, indented, target, value }| match value.data {
-        Data::Call(at, arguments) if unqualified(at) == class.0 && !(indented && strict) => {
+    package.for_each_statement(source, |Line { text, header, target, value, .. }, is_sure| match value.data {
+        Data::Call(at, arguments) if unqualified(at) == class.0 && header.is_none() && (is_sure || !strict) => {
             visit(target, Definition::Object(Object { source, at, arguments, class }))
         }
-        Data::Call(called, _) if called.ends_with(".anti") && !indented => visit(
+        Data::Call(called, _) if called.ends_with(".anti") && is_sure => visit(
             target,
             Definition::Alias { of: &called[..called.len() - ".anti".len()], anti: true },
         ),
-        Data::Word if target.is_some() && !indented => {
+        Data::Word if target.is_some() && is_sure => {
             visit(target, Definition::Alias { of: value.text, anti: false })
         }
         Data::Text(_) => Ok(()),
@@ -60,7 +62,7 @@ pub(super) fn for_each_definition<'a>(
                     format!("this statement makes or changes a {} by running code", class.0),
                 )
                 .with_help(format!(
-                    "UFO files are not executed: write `name = {}(...)` at the top level",
+                    "UFO files are not executed: `name = {}(...)` must stand at the top level, or under an `if` on constants from the model's own files",
                     class.0
                 )))
         }
@@ -84,9 +86,9 @@ pub(super) struct Objects<'a> {
 }
 
 impl<'a> Objects<'a> {
-    pub fn read(source: &'a Source, class: &'static Class) -> Result<Self> {
+    pub fn read(package: &Package, source: &'a Source, class: &'static Class) -> Result<Self> {
         let (mut all, mut by_variable) = (Vec::new(), FxHashMap::default());
-        for_each_definition(source, class, false, |variable, definition| {
+        for_each_definition(package, source, class, false, |variable, definition| {
             let index = match definition {
                 Definition::Object(object) => {
                     all.push(object);

@@ -1,112 +1,122 @@
-//! Finds which fermion legs a Lorentz structure joins by spinor indices.
+//! The order of a UFO vertex's anticommuting legs, which defines its sign.
+//!
+//! A Lorentz structure multiplies a product of chains ψ̄ Γ ψ and has no Fermi sign of its own: in
+//! FeynRules' four-quark models, the structures (2,1)(4,3) and (2,3)(4,1) have the same coupling.
+
+use std::cell::OnceCell;
 
 use rustc_hash::FxHashMap;
 
-/// The functions whose last two arguments are spinor indices.
-const SPINOR_MATRICES: [&str; 8] =
-    ["Gamma", "Gamma5", "ProjM", "ProjP", "Identity", "Sigma", "C", "PSlash"];
-/// Products of sums are multiplied out, up to this many terms.
-const MOST_TERMS: usize = 100_000;
+use super::chains::{pairings, undirected};
+use super::objects::{Class, Object, Objects, integer};
+use super::package::Package;
+use crate::error::Result;
+use crate::model::builder::Builder;
+use crate::model::{ParticleKind, Reading, Vertex};
+use crate::syntax::Source;
+use crate::syntax::python::{Data, Expression};
 
-/// The spinor matrices of one product, as their two indices.
-type Term = Vec<[i32; 2]>;
+const LORENTZ: Class = Class("Lorentz", &["name", "spins", "structure"]);
 
-/// The pairings of the structure's terms, without repeats. Legs count from 0, and each pair is in
-/// the order of the legs. `None` if a term does not join all of `fermions` in pairs.
-pub(super) fn pairings(structure: &str, fermions: &[u8]) -> Option<Vec<Vec<[u8; 2]>>> {
-    let mut rest = structure;
-    let terms = sum(&mut rest, 0).filter(|_| rest.is_empty())?;
-    let mut found =
-        terms.iter().map(|term| follow_chains(term, fermions)).collect::<Option<Vec<_>>>()?;
-    found.sort_unstable();
-    found.dedup();
-    Some(found)
+pub(super) type Pairing = Vec<[u8; 2]>;
+
+/// `lorentz.py`, which is only opened for a vertex whose fields leave its chains open.
+pub(super) struct Structures<'a> {
+    package: &'a Package<'a>,
+    source: &'a OnceCell<Result<Source>>,
+    objects: Option<Result<Objects<'a>>>,
+    chains: FxHashMap<(usize, Vec<u8>), Vec<Pairing>>,
 }
 
-/// Reads up to a closing bracket. Everything but the spinor matrices counts as a plain factor.
-fn sum(rest: &mut &str, depth: usize) -> Option<Vec<Term>> {
-    let (mut terms, mut product) = (Vec::new(), vec![Term::new()]);
-    let mut after_operand = false;
-    while let Some(first) = rest.chars().next().filter(|&letter| letter != ')') {
-        let length = rest
-            .find(|letter: char| !letter.is_alphanumeric() && !"_.".contains(letter))
-            .unwrap_or(rest.len());
-        let (name, after) = rest.split_at(length);
-        if SPINOR_MATRICES.contains(&name) {
-            let (arguments, after) = after.trim_start().strip_prefix('(')?.split_once(')')?;
-            let mut indices = arguments.rsplit(',').map(|index| index.trim().parse().ok());
-            let matrix = [indices.next()??, indices.next()??];
-            product.iter_mut().for_each(|term| term.push(matrix));
-            *rest = after;
-        } else if first == '(' && depth < crate::limits::NESTING {
-            *rest = &rest[1..];
-            let factor = sum(rest, depth + 1)?;
-            *rest = rest.strip_prefix(')')?;
-            (product.len() * factor.len() <= MOST_TERMS).then_some(())?;
-            product = product
-                .iter()
-                .flat_map(|left| factor.iter().map(move |right| [&left[..], right].concat()))
-                .collect();
-        } else {
-            // The sign in a number such as 1e-3 does not end a term.
-            let in_number = first.is_ascii_digit()
-                && name.ends_with(['e', 'E'])
-                && after.starts_with(['+', '-']);
-            *rest = &rest[(length + usize::from(in_number)).max(first.len_utf8())..];
-            if "+-".contains(first) && after_operand {
-                terms.append(&mut product);
-                product.push(Term::new());
-                (terms.len() <= MOST_TERMS).then_some(())?;
+impl<'a> Structures<'a> {
+    pub fn new(package: &'a Package<'a>, source: &'a OnceCell<Result<Source>>) -> Self {
+        Self { package, source, objects: None, chains: FxHashMap::default() }
+    }
+
+    /// The pairings of the Lorentz structure that the `(colour, lorentz)` key selects.
+    pub fn pairings(
+        &mut self,
+        builder: &mut Builder,
+        object: &Object,
+        key: &Expression,
+        vertex: &Vertex,
+    ) -> Result<Vec<Pairing>> {
+        let particles = &builder.contents.particles;
+        let at = |leg: u8| &particles[usize::from(vertex.legs[usize::from(leg)])];
+        let is_spinor = |leg: &u8| at(*leg).kind != ParticleKind::Ghost;
+        let is_dirac = |[a, b]: [u8; 2]| {
+            at(a).is_antiparticle != at(b).is_antiparticle
+                && [a, b].iter().all(|&leg| at(leg).kind != ParticleKind::Majorana)
+        };
+        let (chains, ghosts): (Pairing, Pairing) =
+            vertex.pairs.iter().partition(|pair| pair.iter().any(is_spinor));
+        let mut spinors: Vec<u8> = chains.iter().flatten().copied().filter(is_spinor).collect();
+        spinors.sort_unstable();
+        let with_ghosts = |chains: &[[u8; 2]]| [chains, &ghosts].concat();
+        if builder.reading == Reading::FirstRelease {
+            if spinors.len() < 4 {
+                return Ok(vec![vertex.pairs.clone()]);
             }
+            let found = self.chains(object, key, spinors)?;
+            return Ok(found.iter().map(|chains| with_ghosts(&undirected(chains))).collect());
         }
-        after_operand =
-            if first.is_whitespace() { after_operand } else { !"+-*/,".contains(first) };
-    }
-    terms.append(&mut product);
-    terms.sort_unstable();
-    terms.dedup();
-    Some(terms)
-}
-
-fn follow_chains(term: &Term, fermions: &[u8]) -> Option<Vec<[u8; 2]>> {
-    let mut neighbours = FxHashMap::<i32, Vec<i32>>::default();
-    for &[a, b] in term {
-        neighbours.entry(a).or_default().push(b);
-        neighbours.entry(b).or_default().push(a);
-    }
-    let mut pairs = Vec::new();
-    for &leg in fermions {
-        let mut index = i32::from(leg) + 1;
-        // Summed indices are negative, so a chain ends at the first positive one.
-        while let Some(next) = neighbours.get_mut(&index).and_then(Vec::pop) {
-            let back = neighbours.get_mut(&next)?;
-            back.swap_remove(back.iter().position(|&other| other == index)?);
-            index = next;
-            if index > 0 {
-                let other =
-                    u8::try_from(index - 1).ok().filter(|other| fermions.contains(other))?;
-                pairs.push([leg, other]);
-                break;
+        let mut doubt = None;
+        let found = match chains[..] {
+            _ if spinors.len() >= 4 => self.chains(object, key, spinors)?,
+            [lone] if spinors.len() == 2 && !is_dirac(lone) => {
+                let usual = vec![[spinors[1], spinors[0]]];
+                self.chains(object, key, spinors).unwrap_or_else(|failure| {
+                    doubt = Some(failure);
+                    vec![usual]
+                })
             }
+            _ => vec![chains],
+        };
+        // A particle and an antiparticle are ψ̄ψ in any case: old models write `Identity(1,2)`.
+        let barred_first = |[a, b]: [u8; 2]| {
+            if is_dirac([a, b]) && at(b).is_antiparticle { [b, a] } else { [a, b] }
+        };
+        let ordered =
+            |chains: &Pairing| with_ghosts(chains).into_iter().map(barred_first).collect();
+        let found = found.iter().map(ordered).collect();
+        if let Some(doubt) = doubt {
+            builder.warn(|| doubt.with_help("the second fermion is taken as the barred one"));
         }
+        Ok(found)
     }
-    let mut joined: Vec<u8> = pairs.iter().flatten().copied().collect();
-    joined.sort_unstable();
-    (joined == fermions).then_some(pairs)
-}
 
-#[cfg(test)]
-mod tests {
-    use super::pairings;
-
-    #[test]
-    fn follows_summed_indices_through_brackets() {
-        let legs = [0, 1, 2, 3];
-        let direct = "Gamma(-1,2,-2)*Gamma(-1,4,-3)*ProjM(-3,3)*ProjM(-2,1)";
-        assert_eq!(pairings(direct, &legs), Some(vec![vec![[0, 1], [2, 3]]]));
-        let both =
-            "-1e-3*(P(-1,1) - P(-1,2))*(ProjM(4,1)*ProjP(2,3) - Identity(2,1)*Identity(4,3))/2.";
-        assert_eq!(pairings(both, &legs), Some(vec![vec![[0, 1], [2, 3]], vec![[0, 3], [1, 2]]]));
-        assert_eq!(pairings("ProjM(2,1)", &legs), None);
+    fn chains(
+        &mut self,
+        object: &Object,
+        key: &Expression,
+        spinors: Vec<u8>,
+    ) -> Result<Vec<Pairing>> {
+        let position = match &key.data {
+            Data::List(indices) => indices.get(1).and_then(integer),
+            _ => None,
+        };
+        let listed = object.list("lorentz")?;
+        let reference = position.and_then(|position| listed.get(usize::try_from(position).ok()?));
+        let reference = reference.ok_or_else(|| {
+            object
+                .source
+                .error(key.text, "this key selects none of the vertex's Lorentz structures")
+        })?;
+        let structures = self.objects.get_or_insert_with(|| {
+            let source = self.source.get_or_init(|| self.package.source("lorentz.py"));
+            Objects::read(self.package, source.as_ref().map_err(Clone::clone)?, &LORENTZ)
+        });
+        let structures = structures.as_ref().map_err(Clone::clone)?;
+        let key = (structures.find(object.source, reference)?, spinors);
+        if let Some(known) = self.chains.get(&key) {
+            return Ok(known.clone());
+        }
+        let structure = &structures.all[key.0];
+        let found = pairings(structure.text("structure")?, &key.1).ok_or_else(|| {
+            let message = "cannot tell which fermions this Lorentz structure pairs";
+            structure.source.error(structure.at, message)
+        })?;
+        self.chains.insert(key, found.clone());
+        Ok(found)
     }
 }

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::objects::{Class, Definition, Object, for_each_definition};
+use super::package::Package;
 use crate::error::Result;
 use crate::model::builder::Builder;
 use crate::model::particle::parse_charge;
@@ -29,11 +30,15 @@ const PARTICLE: Class = Class(
 /// The particle that each Python variable holds.
 pub(super) type Variables<'a> = FxHashMap<&'a str, ParticleId>;
 
-pub(super) fn read<'a>(builder: &mut Builder, source: &'a Source) -> Result<Variables<'a>> {
+pub(super) fn read<'a>(
+    builder: &mut Builder,
+    package: &Package,
+    source: &'a Source,
+) -> Result<Variables<'a>> {
     let mut variables = Variables::default();
     // Some files spell out both members of a pair; the second then only gets its variable.
     let mut awaited = FxHashMap::<(String, String), ParticleId>::default();
-    for_each_definition(source, &PARTICLE, true, |variable, definition| {
+    for_each_definition(package, source, &PARTICLE, true, |variable, definition| {
         let id = match definition {
             Definition::Alias { of, anti: false } => variables.get(of).copied(),
             Definition::Alias { of, anti: true } => {
