@@ -10,11 +10,14 @@ use super::table::{DEAD, State, Table};
 use crate::error::Error;
 use crate::limits;
 use crate::model::{ParticleId, VertexId};
-use crate::topology::bits::{PerNode, bit, members};
+use crate::topology::bits::{PerNode, bit, members, mix};
 use crate::topology::{Census, Cursor, Graph, Symmetry};
 
 /// What setting up a topology costs, in steps of the search for each of its lines.
 const SETUP_STEPS: u64 = 3;
+
+/// More choices of vertices than this are nodes of the search tree, so that a unit can end there.
+const VARIANTS_AT_ONCE: f64 = 256.0;
 
 /// The memory that a worker reuses from topology to topology.
 #[derive(Default)]
@@ -216,17 +219,49 @@ impl<const DENSE: bool> Assignment<'_, '_, '_, DENSE> {
             *slot = variants[0];
             undecided |= u64::from(variants.len() > 1) << node;
         }
-        self.choose_variants(undecided, undecided);
+        let ways: f64 = members(undecided)
+            .map(|node| self.table.vertices(self.state[node]).len() as f64)
+            .product();
+        if ways > VARIANTS_AT_ONCE && self.cursor.is_listing() {
+            self.sample_variants(undecided, ways);
+        } else {
+            self.choose_variants(undecided, undecided, ways);
+        }
     }
 
-    /// Vertices with the same legs differ in their orders or their fermion pairing.
-    fn choose_variants(&mut self, undecided: u64, varied: u64) {
+    /// Vertices with the same legs differ in their orders or their fermion pairing. The `undecided`
+    /// ones can be chosen in so many `ways`.
+    fn choose_variants(&mut self, undecided: u64, varied: u64, ways: f64) {
         let Some(node) = members(undecided).next() else { return self.graph_is_assigned(varied) };
-        for &variant in self.table.vertices(self.state[node]) {
-            let slot = self.slot(node);
+        let (variants, slot) = (self.table.vertices(self.state[node]), self.slot(node));
+        let (undecided, fewer) = (undecided & !bit(node), ways / variants.len() as f64);
+        for &variant in variants {
             self.outlet.vertices[slot] = variant;
-            self.choose_variants(undecided & !bit(node), varied);
+            if ways <= VARIANTS_AT_ONCE {
+                self.choose_variants(undecided, varied, fewer);
+            } else if self.cursor.enter(0) {
+                self.cursor.charge(fewer.min(VARIANTS_AT_ONCE) as u64);
+                self.choose_variants(undecided, varied, fewer);
+                self.cursor.leave();
+            }
         }
+    }
+
+    /// A sample of the search only needs their number, which random choices tell well enough.
+    #[cold]
+    fn sample_variants(&mut self, varied: u64, ways: f64) {
+        let (before, mut draws) = (self.outlet.counts.graphs, 0);
+        for _ in 0..VARIANTS_AT_ONCE as u32 {
+            for node in members(varied) {
+                let (variants, slot) = (self.table.vertices(self.state[node]), self.slot(node));
+                draws += 1;
+                self.outlet.vertices[slot] =
+                    variants[(mix(mix(draws)) % variants.len() as u64) as usize];
+            }
+            self.graph_is_assigned(varied);
+        }
+        let found = (self.outlet.counts.graphs - before) as f64;
+        self.outlet.counts.graphs = before.saturating_add((found * ways / VARIANTS_AT_ONCE) as u64);
     }
 
     #[inline]

@@ -100,7 +100,7 @@ impl Source<'_> {
         // Real units, started where the work lies, give the time of a step and the size of a graph.
         let (began, mut search, mut sequencer) =
             (Instant::now(), self.searcher(), Sequencer::new(block_graphs));
-        sequencer.open.before = (graphs.value / 2.0) as u64;
+        sequencer.open.before = (graphs.value / 2.0).min(1e18) as u64;
         let (mut timed_steps, mut formatted, mut bytes) = (0, 0, 0);
         for turn in 0..places.len() {
             // A stride spreads the first units over all censuses.

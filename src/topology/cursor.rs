@@ -1,7 +1,7 @@
 //! Places in the search tree, and the cursor that confines a search to some of them.
 //!
 //! The tree has a node for each census, each node whose legs are all connected, and each line that
-//! is given a particle. A node's *height* is the number of lines left to connect or assign. Graphs
+//! is given a particle, and also for each vertex where very many could stand. A node's *height* is the number of lines left to connect or assign. Graphs
 //! come out at height 0. Threads, shards, resuming and sampling all steer the one search from here.
 
 use super::share::Share;
@@ -112,6 +112,11 @@ impl Cursor {
     #[inline]
     pub fn is_seeking(&self) -> bool {
         self.phase == Phase::Seeking
+    }
+
+    /// Whether the search is visiting one node alone.
+    pub fn is_listing(&self) -> bool {
+        self.budget.is_none()
     }
 
     /// The path of the current cell, empty without shards.

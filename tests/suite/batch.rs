@@ -235,3 +235,26 @@ fn an_estimate_is_near_the_true_count_and_size() {
         assert!((1.0 / 1.5..1.5).contains(&ratio), "{estimate:?}");
     }
 }
+
+/// Each assignment of particles stands for 12⁴ graphs here, more than fit into one unit of work.
+#[test]
+fn a_model_with_many_vertices_of_equal_legs_is_split_and_estimated() {
+    let folder = Folder::new();
+    folder.write(
+        "m",
+        (0..12).fold("[s, s, +]".to_owned(), |text, index| text + &format!("[s, s, s; g={index}]")),
+    );
+    let run = r#"--model m --process "s -> s" --loops 2 --verify --order "g<=30""#;
+    let counts = folder.run(&format!("grc {run} --threads 1 -o one.grf.zst"));
+    assert_eq!(
+        folder.run(&format!("grc merge {} -o all.grf.zst", run_shards(&folder, run, 3))),
+        counts
+    );
+    assert!(
+        counts.contains("verified") && folder.bytes("one.grf.zst") == folder.bytes("all.grf.zst")
+    );
+    let number =
+        |text: &str, word: usize| text.split(' ').nth(word).unwrap().parse::<f64>().unwrap();
+    let ratio = number(&folder.run(&format!("grc {run} --estimate")), 3) / number(&counts, 2);
+    assert!((0.8..1.25).contains(&ratio), "{ratio}");
+}
