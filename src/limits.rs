@@ -14,7 +14,9 @@ pub(crate) const COUPLINGS: usize = 1000;
 pub(crate) const ORDERS: usize = 64_000_000;
 /// The order of one vertex in one coupling. A sum over `NODES` of them fits an `i16`.
 pub(crate) const VERTEX_ORDER: i64 = 255;
-pub(crate) const PROCESS_ORDER: i64 = 10_000;
+pub(crate) const PROCESS_ORDER: i64 = 100_000_000;
+/// The value of a function of one vertex or line. Twice a sum of them over a graph fits an `i32`.
+pub(crate) const WEIGHT: i32 = 1_000_000;
 pub(crate) const PROCESSES: usize = 10_000;
 pub(crate) const NAME_BYTES: usize = 200;
 pub(crate) const FILE_BYTES: u64 = 64 << 20;

@@ -9,7 +9,7 @@ use crate::engine::simulate::simulate;
 use crate::engine::{Block, Generator, Pass, Source};
 use crate::error::Result;
 use crate::format::{Format, grf};
-use crate::job::{Compression, Encoding};
+use crate::job::{Destination, Encoding, Layout as Writing, Target};
 use crate::process::Process;
 use crate::topology::{
     self, Census, Classes, Cursor, Graph, Symmetry, Twins, Unit, Visitor, Workspace,
@@ -35,7 +35,7 @@ impl TiedGraphs {
         for census in &Generator::new(process)?.plan.censuses {
             topology::search(
                 census,
-                Default::default(),
+                &Default::default(),
                 0,
                 &mut Workspace::default(),
                 &mut cursor,
@@ -67,6 +67,10 @@ impl TiedGraphs {
     }
 }
 
+fn target(format: Format) -> Target {
+    Target { destination: Destination::Stdout, layout: Writing::Format(format) }
+}
+
 /// Runs a process on this thread as if on many.
 pub struct Replay {
     generator: Generator<'static>,
@@ -86,12 +90,11 @@ impl Replay {
     ) -> Result<Simulation> {
         let plan = &self.generator.plan;
         let encoding = Encoding::text(
-            writing.map(|(format, _)| format),
-            Compression::None,
+            writing.map(|(format, _)| target(format)).as_slice(),
             &[&plan.setup],
             true,
-        );
-        let mut format = encoding.formatter(1, &plan.setup);
+        )?;
+        let mut format = encoding.formatter(1, 0, &plan.setup);
         let source = Source {
             plan,
             share: None,
@@ -99,7 +102,7 @@ impl Replay {
         };
         let collect = writing.map_or(Duration::ZERO, |(_, collect)| collect);
         simulate(source, workers, encoding.block_graphs(), collect, |block| {
-            Ok(format(block)?.bytes.len())
+            Ok(format(block)?[0].bytes.len())
         })
     }
 
@@ -127,9 +130,9 @@ impl Blocks<'_> {
     /// Formats them all, and returns the number of bytes.
     pub fn format(&self, format: Format) -> Result<usize> {
         let setup = &*self.0.generator.plan.setup;
-        let encoding = Encoding::text(Some(format), Compression::None, &[setup], false);
-        let mut formatter = encoding.formatter(1, setup);
-        self.1.iter().map(|block| Ok(formatter(block.clone())?.bytes.len())).sum()
+        let encoding = Encoding::text(&[target(format)], &[setup], false)?;
+        let mut formatter = encoding.formatter(1, 0, setup);
+        self.1.iter().map(|block| Ok(formatter(block.clone())?[0].bytes.len())).sum()
     }
 }
 

@@ -1,8 +1,9 @@
 //! Puts particles on the lines of one topology, in every way that the model allows.
 
 use super::automorphisms::Automorphisms;
-use super::budget::{Cost, LANES, at_most, grown};
+use super::budget::{Cost, at_most, grown};
 use super::factor::NodeSymmetry;
+use super::line_counts::CountedSteps;
 use super::outlet::Outlet;
 use super::plan::Plan;
 use super::steps::{Step, mark_tadpole_bridges, plan_steps};
@@ -24,6 +25,7 @@ const VARIANTS_AT_ONCE: f64 = 256.0;
 pub(super) struct Assigner {
     steps: Vec<Step>,
     automorphisms: Automorphisms,
+    counted: CountedSteps,
     /// The state of each kind of the current census before any particle is known.
     roots: PerNode<State>,
 }
@@ -81,6 +83,17 @@ impl Assigner {
         if plan.restricts_tadpoles {
             mark_tadpole_bridges(&outlet.shape, &mut self.steps);
         }
+        let counts_lines = !plan.line_counts.is_empty();
+        if counts_lines
+            && !self.counted.prepare(
+                &plan.line_counts,
+                &outlet.shape,
+                &self.steps,
+                &outlet.particles,
+            )
+        {
+            return;
+        }
         self.automorphisms.prepare(graph, symmetry, &outlet.numbering, &mut self.steps);
         let mut search = Assignment::<DENSE> {
             plan,
@@ -90,8 +103,9 @@ impl Assigner {
             automorphisms: &mut self.automorphisms,
             state,
             cost,
-            budgeted,
-            only_counts: !outlet.inspects && !table.has_variants && plan.quantities.len() <= LANES,
+            budgeted: budgeted || counts_lines,
+            counted: &self.counted,
+            only_counts: !outlet.inspects && !table.has_variants && plan.lanes_decide,
             vertices,
             external_twins: symmetry.twin_permutations(graph.externals),
             cursor,
@@ -111,6 +125,7 @@ struct Assignment<'a, 'o, 's, const DENSE: bool> {
     /// The sum of the states' floors.
     cost: Cost,
     budgeted: bool,
+    counted: &'a CountedSteps,
     /// Whether every complete assignment within the budget is simply one graph.
     only_counts: bool,
     vertices: u64,
@@ -179,7 +194,9 @@ impl<const DENSE: bool> Assignment<'_, '_, '_, DENSE> {
             let floor = |state: State| &table.floor[state as usize];
             self.cost =
                 grown(grown(cost, floor(at_to), floor(entered)), floor(before), floor(left));
-            if !at_most(&self.cost, &self.plan.most) {
+            if !at_most(&self.cost, &self.plan.most)
+                || (!self.plan.line_counts.is_empty() && !self.line_is_admitted(position, particle))
+            {
                 return;
             }
         }
@@ -199,6 +216,16 @@ impl<const DENSE: bool> Assignment<'_, '_, '_, DENSE> {
             }
             self.cursor.leave();
         }
+    }
+
+    #[inline(never)]
+    fn line_is_admitted(&mut self, position: usize, particle: ParticleId) -> bool {
+        self.outlet.particles.set(
+            self.steps[position].line.into(),
+            particle,
+            self.anti[usize::from(particle)],
+        );
+        self.counted.admit(&self.plan.line_counts, self.steps, position, &self.outlet.particles)
     }
 
     #[inline(always)]
@@ -297,13 +324,13 @@ impl<const DENSE: bool> Assignment<'_, '_, '_, DENSE> {
 
     fn is_within_bounds(&self, varied: u64) -> bool {
         let Plan { quantities, setup, least, .. } = self.plan;
-        if varied == 0 && quantities.len() <= LANES {
+        if varied == 0 && self.plan.lanes_decide {
             return at_most(least, &self.cost);
         }
         let vertices = &self.outlet.vertices[..self.vertices.count_ones() as usize];
         quantities.iter().all(|quantity| {
-            (quantity.least..=quantity.most)
-                .contains(&vertices.iter().map(|&id| quantity.of(setup.vertex(id))).sum())
+            let sum = vertices.iter().map(|&id| quantity.of(setup, id)).sum();
+            quantity.condition.may_hold(sum, sum)
         })
     }
 }

@@ -8,6 +8,7 @@ mod budget;
 mod counter_terms;
 mod factor;
 mod fermions;
+mod line_counts;
 mod momenta;
 mod outlet;
 mod particles;

@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::{Add, Neg};
 
 use super::Shape;
-use crate::topology::bits::{PerNode, bit, members};
+use crate::topology::bits::{PerNode, below, bit, members};
 
 /// An external or a loop momentum, numbered from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -50,6 +50,26 @@ impl Momentum {
     /// Whether a loop momentum occurs. If none does, the line is external or a bridge.
     pub fn has_loop_momentum(&self) -> bool {
         self.plus[1] | self.minus[1] != 0
+    }
+
+    /// The external legs whose momenta occur.
+    pub(crate) fn externals(&self) -> u64 {
+        self.plus[0] | self.minus[0]
+    }
+
+    /// The same momentum by the other external legs, through their conservation. Of the `count`
+    /// legs the first `initial` are incoming, and the momentum must have at least one.
+    pub(crate) fn by_other_legs(mut self, initial: usize, count: usize) -> Self {
+        let (others, incoming) = (below(count) & !self.externals(), below(initial));
+        let flows_in = (self.plus[0] & incoming) | (self.minus[0] & !incoming) != 0;
+        let positive = if flows_in { !incoming } else { incoming };
+        (self.plus[0], self.minus[0]) = (others & positive, others & !positive);
+        self
+    }
+
+    /// The momentum of one external leg, counted from 0.
+    pub(crate) fn of_leg(leg: usize) -> Self {
+        Self { plus: [bit(leg), 0], minus: [0; 2] }
     }
 
     pub(crate) fn reversed(self) -> Self {

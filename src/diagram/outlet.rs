@@ -96,7 +96,8 @@ impl<'a, 's> Outlet<'a, 's> {
     ) -> Self {
         let selects_loops = plan.selects_fermion_loops();
         needs.signs &= plan.has_fermions;
-        needs.index |= needs.signs || selects_loops || plan.restricts_tadpoles;
+        needs.index |=
+            needs.signs || selects_loops || plan.restricts_tadpoles || !plan.line_counts.is_empty();
         scratch.counts = Counts::default();
         Self {
             plan,
@@ -181,7 +182,9 @@ impl<'a, 's> Outlet<'a, 's> {
 fn passes_loop_filters(plan: &Plan, diagram: &Diagram, fermions: &mut FermionLines) -> bool {
     fermions.trace(diagram);
     let loops = || fermions.chains().filter(|&(_, closed)| closed).map(|(exits, _)| exits);
-    plan.selection.allows(Property::OddFermionLoop, || loops().any(|exits| exits.len() % 2 == 1))
+    plan.demands
+        .selection
+        .allows(Property::OddFermionLoop, || loops().any(|exits| exits.len() % 2 == 1))
         && plan.setup.process.request.fermion_loops.iter().all(|wanted| {
             let counts = |particle: ParticleId| match wanted.particles[..] {
                 [] => plan.setup.model().particle_at(particle).kind != ParticleKind::Ghost,

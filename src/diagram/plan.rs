@@ -3,18 +3,19 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::budget::{Cost, Quantity, lanes, quantities};
+use super::budget::{Cost, LANES, Quantity, Sum, lanes};
 use super::factor::exchanges;
+use super::line_counts::LineCount;
 use super::table::{Table, kind_of};
 use crate::error::{Error, Result};
 use crate::model::{Vertex, VertexId};
-use crate::process::{Property, Selection, Setup};
+use crate::process::{Condition, Measure, Property, Selection, Setup};
 use crate::topology::bits::bit;
-use crate::topology::{Census, VertexKind, censuses};
+use crate::topology::{Census, Demands, TopologyCondition, VertexKind, censuses};
 
 pub(crate) struct Plan {
     pub setup: Arc<Setup>,
-    pub(super) selection: Selection,
+    pub(super) demands: Demands,
     pub(super) classes: Vec<Vec<u8>>,
     /// The number of ways to exchange interchangeable external legs.
     pub(super) exchanges: u64,
@@ -25,6 +26,9 @@ pub(crate) struct Plan {
     pub(super) quantities: Vec<Quantity>,
     pub(super) least: Cost,
     pub(super) most: Cost,
+    /// Whether a graph is within all those bounds if its cost is.
+    pub(super) lanes_decide: bool,
+    pub(super) line_counts: Vec<LineCount>,
     /// Which particles an internal line, and the bridge of a tadpole, may carry.
     pub(super) allowed: [Allowed; 2],
     pub(super) restricts_tadpoles: bool,
@@ -78,8 +82,8 @@ impl Stock {
                 paying[coupling.ok_or_else(|| endless(vertex))?] = true;
             }
         }
-        let most: i32 =
-            ceilings.iter().zip(paying).filter(|(_, pays)| *pays).map(|(ceiling, _)| ceiling).sum();
+        let paid = ceilings.iter().zip(paying).filter(|(_, pays)| *pays);
+        let most = paid.fold(0_i32, |sum, (&ceiling, _)| sum.saturating_add(ceiling));
         stock.most_light = most.min(2 * crate::limits::NODES as i32) as u32;
         Ok(stock)
     }
@@ -118,41 +122,22 @@ impl Plan {
     ) -> Result<Self> {
         let process = &setup.process;
         let (selection, classes) = (process.selection()?, process.external_classes());
+        process.check_selections()?;
         let exchanges = exchanges(&classes)?;
         let mut kinds: Vec<VertexKind> = stock.by_kind.keys().copied().collect();
         kinds.sort_by_key(|kind| (kind.weight() > 0, *kind));
-        let mut quantities = if process.request.assigned && table.is_none() {
-            quantities(process)
-        } else {
-            Vec::new()
-        };
-        let extremes = |quantity: &Quantity, kind: &VertexKind| {
-            let values = stock.by_kind[kind].iter().map(|&id| quantity.of(setup.vertex(id)));
-            values.fold([i32::MAX, i32::MIN], |[least, most], value| {
-                [least.min(value), most.max(value)]
-            })
-        };
-        let ranges: Vec<Vec<[i32; 2]>> = quantities
-            .iter()
-            .map(|quantity| kinds.iter().map(|kind| extremes(quantity, kind)).collect())
-            .collect();
-        let breakable = vec![std::cell::Cell::new(false); quantities.len()];
-        let feasible = |counts: &[u32]| {
-            quantities.iter().zip(&ranges).zip(&breakable).all(|((quantity, ranges), breakable)| {
-                let [least, most] = [0, 1].map(|end| {
-                    ranges
-                        .iter()
-                        .zip(counts)
-                        .map(|(range, &count)| range[end] * count as i32)
-                        .sum::<i32>()
-                });
-                breakable.set(breakable.get() || least < quantity.least || most > quantity.most);
-                least <= quantity.most && most >= quantity.least
-            })
-        };
+        let mut sums = if table.is_none() { process.sums() } else { Vec::new() };
+        sums.retain(|sum| process.request.assigned || matches!(sum.measure, Measure::Vertices(_)));
+        let by_kind: Vec<&[VertexId]> = kinds.iter().map(|kind| &stock.by_kind[kind][..]).collect();
+        let sums: Vec<Sum> = sums.into_iter().map(|sum| Sum::new(sum, &setup, &by_kind)).collect();
+        let feasible = |counts: &[u32]| sums.iter().all(|sum| sum.allows(counts));
         let censuses = censuses(&classes, setup.loops, &kinds, stock.most_light, &feasible)?;
-        let mut breakable = breakable.iter();
-        quantities.retain(|_| breakable.next().is_some_and(std::cell::Cell::get));
+        let quantities: Vec<Quantity> = sums.into_iter().filter_map(Sum::into_quantity).collect();
+        let on_topologies = |it: &&Condition| {
+            it.measure.is_topological() && !matches!(it.measure, Measure::Vertices(_))
+        };
+        let conditions = process.request.conditions.iter().filter(on_topologies);
+        let conditions = conditions.map(|it| TopologyCondition::new(it, &classes)).collect();
 
         let mut is_used = vec![false; kinds.len()];
         for census in &censuses {
@@ -178,7 +163,14 @@ impl Plan {
             .map(|(&may, particle)| may && !particle.no_tadpole)
             .collect();
         Ok(Self {
-            selection,
+            demands: Demands { selection, conditions },
+            lanes_decide: quantities.len() <= LANES && quantities.iter().all(Quantity::is_exact),
+            line_counts: process
+                .request
+                .conditions
+                .iter()
+                .filter_map(|it| LineCount::new(it, process))
+                .collect(),
             classes,
             exchanges,
             kinds,
@@ -197,7 +189,7 @@ impl Plan {
 
     /// Whether a graph's fermion loops decide if it is kept.
     pub(super) fn selects_fermion_loops(&self) -> bool {
-        selects_fermion_loops(&self.setup, self.selection)
+        selects_fermion_loops(&self.setup, self.demands.selection)
     }
 }
 

@@ -58,7 +58,7 @@ impl Table {
         table.add_state();
         for &id in vertices {
             let vertex = setup.vertex(id);
-            let cost = lanes(quantities, 0, |quantity| quantity.of(vertex));
+            let cost = lanes(quantities, 0, |quantity| quantity.of(setup, id));
             let state =
                 table.insert((kind_of(vertex), vertex.sorted_legs().into()), &cost, &mut states)?
                     as usize;

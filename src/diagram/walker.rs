@@ -41,7 +41,7 @@ impl<'a> Walker<'a> {
                 placer.assigner.begin_census(plan, census);
                 topology::search(
                     census,
-                    plan.selection,
+                    &plan.demands,
                     tail as u32,
                     &mut self.workspace,
                     cursor,

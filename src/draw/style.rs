@@ -87,7 +87,7 @@ fn style(model: &Model, particle: &Particle) -> Style {
     let is_directed =
         model.antiparticle(particle).name != particle.name && particle.kind != ParticleKind::Vector;
     let name = particle.short_name().unwrap_or(&particle.name);
-    let label = match particle.tex_name.as_deref().and_then(Label::of_tex) {
+    let label = match particle.details.tex_name.as_deref().and_then(Label::of_tex) {
         Some(label) => label,
         None if particle.name.eq_ignore_ascii_case("photon")
             && ["A", "a", "photon"].contains(&name) =>

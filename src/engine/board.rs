@@ -27,6 +27,9 @@ pub(crate) struct Snapshot {
     last_shape: Vec<u8>,
     /// The graphs that do not fill a block yet.
     open: Vec<u8>,
+    /// The shape of the graph before those.
+    #[serde(default)]
+    shape_before_open: Vec<u8>,
 }
 
 impl Default for Snapshot {
@@ -38,6 +41,7 @@ impl Default for Snapshot {
             topologies: 0,
             last_shape: Vec::new(),
             open: Vec::new(),
+            shape_before_open: Vec::new(),
         }
     }
 }
@@ -71,7 +75,7 @@ impl Board {
                 workers * WINDOW_BYTES,
                 workers * NEAR_UNITS,
             ),
-            sequencer: Sequencer::new(block_graphs).resumed(
+            sequencer: Sequencer::new(block_graphs).after(start.shape_before_open).resumed(
                 start.numbered,
                 start.topologies,
                 start.last_shape,
@@ -137,6 +141,7 @@ impl Board {
             topologies: *topologies,
             last_shape: last_shape.clone(),
             open: Vec::new(),
+            shape_before_open: open.last_shape.clone(),
         };
         open.to_chunk().write(&mut snapshot.open);
         (snapshot, self.taken + full.len() as u64)

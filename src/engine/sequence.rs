@@ -15,6 +15,8 @@ use crate::process::Setup;
 pub(crate) struct Block {
     /// The graphs of the process that came before.
     pub before: u64,
+    /// The shape of the last of those.
+    pub last_shape: Vec<u8>,
     graphs: usize,
     slices: Vec<Slice>,
 }
@@ -62,6 +64,12 @@ impl Sequencer {
         }
     }
 
+    /// Sets the shape of the last graph before the open block.
+    pub fn after(mut self, last_shape: Vec<u8>) -> Self {
+        self.open.last_shape = last_shape;
+        self
+    }
+
     /// Continues after `graphs` graphs, of which the last ones are in `open` and not written yet.
     pub fn resumed(self, graphs: u64, topologies: u64, last_shape: Vec<u8>, open: Chunk) -> Self {
         let mut sequencer = Self { topologies, last_shape, ..self };
@@ -96,8 +104,17 @@ impl Sequencer {
 
     pub fn close(&mut self) {
         if self.open.graphs > 0 {
-            let next =
-                Block { before: self.open.before + self.open.graphs as u64, ..Block::default() };
+            let last = self
+                .open
+                .slices
+                .last()
+                .and_then(|it| it.chunk.runs(it.graphs.end - 1..it.graphs.end).next());
+            let last_shape = last.map(|(run, _)| run.shape.to_vec()).unwrap_or_default();
+            let next = Block {
+                before: self.open.before + self.open.graphs as u64,
+                last_shape,
+                ..Block::default()
+            };
             self.full.push_back(std::mem::replace(&mut self.open, next));
         }
     }

@@ -20,7 +20,7 @@ impl Document for Dot {
         format!("// feyngrc graphs, model {}\n", defused(setups[0].model().name(), &['\\']))
     }
 
-    fn printer<'a>(&'a self, number: usize, setup: &'a Setup) -> Box<dyn Printer + 'a> {
+    fn printer<'a>(&'a self, number: usize, _: u64, setup: &'a Setup) -> Box<dyn Printer + 'a> {
         let style = |particle: &Particle| {
             let line = match particle.kind() {
                 ParticleKind::Scalar => "dashed",

@@ -9,7 +9,7 @@ use super::text::{Labels, Page, Pen, Piece, Stencils, Terms, VertexPieces, defus
 use super::{Document, Printer};
 use crate::diagram::{Diagram, End, FermionLines, Graph, Shape};
 use crate::limits;
-use crate::model::Vertex;
+use crate::model::{Model, Vertex};
 use crate::process::Setup;
 
 const FUNCTIONS: [&str; 9] = [
@@ -28,12 +28,16 @@ const FUNCTIONS: [&str; 9] = [
 const ZERO_VECTOR: &str = "p0";
 
 /// The model's names, made legal and distinct.
-pub(super) struct Form {
-    particles: Vec<String>,
+pub(super) struct Symbols {
+    pub particles: Vec<String>,
     couplings: Vec<String>,
     vertices: FxHashMap<String, String>,
     /// Each symbol, with the name that it stands for.
     symbols: Vec<(String, String)>,
+}
+
+pub(super) struct Form {
+    names: Symbols,
     version: u32,
 }
 
@@ -61,11 +65,11 @@ fn legal(name: &str) -> String {
     if is_usable { legal } else { format!("x{legal}") }
 }
 
-impl Form {
-    pub fn new(setups: &[&Setup], version: u32) -> Self {
-        let model = setups[0].model();
+impl Symbols {
+    pub fn new(model: &Model, reserved: &[String]) -> Self {
         let mut taken: FxHashSet<String> =
             FUNCTIONS.into_iter().chain([UNASSIGNED, "blob"]).map(str::to_owned).collect();
+        taken.extend(reserved.iter().cloned());
         let (mut symbols, mut clashes) = (Vec::new(), 1);
         let mut declare = |name: &str| {
             let mut symbol = legal(name);
@@ -86,12 +90,27 @@ impl Form {
         for vertex in model.vertices() {
             vertices.entry(vertex.name.clone()).or_insert_with(|| declare(&vertex.name));
         }
-        Self { particles, couplings, vertices, symbols, version }
+        Self { particles, couplings, vertices, symbols }
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = &str> {
+        self.symbols.iter().map(|(symbol, _)| symbol.as_str())
+    }
+
+    pub fn of_vertex(&self, vertex: &Vertex) -> &str {
+        if vertex.blob { "blob" } else { &self.vertices[&vertex.name] }
+    }
+}
+
+impl Form {
+    pub fn new(setups: &[&Setup], version: u32) -> Self {
+        Self { names: Symbols::new(setups[0].model(), &[]), version }
     }
 
     fn vertex_piece(&self, vertex: &Vertex) -> Piece<48> {
-        let name = if vertex.blob { "blob" } else { &self.vertices[&vertex.name] };
-        let powers = self.couplings.iter().zip(&vertex.orders).filter(|(_, order)| **order != 0);
+        let name = self.names.of_vertex(vertex);
+        let powers =
+            self.names.couplings.iter().zip(&vertex.orders).filter(|(_, order)| **order != 0);
         let powers = joined(
             powers.map(
                 |(name, order)| if *order == 1 { name.clone() } else { format!("{name}^{order}") },
@@ -125,10 +144,10 @@ impl Document for Form {
             joined(vectors, ","),
             FUNCTIONS.join(",")
         );
-        for group in self.symbols.chunks(8) {
+        for group in self.names.symbols.chunks(8) {
             writeln!(body, "Symbols {};", joined(group.iter().map(|(symbol, _)| symbol), ",")).ok();
         }
-        for (symbol, name) in self.symbols.iter().filter(|(symbol, name)| symbol != name) {
+        for (symbol, name) in self.names.symbols.iter().filter(|(symbol, name)| symbol != name) {
             writeln!(body, "* {symbol} is {}", comment(name)).ok();
         }
         format!(
@@ -147,9 +166,10 @@ impl Document for Form {
         )
     }
 
-    fn printer<'a>(&'a self, number: usize, setup: &'a Setup) -> Box<dyn Printer + 'a> {
+    fn printer<'a>(&'a self, number: usize, _: u64, setup: &'a Setup) -> Box<dyn Printer + 'a> {
         let with_names = |prefix: &str| {
-            self.particles
+            self.names
+                .particles
                 .iter()
                 .map(String::as_str)
                 .chain([UNASSIGNED])
@@ -163,7 +183,7 @@ impl Document for Form {
             } else {
                 ("outgoing", 2 * leg + 1)
             };
-            format!("\n *{function}({},{end},p{})", self.particles[usize::from(id)], leg + 1)
+            format!("\n *{function}({},{end},p{})", self.names.particles[usize::from(id)], leg + 1)
         };
         Box::new(FormPrinter {
             form: self,

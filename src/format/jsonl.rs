@@ -32,7 +32,7 @@ impl Document for Jsonl {
         ) + "\n"
     }
 
-    fn printer<'a>(&'a self, number: usize, setup: &'a Setup) -> Box<dyn Printer + 'a> {
+    fn printer<'a>(&'a self, number: usize, _: u64, setup: &'a Setup) -> Box<dyn Printer + 'a> {
         let (model, request) = (setup.model(), &setup.process.request);
         let external = |(leg, &id): (usize, &u16)| {
             let side = if leg < request.initial { "initial" } else { "final" };

@@ -4,6 +4,7 @@ mod dot;
 mod form;
 pub mod grf;
 mod jsonl;
+mod style;
 pub(crate) mod text;
 
 use std::path::Path;
@@ -15,6 +16,8 @@ use crate::diagram::Graph;
 use crate::error::{Error, Result};
 use crate::process::Setup;
 use crate::syntax::unknown;
+pub(crate) use style::Context as StyleContext;
+pub use style::Style;
 use text::Page;
 
 /// A format for graphs.
@@ -110,8 +113,13 @@ pub(crate) trait Document: Sync {
         String::new()
     }
 
-    /// Each worker has a printer of its own.
-    fn printer<'a>(&'a self, number: usize, setup: &'a Setup) -> Box<dyn Printer + 'a>;
+    /// Each worker has a printer of its own. The processes before this one had `earlier` graphs.
+    fn printer<'a>(
+        &'a self,
+        number: usize,
+        earlier: u64,
+        setup: &'a Setup,
+    ) -> Box<dyn Printer + 'a>;
 
     fn end_process(&self, _graphs: u64) -> String {
         String::new()
@@ -121,5 +129,8 @@ pub(crate) trait Document: Sync {
 }
 
 pub(crate) trait Printer {
+    /// Gets the encoded shape of the graph before the block, which is empty for a process's first.
+    fn begin_block(&mut self, _last_shape: &[u8]) {}
+
     fn print(&mut self, graph: &Graph, page: &mut Page, out: &mut Vec<u8>);
 }

@@ -22,6 +22,18 @@ impl<const N: usize> Piece<N> {
         let fits = head.get_mut(..text.len()).map(|start| start.copy_from_slice(text)).is_some();
         Self { head, length: text.len(), long: if fits { Box::default() } else { text.into() } }
     }
+
+    /// For a writer that must be able to take back what it wrote, and so has no page.
+    #[inline(always)]
+    pub fn append_to(&self, out: &mut Vec<u8>) {
+        if self.length <= N {
+            let end = out.len() + self.length;
+            out.extend_from_slice(&self.head);
+            out.truncate(end);
+        } else {
+            out.extend_from_slice(&self.long);
+        }
+    }
 }
 
 /// One text for each byte value, such as a node's or a line's number.

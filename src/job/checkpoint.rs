@@ -25,6 +25,9 @@ pub(super) struct Checkpoint {
     /// The next process. Its opening text is written already.
     pub current: Snapshot,
     pub written: Mark,
+    /// The same for each further output.
+    #[serde(default)]
+    pub also_written: Vec<Mark>,
 }
 
 impl Checkpoint {
@@ -36,6 +39,7 @@ impl Checkpoint {
             finished: Vec::new(),
             current: Snapshot::default(),
             written: Mark::default(),
+            also_written: Vec::new(),
         }
     }
 

@@ -36,7 +36,7 @@ pub(super) fn begun(job: &Job, identity: &Identity) -> Option<(Job, Identity)> {
         let model = model.as_first_released(name)?;
         let mut begun = job.clone();
         begun.processes =
-            job.processes.iter().map(|it| it.in_model(&model)).collect::<Option<_>>()?;
+            job.processes.iter().map(|it| it.as_first_released(&model)).collect::<Option<_>>()?;
         let identity = begun.identity().first_released(&model);
         let found: Checkpoint = begun.checkpoint_file(&identity)?.load().ok()??;
         (found.identity.model == identity.model).then_some((begun, identity))

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::compression::Compression;
+use super::target::{Layout, Target};
 use crate::format::Format;
 use crate::model::Model;
 use crate::process::Process;
@@ -27,6 +28,12 @@ pub(super) struct Identity {
     /// False in the files of release 0.1.0, where `model` also depends on the model's name.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub by_contents: bool,
+    /// Of the masses, functions and so on, which only outputs show. That release kept none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    details: Option<String>,
+    /// Of each style, with its output's compression.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    styles: Vec<String>,
 }
 
 pub(super) fn digest(value: &impl Serialize) -> String {
@@ -41,12 +48,12 @@ pub(super) fn model_digest(model: &Model) -> String {
 
 impl Identity {
     /// Without the shards, whose cuts are known later. There must be a process.
-    pub fn new(
-        processes: &[Process],
-        format: Option<Format>,
-        compression: Compression,
-        verify: bool,
-    ) -> Self {
+    pub fn new(processes: &[Process], targets: &[Target], verify: bool) -> Self {
+        let format = |target: &Target| {
+            if let Layout::Format(format) = target.layout { format } else { Format::default() }
+        };
+        let style = |target: &Target| Some(digest(&(target.layout.style()?, target.compression())));
+
         let each =
             |text: fn(&Process) -> String| digest(&processes.iter().map(text).collect::<Vec<_>>());
         Self {
@@ -57,8 +64,10 @@ impl Identity {
                 format!("{process} {orders:?}{}", process.loops().ok().flatten().unwrap_or(0))
             }),
             options: each(|process| format!("{} {}", process.options(), process.request.assigned)),
-            format,
-            compression,
+            format: targets.first().map(format),
+            compression: targets.first().map_or(Compression::None, Target::compression),
+            details: processes[0].model().details().map(|details| digest(&details)),
+            styles: targets.iter().filter_map(style).collect(),
             verify,
             shards: None,
             by_contents: true,
@@ -67,15 +76,19 @@ impl Identity {
 
     /// As release 0.1.0 stated it.
     pub fn first_released(self, model: &Model) -> Self {
-        Self { model: digest(model), by_contents: false, ..self }
+        Self { model: digest(model), by_contents: false, details: None, ..self }
     }
 
     /// What the other run had that this one has not.
     pub fn difference(&self, other: &Self) -> Option<&'static str> {
         let count = |identity: &Self| identity.shards.as_ref().map(|(count, _)| *count);
+        let details = self.details.as_ref().zip(other.details.as_ref());
         let differences = [
             (self.search_order != other.search_order, "another search order"),
-            (self.model != other.model, "another model"),
+            (
+                self.model != other.model || matches!(details, Some((one, other)) if one != other),
+                "another model",
+            ),
             (self.reactions != other.reactions, "another process"),
             (self.options != other.options, "other options"),
             (self.format.is_some() != other.format.is_some(), "another choice of -c"),
@@ -83,9 +96,10 @@ impl Identity {
                 (self.format, self.compression) != (other.format, other.compression),
                 "another output format",
             ),
+            (self.styles != other.styles, "another style or control file"),
             (self.verify != other.verify, "another choice of --verify"),
             (count(self) != count(other), "another number of shards"),
-            (self != other, "another search order"),
+            (self.shards != other.shards, "another search order"),
         ];
         differences.into_iter().find(|&(differs, _)| differs).map(|(_, what)| what)
     }

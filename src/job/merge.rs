@@ -4,19 +4,21 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::path::PathBuf;
 
-use super::assembly::{Assembly, Encoding};
-use super::compression::Compression;
+use super::assembly::Assembly;
 use super::destination::Destination;
+use super::encoding::Encoding;
 use super::first_release;
+use super::identity::Identity;
 use super::part::{Header, PartReader};
 use super::report::{Event, Progress, Report};
 use super::sink::Sink;
+use super::target::{Layout, Target};
 use crate::engine::{
     Done, Ending, Request, Status, Tally, check_threads, default_threads, run_stream,
 };
 use crate::error::{Error, Result};
-use crate::format::Format;
 use crate::format::text::joined;
+use crate::format::{Format, Style};
 use crate::process::{Setup, Switch};
 use crate::verify;
 
@@ -31,8 +33,11 @@ pub struct Merge {
     pub parts: Vec<PathBuf>,
     /// By default `out.grf`, with the format's extension. Parts of a count write nothing.
     pub output: Option<Destination>,
-    /// By default, what the output's extension says, or else the format that the shards had.
+    /// By default, what the output's extension says, or else the format that the shards had. The
+    /// parts of a run with a style are written in that style, unless this is given.
     pub format: Option<Format>,
+    /// A style to write in, in place of a format.
+    pub style: Option<Style>,
     /// The number of workers.
     pub threads: usize,
 }
@@ -40,7 +45,7 @@ pub struct Merge {
 impl Merge {
     /// A merge with the defaults of `grc merge`.
     pub fn new(parts: Vec<PathBuf>) -> Self {
-        Self { parts, output: None, format: None, threads: default_threads() }
+        Self { parts, output: None, format: None, style: None, threads: default_threads() }
     }
 
     /// Checks every part, and only then writes.
@@ -51,35 +56,25 @@ impl Merge {
         if let Some(fault) = header.known_fault() {
             observer(Event::Warning(&first_release::warning("this merge", &fault)));
         }
+        let targets = self.targets(&header)?;
         let setups = header.into_setups();
         let setups: Vec<&Setup> = setups.iter().collect();
-        let path = self.output.as_ref().and_then(Destination::path);
-        let format = identity
-            .format
-            .map(|recorded| self.format.or(path.and_then(Format::of_path)).unwrap_or(recorded));
-        let default = |format: Format| Destination::File(format!("out.{}", format.name()).into());
-        let mut sink = None;
-        if let Some(format) = format {
-            let destination = self.output.clone().unwrap_or(default(format));
-            destination.check(&self.parts)?;
-            sink = Some(Sink::open(&destination)?);
-        }
-        if sink.is_none() && path.is_some() {
+        if targets.is_empty() && self.output.as_ref().and_then(Destination::path).is_some() {
             observer(Event::Note("these parts hold only counts, so no file is written"));
         }
-        let encoding = Encoding::text(
-            format,
-            path.map_or(Compression::None, Compression::of_path),
-            &setups,
-            false,
-        );
+        let encoding = Encoding::text(&targets, &setups, false)?;
+        let inputs = || self.parts.iter().chain(self.style.iter().flat_map(|style| &style.file));
+        targets.iter().try_for_each(|target| target.destination.check(inputs()))?;
+        let sinks =
+            targets.iter().map(|target| Sink::open(&target.destination)).collect::<Result<_>>()?;
         let mut assembly =
-            Assembly { encoding: &encoding, sink, threads: self.threads, interrupt: &never };
+            Assembly { encoding: &encoding, sinks, threads: self.threads, interrupt: &never };
         assembly.begin(&setups)?;
         let mut reports = Vec::new();
         for (number, setup) in (1..).zip(&setups) {
             observer(Event::Started(number, &setup.process));
             assembly.begin_process(number, setup)?;
+            let earlier = reports.iter().map(|report: &Report| report.graphs).sum();
             let mut interleaver = Interleaver::new(&mut readers)?;
             let mut tick = |status: Status| {
                 observer(Event::Progress(Progress { graphs: status.graphs, fraction: None }));
@@ -88,7 +83,7 @@ impl Merge {
             let ending = run_stream(
                 self.threads,
                 || interleaver.batch(),
-                || encoding.formatter(number, setup),
+                || encoding.formatter(number, earlier, setup),
                 &mut assembly.output(&mut tick),
             )?;
             let mut tally = Tally::default();
@@ -100,7 +95,7 @@ impl Merge {
                         .ok_or_else(|| reader.fault("is damaged: its graphs cannot be read"))?,
                 );
             }
-            let has_graphs = format.is_some() && setup.process.get(Switch::Expand);
+            let has_graphs = encoding.is_text() && setup.process.get(Switch::Expand);
             if has_graphs
                 && !matches!(ending, Ending::Finished(merged) if merged.graphs == tally.graphs)
             {
@@ -109,7 +104,7 @@ impl Merge {
                     tally.graphs
                 )));
             }
-            let tally = assembly.end_process(number, setup, tally)?;
+            let tally = assembly.end_process(number, earlier, setup, tally)?;
             let report = Report::new(
                 number,
                 setup,
@@ -120,10 +115,29 @@ impl Merge {
             report.check()?;
             reports.push(report);
         }
-        if let Some(sink) = assembly.end(&reports)? {
-            sink.finish()?;
-        }
+        assembly.end(&reports)?;
         Ok(reports)
+    }
+
+    fn targets(&self, header: &Header) -> Result<Vec<Target>> {
+        let Some(recorded) = header.identity.format else { return Ok(Vec::new()) };
+        if self.output.is_none()
+            && self.format.is_none()
+            && self.style.is_none()
+            && !header.listings.files.is_empty()
+        {
+            header.listings.check_absence()?;
+            return Ok(header.listings.targets());
+        }
+        let own = header.listings.files.first().map(|(_, style)| style).or(header.style.as_ref());
+        let mut style = self.style.clone().or(own.filter(|_| self.format.is_none()).cloned());
+        if let Some((style, own)) = style.as_mut().zip(own) {
+            style.context = own.context.clone();
+        }
+        Ok(vec![Target::new(
+            &self.output,
+            Layout::choose(&style, self.format, &self.output, Layout::Format(recorded)),
+        )])
     }
 
     /// Opens the parts, which must be each shard of one run once.
@@ -140,17 +154,7 @@ impl Merge {
             }
         }
         let header = first.ok_or_else(|| Error::input("there are no parts to merge"))?;
-        // Of two neighbours that agree, neither is the stranger.
-        let agreeing = opened.windows(2).position(|pair| pair[0].1 == pair[1].1).unwrap_or(0);
-        let (_, usual, witness) = &opened[agreeing];
-        if let Some((difference, stranger)) = opened
-            .iter()
-            .find_map(|(_, identity, reader)| Some((usual.difference(identity)?, reader)))
-        {
-            let error = stranger.fault(&format!(
-                "is foreign: it is from a run with {difference} than {}",
-                witness.path.display()
-            ));
+        if let Some(error) = stranger(&opened, header.shard) {
             return Err(match fault.filter(|_| header.identity.by_contents) {
                 Some(fault) => {
                     error.with_help(format!("old and new results are never mixed; {fault}"))
@@ -158,7 +162,7 @@ impl Merge {
                 None => error,
             });
         }
-        let count = usual.shards.as_ref().map_or(0, |(count, _)| *count);
+        let count = header.identity.shards.as_ref().map_or(0, |(count, _)| *count);
         opened.sort_by_key(|(shard, ..)| *shard);
         if let Some([(shard, _, one), (.., other)]) =
             opened.windows(2).find(|pair| pair[0].0 == pair[1].0)
@@ -183,6 +187,24 @@ impl Merge {
         }
         Ok((opened.into_iter().map(|(.., reader)| reader).collect(), header))
     }
+}
+
+/// The error for a part from another run. Each part has its shard's number and its identity.
+fn stranger(opened: &[(u32, Identity, PartReader)], newest: u32) -> Option<Error> {
+    // Of two neighbours that agree, neither is the stranger. But a part of release 0.1.0 agrees
+    // with models that differ in their details, so a newer one is asked too.
+    let agreeing = opened.windows(2).position(|pair| pair[0].1.difference(&pair[1].1).is_none());
+    let newer = opened.iter().find(|(shard, ..)| *shard == newest);
+    [&opened[agreeing.unwrap_or(0)]].into_iter().chain(newer).find_map(|(_, usual, witness)| {
+        let (difference, stranger) = opened
+            .iter()
+            .find_map(|(_, other, reader)| Some((usual.difference(other)?, reader)))?;
+        let witness = witness.path.display();
+        Some(
+            stranger
+                .fault(&format!("is foreign: it is from a run with {difference} than {witness}")),
+        )
+    })
 }
 
 /// Takes the cells of one process from the parts, in search order.

@@ -27,16 +27,23 @@ pub(super) struct Monitor<'a> {
 }
 
 impl Monitor<'_> {
-    fn check_space(&mut self, status: Status, extent: Option<Extent>, sink: &Sink) -> Option<()> {
-        let (first_length, first) = *self.start.get_or_insert((sink.mark().length, status));
-        let (extent, bytes) = (extent?, (sink.mark().length - first_length) as f64);
+    fn check_space(
+        &mut self,
+        status: Status,
+        extent: Option<Extent>,
+        sinks: &[Sink],
+    ) -> Option<()> {
+        let length: u64 = sinks.iter().map(|sink| sink.mark().length).sum();
+        let (first_length, first) = *self.start.get_or_insert((length, status));
+        let (extent, bytes) = (extent?, (length - first_length) as f64);
         // A narrow sample of a huge search may meet no graph, but it always counts steps.
         let (done, left) = if extent.graphs > 0.0 {
             (status.graphs - first.graphs, extent.graphs - status.graphs as f64)
         } else {
             (status.steps - first.steps, extent.steps - status.steps as f64)
         };
-        let (needed, free) = (bytes / done.max(1) as f64 * left, sink.free_space()? as f64);
+        let (needed, free) =
+            (bytes / done.max(1) as f64 * left, sinks.first()?.free_space()? as f64);
         if needed > free {
             self.has_warned_of_space = true;
             (self.observer)(Event::Warning(&format!(
@@ -48,13 +55,13 @@ impl Monitor<'_> {
 }
 
 impl Supervisor for Monitor<'_> {
-    fn tick(&mut self, status: Status, sink: Option<&Sink>) -> Request {
+    fn tick(&mut self, status: Status, sinks: &[Sink]) -> Request {
         if self.interrupt.load(Ordering::Relaxed) {
             return Request::SaveAndStop;
         }
         let extent = self.forecast.extent();
-        if let Some(sink) = sink.filter(|_| !self.has_warned_of_space) {
-            self.check_space(status, extent, sink);
+        if !self.has_warned_of_space {
+            self.check_space(status, extent, sinks);
         }
         let fraction = extent.map(|extent| (status.steps as f64 / extent.steps).min(0.99));
         (self.observer)(Event::Progress(Progress { graphs: status.graphs, fraction }));
@@ -65,14 +72,15 @@ impl Supervisor for Monitor<'_> {
         }
     }
 
-    fn save(&mut self, snapshot: Snapshot, sink: Option<&mut Sink>) -> Result<()> {
+    fn save(&mut self, snapshot: Snapshot, sinks: &mut [Sink]) -> Result<()> {
         let Some(file) = &self.file else { return Ok(()) };
         self.checkpoint.current = snapshot;
-        if let Some(sink) = sink {
-            sink.sync()?;
-            self.checkpoint.written = sink.mark();
+        sinks.iter_mut().try_for_each(Sink::sync)?;
+        if let [first, others @ ..] = sinks {
+            self.checkpoint.written = first.mark();
+            self.checkpoint.also_written = others.iter().map(Sink::mark).collect();
             file.save(&self.checkpoint)?;
-            sink.is_precious = true;
+            sinks.iter_mut().for_each(|sink| sink.is_precious = true);
         } else if let Err(failure) = file.save(&self.checkpoint) {
             // A count needs no disk, so it goes on in a folder that cannot be written.
             (self.observer)(Event::Note(&format!("{failure}; this run cannot be resumed")));

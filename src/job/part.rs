@@ -16,9 +16,11 @@ use super::checkpoint::version_fault;
 use super::compression::{Compression, Compressor};
 use super::identity::{Identity, model_digest};
 use super::sink::measure;
+use super::target::Listings;
 use crate::engine::{Block, Run, Statistics, Tally};
 use crate::error::{Error, Result};
-use crate::model::{Model, Vertex};
+use crate::format::Style;
+use crate::model::{Details, Model, Vertex};
 use crate::process::{Process, Request, Setup};
 
 const MAGIC: &str = "feyngrc part";
@@ -34,6 +36,13 @@ pub(super) struct Header {
     pub shard: u32,
     pub model: Model,
     processes: Vec<StoredSetup>,
+    #[serde(default)]
+    details: Option<Details>,
+    /// What the merge writes unless it is told otherwise: one style, or a control file's outputs.
+    #[serde(default)]
+    pub style: Option<Style>,
+    #[serde(default)]
+    pub listings: Listings,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -44,7 +53,13 @@ struct StoredSetup {
 }
 
 impl Header {
-    pub fn new(identity: Identity, shard: u32, setups: &[&Setup]) -> Self {
+    pub fn new(
+        identity: Identity,
+        shard: u32,
+        style: Option<Style>,
+        listings: Listings,
+        setups: &[&Setup],
+    ) -> Self {
         let store = |setup: &&Setup| StoredSetup {
             request: setup.process.request.clone(),
             loops: setup.loops,
@@ -54,6 +69,9 @@ impl Header {
             identity,
             shard,
             model: setups[0].model().clone(),
+            details: setups[0].model().details(),
+            style,
+            listings,
             processes: setups.iter().map(store).collect(),
         }
     }
@@ -71,9 +89,11 @@ impl Header {
     }
 
     pub fn into_setups(self) -> Vec<Setup> {
+        let model =
+            self.details.map_or(self.model.clone(), |details| self.model.with_details(details));
         let restore = |stored: StoredSetup| {
             Setup::new(
-                Process::with_request(&self.model, stored.request),
+                Process::with_request(&model, stored.request),
                 stored.loops,
                 stored.counter_terms,
             )

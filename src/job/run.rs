@@ -1,26 +1,28 @@
 //! A whole run of `grc`: several processes to one output, with shards and checkpoints.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use super::assembly::{Assembly, Encoding};
+use super::assembly::Assembly;
 use super::checkpoint::{Checkpoint, CheckpointFile};
-use super::compression::Compression;
 use super::destination::{Destination, with_suffix};
+use super::encoding::Encoding;
 use super::forecast::Forecast;
 use super::identity::{Identity, digest};
 use super::monitor::Monitor;
 use super::report::{Event, Report};
 use super::shard::Shard;
 use super::sink::Sink;
-use super::{first_release, part, preparation};
+use super::target::{Layout, Listings, Target};
+use super::{first_release, part, preparation, resume};
 use crate::engine::{
     Ending, Estimate, Generator, Pass, Snapshot, Source, check_threads, choose_share,
     default_threads,
 };
 use crate::error::{Error, ErrorKind, Result};
-use crate::format::Format;
+use crate::format::{Format, Style};
 use crate::process::{Process, Setup};
 use crate::topology::Share;
 use crate::verify::{self, SumRule};
@@ -57,6 +59,8 @@ pub struct Job {
     pub output: Option<Destination>,
     /// By default, what the output's extension says, or else `.grf`.
     pub format: Option<Format>,
+    /// A style to write in, in place of a format. The default output is then `out.txt`.
+    pub style: Option<Style>,
     /// Only count the graphs. A shard still writes its part.
     pub count_only: bool,
     /// Compare each process with its sum rule, and fail if they differ.
@@ -73,6 +77,8 @@ pub struct Job {
     pub threads: usize,
     /// Once set, the run saves a checkpoint and ends with [`ErrorKind::Cancelled`].
     pub interrupt: Arc<AtomicBool>,
+    /// If there are any, they take the place of `format` and `style`, and of `output` but for a shard.
+    pub(super) listings: Listings,
 }
 
 impl Job {
@@ -82,6 +88,8 @@ impl Job {
             processes,
             output: None,
             format: None,
+            style: None,
+            listings: Listings::default(),
             count_only: false,
             verify: false,
             shard: None,
@@ -93,28 +101,41 @@ impl Job {
         }
     }
 
-    /// Where this job writes, if it does.
+    /// Where this job writes, if it does. For a control file with several outputs it is the first.
     pub fn destination(&self) -> Option<Destination> {
-        let name = match self.shard {
-            Some(Shard { number, count }) => format!("out.{number}-of-{count}.part"),
-            None if self.count_only => return None,
-            None => format!("out.{}", self.format.unwrap_or_default().name()),
-        };
-        Some(self.output.clone().unwrap_or(Destination::File(name.into())))
+        self.destinations().into_iter().next()
     }
 
     /// Whether an interrupted run can go on later. Not if it writes to a pipe or a device.
     pub fn is_resumable(&self) -> bool {
-        self.destination().is_none_or(|destination| destination.regular_file().is_some())
+        self.destinations().iter().all(|destination| destination.regular_file().is_some())
     }
 
-    fn text_format(&self) -> (Option<Format>, Compression) {
-        let path = self.output.as_ref().and_then(Destination::path);
-        let format = self.format.or(path.and_then(Format::of_path)).unwrap_or_default();
-        let compression = path
-            .filter(|_| self.shard.is_none() && !self.count_only)
-            .map_or(Compression::None, Compression::of_path);
-        ((!self.count_only).then_some(format), compression)
+    fn destinations(&self) -> Vec<Destination> {
+        let Some(Shard { number, count }) = self.shard else {
+            return self.targets().into_iter().map(|target| target.destination).collect();
+        };
+        vec![
+            self.output
+                .clone()
+                .unwrap_or(Destination::File(format!("out.{number}-of-{count}.part").into())),
+        ]
+    }
+
+    /// The texts of the whole run. A shard leaves them to the merge.
+    fn targets(&self) -> Vec<Target> {
+        if self.count_only {
+            return Vec::new();
+        } else if !self.listings.files.is_empty() {
+            return self.listings.targets();
+        }
+        let layout = Layout::choose(
+            &self.style,
+            self.format,
+            &self.output,
+            Layout::Format(Format::default()),
+        );
+        vec![Target::new(if self.shard.is_some() { &None } else { &self.output }, layout)]
     }
 
     fn pass(&self) -> Pass<'static> {
@@ -126,18 +147,19 @@ impl Job {
     }
 
     pub(super) fn identity(&self) -> Identity {
-        let (format, compression) = self.text_format();
-        Identity::new(&self.processes, format, compression, self.verify)
+        Identity::new(&self.processes, &self.targets(), self.verify)
     }
 
     /// A count has no output to name its checkpoint after, unless one is given.
     pub(super) fn checkpoint_file(&self, identity: &Identity) -> Option<CheckpointFile> {
+        if !self.is_resumable() {
+            return None;
+        }
         let named = self.destination().or(self.output.clone());
         Some(CheckpointFile(match named.and_then(|destination| destination.regular_file()) {
             Some(path) if self.destination().is_none() => with_suffix(&path, ".count.resume"),
             Some(path) => with_suffix(&path, ".resume"),
-            None if self.is_resumable() => format!("grc-count-{}.resume", digest(identity)).into(),
-            None => return None,
+            None => format!("grc-count-{}.resume", digest(identity)).into(),
         }))
     }
 
@@ -148,9 +170,17 @@ impl Job {
         if self.processes.iter().any(|process| process.model != first.model) {
             return Err(Error::input("all processes of a job must be made from one `Model` value"));
         }
-        if let Some(destination) = self.destination() {
-            let files = self.processes.iter().filter_map(|process| process.file.as_ref());
-            destination.check(files.chain(first.model.files()))?;
+        let styles = self.style.iter().chain(self.listings.files.iter().map(|(_, style)| style));
+        let files =
+            self.processes.iter().flat_map(|process| &process.file).chain(first.model.files());
+        let inputs: Vec<&PathBuf> = files.chain(styles.flat_map(|style| &style.file)).collect();
+        let targets = self
+            .targets()
+            .into_iter()
+            .map(|target| target.destination)
+            .filter(|_| !self.listings.files.is_empty());
+        for destination in self.destinations().into_iter().chain(targets) {
+            destination.check(inputs.iter().copied())?;
         }
         check_threads(self.threads)
     }
@@ -161,12 +191,11 @@ impl Job {
         let generators = preparation::generators(self, &self.identity(), None, &mut |_| {})?;
         let setups: Vec<&Setup> =
             generators.iter().map(|generator| &*generator.plan.setup).collect();
-        let (format, compression) = self.text_format();
-        let encoding = Encoding::text(format, compression, &setups, true);
+        let encoding = Encoding::text(&self.targets(), &setups, true)?;
         let estimate = |(index, generator): (usize, &Generator)| {
-            let mut format = encoding.formatter(index + 1, setups[index]);
+            let mut format = encoding.formatter(index + 1, 0, setups[index]);
             let source = Source { plan: &generator.plan, share: None, pass: self.pass() };
-            let size = |block| Ok(format(block)?.bytes.len());
+            let size = |block| Ok(format(block)?.iter().map(|parcel| parcel.bytes.len()).sum());
             source.estimate(encoding.block_graphs(), &|| self.is_interrupted(), size)
         };
         generators.iter().enumerate().map(estimate).collect()
@@ -175,10 +204,13 @@ impl Job {
     /// Runs the job. A failure leaves an earlier output as it was.
     pub fn run(&self, mut observer: impl FnMut(Event)) -> Result<Vec<Report>> {
         self.check()?;
-        if let Some(Destination::File(path)) = self.destination()
-            && self.shard.is_none()
+        if !self.count_only {
+            self.listings.check_absence()?;
+        }
+        if let [Target { destination: Destination::File(path), layout: Layout::Format(_) }] =
+            &self.targets()[..]
             && self.format.is_none()
-            && let Some(note) = Format::unknown_ending(&path)
+            && let Some(note) = Format::unknown_ending(path)
         {
             observer(Event::Note(&note));
         }
@@ -203,16 +235,16 @@ impl Job {
         let cuts = prepared.iter().flat_map(|it| &it.share).flat_map(|share| share.cuts.clone());
         identity.shards = self.shard.map(|shard| (shard.count, cuts.collect()));
 
-        let encoding = self.encoding(&identity, &setups);
-        let sink = self.destination().as_ref().map(Sink::open).transpose()?;
+        let encoding = self.encoding(&identity, &setups)?;
+        let sinks = self.destinations().iter().map(Sink::open).collect::<Result<_>>()?;
         let mut assembly = Assembly {
             encoding: &encoding,
-            sink,
+            sinks,
             threads: self.threads,
             interrupt: &self.interrupt,
         };
         let fresh = Checkpoint::new(identity, self.shard.map(Shard::number));
-        let resumed = self.restore(file.as_ref(), &fresh, assembly.sink.as_mut(), observer)?;
+        let resumed = resume::restore(self, file.as_ref(), &fresh, &mut assembly.sinks, observer)?;
         let is_resumed = resumed.is_some();
         let mut monitor = Monitor {
             observer,
@@ -229,9 +261,7 @@ impl Job {
             assembly.begin(&setups)?;
         }
         let reports = self.generate(&prepared, is_resumed, &mut assembly, &mut monitor)?;
-        if let Some(sink) = assembly.end(&reports)? {
-            sink.finish()?;
-        }
+        assembly.end(&reports)?;
         for file in monitor.file.iter().chain(&terms_file) {
             file.remove();
         }
@@ -249,14 +279,18 @@ impl Job {
         Ok(Prepared { generator, sum_rule, share })
     }
 
-    fn encoding(&self, identity: &Identity, setups: &[&Setup]) -> Encoding {
-        let (format, compression) = self.text_format();
-        match self.shard {
-            Some(shard) => {
-                Encoding::part(part::Header::new(identity.clone(), shard.number, setups))
-            }
-            None => Encoding::text(format, compression, setups, self.is_resumable()),
-        }
+    /// A shard compiles its styles too, so that a fault in one does not wait for the merge.
+    fn encoding(&self, identity: &Identity, setups: &[&Setup]) -> Result<Encoding> {
+        let text = Encoding::text(&self.targets(), setups, self.is_resumable())?;
+        let Some(shard) = self.shard else { return Ok(text) };
+        let (style, listings) = (self.style.clone(), self.listings.clone());
+        Ok(Encoding::part(part::Header::new(
+            identity.clone(),
+            shard.number,
+            style,
+            listings,
+            setups,
+        )))
     }
 
     /// Goes through the processes, from the monitor's checkpoint on.
@@ -304,70 +338,15 @@ impl Job {
         let may_fill_disk = !self.count_only && self.is_resumable();
         let delay =
             self.progress_delay.min(if may_fill_disk { SPACE_DELAY } else { Duration::MAX });
+        let earlier = monitor.checkpoint.finished.iter().map(|tally| tally.graphs).sum();
         monitor.start = None;
         let ending = monitor.forecast.during(source, delay, || {
-            let formatter = || encoding.formatter(number, setup);
+            let formatter = || encoding.formatter(number, earlier, setup);
             source.run(self.threads, start, formatter, &mut assembly.output(monitor))
         })?;
         let Ending::Finished(tally) = ending else { return Err(Error::cancelled()) };
-        monitor.checkpoint.finished.push(assembly.end_process(number, setup, tally)?);
+        monitor.checkpoint.finished.push(assembly.end_process(number, earlier, setup, tally)?);
         Ok(())
-    }
-
-    /// The checkpoint to go on from, with the sink brought back to it.
-    fn restore(
-        &self,
-        file: Option<&CheckpointFile>,
-        fresh: &Checkpoint,
-        mut sink: Option<&mut Sink>,
-        observer: &mut dyn FnMut(Event),
-    ) -> Result<Option<Checkpoint>> {
-        let Some(file) = file else {
-            if self.resume {
-                observer(Event::Note(
-                    "a pipe or a device cannot be resumed, so the run starts afresh",
-                ));
-            }
-            return Ok(None);
-        };
-        let name = file.0.display();
-        file.remove_draft();
-        if !self.resume || sink.as_ref().is_some_and(|sink| sink.is_empty()) {
-            let cause = if self.resume {
-                "its unfinished output is gone"
-            } else {
-                "--resume was not given"
-            };
-            if file.remove() {
-                observer(Event::Note(&format!("dropped the checkpoint {name}, since {cause}")));
-            }
-            return Ok(None);
-        }
-        // A refusal must leave the unfinished output for the command that can resume it.
-        if let Some(sink) = &mut sink {
-            sink.is_precious = file.0.exists();
-        }
-        let Some(checkpoint) = file.load::<Checkpoint>()? else { return Ok(None) };
-        if let Some(difference) = checkpoint.difference(fresh) {
-            return Err(file.refusal(&format!("is from a run with {difference}")));
-        }
-        if let Some(sink) = sink
-            && !sink.resume(checkpoint.written)?
-        {
-            return Err(
-                file.refusal("does not match the unfinished output, which is cut or damaged")
-            );
-        }
-        let (process, graphs) = (checkpoint.finished.len() + 1, checkpoint.current.tally.graphs);
-        observer(Event::Note(&format!(
-            "resuming from {name}, after {graphs} graphs of process {process}"
-        )));
-        if !checkpoint.identity.by_contents
-            && let Some(fault) = self.processes[0].model.first_release_fault()
-        {
-            observer(Event::Warning(&first_release::warning("this run", &fault)));
-        }
-        Ok(Some(checkpoint))
     }
 }
 

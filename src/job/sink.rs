@@ -46,6 +46,8 @@ pub(crate) struct Sink {
     checksum: Hasher,
     /// Whether the temporary file outlives a failure, because a checkpoint refers to it.
     pub(super) is_precious: bool,
+    /// Whether no earlier run left a temporary file. One may be empty, as a prologue may.
+    pub(super) is_new: bool,
 }
 
 impl Sink {
@@ -55,9 +57,11 @@ impl Sink {
             .path()
             .map_or("standard output".to_owned(), |path| path.display().to_string());
         let unwritable = |cause: io::Error| Error::input(format!("cannot write {name}: {cause}"));
+        let mut is_new = true;
         let target = match (destination.regular_file(), destination.path()) {
             (Some(path), _) => {
                 let partial = with_suffix(&path, ".partial");
+                is_new = !partial.exists();
                 let busy = || {
                     Error::run(format!(
                         "another run is writing {name}: it holds {}",
@@ -75,7 +79,7 @@ impl Sink {
             )),
             (None, _) => Target::Stream(Box::new(io::stdout())),
         };
-        Ok(Self { target, name, length: 0, checksum: Hasher::new(), is_precious: false })
+        Ok(Self { target, name, length: 0, checksum: Hasher::new(), is_precious: false, is_new })
     }
 
     fn failed(&self, cause: &io::Error) -> Error {
@@ -94,10 +98,6 @@ impl Sink {
             self.cut_to(mark)?;
         }
         Ok(intact)
-    }
-
-    pub(super) fn is_empty(&self) -> bool {
-        matches!(&self.target, Target::Staged { file, .. } if file.metadata().is_ok_and(|found| found.len() == 0))
     }
 
     fn cut_to(&mut self, mark: Mark) -> Result<()> {

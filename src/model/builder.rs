@@ -7,7 +7,9 @@ use rustc_hash::FxHashSet;
 
 use super::names::Names;
 use super::vertex::neighbouring_pairs;
-use super::{Charge, Contents, Model, Origin, Particle, ParticleId, ParticleKind, Reading, Vertex};
+use super::{
+    Charge, Contents, Dialect, Model, Origin, Particle, ParticleId, ParticleKind, Reading, Vertex,
+};
 use crate::error::{Error, Place, Result};
 use crate::limits;
 use crate::syntax::Source;
@@ -120,7 +122,7 @@ impl Builder {
             (ParticleKind::Fermion | ParticleKind::Ghost, None) => {
                 "is its own antiparticle, so its type must be Majorana"
             }
-            (_, None) if particle.charge.is_some_and(|charge| !charge.is_zero()) => {
+            (_, None) if particle.details.charge.is_some_and(|charge| !charge.is_zero()) => {
                 "has a charge, so it cannot be its own antiparticle"
             }
             _ => "",
@@ -165,7 +167,8 @@ impl Builder {
 
     /// The total charge of some incoming particles, if it is known and not zero.
     pub fn charge_imbalance(&self, legs: &[ParticleId]) -> Option<Charge> {
-        let charges = legs.iter().map(|&leg| self.contents.particles[usize::from(leg)].charge);
+        let charges =
+            legs.iter().map(|&leg| self.contents.particles[usize::from(leg)].details.charge);
         charges.sum::<Option<Charge>>().filter(|charge| !charge.is_zero())
     }
 
@@ -230,7 +233,8 @@ impl Builder {
         self.push_vertex(vertex).map_err(|error| source.locate(at, error))
     }
 
-    pub fn finish(mut self, source: &Source) -> Result<Model> {
+    pub fn finish(mut self, source: &Source, dialect: Dialect) -> Result<Model> {
+        self.contents.dialect = Some(dialect);
         if self.contents.particles.is_empty() {
             return Err(source.error(source.end(), "the model has no particles"));
         }

@@ -19,7 +19,8 @@ const BUILT_IN: [(&str, &str); 7] = [
 
 impl Model {
     /// Loads a `.mdl` file, a QGRAF model file or a UFO folder. If the working folder has nothing
-    /// of that name, it is a built-in model's, with or without `.mdl`.
+    /// of that name, it is a built-in model's, with or without `.mdl`. `sub//file` picks a
+    /// submodel of a QGRAF model.
     pub fn load(name: impl AsRef<Path>) -> Result<Self> {
         Self::load_beside(name.as_ref(), Path::new(""))
     }
@@ -37,6 +38,15 @@ impl Model {
         BUILT_IN.iter().map(move |&(name, text)| (name, description(text)))
     }
 
+    /// Reads exactly this file or folder, and never a built-in model in its place.
+    pub(crate) fn open(path: &Path, submodel: Option<&str>) -> Result<Self> {
+        let origin = match submodel {
+            None if path.is_dir() => Origin::Folder(path.to_owned()),
+            _ => Origin::File(path.to_owned(), submodel.map(str::to_owned)),
+        };
+        origin.read(&path.to_string_lossy(), Reading::Current)
+    }
+
     /// As [`Model::load`], but looks in `folder` first.
     pub(crate) fn load_beside(path: &Path, folder: &Path) -> Result<Self> {
         let name = path.to_string_lossy();
@@ -48,12 +58,19 @@ impl Model {
                 if path.is_dir() && (built_in.is_none() || ufo::is_model(&path)) {
                     return Origin::Folder(path).read(&name, Reading::Current);
                 } else if path.exists() && !path.is_dir() {
-                    return Origin::File(path).read(&name, Reading::Current);
+                    return Origin::File(path, None).read(&name, Reading::Current);
                 }
             }
         }
         if let Some((known, text)) = built_in {
             return Self::parse(&format!("{known}.mdl"), text);
+        }
+        if let Some((submodel, file)) =
+            name.split_once("//").map(|(it, file)| (it.trim(), file.trim()))
+            && let Some(path) =
+                [folder.join(file), file.into()].into_iter().find(|path| path.is_file())
+        {
+            return Origin::File(path, Some(submodel.to_owned())).read(&name, Reading::Current);
         }
         let names = BUILT_IN.map(|(known, _)| known);
         let help = match nearest(stem, names) {
@@ -71,25 +88,28 @@ impl Model {
 #[derive(Clone)]
 pub(super) enum Origin {
     Text(String),
-    File(PathBuf),
+    /// A file, and the submodel to take from it.
+    File(PathBuf, Option<String>),
     Folder(PathBuf),
 }
 
 impl Origin {
     pub fn read(self, name: &str, reading: Reading) -> Result<Model> {
         let mut builder = Builder::new(name, self.clone(), reading);
-        let source = match self {
+        let (source, submodel) = match self {
             Self::Folder(folder) => return ufo::read(builder, &folder),
-            Self::Text(text) => Source::new(name, &text),
-            Self::File(path) => {
+            Self::Text(text) => (Source::new(name, &text), None),
+            Self::File(path, submodel) => {
                 let source = Source::read(&path)?;
                 refuse_other_formats(&path, &source)?;
                 builder.contents.files.push(path);
-                source
+                (source, submodel)
             }
         };
         if brackets::recognised(&source.text) {
-            qgraf::read(builder, &source)
+            qgraf::read(builder, &source, submodel.as_deref())
+        } else if submodel.is_some() {
+            Err(Error::input(format!("{} has no submodels", source.name)))
         } else {
             mdl::read(builder, &source)
         }

@@ -4,15 +4,15 @@ use rustc_hash::FxHashSet;
 
 use super::builder::Builder;
 use super::names::Names;
-use super::particle::parse_charge;
-use super::{Attributes, Model, Particle, ParticleKind, attribute};
+use super::particle::{is_zero, parse_charge};
+use super::{Attributes, Dialect, Mass, Model, Particle, ParticleKind, attribute};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::syntax::statements::{Statement, Statements, count};
 use crate::syntax::{Source, nearest, resembling, unknown};
 
 const BLOCK_STARTS: [&str; 3] = ["Particle", "Vertex", "Mend"];
-const PARTICLE_KEYWORDS: [&str; 11] = [
+const PARTICLE_KEYWORDS: [&str; 13] = [
     "Antiparticle",
     "PType",
     "Charge",
@@ -22,6 +22,8 @@ const PARTICLE_KEYWORDS: [&str; 11] = [
     "MValue",
     "WValue",
     "PCode",
+    "KFCode",
+    "Goldstone",
     "Massless",
     "Massive",
 ];
@@ -63,7 +65,30 @@ pub(super) fn read(builder: Builder, source: &Source) -> Result<Model> {
     if let Some(found) = statements.read()? {
         return Err(source.error(found.key, "nothing may follow `Mend;`"));
     }
-    reader.builder.finish(source)
+    reader.builder.finish(source, Dialect::Mdl)
+}
+
+/// Takes the spin, the mass, the width and the PDG code from a particle's keywords.
+fn describe(particle: &mut Particle) {
+    let mass = |symbol: &str, value: &str, flags: &[&str]| {
+        let vanishes = particle.attribute(value).is_some_and(is_zero)
+            || flags.iter().any(|flag| particle.attribute(flag).is_some());
+        let mass = Mass::named(particle.attribute(symbol).or(vanishes.then_some("0"))?);
+        Some(Mass { is_zero: mass.is_zero || vanishes, ..mass })
+    };
+    let (mut mass, width) = (mass("Mass", "MValue", &["Massless"]), mass("Width", "WValue", &[]));
+    if let Some(mass) = &mut mass {
+        mass.is_zero &= particle.attribute("Massive").is_none();
+    }
+    // GRACE has PYTHIA's name for the code, which is the PDG's.
+    let pdg_code = particle.attribute("KFCode").and_then(|code| code.parse().ok());
+    let details = &mut particle.details;
+    (details.mass, details.width, details.pdg_code) = (mass, width, pdg_code);
+    details.twice_spin = Some(match particle.kind {
+        ParticleKind::Scalar | ParticleKind::Ghost => 0,
+        ParticleKind::Fermion | ParticleKind::Majorana => 1,
+        ParticleKind::Vector => 2,
+    });
 }
 
 struct Reader<'a> {
@@ -150,19 +175,20 @@ impl Reader<'_> {
             let word = statement.word(source)?;
             let charge = parse_charge(word)
                 .ok_or_else(|| source.error(word, "expected a charge such as `-1` or `2/3`"))?;
-            particle.charge = Some(charge);
+            particle.details.charge = Some(charge);
         }
         if let Some(statement) = given("Color") {
             let word = statement.word(source)?;
-            particle.color =
-                count(source, word.strip_prefix('-').unwrap_or(word), "`Color`", 1 << 30)? as i32;
+            let color = count(source, word.strip_prefix('-').unwrap_or(word), "`Color`", 1 << 30)?;
+            particle.details.color = Some(color as u32);
         }
         if let (Some(_), Some(massive)) = (given("Massless"), given("Massive")) {
             return Err(source
                 .error(massive.key, format!("`{name}` cannot be both `Massless` and `Massive`")));
         }
-        particle.attributes =
+        particle.details.attributes =
             block.iter().map(|statement| self.keep(statement, &PARTICLE_KEYWORDS)).collect();
+        describe(&mut particle);
         let (anti_name, short_name) = self.names(required("Antiparticle")?)?;
         let distinct = anti_name != name && !anti_name.eq_ignore_ascii_case("Particle");
         let anti = distinct.then(|| Particle { short_name, ..particle.conjugate(anti_name) });

@@ -2,7 +2,9 @@
 
 mod builder;
 mod conservation;
+mod details;
 mod first_release;
+mod functions;
 mod library;
 mod mdl;
 mod names;
@@ -19,10 +21,11 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use conservation::{ConservedNumbers, conserved_numbers};
+pub(crate) use details::Details;
 pub(crate) use particle::{Charge, ParticleId};
-pub use particle::{Particle, ParticleKind};
+pub use particle::{Mass, Particle, ParticleKind};
 pub use vertex::Vertex;
-pub(crate) use vertex::{VertexId, pairs_in_listed_order};
+pub(crate) use vertex::{VertexId, is_odd, pairs_in_listed_order};
 
 use crate::error::{Error, Result};
 use first_release::Reading;
@@ -46,6 +49,9 @@ struct Contents {
     couplings: Vec<String>,
     particles: Vec<Particle>,
     vertices: Vec<Vertex>,
+    /// `None` for the model in a part of release 0.1.0, which kept no details.
+    #[serde(skip)]
+    dialect: Option<Dialect>,
     #[serde(skip)]
     attributes: Attributes,
     #[serde(skip)]
@@ -59,12 +65,25 @@ struct Contents {
     names: OnceLock<Names>,
 }
 
+/// The format that a model was read from.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Dialect {
+    Mdl,
+    Qgraf,
+    Ufo,
+}
+
 /// Keywords and their values as written, which generation does not use.
 type Attributes = Vec<(String, String)>;
 
 fn attribute<'a>(attributes: &'a Attributes, keyword: &str) -> Option<&'a str> {
-    let found = attributes.iter().find(|(key, _)| key.eq_ignore_ascii_case(keyword));
-    found.map(|(_, value)| value.as_str())
+    let alike = || attributes.iter().find(|(key, _)| key.eq_ignore_ascii_case(keyword));
+    function(attributes, keyword).or_else(|| alike().map(|(_, value)| value.as_str()))
+}
+
+/// As `attribute`, but case matters, as it does in QGRAF.
+fn function<'a>(attributes: &'a Attributes, name: &str) -> Option<&'a str> {
+    attributes.iter().find(|(key, _)| key == name).map(|(_, value)| value.as_str())
 }
 
 impl Model {
@@ -132,6 +151,21 @@ impl Model {
     pub(crate) fn particle_id(&self, name: &str) -> Result<ParticleId> {
         let names = self.0.names.get_or_init(|| Names::of_particles(self.particles()));
         names.find("particle", name).map(|id| id as ParticleId)
+    }
+
+    /// As `particle_id`, for a particle that is to be an external leg.
+    pub(crate) fn external_particle(&self, name: &str) -> Result<ParticleId> {
+        let id = self.particle_id(name)?;
+        if self.particle_at(id).details.internal_only {
+            return Err(Error::input(format!(
+                "the model declares `{name}` internal, so it cannot be an external leg"
+            )));
+        }
+        Ok(id)
+    }
+
+    pub(crate) fn dialect(&self) -> Option<Dialect> {
+        self.0.dialect
     }
 
     pub(crate) fn coupling_index(&self, name: &str) -> Result<usize> {

@@ -47,13 +47,51 @@ pub struct Particle {
     /// Banned from the bridges of tadpoles.
     pub(crate) no_tadpole: bool,
     #[serde(skip)]
-    pub(crate) charge: Option<Charge>,
-    #[serde(skip)]
-    pub(crate) color: i32,
-    #[serde(skip)]
-    pub(crate) tex_name: Option<String>,
-    #[serde(skip)]
+    pub(crate) details: ParticleDetails,
+}
+
+/// What the search does not need to know of a particle.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct ParticleDetails {
+    pub charge: Option<Charge>,
+    pub color: Option<u32>,
+    pub twice_spin: Option<u32>,
+    pub pdg_code: Option<i64>,
+    pub mass: Option<Mass>,
+    pub width: Option<Mass>,
+    pub tex_name: Option<String>,
+    /// Banned from external legs.
+    pub internal_only: bool,
     pub(super) attributes: Attributes,
+}
+
+/// A particle's mass or width.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Mass {
+    pub(super) symbol: String,
+    pub(super) is_zero: bool,
+}
+
+impl Mass {
+    /// It is zero if the symbol is a number that is, or the UFO's `ZERO`.
+    pub(super) fn named(symbol: &str) -> Self {
+        Self { symbol: symbol.to_owned(), is_zero: symbol == "ZERO" || is_zero(symbol) }
+    }
+
+    /// The model's name for it, such as `MT`.
+    pub fn symbol(&self) -> &str {
+        &self.symbol
+    }
+
+    /// Whether the model, or its restriction card, makes it zero.
+    pub fn is_zero(&self) -> bool {
+        self.is_zero
+    }
+}
+
+/// Whether the text is the number zero, perhaps with Fortran's exponent.
+pub(super) fn is_zero(number: &str) -> bool {
+    number.trim().replace(['D', 'd'], "e").parse() == Ok(0.0)
 }
 
 impl Particle {
@@ -66,10 +104,7 @@ impl Particle {
             is_antiparticle: false,
             external_only: false,
             no_tadpole: false,
-            charge: None,
-            color: 1,
-            tex_name: None,
-            attributes: Attributes::new(),
+            details: ParticleDetails::default(),
         }
     }
 
@@ -78,9 +113,13 @@ impl Particle {
         Self {
             name: name.to_owned(),
             short_name: None,
-            tex_name: None,
             is_antiparticle: true,
-            charge: self.charge.map(|charge| -charge),
+            details: ParticleDetails {
+                tex_name: None,
+                charge: self.details.charge.map(|charge| -charge),
+                pdg_code: self.details.pdg_code.map(i64::wrapping_neg),
+                ..self.details.clone()
+            },
             ..self.clone()
         }
     }
@@ -111,17 +150,37 @@ impl Particle {
 
     /// The electric charge as numerator and denominator, if the model gives it.
     pub fn charge(&self) -> Option<(i64, i64)> {
-        self.charge.map(|charge| (*charge.numer() as i64, *charge.denom() as i64))
+        self.details.charge.map(|charge| (*charge.numer() as i64, *charge.denom() as i64))
     }
 
     /// The dimension of the colour representation, 1 if the model gives none.
     pub fn color(&self) -> u32 {
-        self.color.unsigned_abs()
+        self.details.color.unwrap_or(1)
+    }
+
+    /// Twice the spin, if the model gives it.
+    pub fn twice_spin(&self) -> Option<u32> {
+        self.details.twice_spin
+    }
+
+    /// The code of the Particle Data Group, if the model gives it.
+    pub fn pdg_code(&self) -> Option<i64> {
+        self.details.pdg_code
+    }
+
+    /// The mass, if the model gives it.
+    pub fn mass(&self) -> Option<&Mass> {
+        self.details.mass.as_ref()
+    }
+
+    /// The width, if the model gives it.
+    pub fn width(&self) -> Option<&Mass> {
+        self.details.width.as_ref()
     }
 
     /// The value of a keyword such as `Mass` or `PCode`; empty for a flag such as `Massless`.
     pub fn attribute(&self, keyword: &str) -> Option<&str> {
-        attribute(&self.attributes, keyword)
+        attribute(&self.details.attributes, keyword)
     }
 }
 

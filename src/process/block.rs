@@ -2,24 +2,15 @@
 
 use std::str::FromStr;
 
-use super::{Bound, Filter, Process, Side, Switch, grace};
+use super::{Bound, Filter, Process, Side, Switch, grace, select};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::Model;
 use crate::syntax::statements::{Relation, Statement, count, whole_number};
 use crate::syntax::{Source, unknown};
 
-const KEYWORDS: [&str; 9] = [
-    "Initial",
-    "Final",
-    "Loop",
-    "Filter",
-    "Exclude",
-    "Symmetrize",
-    "Lines",
-    "FermionLoops",
-    "Pend",
-];
+const KEYWORDS: [&str; 8] =
+    ["Initial", "Final", "Loop", "Filter", "Exclude", "Symmetrize", "FermionLoops", "Pend"];
 
 /// A coupling's name, and the orders in it that each make a process.
 type OrderList<'a> = (&'a str, Vec<i32>);
@@ -36,6 +27,15 @@ impl<'a> Block<'a> {
     fn is_from_grace(&self, statement: &Statement) -> bool {
         grace::is_keyword(statement)
             && !self.model.couplings().iter().any(|name| statement.is(name))
+    }
+
+    fn is_condition(&self, statement: &Statement) -> bool {
+        let is_plain = statement.subjects.is_empty();
+        if statement.is("Lines") {
+            return is_plain || select::is_range_or_inverse(statement);
+        }
+        select::KEYWORDS.iter().any(|keyword| statement.is(keyword))
+            && !(is_plain && self.model.couplings().iter().any(|name| statement.is(name)))
     }
 
     /// A note for each statement that has no effect.
@@ -89,8 +89,14 @@ impl<'a> Block<'a> {
 
     fn check_keyword(&self, statement: &Statement) -> Result<()> {
         let couplings = self.model.couplings().iter().map(String::as_str);
-        let known = couplings.chain(Switch::ALL.map(Switch::keyword)).chain(KEYWORDS);
-        if known.clone().any(|keyword| statement.is(keyword)) || grace::is_keyword(statement) {
+        let known = couplings
+            .chain(Switch::ALL.map(Switch::keyword))
+            .chain(KEYWORDS)
+            .chain(select::KEYWORDS);
+        if known.clone().any(|keyword| statement.is(keyword))
+            || grace::is_keyword(statement)
+            || self.model.is_sum_but_no_coupling(statement.key)
+        {
             return Ok(());
         }
         Err(self.source.locate(statement.key, unknown("option or coupling", statement.key, known)))
@@ -107,6 +113,9 @@ impl<'a> Block<'a> {
         let switch = Switch::ALL.into_iter().find(|switch| statement.is(switch.keyword()));
         let subjects =
             || statement.subjects.iter().map(|name| name.word(source)).collect::<Result<_>>();
+        if self.is_condition(statement) {
+            return process.apply_selection(source, statement).map(drop);
+        }
         match (switch, statement.key.to_lowercase().as_str()) {
             (Some(switch), _) => process.set(switch, self.answer(statement)?),
             (_, "initial" | "final") => process,
@@ -169,6 +178,7 @@ impl<'a> Block<'a> {
         let (what, least) = match self.model.coupling_index(statement.key) {
             Ok(coupling) if self.model.has_negative_order(coupling) => ("an order", -most),
             Ok(_) => ("an order", 0),
+            _ if self.model.is_sum_but_no_coupling(statement.key) => ("a sum", -most),
             Err(_) => ("a count", 0),
         };
         Ok(whole_number(self.source, word, what, least..=most)? as i32)
@@ -186,6 +196,12 @@ impl<'a> Block<'a> {
             Relation::Equal => Bound::signed(value, value),
             Relation::AtMost => Bound::signed(None, value),
             Relation::AtLeast => Bound::signed(value, None),
+            Relation::Unequal => {
+                return Err(Error::input(format!(
+                    "`{}` cannot be bounded with `!=`",
+                    statement.key
+                )));
+            }
         })
     }
 

@@ -68,6 +68,11 @@ impl Bound {
         self.least.filter(|_| self.least == self.most)
     }
 
+    /// The two ends, if both are given.
+    pub(crate) fn ends(self) -> Option<(i32, i32)> {
+        self.least.zip(self.most)
+    }
+
     /// Whether an end is below 0.
     pub(crate) fn is_negative(self) -> bool {
         self.least.into_iter().chain(self.most).any(|end| end < 0)

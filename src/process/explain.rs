@@ -9,8 +9,11 @@ impl Process {
     /// A reason that rules out every graph at sight, so that no search is needed.
     pub(crate) fn impossibility(&self) -> Option<String> {
         let legs = self.request.externals.len();
+        if let Some(contradiction) = self.contradiction() {
+            return Some(contradiction.to_string());
+        }
         if let Ok(None) = self.loops() {
-            let total: i32 = self.order_bounds().map(|bound| bound.most()).sum();
+            let total: i64 = self.order_bounds().map(|bound| i64::from(bound.most())).sum();
             let needed = match self.request.loops {
                 Some(loops) => format!(
                     "and Loop={loops} it must be {}",
@@ -25,9 +28,10 @@ impl Process {
         if !self.request.assigned {
             return None;
         }
-        let charges_known = self.model.particles().iter().all(|particle| particle.charge.is_some());
+        let charges_known =
+            self.model.particles().iter().all(|particle| particle.details.charge.is_some());
         let [before, after] = Side::BOTH.map(|side| {
-            self.externals(side).filter_map(|particle| particle.charge).sum::<Charge>()
+            self.externals(side).filter_map(|particle| particle.details.charge).sum::<Charge>()
         });
         if charges_known && !(before - after).is_zero() {
             return Some(format!(

@@ -21,12 +21,24 @@ pub(crate) enum Property {
     OddCycle,
     SeveralCyclicBlocks,
     OddFermionLoop,
+    CutVertex,
+    /// A self-energy on an external leg, also one whose bridge is shrunk to a point.
+    ShrunkSelfEnergy,
+    SelfLoop,
+    /// Two lines between two different vertices.
+    Diloop,
+    /// Two lines with the same ends.
+    ParallelLines,
+    /// As `Sigma`, but the whole graph does not count.
+    Insertion,
+    /// Not a property of one graph: it differs from an earlier one only in which leg is which.
+    Relabelling,
     /// What `selfe=No` drops. It has no filter.
     SelfEnergy,
 }
 
 /// Each property, with the filter that drops graphs that have it and the one that keeps only those.
-const FILTERS: [(Property, &str, &str); 9] = [
+const FILTERS: [(Property, &str, &str); 16] = [
     (Property::Bridge, "onepi", "onepr"),
     (Property::ExternalSelfEnergy, "onshell", "offshell"),
     (Property::Tadpole, "notadpole", "tadpole"),
@@ -36,14 +48,28 @@ const FILTERS: [(Property, &str, &str); 9] = [
     (Property::OddCycle, "bipart", "nonbipart"),
     (Property::SeveralCyclicBlocks, "cycli", "cyclr"),
     (Property::OddFermionLoop, "floop", "notfloop"),
+    (Property::CutVertex, "onevi", "onevr"),
+    (Property::ShrunkSelfEnergy, "onshellx", "offshellx"),
+    (Property::SelfLoop, "noselfloop", "selfloop"),
+    (Property::Diloop, "nodiloop", "diloop"),
+    (Property::ParallelLines, "noparallel", "parallel"),
+    (Property::Insertion, "skeleton", "notskeleton"),
+    (Property::Relabelling, "topol", ""),
 ];
 
 /// A graph that has the first property also has the second.
-const IMPLICATIONS: [(Property, Property); 4] = [
+const IMPLICATIONS: [(Property, Property); 11] = [
     (Property::ExternalSelfEnergy, Property::Bridge),
     (Property::ExternalSelfEnergy, Property::Sigma),
     (Property::Tadpole, Property::Bridge),
     (Property::Tadpole, Property::Snail),
+    (Property::ExternalSelfEnergy, Property::ShrunkSelfEnergy),
+    (Property::SelfLoop, Property::MultipleLine),
+    (Property::SelfLoop, Property::OddCycle),
+    (Property::Diloop, Property::ParallelLines),
+    (Property::Diloop, Property::MultipleLine),
+    (Property::ParallelLines, Property::MultipleLine),
+    (Property::Insertion, Property::Sigma),
 ];
 
 /// A filter under its QGRAF name. Make one with `"nosnail".parse()`.
@@ -55,11 +81,21 @@ pub struct Filter {
 }
 
 impl Filter {
-    /// All eighteen filters, each followed by its inverse.
+    /// The filters that have an inverse, each followed by it. That is all but `topol`.
     pub fn all() -> impl Iterator<Item = Self> {
+        Self::with_topol().filter(|filter| filter.property != Property::Relabelling)
+    }
+
+    pub(super) fn with_topol() -> impl Iterator<Item = Self> {
         FILTERS
             .into_iter()
             .flat_map(|(property, ..)| [false, true].map(|wanted| Self { property, wanted }))
+            .filter(|filter| !filter.name().is_empty())
+    }
+
+    /// The filter on `to` in place of one on `from`. Any other stays as it is.
+    pub(super) fn replacing(self, from: Property, to: Property) -> Self {
+        if self.property == from { Self { property: to, ..self } } else { self }
     }
 
     /// The name, such as `onepi`.
@@ -73,8 +109,10 @@ impl FromStr for Filter {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        let found = Self::all().find(|filter| filter.name().eq_ignore_ascii_case(name));
-        found.ok_or_else(|| unknown("filter", name, Self::all().map(Self::name)))
+        let named = |name: &str| Self::with_topol().find(|it| it.name().eq_ignore_ascii_case(name));
+        // QGRAF also takes plurals, such as `notadpoles`.
+        let found = named(name).or_else(|| named(name.strip_suffix(['s', 'S'])?));
+        found.ok_or_else(|| unknown("filter", name, Self::with_topol().map(Self::name)))
     }
 }
 
@@ -101,8 +139,8 @@ impl TryFrom<String> for Filter {
 /// The properties that a graph must lack, and those that it must have.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Selection {
-    banned: u16,
-    wanted: u16,
+    banned: u32,
+    wanted: u32,
 }
 
 impl Selection {
@@ -116,6 +154,14 @@ impl Selection {
 
     pub fn mentions(self, property: Property) -> bool {
         self.bans(property) || self.wants(property)
+    }
+
+    /// The properties that some filter bans or wants.
+    pub fn mentioned(self) -> impl Iterator<Item = Property> {
+        FILTERS
+            .iter()
+            .map(|&(property, ..)| property)
+            .filter(move |&property| self.mentions(property))
     }
 
     /// Whether a graph passes. `has` is only called if the property matters.
@@ -137,6 +183,11 @@ impl Selection {
 }
 
 impl Process {
+    /// Whether one graph stands for all that differ only in which leg is which.
+    pub(crate) fn has_unlabelled_legs(&self) -> bool {
+        self.request.filters.iter().any(|filter| filter.property == Property::Relabelling)
+    }
+
     /// Each demand of the options and filters: the property, whether it is wanted, and its source.
     pub(super) fn demands(&self) -> Vec<(Property, bool, String)> {
         let switches = [
@@ -159,11 +210,20 @@ impl Process {
 
     /// What the options and filters demand. It is an error if no graph could satisfy them.
     pub(crate) fn selection(&self) -> Result<Selection> {
-        let demands = self.demands();
+        if let Some(contradiction) = self.contradiction().filter(|_| !self.request.may_contradict) {
+            return Err(contradiction);
+        }
         let mut selection = Selection::default();
+        for (property, wanted, _) in self.demands() {
+            *(if wanted { &mut selection.wanted } else { &mut selection.banned }) |=
+                1 << property as u16;
+        }
+        Ok(selection.permitting(&[Property::Relabelling]))
+    }
+
+    pub(super) fn contradiction(&self) -> Option<Error> {
+        let demands = self.demands();
         for (property, wanted, name) in &demands {
-            *(if *wanted { &mut selection.wanted } else { &mut selection.banned }) |=
-                1 << *property as u16;
             let follows =
                 |other: Property| other == *property || IMPLICATIONS.contains(&(*property, other));
             if let Some((.., rival)) = demands
@@ -174,7 +234,7 @@ impl Process {
                     "the filter `{name}` contradicts `{rival}`: no graph passes both"
                 ));
                 let is_default = rival.ends_with("=No");
-                return Err(if is_default {
+                return Some(if is_default {
                     error
                         .with_help(format!("a process file has `{rival}` unless it says otherwise"))
                 } else {
@@ -182,6 +242,6 @@ impl Process {
                 });
             }
         }
-        Ok(selection)
+        None
     }
 }

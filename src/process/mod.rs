@@ -2,12 +2,15 @@
 
 mod block;
 mod bound;
+mod control;
+mod count;
 mod explain;
 mod filter;
 mod grace;
 mod options;
 mod prc;
 mod reaction;
+mod select;
 mod setup;
 mod statements;
 
@@ -16,6 +19,9 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 pub use bound::Bound;
+pub(crate) use control::ControlReader;
+pub use count::Count;
+pub(crate) use count::{Condition, Measure, Place as LinePlace};
 pub use filter::Filter;
 pub(crate) use filter::{Property, Selection};
 pub use options::{Side, Switch};
@@ -73,6 +79,11 @@ pub(crate) struct Request {
     pub fermion_loops: Vec<ParticleBound>,
     pub symmetrized: [bool; 2],
     pub assigned: bool,
+    #[serde(default)]
+    pub conditions: Vec<Condition>,
+    /// Whether filters that contradict each other give no graphs, as in QGRAF, and not an error.
+    #[serde(default)]
+    pub may_contradict: bool,
 }
 
 /// A bound on the lines or loops that carry any of some particles, or their antiparticles.
@@ -91,7 +102,7 @@ impl Process {
                 limits::NODES
             )));
         }
-        let externals = initial.iter().chain(outgoing).map(|name| model.particle_id(name));
+        let externals = initial.iter().chain(outgoing).map(|name| model.external_particle(name));
         Ok(Self::with_ids(model, externals.collect::<Result<_>>()?, initial.len()))
     }
 
@@ -113,6 +124,8 @@ impl Process {
             fermion_loops: Vec::new(),
             symmetrized: [false; 2],
             assigned: true,
+            conditions: Vec::new(),
+            may_contradict: false,
         };
         Self::with_request(model, request)
     }
@@ -121,15 +134,21 @@ impl Process {
         Self { model: model.clone(), request, origin: None, file: None }
     }
 
-    /// The same demands of another reading of the model, if that has each bounded coupling.
-    pub(crate) fn in_model(&self, model: &Model) -> Option<Self> {
+    /// The same demands as release 0.1.0 took them, in its reading of the model.
+    pub(crate) fn as_first_released(&self, model: &Model) -> Option<Self> {
         let mut orders = vec![None; model.couplings().len()];
         for (name, bound) in self.model.couplings().iter().zip(&self.request.orders) {
             if bound.is_some() {
                 orders[model.couplings().iter().position(|other| other == name)?] = *bound;
             }
         }
-        let request = Request { orders, ..self.request.clone() };
+        let literal = |filter: &Filter| match self.request.externals.len() {
+            1 => filter.replacing(Property::ShrunkSelfEnergy, Property::Snail),
+            _ => *filter,
+        };
+        let filters: Vec<Filter> = self.request.filters.iter().map(literal).collect();
+        let filters = Filter::with_topol().filter(|filter| filters.contains(filter)).collect();
+        let request = Request { orders, filters, ..self.request.clone() };
         Some(Self { model: model.clone(), request, ..self.clone() })
     }
 
@@ -157,8 +176,12 @@ impl Process {
         Ok(self)
     }
 
-    /// Bounds the order in one coupling. Earlier bounds stay, and must not contradict it.
+    /// Bounds the order in one coupling, or the sum of a whole-number property of the vertices.
+    /// Earlier bounds stay, and must not contradict it.
     pub fn bound_order(&mut self, coupling: &str, bound: Bound) -> Result<&mut Self> {
+        if self.model.is_sum_but_no_coupling(coupling) {
+            return self.require(Count::VertexSum(coupling), bound);
+        }
         let index = self.model.coupling_index(coupling)?;
         if bound.is_negative() && !self.model.has_negative_order(index) {
             return Err(Error::input(format!(
@@ -172,7 +195,13 @@ impl Process {
 
     /// Removes the bounds on one coupling.
     pub fn clear_order(&mut self, coupling: &str) -> Result<&mut Self> {
-        self.request.orders[self.model.coupling_index(coupling)?] = None;
+        if self.model.is_sum_but_no_coupling(coupling) {
+            self.request.conditions.retain(
+                |it| !matches!(&it.measure, Measure::VertexSum(name, _) if name == coupling),
+            );
+        } else {
+            self.request.orders[self.model.coupling_index(coupling)?] = None;
+        }
         Ok(self)
     }
 
@@ -189,7 +218,16 @@ impl Process {
 
     /// Keeps only the graphs that pass all of these filters, replacing earlier ones.
     pub fn set_filters(&mut self, filters: &[Filter]) -> &mut Self {
-        self.request.filters = Filter::all().filter(|filter| filters.contains(filter)).collect();
+        // With one leg the whole graph is a snail, so QGRAF takes `nosnail` for `onshellx` there.
+        let snail = if self.request.externals.len() == 1 {
+            Property::ShrunkSelfEnergy
+        } else {
+            Property::Snail
+        };
+        let is_set = |filter: &Filter| {
+            filters.iter().any(|it| it.replacing(Property::Snail, snail) == *filter)
+        };
+        self.request.filters = Filter::with_topol().filter(is_set).collect();
         self
     }
 
@@ -292,12 +330,15 @@ impl Process {
     }
 
     pub(crate) fn is_symmetrized(&self) -> bool {
-        self.request.symmetrized.contains(&true)
+        self.request.symmetrized.contains(&true) || self.has_unlabelled_legs()
     }
 
     /// The external legs, in classes of those that are interchangeable.
     pub(crate) fn external_classes(&self) -> Vec<Vec<u8>> {
         let Request { externals, initial, symmetrized, .. } = &self.request;
+        if self.has_unlabelled_legs() && !externals.is_empty() {
+            return vec![(0..externals.len() as u8).collect()];
+        }
         let key = |leg: usize| (externals[leg], leg >= *initial);
         let mut classes: Vec<Vec<u8>> = Vec::new();
         for leg in 0..externals.len() {
@@ -314,7 +355,11 @@ impl Process {
     pub(crate) fn may_be_internal(&self) -> Vec<bool> {
         let mut allowed: Vec<bool> =
             self.model.particles().iter().map(|particle| !particle.external_only).collect();
-        self.request.excluded.iter().for_each(|&id| allowed[usize::from(id)] = false);
+        let banned = self.request.conditions.iter().flat_map(Condition::banned_particles);
+        for id in self.request.excluded.iter().copied().chain(banned) {
+            allowed[usize::from(id)] = false;
+            allowed[usize::from(self.model.anti(id))] = false;
+        }
         allowed
     }
 

@@ -41,7 +41,7 @@ pub(super) fn parse(model: &Model, reaction: &str) -> Result<Process> {
         }
     };
     for name in initial.iter().chain(&outgoing) {
-        model.particle_id(name).map_err(|error| source.locate(name, error))?;
+        model.external_particle(name).map_err(|error| source.locate(name, error))?;
     }
     Process::new(model, initial, &outgoing)
 }

@@ -55,6 +55,7 @@ impl Process {
                 statements.extend(bound.statements(&key));
             }
         }
+        statements.extend(self.selection_statements(name));
         statements
     }
 }

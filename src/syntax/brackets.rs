@@ -1,8 +1,10 @@
 //! The `[a, b, -; name=value]` syntax of QGRAF model files.
 
 use nom::Parser;
-use nom::bytes::complete::take_while1;
+use nom::branch::alt;
+use nom::bytes::complete::{tag, take_while1};
 use nom::character::complete::char;
+use nom::combinator::opt;
 
 use super::Source;
 use super::failure::{Parsed, expect, fail, parse_statement, skip_blank};
@@ -11,11 +13,25 @@ use crate::error::Result;
 const COMMENT_MARKERS: [char; 3] = ['%', '#', '*'];
 
 /// One pair of square brackets.
+#[derive(Default)]
 pub(crate) struct Entry<'a> {
     pub opening: &'a str,
+    /// The word before it, as in `sector[s]`.
+    pub prefix: Option<&'a str>,
+    /// The words before a `::`, as in `[ integer v_functions :: g ]`.
+    pub declares: Option<Vec<&'a str>>,
     pub words: Vec<&'a str>,
-    /// Each name with its value, or its values for a particle and the antiparticle.
-    pub properties: Vec<(&'a str, Vec<&'a str>)>,
+    pub semicolons: usize,
+    pub properties: Vec<Property<'a>>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Property<'a> {
+    pub name: &'a str,
+    /// One value, or those for a particle and the antiparticle.
+    pub values: Vec<String>,
+    /// Whether they are in parentheses, as a field function's are.
+    pub is_list: bool,
 }
 
 /// Whether the text is in this syntax, judged by its first character outside comments.
@@ -35,71 +51,100 @@ pub(crate) fn entries(source: &Source) -> impl Iterator<Item = Result<Entry<'_>>
     })
 }
 
-fn blank(input: &str) -> &str {
+pub(super) fn blank(input: &str) -> &str {
     skip_blank(input, &COMMENT_MARKERS)
 }
 
 fn word(input: &str) -> Parsed<'_, &str> {
-    take_while1(|letter: char| !letter.is_whitespace() && !"[](),;='\"%#".contains(letter))
-        .parse(input)
+    let is_part = |letter: char| !letter.is_whitespace() && !"[](),;='\"%#".contains(letter);
+    let (_, whole) = take_while1(is_part).parse(input)?;
+    let length = whole.find("::").filter(|&length| length > 0).unwrap_or(whole.len());
+    Ok((&input[length..], &input[..length]))
 }
 
-/// A word or a quoted string, in which a doubled quote does not end it.
-fn atom(input: &str) -> Parsed<'_, &str> {
-    let Some(quote) = input.chars().next().filter(|letter| "'\"".contains(*letter)) else {
-        return expect(input, "a value", word);
-    };
-    let mut end = 1;
-    loop {
-        match input[end..].find([quote, '\n']) {
-            Some(length) if input[end + length..].starts_with(quote) => end += length + 1,
-            _ => return fail(input, "this string has no closing quote on its line"),
+/// Strings that follow each other, joined. A doubled quote stands for one.
+pub(super) fn strings(input: &str) -> Parsed<'_, String> {
+    let (mut rest, mut text) = (input, String::new());
+    while let Some(quote) = rest.chars().next().filter(|letter| "'\"".contains(*letter)) {
+        let Some(length) =
+            rest[1..].find([quote, '\n']).filter(|&at| rest[1 + at..].starts_with(quote))
+        else {
+            return fail(rest, "this string has no closing quote on its line");
+        };
+        text += &rest[1..=length];
+        rest = &rest[length + 2..];
+        if rest.starts_with(quote) {
+            text.push(quote);
+        } else if blank(rest).starts_with(quote) {
+            rest = blank(rest);
         }
-        if !input[end..].starts_with(quote) {
-            return Ok((&input[end..], &input[1..end - 1]));
-        }
-        end += 1;
     }
+    Ok((rest, text))
 }
 
-fn values(input: &str) -> Parsed<'_, Vec<&str>> {
+fn atom(input: &str) -> Parsed<'_, String> {
+    if input.starts_with(['\'', '"']) {
+        return strings(input);
+    }
+    expect(input, "a value", word).map(|(rest, word)| (rest, word.to_owned()))
+}
+
+fn property<'a>(name: &'a str, input: &'a str) -> Parsed<'a, Property<'a>> {
     let Some(mut rest) = input.strip_prefix('(').map(blank) else {
-        return atom(input).map(|(rest, value)| (rest, vec![value]));
+        let (rest, value) = atom(input)?;
+        return Ok((rest, Property { name, values: vec![value], is_list: false }));
     };
-    let mut found = Vec::new();
+    let mut values = Vec::new();
     while !rest.starts_with(')') {
         let (after, value) = atom(rest)?;
-        found.push(value);
+        values.push(value);
         rest = blank(after);
         if !rest.starts_with(')') {
             rest = blank(expect(rest, "`,` or `)`", char(','))?.0);
         }
     }
-    Ok((&rest[1..], found))
+    Ok((&rest[1..], Property { name, values, is_list: true }))
 }
 
 fn entry(input: &str) -> Parsed<'_, Entry<'_>> {
-    let mut rest = blank(expect(input, "`[`", char('['))?.0);
-    let mut found = Entry { opening: &input[..1], words: Vec::new(), properties: Vec::new() };
-    let mut in_properties = false;
+    let (rest, prefix) = opt(alt((tag("submodel"), tag("sector"), tag("end")))).parse(input)?;
+    let opening = blank(rest);
+    let mut rest = blank(expect(opening, "`[`", char('['))?.0);
+    let mut found = Entry { opening: &opening[..1], prefix, ..Entry::default() };
     loop {
-        if let Some(after) = rest.strip_prefix(';') {
-            (rest, in_properties) = (blank(after), true);
+        while let Some(after) = rest.strip_prefix(';') {
+            (rest, found.semicolons) = (blank(after), found.semicolons + 1);
         }
         if let Some(after) = rest.strip_prefix(']') {
             return Ok((after, found));
         }
-        let (after, name) = expect(rest, "a name or `]`", word)?;
-        rest = blank(after);
-        if in_properties || rest.starts_with('=') {
-            let (after, values) = values(blank(expect(rest, "`=`", char('='))?.0))?;
-            found.properties.push((name, values));
+        if let Some(earlier) =
+            found.properties.last().filter(|it| it.is_list && rest.starts_with('('))
+        {
+            // A default has a form for neutral fields and one for the others.
+            let (after, second) = property(earlier.name, rest)?;
+            found.properties.push(second);
             rest = blank(after);
         } else {
-            found.words.push(name);
+            let (after, name) = expect(rest, "a name or `]`", word)?;
+            rest = blank(after);
+            if found.semicolons > 0 || rest.starts_with('=') {
+                let (after, property) = property(name, blank(expect(rest, "`=`", char('='))?.0))?;
+                found.properties.push(property);
+                rest = blank(after);
+            } else {
+                found.words.push(name);
+            }
         }
-        if !rest.starts_with([';', ']']) {
+        if let Some(after) = rest.strip_prefix("::").filter(|_| found.declares.is_none()) {
+            (rest, found.declares) = (blank(after), Some(std::mem::take(&mut found.words)));
+        } else if !rest.starts_with([';', ']']) && !begins_declaration(&found, rest) {
             rest = blank(expect(rest, "`,`, `;` or `]`", char(','))?.0);
         }
     }
+}
+
+/// Whether this is between the two words of `integer v_functions ::`.
+fn begins_declaration(entry: &Entry, rest: &str) -> bool {
+    entry.words == ["integer"] && word(rest).is_ok_and(|(after, _)| blank(after).starts_with("::"))
 }

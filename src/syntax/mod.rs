@@ -1,12 +1,14 @@
 //! Text to syntax trees. Nothing here knows any physics.
 
 pub(crate) mod brackets;
+pub(crate) mod control;
 pub(crate) mod expression;
 mod failure;
 mod foreign;
 pub(crate) mod python;
 mod source;
 pub(crate) mod statements;
+pub(crate) mod style;
 mod suggest;
 pub(crate) mod text;
 

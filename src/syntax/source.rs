@@ -28,7 +28,21 @@ impl Source {
         }
     }
 
+    /// As `new`, for a text that is copied to the output and so keeps its punctuation.
+    pub fn verbatim(name: &str, text: &str) -> Self {
+        let text = text::with_plain_line_ends(text.as_bytes());
+        Self { name: name.to_owned(), text, line_starts: OnceCell::new() }
+    }
+
     pub fn read(path: &Path) -> Result<Self> {
+        Self::read_as(path, |bytes| text::cleaned(bytes).into_owned())
+    }
+
+    pub fn read_verbatim(path: &Path) -> Result<Self> {
+        Self::read_as(path, text::with_plain_line_ends)
+    }
+
+    fn read_as(path: &Path, decode: fn(&[u8]) -> String) -> Result<Self> {
         let name = path.display().to_string();
         let mut bytes = Vec::new();
         File::open(path)
@@ -42,7 +56,7 @@ impl Source {
             let limit = limits::FILE_BYTES >> 20;
             return Err(Error::input(format!("{name} is larger than the limit of {limit} MiB")));
         }
-        Ok(Self { name, text: text::cleaned(&bytes).into_owned(), line_starts: OnceCell::new() })
+        Ok(Self { name, text: decode(&bytes), line_starts: OnceCell::new() })
     }
 
     /// An input error that marks `part`, a slice of this text.

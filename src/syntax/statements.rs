@@ -25,6 +25,7 @@ pub(crate) struct Statement<'a> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Relation {
     Equal,
+    Unequal,
     AtMost,
     AtLeast,
 }
@@ -52,7 +53,7 @@ fn blank(input: &str) -> &str {
 
 fn word(input: &str) -> Parsed<'_, &str> {
     let (rest, word) = take_while1(is_word_letter).parse(input)?;
-    let before_relation = word.strip_suffix(['<', '>']).filter(|_| rest.starts_with('='));
+    let before_relation = word.strip_suffix(['<', '>', '!']).filter(|_| rest.starts_with('='));
     let length = before_relation.map_or(word.len(), str::len);
     Ok((&input[length..], &input[..length]))
 }
@@ -102,6 +103,7 @@ fn statement(input: &str) -> Parsed<'_, Statement<'_>> {
     let (rest, subjects) = list(blank(end), ['[', ']'], 0)?;
     let (rest, relation) = opt(alt((
         value(Relation::Equal, tag("=")),
+        value(Relation::Unequal, tag("!=")),
         value(Relation::AtMost, tag("<=")),
         value(Relation::AtLeast, tag(">=")),
     )))
@@ -162,8 +164,10 @@ impl<'a> Statements<'a> {
             if found.is(end) {
                 return Ok(block);
             }
-            let subjects: Vec<&str> = found.subjects.iter().map(|subject| subject.text).collect();
-            let identity = (found.key.to_lowercase(), subjects, found.relation as u8);
+            let subjects: Vec<String> = found.subjects.iter().map(Value::to_string).collect();
+            // Any number of values can be ruled out.
+            let ruled_out = (found.relation == Relation::Unequal).then(|| found.written());
+            let identity = (found.key.to_lowercase(), subjects, found.relation as u8, ruled_out);
             let index = *seen.entry(identity).or_insert(block.len());
             match block.get(index) {
                 None if index == limits::STATEMENTS => {

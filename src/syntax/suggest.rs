@@ -33,7 +33,7 @@ fn is_slip(name: &str, candidate: &str, distance: usize) -> bool {
         letters
     };
     let (typed, meant) = (letters(name), letters(candidate));
-    4 * distance <= typed.len().max(meant.len())
+    7 * distance <= 2 * typed.len().max(meant.len())
         || (distance == 1 && !typed.is_empty() && (typed == meant || typed.len() < meant.len()))
 }
 

@@ -26,33 +26,36 @@ pub(crate) fn transcoded<R: Read>(input: R) -> io::Result<impl Read + use<R>> {
     Ok(builder.encoding(unmarked).utf8_passthru(true).strip_bom(true).build(input))
 }
 
-/// The bytes as text with `\n` line ends and ASCII punctuation. What is not UTF-8 is Latin-1.
+/// The bytes as text with `\n` line ends. What is not UTF-8 is Latin-1.
+pub(crate) fn with_plain_line_ends(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.extend([chunk.valid(), &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]);
+    }
+    text.replace("\r\n", "\n").replace('\r', "\n")
+}
+
+/// The same, with ASCII punctuation.
 pub(crate) fn cleaned(bytes: &[u8]) -> Cow<'_, str> {
     if bytes.is_ascii() && !bytes.contains(&b'\r') {
         return String::from_utf8_lossy(bytes);
     }
     let mut text = String::with_capacity(bytes.len());
-    let mut after_return = false;
-    for chunk in bytes.utf8_chunks() {
-        let legacy = WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
-        for letter in chunk.valid().chars().chain(legacy.chars()) {
-            match letter {
-                '\n' if after_return => {}
-                '\r' | '\u{2028}' | '\u{2029}' => text.push('\n'),
-                '“' | '”' | '„' => text.push('"'),
-                '‘' | '’' | '‚' => text.push('\''),
-                '\u{2010}'..='\u{2014}' | '−' => text.push('-'),
-                '∼' | '˜' => text.push('~'),
-                '≤' => text.push_str("<="),
-                '≥' => text.push_str(">="),
-                'ﬁ' => text.push_str("fi"),
-                'ﬂ' => text.push_str("fl"),
-                'ﬀ' => text.push_str("ff"),
-                '\u{200b}' | '\u{2060}' | '\u{feff}' | '\u{ad}' | '\u{1a}' => {}
-                space if space.is_whitespace() && !space.is_ascii() => text.push(' '),
-                other => text.push(other),
-            }
-            after_return = letter == '\r';
+    for letter in with_plain_line_ends(bytes).chars() {
+        match letter {
+            '\u{2028}' | '\u{2029}' => text.push('\n'),
+            '“' | '”' | '„' => text.push('"'),
+            '‘' | '’' | '‚' => text.push('\''),
+            '\u{2010}'..='\u{2014}' | '−' => text.push('-'),
+            '∼' | '˜' => text.push('~'),
+            '≤' => text.push_str("<="),
+            '≥' => text.push_str(">="),
+            'ﬁ' => text.push_str("fi"),
+            'ﬂ' => text.push_str("fl"),
+            'ﬀ' => text.push_str("ff"),
+            '\u{200b}' | '\u{2060}' | '\u{feff}' | '\u{ad}' | '\u{1a}' => {}
+            space if space.is_whitespace() && !space.is_ascii() => text.push(' '),
+            other => text.push(other),
         }
     }
     Cow::Owned(text)

@@ -37,6 +37,18 @@ impl Cuts {
         sides
     }
 
+    /// After `scan`: for each bridge that has a finished side, the external nodes on that side.
+    pub fn finished_bridges(&self, graph: &Graph) -> impl Iterator<Item = u64> {
+        (1..graph.nodes).filter_map(move |node| {
+            let is_internal = (bit(node) | bit(graph.parent.at(node))) & graph.externals == 0;
+            let side = [self.beyond[node], !self.beyond[node]]
+                .into_iter()
+                .find(|side| side & graph.open == 0);
+            side.filter(|_| is_internal && self.crossing[node] == 0)
+                .map(|side| side & graph.externals)
+        })
+    }
+
     /// After `scan`: whether a connected set of finished vertices hangs on exactly two lines and
     /// passes `test`.
     pub fn has_two_line_part(&self, graph: &Graph, test: impl Fn(u64) -> bool) -> bool {

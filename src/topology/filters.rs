@@ -1,7 +1,9 @@
 //! The options and filters that a topology decides.
 
 use super::bits::{below, bit, members};
+use super::branches::{has_cut_vertex, has_part_on_one_vertex, has_shrunk_self_energy};
 use super::census::Census;
+use super::conditions::TopologyCondition;
 use super::cuts::Cuts;
 use super::graph::Graph;
 use crate::process::{Property, Selection};
@@ -9,12 +11,36 @@ use crate::process::{Property, Selection};
 const BRIDGE_PROPERTIES: [Property; 3] =
     [Property::Bridge, Property::Tadpole, Property::ExternalSelfEnergy];
 
+/// Those that a finished part of a graph can show.
+const PART_PROPERTIES: [Property; 5] = [
+    Property::SelfEnergy,
+    Property::Sigma,
+    Property::Insertion,
+    Property::CutVertex,
+    Property::ShrunkSelfEnergy,
+];
+
+/// What is asked of a topology.
+#[derive(Default)]
+pub(crate) struct Demands {
+    pub selection: Selection,
+    pub conditions: Vec<TopologyCondition>,
+}
+
+impl Demands {
+    pub(super) fn is_empty(&self) -> bool {
+        self.selection.is_empty() && self.conditions.is_empty()
+    }
+}
+
 pub(super) struct Filters<'a> {
     selection: Selection,
+    conditions: &'a [TopologyCondition],
     census: &'a Census,
     /// The numbers of external legs that no bridge may have on one side.
     banned_sides: u64,
-    bans_two_line_parts: bool,
+    /// Whether anything is looked for at the end of a level.
+    checks_levels: bool,
     /// Limits that the search itself keeps to.
     pub most_self_loops: u8,
     pub most_parallel: u8,
@@ -23,38 +49,68 @@ pub(super) struct Filters<'a> {
 }
 
 impl<'a> Filters<'a> {
-    pub fn new(selection: Selection, census: &'a Census) -> Self {
-        let banned = BRIDGE_PROPERTIES.into_iter().filter(|&property| selection.bans(property));
-        let no_self_loops = [Property::MultipleLine, Property::Snail, Property::OddCycle]
-            .map(|property| selection.bans(property));
+    pub fn new(demands: &'a Demands, census: &'a Census) -> Self {
+        use Property::*;
+        let selection = demands.selection;
+        let bans_any = |properties: &[Property]| properties.iter().any(|&it| selection.bans(it));
+        let banned = BRIDGE_PROPERTIES
+            .into_iter()
+            .chain([ShrunkSelfEnergy])
+            .filter(|&it| selection.bans(it));
+        let most_self_loops = if selection.bans(ParallelLines) { 1 } else { u8::MAX };
         Self {
             selection,
+            conditions: &demands.conditions,
             census,
             banned_sides: banned
                 .fold(0, |sides, property| sides | bridge_sides(property, census.externals)),
-            bans_two_line_parts: selection.bans(Property::SelfEnergy)
-                || selection.bans(Property::Sigma),
-            most_self_loops: if no_self_loops.contains(&true) { 0 } else { u8::MAX },
-            most_parallel: if selection.bans(Property::MultipleLine) { 1 } else { u8::MAX },
-            lines_within_levels: !selection.bans(Property::OddCycle),
+            checks_levels: bans_any(&PART_PROPERTIES) || !demands.conditions.is_empty(),
+            most_self_loops: if bans_any(&[MultipleLine, Snail, OddCycle, SelfLoop]) {
+                0
+            } else {
+                most_self_loops
+            },
+            most_parallel: if bans_any(&[MultipleLine, Diloop, ParallelLines]) {
+                1
+            } else {
+                u8::MAX
+            },
+            lines_within_levels: !selection.bans(OddCycle),
         }
     }
 
     /// False only if no completion of the graph can pass.
     #[inline]
     pub fn may_pass(&self, graph: &Graph, cuts: &mut Cuts, level_is_complete: bool) -> bool {
-        let check_parts = self.bans_two_line_parts && level_is_complete;
-        if self.banned_sides == 0 && !check_parts {
+        let checks_level = self.checks_levels && level_is_complete;
+        if self.banned_sides == 0 && !checks_level {
             return true;
         }
         cuts.scan(graph) & self.banned_sides == 0
-            && !(check_parts && self.has_banned_part(graph, cuts))
+            && (!checks_level || self.level_passes(graph, cuts))
     }
 
-    fn has_banned_part(&self, graph: &Graph, cuts: &Cuts) -> bool {
-        cuts.has_two_line_part(graph, |part| {
-            self.selection.bans(Property::Sigma) || self.is_self_energy(graph, part)
-        })
+    fn level_passes(&self, graph: &Graph, cuts: &Cuts) -> bool {
+        !PART_PROPERTIES
+            .into_iter()
+            .any(|it| self.selection.bans(it) && self.has_part(it, graph, cuts))
+            && self.conditions.iter().all(|condition| condition.may_hold(graph, self.census, cuts))
+    }
+
+    /// After `scan`: whether the finished nodes show the property already.
+    fn has_part(&self, property: Property, graph: &Graph, cuts: &Cuts) -> bool {
+        let census = self.census;
+        match property {
+            Property::SelfEnergy => {
+                cuts.has_two_line_part(graph, |part| self.is_self_energy(graph, part))
+            }
+            Property::Insertion => cuts.has_two_line_part(graph, |part| part != graph.vertices()),
+            Property::CutVertex => has_cut_vertex(graph, census.nodes - census.externals),
+            Property::ShrunkSelfEnergy => {
+                has_shrunk_self_energy(graph, |node| census.legs[graph.kind.at(node)])
+            }
+            _ => cuts.has_two_line_part(graph, |_| true),
+        }
     }
 
     /// On two lines, a connected part has a real loop when it has more legs than a chain would.
@@ -66,32 +122,34 @@ impl<'a> Filters<'a> {
 
     /// Whether a finished graph that got through `may_pass` and the search's limits passes.
     pub fn passes(&self, graph: &Graph, cuts: &mut Cuts) -> bool {
-        let settled =
-            [Property::SelfEnergy, Property::Sigma, Property::MultipleLine, Property::OddCycle];
+        use Property::*;
+        let limited = [MultipleLine, OddCycle, SelfLoop, Diloop, ParallelLines, OddFermionLoop];
         let selection = self
             .selection
             .permitting(&BRIDGE_PROPERTIES)
-            .permitting(&settled)
-            .permitting(&[Property::OddFermionLoop]);
+            .permitting(&PART_PROPERTIES)
+            .permitting(&limited);
         if selection.is_empty() {
             return true;
         }
         let sides = cuts.scan(graph);
         let has_bridge = |property| sides & bridge_sides(property, self.census.externals) != 0;
-        BRIDGE_PROPERTIES
-            .into_iter()
-            .all(|property| selection.allows(property, || has_bridge(property)))
-            && selection.allows(Property::Sigma, || cuts.has_two_line_part(graph, |_| true))
-            && selection.allows(Property::SeveralCyclicBlocks, || {
-                cuts.has_several_cyclic_blocks(graph, self.census.cycles)
-            })
-            && selection.allows(Property::MultipleLine, || {
-                has_self_loop(graph) || has_parallel_lines(graph)
-            })
-            && selection
-                .allows(Property::OddCycle, || has_self_loop(graph) || has_line_within_level(graph))
-            && selection
-                .allows(Property::Snail, || has_self_loop(graph) || has_part_on_one_vertex(graph))
+        let self_loops = || (0..graph.nodes).map(|node| graph.lines[node][node]).max().unwrap_or(0);
+        let has = |property: Property| match property {
+            Bridge | Tadpole | ExternalSelfEnergy => has_bridge(property),
+            ShrunkSelfEnergy => has_bridge(property) || self.has_part(property, graph, cuts),
+            SelfEnergy | Sigma | Insertion | CutVertex => self.has_part(property, graph, cuts),
+            SeveralCyclicBlocks => cuts.has_several_cyclic_blocks(graph, self.census.cycles),
+            MultipleLine => self_loops() > 0 || has_parallel_lines(graph),
+            OddCycle => self_loops() > 0 || has_line_within_level(graph),
+            Snail => self_loops() > 0 || has_part_on_one_vertex(graph),
+            SelfLoop => self_loops() > 0,
+            Diloop => has_parallel_lines(graph),
+            ParallelLines => self_loops() > 1 || has_parallel_lines(graph),
+            // No topology decides these, so it has them if they are wanted.
+            OddFermionLoop | Relabelling => selection.wants(property),
+        };
+        selection.mentioned().all(|property| has(property) == selection.wants(property))
     }
 }
 
@@ -99,14 +157,10 @@ impl<'a> Filters<'a> {
 fn bridge_sides(property: Property, externals: usize) -> u64 {
     match property {
         Property::Tadpole => bit(0) | bit(externals),
-        Property::ExternalSelfEnergy if externals == 0 => 0,
-        Property::ExternalSelfEnergy => bit(1) | bit(externals - 1),
+        Property::ExternalSelfEnergy | Property::ShrunkSelfEnergy if externals == 0 => 0,
+        Property::ExternalSelfEnergy | Property::ShrunkSelfEnergy => bit(1) | bit(externals - 1),
         _ => u64::MAX,
     }
-}
-
-fn has_self_loop(graph: &Graph) -> bool {
-    (0..graph.nodes).any(|node| graph.lines[node][node] > 0)
 }
 
 fn has_parallel_lines(graph: &Graph) -> bool {
@@ -117,17 +171,5 @@ fn has_line_within_level(graph: &Graph) -> bool {
     (0..=graph.level).map(|level| graph.level_nodes(level)).any(|nodes| {
         let level = below(nodes.end) & !below(nodes.start);
         members(level).any(|node| graph.near[node] & level != 0)
-    })
-}
-
-/// Whether removing some vertex leaves nodes that no external leg reaches.
-fn has_part_on_one_vertex(graph: &Graph) -> bool {
-    members(graph.vertices()).any(|removed| {
-        let (mut reached, mut frontier) = (graph.externals | bit(removed), graph.externals);
-        while frontier != 0 {
-            frontier = members(frontier).fold(0, |next, node| next | graph.near[node]) & !reached;
-            reached |= frontier;
-        }
-        reached != below(graph.nodes)
     })
 }

@@ -8,12 +8,11 @@ use super::census::Census;
 use super::class_order::{Twins, runs};
 use super::cursor::Cursor;
 use super::cuts::Cuts;
-use super::filters::Filters;
+use super::filters::{Demands, Filters};
 use super::graph::Graph;
 use super::refine::Classes;
 use super::symmetry::Symmetry;
 use super::{orderly, root};
-use crate::process::Selection;
 
 /// What connecting a node costs, measured against assigning one line.
 const NODE_STEPS: u64 = 5;
@@ -45,16 +44,16 @@ pub(crate) struct Workspace {
 /// visitor adds to the search tree below each of them.
 pub(crate) fn search(
     census: &Census,
-    selection: Selection,
+    demands: &Demands,
     tail: u32,
     workspace: &mut Workspace,
     cursor: &mut Cursor,
     visitor: &mut impl Visitor,
 ) {
-    if selection.is_empty() && census.count[census.root] == 1 {
-        Search::<_, false>::new(census, selection, tail, workspace, cursor, visitor).start();
+    if demands.is_empty() && census.count[census.root] == 1 {
+        Search::<_, false>::new(census, demands, tail, workspace, cursor, visitor).start();
     } else {
-        Search::<_, true>::new(census, selection, tail, workspace, cursor, visitor).start();
+        Search::<_, true>::new(census, demands, tail, workspace, cursor, visitor).start();
     }
 }
 
@@ -80,7 +79,7 @@ struct Search<'a, V, const RESTRICTED: bool> {
 impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
     fn new(
         census: &'a Census,
-        selection: Selection,
+        demands: &'a Demands,
         tail: u32,
         workspace: &'a mut Workspace,
         cursor: &'a mut Cursor,
@@ -95,7 +94,7 @@ impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
             cycles: census.cycles,
             tail,
             census,
-            filters: Filters::new(selection, census),
+            filters: Filters::new(demands, census),
             workspace,
             cursor,
             visitor,

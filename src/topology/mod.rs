@@ -6,8 +6,10 @@
 //! tell apart, [`orderly`] that of the rest, and [`root`] the root.
 
 pub(crate) mod bits;
+mod branches;
 mod census;
 mod class_order;
+mod conditions;
 mod cursor;
 mod cuts;
 mod filters;
@@ -20,7 +22,9 @@ mod share;
 mod symmetry;
 
 pub(crate) use census::{Census, VertexKind, censuses};
+pub(crate) use conditions::TopologyCondition;
 pub(crate) use cursor::{Cursor, Path, Unit};
+pub(crate) use filters::Demands;
 pub(crate) use graph::Graph;
 pub(crate) use gsconn::{Visitor, Workspace, search};
 pub(crate) use share::Share;

@@ -77,8 +77,10 @@ pub(crate) fn check_sum_rule_exists(setup: &Setup) -> Result<()> {
         "filters other than onepi, onshell and notadpole"
     } else if !process.get(Switch::Expand) {
         "Expand=No"
-    } else if !request.lines.is_empty() || !request.fermion_loops.is_empty() {
-        "bounds on lines or fermion loops"
+    } else if !request.fermion_loops.is_empty() {
+        "bounds on fermion loops"
+    } else if request.conditions.iter().any(|condition| condition.on_shares(process).is_none()) {
+        "selections by bridges, chords or the vertices of legs"
     } else if setup.active_vertices().any(|(_, vertex)| vertex.weight() <= 0) {
         "tree vertices with fewer than three legs"
     } else {

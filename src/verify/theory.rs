@@ -2,9 +2,9 @@
 
 use num_rational::BigRational;
 
-use super::series::{Legs, Series, joined};
+use super::series::{Legs, Powers, Series, joined};
 use crate::model::{ConservedNumbers, ParticleId, conserved_numbers};
-use crate::process::{Bound, Setup};
+use crate::process::{Condition, Setup};
 
 pub(super) struct Interaction {
     pub legs: Legs,
@@ -22,9 +22,9 @@ pub(super) struct Theory {
     pub externals: Legs,
     /// The series 1.
     pub one: Series,
-    /// Only couplings with a bound are variables of the series.
+    /// Only the sums over vertices that have a bound are variables of the series.
     pub ceilings: Vec<i32>,
-    bounds: Vec<Bound>,
+    sums: Vec<Condition>,
     conserved: Option<ConservedNumbers>,
 }
 
@@ -34,26 +34,27 @@ impl Theory {
         let (process, model) = (&setup.process, setup.model());
         let assigned = process.request.assigned;
         let field = |particle: ParticleId| if assigned { particle } else { 0 };
-        let bounded = process
-            .order_bounds()
-            .enumerate()
-            .filter(|&(_, bound)| assigned && bound != Bound::ANY);
-        let (couplings, bounds): (Vec<usize>, Vec<Bound>) = bounded.unzip();
-        let all_ceilings = setup.order_ceilings();
+        let mut sums = process.sums();
+        sums.retain(|sum| assigned || sum.measure.is_topological());
+        let share = |sum: &Condition, id, vertex| sum.measure.share(model, id, vertex).unwrap_or(0);
+        // A negative share could make up for any excess.
+        let ceiling = |sum: &Condition| {
+            let only_grows =
+                setup.active_vertices().all(|(id, vertex)| share(sum, id, vertex) >= 0);
+            if only_grows && !sum.is_inverse { sum.bound.most() } else { i32::MAX }
+        };
+        let ceilings: Vec<i32> = sums.iter().map(ceiling).collect();
         let mut kinds = rustc_hash::FxHashSet::default();
         let mut interactions = Vec::new();
         let mut with_leg = vec![Vec::new(); model.particles().len()];
-        for (_, vertex) in setup.active_vertices() {
-            let affordable = couplings
-                .iter()
-                .all(|&coupling| i32::from(vertex.orders[coupling]) <= all_ceilings[coupling]);
+        for (id, vertex) in setup.active_vertices() {
+            let powers: Powers = sums.iter().map(|sum| share(sum, id, vertex)).collect();
+            let affordable = powers.iter().zip(&ceilings).all(|(power, ceiling)| power <= ceiling);
             if affordable && (assigned || kinds.insert((vertex.legs.len(), vertex.loops))) {
                 let legs = joined(vertex.legs.iter().map(|&leg| field(leg)), &[]);
                 legs.chunk_by(|a, b| a == b)
                     .for_each(|equal| with_leg[usize::from(equal[0])].push(interactions.len()));
-                let value = Series::monomial(
-                    couplings.iter().map(|&coupling| vertex.orders[coupling].into()).collect(),
-                );
+                let value = Series::monomial(powers);
                 interactions.push(Interaction { legs, loops: vertex.loops.into(), value });
             }
         }
@@ -68,9 +69,9 @@ impl Theory {
             interactions,
             with_leg,
             externals: joined(process.incoming_particles().map(field), &[]),
-            one: Series::monomial(couplings.iter().map(|_| 0).collect()),
-            ceilings: couplings.iter().map(|&coupling| all_ceilings[coupling]).collect(),
-            bounds,
+            one: Series::monomial(sums.iter().map(|_| 0).collect()),
+            ceilings,
+            sums,
             conserved: assigned.then(|| conserved_numbers(model)),
         }
     }
@@ -92,7 +93,7 @@ impl Theory {
     /// The sum of the terms whose orders the process asks for.
     pub fn within_bounds(&self, series: &Series) -> BigRational {
         let wanted = series.0.iter().filter(|(powers, _)| {
-            powers.iter().zip(&self.bounds).all(|(&power, bound)| bound.contains(power))
+            powers.iter().zip(&self.sums).all(|(&power, sum)| sum.may_hold(power, power))
         });
         wanted.map(|(_, value)| value).sum()
     }

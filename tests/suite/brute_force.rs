@@ -8,7 +8,7 @@ use feyngrc::{Filter, Graph, Particle};
 use crate::common::{Case, block, cases, collect, count, yes_no};
 use crate::naive::definitions::{fermion_loops, internal_particles, passes, shrunk};
 use crate::naive::theory::Theory;
-use crate::naive::{self, Label, Naive};
+use crate::naive::{self, Label, Naive, conditions};
 
 type Test = Box<dyn Fn(&Naive, &Theory) -> bool>;
 
@@ -24,7 +24,7 @@ impl Demands {
         self.tests.push(Box::new(test));
     }
 
-    fn random(rng: &mut Rng, theory: &Theory, assigned: bool) -> Self {
+    fn random(rng: &mut Rng, theory: &Theory, assigned: bool, class: &[usize]) -> Self {
         let mut demands = Self { statements: String::new(), tests: Vec::new() };
         for (option, restrictive, filter) in [
             ("OPI", true, "onepi"),
@@ -38,7 +38,9 @@ impl Demands {
                 move |graph, theory| !restricts || passes(graph, theory, filter),
             );
         }
-        let filters: Vec<Filter> = Filter::all().take(if assigned { 18 } else { 16 }).collect();
+        let filters: Vec<Filter> = Filter::all()
+            .filter(|it| assigned || !it.name().ends_with("floop") || it.name().contains("self"))
+            .collect();
         let chosen: Vec<usize> =
             (0..rng.choice([0, 0, 1, 1, 2]).unwrap()).map(|_| rng.usize(..filters.len())).collect();
         let names: Vec<&str> = chosen.iter().map(|&index| filters[index].name()).collect();
@@ -50,6 +52,10 @@ impl Demands {
         demands.add(format!("Filter={{{}}};", names.join(",")), passes_all);
         if assigned {
             demands.add_particle_demand(rng, theory);
+        }
+        if rng.u8(..3) == 0 {
+            let (statement, test) = conditions::random(rng, theory, assigned, class);
+            demands.add(statement, test);
         }
         demands
     }
@@ -127,21 +133,12 @@ fn compare(seed: u64, weight: usize) -> usize {
     let (assigned, with_counter_terms, expand) =
         (rng.u8(..5) > 0, rng.u8(..3) == 0, rng.u8(..5) > 0);
     let sides = [rng.u8(..3) == 0, rng.u8(..3) == 0];
-    let demands = Demands::random(rng, &case.theory, assigned);
     let symmetrized: Vec<&str> = ["Initial", "Final"]
         .into_iter()
         .zip(sides)
         .filter(|(_, chosen)| *chosen)
         .map(|(name, _)| name)
         .collect();
-    let (counter_terms, expanded) = (yes_no(with_counter_terms), yes_no(expand));
-    let statements = format!(
-        "{} {} countert={counter_terms}; Expand={expanded}; Symmetrize={{{}}};",
-        case.statements(),
-        demands.statements,
-        symmetrized.join(",")
-    );
-
     let mut incoming = case.incoming();
     let first_equal = |leg: usize| {
         (0..=leg).find(|&other| {
@@ -156,6 +153,15 @@ fn compare(seed: u64, weight: usize) -> usize {
                 .unwrap_or(leg)
         })
         .collect();
+    let demands = Demands::random(rng, &case.theory, assigned, &class);
+    let (counter_terms, expanded) = (yes_no(with_counter_terms), yes_no(expand));
+    let statements = format!(
+        "{} {} countert={counter_terms}; Expand={expanded}; Symmetrize={{{}}};",
+        case.statements(),
+        demands.statements,
+        symmetrized.join(",")
+    );
+
     let mut theory = case.theory.clone();
     theory.vertices.retain(|vertex| vertex.loops == 0);
     if with_counter_terms {
@@ -211,7 +217,7 @@ fn compare(seed: u64, weight: usize) -> usize {
 
 #[test]
 fn small_processes_match_the_naive_generator() {
-    let compared: Vec<usize> = (0..cases(1500)).map(|seed| compare(seed, 4)).collect();
+    let compared: Vec<usize> = (0..cases(4000)).map(|seed| compare(seed, 4)).collect();
     assert!(
         compared.iter().filter(|&&graphs| graphs > 0).count() > compared.len() / 4,
         "too many cases have no graph"

@@ -128,7 +128,7 @@ fn what_is_no_model_is_named_and_never_echoed() {
 fn a_suggestion_is_near_what_was_typed() {
     let model = Model::load("all").unwrap();
     let message = |name: &str| Process::new(&model, &[name], &[]).unwrap_err().to_string();
-    for far in ["x", "$", "t~", "mu~", "jet"] {
+    for far in ["x", "$", "mu~", "jet"] {
         assert!(!message(far).contains("did you mean"), "{}", message(far));
     }
     assert!(message("elektron").contains("did you mean `electron`?"));

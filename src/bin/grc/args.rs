@@ -1,6 +1,7 @@
 //! The command line, as typed.
 
-use std::path::PathBuf;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
 
 use clap::builder::BoolishValueParser;
 use clap::{Args, Parser, Subcommand};
@@ -12,6 +13,7 @@ Examples:
   grc --model qcd --process \"g g -> g g\" --loops 2 --opi -o gg.jsonl.zst
   grc --model all --process \"e- e+ -> W+ W-\" --loops 2 -c --verify
   grc --model qcd --process \"g -> g\" --loops 3 --filter onepi,nosnail --fermion-loops 1
+  grc qgraf                            in place of QGRAF: runs qgraf.dat
   grc --estimate big.prc               graphs, size and time, from a few seconds of sampling
   grc big.prc --shard 3/64 --resume -o big.3.part
   grc merge big.*.part -o big.grf.zst
@@ -41,6 +43,8 @@ pub enum Command {
         /// A built-in model, a model file or a UFO folder
         name: Option<PathBuf>,
     },
+    /// Run a QGRAF control file, with its model and its styles
+    Qgraf(Qgraf),
     /// Join the parts of a sharded run
     Merge {
         /// The part of every shard, in any order
@@ -64,12 +68,38 @@ pub struct Output {
     /// grf, jsonl, form, form2 or dot [default: by the output's extension]
     #[arg(long)]
     pub format: Option<Format>,
+    /// A QGRAF style file, or the built-in style form, mathematica or text
+    #[arg(long, conflicts_with = "format")]
+    pub style: Option<PathBuf>,
+    #[command(flatten)]
+    pub work: Work,
+}
+
+#[derive(Args)]
+pub struct Work {
     /// The number of workers [default: all usable cores]
     #[arg(long, value_name = "N")]
     pub threads: Option<usize>,
     /// Print only the counts, warnings and errors
     #[arg(short, long)]
     pub quiet: bool,
+}
+
+#[derive(Args)]
+#[command(version)]
+pub struct Qgraf {
+    /// The control file
+    #[arg(default_value = "qgraf.dat")]
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub mode: Mode,
+    #[command(flatten)]
+    pub work: Work,
+    #[command(flatten)]
+    pub batch: Batch,
+    /// The shard's part [default: out.K-of-N.part]
+    #[arg(short, long, value_name = "PART", requires = "shard")]
+    pub output: Option<PathBuf>,
 }
 
 #[derive(Args)]
@@ -80,6 +110,20 @@ pub struct Run {
     /// Make topologies only, without particles
     #[arg(short = 'a', long)]
     pub topologies: bool,
+    #[command(flatten)]
+    pub mode: Mode,
+    #[command(flatten)]
+    pub selection: Selection,
+    #[command(flatten)]
+    pub switches: Switches,
+    #[command(flatten)]
+    pub output: Output,
+    #[command(flatten)]
+    pub batch: Batch,
+}
+
+#[derive(Args)]
+pub struct Mode {
     /// Count the graphs, and write none
     #[arg(short, long)]
     pub count: bool,
@@ -92,14 +136,6 @@ pub struct Run {
     /// Also print how many graphs reached the orderly check
     #[arg(long)]
     pub stats: bool,
-    #[command(flatten)]
-    pub selection: Selection,
-    #[command(flatten)]
-    pub switches: Switches,
-    #[command(flatten)]
-    pub output: Output,
-    #[command(flatten)]
-    pub batch: Batch,
 }
 
 #[derive(Args)]
@@ -117,7 +153,7 @@ pub struct Selection {
     /// An order or a bound on one, such as QCD=2 or "QED<=4"
     #[arg(long, value_delimiter = ',', value_name = "BOUND")]
     pub order: Vec<String>,
-    /// onepi, onshell, notadpole, nosigma, nosnail, simple, bipart, cycli, floop, or their inverses
+    /// QGRAF's options, such as onepi, onshell, notadpole, nosnail, onevi or floop
     #[arg(long, value_delimiter = ',', value_name = "NAMES")]
     pub filter: Vec<Filter>,
     /// Particles that no internal line may carry
@@ -129,6 +165,9 @@ pub struct Selection {
     /// A bound on closed fermion loops, such as 1, "<=2" or "t,b=0"
     #[arg(long, value_name = "BOUND")]
     pub fermion_loops: Vec<String>,
+    /// A condition on bridges, chords, legs or sums, such as "Bridges[t]=0" or "Channel[{1,2},Z]>=1"
+    #[arg(long, value_name = "CONDITION")]
+    pub select: Vec<String>,
     /// initial, final or both: one graph for each exchange of identical particles there
     #[arg(long, value_delimiter = ',', value_name = "SIDES")]
     pub symmetrize: Vec<Side>,
@@ -178,14 +217,30 @@ pub struct Batch {
     pub checkpoint_interval: Option<f64>,
 }
 
+/// The arguments, with the subcommand put in if the program was started as `qgraf`.
+pub fn with_implied_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
+    if arguments
+        .first()
+        .and_then(|program| Path::new(program).file_stem())
+        .is_some_and(|name| name == "qgraf")
+    {
+        arguments.splice(..1, ["grc".into(), "qgraf".into()]);
+    }
+    if let [_, command, flag] = &mut arguments[..]
+        && command == "qgraf"
+        && flag == "-version"
+    {
+        *flag = "--version".into();
+    }
+    arguments
+}
+
 /// The arguments, with `--opi no` joined to `--opi=no`. Any other word after such a flag is the
 /// process file.
-pub fn with_joined_answers(
-    arguments: impl Iterator<Item = std::ffi::OsString>,
-) -> Vec<std::ffi::OsString> {
+pub fn with_joined_answers(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
     const FLAGS: [&str; 6] =
         ["--opi", "--tadpole", "--extself", "--selfe", "--countert", "--expand"];
-    let mut joined: Vec<std::ffi::OsString> = Vec::new();
+    let mut joined: Vec<OsString> = Vec::new();
     for argument in arguments {
         let is_answer = ["yes", "no", "true", "false"]
             .iter()

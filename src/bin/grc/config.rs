@@ -3,9 +3,9 @@
 use std::path::Path;
 use std::time::Duration;
 
-use feyngrc::{Bound, Destination, Error, Job, Model, Process, ProcessFile, Result, Switch};
+use feyngrc::{Bound, Destination, Error, Job, Model, Process, ProcessFile, Result, Style, Switch};
 
-use crate::args::{Run, Selection};
+use crate::args::{Batch, Mode, Run, Selection, Work};
 use crate::console::say;
 
 const DEFAULT_FILE: &str = "in.prc";
@@ -13,10 +13,16 @@ const DEFAULT_FILE: &str = "in.prc";
 pub fn job(run: &Run) -> Result<Job> {
     let mut job = Job::new(processes(run)?);
     job.output = run.output.output.clone().map(Destination::from_argument);
-    job.threads = run.output.threads.unwrap_or(job.threads);
-    (job.format, job.count_only, job.verify) = (run.output.format, run.count, run.verify);
-    (job.shard, job.resume) = (run.batch.shard, run.batch.resume);
-    if let Some(seconds) = run.batch.checkpoint_interval {
+    job.format = run.output.format;
+    job.style = run.output.style.as_ref().map(Style::load).transpose()?;
+    with_flags(job, &run.mode, &run.output.work, &run.batch)
+}
+
+pub fn with_flags(mut job: Job, mode: &Mode, work: &Work, batch: &Batch) -> Result<Job> {
+    job.threads = work.threads.unwrap_or(job.threads);
+    job.count_only |= mode.count;
+    (job.verify, job.shard, job.resume) = (mode.verify, batch.shard, batch.resume);
+    if let Some(seconds) = batch.checkpoint_interval {
         let interval = Duration::try_from_secs_f64(seconds);
         job.checkpoint_interval = interval
             .map_err(|_| Error::input("--checkpoint-interval needs a number of seconds"))?;
@@ -31,7 +37,7 @@ fn processes(run: &Run) -> Result<Vec<Process>> {
         (Some(reaction), Some(model)) => vec![Process::parse(&model, reaction)?],
         (_, model) => {
             let file = ProcessFile::read(process_file(run)?, model)?;
-            for note in file.notes.iter().filter(|_| !run.output.quiet) {
+            for note in file.notes.iter().filter(|_| !run.output.work.quiet) {
                 say(note.report_as_note());
             }
             file.processes
@@ -84,7 +90,13 @@ fn apply_selection(selection: &Selection, process: &mut Process) -> Result<()> {
     if let Some(loops) = selection.loops {
         process.set_loops(loops)?;
     }
+    if !selection.select.is_empty() {
+        process.clear_selections();
+    }
     apply_bounds(selection, process)?;
+    for condition in &selection.select {
+        process.select(condition)?;
+    }
     if !selection.filter.is_empty() {
         process.set_filters(&selection.filter);
     }
@@ -132,7 +144,7 @@ fn apply_bounds(selection: &Selection, process: &mut Process) -> Result<()> {
 fn bounds<'a>(flag: &str, texts: &'a [String]) -> Result<Vec<(&'a str, Bound)>> {
     let read = |text: &'a String| {
         let (left, number) = text.rsplit_once('=').unwrap_or(("", text));
-        let number @ Some(-65_535..=65_535) = number.trim().parse().ok() else {
+        let number @ Some(-100_000_000..=100_000_000) = number.trim().parse().ok() else {
             let expected = "`=`, `<=` or `>=` and a whole number";
             return Err(Error::input(format!("{flag} {text}: expected {expected}")));
         };

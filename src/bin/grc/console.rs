@@ -87,8 +87,8 @@ impl Console {
         }
     }
 
-    pub fn finish<T>(self, outcome: Result<T>) -> Result<()> {
-        outcome.and(self.failure.map_or(Ok(()), Err))
+    pub fn finish<T>(self, outcome: Result<T>) -> Result<T> {
+        outcome.and_then(|found| self.failure.map_or(Ok(found), Err))
     }
 
     fn report(&mut self, report: &Report) {

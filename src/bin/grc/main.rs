@@ -4,22 +4,24 @@ mod args;
 mod config;
 mod console;
 mod models;
+mod qgraf;
 
 use std::io::Write;
 use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
-use feyngrc::{Destination, Error, Event, Job, Merge, Model, ProcessFile, Result};
+use feyngrc::{Destination, Error, Event, Job, Merge, Model, ProcessFile, Report, Result, Style};
 
-use args::{Cli, Command, Run};
+use args::{Cli, Command, Mode, Run};
 use console::{Console, print, say};
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
-    let cli = Cli::parse_from(args::with_joined_answers(std::env::args_os()));
+    let arguments = args::with_implied_command(args::with_joined_answers(std::env::args_os()));
+    let cli = Cli::parse_from(arguments);
     let outcome = cli.command.map_or_else(|| generate(&cli.run), subcommand);
     outcome.map_or_else(|error| error.exit(), |()| ExitCode::SUCCESS)
 }
@@ -29,21 +31,27 @@ fn warn(model: &Model) {
 }
 
 fn generate(run: &Run) -> Result<()> {
-    let mut job = config::job(run)?;
-    job.processes.first().iter().for_each(|process| warn(process.model()));
-    let mut console =
-        Console::new(run.output.quiet, job.destination().is_some_and(|it| it.is_stdout()));
-    if run.estimate {
-        (1..)
-            .zip(&job.processes)
-            .for_each(|(number, process)| console.show(Event::Started(number, process)));
-        return console::print_estimates(&job, &job.estimate()?);
+    let job = config::job(run)?;
+    if let Some(process) = job.processes.first() {
+        warn(process.model());
     }
-    if !run.output.quiet {
+    execute(job, &run.mode, run.output.work.quiet).map(drop)
+}
+
+/// Runs or estimates a job, and shows what happens. An estimate has no reports.
+fn execute(mut job: Job, mode: &Mode, quiet: bool) -> Result<Vec<Report>> {
+    let mut console = Console::new(quiet, job.destination().is_some_and(|it| it.is_stdout()));
+    if mode.estimate {
+        for (number, process) in (1..).zip(&job.processes) {
+            console.show(Event::Started(number, process));
+        }
+        return console::print_estimates(&job, &job.estimate()?).map(|()| Vec::new());
+    }
+    if !quiet {
         say(format_args!("threads: {}", job.threads));
     }
     job.progress_delay = console.progress_delay();
-    (console.with_statistics, console.shard) = (run.stats, job.shard);
+    (console.with_statistics, console.shard) = (mode.stats, job.shard);
     let outcome = job.run(|event| {
         // Until the search begins there is nothing to save, and a signal may just end the program.
         if matches!(event, Event::Started(1, _)) && job.is_resumable() {
@@ -73,6 +81,7 @@ fn catch_signals(job: &Job) {
 fn subcommand(command: Command) -> Result<()> {
     let mut text = Vec::new();
     match command {
+        Command::Qgraf(flags) => return qgraf::run(&flags),
         Command::Init { file } => return init(&file),
         Command::Models { name: None } => text = models::list().into_bytes(),
         Command::Models { name: Some(name) } => {
@@ -82,13 +91,14 @@ fn subcommand(command: Command) -> Result<()> {
             let mut merge = Merge::new(parts);
             merge.output = output.output.map(Destination::from_argument);
             (merge.format, merge.threads) =
-                (output.format, output.threads.unwrap_or(merge.threads));
+                (output.format, output.work.threads.unwrap_or(merge.threads));
+            merge.style = output.style.map(Style::load).transpose()?;
             let mut console = Console::new(
-                output.quiet,
+                output.work.quiet,
                 merge.output.as_ref().is_some_and(Destination::is_stdout),
             );
             let outcome = merge.run(|event| console.show(event));
-            return console.finish(outcome);
+            return console.finish(outcome).map(drop);
         }
         Command::Completions { shell } => {
             clap_complete::generate(shell, &mut Cli::command(), "grc", &mut text)

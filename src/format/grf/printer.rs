@@ -51,7 +51,7 @@ impl Document for Grf {
         })
     }
 
-    fn printer<'a>(&'a self, _: usize, setup: &'a Setup) -> Box<dyn Printer + 'a> {
+    fn printer<'a>(&'a self, _: usize, _: u64, setup: &'a Setup) -> Box<dyn Printer + 'a> {
         let legs = |name: &str| [false, true].map(|is_last| Piece::new(layout::leg(name, is_last)));
         let names = particle_names(setup.model());
         Box::new(GrfPrinter {

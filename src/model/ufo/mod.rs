@@ -9,8 +9,8 @@ mod vertices;
 
 use std::path::Path;
 
-use super::Model;
 use super::builder::Builder;
+use super::{Dialect, Model};
 use crate::error::{Error, Result};
 use package::Package;
 
@@ -31,7 +31,7 @@ pub(super) fn read(mut builder: Builder, folder: &Path) -> Result<Model> {
     vertices::read(&mut builder, &package, &particles)?;
     builder.contents.files = package.files();
     warn_of_unread_files(&mut builder, folder);
-    builder.finish(&source)
+    builder.finish(&source, Dialect::Ufo)
 }
 
 fn warn_of_unread_files(builder: &mut Builder, folder: &Path) {

@@ -6,8 +6,8 @@ use super::objects::{Class, Definition, Object, for_each_definition};
 use super::package::Package;
 use crate::error::Result;
 use crate::model::builder::Builder;
-use crate::model::particle::parse_charge;
-use crate::model::{Particle, ParticleId, ParticleKind};
+use crate::model::particle::{ParticleDetails, parse_charge};
+use crate::model::{Mass, Particle, ParticleId, ParticleKind};
 use crate::syntax::python::Data;
 use crate::syntax::{Source, unknown};
 
@@ -83,14 +83,27 @@ fn add(builder: &mut Builder, object: &Object) -> Result<ParticleId> {
             if let Data::Text(text) = &argument.value.data { text } else { argument.value.text };
         Some((argument.name?.to_owned(), value.to_owned()))
     });
-    let particle = Particle {
-        charge: object.get("charge").and_then(|charge| parse_charge(charge.text)),
-        color: object.integer("color").unwrap_or(1),
-        tex_name: tex("texname"),
-        attributes: attributes.collect(),
-        ..Particle::new(name, kind)
+    let mass = |parameter| {
+        object.get(parameter).map(|found| match &found.data {
+            Data::Text(name) => Mass::named(name),
+            _ => Mass::named(found.text.strip_prefix("Param.").unwrap_or(found.text)),
+        })
     };
-    let anti = (name != anti_name)
-        .then(|| Particle { tex_name: tex("antitexname"), ..particle.conjugate(anti_name) });
+    let details = ParticleDetails {
+        charge: object.get("charge").and_then(|charge| parse_charge(charge.text)),
+        color: object.integer("color").ok().map(i32::unsigned_abs),
+        twice_spin: Some(spin.unsigned_abs().saturating_sub(1)),
+        pdg_code: object.integer("pdg_code").ok().map(i64::from),
+        mass: mass("mass"),
+        width: mass("width"),
+        tex_name: tex("texname"),
+        internal_only: false,
+        attributes: attributes.collect(),
+    };
+    let particle = Particle { details, ..Particle::new(name, kind) };
+    let mut anti = (name != anti_name).then(|| particle.conjugate(anti_name));
+    if let Some(anti) = &mut anti {
+        anti.details.tex_name = tex("antitexname");
+    }
     builder.add_particle(particle, anti).map_err(|error| object.source.locate(object.at, error))
 }

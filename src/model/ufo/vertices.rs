@@ -151,7 +151,7 @@ impl Reader<'_> {
             let message = "this vertex breaks charge, so the model's charges are ignored";
             self.builder.warn(|| object.source.error(object.at, message));
             for particle in &mut self.builder.contents.particles {
-                particle.charge = None;
+                particle.details.charge = None;
             }
         }
         Ok(legs)

@@ -126,6 +126,24 @@ pub fn passes(graph: &Naive, theory: &Theory, filter: &str) -> bool {
         "notadpole" => !bridge_sides(graph).contains(&0),
         "selfe" => !two_line_parts(graph).contains(&(true, true)),
         "nosigma" => two_line_parts(graph).is_empty(),
+        "skeleton" => {
+            // The whole graph is the one such part of a graph with two legs that has no bridge.
+            two_line_parts(graph).len() <= usize::from(graph.externals() == 2)
+        }
+        "noselfloop" => !has_self_loop,
+        "nodiloop" => cycles(graph).iter().all(|cycle| cycle.count_ones() != 2),
+        "noparallel" => {
+            let lines: Vec<_> = ends(graph).map(|(a, b)| (a.min(b), a.max(b))).collect();
+            (0..lines.len()).all(|line| !lines[..line].contains(&lines[line]))
+        }
+        "onevi" => (graph.externals()..graph.labels.len()).all(|vertex| {
+            let rest = all(graph) & !external_nodes(graph) & !(1 << vertex);
+            rest == 0 || reach(graph, 1 << rest.trailing_zeros(), rest, |_| true) == rest
+        }),
+        "onshellx" => {
+            drawn_out(graph).iter().chain([graph]).all(|it| passes(it, theory, "onshell"))
+        }
+        "nosnail" if graph.externals() == 1 => passes(graph, theory, "onshellx"),
         "nosnail" => {
             let mut rests =
                 (graph.externals()..graph.labels.len()).map(|vertex| all(graph) & !(1 << vertex));
@@ -147,6 +165,46 @@ pub fn passes(graph: &Naive, theory: &Theory, filter: &str) -> bool {
         "floop" => fermion_loops(graph, theory).iter().all(|particles| particles.len() % 2 == 0),
         other => panic!("no definition of {other}"),
     }
+}
+
+/// Every graph that gives this one when one line, between vertices of three or more legs, is shrunk.
+fn drawn_out(graph: &Naive) -> Vec<Naive> {
+    let (mut found, new) = (Vec::new(), graph.labels.len());
+    for vertex in graph.externals()..new {
+        let ends: Vec<usize> = (0..2 * graph.lines.len())
+            .filter(|end| graph.lines[end / 2][end % 2].0 == vertex)
+            .collect();
+        for moved in (0..1_u32 << ends.len())
+            .filter(|set| (2..ends.len() - 1).contains(&(set.count_ones() as usize)))
+        {
+            let mut wider = graph.clone();
+            for (_, end) in ends.iter().enumerate().filter(|&(index, _)| has(moved, index)) {
+                wider.lines[end / 2][end % 2].0 = new;
+            }
+            wider.labels.push(graph.labels[vertex].clone());
+            wider.lines.push([(vertex, 0), (new, 0)]);
+            found.push(wider);
+        }
+    }
+    found
+}
+
+/// Each internal line's particle, with the legs on either side of it if it is a bridge.
+pub fn propagators(graph: &Naive) -> Vec<(usize, Option<[Set; 2]>)> {
+    let legs = external_nodes(graph);
+    let describe = |line: usize| {
+        (graph.lines[line][0].1, side(graph, line).map(|side| [side & legs, !side & legs]))
+    };
+    (0..graph.lines.len()).filter(|&line| is_internal(graph, line)).map(describe).collect()
+}
+
+/// The vertices that these legs end on.
+pub fn vertices_of(graph: &Naive, legs: Set) -> Set {
+    ends(graph).filter(|&(a, b)| has(legs, a.min(b))).fold(0, |set, (a, b)| set | 1 << a.max(b))
+}
+
+pub fn degree(graph: &Naive, node: usize) -> usize {
+    graph.lines.iter().flatten().filter(|end| end.0 == node).count()
 }
 
 pub fn internal_particles(graph: &Naive) -> Vec<usize> {

@@ -1,6 +1,7 @@
 //! A slow and obvious generator: connect everything, try every permutation, apply each definition
 //! word for word. It shares nothing with the real one.
 
+pub mod conditions;
 pub mod definitions;
 pub mod theory;
 

@@ -1,0 +1,65 @@
+//! `grc qgraf`: the screen that wrappers of QGRAF expect.
+//!
+//! They search standard output for the word `error`, so it shows none of the user's names unless
+//! the run fails.
+
+use feyngrc::{ControlFile, Destination, Error, ErrorKind, Result};
+
+use crate::args::Qgraf;
+use crate::config;
+use crate::console::{print, say};
+
+pub fn run(flags: &Qgraf) -> Result<()> {
+    let outcome = ControlFile::read(&flags.file).and_then(|control| {
+        let mut messages = String::new();
+        let outcome = generate(flags, &control, &mut messages);
+        if let Err(failure) = &outcome {
+            messages.extend([&failure.report(), "\n"]);
+        }
+        outcome.and(keep_messages(&control, &messages))
+    });
+    if let Err(failure) = &outcome
+        && failure.kind() != ErrorKind::ClosedPipe
+        && !Destination::from_argument("/dev/stderr").is_stdout()
+    {
+        print(format_args!("{}\n", failure.report())).ok();
+    }
+    outcome
+}
+
+fn generate(flags: &Qgraf, control: &ControlFile, messages: &mut String) -> Result<()> {
+    let mut job = config::with_flags(control.job()?, &flags.mode, &flags.work, &flags.batch)?;
+    job.output = flags.output.clone().map(Destination::from_argument);
+    // A control file names no couplings, so it is no matter which functions are not among them.
+    for warning in job.processes[0]
+        .model()
+        .warnings()
+        .iter()
+        .filter(|it| !it.to_string().contains("is not a coupling"))
+    {
+        messages.extend([&warning.report_as_warning(), "\n"]);
+        say(warning.report_as_warning());
+    }
+    let is_stdout_taken = job.destination().is_some_and(|it| it.is_stdout());
+    let reports = crate::execute(job, &flags.mode, flags.work.quiet || control.is_quiet)?;
+    let total =
+        format!("total = {} connected diagrams", reports.iter().map(|it| it.graphs).sum::<u64>());
+    match () {
+        // Neither knows the total.
+        _ if flags.mode.estimate || flags.batch.shard.is_some() => {}
+        _ if is_stdout_taken => say(total),
+        _ => print(total + "\n")?,
+    }
+    Ok(())
+}
+
+/// The file is only there if it has something to say.
+fn keep_messages(control: &ControlFile, messages: &str) -> Result<()> {
+    let Some(path) = &control.messages else { return Ok(()) };
+    let kept = match messages {
+        "" if path.is_file() => std::fs::remove_file(path),
+        "" => Ok(()),
+        _ => std::fs::write(path, messages),
+    };
+    kept.map_err(|cause| Error::writing(path.display(), &cause))
+}

@@ -1,0 +1,165 @@
+//! QGRAF's style files, with its indices, momenta and sign.
+//!
+//! [`frame`] evaluates the prologue and the epilogue. The diagram section is compiled to a
+//! [`program`] once, which each worker's [`printer`] runs on the [`numbering`] of a graph.
+
+mod frame;
+mod functions;
+mod novelty;
+mod numbering;
+mod printer;
+mod program;
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::{Document, Printer};
+use crate::error::{Error, Result};
+use crate::process::Setup;
+use crate::syntax::{Source, style};
+use frame::Frame;
+use functions::Functions;
+use printer::StylePrinter;
+use program::Program;
+
+const BUILT_IN: [(&str, &str); 3] = [
+    ("form", include_str!("built_in/form.sty")),
+    ("mathematica", include_str!("built_in/mathematica.sty")),
+    ("text", include_str!("built_in/text.sty")),
+];
+
+/// A QGRAF style file: how to write each graph as text.
+///
+/// ```
+/// use feyngrc::{Destination, Job, Model, Process, Style};
+///
+/// let mut process = Process::parse(&Model::load("qed")?, "e- e+ -> e- e+")?;
+/// process.set_loops(0)?;
+/// let (mut job, folder) = (Job::new(vec![process]), tempfile::tempdir()?);
+/// let text = "<prologue>\n<diagram>\n<propagator_loop><field>(<momentum>)<end>\n<epilogue>\n<exit>";
+/// job.style = Some(Style::parse("channels", text)?);
+/// job.output = Some(Destination::File(folder.path().join("channels")));
+/// job.run(|_| {})?;
+/// let written = std::fs::read_to_string(folder.path().join("channels"))?;
+/// assert_eq!(written, "photon(p1+p2)\nphoton(p1-q1)\n");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Style {
+    /// Neither of these is part of a run's identity.
+    #[serde(skip)]
+    name: String,
+    #[serde(skip)]
+    pub(crate) file: Option<PathBuf>,
+    text: String,
+    pub(crate) context: Context,
+}
+
+/// What a control file adds to a style. Without one there are defaults.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Context {
+    /// The lines of each statement.
+    pub commands: Option<Vec<Vec<String>>>,
+    pub leg_momenta: Option<Vec<String>>,
+    pub loop_momentum: Option<String>,
+    pub index_offset: i64,
+}
+
+impl Context {
+    /// The names of the external momenta and of the loop momenta.
+    fn momenta(&self, setup: &Setup) -> [Vec<String>; 2] {
+        let request = &setup.process.request;
+        let numbered = |prefix: &str, count: usize| {
+            (1..=count).map(|number| format!("{prefix}{number}")).collect::<Vec<_>>()
+        };
+        let usual = || {
+            [
+                numbered("p", request.initial),
+                numbered("q", request.externals.len() - request.initial),
+            ]
+            .concat()
+        };
+        let prefix = self.loop_momentum.as_deref().unwrap_or("k");
+        [self.leg_momenta.clone().unwrap_or_else(usual), numbered(prefix, setup.loops as usize)]
+    }
+}
+
+impl Style {
+    /// Loads a style file. If there is no such file, it is a built-in style's name.
+    pub fn load(name: impl AsRef<Path>) -> Result<Self> {
+        let path = name.as_ref();
+        match BUILT_IN.iter().find(|(known, _)| path == Path::new(known)) {
+            Some((name, text)) if !path.is_file() => Self::parse(name, text),
+            _ if path.exists() => Self::read(path),
+            _ => {
+                let names = BUILT_IN.map(|(name, _)| name).join(", ");
+                let error = Error::input(format!("cannot find the style `{}`", path.display()));
+                Err(error.with_help(format!("the built-in styles are {names}")))
+            }
+        }
+    }
+
+    /// Reads the text of a style file. `name` appears in messages.
+    pub fn parse(name: &str, text: &str) -> Result<Self> {
+        Self::from_source(Source::verbatim(name, text))
+    }
+
+    pub(crate) fn read(path: &Path) -> Result<Self> {
+        Ok(Self { file: Some(path.to_owned()), ..Self::from_source(Source::read_verbatim(path)?)? })
+    }
+
+    /// Functions are checked later, against the model.
+    fn from_source(source: Source) -> Result<Self> {
+        let [prologue, diagram, epilogue] = style::sections(&source)?;
+        Frame::compile(&source, &prologue, false, None)?;
+        Program::compile(&source, &diagram, None)?;
+        Frame::compile(&source, &epilogue, true, None)?;
+        Ok(Self { name: source.name, file: None, text: source.text, context: Context::default() })
+    }
+
+    pub(crate) fn document(&self, setups: &[&Setup]) -> Result<Box<dyn Document>> {
+        let source =
+            Source::verbatim(if self.name.is_empty() { "style" } else { &self.name }, &self.text);
+        let [prologue, diagram, epilogue] = style::sections(&source)?;
+        let functions = Functions::new(setups, &self.context);
+        Ok(Box::new(Styled {
+            prologue: Frame::compile(&source, &prologue, false, Some(&functions))?,
+            program: Program::compile(&source, &diagram, Some(&functions))?,
+            epilogue: Frame::compile(&source, &epilogue, true, Some(&functions))?,
+            commands: self.context.commands.clone().unwrap_or_else(|| frame::commands(setups)),
+            context: self.context.clone(),
+            functions,
+        }))
+    }
+}
+
+struct Styled {
+    prologue: Frame,
+    program: Program,
+    epilogue: Frame,
+    commands: Vec<Vec<String>>,
+    context: Context,
+    functions: Functions,
+}
+
+impl Document for Styled {
+    fn begin(&self, _: &[&Setup]) -> String {
+        self.prologue.evaluate(&self.commands, 0)
+    }
+
+    fn printer<'a>(&'a self, _: usize, earlier: u64, setup: &'a Setup) -> Box<dyn Printer + 'a> {
+        let offset = self.context.index_offset.saturating_add_unsigned(earlier);
+        Box::new(StylePrinter::new(
+            &self.program,
+            &self.functions,
+            setup,
+            self.context.momenta(setup),
+            offset,
+        ))
+    }
+
+    fn end(&self, counts: &[u64]) -> String {
+        self.epilogue.evaluate(&self.commands, counts.iter().sum())
+    }
+}

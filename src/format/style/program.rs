@@ -1,0 +1,278 @@
+//! Compiles the diagram section of a style into steps that mostly copy prepared text.
+
+use super::frame;
+use super::functions::{Functions, OfVertex};
+use super::novelty::Novelty;
+use super::numbering::Index;
+use crate::error::{Error, Result};
+use crate::format::grf::UNASSIGNED;
+use crate::format::text::Piece;
+use crate::syntax::style::Item;
+use crate::syntax::{Source, unknown};
+
+/// The innermost loop around a place in the section.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Scope {
+    Diagram,
+    In,
+    Out,
+    Propagator,
+    Vertex,
+    Ray,
+}
+
+/// What a step prints. `dual` looks from the other end of the line.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Keyword {
+    Back,
+    DiagramIndex,
+    Sign,
+    Minus,
+    SymmetryFactor,
+    SymmetryNumber,
+    Legs,
+    LegsIn,
+    LegsOut,
+    Loops,
+    Propagators,
+    Vertices,
+    New(Novelty),
+    Momentum { dual: bool },
+    Index { index: Index, dual: bool },
+}
+
+const ANYWHERE: &[Scope] =
+    &[Scope::Diagram, Scope::In, Scope::Out, Scope::Propagator, Scope::Vertex, Scope::Ray];
+const ON_VERTEX: &[Scope] = &[Scope::In, Scope::Out, Scope::Propagator, Scope::Vertex, Scope::Ray];
+const ON_FIELD: &[Scope] = &[Scope::In, Scope::Out, Scope::Propagator, Scope::Ray];
+const ON_LINE: &[Scope] = &[Scope::Propagator, Scope::Ray];
+
+const fn index(index: Index, dual: bool) -> Keyword {
+    Keyword::Index { index, dual }
+}
+
+const KEYWORDS: [(&str, Keyword, &[Scope]); 31] = [
+    ("back", Keyword::Back, ANYWHERE),
+    ("diagram_index", Keyword::DiagramIndex, ANYWHERE),
+    ("sign", Keyword::Sign, ANYWHERE),
+    ("minus", Keyword::Minus, ANYWHERE),
+    ("symmetry_factor", Keyword::SymmetryFactor, ANYWHERE),
+    ("symmetry_number", Keyword::SymmetryNumber, ANYWHERE),
+    ("legs", Keyword::Legs, ANYWHERE),
+    ("legs_in", Keyword::LegsIn, ANYWHERE),
+    ("legs_out", Keyword::LegsOut, ANYWHERE),
+    ("loops", Keyword::Loops, ANYWHERE),
+    ("propagators", Keyword::Propagators, ANYWHERE),
+    ("vertices", Keyword::Vertices, ANYWHERE),
+    ("new_loops", Keyword::New(Novelty::Loops), ANYWHERE),
+    ("new_partition", Keyword::New(Novelty::Partition), ANYWHERE),
+    ("new_topology", Keyword::New(Novelty::Topology), ANYWHERE),
+    ("new_elinks", Keyword::New(Novelty::Legs), ANYWHERE),
+    ("momentum", Keyword::Momentum { dual: false }, ON_FIELD),
+    ("dual-momentum", Keyword::Momentum { dual: true }, ON_FIELD),
+    ("field_index", index(Index::Field, false), ON_FIELD),
+    ("dual-field_index", index(Index::Field, true), ON_LINE),
+    ("field_type", index(Index::FieldType, false), ON_FIELD),
+    ("in_index", index(Index::WithinSide, false), &[Scope::In]),
+    ("out_index", index(Index::WithinSide, false), &[Scope::Out]),
+    ("leg_index", index(Index::Leg, false), &[Scope::In, Scope::Out]),
+    ("propagator_index", index(Index::Propagator, false), ON_LINE),
+    ("vertex_index", index(Index::Vertex, false), ON_VERTEX),
+    ("vertex_degree", index(Index::Degree, false), ON_VERTEX),
+    ("ray_index", index(Index::Ray, false), ON_FIELD),
+    ("dual-vertex_index", index(Index::Vertex, true), ON_LINE),
+    ("dual-vertex_degree", index(Index::Degree, true), ON_LINE),
+    ("dual-ray_index", index(Index::Ray, true), ON_LINE),
+];
+const OF_FIELDS: [&str; 3] = ["field", "dual-field", "field_sign"];
+/// Not one of QGRAF's: the number of graphs that one stands for under `Symmetrize`.
+const MULTIPLICITY: &str = "multiplicity";
+/// Each loop, and the place where it may stand.
+const LOOPS: [(&str, Scope, Scope); 5] = [
+    ("in_loop", Scope::In, Scope::Diagram),
+    ("out_loop", Scope::Out, Scope::Diagram),
+    ("propagator_loop", Scope::Propagator, Scope::Diagram),
+    ("vertex_loop", Scope::Vertex, Scope::Diagram),
+    ("ray_loop", Scope::Ray, Scope::Vertex),
+];
+
+/// The error for a keyword that is unknown, or cannot stand at its place.
+pub(super) fn misplaced(source: &Source, name: &str, place: &str) -> Error {
+    let known = (KEYWORDS.iter().map(|it| it.0).chain(LOOPS.map(|it| it.0)))
+        .chain(OF_FIELDS)
+        .chain(frame::KEYWORDS)
+        .chain([MULTIPLICITY, "end"]);
+    if known.clone().any(|keyword| keyword == name) {
+        source.error(name, format!("`<{name}>` cannot stand {place}"))
+    } else {
+        source.locate(name, unknown("keyword", name, known))
+    }
+}
+
+pub(super) enum Action<Text = Piece<32>> {
+    Nothing,
+    Keyword(Keyword),
+    Multiplicity,
+    /// One text for each particle, and a last one for none.
+    ByField(Vec<Text>),
+    /// The function with this place in the program's list.
+    ByVertex {
+        function: usize,
+        dual: bool,
+    },
+    Loop(Scope, Vec<Step>),
+}
+
+/// An action, and the text that follows it.
+pub(super) struct Step<Text = Piece<32>> {
+    pub action: Action<Text>,
+    pub then: Text,
+}
+
+#[derive(Default)]
+pub(super) struct Program {
+    pub steps: Vec<Step>,
+    pub vertex_functions: Vec<OfVertex>,
+    /// Whether it compares a graph with the one before.
+    pub compares: bool,
+}
+
+impl Program {
+    /// Without `functions` it only checks the keywords.
+    pub fn compile(source: &Source, items: &[Item], functions: Option<&Functions>) -> Result<Self> {
+        let mut compiler = Compiler { source, functions, program: Self::default() };
+        Ok(Self { steps: compiler.compile(items, Scope::Diagram)?, ..compiler.program })
+    }
+}
+
+/// Steps under construction. Whatever is known once the particle is, goes into one of them.
+#[derive(Default)]
+struct Draft(Vec<Step<String>>);
+
+impl Draft {
+    fn push(&mut self, action: Action<String>) {
+        self.0.push(Step { action, then: String::new() });
+    }
+
+    fn text(&mut self, text: &str) {
+        match self.0.last_mut() {
+            Some(last) => last.then += text,
+            None => self.0.push(Step { action: Action::Nothing, then: text.to_owned() }),
+        }
+    }
+
+    fn by_field(&mut self, texts: Vec<String>) {
+        let Some(Step { action: Action::ByField(earlier), then }) = self.0.last_mut() else {
+            return self.push(Action::ByField(texts));
+        };
+        for (earlier, text) in earlier.iter_mut().zip(texts) {
+            earlier.extend([then.as_str(), &text]);
+        }
+        then.clear();
+    }
+
+    fn back(&mut self) {
+        if self.0.last_mut().and_then(|last| last.then.pop()).is_none() {
+            self.push(Action::Keyword(Keyword::Back));
+        }
+    }
+
+    fn finish(self) -> Vec<Step> {
+        let finished = |Step { action, then }: Step<String>| {
+            let action = match action {
+                Action::Nothing => Action::Nothing,
+                Action::Keyword(keyword) => Action::Keyword(keyword),
+                Action::Multiplicity => Action::Multiplicity,
+                Action::ByField(texts) => {
+                    Action::ByField(texts.into_iter().map(Piece::new).collect())
+                }
+                Action::ByVertex { function, dual } => Action::ByVertex { function, dual },
+                Action::Loop(scope, body) => Action::Loop(scope, body),
+            };
+            Step { action, then: Piece::new(then) }
+        };
+        self.0.into_iter().map(finished).collect()
+    }
+}
+
+struct Compiler<'a> {
+    source: &'a Source,
+    functions: Option<&'a Functions>,
+    program: Program,
+}
+
+impl Compiler<'_> {
+    fn compile(&mut self, items: &[Item], scope: Scope) -> Result<Vec<Step>> {
+        let mut draft = Draft::default();
+        for item in items {
+            match item {
+                Item::Text(text) => draft.text(text),
+                Item::Keyword(name) => self.keyword(name, scope, &mut draft)?,
+                Item::Function(name) => self
+                    .function(name, scope, &mut draft)
+                    .map_err(|error| self.source.locate(name, error))?,
+                Item::Loop(name, body) => {
+                    let found =
+                        LOOPS.iter().find(|(known, _, outer)| known == name && *outer == scope);
+                    let &(_, inner, _) = found.ok_or_else(|| self.misplaced(name, scope))?;
+                    draft.push(Action::Loop(inner, self.compile(body, inner)?));
+                }
+            }
+        }
+        Ok(draft.finish())
+    }
+
+    fn misplaced(&self, name: &str, scope: Scope) -> Error {
+        let place = match LOOPS.iter().find(|(_, inner, _)| *inner == scope) {
+            Some((around, ..)) => format!("directly within `<{around}>`"),
+            None => "in the diagram section outside a loop".to_owned(),
+        };
+        misplaced(self.source, name, &place)
+    }
+
+    fn keyword(&mut self, name: &str, scope: Scope, draft: &mut Draft) -> Result<()> {
+        match KEYWORDS.iter().find(|(known, _, scopes)| *known == name && scopes.contains(&scope)) {
+            Some((_, Keyword::Back, _)) => draft.back(),
+            Some(&(_, keyword, _)) => {
+                self.program.compares |= matches!(keyword, Keyword::New(_));
+                draft.push(Action::Keyword(keyword));
+            }
+            None if name == MULTIPLICITY => draft.push(Action::Multiplicity),
+            None if OF_FIELDS.contains(&name) && ON_FIELD.contains(&scope) => {
+                let particles = self.functions.map_or(&[][..], Functions::particles);
+                let text = |id: usize| match (name, particles.get(id)) {
+                    ("field_sign", Some(particle)) if particle.kind().anticommutes() => "-",
+                    ("field_sign", _) => "+",
+                    (_, None) => UNASSIGNED,
+                    ("field", Some(particle)) => particle.name(),
+                    (_, Some(particle)) => particles[usize::from(particle.anti)].name(),
+                };
+                draft.by_field((0..=particles.len()).map(|id| text(id).to_owned()).collect());
+            }
+            None => return Err(self.misplaced(name, scope)),
+        }
+        Ok(())
+    }
+
+    fn function(&mut self, name: &str, scope: Scope, draft: &mut Draft) -> Result<()> {
+        let Some(functions) = self.functions else { return Ok(()) };
+        let (plain, dual) = name.strip_prefix("dual-").map_or((name, false), |plain| (plain, true));
+        let on_vertex = if dual { scope == Scope::Propagator } else { ON_VERTEX.contains(&scope) };
+        if let Some(texts) = functions.of_fields(plain).filter(|_| ON_FIELD.contains(&scope)) {
+            let texts = texts?;
+            draft.by_field(if dual {
+                functions.duals().map(|id| texts[id].clone()).collect()
+            } else {
+                texts
+            });
+        } else if let Some(function) = functions.of_vertices(plain).filter(|_| on_vertex) {
+            draft.push(Action::ByVertex { function: self.program.vertex_functions.len(), dual });
+            self.program.vertex_functions.push(function?);
+        } else {
+            draft.text(
+                &functions.constant(name).ok_or_else(|| functions.misplaced(self.source, name))?,
+            );
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,119 @@
+//! How graphs become the bytes of each output.
+
+use std::io;
+use std::ops::ControlFlow;
+
+use super::compression::{Compression, Compressor};
+use super::part;
+use super::sink::{Mark, Parcel};
+use super::target::Target;
+use crate::engine::{Block, Decoder};
+use crate::error::{Error, Result};
+use crate::format::Document;
+use crate::format::text::Page;
+use crate::process::Setup;
+
+pub(crate) struct Encoding {
+    /// One for each output. A count has none.
+    kinds: Vec<Kind>,
+    block_graphs: usize,
+    /// Whether the workers also compute the checksum of what they format.
+    with_checksum: bool,
+}
+
+enum Kind {
+    Text(Box<dyn Document>, Compression),
+    Part(Box<part::Header>),
+}
+
+fn failed(cause: io::Error) -> Error {
+    Error::run(format!("cannot compress the output: {cause}"))
+}
+
+impl Encoding {
+    /// Several targets are all styles, so they have blocks of one size.
+    pub fn text(targets: &[Target], setups: &[&Setup], with_checksum: bool) -> Result<Self> {
+        let kind =
+            |target: &Target| Ok(Kind::Text(target.layout.document(setups)?, target.compression()));
+        Ok(Self {
+            kinds: targets.iter().map(kind).collect::<Result<_>>()?,
+            block_graphs: targets.first().map_or(part::BLOCK_GRAPHS, |it| it.layout.block_graphs()),
+            with_checksum,
+        })
+    }
+
+    pub(super) fn part(header: part::Header) -> Self {
+        Self {
+            kinds: vec![Kind::Part(header.into())],
+            block_graphs: part::BLOCK_GRAPHS,
+            with_checksum: true,
+        }
+    }
+
+    pub fn block_graphs(&self) -> usize {
+        self.block_graphs
+    }
+
+    pub(super) fn is_text(&self) -> bool {
+        matches!(self.kinds[..], [Kind::Text(..), ..])
+    }
+
+    /// One worker's formatter for the process with this number, after so many `earlier` graphs.
+    pub fn formatter<'a>(
+        &'a self,
+        number: usize,
+        earlier: u64,
+        setup: &'a Setup,
+    ) -> impl FnMut(Block) -> Result<Vec<Parcel>> + 'a {
+        let mut encoders: Vec<_> =
+            self.kinds.iter().map(|kind| kind.encoder(number, earlier, setup)).collect();
+        move |block| {
+            let parcels = encoders.iter_mut().map(|encode| encode(&block).map_err(failed));
+            parcels.map(|bytes| Ok(Parcel::new(bytes?, self.with_checksum))).collect()
+        }
+    }
+
+    /// What stands around the graphs in one of the outputs, which has got as far as `mark`.
+    pub(super) fn surrounding(
+        &self,
+        output: usize,
+        mark: Mark,
+        text: &dyn Fn(&dyn Document) -> String,
+        part: &dyn Fn(&part::Header, Mark) -> io::Result<Vec<u8>>,
+    ) -> Result<Parcel> {
+        let bytes = match &self.kinds[output] {
+            Kind::Text(document, compression) => {
+                Compressor::new(*compression).frame(text(&**document).into_bytes())
+            }
+            Kind::Part(header) => part(header, mark),
+        };
+        Ok(Parcel::new(bytes.map_err(failed)?, self.with_checksum))
+    }
+}
+
+impl Kind {
+    fn encoder<'a>(
+        &'a self,
+        number: usize,
+        earlier: u64,
+        setup: &'a Setup,
+    ) -> impl FnMut(&Block) -> io::Result<Vec<u8>> + 'a {
+        let (mut printer, mut decoder, mut capacity) = (None, Decoder::default(), 0);
+        let compression =
+            if let Self::Text(_, compression) = self { *compression } else { Compression::Zstd };
+        let (mut compressor, mut page) = (Compressor::new(compression), Page::default());
+        move |block| {
+            let Self::Text(document, _) = self else { return part::graphs(block, &mut compressor) };
+            let printer = printer.get_or_insert_with(|| document.printer(number, earlier, setup));
+            let mut text = Vec::with_capacity(capacity);
+            printer.begin_block(&block.last_shape);
+            let _ = decoder.for_each(setup, block, |graph| {
+                printer.print(graph, &mut page, &mut text);
+                ControlFlow::Continue(())
+            });
+            // Buffers of one size are reused by the allocator, and need no fresh pages.
+            capacity = capacity.max((text.len() + text.len() / 8).next_multiple_of(1 << 17));
+            compressor.frame(text)
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! Takes a job back to its checkpoint.
+
+use super::checkpoint::{Checkpoint, CheckpointFile};
+use super::first_release;
+use super::report::Event;
+use super::run::Job;
+use super::sink::Sink;
+use crate::error::Result;
+
+/// The checkpoint to go on from, with the sinks brought back to it. It must agree with `fresh`.
+pub(super) fn restore(
+    job: &Job,
+    file: Option<&CheckpointFile>,
+    fresh: &Checkpoint,
+    sinks: &mut [Sink],
+    observer: &mut dyn FnMut(Event),
+) -> Result<Option<Checkpoint>> {
+    let Some(file) = file else {
+        if job.resume {
+            observer(Event::Note("a pipe or a device cannot be resumed, so the run starts afresh"));
+        }
+        return Ok(None);
+    };
+    let name = file.0.display();
+    file.remove_draft();
+    if !job.resume || sinks.first().is_some_and(|sink| sink.is_new) {
+        let cause =
+            if job.resume { "its unfinished output is gone" } else { "--resume was not given" };
+        if file.remove() {
+            observer(Event::Note(&format!("dropped the checkpoint {name}, since {cause}")));
+        }
+        return Ok(None);
+    }
+    // A refusal must leave the unfinished output for the command that can resume it.
+    sinks.iter_mut().for_each(|sink| sink.is_precious = file.0.exists() && !sink.is_new);
+    let Some(checkpoint) = file.load::<Checkpoint>()? else { return Ok(None) };
+    if let Some(difference) = checkpoint.difference(fresh) {
+        return Err(file.refusal(&format!("is from a run with {difference}")));
+    }
+    for (sink, &mark) in
+        sinks.iter_mut().zip([&checkpoint.written].into_iter().chain(&checkpoint.also_written))
+    {
+        if !sink.resume(mark)? {
+            return Err(
+                file.refusal("does not match the unfinished output, which is cut or damaged")
+            );
+        }
+    }
+    let (process, graphs) = (checkpoint.finished.len() + 1, checkpoint.current.tally.graphs);
+    observer(Event::Note(&format!(
+        "resuming from {name}, after {graphs} graphs of process {process}"
+    )));
+    if !checkpoint.identity.by_contents
+        && let Some(fault) = job.processes[0].model.first_release_fault()
+    {
+        observer(Event::Warning(&first_release::warning("this run", &fault)));
+    }
+    Ok(Some(checkpoint))
+}

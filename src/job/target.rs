@@ -1,0 +1,98 @@
+//! What a run writes, and where.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::compression::Compression;
+use super::destination::Destination;
+use crate::error::{Error, Result};
+use crate::format::{Document, Format, Style};
+use crate::process::Setup;
+
+/// As for a format, this is part of a compressed output's bytes.
+const STYLED_BLOCK_GRAPHS: usize = 512;
+
+#[derive(Clone)]
+pub(crate) enum Layout {
+    Format(Format),
+    Style(Style),
+}
+
+impl Layout {
+    /// A style if there is one, else the format, else what the name says, else `otherwise`.
+    pub(super) fn choose(
+        style: &Option<Style>,
+        format: Option<Format>,
+        output: &Option<Destination>,
+        otherwise: Self,
+    ) -> Self {
+        let format =
+            format.or(output.as_ref().and_then(Destination::path).and_then(Format::of_path));
+        style.clone().map(Self::Style).or(format.map(Self::Format)).unwrap_or(otherwise)
+    }
+
+    pub fn document(&self, setups: &[&Setup]) -> Result<Box<dyn Document>> {
+        match self {
+            Self::Format(format) => Ok(format.document(setups)),
+            Self::Style(style) => style.document(setups),
+        }
+    }
+
+    pub fn block_graphs(&self) -> usize {
+        if let Self::Format(format) = self { format.block_graphs() } else { STYLED_BLOCK_GRAPHS }
+    }
+
+    pub(super) fn style(&self) -> Option<&Style> {
+        if let Self::Style(style) = self { Some(style) } else { None }
+    }
+}
+
+/// One output of text.
+#[derive(Clone)]
+pub(crate) struct Target {
+    pub destination: Destination,
+    pub layout: Layout,
+}
+
+impl Target {
+    pub(super) fn new(output: &Option<Destination>, layout: Layout) -> Self {
+        let ending = if let Layout::Format(format) = layout { format.name() } else { "txt" };
+        let default = || Destination::File(format!("out.{ending}").into());
+        Self { destination: output.clone().unwrap_or_else(default), layout }
+    }
+
+    pub fn compression(&self) -> Compression {
+        self.destination.path().map_or(Compression::None, Compression::of_path)
+    }
+}
+
+/// The outputs that a QGRAF control file names. Parts store them, for the merge to write.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(super) struct Listings {
+    pub files: Vec<(PathBuf, Style)>,
+    pub may_replace: bool,
+}
+
+impl Listings {
+    pub fn targets(&self) -> Vec<Target> {
+        let target = |(path, style): &(PathBuf, Style)| Target {
+            destination: Destination::File(path.clone()),
+            layout: Layout::Style(style.clone()),
+        };
+        self.files.iter().map(target).collect()
+    }
+
+    pub fn check_absence(&self) -> Result<()> {
+        self.files.iter().try_for_each(|(path, _)| check_absence(path, self.may_replace))
+    }
+}
+
+/// QGRAF replaces no file unless it is told to.
+pub(super) fn check_absence(path: &PathBuf, may_replace: bool) -> Result<()> {
+    if may_replace || Destination::File(path.clone()).regular_file().is_none() || !path.exists() {
+        return Ok(());
+    }
+    Err(Error::input(format!("the output {} exists already", path.display()))
+        .with_help("remove it, or begin the control file with `config = delete ;`"))
+}
