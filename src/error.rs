@@ -81,6 +81,14 @@ impl Error {
         self
     }
 
+    /// Says what was being done, unless the error has a place and so a story of its own.
+    pub(crate) fn while_doing(mut self, what: impl fmt::Display) -> Self {
+        if self.0.place.is_none() {
+            self.0.message = format!("{what}: {}", self.0.message);
+        }
+        self
+    }
+
     /// Keeps an earlier place, which is the more exact one.
     pub(crate) fn at(mut self, place: Place) -> Self {
         self.0.place.get_or_insert(place);

@@ -52,6 +52,6 @@ pub use engine::{Estimate, Generator, Statistics, Uncertain, default_threads};
 pub use error::{Error, ErrorKind, Result};
 pub use format::{Format, Style, grf};
 pub use job::{ControlFile, Destination, Event, Job, Merge, Progress, Report, Shard};
-pub use model::{Mass, Model, Particle, ParticleKind, Vertex};
-pub use process::{Bound, Count, Filter, Process, ProcessFile, Side, Switch};
+pub use model::{CounterTerms, Mass, Model, ModelOptions, Particle, ParticleKind, Vertex};
+pub use process::{Bound, Count, Filter, Gauge, Process, ProcessFile, Side, Switch};
 pub use verify::Verification;

@@ -26,8 +26,13 @@ pub(crate) const STATEMENT_BYTES: usize = 4 << 20;
 pub(crate) const STATEMENTS: usize = 3 * COUPLINGS;
 /// Python itself refuses deeper brackets.
 pub(crate) const NESTING: usize = 200;
-/// Of one formula in a UFO model, counting the functions that it calls.
+/// Of one formula in a UFO model.
 pub(crate) const FORMULA_DEPTH: usize = 100;
+/// Operations in all formulas of one model.
+pub(crate) const FORMULA_STEPS: u64 = 100_000_000;
+pub(crate) const GROUPS: usize = 1000;
+/// The combinations that the groups of particles in one reaction may give.
+pub(crate) const SUBPROCESSES: usize = 2_000_000;
 /// Subsets of vertices' legs that the assignment may tabulate.
 pub(crate) const PARTIAL_VERTICES: usize = 4_000_000;
 /// The automorphisms of one topology that the assignment may list.

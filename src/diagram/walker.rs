@@ -4,7 +4,9 @@ use super::assign::Assigner;
 use super::outlet::{Counts, Needs, Outlet, Scratch, Sink};
 use super::plan::Plan;
 use crate::error::Result;
-use crate::topology::{self, Census, Cursor, Graph, Symmetry, Twins, Visitor, Workspace};
+use crate::topology::{self, Census, Cursor, Graph, Symmetry, Twins, Unit, Visitor, Workspace};
+
+const STEPS_BETWEEN_QUESTIONS: u64 = 1 << 18;
 
 /// One worker's search. It allocates nothing for a graph.
 pub(crate) struct Walker<'a> {
@@ -24,6 +26,25 @@ impl<'a> Walker<'a> {
             scratch: Box::new(Scratch::new(plan)),
             needs,
         }
+    }
+
+    /// Searches from the start, one unit after another, until the sink halts the cursor or `stop`,
+    /// which is told the steps so far, says so. Returns whether it came to the end.
+    pub fn run_until(&mut self, stop: &dyn Fn(u64) -> bool, sink: Sink<'_>) -> Result<bool> {
+        let (mut units, mut steps) = (vec![Unit::default()], 0);
+        while let Some(unit) = units.pop() {
+            let mut cursor = Cursor::running(unit, STEPS_BETWEEN_QUESTIONS, None);
+            self.run(&mut cursor, Some(&mut *sink))?;
+            steps += cursor.steps();
+            if cursor.is_halted() {
+                return Ok(false);
+            }
+            units.extend(cursor.into_rest().into_iter().rev());
+            if !units.is_empty() && stop(steps) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// Without a sink, graphs are only counted.
@@ -85,5 +106,18 @@ impl Visitor for Placer<'_, '_> {
             _ if outlet.inspects => outlet.emit_topology(census, graph, symmetry, cursor),
             _ => outlet.counts.graphs += 1,
         }
+    }
+}
+
+impl Plan {
+    /// Whether there is a graph. `None` if `stop` ends the search first.
+    pub fn has_graph(&self, stop: &dyn Fn(u64) -> bool) -> Result<Option<bool>> {
+        let mut is_found = false;
+        let is_complete =
+            Walker::new(self, Needs::default()).run_until(stop, &mut |_, cursor| {
+                is_found = true;
+                cursor.halt();
+            })?;
+        Ok((is_found || is_complete).then_some(is_found))
     }
 }

@@ -40,7 +40,7 @@ impl Styles {
         let folder = file.parent().unwrap_or(Path::new(""));
         let loaded = model
             .ok_or_else(|| Error::input("the file names no model"))
-            .and_then(|name| Model::load_beside(Path::new(name), folder));
+            .and_then(|name| Model::load_beside(Path::new(name), folder, &Default::default()));
         match loaded {
             Ok(model) => Self::of(&model),
             Err(cause) => Self {

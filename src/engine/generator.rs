@@ -71,8 +71,9 @@ impl<'a> Generator<'a> {
         let bare = Setup::new(process.clone(), process.loops()?.unwrap_or(0), Vec::new());
         // The plan without counter terms is made first, so that its errors come at once.
         let mut plan = Plan::new(bare.clone())?;
-        if process.get(Switch::CounterTerms) && bare.loops > 0 && process.impossibility().is_none()
-        {
+        let is_automatic =
+            process.get(Switch::CounterTerms) && process.model().ufo().counter_terms.is_none();
+        if is_automatic && bare.loops > 0 && process.impossibility().is_none() {
             let extra = counter_terms::find(&bare, threads, settled, watch)?;
             plan = Plan::new(Setup { extra, ..bare })?;
         }

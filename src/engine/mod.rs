@@ -24,7 +24,7 @@ pub(crate) use counter_terms::Settled;
 pub use estimate::{Estimate, Uncertain};
 pub(crate) use generator::check_threads;
 pub use generator::{Generator, default_threads};
-pub(crate) use pool::{Collector, Ending, Request, Status};
+pub(crate) use pool::{Collector, Ending, Request, Status, thread_pool};
 pub(crate) use sample::{Extent, choose_share};
 pub(crate) use sequence::{Block, Decoder};
 pub use tally::Statistics;

@@ -112,7 +112,7 @@ impl Drop for StopOnPanic<'_> {
     }
 }
 
-pub(super) fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {
+pub(crate) fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(threads)
         .thread_name(|index| format!("grc-{index}"))

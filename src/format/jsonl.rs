@@ -6,7 +6,7 @@ use super::text::{Labels, Page, Pen, Piece, Stencils, Terms, VertexPieces, joine
 use super::{Document, Printer};
 use crate::diagram::{Diagram, End, FermionLines, Graph, Shape};
 use crate::limits;
-use crate::model::{Model, Particle, Vertex, pairs_in_listed_order};
+use crate::model::{Mass, Model, Particle, Vertex, pairs_in_listed_order};
 use crate::process::{Setup, Side};
 
 const FORMAT_VERSION: u32 = 1;
@@ -15,6 +15,38 @@ pub(super) struct Jsonl;
 
 fn quoted(text: &str) -> String {
     Value::from(text).to_string()
+}
+
+/// The header's keys on the model itself. A part of release 0.1.0 does not have what they need.
+fn described(model: &Model) -> String {
+    if model.dialect().is_none() {
+        return String::new();
+    }
+    let mass = |mass: Option<&Mass>| {
+        mass.map(|mass| json!({"symbol": mass.symbol(), "zero": mass.is_zero()}))
+    };
+    let particle = |it: &Particle| {
+        json!({
+            "name": it.name(), "antiparticle": model.antiparticle(it).name(), "spin": it.twice_spin().map(|twice| f64::from(twice) / 2.0),
+            "color": it.color(), "pdg": it.pdg_code(), "mass": mass(it.mass()), "width": mass(it.width()),
+        })
+    };
+    let rule = |vertex: &Vertex| {
+        let orders =
+            model.couplings().iter().cloned().zip(&vertex.orders).filter(|(_, order)| **order != 0);
+        json!({
+            "vertex": vertex.name, "orders": Value::from_iter(orders.map(|(name, &order)| (name, order))), "loop": vertex.loops,
+            "particles": Value::from_iter(model.legs(vertex).map(Particle::name)), "pairs": vertex.pairs, "terms": vertex.terms,
+        })
+    };
+    let (ufo, mut keys) =
+        (model.ufo(), vec![("particles", model.particles().iter().map(particle).collect())]);
+    keys.extend(ufo.card.as_ref().map(|[name, _]| ("restriction", json!(name))));
+    if ufo.has_rules {
+        keys.push(("vertices", model.vertices().iter().map(rule).collect()));
+        keys.extend([("parameters", json!(ufo.parameters)), ("functions", json!(ufo.functions))]);
+    }
+    keys.iter().map(|(key, value): &(_, Value)| format!(r#","{key}":{value}"#)).collect()
 }
 
 impl Document for Jsonl {
@@ -28,7 +60,8 @@ impl Document for Jsonl {
             (setups[0].model(), Value::from_iter(setups.iter().enumerate().map(describe)));
         let (name, couplings) = (quoted(model.name()), json!(model.couplings()));
         format!(
-            r#"{{"type":"header","format":"feyngrc","version":{FORMAT_VERSION},"model":{name},"couplings":{couplings},"processes":{processes}}}"#
+            r#"{{"type":"header","format":"feyngrc","version":{FORMAT_VERSION},"model":{name},"couplings":{couplings},"processes":{processes}{}}}"#,
+            described(model)
         ) + "\n"
     }
 
@@ -97,7 +130,7 @@ struct JsonlPrinter<'a> {
     symmetrized: bool,
 }
 
-fn vertex_piece(model: &Model, vertex: &Vertex) -> Piece<128> {
+fn vertex_piece(model: &Model, id: u32, vertex: &Vertex) -> Piece<128> {
     let orders = model.couplings().iter().zip(&vertex.orders).filter(|(_, order)| **order != 0);
     let orders = joined(orders.map(|(name, order)| format!("{}:{order}", quoted(name))), ",");
     let particles = joined(model.legs(vertex).map(|particle| quoted(particle.name())), ",");
@@ -107,9 +140,11 @@ fn vertex_piece(model: &Model, vertex: &Vertex) -> Piece<128> {
     } else {
         String::new()
     };
+    let has_rule = model.ufo().has_rules && (id as usize) < model.vertices().len();
+    let rule = if has_rule { format!(r#""rule":{id},"#) } else { String::new() };
     let (name, loops) = (quoted(&vertex.name), vertex.loops);
     Piece::new(format!(
-        r#"{{"vertex":{name},"orders":{{{orders}}},"loop":{loops},"particles":[{particles}],{pairs}"legs":["#
+        r#"{{"vertex":{name},{rule}"orders":{{{orders}}},"loop":{loops},"particles":[{particles}],{pairs}"legs":["#
     ))
 }
 
@@ -171,7 +206,7 @@ impl JsonlPrinter<'_> {
         for node in shape.externals..shape.nodes {
             let ends: &[End] = if diagram.is_assigned() {
                 pen.piece(self.vertices.get(diagram.vertex_id(node), || {
-                    vertex_piece(self.model, diagram.vertex(node))
+                    vertex_piece(self.model, diagram.vertex_id(node), diagram.vertex(node))
                 }));
                 self.fermions.add_vertex(diagram, node, &mut ordered)
             } else {

@@ -63,7 +63,9 @@ impl Identity {
                 let orders = process.order_statements(process.model().couplings());
                 format!("{process} {orders:?}{}", process.loops().ok().flatten().unwrap_or(0))
             }),
-            options: each(|process| format!("{} {}", process.options(), process.request.assigned)),
+            options: each(|process| {
+                format!("{} {}", process.options_without_usual_gauge(), process.request.assigned)
+            }),
             format: targets.first().map(format),
             compression: targets.first().map_or(Compression::None, Target::compression),
             details: processes[0].model().details().map(|details| digest(&details)),

@@ -1,5 +1,6 @@
 //! Runs to files: compression, checkpoints, shards and merging.
 
+mod advice;
 mod assembly;
 mod checkpoint;
 mod compression;

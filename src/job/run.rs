@@ -5,6 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use rayon::prelude::*;
+
 use super::assembly::Assembly;
 use super::checkpoint::{Checkpoint, CheckpointFile};
 use super::destination::{Destination, with_suffix};
@@ -16,10 +18,10 @@ use super::report::{Event, Report};
 use super::shard::Shard;
 use super::sink::Sink;
 use super::target::{Layout, Listings, Target};
-use super::{first_release, part, preparation, resume};
+use super::{advice, first_release, part, preparation, resume};
 use crate::engine::{
     Ending, Estimate, Generator, Pass, Snapshot, Source, check_threads, choose_share,
-    default_threads,
+    default_threads, thread_pool,
 };
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::{Format, Style};
@@ -185,6 +187,29 @@ impl Job {
         check_threads(self.threads)
     }
 
+    /// Removes the [subprocesses](Process::is_subprocess) that have no graph. If that would leave
+    /// no process, the first stays.
+    pub fn drop_empty_subprocesses(&mut self) -> Result<()> {
+        if !self.processes.iter().any(Process::is_subprocess) {
+            return Ok(());
+        }
+        check_threads(self.threads)?;
+        let is_kept = |process: &Process| {
+            if !process.is_subprocess() {
+                return Ok(true);
+            }
+            let generator =
+                Generator::with_threads(process, 1).map_err(|error| process.blame(error))?;
+            generator.plan.has_graph(&|_| self.is_interrupted())?.ok_or_else(Error::cancelled)
+        };
+        let mut kept: Vec<bool> = thread_pool(self.threads)?
+            .install(|| self.processes.par_iter().map(is_kept).collect::<Result<_>>())?;
+        kept[0] |= !kept.contains(&true);
+        let mut kept = kept.into_iter();
+        self.processes.retain(|_| kept.next() == Some(true));
+        Ok(())
+    }
+
     /// Samples each process's search for a few seconds. It is the whole run's, whatever the shard.
     pub fn estimate(&self) -> Result<Vec<Estimate>> {
         self.check()?;
@@ -232,6 +257,7 @@ impl Job {
         let prepared: Vec<Prepared> =
             generators.into_iter().map(|it| self.prepare(it)).collect::<Result<_>>()?;
         let setups: Vec<&Setup> = prepared.iter().map(|it| &*it.generator.plan.setup).collect();
+        advice::give(&setups, observer);
         let cuts = prepared.iter().flat_map(|it| &it.share).flat_map(|share| share.cuts.clone());
         identity.shards = self.shard.map(|shard| (shard.count, cuts.collect()));
 

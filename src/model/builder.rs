@@ -8,7 +8,8 @@ use rustc_hash::FxHashSet;
 use super::names::Names;
 use super::vertex::neighbouring_pairs;
 use super::{
-    Charge, Contents, Dialect, Model, Origin, Particle, ParticleId, ParticleKind, Reading, Vertex,
+    Charge, Contents, Dialect, Model, ModelOptions, Origin, Particle, ParticleId, ParticleKind,
+    Reading, Vertex,
 };
 use crate::error::{Error, Place, Result};
 use crate::limits;
@@ -22,6 +23,7 @@ const MOST_WARNINGS: usize = 20;
 pub(super) struct Builder {
     pub contents: Contents,
     pub reading: Reading,
+    pub options: ModelOptions,
     names: Names,
     signatures: FxHashSet<Signature>,
     /// The first vertex that repeats an earlier one, and how many do.
@@ -68,7 +70,7 @@ pub(super) fn check_room(what: &str, count: usize, limit: usize) -> Result<()> {
 }
 
 impl Builder {
-    pub fn new(name: &str, origin: Origin, reading: Reading) -> Self {
+    pub fn new(name: &str, origin: Origin, options: &ModelOptions, reading: Reading) -> Self {
         Self {
             contents: Contents {
                 name: name.to_owned(),
@@ -76,6 +78,7 @@ impl Builder {
                 ..Contents::default()
             },
             reading,
+            options: options.clone(),
             ..Self::default()
         }
     }
@@ -235,6 +238,13 @@ impl Builder {
 
     pub fn finish(mut self, source: &Source, dialect: Dialect) -> Result<Model> {
         self.contents.dialect = Some(dialect);
+        let ModelOptions { split_vertices, counter_terms, rules, .. } = self.options;
+        let ufo = &mut self.contents.ufo;
+        (ufo.is_split, ufo.has_rules) = (split_vertices == Some(true), rules == Some(true));
+        ufo.counter_terms = counter_terms.filter(|it| it.is_any());
+        if dialect != Dialect::Ufo {
+            self.mark_goldstones();
+        }
         if self.contents.particles.is_empty() {
             return Err(source.error(source.end(), "the model has no particles"));
         }
@@ -254,6 +264,25 @@ impl Builder {
                 format!("{} has {} more warnings", self.contents.name, self.unshown_warnings);
             self.contents.warnings.push(Error::input(message));
         }
-        Ok(Model(Arc::new(self.contents)))
+        let model = Model(Arc::new(Contents { options: self.options, ..self.contents }));
+        model.check_groups().map(|()| model)
+    }
+
+    /// In Feynman gauge a Goldstone boson has the mass of its vector, and so its symbol.
+    fn mark_goldstones(&mut self) {
+        let mass = |particle: &Particle, twice_spin: u32| {
+            let is_such =
+                particle.twice_spin() == Some(twice_spin) && !particle.kind.anticommutes();
+            particle
+                .mass()
+                .filter(|mass| is_such && !mass.is_zero())
+                .map(|mass| mass.symbol().to_owned())
+        };
+        let vectors: FxHashSet<String> =
+            self.contents.particles.iter().filter_map(|it| mass(it, 2)).collect();
+        for particle in &mut self.contents.particles {
+            particle.details.is_goldstone =
+                mass(particle, 0).is_some_and(|symbol| vectors.contains(&symbol));
+        }
     }
 }

@@ -5,14 +5,33 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::particle::ParticleDetails;
-use super::{Attributes, Contents, Dialect, Model};
+use super::rules::{Definition, Term};
+use super::{Attributes, Contents, CounterTerms, Dialect, Model};
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Details {
     dialect: Dialect,
     constants: Attributes,
     particles: Vec<ParticleDetails>,
-    vertices: Vec<Attributes>,
+    vertices: Vec<(Attributes, Vec<Term>)>,
+    ufo: UfoDetails,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct UfoDetails {
+    /// The file name and the digest of the restriction card.
+    pub card: Option<[String; 2]>,
+    pub is_split: bool,
+    /// Those of its own that are among the vertices, and whether it has any to offer.
+    pub counter_terms: Option<CounterTerms>,
+    pub has_counter_terms: bool,
+    /// The gauges that it allows, if it says: 0 is unitary and 1 is Feynman.
+    pub gauges: Option<Vec<i32>>,
+    /// Each coupling that has an `expansion_order`, with that.
+    pub caps: Vec<(usize, i32)>,
+    pub has_rules: bool,
+    pub parameters: Vec<Definition>,
+    pub functions: Vec<Definition>,
 }
 
 impl Model {
@@ -21,7 +40,12 @@ impl Model {
             dialect: self.0.dialect?,
             constants: self.0.attributes.clone(),
             particles: self.particles().iter().map(|particle| particle.details.clone()).collect(),
-            vertices: self.vertices().iter().map(|vertex| vertex.attributes.clone()).collect(),
+            vertices: self
+                .vertices()
+                .iter()
+                .map(|vertex| (vertex.attributes.clone(), vertex.terms.clone()))
+                .collect(),
+            ufo: self.0.ufo.clone(),
         })
     }
 
@@ -33,13 +57,14 @@ impl Model {
             vertices: self.0.vertices.clone(),
             dialect: Some(details.dialect),
             attributes: details.constants,
+            ufo: details.ufo,
             ..Contents::default()
         };
         for (particle, details) in contents.particles.iter_mut().zip(details.particles) {
             particle.details = details;
         }
-        for (vertex, attributes) in contents.vertices.iter_mut().zip(details.vertices) {
-            vertex.attributes = attributes;
+        for (vertex, details) in contents.vertices.iter_mut().zip(details.vertices) {
+            (vertex.attributes, vertex.terms) = details;
         }
         Self(Arc::new(contents))
     }

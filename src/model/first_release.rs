@@ -17,7 +17,7 @@ const GHOST_FAULT: &str =
 impl Model {
     /// The model as release 0.1.0 read it when it was loaded under this name.
     pub(crate) fn as_first_released(&self, name: &str) -> Option<Self> {
-        self.0.origin.clone()?.read(name, Reading::FirstRelease).ok()
+        self.0.origin.clone()?.read(name, &self.0.options, Reading::FirstRelease).ok()
     }
 
     /// What is wrong with the graphs of this model, which is one that release 0.1.0 read.

@@ -36,8 +36,8 @@ impl Model {
         function(&self.0.attributes, name)
     }
 
-    /// The names of its constants, of its particles' functions and of its vertices' functions.
-    pub(crate) fn function_names(&self) -> [Vec<&str>; 3] {
+    /// The names of its constants, of its particles' properties and of its vertices' properties.
+    pub fn function_names(&self) -> [Vec<&str>; 3] {
         [
             names([&self.0.attributes].into_iter()),
             names(self.particles().iter().map(|particle| &particle.details.attributes)),

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::builder::Builder;
-use super::{Model, Reading, mdl, qgraf, ufo};
+use super::{Model, ModelOptions, Reading, mdl, qgraf, ufo};
 use crate::error::{Error, Result};
 use crate::syntax::{Source, brackets, nearest};
 
@@ -20,14 +20,19 @@ const BUILT_IN: [(&str, &str); 7] = [
 impl Model {
     /// Loads a `.mdl` file, a QGRAF model file or a UFO folder. If the working folder has nothing
     /// of that name, it is a built-in model's, with or without `.mdl`. `sub//file` picks a
-    /// submodel of a QGRAF model.
+    /// submodel of a QGRAF model, and `folder-NAME` a UFO with its card `restrict_NAME.dat`.
     pub fn load(name: impl AsRef<Path>) -> Result<Self> {
-        Self::load_beside(name.as_ref(), Path::new(""))
+        Self::load_with(name, &ModelOptions::default())
+    }
+
+    /// As [`Model::load`], with a restriction card, groups of particles or other choices.
+    pub fn load_with(name: impl AsRef<Path>, options: &ModelOptions) -> Result<Self> {
+        Self::load_beside(name.as_ref(), Path::new(""), options)
     }
 
     /// Reads the text of a `.mdl` or QGRAF model file.
     pub fn parse(name: &str, text: &str) -> Result<Self> {
-        Origin::Text(text.to_owned()).read(name, Reading::Current)
+        Origin::Text(text.to_owned()).read(name, &ModelOptions::default(), Reading::Current)
     }
 
     /// The name and a description of each built-in model.
@@ -44,33 +49,56 @@ impl Model {
             None if path.is_dir() => Origin::Folder(path.to_owned()),
             _ => Origin::File(path.to_owned(), submodel.map(str::to_owned)),
         };
-        origin.read(&path.to_string_lossy(), Reading::Current)
+        origin.read(&path.to_string_lossy(), &ModelOptions::default(), Reading::Current)
     }
 
-    /// As [`Model::load`], but looks in `folder` first.
-    pub(crate) fn load_beside(path: &Path, folder: &Path) -> Result<Self> {
+    /// The model read again with these options, where those that it was loaded with are silent.
+    pub(crate) fn with_defaults(self, defaults: &ModelOptions) -> Result<Self> {
+        let options = self.0.options.or(defaults);
+        match &self.0.origin {
+            Some(origin) if options != self.0.options => {
+                origin.clone().read(self.name(), &options, Reading::Current)
+            }
+            _ => Ok(self),
+        }
+    }
+
+    /// As [`Model::load_with`], but looks in `folder` first.
+    pub(crate) fn load_beside(path: &Path, folder: &Path, options: &ModelOptions) -> Result<Self> {
         let name = path.to_string_lossy();
         let stem = name.strip_suffix(".mdl").unwrap_or(&name);
         let built_in = BUILT_IN.iter().find(|(known, _)| known.eq_ignore_ascii_case(stem));
+        let places = |file: &str| [folder.join(file), file.into()];
         for folder in [folder, Path::new("")] {
             for path in [folder.join(path), folder.join(format!("{name}.mdl"))] {
                 // A folder of results named `qcd` must not hide the built-in model.
                 if path.is_dir() && (built_in.is_none() || ufo::is_model(&path)) {
-                    return Origin::Folder(path).read(&name, Reading::Current);
+                    return Origin::Folder(path).read(&name, options, Reading::Current);
                 } else if path.exists() && !path.is_dir() {
-                    return Origin::File(path, None).read(&name, Reading::Current);
+                    return Origin::File(path, None).read(&name, options, Reading::Current);
                 }
             }
         }
         if let Some((known, text)) = built_in {
-            return Self::parse(&format!("{known}.mdl"), text);
-        }
-        if let Some((submodel, file)) =
-            name.split_once("//").map(|(it, file)| (it.trim(), file.trim()))
-            && let Some(path) =
-                [folder.join(file), file.into()].into_iter().find(|path| path.is_file())
+            return Origin::Text((*text).to_owned()).read(
+                &format!("{known}.mdl"),
+                options,
+                Reading::Current,
+            );
+        } else if let Some((submodel, file)) = name.split_once("//")
+            && let Some(path) = places(file.trim()).into_iter().find(|path| path.is_file())
         {
-            return Origin::File(path, Some(submodel.to_owned())).read(&name, Reading::Current);
+            return Origin::File(path, Some(submodel.trim().to_owned())).read(
+                &name,
+                options,
+                Reading::Current,
+            );
+        } else if let Some((model, card)) = name.rsplit_once('-')
+            && let Some(path) = places(model).into_iter().find(|path| ufo::is_model(path))
+        {
+            let options = options
+                .or(&ModelOptions { restriction: Some(card.into()), ..ModelOptions::default() });
+            return Origin::Folder(path).read(&name, &options, Reading::Current);
         }
         let names = BUILT_IN.map(|(known, _)| known);
         let help = match nearest(stem, names) {
@@ -94,8 +122,8 @@ pub(super) enum Origin {
 }
 
 impl Origin {
-    pub fn read(self, name: &str, reading: Reading) -> Result<Model> {
-        let mut builder = Builder::new(name, self.clone(), reading);
+    pub fn read(self, name: &str, options: &ModelOptions, reading: Reading) -> Result<Model> {
+        let mut builder = Builder::new(name, self.clone(), options, reading);
         let (source, submodel) = match self {
             Self::Folder(folder) => return ufo::read(builder, &folder),
             Self::Text(text) => (Source::new(name, &text), None),
@@ -106,6 +134,9 @@ impl Origin {
                 (source, submodel)
             }
         };
+        if let Some(what) = options.needing_ufo() {
+            return Err(Error::input(format!("only a UFO model has {what}, and `{name}` is none")));
+        }
         if brackets::recognised(&source.text) {
             qgraf::read(builder, &source, submodel.as_deref())
         } else if submodel.is_some() {

@@ -12,7 +12,7 @@ use crate::syntax::statements::{Statement, Statements, count};
 use crate::syntax::{Source, nearest, resembling, unknown};
 
 const BLOCK_STARTS: [&str; 3] = ["Particle", "Vertex", "Mend"];
-const PARTICLE_KEYWORDS: [&str; 13] = [
+const PARTICLE_KEYWORDS: [&str; 12] = [
     "Antiparticle",
     "PType",
     "Charge",
@@ -23,7 +23,6 @@ const PARTICLE_KEYWORDS: [&str; 13] = [
     "WValue",
     "PCode",
     "KFCode",
-    "Goldstone",
     "Massless",
     "Massive",
 ];

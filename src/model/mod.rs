@@ -8,8 +8,10 @@ mod functions;
 mod library;
 mod mdl;
 mod names;
+mod options;
 mod particle;
 mod qgraf;
+mod rules;
 mod ufo;
 mod vertex;
 
@@ -21,7 +23,8 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use conservation::{ConservedNumbers, conserved_numbers};
-pub(crate) use details::Details;
+pub(crate) use details::{Details, UfoDetails};
+pub use options::{CounterTerms, ModelOptions};
 pub(crate) use particle::{Charge, ParticleId};
 pub use particle::{Mass, Particle, ParticleKind};
 pub use vertex::Vertex;
@@ -56,6 +59,12 @@ struct Contents {
     attributes: Attributes,
     #[serde(skip)]
     origin: Option<Origin>,
+    #[serde(skip)]
+    options: ModelOptions,
+    #[serde(skip)]
+    ufo: UfoDetails,
+    #[serde(skip)]
+    notes: Vec<String>,
     /// The files that were read.
     #[serde(skip)]
     files: Vec<PathBuf>,
@@ -112,6 +121,11 @@ impl Model {
         &self.0.warnings
     }
 
+    /// What else the user may want to know, such as the restriction cards that could be chosen.
+    pub fn notes(&self) -> &[String] {
+        &self.0.notes
+    }
+
     /// The value of a keyword that stands outside any particle or vertex.
     pub fn attribute(&self, keyword: &str) -> Option<&str> {
         attribute(&self.0.attributes, keyword)
@@ -150,18 +164,31 @@ impl Model {
 
     pub(crate) fn particle_id(&self, name: &str) -> Result<ParticleId> {
         let names = self.0.names.get_or_init(|| Names::of_particles(self.particles()));
+        if self.is_group(name) {
+            return Err(Error::input(format!(
+                "`{name}` is a group, and one particle is needed here"
+            )));
+        }
         names.find("particle", name).map(|id| id as ParticleId)
     }
 
     /// As `particle_id`, for a particle that is to be an external leg.
     pub(crate) fn external_particle(&self, name: &str) -> Result<ParticleId> {
-        let id = self.particle_id(name)?;
+        self.as_external(self.particle_id(name)?)
+    }
+
+    pub(crate) fn as_external(&self, id: ParticleId) -> Result<ParticleId> {
+        let name = self.particle_at(id).name();
         if self.particle_at(id).details.internal_only {
             return Err(Error::input(format!(
                 "the model declares `{name}` internal, so it cannot be an external leg"
             )));
         }
         Ok(id)
+    }
+
+    pub(crate) fn ufo(&self) -> &UfoDetails {
+        &self.0.ufo
     }
 
     pub(crate) fn dialect(&self) -> Option<Dialect> {

@@ -62,6 +62,7 @@ pub(crate) struct ParticleDetails {
     pub tex_name: Option<String>,
     /// Banned from external legs.
     pub internal_only: bool,
+    pub is_goldstone: bool,
     pub(super) attributes: Attributes,
 }
 
@@ -166,6 +167,13 @@ impl Particle {
     /// The code of the Particle Data Group, if the model gives it.
     pub fn pdg_code(&self) -> Option<i64> {
         self.details.pdg_code
+    }
+
+    /// Whether unitary gauge drops it: it is a Goldstone boson, or the ghost of a massive vector.
+    pub fn is_gauge_artefact(&self) -> bool {
+        let is_ghost = self.kind == ParticleKind::Ghost
+            || (self.kind.anticommutes() && self.twice_spin() == Some(0));
+        self.details.is_goldstone || (is_ghost && self.mass().is_some_and(|mass| !mass.is_zero))
     }
 
     /// The mass, if the model gives it.

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::rules::Term;
 use super::{Attributes, Particle, ParticleId, ParticleKind, attribute};
 
 /// An index into the model's vertices, which a process extends by counter terms and blobs.
@@ -22,6 +23,9 @@ pub struct Vertex {
     pub(crate) blob: bool,
     #[serde(skip)]
     pub(crate) attributes: Attributes,
+    /// Its Feynman rule, if that was asked for.
+    #[serde(skip)]
+    pub(crate) terms: Vec<Term>,
 }
 
 impl Vertex {
@@ -42,6 +46,7 @@ impl Vertex {
             family: None,
             blob: false,
             attributes: Attributes::new(),
+            terms: Vec::new(),
         }
     }
 

@@ -2,15 +2,28 @@
 
 use std::str::FromStr;
 
-use super::{Bound, Filter, Process, Side, Switch, grace, select};
+use super::{Bound, Filter, Gauge, Process, Side, Switch, grace, groups, select};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::Model;
 use crate::syntax::statements::{Relation, Statement, count, whole_number};
 use crate::syntax::{Source, unknown};
 
-const KEYWORDS: [&str; 8] =
-    ["Initial", "Final", "Loop", "Filter", "Exclude", "Symmetrize", "FermionLoops", "Pend"];
+const KEYWORDS: [&str; 9] = [
+    "Initial",
+    "Final",
+    "Loop",
+    "Gauge",
+    "Filter",
+    "Exclude",
+    "Symmetrize",
+    "FermionLoops",
+    "Pend",
+];
+
+/// The statements that say how the model is loaded.
+pub(super) const MODEL_KEYWORDS: [&str; 5] =
+    ["Restrict", "SplitVertices", "CounterTerms", "Rules", "Define"];
 
 /// A coupling's name, and the orders in it that each make a process.
 type OrderList<'a> = (&'a str, Vec<i32>);
@@ -18,6 +31,8 @@ type OrderList<'a> = (&'a str, Vec<i32>);
 pub(super) struct Block<'a> {
     pub source: &'a Source,
     pub model: &'a Model,
+    /// The gauge of a block that names none.
+    pub gauge: Gauge,
     pub opening: &'a str,
     pub statements: &'a [Statement<'a>],
 }
@@ -46,8 +61,16 @@ impl<'a> Block<'a> {
 
     /// The block's processes. It is an error if they are more than `room`.
     pub fn processes(&self, room: usize) -> Result<Vec<Process>> {
-        let at_opening = |error| self.source.locate(self.opening, error);
-        let (mut process, mut lists) = (self.reaction().map_err(at_opening)?, Vec::new());
+        let mut processes = Vec::new();
+        for process in self.reactions().map_err(|error| self.source.locate(self.opening, error))? {
+            processes.extend(self.with_statements(process, room - processes.len())?);
+        }
+        Ok(processes)
+    }
+
+    fn with_statements(&self, mut process: Process, room: usize) -> Result<Vec<Process>> {
+        let (at_opening, mut lists) = (|error| self.source.locate(self.opening, error), Vec::new());
+        process.set_gauge(self.gauge);
         process.request.switches = Switch::ALL.map(Switch::file_default);
         process.origin = Some(self.source.place(self.opening));
         for statement in self.statements.iter().filter(|it| !self.is_from_grace(it)) {
@@ -74,7 +97,7 @@ impl<'a> Block<'a> {
         Ok(processes)
     }
 
-    fn reaction(&self) -> Result<Process> {
+    fn reactions(&self) -> Result<Vec<Process>> {
         let [initial, outgoing] = Side::BOTH.map(Side::keyword).map(|key| {
             let Some(statement) = self.statements.iter().find(|statement| statement.is(key)) else {
                 // A misspelt keyword is the likelier fault, and has the better message.
@@ -84,7 +107,7 @@ impl<'a> Block<'a> {
             };
             self.known(statement.words(self.source)?)
         });
-        Process::new(self.model, &initial?, &outgoing?)
+        groups::subprocesses(self.model, &initial?, &outgoing?)
     }
 
     fn check_keyword(&self, statement: &Statement) -> Result<()> {
@@ -98,6 +121,13 @@ impl<'a> Block<'a> {
             || self.model.is_sum_but_no_coupling(statement.key)
         {
             return Ok(());
+        }
+        if MODEL_KEYWORDS.iter().any(|keyword| statement.is(keyword)) {
+            let message = format!(
+                "`{}` concerns the model, so it must stand before the first process",
+                statement.key
+            );
+            return Err(self.source.error(statement.key, message));
         }
         Err(self.source.locate(statement.key, unknown("option or coupling", statement.key, known)))
     }
@@ -117,8 +147,12 @@ impl<'a> Block<'a> {
             return process.apply_selection(source, statement).map(drop);
         }
         match (switch, statement.key.to_lowercase().as_str()) {
-            (Some(switch), _) => process.set(switch, self.answer(statement)?),
+            (Some(switch), _) => process.set(switch, statement.answer(source)?),
             (_, "initial" | "final") => process,
+            (_, "gauge") if self.model.coupling_index("gauge").is_err() => {
+                let word = statement.word(source)?;
+                process.set_gauge(word.parse().map_err(|error| source.locate(word, error))?)
+            }
             (_, "loop") => {
                 let word = statement.word(source)?;
                 process.set_loops(
@@ -150,15 +184,6 @@ impl<'a> Block<'a> {
         Ok(())
     }
 
-    fn answer(&self, statement: &Statement) -> Result<bool> {
-        let word = statement.word(self.source)?;
-        match word.to_lowercase().as_str() {
-            "yes" => Ok(true),
-            "no" => Ok(false),
-            _ => Err(self.source.error(word, format!("expected `Yes` or `No`, found `{word}`"))),
-        }
-    }
-
     fn parsed<T: FromStr<Err = Error>>(&self, statement: &Statement) -> Result<Vec<T>> {
         let parse = |word: &str| word.parse().map_err(|error| self.source.locate(word, error));
         statement.words(self.source)?.into_iter().map(parse).collect()
@@ -167,7 +192,7 @@ impl<'a> Block<'a> {
     /// Checks names of particles while their places in the file are known.
     fn known(&self, names: Vec<&'a str>) -> Result<Vec<&'a str>> {
         for name in &names {
-            self.model.particle_id(name).map_err(|error| self.source.locate(name, error))?;
+            self.model.members(name).map_err(|error| self.source.locate(name, error))?;
         }
         Ok(names)
     }

@@ -231,8 +231,16 @@ impl Process {
     fn measure(&self, count: Count) -> Result<Measure> {
         let model = &self.model;
         let lines = |place, names: &[&str]| {
-            let named: Vec<ParticleId> =
-                names.iter().map(|name| model.particle_id(name)).collect::<Result<_>>()?;
+            let mut named = Vec::new();
+            for name in names {
+                // A group counts once, although it may list both a particle and its antiparticle.
+                let members = model.members(name)?;
+                named.extend(
+                    members
+                        .iter()
+                        .filter(|&&id| id <= model.anti(id) || !members.contains(&model.anti(id))),
+                );
+            }
             Ok(Measure::Lines(
                 place,
                 if named.is_empty() { Weights::One } else { Weights::Named(named) },

@@ -28,6 +28,9 @@ impl Process {
         if !self.request.assigned {
             return None;
         }
+        if let Some(&absent) = self.request.externals.iter().find(|&&id| !self.gauge_has(id)) {
+            return Some(format!("unitary gauge has no `{}`", self.model.particle_at(absent).name));
+        }
         let charges_known =
             self.model.particles().iter().all(|particle| particle.details.charge.is_some());
         let [before, after] = Side::BOTH.map(|side| {

@@ -7,6 +7,8 @@ mod count;
 mod explain;
 mod filter;
 mod grace;
+mod groups;
+mod madgraph;
 mod options;
 mod prc;
 mod reaction;
@@ -24,7 +26,7 @@ pub use count::Count;
 pub(crate) use count::{Condition, Measure, Place as LinePlace};
 pub use filter::Filter;
 pub(crate) use filter::{Property, Selection};
-pub use options::{Side, Switch};
+pub use options::{Gauge, Side, Switch};
 pub use prc::ProcessFile;
 pub(crate) use setup::{Field, Setup};
 
@@ -55,6 +57,7 @@ pub struct Process {
     origin: Option<Place>,
     /// The file that it was read from.
     pub(crate) file: Option<PathBuf>,
+    is_subprocess: bool,
 }
 
 /// Two processes are equal when they ask the same of one [`Model`] value.
@@ -84,6 +87,8 @@ pub(crate) struct Request {
     /// Whether filters that contradict each other give no graphs, as in QGRAF, and not an error.
     #[serde(default)]
     pub may_contradict: bool,
+    #[serde(default)]
+    pub gauge: Gauge,
 }
 
 /// A bound on the lines or loops that carry any of some particles, or their antiparticles.
@@ -96,19 +101,28 @@ pub(crate) struct ParticleBound {
 impl Process {
     /// The process from `initial` to `outgoing`, given by names. With both empty, vacuum graphs.
     pub fn new(model: &Model, initial: &[&str], outgoing: &[&str]) -> Result<Self> {
-        if initial.len() + outgoing.len() >= limits::NODES {
-            return Err(Error::input(format!(
-                "the external legs alone exceed the limit of {} nodes",
-                limits::NODES
-            )));
-        }
+        check_legs(initial.len() + outgoing.len())?;
         let externals = initial.iter().chain(outgoing).map(|name| model.external_particle(name));
         Ok(Self::with_ids(model, externals.collect::<Result<_>>()?, initial.len()))
     }
 
     /// Reads a reaction such as `e- e+ -> W+ W-`. The arrow may also be `-->`, `>` or `→`.
     pub fn parse(model: &Model, reaction: &str) -> Result<Self> {
-        reaction::parse(model, reaction)
+        reaction::parse(model, reaction, |initial, outgoing| Self::new(model, initial, outgoing))
+    }
+
+    /// As [`Process::parse`], but groups of particles give one process for each distinct choice
+    /// that breaks no conservation law.
+    /// [`Job::drop_empty_subprocesses`](crate::Job::drop_empty_subprocesses) keeps those with a graph.
+    pub fn parse_all(model: &Model, reaction: &str) -> Result<Vec<Self>> {
+        reaction::parse(model, reaction, |initial, outgoing| {
+            groups::subprocesses(model, initial, outgoing)
+        })
+    }
+
+    /// Whether it is one of the processes that a reaction with groups of particles stands for.
+    pub fn is_subprocess(&self) -> bool {
+        self.is_subprocess
     }
 
     pub(crate) fn with_ids(model: &Model, externals: Vec<ParticleId>, initial: usize) -> Self {
@@ -126,12 +140,13 @@ impl Process {
             assigned: true,
             conditions: Vec::new(),
             may_contradict: false,
+            gauge: Gauge::default(),
         };
         Self::with_request(model, request)
     }
 
     pub(crate) fn with_request(model: &Model, request: Request) -> Self {
-        Self { model: model.clone(), request, origin: None, file: None }
+        Self { model: model.clone(), request, origin: None, file: None, is_subprocess: false }
     }
 
     /// The same demands as release 0.1.0 took them, in its reading of the model.
@@ -209,6 +224,18 @@ impl Process {
     pub fn set(&mut self, switch: Switch, yes: bool) -> &mut Self {
         self.request.switches[switch as usize] = yes;
         self
+    }
+
+    /// Sets the gauge.
+    pub fn set_gauge(&mut self, gauge: Gauge) -> &mut Self {
+        self.request.gauge = gauge;
+        self
+    }
+
+    /// Whether the gauge has this particle.
+    pub(crate) fn gauge_has(&self, particle: ParticleId) -> bool {
+        self.request.gauge == Gauge::Feynman
+            || !self.model.particle_at(particle).is_gauge_artefact()
     }
 
     /// The value of one of the six options.
@@ -366,11 +393,22 @@ impl Process {
     fn with_antiparticles(&self, names: &[&str]) -> Result<Vec<ParticleId>> {
         let mut ids = std::collections::BTreeSet::new();
         for name in names {
-            let id = self.model.particle_id(name)?;
-            ids.extend([id, self.model.anti(id)]);
+            ids.extend(
+                self.model.members(name)?.into_iter().flat_map(|id| [id, self.model.anti(id)]),
+            );
         }
         Ok(ids.into_iter().collect())
     }
+}
+
+fn check_legs(count: usize) -> Result<()> {
+    if count >= limits::NODES {
+        return Err(Error::input(format!(
+            "the external legs alone exceed the limit of {} nodes",
+            limits::NODES
+        )));
+    }
+    Ok(())
 }
 
 fn checked_loops(loops: i64) -> Result<u32> {

@@ -1,6 +1,8 @@
-//! The six options of a process, and its two sides.
+//! The six options of a process, its gauge, and its two sides.
 
 use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::syntax::unknown;
@@ -50,6 +52,29 @@ impl Switch {
 
     pub(crate) fn statement(self, yes: bool) -> String {
         format!("{}={}", self.keyword(), if yes { "Yes" } else { "No" })
+    }
+}
+
+/// Which fields of a broken gauge theory propagate.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Gauge {
+    /// All that the model has.
+    #[default]
+    Feynman,
+    /// Neither Goldstone bosons nor the ghosts of massive vectors.
+    Unitary,
+}
+
+impl FromStr for Gauge {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        match name.to_lowercase().as_str() {
+            "feynman" => Ok(Self::Feynman),
+            "unitary" => Ok(Self::Unitary),
+            _ => Err(unknown("gauge", name, ["Feynman", "Unitary"])),
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Reads a reaction such as `e- e+ -> W+ W-`.
 
-use super::Process;
+use super::madgraph;
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::syntax::Source;
@@ -13,8 +13,20 @@ fn names(side: &str) -> Vec<&str> {
         .collect()
 }
 
-pub(super) fn parse(model: &Model, reaction: &str) -> Result<Process> {
+/// Gives the initial and the final names to `build`.
+pub(super) fn parse<T>(
+    model: &Model,
+    reaction: &str,
+    build: impl FnOnce(&[&str], &[&str]) -> Result<T>,
+) -> Result<T> {
     let source = Source::new("process", reaction);
+    match sides(model, &source) {
+        Ok([initial, outgoing]) => build(&initial, &outgoing),
+        Err(error) => Err(madgraph::explain(model, &source).unwrap_or(error)),
+    }
+}
+
+fn sides<'a>(model: &Model, source: &'a Source) -> Result<[Vec<&'a str>; 2]> {
     let text = source.text.as_str();
     let mut heads = text.match_indices(['>', '→']);
     let (Some((start, head)), None) = (heads.next(), heads.next()) else {
@@ -28,7 +40,7 @@ pub(super) fn parse(model: &Model, reaction: &str) -> Result<Process> {
         ARROWS.iter().filter_map(|arrow| left.strip_suffix(arrow)).map(names).collect();
     let longest_arrow = readings[0].clone();
     // In `e+ e->W+ W-` the hyphen may end a name or begin the arrow; the model decides.
-    readings.retain(|initial| initial.iter().all(|name| model.particle_id(name).is_ok()));
+    readings.retain(|initial| initial.iter().all(|name| model.members(name).is_ok()));
     let initial = match &readings[..] {
         [] => &longest_arrow,
         [only] => only,
@@ -41,7 +53,7 @@ pub(super) fn parse(model: &Model, reaction: &str) -> Result<Process> {
         }
     };
     for name in initial.iter().chain(&outgoing) {
-        model.external_particle(name).map_err(|error| source.locate(name, error))?;
+        model.members(name).map_err(|error| source.locate(name, error))?;
     }
-    Process::new(model, initial, &outgoing)
+    Ok([initial.clone(), outgoing])
 }

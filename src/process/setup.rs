@@ -51,10 +51,13 @@ impl Setup {
         self.model().vertices().iter().chain(&self.extra)
     }
 
-    /// The vertices that graphs may have under the `countert` option.
+    /// The vertices that graphs may have under the `countert` option and in the gauge.
     pub fn active_vertices(&self) -> impl Iterator<Item = (VertexId, &Vertex)> + Clone {
         let counter_terms = self.process.get(super::Switch::CounterTerms);
-        (0..).zip(self.vertices()).filter(move |(_, vertex)| counter_terms || vertex.loops == 0)
+        (0..).zip(self.vertices()).filter(move |(_, vertex)| {
+            (counter_terms || vertex.loops == 0)
+                && vertex.legs.iter().all(|&leg| self.process.gauge_has(leg))
+        })
     }
 
     /// For each coupling, an order that no vertex or part of a graph can exceed. There is none if

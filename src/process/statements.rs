@@ -2,12 +2,21 @@
 
 use std::fmt;
 
-use super::{Bound, ParticleBound, Process, Side, Switch};
+use super::{Bound, Gauge, ParticleBound, Process, Side, Switch};
 use crate::model::{Particle, ParticleId};
 
 impl Process {
     /// Every order, option, filter and bound in force, as a process file would state it.
     pub fn options(&self) -> String {
+        let has_choice = self.model.particles().iter().any(Particle::is_gauge_artefact)
+            || self.model.ufo().gauges.is_some();
+        let usual_gauge =
+            if has_choice && self.request.gauge == Gauge::Feynman { " Gauge=Feynman;" } else { "" };
+        self.options_without_usual_gauge() + usual_gauge
+    }
+
+    /// As release 0.1.0 wrote them, which checkpoints and parts compare.
+    pub(crate) fn options_without_usual_gauge(&self) -> String {
         let mut statements = self.order_statements(self.model.couplings());
         statements.extend(
             self.loops().ok().flatten().or(self.request.loops).map(|loops| format!("Loop={loops}")),
@@ -54,6 +63,9 @@ impl Process {
                 };
                 statements.extend(bound.statements(&key));
             }
+        }
+        if request.gauge == Gauge::Unitary {
+            statements.push("Gauge=Unitary".to_owned());
         }
         statements.extend(self.selection_statements(name));
         statements

@@ -6,6 +6,7 @@ pub(crate) mod expression;
 mod failure;
 mod foreign;
 pub(crate) mod python;
+pub(crate) mod slha;
 mod source;
 pub(crate) mod statements;
 pub(crate) mod style;

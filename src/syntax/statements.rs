@@ -208,6 +208,16 @@ impl<'a> Statement<'a> {
         self.assigned(source)?.word(source)
     }
 
+    /// The value of `key=Yes;` or `key=No;`.
+    pub fn answer(&self, source: &Source) -> Result<bool> {
+        let word = self.word(source)?;
+        match word.to_lowercase().as_str() {
+            "yes" => Ok(true),
+            "no" => Ok(false),
+            _ => Err(source.error(word, format!("expected `Yes` or `No`, found `{word}`"))),
+        }
+    }
+
     /// The words of `key={a, b};`, or the one of `key=a;`.
     pub fn words(&self, source: &Source) -> Result<Vec<&'a str>> {
         self.assigned(source)?.words(source)

@@ -28,6 +28,7 @@ enum Phase {
     Unwinding(usize),
     /// Noting the children of the start, without entering them.
     Listing,
+    Halted,
 }
 
 pub(crate) struct Cursor {
@@ -105,7 +106,11 @@ impl Cursor {
 
     /// Refuses every further node.
     pub fn halt(&mut self) {
-        (self.phase, self.alarm) = (Phase::Unwinding(0), 0);
+        (self.phase, self.alarm) = (Phase::Halted, 0);
+    }
+
+    pub fn is_halted(&self) -> bool {
+        self.phase == Phase::Halted
     }
 
     /// Whether the search is only passing through a node that another unit has visited.
@@ -172,7 +177,7 @@ impl Cursor {
             }
             Phase::Unwinding(above) if depth < above => self.defer(depth, depth),
             Phase::Listing => self.children.push((self.child[depth], height)),
-            Phase::Unwinding(_) | Phase::Seeking => {}
+            Phase::Unwinding(_) | Phase::Seeking | Phase::Halted => {}
         }
         false
     }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::BoolishValueParser;
 use clap::{Args, Parser, Subcommand};
-use feyngrc::{Filter, Format, Shard, Side};
+use feyngrc::{CounterTerms, Filter, Format, Gauge, Shard, Side};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -42,6 +42,8 @@ pub enum Command {
     Models {
         /// A built-in model, a model file or a UFO folder
         name: Option<PathBuf>,
+        #[command(flatten)]
+        ufo: Ufo,
     },
     /// Run a QGRAF control file, with its model and its styles
     Qgraf(Qgraf),
@@ -115,6 +117,8 @@ pub struct Run {
     #[command(flatten)]
     pub selection: Selection,
     #[command(flatten)]
+    pub ufo: Ufo,
+    #[command(flatten)]
     pub switches: Switches,
     #[command(flatten)]
     pub output: Output,
@@ -147,6 +151,12 @@ pub struct Selection {
     /// A reaction such as "e- e+ -> W+ W-": all connected graphs, no counter terms
     #[arg(long, requires = "model", allow_hyphen_values = true, value_name = "REACTION")]
     pub process: Option<String>,
+    /// A name for a group of particles, such as "p = g u d u~ d~"
+    #[arg(long, value_name = "GROUP")]
+    pub define: Vec<String>,
+    /// feynman, or unitary: no Goldstone bosons and no ghosts of massive vectors [default: feynman]
+    #[arg(long)]
+    pub gauge: Option<Gauge>,
     /// The number of loops; couplings without --order are then free
     #[arg(long, value_name = "L")]
     pub loops: Option<u32>,
@@ -171,6 +181,25 @@ pub struct Selection {
     /// initial, final or both: one graph for each exchange of identical particles there
     #[arg(long, value_delimiter = ',', value_name = "SIDES")]
     pub symmetrize: Vec<Side>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "UFO models")]
+pub struct Ufo {
+    /// Drop what vanishes under restrict_NAME.dat, or under the card at a path
+    #[arg(long, value_name = "NAME")]
+    pub restrict: Option<PathBuf>,
+    /// Keep apart vertices with equal legs and orders
+    #[arg(long, num_args = 0..=1, require_equals = true, default_missing_value = "yes")]
+    #[arg(value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    pub split_vertices: Option<bool>,
+    /// uv, r2 or both: the model's own counter terms, in place of automatic ones
+    #[arg(long, value_name = "KIND")]
+    pub counter_terms: Option<CounterTerms>,
+    /// List each vertex's Feynman rule in the header of jsonl
+    #[arg(long, num_args = 0..=1, require_equals = true, default_missing_value = "yes")]
+    #[arg(value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    pub rules: Option<bool>,
 }
 
 macro_rules! switches {
@@ -238,8 +267,16 @@ pub fn with_implied_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
 /// The arguments, with `--opi no` joined to `--opi=no`. Any other word after such a flag is the
 /// process file.
 pub fn with_joined_answers(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
-    const FLAGS: [&str; 6] =
-        ["--opi", "--tadpole", "--extself", "--selfe", "--countert", "--expand"];
+    const FLAGS: [&str; 8] = [
+        "--opi",
+        "--tadpole",
+        "--extself",
+        "--selfe",
+        "--countert",
+        "--expand",
+        "--split-vertices",
+        "--rules",
+    ];
     let mut joined: Vec<OsString> = Vec::new();
     for argument in arguments {
         let is_answer = ["yes", "no", "true", "false"]

@@ -3,9 +3,12 @@
 use std::path::Path;
 use std::time::Duration;
 
-use feyngrc::{Bound, Destination, Error, Job, Model, Process, ProcessFile, Result, Style, Switch};
+use feyngrc::{
+    Bound, Destination, Error, Job, Model, ModelOptions, Process, ProcessFile, Result, Style,
+    Switch,
+};
 
-use crate::args::{Batch, Mode, Run, Selection, Work};
+use crate::args::{Batch, Mode, Run, Selection, Ufo, Work};
 use crate::console::say;
 
 const DEFAULT_FILE: &str = "in.prc";
@@ -15,7 +18,30 @@ pub fn job(run: &Run) -> Result<Job> {
     job.output = run.output.output.clone().map(Destination::from_argument);
     job.format = run.output.format;
     job.style = run.output.style.as_ref().map(Style::load).transpose()?;
-    with_flags(job, &run.mode, &run.output.work, &run.batch)
+    let mut job = with_flags(job, &run.mode, &run.output.work, &run.batch)?;
+    job.drop_empty_subprocesses()?;
+    if !run.output.work.quiet {
+        note_implied_loops(run, &job.processes[0]);
+    }
+    Ok(job)
+}
+
+/// MadGraph's users mean `QED=4` as an upper bound on tree graphs.
+fn note_implied_loops(run: &Run, process: &Process) {
+    let selection = &run.selection;
+    if let (Some(_), None, Ok(Some(loops @ 1..))) =
+        (&selection.process, selection.loops, process.loops())
+    {
+        let bounds: Vec<String> = selection
+            .order
+            .iter()
+            .map(|order| format!("--order \"{}\"", order.replace('=', "<=")))
+            .collect();
+        say(format_args!(
+            "note: these orders are exact, and imply Loop={loops}; for trees of at most these orders write {}",
+            bounds.join(" ")
+        ));
+    }
 }
 
 pub fn with_flags(mut job: Job, mode: &Mode, work: &Work, batch: &Batch) -> Result<Job> {
@@ -30,13 +56,26 @@ pub fn with_flags(mut job: Job, mode: &Mode, work: &Work, batch: &Batch) -> Resu
     Ok(job)
 }
 
+pub fn model_options(flags: &Ufo) -> ModelOptions {
+    let mut options = ModelOptions::default();
+    options.restriction = flags.restrict.clone();
+    (options.split_vertices, options.counter_terms, options.rules) =
+        (flags.split_vertices, flags.counter_terms, flags.rules);
+    options
+}
+
 fn processes(run: &Run) -> Result<Vec<Process>> {
     let selection = &run.selection;
-    let model = selection.model.as_ref().map(Model::load).transpose()?;
+    let mut options = model_options(&run.ufo);
+    for definition in &selection.define {
+        options.define(definition)?;
+    }
+    let model =
+        selection.model.as_ref().map(|name| Model::load_with(name, &options)).transpose()?;
     let mut processes = match (&selection.process, model) {
-        (Some(reaction), Some(model)) => vec![Process::parse(&model, reaction)?],
+        (Some(reaction), Some(model)) => Process::parse_all(&model, reaction)?,
         (_, model) => {
-            let file = ProcessFile::read(process_file(run)?, model)?;
+            let file = ProcessFile::read_with(process_file(run)?, model, &options)?;
             for note in file.notes.iter().filter(|_| !run.output.work.quiet) {
                 say(note.report_as_note());
             }
@@ -77,7 +116,7 @@ fn apply_switches(run: &Run, process: &mut Process) {
         (Switch::Tadpole, flags.tadpole),
         (Switch::ExternalSelfEnergy, flags.extself),
         (Switch::SelfEnergy, flags.selfe),
-        (Switch::CounterTerms, flags.countert),
+        (Switch::CounterTerms, flags.countert.or(run.ufo.counter_terms.map(|_| true))),
         (Switch::Expand, flags.expand),
     ];
     for (switch, answer) in switches {
@@ -96,6 +135,9 @@ fn apply_selection(selection: &Selection, process: &mut Process) -> Result<()> {
     apply_bounds(selection, process)?;
     for condition in &selection.select {
         process.select(condition)?;
+    }
+    if let Some(gauge) = selection.gauge {
+        process.set_gauge(gauge);
     }
     if !selection.filter.is_empty() {
         process.set_filters(&selection.filter);

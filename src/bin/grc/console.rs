@@ -97,6 +97,9 @@ impl Console {
             self.shard.map(|shard| format!(" in shard {}/{}", shard.number(), shard.count())),
         );
         line.extend(report.verification.iter().map(|verification| format!(", {verification}")));
+        if report.process.is_subprocess() {
+            line += &format!(", {}", report.process);
+        }
         if self.with_statistics {
             let found = report.statistics;
             line += &format!(

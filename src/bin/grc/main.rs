@@ -26,14 +26,17 @@ fn main() -> ExitCode {
     outcome.map_or_else(|error| error.exit(), |()| ExitCode::SUCCESS)
 }
 
-fn warn(model: &Model) {
+fn warn(model: &Model, quiet: bool) {
     model.warnings().iter().for_each(|warning| say(warning.report_as_warning()));
+    for note in model.notes().iter().filter(|_| !quiet) {
+        say(format_args!("note: {note}"));
+    }
 }
 
 fn generate(run: &Run) -> Result<()> {
     let job = config::job(run)?;
     if let Some(process) = job.processes.first() {
-        warn(process.model());
+        warn(process.model(), run.output.work.quiet);
     }
     execute(job, &run.mode, run.output.work.quiet).map(drop)
 }
@@ -83,9 +86,13 @@ fn subcommand(command: Command) -> Result<()> {
     match command {
         Command::Qgraf(flags) => return qgraf::run(&flags),
         Command::Init { file } => return init(&file),
-        Command::Models { name: None } => text = models::list().into_bytes(),
-        Command::Models { name: Some(name) } => {
-            text = models::describe(&Model::load(name).inspect(warn)?).into_bytes()
+        Command::Models { name: None, .. } => text = models::list().into_bytes(),
+        Command::Models { name: Some(name), ufo } => {
+            text = models::describe(
+                &Model::load_with(name, &config::model_options(&ufo))
+                    .inspect(|model| warn(model, false))?,
+            )
+            .into_bytes()
         }
         Command::Merge { parts, output } => {
             let mut merge = Merge::new(parts);

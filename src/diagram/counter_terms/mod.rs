@@ -20,12 +20,9 @@ use super::{Diagram, Needs, Walker};
 use crate::error::{Error, Result};
 use crate::model::{ParticleId, Vertex, VertexId};
 use crate::process::{Process, Setup, Switch};
-use crate::topology::{Cursor, Unit};
+use crate::topology::Cursor;
 use rules::Rules;
 use witness::Witness;
-
-/// Listing graphs looks at cancellation after this many steps.
-const UNIT_STEPS: u64 = 1 << 18;
 
 /// The sets of orders at which a candidate has a graph.
 pub(crate) type Orders = BTreeSet<Vec<i16>>;
@@ -167,30 +164,23 @@ impl<'a> CounterTermSearch<'a> {
         let plan = Plan::with_stock(Arc::new(setup), &self.stock, Some(self.table.clone()))?;
         let (mut found, mut orders) =
             (Contents::new(), vec![0; self.setup.model().couplings().len()]);
-        let (mut walker, mut units) = (Walker::new(&plan, Needs::default()), vec![Unit::default()]);
-        while let Some(unit) = units.pop().filter(|_| !cancel.load(Ordering::Relaxed)) {
-            let mut note = |diagram: &Diagram, cursor: &mut Cursor| {
-                let shape = diagram.shape;
-                diagram.sum_orders(shape.externals..shape.nodes, &mut orders);
-                let particles =
-                    (shape.externals..shape.lines).map(|line| diagram.particles.along(line));
-                match found.get_mut(&orders) {
-                    // Only a witness search has a use for the particles.
-                    Some(_) if self.rules.is_none() => {}
-                    Some(known) => known.extend(particles),
-                    None => drop(found.insert(orders.clone(), particles.collect())),
-                }
-                if self.first_suffices {
-                    cursor.halt();
-                }
-            };
-            let mut cursor = Cursor::running(unit, UNIT_STEPS, None);
-            walker.run(&mut cursor, Some(&mut note))?;
-            if self.first_suffices && !found.is_empty() {
-                break;
+        let mut note = |diagram: &Diagram, cursor: &mut Cursor| {
+            let shape = diagram.shape;
+            diagram.sum_orders(shape.externals..shape.nodes, &mut orders);
+            let particles =
+                (shape.externals..shape.lines).map(|line| diagram.particles.along(line));
+            match found.get_mut(&orders) {
+                // Only a witness search has a use for the particles.
+                Some(_) if self.rules.is_none() => {}
+                Some(known) => known.extend(particles),
+                None => drop(found.insert(orders.clone(), particles.collect())),
             }
-            units.extend(cursor.into_rest().into_iter().rev());
-        }
+            if self.first_suffices {
+                cursor.halt();
+            }
+        };
+        Walker::new(&plan, Needs::default())
+            .run_until(&|_| cancel.load(Ordering::Relaxed), &mut note)?;
         found.retain(|orders, _| self.is_affordable(orders));
         Ok(found)
     }

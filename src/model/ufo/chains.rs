@@ -28,6 +28,75 @@ pub(super) fn undirected(pairs: &[[u8; 2]]) -> Vec<[u8; 2]> {
     pairs.iter().map(|&[a, b]| [a.min(b), a.max(b)]).collect()
 }
 
+/// The terms of a structure that join the legs as `pairs` does. Products are multiplied out as far
+/// as it takes to part them from the others.
+pub(super) fn part_with(structure: &str, pairs: &[[u8; 2]]) -> Option<String> {
+    let (wanted, mut kept) = (undirected(pairs), String::new());
+    let (mut open, mut turns) = (terms_of(structure), 0);
+    open.reverse();
+    while let Some(term) = open.pop() {
+        let mut rest = term.as_str();
+        let products = sum(&mut rest, 0)?;
+        let has_them = |product: &Term| {
+            let legs = product.iter().flatten().filter_map(|&index| u8::try_from(index - 1).ok());
+            let mut legs: Vec<u8> = legs.collect();
+            legs.sort_unstable();
+            follow_chains(product, &legs)
+                .map(|found| undirected(&found).iter().all(|pair| wanted.contains(pair)))
+        };
+        let verdicts: Vec<bool> = products.iter().map(has_them).collect::<Option<_>>()?;
+        if verdicts.iter().all(|&it| it) {
+            kept.extend([
+                if kept.is_empty() || term.starts_with(['+', '-']) { "" } else { "+" },
+                &term,
+            ]);
+        } else if verdicts.contains(&true) {
+            open.extend(multiplied_out(&term)?.into_iter().rev());
+        }
+        turns += 1;
+        if turns > MOST_TERMS {
+            return None;
+        }
+    }
+    Some(kept)
+}
+
+/// Cuts a sum before each sign that is outside all brackets.
+fn terms_of(sum: &str) -> Vec<String> {
+    let (mut terms, mut depth) = (vec![String::new()], 0);
+    for letter in sum.chars().filter(|letter| !letter.is_whitespace()) {
+        depth += i32::from(letter == '(') - i32::from(letter == ')');
+        let last = terms.last().map_or("", String::as_str);
+        let in_number = last
+            .strip_suffix(['e', 'E'])
+            .is_some_and(|it| it.ends_with(|digit: char| digit.is_ascii_digit() || digit == '.'));
+        if depth == 0
+            && "+-".contains(letter)
+            && !last.is_empty()
+            && !last.ends_with(['*', '/', '+', '-'])
+            && !in_number
+        {
+            terms.push(String::new());
+        }
+        if let Some(term) = terms.last_mut() {
+            term.push(letter);
+        }
+    }
+    terms
+}
+
+/// Opens the first bracket of a product that holds a sum of spinor matrices.
+fn multiplied_out(product: &str) -> Option<Vec<String>> {
+    let is_function = |at: usize| product[..at].ends_with(|letter: char| letter.is_alphanumeric());
+    product.match_indices('(').filter(|&(at, _)| !is_function(at)).find_map(|(start, _)| {
+        let mut rest = &product[start + 1..];
+        let differs = sum(&mut rest, 0)?.len() > 1;
+        let terms = terms_of(&product[start + 1..product.len() - rest.len()]);
+        let with = |term: &String| format!("{}({term}{rest}", &product[..start]);
+        (differs && terms.len() > 1).then(|| terms.iter().map(with).collect())
+    })
+}
+
 /// Reads up to a closing bracket. Everything but the spinor matrices counts as a plain factor.
 fn sum(rest: &mut &str, depth: usize) -> Option<Vec<Term>> {
     let (mut terms, mut product) = (Vec::new(), vec![Term::new()]);
@@ -105,7 +174,7 @@ fn follow_chains(term: &Term, fermions: &[u8]) -> Option<Vec<[u8; 2]>> {
 
 #[cfg(test)]
 mod tests {
-    use super::pairings;
+    use super::{pairings, part_with};
 
     #[test]
     fn follows_summed_indices_through_brackets() {
@@ -115,6 +184,8 @@ mod tests {
         let both =
             "-1e-3*(P(-1,1) - P(-1,2))*(ProjM(4,1)*ProjP(2,3) - Identity(2,1)*Identity(4,3))/2.";
         assert_eq!(pairings(both, &legs), Some(vec![vec![[1, 0], [3, 2]], vec![[3, 0], [1, 2]]]));
+        let part = part_with(both, &[[1, 0], [3, 2]]);
+        assert_eq!(part.unwrap(), "-1e-3*(P(-1,1)-P(-1,2))*(-Identity(2,1)*Identity(4,3))/2.");
         assert_eq!(pairings("ProjM(2,1)", &legs), None);
     }
 }

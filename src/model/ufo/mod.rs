@@ -1,18 +1,28 @@
 //! Reads UFO folders, as data.
 
+mod card;
 mod chains;
+mod couplings;
+mod evaluate;
 mod objects;
 mod package;
 mod pairing;
+mod parameters;
 mod particles;
 mod vertices;
 
+use std::cell::OnceCell;
 use std::path::Path;
 
 use super::builder::Builder;
 use super::{Dialect, Model};
 use crate::error::{Error, Result};
+use crate::syntax::Source;
+use crate::syntax::python::Data;
+use couplings::Couplings;
 use package::Package;
+use pairing::Structures;
+use particles::Variables;
 
 pub(super) fn is_model(folder: &Path) -> bool {
     folder.join("particles.py").exists()
@@ -26,30 +36,91 @@ pub(super) fn read(mut builder: Builder, folder: &Path) -> Result<Model> {
         )));
     }
     let package = Package::new(folder, builder.reading);
+    read_gauges(&mut builder, &package);
     let source = package.source("particles.py")?;
     let particles = particles::read(&mut builder, &package, &source)?;
-    vertices::read(&mut builder, &package, &particles)?;
+    couplings::read_orders(&mut builder, &package)?;
+    read_vertices(&mut builder, &package, &particles)?;
+    note_unused_files(&mut builder, folder);
     builder.contents.files = package.files();
-    warn_of_unread_files(&mut builder, folder);
     builder.finish(&source, Dialect::Ufo)
 }
 
-fn warn_of_unread_files(builder: &mut Builder, folder: &Path) {
-    let entries = folder.read_dir().into_iter().flatten().flatten();
-    let is_card = |name: &str| name.starts_with("restrict_") && name.ends_with(".dat");
-    let shown = folder.display();
-    if entries.map(|entry| entry.file_name()).any(|name| is_card(&name.to_string_lossy())) {
-        builder.warn(|| {
-            Error::input(format!(
-                "{shown}: restriction cards are not read, so every vertex is used"
-            ))
-        });
+/// `__init__.py` is code, of which only the list `gauge` matters. So a fault in it is none here.
+fn read_gauges(builder: &mut Builder, package: &Package) {
+    let Ok(Some(source)) = package.optional_source("__init__.py") else { return };
+    let found = package.for_each_statement(&source, |line, is_sure| {
+        if let (Some("gauge"), Data::List(items), true) = (line.target, &line.value.data, is_sure) {
+            builder.contents.ufo.gauges = items.iter().map(objects::integer).collect();
+        }
+        Ok(())
+    });
+    found.ok();
+}
+
+fn read_vertices(builder: &mut Builder, package: &Package, particles: &Variables) -> Result<()> {
+    let wanted = builder.options.counter_terms.filter(|wanted| wanted.is_any());
+    let card = builder
+        .options
+        .restriction
+        .as_ref()
+        .map(|name| card::find(package.folder, name))
+        .transpose()?
+        .flatten();
+    let needs_values = card.is_some() || builder.options.rules == Some(true);
+    let evaluator =
+        needs_values.then(|| parameters::read(builder, package, card.as_deref())).transpose()?;
+
+    let (tree_couplings, trees) = (package.source("couplings.py")?, package.source("vertices.py")?);
+    let mut couplings = Couplings::read(builder, package, &[&tree_couplings], evaluator.as_ref())?;
+    let negligible = card
+        .map(|_| used(package, &trees, &couplings).map(|used| couplings.threshold(&used)))
+        .transpose()?;
+    couplings.drop_up_to(negligible);
+
+    let ct_files = wanted
+        .map(|_| {
+            Ok((package.source("CT_vertices.py")?, package.optional_source("CT_couplings.py")?))
+        })
+        .transpose()?;
+    let mut ct_couplings = None;
+    if let Some((_, own)) = &ct_files {
+        let sources: Vec<&Source> = [&tree_couplings].into_iter().chain(own).collect();
+        ct_couplings
+            .insert(Couplings::read(builder, package, &sources, evaluator.as_ref())?)
+            .drop_up_to(negligible);
     }
-    if folder.join("CT_vertices.py").exists() {
-        builder.warn(|| {
-            Error::input(format!(
-                "{shown}: CT_vertices.py is not read, so its counter terms are not used"
-            ))
-        });
+
+    let lorentz = OnceCell::new();
+    let mut reader = vertices::Reader::new(builder, particles, Structures::new(package, &lorentz));
+    reader.trees(package, &trees, &couplings)?;
+    match (&ct_files, &ct_couplings, wanted) {
+        (Some((source, _)), Some(couplings), Some(wanted)) => {
+            reader.counter_terms(package, source, couplings, wanted)
+        }
+        _ => Ok(()),
     }
+}
+
+/// The couplings of the tree vertices.
+fn used(package: &Package, trees: &Source, couplings: &Couplings) -> Result<Vec<usize>> {
+    let mut used = Vec::new();
+    vertices::for_each(package, trees, &vertices::VERTEX, |vertex| {
+        for (_, reference) in vertices::entries(vertex)? {
+            used.push(couplings.find(vertex, reference)?);
+        }
+        Ok(())
+    })?;
+    Ok(used)
+}
+
+fn note_unused_files(builder: &mut Builder, folder: &Path) {
+    let (cards, shown) = (card::names(folder), folder.display());
+    if builder.options.restriction.is_none() && !cards.is_empty() {
+        let cards = cards.join(", ");
+        builder.contents.notes.push(format!(
+            "{shown}: no restriction card is used, so every vertex is; --restrict takes {cards}"
+        ));
+    }
+    builder.contents.ufo.has_counter_terms = folder.join("CT_vertices.py").exists();
 }

@@ -86,6 +86,14 @@ pub(super) struct Objects<'a> {
 }
 
 impl<'a> Objects<'a> {
+    /// Adds another file's objects. Its variables hide those of the same name.
+    pub fn extend(&mut self, other: Self) {
+        let first = self.all.len();
+        self.by_variable
+            .extend(other.by_variable.into_iter().map(|(name, index)| (name, first + index)));
+        self.all.extend(other.all);
+    }
+
     pub fn read(package: &Package, source: &'a Source, class: &'static Class) -> Result<Self> {
         let (mut all, mut by_variable) = (Vec::new(), FxHashMap::default());
         for_each_definition(package, source, class, false, |variable, definition| {
@@ -100,6 +108,10 @@ impl<'a> Objects<'a> {
             Ok(())
         })?;
         Ok(Self { class, all, by_variable })
+    }
+
+    pub fn named(&self, variable: &str) -> Option<&Object<'a>> {
+        self.by_variable.get(variable).map(|&index| &self.all[index])
     }
 
     /// The index of the object that a reference such as `C.GC_1` in `user` names.
@@ -179,4 +191,23 @@ impl<'a> Object<'a> {
 pub(super) fn integer(expression: &Expression) -> Option<i32> {
     let text = expression.text.replace(' ', "");
     text.strip_suffix(".0").or(text.strip_suffix(['.', 'L'])).unwrap_or(&text).parse().ok()
+}
+
+/// The item of one of a vertex's lists that a key's index at `place` selects.
+pub(super) fn selected<'o, 'a>(
+    vertex: &'o Object<'a>,
+    list: &str,
+    key: &Expression,
+    place: usize,
+) -> Result<&'o Expression<'a>> {
+    let index = if let Data::List(indices) = &key.data {
+        indices.get(place).and_then(integer)
+    } else {
+        None
+    };
+    let listed = vertex.list(list)?;
+    let found = index.and_then(|index| listed.get(usize::try_from(index).ok()?));
+    found.ok_or_else(|| {
+        vertex.source.error(key.text, format!("this key selects nothing in the vertex's `{list}`"))
+    })
 }

@@ -61,8 +61,12 @@ impl<'a> Package<'a> {
     }
 
     pub fn source(&self, file: &str) -> Result<Source> {
-        self.opened.borrow_mut().push(self.folder.join(file));
-        Source::read(&self.folder.join(file))
+        self.source_at(&self.folder.join(file))
+    }
+
+    pub fn source_at(&self, path: &Path) -> Result<Source> {
+        self.opened.borrow_mut().push(path.to_owned());
+        Source::read(path)
     }
 
     pub fn optional_source(&self, file: &str) -> Result<Option<Source>> {

@@ -7,14 +7,14 @@ use std::cell::OnceCell;
 
 use rustc_hash::FxHashMap;
 
-use super::chains::{pairings, undirected};
-use super::objects::{Class, Object, Objects, integer};
+use super::chains::{pairings, part_with, undirected};
+use super::objects::{Class, Object, Objects, selected};
 use super::package::Package;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::builder::Builder;
 use crate::model::{ParticleKind, Reading, Vertex};
 use crate::syntax::Source;
-use crate::syntax::python::{Data, Expression};
+use crate::syntax::python::Expression;
 
 const LORENTZ: Class = Class("Lorentz", &["name", "spins", "structure"]);
 
@@ -85,38 +85,48 @@ impl<'a> Structures<'a> {
         Ok(found)
     }
 
+    /// The name and the text of the structure that a key selects, or of its `part` with one pairing.
+    pub fn written(
+        &mut self,
+        object: &Object,
+        key: &Expression,
+        part: Option<&[[u8; 2]]>,
+    ) -> Result<[String; 2]> {
+        let (_, structure) = self.find(object, key)?;
+        let whole = structure.text("structure")?;
+        let text = part.map_or(Some(whole.to_owned()), |pairs| part_with(whole, pairs));
+        Ok([structure.text("name")?.to_owned(), text.ok_or_else(|| unpaired(structure))?])
+    }
+
+    fn find(&mut self, object: &Object, key: &Expression) -> Result<(usize, &Object<'a>)> {
+        let reference = selected(object, "lorentz", key, 1)?;
+        let structures = self.objects.get_or_insert_with(|| {
+            let source = self.source.get_or_init(|| self.package.source("lorentz.py"));
+            Objects::read(self.package, source.as_ref().map_err(Clone::clone)?, &LORENTZ)
+        });
+        let structures = structures.as_ref().map_err(Clone::clone)?;
+        let index = structures.find(object.source, reference)?;
+        Ok((index, &structures.all[index]))
+    }
+
     fn chains(
         &mut self,
         object: &Object,
         key: &Expression,
         spinors: Vec<u8>,
     ) -> Result<Vec<Pairing>> {
-        let position = match &key.data {
-            Data::List(indices) => indices.get(1).and_then(integer),
-            _ => None,
-        };
-        let listed = object.list("lorentz")?;
-        let reference = position.and_then(|position| listed.get(usize::try_from(position).ok()?));
-        let reference = reference.ok_or_else(|| {
-            object
-                .source
-                .error(key.text, "this key selects none of the vertex's Lorentz structures")
-        })?;
-        let structures = self.objects.get_or_insert_with(|| {
-            let source = self.source.get_or_init(|| self.package.source("lorentz.py"));
-            Objects::read(self.package, source.as_ref().map_err(Clone::clone)?, &LORENTZ)
-        });
-        let structures = structures.as_ref().map_err(Clone::clone)?;
-        let key = (structures.find(object.source, reference)?, spinors);
-        if let Some(known) = self.chains.get(&key) {
+        let identity = (self.find(object, key)?.0, spinors);
+        if let Some(known) = self.chains.get(&identity) {
             return Ok(known.clone());
         }
-        let structure = &structures.all[key.0];
-        let found = pairings(structure.text("structure")?, &key.1).ok_or_else(|| {
-            let message = "cannot tell which fermions this Lorentz structure pairs";
-            structure.source.error(structure.at, message)
-        })?;
-        self.chains.insert(key, found.clone());
+        let (_, structure) = self.find(object, key)?;
+        let found = pairings(structure.text("structure")?, &identity.1)
+            .ok_or_else(|| unpaired(structure))?;
+        self.chains.insert(identity, found.clone());
         Ok(found)
     }
+}
+
+fn unpaired(structure: &Object) -> Error {
+    structure.source.error(structure.at, "cannot tell which fermions this Lorentz structure pairs")
 }

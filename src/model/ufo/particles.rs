@@ -27,6 +27,8 @@ const PARTICLE: Class = Class(
     ],
 );
 
+const GOLDSTONE_FLAGS: [&str; 3] = ["goldstone", "GoldstoneBoson", "goldstoneboson"];
+
 /// The particle that each Python variable holds.
 pub(super) type Variables<'a> = FxHashMap<&'a str, ParticleId>;
 
@@ -98,6 +100,10 @@ fn add(builder: &mut Builder, object: &Object) -> Result<ParticleId> {
         width: mass("width"),
         tex_name: tex("texname"),
         internal_only: false,
+        is_goldstone: GOLDSTONE_FLAGS
+            .iter()
+            .filter_map(|flag| object.get(flag))
+            .any(|value| ["True", "1"].contains(&value.text)),
         attributes: attributes.collect(),
     };
     let particle = Particle { details, ..Particle::new(name, kind) };

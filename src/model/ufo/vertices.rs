@@ -1,138 +1,231 @@
-//! Reads `vertices.py`, with the orders from `couplings.py`.
-
-use std::cell::OnceCell;
+//! Reads `vertices.py` and `CT_vertices.py`.
 
 use rustc_hash::FxHashMap;
 
 use super::chains::undirected;
-use super::objects::{Class, Definition, Object, Objects, for_each_definition, integer, look_up};
+use super::couplings::Couplings;
+use super::objects::{Class, Definition, Object, for_each_definition, look_up, selected};
 use super::package::Package;
 use super::pairing::{Pairing, Structures};
+use super::parameters;
 use super::particles::Variables;
 use crate::error::{Error, Result};
-use crate::limits;
 use crate::model::builder::Builder;
-use crate::model::{ParticleId, ParticleKind, Reading, Vertex};
+use crate::model::rules::Term;
+use crate::model::{CounterTerms, ParticleId, ParticleKind, Reading, Vertex};
 use crate::syntax::python::{Data, Expression};
+use crate::syntax::{Source, unknown};
 
-const VERTEX: Class = Class("Vertex", &["name", "particles", "color", "lorentz", "couplings"]);
-const COUPLING: Class = Class("Coupling", &["name", "value", "order"]);
-const COUPLING_ORDER: Class = Class("CouplingOrder", &["name", "expansion_order", "hierarchy"]);
+pub(super) const VERTEX: Class =
+    Class("Vertex", &["name", "particles", "color", "lorentz", "couplings"]);
+pub(super) const CT_VERTEX: Class = Class(
+    "CTVertex",
+    &["name", "particles", "color", "lorentz", "couplings", "type", "loop_particles"],
+);
+const TYPES: [&str; 5] = ["R2", "UV", "UVmass", "UVloop", "UVtree"];
 
-pub(super) fn read(builder: &mut Builder, package: &Package, particles: &Variables) -> Result<()> {
-    if let Some(source) = package.optional_source("coupling_orders.py")? {
-        for order in Objects::read(package, &source, &COUPLING_ORDER)?.all {
-            coupling_index(builder, order.text("name")?)
-                .map_err(|error| order.source.locate(order.at, error))?;
-        }
-    }
-    let couplings = package.source("couplings.py")?;
-    let couplings = Objects::read(package, &couplings, &COUPLING)?;
-    // All couplings must be known before the first vertex. A fault counts only if a vertex meets it.
-    let orders: Vec<_> = couplings.all.iter().map(|coupling| orders(builder, coupling)).collect();
-    let lorentz_source = OnceCell::new();
-    let mut reader = Reader {
-        builder,
-        particles,
-        couplings: &couplings,
-        orders: &orders,
-        structures: Structures::new(package, &lorentz_source),
-        families: FxHashMap::default(),
-        earlier: FxHashMap::default(),
-        repeats: 0,
-    };
-    let source = package.source("vertices.py")?;
-    for_each_definition(package, &source, &VERTEX, true, |_, definition| match definition {
-        Definition::Object(object) => reader.vertex(&object),
+pub(super) fn for_each<'a>(
+    package: &Package,
+    source: &'a Source,
+    class: &'static Class,
+    mut visit: impl FnMut(&Object<'a>) -> Result<()>,
+) -> Result<()> {
+    for_each_definition(package, source, class, true, |_, definition| match definition {
+        Definition::Object(object) => visit(&object),
         Definition::Alias { .. } => Ok(()),
-    })?;
-    if reader.repeats > 0 {
-        let (file, repeats) = (&source.name, reader.repeats);
-        reader.builder.warn(|| {
-            Error::input(format!(
-                "{file}: vertices with equal legs and orders are shown as one, with all their names (repeats: {repeats})"
-            ))
-        });
-    }
-    Ok(())
+    })
 }
 
-/// `None` for the order `'1'`, which FeynRules gives to a coupling that has none.
-fn coupling_index(builder: &mut Builder, name: &str) -> Result<Option<usize>> {
-    let known = builder.contents.couplings.iter().position(|known| known == name);
-    if known.is_some() || name == "1" {
-        return Ok(known);
-    }
-    builder.add_coupling(name)?;
-    Ok(Some(builder.contents.couplings.len() - 1))
-}
-
-/// Each coupling's index with its order.
-fn orders(builder: &mut Builder, coupling: &Object) -> Result<Vec<(usize, i16)>> {
-    let mut orders = Vec::new();
-    for (name, order) in coupling.dictionary("order")? {
-        let value = integer(order).filter(|&order| i64::from(order).abs() <= limits::VERTEX_ORDER);
-        let (Data::Text(text), Some(value)) = (&name.data, value) else {
-            let message =
-                format!("expected a coupling's name and an order up to {}", limits::VERTEX_ORDER);
-            return Err(coupling.source.error(name.text, message));
+/// Each key of a vertex's `couplings`, with each coupling that it has.
+pub(super) fn entries<'o, 'a>(
+    vertex: &'o Object<'a>,
+) -> Result<impl Iterator<Item = (&'o Expression<'a>, &'o Expression<'a>)>> {
+    Ok(vertex.dictionary("couplings")?.iter().flat_map(|(key, value)| {
+        let references = if let Data::List(several) = &value.data {
+            several
+        } else {
+            std::slice::from_ref(value)
         };
-        let index = coupling_index(builder, text)
-            .map_err(|error| coupling.source.locate(name.text, error))?;
-        orders.extend(index.map(|index| (index, value as i16)));
-    }
-    Ok(orders)
+        references.iter().map(move |reference| (key, reference))
+    }))
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Role {
+    Tree,
+    Renormalisation,
+    /// An R2 term belongs to a loop's value, so it is never shown as one with a UV term.
+    Rational,
 }
 
 /// What vertices must share to be shown as one.
 #[derive(PartialEq, Eq, Hash)]
 enum Likeness {
     /// Legs in one order, so that leg i is leg i of every structure, and one sign.
-    Exact(Vec<ParticleId>, Vec<i16>, Pairing),
+    Exact(Role, Vec<ParticleId>, Vec<i16>, Pairing),
     FirstRelease(Vec<ParticleId>, Vec<i16>, Vec<[ParticleId; 2]>),
 }
 
-struct Reader<'a> {
+pub(super) struct Reader<'a> {
     builder: &'a mut Builder,
     particles: &'a Variables<'a>,
-    couplings: &'a Objects<'a>,
-    orders: &'a [Result<Vec<(usize, i16)>>],
     structures: Structures<'a>,
-    families: FxHashMap<(Vec<ParticleId>, Vec<i16>), u32>,
+    families: FxHashMap<(Role, Vec<ParticleId>, Vec<i16>), u32>,
     earlier: FxHashMap<Likeness, usize>,
     repeats: usize,
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    pub fn new(
+        builder: &'a mut Builder,
+        particles: &'a Variables<'a>,
+        structures: Structures<'a>,
+    ) -> Self {
+        Self {
+            builder,
+            particles,
+            structures,
+            families: FxHashMap::default(),
+            earlier: FxHashMap::default(),
+            repeats: 0,
+        }
+    }
+
+    pub fn trees(
+        &mut self,
+        package: &Package,
+        source: &Source,
+        couplings: &Couplings,
+    ) -> Result<()> {
+        for_each(package, source, &VERTEX, |object| self.vertex(object, Role::Tree, couplings))?;
+        if self.repeats > 0 {
+            let (file, repeats) = (&source.name, self.repeats);
+            self.builder.warn(|| {
+                Error::input(format!(
+                    "{file}: vertices with equal legs and orders are shown as one, with all their names (repeats: {repeats}); --split-vertices keeps them apart"
+                ))
+            });
+        }
+        Ok(())
+    }
+
+    pub fn counter_terms(
+        &mut self,
+        package: &Package,
+        source: &Source,
+        couplings: &Couplings,
+        wanted: CounterTerms,
+    ) -> Result<()> {
+        let trees = self.builder.contents.vertices.len();
+        for_each(package, source, &CT_VERTEX, |object| match object.text("type")? {
+            "R2" if wanted.has_r2() => self.vertex(object, Role::Rational, couplings),
+            other if !TYPES.contains(&other) => {
+                Err(source.locate(object.at, unknown("type of counter term", other, TYPES)))
+            }
+            other if other != "R2" && wanted.has_uv() => {
+                self.vertex(object, Role::Renormalisation, couplings)
+            }
+            _ => Ok(()),
+        })?;
+        if self.builder.contents.vertices.len() == trees {
+            self.builder.warn(|| {
+                Error::input(format!(
+                    "{} has none of the counter terms that were asked for",
+                    source.name
+                ))
+            });
+        }
+        Ok(())
+    }
+
     /// Adds one vertex for each set of orders and each fermion pairing.
-    fn vertex(&mut self, object: &Object) -> Result<()> {
+    fn vertex(&mut self, object: &Object, role: Role, couplings: &Couplings) -> Result<()> {
         let (source, legs) = (object.source, self.incoming_legs(object)?);
         let name = object.text("name")?;
         let mut found: Vec<Vertex> = Vec::new();
-        for (key, value) in object.dictionary("couplings")? {
-            let references = match &value.data {
-                Data::List(several) => several,
-                _ => std::slice::from_ref(value),
-            };
-            for reference in references {
-                let orders = self.orders_of(object, reference)?;
-                let vertex = self.builder.vertex(Some(name), legs.clone(), orders, 0);
-                let vertex = vertex.map_err(|error| source.locate(object.at, error))?;
-                for pairs in self.structures.pairings(self.builder, object, key, &vertex)? {
-                    let is_same = |other: &Vertex| {
-                        other.orders == vertex.orders
-                            && undirected(&other.pairs) == undirected(&pairs)
-                    };
-                    if !found.iter().any(is_same) {
-                        found.push(Vertex { pairs, ..vertex.clone() });
-                    }
+        for (key, reference) in entries(object)? {
+            let coupling = couplings.find(object, reference)?;
+            if couplings.vanishes(coupling)? {
+                continue;
+            }
+            let orders = couplings.orders(coupling, self.builder.contents.couplings.len())?;
+            let vertex =
+                self.builder.vertex(Some(name), legs.clone(), orders, (role != Role::Tree).into());
+            let vertex = vertex.map_err(|error| source.locate(object.at, error))?;
+            let pairings = self.structures.pairings(self.builder, object, key, &vertex)?;
+            for pairs in &pairings {
+                let is_same = |other: &Vertex| {
+                    other.orders == vertex.orders && undirected(&other.pairs) == undirected(pairs)
+                };
+                let index = found.iter().position(is_same).unwrap_or(found.len());
+                if index == found.len() {
+                    found.push(Vertex { pairs: pairs.clone(), ..vertex.clone() });
+                }
+                if self.builder.options.rules == Some(true) {
+                    let part = Some(&pairs[..]).filter(|_| pairings.len() > 1);
+                    found[index].terms.push(self.term(object, key, part, couplings, coupling)?);
                 }
             }
         }
         for vertex in found {
-            self.add(vertex).map_err(|error| source.locate(object.at, error))?;
+            self.add(vertex, role).map_err(|error| source.locate(object.at, error))?;
         }
         Ok(())
+    }
+
+    /// With `part`, only the share of the Lorentz structure that has this pairing.
+    fn term(
+        &mut self,
+        object: &Object,
+        key: &Expression,
+        part: Option<&[[u8; 2]]>,
+        couplings: &Couplings,
+        coupling: usize,
+    ) -> Result<Term> {
+        let color = selected(object, "color", key, 0)?;
+        let Data::Text(color) = &color.data else {
+            return Err(object
+                .source
+                .error(color.text, "a colour structure must be a literal string"));
+        };
+        let [lorentz, structure] = self.structures.written(object, key, part)?;
+        let kind =
+            object.get("type").map(|_| object.text("type").map(str::to_owned)).transpose()?;
+        let loop_particles = kind.as_ref().map(|_| self.loop_particles(object, key)).transpose()?;
+        Ok(Term {
+            color: color.clone(),
+            lorentz,
+            structure,
+            coupling: couplings.object(coupling).text("name")?.to_owned(),
+            value: parameters::written(couplings.object(coupling))?,
+            // A counter term's value depends on ε.
+            number: couplings.value(coupling).filter(|_| kind.is_none()).map(|it| [it.re, it.im]),
+            kind,
+            loop_particles,
+        })
+    }
+
+    /// The loops that share a counter term's coupling, each as the particles in it.
+    fn loop_particles(&self, object: &Object, key: &Expression) -> Result<Vec<Vec<String>>> {
+        fn items<'e, 'a>(
+            source: &Source,
+            list: &'e Expression<'a>,
+        ) -> Result<&'e [Expression<'a>]> {
+            if let Data::List(items) = &list.data {
+                Ok(items)
+            } else {
+                Err(source.error(list.text, "expected a list"))
+            }
+        }
+        let name = |particle| {
+            let id = look_up(self.particles, "Particle", object.source, particle)?;
+            Ok(self.builder.contents.particles[usize::from(id)].name.clone())
+        };
+        let loops = items(object.source, selected(object, "loop_particles", key, 2)?)?;
+        loops
+            .iter()
+            .map(|species| items(object.source, species)?.iter().map(name).collect())
+            .collect()
     }
 
     /// A UFO lists the particles that leave a vertex: FeynRules' `[t~, b, G+]` has its barred
@@ -157,23 +250,20 @@ impl Reader<'_> {
         Ok(legs)
     }
 
-    fn orders_of(&self, object: &Object, coupling: &Expression) -> Result<Vec<i16>> {
-        let named = &self.orders[self.couplings.find(object.source, coupling)?];
-        let mut orders = vec![0; self.builder.contents.couplings.len()];
-        for &(index, order) in named.as_ref().map_err(Clone::clone)? {
-            orders[index] = order;
-        }
-        Ok(orders)
-    }
-
-    fn add(&mut self, mut vertex: Vertex) -> Result<()> {
+    fn add(&mut self, mut vertex: Vertex, role: Role) -> Result<()> {
         if vertex.pairing_is_ambiguous() {
-            let (key, next) = ((vertex.sorted_legs(), vertex.orders.clone()), self.families.len());
+            let (key, next) =
+                ((role, vertex.sorted_legs(), vertex.orders.clone()), self.families.len());
             vertex.family = Some(*self.families.entry(key).or_insert(next as u32));
         }
         let orders = vertex.orders.clone();
         let likeness = match self.builder.reading {
-            Reading::Current => Likeness::Exact(vertex.legs.clone(), orders, vertex.pairs.clone()),
+            _ if self.builder.options.split_vertices == Some(true) => {
+                return self.builder.push_vertex(vertex);
+            }
+            Reading::Current => {
+                Likeness::Exact(role, vertex.legs.clone(), orders, vertex.pairs.clone())
+            }
             Reading::FirstRelease => {
                 Likeness::FirstRelease(vertex.sorted_legs(), orders, vertex.paired_particles())
             }
@@ -188,6 +278,7 @@ impl Reader<'_> {
                 if !order_matters || (first.legs == vertex.legs && first.pairs == vertex.pairs) =>
             {
                 first.name.extend(["+", &vertex.name]);
+                first.terms.append(&mut vertex.terms);
                 self.repeats += 1;
                 Ok(())
             }
