@@ -33,6 +33,11 @@ impl Particles {
         self.0[usize::from(end)]
     }
 
+    #[inline(always)]
+    pub fn by_end(&self) -> &[ParticleId; 256] {
+        &self.0
+    }
+
     /// The particle that flows from the line's start to its end.
     #[inline(always)]
     pub fn along(&self, line: usize) -> ParticleId {

@@ -22,18 +22,6 @@ impl<const N: usize> Piece<N> {
         let fits = head.get_mut(..text.len()).map(|start| start.copy_from_slice(text)).is_some();
         Self { head, length: text.len(), long: if fits { Box::default() } else { text.into() } }
     }
-
-    /// For a writer that must be able to take back what it wrote, and so has no page.
-    #[inline(always)]
-    pub fn append_to(&self, out: &mut Vec<u8>) {
-        if self.length <= N {
-            let end = out.len() + self.length;
-            out.extend_from_slice(&self.head);
-            out.truncate(end);
-        } else {
-            out.extend_from_slice(&self.long);
-        }
-    }
 }
 
 /// One text for each byte value, such as a node's or a line's number.
@@ -195,6 +183,19 @@ impl<'a> Pen<'a> {
             for (index, is_negative) in symbols {
                 self.label(&labels[usize::from(is_negative)], index + 1);
             }
+        }
+    }
+
+    /// Takes back the last character, unless it stands before `floor` in the output.
+    #[inline(always)]
+    pub fn back(&mut self, floor: usize) {
+        if self.page.get(self.at.wrapping_sub(1)).is_some_and(u8::is_ascii) {
+            self.at -= 1;
+        } else {
+            self.long(&[]);
+            // A character ends at the first byte from behind that does not continue one.
+            let last = self.out[floor..].iter().rposition(|byte| byte & 0xc0 != 0x80);
+            self.out.truncate(floor + last.unwrap_or(0));
         }
     }
 

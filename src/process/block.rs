@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::Model;
 use crate::syntax::statements::{Relation, Statement, count, whole_number};
-use crate::syntax::{Source, unknown};
+use crate::syntax::{Source, nearest, unknown};
 
 const KEYWORDS: [&str; 9] = [
     "Initial",
@@ -129,7 +129,15 @@ impl<'a> Block<'a> {
             );
             return Err(self.source.error(statement.key, message));
         }
-        Err(self.source.locate(statement.key, unknown("option or coupling", statement.key, known)))
+        let error = match nearest(statement.key, known.clone()) {
+            Some(_) => unknown("option or coupling", statement.key, known),
+            None => unknown(
+                "option or coupling",
+                statement.key,
+                self.model.couplings().iter().map(String::as_str),
+            ),
+        };
+        Err(self.source.locate(statement.key, error))
     }
 
     fn apply(

@@ -2,11 +2,13 @@
 
 mod batch;
 mod brute_force;
+mod cards;
 mod command_line;
 mod common;
 mod drawing;
 mod formats;
 mod grf_reader;
+mod groups;
 mod inputs;
 mod library;
 mod naive;

@@ -133,10 +133,6 @@ fn a_suggestion_is_near_what_was_typed() {
     }
     assert!(message("elektron").contains("did you mean `electron`?"));
     assert!(message("mu").contains("did you mean `mu-` or `mu+`?"));
-    assert!(
-        block(&model, "Initial=Z; Final=Z; QED=2;")
-            .unwrap_err()
-            .to_string()
-            .contains("choose from")
-    );
+    let coupling = block(&model, "Initial=Z; Final=Z; QED=2;").unwrap_err().to_string();
+    assert!(coupling.contains("ELWK, QCD") && !coupling.contains("did you mean"), "{coupling}");
 }

@@ -3,9 +3,9 @@
 
 use std::process::Command;
 
-use feyngrc::{Bound, Count, Generator, Model, Process};
+use feyngrc::{Bound, Count, Generator, Model, Process, Switch};
 
-use crate::common::{Folder, block, collect, count};
+use crate::common::{Folder, block, collect, count, process};
 use crate::inputs::encodings;
 use crate::styles::style;
 
@@ -54,10 +54,11 @@ fn a_link_named_qgraf_runs_the_control_file_and_replaces_nothing() {
             .output()
             .unwrap()
     };
-    assert!(run(&[]).stdout.ends_with(b"total = 8 connected diagrams\n"));
+    // Each of the two trees has four corrections, and the photons may meet on a triangle, either way round.
+    assert!(run(&[]).stdout.ends_with(b"total = 10 connected diagrams\n"));
     let written = folder.text("a");
     assert!(written.starts_with("# output = 'a' ;\n# style = 's' ;\n# model = 'qed' ;\n# in = e[k], A[l] ;\n# out = e[m],\n#   A[n] ;\n"));
-    assert!(written.contains("r1") && written.contains("k+l") && written.ends_with("end 8\n"));
+    assert!(written.contains("r1") && written.contains("k+l") && written.ends_with("end 10\n"));
     let again = run(&[]);
     assert!(
         again.status.code() == Some(2)
@@ -88,19 +89,31 @@ fn several_outputs_over_a_range_of_loops_shard_and_merge() {
         "config = noblanks; output_dir = 'to/'; style_dir = 'in/'; output = 'a b'; style = 's'; style = 't'; output = 'c.gz';
         model = 'qed'; in = e, A; out = e, A; loops = 3 thru 0; loop_momentum = k; options = notadpole; index_offset = 100;",
     );
-    assert!(folder.run("grc qgraf --verify").ends_with("total = 2618 connected diagrams\n"));
+    let compton = |loops| count(process("qed", "e- A -> e- A", loops).set(Switch::Tadpole, false));
+    let total: u64 = (0..=3).map(compton).sum();
+    assert!(
+        folder
+            .run("grc qgraf --verify")
+            .ends_with(&format!("total = {total} connected diagrams\n"))
+    );
     let whole = ["to/ab", "to/c.gz"].map(|name| folder.bytes(name));
     let second = std::io::read_to_string(flate2::read::MultiGzDecoder::new(&whole[1][..])).unwrap();
     let firsts: Vec<&str> = second.lines().filter(|line| line.starts_with("11 ")).collect();
-    assert_eq!((firsts.len(), firsts[0], firsts[3]), (4, "11 3 101", "11 0 2717"));
-    assert!(second.ends_with("\n2618\n") && !folder.text("to/ab").contains("c.gz"));
-    for shard in 1..=3 {
-        folder.run(&format!("grc qgraf --shard {shard}/3 -o {shard}.part"));
-    }
-    folder.fails("grc merge 1.part 2.part 3.part", 2, &["exists already"]);
+    assert_eq!(
+        (firsts.len(), firsts[0], firsts[3]),
+        (4, "11 3 101", &*format!("11 0 {}", total + 99))
+    );
+    assert!(second.ends_with(&format!("\n{total}\n")) && !folder.text("to/ab").contains("c.gz"));
+    folder.fails("grc qgraf --shard 1/3", 2, &["exists already"]);
     for name in ["to/ab", "to/c.gz"] {
         std::fs::remove_file(folder.path(name)).unwrap();
     }
+    for shard in 1..=3 {
+        folder.run(&format!("grc qgraf --shard {shard}/3 -o {shard}.part"));
+    }
+    folder.write("to/ab", "");
+    folder.fails("grc merge 1.part 2.part 3.part", 2, &["exists already"]);
+    std::fs::remove_file(folder.path("to/ab")).unwrap();
     // A run that meets a limit on the size of its files goes on from its checkpoint.
     let limited = [
         "-c",

@@ -138,11 +138,11 @@ fn every_keyword_prints_what_the_guide_says() {
         ),
         (
             "<propagator_loop><propagator_index> <field_index> <dual-field_index> <ray_index><dual-ray_index> <field> [dual-g];<end>",
-            "1 1 2 33 A +1;2 3 4 21 e +1;3 5 6 21 e +1;",
+            "1 1 2 21 e +1;2 3 4 33 A +1;3 5 6 21 e +1;",
         ),
         (
             "<vertex_loop><vertex_index>:<ray_loop><dual-vertex_index><dual-vertex_degree>,<end><back> <end><back>",
-            "1:33,00,23 2:00,33,13 3:23,13,00",
+            "1:23,00,33 2:33,13,00 3:00,23,13",
         ),
         ("<<a>>[[[model]]]> ] é<back>–<legs><back>  \n<back>", "<a>[it's QED]> ] –"),
         ("<back><back>a<minus><in_loop><field><end><back><back>b  <back>", "b "),

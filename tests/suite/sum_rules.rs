@@ -147,7 +147,7 @@ fn options_without_a_sum_rule_are_refused() {
         "selfe=Yes; Filter=nosnail;",
         "selfe=Yes; Expand=No;",
         "selfe=Yes; FermionLoops=0;",
-        "selfe=Yes; Lines[q]<=2;",
+        "selfe=Yes; Bridges[q]<=2;",
     ] {
         let process = block(&model, &format!("Initial=g; Final=g; Loop=2; {statements}")).unwrap();
         assert!(

@@ -123,16 +123,6 @@ fn graphs_have_the_right_orders_signs_and_sums() {
 }
 
 #[test]
-fn what_is_not_read_is_said() {
-    let folder = ufo_folder();
-    folder.write("restrict_default.dat", "");
-    folder.write("CT_vertices.py", "");
-    let warnings: Vec<String> =
-        Model::load(folder.path("")).unwrap().warnings().iter().map(ToString::to_string).collect();
-    assert!(warnings[0].contains("restriction cards") && warnings[1].contains("CT_vertices.py"));
-}
-
-#[test]
 fn faults_name_the_file_the_line_and_the_construct() {
     for (file, good, bad, message) in [
         (3, "P.a ]", "P.b ]", "vertices.py:2:69: unknown Particle `b`"),

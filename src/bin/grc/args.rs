@@ -70,7 +70,7 @@ pub struct Output {
     /// grf, jsonl, form, form2 or dot [default: by the output's extension]
     #[arg(long)]
     pub format: Option<Format>,
-    /// A QGRAF style file, or the built-in style form, mathematica or text
+    /// A QGRAF style file, or the built-in style form, form-routed, mathematica or text
     #[arg(long, conflicts_with = "format")]
     pub style: Option<PathBuf>,
     #[command(flatten)]

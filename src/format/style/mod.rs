@@ -9,6 +9,7 @@ mod novelty;
 mod numbering;
 mod printer;
 mod program;
+mod steps;
 
 use std::path::{Path, PathBuf};
 
@@ -23,8 +24,9 @@ use functions::Functions;
 use printer::StylePrinter;
 use program::Program;
 
-const BUILT_IN: [(&str, &str); 3] = [
+const BUILT_IN: [(&str, &str); 4] = [
     ("form", include_str!("built_in/form.sty")),
+    ("form-routed", include_str!("built_in/form-routed.sty")),
     ("mathematica", include_str!("built_in/mathematica.sty")),
     ("text", include_str!("built_in/text.sty")),
 ];

@@ -21,14 +21,20 @@ pub(super) enum Index {
     Vertex,
     Degree,
     Ray,
+    /// The id of the particle that enters, or the number of particles for a topology.
+    Particle,
 }
+
+/// The values that the indices other than `Particle` can have.
+pub(super) const INDICES: std::ops::Range<i16> =
+    -2 * limits::NODES as i16..2 * limits::LINES as i16;
 
 /// Stands for the first ray of a vertex that has none: the blob of a whole vacuum graph.
 const NO_END: End = End::MAX;
 
 pub(super) struct Numbering {
-    /// 0 at the outer end of a leg.
-    indices: [[i16; 256]; 8],
+    /// Places in `INDICES`, or particles. An index is 0 at the outer end of a leg.
+    indices: [[u16; 256]; 9],
     rays: PerNode<[End; limits::LEGS]>,
     /// The momentum that enters by each end.
     pub momenta: Vec<Piece<32>>,
@@ -41,9 +47,10 @@ pub(super) struct Numbering {
 }
 
 impl Numbering {
-    pub fn new(initial: usize, names: [Vec<String>; 2]) -> Self {
-        let mut indices = [[0; 256]; 8];
-        indices[Index::Vertex as usize][usize::from(NO_END)] = 1;
+    pub fn new(initial: usize, particles: usize, names: [Vec<String>; 2]) -> Self {
+        let mut indices = [[INDICES.start.unsigned_abs(); 256]; 9];
+        indices[Index::Vertex as usize][usize::from(NO_END)] += 1;
+        indices[Index::Particle as usize] = [particles as u16; 256];
         Self {
             indices,
             rays: PerNode([[NO_END; limits::LEGS]; limits::NODES]),
@@ -57,13 +64,18 @@ impl Numbering {
     }
 
     #[inline(always)]
+    pub fn place(&self, index: Index, end: End) -> usize {
+        self.indices[index as usize][usize::from(end)].into()
+    }
+
+    #[inline(always)]
     pub fn get(&self, index: Index, end: End) -> i16 {
-        self.indices[index as usize][usize::from(end)]
+        self.place(index, end) as i16 + INDICES.start
     }
 
     #[inline(always)]
     fn set(&mut self, index: Index, end: End, value: isize) {
-        self.indices[index as usize][usize::from(end)] = value as i16;
+        self.indices[index as usize][usize::from(end)] = (value as i16 - INDICES.start) as u16;
     }
 
     /// The ends at a vertex, in the order in which the model declares its fields.
@@ -74,7 +86,12 @@ impl Numbering {
 
     #[inline(always)]
     pub fn first_ray(&self, node: usize) -> End {
-        self.rays[node][0]
+        self.ray(node, 0)
+    }
+
+    #[inline(always)]
+    pub fn ray(&self, node: usize, ray: usize) -> End {
+        self.rays[node][ray]
     }
 
     /// The end of an external line that is at a vertex.
@@ -94,6 +111,11 @@ impl Numbering {
         if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {
             self.number_topology(shape);
             self.write_momenta(shape);
+        }
+        if diagram.is_assigned() {
+            let ends = ..2 * shape.lines;
+            self.indices[Index::Particle as usize][ends]
+                .copy_from_slice(&diagram.particles.by_end()[ends]);
         }
         let particles = diagram.setup.model().particles();
         for line in shape.externals..shape.lines {
@@ -124,15 +146,23 @@ impl Numbering {
     /// outgoing legs, incoming legs in reverse, and the propagators' fields by index.
     fn sign_is_negative(&self, diagram: &Diagram) -> bool {
         let shape = diagram.shape;
-        let (mut places, mut count) = ([0_i16; 256], 0);
-        for &end in (shape.externals..shape.nodes).flat_map(|node| self.rays(node)) {
-            let index = self.get(Index::Field, end);
-            places[count % 256] = if index < 0 && index % 2 == 0 { -index - 512 } else { index };
-            count += usize::from(
-                diagram.setup.fields[usize::from(diagram.incoming(end))] != Field::Boson,
-            );
+        let legs = shape.externals as i16;
+        let fields = (shape.externals..shape.nodes).flat_map(|node| self.rays(node)).map(|&end| {
+            let place = match self.get(Index::Field, end) {
+                index @ 1.. => legs + index - 1,
+                index if index % 2 == 0 => -index / 2 - 1,
+                index => legs + (index - 1) / 2,
+            };
+            (place, diagram.setup.fields[usize::from(diagram.incoming(end))] != Field::Boson)
+        });
+        if 2 * shape.lines > 64 {
+            return is_odd(&fields.filter(|it| it.1).map(|it| it.0).collect::<Vec<_>>());
         }
-        is_odd(&places[..count])
+        let (_, passed) = fields.fold((0_u64, 0_u64), |(seen, passed), (place, anticommutes)| {
+            let field = u64::from(anticommutes) << place;
+            (seen | field, passed ^ seen & field.wrapping_neg())
+        });
+        passed.count_ones() % 2 == 1
     }
 
     fn number_topology(&mut self, shape: &Shape) {

@@ -4,9 +4,9 @@ use super::frame;
 use super::functions::{Functions, OfVertex};
 use super::novelty::Novelty;
 use super::numbering::Index;
+use super::steps::{Draft, Numerals, Step};
 use crate::error::{Error, Result};
 use crate::format::grf::UNASSIGNED;
-use crate::format::text::Piece;
 use crate::syntax::style::Item;
 use crate::syntax::{Source, unknown};
 
@@ -109,26 +109,6 @@ pub(super) fn misplaced(source: &Source, name: &str, place: &str) -> Error {
     }
 }
 
-pub(super) enum Action<Text = Piece<32>> {
-    Nothing,
-    Keyword(Keyword),
-    Multiplicity,
-    /// One text for each particle, and a last one for none.
-    ByField(Vec<Text>),
-    /// The function with this place in the program's list.
-    ByVertex {
-        function: usize,
-        dual: bool,
-    },
-    Loop(Scope, Vec<Step>),
-}
-
-/// An action, and the text that follows it.
-pub(super) struct Step<Text = Piece<32>> {
-    pub action: Action<Text>,
-    pub then: Text,
-}
-
 #[derive(Default)]
 pub(super) struct Program {
     pub steps: Vec<Step>,
@@ -140,58 +120,9 @@ pub(super) struct Program {
 impl Program {
     /// Without `functions` it only checks the keywords.
     pub fn compile(source: &Source, items: &[Item], functions: Option<&Functions>) -> Result<Self> {
-        let mut compiler = Compiler { source, functions, program: Self::default() };
+        let mut compiler =
+            Compiler { source, functions, program: Self::default(), numerals: Numerals::default() };
         Ok(Self { steps: compiler.compile(items, Scope::Diagram)?, ..compiler.program })
-    }
-}
-
-/// Steps under construction. Whatever is known once the particle is, goes into one of them.
-#[derive(Default)]
-struct Draft(Vec<Step<String>>);
-
-impl Draft {
-    fn push(&mut self, action: Action<String>) {
-        self.0.push(Step { action, then: String::new() });
-    }
-
-    fn text(&mut self, text: &str) {
-        match self.0.last_mut() {
-            Some(last) => last.then += text,
-            None => self.0.push(Step { action: Action::Nothing, then: text.to_owned() }),
-        }
-    }
-
-    fn by_field(&mut self, texts: Vec<String>) {
-        let Some(Step { action: Action::ByField(earlier), then }) = self.0.last_mut() else {
-            return self.push(Action::ByField(texts));
-        };
-        for (earlier, text) in earlier.iter_mut().zip(texts) {
-            earlier.extend([then.as_str(), &text]);
-        }
-        then.clear();
-    }
-
-    fn back(&mut self) {
-        if self.0.last_mut().and_then(|last| last.then.pop()).is_none() {
-            self.push(Action::Keyword(Keyword::Back));
-        }
-    }
-
-    fn finish(self) -> Vec<Step> {
-        let finished = |Step { action, then }: Step<String>| {
-            let action = match action {
-                Action::Nothing => Action::Nothing,
-                Action::Keyword(keyword) => Action::Keyword(keyword),
-                Action::Multiplicity => Action::Multiplicity,
-                Action::ByField(texts) => {
-                    Action::ByField(texts.into_iter().map(Piece::new).collect())
-                }
-                Action::ByVertex { function, dual } => Action::ByVertex { function, dual },
-                Action::Loop(scope, body) => Action::Loop(scope, body),
-            };
-            Step { action, then: Piece::new(then) }
-        };
-        self.0.into_iter().map(finished).collect()
     }
 }
 
@@ -199,6 +130,7 @@ struct Compiler<'a> {
     source: &'a Source,
     functions: Option<&'a Functions>,
     program: Program,
+    numerals: Numerals,
 }
 
 impl Compiler<'_> {
@@ -215,11 +147,11 @@ impl Compiler<'_> {
                     let found =
                         LOOPS.iter().find(|(known, _, outer)| known == name && *outer == scope);
                     let &(_, inner, _) = found.ok_or_else(|| self.misplaced(name, scope))?;
-                    draft.push(Action::Loop(inner, self.compile(body, inner)?));
+                    draft.push(Step::Loop(inner, self.compile(body, inner)?));
                 }
             }
         }
-        Ok(draft.finish())
+        Ok(draft.finish(scope, &mut self.numerals))
     }
 
     fn misplaced(&self, name: &str, scope: Scope) -> Error {
@@ -235,9 +167,9 @@ impl Compiler<'_> {
             Some((_, Keyword::Back, _)) => draft.back(),
             Some(&(_, keyword, _)) => {
                 self.program.compares |= matches!(keyword, Keyword::New(_));
-                draft.push(Action::Keyword(keyword));
+                draft.push(Step::Keyword(keyword));
             }
-            None if name == MULTIPLICITY => draft.push(Action::Multiplicity),
+            None if name == MULTIPLICITY => draft.push(Step::Multiplicity),
             None if OF_FIELDS.contains(&name) && ON_FIELD.contains(&scope) => {
                 let particles = self.functions.map_or(&[][..], Functions::particles);
                 let text = |id: usize| match (name, particles.get(id)) {
@@ -266,7 +198,7 @@ impl Compiler<'_> {
                 texts
             });
         } else if let Some(function) = functions.of_vertices(plain).filter(|_| on_vertex) {
-            draft.push(Action::ByVertex { function: self.program.vertex_functions.len(), dual });
+            draft.push(Step::ByVertex { function: self.program.vertex_functions.len(), dual });
             self.program.vertex_functions.push(function?);
         } else {
             draft.text(
