@@ -95,11 +95,8 @@ impl Replay {
             true,
         )?;
         let mut format = encoding.formatter(1, 0, &plan.setup);
-        let source = Source {
-            plan,
-            share: None,
-            pass: Pass { records: writing.is_some(), ..Pass::default() },
-        };
+        let source =
+            Source::new(plan, None, Pass { records: writing.is_some(), ..Pass::default() }, true);
         let collect = writing.map_or(Duration::ZERO, |(_, collect)| collect);
         simulate(source, workers, encoding.block_graphs(), collect, |block| {
             Ok(format(block)?[0].bytes.len())
@@ -108,11 +105,12 @@ impl Replay {
 
     /// All graphs, ready to be formatted.
     pub fn blocks(&self) -> Result<Blocks<'_>> {
-        let source = Source {
-            plan: &self.generator.plan,
-            share: None,
-            pass: Pass { records: true, ..Pass::default() },
-        };
+        let source = Source::new(
+            &self.generator.plan,
+            None,
+            Pass { records: true, ..Pass::default() },
+            true,
+        );
         let mut blocks = Vec::new();
         let keep = |block| {
             blocks.push(block);

@@ -3,6 +3,8 @@
 use super::automorphisms::Automorphisms;
 use super::budget::{Cost, at_most, grown};
 use super::factor::NodeSymmetry;
+use super::fermion_loops::{Chains, LoopRules};
+use super::forcing::{force, keep_open};
 use super::line_counts::CountedSteps;
 use super::outlet::Outlet;
 use super::plan::Plan;
@@ -11,7 +13,7 @@ use super::table::{DEAD, State, Table};
 use crate::error::Error;
 use crate::limits;
 use crate::model::{ParticleId, VertexId};
-use crate::topology::bits::{PerNode, bit, members, mix};
+use crate::topology::bits::{PerNode, below, bit, members, mix};
 use crate::topology::{Census, Cursor, Graph, Symmetry};
 
 /// What setting up a topology costs, in steps of the search for each of its lines.
@@ -26,8 +28,10 @@ pub(super) struct Assigner {
     steps: Vec<Step>,
     automorphisms: Automorphisms,
     counted: CountedSteps,
+    chains: Chains,
     /// The state of each kind of the current census before any particle is known.
-    roots: PerNode<State>,
+    pub roots: PerNode<State>,
+    pub has_shortcuts: bool,
 }
 
 impl Assigner {
@@ -37,7 +41,12 @@ impl Assigner {
         }
     }
 
-    pub fn assign<const DENSE: bool>(
+    /// The rules for following fermion loops line by line, if that is done.
+    pub fn chain_rules<'a>(&self, plan: &'a Plan) -> Option<&'a LoopRules> {
+        plan.loop_rules.as_ref().filter(|rules| self.has_shortcuts && rules.chains_decide)
+    }
+
+    pub fn assign<const DENSE: bool, const CHAINS: bool>(
         &mut self,
         census: &Census,
         graph: &Graph,
@@ -55,7 +64,7 @@ impl Assigner {
         let mut known = 0;
         for node in members(graph.externals) {
             let vertex = graph.near[node].trailing_zeros() as usize;
-            let particle = plan.setup.process.incoming(plan.classes[graph.kind.at(node)][0].into());
+            let particle = plan.incoming(graph.kind.at(node));
             state[vertex] = table.next::<DENSE>(state[vertex], particle);
             if state[vertex] == DEAD {
                 return;
@@ -64,10 +73,12 @@ impl Assigner {
             known |= bit(vertex);
         }
         let budgeted = !plan.quantities.is_empty();
-        let floors = members(if budgeted { vertices } else { 0 })
-            .map(|node| &table.floor[state[node] as usize]);
-        let cost = floors.fold(Cost::default(), |cost, floor| grown(cost, &Cost::default(), floor));
-        if !at_most(&cost, &plan.most) {
+        let least_cost = |state: &PerNode<State>| {
+            let floors = members(if budgeted { vertices } else { 0 })
+                .map(|node| &table.floor[state[node] as usize]);
+            floors.fold(Cost::default(), |cost, floor| grown(cost, &Cost::default(), floor))
+        };
+        if !at_most(&least_cost(&state), &plan.most) {
             return;
         }
         if !symmetry.is_trivial() && symmetry.order(vertices) > limits::AUTOMORPHISMS {
@@ -94,8 +105,40 @@ impl Assigner {
         {
             return;
         }
+        let forces = DENSE
+            && self.has_shortcuts
+            && !counts_lines
+            && self.steps.len() <= 64
+            && cursor.is_undivided();
+        let open = if forces {
+            force(plan, &self.steps, &mut state, &mut outlet.particles)
+        } else {
+            Some(u64::MAX)
+        };
+        let cost = least_cost(&state);
+        let Some(open) = open.filter(|_| at_most(&cost, &plan.most)) else { return };
+        let rules = self.chain_rules(plan).filter(|_| CHAINS);
+        if let Some(rules) = rules {
+            self.chains.begin(plan, rules, graph, &state);
+            let forced = !open & below(self.steps.len());
+            for step in members(forced).map(|position| &self.steps[position]) {
+                let particle = outlet.particles.along(step.line.into());
+                self.chains.add(rules, [step.from.into(), step.to.into()], particle, &state);
+            }
+            if !self.chains.may_pass(rules, open == 0 || self.steps.is_empty()) {
+                return;
+            }
+        }
         self.automorphisms.prepare(graph, symmetry, &outlet.numbering, &mut self.steps);
-        let mut search = Assignment::<DENSE> {
+        if forces {
+            let checks = keep_open(&mut self.steps, open, !self.automorphisms.all.is_empty());
+            if !self.automorphisms.is_least(checks, &outlet.particles) {
+                return;
+            }
+        }
+        let mut search = Assignment::<DENSE, CHAINS> {
+            rules,
+            chains: &mut self.chains,
             plan,
             table,
             anti: &plan.setup.anti,
@@ -115,7 +158,10 @@ impl Assigner {
     }
 }
 
-struct Assignment<'a, 'o, 's, const DENSE: bool> {
+/// With `CHAINS`, fermion loops are followed line by line, by the `rules`.
+struct Assignment<'a, 'o, 's, const DENSE: bool, const CHAINS: bool> {
+    rules: Option<&'a LoopRules>,
+    chains: &'a mut Chains,
     plan: &'a Plan,
     table: &'a Table,
     anti: &'a [ParticleId],
@@ -134,7 +180,7 @@ struct Assignment<'a, 'o, 's, const DENSE: bool> {
     outlet: &'a mut Outlet<'o, 's>,
 }
 
-impl<const DENSE: bool> Assignment<'_, '_, '_, DENSE> {
+impl<const DENSE: bool, const CHAINS: bool> Assignment<'_, '_, '_, DENSE, CHAINS> {
     fn assign(&mut self, position: usize) {
         let Some(step) = self.steps.get(position) else { return self.lines_are_assigned() };
         let (table, from, to) = (self.table, usize::from(step.from), usize::from(step.to));
@@ -209,13 +255,27 @@ impl<const DENSE: bool> Assignment<'_, '_, '_, DENSE> {
         }
         let height = self.steps.len() - position - 1;
         if self.cursor.enter(height as u32) {
-            if height == 0 {
-                self.lines_are_assigned()
+            if CHAINS && let Some(rules) = self.rules {
+                let undo = self.chains.add(
+                    rules,
+                    [step.from.into(), step.to.into()],
+                    particle,
+                    &self.state,
+                );
+                if self.chains.may_pass(rules, height == 0) {
+                    self.go_on(position + 1);
+                }
+                self.chains.undo(undo);
             } else {
-                self.assign(position + 1)
+                self.go_on(position + 1);
             }
             self.cursor.leave();
         }
+    }
+
+    #[inline(always)]
+    fn go_on(&mut self, position: usize) {
+        if position == self.steps.len() { self.lines_are_assigned() } else { self.assign(position) }
     }
 
     #[inline(never)]
@@ -240,12 +300,15 @@ impl<const DENSE: bool> Assignment<'_, '_, '_, DENSE> {
 
     #[inline(never)]
     fn choose_vertices(&mut self) {
-        let mut undecided = 0;
         for (slot, node) in self.outlet.vertices.iter_mut().zip(members(self.vertices)) {
-            let variants = self.table.vertices(self.state[node]);
-            *slot = variants[0];
-            undecided |= u64::from(variants.len() > 1) << node;
+            *slot = self.table.first_vertex[self.state[node] as usize];
         }
+        if !self.table.has_variants {
+            return self.graph_is_assigned(0);
+        }
+        let is_undecided =
+            |node: usize| u64::from(self.table.vertices(self.state[node]).len() > 1) << node;
+        let undecided = members(self.vertices).map(is_undecided).sum();
         let ways: f64 = members(undecided)
             .map(|node| self.table.vertices(self.state[node]).len() as f64)
             .product();
@@ -296,6 +359,7 @@ impl<const DENSE: bool> Assignment<'_, '_, '_, DENSE> {
         self.outlet.numbering.node.at(node) - self.outlet.shape.externals
     }
 
+    #[inline(always)]
     fn graph_is_assigned(&mut self, varied: u64) {
         if self.budgeted && !self.is_within_bounds(varied) {
             return;

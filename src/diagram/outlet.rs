@@ -3,6 +3,7 @@
 use super::factor::{LineSymmetry, NodeSymmetry};
 use super::plan::Plan;
 use super::shape::Numbering;
+use super::sign::PlainSigns;
 use super::{Diagram, FermionLines, Particles, Shape};
 use crate::error::{Error, Result};
 use crate::limits;
@@ -44,6 +45,7 @@ pub(super) struct Scratch {
     pub counts: Counts,
     line_symmetry: LineSymmetry,
     fermions: FermionLines,
+    signs: PlainSigns,
 }
 
 impl Scratch {
@@ -56,6 +58,7 @@ impl Scratch {
             counts: Counts::default(),
             line_symmetry: LineSymmetry::default(),
             fermions: FermionLines::default(),
+            signs: PlainSigns::default(),
         }
     }
 }
@@ -65,6 +68,7 @@ pub(super) struct Outlet<'a, 's> {
     /// Whether anything looks at a graph, rather than just counting it.
     pub inspects: bool,
     selects_loops: bool,
+    has_plain_signs: bool,
     needs: Needs,
     sink: Option<Sink<'s>>,
     scratch: &'a mut Scratch,
@@ -91,18 +95,19 @@ impl<'a, 's> Outlet<'a, 's> {
     pub fn new(
         plan: &'a Plan,
         mut needs: Needs,
+        has_chains: bool,
         sink: Option<Sink<'s>>,
         scratch: &'a mut Scratch,
     ) -> Self {
-        let selects_loops = plan.selects_fermion_loops();
+        let selects_loops = plan.selects_fermion_loops() && !has_chains;
         needs.signs &= plan.has_fermions;
-        needs.index |=
-            needs.signs || selects_loops || plan.restricts_tadpoles || !plan.line_counts.is_empty();
+        needs.index |= selects_loops || plan.restricts_tadpoles || !plan.line_counts.is_empty();
         scratch.counts = Counts::default();
         Self {
             plan,
             inspects: sink.is_some() || selects_loops,
             selects_loops,
+            has_plain_signs: false,
             needs,
             sink,
             scratch,
@@ -115,7 +120,7 @@ impl<'a, 's> Outlet<'a, 's> {
     }
 
     pub fn begin_topology(&mut self, census: &Census, graph: &Graph) {
-        let Scratch { shape, numbering, line_symmetry, .. } = &mut *self.scratch;
+        let Scratch { shape, numbering, line_symmetry, signs, .. } = &mut *self.scratch;
         shape.copy(
             graph,
             census,
@@ -123,8 +128,12 @@ impl<'a, 's> Outlet<'a, 's> {
             self.plan.setup.process.request.initial,
             numbering,
         );
-        if self.needs.index {
+        self.has_plain_signs = self.plan.has_plain_pairs && shape.nodes <= PlainSigns::MOST_NODES;
+        if self.needs.index || (self.needs.signs && !self.has_plain_signs) {
             shape.index();
+        }
+        if self.needs.signs && self.has_plain_signs {
+            signs.prepare(shape);
         }
         if self.needs.factors {
             line_symmetry.prepare(shape);
@@ -154,8 +163,9 @@ impl<'a, 's> Outlet<'a, 's> {
         cursor.halt();
     }
 
+    #[inline]
     pub fn emit(&mut self, symmetry: NodeSymmetry, cursor: &mut Cursor) {
-        let Scratch { shape, particles, vertices, counts, line_symmetry, fermions, .. } =
+        let Scratch { shape, particles, vertices, counts, line_symmetry, fermions, signs, .. } =
             &mut *self.scratch;
         let setup = &*self.plan.setup;
         let assigned = usize::from(setup.process.request.assigned);
@@ -170,7 +180,11 @@ impl<'a, 's> Outlet<'a, 's> {
                 Ok(factors) => (diagram.sfactor, diagram.multiplicity) = factors,
                 Err(error) => return self.fail(error, cursor),
             }
-            diagram.sfactor *= if self.needs.signs && diagram.is_negative() { -1 } else { 1 };
+            let is_negative = match (self.needs.signs, self.has_plain_signs) {
+                (true, true) => signs.is_negative(&setup.fields, particles),
+                (wanted, _) => wanted && diagram.is_negative(),
+            };
+            diagram.sfactor *= 1 - 2 * i64::from(is_negative);
         }
         counts.graphs += 1;
         if let Some(sink) = &mut self.sink {

@@ -38,6 +38,11 @@ impl Particles {
         &self.0
     }
 
+    #[inline(always)]
+    pub fn by_line_mut(&mut self) -> &mut [[ParticleId; 2]] {
+        self.0.as_chunks_mut().0
+    }
+
     /// The particle that flows from the line's start to its end.
     #[inline(always)]
     pub fn along(&self, line: usize) -> ParticleId {

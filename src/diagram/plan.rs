@@ -5,11 +5,13 @@ use std::sync::Arc;
 
 use super::budget::{Cost, LANES, Quantity, Sum, lanes};
 use super::factor::exchanges;
+use super::fermion_loops::LoopRules;
 use super::line_counts::LineCount;
 use super::table::{Table, kind_of};
+use super::uniformity::Fit;
 use crate::error::{Error, Result};
-use crate::model::{Vertex, VertexId};
-use crate::process::{Condition, Measure, Property, Selection, Setup};
+use crate::model::{ParticleId, Vertex, VertexId};
+use crate::process::{Condition, Field, Measure, Property, Selection, Setup};
 use crate::topology::bits::bit;
 use crate::topology::{Census, Demands, TopologyCondition, VertexKind, censuses};
 
@@ -33,6 +35,12 @@ pub(crate) struct Plan {
     pub(super) allowed: [Allowed; 2],
     pub(super) restricts_tadpoles: bool,
     pub(super) has_fermions: bool,
+    /// Whether each vertex has no fermions, or one ψ̄ψ.
+    pub(super) has_plain_pairs: bool,
+    pub(super) fits: Vec<Fit>,
+    pub(super) loop_rules: Option<LoopRules>,
+    /// For `Expand=No`: a search for trees of blobs, which gives the same skeletons.
+    pub trees: Option<Box<Plan>>,
 }
 
 pub(super) struct Allowed {
@@ -162,7 +170,19 @@ impl Plan {
             .zip(setup.model().particles())
             .map(|(&may, particle)| may && !particle.no_tadpole)
             .collect();
-        Ok(Self {
+        let is_plain = |vertex: &Vertex| match vertex.pairs[..] {
+            [] => true,
+            [pair] => {
+                pair.map(|leg| setup.fields[usize::from(vertex.legs[usize::from(leg)])])
+                    == [Field::PsiBar, Field::Psi]
+            }
+            _ => false,
+        };
+        let mut plan = Self {
+            has_plain_pairs: used.iter().all(|&id| is_plain(setup.vertex(id))),
+            fits: Vec::new(),
+            loop_rules: None,
+            trees: None,
             demands: Demands { selection, conditions },
             lanes_decide: quantities.len() <= LANES && quantities.iter().all(Quantity::is_exact),
             line_counts: process
@@ -184,7 +204,16 @@ impl Plan {
             has_fermions: process.request.assigned
                 && used.iter().any(|&id| !setup.vertex(id).pairs.is_empty()),
             setup,
-        })
+        };
+        plan.fits = plan.fits(stock);
+        plan.loop_rules = plan.selects_fermion_loops().then(|| LoopRules::new(&plan));
+        Ok(plan)
+    }
+
+    /// The particle that enters by the external legs of this kind of a census.
+    #[inline]
+    pub(super) fn incoming(&self, kind: usize) -> ParticleId {
+        self.setup.process.incoming(self.classes[kind][0].into())
     }
 
     /// Whether a graph's fermion loops decide if it is kept.

@@ -4,11 +4,63 @@
 //! Dirac or ghost line contracts as ⟨ψ ψ̄⟩, where ψ is the field that the particle enters, and a
 //! Majorana line as ⟨(its end) (its start)⟩.
 
+use std::hint::select_unpredictable;
+
 use num_traits::PrimInt;
 
-use super::{Diagram, End};
+use super::{Diagram, End, Particles, Shape};
 use crate::limits;
 use crate::process::Field;
+
+/// The sign where each vertex has one ψ̄ψ at most, so that a field's place in the row follows from its
+/// node and its kind alone. Taking the lines in turn then needs no look at the vertices.
+#[derive(Default)]
+pub(super) struct PlainSigns(Vec<[Insertion; 4]>);
+
+/// What a line adds, for one kind of [`Field`] at its end.
+#[derive(Clone, Copy, Default)]
+struct Insertion {
+    places: u64,
+    /// The places that its fields pass an odd number of times.
+    passed: u64,
+}
+
+impl PlainSigns {
+    /// Each node has two places in one word.
+    pub const MOST_NODES: usize = 32;
+
+    pub fn prepare(&mut self, shape: &Shape) {
+        let bar_at = |node: usize| {
+            let reversed = shape.externals.wrapping_sub(node + 1);
+            1_u64 << (2 * select_unpredictable(node < shape.externals, reversed, node) % 64)
+        };
+        let insertion = |psi: u64, bar: u64| Insertion {
+            places: psi | bar,
+            // Of the two fields themselves, only the ψ̄ can pass the other.
+            passed: (psi.wrapping_neg() ^ bar.wrapping_neg()) & !(psi | bar)
+                | psi & bar.wrapping_neg(),
+        };
+        self.0.clear();
+        self.0.extend((0..shape.lines).map(|line| {
+            let ([start, end], mut by_field) =
+                (shape.line(line).map(bar_at), [Insertion::default(); 4]);
+            by_field[Field::Psi as usize] = insertion(end << 1, start);
+            by_field[Field::PsiBar as usize] = insertion(start << 1, end);
+            by_field
+        }));
+    }
+
+    #[inline]
+    pub fn is_negative(&self, fields: &[Field], particles: &Particles) -> bool {
+        let (mut taken, mut exchanges) = (0, 0);
+        for (by_field, ends) in self.0.iter().zip(particles.by_end().as_chunks::<2>().0) {
+            let Insertion { places, passed } = by_field[fields[usize::from(ends[1])] as usize];
+            taken |= places;
+            exchanges ^= taken & passed;
+        }
+        exchanges.count_ones() % 2 == 1
+    }
+}
 
 /// Counts the exchanges that sort the fields by their lines, each ψ before its ψ̄.
 /// Sets of lines are the narrowest integer that holds them.

@@ -45,6 +45,8 @@ pub(super) struct Table {
     dense: Vec<[State; ROW]>,
     moves: Vec<SmallVec<[(ParticleId, State); 2]>>,
     vertices: Vec<SmallVec<[VertexId; 2]>>,
+    /// The first of each state's vertices, if it has any.
+    pub first_vertex: Vec<VertexId>,
     /// Whether some vertices have the same legs.
     pub has_variants: bool,
 }
@@ -77,6 +79,8 @@ impl Table {
             }
             table.dense.extend(is_dense.then_some(row));
         }
+        table.first_vertex =
+            table.vertices.iter().map(|ids| ids.first().copied().unwrap_or(0)).collect();
         Ok(table)
     }
 

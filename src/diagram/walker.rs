@@ -3,8 +3,12 @@
 use super::assign::Assigner;
 use super::outlet::{Counts, Needs, Outlet, Scratch, Sink};
 use super::plan::Plan;
+use super::prospects::Prospects;
+use super::uniformity::Fit;
 use crate::error::Result;
-use crate::topology::{self, Census, Cursor, Graph, Symmetry, Twins, Unit, Visitor, Workspace};
+use crate::topology::{
+    self, Census, Cursor, Graph, Partial, Shortcut, Symmetry, Twins, Unit, Visitor, Workspace,
+};
 
 const STEPS_BETWEEN_QUESTIONS: u64 = 1 << 18;
 
@@ -13,16 +17,22 @@ pub(crate) struct Walker<'a> {
     plan: &'a Plan,
     workspace: Workspace,
     assigner: Assigner,
+    prospects: Prospects,
     scratch: Box<Scratch>,
     needs: Needs,
 }
 
 impl<'a> Walker<'a> {
-    pub fn new(plan: &'a Plan, needs: Needs) -> Self {
+    /// Shortcuts change neither the graphs nor their order, but they do change the paths below a
+    /// topology. Without them this is search order 1.
+    pub fn new(plan: &'a Plan, needs: Needs, has_shortcuts: bool) -> Self {
+        let mut assigner = Assigner::default();
+        assigner.has_shortcuts = has_shortcuts;
         Self {
             plan,
             workspace: Workspace::default(),
-            assigner: Assigner::default(),
+            assigner,
+            prospects: Prospects::default(),
             scratch: Box::new(Scratch::new(plan)),
             needs,
         }
@@ -50,16 +60,23 @@ impl<'a> Walker<'a> {
     /// Without a sink, graphs are only counted.
     pub fn run(&mut self, cursor: &mut Cursor, sink: Option<Sink<'_>>) -> Result<Counts> {
         let plan = self.plan;
-        let outlet = Outlet::new(plan, self.needs, sink, &mut self.scratch);
+        let has_chains = self.assigner.chain_rules(plan).is_some();
+        let outlet = Outlet::new(plan, self.needs, has_chains, sink, &mut self.scratch);
         let mut placer = Placer {
             assigner: &mut self.assigner,
+            prospects: &mut self.prospects,
+            has_chains,
+            shortcut: Shortcut::None,
+            follows_particles: false,
+            weighs_loops: false,
+            counted: 0,
             outlet,
             assigned: plan.setup.process.request.assigned,
         };
-        for census in &plan.censuses {
+        for (census, &fit) in plan.censuses.iter().zip(&plan.fits) {
             let tail = if placer.assigned { census.lines() - census.externals } else { 0 };
             if cursor.enter((census.lines() + tail) as u32) {
-                placer.assigner.begin_census(plan, census);
+                placer.begin_census(census, fit);
                 topology::search(
                     census,
                     &plan.demands,
@@ -71,7 +88,10 @@ impl<'a> Walker<'a> {
                 cursor.leave();
             }
         }
-        placer.outlet.finish()
+        let counts = placer.outlet.finish()?;
+        let [graphs, topologies] =
+            [counts.graphs, counts.topologies].map(|it| it.saturating_add(placer.counted));
+        Ok(Counts { graphs, topologies, ..counts })
     }
 }
 
@@ -80,9 +100,55 @@ struct Placer<'a, 's> {
     assigner: &'a mut Assigner,
     outlet: Outlet<'a, 's>,
     assigned: bool,
+    has_chains: bool,
+    prospects: &'a mut Prospects,
+    /// What is worth doing in the current census.
+    shortcut: Shortcut,
+    follows_particles: bool,
+    weighs_loops: bool,
+    /// The topologies that stand for one graph each, and were only counted.
+    counted: u64,
+}
+
+impl Placer<'_, '_> {
+    fn begin_census(&mut self, census: &Census, fit: Fit) {
+        let plan = self.outlet.plan;
+        self.assigner.begin_census(plan, census);
+        // With loops and few legs, nearly every topology can carry particles.
+        self.follows_particles =
+            self.assigned && fit == Fit::Unknown && (census.cycles == 0 || census.externals > 3);
+        self.weighs_loops =
+            plan.loop_rules.as_ref().is_some_and(|it| it.may_prune(census, &self.assigner.roots));
+        self.shortcut = match () {
+            _ if !self.assigner.has_shortcuts => Shortcut::None,
+            _ if !self.outlet.inspects && (!self.assigned || fit == Fit::Once) => {
+                Shortcut::Counting
+            }
+            _ if self.follows_particles || self.weighs_loops => Shortcut::Pruning,
+            _ => Shortcut::None,
+        };
+    }
 }
 
 impl Visitor for Placer<'_, '_> {
+    fn shortcut(&self) -> Shortcut {
+        self.shortcut
+    }
+
+    fn may_complete(&mut self, partial: &Partial, node: usize) -> bool {
+        let (plan, roots) = (self.outlet.plan, &self.assigner.roots);
+        let rules = plan.loop_rules.as_ref().filter(|_| self.weighs_loops);
+        (!self.follows_particles
+            || self.prospects.admit(plan, partial, node, roots[partial.graph.kind.at(node)]))
+            && rules.is_none_or(|rules| rules.admit(plan, partial, roots))
+    }
+
+    #[inline]
+    fn count(&mut self, topologies: u64) -> u64 {
+        self.counted = self.counted.saturating_add(topologies);
+        self.counted
+    }
+
     #[inline]
     fn candidate(&mut self, _: &Graph, twins: Twins, cursor: &Cursor) {
         let is_new = u64::from(!cursor.is_seeking());
@@ -100,12 +166,17 @@ impl Visitor for Placer<'_, '_> {
     ) {
         let outlet = &mut self.outlet;
         outlet.counts.topologies += u64::from(!cursor.is_seeking());
-        match (self.assigned, outlet.plan.table.is_dense()) {
-            (true, true) => self.assigner.assign::<true>(census, graph, symmetry, cursor, outlet),
-            (true, false) => self.assigner.assign::<false>(census, graph, symmetry, cursor, outlet),
-            _ if outlet.inspects => outlet.emit_topology(census, graph, symmetry, cursor),
-            _ => outlet.counts.graphs += 1,
-        }
+        let assign = match (outlet.plan.table.is_dense(), self.has_chains) {
+            _ if !self.assigned && outlet.inspects => {
+                return outlet.emit_topology(census, graph, symmetry, cursor);
+            }
+            _ if !self.assigned => return outlet.counts.graphs += 1,
+            (true, false) => Assigner::assign::<true, false>,
+            (true, true) => Assigner::assign::<true, true>,
+            (false, false) => Assigner::assign::<false, false>,
+            (false, true) => Assigner::assign::<false, true>,
+        };
+        assign(self.assigner, census, graph, symmetry, cursor, outlet);
     }
 }
 
@@ -114,7 +185,7 @@ impl Plan {
     pub fn has_graph(&self, stop: &dyn Fn(u64) -> bool) -> Result<Option<bool>> {
         let mut is_found = false;
         let is_complete =
-            Walker::new(self, Needs::default()).run_until(stop, &mut |_, cursor| {
+            Walker::new(self, Needs::default(), true).run_until(stop, &mut |_, cursor| {
                 is_found = true;
                 cursor.halt();
             })?;

@@ -30,6 +30,9 @@ pub(crate) struct Snapshot {
     /// The shape of the graph before those.
     #[serde(default)]
     shape_before_open: Vec<u8>,
+    /// Whether the frontier is a place in search order 2.
+    #[serde(default)]
+    pub has_shortcuts: bool,
 }
 
 impl Default for Snapshot {
@@ -42,6 +45,7 @@ impl Default for Snapshot {
             last_shape: Vec::new(),
             open: Vec::new(),
             shape_before_open: Vec::new(),
+            has_shortcuts: true,
         }
     }
 }
@@ -56,6 +60,7 @@ pub(super) struct Board {
     schedule: Schedule<(Chunk, Tally)>,
     sequencer: Sequencer,
     workers: usize,
+    has_shortcuts: bool,
     pub tally: Tally,
     /// Blocks handed to workers, and blocks written.
     taken: u64,
@@ -82,6 +87,7 @@ impl Board {
                 open,
             ),
             workers,
+            has_shortcuts: start.has_shortcuts,
             tally: start.tally,
             taken: 0,
             written: 0,
@@ -142,6 +148,7 @@ impl Board {
             last_shape: last_shape.clone(),
             open: Vec::new(),
             shape_before_open: open.last_shape.clone(),
+            has_shortcuts: self.has_shortcuts,
         };
         open.to_chunk().write(&mut snapshot.open);
         (snapshot, self.taken + full.len() as u64)

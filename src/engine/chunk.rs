@@ -80,24 +80,17 @@ impl Chunk {
             diagram.shape.encode(&mut self.bytes);
             self.begin_run(start, shape, stride);
         }
+        // Whole blocks are copied, and what they have too much is cut off: that needs no call.
         let start = self.bytes.len();
-        self.bytes.resize(start + stride, 0);
-        let (factors, rest) = self.bytes[start..].split_at_mut(16);
-        factors[..8].copy_from_slice(&diagram.sfactor.to_le_bytes());
-        factors[8..].copy_from_slice(&diagram.multiplicity.to_le_bytes());
-        let (particles, vertices) = rest.split_at_mut(2 * lines);
-        particles
-            .as_chunks_mut()
-            .0
-            .iter_mut()
-            .enumerate()
-            .for_each(|(line, bytes)| *bytes = diagram.particles.along(line).to_le_bytes());
-        vertices
-            .as_chunks_mut()
-            .0
-            .iter_mut()
-            .zip(diagram.vertices)
-            .for_each(|(bytes, id)| *bytes = id.to_le_bytes());
+        self.bytes.extend_from_slice(
+            [diagram.sfactor.to_le_bytes(), diagram.multiplicity.to_le_bytes()].as_flattened(),
+        );
+        for ends in diagram.particles.by_end().as_chunks::<16>().0.iter().take(lines.div_ceil(8)) {
+            let along: [_; 8] = std::array::from_fn(|line| ends[2 * line + 1].to_le_bytes());
+            self.bytes.extend_from_slice(along.as_flattened());
+        }
+        self.bytes.truncate(start + 16 + 2 * lines);
+        self.bytes.extend(diagram.vertices.iter().flat_map(|id| id.to_le_bytes()));
         self.graphs += 1;
     }
 

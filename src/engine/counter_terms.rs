@@ -1,4 +1,4 @@
-//! Finds a process's counter terms on many threads.
+//! Finds a process's counter terms, and its blobs, on many threads.
 
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use crossbeam_channel::RecvTimeoutError;
 
 use super::pool::{TICK, thread_pool};
-use crate::diagram::{CounterTermSearch, Orders};
+use crate::diagram::{BlobTrees, CounterTermSearch, Orders, Plan};
 use crate::error::{Error, Result};
 use crate::model::Vertex;
 use crate::process::Setup;
@@ -26,13 +26,36 @@ pub(super) fn find(
     watch: Watcher,
 ) -> Result<Vec<Vertex>> {
     let search = CounterTermSearch::new(setup)?;
+    settle(&search, threads, settled, watch)?;
+    Ok(search.counter_terms(settled.values().cloned()))
+}
+
+/// The search for trees of blobs, where that can stand in for `Expand=No`.
+pub(super) fn blob_trees(
+    plan: &Plan,
+    threads: usize,
+    watch: &mut dyn FnMut() -> ControlFlow<()>,
+) -> Result<Option<Box<Plan>>> {
+    let Some(trees) = BlobTrees::new(plan)? else { return Ok(None) };
+    let mut settled = Settled::new();
+    settle(&trees.search, threads, &mut settled, &mut |_, _| watch())?;
+    // Past a limit that only the blobs reach, the graphs can still be expanded.
+    Ok(trees.plan(settled.into_values()).ok().map(Box::new))
+}
+
+fn settle(
+    search: &CounterTermSearch,
+    threads: usize,
+    settled: &mut Settled,
+    watch: Watcher,
+) -> Result<()> {
     let count = search.candidates.len();
     let open: Vec<usize> = (0..count).filter(|index| !settled.contains_key(index)).collect();
     let (next, cancel) = (AtomicUsize::new(0), AtomicBool::new(false));
     let (sender, receiver) = crossbeam_channel::unbounded();
     thread_pool(threads)?.in_place_scope(|scope| {
         for sender in std::iter::repeat_n(sender, threads) {
-            let (search, open, next, cancel) = (&search, &open, &next, &cancel);
+            let (open, next, cancel) = (&open, &next, &cancel);
             scope.spawn(move |_| {
                 let mut orders = search.finder(cancel);
                 while let Some(&index) = open.get(next.fetch_add(1, Ordering::Relaxed))
@@ -55,6 +78,5 @@ pub(super) fn find(
         let outcome = collect();
         cancel.store(true, Ordering::Relaxed);
         outcome
-    })?;
-    Ok(search.counter_terms(settled.values().cloned()))
+    })
 }

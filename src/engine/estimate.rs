@@ -56,7 +56,7 @@ impl Uncertain {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Estimate {
-    /// The number of graphs. With `Expand=No`, those before shrinking.
+    /// The number of graphs. With `Expand=No`, those that the search goes through.
     pub graphs: Uncertain,
     /// The size of the output.
     pub bytes: Uncertain,
@@ -75,7 +75,7 @@ impl Source<'_> {
         let (began, mut dice) = (Instant::now(), Dice(1));
         let (mut graphs, mut steps, mut places) = (Vec::new(), Vec::new(), Vec::new());
         let stop = || cancel() || began.elapsed() > SAMPLING_TIME;
-        let mut next = Sample::broadest(self.plan, SAMPLE_TIME, &mut dice, &stop);
+        let mut next = Sample::broadest(&self, SAMPLE_TIME, &mut dice, &stop);
         let is_narrow = !matches!(next, Ok((_, Breadth::FULL)));
         while let Ok((sample, breadth)) = next {
             graphs.push(sample.graphs);
@@ -84,7 +84,7 @@ impl Source<'_> {
             next = if steps.len() >= EQUAL_SAMPLES && steps.iter().all(|&it| it == steps[0]) {
                 Err(Error::cancelled())
             } else {
-                Sample::take(self.plan, breadth, &mut dice, &stop).map(|sample| (sample, breadth))
+                Sample::take(&self, breadth, &mut dice, &stop).map(|sample| (sample, breadth))
             };
         }
         if cancel() {
@@ -106,7 +106,7 @@ impl Source<'_> {
             // A stride spreads the first units over all censuses.
             let place = &places[turn * 7919 % places.len()];
             let done = search(Unit { start: place.path(), floor: 0 }, Pace::Steady)?;
-            timed_steps += done.tally.statistics.steps;
+            timed_steps = done.tally.statistics.steps.saturating_add(timed_steps);
             sequencer.push(done.chunk);
             let is_last = began.elapsed() > TIMING_TIME || turn + 1 == places.len();
             if is_last {

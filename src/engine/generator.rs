@@ -8,7 +8,7 @@ use super::board::Snapshot;
 use super::counter_terms::{self, Settled, Watcher};
 use super::pool::{Collector, Ending, Request, Status};
 use super::sequence::{Block, Decoder};
-use super::tally::Tally;
+use super::tally::{Tally, check_count};
 use super::work::{Pass, Predicate, Source, run_blobs};
 use crate::diagram::{BlobGraphs, Graph, Plan};
 use crate::error::{Error, Result};
@@ -46,6 +46,7 @@ pub fn default_threads() -> usize {
 pub struct Generator<'a> {
     pub(crate) plan: Plan,
     threads: usize,
+    has_shortcuts: bool,
     keep: Option<Box<Predicate<'a>>>,
     cancel: Arc<AtomicBool>,
 }
@@ -77,7 +78,9 @@ impl<'a> Generator<'a> {
             let extra = counter_terms::find(&bare, threads, settled, watch)?;
             plan = Plan::new(Setup { extra, ..bare })?;
         }
-        Ok(Self { plan, threads, keep: None, cancel: Arc::default() })
+        plan.trees =
+            counter_terms::blob_trees(&plan, threads, &mut || watch(settled, settled.len()))?;
+        Ok(Self { plan, threads, has_shortcuts: true, keep: None, cancel: Arc::default() })
     }
 
     /// Keeps only the graphs for which `keep` is true. It runs on the workers, in no order.
@@ -88,6 +91,11 @@ impl<'a> Generator<'a> {
     /// Once `flag` is set, from any thread, a run ends with [`ErrorKind::Cancelled`](crate::ErrorKind).
     pub fn cancel_on(self, flag: Arc<AtomicBool>) -> Self {
         Self { cancel: flag, ..self }
+    }
+
+    /// Takes no [shortcut](crate::Job::exhaustive). The graphs and their order are the same.
+    pub fn exhaustive(self) -> Self {
+        Self { has_shortcuts: false, ..self }
     }
 
     /// The number of graphs.
@@ -121,7 +129,7 @@ impl<'a> Generator<'a> {
         let unformatted = || Ok::<Block, Error>;
         let mut callback =
             Callback { setup, decoder: Decoder::default(), visit, cancel: &self.cancel };
-        let source = Source { plan: &self.plan, share: None, pass };
+        let source = Source::new(&self.plan, None, pass, self.has_shortcuts);
         let mut ending =
             source.run(self.threads, Snapshot::default(), unformatted, &mut callback)?;
         if let (Ending::Finished(tally), false) = (&ending, setup.process.get(Switch::Expand)) {
@@ -137,7 +145,7 @@ impl<'a> Generator<'a> {
             )?;
         }
         match ending {
-            Ending::Finished(tally) => Ok(tally),
+            Ending::Finished(tally) => check_count(tally.graphs).map(|()| tally),
             Ending::Broken => Ok(Tally::default()),
             Ending::Saved => Err(Error::cancelled()),
         }

@@ -28,5 +28,5 @@ pub(crate) use pool::{Collector, Ending, Request, Status, thread_pool};
 pub(crate) use sample::{Extent, choose_share};
 pub(crate) use sequence::{Block, Decoder};
 pub use tally::Statistics;
-pub(crate) use tally::Tally;
+pub(crate) use tally::{Tally, check_count};
 pub(crate) use work::{Done, Pass, Source, run_blobs, run_stream};

@@ -6,7 +6,7 @@
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use super::work::Source;
+use super::work::{Pass, Source};
 use crate::diagram::{Needs, Plan, Walker};
 use crate::error::{Error, Result};
 use crate::topology::bits::mix;
@@ -84,7 +84,7 @@ pub(super) struct Sample {
 impl Sample {
     /// Takes ever broader samples until one has lasted for `enough`, and returns the last.
     pub fn broadest(
-        plan: &Plan,
+        source: &Source,
         enough: Duration,
         dice: &mut Dice,
         stop: Stop,
@@ -92,7 +92,7 @@ impl Sample {
         let (mut breadth, mut best) = (Breadth::LEAST, None);
         loop {
             let began = Instant::now();
-            let sample = match Self::take(plan, breadth, dice, stop) {
+            let sample = match Self::take(source, breadth, dice, stop) {
                 Ok(sample) => sample,
                 Err(failure) => return best.filter(|_| stop()).ok_or(failure),
             };
@@ -104,8 +104,9 @@ impl Sample {
         }
     }
 
-    pub fn take(plan: &Plan, breadth: Breadth, dice: &mut Dice, stop: Stop) -> Result<Self> {
-        let (mut walker, mut sample) = (Walker::new(plan, Needs::default()), Self::default());
+    pub fn take(source: &Source, breadth: Breadth, dice: &mut Dice, stop: Stop) -> Result<Self> {
+        let (mut walker, mut sample) =
+            (Walker::new(source.plan, Needs::default(), source.has_shortcuts), Self::default());
         let mut visit = |path: Path, weight: f64| -> Result<(Vec<Probe>, f64, f64)> {
             if stop() {
                 return Err(Error::cancelled());
@@ -154,7 +155,7 @@ pub(crate) struct Extent {
 
 impl Extent {
     pub fn sample(source: &Source, seed: u64, enough: Duration, stop: Stop) -> Result<Self> {
-        let (sample, _) = Sample::broadest(source.plan, enough, &mut Dice(mix(seed)), stop)?;
+        let (sample, _) = Sample::broadest(source, enough, &mut Dice(mix(seed)), stop)?;
         let shards = source.share.map_or(1.0, |share| share.count().into());
         Ok(Self {
             steps: sample.steps(source.steps_for_graph()) / shards,
@@ -170,7 +171,9 @@ pub(crate) fn choose_share(plan: &Plan, index: u32, shards: u32, stop: Stop) -> 
     /// More cells than this gives would only make parts larger.
     const STEPS_FOR_SHARD: f64 = 500_000.0;
     const NEGLIGIBLE_STEPS: f64 = 50_000.0;
-    let sample = Sample::take(plan, Breadth::FOR_SHARDS, &mut Dice(0), stop)?;
+    // Without shortcuts the cuts are those of every release, so its parts fit together.
+    let source = Source::new(plan, None, Pass::default(), false);
+    let sample = Sample::take(&source, Breadth::FOR_SHARDS, &mut Dice(0), stop)?;
     Ok(Share::new(index, shards, |repeaters, cuts| {
         let affordable =
             sample.steps(0) * REPEATED / (cuts as f64 * f64::from(repeaters)).max(12.0);

@@ -149,6 +149,7 @@ impl Decoder {
         mut visit: impl FnMut(&Graph) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         let (mut number, assigned) = (block.before, usize::from(setup.process.request.assigned));
+        let ends = &setup.ends[..];
         for slice in &block.slices {
             for (run, changes) in slice.chunk.runs(slice.graphs.clone()) {
                 let topology = slice.first_topology + changes;
@@ -161,9 +162,10 @@ impl Decoder {
                 for record in run.records.chunks_exact(run.stride) {
                     let (factors, rest) = record.split_at(16);
                     let (lines, nodes) = rest.split_at(2 * assigned * self.shape.lines);
-                    for (line, &bytes) in lines.as_chunks().0.iter().enumerate() {
-                        let particle = ParticleId::from_le_bytes(bytes);
-                        particles.set(line, particle, setup.anti[usize::from(particle)]);
+                    for (line, &bytes) in
+                        particles.by_line_mut().iter_mut().zip(lines.as_chunks().0)
+                    {
+                        *line = ends[usize::from(ParticleId::from_le_bytes(bytes))];
                     }
                     vertices
                         .iter_mut()

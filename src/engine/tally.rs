@@ -5,8 +5,9 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 use crate::diagram::{Diagram, Skeleton};
+use crate::error::{Error, Result};
 
-/// What the search went through.
+/// What the search went through. Only an [exhaustive](crate::Job::exhaustive) one sees every topology.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Statistics {
@@ -32,6 +33,15 @@ pub(crate) struct Tally {
     pub statistics: Statistics,
 }
 
+/// Counts saturate, and one that has is never reported.
+pub(crate) fn check_count(graphs: u64) -> Result<()> {
+    if graphs == u64::MAX {
+        return Err(Error::run("the number of graphs does not fit in 64 bits")
+            .with_help("--estimate gives its size"));
+    }
+    Ok(())
+}
+
 impl Tally {
     #[inline]
     pub fn note_factor(&mut self, diagram: &Diagram) {
@@ -47,14 +57,14 @@ impl Tally {
     }
 
     pub fn add(&mut self, other: Self) {
-        self.graphs += other.graphs;
+        self.graphs = self.graphs.saturating_add(other.graphs);
         other.factors.into_iter().for_each(|entry| self.add_factor(entry));
         self.skeletons.extend(other.skeletons);
         let (own, other) = (&mut self.statistics, other.statistics);
         own.orderly_checks += other.orderly_checks;
         own.permutation_searches += other.permutation_searches;
-        own.topologies += other.topologies;
+        own.topologies = own.topologies.saturating_add(other.topologies);
         own.units += other.units;
-        own.steps += other.steps;
+        own.steps = own.steps.saturating_add(other.steps);
     }
 }

@@ -7,7 +7,7 @@ use super::board::Snapshot;
 use super::chunk::Chunk;
 use super::pool::{self, Collector, Ending};
 use super::sequence::Block;
-use super::tally::{Statistics, Tally};
+use super::tally::{Statistics, Tally, check_count};
 use crate::diagram::{BlobGraphs, Diagram, Graph, Needs, Plan, Shrinker, Skeleton, Walker};
 use crate::error::Result;
 use crate::process::Switch;
@@ -68,9 +68,23 @@ pub(crate) struct Source<'a> {
     pub plan: &'a Plan,
     pub share: Option<&'a Share>,
     pub pass: Pass<'a>,
+    pub has_shortcuts: bool,
 }
 
 impl<'a> Source<'a> {
+    pub fn new(
+        plan: &'a Plan,
+        share: Option<&'a Share>,
+        pass: Pass<'a>,
+        has_shortcuts: bool,
+    ) -> Self {
+        match plan.trees.as_deref().filter(|_| has_shortcuts) {
+            // Each shard finds all skeletons, which are few. The merge takes their union.
+            Some(plan) => Self { plan, share: None, pass, has_shortcuts },
+            None => Self { plan, share, pass, has_shortcuts },
+        }
+    }
+
     fn shrinks(&self) -> bool {
         !self.plan.setup.process.get(Switch::Expand)
     }
@@ -97,6 +111,7 @@ impl<'a> Source<'a> {
         let mut walker = Walker::new(
             self.plan,
             if self.steps_for_graph() > 0 { needs } else { Needs::default() },
+            self.has_shortcuts,
         );
         let cost = self.steps_for_graph();
         move |unit, pace| {
@@ -116,6 +131,7 @@ impl<'a> Source<'a> {
             };
             let counts = walker.run(&mut cursor, if cost > 0 { Some(&mut sink) } else { None })?;
             if cost == 0 {
+                check_count(counts.graphs)?;
                 done.tally.graphs = counts.graphs;
             }
             let (orderly_checks, permutation_searches, topologies) =
@@ -135,13 +151,14 @@ impl<'a> Source<'a> {
     pub fn run<C: Collector, F>(
         self,
         threads: usize,
-        start: Snapshot,
+        mut start: Snapshot,
         formatter: impl Fn() -> F + Sync,
         collector: &mut C,
     ) -> Result<Ending>
     where
         F: FnMut(Block) -> Result<C::Piece>,
     {
+        start.has_shortcuts = self.has_shortcuts;
         pool::run(threads, start, || self.searcher(), formatter, collector)
     }
 }

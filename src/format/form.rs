@@ -5,7 +5,9 @@ use std::fmt::Write;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::grf::UNASSIGNED;
-use super::text::{Labels, Page, Pen, Piece, Stencils, Terms, VertexPieces, defused, joined};
+use super::text::{
+    Counter, Labels, Page, Passage, Pen, Piece, Stencils, Terms, VertexPieces, defused, joined,
+};
 use super::{Document, Printer};
 use crate::diagram::{Diagram, End, FermionLines, Graph, Shape};
 use crate::limits;
@@ -187,9 +189,14 @@ impl Document for Form {
         };
         Box::new(FormPrinter {
             form: self,
-            prefix: format!("P{number}G"),
-            name: String::new(),
-            externals: request.externals.iter().enumerate().map(external).collect(),
+            before_names: ["*--#[ ", " :\nLocal ", ";\n*--#] "]
+                .map(|text| Piece::new(format!("{text}P{number}G"))),
+            number: Counter::default(),
+            topology: Counter::default(),
+            externals: Passage::new(&joined(
+                request.externals.iter().enumerate().map(external),
+                "",
+            )),
             legs: with_names(",leg("),
             propagators: with_names("\n *prop("),
             vertices: VertexPieces::new(setup.vertices().count()),
@@ -223,10 +230,11 @@ fn comment(text: &str) -> String {
 
 struct FormPrinter<'a> {
     form: &'a Form,
-    prefix: String,
-    /// The current graph's name, which stands three times.
-    name: String,
-    externals: String,
+    /// A graph's name stands three times. These end where its number begins.
+    before_names: [Piece<16>; 3],
+    number: Counter,
+    topology: Counter,
+    externals: Passage,
     /// For each particle, and last for none.
     legs: Vec<Piece<32>>,
     propagators: Vec<Piece<32>>,
@@ -246,25 +254,25 @@ impl Printer for FormPrinter<'_> {
     fn print(&mut self, graph: &Graph, page: &mut Page, out: &mut Vec<u8>) {
         let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
         if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {
-            self.cut_momenta(shape, page);
+            self.cut_momenta(shape);
         }
-        self.name.clear();
-        self.name.extend([&self.prefix, itoa::Buffer::new().format(graph.number)]);
+        self.number.set(graph.number);
+        self.topology.set(graph.topology);
         let mut pen = Pen::new(page, out);
-        pen.text("*--#[ ");
-        pen.text(&self.name);
-        pen.text(" :\nLocal ");
-        pen.text(&self.name);
-        pen.text(if diagram.sfactor < 0 { " = -1/" } else { " = +1/" });
-        pen.number(diagram.sfactor.unsigned_abs());
+        for before in &self.before_names[..2] {
+            pen.piece(before);
+            pen.counter(&self.number);
+        }
+        pen.text([b" = +1/", b" = -1/"][usize::from(diagram.sfactor < 0)]);
+        pen.factor(diagram.sfactor.abs());
         pen.text("*topology(");
-        pen.number(graph.topology);
+        pen.counter(&self.topology);
         if self.symmetrized {
             pen.text(")*multiplicity(");
             pen.number(diagram.multiplicity);
         }
         pen.text(")");
-        pen.text(&self.externals);
+        pen.passage(&self.externals);
         self.print_vertices(diagram, &mut pen);
         for line in shape.externals..shape.lines {
             pen.piece(
@@ -275,18 +283,18 @@ impl Printer for FormPrinter<'_> {
             pen.stencil::<32>(&self.momenta, 2 * line + 1);
         }
         self.print_fermion_lines(diagram, &mut pen);
-        pen.text(";\n*--#] ");
-        pen.text(&self.name);
+        pen.piece(&self.before_names[2]);
+        pen.counter(&self.number);
         pen.text(" :\n");
         pen.finish();
     }
 }
 
 impl FormPrinter<'_> {
-    fn cut_momenta(&mut self, shape: &Shape, page: &mut Page) {
+    fn cut_momenta(&mut self, shape: &Shape) {
         let momenta = shape.momenta();
         let zero = if self.form.version > 1 { ZERO_VECTOR } else { "0" };
-        self.momenta.cut(page, 2 * shape.lines, |pen, end| {
+        self.momenta.cut(2 * shape.lines, |pen, end| {
             let momentum =
                 if end % 2 == 0 { momenta[end / 2].reversed() } else { momenta[end / 2] };
             pen.label(&self.indices, end);

@@ -152,7 +152,7 @@ impl Printer for JsonlPrinter<'_> {
     fn print(&mut self, graph: &Graph, page: &mut Page, out: &mut Vec<u8>) {
         let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
         if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {
-            self.cut_lines(shape, page);
+            self.cut_lines(shape);
         }
         let mut pen = Pen::new(page, out);
         pen.piece(&self.opening);
@@ -160,7 +160,7 @@ impl Printer for JsonlPrinter<'_> {
         pen.text(r#","topology":"#);
         pen.number(graph.topology);
         pen.text(r#","sfactor":"#);
-        pen.number(diagram.sfactor);
+        pen.factor(diagram.sfactor);
         if self.symmetrized {
             pen.text(r#","multiplicity":"#);
             pen.number(diagram.multiplicity);
@@ -186,9 +186,9 @@ impl Printer for JsonlPrinter<'_> {
 }
 
 impl JsonlPrinter<'_> {
-    fn cut_lines(&mut self, shape: &Shape, page: &mut Page) {
+    fn cut_lines(&mut self, shape: &Shape) {
         let momenta = shape.momenta();
-        self.lines.cut(page, shape.lines, |pen, line| {
+        self.lines.cut(shape.lines, |pen, line| {
             let [from, to] = shape.line(line);
             if line > 0 {
                 pen.text("},");

@@ -132,5 +132,6 @@ pub(crate) trait Printer {
     /// Gets the encoded shape of the graph before the block, which is empty for a process's first.
     fn begin_block(&mut self, _last_shape: &[u8]) {}
 
+    /// The text so far is `out`, followed by the page.
     fn print(&mut self, graph: &Graph, page: &mut Page, out: &mut Vec<u8>);
 }

@@ -22,6 +22,34 @@ impl<const N: usize> Piece<N> {
         let fits = head.get_mut(..text.len()).map(|start| start.copy_from_slice(text)).is_some();
         Self { head, length: text.len(), long: if fits { Box::default() } else { text.into() } }
     }
+
+    fn text(&self) -> &[u8] {
+        self.head.get(..self.length).unwrap_or(&self.long)
+    }
+}
+
+impl Piece<32> {
+    #[inline(always)]
+    pub fn join<'a>(parts: impl Iterator<Item = &'a Piece<16>> + Clone) -> Self {
+        let (mut bytes, mut length) = ([0; 48], 0);
+        for part in parts.clone() {
+            if part.length > 16 || length + part.length > 32 {
+                return Self::new(parts.flat_map(Piece::text).copied().collect::<Vec<_>>());
+            }
+            bytes[length..length + 16].copy_from_slice(&part.head);
+            length += part.length;
+        }
+        Self { head: std::array::from_fn(|at| bytes[at]), length, long: Box::default() }
+    }
+}
+
+/// A text of any length that is the same in every graph.
+pub(super) struct Passage(Vec<Piece<64>>);
+
+impl Passage {
+    pub fn new(text: &str) -> Self {
+        Self(text.as_bytes().chunks(64).map(Piece::new).collect())
+    }
 }
 
 /// One text for each byte value, such as a node's or a line's number.
@@ -34,6 +62,12 @@ impl<const N: usize> Labels<N> {
             assert!(piece.length <= N, "a label must fit its padding");
             (piece.head, piece.length as u8)
         })))
+    }
+
+    /// The padded text, and its length.
+    #[inline(always)]
+    pub fn get(&self, value: usize) -> ([u8; N], u8) {
+        self.0[value % 256]
     }
 }
 
@@ -49,9 +83,43 @@ impl Terms {
     }
 }
 
+/// A number that seldom changes by more than one from graph to graph, with its digits.
+#[derive(Default)]
+pub(super) struct Counter {
+    value: u64,
+    /// The first digit is the lowest byte.
+    digits: u128,
+    /// 0 if the digits are not known, or are too many.
+    length: usize,
+    /// What the last digit can still count.
+    room: u64,
+}
+
+impl Counter {
+    #[inline(always)]
+    pub fn set(&mut self, value: u64) {
+        let step = value.wrapping_sub(std::mem::replace(&mut self.value, value));
+        if step < self.room {
+            self.digits += u128::from(step) << (8 * (self.length - 1));
+            self.room -= step;
+        } else {
+            self.spell();
+        }
+    }
+
+    fn spell(&mut self) {
+        let mut buffer = itoa::Buffer::new();
+        let text = buffer.format(self.value);
+        self.digits = text.bytes().rfold(0, |digits, digit| digits << 8 | u128::from(digit));
+        (self.length, self.room) =
+            if text.len() <= 16 { (text.len(), 10 - self.value % 10) } else { (0, 0) };
+    }
+}
+
 /// Texts that are written once for a topology and copied for each graph, end to end.
 #[derive(Default)]
 pub(super) struct Stencils {
+    page: Page,
     bytes: Vec<u8>,
     ends: Vec<usize>,
 }
@@ -59,17 +127,18 @@ pub(super) struct Stencils {
 impl Stencils {
     /// Replaces the texts by the `count` that `write` makes.
     #[inline(always)]
-    pub fn cut(&mut self, page: &mut Page, count: usize, mut write: impl FnMut(&mut Pen, usize)) {
+    pub fn cut(&mut self, count: usize, mut write: impl FnMut(&mut Pen, usize)) {
         self.bytes.clear();
         self.ends.clear();
         self.ends.push(0);
-        let mut pen = Pen::new(page, &mut self.bytes);
+        let mut pen = Pen::new(&mut self.page, &mut self.bytes);
         for index in 0..count {
             write(&mut pen, index);
-            self.ends.push(pen.out.len() + pen.at);
+            self.ends.push(pen.position());
         }
         pen.padded(&[0; PADDING], PADDING);
         pen.finish();
+        self.page.flush(&mut self.bytes);
     }
 }
 
@@ -87,12 +156,21 @@ impl<T> VertexPieces<T> {
     }
 }
 
-/// Room to write in, with padding to spare.
-pub(crate) struct Page(Box<[u8; PAGE + PADDING]>);
+/// The end of an output's text, with padding to spare.
+pub(crate) struct Page {
+    bytes: Box<[u8; PAGE + PADDING]>,
+    length: usize,
+}
 
 impl Default for Page {
     fn default() -> Self {
-        Self(Box::new([0; PAGE + PADDING]))
+        Self { bytes: Box::new([0; PAGE + PADDING]), length: 0 }
+    }
+}
+
+impl Page {
+    pub fn flush(&mut self, out: &mut Vec<u8>) {
+        out.extend_from_slice(&self.bytes[..std::mem::take(&mut self.length)]);
     }
 }
 
@@ -101,6 +179,7 @@ impl Default for Page {
 pub(super) struct Pen<'a> {
     page: &'a mut [u8; PAGE + PADDING],
     at: usize,
+    length: &'a mut usize,
     out: &'a mut Vec<u8>,
 }
 
@@ -113,16 +192,22 @@ fn flush(out: &mut Vec<u8>, written: &[u8], more: &[u8]) {
 impl<'a> Pen<'a> {
     #[inline(always)]
     pub fn new(page: &'a mut Page, out: &'a mut Vec<u8>) -> Self {
-        Self { page: &mut page.0, at: 0, out }
+        Self { page: &mut page.bytes, at: page.length, length: &mut page.length, out }
     }
 
     #[inline(always)]
     pub fn finish(self) {
-        self.out.extend_from_slice(&self.page[..self.at]);
+        *self.length = self.at;
+    }
+
+    /// The length of the whole text.
+    #[inline(always)]
+    pub fn position(&self) -> usize {
+        self.out.len() + self.at
     }
 
     #[inline(always)]
-    fn padded<const N: usize>(&mut self, bytes: &[u8; N], length: usize) {
+    pub fn padded<const N: usize>(&mut self, bytes: &[u8; N], length: usize) {
         if self.at > PAGE {
             self.long(&[]);
         }
@@ -177,6 +262,33 @@ impl<'a> Pen<'a> {
         self.text(itoa::Buffer::new().format(number));
     }
 
+    /// For a number that has one or two digits in most graphs.
+    #[inline(always)]
+    pub fn factor(&mut self, number: i64) {
+        let size = number.unsigned_abs();
+        if size >= 100 {
+            return self.number(number);
+        }
+        self.padded(b"-", usize::from(number < 0));
+        self.padded(&[b'0' + size as u8 / 10], usize::from(size >= 10));
+        self.padded(&[b'0' + size as u8 % 10], 1);
+    }
+
+    #[inline(always)]
+    pub fn counter(&mut self, counter: &Counter) {
+        match counter.length {
+            0 => self.number(counter.value),
+            length => self.padded(&counter.digits.to_le_bytes(), length),
+        }
+    }
+
+    #[inline(always)]
+    pub fn passage(&mut self, passage: &Passage) {
+        for piece in &passage.0 {
+            self.piece(piece);
+        }
+    }
+
     #[inline(always)]
     pub fn momentum(&mut self, terms: &Terms, momentum: &Momentum) {
         for (labels, symbols) in terms.0.iter().zip(momentum.groups()) {
@@ -189,7 +301,9 @@ impl<'a> Pen<'a> {
     /// Takes back the last character, unless it stands before `floor` in the output.
     #[inline(always)]
     pub fn back(&mut self, floor: usize) {
-        if self.page.get(self.at.wrapping_sub(1)).is_some_and(u8::is_ascii) {
+        if self.position() > floor
+            && self.page.get(self.at.wrapping_sub(1)).is_some_and(u8::is_ascii)
+        {
             self.at -= 1;
         } else {
             self.long(&[]);

@@ -9,7 +9,9 @@ use super::part;
 use super::report::Report;
 use super::sink::{Mark, Parcel, Sink};
 use crate::diagram::BlobGraphs;
-use crate::engine::{Collector, Ending, Pass, Request, Snapshot, Status, Tally, run_blobs};
+use crate::engine::{
+    Collector, Ending, Pass, Request, Snapshot, Status, Tally, check_count, run_blobs,
+};
 use crate::error::{Error, Result};
 use crate::format::Document;
 use crate::process::{Setup, Switch};
@@ -165,6 +167,7 @@ impl Report {
 
     /// A mismatch fails the run, so that its output never gets the final name.
     pub(super) fn check(&self) -> Result<()> {
+        check_count(self.graphs)?;
         match self.verification.as_ref().filter(|verification| !verification.passed()) {
             Some(mismatch) => {
                 Err(Error::run(format!("process {} failed verification; {mismatch}", self.number)))

@@ -111,6 +111,7 @@ impl Kind {
                 printer.print(graph, &mut page, &mut text);
                 ControlFlow::Continue(())
             });
+            page.flush(&mut text);
             // Buffers of one size are reused by the allocator, and need no fresh pages.
             capacity = capacity.max((text.len() + text.len() / 8).next_multiple_of(1 << 17));
             compressor.frame(text)

@@ -67,6 +67,9 @@ pub struct Job {
     pub count_only: bool,
     /// Compare each process with its sum rule, and fail if they differ.
     pub verify: bool,
+    /// Take no shortcut, so that [`Report::statistics`] cover every topology. Shortcuts pass over
+    /// parts of the search that have no graph, or whose count is known. They never change the output.
+    pub exhaustive: bool,
     /// Do only this share, for [`Merge`](crate::Merge) to put together.
     pub shard: Option<Shard>,
     /// Go on from the checkpoint, if there is one.
@@ -94,6 +97,7 @@ impl Job {
             listings: Listings::default(),
             count_only: false,
             verify: false,
+            exhaustive: false,
             shard: None,
             resume: false,
             checkpoint_interval: Duration::from_secs(5),
@@ -219,7 +223,7 @@ impl Job {
         let encoding = Encoding::text(&self.targets(), &setups, true)?;
         let estimate = |(index, generator): (usize, &Generator)| {
             let mut format = encoding.formatter(index + 1, 0, setups[index]);
-            let source = Source { plan: &generator.plan, share: None, pass: self.pass() };
+            let source = Source::new(&generator.plan, None, self.pass(), !self.exhaustive);
             let size = |block| Ok(format(block)?.iter().map(|parcel| parcel.bytes.len()).sum());
             source.estimate(encoding.block_graphs(), &|| self.is_interrupted(), size)
         };
@@ -336,9 +340,14 @@ impl Job {
                 if begun != Some(index) {
                     assembly.begin_process(number, setup)?;
                     monitor.checkpoint.current = Snapshot::default();
+                    monitor.checkpoint.current.has_shortcuts = !self.exhaustive;
                 }
-                let source =
-                    Source { plan: &generator.plan, share: share.as_ref(), pass: self.pass() };
+                let source = Source::new(
+                    &generator.plan,
+                    share.as_ref(),
+                    self.pass(),
+                    monitor.checkpoint.current.has_shortcuts,
+                );
                 self.search(number, source, assembly, monitor)
                     .map_err(|error| interrupted(error, monitor))?;
             }

@@ -21,6 +21,8 @@ pub(crate) struct Setup {
     pub extra: Vec<Vertex>,
     /// Each particle's antiparticle, kept compact for the inner loops.
     pub anti: Vec<ParticleId>,
+    /// For each particle on a line: what enters the node at its start, and at its end.
+    pub ends: Vec<[ParticleId; 2]>,
     pub fields: Vec<Field>,
 }
 
@@ -34,7 +36,8 @@ impl Setup {
             _ => Field::Psi,
         };
         let fields = process.model.particles().iter().map(field).collect();
-        Self { process, loops, extra, anti, fields }
+        let ends = (0..).zip(process.model.particles()).map(|(id, it)| [it.anti, id]).collect();
+        Self { process, loops, extra, anti, ends, fields }
     }
 
     pub fn model(&self) -> &Model {

@@ -1,8 +1,11 @@
 //! Places in the search tree, and the cursor that confines a search to some of them.
 //!
 //! The tree has a node for each census, each node whose legs are all connected, and each line that
-//! is given a particle, and also for each vertex where very many could stand. A node's *height* is the number of lines left to connect or assign. Graphs
-//! come out at height 0. Threads, shards, resuming and sampling all steer the one search from here.
+//! is given a particle, and also for each vertex where very many could stand. A node's *height* is
+//! the number of lines left to connect or assign. Threads, shards, resuming and sampling all steer
+//! the one search from here.
+//!
+//! A shortcut enters a node before it passes over the subtree, so the other nodes keep their paths.
 
 use super::share::Share;
 
@@ -36,6 +39,8 @@ pub(crate) struct Cursor {
     depth: usize,
     /// The work done, in nodes visited and in what the search charges besides.
     steps: u64,
+    /// The steps that known results have saved.
+    saved: u64,
     /// `decide` is only asked from this many steps on, and at depths below `guard`.
     alarm: u64,
     guard: usize,
@@ -64,6 +69,7 @@ impl Cursor {
             child: [0; DEPTHS],
             depth: 0,
             steps: 0,
+            saved: 0,
             alarm: 0,
             guard: if share.is_some() { DEPTHS } else { unit.floor },
             phase: Phase::Seeking,
@@ -104,6 +110,23 @@ impl Cursor {
         self.steps += steps;
     }
 
+    /// Counts work that was not needed. It shows as progress, and costs no budget.
+    pub fn credit(&mut self, steps: u64) {
+        self.saved = self.saved.saturating_add(steps);
+    }
+
+    /// Whether the current subtree belongs to one shard. If not, all must see the same nodes in it.
+    #[inline]
+    pub fn is_undivided(&self) -> bool {
+        self.share.as_ref().is_none_or(|share| share.cell_depth().is_some())
+    }
+
+    /// Whether all of the current subtree is this unit's to count, or has been so far.
+    #[inline]
+    pub fn has_whole_subtree(&self) -> bool {
+        self.phase == Phase::Running && self.is_undivided()
+    }
+
     /// Refuses every further node.
     pub fn halt(&mut self) {
         (self.phase, self.alarm) = (Phase::Halted, 0);
@@ -131,7 +154,7 @@ impl Cursor {
     }
 
     pub fn steps(&self) -> u64 {
-        self.steps
+        self.steps.saturating_add(self.saved)
     }
 
     /// The units that together are what the budget did not reach, in search order.

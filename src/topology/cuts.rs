@@ -20,21 +20,24 @@ impl Cuts {
     pub fn scan(&mut self, graph: &Graph) -> u64 {
         self.crossing = graph.chords;
         (0..graph.nodes).for_each(|node| self.beyond[node] = bit(node));
-        let mut sides = 0;
+        let mut bridges = 0;
         for node in (1..graph.nodes).rev() {
             let (parent, beyond, crossing) =
                 (graph.parent.at(node), self.beyond[node], self.crossing[node]);
             self.beyond[parent] |= beyond;
             self.crossing[parent] ^= crossing;
-            if crossing == 0 && (bit(node) | bit(parent)) & graph.externals == 0 {
-                if beyond & graph.open == 0 {
-                    sides |= bit((beyond & graph.externals).count_ones() as usize);
-                } else if !beyond & graph.open == 0 {
-                    sides |= bit((!beyond & graph.externals).count_ones() as usize);
-                }
-            }
+            let open = beyond & graph.open;
+            bridges |= u64::from((crossing == 0) & ((open == 0) | (open == graph.open))) << node;
         }
-        sides
+        // The only external node that is a parent is the root, and its child is node 1.
+        members(bridges & !graph.externals & !((graph.externals & 1) << 1)).fold(
+            0,
+            |sides, node| {
+                let beyond = self.beyond[node];
+                let finished = if beyond & graph.open == 0 { beyond } else { !beyond };
+                sides | bit((finished & graph.externals).count_ones() as usize)
+            },
+        )
     }
 
     /// After `scan`: for each bridge that has a finished side, the external nodes on that side.

@@ -41,6 +41,7 @@ pub(super) struct Filters<'a> {
     banned_sides: u64,
     /// Whether anything is looked for at the end of a level.
     checks_levels: bool,
+    has_one_leg_vertices: bool,
     /// Limits that the search itself keeps to.
     pub most_self_loops: u8,
     pub most_parallel: u8,
@@ -65,6 +66,8 @@ impl<'a> Filters<'a> {
             banned_sides: banned
                 .fold(0, |sides, property| sides | bridge_sides(property, census.externals)),
             checks_levels: bans_any(&PART_PROPERTIES) || !demands.conditions.is_empty(),
+            has_one_leg_vertices: (census.external_kinds..census.kinds)
+                .any(|kind| census.legs[kind] == 1),
             most_self_loops: if bans_any(&[MultipleLine, Snail, OddCycle, SelfLoop]) {
                 0
             } else {
@@ -81,9 +84,17 @@ impl<'a> Filters<'a> {
 
     /// False only if no completion of the graph can pass.
     #[inline]
-    pub fn may_pass(&self, graph: &Graph, cuts: &mut Cuts, level_is_complete: bool) -> bool {
+    pub fn may_pass(
+        &self,
+        graph: &Graph,
+        node: usize,
+        cuts: &mut Cuts,
+        level_is_complete: bool,
+    ) -> bool {
         let checks_level = self.checks_levels && level_is_complete;
-        if self.banned_sides == 0 && !checks_level {
+        // A node that leads on to one of several open ones has not finished a side of a bridge.
+        let leads_on = (graph.near[node] & graph.open != 0) & !graph.open.is_power_of_two();
+        if (self.banned_sides == 0 || leads_on & !self.has_one_leg_vertices) && !checks_level {
             return true;
         }
         cuts.scan(graph) & self.banned_sides == 0

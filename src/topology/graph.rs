@@ -1,6 +1,7 @@
 //! A graph under construction, as an adjacency matrix and bit masks.
 
-use super::bits::{PerNode, below, bit, members};
+use super::bits::{PerNode, below, bit, members, sum_over};
+use super::census::Census;
 use crate::limits::NODES;
 
 /// The nodes discovered so far, and the lines between them.
@@ -14,9 +15,9 @@ pub(crate) struct Graph {
     pub near: PerNode<u64>,
     /// The nodes that are external legs.
     pub externals: u64,
-    pub(super) free_legs: PerNode<u8>,
+    pub free_legs: PerNode<u8>,
     /// The nodes that have free legs.
-    pub(super) open: u64,
+    pub open: u64,
     /// The node that discovered each one. These lines form a spanning tree.
     pub(super) parent: PerNode<u8>,
     /// One bit for each line outside the tree, set at both its ends. Kept only under restrictions.
@@ -25,6 +26,17 @@ pub(crate) struct Graph {
     pub(super) level: usize,
     /// The first node of each level, up to that of the level after `level`.
     pub(super) level_start: [u8; NODES + 2],
+}
+
+/// A graph whose latest node has just got all its lines, and what is still to come.
+#[derive(Clone, Copy)]
+pub(crate) struct Partial<'a> {
+    pub graph: &'a Graph,
+    pub census: &'a Census,
+    /// The nodes of each kind that are not discovered yet.
+    pub supply: &'a PerNode<u8>,
+    /// The loops that are still to be closed.
+    pub cycles: u8,
 }
 
 impl Default for Graph {
@@ -74,16 +86,22 @@ impl Graph {
     }
 
     /// The sum of the colours of a node's neighbours in `set`, once for each line.
-    #[inline]
-    pub(super) fn colour_around(&self, node: usize, set: u64, colours: &PerNode<u64>) -> u64 {
+    /// There are seldom more than `N` of them.
+    #[inline(always)]
+    pub(super) fn colour_around<const N: usize>(
+        &self,
+        node: usize,
+        set: u64,
+        colours: &PerNode<u64>,
+    ) -> u64 {
         let weighted =
             |other: usize| colours[other].wrapping_mul(LINE_WEIGHT[self.lines[node][other].into()]);
-        members(self.near[node] & set).fold(0, |sum, other| sum.wrapping_add(weighted(other)))
+        sum_over::<N>(self.near[node] & set, weighted)
     }
 }
 
 /// Unrelated odd factors, so that a double line does not look like two single ones.
-const LINE_WEIGHT: PerNode<u64> = {
+pub(super) const LINE_WEIGHT: PerNode<u64> = {
     let (mut weights, mut lines) = ([0; NODES], 0);
     while lines < NODES {
         weights[lines] = super::bits::mix(lines as u64) | 1;

@@ -6,16 +6,29 @@
 use super::bits::{PerNode, below, bit, members};
 use super::census::Census;
 use super::class_order::{Twins, runs};
+use super::completions::{Completions, Remainder, Subtree};
 use super::cursor::Cursor;
 use super::cuts::Cuts;
 use super::filters::{Demands, Filters};
-use super::graph::Graph;
+use super::graph::{Graph, Partial};
 use super::refine::Classes;
+use super::root::Rivals;
 use super::symmetry::Symmetry;
 use super::{orderly, root};
 
 /// What connecting a node costs, measured against assigning one line.
 const NODE_STEPS: u64 = 5;
+const LOOKUP_STEPS: u64 = 5;
+
+/// How a visitor lets the search of a census save work.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Shortcut {
+    None,
+    /// It can tell of some partial graphs that they lead nowhere.
+    Pruning,
+    /// It only needs the number of topologies.
+    Counting,
+}
 
 /// Receives each topology once.
 pub(crate) trait Visitor {
@@ -30,6 +43,20 @@ pub(crate) trait Visitor {
     /// Sees each labelled graph that passed the class-ordering condition, before the orderly check.
     #[inline]
     fn candidate(&mut self, _graph: &Graph, _twins: Twins, _cursor: &Cursor) {}
+
+    fn shortcut(&self) -> Shortcut {
+        Shortcut::None
+    }
+
+    /// For [`Shortcut::Pruning`]. It is asked of each `node` of a path in turn.
+    fn may_complete(&mut self, _partial: &Partial, _node: usize) -> bool {
+        true
+    }
+
+    /// For [`Shortcut::Counting`]: takes some topologies by their number, and returns all so far.
+    fn count(&mut self, _topologies: u64) -> u64 {
+        0
+    }
 }
 
 /// The memory that one worker reuses from search to search.
@@ -38,6 +65,8 @@ pub(crate) struct Workspace {
     classes: Classes,
     cuts: Cuts,
     symmetry: Symmetry,
+    rivals: Rivals,
+    completions: Completions,
 }
 
 /// Finds the topologies of one census within the cursor's range. `tail` is the height that the
@@ -69,6 +98,9 @@ struct Search<'a, V, const RESTRICTED: bool> {
     /// The loops that are still to be closed.
     cycles: u8,
     tail: u32,
+    shortcut: Shortcut,
+    /// Whether the shortcut applies before a graph is complete.
+    cuts_short: bool,
     census: &'a Census,
     filters: Filters<'a>,
     workspace: &'a mut Workspace,
@@ -85,7 +117,11 @@ impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
         cursor: &'a mut Cursor,
         visitor: &'a mut V,
     ) -> Self {
+        let shortcut = visitor.shortcut();
         Self {
+            shortcut,
+            cuts_short: shortcut == Shortcut::Pruning
+                || (shortcut == Shortcut::Counting && !RESTRICTED),
             graph: Graph::default(),
             twins: Twins::default(),
             level_end: 1,
@@ -248,14 +284,54 @@ impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
         {
             self.cursor.charge(NODE_STEPS);
             self.split_new_twins(node);
-            if next < self.level_end {
-                self.connect(next)
+            if self.cuts_short {
+                self.take_shortcut(node)
             } else {
-                self.level_is_complete()
+                self.go_on()
             }
             self.cursor.leave();
         }
         self.twins = twins;
+    }
+
+    #[inline(always)]
+    fn go_on(&mut self) {
+        let next = self.graph.open.trailing_zeros() as usize;
+        if next < self.level_end { self.connect(next) } else { self.level_is_complete() }
+    }
+
+    #[inline(never)]
+    fn take_shortcut(&mut self, node: usize) {
+        let partial = Partial {
+            graph: &self.graph,
+            census: self.census,
+            supply: &self.supply,
+            cycles: self.cycles,
+        };
+        let is_countable =
+            self.twins.tied == 0 && self.graph.open != 0 && self.cursor.has_whole_subtree();
+        match self.shortcut {
+            Shortcut::Pruning if !self.visitor.may_complete(&partial, node) => {}
+            Shortcut::Counting if is_countable => self.count_completions(Remainder::of(&partial)),
+            _ => self.go_on(),
+        }
+    }
+
+    #[inline(never)]
+    fn count_completions(&mut self, remainder: Remainder) {
+        if let Some(known) = self.workspace.completions.get(&remainder) {
+            self.visitor.count(known.topologies);
+            self.cursor.charge(LOOKUP_STEPS);
+            return self.cursor.credit(known.steps);
+        }
+        let (topologies, steps) = (self.visitor.count(0), self.cursor.steps());
+        self.go_on();
+        let total = self.visitor.count(0);
+        if self.cursor.has_whole_subtree() && total < u64::MAX {
+            let subtree =
+                Subtree { topologies: total - topologies, steps: self.cursor.steps() - steps };
+            self.workspace.completions.insert(remainder, subtree);
+        }
     }
 
     /// Nodes of the next level are no longer twins if `node` has treated them differently.
@@ -272,7 +348,7 @@ impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
         let graph = &self.graph;
         let is_rival = node > 0 && graph.kind[node] == graph.kind[0];
         !(is_rival && root::local_rank(graph, node) > root::local_rank(graph, 0))
-            && self.filters.may_pass(graph, &mut self.workspace.cuts, level_is_complete)
+            && self.filters.may_pass(graph, node, &mut self.workspace.cuts, level_is_complete)
     }
 
     #[inline]
@@ -292,7 +368,7 @@ impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
     }
 
     fn graph_is_complete(&mut self) {
-        let Workspace { classes, cuts, symmetry } = &mut *self.workspace;
+        let Workspace { classes, cuts, symmetry, rivals, .. } = &mut *self.workspace;
         let (graph, twins) = (&self.graph, &mut self.twins);
         // The nodes just discovered have no further lines, so their level is complete too.
         if !twins.in_class_order(graph, graph.nodes, classes)
@@ -302,17 +378,28 @@ impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
         }
         twins.retire_interchangeable(graph, u64::MAX);
         self.visitor.candidate(graph, *twins, self.cursor);
+        let level = if RESTRICTED && self.census.count[self.census.root] > 1 {
+            rivals.find(graph)
+        } else {
+            Some(0)
+        };
+        let Some(level) = level else { return };
         symmetry.clear();
         if twins.tied != 0 && !orderly::is_canonical(graph, twins.tied, &mut symmetry.maps) {
             return;
         }
-        runs(twins.interchangeable).for_each(|run| symmetry.twin_sets.push(run | run >> 1));
-        if RESTRICTED
-            && self.census.count[self.census.root] > 1
-            && !root::is_canonical(graph, classes, symmetry)
-        {
-            return;
+        let only_counts = self.shortcut == Shortcut::Counting && self.cursor.has_whole_subtree();
+        if level != 0 {
+            if !rivals.are_beaten(graph, level, (!only_counts).then_some(&mut *symmetry)) {
+                return;
+            }
+        } else {
+            runs(twins.interchangeable).for_each(|run| symmetry.twin_sets.push(run | run >> 1));
         }
-        self.visitor.topology(self.census, graph, symmetry, self.cursor);
+        if only_counts {
+            self.visitor.count(1);
+        } else {
+            self.visitor.topology(self.census, graph, symmetry, self.cursor);
+        }
     }
 }

@@ -137,7 +137,7 @@ pub struct Mode {
     /// Sample the search, and print the expected graphs, size and CPU time
     #[arg(long, conflicts_with = "stats")]
     pub estimate: bool,
-    /// Also print how many graphs reached the orderly check
+    /// Take no shortcut, and print how many graphs reached the orderly check
     #[arg(long)]
     pub stats: bool,
 }

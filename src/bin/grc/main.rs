@@ -54,6 +54,7 @@ fn execute(mut job: Job, mode: &Mode, quiet: bool) -> Result<Vec<Report>> {
         say(format_args!("threads: {}", job.threads));
     }
     job.progress_delay = console.progress_delay();
+    job.exhaustive = mode.stats;
     (console.with_statistics, console.shard) = (mode.stats, job.shard);
     let outcome = job.run(|event| {
         // Until the search begins there is nothing to save, and a signal may just end the program.

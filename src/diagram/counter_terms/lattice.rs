@@ -8,7 +8,7 @@
 const MODULUS: i32 = 5040;
 
 /// A triangular basis: row i is zero before column i.
-pub(super) struct Lattice(Vec<Vec<i32>>);
+pub(in crate::diagram) struct Lattice(Vec<Vec<i32>>);
 
 fn subtract(from: &mut [i32], times: i32, row: &[i32]) {
     for (entry, other) in from.iter_mut().zip(row) {

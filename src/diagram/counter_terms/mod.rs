@@ -21,6 +21,7 @@ use crate::error::{Error, Result};
 use crate::model::{ParticleId, Vertex, VertexId};
 use crate::process::{Process, Setup, Switch};
 use crate::topology::Cursor;
+pub(super) use lattice::Lattice;
 use rules::Rules;
 use witness::Witness;
 
@@ -34,6 +35,7 @@ type Contents = BTreeMap<Vec<i16>, BTreeSet<ParticleId>>;
 pub(crate) struct CounterTermSearch<'a> {
     setup: &'a Setup,
     stock: Stock,
+    excluded: Vec<ParticleId>,
     table: Arc<Table>,
     /// `None` where there are too many sums of orders to ask of each. All graphs are listed then.
     rules: Option<Rules>,
@@ -53,8 +55,6 @@ impl<'a> CounterTermSearch<'a> {
         let mut stock = Stock::new(setup, |vertex| vertex.loops == 0)?;
         let most_weight = externals - 2 + 2 * setup.loops as i32 + stock.most_light as i32;
         stock.by_kind.retain(|kind, _| kind.weight() <= most_weight);
-        let ids: Vec<VertexId> = stock.by_kind.values().flatten().copied().collect();
-
         let particles =
             (0..).zip(model.particles()).filter(|(_, particle)| !particle.is_antiparticle);
         let propagators = particles.map(|(id, particle)| {
@@ -84,7 +84,19 @@ impl<'a> CounterTermSearch<'a> {
             .filter(is_new)
             .flat_map(at_each_loop)
             .filter(|vertex| vertex.weight() <= most_weight);
+        Self::asking(setup, stock, Vec::new(), candidates.collect(), most_weight)
+    }
 
+    /// For any candidates, whose graphs have vertices from `stock` and no `excluded` line.
+    pub(super) fn asking(
+        setup: &'a Setup,
+        stock: Stock,
+        excluded: Vec<ParticleId>,
+        candidates: Vec<Vertex>,
+        most_weight: i32,
+    ) -> Result<Self> {
+        let (process, model) = (&setup.process, setup.model());
+        let ids: Vec<VertexId> = stock.by_kind.values().flatten().copied().collect();
         let in_use =
             |coupling: &usize| ids.iter().any(|&id| setup.vertex(id).orders[*coupling] != 0);
         let one_split =
@@ -96,12 +108,18 @@ impl<'a> CounterTermSearch<'a> {
             setup,
             stock,
             table: Arc::new(Table::new(setup, &ids, &[])?),
-            rules: Rules::new(setup, &vertices, most_weight, &ceilings),
+            rules: Rules::new(setup, &vertices, &excluded, most_weight, &ceilings),
+            excluded,
             self_energies: vec![OnceLock::new(); setup.anti.len()],
-            candidates: candidates.collect(),
+            candidates,
             ceilings,
             first_suffices: one_split || !assigned,
         })
+    }
+
+    /// Whether the answers come without listing all graphs.
+    pub(super) fn is_quick(&self) -> bool {
+        self.rules.is_some()
     }
 
     /// One worker's way to find the orders at which a candidate has a 1PI loop graph.
@@ -160,7 +178,8 @@ impl<'a> CounterTermSearch<'a> {
     fn list(&self, legs: &[ParticleId], loops: u8, cancel: &AtomicBool) -> Result<Contents> {
         let mut process = Process::with_ids(self.setup.model(), legs.to_vec(), legs.len());
         process.set(Switch::Opi, true);
-        let setup = Setup::new(process, loops.into(), Vec::new());
+        process.request.excluded.clone_from(&self.excluded);
+        let setup = Setup::new(process, loops.into(), self.setup.extra.clone());
         let plan = Plan::with_stock(Arc::new(setup), &self.stock, Some(self.table.clone()))?;
         let (mut found, mut orders) =
             (Contents::new(), vec![0; self.setup.model().couplings().len()]);
@@ -179,7 +198,7 @@ impl<'a> CounterTermSearch<'a> {
                 cursor.halt();
             }
         };
-        Walker::new(&plan, Needs::default())
+        Walker::new(&plan, Needs::default(), false)
             .run_until(&|_| cancel.load(Ordering::Relaxed), &mut note)?;
         found.retain(|orders, _| self.is_affordable(orders));
         Ok(found)

@@ -44,6 +44,7 @@ impl Rules {
     pub fn new(
         setup: &Setup,
         vertices: &[&Vertex],
+        excluded: &[ParticleId],
         most_weight: i32,
         ceilings: &[i32],
     ) -> Option<Self> {
@@ -73,7 +74,10 @@ impl Rules {
         let model = setup.model();
         let mut rules = Self {
             anti: setup.anti.clone(),
-            may_be_internal: model.particles().iter().map(|it| !it.external_only).collect(),
+            may_be_internal: (0..)
+                .zip(model.particles())
+                .map(|(id, it)| !it.external_only && !excluded.contains(&id))
+                .collect(),
             moves,
             payments: payments(&sums, &costs),
             sums,

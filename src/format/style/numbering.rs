@@ -1,13 +1,13 @@
 //! A graph as QGRAF numbers it: indices, rays, momenta and the sign, as its guide defines them.
 //!
-//! Everything is kept by the end of a line at which a field enters a vertex.
+//! Everything is kept by the end of a line at which a field enters a vertex. A *place* is what one
+//! turn of a style's loop is about: a leg or a propagator, by its line, or a ray.
 
 use crate::diagram::{Diagram, End, Momentum, Shape};
 use crate::format::text::Piece;
 use crate::limits;
 use crate::model::is_odd;
-use crate::process::Field;
-use crate::topology::bits::PerNode;
+use crate::process::{Field, Setup};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Index {
@@ -21,198 +21,179 @@ pub(super) enum Index {
     Vertex,
     Degree,
     Ray,
-    /// The id of the particle that enters, or the number of particles for a topology.
+    /// This and the rest are not printed, and count from 0. A topology has the particle after the last.
     Particle,
+    End,
+    Zero,
 }
 
-/// The values that the indices other than `Particle` can have.
+/// The values that a printed index can have. It is 0 at the outer end of a leg.
 pub(super) const INDICES: std::ops::Range<i16> =
     -2 * limits::NODES as i16..2 * limits::LINES as i16;
 
 /// Stands for the first ray of a vertex that has none: the blob of a whole vacuum graph.
 const NO_END: End = End::MAX;
+const PLACES: usize = ray_place(limits::NODES, 0).next_power_of_two();
+
+pub(super) const fn ray_place(node: usize, ray: usize) -> usize {
+    limits::LINES + node * limits::LEGS + ray
+}
 
 pub(super) struct Numbering {
-    /// Places in `INDICES`, or particles. An index is 0 at the outer end of a leg.
-    indices: [[u16; 256]; 9],
-    rays: PerNode<[End; limits::LEGS]>,
-    /// The momentum that enters by each end.
-    pub momenta: Vec<Piece<32>>,
+    /// By index and end: which entry of a table to take.
+    entries: [[u16; 256]; 11],
+    ends: [End; PLACES],
+    /// Where each end stands in the order that the sign counts from: outgoing legs, incoming legs
+    /// in reverse, and the propagators' fields by index.
+    ranks: [u8; 256],
     pub is_negative: bool,
     initial: usize,
-    /// The names of the external and of the loop momenta.
-    names: [Vec<String>; 2],
-    text: Vec<u8>,
-    serial: u64,
+    /// For each particle: whether it is an antiparticle, and whether it anticommutes.
+    traits: Vec<[bool; 2]>,
+    /// Each external and each loop momentum: bare, after a plus, and after a minus.
+    terms: [Vec<[Piece<16>; 3]>; 2],
 }
 
 impl Numbering {
-    pub fn new(initial: usize, particles: usize, names: [Vec<String>; 2]) -> Self {
-        let mut indices = [[INDICES.start.unsigned_abs(); 256]; 9];
-        indices[Index::Vertex as usize][usize::from(NO_END)] += 1;
-        indices[Index::Particle as usize] = [particles as u16; 256];
+    pub fn new(setup: &Setup, names: [Vec<String>; 2]) -> Self {
+        let particles = setup.model().particles();
+        let mut entries = [[INDICES.start.unsigned_abs(); 256]; 11];
+        entries[Index::Vertex as usize][usize::from(NO_END)] += 1;
+        entries[Index::Particle as usize] = [particles.len() as u16; 256];
+        entries[Index::End as usize] = std::array::from_fn(|end| end as u16);
+        entries[Index::Zero as usize] = [0; 256];
+        let traits = particles
+            .iter()
+            .zip(&setup.fields)
+            .map(|(it, &field)| [it.is_antiparticle, field != Field::Boson]);
+        let terms = |name: &String| ["", "+", "-"].map(|sign| Piece::new(format!("{sign}{name}")));
         Self {
-            indices,
-            rays: PerNode([[NO_END; limits::LEGS]; limits::NODES]),
-            momenta: Vec::new(),
+            entries,
+            ends: [NO_END; PLACES],
+            ranks: [0; 256],
             is_negative: false,
-            initial,
-            names,
-            text: Vec::new(),
-            serial: 0,
+            initial: setup.process.request.initial,
+            traits: traits.chain([[false; 2]]).collect(),
+            terms: names.map(|names| names.iter().map(terms).collect()),
         }
     }
 
     #[inline(always)]
-    pub fn place(&self, index: Index, end: End) -> usize {
-        self.indices[index as usize][usize::from(end)].into()
+    pub fn entry(&self, index: Index, place: usize, flip: End) -> usize {
+        self.entries[index as usize][usize::from(self.ends[place % PLACES] ^ flip)].into()
     }
 
     #[inline(always)]
-    pub fn get(&self, index: Index, end: End) -> i16 {
-        self.place(index, end) as i16 + INDICES.start
+    fn set(&mut self, index: Index, end: End, value: usize) {
+        self.entries[index as usize][usize::from(end)] =
+            (value as u16).wrapping_sub(INDICES.start as u16);
     }
 
     #[inline(always)]
-    fn set(&mut self, index: Index, end: End, value: isize) {
-        self.indices[index as usize][usize::from(end)] = (value as i16 - INDICES.start) as u16;
-    }
-
-    /// The ends at a vertex, in the order in which the model declares its fields.
-    #[inline(always)]
-    pub fn rays(&self, node: usize) -> &[End] {
-        &self.rays[node][..self.get(Index::Degree, self.first_ray(node)) as usize]
-    }
-
-    #[inline(always)]
-    pub fn first_ray(&self, node: usize) -> End {
-        self.ray(node, 0)
-    }
-
-    #[inline(always)]
-    pub fn ray(&self, node: usize, ray: usize) -> End {
-        self.rays[node][ray]
-    }
-
-    /// The end of an external line that is at a vertex.
-    #[inline(always)]
-    pub fn inner_end(&self, leg: usize) -> End {
-        (2 * leg + usize::from(leg < self.initial)) as End
-    }
-
-    /// The end of an internal line at which its particle enters.
-    #[inline(always)]
-    pub fn particle_end(&self, line: usize) -> End {
-        2 * line as End + End::from(self.get(Index::Field, 2 * line as End) % 2 == 0)
+    fn traits(&self, end: End) -> [bool; 2] {
+        self.traits[usize::from(self.entries[Index::Particle as usize][usize::from(end)])]
     }
 
     pub fn update(&mut self, diagram: &Diagram) {
         let shape = diagram.shape;
-        if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {
-            self.number_topology(shape);
-            self.write_momenta(shape);
-        }
         if diagram.is_assigned() {
             let ends = ..2 * shape.lines;
-            self.indices[Index::Particle as usize][ends]
+            self.entries[Index::Particle as usize][ends]
                 .copy_from_slice(&diagram.particles.by_end()[ends]);
         }
-        let particles = diagram.setup.model().particles();
         for line in shape.externals..shape.lines {
-            let is_reversed =
-                diagram.particle(line).is_some_and(|id| particles[usize::from(id)].is_antiparticle);
-            let (end, first) =
-                (2 * line as End + End::from(!is_reversed), 2 * (line - shape.externals) as isize);
-            self.set(Index::Field, end, first + 1);
-            self.set(Index::Field, end ^ 1, first + 2);
+            let end = 2 * line as End + End::from(!self.traits(2 * line as End + 1)[0]);
+            self.ends[line] = end;
+            for (end, before) in [end, end ^ 1].into_iter().zip(2 * (line - shape.externals)..) {
+                self.set(Index::Field, end, before + 1);
+                self.ranks[usize::from(end)] = (shape.externals + before) as u8;
+            }
         }
-        let mut ordered = [0; limits::LEGS];
+        let (mut ordered, mut seen, mut passed) = ([0; limits::LEGS], 0_u64, 0_u64);
         for node in shape.externals..shape.nodes {
             let ends = if diagram.is_assigned() {
                 diagram.ends_in_model_order(node, &mut ordered)
             } else {
                 shape.ends_at(node)
             };
-            self.rays[node][0] = NO_END;
             for (ray, &end) in ends.iter().enumerate() {
-                self.rays[node][ray] = end;
-                self.set(Index::Ray, end, ray as isize + 1);
+                self.ends[ray_place(node, ray) % PLACES] = end;
+                self.set(Index::Ray, end, ray + 1);
+                let field = u64::from(self.traits(end)[1]) << (self.ranks[usize::from(end)] % 64);
+                passed ^= seen & field.wrapping_neg();
+                seen |= field;
             }
         }
-        self.is_negative = diagram.is_assigned() && self.sign_is_negative(diagram);
+        self.is_negative = if 2 * shape.lines <= 64 {
+            passed.count_ones() % 2 == 1
+        } else {
+            self.large_is_negative(shape)
+        };
     }
 
-    /// The parity from the anticommuting fields, vertex by vertex and ray by ray, to the order:
-    /// outgoing legs, incoming legs in reverse, and the propagators' fields by index.
-    fn sign_is_negative(&self, diagram: &Diagram) -> bool {
-        let shape = diagram.shape;
-        let legs = shape.externals as i16;
-        let fields = (shape.externals..shape.nodes).flat_map(|node| self.rays(node)).map(|&end| {
-            let place = match self.get(Index::Field, end) {
-                index @ 1.. => legs + index - 1,
-                index if index % 2 == 0 => -index / 2 - 1,
-                index => legs + (index - 1) / 2,
-            };
-            (place, diagram.setup.fields[usize::from(diagram.incoming(end))] != Field::Boson)
-        });
-        if 2 * shape.lines > 64 {
-            return is_odd(&fields.filter(|it| it.1).map(|it| it.0).collect::<Vec<_>>());
-        }
-        let (_, passed) = fields.fold((0_u64, 0_u64), |(seen, passed), (place, anticommutes)| {
-            let field = u64::from(anticommutes) << place;
-            (seen | field, passed ^ seen & field.wrapping_neg())
-        });
-        passed.count_ones() % 2 == 1
+    /// The parity of the ranks of the anticommuting fields, vertex by vertex and ray by ray.
+    fn large_is_negative(&self, shape: &Shape) -> bool {
+        let rays = |node| &self.ends[ray_place(node, 0)..][..shape.ends_at(node).len()];
+        let fields =
+            (shape.externals..shape.nodes).flat_map(rays).filter(|&&end| self.traits(end)[1]);
+        is_odd(&fields.map(|&end| self.ranks[usize::from(end)]).collect::<Vec<_>>())
     }
 
-    fn number_topology(&mut self, shape: &Shape) {
-        for end in 0..2 * shape.lines as End {
-            let (line, node) = (isize::from(end / 2), shape.node_at(end));
-            let (externals, initial) = (shape.externals as isize, self.initial as isize);
-            let (field_type, within_side, propagator) = match line {
-                _ if line < initial => (1, line + 1, -2 * line - 1),
-                _ if line < externals => (2, line - initial + 1, -2 * (line - initial + 1)),
-                _ => (3, 0, line - externals + 1),
+    /// Also writes the momentum that enters by each end.
+    pub fn begin_topology(&mut self, shape: &Shape, momenta: &mut [Piece<32>]) {
+        let (externals, initial) = (shape.externals, self.initial);
+        self.ends[ray_place(externals, 0)] = NO_END;
+        for line in 0..shape.lines {
+            let (field_type, within_side, propagator, rank) = match line {
+                _ if line < initial => {
+                    (1, line + 1, (2 * line + 1).wrapping_neg(), externals - 1 - line)
+                }
+                _ if line < externals => (
+                    2,
+                    line - initial + 1,
+                    (2 * (line - initial + 1)).wrapping_neg(),
+                    line - initial,
+                ),
+                _ => (3, 0, line - externals + 1, 0),
             };
-            let values = [
-                (Index::Field, propagator),
-                (Index::FieldType, field_type),
-                (Index::WithinSide, within_side),
-                (Index::Leg, line + 1),
-                (Index::Propagator, propagator),
-                (Index::Vertex, node as isize - externals + 1),
-                (Index::Degree, shape.ends_at(node).len() as isize),
-            ];
-            for (index, value) in values {
-                self.set(index, end, if node < shape.externals { 0 } else { value });
+            self.ends[line] = (2 * line + usize::from(line < initial)) as End;
+            for end in [2 * line as End, 2 * line as End + 1] {
+                let node = shape.node_at(end);
+                let at_vertex = |value: usize| if node < externals { 0 } else { value };
+                self.ranks[usize::from(end)] = rank as u8;
+                self.set(Index::Field, end, at_vertex(propagator));
+                self.set(Index::FieldType, end, at_vertex(field_type));
+                self.set(Index::WithinSide, end, at_vertex(within_side));
+                self.set(Index::Leg, end, at_vertex(line + 1));
+                self.set(Index::Propagator, end, at_vertex(propagator));
+                self.set(Index::Vertex, end, at_vertex((node + 1).wrapping_sub(externals)));
+                self.set(Index::Degree, end, at_vertex(shape.ends_at(node).len()));
             }
         }
-    }
-
-    /// No external momentum is eliminated: each line takes the legs of its smaller side.
-    fn write_momenta(&mut self, shape: &Shape) {
-        self.momenta.clear();
+        // No external momentum is eliminated: each line takes the legs of its smaller side.
         for (line, &momentum) in shape.momenta().iter().enumerate() {
             let momentum = match momentum.externals().count_ones() as usize {
-                _ if line < shape.externals => Momentum::of_leg(line),
-                legs if 2 * legs > shape.externals => {
-                    momentum.by_other_legs(self.initial, shape.externals)
-                }
+                _ if line < externals => Momentum::of_leg(line),
+                legs if 2 * legs > externals => momentum.by_other_legs(initial, externals),
                 _ => momentum,
             };
-            for momentum in [momentum.reversed(), momentum] {
-                self.text.clear();
-                for (names, terms) in self.names.iter().zip(momentum.groups()).rev() {
-                    for (index, is_negative) in terms {
-                        self.text.push(if is_negative { b'-' } else { b'+' });
-                        self.text.extend_from_slice(names[index].as_bytes());
-                    }
-                }
-                self.momenta.push(Piece::new(match &self.text[..] {
-                    [] => b"0",
-                    [b'+', text @ ..] | text => text,
-                }));
-            }
+            momenta[2 * line] = self.spell(momentum.reversed());
+            momenta[2 * line + 1] = self.spell(momentum);
         }
+    }
+
+    #[inline(always)]
+    fn spell(&self, momentum: Momentum) -> Piece<32> {
+        if momentum.is_zero() {
+            return Piece::new("0");
+        }
+        let [external, loops] = momentum.groups();
+        let named = |group: usize| {
+            move |(index, is_negative): (usize, bool)| (&self.terms[group][index], is_negative)
+        };
+        let terms = loops.map(named(1)).chain(external.map(named(0))).enumerate();
+        Piece::join(terms.map(|(before, (term, is_negative))| {
+            &term[if is_negative { 2 } else { before.min(1) }]
+        }))
     }
 }

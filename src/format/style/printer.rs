@@ -1,23 +1,39 @@
 //! Runs the compiled diagram section of a style on each graph.
+//!
+//! Its loops are unrolled for the degrees of a topology's vertices, which leaves one list of copies.
 
 use super::functions::Functions;
 use super::novelty::{Comparer, Novelty};
-use super::numbering::{Index, Numbering};
+use super::numbering::{INDICES, Numbering, ray_place};
 use super::program::{Keyword, Program, Scope};
-use super::steps::Step;
-use crate::diagram::{End, Graph};
+use super::steps::{Lookup, Step, Tables};
+use crate::diagram::{Diagram, Graph, Shape};
 use crate::format::Printer;
 use crate::format::text::{Page, Pen, Piece, VertexPieces};
 use crate::process::Setup;
+
+/// A lookup at one place of the graph, and how many characters are taken back after it.
+struct Stroke {
+    lookup: Lookup,
+    place: u16,
+    backs: u32,
+}
 
 pub(super) struct StylePrinter<'a> {
     program: &'a Program,
     functions: &'a Functions,
     numbering: Numbering,
     comparer: Comparer,
+    /// The program's tables, with the current graph's values.
+    texts: Vec<Piece<32>>,
+    strokes: Vec<Stroke>,
+    /// Those of the vertices that the strokes are for.
+    degrees: Vec<usize>,
+    serial: u64,
     /// For each function of vertices, its value for those that have occurred. The last is for none.
     by_vertex: Vec<VertexPieces<Piece<32>>>,
     unassigned: u32,
+    initial: usize,
     offset: i64,
 }
 
@@ -29,24 +45,109 @@ impl<'a> StylePrinter<'a> {
         momenta: [Vec<String>; 2],
         offset: i64,
     ) -> Self {
-        let vertices = setup.vertices().count();
+        let (vertices, initial) = (setup.vertices().count(), setup.process.request.initial);
         Self {
             program,
             functions,
-            numbering: Numbering::new(
-                setup.process.request.initial,
-                functions.particles().len(),
-                momenta,
-            ),
+            numbering: Numbering::new(setup, momenta),
             comparer: Comparer::default(),
+            texts: program.tables.texts.clone(),
+            strokes: Vec::new(),
+            degrees: Vec::new(),
+            serial: 0,
             by_vertex: program
                 .vertex_functions
                 .iter()
                 .map(|_| VertexPieces::new(vertices + 1))
                 .collect(),
             unassigned: vertices as u32,
+            initial,
             offset,
         }
+    }
+
+    fn begin_topology(&mut self, shape: &Shape) {
+        self.numbering.begin_topology(shape, &mut self.texts[Tables::MOMENTA as usize..]);
+        let degrees = (shape.externals..shape.nodes).map(|node| shape.ends_at(node).len());
+        if !degrees.clone().eq(self.degrees.iter().copied()) {
+            self.degrees.clear();
+            self.degrees.extend(degrees);
+            self.strokes.clear();
+            self.strokes.push(Stroke { lookup: Lookup::single(Tables::EMPTY), place: 0, backs: 0 });
+            self.unroll(&self.program.steps, shape, 0, 0);
+        }
+    }
+
+    fn unroll(&mut self, steps: &[Step], shape: &Shape, node: usize, place: usize) {
+        for step in steps {
+            match *step {
+                Step::Print(lookup) => {
+                    self.strokes.push(Stroke { lookup, place: place as u16, backs: 0 })
+                }
+                Step::Back => self.strokes.last_mut().into_iter().for_each(|last| last.backs += 1),
+                Step::Loop(Scope::Vertex, ref body) => {
+                    for node in shape.externals..shape.nodes {
+                        self.unroll(body, shape, node, ray_place(node, 0));
+                    }
+                }
+                Step::Loop(scope, ref body) => {
+                    let places = match scope {
+                        Scope::In => 0..self.initial,
+                        Scope::Out => self.initial..shape.externals,
+                        Scope::Propagator => shape.externals..shape.lines,
+                        _ => place..place + shape.ends_at(node).len(),
+                    };
+                    places.for_each(|place| self.unroll(body, shape, node, place));
+                }
+            }
+        }
+    }
+
+    fn evaluate_vertex_functions(&mut self, diagram: &Diagram) {
+        let shape = diagram.shape;
+        for ((function, table), known) in
+            self.program.vertex_functions.iter().zip(&mut self.by_vertex)
+        {
+            let first = *table as usize + usize::from((1 - INDICES.start).unsigned_abs());
+            for (text, node) in self.texts[first..].iter_mut().zip(shape.externals..shape.nodes) {
+                let id =
+                    if diagram.is_assigned() { diagram.vertex_id(node) } else { self.unassigned };
+                let evaluate = || {
+                    let vertex = diagram.is_assigned().then(|| diagram.vertex(node));
+                    let is_declared = (id as usize) < diagram.setup.model().vertices().len();
+                    Piece::new(self.functions.evaluate(function, vertex, is_declared))
+                };
+                *text = known.get(id, evaluate).clone();
+            }
+        }
+    }
+
+    fn keyword(&self, keyword: Keyword, graph: &Graph, novelty: Novelty) -> Piece<32> {
+        let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
+        let (is_negative, symmetry) = (self.numbering.is_negative, diagram.sfactor.unsigned_abs());
+        let mut digits = itoa::Buffer::new();
+        Piece::new(match keyword {
+            Keyword::DiagramIndex => {
+                digits.format(self.offset.saturating_add_unsigned(graph.number))
+            }
+            Keyword::Sign => ["+", "-"][usize::from(is_negative)],
+            Keyword::Minus => ["", "-"][usize::from(is_negative)],
+            Keyword::SymmetryFactor if symmetry > 1 => {
+                return Piece::join(
+                    [&Piece::new("1/"), &Piece::new(digits.format(symmetry))].into_iter(),
+                );
+            }
+            Keyword::SymmetryFactor | Keyword::SymmetryNumber => digits.format(symmetry),
+            Keyword::Multiplicity => digits.format(diagram.multiplicity),
+            Keyword::Legs => digits.format(shape.externals),
+            Keyword::LegsIn => digits.format(self.initial),
+            Keyword::LegsOut => digits.format(shape.externals - self.initial),
+            Keyword::Loops => digits.format(diagram.setup.loops),
+            Keyword::Propagators => digits.format(shape.lines - shape.externals),
+            Keyword::Vertices => digits.format(shape.nodes - shape.externals),
+            Keyword::New(level) => ["0", "1"][usize::from(novelty >= level)],
+            Keyword::Back | Keyword::Momentum { .. } | Keyword::Index { .. } => "",
+        })
     }
 }
 
@@ -56,139 +157,26 @@ impl Printer for StylePrinter<'_> {
     }
 
     fn print(&mut self, graph: &Graph, page: &mut Page, out: &mut Vec<u8>) {
-        self.numbering.update(&graph.diagram);
-        let program = self.program;
-        let novelty = if program.compares {
-            self.comparer.next(graph.diagram.shape)
-        } else {
-            Novelty::Nothing
-        };
-        let mut run = Run { printer: self, graph, novelty, start: out.len() };
-        let mut pen = Pen::new(page, out);
-        run.section(&program.steps, &mut pen);
+        let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
+        if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {
+            self.begin_topology(shape);
+        }
+        self.numbering.update(diagram);
+        self.evaluate_vertex_functions(diagram);
+        let novelty =
+            if self.program.compares { self.comparer.next(shape) } else { Novelty::Nothing };
+        for &(keyword, table) in &self.program.keywords {
+            self.texts[table as usize] = self.keyword(keyword, graph, novelty);
+        }
+        let (mut pen, texts) = (Pen::new(page, out), &self.texts[..]);
+        let start = pen.position();
+        for &Stroke { lookup, place, backs } in &self.strokes {
+            let entry = self.numbering.entry(lookup.index, place.into(), lookup.flip);
+            pen.piece(&texts[lookup.table as usize + entry]);
+            for _ in 0..backs {
+                pen.back(start);
+            }
+        }
         pen.finish();
-    }
-}
-
-struct Run<'a, 'p> {
-    printer: &'a mut StylePrinter<'p>,
-    graph: &'a Graph<'a>,
-    novelty: Novelty,
-    /// Where this graph's text begins. `<back>` does not go beyond it.
-    start: usize,
-}
-
-/// Loops nest two deep at most. Each depth has a function, so that all are inlined into one.
-impl Run<'_, '_> {
-    #[inline(always)]
-    fn section(&mut self, steps: &[Step], pen: &mut Pen) {
-        let diagram = &self.graph.diagram;
-        let (shape, initial) = (diagram.shape, diagram.setup.process.request.initial);
-        for step in steps {
-            let Step::Loop(scope, body) = step else {
-                self.step(step, 0, pen);
-                continue;
-            };
-            let turns = match scope {
-                Scope::In => 0..initial,
-                Scope::Out => initial..shape.externals,
-                Scope::Propagator => shape.externals..shape.lines,
-                _ => shape.externals..shape.nodes,
-            };
-            for turn in turns {
-                let numbering = &self.printer.numbering;
-                let end = match scope {
-                    Scope::In | Scope::Out => numbering.inner_end(turn),
-                    Scope::Propagator => numbering.particle_end(turn),
-                    _ => numbering.first_ray(turn),
-                };
-                self.turn(body, turn, end, pen);
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn turn(&mut self, steps: &[Step], turn: usize, end: End, pen: &mut Pen) {
-        for step in steps {
-            let Step::Loop(_, body) = step else {
-                self.step(step, end, pen);
-                continue;
-            };
-            for ray in 0..self.printer.numbering.rays(turn).len() {
-                let end = self.printer.numbering.ray(turn, ray);
-                for step in body {
-                    self.step(step, end, pen);
-                }
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn step(&mut self, step: &Step, end: End, pen: &mut Pen) {
-        let numbering = &self.printer.numbering;
-        if let Step::Lookup { index, flip, texts } = step {
-            return pen.piece(&texts[numbering.place(*index, end ^ flip)]);
-        }
-        match step {
-            Step::Momentum { flip, then } => {
-                pen.piece(&numbering.momenta[usize::from(end ^ flip)]);
-                pen.piece(then);
-            }
-            Step::Text(text) => pen.piece(text),
-            Step::Keyword(Keyword::Back) => pen.back(self.start),
-            Step::Keyword(keyword) => {
-                let (text, number) = self.keyword(*keyword);
-                pen.text(text);
-                if let Some(number) = number {
-                    pen.number(number);
-                }
-            }
-            Step::Multiplicity => pen.number(self.graph.diagram.multiplicity),
-            Step::ByVertex { function, dual } => {
-                pen.piece(self.by_vertex(*function, end ^ End::from(*dual)))
-            }
-            Step::Lookup { .. } | Step::Loop(..) => {}
-        }
-    }
-
-    fn by_vertex(&mut self, function: usize, end: End) -> &Piece<32> {
-        let diagram = &self.graph.diagram;
-        let StylePrinter { program, functions, by_vertex, unassigned, numbering, .. } =
-            &mut *self.printer;
-        let node = diagram.shape.externals + numbering.get(Index::Vertex, end) as usize - 1;
-        let id = if diagram.is_assigned() { diagram.vertex_id(node) } else { *unassigned };
-        let evaluate = || {
-            let vertex = diagram.is_assigned().then(|| diagram.vertex(node));
-            let is_declared = (id as usize) < diagram.setup.model().vertices().len();
-            Piece::new(functions.evaluate(&program.vertex_functions[function], vertex, is_declared))
-        };
-        by_vertex[function].get(id, evaluate)
-    }
-
-    /// A text, and then perhaps a number.
-    fn keyword(&self, keyword: Keyword) -> (&'static str, Option<i64>) {
-        let diagram = &self.graph.diagram;
-        let (shape, initial) = (diagram.shape, diagram.setup.process.request.initial);
-        let (is_negative, symmetry) = (self.printer.numbering.is_negative, diagram.sfactor.abs());
-        let count = |count: usize| ("", Some(count as i64));
-        match keyword {
-            Keyword::DiagramIndex => {
-                ("", Some(self.printer.offset.saturating_add_unsigned(self.graph.number)))
-            }
-            Keyword::Sign | Keyword::Minus if is_negative => ("-", None),
-            Keyword::Sign => ("+", None),
-            Keyword::SymmetryFactor if symmetry > 1 => ("1/", Some(symmetry)),
-            Keyword::SymmetryFactor | Keyword::SymmetryNumber => ("", Some(symmetry)),
-            Keyword::Legs => count(shape.externals),
-            Keyword::LegsIn => count(initial),
-            Keyword::LegsOut => count(shape.externals - initial),
-            Keyword::Loops => count(diagram.setup.loops as usize),
-            Keyword::Propagators => count(shape.lines - shape.externals),
-            Keyword::Vertices => count(shape.nodes - shape.externals),
-            Keyword::New(level) => count(usize::from(self.novelty >= level)),
-            Keyword::Back | Keyword::Minus | Keyword::Momentum { .. } | Keyword::Index { .. } => {
-                ("", None)
-            }
-        }
     }
 }

@@ -1,10 +1,13 @@
 //! Compiles the diagram section of a style into steps that mostly copy prepared text.
 
+use rustc_hash::FxHashMap;
+
 use super::frame;
 use super::functions::{Functions, OfVertex};
 use super::novelty::Novelty;
-use super::numbering::Index;
-use super::steps::{Draft, Numerals, Step};
+use super::numbering::{INDICES, Index};
+use super::steps::{Draft, Lookup, Step, Tables};
+use crate::diagram::End;
 use crate::error::{Error, Result};
 use crate::format::grf::UNASSIGNED;
 use crate::syntax::style::Item;
@@ -19,6 +22,13 @@ pub(super) enum Scope {
     Propagator,
     Vertex,
     Ray,
+}
+
+impl Scope {
+    /// An outgoing leg's field and momentum are those that enter its outer end.
+    pub fn flip(self) -> End {
+        End::from(self == Self::Out)
+    }
 }
 
 /// What a step prints. `dual` looks from the other end of the line.
@@ -36,6 +46,7 @@ pub(super) enum Keyword {
     Loops,
     Propagators,
     Vertices,
+    Multiplicity,
     New(Novelty),
     Momentum { dual: bool },
     Index { index: Index, dual: bool },
@@ -51,7 +62,7 @@ const fn index(index: Index, dual: bool) -> Keyword {
     Keyword::Index { index, dual }
 }
 
-const KEYWORDS: [(&str, Keyword, &[Scope]); 31] = [
+const KEYWORDS: [(&str, Keyword, &[Scope]); 32] = [
     ("back", Keyword::Back, ANYWHERE),
     ("diagram_index", Keyword::DiagramIndex, ANYWHERE),
     ("sign", Keyword::Sign, ANYWHERE),
@@ -64,6 +75,8 @@ const KEYWORDS: [(&str, Keyword, &[Scope]); 31] = [
     ("loops", Keyword::Loops, ANYWHERE),
     ("propagators", Keyword::Propagators, ANYWHERE),
     ("vertices", Keyword::Vertices, ANYWHERE),
+    // Not one of QGRAF's.
+    ("multiplicity", Keyword::Multiplicity, ANYWHERE),
     ("new_loops", Keyword::New(Novelty::Loops), ANYWHERE),
     ("new_partition", Keyword::New(Novelty::Partition), ANYWHERE),
     ("new_topology", Keyword::New(Novelty::Topology), ANYWHERE),
@@ -85,8 +98,6 @@ const KEYWORDS: [(&str, Keyword, &[Scope]); 31] = [
     ("dual-ray_index", index(Index::Ray, true), ON_LINE),
 ];
 const OF_FIELDS: [&str; 3] = ["field", "dual-field", "field_sign"];
-/// Not one of QGRAF's: the number of graphs that one stands for under `Symmetrize`.
-const MULTIPLICITY: &str = "multiplicity";
 /// Each loop, and the place where it may stand.
 const LOOPS: [(&str, Scope, Scope); 5] = [
     ("in_loop", Scope::In, Scope::Diagram),
@@ -101,7 +112,7 @@ pub(super) fn misplaced(source: &Source, name: &str, place: &str) -> Error {
     let known = (KEYWORDS.iter().map(|it| it.0).chain(LOOPS.map(|it| it.0)))
         .chain(OF_FIELDS)
         .chain(frame::KEYWORDS)
-        .chain([MULTIPLICITY, "end"]);
+        .chain(["end"]);
     if known.clone().any(|keyword| keyword == name) {
         source.error(name, format!("`<{name}>` cannot stand {place}"))
     } else {
@@ -112,7 +123,10 @@ pub(super) fn misplaced(source: &Source, name: &str, place: &str) -> Error {
 #[derive(Default)]
 pub(super) struct Program {
     pub steps: Vec<Step>,
-    pub vertex_functions: Vec<OfVertex>,
+    pub tables: Tables,
+    /// What the printer must put into some of the tables for each graph.
+    pub keywords: Vec<(Keyword, u32)>,
+    pub vertex_functions: Vec<(OfVertex, u32)>,
     /// Whether it compares a graph with the one before.
     pub compares: bool,
 }
@@ -120,8 +134,12 @@ pub(super) struct Program {
 impl Program {
     /// Without `functions` it only checks the keywords.
     pub fn compile(source: &Source, items: &[Item], functions: Option<&Functions>) -> Result<Self> {
-        let mut compiler =
-            Compiler { source, functions, program: Self::default(), numerals: Numerals::default() };
+        let mut compiler = Compiler {
+            source,
+            functions,
+            program: Self::default(),
+            vertex_tables: FxHashMap::default(),
+        };
         Ok(Self { steps: compiler.compile(items, Scope::Diagram)?, ..compiler.program })
     }
 }
@@ -130,7 +148,7 @@ struct Compiler<'a> {
     source: &'a Source,
     functions: Option<&'a Functions>,
     program: Program,
-    numerals: Numerals,
+    vertex_tables: FxHashMap<String, u32>,
 }
 
 impl Compiler<'_> {
@@ -151,7 +169,7 @@ impl Compiler<'_> {
                 }
             }
         }
-        Ok(draft.finish(scope, &mut self.numerals))
+        Ok(draft.finish(scope, &mut self.program.tables))
     }
 
     fn misplaced(&self, name: &str, scope: Scope) -> Error {
@@ -165,11 +183,20 @@ impl Compiler<'_> {
     fn keyword(&mut self, name: &str, scope: Scope, draft: &mut Draft) -> Result<()> {
         match KEYWORDS.iter().find(|(known, _, scopes)| *known == name && scopes.contains(&scope)) {
             Some((_, Keyword::Back, _)) => draft.back(),
-            Some(&(_, keyword, _)) => {
-                self.program.compares |= matches!(keyword, Keyword::New(_));
-                draft.push(Step::Keyword(keyword));
+            Some(&(_, Keyword::Index { index, dual }, _)) => draft.numeral(index, dual.into()),
+            Some(&(_, Keyword::Momentum { dual }, _)) => {
+                let flip = scope.flip() ^ End::from(dual);
+                draft.push(Step::Print(Lookup { table: Tables::MOMENTA, index: Index::End, flip }));
             }
-            None if name == MULTIPLICITY => draft.push(Step::Multiplicity),
+            Some(&(_, keyword, _)) => {
+                let Program { keywords, tables, compares, .. } = &mut self.program;
+                *compares |= matches!(keyword, Keyword::New(_));
+                let place = keywords.iter().position(|it| it.0 == keyword).unwrap_or_else(|| {
+                    keywords.push((keyword, tables.add([""])));
+                    keywords.len() - 1
+                });
+                draft.push(Step::Print(Lookup::single(keywords[place].1)));
+            }
             None if OF_FIELDS.contains(&name) && ON_FIELD.contains(&scope) => {
                 let particles = self.functions.map_or(&[][..], Functions::particles);
                 let text = |id: usize| match (name, particles.get(id)) {
@@ -198,8 +225,13 @@ impl Compiler<'_> {
                 texts
             });
         } else if let Some(function) = functions.of_vertices(plain).filter(|_| on_vertex) {
-            draft.push(Step::ByVertex { function: self.program.vertex_functions.len(), dual });
-            self.program.vertex_functions.push(function?);
+            let (function, program) = (function?, &mut self.program);
+            let table = *self.vertex_tables.entry(plain.to_owned()).or_insert_with(|| {
+                let table = program.tables.add(INDICES.map(|_| ""));
+                program.vertex_functions.push((function, table));
+                table
+            });
+            draft.push(Step::Print(Lookup { table, index: Index::Vertex, flip: dual.into() }));
         } else {
             draft.text(
                 &functions.constant(name).ok_or_else(|| functions.misplaced(self.source, name))?,

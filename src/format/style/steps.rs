@@ -1,53 +1,71 @@
-//! What a compiled style does for each graph. Neighbouring texts are joined where they can be, since
-//! a long copy costs no more than a short one.
-
-use std::sync::Arc;
+//! What a compiled style does for each graph: it copies texts that indices select.
+//!
+//! Neighbouring texts are joined where they can be, since a long copy costs no more than a short one.
 
 use rustc_hash::FxHashMap;
 
 use super::numbering::{INDICES, Index};
-use super::program::{Keyword, Scope};
+use super::program::Scope;
 use crate::diagram::End;
 use crate::format::text::Piece;
 
-/// `flip` is 1 where a step looks at the other end of the current line.
+/// Selects one text of a table, by an index of the current end of a line.
+#[derive(Clone, Copy)]
+pub(super) struct Lookup {
+    pub table: u32,
+    pub index: Index,
+    /// 1 to look at the other end of the line.
+    pub flip: End,
+}
+
+impl Lookup {
+    pub fn single(table: u32) -> Self {
+        Self { table, index: Index::Zero, flip: 0 }
+    }
+}
+
 pub(super) enum Step {
-    Text(Piece<32>),
-    /// The text that an index selects.
-    Lookup {
-        index: Index,
-        flip: End,
-        texts: Arc<[Piece<32>]>,
-    },
-    Momentum {
-        flip: End,
-        then: Piece<32>,
-    },
-    Keyword(Keyword),
-    Multiplicity,
-    /// The function with this place in the program's list.
-    ByVertex {
-        function: usize,
-        dual: bool,
-    },
+    Print(Lookup),
+    Back,
     Loop(Scope, Vec<Step>),
 }
 
-/// The value of each index as text, for each ending that follows one.
-#[derive(Default)]
-pub(super) struct Numerals(FxHashMap<String, Arc<[Piece<32>]>>);
+/// All tables of a style, end to end. A table is named by where it starts.
+pub(super) struct Tables {
+    pub texts: Vec<Piece<32>>,
+    /// The values of the indices, for each text that follows one.
+    numerals: FxHashMap<String, u32>,
+}
 
-impl Numerals {
+impl Default for Tables {
+    fn default() -> Self {
+        Self {
+            texts: vec![Piece::new(""); Self::EMPTY as usize + 1],
+            numerals: FxHashMap::default(),
+        }
+    }
+}
+
+impl Tables {
+    /// The momentum that enters by each end, which the printer fills in.
+    pub const MOMENTA: u32 = 0;
+    pub const EMPTY: u32 = 256;
     const MOST_ENDINGS: usize = 64;
     const LONGEST_ENDING: usize = 28;
 
+    pub fn add(&mut self, texts: impl IntoIterator<Item = impl AsRef<[u8]>>) -> u32 {
+        let table = self.texts.len() as u32;
+        self.texts.extend(texts.into_iter().map(Piece::new));
+        table
+    }
+
     /// Takes the text that follows, if it can be part of the table.
-    fn followed_by(&mut self, then: &mut String) -> Arc<[Piece<32>]> {
-        let fits = then.len() <= Self::LONGEST_ENDING && self.0.len() < Self::MOST_ENDINGS;
+    fn numerals(&mut self, then: &mut String) -> u32 {
+        let fits = then.len() <= Self::LONGEST_ENDING && self.numerals.len() < Self::MOST_ENDINGS;
         let ending = if fits { std::mem::take(then) } else { String::new() };
-        let table =
-            |ending: &String| INDICES.map(|it| Piece::new(format!("{it}{ending}"))).collect();
-        self.0.entry(ending).or_insert_with_key(table).clone()
+        let known = self.numerals.get(&ending).copied();
+        let table = known.unwrap_or_else(|| self.add(INDICES.map(|it| format!("{it}{ending}"))));
+        *self.numerals.entry(ending).or_insert(table)
     }
 }
 
@@ -55,6 +73,7 @@ enum Head {
     Nothing,
     /// One text for each particle, and a last one for none.
     ByField(Vec<String>),
+    Numeral(Index, End),
     Step(Step),
 }
 
@@ -65,6 +84,10 @@ pub(super) struct Draft(Vec<(Head, String)>);
 impl Draft {
     pub fn push(&mut self, step: Step) {
         self.0.push((Head::Step(step), String::new()));
+    }
+
+    pub fn numeral(&mut self, index: Index, flip: End) {
+        self.0.push((Head::Numeral(index, flip), String::new()));
     }
 
     pub fn text(&mut self, text: &str) {
@@ -87,34 +110,27 @@ impl Draft {
 
     pub fn back(&mut self) {
         if self.0.last_mut().and_then(|(_, then)| then.pop()).is_none() {
-            self.push(Step::Keyword(Keyword::Back));
+            self.push(Step::Back);
         }
     }
 
-    pub fn finish(self, scope: Scope, numerals: &mut Numerals) -> Vec<Step> {
-        // An outgoing leg's field and momentum are those that enter its outer end.
-        let (outward, mut steps) = (End::from(scope == Scope::Out), Vec::new());
+    pub fn finish(self, scope: Scope, tables: &mut Tables) -> Vec<Step> {
+        let mut steps = Vec::new();
         for (head, mut then) in self.0 {
             steps.extend(match head {
                 Head::Nothing => None,
                 Head::ByField(texts) => {
                     let then = std::mem::take(&mut then);
-                    let texts = texts.into_iter().map(|text| Piece::new(text + &then)).collect();
-                    Some(Step::Lookup { index: Index::Particle, flip: outward, texts })
+                    let table = tables.add(texts.into_iter().map(|text| text + &then));
+                    Some(Step::Print(Lookup { table, index: Index::Particle, flip: scope.flip() }))
                 }
-                Head::Step(Step::Keyword(Keyword::Index { index, dual })) => Some(Step::Lookup {
-                    index,
-                    flip: dual.into(),
-                    texts: numerals.followed_by(&mut then),
-                }),
-                Head::Step(Step::Keyword(Keyword::Momentum { dual })) => Some(Step::Momentum {
-                    flip: outward ^ End::from(dual),
-                    then: Piece::new(std::mem::take(&mut then)),
-                }),
+                Head::Numeral(index, flip) => {
+                    Some(Step::Print(Lookup { table: tables.numerals(&mut then), index, flip }))
+                }
                 Head::Step(step) => Some(step),
             });
             if !then.is_empty() {
-                steps.push(Step::Text(Piece::new(then)));
+                steps.push(Step::Print(Lookup::single(tables.add([then]))));
             }
         }
         steps
