@@ -99,7 +99,7 @@ impl Replay {
             Source::new(plan, None, Pass { records: writing.is_some(), ..Pass::default() }, true);
         let collect = writing.map_or(Duration::ZERO, |(_, collect)| collect);
         simulate(source, workers, encoding.block_graphs(), collect, |block| {
-            Ok(format(block)?[0].bytes.len())
+            Ok(format(block)?[0].bytes().len())
         })
     }
 
@@ -130,7 +130,7 @@ impl Blocks<'_> {
         let setup = &*self.0.generator.plan.setup;
         let encoding = Encoding::text(&[target(format)], &[setup], false)?;
         let mut formatter = encoding.formatter(1, 0, setup);
-        self.1.iter().map(|block| Ok(formatter(block.clone())?[0].bytes.len())).sum()
+        self.1.iter().map(|block| Ok(formatter(block.clone())?[0].bytes().len())).sum()
     }
 }
 

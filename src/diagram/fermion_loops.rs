@@ -4,6 +4,7 @@
 //! shortest cycle through that vertex. So the topology alone limits the loops that are still to come.
 
 use super::plan::Plan;
+use super::steps::{States, Step};
 use super::table::{State, Table};
 use crate::model::{Particle, ParticleId, ParticleKind};
 use crate::process::{Field, Property};
@@ -27,6 +28,8 @@ pub(super) struct LoopRules {
     most: [i32; BOUNDS],
     /// The greatest lower bound, in shares.
     needed: i32,
+    /// Whether a graph without loops passes.
+    asks_for_none: bool,
     bans_odd: bool,
     wants_odd: bool,
     flags: Vec<u8>,
@@ -65,6 +68,8 @@ impl LoopRules {
             }),
             most: std::array::from_fn(|at| bounds.get(at).map_or(i32::MAX, |it| it.bound.most())),
             needed: WHOLE * bounds.iter().map(|it| clamped(it.bound.least())).max().unwrap_or(0),
+            asks_for_none: bounds.iter().all(|it| it.bound.contains(0))
+                && !selection.wants(Property::OddFermionLoop),
             bans_odd: selection.bans(Property::OddFermionLoop),
             wants_odd: selection.wants(Property::OddFermionLoop),
             flags: setup.model().particles().iter().enumerate().map(flags).collect(),
@@ -164,14 +169,14 @@ struct Score {
 pub(super) struct Chains {
     tips: PerNode<Tip>,
     score: Score,
+    /// What each line changed.
+    history: Vec<(Score, [(u8, Tip); 2])>,
 }
-
-/// What one line changed.
-pub(super) struct Undo(Score, [(u8, Tip); 2]);
 
 impl Chains {
     /// Begins a topology, with its external lines.
-    pub fn begin(&mut self, plan: &Plan, rules: &LoopRules, graph: &Graph, state: &PerNode<State>) {
+    pub fn begin(&mut self, plan: &Plan, rules: &LoopRules, graph: &Graph, state: &States) {
+        self.history.clear();
         self.score = Score { hopeful: graph.vertices(), ..Score::default() };
         for node in 0..graph.nodes {
             let is_external = graph.externals & bit(node) != 0;
@@ -182,7 +187,7 @@ impl Chains {
             self.score.shares += shares;
         }
         for node in members(if rules.needed > 0 { graph.vertices() } else { 0 }) {
-            self.settle(rules, node, state);
+            self.settle(rules, node, state[node]);
         }
         for node in members(graph.externals) {
             let flags = rules.flags[usize::from(plan.incoming(graph.kind.at(node)))];
@@ -192,38 +197,51 @@ impl Chains {
         }
     }
 
+    /// `states` are those of the line's vertices, with it.
     #[inline(always)]
     pub fn add(
         &mut self,
         rules: &LoopRules,
-        [from, to]: [usize; 2],
+        step: &Step,
         particle: ParticleId,
-        state: &PerNode<State>,
-    ) -> Undo {
-        let saved = |node: usize| (self.tips[node].far, self.tips[self.tips[node].far.into()]);
-        let undo = Undo(self.score, [saved(from), saved(to)]);
-        match rules.flags[usize::from(particle)] {
-            0 if rules.needed > 0 => {
-                [from, to].into_iter().for_each(|node| self.settle(rules, node, state))
-            }
-            0 => {}
-            flags => self.join(from, to, flags),
+        states: [State; 2],
+    ) {
+        let (from, to, flags) =
+            (usize::from(step.from), usize::from(step.to), rules.flags[usize::from(particle)]);
+        if flags == 0 && rules.needed <= 0 {
+            return;
         }
-        undo
+        let saved = |node: usize| (self.tips[node].far, self.tips[self.tips[node].far.into()]);
+        self.history.push((self.score, [saved(from), saved(to)]));
+        if flags == 0 {
+            self.settle(rules, from, states[0]);
+            self.settle(rules, to, states[1]);
+        } else {
+            self.join(from, to, flags);
+        }
     }
 
     #[inline(always)]
-    pub fn undo(&mut self, Undo(score, tips): Undo) {
-        self.score = score;
-        for (node, tip) in tips {
-            self.tips[node.into()] = tip;
+    pub fn mark(&self) -> usize {
+        self.history.len()
+    }
+
+    #[inline(always)]
+    pub fn rewind(&mut self, mark: usize) {
+        while self.history.len() > mark
+            && let Some((score, tips)) = self.history.pop()
+        {
+            self.score = score;
+            for (node, tip) in tips {
+                self.tips[node.into()] = tip;
+            }
         }
     }
 
     /// Takes a vertex's share away once it can only have bosons.
     #[inline(always)]
-    fn settle(&mut self, rules: &LoopRules, node: usize, state: &PerNode<State>) {
-        let lost = self.score.hopeful & u64::from(rules.pairs[state[node] as usize] == 0) << node;
+    fn settle(&mut self, rules: &LoopRules, node: usize, state: State) {
+        let lost = self.score.hopeful & u64::from(rules.pairs[state as usize] == 0) << node;
         self.score.hopeful ^= lost;
         self.score.shares -= self.tips[node].shares * i16::from(lost != 0);
     }
@@ -252,6 +270,9 @@ impl Chains {
     #[inline(always)]
     pub fn may_pass(&self, rules: &LoopRules, is_complete: bool) -> bool {
         let Score { closed, has_odd, shares, .. } = self.score;
+        if closed == [0; BOUNDS] && !has_odd && rules.asks_for_none {
+            return true;
+        }
         let within = (0..BOUNDS).fold(true, |within, at| {
             let closed = i32::from(closed[at]);
             within

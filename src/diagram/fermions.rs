@@ -60,11 +60,16 @@ impl FermionLines {
     ) -> &'a [End] {
         let ends = diagram.ends_in_model_order(node, ordered);
         for pair in &diagram.vertex(node).pairs {
-            let (first, second) = (ends[usize::from(pair[0])], ends[usize::from(pair[1])]);
-            (self.partner[usize::from(first)], self.partner[usize::from(second)]) = (second, first);
-            self.unvisited |= 1 << (first / 2) | 1 << (second / 2);
+            self.add_pair(pair.map(|leg| ends[usize::from(leg)]));
         }
         ends
+    }
+
+    /// The same, for a caller that knows which ends a fermion line joins.
+    #[inline(always)]
+    pub fn add_pair(&mut self, [first, second]: [End; 2]) {
+        (self.partner[usize::from(first)], self.partner[usize::from(second)]) = (second, first);
+        self.unvisited |= 1 << (first / 2) | 1 << (second / 2);
     }
 
     /// The second step, once all vertices are added.

@@ -3,21 +3,18 @@
 //! The search would assign each of them again under every choice that comes before it. The graphs
 //! and their order stay the same.
 
-use std::hint::select_unpredictable;
-
 use super::Particles;
 use super::plan::Plan;
-use super::steps::Step;
-use super::table::State;
+use super::steps::{States, Step};
 use crate::model::ParticleId;
-use crate::topology::bits::{PerNode, below, members};
+use crate::topology::bits::{below, members};
 
 /// The steps that still have a choice, or `None` if one has no particle at all. The table must be
 /// dense, and there may be no more than 64 steps.
 pub(super) fn force(
     plan: &Plan,
     steps: &[Step],
-    state: &mut PerNode<State>,
+    state: &mut States,
     particles: &mut Particles,
 ) -> Option<u64> {
     let (table, mut open) = (&*plan.table, below(steps.len()));
@@ -33,14 +30,14 @@ pub(super) fn force(
             if possible == 0 {
                 return None;
             }
-            let particle = possible.trailing_zeros() as ParticleId;
-            let anti = plan.setup.anti[usize::from(particle)];
-            let is_forced = (possible & (possible - 1) == 0) & (from != to);
-            state[to] = select_unpredictable(is_forced, table.next::<true>(at_to, particle), at_to);
-            state[from] =
-                select_unpredictable(is_forced, table.next::<true>(at_from, anti), at_from);
-            particles.set(step.line.into(), particle, anti);
-            open ^= u64::from(is_forced) << position;
+            if possible & (possible - 1) == 0 && from != to {
+                let particle = possible.trailing_zeros() as ParticleId;
+                let anti = plan.setup.anti[usize::from(particle)];
+                (state[to], state[from]) =
+                    (table.next::<true>(at_to, particle), table.next::<true>(at_from, anti));
+                particles.set(step.line.into(), particle, anti);
+                open ^= 1 << position;
+            }
         }
         if open == before || open == 0 {
             return Some(open);

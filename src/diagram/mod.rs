@@ -1,6 +1,7 @@
 //! Particles on topologies: assignment, symmetry factors, signs and momenta.
 
 mod assign;
+mod assigner;
 mod automorphisms;
 mod blob_graphs;
 mod blob_trees;
@@ -11,6 +12,7 @@ mod factor;
 mod fermion_loops;
 mod fermions;
 mod forcing;
+mod likeness;
 mod line_counts;
 mod momenta;
 mod outlet;
@@ -22,6 +24,7 @@ mod sign;
 mod steps;
 mod table;
 mod uniformity;
+mod variants;
 mod view;
 mod walker;
 

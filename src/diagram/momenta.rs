@@ -35,7 +35,7 @@ impl Momentum {
 
     /// The external and the loop momenta, counted from 0, each with whether it is negative.
     #[inline(always)]
-    pub(crate) fn groups(&self) -> [impl Iterator<Item = (usize, bool)> + Clone + use<>; 2] {
+    pub(crate) fn groups(&self) -> [impl Iterator<Item = (usize, bool)> + use<>; 2] {
         let group = |plus: u64, minus: u64| {
             members(plus | minus).map(move |index| (index, minus & bit(index) != 0))
         };

@@ -4,6 +4,7 @@ use super::factor::{LineSymmetry, NodeSymmetry};
 use super::plan::Plan;
 use super::shape::Numbering;
 use super::sign::PlainSigns;
+use super::steps::Step;
 use super::{Diagram, FermionLines, Particles, Shape};
 use crate::error::{Error, Result};
 use crate::limits;
@@ -45,7 +46,7 @@ pub(super) struct Scratch {
     pub counts: Counts,
     line_symmetry: LineSymmetry,
     fermions: FermionLines,
-    signs: PlainSigns,
+    pub signs: PlainSigns,
 }
 
 impl Scratch {
@@ -120,7 +121,7 @@ impl<'a, 's> Outlet<'a, 's> {
     }
 
     pub fn begin_topology(&mut self, census: &Census, graph: &Graph) {
-        let Scratch { shape, numbering, line_symmetry, signs, .. } = &mut *self.scratch;
+        let Scratch { shape, numbering, line_symmetry, .. } = &mut *self.scratch;
         shape.copy(
             graph,
             census,
@@ -128,15 +129,20 @@ impl<'a, 's> Outlet<'a, 's> {
             self.plan.setup.process.request.initial,
             numbering,
         );
-        self.has_plain_signs = self.plan.has_plain_pairs && shape.nodes <= PlainSigns::MOST_NODES;
+        self.has_plain_signs = self.plan.has_plain_pairs && PlainSigns::fits(shape);
         if self.needs.index || (self.needs.signs && !self.has_plain_signs) {
             shape.index();
         }
-        if self.needs.signs && self.has_plain_signs {
-            signs.prepare(shape);
-        }
         if self.needs.factors {
             line_symmetry.prepare(shape);
+        }
+    }
+
+    /// The lines that have no step have their particles already.
+    pub fn begin_assignment(&mut self, steps: &[Step]) {
+        if self.needs.signs && self.has_plain_signs {
+            let Scratch { shape, signs, particles, .. } = &mut *self.scratch;
+            signs.prepare(shape, steps, &self.plan.setup.fields, particles);
         }
     }
 
@@ -163,7 +169,7 @@ impl<'a, 's> Outlet<'a, 's> {
         cursor.halt();
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn emit(&mut self, symmetry: NodeSymmetry, cursor: &mut Cursor) {
         let Scratch { shape, particles, vertices, counts, line_symmetry, fermions, signs, .. } =
             &mut *self.scratch;

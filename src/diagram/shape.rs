@@ -71,6 +71,12 @@ impl Shape {
         &self.ends[node][..usize::from(self.degree[node]) % END_SLOTS]
     }
 
+    /// One of `ends_at`.
+    #[inline(always)]
+    pub fn end_at(&self, node: usize, place: usize) -> End {
+        self.ends[node][place % END_SLOTS]
+    }
+
     pub fn momenta(&self) -> &[Momentum] {
         self.momenta.get_or_init(|| route(self))
     }

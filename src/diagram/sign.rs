@@ -4,18 +4,39 @@
 //! Dirac or ghost line contracts as ⟨ψ ψ̄⟩, where ψ is the field that the particle enters, and a
 //! Majorana line as ⟨(its end) (its start)⟩.
 
-use std::hint::select_unpredictable;
-
 use num_traits::PrimInt;
 
+use super::steps::Step;
 use super::{Diagram, End, Particles, Shape};
 use crate::limits;
 use crate::process::Field;
+use crate::topology::bits::{below, bit, members};
 
 /// The sign where each vertex has one ψ̄ψ at most, so that a field's place in the row follows from its
 /// node and its kind alone. Taking the lines in turn then needs no look at the vertices.
 #[derive(Default)]
-pub(super) struct PlainSigns(Vec<[Insertion; 4]>);
+pub(super) struct PlainSigns {
+    /// The lines whose particles vary, in the order of their assignment, each with the row before it.
+    lines: Vec<(End, [Insertion; 4], Row)>,
+    last: Row,
+    /// How many of those lines have kept their particles since the last graph.
+    pub unchanged: usize,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Row {
+    taken: u64,
+    /// Has as many bits set as there were exchanges, modulo 2.
+    exchanges: u64,
+}
+
+impl Row {
+    #[inline(always)]
+    fn with(self, Insertion { places, passed }: Insertion) -> Self {
+        let taken = self.taken | places;
+        Self { taken, exchanges: self.exchanges ^ taken & passed }
+    }
+}
 
 /// What a line adds, for one kind of [`Field`] at its end.
 #[derive(Clone, Copy, Default)]
@@ -26,39 +47,62 @@ struct Insertion {
 }
 
 impl PlainSigns {
-    /// Each node has two places in one word.
-    pub const MOST_NODES: usize = 32;
+    /// Whether a word has two places for each node, and one for each line.
+    pub fn fits(shape: &Shape) -> bool {
+        shape.nodes <= 32 && shape.lines <= 64
+    }
 
-    pub fn prepare(&mut self, shape: &Shape) {
+    /// The lines that have no step have their particles already.
+    pub fn prepare(
+        &mut self,
+        shape: &Shape,
+        steps: &[Step],
+        fields: &[Field],
+        particles: &Particles,
+    ) {
         let bar_at = |node: usize| {
-            let reversed = shape.externals.wrapping_sub(node + 1);
-            1_u64 << (2 * select_unpredictable(node < shape.externals, reversed, node) % 64)
+            1_u64
+                << (2 * if node < shape.externals { shape.externals - 1 - node } else { node } % 64)
         };
-        let insertion = |psi: u64, bar: u64| Insertion {
-            places: psi | bar,
-            // Of the two fields themselves, only the ψ̄ can pass the other.
-            passed: (psi.wrapping_neg() ^ bar.wrapping_neg()) & !(psi | bar)
-                | psi & bar.wrapping_neg(),
-        };
-        self.0.clear();
-        self.0.extend((0..shape.lines).map(|line| {
+        let insertions = |line: usize| {
+            let insertion = |psi: u64, bar: u64| Insertion {
+                places: psi | bar,
+                // Of the two fields themselves, only the ψ̄ can pass the other.
+                passed: (psi.wrapping_neg() ^ bar.wrapping_neg()) & !(psi | bar)
+                    | psi & bar.wrapping_neg(),
+            };
             let ([start, end], mut by_field) =
                 (shape.line(line).map(bar_at), [Insertion::default(); 4]);
             by_field[Field::Psi as usize] = insertion(end << 1, start);
             by_field[Field::PsiBar as usize] = insertion(start << 1, end);
             by_field
-        }));
+        };
+        let varying: u64 = steps.iter().map(|step| bit(step.line.into())).sum();
+        let mut row = Row::default();
+        for line in members(below(shape.lines) & !varying) {
+            let field = fields[usize::from(particles.along(line))];
+            if field != Field::Boson {
+                row = row.with(insertions(line)[field as usize]);
+            }
+        }
+        self.lines.clear();
+        self.lines.extend(
+            steps.iter().map(|step| (2 * step.line + 1, insertions(step.line.into()), row)),
+        );
+        (self.last, self.unchanged) = (row, 0);
     }
 
     #[inline]
-    pub fn is_negative(&self, fields: &[Field], particles: &Particles) -> bool {
-        let (mut taken, mut exchanges) = (0, 0);
-        for (by_field, ends) in self.0.iter().zip(particles.by_end().as_chunks::<2>().0) {
-            let Insertion { places, passed } = by_field[fields[usize::from(ends[1])] as usize];
-            taken |= places;
-            exchanges ^= taken & passed;
+    pub fn is_negative(&mut self, fields: &[Field], particles: &Particles) -> bool {
+        let unchanged = std::mem::replace(&mut self.unchanged, usize::MAX);
+        let changed = self.lines.get_mut(unchanged..).unwrap_or_default();
+        let mut row = changed.first().map_or(self.last, |first| first.2);
+        for (end, insertions, before) in changed {
+            *before = row;
+            row = row.with(insertions[fields[usize::from(particles.incoming(*end))] as usize]);
         }
-        exchanges.count_ones() % 2 == 1
+        self.last = row;
+        row.exchanges.count_ones() % 2 == 1
     }
 }
 

@@ -1,7 +1,11 @@
 //! The order in which a topology's lines get their particles.
 
+use std::ops::{Index, IndexMut};
+
 use super::Shape;
 use super::shape::Numbering;
+use super::table::{DEAD, State};
+use crate::limits::NODES;
 use crate::topology::Graph;
 use crate::topology::bits::{PerNode, bit, members};
 
@@ -17,6 +21,61 @@ pub(super) struct Step {
     pub is_tadpole_bridge: bool,
     /// The automorphisms that can be decided once this line is assigned.
     pub checks: [u32; 2],
+    /// Where its vertices' states are before it.
+    pub inputs: [u8; 2],
+    /// Whether the two states are all that it must look at.
+    pub is_plain: bool,
+}
+
+/// The state of each vertex at the start, and then those of each step's two vertices after it.
+/// Nothing is overwritten on the way down, so nothing has to be restored on the way up.
+pub(super) struct States([State; 256]);
+
+impl Default for States {
+    fn default() -> Self {
+        Self([DEAD; 256])
+    }
+}
+
+impl States {
+    #[inline(always)]
+    pub fn after(position: usize) -> [usize; 2] {
+        [NODES + 2 * position, NODES + 2 * position + 1]
+    }
+}
+
+impl Index<usize> for States {
+    type Output = State;
+
+    #[inline(always)]
+    fn index(&self, slot: usize) -> &State {
+        &self.0[slot % 256]
+    }
+}
+
+impl IndexMut<usize> for States {
+    #[inline(always)]
+    fn index_mut(&mut self, slot: usize) -> &mut State {
+        &mut self.0[slot % 256]
+    }
+}
+
+/// Tells each step where its states are, and returns where each vertex's last one is.
+pub(super) fn link_steps(steps: &mut [Step], is_budgeted: bool) -> PerNode<u8> {
+    let mut latest = PerNode::IDENTITY;
+    for (position, step) in steps.iter_mut().enumerate() {
+        let (from, to) = (usize::from(step.from), usize::from(step.to));
+        step.inputs = [latest[from], latest[to]];
+        step.is_plain = !(is_budgeted
+            | step.parallel
+            | step.is_tadpole_bridge
+            | (from == to)
+            | (step.checks[1] != 0));
+        let [after_from, after_to] = States::after(position);
+        latest[to] = after_to as u8;
+        latest[from] = after_from as u8;
+    }
+    latest
 }
 
 /// Finishes one vertex at a time, always the one with the fewest unknown legs, so that a wrong

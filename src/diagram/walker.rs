@@ -1,6 +1,6 @@
 //! Runs the whole search, topologies and assignments, over the range of one cursor.
 
-use super::assign::Assigner;
+use super::assigner::Assigner;
 use super::outlet::{Counts, Needs, Outlet, Scratch, Sink};
 use super::plan::Plan;
 use super::prospects::Prospects;

@@ -90,7 +90,13 @@ impl Chunk {
             self.bytes.extend_from_slice(along.as_flattened());
         }
         self.bytes.truncate(start + 16 + 2 * lines);
-        self.bytes.extend(diagram.vertices.iter().flat_map(|id| id.to_le_bytes()));
+        let (fours, rest) = diagram.vertices.as_chunks::<4>();
+        for ids in fours {
+            self.bytes.extend_from_slice(ids.map(u32::to_le_bytes).as_flattened());
+        }
+        for id in rest {
+            self.bytes.extend_from_slice(&id.to_le_bytes());
+        }
         self.graphs += 1;
     }
 

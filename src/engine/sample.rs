@@ -7,7 +7,7 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use super::work::{Pass, Source};
-use crate::diagram::{Needs, Plan, Walker};
+use crate::diagram::{Diagram, Needs, Plan, Walker};
 use crate::error::{Error, Result};
 use crate::topology::bits::mix;
 use crate::topology::{Cursor, Path, Share};
@@ -112,7 +112,14 @@ impl Sample {
                 return Err(Error::cancelled());
             }
             let mut cursor = Cursor::listing(path.clone());
-            let graphs = walker.run(&mut cursor, None)?.graphs;
+            // A search that only counts takes other paths.
+            let mut ignore = |_: &Diagram, _: &mut Cursor| {};
+            let graphs = walker
+                .run(
+                    &mut cursor,
+                    if source.steps_for_graph() > 0 { Some(&mut ignore) } else { None },
+                )?
+                .graphs;
             let parent = Rc::new(path);
             let children = cursor.children().iter().map(|&(child, height)| Probe {
                 parent: parent.clone(),

@@ -2,7 +2,8 @@
 
 use std::io::Write;
 
-use super::text::{Page, defused, joined};
+use super::page::Page;
+use super::text::{defused, joined};
 use super::{Document, Printer};
 use crate::diagram::Graph;
 use crate::model::{Particle, ParticleKind};
@@ -99,8 +100,11 @@ impl DotPrinter {
 }
 
 impl Printer for DotPrinter {
-    fn print(&mut self, graph: &Graph, _: &mut Page, out: &mut Vec<u8>) {
+    fn print(&mut self, graph: &Graph, page: &mut Page) {
+        let (mut text, mut pen) = (Vec::with_capacity(2048), page.pen());
         // Writing to memory cannot fail.
-        self.write(graph, out).ok();
+        self.write(graph, &mut text).ok();
+        pen.text(text);
+        pen.finish();
     }
 }

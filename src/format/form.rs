@@ -2,106 +2,25 @@
 
 use std::fmt::Write;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
+use super::arrangements::{Arrangements, Corner};
 use super::grf::UNASSIGNED;
-use super::text::{
-    Counter, Labels, Page, Passage, Pen, Piece, Stencils, Terms, VertexPieces, defused, joined,
-};
+use super::page::{Page, Pen};
+use super::symbols::{FUNCTIONS, Symbols};
+use super::text::{Counter, Joiner, Labels, Passage, Piece, defused, joined};
 use super::{Document, Printer};
 use crate::diagram::{Diagram, End, FermionLines, Graph, Shape};
 use crate::limits;
-use crate::model::{Model, Vertex};
+use crate::model::Vertex;
 use crate::process::Setup;
-
-const FUNCTIONS: [&str; 9] = [
-    "topology",
-    "multiplicity",
-    "incoming",
-    "outgoing",
-    "vertex",
-    "leg",
-    "prop",
-    "fchain",
-    "floop",
-];
 
 /// What format 2 writes for a zero momentum, since a vector wildcard does not match the number 0.
 const ZERO_VECTOR: &str = "p0";
 
-/// The model's names, made legal and distinct.
-pub(super) struct Symbols {
-    pub particles: Vec<String>,
-    couplings: Vec<String>,
-    vertices: FxHashMap<String, String>,
-    /// Each symbol, with the name that it stands for.
-    symbols: Vec<(String, String)>,
-}
-
 pub(super) struct Form {
     names: Symbols,
     version: u32,
-}
-
-/// Whether a name is like `p1`, `k1` or `P1G1`, which the file needs for itself.
-fn is_reserved(name: &str) -> bool {
-    let letters = name.replace(|letter: char| letter.is_ascii_digit(), "");
-    letters.len() < name.len() && ["p", "k", "PG"].contains(&letters.as_str())
-}
-
-fn legal(name: &str) -> String {
-    let mut legal = String::new();
-    for (index, letter) in name.char_indices() {
-        let joins_words =
-            name[index + letter.len_utf8()..].starts_with(|next: char| next.is_alphanumeric());
-        match letter {
-            '+' if !joins_words => legal += "plus",
-            '-' if !joins_words => legal += "minus",
-            '~' => legal += "bar",
-            _ => legal.extend(Some(letter).filter(char::is_ascii_alphanumeric)),
-        }
-    }
-    legal.truncate(limits::NAME_BYTES);
-    let is_usable =
-        legal.starts_with(|first: char| first.is_ascii_alphabetic()) && !is_reserved(&legal);
-    if is_usable { legal } else { format!("x{legal}") }
-}
-
-impl Symbols {
-    pub fn new(model: &Model, reserved: &[String]) -> Self {
-        let mut taken: FxHashSet<String> =
-            FUNCTIONS.into_iter().chain([UNASSIGNED, "blob"]).map(str::to_owned).collect();
-        taken.extend(reserved.iter().cloned());
-        let (mut symbols, mut clashes) = (Vec::new(), 1);
-        let mut declare = |name: &str| {
-            let mut symbol = legal(name);
-            while !taken.insert(symbol.clone()) {
-                clashes += 1;
-                symbol = format!("{}x{clashes}", legal(name));
-            }
-            symbols.push((symbol.clone(), name.to_owned()));
-            symbol
-        };
-        let particles: Vec<String> =
-            model.particles().iter().map(|particle| declare(particle.name())).collect();
-        let couplings = model.couplings().iter().map(|name| declare(name)).collect();
-        // The counter term of a propagator has its particle's name.
-        let names = model.particles().iter().map(|particle| particle.name().to_owned());
-        let mut vertices: FxHashMap<String, String> =
-            names.zip(particles.iter().cloned()).collect();
-        for vertex in model.vertices() {
-            vertices.entry(vertex.name.clone()).or_insert_with(|| declare(&vertex.name));
-        }
-        Self { particles, couplings, vertices, symbols }
-    }
-
-    pub fn all(&self) -> impl Iterator<Item = &str> {
-        self.symbols.iter().map(|(symbol, _)| symbol.as_str())
-    }
-
-    pub fn of_vertex(&self, vertex: &Vertex) -> &str {
-        if vertex.blob { "blob" } else { &self.vertices[&vertex.name] }
-    }
 }
 
 impl Form {
@@ -109,7 +28,7 @@ impl Form {
         Self { names: Symbols::new(setups[0].model(), &[]), version }
     }
 
-    fn vertex_piece(&self, vertex: &Vertex) -> Piece<48> {
+    fn vertex_head(&self, vertex: &Vertex) -> String {
         let name = self.names.of_vertex(vertex);
         let powers =
             self.names.couplings.iter().zip(&vertex.orders).filter(|(_, order)| **order != 0);
@@ -119,11 +38,42 @@ impl Form {
             ),
             "*",
         );
-        Piece::new(format!(
+        format!(
             "\n *vertex({name},{},{}",
             vertex.loops,
             if powers.is_empty() { "1" } else { &powers }
-        ))
+        )
+    }
+
+    fn template(&self, diagram: &Diagram, node: usize) -> Template {
+        let (ends, mut ordered) = (diagram.shape.ends_at(node), [0; limits::LEGS]);
+        let place = |end: End| ends.partition_point(|&other| other < end) as u8;
+        let (head, shown, pairs) = if diagram.is_assigned() {
+            let vertex = diagram.vertex(node);
+            (
+                self.vertex_head(vertex),
+                diagram.ends_in_model_order(node, &mut ordered),
+                &vertex.pairs[..],
+            )
+        } else {
+            (format!("\n *vertex({UNASSIGNED},{},1", diagram.shape.loops[node]), ends, &[][..])
+        };
+        let leg = |&end: &End| {
+            let name = if diagram.is_assigned() {
+                &self.names.particles[usize::from(diagram.incoming(end))]
+            } else {
+                UNASSIGNED
+            };
+            (Piece::new(format!(",leg({name}")), place(end))
+        };
+        Template {
+            head: Piece::new(head),
+            legs: shown.iter().map(leg).collect(),
+            pairs: pairs
+                .iter()
+                .map(|pair| pair.map(|leg| place(shown[usize::from(leg)])))
+                .collect(),
+        }
     }
 }
 
@@ -197,16 +147,23 @@ impl Document for Form {
                 request.externals.iter().enumerate().map(external),
                 "",
             )),
-            legs: with_names(",leg("),
             propagators: with_names("\n *prop("),
-            vertices: VertexPieces::new(setup.vertices().count()),
-            unassigned: Labels::new(|loops| format!("\n *vertex({UNASSIGNED},{loops},1")),
+            templates: Arrangements::default(),
+            corners: Vec::new(),
             indices: Labels::new(|end| format!(",{}", end + 1)),
+            openings: (1..=256).map(|index| Piece::new(format!(",{index},"))).collect(),
             listed: Labels::new(|end| format!("{},", end + 1)),
-            terms: Terms::new(|symbol, sign| {
-                format!("{}{symbol}", if sign < 0 { '-' } else { '+' })
+            terms: ["p", "k"].map(|letter| {
+                let signed =
+                    |number| ["+", "-"].map(|sign| Piece::new(format!("{sign}{letter}{number}")));
+                (1..=limits::NODES).map(signed).collect()
             }),
-            momenta: Stencils::default(),
+            closings: [
+                ")".to_owned(),
+                format!("{})", if self.version > 1 { ZERO_VECTOR } else { "0" }),
+            ]
+            .map(Piece::new),
+            momenta: Box::new(std::array::from_fn(|_| Piece::new(""))),
             serial: 0,
             fermions: FermionLines::default(),
             symmetrized: setup.process.is_symmetrized(),
@@ -228,6 +185,13 @@ fn comment(text: &str) -> String {
     defused(text, &['`', '#', '\\'])
 }
 
+/// A vertex's text. Legs and pairs name its ends by their places in ascending order.
+struct Template {
+    head: Piece<32>,
+    legs: SmallVec<[(Piece<32>, u8); 4]>,
+    pairs: SmallVec<[[u8; 2]; 4]>,
+}
+
 struct FormPrinter<'a> {
     form: &'a Form,
     /// A graph's name stands three times. These end where its number begins.
@@ -236,29 +200,32 @@ struct FormPrinter<'a> {
     topology: Counter,
     externals: Passage,
     /// For each particle, and last for none.
-    legs: Vec<Piece<32>>,
     propagators: Vec<Piece<32>>,
-    vertices: VertexPieces<Piece<48>>,
-    unassigned: Labels<32>,
+    templates: Arrangements<Template>,
+    corners: Vec<Corner>,
     indices: Labels<4>,
     listed: Labels<4>,
-    terms: Terms,
+    /// What a momentum's text is made of: the index of its end, terms of either sign, and the
+    /// bracket, which has a zero before it if there is no term.
+    openings: Vec<Piece<16>>,
+    terms: [Vec<[Piece<16>; 2]>; 2],
+    closings: [Piece<16>; 2],
     /// For each end of the current topology: its index and the momentum that enters by it.
-    momenta: Stencils,
+    momenta: Box<[Piece<32>; 256]>,
     serial: u64,
     fermions: FermionLines,
     symmetrized: bool,
 }
 
 impl Printer for FormPrinter<'_> {
-    fn print(&mut self, graph: &Graph, page: &mut Page, out: &mut Vec<u8>) {
+    fn print(&mut self, graph: &Graph, page: &mut Page) {
         let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
         if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {
-            self.cut_momenta(shape);
+            self.begin_topology(shape);
         }
         self.number.set(graph.number);
         self.topology.set(graph.topology);
-        let mut pen = Pen::new(page, out);
+        let mut pen = page.pen();
         for before in &self.before_names[..2] {
             pen.piece(before);
             pen.counter(&self.number);
@@ -280,7 +247,7 @@ impl Printer for FormPrinter<'_> {
                     [diagram.particle(line).map_or(self.propagators.len() - 1, usize::from)],
             );
             pen.label(&self.indices, 2 * line);
-            pen.stencil::<32>(&self.momenta, 2 * line + 1);
+            pen.piece(&self.momenta[(2 * line + 1) % 256]);
         }
         self.print_fermion_lines(diagram, &mut pen);
         pen.piece(&self.before_names[2]);
@@ -291,47 +258,39 @@ impl Printer for FormPrinter<'_> {
 }
 
 impl FormPrinter<'_> {
-    fn cut_momenta(&mut self, shape: &Shape) {
-        let momenta = shape.momenta();
-        let zero = if self.form.version > 1 { ZERO_VECTOR } else { "0" };
-        self.momenta.cut(2 * shape.lines, |pen, end| {
-            let momentum =
-                if end % 2 == 0 { momenta[end / 2].reversed() } else { momenta[end / 2] };
-            pen.label(&self.indices, end);
-            pen.text(",");
-            pen.momentum(&self.terms, &momentum);
-            if momentum.is_zero() {
-                pen.text(zero);
+    fn begin_topology(&mut self, shape: &Shape) {
+        self.corners.clear();
+        self.corners.extend(Corner::all(shape));
+        for (line, momentum) in shape.momenta().iter().enumerate() {
+            for end in [2 * line, 2 * line + 1] {
+                let mut text = Joiner::new(&mut self.momenta[end % 256]);
+                text.add(&self.openings[end]);
+                for (terms, symbols) in self.terms.iter().zip(momentum.groups()) {
+                    for (index, is_negative) in symbols {
+                        text.add(&terms[index][usize::from(is_negative == (end % 2 == 1))]);
+                    }
+                }
+                text.add(&self.closings[usize::from(momentum.is_zero())]);
             }
-            pen.text(")");
-        });
+        }
     }
 
     #[inline(always)]
     fn print_vertices(&mut self, diagram: &Diagram, pen: &mut Pen) {
-        let (shape, mut ordered) = (diagram.shape, [0; limits::LEGS]);
-        for node in shape.externals..shape.nodes {
-            let ends: &[End] =
-                if diagram.is_assigned() {
-                    pen.piece(self.vertices.get(diagram.vertex_id(node), || {
-                        self.form.vertex_piece(diagram.vertex(node))
-                    }));
-                    self.fermions.add_vertex(diagram, node, &mut ordered)
-                } else {
-                    pen.label(&self.unassigned, shape.loops[node].into());
-                    shape.ends_at(node)
-                };
-            for &end in ends {
-                pen.piece(
-                    &self.legs[if diagram.is_assigned() {
-                        diagram.incoming(end).into()
-                    } else {
-                        self.legs.len() - 1
-                    }],
-                );
-                pen.stencil::<32>(&self.momenta, end.into());
+        for (place, corner) in self.corners.iter().enumerate() {
+            let node = usize::from(corner.node);
+            let template =
+                self.templates.get(diagram, place, corner, || self.form.template(diagram, node));
+            let end = |place: u8| diagram.shape.end_at(node, place.into());
+            pen.piece(&template.head);
+            for (leg, place) in &template.legs {
+                pen.piece(leg);
+                pen.piece(&self.momenta[usize::from(end(*place))]);
             }
-            pen.text(")");
+            pen.padded(b")", 1);
+            for pair in &template.pairs {
+                self.fermions.add_pair(pair.map(end));
+            }
         }
     }
 

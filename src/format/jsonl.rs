@@ -2,7 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::text::{Labels, Page, Pen, Piece, Stencils, Terms, VertexPieces, joined};
+use super::page::{Page, Pen, Stencils};
+use super::text::{Labels, Piece, Terms, VertexPieces, joined};
 use super::{Document, Printer};
 use crate::diagram::{Diagram, End, FermionLines, Graph, Shape};
 use crate::limits;
@@ -149,12 +150,12 @@ fn vertex_piece(model: &Model, id: u32, vertex: &Vertex) -> Piece<128> {
 }
 
 impl Printer for JsonlPrinter<'_> {
-    fn print(&mut self, graph: &Graph, page: &mut Page, out: &mut Vec<u8>) {
+    fn print(&mut self, graph: &Graph, page: &mut Page) {
         let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
         if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {
             self.cut_lines(shape);
         }
-        let mut pen = Pen::new(page, out);
+        let mut pen = page.pen();
         pen.piece(&self.opening);
         pen.number(graph.number);
         pen.text(r#","topology":"#);

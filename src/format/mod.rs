@@ -1,10 +1,13 @@
 //! Graphs to text and back: the formats, and what each must provide.
 
+mod arrangements;
 mod dot;
 mod form;
 pub mod grf;
 mod jsonl;
+mod page;
 mod style;
+mod symbols;
 pub(crate) mod text;
 
 use std::path::Path;
@@ -16,9 +19,9 @@ use crate::diagram::Graph;
 use crate::error::{Error, Result};
 use crate::process::Setup;
 use crate::syntax::unknown;
+pub(crate) use page::Page;
 pub(crate) use style::Context as StyleContext;
 pub use style::Style;
-use text::Page;
 
 /// A format for graphs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -132,6 +135,5 @@ pub(crate) trait Printer {
     /// Gets the encoded shape of the graph before the block, which is empty for a process's first.
     fn begin_block(&mut self, _last_shape: &[u8]) {}
 
-    /// The text so far is `out`, followed by the page.
-    fn print(&mut self, graph: &Graph, page: &mut Page, out: &mut Vec<u8>);
+    fn print(&mut self, graph: &Graph, page: &mut Page);
 }

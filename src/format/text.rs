@@ -1,11 +1,8 @@
-//! Writes short texts quickly. A copy of fixed size is a few instructions, where one of variable
+//! Short texts that are quick to write. A copy of fixed size is a few instructions, where one of variable
 //! size is a call, so texts are padded and copied whole, and the next one overwrites the padding.
 
+use super::page::Pen;
 use crate::diagram::{Momentum, MomentumSymbol};
-
-/// The most that is copied at once.
-const PADDING: usize = 128;
-const PAGE: usize = 8192;
 
 /// A text that is copied as `N` bytes if it is no longer.
 #[derive(Clone)]
@@ -28,18 +25,31 @@ impl<const N: usize> Piece<N> {
     }
 }
 
-impl Piece<32> {
+/// Rewrites a piece from short ones.
+pub(super) struct Joiner<'a>(&'a mut Piece<32>);
+
+impl<'a> Joiner<'a> {
     #[inline(always)]
-    pub fn join<'a>(parts: impl Iterator<Item = &'a Piece<16>> + Clone) -> Self {
-        let (mut bytes, mut length) = ([0; 48], 0);
-        for part in parts.clone() {
-            if part.length > 16 || length + part.length > 32 {
-                return Self::new(parts.flat_map(Piece::text).copied().collect::<Vec<_>>());
+    pub fn new(piece: &'a mut Piece<32>) -> Self {
+        piece.length = 0;
+        Self(piece)
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, part: &Piece<16>) {
+        let Piece { head, length, .. } = self.0;
+        match head.get_mut(*length..*length + 8) {
+            Some(room) if part.length <= 8 => {
+                room.copy_from_slice(&part.head[..8]);
+                *length += part.length;
             }
-            bytes[length..length + 16].copy_from_slice(&part.head);
-            length += part.length;
+            _ => self.add_slowly(part),
         }
-        Self { head: std::array::from_fn(|at| bytes[at]), length, long: Box::default() }
+    }
+
+    #[cold]
+    fn add_slowly(&mut self, part: &Piece<16>) {
+        *self.0 = Piece::new([self.0.text(), part.text()].concat());
     }
 }
 
@@ -62,12 +72,6 @@ impl<const N: usize> Labels<N> {
             assert!(piece.length <= N, "a label must fit its padding");
             (piece.head, piece.length as u8)
         })))
-    }
-
-    /// The padded text, and its length.
-    #[inline(always)]
-    pub fn get(&self, value: usize) -> ([u8; N], u8) {
-        self.0[value % 256]
     }
 }
 
@@ -116,32 +120,6 @@ impl Counter {
     }
 }
 
-/// Texts that are written once for a topology and copied for each graph, end to end.
-#[derive(Default)]
-pub(super) struct Stencils {
-    page: Page,
-    bytes: Vec<u8>,
-    ends: Vec<usize>,
-}
-
-impl Stencils {
-    /// Replaces the texts by the `count` that `write` makes.
-    #[inline(always)]
-    pub fn cut(&mut self, count: usize, mut write: impl FnMut(&mut Pen, usize)) {
-        self.bytes.clear();
-        self.ends.clear();
-        self.ends.push(0);
-        let mut pen = Pen::new(&mut self.page, &mut self.bytes);
-        for index in 0..count {
-            write(&mut pen, index);
-            self.ends.push(pen.position());
-        }
-        pen.padded(&[0; PADDING], PADDING);
-        pen.finish();
-        self.page.flush(&mut self.bytes);
-    }
-}
-
 /// Pieces for the vertices that occur, made when they first do.
 pub(super) struct VertexPieces<T>(Vec<Option<Box<T>>>);
 
@@ -156,89 +134,13 @@ impl<T> VertexPieces<T> {
     }
 }
 
-/// The end of an output's text, with padding to spare.
-pub(crate) struct Page {
-    bytes: Box<[u8; PAGE + PADDING]>,
-    length: usize,
-}
-
-impl Default for Page {
-    fn default() -> Self {
-        Self { bytes: Box::new([0; PAGE + PADDING]), length: 0 }
-    }
-}
-
-impl Page {
-    pub fn flush(&mut self, out: &mut Vec<u8>) {
-        out.extend_from_slice(&self.bytes[..std::mem::take(&mut self.length)]);
-    }
-}
-
-/// Writes on a page, and moves the page to the output when it is full. Functions that take a pen
-/// are inlined, so that its position stays in a register.
-pub(super) struct Pen<'a> {
-    page: &'a mut [u8; PAGE + PADDING],
-    at: usize,
-    length: &'a mut usize,
-    out: &'a mut Vec<u8>,
-}
-
-#[cold]
-fn flush(out: &mut Vec<u8>, written: &[u8], more: &[u8]) {
-    out.extend_from_slice(written);
-    out.extend_from_slice(more);
-}
-
-impl<'a> Pen<'a> {
-    #[inline(always)]
-    pub fn new(page: &'a mut Page, out: &'a mut Vec<u8>) -> Self {
-        Self { page: &mut page.bytes, at: page.length, length: &mut page.length, out }
-    }
-
-    #[inline(always)]
-    pub fn finish(self) {
-        *self.length = self.at;
-    }
-
-    /// The length of the whole text.
-    #[inline(always)]
-    pub fn position(&self) -> usize {
-        self.out.len() + self.at
-    }
-
-    #[inline(always)]
-    pub fn padded<const N: usize>(&mut self, bytes: &[u8; N], length: usize) {
-        if self.at > PAGE {
-            self.long(&[]);
-        }
-        self.page[self.at..self.at + N].copy_from_slice(bytes);
-        self.at += length;
-    }
-
-    #[inline(always)]
-    fn long(&mut self, bytes: &[u8]) {
-        flush(self.out, &self.page[..self.at], bytes);
-        self.at = 0;
-    }
-
-    #[inline(always)]
-    pub fn text(&mut self, text: impl AsRef<[u8]>) {
-        let bytes = text.as_ref();
-        match self.page.get_mut(self.at..self.at + bytes.len()) {
-            Some(room) => {
-                room.copy_from_slice(bytes);
-                self.at += bytes.len();
-            }
-            None => self.long(bytes),
-        }
-    }
-
+impl Pen<'_> {
     #[inline(always)]
     pub fn piece<const N: usize>(&mut self, piece: &Piece<N>) {
         if piece.length <= N {
             self.padded(&piece.head, piece.length)
         } else {
-            self.long(&piece.long)
+            self.text(&piece.long)
         }
     }
 
@@ -246,15 +148,6 @@ impl<'a> Pen<'a> {
     pub fn label<const N: usize>(&mut self, labels: &Labels<N>, value: usize) {
         let (bytes, length) = &labels.0[value % 256];
         self.padded(bytes, usize::from(*length));
-    }
-
-    #[inline(always)]
-    pub fn stencil<const N: usize>(&mut self, stencils: &Stencils, index: usize) {
-        let (start, end) = (stencils.ends[index], stencils.ends[index + 1]);
-        match stencils.bytes[start..].first_chunk::<N>() {
-            Some(bytes) if end - start <= N => self.padded(bytes, end - start),
-            _ => self.long(&stencils.bytes[start..end]),
-        }
     }
 
     #[inline(always)]
@@ -296,28 +189,6 @@ impl<'a> Pen<'a> {
                 self.label(&labels[usize::from(is_negative)], index + 1);
             }
         }
-    }
-
-    /// Takes back the last character, unless it stands before `floor` in the output.
-    #[inline(always)]
-    pub fn back(&mut self, floor: usize) {
-        if self.position() > floor
-            && self.page.get(self.at.wrapping_sub(1)).is_some_and(u8::is_ascii)
-        {
-            self.at -= 1;
-        } else {
-            self.long(&[]);
-            // A character ends at the first byte from behind that does not continue one.
-            let last = self.out[floor..].iter().rposition(|byte| byte & 0xc0 != 0x80);
-            self.out.truncate(floor + last.unwrap_or(0));
-        }
-    }
-
-    /// Ends a list whose items are labels that end in a comma.
-    #[inline(always)]
-    pub fn close(&mut self, closing: &str) {
-        self.at -= usize::from(self.page.get(self.at.wrapping_sub(1)) == Some(&b','));
-        self.text(closing);
     }
 }
 

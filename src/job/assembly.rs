@@ -5,9 +5,10 @@ use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::encoding::Encoding;
+use super::parcel::Parcel;
 use super::part;
 use super::report::Report;
-use super::sink::{Mark, Parcel, Sink};
+use super::sink::{Mark, Sink};
 use crate::diagram::BlobGraphs;
 use crate::engine::{
     Collector, Ending, Pass, Request, Snapshot, Status, Tally, check_count, run_blobs,

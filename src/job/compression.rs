@@ -37,14 +37,14 @@ impl Compressor {
         Self { kind, zstd: None }
     }
 
-    pub fn frame(&mut self, text: Vec<u8>) -> io::Result<Vec<u8>> {
+    pub fn frame(&mut self, text: &[u8]) -> io::Result<Vec<u8>> {
         match self.kind {
-            _ if text.is_empty() => Ok(text),
-            Compression::None => Ok(text),
+            _ if text.is_empty() => Ok(Vec::new()),
+            Compression::None => Ok(text.to_vec()),
             Compression::Gzip => {
                 let mut encoder =
                     flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::new(GZIP_LEVEL));
-                encoder.write_all(&text)?;
+                encoder.write_all(text)?;
                 encoder.finish()
             }
             Compression::Zstd => {
@@ -53,7 +53,7 @@ impl Compressor {
                     unset => unset.insert(zstd::bulk::Compressor::new(ZSTD_LEVEL)?),
                 };
                 zstd.include_checksum(true)?;
-                zstd.compress(&text)
+                zstd.compress(text)
             }
         }
     }

@@ -4,13 +4,13 @@ use std::io;
 use std::ops::ControlFlow;
 
 use super::compression::{Compression, Compressor};
+use super::parcel::{Parcel, Spares};
 use super::part;
-use super::sink::{Mark, Parcel};
+use super::sink::Mark;
 use super::target::Target;
 use crate::engine::{Block, Decoder};
 use crate::error::{Error, Result};
-use crate::format::Document;
-use crate::format::text::Page;
+use crate::format::{Document, Page};
 use crate::process::Setup;
 
 pub(crate) struct Encoding {
@@ -19,6 +19,7 @@ pub(crate) struct Encoding {
     block_graphs: usize,
     /// Whether the workers also compute the checksum of what they format.
     with_checksum: bool,
+    spares: Spares,
 }
 
 enum Kind {
@@ -39,6 +40,7 @@ impl Encoding {
             kinds: targets.iter().map(kind).collect::<Result<_>>()?,
             block_graphs: targets.first().map_or(part::BLOCK_GRAPHS, |it| it.layout.block_graphs()),
             with_checksum,
+            spares: Spares::default(),
         })
     }
 
@@ -47,6 +49,7 @@ impl Encoding {
             kinds: vec![Kind::Part(header.into())],
             block_graphs: part::BLOCK_GRAPHS,
             with_checksum: true,
+            spares: Spares::default(),
         }
     }
 
@@ -65,11 +68,14 @@ impl Encoding {
         earlier: u64,
         setup: &'a Setup,
     ) -> impl FnMut(Block) -> Result<Vec<Parcel>> + 'a {
-        let mut encoders: Vec<_> =
-            self.kinds.iter().map(|kind| kind.encoder(number, earlier, setup)).collect();
+        let mut encoders: Vec<_> = self
+            .kinds
+            .iter()
+            .map(|kind| kind.encoder(number, earlier, setup, &self.spares))
+            .collect();
         move |block| {
             let parcels = encoders.iter_mut().map(|encode| encode(&block).map_err(failed));
-            parcels.map(|bytes| Ok(Parcel::new(bytes?, self.with_checksum))).collect()
+            parcels.map(|parcel| Ok(parcel?.with_checksum(self.with_checksum))).collect()
         }
     }
 
@@ -83,11 +89,11 @@ impl Encoding {
     ) -> Result<Parcel> {
         let bytes = match &self.kinds[output] {
             Kind::Text(document, compression) => {
-                Compressor::new(*compression).frame(text(&**document).into_bytes())
+                Compressor::new(*compression).frame(text(&**document).as_bytes())
             }
             Kind::Part(header) => part(header, mark),
         };
-        Ok(Parcel::new(bytes.map_err(failed)?, self.with_checksum))
+        Ok(Parcel::new(bytes.map_err(failed)?).with_checksum(self.with_checksum))
     }
 }
 
@@ -97,24 +103,29 @@ impl Kind {
         number: usize,
         earlier: u64,
         setup: &'a Setup,
-    ) -> impl FnMut(&Block) -> io::Result<Vec<u8>> + 'a {
-        let (mut printer, mut decoder, mut capacity) = (None, Decoder::default(), 0);
+        spares: &'a Spares,
+    ) -> impl FnMut(&Block) -> io::Result<Parcel> + 'a {
+        let (mut printer, mut decoder) = (None, Decoder::default());
         let compression =
             if let Self::Text(_, compression) = self { *compression } else { Compression::Zstd };
         let (mut compressor, mut page) = (Compressor::new(compression), Page::default());
         move |block| {
-            let Self::Text(document, _) = self else { return part::graphs(block, &mut compressor) };
+            let Self::Text(document, _) = self else {
+                return part::graphs(block, &mut compressor).map(Parcel::new);
+            };
             let printer = printer.get_or_insert_with(|| document.printer(number, earlier, setup));
-            let mut text = Vec::with_capacity(capacity);
+            page.clear();
             printer.begin_block(&block.last_shape);
             let _ = decoder.for_each(setup, block, |graph| {
-                printer.print(graph, &mut page, &mut text);
+                printer.print(graph, &mut page);
                 ControlFlow::Continue(())
             });
-            page.flush(&mut text);
-            // Buffers of one size are reused by the allocator, and need no fresh pages.
-            capacity = capacity.max((text.len() + text.len() / 8).next_multiple_of(1 << 17));
-            compressor.frame(text)
+            Ok(match compression {
+                Compression::None => {
+                    Parcel::lent(page.turn(spares.pop().unwrap_or_default()), spares)
+                }
+                _ => Parcel::new(compressor.frame(page.text())?),
+            })
         }
     }
 }

@@ -12,6 +12,7 @@ mod forecast;
 mod identity;
 mod merge;
 mod monitor;
+mod parcel;
 mod part;
 mod preparation;
 mod report;

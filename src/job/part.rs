@@ -108,7 +108,7 @@ fn frame(tag: u8, payload: &[u8]) -> io::Result<Vec<u8>> {
 }
 
 fn json_frame(tag: u8, value: &impl Serialize) -> io::Result<Vec<u8>> {
-    frame(tag, &Compressor::new(Compression::Zstd).frame(serde_json::to_vec(value)?)?)
+    frame(tag, &Compressor::new(Compression::Zstd).frame(&serde_json::to_vec(value)?)?)
 }
 
 pub(super) fn begin(header: &Header) -> io::Result<Vec<u8>> {
@@ -118,7 +118,7 @@ pub(super) fn begin(header: &Header) -> io::Result<Vec<u8>> {
 pub(super) fn graphs(block: &Block, compressor: &mut Compressor) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     block.to_chunk().write(&mut bytes);
-    frame(b'G', &compressor.frame(bytes)?)
+    frame(b'G', &compressor.frame(&bytes)?)
 }
 
 pub(super) fn end_process(tally: &Tally) -> io::Result<Vec<u8>> {

@@ -224,7 +224,7 @@ impl Job {
         let estimate = |(index, generator): (usize, &Generator)| {
             let mut format = encoding.formatter(index + 1, 0, setups[index]);
             let source = Source::new(&generator.plan, None, self.pass(), !self.exhaustive);
-            let size = |block| Ok(format(block)?.iter().map(|parcel| parcel.bytes.len()).sum());
+            let size = |block| Ok(format(block)?.iter().map(|parcel| parcel.bytes().len()).sum());
             source.estimate(encoding.block_graphs(), &|| self.is_interrupted(), size)
         };
         generators.iter().enumerate().map(estimate).collect()

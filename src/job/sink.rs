@@ -8,24 +8,8 @@ use crc32fast::Hasher;
 use serde::{Deserialize, Serialize};
 
 use super::destination::{Destination, folder_of, with_suffix};
+use super::parcel::Parcel;
 use crate::error::{Error, Result};
-
-/// Bytes that a worker has made ready, with their checksum if the sink keeps one.
-pub(crate) struct Parcel {
-    pub bytes: Vec<u8>,
-    checksum: Option<Hasher>,
-}
-
-impl Parcel {
-    pub fn new(bytes: Vec<u8>, with_checksum: bool) -> Self {
-        let checksum = with_checksum.then(|| {
-            let mut hasher = Hasher::new();
-            hasher.update(&bytes);
-            hasher
-        });
-        Self { bytes, checksum }
-    }
-}
 
 /// How much has been written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -111,10 +95,10 @@ impl Sink {
 
     pub fn write(&mut self, parcel: &Parcel) -> Result<()> {
         let written = match &mut self.target {
-            Target::Stream(stream) => stream.write_all(&parcel.bytes),
-            Target::Staged { file, .. } => file.write_all(&parcel.bytes),
+            Target::Stream(stream) => stream.write_all(parcel.bytes()),
+            Target::Staged { file, .. } => file.write_all(parcel.bytes()),
         };
-        self.length += parcel.bytes.len() as u64;
+        self.length += parcel.bytes().len() as u64;
         parcel.checksum.iter().for_each(|checksum| self.checksum.combine(checksum));
         written.map_err(|cause| self.failed(&cause))
     }
@@ -218,6 +202,6 @@ fn is_at(_: &File, path: &Path) -> bool {
 pub(crate) fn write_whole(destination: &Destination, bytes: Vec<u8>) -> Result<()> {
     let mut sink = Sink::open(destination)?;
     sink.restart()?;
-    sink.write(&Parcel::new(bytes, false))?;
+    sink.write(&Parcel::new(bytes))?;
     sink.finish()
 }

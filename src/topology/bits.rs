@@ -25,19 +25,6 @@ pub(crate) fn members(mut set: u64) -> impl Iterator<Item = usize> + Clone {
     })
 }
 
-/// A sum over a set that seldom has more than `N` members. Those cost no branch, since a loop of
-/// unpredictable length would cost more than a few idle terms.
-#[inline(always)]
-pub(crate) fn sum_over<const N: usize>(mut set: u64, term: impl Fn(usize) -> u64) -> u64 {
-    let mut sum = 0_u64;
-    for _ in 0..N {
-        let first = (set | bit(NODES - 1)).trailing_zeros() as usize;
-        sum = sum.wrapping_add(term(first) & u64::from(set != 0).wrapping_neg());
-        set &= set.wrapping_sub(1);
-    }
-    members(set).fold(sum, |sum, member| sum.wrapping_add(term(member)))
-}
-
 /// Scrambles a value. It decides the order of graphs and their shards, so it must never change
 /// without a new search order.
 #[inline(always)]

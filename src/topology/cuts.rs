@@ -5,6 +5,17 @@
 
 use super::bits::{PerNode, below, bit, members};
 use super::graph::Graph;
+use crate::limits::NODES;
+
+/// Each node as a set.
+const SINGLES: [u64; NODES] = {
+    let (mut sets, mut node) = ([0; NODES], 0);
+    while node < NODES {
+        sets[node] = 1 << node;
+        node += 1;
+    }
+    sets
+};
 
 /// For each line of the spanning tree, named by its far node: what lies beyond it.
 #[derive(Default)]
@@ -18,8 +29,10 @@ impl Cuts {
     /// Looks at the graph, and returns the numbers of external legs that a bridge has on one side.
     #[inline]
     pub fn scan(&mut self, graph: &Graph) -> u64 {
-        self.crossing = graph.chords;
-        (0..graph.nodes).for_each(|node| self.beyond[node] = bit(node));
+        for eight in (0..graph.nodes).step_by(8).map(|start| start % NODES..start % NODES + 8) {
+            self.crossing.0[eight.clone()].copy_from_slice(&graph.chords.0[eight.clone()]);
+            self.beyond.0[eight.clone()].copy_from_slice(&SINGLES[eight]);
+        }
         let mut bridges = 0;
         for node in (1..graph.nodes).rev() {
             let (parent, beyond, crossing) =

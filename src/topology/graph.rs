@@ -1,6 +1,6 @@
 //! A graph under construction, as an adjacency matrix and bit masks.
 
-use super::bits::{PerNode, below, bit, members, sum_over};
+use super::bits::{PerNode, below, bit, members};
 use super::census::Census;
 use crate::limits::NODES;
 
@@ -86,22 +86,16 @@ impl Graph {
     }
 
     /// The sum of the colours of a node's neighbours in `set`, once for each line.
-    /// There are seldom more than `N` of them.
-    #[inline(always)]
-    pub(super) fn colour_around<const N: usize>(
-        &self,
-        node: usize,
-        set: u64,
-        colours: &PerNode<u64>,
-    ) -> u64 {
+    #[inline]
+    pub(super) fn colour_around(&self, node: usize, set: u64, colours: &PerNode<u64>) -> u64 {
         let weighted =
             |other: usize| colours[other].wrapping_mul(LINE_WEIGHT[self.lines[node][other].into()]);
-        sum_over::<N>(self.near[node] & set, weighted)
+        members(self.near[node] & set).fold(0, |sum, other| sum.wrapping_add(weighted(other)))
     }
 }
 
 /// Unrelated odd factors, so that a double line does not look like two single ones.
-pub(super) const LINE_WEIGHT: PerNode<u64> = {
+const LINE_WEIGHT: PerNode<u64> = {
     let (mut weights, mut lines) = ([0; NODES], 0);
     while lines < NODES {
         weights[lines] = super::bits::mix(lines as u64) | 1;

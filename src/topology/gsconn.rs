@@ -378,8 +378,9 @@ impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
         }
         twins.retire_interchangeable(graph, u64::MAX);
         self.visitor.candidate(graph, *twins, self.cursor);
+        let only_counts = self.shortcut == Shortcut::Counting && self.cursor.has_whole_subtree();
         let level = if RESTRICTED && self.census.count[self.census.root] > 1 {
-            rivals.find(graph)
+            rivals.find(graph, !only_counts)
         } else {
             Some(0)
         };
@@ -388,7 +389,6 @@ impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
         if twins.tied != 0 && !orderly::is_canonical(graph, twins.tied, &mut symmetry.maps) {
             return;
         }
-        let only_counts = self.shortcut == Shortcut::Counting && self.cursor.has_whole_subtree();
         if level != 0 {
             if !rivals.are_beaten(graph, level, (!only_counts).then_some(&mut *symmetry)) {
                 return;

@@ -4,46 +4,84 @@
 //! when node 0 beats these rivals: by its own lines, then by its class, and then by the greatest
 //! code that a walk from it can have.
 
-use super::bits::{below, members, sum_over};
+use super::bits::{PerNode, below, bit, members, mix};
 use super::graph::Graph;
-use super::refine::Classes;
+use super::refine::next_colour;
 use super::symmetry::Symmetry;
 use super::walks::Walks;
 
 /// More rounds seldom separate nodes that the first ones did not.
 const ROUNDS: usize = 5;
+/// A rival that is level after so many rounds is nearly always an image of the root.
+const TELLING_ROUNDS: usize = 4;
+/// The choices that a search for an automorphism may try.
+const MOST_TRIES: u32 = 200;
 
 /// Known as soon as the node has all its lines, so a better rival ends a search early.
 #[inline(always)]
 pub(super) fn local_rank(graph: &Graph, node: usize) -> u64 {
     let lines = &graph.lines[node];
     u64::from(lines[node]) << 32
-        | sum_over::<3>(graph.near[node], |other| u64::from(lines[other]).pow(2))
+        | members(graph.near[node]).map(|other| u64::from(lines[other]).pow(2)).sum::<u64>()
 }
 
 #[derive(Default)]
 pub(super) struct Rivals {
-    classes: Classes,
+    /// Each round's colours, for the nodes that have been asked for.
+    colours: [PerNode<u64>; ROUNDS + 1],
+    coloured: [u64; ROUNDS + 1],
     walks: Walks,
 }
 
 impl Rivals {
     /// Those that neither their lines nor their classes set apart, or `None` if one beats the root.
-    pub fn find(&mut self, graph: &Graph) -> Option<u64> {
-        let of_kind = |node: usize| u64::from(graph.kind[node] == graph.kind[0]) << node;
-        let mut rivals = (1..graph.nodes).map(of_kind).sum::<u64>() & below(graph.nodes);
-        rivals = still_level(rivals, |node| local_rank(graph, node))?;
-        if rivals != 0 {
-            self.classes.reset(graph);
+    /// Unless automorphisms are wanted, images of the root may be left out.
+    pub fn find(&mut self, graph: &Graph, wants_automorphisms: bool) -> Option<u64> {
+        let (mut rivals, self_loops) = (0, graph.lines[0][0]);
+        for node in 0..graph.nodes {
+            self.colours[0][node] = mix(graph.kind[node].into());
+            rivals |= u64::from(
+                (graph.kind[node] == graph.kind[0]) & (graph.lines[node][node] >= self_loops),
+            ) << node;
         }
-        for _ in 0..ROUNDS {
+        self.coloured = [0; ROUNDS + 1];
+        self.coloured[0] = u64::MAX;
+        rivals = still_level(rivals & !1, |node| local_rank(graph, node))?;
+        for round in 1..=ROUNDS {
             if rivals == 0 {
                 break;
             }
-            self.classes.refine_whole(graph);
-            rivals = still_level(rivals, |node| self.classes.colour[node])?;
+            self.colour(graph, round, rivals | 1);
+            rivals = still_level(rivals, |node| self.colours[round][node])?;
+            if round == TELLING_ROUNDS && rivals != 0 && !wants_automorphisms {
+                self.colour(graph, 2, below(graph.nodes));
+                rivals = members(rivals)
+                    .filter(|&rival| !is_image(graph, &self.colours[2], rival))
+                    .map(bit)
+                    .sum();
+            }
         }
         Some(rivals)
+    }
+
+    /// A colour depends only on nodes as far away as there were rounds.
+    fn colour(&mut self, graph: &Graph, round: usize, nodes: u64) {
+        let missing = nodes & !self.coloured[round];
+        if missing == 0 {
+            return;
+        }
+        if round > 1 {
+            self.colour(
+                graph,
+                round - 1,
+                members(missing).fold(missing, |set, node| set | graph.near[node]),
+            );
+        }
+        let (earlier, later) = self.colours.split_at_mut(round);
+        for node in members(missing) {
+            later[0][node] = next_colour(graph, node, u64::MAX, &earlier[round - 1]);
+        }
+        self.coloured[round] |= missing;
     }
 
     /// After `find`: whether node 0 beats or equals those. `symmetry` becomes the whole group.
@@ -53,17 +91,45 @@ impl Rivals {
         rivals: u64,
         symmetry: Option<&mut Symmetry>,
     ) -> bool {
-        self.walks.decide(graph, &self.classes.colour, rivals, symmetry)
+        self.colour(graph, ROUNDS, below(graph.nodes));
+        self.walks.decide(graph, &self.colours[ROUNDS], rivals, symmetry)
     }
 }
 
 #[inline(always)]
 fn still_level(rivals: u64, rank: impl Fn(usize) -> u64) -> Option<u64> {
-    let (own, mut level, mut is_beaten) = (rank(0), 0, false);
-    for node in members(rivals) {
+    let own = rank(0);
+    members(rivals).try_fold(0, |level, node| {
         let rank = rank(node);
-        level |= u64::from(rank == own) << node;
-        is_beaten |= rank > own;
+        (rank <= own).then_some(level | u64::from(rank == own) << node)
+    })
+}
+
+/// True only if an automorphism takes node 0 to `rival`. It follows the spanning tree.
+fn is_image(graph: &Graph, colours: &PerNode<u64>, rival: usize) -> bool {
+    let (mut image, mut untried) = (PerNode::<u8>::default(), PerNode::<u64>::default());
+    let (mut node, mut choices, mut taken) = (0_usize, bit(rival), 0);
+    for _ in 0..MOST_TRIES {
+        let Some(choice) = members(choices).next() else {
+            let Some(earlier) = node.checked_sub(1) else { return false };
+            (node, choices, taken) = (earlier, untried[earlier], taken ^ bit(image.at(earlier)));
+            continue;
+        };
+        choices &= choices - 1;
+        // Equal kinds have equally many lines, so none can be left over at the image.
+        let (own, others) = (&graph.lines[node], &graph.lines[choice]);
+        if colours[choice] == colours[node]
+            && (graph.kind[choice], others[choice]) == (graph.kind[node], own[node])
+            && members(graph.near[node] & below(node))
+                .all(|earlier| own[earlier] == others[image.at(earlier)])
+        {
+            (image[node], untried[node], taken) = (choice as u8, choices, taken | bit(choice));
+            node += 1;
+            if node == graph.nodes {
+                return true;
+            }
+            choices = graph.near[image.at(graph.parent.at(node))] & !taken;
+        }
     }
-    (!is_beaten).then_some(level)
+    false
 }

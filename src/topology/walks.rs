@@ -3,7 +3,7 @@
 
 use std::cmp::Ordering;
 
-use super::bits::{PerNode, below, bit, members, sum_over};
+use super::bits::{PerNode, below, bit, members};
 use super::graph::Graph;
 use super::symmetry::Symmetry;
 
@@ -170,15 +170,14 @@ impl Walk<'_> {
     #[inline(always)]
     fn compare(&mut self, node: usize, length: usize, seen: u64) -> Ordering {
         let (graph, earlier) = (self.graph, self.graph.near[node] & seen);
-        self.neighbours[length] = sum_over::<2>(earlier, |_| 1) as u8;
+        self.neighbours[length] = members(earlier).count() as u8;
         let Some(best) = self.walks.best.first() else { return Ordering::Equal };
         let (other, own, others) =
             (best.at(length), &graph.lines[node], &graph.lines[best.at(length)]);
         // Most codes are equal, which the neighbours alone can show.
-        let differs = |neighbour: usize| {
-            u64::from(own[neighbour] != others[best.at(self.position.at(neighbour))])
-        };
-        if sum_over::<2>(earlier, differs) == 0
+        let agrees =
+            |neighbour: usize| own[neighbour] == others[best.at(self.position.at(neighbour))];
+        if members(earlier).all(agrees)
             && self.neighbours[length] == self.walks.best_neighbours[length]
             && (graph.kind[node], own[node]) == (graph.kind[other], others[other])
         {

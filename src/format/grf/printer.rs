@@ -1,13 +1,13 @@
 //! Writes generated graphs as `.grf`.
 
-use rustc_hash::FxHashMap;
-
 use super::{Header, UNASSIGNED, layout};
 use crate::diagram::{Diagram, End, Graph};
-use crate::format::text::{Counter, Labels, Page, Passage, Pen, Piece};
+use crate::format::arrangements::{Arrangements, Corner};
+use crate::format::page::{Page, Pen};
+use crate::format::text::{Counter, Labels, Passage};
 use crate::format::{Document, Printer};
 use crate::limits;
-use crate::model::{Model, ParticleKind, Vertex, VertexId};
+use crate::model::{Model, ParticleKind, Vertex};
 use crate::process::{Setup, Side, Switch};
 
 const NO_ORDERS: &[i16] = &[];
@@ -55,28 +55,17 @@ impl Document for Grf {
 
     fn printer<'a>(&'a self, _: usize, _: u64, setup: &'a Setup) -> Box<dyn Printer + 'a> {
         let names = particle_names(setup.model());
-        let legs = |is_last| {
-            let names = names.iter().map(String::as_str).chain([UNASSIGNED]);
-            names.map(move |name| Piece::new(layout::leg(name, is_last)))
-        };
-        let bare = (0..=limits::LOOPS as u32)
-            .map(|it| Piece::new(layout::node_options(false, it, NO_ORDERS)));
-        let unassigned = names.len() as u32;
         Box::new(GrfPrinter {
-            setup,
             number: Counter::default(),
             vertex_counts: Labels::new(layout::vertex_count),
             external_lines: Passage::new(&external_lines(setup, &names)),
             symmetrized: setup.process.is_symmetrized(),
-            nodes: Labels::new(layout::node_number),
-            lines: Labels::new(|end| layout::line_number(end / 2 + 1)),
-            pieces: legs(false).chain(legs(true)).chain(bare).collect(),
-            leg_pieces: unassigned + 1,
-            options: FxHashMap::default(),
-            vertices: vec![None; setup.vertices().count()],
-            slots: Vec::new(),
-            serial: None,
-            values: Box::new([unassigned; 2 * FIRST_NODE]),
+            node_labels: std::array::from_fn(|node| label(layout::node_number(node))),
+            end_labels: std::array::from_fn(|end| label(layout::line_number(end / 2 + 1) + "[")),
+            names,
+            templates: Arrangements::default(),
+            corners: Vec::new(),
+            serial: 0,
         })
     }
 
@@ -89,48 +78,89 @@ impl Document for Grf {
     }
 }
 
-/// Where the nodes' values begin, after those of the ends of lines.
-const FIRST_NODE: usize = 256;
+/// The number of a node, or that of a line with the bracket after it.
+type Label = [u8; 4];
 
-/// The number of a node or a line, and then the piece that a value selects. A graph's vertices are
-/// one list of these, which needs no branch to print.
-struct Slot {
-    label: ([u8; 4], u8),
-    value: u16,
-    first_piece: u32,
+fn label(text: String) -> Label {
+    std::array::from_fn(|at| text.as_bytes()[at])
 }
 
-struct GrfPrinter<'a> {
-    setup: &'a Setup,
+/// A node's text, which begins with room for its number. `holes` are where the label of each of its
+/// ends goes.
+enum Template {
+    /// Holes without an end lie past the text.
+    Short {
+        text: [u8; SHORT],
+        length: u8,
+        holes: [u8; 4],
+    },
+    Long {
+        text: Vec<u8>,
+        holes: Vec<usize>,
+    },
+}
+
+const SHORT: usize = 96;
+
+impl Template {
+    fn new(diagram: &Diagram, node: usize, names: &[String]) -> Self {
+        let (ends, mut ordered) = (diagram.shape.ends_at(node), [0; limits::LEGS]);
+        let (options, shows_order) = match diagram.is_assigned() {
+            true => vertex_options(diagram.setup.model(), diagram.vertex(node)),
+            false => {
+                (layout::node_options(false, diagram.shape.loops[node].into(), NO_ORDERS), false)
+            }
+        };
+        let shown =
+            if shows_order { ends_in_sign_order(diagram, node, &mut ordered) } else { ends };
+        let (mut text, mut holes) = (layout::node_number(0) + &options, vec![0; ends.len()]);
+        for (index, &end) in shown.iter().enumerate() {
+            holes[ends.partition_point(|&other| other < end)] = text.len();
+            let name = if diagram.is_assigned() {
+                &names[usize::from(diagram.incoming(end))]
+            } else {
+                UNASSIGNED
+            };
+            text += &(layout::line_number(0) + &layout::leg(name, index + 1 == shown.len()));
+        }
+        if text.len() > SHORT || holes.len() > 4 {
+            return Self::Long { text: text.into_bytes(), holes };
+        }
+        Self::Short {
+            text: std::array::from_fn(|at| text.as_bytes().get(at).copied().unwrap_or(0)),
+            length: text.len() as u8,
+            holes: std::array::from_fn(|leg| holes.get(leg).copied().unwrap_or(text.len()) as u8),
+        }
+    }
+}
+
+struct GrfPrinter {
     number: Counter,
     vertex_counts: Labels<16>,
     /// The external nodes, which are the same in every graph.
     external_lines: Passage,
     symmetrized: bool,
-    nodes: Labels<4>,
-    lines: Labels<4>,
-    /// `leg_pieces` legs, as many that end their node, and the options of nodes: first those of a
-    /// topology by loops, then those of the vertices that have occurred.
-    pieces: Vec<Piece<32>>,
-    leg_pieces: u32,
-    options: FxHashMap<String, u32>,
-    /// Each vertex's options, and whether its legs must stand in the order of its sign.
-    vertices: Vec<Option<(u32, bool)>>,
-    slots: Vec<Slot>,
-    /// The shape that the slots are good for.
-    serial: Option<u64>,
-    values: Box<[u32; 2 * FIRST_NODE]>,
+    node_labels: [Label; 256],
+    end_labels: [Label; 256],
+    names: Vec<String>,
+    templates: Arrangements<Template>,
+    /// The current topology's vertices, each with its own label and those of its first ends.
+    corners: Vec<(Corner, Label, [Label; 4])>,
+    serial: u64,
 }
 
-impl Printer for GrfPrinter<'_> {
-    fn print(&mut self, graph: &Graph, page: &mut Page, out: &mut Vec<u8>) {
+impl Printer for GrfPrinter {
+    fn print(&mut self, graph: &Graph, page: &mut Page) {
         let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
-        let reordered = self.take_values(diagram);
-        if reordered != 0 || self.serial != Some(shape.serial) {
-            self.lay_out(diagram, reordered);
+        if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {
+            self.corners.clear();
+            self.corners.extend(Corner::all(shape).map(|corner| {
+                let ends = corner.ends.map(|end| self.end_labels[usize::from(end)]);
+                (corner, self.node_labels[usize::from(corner.node)], ends)
+            }));
         }
         self.number.set(graph.number);
-        let mut pen = Pen::new(page, out);
+        let mut pen = page.pen();
         pen.text(layout::GRAPH_BEGIN);
         pen.counter(&self.number);
         pen.text(layout::SFACTOR);
@@ -141,12 +171,7 @@ impl Printer for GrfPrinter<'_> {
         }
         pen.label(&self.vertex_counts, shape.nodes - shape.externals);
         pen.passage(&self.external_lines);
-        let (pieces, values) = (&self.pieces[..], &*self.values);
-        for Slot { label, value, first_piece } in &self.slots {
-            let piece = first_piece + values[usize::from(*value) % values.len()];
-            pen.padded(&label.0, label.1.into());
-            pen.piece(&pieces[piece as usize]);
-        }
+        self.print_vertices(diagram, &mut pen);
         if shape.lines == 0 {
             pen.text(layout::NO_LEGS);
         }
@@ -155,56 +180,32 @@ impl Printer for GrfPrinter<'_> {
     }
 }
 
-impl GrfPrinter<'_> {
-    /// Returns the nodes whose legs must stand in the order of their sign.
+impl GrfPrinter {
     #[inline(always)]
-    fn take_values(&mut self, diagram: &Diagram) -> u64 {
-        let (shape, mut reordered) = (diagram.shape, 0);
-        if !diagram.is_assigned() {
-            for node in shape.externals..shape.nodes {
-                self.values[FIRST_NODE + node] = shape.loops[node].into();
+    fn print_vertices(&mut self, diagram: &Diagram, pen: &mut Pen) {
+        for (place, (corner, own, labels)) in self.corners.iter().enumerate() {
+            let node = usize::from(corner.node);
+            match self
+                .templates
+                .get(diagram, place, corner, || Template::new(diagram, node, &self.names))
+            {
+                Template::Short { text, length, holes } => {
+                    let room = pen.claim(usize::from(*length));
+                    room[..SHORT].copy_from_slice(text);
+                    room[..4].copy_from_slice(own);
+                    for (&hole, label) in holes.iter().zip(labels) {
+                        room[hole.into()..][..4].copy_from_slice(label);
+                    }
+                }
+                Template::Long { text, holes } => {
+                    let mut text = text.clone();
+                    text[..4].copy_from_slice(own);
+                    for (&hole, &end) in holes.iter().zip(diagram.shape.ends_at(node)) {
+                        text[hole..][..4].copy_from_slice(&self.end_labels[usize::from(end)]);
+                    }
+                    pen.text(text);
+                }
             }
-            return 0;
-        }
-        let eights = self.values.as_chunks_mut::<8>().0.iter_mut().take(shape.lines.div_ceil(4));
-        for (values, particles) in eights.zip(diagram.particles.by_end().as_chunks::<8>().0) {
-            *values = particles.map(u32::from);
-        }
-        for (node, &id) in (shape.externals..).zip(diagram.vertices) {
-            let (options, shows_order) =
-                self.vertices[id as usize].unwrap_or_else(|| self.learn(id));
-            self.values[FIRST_NODE + node % FIRST_NODE] = options;
-            reordered |= u64::from(shows_order) << node;
-        }
-        reordered
-    }
-
-    #[cold]
-    fn learn(&mut self, id: VertexId) -> (u32, bool) {
-        let (text, shows_order) = vertex_options(self.setup.model(), self.setup.vertex(id));
-        let options = *self.options.entry(text).or_insert_with_key(|text| {
-            self.pieces.push(Piece::new(text));
-            self.pieces.len() as u32 - 1 - 2 * self.leg_pieces
-        });
-        *self.vertices[id as usize].insert((options, shows_order))
-    }
-
-    fn lay_out(&mut self, diagram: &Diagram, reordered: u64) {
-        let (shape, mut ordered) = (diagram.shape, [0; limits::LEGS]);
-        self.serial = (reordered == 0).then_some(shape.serial);
-        self.slots.clear();
-        for node in shape.externals..shape.nodes {
-            let (label, value) = (self.nodes.get(node), (FIRST_NODE + node) as u16);
-            self.slots.push(Slot { label, value, first_piece: 2 * self.leg_pieces });
-            let ends = match reordered >> node & 1 {
-                0 => shape.ends_at(node),
-                _ => ends_in_sign_order(diagram, node, &mut ordered),
-            };
-            self.slots.extend(ends.iter().enumerate().map(|(index, &end)| Slot {
-                label: self.lines.get(end.into()),
-                value: end.into(),
-                first_piece: self.leg_pieces * u32::from(index + 1 == ends.len()),
-            }));
         }
     }
 }

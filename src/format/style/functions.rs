@@ -2,8 +2,8 @@
 
 use super::Context;
 use crate::error::{Error, Result};
-use crate::format::form::Symbols;
 use crate::format::grf::UNASSIGNED;
+use crate::format::symbols::Symbols;
 use crate::format::text::joined;
 use crate::model::{Dialect, Model, Particle, Vertex, is_odd};
 use crate::process::Setup;

@@ -4,7 +4,7 @@
 //! turn of a style's loop is about: a leg or a propagator, by its line, or a ray.
 
 use crate::diagram::{Diagram, End, Momentum, Shape};
-use crate::format::text::Piece;
+use crate::format::text::{Joiner, Piece};
 use crate::limits;
 use crate::model::is_odd;
 use crate::process::{Field, Setup};
@@ -177,23 +177,22 @@ impl Numbering {
                 legs if 2 * legs > externals => momentum.by_other_legs(initial, externals),
                 _ => momentum,
             };
-            momenta[2 * line] = self.spell(momentum.reversed());
-            momenta[2 * line + 1] = self.spell(momentum);
+            self.spell(momentum.reversed(), &mut momenta[2 * line]);
+            self.spell(momentum, &mut momenta[2 * line + 1]);
         }
     }
 
     #[inline(always)]
-    fn spell(&self, momentum: Momentum) -> Piece<32> {
-        if momentum.is_zero() {
-            return Piece::new("0");
+    fn spell(&self, momentum: Momentum, piece: &mut Piece<32>) {
+        let (mut text, mut plus) = (Joiner::new(piece), 0);
+        for (terms, symbols) in self.terms.iter().zip(momentum.groups()).rev() {
+            for (index, is_negative) in symbols {
+                text.add(&terms[index][if is_negative { 2 } else { plus }]);
+                plus = 1;
+            }
         }
-        let [external, loops] = momentum.groups();
-        let named = |group: usize| {
-            move |(index, is_negative): (usize, bool)| (&self.terms[group][index], is_negative)
-        };
-        let terms = loops.map(named(1)).chain(external.map(named(0))).enumerate();
-        Piece::join(terms.map(|(before, (term, is_negative))| {
-            &term[if is_negative { 2 } else { before.min(1) }]
-        }))
+        if plus == 0 {
+            *piece = Piece::new("0");
+        }
     }
 }

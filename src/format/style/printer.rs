@@ -9,7 +9,8 @@ use super::program::{Keyword, Program, Scope};
 use super::steps::{Lookup, Step, Tables};
 use crate::diagram::{Diagram, Graph, Shape};
 use crate::format::Printer;
-use crate::format::text::{Page, Pen, Piece, VertexPieces};
+use crate::format::page::Page;
+use crate::format::text::{Joiner, Piece, VertexPieces};
 use crate::process::Setup;
 
 /// A lookup at one place of the graph, and how many characters are taken back after it.
@@ -133,9 +134,11 @@ impl<'a> StylePrinter<'a> {
             Keyword::Sign => ["+", "-"][usize::from(is_negative)],
             Keyword::Minus => ["", "-"][usize::from(is_negative)],
             Keyword::SymmetryFactor if symmetry > 1 => {
-                return Piece::join(
-                    [&Piece::new("1/"), &Piece::new(digits.format(symmetry))].into_iter(),
-                );
+                let mut factor = Piece::new("");
+                let mut text = Joiner::new(&mut factor);
+                text.add(&Piece::new("1/"));
+                text.add(&Piece::new(digits.format(symmetry)));
+                return factor;
             }
             Keyword::SymmetryFactor | Keyword::SymmetryNumber => digits.format(symmetry),
             Keyword::Multiplicity => digits.format(diagram.multiplicity),
@@ -156,7 +159,7 @@ impl Printer for StylePrinter<'_> {
         last_shape.clone_into(&mut self.comparer.last);
     }
 
-    fn print(&mut self, graph: &Graph, page: &mut Page, out: &mut Vec<u8>) {
+    fn print(&mut self, graph: &Graph, page: &mut Page) {
         let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
         if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {
             self.begin_topology(shape);
@@ -168,13 +171,12 @@ impl Printer for StylePrinter<'_> {
         for &(keyword, table) in &self.program.keywords {
             self.texts[table as usize] = self.keyword(keyword, graph, novelty);
         }
-        let (mut pen, texts) = (Pen::new(page, out), &self.texts[..]);
-        let start = pen.position();
+        let (mut pen, texts) = (page.pen(), &self.texts[..]);
         for &Stroke { lookup, place, backs } in &self.strokes {
             let entry = self.numbering.entry(lookup.index, place.into(), lookup.flip);
             pen.piece(&texts[lookup.table as usize + entry]);
             for _ in 0..backs {
-                pen.back(start);
+                pen.back();
             }
         }
         pen.finish();

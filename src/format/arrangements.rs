@@ -1,0 +1,103 @@
+//! Remembers what a printer has worked out for a vertex whose particles come in a certain order.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::diagram::{Diagram, End, Shape};
+use crate::model::{ParticleId, VertexId};
+
+const RECENT: usize = 2048;
+/// Bounds the memory of one worker.
+const MOST_REMEMBERED: usize = 1 << 13;
+
+/// An end that no line has. Its particle never changes.
+const NO_END: End = End::MAX;
+
+/// A node of the current topology.
+#[derive(Clone, Copy)]
+pub(super) struct Corner {
+    pub node: u8,
+    /// Whether it has more ends than these.
+    is_large: bool,
+    pub ends: [End; 4],
+    /// Stands for its vertex where a topology has none.
+    kind: VertexId,
+}
+
+impl Corner {
+    pub fn all(shape: &Shape) -> impl Iterator<Item = Self> {
+        (shape.externals..shape.nodes).map(|node| {
+            let ends = shape.ends_at(node);
+            Self {
+                node: node as u8,
+                is_large: ends.len() > 4,
+                ends: std::array::from_fn(|leg| ends.get(leg).copied().unwrap_or(NO_END)),
+                kind: VertexId::from(shape.loops[node]) << 8 | ends.len() as VertexId,
+            }
+        })
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Recent {
+    particles: u64,
+    vertex: VertexId,
+    index: u32,
+}
+
+pub(super) struct Arrangements<T> {
+    values: Vec<T>,
+    indices: FxHashMap<(VertexId, SmallVec<[ParticleId; 8]>), u32>,
+    /// The last one to be used for each hash, of those with up to four legs.
+    recent: Box<[Recent; RECENT]>,
+}
+
+impl<T> Default for Arrangements<T> {
+    fn default() -> Self {
+        let recent = Box::new([Recent { particles: 0, vertex: VertexId::MAX, index: 0 }; RECENT]);
+        Self { values: Vec::new(), indices: FxHashMap::default(), recent }
+    }
+}
+
+impl<T> Arrangements<T> {
+    /// `place` is the corner's among the vertices.
+    #[inline(always)]
+    pub fn get(
+        &mut self,
+        diagram: &Diagram,
+        place: usize,
+        corner: &Corner,
+        make: impl FnOnce() -> T,
+    ) -> &T {
+        let vertex = diagram.vertices.get(place).copied().unwrap_or(corner.kind);
+        let particles =
+            corner.ends.iter().fold(0, |all, &end| all << 16 | u64::from(diagram.incoming(end)));
+        let hash = (particles ^ u64::from(vertex) << 40).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let slot = (hash >> (u64::BITS - RECENT.ilog2())) as usize;
+        let mut recent = self.recent[slot];
+        if recent.particles != particles || recent.vertex != vertex || corner.is_large {
+            recent = Recent { particles, vertex, index: self.find(diagram, vertex, corner, make) };
+            self.recent[slot] = recent;
+        }
+        &self.values[recent.index as usize]
+    }
+
+    #[inline(never)]
+    fn find(
+        &mut self,
+        diagram: &Diagram,
+        vertex: VertexId,
+        corner: &Corner,
+        make: impl FnOnce() -> T,
+    ) -> u32 {
+        if self.values.len() == MOST_REMEMBERED {
+            *self = Self::default();
+        }
+        let particles =
+            diagram.shape.ends_at(corner.node.into()).iter().map(|&end| diagram.incoming(end));
+        *self.indices.entry((vertex, particles.collect())).or_insert_with(|| {
+            self.values.push(make());
+            self.values.len() as u32 - 1
+        })
+    }
+}

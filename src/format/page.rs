@@ -1,0 +1,161 @@
+//! The text of a block of graphs, and the pen that writes it.
+
+/// The most that is copied at once.
+const PADDING: usize = 256 + 4;
+/// A pen writes in place on so many bytes. Their fixed number saves a check for each copy.
+const WINDOW: usize = 8192;
+
+/// A text, in a buffer that is longer and already initialised.
+#[derive(Default)]
+pub(crate) struct Page {
+    buffer: Vec<u8>,
+    length: usize,
+    /// What the last pen wrote, if that did not fit its window.
+    spill: Vec<u8>,
+}
+
+impl Page {
+    pub fn text(&mut self) -> &[u8] {
+        self.settle();
+        &self.buffer[..self.length]
+    }
+
+    pub fn clear(&mut self) {
+        self.length = 0;
+    }
+
+    /// Starts afresh on another buffer. Returns the old one, and the length of its text.
+    pub fn turn(&mut self, buffer: Vec<u8>) -> (Vec<u8>, usize) {
+        self.settle();
+        (std::mem::replace(&mut self.buffer, buffer), std::mem::take(&mut self.length))
+    }
+
+    #[inline(always)]
+    pub(super) fn pen(&mut self) -> Pen<'_> {
+        if !self.spill.is_empty() || self.buffer.len() < self.length + WINDOW + PADDING {
+            self.settle();
+        }
+        let window = self.buffer[self.length..].first_chunk_mut().expect("settling makes room");
+        Pen { window, at: 0, length: &mut self.length, spill: &mut self.spill }
+    }
+
+    #[cold]
+    fn settle(&mut self) {
+        let end = self.length + self.spill.len();
+        if self.buffer.len() < end + WINDOW + PADDING {
+            self.buffer.resize(end + end / 8 + 2 * WINDOW, 0);
+        }
+        self.buffer[self.length..end].copy_from_slice(&self.spill);
+        self.spill.clear();
+        self.length = end;
+    }
+}
+
+/// Adds one graph to a page. Functions that take a pen are inlined, so that its position stays in a
+/// register.
+pub(super) struct Pen<'a> {
+    window: &'a mut [u8; WINDOW + PADDING],
+    at: usize,
+    length: &'a mut usize,
+    spill: &'a mut Vec<u8>,
+}
+
+#[cold]
+fn spill(spill: &mut Vec<u8>, written: &[u8], more: &[u8]) {
+    spill.extend_from_slice(written);
+    spill.extend_from_slice(more);
+}
+
+impl Pen<'_> {
+    #[inline(always)]
+    pub fn finish(mut self) {
+        if self.spill.is_empty() { *self.length += self.at } else { self.make_room() }
+    }
+
+    #[inline(always)]
+    fn make_room(&mut self) {
+        spill(self.spill, &self.window[..std::mem::take(&mut self.at)], &[]);
+    }
+
+    /// Counts `length` bytes as written, and returns the room that begins with them.
+    #[inline(always)]
+    pub fn claim(&mut self, length: usize) -> &mut [u8; PADDING] {
+        if self.at > WINDOW {
+            self.make_room();
+        }
+        let start = self.at;
+        self.at += length;
+        self.window[start..].first_chunk_mut().expect("the window ends in padding")
+    }
+
+    #[inline(always)]
+    pub fn padded<const N: usize>(&mut self, bytes: &[u8; N], length: usize) {
+        self.claim(length)[..N].copy_from_slice(bytes);
+    }
+
+    /// For a text that has no padded form.
+    #[inline(always)]
+    pub fn text(&mut self, text: impl AsRef<[u8]>) {
+        let bytes = text.as_ref();
+        match self.window.get_mut(self.at..self.at + bytes.len()) {
+            Some(room) => {
+                room.copy_from_slice(bytes);
+                self.at += bytes.len();
+            }
+            None => spill(self.spill, &self.window[..std::mem::take(&mut self.at)], bytes),
+        }
+    }
+
+    #[inline(always)]
+    pub fn stencil<const N: usize>(&mut self, stencils: &Stencils, index: usize) {
+        let (start, end) = (stencils.ends[index], stencils.ends[index + 1]);
+        match stencils.page.buffer[start..].first_chunk::<N>() {
+            Some(bytes) if end - start <= N => self.padded(bytes, end - start),
+            _ => self.text(&stencils.page.buffer[start..end]),
+        }
+    }
+
+    /// Takes back the last character that this pen wrote.
+    #[inline(always)]
+    pub fn back(&mut self) {
+        if self.window.get(self.at.wrapping_sub(1)).is_some_and(u8::is_ascii) {
+            self.at -= 1;
+        } else {
+            self.make_room();
+            // A character ends at the first byte from behind that does not continue one.
+            let last = self.spill.iter().rposition(|byte| byte & 0xc0 != 0x80);
+            self.spill.truncate(last.unwrap_or(0));
+        }
+    }
+
+    /// Ends a list whose items are labels that end in a comma.
+    #[inline(always)]
+    pub fn close(&mut self, closing: &str) {
+        self.at -= usize::from(self.window.get(self.at.wrapping_sub(1)) == Some(&b','));
+        self.text(closing);
+    }
+}
+
+/// Texts that are written once for a topology and copied for each graph, end to end.
+#[derive(Default)]
+pub(super) struct Stencils {
+    page: Page,
+    ends: Vec<usize>,
+}
+
+impl Stencils {
+    /// Replaces the texts by the `count` that `write` makes.
+    #[inline(always)]
+    pub fn cut(&mut self, count: usize, mut write: impl FnMut(&mut Pen, usize)) {
+        self.page.clear();
+        self.ends.clear();
+        self.ends.push(0);
+        let mut pen = self.page.pen();
+        for index in 0..count {
+            write(&mut pen, index);
+            self.ends.push(pen.spill.len() + pen.at);
+        }
+        pen.finish();
+        self.page.settle();
+    }
+}
