@@ -24,8 +24,10 @@ pub(super) struct Assignment<'a, 'o, 's, const DENSE: bool, const CHAINS: bool> 
     pub passes_forced: bool,
     pub automorphisms: &'a mut Automorphisms,
     pub state: &'a mut States,
-    /// Where each vertex's last state is.
-    pub last_slots: PerNode<u8>,
+    /// Where each vertex's last state is, in the order of the shape.
+    pub last_slots: &'a [u8],
+    /// Whether there is no choice of vertices, no bound on them, and no symmetry of the nodes.
+    pub is_straightforward: bool,
     /// Before each step, the sum of the states' floors.
     pub costs: &'a mut [Cost],
     pub budgeted: bool,

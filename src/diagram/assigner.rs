@@ -7,6 +7,7 @@ use super::fermion_loops::{Chains, LoopRules};
 use super::forcing::{force, keep_open};
 use super::likeness::likeness;
 use super::line_counts::CountedSteps;
+use super::line_covers::Covers;
 use super::outlet::Outlet;
 use super::plan::Plan;
 use super::steps::{States, Step, link_steps, mark_tadpole_bridges, plan_steps};
@@ -26,7 +27,9 @@ pub(super) struct Assigner {
     automorphisms: Automorphisms,
     counted: CountedSteps,
     chains: Chains,
+    covers: Covers,
     state: States,
+    last_slots: Vec<u8>,
     costs: Vec<Cost>,
     likeness: Option<PerNode<u64>>,
     /// The state of each kind of the current census before any particle is known.
@@ -57,6 +60,18 @@ impl Assigner {
         let plan = outlet.plan;
         let (table, vertices) = (&*plan.table, graph.vertices());
         let rules = self.chain_rules(plan).filter(|_| CHAINS);
+        let mut cover_rules = plan.cover_rules.as_ref().filter(|_| CHAINS);
+        if let Some(rules) = cover_rules {
+            let only_counts = rules.decide && !outlet.inspects && cursor.is_undivided();
+            let is_complete = self.covers.find(plan, rules, graph, !only_counts);
+            cursor.charge(self.covers.steps);
+            if is_complete && (only_counts || self.covers.count == 0) {
+                // No automorphism keeps a cover, whose lines begin at fixed legs.
+                outlet.counts.graphs += self.covers.count / symmetry.order(vertices);
+                return;
+            }
+            cover_rules = cover_rules.filter(|_| is_complete);
+        }
         let (state, mut unknown_legs) = (&mut self.state, PerNode::default());
         for node in members(vertices) {
             let kind = graph.kind.at(node);
@@ -112,10 +127,13 @@ impl Assigner {
             && !counts_lines
             && self.steps.len() <= 64
             && cursor.is_undivided();
-        let open = if forces {
-            force(plan, &self.steps, state, &mut outlet.particles)
-        } else {
-            Some(u64::MAX)
+        let allowed = |step: &Step| plan.allowed[usize::from(step.is_tadpole_bridge)].mask;
+        let open = match cover_rules {
+            _ if !forces => Some(u64::MAX),
+            None => force(plan, &self.steps, state, &mut outlet.particles, allowed),
+            Some(rules) => force(plan, &self.steps, state, &mut outlet.particles, |step| {
+                allowed(step) & self.covers.particles(rules, graph, step.from.into(), step.to.into())
+            }),
         };
         let cost = least_cost(state);
         let Some(open) = open.filter(|_| at_most(&cost, &plan.most)) else { return };
@@ -143,7 +161,9 @@ impl Assigner {
             }
         }
         outlet.begin_assignment(&self.steps);
-        let last_slots = link_steps(&mut self.steps, budgeted || counts_lines);
+        let latest = link_steps(&mut self.steps, budgeted || counts_lines);
+        self.last_slots.clear();
+        self.last_slots.extend(members(vertices).map(|node| latest[node]));
         self.costs.resize(limits::LINES + 1, cost);
         self.costs[0] = cost;
         let only_counts = !outlet.inspects && !table.has_variants && plan.lanes_decide;
@@ -157,7 +177,8 @@ impl Assigner {
             passes_forced: forces,
             automorphisms: &mut self.automorphisms,
             state,
-            last_slots,
+            last_slots: &self.last_slots,
+            is_straightforward: !table.has_variants && !budgeted && symmetry.is_trivial(),
             costs: &mut self.costs,
             budgeted: budgeted || counts_lines,
             counted: &self.counted,

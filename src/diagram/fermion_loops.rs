@@ -29,7 +29,7 @@ pub(super) struct LoopRules {
     /// The greatest lower bound, in shares.
     needed: i32,
     /// Whether a graph without loops passes.
-    asks_for_none: bool,
+    pub asks_for_none: bool,
     bans_odd: bool,
     wants_odd: bool,
     flags: Vec<u8>,
@@ -78,6 +78,10 @@ impl LoopRules {
             bans_cubic_self_loops: setup.process.request.externals.len() > 1
                 && (selection.bans(Property::Tadpole) || selection.bans(Property::Bridge)),
         }
+    }
+
+    pub fn bans_loops_of(&self, particle: ParticleId) -> bool {
+        (0..BOUNDS).any(|at| self.most[at] <= 0 && self.flags[usize::from(particle)] >> at & 1 == 1)
     }
 
     /// Whether the lower bound is high enough to rule out some topologies of the census.

@@ -16,6 +16,7 @@ pub(super) fn force(
     steps: &[Step],
     state: &mut States,
     particles: &mut Particles,
+    allowed: impl Fn(&Step) -> u64,
 ) -> Option<u64> {
     let (table, mut open) = (&*plan.table, below(steps.len()));
     loop {
@@ -26,7 +27,7 @@ pub(super) fn force(
             let (at_from, at_to) = (state[from], state[to]);
             let possible = table.masks[at_to as usize].entering
                 & table.masks[at_from as usize].leaving
-                & plan.allowed[usize::from(step.is_tadpole_bridge)].mask;
+                & allowed(step);
             if possible == 0 {
                 return None;
             }

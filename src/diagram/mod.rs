@@ -14,6 +14,7 @@ mod fermions;
 mod forcing;
 mod likeness;
 mod line_counts;
+mod line_covers;
 mod momenta;
 mod outlet;
 mod particles;

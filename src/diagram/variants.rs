@@ -14,14 +14,23 @@ const VARIANTS_AT_ONCE: f64 = 256.0;
 impl<const DENSE: bool, const CHAINS: bool> Assignment<'_, '_, '_, DENSE, CHAINS> {
     #[inline(always)]
     fn last_state(&self, node: usize) -> State {
-        self.state[self.last_slots.at(node)]
+        self.state[self.last_slots[self.slot(node)].into()]
     }
 
     #[inline(never)]
     pub(super) fn choose_vertices(&mut self) {
-        for (slot, node) in self.outlet.vertices.iter_mut().zip(members(self.vertices)) {
-            *slot = self.table.first_vertex[self.state[self.last_slots.at(node)] as usize];
+        let (first_vertex, state) = (&self.table.first_vertex[..], &*self.state);
+        for (vertex, &slot) in self.outlet.vertices.iter_mut().zip(self.last_slots) {
+            *vertex = first_vertex[state[slot.into()] as usize];
         }
+        if self.is_straightforward {
+            return self.outlet.emit(NodeSymmetry { fixing: 1, all: 1 }, self.cursor);
+        }
+        self.choose_among_vertices();
+    }
+
+    #[inline(never)]
+    fn choose_among_vertices(&mut self) {
         if !self.table.has_variants {
             return self.graph_is_assigned(0);
         }

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use crate::diagram::Diagram;
+use crate::diagram::{Diagram, Shape};
 
 /// Graphs that follow each other and share a topology and a cell.
 #[derive(Clone, Copy)]
@@ -65,6 +65,7 @@ impl Chunk {
         self.bytes.capacity() + self.entries.capacity() * size_of::<Entry>()
     }
 
+    #[inline(always)]
     pub fn push(&mut self, diagram: &Diagram, cell: &[u32]) {
         let lines = if diagram.is_assigned() { diagram.shape.lines } else { 0 };
         let stride = 16 + 2 * lines + 4 * diagram.vertices.len();
@@ -72,13 +73,7 @@ impl Chunk {
             || self.last.0 != diagram.shape.serial
             || (!cell.is_empty() && self.last.1 != cell)
         {
-            self.last.0 = diagram.shape.serial;
-            cell.clone_into(&mut self.last.1);
-            let start = self.bytes.len();
-            self.bytes.extend(cell.iter().flat_map(|child| child.to_be_bytes()));
-            let shape = self.bytes.len();
-            diagram.shape.encode(&mut self.bytes);
-            self.begin_run(start, shape, stride);
+            self.begin_shape(diagram.shape, cell, stride);
         }
         // Whole blocks are copied, and what they have too much is cut off: that needs no call.
         let start = self.bytes.len();
@@ -98,6 +93,17 @@ impl Chunk {
             self.bytes.extend_from_slice(&id.to_le_bytes());
         }
         self.graphs += 1;
+    }
+
+    #[inline(never)]
+    fn begin_shape(&mut self, shape: &Shape, cell: &[u32], stride: usize) {
+        self.last.0 = shape.serial;
+        cell.clone_into(&mut self.last.1);
+        let cell_start = self.bytes.len();
+        self.bytes.extend(cell.iter().flat_map(|child| child.to_be_bytes()));
+        let shape_start = self.bytes.len();
+        shape.encode(&mut self.bytes);
+        self.begin_run(cell_start, shape_start, stride);
     }
 
     /// Appends a run, joining it to the last one if it continues that.

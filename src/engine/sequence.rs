@@ -124,6 +124,7 @@ impl Sequencer {
 pub(crate) struct Decoder {
     shape: Shape,
     topology: u64,
+    has_externals: bool,
     particles: Particles,
     vertices: [VertexId; limits::NODES],
 }
@@ -133,6 +134,7 @@ impl Default for Decoder {
         Self {
             shape: Shape::default(),
             topology: 0,
+            has_externals: false,
             particles: Particles::default(),
             vertices: [0; limits::NODES],
         }
@@ -162,8 +164,14 @@ impl Decoder {
                 for record in run.records.chunks_exact(run.stride) {
                     let (factors, rest) = record.split_at(16);
                     let (lines, nodes) = rest.split_at(2 * assigned * self.shape.lines);
+                    // The external lines are the same in every graph.
+                    let skipped = if std::mem::replace(&mut self.has_externals, true) {
+                        self.shape.externals
+                    } else {
+                        0
+                    };
                     for (line, &bytes) in
-                        particles.by_line_mut().iter_mut().zip(lines.as_chunks().0)
+                        particles.by_line_mut().iter_mut().zip(lines.as_chunks().0).skip(skipped)
                     {
                         *line = ends[usize::from(ParticleId::from_le_bytes(bytes))];
                     }

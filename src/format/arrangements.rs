@@ -18,13 +18,25 @@ const NO_END: End = End::MAX;
 pub(super) struct Corner {
     pub node: u8,
     /// Whether it has more ends than these.
-    is_large: bool,
+    pub is_large: bool,
     pub ends: [End; 4],
     /// Stands for its vertex where a topology has none.
     kind: VertexId,
 }
 
 impl Corner {
+    /// `place` is the corner's among the vertices.
+    #[inline(always)]
+    pub fn key(&self, diagram: &Diagram, place: usize) -> Key {
+        Key {
+            particles: self
+                .ends
+                .iter()
+                .fold(0, |all, &end| all << 16 | u64::from(diagram.incoming(end))),
+            vertex: diagram.vertices.get(place).copied().unwrap_or(self.kind),
+        }
+    }
+
     pub fn all(shape: &Shape) -> impl Iterator<Item = Self> {
         (shape.externals..shape.nodes).map(|node| {
             let ends = shape.ends_at(node);
@@ -36,6 +48,17 @@ impl Corner {
             }
         })
     }
+}
+
+/// A vertex, and the particles at its first four ends.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Key {
+    particles: u64,
+    vertex: VertexId,
+}
+
+impl Key {
+    pub const NONE: Self = Self { particles: 0, vertex: VertexId::MAX };
 }
 
 #[derive(Clone, Copy)]
@@ -60,18 +83,14 @@ impl<T> Default for Arrangements<T> {
 }
 
 impl<T> Arrangements<T> {
-    /// `place` is the corner's among the vertices.
     #[inline(always)]
     pub fn get(
         &mut self,
         diagram: &Diagram,
-        place: usize,
+        Key { particles, vertex }: Key,
         corner: &Corner,
         make: impl FnOnce() -> T,
     ) -> &T {
-        let vertex = diagram.vertices.get(place).copied().unwrap_or(corner.kind);
-        let particles =
-            corner.ends.iter().fold(0, |all, &end| all << 16 | u64::from(diagram.incoming(end)));
         let hash = (particles ^ u64::from(vertex) << 40).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let slot = (hash >> (u64::BITS - RECENT.ilog2())) as usize;
         let mut recent = self.recent[slot];

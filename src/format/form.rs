@@ -2,8 +2,6 @@
 
 use std::fmt::Write;
 
-use smallvec::SmallVec;
-
 use super::arrangements::{Arrangements, Corner};
 use super::grf::UNASSIGNED;
 use super::page::{Page, Pen};
@@ -188,8 +186,8 @@ fn comment(text: &str) -> String {
 /// A vertex's text. Legs and pairs name its ends by their places in ascending order.
 struct Template {
     head: Piece<32>,
-    legs: SmallVec<[(Piece<32>, u8); 4]>,
-    pairs: SmallVec<[[u8; 2]; 4]>,
+    legs: Box<[(Piece<32>, u8)]>,
+    pairs: Box<[[u8; 2]]>,
 }
 
 struct FormPrinter<'a> {
@@ -230,15 +228,15 @@ impl Printer for FormPrinter<'_> {
             pen.piece(before);
             pen.counter(&self.number);
         }
-        pen.text([b" = +1/", b" = -1/"][usize::from(diagram.sfactor < 0)]);
+        pen.padded([b" = +1/", b" = -1/"][usize::from(diagram.sfactor < 0)], 6);
         pen.factor(diagram.sfactor.abs());
-        pen.text("*topology(");
+        pen.fixed("*topology(");
         pen.counter(&self.topology);
         if self.symmetrized {
             pen.text(")*multiplicity(");
             pen.number(diagram.multiplicity);
         }
-        pen.text(")");
+        pen.fixed(")");
         pen.passage(&self.externals);
         self.print_vertices(diagram, &mut pen);
         for line in shape.externals..shape.lines {
@@ -252,7 +250,7 @@ impl Printer for FormPrinter<'_> {
         self.print_fermion_lines(diagram, &mut pen);
         pen.piece(&self.before_names[2]);
         pen.counter(&self.number);
-        pen.text(" :\n");
+        pen.fixed(" :\n");
         pen.finish();
     }
 }
@@ -279,15 +277,16 @@ impl FormPrinter<'_> {
     fn print_vertices(&mut self, diagram: &Diagram, pen: &mut Pen) {
         for (place, corner) in self.corners.iter().enumerate() {
             let node = usize::from(corner.node);
-            let template =
-                self.templates.get(diagram, place, corner, || self.form.template(diagram, node));
+            let template = self.templates.get(diagram, corner.key(diagram, place), corner, || {
+                self.form.template(diagram, node)
+            });
             let end = |place: u8| diagram.shape.end_at(node, place.into());
             pen.piece(&template.head);
             for (leg, place) in &template.legs {
                 pen.piece(leg);
                 pen.piece(&self.momenta[usize::from(end(*place))]);
             }
-            pen.padded(b")", 1);
+            pen.fixed(")");
             for pair in &template.pairs {
                 self.fermions.add_pair(pair.map(end));
             }
@@ -300,9 +299,9 @@ impl FormPrinter<'_> {
         self.fermions.follow_all(diagram);
         for (exits, closed) in self.fermions.chains() {
             if closed {
-                pen.text("\n *floop(")
+                pen.fixed("\n *floop(")
             } else {
-                pen.text("\n *fchain(")
+                pen.fixed("\n *fchain(")
             }
             for (index, exit) in exits.iter().enumerate().take(exits.len() - usize::from(!closed)) {
                 pen.label(&self.listed, (exit ^ 1).into());

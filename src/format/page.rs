@@ -1,7 +1,7 @@
 //! The text of a block of graphs, and the pen that writes it.
 
 /// The most that is copied at once.
-const PADDING: usize = 256 + 4;
+const PADDING: usize = 128;
 /// A pen writes in place on so many bytes. Their fixed number saves a check for each copy.
 const WINDOW: usize = 8192;
 
@@ -91,6 +91,12 @@ impl Pen<'_> {
     #[inline(always)]
     pub fn padded<const N: usize>(&mut self, bytes: &[u8; N], length: usize) {
         self.claim(length)[..N].copy_from_slice(bytes);
+    }
+
+    /// For a short literal.
+    #[inline(always)]
+    pub fn fixed(&mut self, text: &'static str) {
+        self.claim(text.len())[..text.len()].copy_from_slice(text.as_bytes());
     }
 
     /// For a text that has no padded form.

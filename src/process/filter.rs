@@ -156,11 +156,12 @@ impl Selection {
         self.bans(property) || self.wants(property)
     }
 
-    /// The properties that some filter bans or wants.
+    /// The properties that some filter or option bans or wants.
     pub fn mentioned(self) -> impl Iterator<Item = Property> {
         FILTERS
             .iter()
             .map(|&(property, ..)| property)
+            .chain([Property::SelfEnergy])
             .filter(move |&property| self.mentions(property))
     }
 

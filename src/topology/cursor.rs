@@ -115,6 +115,10 @@ impl Cursor {
         self.saved = self.saved.saturating_add(steps);
     }
 
+    pub fn is_shard(&self) -> bool {
+        self.share.is_some()
+    }
+
     /// Whether the current subtree belongs to one shard. If not, all must see the same nodes in it.
     #[inline]
     pub fn is_undivided(&self) -> bool {

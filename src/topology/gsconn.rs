@@ -12,7 +12,7 @@ use super::cuts::Cuts;
 use super::filters::{Demands, Filters};
 use super::graph::{Graph, Partial};
 use super::refine::Classes;
-use super::root::Rivals;
+use super::root::{Need, Rivals};
 use super::symmetry::Symmetry;
 use super::{orderly, root};
 
@@ -379,8 +379,13 @@ impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
         twins.retire_interchangeable(graph, u64::MAX);
         self.visitor.candidate(graph, *twins, self.cursor);
         let only_counts = self.shortcut == Shortcut::Counting && self.cursor.has_whole_subtree();
+        let need = match only_counts {
+            false => Need::Symmetry,
+            true if self.cursor.is_shard() => Need::Verdict,
+            true => Need::AnyRule,
+        };
         let level = if RESTRICTED && self.census.count[self.census.root] > 1 {
-            rivals.find(graph, !only_counts)
+            rivals.find(graph, need)
         } else {
             Some(0)
         };

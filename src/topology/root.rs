@@ -15,7 +15,7 @@ const ROUNDS: usize = 5;
 /// A rival that is level after so many rounds is nearly always an image of the root.
 const TELLING_ROUNDS: usize = 4;
 /// The choices that a search for an automorphism may try.
-const MOST_TRIES: u32 = 200;
+const MOST_TRIES: u32 = 100;
 
 /// Known as soon as the node has all its lines, so a better rival ends a search early.
 #[inline(always)]
@@ -23,6 +23,17 @@ pub(super) fn local_rank(graph: &Graph, node: usize) -> u64 {
     let lines = &graph.lines[node];
     u64::from(lines[node]) << 32
         | members(graph.near[node]).map(|other| u64::from(lines[other]).pow(2)).sum::<u64>()
+}
+
+/// What the caller needs of the choice.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Need {
+    /// The canonical root, and all automorphisms.
+    Symmetry,
+    /// Only whether the root is the canonical one.
+    Verdict,
+    /// Any rule that keeps one root of each graph, since all its roots are counted in this run.
+    AnyRule,
 }
 
 #[derive(Default)]
@@ -36,7 +47,7 @@ pub(super) struct Rivals {
 impl Rivals {
     /// Those that neither their lines nor their classes set apart, or `None` if one beats the root.
     /// Unless automorphisms are wanted, images of the root may be left out.
-    pub fn find(&mut self, graph: &Graph, wants_automorphisms: bool) -> Option<u64> {
+    pub fn find(&mut self, graph: &Graph, need: Need) -> Option<u64> {
         let (mut rivals, self_loops) = (0, graph.lines[0][0]);
         for node in 0..graph.nodes {
             self.colours[0][node] = mix(graph.kind[node].into());
@@ -47,18 +58,25 @@ impl Rivals {
         self.coloured = [0; ROUNDS + 1];
         self.coloured[0] = u64::MAX;
         rivals = still_level(rivals & !1, |node| local_rank(graph, node))?;
+        if need == Need::AnyRule && rivals != 0 {
+            rivals = level_by_shells(graph, rivals)?;
+            while rivals != 0 && is_image(graph, &self.colours[0], rivals.trailing_zeros() as usize) {
+                rivals &= rivals - 1;
+            }
+        }
         for round in 1..=ROUNDS {
             if rivals == 0 {
                 break;
             }
             self.colour(graph, round, rivals | 1);
             rivals = still_level(rivals, |node| self.colours[round][node])?;
-            if round == TELLING_ROUNDS && rivals != 0 && !wants_automorphisms {
-                self.colour(graph, 2, below(graph.nodes));
-                rivals = members(rivals)
-                    .filter(|&rival| !is_image(graph, &self.colours[2], rival))
-                    .map(bit)
-                    .sum();
+            if round == TELLING_ROUNDS && rivals != 0 && need != Need::Symmetry {
+                self.colour(graph, round, below(graph.nodes));
+                while rivals != 0
+                    && is_image(graph, &self.colours[round], rivals.trailing_zeros() as usize)
+                {
+                    rivals &= rivals - 1;
+                }
             }
         }
         Some(rivals)
@@ -103,6 +121,55 @@ fn still_level(rivals: u64, rank: impl Fn(usize) -> u64) -> Option<u64> {
         let rank = rank(node);
         (rank <= own).then_some(level | u64::from(rank == own) << node)
     })
+}
+
+/// The nodes at one distance from a node, and all that are no farther.
+#[derive(Clone, Copy)]
+struct Shell {
+    nodes: u64,
+    within: u64,
+}
+
+impl Shell {
+    /// Moves one line outward, and returns a measure of the shell that it leaves.
+    #[inline(always)]
+    fn grow(&mut self, graph: &Graph) -> u32 {
+        let (mut reached, mut measure) = (0, 0);
+        for node in members(self.nodes) {
+            let (near, beyond) = (graph.near[node], graph.near[node] & !self.within);
+            measure += 1
+                + (u32::from(beyond == 0) << 7)
+                + (u32::from(beyond & beyond.wrapping_sub(1) == 0) << 14)
+                + (u32::from(near & self.nodes != 0) << 21);
+            reached |= beyond;
+        }
+        (self.nodes, self.within) = (reached, self.within | reached);
+        measure
+    }
+}
+
+/// Compares how the graph grows around each node. That is cheaper than refinement, and it also
+/// tells the nodes of a regular graph apart.
+fn level_by_shells(graph: &Graph, rivals: u64) -> Option<u64> {
+    let around = |node: usize| Shell { nodes: graph.near[node], within: graph.near[node] | bit(node) };
+    let (mut root, mut measures, mut known) = (around(0), PerNode::<u32>::default(), 0);
+    let mut level = 0;
+    for rival in members(rivals) {
+        let mut shell = around(rival);
+        for distance in 0.. {
+            if distance == known {
+                (measures[distance], known) = (root.grow(graph), known + 1);
+            }
+            let measure = shell.grow(graph);
+            if measure > measures[distance] {
+                return None;
+            } else if measure < measures[distance] || measure == 0 {
+                level |= u64::from(measures[distance] == 0) << rival;
+                break;
+            }
+        }
+    }
+    Some(level)
 }
 
 /// True only if an automorphism takes node 0 to `rival`. It follows the spanning tree.

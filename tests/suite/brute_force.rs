@@ -228,3 +228,9 @@ fn small_processes_match_the_naive_generator() {
 fn larger_processes_match_the_naive_generator() {
     assert!((0..cases(60)).map(|seed| compare(1 << 32 | seed, 5)).sum::<usize>() > 1000);
 }
+
+/// Random statements of every kind, for a test that has another reference than the naive generator.
+pub fn random_demands(rng: &mut Rng, case: &Case, assigned: bool) -> String {
+    let class: Vec<usize> = (0..case.incoming().len()).collect();
+    Demands::random(rng, &case.theory, assigned, &class).statements
+}

@@ -18,6 +18,7 @@ mod published;
 mod qgraf;
 mod routing;
 mod safety;
+mod shortcuts;
 mod signs;
 mod stored;
 mod styles;

@@ -2,7 +2,7 @@
 
 use super::{Header, UNASSIGNED, layout};
 use crate::diagram::{Diagram, End, Graph};
-use crate::format::arrangements::{Arrangements, Corner};
+use crate::format::arrangements::{Arrangements, Corner, Key};
 use crate::format::page::{Page, Pen};
 use crate::format::text::{Counter, Labels, Passage};
 use crate::format::{Document, Printer};
@@ -65,6 +65,10 @@ impl Document for Grf {
             names,
             templates: Arrangements::default(),
             corners: Vec::new(),
+            latest: Box::new(
+                [Latest { key: Key::NONE, text: [0; SHORT + 4], length: 0 }; limits::NODES],
+            ),
+            sfactors: Labels::new(|byte| format!("{}{}", layout::SFACTOR, byte as i8)),
             serial: 0,
         })
     }
@@ -134,8 +138,16 @@ impl Template {
     }
 }
 
+#[derive(Clone, Copy)]
+struct Latest {
+    key: Key,
+    text: [u8; SHORT + 4],
+    length: u8,
+}
+
 struct GrfPrinter {
     number: Counter,
+    sfactors: Labels<16>,
     vertex_counts: Labels<16>,
     /// The external nodes, which are the same in every graph.
     external_lines: Passage,
@@ -144,8 +156,9 @@ struct GrfPrinter {
     end_labels: [Label; 256],
     names: Vec<String>,
     templates: Arrangements<Template>,
-    /// The current topology's vertices, each with its own label and those of its first ends.
-    corners: Vec<(Corner, Label, [Label; 4])>,
+    corners: Vec<Corner>,
+    /// The text that each of those had last, since most graphs differ from the one before in few.
+    latest: Box<[Latest; limits::NODES]>,
     serial: u64,
 }
 
@@ -154,17 +167,22 @@ impl Printer for GrfPrinter {
         let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
         if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {
             self.corners.clear();
-            self.corners.extend(Corner::all(shape).map(|corner| {
-                let ends = corner.ends.map(|end| self.end_labels[usize::from(end)]);
-                (corner, self.node_labels[usize::from(corner.node)], ends)
-            }));
+            self.corners.extend(Corner::all(shape));
+            self.latest
+                .iter_mut()
+                .take(self.corners.len())
+                .for_each(|latest| latest.key = Key::NONE);
         }
         self.number.set(graph.number);
         let mut pen = page.pen();
-        pen.text(layout::GRAPH_BEGIN);
+        pen.fixed(layout::GRAPH_BEGIN);
         pen.counter(&self.number);
-        pen.text(layout::SFACTOR);
-        pen.factor(diagram.sfactor);
+        if let Ok(small) = i8::try_from(diagram.sfactor) {
+            pen.label(&self.sfactors, usize::from(small as u8));
+        } else {
+            pen.text(layout::SFACTOR);
+            pen.number(diagram.sfactor);
+        }
         if self.symmetrized {
             pen.text(layout::MULTIPLICITY);
             pen.number(diagram.multiplicity);
@@ -175,7 +193,7 @@ impl Printer for GrfPrinter {
         if shape.lines == 0 {
             pen.text(layout::NO_LEGS);
         }
-        pen.text(layout::GRAPH_END);
+        pen.fixed(layout::GRAPH_END);
         pen.finish();
     }
 }
@@ -183,31 +201,45 @@ impl Printer for GrfPrinter {
 impl GrfPrinter {
     #[inline(always)]
     fn print_vertices(&mut self, diagram: &Diagram, pen: &mut Pen) {
-        for (place, (corner, own, labels)) in self.corners.iter().enumerate() {
-            let node = usize::from(corner.node);
-            match self
-                .templates
-                .get(diagram, place, corner, || Template::new(diagram, node, &self.names))
-            {
-                Template::Short { text, length, holes } => {
-                    let room = pen.claim(usize::from(*length));
-                    room[..SHORT].copy_from_slice(text);
-                    room[..4].copy_from_slice(own);
-                    for (&hole, label) in holes.iter().zip(labels) {
-                        room[hole.into()..][..4].copy_from_slice(label);
+        for (place, (corner, latest)) in self.corners.iter().zip(&mut *self.latest).enumerate() {
+            let (key, node) = (corner.key(diagram, place), usize::from(corner.node));
+            if key != latest.key {
+                match self
+                    .templates
+                    .get(diagram, key, corner, || Template::new(diagram, node, &self.names))
+                {
+                    Template::Short { text, length, holes } => {
+                        (latest.key, latest.length) = (key, *length);
+                        latest.text[..SHORT].copy_from_slice(text);
+                        latest.text[..4].copy_from_slice(&self.node_labels[node]);
+                        for (&hole, &end) in holes.iter().zip(&corner.ends) {
+                            latest.text[usize::from(hole).min(SHORT)..][..4]
+                                .copy_from_slice(&self.end_labels[usize::from(end)]);
+                        }
                     }
-                }
-                Template::Long { text, holes } => {
-                    let mut text = text.clone();
-                    text[..4].copy_from_slice(own);
-                    for (&hole, &end) in holes.iter().zip(diagram.shape.ends_at(node)) {
-                        text[hole..][..4].copy_from_slice(&self.end_labels[usize::from(end)]);
+                    Template::Long { text, holes } => {
+                        let ends = diagram
+                            .shape
+                            .ends_at(node)
+                            .iter()
+                            .map(|&end| self.end_labels[usize::from(end)]);
+                        pen.text(filled(text, holes, self.node_labels[node], ends));
+                        continue;
                     }
-                    pen.text(text);
                 }
             }
+            pen.claim(latest.length.into())[..SHORT].copy_from_slice(&latest.text[..SHORT]);
         }
     }
+}
+
+#[inline(never)]
+fn filled(text: &[u8], holes: &[usize], node: Label, ends: impl Iterator<Item = Label>) -> Vec<u8> {
+    let mut text = text.to_vec();
+    for (&hole, label) in holes.iter().zip(ends).chain([(&0, node)]) {
+        text[hole..][..4].copy_from_slice(&label);
+    }
+    text
 }
 
 fn external_lines(setup: &Setup, names: &[String]) -> String {

@@ -1,0 +1,113 @@
+//! The search with shortcuts against the one without, on processes too large for the naive generator.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::ops::ControlFlow;
+
+use fastrand::Rng;
+use feyngrc::{Generator, Model, Process};
+
+use crate::brute_force::random_demands;
+use crate::common::{ALL, Case, Folder, block, cases, count, process, yes_no};
+
+const MOST_GRAPHS: u64 = 20_000;
+
+/// How many graphs there are, and a hash of all of them in their order.
+fn listing(generator: &Generator) -> (u64, u64) {
+    let mut hasher = DefaultHasher::new();
+    let seen = generator.for_each(|graph| {
+        (graph.topology(), graph.sfactor(), graph.multiplicity()).hash(&mut hasher);
+        for line in graph.lines() {
+            (line.from, line.to, line.particle.map(|it| it.name())).hash(&mut hasher);
+        }
+        for node in graph.nodes() {
+            node.vertex.map(|it| it.name()).hash(&mut hasher);
+        }
+        ControlFlow::Continue(())
+    });
+    (seen.unwrap(), hasher.finish())
+}
+
+fn compare(process: &Process, context: &str) -> u64 {
+    let Ok(quick) = Generator::with_threads(process, 2) else { return 0 };
+    let graphs = quick.count().unwrap();
+    if graphs > MOST_GRAPHS {
+        return 0;
+    }
+    let expected = listing(&Generator::with_threads(process, 1).unwrap().exhaustive());
+    assert_eq!((graphs, listing(&quick)), (expected.0, expected), "{context}");
+    graphs
+}
+
+#[test]
+fn shortcuts_keep_the_graphs_of_random_processes_and_their_order() {
+    let graphs = |seed| {
+        let rng = &mut Rng::with_seed(seed);
+        let (case, assigned, expand) = (Case::random(rng, 6, 2), rng.u8(..6) > 0, rng.u8(..5) > 0);
+        let statements = format!(
+            "{} {} countert=No; Expand={};",
+            case.statements(),
+            random_demands(rng, &case, assigned),
+            yes_no(expand)
+        );
+        let context = format!("seed {seed}\n{}{statements}", case.theory.mdl());
+        block(&case.model, &statements)
+            .map_or(0, |mut process| compare(process.set_assigned(assigned), &context))
+    };
+    assert!((0..cases(400)).map(graphs).filter(|&graphs| graphs > 20).count() > 40);
+}
+
+#[test]
+fn each_shortcut_gives_the_exhaustive_count_whole_and_in_shards() {
+    let folder = Folder::new();
+    for flags in [
+        r#"-a --model phi34 --process "phi -> phi" --loops 5"#,
+        r#"-a --model phi3 --process "->" --loops 7"#,
+        r#"-a --model phi4 --process "->" --loops 8"#,
+        r#"--model qcd --process "g g -> g g g g g g""#,
+        r#"--model qcd --process "g -> g" --loops 5 --opi"#,
+        r#"--model qcd --process "g -> g" --loops 5 --opi --fermion-loops 4"#,
+        r#"--model qed --process "e- -> e- A" --loops 5 --opi --fermion-loops 0"#,
+        r#"--model qed --process "e- e+ -> A A A A A A""#,
+        r#"--model all --process "e- e+ -> u u-bar d d-bar c c-bar""#,
+        r#"--model all --process "e- e+ -> mu- mu+" --loops 2 --fermion-loops 2"#,
+        r#"--model all --process "e- e+ -> W+ W-" --loops 2 --filter onshell,notadpole --expand=no"#,
+    ] {
+        let exhaustive = folder.run(&format!("grc -c --stats {flags}"));
+        let expected = exhaustive.split(',').next().unwrap().to_owned() + "\n";
+        assert_eq!(folder.run(&format!("grc -c {flags}")), expected, "{flags}");
+        for shard in 1..=3 {
+            folder.run(&format!("grc -c {flags} --shard {shard}/3 -o {shard}.part"));
+        }
+        assert_eq!(folder.run("grc merge 1.part 2.part 3.part"), expected, "{flags}");
+    }
+}
+
+#[test]
+fn remembered_counts_of_trees_add_up_to_the_double_factorial() {
+    let expected: u64 = (1..=2 * 10 - 5).step_by(2).product();
+    assert_eq!(count(&process("phi3", &format!("->{}", " phi".repeat(10)), 0)), expected);
+}
+
+#[test]
+fn quenched_vertex_graphs_are_counted_and_listed_in_their_known_numbers() {
+    for (loops, expected) in (1..).zip([1, 6, 50, 518, 6354]) {
+        let statements = format!("Initial=e-; Final={{e-, A}}; Loop={loops}; OPI=Yes; FermionLoops=0; {ALL}");
+        assert_eq!(compare(&block(&Model::load("qed").unwrap(), &statements).unwrap(), ""), expected);
+    }
+}
+
+#[test]
+fn open_fermion_lines_of_several_flavours_cover_the_same_graphs() {
+    let model = "[e, E, -] [m, M, -] [n, n, -] [a, a, +] [s, s, +] [E, e, a] [M, m, a]";
+    for more in ["", "[E, e, s]", "[n, n, a]", "[M, e, s] [E, m, s]", "[E, e, a, a]"] {
+        let model = Model::parse("m", &format!("{model} {more}")).unwrap();
+        for reaction in ["e E -> e E", "e m -> e m a", "e e -> e e", "e -> e", "a -> a", "e -> m", "e E -> m M", "n -> n"] {
+            for options in ["", "OPI=Yes;", "Symmetrize=Final;", "Exclude=m;"] {
+                let (initial, outgoing) = reaction.split_once(" -> ").unwrap();
+                let statements = format!("Initial={{{initial}}}; Final={{{outgoing}}}; Loop=2; FermionLoops=0; {ALL} {options}");
+                let statements = if options.contains("OPI") { statements } else { statements + "OPI=No;" };
+                compare(&block(&model, &statements).unwrap(), &format!("{more} {statements}"));
+            }
+        }
+    }
+}
