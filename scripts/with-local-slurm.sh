@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
-# Starts a one-node Slurm on the loopback address, runs a command, and stops it again.
+# Starts a Slurm of two nodes on the loopback address, runs a command, and stops it again.
 # It needs root, and Debian's slurmctld, slurmd and munge. It leaves any installed Slurm alone.
+# LOCAL_SLURM_SETTINGS has further lines for slurm.conf.
 set -euo pipefail
 
 if [ $# -eq 0 ]; then
@@ -20,15 +21,14 @@ cat >"$SLURM_CONF" <<EOF
 ClusterName=local
 SlurmctldHost=localhost(127.0.0.1)
 SlurmctldPort=16817
-SlurmdPort=16818
 CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
 SlurmUser=root
 AuthType=auth/munge
 AuthInfo=socket=$folder/munge.socket,cred_expire=5
 StateSaveLocation=$folder/state
-SlurmdSpoolDir=$folder/spool
+SlurmdSpoolDir=$folder/spool-%n
 SlurmctldPidFile=$folder/slurmctld.pid
-SlurmdPidFile=$folder/slurmd.pid
+SlurmdPidFile=$folder/slurmd-%n.pid
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 JobAcctGatherType=jobacct_gather/none
@@ -38,8 +38,10 @@ SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU
 SchedulerParameters=sched_interval=1,batch_sched_delay=0
 SlurmdParameters=config_overrides
-NodeName=localhost NodeAddr=127.0.0.1 CPUs=$(nproc)
-PartitionName=local Nodes=localhost Default=YES
+NodeName=one NodeHostname=localhost NodeAddr=127.0.0.1 Port=16818 CPUs=1
+NodeName=two NodeHostname=localhost NodeAddr=127.0.0.1 Port=16819 CPUs=1
+PartitionName=local Nodes=one,two Default=YES
+${LOCAL_SLURM_SETTINGS-}
 EOF
 
 daemons=()
@@ -67,11 +69,14 @@ munged --foreground --socket="$folder/munge.socket" --key-file="$folder/munge.ke
   --pid-file="$folder/munge.pid" --seed-file="$folder/munge.seed" >"$folder/munge.log" 2>&1 &
 daemons+=($!)
 await test -S "$folder/munge.socket"
-mkdir "$folder/state" "$folder/spool"
+mkdir "$folder/state"
 slurmctld -D >"$folder/slurmctld.log" 2>&1 &
 daemons+=($!)
-slurmd -D >"$folder/slurmd.log" 2>&1 &
-daemons+=($!)
+for node in one two; do
+  mkdir "$folder/spool-$node"
+  slurmd -D -N $node >"$folder/slurmd-$node.log" 2>&1 &
+  daemons+=($!)
+done
 await is_idle
 
 "$@"

@@ -30,7 +30,7 @@
 //! ```
 //!
 //! A [`Job`] writes files as `grc` does, with shards and checkpoints, and a [`Merge`] joins shards.
-//! [`grf`] reads such files, and [`draw`] draws them.
+//! [`Parts`] and [`grf`] read such files, and [`draw`] draws them.
 
 mod diagram;
 pub mod draw;
@@ -51,7 +51,7 @@ pub use diagram::{FermionLine, Graph, Line, Momentum, MomentumSymbol, Node};
 pub use engine::{Estimate, Generator, Statistics, Uncertain, default_threads};
 pub use error::{Error, ErrorKind, Result};
 pub use format::{Format, Style, grf};
-pub use job::{ControlFile, Destination, Event, Job, Merge, Progress, Report, Shard};
+pub use job::{ControlFile, Destination, Event, Job, Merge, Parts, Progress, Report, Shard};
 pub use model::{CounterTerms, Mass, Model, ModelOptions, Particle, ParticleKind, Vertex};
 pub use process::{Bound, Count, Filter, Gauge, Process, ProcessFile, Side, Switch};
 pub use verify::Verification;

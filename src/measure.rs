@@ -4,9 +4,8 @@ use std::hint::black_box;
 use std::time::Duration;
 
 use crate::draw::{Layout, Sketch};
-pub use crate::engine::simulate::Simulation;
-use crate::engine::simulate::simulate;
-use crate::engine::{Block, Generator, Pass, Source};
+pub use crate::engine::Simulation;
+use crate::engine::{Block, Blocking, Generator, Pass, Source};
 use crate::error::Result;
 use crate::format::{Format, grf};
 use crate::job::{Destination, Encoding, Layout as Writing, Target};
@@ -82,24 +81,21 @@ impl Replay {
         Ok(Self { generator: Generator::new(process)? })
     }
 
-    /// Counts, or writes in a format with a collector that takes `collect` for each block.
-    pub fn simulate(
-        &self,
-        workers: usize,
-        writing: Option<(Format, Duration)>,
-    ) -> Result<Simulation> {
+    /// Counts the graphs.
+    pub fn count(&self, workers: usize) -> Result<Simulation> {
+        Source::new(&self.generator.plan, None, Pass::default(), true).simulate_counting(workers)
+    }
+
+    /// Encodes a `.grf` for a file of this name, with a collector that takes `write` for each block.
+    pub fn write(&self, workers: usize, name: &str, write: Duration) -> Result<Simulation> {
         let plan = &self.generator.plan;
-        let encoding = Encoding::text(
-            writing.map(|(format, _)| target(format)).as_slice(),
-            &[&plan.setup],
-            true,
-        )?;
+        let target =
+            Target { destination: Destination::from_argument(name), ..target(Format::Grf) };
+        let encoding = Encoding::text(&[target], &[&plan.setup], true)?;
         let mut format = encoding.formatter(1, 0, &plan.setup);
-        let source =
-            Source::new(plan, None, Pass { records: writing.is_some(), ..Pass::default() }, true);
-        let collect = writing.map_or(Duration::ZERO, |(_, collect)| collect);
-        simulate(source, workers, encoding.block_graphs(), collect, |block| {
-            Ok(format(block)?[0].bytes().len())
+        let source = Source::new(plan, None, Pass { records: true, ..Pass::default() }, true);
+        source.simulate_listing(workers, Blocking::even(encoding.block_graphs()), write, |block| {
+            Ok(format(block)?.bytes())
         })
     }
 
@@ -116,7 +112,7 @@ impl Replay {
             blocks.push(block);
             Ok(0)
         };
-        simulate(source, 1, 512, Duration::ZERO, keep)?;
+        source.simulate_listing(1, Blocking::even(512), Duration::ZERO, keep)?;
         Ok(Blocks(self, blocks))
     }
 }
@@ -130,7 +126,7 @@ impl Blocks<'_> {
         let setup = &*self.0.generator.plan.setup;
         let encoding = Encoding::text(&[target(format)], &[setup], false)?;
         let mut formatter = encoding.formatter(1, 0, setup);
-        self.1.iter().map(|block| Ok(formatter(block.clone())?[0].bytes().len())).sum()
+        self.1.iter().map(|block| Ok(formatter(block.clone())?.bytes())).sum()
     }
 }
 

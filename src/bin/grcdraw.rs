@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 use feyngrc::draw::{Export, GraphNumbers, Viewer};
-use feyngrc::{Error, Result};
+use feyngrc::{Error, Parts, Result};
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -24,9 +24,12 @@ l names of internal lines, t all text, <number>j jump, o write the page as PostS
 #[derive(Parser)]
 #[command(name = "grcdraw", version, after_help = EXAMPLES)]
 struct Cli {
-    /// The graphs, plain or compressed
+    /// The graphs, plain or compressed; or a part of a sharded run, or a folder of parts
     #[arg(default_value = "out.grf", value_name = "GRAPH-FILE")]
     file: PathBuf,
+    /// The other parts
+    #[arg(value_name = "PART")]
+    parts: Vec<PathBuf>,
     /// Put N×N graphs on a page
     #[arg(short = 'w', long, default_value_t = 4, value_name = "N")]
     width: usize,
@@ -80,7 +83,16 @@ fn run(cli: Cli) -> Result<()> {
         return clap_mangen::Man::new(Cli::command()).render(&mut io::stdout()).map_err(unprinted);
     }
     let Some(output) = cli.output else {
-        let viewer = Viewer::open(&cli.file, cli.port.unwrap_or(0), cli.width, warn)?;
+        let port = cli.port.unwrap_or(0);
+        let viewer = if Parts::are_at(&cli.file) || !cli.parts.is_empty() {
+            Viewer::of_parts(
+                Parts::open([&cli.file].into_iter().chain(&cli.parts))?,
+                port,
+                cli.width,
+            )?
+        } else {
+            Viewer::open(&cli.file, port, cli.width, warn)?
+        };
         writeln!(io::stdout(), "showing {} at {}", cli.file.display(), viewer.url())
             .map_err(unprinted)?;
         if let Some(Err(cause)) = (!cli.no_open).then(|| open::that_detached(viewer.url())) {
@@ -93,6 +105,7 @@ fn run(cli: Cli) -> Result<()> {
     let mut export = Export::new(cli.file, &output);
     (export.process, export.graphs, export.columns) = (cli.process, cli.graphs, cli.width);
     (export.internal_names, export.titles) = (!cli.no_labels, !cli.no_titles);
+    export.other_parts = cli.parts;
     export.most_graphs = cli.max_graphs.unwrap_or(export.most_graphs);
     let exported = export.run()?;
     exported.warnings.iter().for_each(warn);

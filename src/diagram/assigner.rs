@@ -132,7 +132,8 @@ impl Assigner {
             _ if !forces => Some(u64::MAX),
             None => force(plan, &self.steps, state, &mut outlet.particles, allowed),
             Some(rules) => force(plan, &self.steps, state, &mut outlet.particles, |step| {
-                allowed(step) & self.covers.particles(rules, graph, step.from.into(), step.to.into())
+                allowed(step)
+                    & self.covers.particles(rules, graph, step.from.into(), step.to.into())
             }),
         };
         let cost = least_cost(state);

@@ -38,9 +38,12 @@ impl CoverRules {
         let is_emission = |id: &VertexId| {
             let pair: Vec<ParticleId> = legs(id).filter(|&leg| Some(leg) != boson).collect();
             let vertex = setup.vertex(*id);
-            (vertex.legs.len(), vertex.loops) == (3, 0) && matches!(pair[..], [one, other] if one != other && anti(one) == other)
+            (vertex.legs.len(), vertex.loops) == (3, 0)
+                && matches!(pair[..], [one, other] if one != other && anti(one) == other)
         };
-        let mask = |particles: &mut dyn Iterator<Item = ParticleId>| particles.fold(0, |mask, it| mask | bit(it.into()));
+        let mask = |particles: &mut dyn Iterator<Item = ParticleId>| {
+            particles.fold(0, |mask, it| mask | bit(it.into()))
+        };
         let all = mask(&mut vertices.iter().flat_map(legs));
         let decide = boson.is_some_and(|boson| anti(boson) == boson)
             && vertices.iter().all(is_emission)
@@ -51,7 +54,10 @@ impl CoverRules {
             && plan.exchanges == 1
             && plan.quantities.is_empty()
             && plan.line_counts.is_empty();
-        Some(Self { fermions: mask(&mut (0..setup.anti.len() as ParticleId).filter(is_fermion)), decide })
+        Some(Self {
+            fermions: mask(&mut (0..setup.anti.len() as ParticleId).filter(is_fermion)),
+            decide,
+        })
     }
 }
 
@@ -73,12 +79,20 @@ pub(super) struct Covers {
 
 impl Covers {
     /// Returns false if there are too many to find.
-    pub fn find(&mut self, plan: &Plan, rules: &CoverRules, graph: &Graph, notes_lines: bool) -> bool {
+    pub fn find(
+        &mut self,
+        plan: &Plan,
+        rules: &CoverRules,
+        graph: &Graph,
+        notes_lines: bool,
+    ) -> bool {
         let incoming = |node: usize| plan.incoming(graph.kind.at(node));
         let is_fermion = |&node: &usize| rules.fermions & bit(incoming(node).into()) != 0;
         let ends: u64 = members(graph.externals).filter(is_fermion).map(bit).sum();
         for end in members(ends) {
-            let fits = |&other: &usize| !rules.decide || plan.setup.anti[usize::from(incoming(other))] == incoming(end);
+            let fits = |&other: &usize| {
+                !rules.decide || plan.setup.anti[usize::from(incoming(other))] == incoming(end)
+            };
             self.partners[end] = members(ends).filter(fits).map(bit).sum();
         }
         for node in 0..if notes_lines { graph.nodes } else { 0 } {

@@ -40,7 +40,7 @@ pub(crate) struct Plan {
     pub(super) has_plain_pairs: bool,
     pub(super) fits: Vec<Fit>,
     pub(super) loop_rules: Option<LoopRules>,
-pub(super) cover_rules: Option<CoverRules>,
+    pub(super) cover_rules: Option<CoverRules>,
     /// For `Expand=No`: a search for trees of blobs, which gives the same skeletons.
     pub trees: Option<Box<Plan>>,
 }
@@ -184,7 +184,7 @@ impl Plan {
             has_plain_pairs: used.iter().all(|&id| is_plain(setup.vertex(id))),
             fits: Vec::new(),
             loop_rules: None,
-cover_rules: None,
+            cover_rules: None,
             trees: None,
             demands: Demands { selection, conditions },
             lanes_decide: quantities.len() <= LANES && quantities.iter().all(Quantity::is_exact),
@@ -210,7 +210,7 @@ cover_rules: None,
         };
         plan.fits = plan.fits(stock);
         plan.loop_rules = plan.selects_fermion_loops().then(|| LoopRules::new(&plan));
-plan.cover_rules = CoverRules::new(&plan, &used);
+        plan.cover_rules = CoverRules::new(&plan, &used);
         Ok(plan)
     }
 

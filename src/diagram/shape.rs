@@ -159,6 +159,12 @@ impl Shape {
         bytes.extend_from_slice(&self.node_at[..2 * self.lines]);
     }
 
+    /// Of a shape that `encode` wrote.
+    pub fn internal_lines(bytes: &[u8]) -> usize {
+        let [externals, nodes] = [bytes[0], bytes[1]].map(usize::from);
+        (bytes.len() - 2 - (nodes - externals)) / 2 - externals
+    }
+
     pub fn decode(&mut self, bytes: &[u8]) {
         self.begin(bytes[0].into(), bytes[1].into());
         let (loops, node_at) = bytes[2..].split_at(self.nodes - self.externals);

@@ -1,6 +1,6 @@
 //! Draws chosen graphs of a `.grf` into a file.
 
-use std::ops::RangeInclusive;
+use std::ops::{ControlFlow, RangeInclusive};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
@@ -10,8 +10,8 @@ use super::render::{pdf, postscript, svg, tikz};
 use super::scene::Scene;
 use super::style::Styles;
 use crate::error::{Error, Result};
-use crate::format::grf::{Entry, Graph, Header, Reader};
-use crate::job::{Destination, write_whole};
+use crate::format::grf::{Entries, Entry, Graph, Header, Reader};
+use crate::job::{Destination, Parts, write_whole};
 use crate::syntax::unknown;
 
 const EXTENSIONS: [&str; 5] = ["ps", "pdf", "svg", "tex", "html"];
@@ -43,8 +43,10 @@ impl FromStr for GraphNumbers {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Export {
-    /// The `.grf` to read.
+    /// The `.grf` to read, or a part of a sharded run, or a folder of parts.
     pub input: PathBuf,
+    /// The other parts, if the input is one.
+    pub other_parts: Vec<PathBuf>,
     /// A name that ends in `.ps`, `.pdf`, `.svg`, `.tex` or `.html`.
     pub output: PathBuf,
     /// The process to draw. By default all.
@@ -78,6 +80,7 @@ impl Export {
     pub fn new(input: impl Into<PathBuf>, output: impl Into<PathBuf>) -> Self {
         Self {
             input: input.into(),
+            other_parts: Vec::new(),
             output: output.into(),
             process: None,
             graphs: None,
@@ -97,10 +100,23 @@ impl Export {
             return Err(unknown("extension for a drawing", &extension, EXTENSIONS));
         }
         let destination = Destination::File(self.output.clone());
-        destination.check([&self.input])?;
-        let mut reader = Reader::open(&self.input)?;
-        let mut artist = Artist::new(Styles::for_file(&self.input, reader.model()));
-        let (chosen, damage) = self.choose(&mut reader)?;
+        let inputs = || [&self.input].into_iter().chain(&self.other_parts);
+        destination.check(inputs())?;
+        let (styles, (chosen, damage), doubts) = if Parts::are_at(&self.input)
+            || !self.other_parts.is_empty()
+        {
+            let parts = Parts::open(inputs())?;
+            let faults = parts.known_fault().map(Error::input).into_iter().collect();
+            (Styles::of(parts.setups[0].model()), (self.choose_from_parts(&parts)?, None), faults)
+        } else {
+            let mut reader = Reader::open(&self.input)?;
+            (
+                Styles::for_file(&self.input, reader.model()),
+                self.choose(&mut reader)?,
+                reader.warnings().to_vec(),
+            )
+        };
+        let mut artist = Artist::new(styles);
         let graphs = chosen.iter().map(|(_, graphs)| graphs.len()).sum();
         if graphs == 0 {
             return Err(damage.unwrap_or_else(|| {
@@ -114,13 +130,36 @@ impl Export {
             .render(&extension, &chosen, &mut artist)
             .map_err(|cause| Error::writing(self.output.display(), &cause))?;
         write_whole(&destination, bytes)?;
-        let warnings = artist
-            .styles
-            .warning
-            .into_iter()
-            .chain(reader.warnings().iter().cloned())
-            .chain(damage);
+        let warnings = artist.styles.warning.into_iter().chain(doubts).chain(damage);
         Ok(Exported { graphs, warnings: warnings.collect() })
+    }
+
+    fn choose_from_parts(&self, parts: &Parts) -> Result<Chosen> {
+        let (entries, mut chosen, mut total) =
+            (Entries::new(parts.setups[0].model()), Chosen::new(), 0);
+        let mut ranges = self.graphs.clone().map_or(vec![1..=u64::MAX], |numbers| numbers.0);
+        ranges.sort_by_key(|range| *range.start());
+        for (number, setup) in (1..)
+            .zip(&parts.setups)
+            .filter(|(number, _)| self.process.is_none_or(|it| it == *number as u64))
+        {
+            let mut graphs = Vec::<Graph>::new();
+            for range in &ranges {
+                let first = graphs.last().map_or(0, |last| last.number + 1).max(*range.start());
+                total += parts.positions(number, first..=*range.end())?.count();
+                if total > self.most_graphs {
+                    return Err(too_many(&self.input, self.most_graphs));
+                }
+                parts.for_each(number, first..=*range.end(), |graph| {
+                    graphs.push(entries.graph(graph));
+                    ControlFlow::Continue(())
+                })?;
+            }
+            if !graphs.is_empty() {
+                chosen.push((Header::of(number, setup), graphs));
+            }
+        }
+        Ok(chosen)
     }
 
     /// The graphs before any damage, and the damage.

@@ -52,7 +52,7 @@ impl Styles {
         }
     }
 
-    fn of(model: &Model) -> Self {
+    pub fn of(model: &Model) -> Self {
         let lower = Model::lower_case(model.particles().iter().map(Particle::name));
         let names =
             model.particles().iter().zip(lower).flat_map(|(particle, lower)| {

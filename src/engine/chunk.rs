@@ -180,6 +180,15 @@ impl Chunk {
         })
     }
 
+    /// Some of the graphs, in a chunk of their own.
+    pub fn slice(&self, graphs: Range<usize>) -> Self {
+        let mut slice = Self::default();
+        if !graphs.is_empty() {
+            self.runs(graphs).for_each(|(run, _)| slice.push_run(run));
+        }
+        slice
+    }
+
     /// Each run as four lengths (cell, shape, one record, all records) and then those bytes.
     pub fn write(&self, bytes: &mut Vec<u8>) {
         for (run, _) in self.runs(0..self.graphs) {

@@ -6,7 +6,8 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use crossbeam_channel::RecvTimeoutError;
 
-use super::pool::{TICK, thread_pool};
+use super::collector::TICK;
+use super::threads::thread_pool;
 use crate::diagram::{BlobTrees, CounterTermSearch, Orders, Plan};
 use crate::error::{Error, Result};
 use crate::model::Vertex;

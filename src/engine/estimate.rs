@@ -3,8 +3,9 @@
 use std::time::{Duration, Instant};
 
 use super::sample::{Breadth, Dice, Sample, Stop};
-use super::sequence::{Block, Sequencer};
-use super::work::{Pace, Source};
+use super::search::Source;
+use super::sequence::{Block, Blocking, Place, Sequencer};
+use super::stealing::STEADY_STEPS;
 use crate::error::{Error, ErrorKind, Result};
 use crate::topology::Unit;
 
@@ -98,14 +99,14 @@ impl Source<'_> {
         let (graphs, steps) = (Uncertain::mean(&graphs), Uncertain::mean(&steps));
 
         // Real units, started where the work lies, give the time of a step and the size of a graph.
-        let (began, mut search, mut sequencer) =
-            (Instant::now(), self.searcher(), Sequencer::new(block_graphs));
-        sequencer.open.before = (graphs.value / 2.0).min(1e18) as u64;
+        let middle = Place { graphs: (graphs.value / 2.0).min(1e18) as u64, ..Place::default() };
+        let mut sequencer = Sequencer::new(Blocking::even(block_graphs), middle);
+        let (began, mut search) = (Instant::now(), self.searcher());
         let (mut timed_steps, mut formatted, mut bytes) = (0, 0, 0);
         for turn in 0..places.len() {
             // A stride spreads the first units over all censuses.
             let place = &places[turn * 7919 % places.len()];
-            let done = search(Unit { start: place.path(), floor: 0 }, Pace::Steady)?;
+            let done = search(Unit { start: place.path(), floor: 0 }, STEADY_STEPS)?;
             timed_steps = done.tally.statistics.steps.saturating_add(timed_steps);
             sequencer.push(done.chunk);
             let is_last = began.elapsed() > TIMING_TIME || turn + 1 == places.len();

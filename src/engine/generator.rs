@@ -4,28 +4,18 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::board::Snapshot;
+use super::collector::{Collector, Ending, Request, Status};
 use super::counter_terms::{self, Settled, Watcher};
-use super::pool::{Collector, Ending, Request, Status};
-use super::sequence::{Block, Decoder};
+use super::search::{Pass, Predicate, Source};
+use super::sequence::{Block, Blocking, Decoder};
+use super::snapshot::Snapshot;
+use super::stream::{Stream, blob_chunks};
 use super::tally::{Tally, check_count};
-use super::work::{Pass, Predicate, Source, run_blobs};
+use super::threads::{check_threads, default_threads};
 use crate::diagram::{BlobGraphs, Graph, Plan};
 use crate::error::{Error, Result};
-use crate::limits;
 use crate::process::{Process, Setup, Switch};
 use crate::verify::{self, Verification};
-
-/// The cores that this process may use, by its CPU affinity, its cgroup and `SLURM_CPUS_PER_TASK`.
-pub fn default_threads() -> usize {
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let granted =
-        std::env::var("SLURM_CPUS_PER_TASK").ok().and_then(|text| text.trim().parse().ok());
-    granted
-        .filter(|&granted| granted > 0)
-        .map_or(cores, |granted| cores.min(granted))
-        .min(limits::THREADS)
-}
 
 /// Generates the graphs of one process.
 ///
@@ -135,14 +125,8 @@ impl<'a> Generator<'a> {
         if let (Ending::Finished(tally), false) = (&ending, setup.process.get(Switch::Expand)) {
             let blobs = BlobGraphs::new(setup, tally.skeletons.iter());
             let mut callback = Callback { setup: &blobs.setup, ..callback };
-            ending = run_blobs(
-                self.threads,
-                &blobs,
-                &tally.skeletons,
-                pass,
-                unformatted,
-                &mut callback,
-            )?;
+            let stream = Stream::whole(blob_chunks(&blobs, &tally.skeletons, pass));
+            ending = stream.run(self.threads, unformatted, &mut callback)?;
         }
         match ending {
             Ending::Finished(tally) => check_count(tally.graphs).map(|()| tally),
@@ -150,16 +134,6 @@ impl<'a> Generator<'a> {
             Ending::Saved => Err(Error::cancelled()),
         }
     }
-}
-
-pub(crate) fn check_threads(threads: usize) -> Result<()> {
-    if !(1..=limits::THREADS).contains(&threads) {
-        return Err(Error::input(format!(
-            "the number of threads must be from 1 to {}",
-            limits::THREADS
-        )));
-    }
-    Ok(())
 }
 
 struct Callback<'a> {
@@ -170,10 +144,10 @@ struct Callback<'a> {
 }
 
 impl Collector for Callback<'_> {
-    type Piece = Block;
+    type Formatted = Block;
 
-    fn block_graphs(&self) -> usize {
-        1024
+    fn blocking(&self) -> Blocking {
+        Blocking::even(1024)
     }
 
     fn write(&mut self, block: Block) -> Result<ControlFlow<()>> {

@@ -5,28 +5,32 @@
 //! Where a block begins depends on nothing but the graphs, so the bytes never depend on threads,
 //! shards or interruptions.
 
-mod board;
 mod chunk;
+mod collector;
 mod counter_terms;
 mod estimate;
 mod generator;
-mod pool;
 mod sample;
-mod schedule;
+mod search;
 mod sequence;
-pub(crate) mod simulate;
+mod snapshot;
+mod stealing;
+mod stream;
 mod tally;
-mod work;
+mod threads;
 
-pub(crate) use board::Snapshot;
-pub(crate) use chunk::Run;
+pub(crate) use chunk::{Chunk, Run};
+pub(crate) use collector::{Collector, Ending, Request, Status};
 pub(crate) use counter_terms::Settled;
 pub use estimate::{Estimate, Uncertain};
-pub(crate) use generator::check_threads;
-pub use generator::{Generator, default_threads};
-pub(crate) use pool::{Collector, Ending, Request, Status, thread_pool};
+pub use generator::Generator;
 pub(crate) use sample::{Extent, choose_share};
-pub(crate) use sequence::{Block, Decoder};
+pub(crate) use search::{Pass, Source};
+pub(crate) use sequence::{Block, Blocking, Decoder, Place};
+pub(crate) use snapshot::Snapshot;
+pub use stealing::Simulation;
+pub(crate) use stream::{Stream, blob_chunks};
 pub use tally::Statistics;
 pub(crate) use tally::{Tally, check_count};
-pub(crate) use work::{Done, Pass, Source, run_blobs, run_stream};
+pub use threads::default_threads;
+pub(crate) use threads::{check_threads, thread_pool};

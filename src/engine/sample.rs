@@ -6,7 +6,7 @@
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use super::work::{Pass, Source};
+use super::search::{Pass, Source};
 use crate::diagram::{Diagram, Needs, Plan, Walker};
 use crate::error::{Error, Result};
 use crate::topology::bits::mix;

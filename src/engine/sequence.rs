@@ -30,6 +30,14 @@ struct Slice {
 }
 
 impl Block {
+    /// A chunk that follows `place`, which moves past it.
+    pub fn following(place: &mut Place, chunk: Chunk) -> Self {
+        let (before, last_shape, graphs) = (place.graphs, place.last_shape.clone(), chunk.len());
+        let first_topology = place.pass(&chunk).unwrap_or(0);
+        let slices = vec![Slice { chunk: Arc::new(chunk), graphs: 0..graphs, first_topology }];
+        Self { before, last_shape, graphs, slices }
+    }
+
     pub fn len(&self) -> usize {
         self.graphs
     }
@@ -45,50 +53,73 @@ impl Block {
     }
 }
 
-pub(super) struct Sequencer {
-    block_graphs: usize,
-    pub full: VecDeque<Block>,
-    pub open: Block,
+/// Where the blocks end. It depends on the graphs' numbers alone.
+#[derive(Clone, Copy)]
+pub(crate) struct Blocking {
+    pub graphs: usize,
+    /// If the output comes in pieces of so many graphs, no block straddles two.
+    pub piece: Option<u64>,
+    /// How far into a piece the process's first graph would stand.
+    pub offset: u64,
+}
+
+impl Blocking {
+    pub fn even(graphs: usize) -> Self {
+        Self { graphs, piece: None, offset: 0 }
+    }
+
+    fn length_after(self, before: u64) -> usize {
+        let left = |piece| {
+            piece - ((u128::from(self.offset) + u128::from(before)) % u128::from(piece)) as u64
+        };
+        self.piece.map_or(u64::MAX, left).min(self.graphs as u64) as usize
+    }
+}
+
+/// A place between two graphs of a process: what came before it.
+#[derive(Clone, Default)]
+pub(crate) struct Place {
+    pub graphs: u64,
     pub topologies: u64,
     pub last_shape: Vec<u8>,
 }
 
+impl Place {
+    /// Moves past a chunk, and returns the number of its first topology.
+    pub(super) fn pass(&mut self, chunk: &Chunk) -> Option<u64> {
+        let (first, last, changes) = chunk.topologies()?;
+        let first_topology = self.topologies + u64::from(first != self.last_shape);
+        (self.graphs, self.topologies) =
+            (self.graphs + chunk.len() as u64, first_topology + changes);
+        last.clone_into(&mut self.last_shape);
+        Some(first_topology)
+    }
+}
+
+pub(super) struct Sequencer {
+    blocking: Blocking,
+    pub full: VecDeque<Block>,
+    pub open: Block,
+    /// After the open block.
+    pub place: Place,
+}
+
 impl Sequencer {
-    pub fn new(block_graphs: usize) -> Self {
-        Self {
-            block_graphs,
-            full: VecDeque::new(),
-            open: Block::default(),
-            topologies: 0,
-            last_shape: Vec::new(),
-        }
-    }
-
-    /// Sets the shape of the last graph before the open block.
-    pub fn after(mut self, last_shape: Vec<u8>) -> Self {
-        self.open.last_shape = last_shape;
-        self
-    }
-
-    /// Continues after `graphs` graphs, of which the last ones are in `open` and not written yet.
-    pub fn resumed(self, graphs: u64, topologies: u64, last_shape: Vec<u8>, open: Chunk) -> Self {
-        let mut sequencer = Self { topologies, last_shape, ..self };
-        sequencer.open.before = graphs - open.len() as u64;
-        if let Some((first, _, changes)) = open.topologies() {
-            (sequencer.topologies, sequencer.last_shape) = (topologies - changes, first.to_vec());
-        }
-        sequencer.push(open);
-        sequencer
+    pub fn new(blocking: Blocking, place: Place) -> Self {
+        let open = Block {
+            before: place.graphs,
+            last_shape: place.last_shape.clone(),
+            ..Block::default()
+        };
+        Self { blocking, full: VecDeque::new(), open, place }
     }
 
     pub fn push(&mut self, chunk: Chunk) {
-        let Some((first, last, changes)) = chunk.topologies() else { return };
-        let first_topology = self.topologies + u64::from(first != self.last_shape);
-        self.topologies = first_topology + changes;
-        last.clone_into(&mut self.last_shape);
+        let Some(first_topology) = self.place.pass(&chunk) else { return };
         let (chunk, mut start) = (Arc::new(chunk), 0);
         while start < chunk.len() {
-            let end = chunk.len().min(start + self.block_graphs - self.open.graphs);
+            let length = self.blocking.length_after(self.open.before);
+            let end = chunk.len().min(start + length - self.open.graphs);
             self.open.slices.push(Slice {
                 chunk: chunk.clone(),
                 graphs: start..end,
@@ -96,7 +127,7 @@ impl Sequencer {
             });
             self.open.graphs += end - start;
             start = end;
-            if self.open.graphs == self.block_graphs {
+            if self.open.graphs == length {
                 self.close();
             }
         }

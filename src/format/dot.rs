@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::page::Page;
 use super::text::{defused, joined};
-use super::{Document, Printer};
+use super::{Contents, Document, Printer};
 use crate::diagram::Graph;
 use crate::model::{Particle, ParticleKind};
 use crate::process::Setup;
@@ -42,7 +42,8 @@ impl Document for Dot {
         })
     }
 
-    fn end(&self, counts: &[u64]) -> String {
+    fn end(&self, contents: Contents) -> String {
+        let counts = contents.counts();
         format!("// end: {} graphs\n", joined(counts, " + "))
     }
 }

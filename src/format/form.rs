@@ -7,7 +7,7 @@ use super::grf::UNASSIGNED;
 use super::page::{Page, Pen};
 use super::symbols::{FUNCTIONS, Symbols};
 use super::text::{Counter, Joiner, Labels, Passage, Piece, defused, joined};
-use super::{Document, Printer};
+use super::{Contents, Document, Printer};
 use crate::diagram::{Diagram, End, FermionLines, Graph, Shape};
 use crate::limits;
 use crate::model::Vertex;
@@ -168,13 +168,17 @@ impl Document for Form {
         })
     }
 
-    fn end(&self, counts: &[u64]) -> String {
-        let defines = counts
-            .iter()
-            .zip(1..)
-            .map(|(count, number)| format!("#define GRAPHS{number} \"{count}\"\n"));
-        fold("counts", &format!("#define PROCESSES \"{}\"\n{}", counts.len(), joined(defines, "")))
-            + ".sort\n"
+    fn end(&self, contents: Contents) -> String {
+        let counts = contents.counts();
+        let mut defines = format!("#define PROCESSES \"{}\"\n", counts.len());
+        for ((number, count), graphs) in (1..).zip(counts).zip(contents.graphs) {
+            writeln!(defines, "#define GRAPHS{number} \"{count}\"").ok();
+            if contents.is_excerpt {
+                writeln!(defines, "#define FIRST{number} \"{}\"", graphs.start + 1).ok();
+                writeln!(defines, "#define LAST{number} \"{}\"", graphs.end).ok();
+            }
+        }
+        fold("counts", &defines) + ".sort\n"
     }
 }
 

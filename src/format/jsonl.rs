@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::page::{Page, Pen, Stencils};
 use super::text::{Labels, Piece, Terms, VertexPieces, joined};
-use super::{Document, Printer};
+use super::{Contents, Document, Printer};
 use crate::diagram::{Diagram, End, FermionLines, Graph, Shape};
 use crate::limits;
 use crate::model::{Mass, Model, Particle, Vertex, pairs_in_listed_order};
@@ -104,9 +104,13 @@ impl Document for Jsonl {
         })
     }
 
-    fn end(&self, counts: &[u64]) -> String {
+    fn end(&self, contents: Contents) -> String {
+        let counts = contents.counts();
+        let first = Value::from_iter(contents.graphs.iter().map(|graphs| graphs.start + 1));
+        let first =
+            if contents.is_excerpt { format!(r#","first":{first}"#) } else { String::new() };
         format!(
-            r#"{{"type":"end","counts":{},"graphs":{}}}"#,
+            r#"{{"type":"end","counts":{}{first},"graphs":{}}}"#,
             json!(counts),
             counts.iter().sum::<u64>()
         ) + "\n"

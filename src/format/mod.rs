@@ -10,6 +10,7 @@ mod style;
 mod symbols;
 pub(crate) mod text;
 
+use std::ops::Range;
 use std::path::Path;
 use std::str::FromStr;
 
@@ -108,6 +109,21 @@ impl FromStr for Format {
     }
 }
 
+/// Which graphs a file has.
+#[derive(Clone, Copy)]
+pub(crate) struct Contents<'a> {
+    /// For each process of the run, counted from 0.
+    pub graphs: &'a [Range<u64>],
+    /// Whether the run has others too. The file then leaves out processes of which it has none.
+    pub is_excerpt: bool,
+}
+
+impl Contents<'_> {
+    fn counts(self) -> Vec<u64> {
+        self.graphs.iter().map(|graphs| graphs.end - graphs.start).collect()
+    }
+}
+
 /// The text around the graphs. Processes are numbered from 1, and there is at least one.
 pub(crate) trait Document: Sync {
     fn begin(&self, setups: &[&Setup]) -> String;
@@ -128,7 +144,7 @@ pub(crate) trait Document: Sync {
         String::new()
     }
 
-    fn end(&self, counts: &[u64]) -> String;
+    fn end(&self, contents: Contents) -> String;
 }
 
 pub(crate) trait Printer {

@@ -2,19 +2,21 @@
 
 use std::fs::{self, File};
 use std::io::{self, Write};
+use std::ops::Range;
 use std::path::PathBuf;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::destination::with_suffix;
+use super::disk::{Mark, rename_durably};
 use super::identity::Identity;
-use super::sink::{Mark, rename_durably};
 use crate::engine::{Snapshot, Tally};
 use crate::error::{Error, Result};
 
 const MAGIC: &str = "feyngrc checkpoint";
-const VERSION: u32 = 1;
+/// Version 2 may list the units that a count has left. Version 1 is stated where it is enough.
+const VERSION: u32 = 2;
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Checkpoint {
@@ -28,6 +30,9 @@ pub(super) struct Checkpoint {
     /// The same for each further output.
     #[serde(default)]
     pub also_written: Vec<Mark>,
+    /// For each process, the graphs that the current piece or range has so far.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub excerpt: Option<Vec<Range<u64>>>,
 }
 
 impl Checkpoint {
@@ -40,7 +45,12 @@ impl Checkpoint {
             current: Snapshot::default(),
             written: Mark::default(),
             also_written: Vec::new(),
+            excerpt: None,
         }
+    }
+
+    pub fn version(&self) -> u32 {
+        if self.current.is_scattered() { VERSION } else { 1 }
     }
 
     /// What the run that saved this had, and the other has not.
@@ -59,10 +69,10 @@ pub(super) fn version_fault(line: &[u8], magic: &str, version: u32) -> Option<St
         .ok()
         .and_then(|line| line.strip_prefix(magic)?.trim().parse::<u32>().ok());
     match stated {
-        Some(stated) if stated == version => None,
-        Some(stated) => {
-            Some(format!("has format version {stated}, and this release reads version {version}"))
-        }
+        Some(stated) if (1..=version).contains(&stated) => None,
+        Some(stated) => Some(format!(
+            "has format version {stated}, and this release reads none after {version}"
+        )),
         None => Some(format!("is damaged, or not a {magic}")),
     }
 }
@@ -96,12 +106,12 @@ impl CheckpointFile {
     }
 
     /// Replaces the earlier file only once this one is whole.
-    pub fn save(&self, contents: &impl Serialize) -> Result<()> {
+    pub fn save(&self, version: u32, contents: &impl Serialize) -> Result<()> {
         let write = || -> io::Result<()> {
             let body = serde_json::to_vec(contents)?;
             self.remove_draft();
             let mut file = File::create_new(self.draft())?;
-            write!(file, "{MAGIC} {VERSION}\n{}\n", checksum_line(&body))?;
+            write!(file, "{MAGIC} {version}\n{}\n", checksum_line(&body))?;
             file.write_all(&body)?;
             file.sync_data()?;
             rename_durably(&self.draft(), &self.0)

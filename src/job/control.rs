@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::run::Job;
+use super::settings::Job;
 use super::target::{Listings, check_absence};
 use crate::error::{Error, Result};
 use crate::format::{Style, StyleContext};

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use same_file::is_same_file;
 
+use super::compression::Compression;
 use crate::error::{Error, Result};
 
 /// Endings that promise a compression or an archive which is not written.
@@ -35,6 +36,11 @@ impl Destination {
         self.path().is_none_or(leads_to_stdout)
     }
 
+    /// Whether this is or will be an ordinary file, so that a run to it can be resumed.
+    pub fn is_file(&self) -> bool {
+        self.regular_file().is_some()
+    }
+
     /// Refuses a name that belies its contents, and one that would replace any of `inputs`.
     pub(crate) fn check<'a>(&self, inputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
         let Some(path) = self.path() else { return Ok(()) };
@@ -60,6 +66,25 @@ impl Destination {
             ))),
             None => Ok(()),
         }
+    }
+
+    /// Refuses what cannot be written in pieces, and pieces that would replace any of `inputs`.
+    pub(super) fn check_pieces<'a>(
+        &self,
+        inputs: impl IntoIterator<Item = &'a PathBuf>,
+    ) -> Result<()> {
+        let Some(path) = self.regular_file() else {
+            return Err(Error::input(
+                "--split writes files, so the output cannot be a pipe or a device",
+            ));
+        };
+        for input in inputs {
+            let name = input.file_name().unwrap_or_default().to_string_lossy();
+            for number in name.split('.').filter_map(|word| word.parse().ok()) {
+                Self::File(piece_path(&path, number)).check([input])?;
+            }
+        }
+        Ok(())
     }
 
     pub(crate) fn path(&self) -> Option<&Path> {
@@ -101,6 +126,20 @@ fn leads_to_stdout(path: &Path) -> bool {
 #[cfg(not(unix))]
 fn leads_to_stdout(_: &Path) -> bool {
     false
+}
+
+/// `a.frm.zst` has the pieces `a.000001.frm.zst` and so on.
+pub(super) fn piece_path(path: &Path, number: u64) -> PathBuf {
+    let (mut stem, mut endings) = (path.to_owned(), Vec::new());
+    for _ in 0..1 + usize::from(Compression::of_path(path) != Compression::None) {
+        endings.extend(stem.extension().map(ToOwned::to_owned));
+        stem.set_extension("");
+    }
+    let mut name = with_suffix(&stem, &format!(".{number:06}")).into_os_string();
+    for ending in endings.into_iter().rev() {
+        name.extend([".".into(), ending]);
+    }
+    name.into()
 }
 
 /// The folder that a file is in.

@@ -1,12 +1,12 @@
 //! How graphs become the bytes of each output.
 
 use std::io;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
 use super::compression::{Compression, Compressor};
+use super::disk::Mark;
 use super::parcel::{Parcel, Spares};
 use super::part;
-use super::sink::Mark;
 use super::target::Target;
 use crate::engine::{Block, Decoder};
 use crate::error::{Error, Result};
@@ -20,6 +20,19 @@ pub(crate) struct Encoding {
     /// Whether the workers also compute the checksum of what they format.
     with_checksum: bool,
     spares: Spares,
+}
+
+/// A block, for each output.
+pub(crate) struct Encoded {
+    /// Its graphs, counted from 0.
+    pub(super) graphs: Range<u64>,
+    pub(super) parcels: Vec<Parcel>,
+}
+
+impl Encoded {
+    pub fn bytes(&self) -> usize {
+        self.parcels.iter().map(|parcel| parcel.bytes().len()).sum()
+    }
 }
 
 enum Kind {
@@ -67,7 +80,7 @@ impl Encoding {
         number: usize,
         earlier: u64,
         setup: &'a Setup,
-    ) -> impl FnMut(Block) -> Result<Vec<Parcel>> + 'a {
+    ) -> impl FnMut(Block) -> Result<Encoded> + 'a {
         let mut encoders: Vec<_> = self
             .kinds
             .iter()
@@ -75,7 +88,11 @@ impl Encoding {
             .collect();
         move |block| {
             let parcels = encoders.iter_mut().map(|encode| encode(&block).map_err(failed));
-            parcels.map(|parcel| Ok(parcel?.with_checksum(self.with_checksum))).collect()
+            let parcels = parcels.map(|parcel| Ok(parcel?.with_checksum(self.with_checksum)));
+            Ok(Encoded {
+                graphs: block.before..block.before + block.len() as u64,
+                parcels: parcels.collect::<Result<_>>()?,
+            })
         }
     }
 
@@ -110,8 +127,13 @@ impl Kind {
             if let Self::Text(_, compression) = self { *compression } else { Compression::Zstd };
         let (mut compressor, mut page) = (Compressor::new(compression), Page::default());
         move |block| {
-            let Self::Text(document, _) = self else {
-                return part::graphs(block, &mut compressor).map(Parcel::new);
+            let document = match self {
+                Self::Text(document, _) => document,
+                Self::Part(header) => {
+                    let most_whole_lines = header.most_whole_lines(number - 1);
+                    return part::write::graphs(block, most_whole_lines, &mut compressor)
+                        .map(Parcel::new);
+                }
             };
             let printer = printer.get_or_insert_with(|| document.printer(number, earlier, setup));
             page.clear();

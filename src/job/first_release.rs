@@ -5,7 +5,7 @@ use std::path::Path;
 use super::checkpoint::{Checkpoint, CheckpointFile};
 use super::destination::{Destination, with_suffix};
 use super::identity::Identity;
-use super::run::Job;
+use super::settings::Job;
 
 /// The job as that release saw it, and its identity then, if it left a checkpoint for it.
 pub(super) fn begun(job: &Job, identity: &Identity) -> Option<(Job, Identity)> {

@@ -41,6 +41,11 @@ impl Forecast {
         }
     }
 
+    /// For work whose size is known.
+    pub fn set(&self, extent: Extent) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = vec![extent];
+    }
+
     /// The mean of the samples so far.
     pub fn extent(&self) -> Option<Extent> {
         let samples = self.0.lock().unwrap_or_else(PoisonError::into_inner);

@@ -34,6 +34,9 @@ pub(super) struct Identity {
     /// Of each style, with its output's compression.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     styles: Vec<String>,
+    /// Of the size of the pieces, and of the graphs that a merge is to take.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub excerpt: Option<String>,
 }
 
 pub(super) fn digest(value: &impl Serialize) -> String {
@@ -49,11 +52,6 @@ pub(super) fn model_digest(model: &Model) -> String {
 impl Identity {
     /// Without the shards, whose cuts are known later. There must be a process.
     pub fn new(processes: &[Process], targets: &[Target], verify: bool) -> Self {
-        let format = |target: &Target| {
-            if let Layout::Format(format) = target.layout { format } else { Format::default() }
-        };
-        let style = |target: &Target| Some(digest(&(target.layout.style()?, target.compression())));
-
         let each =
             |text: fn(&Process) -> String| digest(&processes.iter().map(text).collect::<Vec<_>>());
         Self {
@@ -66,13 +64,28 @@ impl Identity {
             options: each(|process| {
                 format!("{} {}", process.options_without_usual_gauge(), process.request.assigned)
             }),
-            format: targets.first().map(format),
-            compression: targets.first().map_or(Compression::None, Target::compression),
+            format: None,
+            compression: Compression::None,
             details: processes[0].model().details().map(|details| digest(&details)),
-            styles: targets.iter().filter_map(style).collect(),
+            styles: Vec::new(),
+            excerpt: None,
             verify,
             shards: None,
             by_contents: true,
+        }
+        .writing(targets)
+    }
+
+    pub fn writing(self, targets: &[Target]) -> Self {
+        let format = |target: &Target| {
+            if let Layout::Format(format) = target.layout { format } else { Format::default() }
+        };
+        let style = |target: &Target| Some(digest(&(target.layout.style()?, target.compression())));
+        Self {
+            format: targets.first().map(format),
+            compression: targets.first().map_or(Compression::None, Target::compression),
+            styles: targets.iter().filter_map(style).collect(),
+            ..self
         }
     }
 
@@ -99,6 +112,7 @@ impl Identity {
                 "another output format",
             ),
             (self.styles != other.styles, "another style or control file"),
+            (self.excerpt != other.excerpt, "another choice of --split or --graphs"),
             (self.verify != other.verify, "another choice of --verify"),
             (count(self) != count(other), "another number of shards"),
             (self.shards != other.shards, "another search order"),

@@ -1,4 +1,4 @@
-//! Runs to files: compression, checkpoints, shards and merging.
+//! Runs to files: compression, pieces, checkpoints, shards and merging.
 
 mod advice;
 mod assembly;
@@ -6,7 +6,9 @@ mod checkpoint;
 mod compression;
 mod control;
 mod destination;
+mod disk;
 mod encoding;
+mod execution;
 mod first_release;
 mod forecast;
 mod identity;
@@ -14,19 +16,23 @@ mod merge;
 mod monitor;
 mod parcel;
 mod part;
+mod pieces;
 mod preparation;
 mod report;
 mod resume;
-mod run;
+mod selection;
+mod settings;
 mod shard;
 mod sink;
+mod store;
 mod target;
 
 pub use control::ControlFile;
 pub use destination::Destination;
 pub use merge::Merge;
+pub use part::Parts;
 pub use report::{Event, Progress, Report};
-pub use run::Job;
+pub use settings::Job;
 pub use shard::Shard;
 pub(crate) use sink::write_whole;
 pub(crate) use {encoding::Encoding, target::Layout, target::Target};

@@ -3,30 +3,104 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use super::assembly::Supervisor;
+use super::assembly::{Assembly, Supervisor};
 use super::checkpoint::{Checkpoint, CheckpointFile};
 use super::forecast::Forecast;
 use super::report::{Event, Progress};
+use super::resume;
 use super::sink::Sink;
 use crate::engine::{Extent, Request, Snapshot, Status};
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
+
+pub(super) const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(5);
 
 pub(super) struct Monitor<'a> {
     pub observer: &'a mut dyn FnMut(Event),
-    pub interrupt: &'a AtomicBool,
+    interrupt: &'a AtomicBool,
     /// `None` when the output cannot be resumed.
-    pub file: Option<CheckpointFile>,
+    file: Option<CheckpointFile>,
     /// The latest checkpoint, or what the next one starts from.
     pub checkpoint: Checkpoint,
-    pub interval: Duration,
-    pub last_saved: Instant,
+    /// The index of the process that an earlier run had begun.
+    pub resumed: Option<usize>,
+    interval: Duration,
+    last_saved: Instant,
     pub forecast: &'a Forecast,
     /// The bytes written and the status when the search was first seen. `None` before that.
-    pub start: Option<(u64, Status)>,
-    pub has_warned_of_space: bool,
+    start: Option<(u64, Status)>,
+    has_warned_of_space: bool,
 }
 
-impl Monitor<'_> {
+impl<'a> Monitor<'a> {
+    pub fn new(
+        observer: &'a mut dyn FnMut(Event),
+        interrupt: &'a AtomicBool,
+        forecast: &'a Forecast,
+        file: Option<CheckpointFile>,
+        checkpoint: Checkpoint,
+        interval: Duration,
+    ) -> Self {
+        Self {
+            observer,
+            interrupt,
+            file,
+            checkpoint,
+            resumed: None,
+            interval,
+            last_saved: Instant::now(),
+            forecast,
+            start: None,
+            has_warned_of_space: false,
+        }
+    }
+
+    /// Takes the output back to its checkpoint, or else begins it.
+    pub fn begin(&mut self, resume: bool, assembly: &mut Assembly) -> Result<()> {
+        let (file, sinks) = (self.file.as_ref(), &mut assembly.sinks);
+        let Some(checkpoint) =
+            resume::restore(resume, file, &self.checkpoint, sinks, self.observer)?
+        else {
+            return assembly.begin();
+        };
+        assembly.excerpt.clone_from(&checkpoint.excerpt);
+        (self.resumed, self.checkpoint) = (Some(checkpoint.finished.len()), checkpoint);
+        self.last_saved = Instant::now();
+        Ok(())
+    }
+
+    /// Returns false if the process of this index is complete already.
+    pub fn begin_process(&mut self, index: usize, assembly: &mut Assembly) -> Result<bool> {
+        let is_due = index == self.checkpoint.finished.len();
+        if is_due && self.resumed != Some(index) {
+            assembly.begin_process(index + 1)?;
+            self.checkpoint.current = Snapshot::default();
+        }
+        self.start = None;
+        Ok(is_due)
+    }
+
+    /// For when the output has its final name.
+    pub fn end(self) {
+        if let Some(file) = self.file {
+            file.remove();
+        }
+    }
+
+    /// Tells how to go on after an interruption. Other errors pass unchanged.
+    pub fn explain(&self, error: Error) -> Error {
+        if error.kind() != ErrorKind::Cancelled {
+            return error;
+        }
+        let error = Error::new(ErrorKind::Cancelled, "the run was interrupted");
+        match self.file.as_ref().filter(|file| file.0.exists()) {
+            Some(file) => error.with_help(format!(
+                "its checkpoint is {}; run the same command with --resume",
+                file.0.display()
+            )),
+            None => error,
+        }
+    }
+
     fn check_space(
         &mut self,
         status: Status,
@@ -72,16 +146,17 @@ impl Supervisor for Monitor<'_> {
         }
     }
 
-    fn save(&mut self, snapshot: Snapshot, sinks: &mut [Sink]) -> Result<()> {
+    fn save(&mut self, snapshot: Snapshot, assembly: &mut Assembly) -> Result<()> {
         let Some(file) = &self.file else { return Ok(()) };
-        self.checkpoint.current = snapshot;
+        (self.checkpoint.current, self.checkpoint.excerpt) = (snapshot, assembly.excerpt.clone());
+        let (sinks, version) = (&mut assembly.sinks[..], self.checkpoint.version());
         sinks.iter_mut().try_for_each(Sink::sync)?;
         if let [first, others @ ..] = sinks {
             self.checkpoint.written = first.mark();
             self.checkpoint.also_written = others.iter().map(Sink::mark).collect();
-            file.save(&self.checkpoint)?;
+            file.save(version, &self.checkpoint)?;
             sinks.iter_mut().for_each(|sink| sink.is_precious = true);
-        } else if let Err(failure) = file.save(&self.checkpoint) {
+        } else if let Err(failure) = file.save(version, &self.checkpoint) {
             // A count needs no disk, so it goes on in a folder that cannot be written.
             (self.observer)(Event::Note(&format!("{failure}; this run cannot be resumed")));
             self.file = None;

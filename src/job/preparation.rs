@@ -10,7 +10,7 @@ use super::checkpoint::CheckpointFile;
 use super::destination::with_suffix;
 use super::identity::Identity;
 use super::report::Event;
-use super::run::Job;
+use super::settings::Job;
 use crate::engine::{Generator, Settled};
 use crate::error::Result;
 use crate::verify;
@@ -58,7 +58,7 @@ pub(super) fn generators(
                     || last_saved.elapsed() >= job.checkpoint_interval.max(Duration::from_secs(1)))
             {
                 let processes = finished.iter().chain([settled]).collect();
-                file.save(&Saved { identity: identity.clone(), processes }).ok();
+                file.save(1, &Saved { identity: identity.clone(), processes }).ok();
                 last_saved = Instant::now();
             }
             if is_interrupted { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }

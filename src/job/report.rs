@@ -1,8 +1,9 @@
 //! What a run tells its caller.
 
-use crate::engine::Statistics;
-use crate::process::Process;
-use crate::verify::Verification;
+use crate::engine::{Statistics, Tally, check_count};
+use crate::error::{Error, Result};
+use crate::process::{Process, Setup};
+use crate::verify::{SumRule, Verification};
 
 /// The outcome of one process.
 #[derive(Clone, Debug)]
@@ -44,4 +45,33 @@ pub enum Event<'a> {
     Note(&'a str),
     /// Something that the user must know, however quiet the run is.
     Warning(&'a str),
+}
+
+impl Report {
+    pub(super) fn new(
+        number: usize,
+        setup: &Setup,
+        tally: &Tally,
+        sum_rule: Option<SumRule>,
+    ) -> Self {
+        let verification = sum_rule.map(|expected| Verification::new(expected, &tally.factors));
+        Self {
+            number,
+            process: setup.process.clone(),
+            graphs: tally.graphs,
+            verification,
+            statistics: tally.statistics,
+        }
+    }
+
+    /// A mismatch fails the run, so that its output never gets the final name.
+    pub(super) fn check(&self) -> Result<()> {
+        check_count(self.graphs)?;
+        match self.verification.as_ref().filter(|verification| !verification.passed()) {
+            Some(mismatch) => {
+                Err(Error::run(format!("process {} failed verification; {mismatch}", self.number)))
+            }
+            None => Ok(()),
+        }
+    }
 }

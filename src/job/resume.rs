@@ -1,31 +1,28 @@
-//! Takes a job back to its checkpoint.
+//! Takes a run or a merge back to its checkpoint.
 
 use super::checkpoint::{Checkpoint, CheckpointFile};
-use super::first_release;
 use super::report::Event;
-use super::run::Job;
 use super::sink::Sink;
 use crate::error::Result;
 
 /// The checkpoint to go on from, with the sinks brought back to it. It must agree with `fresh`.
 pub(super) fn restore(
-    job: &Job,
+    resume: bool,
     file: Option<&CheckpointFile>,
     fresh: &Checkpoint,
     sinks: &mut [Sink],
     observer: &mut dyn FnMut(Event),
 ) -> Result<Option<Checkpoint>> {
     let Some(file) = file else {
-        if job.resume {
+        if resume {
             observer(Event::Note("a pipe or a device cannot be resumed, so the run starts afresh"));
         }
         return Ok(None);
     };
     let name = file.0.display();
     file.remove_draft();
-    if !job.resume || sinks.first().is_some_and(|sink| sink.is_new) {
-        let cause =
-            if job.resume { "its unfinished output is gone" } else { "--resume was not given" };
+    if !resume || sinks.first().is_some_and(|sink| sink.is_new) {
+        let cause = if resume { "its unfinished output is gone" } else { "--resume was not given" };
         if file.remove() {
             observer(Event::Note(&format!("dropped the checkpoint {name}, since {cause}")));
         }
@@ -46,14 +43,12 @@ pub(super) fn restore(
             );
         }
     }
-    let (process, graphs) = (checkpoint.finished.len() + 1, checkpoint.current.tally.graphs);
+    let (process, graphs) = (
+        checkpoint.finished.len() + 1,
+        checkpoint.current.tally.graphs.max(checkpoint.current.written()),
+    );
     observer(Event::Note(&format!(
         "resuming from {name}, after {graphs} graphs of process {process}"
     )));
-    if !checkpoint.identity.by_contents
-        && let Some(fault) = job.processes[0].model.first_release_fault()
-    {
-        observer(Event::Warning(&first_release::warning("this run", &fault)));
-    }
     Ok(Some(checkpoint))
 }

@@ -1,11 +1,11 @@
 //! What a run writes, and where.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
 use super::compression::Compression;
-use super::destination::Destination;
+use super::destination::{Destination, piece_path};
 use crate::error::{Error, Result};
 use crate::format::{Document, Format, Style};
 use crate::process::Setup;
@@ -62,6 +62,11 @@ impl Target {
         Self { destination: output.clone().unwrap_or_else(default), layout }
     }
 
+    pub(super) fn check(&self, inputs: &[&PathBuf], is_split: bool) -> Result<()> {
+        self.destination.check(inputs.iter().copied())?;
+        if is_split { self.destination.check_pieces(inputs.iter().copied()) } else { Ok(()) }
+    }
+
     pub fn compression(&self) -> Compression {
         self.destination.path().map_or(Compression::None, Compression::of_path)
     }
@@ -83,14 +88,24 @@ impl Listings {
         self.files.iter().map(target).collect()
     }
 
-    pub fn check_absence(&self) -> Result<()> {
-        self.files.iter().try_for_each(|(path, _)| check_absence(path, self.may_replace))
+    /// Of the outputs, or of their pieces of this number.
+    pub fn check_absence(&self, piece: Option<u64>) -> Result<()> {
+        let name = |path: &PathBuf| piece.map_or(path.clone(), |number| piece_path(path, number));
+        self.files.iter().try_for_each(|(path, _)| check_absence(&name(path), self.may_replace))
+    }
+}
+
+pub(super) fn check_split(split: Option<u64>) -> Result<()> {
+    if split == Some(0) {
+        Err(Error::input("--split needs a number of graphs from 1"))
+    } else {
+        Ok(())
     }
 }
 
 /// QGRAF replaces no file unless it is told to.
-pub(super) fn check_absence(path: &PathBuf, may_replace: bool) -> Result<()> {
-    if may_replace || Destination::File(path.clone()).regular_file().is_none() || !path.exists() {
+pub(super) fn check_absence(path: &Path, may_replace: bool) -> Result<()> {
+    if may_replace || !Destination::File(path.to_owned()).is_file() || !path.exists() {
         return Ok(());
     }
     Err(Error::input(format!("the output {} exists already", path.display()))

@@ -8,7 +8,7 @@ use super::particle::ParticleDetails;
 use super::rules::{Definition, Term};
 use super::{Attributes, Contents, CounterTerms, Dialect, Model};
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Details {
     dialect: Dialect,
     constants: Attributes,

@@ -7,6 +7,8 @@
 //!
 //! A shortcut enters a node before it passes over the subtree, so the other nodes keep their paths.
 
+use serde::{Deserialize, Serialize};
+
 use super::share::Share;
 
 /// A node of the search tree: which child to take at each depth, counted from 1. The order of
@@ -16,7 +18,7 @@ pub(crate) type Path = Vec<u32>;
 const DEPTHS: usize = 256;
 
 /// A unit of work: from `start` to the end of the subtree of `start[..floor]`.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Unit {
     pub start: Path,
     pub floor: usize,

@@ -60,7 +60,8 @@ impl Rivals {
         rivals = still_level(rivals & !1, |node| local_rank(graph, node))?;
         if need == Need::AnyRule && rivals != 0 {
             rivals = level_by_shells(graph, rivals)?;
-            while rivals != 0 && is_image(graph, &self.colours[0], rivals.trailing_zeros() as usize) {
+            while rivals != 0 && is_image(graph, &self.colours[0], rivals.trailing_zeros() as usize)
+            {
                 rivals &= rivals - 1;
             }
         }
@@ -151,7 +152,8 @@ impl Shell {
 /// Compares how the graph grows around each node. That is cheaper than refinement, and it also
 /// tells the nodes of a regular graph apart.
 fn level_by_shells(graph: &Graph, rivals: u64) -> Option<u64> {
-    let around = |node: usize| Shell { nodes: graph.near[node], within: graph.near[node] | bit(node) };
+    let around =
+        |node: usize| Shell { nodes: graph.near[node], within: graph.near[node] | bit(node) };
     let (mut root, mut measures, mut known) = (around(0), PerNode::<u32>::default(), 0);
     let mut level = 0;
     for rival in members(rivals) {

@@ -1,33 +1,15 @@
 //! Shards, merging, resuming and estimates.
 #![cfg(unix)]
 
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Command};
 use std::time::Duration;
 
 use fastrand::Rng;
 use feyngrc::Job;
 
+use crate::cluster::{SLOW, run_shards, signal, start};
 use crate::command_line::{SAMPLE_COUNTS, with_sample};
 use crate::common::{Folder, process};
-
-/// Several processes that take a while but write little.
-const SLOW: &str = "Model=\"qcd\";
-Process; Initial={g, g}; Final={g, g}; QCD={6, 8}; Tadpole=Yes; extself=Yes; selfe=Yes; FermionLoops=2; Pend;
-Process; Initial={g}; Final={g}; Loop=4; Expand=No; extself=Yes; Pend;
-Process; Initial={q, q}; Final={q, q}; Loop=3; selfe=Yes; Pend;";
-
-/// Runs all shards, on differing numbers of threads, and returns their parts in no order.
-fn run_shards(folder: &Folder, arguments: &str, count: usize) -> String {
-    let mut parts: Vec<String> = (1..=count).map(|shard| format!("{shard}.part")).collect();
-    for (shard, part) in (1..).zip(&parts) {
-        folder.run(&format!(
-            "grc {arguments} --shard {shard}/{count} --threads {} -o {part}",
-            1 + shard % 3
-        ));
-    }
-    Rng::with_seed(1).shuffle(&mut parts);
-    parts.join(" ")
-}
 
 #[test]
 fn merged_shards_equal_the_unsharded_run() {
@@ -96,14 +78,6 @@ fn merge_names_the_faulty_part_and_writes_nothing() {
     }
     assert_eq!(folder.text("out.grf"), "earlier");
     assert!(folder.names().iter().all(|name| !name.ends_with(".partial")));
-}
-
-fn start(folder: &Folder, line: &str) -> Child {
-    folder.command(line).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
-}
-
-fn signal(child: &Child, name: &str) {
-    Command::new("sh").args(["-c", &format!("kill -s {name} {}", child.id())]).status().unwrap();
 }
 
 #[test]
@@ -257,4 +231,24 @@ fn a_model_with_many_vertices_of_equal_legs_is_split_and_estimated() {
         |text: &str, word: usize| text.split(' ').nth(word).unwrap().parse::<f64>().unwrap();
     let ratio = number(&folder.run(&format!("grc {run} --estimate")), 3) / number(&counts, 2);
     assert!((0.8..1.25).contains(&ratio), "{ratio}");
+}
+
+#[test]
+fn a_shard_that_is_resumed_leaves_its_complete_part_alone() {
+    let (folder, line) = (with_sample(), "grc --shard 2/3 -o a.part");
+    let counts = folder.run(line);
+    let is_redone = |flags: &str| {
+        let output = folder.output(&format!("{line} {flags}"));
+        assert!(!flags.ends_with("--resume") || output.stdout == counts.as_bytes());
+        !String::from_utf8_lossy(&output.stderr).contains("nothing to do")
+    };
+    let (written, modified) =
+        (folder.bytes("a.part"), || folder.path("a.part").metadata().unwrap().modified().unwrap());
+    let before = modified();
+    assert!(!is_redone("--resume") && modified() == before);
+    assert!(is_redone("") && is_redone("--resume --tadpole") && is_redone("--resume"));
+    folder.write("a.part", [&written[..100], b"?", &written[101..]].concat());
+    assert!(is_redone("--resume") && folder.bytes("a.part") == written);
+    folder.run("grc --shard 1/3 -o a.part");
+    assert!(is_redone("--resume"));
 }

@@ -91,8 +91,12 @@ fn remembered_counts_of_trees_add_up_to_the_double_factorial() {
 #[test]
 fn quenched_vertex_graphs_are_counted_and_listed_in_their_known_numbers() {
     for (loops, expected) in (1..).zip([1, 6, 50, 518, 6354]) {
-        let statements = format!("Initial=e-; Final={{e-, A}}; Loop={loops}; OPI=Yes; FermionLoops=0; {ALL}");
-        assert_eq!(compare(&block(&Model::load("qed").unwrap(), &statements).unwrap(), ""), expected);
+        let statements =
+            format!("Initial=e-; Final={{e-, A}}; Loop={loops}; OPI=Yes; FermionLoops=0; {ALL}");
+        assert_eq!(
+            compare(&block(&Model::load("qed").unwrap(), &statements).unwrap(), ""),
+            expected
+        );
     }
 }
 
@@ -101,11 +105,23 @@ fn open_fermion_lines_of_several_flavours_cover_the_same_graphs() {
     let model = "[e, E, -] [m, M, -] [n, n, -] [a, a, +] [s, s, +] [E, e, a] [M, m, a]";
     for more in ["", "[E, e, s]", "[n, n, a]", "[M, e, s] [E, m, s]", "[E, e, a, a]"] {
         let model = Model::parse("m", &format!("{model} {more}")).unwrap();
-        for reaction in ["e E -> e E", "e m -> e m a", "e e -> e e", "e -> e", "a -> a", "e -> m", "e E -> m M", "n -> n"] {
+        for reaction in [
+            "e E -> e E",
+            "e m -> e m a",
+            "e e -> e e",
+            "e -> e",
+            "a -> a",
+            "e -> m",
+            "e E -> m M",
+            "n -> n",
+        ] {
             for options in ["", "OPI=Yes;", "Symmetrize=Final;", "Exclude=m;"] {
                 let (initial, outgoing) = reaction.split_once(" -> ").unwrap();
-                let statements = format!("Initial={{{initial}}}; Final={{{outgoing}}}; Loop=2; FermionLoops=0; {ALL} {options}");
-                let statements = if options.contains("OPI") { statements } else { statements + "OPI=No;" };
+                let statements = format!(
+                    "Initial={{{initial}}}; Final={{{outgoing}}}; Loop=2; FermionLoops=0; {ALL} {options}"
+                );
+                let statements =
+                    if options.contains("OPI") { statements } else { statements + "OPI=No;" };
                 compare(&block(&model, &statements).unwrap(), &format!("{more} {statements}"));
             }
         }

@@ -1,7 +1,8 @@
 //! The command line, as typed.
 
-use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::num::NonZeroU32;
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
 
 use clap::builder::BoolishValueParser;
 use clap::{Args, Parser, Subcommand};
@@ -16,7 +17,7 @@ Examples:
   grc qgraf                            in place of QGRAF: runs qgraf.dat
   grc --estimate big.prc               graphs, size and time, from a few seconds of sampling
   grc big.prc --shard 3/64 --resume -o big.3.part
-  grc merge big.*.part -o big.grf.zst
+  grc merge big.*.part --split 100000 -o big.frm
 
 Exit status: 0 done, 1 failed while running, 2 bad usage or input.";
 
@@ -48,17 +49,77 @@ pub enum Command {
     /// Run a QGRAF control file, with its model and its styles
     Qgraf(Qgraf),
     /// Join the parts of a sharded run
-    Merge {
-        /// The part of every shard, in any order
-        #[arg(required = true, value_name = "PART")]
-        parts: Vec<PathBuf>,
-        #[command(flatten)]
-        output: Output,
-    },
+    Merge(Merge),
+    /// Submit a sharded run and its merge to Slurm
+    Slurm(Slurm),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
     /// Print the manual page
     Man,
+}
+
+#[derive(Args)]
+pub struct Merge {
+    /// The part of every shard, in any order, or a folder of them
+    #[arg(required = true, value_name = "PART")]
+    pub parts: Vec<PathBuf>,
+    /// Write only these graphs of each process, such as 1001-2000
+    #[arg(long, value_name = "A-B", value_parser = range)]
+    pub graphs: Option<RangeInclusive<u64>>,
+    /// Write only this process
+    #[arg(long, value_name = "NUMBER")]
+    pub process: Option<usize>,
+    #[command(flatten)]
+    pub output: Output,
+    /// Write share K of N of the pieces of --split
+    #[arg(long, value_name = "K/N")]
+    pub shard: Option<Shard>,
+    #[command(flatten)]
+    pub resuming: Resuming,
+}
+
+fn range(text: &str) -> Result<RangeInclusive<u64>, &'static str> {
+    let (first, last) = text.split_once('-').unwrap_or((text, text));
+    let last = if last.trim().is_empty() { Ok(u64::MAX) } else { last.trim().parse() };
+    match (first.trim().parse(), last) {
+        (Ok(first @ 1..), Ok(last)) if first <= last => Ok(first..=last),
+        _ => Err("expected a range of graph numbers from 1, such as 1001-2000"),
+    }
+}
+
+#[derive(Args)]
+#[command(
+    override_usage = "grc slurm -n <SHARDS> [OPTIONS] [SBATCH-OPTION]... -- [GRC-ARGUMENT]...",
+    after_help = "Any other --name=value goes to sbatch; --time, --dependency and --array only for the shards.\n\n\
+        Example:\n  grc slurm -n 64 -o big.grf.zst --cpus-per-task=32 --time=12:00:00 -- big.prc"
+)]
+pub struct Slurm {
+    /// The number of shards
+    #[arg(short = 'n', long)]
+    pub shards: u32,
+    /// The merged output; parts, scripts and logs go to FILE.parts [default: that of the run]
+    #[arg(short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// How long before its time limit a job saves its checkpoint and requeues itself
+    #[arg(short, long, default_value_t = 120, value_name = "SECONDS")]
+    pub warning: u16,
+    /// The most shards that run at once
+    #[arg(long, value_name = "N")]
+    pub throttle: Option<NonZeroU32>,
+    /// The number of jobs that share the merge of a run with --split
+    #[arg(long, default_value = "1", value_name = "N")]
+    pub merges: NonZeroU32,
+    /// The time limit of each of those [default: the partition's]
+    #[arg(long, value_name = "TIME")]
+    pub merge_time: Option<String>,
+    /// Check the run and print the jobs, but submit nothing
+    #[arg(long)]
+    pub dry_run: bool,
+    #[arg(long, hide = true, allow_hyphen_values = true)]
+    pub sbatch: Vec<String>,
+    /// The run, as `grc` would take it
+    #[arg(last = true, value_name = "GRC-ARGUMENT")]
+    pub arguments: Vec<String>,
 }
 
 #[derive(Args)]
@@ -79,6 +140,9 @@ pub struct Output {
 
 #[derive(Args)]
 pub struct Work {
+    /// Write numbered files of N graphs, each complete in itself
+    #[arg(long, value_name = "N")]
+    pub split: Option<u64>,
     /// The number of workers [default: all usable cores]
     #[arg(long, value_name = "N")]
     pub threads: Option<usize>,
@@ -238,54 +302,16 @@ pub struct Batch {
     /// Do share K of N, and write a part for `grc merge`
     #[arg(long, value_name = "K/N")]
     pub shard: Option<Shard>,
+    #[command(flatten)]
+    pub resuming: Resuming,
+}
+
+#[derive(Args)]
+pub struct Resuming {
     /// Go on from the checkpoint, if there is one
     #[arg(long)]
     pub resume: bool,
     /// The seconds between checkpoints [default: 5]
     #[arg(long, value_name = "SECONDS")]
     pub checkpoint_interval: Option<f64>,
-}
-
-/// The arguments, with the subcommand put in if the program was started as `qgraf`.
-pub fn with_implied_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
-    if arguments
-        .first()
-        .and_then(|program| Path::new(program).file_stem())
-        .is_some_and(|name| name == "qgraf")
-    {
-        arguments.splice(..1, ["grc".into(), "qgraf".into()]);
-    }
-    if let [_, command, flag] = &mut arguments[..]
-        && command == "qgraf"
-        && flag == "-version"
-    {
-        *flag = "--version".into();
-    }
-    arguments
-}
-
-/// The arguments, with `--opi no` joined to `--opi=no`. Any other word after such a flag is the
-/// process file.
-pub fn with_joined_answers(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
-    const FLAGS: [&str; 8] = [
-        "--opi",
-        "--tadpole",
-        "--extself",
-        "--selfe",
-        "--countert",
-        "--expand",
-        "--split-vertices",
-        "--rules",
-    ];
-    let mut joined: Vec<OsString> = Vec::new();
-    for argument in arguments {
-        let is_answer = ["yes", "no", "true", "false"]
-            .iter()
-            .any(|answer| argument.eq_ignore_ascii_case(answer));
-        match joined.last_mut().filter(|last| is_answer && FLAGS.iter().any(|flag| *last == flag)) {
-            Some(flag) => flag.extend(["=".into(), argument]),
-            None => joined.push(argument),
-        }
-    }
-    joined
 }

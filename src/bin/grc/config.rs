@@ -4,11 +4,11 @@ use std::path::Path;
 use std::time::Duration;
 
 use feyngrc::{
-    Bound, Destination, Error, Job, Model, ModelOptions, Process, ProcessFile, Result, Style,
-    Switch,
+    Bound, Destination, Error, Job, Merge, Model, ModelOptions, Process, ProcessFile, Result,
+    Style, Switch,
 };
 
-use crate::args::{Batch, Mode, Run, Selection, Ufo, Work};
+use crate::args::{Batch, Mode, Resuming, Run, Selection, Ufo, Work};
 use crate::console::say;
 
 const DEFAULT_FILE: &str = "in.prc";
@@ -47,13 +47,27 @@ fn note_implied_loops(run: &Run, process: &Process) {
 pub fn with_flags(mut job: Job, mode: &Mode, work: &Work, batch: &Batch) -> Result<Job> {
     job.threads = work.threads.unwrap_or(job.threads);
     job.count_only |= mode.count;
-    (job.verify, job.shard, job.resume) = (mode.verify, batch.shard, batch.resume);
-    if let Some(seconds) = batch.checkpoint_interval {
-        let interval = Duration::try_from_secs_f64(seconds);
-        job.checkpoint_interval = interval
-            .map_err(|_| Error::input("--checkpoint-interval needs a number of seconds"))?;
-    }
+    (job.verify, job.shard, job.resume) = (mode.verify, batch.shard, batch.resuming.resume);
+    job.split = work.split;
+    job.checkpoint_interval = interval(&batch.resuming)?.unwrap_or(job.checkpoint_interval);
     Ok(job)
+}
+
+fn interval(flags: &Resuming) -> Result<Option<Duration>> {
+    let interval = flags.checkpoint_interval.map(Duration::try_from_secs_f64).transpose();
+    interval.map_err(|_| Error::input("--checkpoint-interval needs a number of seconds"))
+}
+
+pub fn merge(flags: &crate::args::Merge) -> Result<Merge> {
+    let (mut merge, output) = (Merge::new(flags.parts.clone()), &flags.output);
+    merge.output = output.output.clone().map(Destination::from_argument);
+    merge.style = output.style.as_ref().map(Style::load).transpose()?;
+    (merge.format, merge.split) = (output.format, output.work.split);
+    (merge.shard, merge.graphs, merge.process) = (flags.shard, flags.graphs.clone(), flags.process);
+    merge.threads = output.work.threads.unwrap_or(merge.threads);
+    merge.resume = flags.resuming.resume;
+    merge.checkpoint_interval = interval(&flags.resuming)?.unwrap_or(merge.checkpoint_interval);
+    Ok(merge)
 }
 
 pub fn model_options(flags: &Ufo) -> ModelOptions {

@@ -103,8 +103,12 @@ impl Console {
         if self.with_statistics {
             let found = report.statistics;
             line += &format!(
-                ", {} reached the orderly check, {} of them needed permutations, {} topologies, {} units of work",
-                found.orderly_checks, found.permutation_searches, found.topologies, found.units
+                ", {} reached the orderly check, {} of them needed permutations, {} topologies, {} units of work, {} steps",
+                found.orderly_checks,
+                found.permutation_searches,
+                found.topologies,
+                found.units,
+                found.steps
             );
         }
         if self.stdout_is_taken {

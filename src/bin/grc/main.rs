@@ -5,13 +5,17 @@ mod config;
 mod console;
 mod models;
 mod qgraf;
+mod slurm;
+mod spelling;
 
 use std::io::Write;
 use std::path::Path;
 use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use clap::{CommandFactory, Parser};
-use feyngrc::{Destination, Error, Event, Job, Merge, Model, ProcessFile, Report, Result, Style};
+use feyngrc::{Destination, Error, Event, Job, Model, ProcessFile, Report, Result};
 
 use args::{Cli, Command, Mode, Run};
 use console::{Console, print, say};
@@ -20,7 +24,7 @@ use console::{Console, print, say};
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
-    let arguments = args::with_implied_command(args::with_joined_answers(std::env::args_os()));
+    let arguments = spelling::normalised(std::env::args_os());
     let cli = Cli::parse_from(arguments);
     let outcome = cli.command.map_or_else(|| generate(&cli.run), subcommand);
     outcome.map_or_else(|error| error.exit(), |()| ExitCode::SUCCESS)
@@ -59,27 +63,45 @@ fn execute(mut job: Job, mode: &Mode, quiet: bool) -> Result<Vec<Report>> {
     let outcome = job.run(|event| {
         // Until the search begins there is nothing to save, and a signal may just end the program.
         if matches!(event, Event::Started(1, _)) && job.is_resumable() {
-            catch_signals(&job);
+            catch_signals(&job.interrupt);
         }
         console.show(event);
     });
     console.finish(outcome)
 }
 
-fn catch_signals(job: &Job) {
+fn merge(flags: &args::Merge) -> Result<()> {
+    let merge = config::merge(flags)?;
+    let is_stream = merge.output.as_ref().is_some_and(|it| !it.is_file());
+    let mut console = Console::new(
+        flags.output.work.quiet,
+        merge.output.as_ref().is_some_and(Destination::is_stdout),
+    );
+    console.shard = merge.shard;
+    let mut is_settled = is_stream;
+    let outcome = merge.run(|event| {
+        if matches!(event, Event::Started(..)) && !std::mem::replace(&mut is_settled, true) {
+            catch_signals(&merge.interrupt);
+        }
+        console.show(event);
+    });
+    console.finish(outcome).map(drop)
+}
+
+fn catch_signals(interrupt: &Arc<AtomicBool>) {
     use signal_hook::consts::signal;
     #[cfg(unix)]
     let signals = [signal::SIGINT, signal::SIGTERM, signal::SIGUSR1, signal::SIGXCPU];
     #[cfg(not(unix))]
     let signals = [signal::SIGINT, signal::SIGTERM];
     for signal in signals {
-        if let Err(cause) = signal_hook::flag::register(signal, job.interrupt.clone()) {
+        if let Err(cause) = signal_hook::flag::register(signal, interrupt.clone()) {
             say(format_args!("warning: signal {signal} will not save a checkpoint: {cause}"));
         }
     }
     // Caught, this signal leaves a file past its size limit to fail as a full disk does.
     #[cfg(unix)]
-    signal_hook::flag::register(signal::SIGXFSZ, std::sync::Arc::default()).ok();
+    signal_hook::flag::register(signal::SIGXFSZ, Arc::default()).ok();
 }
 
 fn subcommand(command: Command) -> Result<()> {
@@ -95,19 +117,8 @@ fn subcommand(command: Command) -> Result<()> {
             )
             .into_bytes()
         }
-        Command::Merge { parts, output } => {
-            let mut merge = Merge::new(parts);
-            merge.output = output.output.map(Destination::from_argument);
-            (merge.format, merge.threads) =
-                (output.format, output.work.threads.unwrap_or(merge.threads));
-            merge.style = output.style.map(Style::load).transpose()?;
-            let mut console = Console::new(
-                output.work.quiet,
-                merge.output.as_ref().is_some_and(Destination::is_stdout),
-            );
-            let outcome = merge.run(|event| console.show(event));
-            return console.finish(outcome).map(drop);
-        }
+        Command::Merge(flags) => return merge(&flags),
+        Command::Slurm(flags) => return slurm::submit(&flags),
         Command::Completions { shell } => {
             clap_complete::generate(shell, &mut Cli::command(), "grc", &mut text)
         }

@@ -3,7 +3,7 @@
 //! They search standard output for the word `error`, so it shows none of the user's names unless
 //! the run fails.
 
-use feyngrc::{ControlFile, Destination, Error, ErrorKind, Result};
+use feyngrc::{ControlFile, Destination, Error, ErrorKind, Job, Result};
 
 use crate::args::Qgraf;
 use crate::config;
@@ -27,9 +27,14 @@ pub fn run(flags: &Qgraf) -> Result<()> {
     outcome
 }
 
-fn generate(flags: &Qgraf, control: &ControlFile, messages: &mut String) -> Result<()> {
+pub fn job(flags: &Qgraf, control: &ControlFile) -> Result<Job> {
     let mut job = config::with_flags(control.job()?, &flags.mode, &flags.work, &flags.batch)?;
     job.output = flags.output.clone().map(Destination::from_argument);
+    Ok(job)
+}
+
+fn generate(flags: &Qgraf, control: &ControlFile, messages: &mut String) -> Result<()> {
+    let job = job(flags, control)?;
     // A control file names no couplings, so it is no matter which functions are not among them.
     for warning in job.processes[0]
         .model()

@@ -5,9 +5,12 @@ use std::io;
 use std::ops::{Range, RangeInclusive};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
+use super::archive::Archive;
 use super::spool::{Packer, Spool, is_internal};
 use crate::error::{Error, Result};
-use crate::format::grf::{Entry, Graph, Header, Reader};
+use crate::format::grf::{Entries, Entry, Graph, Header, Reader};
+use crate::job::Parts;
+use crate::process::Setup;
 
 const BATCH_GRAPHS: u64 = 256;
 
@@ -34,6 +37,8 @@ pub(super) struct Index {
     pub warnings: Vec<Error>,
     pub is_complete: bool,
     spool: Spool,
+    /// If the graphs are in parts, these have no batches.
+    archive: Option<Archive>,
 }
 
 #[derive(Default)]
@@ -67,6 +72,7 @@ impl SharedIndex {
             warnings: Vec::new(),
             is_complete: false,
             spool,
+            archive: None,
         }));
         let mut indexer = Indexer {
             index: Arc::downgrade(&index),
@@ -86,6 +92,27 @@ impl SharedIndex {
             }
         });
         Ok(Self(index))
+    }
+
+    pub fn of_parts(parts: Parts) -> Result<Self> {
+        parts.positions(1, ..)?;
+        let entries = Entries::new(parts.setups[0].model());
+        let indexed = |((number, setup), graphs): ((usize, &Setup), u64)| Indexed {
+            header: Header::of(number, setup),
+            graphs,
+            particles: (0..entries.names().len() as u64)
+                .filter(|_| setup.process.request.assigned)
+                .collect(),
+            batches: Vec::new(),
+        };
+        Ok(Self(Arc::new(Mutex::new(Index {
+            processes: (1..).zip(&parts.setups).zip(parts.counts()).map(indexed).collect(),
+            names: entries.names().to_vec(),
+            warnings: parts.known_fault().map(Error::input).into_iter().collect(),
+            is_complete: true,
+            spool: Spool::new().map_err(spool_failure)?,
+            archive: Some(Archive { parts, entries }),
+        }))))
     }
 
     pub fn lock(&self) -> MutexGuard<'_, Index> {
@@ -166,6 +193,9 @@ impl Index {
 
     /// The position of the first graph with at least this number.
     pub fn position_of(&mut self, process: usize, number: u64) -> Result<Option<u64>> {
+        if self.archive.is_some() {
+            return Ok(Some(number.saturating_sub(1)));
+        }
         let Some(batch) = self.processes[process]
             .batches
             .iter()
@@ -189,6 +219,9 @@ impl Index {
         count: usize,
         wanted: &Wanted,
     ) -> Result<Vec<(u64, Graph)>> {
+        if let Some(archive) = &self.archive {
+            return archive.find(process, from, backward, count, wanted);
+        }
         let id = wanted
             .particle
             .as_deref()

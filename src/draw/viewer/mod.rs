@@ -1,5 +1,6 @@
 //! The viewer's server. It listens on the loopback address only.
 
+mod archive;
 mod index;
 mod pages;
 mod spool;
@@ -13,6 +14,7 @@ use super::artist::Artist;
 use super::style::Styles;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::grf::Reader;
+use crate::job::Parts;
 use index::SharedIndex;
 use pages::{Pages, Query};
 
@@ -42,19 +44,35 @@ impl Viewer {
         columns: usize,
         warn: impl Fn(&Error) + Send + 'static,
     ) -> Result<Self> {
-        super::check_columns(columns)?;
         let (path, reader) = (path.as_ref(), Reader::open(&path)?);
-        let server = Server::http((Ipv4Addr::LOCALHOST, port))
-            .map_err(|cause| Error::run(format!("cannot listen on port {port}: {cause}")))?;
         let styles = Styles::for_file(path, reader.model());
         styles.warning.iter().for_each(&warn);
-        let pages = Pages {
-            name: path.display().to_string(),
-            index: SharedIndex::build(reader, warn)?,
-            artist: Artist::new(styles),
+        Self::new(
+            path.display().to_string(),
+            SharedIndex::build(reader, warn)?,
+            styles,
+            port,
             columns,
-        };
-        Ok(Self { server, pages })
+        )
+    }
+
+    /// As [`Viewer::open`], for the parts of a sharded run. Any page of those is there at once.
+    pub fn of_parts(parts: Parts, port: u16, columns: usize) -> Result<Self> {
+        let styles = Styles::of(parts.setups[0].model());
+        Self::new("parts".to_owned(), SharedIndex::of_parts(parts)?, styles, port, columns)
+    }
+
+    fn new(
+        name: String,
+        index: SharedIndex,
+        styles: Styles,
+        port: u16,
+        columns: usize,
+    ) -> Result<Self> {
+        super::check_columns(columns)?;
+        let server = Server::http((Ipv4Addr::LOCALHOST, port))
+            .map_err(|cause| Error::run(format!("cannot listen on port {port}: {cause}")))?;
+        Ok(Self { server, pages: Pages { name, index, artist: Artist::new(styles), columns } })
     }
 
     /// The address for the browser.

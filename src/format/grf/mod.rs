@@ -16,6 +16,7 @@
 //! # Ok::<(), feyngrc::Error>(())
 //! ```
 
+mod entries;
 mod layout;
 mod node;
 mod printer;
@@ -25,6 +26,7 @@ mod writer;
 
 use std::sync::Arc;
 
+pub(crate) use entries::Entries;
 pub(super) use printer::Grf;
 pub use reader::Reader;
 pub use writer::Writer;

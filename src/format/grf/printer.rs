@@ -1,22 +1,18 @@
 //! Writes generated graphs as `.grf`.
 
+use super::entries::{particle_names, stated_node};
 use super::{Header, UNASSIGNED, layout};
-use crate::diagram::{Diagram, End, Graph};
+use crate::diagram::{Diagram, Graph};
 use crate::format::arrangements::{Arrangements, Corner, Key};
 use crate::format::page::{Page, Pen};
 use crate::format::text::{Counter, Labels, Passage};
-use crate::format::{Document, Printer};
+use crate::format::{Contents, Document, Printer};
 use crate::limits;
-use crate::model::{Model, ParticleKind, Vertex};
-use crate::process::{Setup, Side, Switch};
+use crate::process::Setup;
 
 const NO_ORDERS: &[i16] = &[];
 
 pub(in crate::format) struct Grf;
-
-fn particle_names(model: &Model) -> Vec<String> {
-    Model::lower_case(model.particles().iter().map(|particle| particle.name()))
-}
 
 impl Document for Grf {
     fn begin(&self, setups: &[&Setup]) -> String {
@@ -24,33 +20,7 @@ impl Document for Grf {
     }
 
     fn begin_process(&self, number: usize, setup: &Setup) -> String {
-        let (process, names) = (&setup.process, particle_names(setup.model()));
-        let side =
-            |leg: usize| if leg < process.request.initial { Side::Initial } else { Side::Final };
-        let externals = process
-            .request
-            .externals
-            .iter()
-            .enumerate()
-            .map(|(leg, &id)| (side(leg), names[usize::from(id)].clone()));
-        let mut statements = process.order_statements(&Model::lower_case(
-            setup.model().couplings().iter().map(String::as_str),
-        ));
-        statements.push(format!("Loop={}", process.request.loops.unwrap_or(setup.loops)));
-        // The paper states these two options always. The others follow where they are not the default.
-        let always = [Switch::Opi, Switch::Expand];
-        let changed = Switch::ALL.into_iter().filter(|&switch| {
-            !always.contains(&switch) && process.get(switch) != switch.file_default()
-        });
-        statements.extend(
-            always.into_iter().chain(changed).map(|switch| switch.statement(process.get(switch))),
-        );
-        statements.extend(process.extension_statements(&|id| &names[usize::from(id)]));
-        layout::header(&Header {
-            number: number as u64,
-            externals: externals.collect(),
-            statements,
-        })
+        layout::header(&Header::of(number, setup))
     }
 
     fn printer<'a>(&'a self, _: usize, _: u64, setup: &'a Setup) -> Box<dyn Printer + 'a> {
@@ -77,8 +47,8 @@ impl Document for Grf {
         layout::end_process(graphs)
     }
 
-    fn end(&self, counts: &[u64]) -> String {
-        layout::end(counts.len())
+    fn end(&self, Contents { graphs, is_excerpt }: Contents) -> String {
+        layout::end(graphs.iter().filter(|graphs| !is_excerpt || !graphs.is_empty()).count())
     }
 }
 
@@ -109,14 +79,8 @@ const SHORT: usize = 96;
 impl Template {
     fn new(diagram: &Diagram, node: usize, names: &[String]) -> Self {
         let (ends, mut ordered) = (diagram.shape.ends_at(node), [0; limits::LEGS]);
-        let (options, shows_order) = match diagram.is_assigned() {
-            true => vertex_options(diagram.setup.model(), diagram.vertex(node)),
-            false => {
-                (layout::node_options(false, diagram.shape.loops[node].into(), NO_ORDERS), false)
-            }
-        };
-        let shown =
-            if shows_order { ends_in_sign_order(diagram, node, &mut ordered) } else { ends };
+        let (loops, orders, shown) = stated_node(diagram, node, &mut ordered);
+        let options = layout::node_options(false, loops, orders);
         let (mut text, mut holes) = (layout::node_number(0) + &options, vec![0; ends.len()]);
         for (index, &end) in shown.iter().enumerate() {
             holes[ends.partition_point(|&other| other < end)] = text.len();
@@ -258,27 +222,4 @@ fn external_lines(setup: &Setup, names: &[String]) -> String {
         .concat()
     };
     setup.process.incoming_particles().enumerate().map(line).collect()
-}
-
-fn vertex_options(model: &Model, vertex: &Vertex) -> (String, bool) {
-    let orders = if vertex.orders.len() > 1 || vertex.blob { &vertex.orders[..] } else { &[] };
-    let is_dirac_pair = |pair: &[u8; 2]| {
-        let [first, second] = pair.map(|leg| model.particle_at(vertex.legs[usize::from(leg)]));
-        first.is_antiparticle && !second.is_antiparticle && second.kind != ParticleKind::Majorana
-    };
-    let shows_order = vertex.pairs.len() > 1 || !vertex.pairs.iter().all(is_dirac_pair);
-    (layout::node_options(false, vertex.loops.into(), orders), shows_order)
-}
-
-/// The model's order, with the anticommuting legs rearranged pair by pair.
-fn ends_in_sign_order<'a>(
-    diagram: &Diagram,
-    node: usize,
-    ordered: &'a mut [End; limits::LEGS],
-) -> &'a [End] {
-    let count = diagram.ends_in_model_order(node, ordered).len();
-    let (by_model, fermions) = (*ordered, diagram.vertex(node).pairs.as_flattened());
-    let places = (0..count).filter(|&leg| fermions.contains(&(leg as u8)));
-    places.zip(fermions).for_each(|(place, &leg)| ordered[place] = by_model[usize::from(leg)]);
-    &ordered[..count]
 }

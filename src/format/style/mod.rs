@@ -15,7 +15,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Document, Printer};
+use super::{Contents, Document, Printer};
 use crate::error::{Error, Result};
 use crate::process::Setup;
 use crate::syntax::{Source, style};
@@ -161,7 +161,8 @@ impl Document for Styled {
         ))
     }
 
-    fn end(&self, counts: &[u64]) -> String {
+    fn end(&self, contents: Contents) -> String {
+        let counts = contents.counts();
         self.epilogue.evaluate(&self.commands, counts.iter().sum())
     }
 }

@@ -1,41 +1,22 @@
-//! What a worker does with a unit: search it, or take the next chunk of a stream.
+//! What a worker does with a unit of the search.
 
-use std::collections::BTreeSet;
-use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
 
-use super::board::Snapshot;
-use super::chunk::Chunk;
-use super::pool::{self, Collector, Ending};
-use super::sequence::Block;
-use super::tally::{Statistics, Tally, check_count};
-use crate::diagram::{BlobGraphs, Diagram, Graph, Needs, Plan, Shrinker, Skeleton, Walker};
+use super::collector::{Collector, Ending};
+use super::sequence::{Block, Blocking};
+use super::snapshot::Snapshot;
+use super::stealing::{self, Done, Simulation};
+use super::tally::{Statistics, check_count};
+use crate::diagram::{Diagram, Graph, Needs, Plan, Shrinker, Walker};
 use crate::error::Result;
 use crate::process::Switch;
 use crate::topology::{Cursor, Share, Unit};
 
-/// A unit stops after this many steps, a few milliseconds, and leaves the rest as new units.
-const UNIT_STEPS: u64 = 1 << 17;
 /// What it costs to record and format a graph, and to look at one. This also bounds a chunk.
-const RECORD_STEPS: u64 = 32;
+pub(super) const RECORD_STEPS: u64 = 32;
 const INSPECT_STEPS: u64 = 4;
 
 pub(super) type Predicate<'a> = dyn Fn(&Graph) -> bool + Send + Sync + 'a;
-
-/// How soon a unit gives back what is left of it. The graphs and their order do not depend on it.
-#[derive(Clone, Copy)]
-pub(super) enum Pace {
-    Steady,
-    /// Soon, because other workers are about to have nothing to do.
-    Sharing,
-}
-
-/// The outcome of one unit.
-#[derive(Clone, Default)]
-pub(crate) struct Done {
-    pub chunk: Chunk,
-    pub tally: Tally,
-    pub rest: Vec<Unit>,
-}
 
 /// What one pass over a process does with the graphs.
 #[derive(Clone, Copy, Default)]
@@ -49,7 +30,7 @@ pub(crate) struct Pass<'a> {
 impl Pass<'_> {
     /// Adds one graph to the outcome, if it is kept.
     #[inline]
-    fn take(&self, diagram: &Diagram, cell: &[u32], done: &mut Done) {
+    pub(super) fn take(&self, diagram: &Diagram, cell: &[u32], done: &mut Done) {
         if self.keep.is_none_or(|keep| keep(&Graph { diagram: *diagram, number: 0, topology: 0 })) {
             done.tally.graphs += 1;
             if self.sums_factors {
@@ -99,7 +80,8 @@ impl<'a> Source<'a> {
         }
     }
 
-    pub(super) fn searcher(self) -> impl FnMut(Unit, Pace) -> Result<Done> + 'a {
+    /// It runs a unit for about so many steps. The graphs and their order do not depend on those.
+    pub(super) fn searcher(self) -> impl FnMut(Unit, u64) -> Result<Done> + 'a {
         let mut shrinker = self.shrinks().then(|| Shrinker::new(&self.plan.setup));
         let Pass { records, keep, .. } = self.pass;
         let needs = match shrinker {
@@ -114,12 +96,7 @@ impl<'a> Source<'a> {
             self.has_shortcuts,
         );
         let cost = self.steps_for_graph();
-        move |unit, pace| {
-            let budget = match pace {
-                Pace::Sharing => UNIT_STEPS / 4,
-                Pace::Steady if records => UNIT_STEPS,
-                Pace::Steady => 2 * UNIT_STEPS,
-            };
+        move |unit, budget| {
             let (mut cursor, mut done) =
                 (Cursor::running(unit, budget, self.share.cloned()), Done::default());
             let mut sink = |diagram: &Diagram, cursor: &mut Cursor| {
@@ -147,7 +124,7 @@ impl<'a> Source<'a> {
         }
     }
 
-    /// With `Expand=No` this only gathers skeletons in the tally; [`run_blobs`] makes the graphs.
+    /// With `Expand=No` this only gathers skeletons in the tally, from which the graphs are made.
     pub fn run<C: Collector, F>(
         self,
         threads: usize,
@@ -156,56 +133,28 @@ impl<'a> Source<'a> {
         collector: &mut C,
     ) -> Result<Ending>
     where
-        F: FnMut(Block) -> Result<C::Piece>,
+        F: FnMut(Block) -> Result<C::Formatted>,
     {
         start.has_shortcuts = self.has_shortcuts;
-        pool::run(threads, start, || self.searcher(), formatter, collector)
+        if self.pass.records && !self.shrinks() {
+            stealing::list(threads, start, || self.searcher(), formatter, collector)
+        } else {
+            stealing::count(threads, start, || self.searcher(), collector)
+        }
     }
-}
 
-/// Runs graphs that come from `next` rather than from a search, until it gives none.
-pub(crate) fn run_stream<C: Collector, F>(
-    threads: usize,
-    next: impl FnMut() -> Result<Option<Done>> + Send,
-    formatter: impl Fn() -> F + Sync,
-    collector: &mut C,
-) -> Result<Ending>
-where
-    F: FnMut(Block) -> Result<C::Piece>,
-{
-    // Each unit leaves one successor, so the stream is read in order, by one worker at a time.
-    let stream = Mutex::new((next, 0_u64));
-    let read = |_: Unit, _: Pace| {
-        let (next, index) = &mut *stream.lock().unwrap_or_else(PoisonError::into_inner);
-        *index += 1;
-        let rest = vec![Unit { start: vec![(*index >> 32) as u32, *index as u32], floor: 0 }];
-        Ok(next()?.map_or_else(Done::default, |done| Done { rest, ..done }))
-    };
-    pool::run(threads, Snapshot::default(), || read, formatter, collector)
-}
+    pub fn simulate_counting(self, workers: usize) -> Result<Simulation> {
+        stealing::simulate_counting(workers, || self.searcher())
+    }
 
-/// Makes the graphs of `Expand=No` from the skeletons that the search gathered.
-pub(crate) fn run_blobs<C: Collector, F>(
-    threads: usize,
-    blobs: &BlobGraphs,
-    skeletons: &BTreeSet<Skeleton>,
-    pass: Pass,
-    formatter: impl Fn() -> F + Sync,
-    collector: &mut C,
-) -> Result<Ending>
-where
-    F: FnMut(Block) -> Result<C::Piece>,
-{
-    let mut skeletons = skeletons.iter().peekable();
-    let next = move || {
-        let mut done = Done::default();
-        if skeletons.peek().is_none() {
-            return Ok(None);
-        }
-        for (serial, skeleton) in (0..UNIT_STEPS / RECORD_STEPS).zip(skeletons.by_ref()) {
-            blobs.visit(skeleton, serial, |diagram| pass.take(diagram, &[], &mut done))?;
-        }
-        Ok(Some(done))
-    };
-    run_stream(threads, next, formatter, collector)
+    /// `write` is what the collector takes to write one block.
+    pub fn simulate_listing(
+        self,
+        workers: usize,
+        blocking: Blocking,
+        write: Duration,
+        format: impl FnMut(Block) -> Result<usize>,
+    ) -> Result<Simulation> {
+        stealing::simulate_listing(workers, blocking, write, self.searcher(), format)
+    }
 }

@@ -1,0 +1,50 @@
+//! The serial end of a run, which stays on the caller's thread.
+
+use std::ops::ControlFlow;
+use std::time::Duration;
+
+use super::sequence::Blocking;
+use super::snapshot::Snapshot;
+use super::tally::Tally;
+use crate::error::Result;
+
+/// How often the collector looks at the clock and at cancellation.
+pub(super) const TICK: Duration = Duration::from_millis(50);
+
+/// How far a run has come.
+#[derive(Clone, Copy)]
+pub(crate) struct Status {
+    pub graphs: u64,
+    pub steps: u64,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Request {
+    Continue,
+    Save,
+    SaveAndStop,
+}
+
+pub(crate) trait Collector {
+    /// What a worker makes of a block.
+    type Formatted: Send;
+
+    fn blocking(&self) -> Blocking;
+
+    /// Gets each formatted block in order.
+    fn write(&mut self, formatted: Self::Formatted) -> Result<ControlFlow<()>>;
+
+    fn tick(&mut self, status: Status) -> Request;
+
+    /// Called when exactly the blocks before the snapshot have been written.
+    fn save(&mut self, _snapshot: Snapshot) -> Result<()> {
+        Ok(())
+    }
+}
+
+pub(crate) enum Ending {
+    Finished(Tally),
+    /// The collector had enough.
+    Broken,
+    Saved,
+}

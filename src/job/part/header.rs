@@ -1,0 +1,102 @@
+//! The header of a part.
+
+use serde::{Deserialize, Serialize};
+
+use crate::format::Style;
+use crate::job::identity::{Identity, model_digest};
+use crate::job::target::Listings;
+use crate::model::{Details, Model, Vertex};
+use crate::process::{Process, Request, Setup};
+
+/// All that merging needs, so that it does without the input files.
+#[derive(Serialize, Deserialize)]
+pub(in crate::job) struct Header {
+    pub identity: Identity,
+    /// Counted from 1.
+    pub shard: u32,
+    pub model: Model,
+    processes: Vec<StoredSetup>,
+    #[serde(default)]
+    details: Option<Details>,
+    /// What the merge writes unless it is told otherwise: one style, or a control file's outputs.
+    #[serde(default)]
+    pub style: Option<Style>,
+    #[serde(default)]
+    pub listings: Listings,
+    #[serde(default)]
+    pub split: Option<u64>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredSetup {
+    request: Request,
+    loops: u32,
+    counter_terms: Vec<Vertex>,
+}
+
+impl Header {
+    pub fn new(
+        identity: Identity,
+        shard: u32,
+        style: Option<Style>,
+        listings: Listings,
+        split: Option<u64>,
+        setups: &[&Setup],
+    ) -> Self {
+        let store = |setup: &&Setup| StoredSetup {
+            request: setup.process.request.clone(),
+            loops: setup.loops,
+            counter_terms: setup.extra.clone(),
+        };
+        Self {
+            identity,
+            shard,
+            model: setups[0].model().clone(),
+            details: setups[0].model().details(),
+            style,
+            listings,
+            split,
+            processes: setups.iter().map(store).collect(),
+        }
+    }
+
+    /// The identity, which for a part of release 0.1.0 no longer depends on the model's name.
+    pub fn identity_by_contents(&self) -> Identity {
+        let mut identity = self.identity.clone();
+        (identity.model, identity.by_contents) = (model_digest(&self.model), true);
+        identity
+    }
+
+    /// What is wrong with its graphs, if release 0.1.0 made them.
+    pub fn known_fault(&self) -> Option<String> {
+        if self.identity.by_contents { None } else { self.model.first_release_fault() }
+    }
+
+    pub fn processes(&self) -> usize {
+        self.processes.len()
+    }
+
+    /// The most internal lines of a topology that lies within one cell, in the process of this index.
+    pub fn most_whole_lines(&self, process: usize) -> usize {
+        let cuts = self.identity.shards.as_ref().map_or(&[][..], |(_, cuts)| cuts);
+        let own = cuts.chunks((cuts.len() / self.processes.len()).max(1)).nth(process);
+        // Below a topology, the height of the search tree is the number of lines to assign.
+        let lowest = own.and_then(|cuts| cuts.iter().min()).map_or(0, |&cut| cut as usize);
+        if self.processes[process].request.assigned { lowest } else { usize::MAX }
+    }
+
+    pub fn setups(&self) -> Vec<Setup> {
+        let model = self
+            .details
+            .clone()
+            .map_or(self.model.clone(), |details| self.model.with_details(details));
+        let restore = |stored: &StoredSetup| {
+            Setup::new(
+                Process::with_request(&model, stored.request.clone()),
+                stored.loops,
+                stored.counter_terms.clone(),
+            )
+        };
+        self.processes.iter().map(restore).collect()
+    }
+}

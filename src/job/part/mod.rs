@@ -1,0 +1,32 @@
+//! Part files: one shard's graphs, in compact form.
+//!
+//! After a line with the format version come frames: a tag, a length of four bytes (little-endian)
+//! and that many bytes.
+//!
+//! | tag | contents |
+//! |---|---|
+//! | `H` | the [`Header`] |
+//! | `G` | graphs of one process, after a skippable Zstandard frame with their [`index`] summary |
+//! | `T` | the tally, which ends that process |
+//! | `X`, `L` | after the last process: the [`index`], and its offset in eight bytes |
+//! | `E` | the CRC-32 of all before it |
+//!
+//! `H`, `G`, `T` and `X` are compressed with Zstandard, and all of them but `G` hold JSON. The parts
+//! of release 0.1.0 have no summaries, and neither they nor parts that went through a pipe have `X`
+//! and `L`.
+
+mod file;
+mod frame;
+mod header;
+mod index;
+mod interleave;
+mod reader;
+mod seek;
+mod set;
+pub(super) mod write;
+
+pub(super) use file::PartFile;
+pub(super) use header::Header;
+pub use set::Parts;
+
+pub(super) const BLOCK_GRAPHS: usize = 2048;

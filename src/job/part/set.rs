@@ -1,0 +1,252 @@
+//! The parts of one run, read as one.
+
+use std::ops::{Bound, ControlFlow, Range, RangeBounds};
+use std::path::{Path, PathBuf};
+
+use super::file::{PartFile, fault, is_part};
+use super::header::Header;
+use super::seek::seek;
+use crate::diagram::{BlobGraphs, Graph};
+use crate::engine::{Pass, Stream, Tally, blob_chunks};
+use crate::error::{Error, Result};
+use crate::format::text::joined;
+use crate::job::identity::Identity;
+use crate::process::{Process, Setup, Switch};
+
+/// The parts of a sharded run, which give any of its graphs at once and without a merge.
+///
+/// ```
+/// use std::ops::ControlFlow;
+/// use feyngrc::{Destination, Job, Parts, ProcessFile, Shard};
+///
+/// let folder = tempfile::tempdir()?;
+/// let mut job = Job::new(ProcessFile::parse("sample", ProcessFile::SAMPLE, None)?.processes);
+/// for number in 1..=3 {
+///     job.shard = Some(Shard::new(number, 3)?);
+///     job.output = Some(Destination::File(folder.path().join(format!("{number}.part"))));
+///     job.run(|_| {})?;
+/// }
+/// let (parts, mut numbers) = (Parts::open([folder.path()])?, Vec::new());
+/// parts.for_each(1, 314.., |graph| {
+///     numbers.push(graph.number());
+///     ControlFlow::Continue(())
+/// })?;
+/// assert_eq!((parts.counts(), numbers), (vec![316, 4, 28], vec![314, 315, 316]));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Parts {
+    files: Vec<PartFile>,
+    pub(in crate::job) header: Header,
+    pub(crate) setups: Vec<Setup>,
+    pub(in crate::job) tallies: Vec<Tally>,
+}
+
+impl Parts {
+    /// Opens each shard of one run once, in any order. A folder stands for the `.part` files in it.
+    pub fn open(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self> {
+        Self::open_with(paths, false)
+    }
+
+    /// Whether [`Parts::open`] is the way to read this path: it is a folder, or begins as a part does.
+    pub fn are_at(path: impl AsRef<Path>) -> bool {
+        path.as_ref().is_dir() || is_part(path.as_ref())
+    }
+
+    pub(in crate::job) fn open_with(
+        paths: impl IntoIterator<Item = impl AsRef<Path>>,
+        thorough: bool,
+    ) -> Result<Self> {
+        let (mut opened, mut first, mut known_fault) = (Vec::new(), None::<Header>, None);
+        for path in files(paths)? {
+            let (file, header) = PartFile::open(&path, thorough)?;
+            opened.push((header.shard, header.identity_by_contents(), file));
+            known_fault = known_fault.or(header.known_fault());
+            // Shards may name one model in several ways, and the order of the parts must not matter.
+            let rank = |header: &Header| (!header.identity.by_contents, header.shard);
+            if first.as_ref().is_none_or(|first| rank(&header) < rank(first)) {
+                first = Some(header);
+            }
+        }
+        let header = first.ok_or_else(|| Error::input("there are no parts"))?;
+        if let Some(error) = stranger(&opened, header.shard) {
+            return Err(match known_fault.filter(|_| header.identity.by_contents) {
+                Some(fault) => {
+                    error.with_help(format!("old and new results are never mixed; {fault}"))
+                }
+                None => error,
+            });
+        }
+        opened.sort_by_key(|(shard, ..)| *shard);
+        check_complete(&opened, header.identity.shards.as_ref().map_or(0, |(count, _)| *count))?;
+        let mut files: Vec<PartFile> = opened.into_iter().map(|(.., file)| file).collect();
+        let mut tallies = vec![Tally::default(); header.processes()];
+        for file in &mut files {
+            tallies.iter_mut().zip(file.tallies.drain(..)).for_each(|(sum, tally)| sum.add(tally));
+        }
+        let setups = header.setups();
+        for (tally, _) in
+            tallies.iter_mut().zip(&setups).filter(|(_, it)| !it.process.get(Switch::Expand))
+        {
+            tally.graphs = tally.skeletons.len() as u64;
+        }
+        Ok(Self { files, header, setups, tallies })
+    }
+
+    /// The processes of the run.
+    pub fn processes(&self) -> impl ExactSizeIterator<Item = &Process> {
+        self.setups.iter().map(|setup| &setup.process)
+    }
+
+    /// The number of graphs of each process.
+    pub fn counts(&self) -> Vec<u64> {
+        self.tallies.iter().map(|tally| tally.graphs).collect()
+    }
+
+    /// What is wrong with the graphs, if a release with a known fault made them.
+    pub fn known_fault(&self) -> Option<String> {
+        self.header.known_fault()
+    }
+
+    /// Calls `visit` with the graphs of these numbers in order, until it breaks. Processes and
+    /// graphs are numbered from 1, as in the unsharded run.
+    pub fn for_each(
+        &self,
+        process: usize,
+        graphs: impl RangeBounds<u64>,
+        visit: impl FnMut(&Graph) -> ControlFlow<()>,
+    ) -> Result<()> {
+        let positions = self.positions(process, graphs)?;
+        self.with_stream(process - 1, positions, |stream, setup| stream.for_each(setup, visit))
+    }
+
+    /// Where the graphs of these numbers are, counted from 0.
+    pub(crate) fn positions(
+        &self,
+        process: usize,
+        graphs: impl RangeBounds<u64>,
+    ) -> Result<Range<u64>> {
+        let Some(tally) = self.tallies.get(process.wrapping_sub(1)) else {
+            let processes = self.tallies.len();
+            return Err(Error::input(format!(
+                "there is no process {process}: the parts have {processes}"
+            )));
+        };
+        if self.header.identity.format.is_none() {
+            return Err(Error::input("these parts hold only counts, and no graphs"));
+        }
+        let start = match graphs.start_bound() {
+            Bound::Included(first) => first.saturating_sub(1),
+            Bound::Excluded(&before) => before,
+            Bound::Unbounded => 0,
+        };
+        let end = match graphs.end_bound() {
+            Bound::Included(&last) => last,
+            Bound::Excluded(after) => after.saturating_sub(1),
+            Bound::Unbounded => u64::MAX,
+        };
+        Ok(start.min(end).min(tally.graphs)..end.min(tally.graphs))
+    }
+
+    pub(in crate::job) fn paths(&self) -> impl Iterator<Item = &PathBuf> {
+        self.files.iter().map(|file| &file.path)
+    }
+
+    /// Lends the graphs at these positions of the process with this index, with their vertices.
+    pub(in crate::job) fn with_stream<T>(
+        &self,
+        index: usize,
+        positions: Range<u64>,
+        read: impl FnOnce(Stream, &Setup) -> Result<T>,
+    ) -> Result<T> {
+        let (setup, tally) = (&self.setups[index], &self.tallies[index]);
+        if positions.is_empty() {
+            return read(Stream::whole(|| Ok(None)), setup);
+        } else if !setup.process.get(Switch::Expand) {
+            let blobs = BlobGraphs::new(setup, tally.skeletons.iter());
+            let stream = Stream::whole(blob_chunks(&blobs, &tally.skeletons, Pass::default()));
+            return read(stream.narrowed(positions)?, &blobs.setup);
+        }
+        let (place, mut cells) =
+            seek(&self.files, index, positions.start, self.header.most_whole_lines(index))?;
+        let mut seen = place.graphs;
+        let chunks = move || {
+            let chunk = cells.next_chunk()?;
+            seen += chunk.as_ref().map_or(0, |chunk| chunk.len() as u64);
+            if seen > tally.graphs || (chunk.is_none() && seen < tally.graphs) {
+                return Err(Error::input(format!(
+                    "the parts do not hold the {} graphs that they state",
+                    tally.graphs
+                )));
+            }
+            Ok(chunk)
+        };
+        read(Stream::from(place, chunks).narrowed(positions)?, setup)
+    }
+}
+
+fn files(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for path in paths {
+        let (path, start) = (path.as_ref(), files.len());
+        if !path.is_dir() {
+            files.push(path.to_owned());
+            continue;
+        }
+        let entries = path.read_dir().map_err(|cause| Error::reading(path.display(), &cause))?;
+        files.extend(
+            entries
+                .flatten()
+                .map(|it| it.path())
+                .filter(|it| it.extension() == Some("part".as_ref())),
+        );
+        if files.len() == start {
+            return Err(Error::input(format!(
+                "{} is a folder with no `.part` files",
+                path.display()
+            )));
+        }
+        files[start..].sort();
+    }
+    Ok(files)
+}
+
+/// The parts are in the order of their shards.
+fn check_complete(opened: &[(u32, Identity, PartFile)], count: u32) -> Result<()> {
+    if let Some([(shard, _, one), (.., other)]) =
+        opened.windows(2).find(|pair| pair[0].0 == pair[1].0)
+    {
+        return Err(fault(
+            &other.path,
+            format!("is repeated: {} is shard {shard}/{count} too", one.path.display()),
+        ));
+    }
+    let missing: Vec<u32> = (1..=count)
+        .filter(|shard| opened.binary_search_by_key(shard, |(shard, ..)| *shard).is_err())
+        .collect();
+    if missing.is_empty() {
+        return Ok(());
+    }
+    let mut shown = joined(missing.iter().take(20).map(|shard| format!("{shard}/{count}")), ", ");
+    if missing.len() > 20 {
+        shown += &format!(" and {} more", missing.len() - 20);
+    }
+    Err(Error::input(format!("a part is missing: shard {shown}")))
+}
+
+/// The error for a part from another run. Each part has its shard's number and its identity.
+fn stranger(opened: &[(u32, Identity, PartFile)], newest: u32) -> Option<Error> {
+    // Of two neighbours that agree, neither is the stranger. But a part of release 0.1.0 agrees
+    // with models that differ in their details, so a newer one is asked too.
+    let agreeing = opened.windows(2).position(|pair| pair[0].1.difference(&pair[1].1).is_none());
+    let newer = opened.iter().find(|(shard, ..)| *shard == newest);
+    [&opened[agreeing.unwrap_or(0)]].into_iter().chain(newer).find_map(|(_, usual, witness)| {
+        let (difference, stranger) = opened
+            .iter()
+            .find_map(|(_, other, reader)| Some((usual.difference(other)?, reader)))?;
+        let witness = witness.path.display();
+        Some(fault(
+            &stranger.path,
+            format!("is foreign: it is from a run with {difference} than {witness}"),
+        ))
+    })
+}
