@@ -1,182 +1,152 @@
 #!/usr/bin/env python3
 """Measure a release build of `grc`, and print Markdown tables.
 
-The default section runs the six workloads beside FeynGraph (pip install feyngraph==0.1.0b4).
-GNU time must be installed.
+GNU time must be installed. The section `peer` needs FeynGraph (pip install feyngraph==0.1.0b4),
+`python` needs that and this project's wheel, and `form` needs FORM 5 (pip install form-bin).
 """
 
 from __future__ import annotations
 
 import argparse
 import re
-import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
-from pathlib import Path
+from collections.abc import Iterator
+from functools import partial
 
+import form_peer
+import parallel
 import peer
-from workloads import ROOT, Run, reaction, run, workloads
-
-Row = list[str]
-COUNTING, WRITING = ["-c"], ["-o", "/dev/null"]
+from rounds import COUNTING, WRITING, Row, Settings, cpu_time, figure, ratio, runner
+from workloads import ROOT, Run, build_revision, reaction, run, selections, workloads
 
 
-def interleaved(rounds: int, *runners: Callable[[], Run]) -> list[list[Run]]:
-    """Each runner's runs, made in turns so that a slow spell of the machine hits all alike."""
-    return list(map(list, zip(*([runner() for runner in runners] for _ in range(rounds)))))
+def check_counts(name: str, expected: int, *groups: list[Run]) -> None:
+    counts = {expected, *(one.graphs for runs in groups for one in runs)}
+    if len(counts) > 1:
+        sys.exit(f"{name}: the counts differ: {counts}")
 
 
-def runner(*arguments: str, threads: int = 1) -> Callable[[], Run]:
-    return lambda: run(*arguments, threads=threads)
+def against_baseline(settings: Settings, cases: list[tuple[str, list[str], int]]) -> Iterator[Row]:
+    yield ["workload", "graphs", "time", f"gain over {settings.baseline}"]
+    baseline = build_revision(settings.baseline)
+    for name, arguments, count in cases:
+        old, new = settings.interleaved(runner(*arguments, program=baseline), runner(*arguments))
+        check_counts(name, count, old, new)
+        yield [f"`{name}`", f"{count:,}", cpu_time(new), ratio(old, new)]
 
 
-def median(runs: list[Run]) -> float:
-    return statistics.median(one.seconds for one in runs)
+def selecting(settings: Settings) -> Iterator[Row]:
+    return against_baseline(settings, selections())
 
 
-def beside_peer(rounds: int) -> Iterator[Row]:
-    yield ["workload", "graphs", "FeynGraph", "`-c`", "writing", "`-c` ratio", "writing ratio"]
+def plain(settings: Settings) -> Iterator[Row]:
+    modes = {"-c": COUNTING, "writing": WRITING}
+    return against_baseline(
+        settings,
+        [
+            (f"{workload.name}, {name}", workload.arguments() + mode, workload.count)
+            for name, mode in modes.items()
+            for workload in workloads()
+        ],
+    )
+
+
+def beside_peer(settings: Settings) -> Iterator[Row]:
+    yield ["workload", "FeynGraph, counting", "over our `-c`", "over our writing", "grcc's lead"]
     for workload in workloads():
-        theirs, counted, written = [], [], []
-        for _ in range(rounds):
-            count, seconds = peer.measure(workload)
-            ours = interleaved(3, *(runner(*workload.arguments(), *m) for m in (COUNTING, WRITING)))
-            counts = {count, workload.count, *(one.graphs for runs in ours for one in runs)}
-            if len(counts) > 1:
-                sys.exit(f"{workload.name}: the counts differ: {counts}")
-            theirs.append(seconds)
-            counted += ours[0]
-            written += ours[1]
-        slow, times = statistics.median(theirs), [median(counted), median(written)]
-        yield [
-            workload.name,
-            f"{workload.count:,}",
-            f"{slow:.1f} s",
-            *(f"{1000 * seconds:.0f} ms" for seconds in times),
-            *(
-                f"{slow / time:.0f} = {slow / time / workload.grcc_lead:.1f} × lead"
-                for time in times
-            ),
-        ]
+        ours = (runner(*workload.arguments(), *mode) for mode in (COUNTING, WRITING))
+        theirs, *rest = settings.interleaved(partial(peer.measure, workload), *ours)
+        check_counts(workload.name, workload.count, theirs, *rest)
+        ratios = (ratio(theirs, runs) for runs in rest)
+        yield [f"`{workload.name}`", cpu_time(theirs), *ratios, str(workload.grcc_lead)]
 
 
-def two_threads(rounds: int) -> Iterator[Row]:
-    yield [
-        "workload",
-        "`-c`, enlarged by",
-        "one thread",
-        "gain",
-        "writing, enlarged by",
-        "one thread",
-        "gain",
-    ]
-    for workload in workloads():
-        row = [workload.name]
-        for enlargement, mode in zip(workload.long, (COUNTING, WRITING)):
-            arguments = workload.arguments(enlargement) + mode
-            one, two = interleaved(rounds, runner(*arguments), runner(*arguments, threads=2))
-            gain = statistics.median(a.seconds / b.seconds for a, b in zip(one, two))
-            row += [f"`{enlargement}`", f"{median(one):.1f} s", f"{gain:.2f}"]
-        yield row
+def beside_form(settings: Settings) -> Iterator[Row]:
+    yield ["gg → gg, 3 loops", "FORM 5's `diagrams_`", "ours", "ratio"]
+    scattering = reaction("qcd", "g g -> g g", 3)
+
+    def written_and_loaded() -> Run:
+        with tempfile.NamedTemporaryFile(suffix=".h") as file:
+            own = run(*scattering, "--filter=onshell,notadpole", "--style=form", f"-o={file.name}")
+            loaded = form_peer.form(f"#include- {file.name}")
+        loaded.cpu_seconds += own.cpu_seconds
+        return loaded
+
+    for name, options, ours in [
+        ("all graphs, written as `form`", "0", runner(*scattering, "--format=form", *WRITING)),
+        ("`onshell,notadpole`, in FORM", "`OnShell_'+`NoTadpole_'", written_and_loaded),
+    ]:
+        theirs, own = settings.interleaved(partial(form_peer.diagrams, 3, options), ours)
+        check_counts(name, own[0].graphs, theirs)
+        yield [name, cpu_time(theirs), cpu_time(own), ratio(theirs, own)]
 
 
-def memory(_: int) -> Iterator[Row]:
-    yield ["workload", "as it is", "enlarged", "enlarged, stalled reader"]
-    for workload in workloads():
-        small, large = workload.arguments(), workload.arguments(workload.enlarged)
-        runs = [run(*arguments, *WRITING, threads=2) for arguments in (small, large)]
-        runs.append(run(*large, "-o", "-", threads=2, reader="sleep 3; head -c 2G >/dev/null"))
-        row = [f"{one.megabytes:.0f} MB" for one in runs]
-        row[1] += f" for {runs[1].graphs / runs[0].graphs:.0f} × the graphs"
-        yield [workload.name, *row]
+def formats(settings: Settings) -> Iterator[Row]:
+    yield ["output", "size", "time", "bytes a second, against `.grf`"]
+    scattering = reaction("qcd", "g g -> g g", 3)
+    flags = [f"--format={name}" for name in ("grf", "jsonl", "form", "dot")]
+    flags += [f"--style={name}" for name in ("form-routed", "mathematica", "text")]
+    sizes = [run(*scattering, flag, "-o", "-", reader="wc -c").text.split()[0] for flag in flags]
+    runs = settings.interleaved(*(runner(*scattering, flag, *WRITING) for flag in flags))
+    for flag, size, own in zip(flags, map(int, sizes), runs):
+        rates = (size / int(sizes[0]) * a.cpu_seconds / b.cpu_seconds for a, b in zip(runs[0], own))
+        yield [f"`{flag}`", f"{size / 1e6:.0f} MB", cpu_time(own), figure(rates)]
 
 
-def formats(rounds: int) -> Iterator[Row]:
-    yield ["format", "time", "against `.grf`", "memory"]
-    names, scattering = ["grf", "jsonl", "form", "dot"], reaction("qcd", "g g -> g g", 3, *WRITING)
-    runs = interleaved(3 * rounds, *(runner(*scattering, "--format", name) for name in names))
-    for name, own in zip(names, runs):
-        ratio, megabytes = median(own) / median(runs[0]), max(one.megabytes for one in own)
-        yield [name, f"{1000 * median(own):.0f} ms", f"{ratio:.2f}", f"{megabytes:.0f} MB"]
-
-
-def costs(cases: dict[str, list[str]], rounds: int) -> Iterator[Row]:
-    yield ["process", "graphs", "time", "for each graph"]
-    for name, arguments in cases.items():
-        runs = [run(*arguments, *COUNTING)]
-        runs += [run(*arguments, *COUNTING) for _ in range(rounds) if runs[0].seconds < 10]
-        graphs, seconds = runs[0].graphs, median(runs)
-        yield [name, f"{graphs:,}", f"{seconds:.2f} s", f"{1e9 * seconds / graphs:.0f} ns"]
-
-
-def pruning(rounds: int) -> Iterator[Row]:
-    defaults = "--tadpole=no --extself=no --selfe=no --countert"
-    options = {"all connected": "", "`OPI=Yes`": "--opi", "process-file defaults": defaults}
-    cases = {name: reaction("qcd", "g g -> g g", 4, *on.split()) for name, on in options.items()}
-    return costs(cases, rounds)
-
-
-def growth(rounds: int) -> Iterator[Row]:
-    cases = {f"φ³+φ⁴, {n} loops": reaction("phi34", "phi -> phi", n, "-a") for n in (5, 6, 7, 8)}
-    cases |= {f"gluon, 1PI, {n} loops": reaction("qcd", "g -> g", n, "--opi") for n in (4, 5, 6)}
-    cases |= {f"gg → {n}g": reaction("qcd", "g g ->" + " g" * n, 0) for n in (6, 7, 8)}
-    cases |= {f"φ³ vacuum, {n} loops": reaction("phi3", "->", n) for n in (6, 9)}
-    return costs(cases, rounds)
-
-
-def shards(rounds: int) -> Iterator[Row]:
-    yield ["process", "graphs", "unsharded CPU", "longest / mean", "sum / unsharded", "merged"]
+def families(settings: Settings) -> Iterator[Row]:
+    yield ["process", "families", "`grc families`", "`jsonl` with / without", "`form` with / without"]
+    scattering = reaction("qcd", "g g -> g g", 3, "--filter=onshell,notadpole", "--mass=all=0")
+    off_shell = ["--opi", "--legs=s,s", "--mass=all=0"]
     cases = {
-        "e⁺e⁻ → W⁺W⁻, 3 loops, counted": reaction("all", "e- e+ -> W+ W-", 3, "-c", "--verify"),
-        "gluon, 1PI, 7 loops, written": reaction("qcd", "g -> g", 7, "--opi", "--verify"),
+        "gg → gg, 3 loops, `-a`": [*scattering, "-a"],
+        "gg → gg, 3 loops": scattering,
+        "the same with `--crossings`": [*scattering, "--crossings"],
+        "φ³ self-energy, 5 loops": reaction("phi3", "phi -> phi", 5, *off_shell),
+        "gluon self-energy, 5 loops": reaction("qcd", "g -> g", 5, *off_shell),
     }
     for name, arguments in cases.items():
-        with tempfile.TemporaryDirectory(dir=ROOT / "target") as folder:
-            parts = [str(Path(folder, f"{shard}.part")) for shard in range(1, 65)]
-            whole = run(*arguments, *WRITING)
-            runners = [
-                runner(*arguments, "--shard", f"{shard}/64", "-o", part)
-                for shard, part in enumerate(parts, 1)
-            ]
-            # The least of each, or the longest shard would be the one that met a slow spell.
-            times = [min(one.cpu_seconds for one in own) for own in interleaved(rounds, *runners)]
-            size = sum(Path(part).stat().st_size for part in parts)
-            merged = run("merge", *parts, *WRITING, threads=2)
-        if merged.text != whole.text:
-            sys.exit(f"{name}: merged {merged.text}, but unsharded {whole.text}")
-        yield [
-            name,
-            f"{whole.graphs:,}",
-            f"{whole.cpu_seconds:.0f} s",
-            f"{max(times) / statistics.mean(times):.2f}",
-            f"{sum(times) / whole.cpu_seconds:.2f}",
-            f"{size / 1e6:.1f} MB in {merged.seconds:.1f} s",
-        ]
+        bare = [argument for argument in arguments if argument != "--crossings"]
+        with tempfile.TemporaryDirectory() as folder:
+            writers = (
+                runner(*flags, f"--format={output}", *WRITING)
+                for output in ("jsonl", "form")
+                for flags in ([*arguments, f"--families={folder}"], bare)
+            )
+            found, *runs = settings.interleaved(runner("families", *arguments, "-o", folder), *writers)
+        count = re.findall(r"(\d+) famil", found[0].text)[0]
+        yield [name, count, cpu_time(found), ratio(*runs[:2]), ratio(*runs[2:])]
 
 
-def estimates(_: int) -> Iterator[Row]:
+def estimates(settings: Settings) -> Iterator[Row]:
     yield ["workload, enlarged", "graphs", "size", "CPU time"]
     pattern = r"about (\d+) graphs .*?, ([\d.]+) (\w+) of output .*, ([\d.]+) s of CPU"
     for workload in workloads():
         arguments = workload.arguments(workload.enlarged)
-        graphs, size, unit, seconds = re.findall(pattern, run(*arguments, "--estimate").text)[0]
-        real = run(*arguments, *WRITING)
-        real_size = int(run(*arguments, "-o", "-", threads=2, reader="wc -c").text.split()[0])
-        size = float(size) * 1024 ** ["B", "KiB", "MiB", "GiB", "TiB"].index(unit)
-        ratios = [int(graphs) / real.graphs, size / real_size, float(seconds) / real.cpu_seconds]
-        yield [workload.name, *(f"{ratio:.2f}" for ratio in ratios)]
+        size = int(run(*arguments, "-o", "-", threads=2, reader="wc -c").text.split()[0])
+        guesses, runs = settings.interleaved(*(runner(*arguments, *it) for it in (["--estimate"], WRITING)))
+        found = [re.findall(pattern, guess.text)[0] for guess in guesses]
+        units = ["B", "KiB", "MiB", "GiB", "TiB"]
+        yield [
+            f"`{workload.name}`",
+            figure(int(it[0]) / runs[0].graphs for it in found),
+            figure(float(it[1]) * 1024 ** units.index(it[2]) / size for it in found),
+            figure(float(it[3]) / real.cpu_seconds for it, real in zip(found, runs)),
+        ]
 
 
 SECTIONS = {
     "peer": beside_peer,
-    "threads": two_threads,
-    "memory": memory,
+    "selecting": selecting,
+    "plain": plain,
+    "form": beside_form,
     "formats": formats,
-    "pruning": pruning,
-    "growth": growth,
-    "shards": shards,
+    "families": families,
+    "threads": parallel.two_threads,
+    "memory": parallel.memory,
+    "shards": parallel.shards,
+    "balance": parallel.balance,
     "estimates": estimates,
 }
 
@@ -185,17 +155,18 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", default=["peer"], help=", ".join(SECTIONS))
     parser.add_argument("--rounds", type=int, default=3, help="medians are over this many")
+    parser.add_argument("--baseline", default="f420684", help="the revision to compare with")
+    parser.add_argument("--no-build", action="store_true", help="measure the programs as they are")
     options = parser.parse_args()
     if unknown := set(options.sections) - set(SECTIONS):
         parser.error(f"unknown sections: {', '.join(sorted(unknown))}")
-    subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
+    if not options.no_build:
+        subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
     for section in options.sections:
         print(f"\n## {section}\n")
-        for index, row in enumerate(SECTIONS[section](options.rounds)):
-            print(
-                f"| {' | '.join(row)} |" + ("" if index else "\n" + "|---" * len(row) + "|"),
-                flush=True,
-            )
+        for index, row in enumerate(SECTIONS[section](Settings(options.rounds, options.baseline))):
+            rule = "" if index else "\n" + "|---" * len(row) + "|"
+            print(f"| {' | '.join(row)} |{rule}", flush=True)
 
 
 if __name__ == "__main__":

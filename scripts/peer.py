@@ -9,7 +9,7 @@ import tempfile
 import time
 from collections.abc import Callable
 
-from workloads import GRC, Workload
+from workloads import GRC, Run, Workload
 
 os.environ["RAYON_NUM_THREADS"] = "1"
 
@@ -48,8 +48,9 @@ def counter(workload: Workload) -> Callable[[], int]:
     return lambda: int(feyngraph.DiagramGenerator(initial, final, loops, model, selector).count())
 
 
-def measure(workload: Workload) -> tuple[int, float]:
-    """The count, and the seconds for counting alone: starting Python is not included."""
+def measure(workload: Workload) -> Run:
+    """The time is that for counting alone: starting Python is not included."""
     count = counter(workload)
-    began = time.perf_counter()
-    return count(), time.perf_counter() - began
+    began = time.process_time()
+    graphs, seconds = count(), time.process_time() - began
+    return Run(f"process 1: {graphs} graphs", seconds, seconds, 0)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import csv
 import re
+import resource
+import shlex
 import subprocess
 import tempfile
 import time
@@ -29,19 +31,44 @@ class Run:
         return int(re.findall(r"process 1: (\d+) graphs", self.text)[0])
 
 
-def run(*arguments: str, threads: int = 1, reader: str = "") -> Run:
+def children_cpu_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def build_revision(revision: str) -> str:
+    """The path of that revision's `grc`, which is built once."""
+    commit = subprocess.check_output(["git", "rev-parse", revision], cwd=ROOT, text=True).strip()
+    folder = ROOT / "target" / "baselines" / commit
+    program = folder / "target" / "release" / "grc"
+    if not program.exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+        subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
+        subprocess.run(["cargo", "build", "--release", "--target-dir=target"], cwd=folder, check=True)
+    return str(program)
+
+
+def selections() -> list[tuple[str, list[str], int]]:
+    """The name, the flags and the count of each row of `selections.tsv`."""
+    with open(FOLDER / "selections.tsv", encoding="utf-8") as table:
+        rows = csv.DictReader(table, delimiter="\t")
+        return [(row["name"], shlex.split(row["flags"]), int(row["count"])) for row in rows]
+
+
+def run(*arguments: str, threads: int = 1, reader: str = "", program: str = GRC) -> Run:
     """Run `grc`, with its standard output piped through the shell command `reader` if given."""
     with tempfile.TemporaryDirectory() as folder:
         usage = Path(folder, "usage")
         # GNU time, because a child of Python starts out as large as Python.
-        timed = ["time", "-o", str(usage), "-f", "%U %S %M", GRC, *arguments]
+        timed = ["time", "-o", str(usage), "-f", "%M", program, *arguments]
         timed += ["--quiet", "--threads", str(threads)]
         command = ["sh", "-c", f'"$@" | ({reader})', "sh", *timed] if reader else timed
-        began = time.perf_counter()
+        began, spent = time.perf_counter(), children_cpu_seconds()
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True)
         seconds = time.perf_counter() - began
-        user, system, kilobytes = map(float, usage.read_text().split())
-    return Run(done.stdout + done.stderr, seconds, user + system, kilobytes / 1024)
+        cpu_seconds, kilobytes = children_cpu_seconds() - spent, float(usage.read_text())
+    return Run(done.stdout + done.stderr, seconds, cpu_seconds, kilobytes / 1024)
 
 
 def reaction(model: str, text: str, loops: int, *flags: str) -> list[str]:

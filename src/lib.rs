@@ -30,12 +30,13 @@
 //! ```
 //!
 //! A [`Job`] writes files as `grc` does, with shards and checkpoints, and a [`Merge`] joins shards.
-//! [`Parts`] and [`grf`] read such files, and [`draw`] draws them.
+//! [`Parts`] and [`grf`] read such files, [`draw`] draws them, and [`families`] prepares their reduction.
 
 mod diagram;
 pub mod draw;
 mod engine;
 mod error;
+mod family;
 mod format;
 mod job;
 mod limits;
@@ -46,6 +47,13 @@ mod process;
 mod syntax;
 mod topology;
 mod verify;
+
+/// Integral families: finding them for a process, and taking graphs to them.
+pub mod families {
+    pub use crate::family::{Families, Integral, Mapper, Mapping, Momentum, Summary};
+    pub use crate::format::Program;
+    pub use crate::job::Survey;
+}
 
 pub use diagram::{FermionLine, Graph, Line, Momentum, MomentumSymbol, Node};
 pub use engine::{Estimate, Generator, Statistics, Uncertain, default_threads};

@@ -41,3 +41,8 @@ pub(crate) const AUTOMORPHISMS: u64 = 4_000_000;
 pub(crate) const CENSUSES: usize = 200_000;
 pub(crate) const THREADS: usize = 4096;
 pub(crate) const SHARDS: u32 = 1_000_000;
+/// Of a graph that is mapped to an integral family, and its legs that have a momentum.
+pub(crate) const FAMILY_LOOPS: usize = 7;
+pub(crate) const FAMILY_LEGS: usize = 9;
+/// The permutations of legs that count as crossings.
+pub(crate) const CROSSINGS: usize = 5040;

@@ -91,10 +91,10 @@ impl Replay {
         let plan = &self.generator.plan;
         let target =
             Target { destination: Destination::from_argument(name), ..target(Format::Grf) };
-        let encoding = Encoding::text(&[target], &[&plan.setup], true)?;
+        let encoding = Encoding::text(&[target], &[&plan.setup], &[], true)?;
         let mut format = encoding.formatter(1, 0, &plan.setup);
         let source = Source::new(plan, None, Pass { records: true, ..Pass::default() }, true);
-        source.simulate_listing(workers, Blocking::even(encoding.block_graphs()), write, |block| {
+        source.simulate_listing(workers, encoding.blocking(), write, |block| {
             Ok(format(block)?.bytes())
         })
     }
@@ -124,7 +124,7 @@ impl Blocks<'_> {
     /// Formats them all, and returns the number of bytes.
     pub fn format(&self, format: Format) -> Result<usize> {
         let setup = &*self.0.generator.plan.setup;
-        let encoding = Encoding::text(&[target(format)], &[setup], false)?;
+        let encoding = Encoding::text(&[target(format)], &[setup], &[], false)?;
         let mut formatter = encoding.formatter(1, 0, setup);
         self.1.iter().map(|block| Ok(formatter(block.clone())?.bytes())).sum()
     }

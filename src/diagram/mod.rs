@@ -61,6 +61,11 @@ pub(crate) struct Diagram<'a> {
 }
 
 impl<'a> Diagram<'a> {
+    /// As a predicate sees it.
+    pub fn unnumbered(&self) -> Graph<'a> {
+        Graph { diagram: *self, number: 0, topology: 0 }
+    }
+
     pub fn is_assigned(&self) -> bool {
         !self.vertices.is_empty()
     }

@@ -11,7 +11,7 @@ use super::scene::Scene;
 use super::style::Styles;
 use crate::error::{Error, Result};
 use crate::format::grf::{Entries, Entry, Graph, Header, Reader};
-use crate::job::{Destination, Parts, write_whole};
+use crate::job::{Destination, Parts, write_together};
 use crate::syntax::unknown;
 
 const EXTENSIONS: [&str; 5] = ["ps", "pdf", "svg", "tex", "html"];
@@ -129,7 +129,7 @@ impl Export {
         let bytes = self
             .render(&extension, &chosen, &mut artist)
             .map_err(|cause| Error::writing(self.output.display(), &cause))?;
-        write_whole(&destination, bytes)?;
+        write_together(vec![(destination, bytes)])?;
         let warnings = artist.styles.warning.into_iter().chain(doubts).chain(damage);
         Ok(Exported { graphs, warnings: warnings.collect() })
     }

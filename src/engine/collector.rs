@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::time::Duration;
 
-use super::sequence::Blocking;
+use super::sequence::{Block, Blocking};
 use super::snapshot::Snapshot;
 use super::tally::Tally;
 use crate::error::Result;
@@ -47,4 +47,23 @@ pub(crate) enum Ending {
     /// The collector had enough.
     Broken,
     Saved,
+}
+
+/// The collector of a count, which only hears the ticks.
+pub(crate) struct Onlooker<F>(pub F);
+
+impl<F: FnMut(Status) -> Request> Collector for Onlooker<F> {
+    type Formatted = Block;
+
+    fn blocking(&self) -> Blocking {
+        Blocking::even(1)
+    }
+
+    fn write(&mut self, _: Block) -> Result<ControlFlow<()>> {
+        Ok(ControlFlow::Continue(()))
+    }
+
+    fn tick(&mut self, status: Status) -> Request {
+        self.0(status)
+    }
 }

@@ -6,14 +6,16 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::collector::{Collector, Ending, Request, Status};
 use super::counter_terms::{self, Settled, Watcher};
-use super::search::{Pass, Predicate, Source};
+use super::search::{Pass, Source};
 use super::sequence::{Block, Blocking, Decoder};
+use super::sieve::Tests;
 use super::snapshot::Snapshot;
 use super::stream::{Stream, blob_chunks};
 use super::tally::{Tally, check_count};
 use super::threads::{check_threads, default_threads};
 use crate::diagram::{BlobGraphs, Graph, Plan};
 use crate::error::{Error, Result};
+use crate::family::{Atlas, Families};
 use crate::process::{Process, Setup, Switch};
 use crate::verify::{self, Verification};
 
@@ -37,7 +39,7 @@ pub struct Generator<'a> {
     pub(crate) plan: Plan,
     threads: usize,
     has_shortcuts: bool,
-    keep: Option<Box<Predicate<'a>>>,
+    tests: Tests<'a>,
     cancel: Arc<AtomicBool>,
 }
 
@@ -70,12 +72,24 @@ impl<'a> Generator<'a> {
         }
         plan.trees =
             counter_terms::blob_trees(&plan, threads, &mut || watch(settled, settled.len()))?;
-        Ok(Self { plan, threads, has_shortcuts: true, keep: None, cancel: Arc::default() })
+        Ok(Self {
+            plan,
+            threads,
+            has_shortcuts: true,
+            tests: Tests::default(),
+            cancel: Arc::default(),
+        })
     }
 
     /// Keeps only the graphs for which `keep` is true. It runs on the workers, in no order.
     pub fn keep(self, keep: impl Fn(&Graph) -> bool + Send + Sync + 'a) -> Self {
-        Self { keep: Some(Box::new(keep)), ..self }
+        Self { tests: Tests { predicate: Some(Box::new(keep)), ..self.tests }, ..self }
+    }
+
+    /// Keeps only the graphs that have a scale, in the kinematics of these families.
+    pub fn without_scaleless(self, families: &Families) -> Result<Self> {
+        let atlas = Some(Atlas::new(families, &self.plan.setup.process)?.into());
+        Ok(Self { tests: Tests { atlas, drops_scaleless: true, ..self.tests }, ..self })
     }
 
     /// Once `flag` is set, from any thread, a run ends with [`ErrorKind::Cancelled`](crate::ErrorKind).
@@ -115,7 +129,7 @@ impl<'a> Generator<'a> {
     }
 
     fn run(&self, pass: Pass, visit: &mut dyn FnMut(&Graph) -> ControlFlow<()>) -> Result<Tally> {
-        let (setup, pass) = (&*self.plan.setup, Pass { keep: self.keep.as_deref(), ..pass });
+        let (setup, pass) = (&*self.plan.setup, Pass { keep: self.tests.sieve(), ..pass });
         let unformatted = || Ok::<Block, Error>;
         let mut callback =
             Callback { setup, decoder: Decoder::default(), visit, cancel: &self.cancel };

@@ -4,10 +4,11 @@ use std::time::Duration;
 
 use super::collector::{Collector, Ending};
 use super::sequence::{Block, Blocking};
+use super::sieve::Sieve;
 use super::snapshot::Snapshot;
 use super::stealing::{self, Done, Simulation};
 use super::tally::{Statistics, check_count};
-use crate::diagram::{Diagram, Graph, Needs, Plan, Shrinker, Walker};
+use crate::diagram::{Diagram, Needs, Plan, Shrinker, Walker};
 use crate::error::Result;
 use crate::process::Switch;
 use crate::topology::{Cursor, Share, Unit};
@@ -16,29 +17,25 @@ use crate::topology::{Cursor, Share, Unit};
 pub(super) const RECORD_STEPS: u64 = 32;
 const INSPECT_STEPS: u64 = 4;
 
-pub(super) type Predicate<'a> = dyn Fn(&Graph) -> bool + Send + Sync + 'a;
-
 /// What one pass over a process does with the graphs.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Pass<'a> {
     /// Whether graphs are passed on, or only counted.
     pub records: bool,
     pub sums_factors: bool,
-    pub keep: Option<&'a Predicate<'a>>,
+    pub keep: Option<&'a dyn Sieve>,
 }
 
 impl Pass<'_> {
-    /// Adds one graph to the outcome, if it is kept.
+    /// Adds one graph to the outcome.
     #[inline]
     pub(super) fn take(&self, diagram: &Diagram, cell: &[u32], done: &mut Done) {
-        if self.keep.is_none_or(|keep| keep(&Graph { diagram: *diagram, number: 0, topology: 0 })) {
-            done.tally.graphs += 1;
-            if self.sums_factors {
-                done.tally.note_factor(diagram);
-            }
-            if self.records {
-                done.chunk.push(diagram, cell);
-            }
+        done.tally.graphs += 1;
+        if self.sums_factors {
+            done.tally.note_factor(diagram);
+        }
+        if self.records {
+            done.chunk.push(diagram, cell);
         }
     }
 }
@@ -95,18 +92,28 @@ impl<'a> Source<'a> {
             if self.steps_for_graph() > 0 { needs } else { Needs::default() },
             self.has_shortcuts,
         );
-        let cost = self.steps_for_graph();
+        let (cost, mut keeps) = (self.steps_for_graph(), keep.map(Sieve::for_worker));
         move |unit, budget| {
             let (mut cursor, mut done) =
                 (Cursor::running(unit, budget, self.share.cloned()), Done::default());
+            let mut failure = None;
             let mut sink = |diagram: &Diagram, cursor: &mut Cursor| {
                 cursor.charge(cost);
-                match &mut shrinker {
-                    Some(shrinker) => done.tally.skeletons.extend(shrinker.shrink(diagram)),
-                    None => self.pass.take(diagram, cursor.cell(), &mut done),
+                match (&mut shrinker, &mut keeps) {
+                    (Some(shrinker), _) => done.tally.skeletons.extend(shrinker.shrink(diagram)),
+                    (None, None) => self.pass.take(diagram, cursor.cell(), &mut done),
+                    (None, Some(keeps)) => match keeps(&diagram.unnumbered()) {
+                        Ok(true) => self.pass.take(diagram, cursor.cell(), &mut done),
+                        Ok(false) => {}
+                        Err(error) => {
+                            failure.get_or_insert(error);
+                            cursor.halt();
+                        }
+                    },
                 }
             };
             let counts = walker.run(&mut cursor, if cost > 0 { Some(&mut sink) } else { None })?;
+            failure.map_or(Ok(()), Err)?;
             if cost == 0 {
                 check_count(counts.graphs)?;
                 done.tally.graphs = counts.graphs;

@@ -57,6 +57,8 @@ impl Block {
 #[derive(Clone, Copy)]
 pub(crate) struct Blocking {
     pub graphs: usize,
+    /// Whether a formatted block is small, so that many more of them may wait to be written.
+    pub is_compact: bool,
     /// If the output comes in pieces of so many graphs, no block straddles two.
     pub piece: Option<u64>,
     /// How far into a piece the process's first graph would stand.
@@ -65,7 +67,7 @@ pub(crate) struct Blocking {
 
 impl Blocking {
     pub fn even(graphs: usize) -> Self {
-        Self { graphs, piece: None, offset: 0 }
+        Self { graphs, is_compact: false, piece: None, offset: 0 }
     }
 
     fn length_after(self, before: u64) -> usize {
@@ -175,12 +177,12 @@ impl Default for Decoder {
 impl Decoder {
     /// All blocks given to one decoder must be of one process.
     #[inline]
-    pub fn for_each(
+    pub fn for_each<T>(
         &mut self,
         setup: &Setup,
         block: &Block,
-        mut visit: impl FnMut(&Graph) -> ControlFlow<()>,
-    ) -> ControlFlow<()> {
+        mut visit: impl FnMut(&Graph) -> ControlFlow<T>,
+    ) -> ControlFlow<T> {
         let (mut number, assigned) = (block.before, usize::from(setup.process.request.assigned));
         let ends = &setup.ends[..];
         for slice in &block.slices {

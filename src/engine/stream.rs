@@ -8,6 +8,7 @@ use super::chunk::Chunk;
 use super::collector::{Collector, Ending};
 use super::search::{Pass, RECORD_STEPS};
 use super::sequence::{Block, Decoder, Place};
+use super::sieve::Sieve;
 use super::snapshot::Snapshot;
 use super::stealing::{self, Done, STEADY_STEPS};
 use crate::diagram::{BlobGraphs, Graph, Skeleton};
@@ -122,8 +123,16 @@ pub(crate) fn blob_chunks<'a>(
         if skeletons.peek().is_none() {
             return Ok(None);
         }
+        let mut keeps = pass.keep.map(Sieve::for_worker);
         for (serial, skeleton) in (0..STEADY_STEPS / RECORD_STEPS).zip(skeletons.by_ref()) {
-            blobs.visit(skeleton, serial, |diagram| pass.take(diagram, &[], &mut done))?;
+            let mut is_kept = Ok(true);
+            blobs.visit(skeleton, serial, |diagram| {
+                is_kept = keeps.as_mut().map_or(Ok(true), |keeps| keeps(&diagram.unnumbered()));
+                if let Ok(true) = is_kept {
+                    pass.take(diagram, &[], &mut done);
+                }
+            })?;
+            is_kept?;
         }
         Ok(Some(done.chunk))
     }

@@ -1,11 +1,14 @@
 //! Graphviz: one `digraph` for each graph.
 
+use std::fmt::Display;
 use std::io::Write;
 
 use super::page::Page;
 use super::text::{defused, joined};
 use super::{Contents, Document, Printer};
 use crate::diagram::Graph;
+use crate::error::Result;
+use crate::family::Mapping;
 use crate::model::{Particle, ParticleKind};
 use crate::process::Setup;
 
@@ -38,6 +41,7 @@ impl Document for Dot {
         };
         Box::new(DotPrinter {
             process: number,
+            routed: Vec::new(),
             particles: setup.model().particles().iter().map(style).collect(),
         })
     }
@@ -50,6 +54,8 @@ impl Document for Dot {
 
 struct DotPrinter {
     process: usize,
+    /// The momenta, if a family gives them.
+    routed: Vec<String>,
     /// Each particle's label and style.
     particles: Vec<(String, String)>,
 }
@@ -89,6 +95,8 @@ impl DotPrinter {
         }
         for (line, momentum) in shape.momenta().iter().enumerate() {
             let [from, to] = shape.line(line);
+            let momentum: &dyn Display =
+                self.routed.get(line).map_or(momentum as &dyn Display, |text| text);
             match diagram.particle(line).map(|id| &self.particles[usize::from(id)]) {
                 Some((name, style)) => {
                     writeln!(out, "  {from} -> {to} [label=\"{name}\\n{momentum}\", {style}];")?
@@ -101,6 +109,11 @@ impl DotPrinter {
 }
 
 impl Printer for DotPrinter {
+    fn route(&mut self, _: &Graph, mapping: &Mapping) -> Result<()> {
+        self.routed = mapping.momenta().map(|momentum| momentum.to_string()).collect();
+        Ok(())
+    }
+
     fn print(&mut self, graph: &Graph, page: &mut Page) {
         let (mut text, mut pen) = (Vec::with_capacity(2048), page.pen());
         // Writing to memory cannot fail.

@@ -1,29 +1,72 @@
 //! FORM: declarations, and one fold with one expression for each graph.
 
 use std::fmt::Write;
+use std::sync::Arc;
 
 use super::arrangements::{Arrangements, Corner};
+use super::families::FormNames;
 use super::grf::UNASSIGNED;
 use super::page::{Page, Pen};
 use super::symbols::{FUNCTIONS, Symbols};
 use super::text::{Counter, Joiner, Labels, Passage, Piece, defused, joined};
 use super::{Contents, Document, Printer};
 use crate::diagram::{Diagram, End, FermionLines, Graph, Shape};
+use crate::error::Result;
+use crate::family::{Atlas, Mapping, Vector};
 use crate::limits;
 use crate::model::Vertex;
 use crate::process::Setup;
 
 /// What format 2 writes for a zero momentum, since a vector wildcard does not match the number 0.
-const ZERO_VECTOR: &str = "p0";
+pub(super) const ZERO_VECTOR: &str = "p0";
 
 pub(super) struct Form {
     names: Symbols,
     version: u32,
+    atlases: Vec<Arc<Atlas>>,
+    families: Option<FormNames>,
 }
 
 impl Form {
-    pub fn new(setups: &[&Setup], version: u32) -> Self {
-        Self { names: Symbols::new(setups[0].model(), &[]), version }
+    pub fn new(setups: &[&Setup], atlases: &[Arc<Atlas>], version: u32) -> Self {
+        let families = FormNames::of_run(setups, atlases);
+        let reserved = families.as_ref().map(FormNames::reserved).unwrap_or_default();
+        Self {
+            names: Symbols::new(setups[0].model(), &reserved),
+            version,
+            atlases: atlases.to_vec(),
+            families,
+        }
+    }
+
+    fn zero(&self) -> &'static str {
+        if self.version > 1 { ZERO_VECTOR } else { "0" }
+    }
+
+    fn vectors(&self, setups: &[&Setup]) -> Vec<String> {
+        let externals =
+            setups.iter().map(|setup| setup.process.request.externals.len()).max().unwrap_or(0);
+        let loops = setups.iter().map(|setup| setup.loops).max().unwrap_or(0);
+        let own = (1..=externals.max(1))
+            .map(|index| format!("p{index}"))
+            .chain((1..=loops).map(|index| format!("k{index}")));
+        let named = self.families.as_ref().map(|it| it.vectors.clone()).filter(|it| !it.is_empty());
+        (self.version > 1)
+            .then(|| ZERO_VECTOR.to_owned())
+            .into_iter()
+            .chain(named.unwrap_or_else(|| own.collect()))
+            .collect()
+    }
+
+    fn leg_momentum(&self, process: usize, leg: usize) -> String {
+        match self
+            .families
+            .as_ref()
+            .map(|names| names.legal(self.atlases[process - 1].spell_leg(leg, 1)))
+        {
+            Some(text) if text == "0" => self.zero().to_owned(),
+            text => text.unwrap_or_else(|| format!("p{}", leg + 1)),
+        }
     }
 
     fn vertex_head(&self, vertex: &Vertex) -> String {
@@ -81,19 +124,12 @@ fn fold(name: &str, body: &str) -> String {
 
 impl Document for Form {
     fn begin(&self, setups: &[&Setup]) -> String {
-        let externals =
-            setups.iter().map(|setup| setup.process.request.externals.len()).max().unwrap_or(0);
-        let loops = setups.iter().map(|setup| setup.loops).max().unwrap_or(0);
-        let vectors = (self.version > 1)
-            .then(|| ZERO_VECTOR.to_owned())
-            .into_iter()
-            .chain((1..=externals.max(1)).map(|index| format!("p{index}")))
-            .chain((1..=loops).map(|index| format!("k{index}")));
         let mut body = format!(
             "Vectors {};\nCFunctions {};\nSymbols {UNASSIGNED},blob;\n",
-            joined(vectors, ","),
+            self.vectors(setups).join(","),
             FUNCTIONS.join(",")
         );
+        body.extend(self.families.iter().map(FormNames::declarations));
         for group in self.names.symbols.chunks(8) {
             writeln!(body, "Symbols {};", joined(group.iter().map(|(symbol, _)| symbol), ",")).ok();
         }
@@ -133,7 +169,11 @@ impl Document for Form {
             } else {
                 ("outgoing", 2 * leg + 1)
             };
-            format!("\n *{function}({},{end},p{})", self.names.particles[usize::from(id)], leg + 1)
+            format!(
+                "\n *{function}({},{end},{})",
+                self.names.particles[usize::from(id)],
+                self.leg_momentum(number, leg)
+            )
         };
         Box::new(FormPrinter {
             form: self,
@@ -156,13 +196,10 @@ impl Document for Form {
                     |number| ["+", "-"].map(|sign| Piece::new(format!("{sign}{letter}{number}")));
                 (1..=limits::NODES).map(signed).collect()
             }),
-            closings: [
-                ")".to_owned(),
-                format!("{})", if self.version > 1 { ZERO_VECTOR } else { "0" }),
-            ]
-            .map(Piece::new),
+            closings: [")".to_owned(), format!("{})", self.zero())].map(Piece::new),
             momenta: Box::new(std::array::from_fn(|_| Piece::new(""))),
             serial: 0,
+            integrals: String::new(),
             fermions: FermionLines::default(),
             symmetrized: setup.process.is_symmetrized(),
         })
@@ -215,11 +252,38 @@ struct FormPrinter<'a> {
     /// For each end of the current topology: its index and the momentum that enters by it.
     momenta: Box<[Piece<32>; 256]>,
     serial: u64,
+    /// The last factor of the current graph, with families.
+    integrals: String,
     fermions: FermionLines,
     symmetrized: bool,
 }
 
 impl Printer for FormPrinter<'_> {
+    fn route(&mut self, graph: &Graph, mapping: &Mapping) -> Result<()> {
+        let (shape, Some(names)) = (graph.diagram.shape, &self.form.families) else {
+            return Ok(());
+        };
+        self.serial = shape.serial;
+        self.corners.clear();
+        self.corners.extend(Corner::all(shape));
+        let mut text = std::mem::take(&mut self.integrals);
+        for end in 0..2 * shape.lines {
+            let momentum = mapping.momenta[end / 2] * if end % 2 == 1 { 1 } else { -1 };
+            text.clear();
+            text.extend([",", itoa::Buffer::new().format(end + 1), ","]);
+            mapping.names.write(momentum, "+", &mut text);
+            text.extend([if text.ends_with(',') { self.form.zero() } else { "" }, ")"]);
+            if momentum != Vector::default() {
+                text = names.legal(text);
+            }
+            self.momenta[end % 256] = Piece::new(&text);
+        }
+        "\n *".clone_into(&mut text);
+        names.write_integrals(mapping, &mut text);
+        self.integrals = text;
+        Ok(())
+    }
+
     fn print(&mut self, graph: &Graph, page: &mut Page) {
         let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
         if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {
@@ -252,6 +316,9 @@ impl Printer for FormPrinter<'_> {
             pen.piece(&self.momenta[(2 * line + 1) % 256]);
         }
         self.print_fermion_lines(diagram, &mut pen);
+        if !self.integrals.is_empty() {
+            pen.text(&self.integrals);
+        }
         pen.piece(&self.before_names[2]);
         pen.counter(&self.number);
         pen.fixed(" :\n");

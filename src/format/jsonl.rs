@@ -2,17 +2,20 @@
 
 use serde_json::{Value, json};
 
+use super::families::json;
 use super::page::{Page, Pen, Stencils};
 use super::text::{Labels, Piece, Terms, VertexPieces, joined};
 use super::{Contents, Document, Printer};
 use crate::diagram::{Diagram, End, FermionLines, Graph, Shape};
+use crate::error::Result;
+use crate::family::{Families, Mapping};
 use crate::limits;
 use crate::model::{Mass, Model, Particle, Vertex, pairs_in_listed_order};
 use crate::process::{Setup, Side};
 
 const FORMAT_VERSION: u32 = 1;
 
-pub(super) struct Jsonl;
+pub(super) struct Jsonl(pub Option<Families>);
 
 fn quoted(text: &str) -> String {
     Value::from(text).to_string()
@@ -61,8 +64,9 @@ impl Document for Jsonl {
             (setups[0].model(), Value::from_iter(setups.iter().enumerate().map(describe)));
         let (name, couplings) = (quoted(model.name()), json!(model.couplings()));
         format!(
-            r#"{{"type":"header","format":"feyngrc","version":{FORMAT_VERSION},"model":{name},"couplings":{couplings},"processes":{processes}{}}}"#,
-            described(model)
+            r#"{{"type":"header","format":"feyngrc","version":{FORMAT_VERSION},"model":{name},"couplings":{couplings},"processes":{processes}{}{}}}"#,
+            described(model),
+            self.0.as_ref().map(json::header).unwrap_or_default()
         ) + "\n"
     }
 
@@ -99,6 +103,8 @@ impl Document for Jsonl {
             terms: Terms::new(|symbol, sign| format!(r#""{symbol}":{sign},"#)),
             lines: Stencils::default(),
             serial: 0,
+            closing: None,
+            spelt: String::new(),
             fermions: FermionLines::default(),
             symmetrized: setup.process.is_symmetrized(),
         })
@@ -131,6 +137,9 @@ struct JsonlPrinter<'a> {
     /// The current topology's lines, cut where each one's particle goes.
     lines: Stencils,
     serial: u64,
+    /// With families: what ends the current graph, and room for a momentum.
+    closing: Option<String>,
+    spelt: String,
     fermions: FermionLines,
     symmetrized: bool,
 }
@@ -154,10 +163,20 @@ fn vertex_piece(model: &Model, id: u32, vertex: &Vertex) -> Piece<128> {
 }
 
 impl Printer for JsonlPrinter<'_> {
+    fn route(&mut self, graph: &Graph, mapping: &Mapping) -> Result<()> {
+        self.serial = graph.diagram.shape.serial;
+        self.cut_lines(graph.diagram.shape, Some(mapping));
+        let closing = self.closing.get_or_insert_default();
+        "]".clone_into(closing);
+        json::integrals(mapping, closing);
+        closing.push_str("}\n");
+        Ok(())
+    }
+
     fn print(&mut self, graph: &Graph, page: &mut Page) {
         let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
         if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {
-            self.cut_lines(shape);
+            self.cut_lines(shape, None);
         }
         let mut pen = page.pen();
         pen.piece(&self.opening);
@@ -185,13 +204,16 @@ impl Printer for JsonlPrinter<'_> {
         }
         pen.text(r#"],"fermion_lines":["#);
         self.print_fermion_lines(diagram, &mut pen);
-        pen.close("]}\n");
+        match &self.closing {
+            None => pen.close("]}\n"),
+            Some(closing) => pen.close(closing),
+        }
         pen.finish();
     }
 }
 
 impl JsonlPrinter<'_> {
-    fn cut_lines(&mut self, shape: &Shape) {
+    fn cut_lines(&mut self, shape: &Shape, mapping: Option<&Mapping>) {
         let momenta = shape.momenta();
         self.lines.cut(shape.lines, |pen, line| {
             let [from, to] = shape.line(line);
@@ -200,7 +222,13 @@ impl JsonlPrinter<'_> {
             }
             pen.label(&self.from, from);
             pen.label(&self.to, to);
-            pen.momentum(&self.terms, &momenta[line]);
+            if let Some(mapping) = mapping {
+                self.spelt.clear();
+                json::momentum(&mapping.names, mapping.momenta[line], &mut self.spelt);
+                pen.text(&self.spelt);
+            } else {
+                pen.momentum(&self.terms, &momenta[line]);
+            }
             pen.close(r#"},"particle":"#);
         });
     }

@@ -2,6 +2,7 @@
 
 mod arrangements;
 mod dot;
+mod families;
 mod form;
 pub mod grf;
 mod jsonl;
@@ -13,13 +14,16 @@ pub(crate) mod text;
 use std::ops::Range;
 use std::path::Path;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use crate::diagram::Graph;
 use crate::error::{Error, Result};
+use crate::family::{Atlas, Mapping};
 use crate::process::Setup;
 use crate::syntax::unknown;
+pub use families::Program;
 pub(crate) use page::Page;
 pub(crate) use style::Context as StyleContext;
 pub use style::Style;
@@ -88,12 +92,13 @@ impl Format {
         }
     }
 
-    pub(crate) fn document(self, setups: &[&Setup]) -> Box<dyn Document> {
+    /// There is an atlas for each process, or none.
+    pub(crate) fn document(self, setups: &[&Setup], atlases: &[Arc<Atlas>]) -> Box<dyn Document> {
         match self {
             Self::Grf => Box::new(grf::Grf),
-            Self::Jsonl => Box::new(jsonl::Jsonl),
-            Self::Form => Box::new(form::Form::new(setups, 1)),
-            Self::Form2 => Box::new(form::Form::new(setups, 2)),
+            Self::Jsonl => Box::new(jsonl::Jsonl(atlases.first().map(|it| it.families.clone()))),
+            Self::Form => Box::new(form::Form::new(setups, atlases, 1)),
+            Self::Form2 => Box::new(form::Form::new(setups, atlases, 2)),
             Self::Dot => Box::new(dot::Dot),
         }
     }
@@ -150,6 +155,11 @@ pub(crate) trait Document: Sync {
 pub(crate) trait Printer {
     /// Gets the encoded shape of the graph before the block, which is empty for a process's first.
     fn begin_block(&mut self, _last_shape: &[u8]) {}
+
+    /// With families, comes before each graph whose topology or mapping is not the last one's.
+    fn route(&mut self, _graph: &Graph, _mapping: &Mapping) -> Result<()> {
+        Ok(())
+    }
 
     fn print(&mut self, graph: &Graph, page: &mut Page);
 }

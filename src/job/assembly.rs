@@ -58,11 +58,7 @@ impl Collector for Output<'_, '_> {
         let (Position { written, first, .. }, piece) = (self.position, self.assembly.split);
         let offset =
             |piece| (i128::from(written) - i128::from(first)).rem_euclid(i128::from(piece)) as u64;
-        Blocking {
-            graphs: self.assembly.encoding.block_graphs(),
-            piece,
-            offset: piece.map_or(0, offset),
-        }
+        Blocking { piece, offset: piece.map_or(0, offset), ..self.assembly.encoding.blocking() }
     }
 
     fn write(&mut self, Encoded { graphs, parcels }: Encoded) -> Result<ControlFlow<()>> {

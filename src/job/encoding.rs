@@ -1,16 +1,19 @@
 //! How graphs become the bytes of each output.
 
 use std::io;
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
+use std::sync::Arc;
 
 use super::compression::{Compression, Compressor};
 use super::disk::Mark;
+use super::encoder::{TextEncoder, failed};
 use super::parcel::{Parcel, Spares};
 use super::part;
 use super::target::Target;
-use crate::engine::{Block, Decoder};
-use crate::error::{Error, Result};
-use crate::format::{Document, Page};
+use crate::engine::{Block, Blocking};
+use crate::error::Result;
+use crate::family::{Atlas, Mapper};
+use crate::format::Document;
 use crate::process::Setup;
 
 pub(crate) struct Encoding {
@@ -20,6 +23,8 @@ pub(crate) struct Encoding {
     /// Whether the workers also compute the checksum of what they format.
     with_checksum: bool,
     spares: Spares,
+    /// One for each process, if the text shows families.
+    atlases: Vec<Arc<Atlas>>,
 }
 
 /// A block, for each output.
@@ -40,19 +45,23 @@ enum Kind {
     Part(Box<part::Header>),
 }
 
-fn failed(cause: io::Error) -> Error {
-    Error::run(format!("cannot compress the output: {cause}"))
-}
-
 impl Encoding {
     /// Several targets are all styles, so they have blocks of one size.
-    pub fn text(targets: &[Target], setups: &[&Setup], with_checksum: bool) -> Result<Self> {
-        let kind =
-            |target: &Target| Ok(Kind::Text(target.layout.document(setups)?, target.compression()));
+    pub fn text(
+        targets: &[Target],
+        setups: &[&Setup],
+        atlases: &[Arc<Atlas>],
+        with_checksum: bool,
+    ) -> Result<Self> {
+        let atlases = if targets.iter().any(|it| it.layout.has_momenta()) { atlases } else { &[] };
+        let kind = |target: &Target| {
+            Ok(Kind::Text(target.layout.document(setups, atlases)?, target.compression()))
+        };
         Ok(Self {
             kinds: targets.iter().map(kind).collect::<Result<_>>()?,
             block_graphs: targets.first().map_or(part::BLOCK_GRAPHS, |it| it.layout.block_graphs()),
             with_checksum,
+            atlases: atlases.to_vec(),
             spares: Spares::default(),
         })
     }
@@ -62,12 +71,23 @@ impl Encoding {
             kinds: vec![Kind::Part(header.into())],
             block_graphs: part::BLOCK_GRAPHS,
             with_checksum: true,
+            atlases: Vec::new(),
             spares: Spares::default(),
         }
     }
 
     pub fn block_graphs(&self) -> usize {
         self.block_graphs
+    }
+
+    pub fn blocking(&self) -> Blocking {
+        let is_compact =
+            !self.kinds.iter().any(|kind| matches!(kind, Kind::Text(_, Compression::None)));
+        Blocking { is_compact, ..Blocking::even(self.block_graphs) }
+    }
+
+    pub(super) fn shows_families(&self) -> bool {
+        !self.atlases.is_empty()
     }
 
     pub(super) fn is_text(&self) -> bool {
@@ -81,13 +101,10 @@ impl Encoding {
         earlier: u64,
         setup: &'a Setup,
     ) -> impl FnMut(Block) -> Result<Encoded> + 'a {
-        let mut encoders: Vec<_> = self
-            .kinds
-            .iter()
-            .map(|kind| kind.encoder(number, earlier, setup, &self.spares))
-            .collect();
+        let mut encoders: Vec<_> =
+            self.kinds.iter().map(|kind| self.encoder(kind, number, earlier, setup)).collect();
         move |block| {
-            let parcels = encoders.iter_mut().map(|encode| encode(&block).map_err(failed));
+            let parcels = encoders.iter_mut().map(|encode| encode(&block));
             let parcels = parcels.map(|parcel| Ok(parcel?.with_checksum(self.with_checksum)));
             Ok(Encoded {
                 graphs: block.before..block.before + block.len() as u64,
@@ -114,40 +131,40 @@ impl Encoding {
     }
 }
 
-impl Kind {
+type Encode<'a> = Box<dyn FnMut(&Block) -> Result<Parcel> + 'a>;
+
+impl Encoding {
     fn encoder<'a>(
         &'a self,
+        kind: &'a Kind,
         number: usize,
         earlier: u64,
         setup: &'a Setup,
-        spares: &'a Spares,
-    ) -> impl FnMut(&Block) -> io::Result<Parcel> + 'a {
-        let (mut printer, mut decoder) = (None, Decoder::default());
-        let compression =
-            if let Self::Text(_, compression) = self { *compression } else { Compression::Zstd };
-        let (mut compressor, mut page) = (Compressor::new(compression), Page::default());
-        move |block| {
-            let document = match self {
-                Self::Text(document, _) => document,
-                Self::Part(header) => {
-                    let most_whole_lines = header.most_whole_lines(number - 1);
-                    return part::write::graphs(block, most_whole_lines, &mut compressor)
-                        .map(Parcel::new);
-                }
-            };
-            let printer = printer.get_or_insert_with(|| document.printer(number, earlier, setup));
-            page.clear();
-            printer.begin_block(&block.last_shape);
-            let _ = decoder.for_each(setup, block, |graph| {
-                printer.print(graph, &mut page);
-                ControlFlow::Continue(())
-            });
-            Ok(match compression {
-                Compression::None => {
-                    Parcel::lent(page.turn(spares.pop().unwrap_or_default()), spares)
-                }
-                _ => Parcel::new(compressor.frame(page.text())?),
-            })
+    ) -> Encode<'a> {
+        match kind {
+            Kind::Part(header) => {
+                let (mut compressor, lines) =
+                    (Compressor::new(Compression::Zstd), header.most_whole_lines(number - 1));
+                Box::new(move |block| {
+                    part::write::graphs(block, lines, &mut compressor)
+                        .map(Parcel::new)
+                        .map_err(failed)
+                })
+            }
+            Kind::Text(document, compression) => {
+                // A worker that never gets a block need not prepare for one.
+                let mut encoder = None;
+                let new = move || {
+                    let mapper = self.atlases.get(number - 1).cloned().map(Mapper::sharing);
+                    TextEncoder::new(
+                        setup,
+                        document.printer(number, earlier, setup),
+                        mapper,
+                        *compression,
+                    )
+                };
+                Box::new(move |block| encoder.get_or_insert_with(new).encode(block, &self.spares))
+            }
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Carries out a job.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::assembly::{Assembly, Position};
@@ -18,6 +19,7 @@ use crate::engine::{
     Ending, Generator, Pass, Request, Source, Stream, Tally, blob_chunks, choose_share,
 };
 use crate::error::{Error, Result};
+use crate::family::Atlas;
 use crate::process::{Setup, Switch};
 use crate::topology::Share;
 use crate::verify::{self, SumRule};
@@ -30,6 +32,7 @@ struct Prepared {
     generator: Generator<'static>,
     sum_rule: Option<SumRule>,
     share: Option<Share>,
+    atlas: Option<Arc<Atlas>>,
 }
 
 pub(super) fn run(
@@ -40,17 +43,26 @@ pub(super) fn run(
     if let Some(reports) = complete_part(job, &identity, observer) {
         return Ok(reports);
     }
+    let atlases = job.atlases()?;
     let file = job.checkpoint_file(&identity);
     let terms_file = file.as_ref().map(preparation::progress_file);
     let generators = preparation::generators(job, &identity, terms_file.clone(), observer)?;
-    let prepared: Vec<Prepared> =
-        generators.into_iter().map(|it| prepare(job, it)).collect::<Result<_>>()?;
+    let prepared: Vec<Prepared> = generators
+        .into_iter()
+        .enumerate()
+        .map(|(index, it)| prepare(job, it, atlases.get(index).cloned()))
+        .collect::<Result<_>>()?;
     let setups: Vec<&Setup> = prepared.iter().map(|it| &*it.generator.plan.setup).collect();
     advice::give(&setups, observer);
     let cuts = prepared.iter().flat_map(|it| &it.share).flat_map(|share| share.cuts.clone());
     identity.shards = job.shard.map(|shard| (shard.count, cuts.collect()));
 
-    let (encoding, series) = (encoding(job, &identity, &setups)?, job.series());
+    let (encoding, series) = (encoding(job, &identity, &setups, &atlases)?, job.series());
+    if encoding.is_text() && !atlases.is_empty() && !encoding.shows_families() {
+        observer(Event::Note(
+            "a .grf has no momenta, so it does not show the families; jsonl, form and styles do",
+        ));
+    }
     let mut assembly =
         Assembly::open(&encoding, &setups, &job.destinations(), series, series.is_some())?;
     let (fresh, forecast) =
@@ -103,29 +115,30 @@ fn complete_part(
     Some(reports)
 }
 
-fn prepare(job: &Job, generator: Generator<'static>) -> Result<Prepared> {
+fn prepare(
+    job: &Job,
+    generator: Generator<'static>,
+    atlas: Option<Arc<Atlas>>,
+) -> Result<Prepared> {
     let (mut sum_rule, mut share) = (None, None);
     if let Some(Shard { number, count }) = job.shard {
         share = Some(choose_share(&generator.plan, number - 1, count, &|| job.is_interrupted())?);
     } else if job.verify {
         sum_rule = Some(verify::sum_rule(&generator.plan.setup, &job.interrupt)?);
     }
-    Ok(Prepared { generator, sum_rule, share })
+    Ok(Prepared { generator, sum_rule, share, atlas })
 }
 
 /// A shard compiles its styles too, so that a fault in one does not wait for the merge.
-fn encoding(job: &Job, identity: &Identity, setups: &[&Setup]) -> Result<Encoding> {
-    let text = Encoding::text(&job.targets(), setups, job.is_resumable())?;
+fn encoding(
+    job: &Job,
+    identity: &Identity,
+    setups: &[&Setup],
+    atlases: &[Arc<Atlas>],
+) -> Result<Encoding> {
+    let text = Encoding::text(&job.targets(), setups, atlases, job.is_resumable())?;
     let Some(shard) = job.shard else { return Ok(text) };
-    let (style, listings) = (job.style.clone(), job.listings.clone());
-    Ok(Encoding::part(part::Header::new(
-        identity.clone(),
-        shard.number,
-        style,
-        listings,
-        job.split,
-        setups,
-    )))
+    Ok(Encoding::part(part::Header::new(identity.clone(), shard.number, job, setups)))
 }
 
 /// Goes through the processes, from the monitor's checkpoint on.
@@ -136,14 +149,16 @@ fn generate(
     monitor: &mut Monitor,
 ) -> Result<Vec<Report>> {
     let (mut reports, mut earlier) = (Vec::new(), 0_u64);
-    for (index, Prepared { generator, sum_rule, share }) in prepared.iter().enumerate() {
+    for (index, Prepared { generator, sum_rule, share, atlas }) in prepared.iter().enumerate() {
         let (number, setup) = (index + 1, &*generator.plan.setup);
         (monitor.observer)(Event::Started(number, &setup.process));
         if monitor.begin_process(index, assembly)? {
             let is_resumed = monitor.resumed == Some(index);
             let has_shortcuts =
                 if is_resumed { monitor.checkpoint.current.has_shortcuts } else { !job.exhaustive };
-            let source = Source::new(&generator.plan, share.as_ref(), job.pass(), has_shortcuts);
+            let tests = job.tests(atlas.as_ref(), assembly.encoding);
+            let source =
+                Source::new(&generator.plan, share.as_ref(), job.pass(&tests), has_shortcuts);
             let position = Position { number, earlier, written: earlier, first: 0 };
             search(job, position, source, assembly, monitor)
                 .map_err(|error| monitor.explain(error))?;
@@ -151,6 +166,9 @@ fn generate(
         let report =
             Report::new(number, setup, &monitor.checkpoint.finished[index], sum_rule.clone());
         (monitor.observer)(Event::Finished(&report));
+        if let Some(warning) = atlas.as_ref().and_then(|atlas| atlas.unlisted()) {
+            (monitor.observer)(Event::Warning(&warning));
+        }
         report.check()?;
         earlier = earlier.saturating_add(report.graphs);
         reports.push(report);

@@ -37,6 +37,9 @@ pub(super) struct Identity {
     /// Of the size of the pieces, and of the graphs that a merge is to take.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub excerpt: Option<String>,
+    /// Of the families, and of whether scaleless graphs are dropped.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub families: Option<String>,
 }
 
 pub(super) fn digest(value: &impl Serialize) -> String {
@@ -69,6 +72,7 @@ impl Identity {
             details: processes[0].model().details().map(|details| digest(&details)),
             styles: Vec::new(),
             excerpt: None,
+            families: None,
             verify,
             shards: None,
             by_contents: true,
@@ -113,6 +117,7 @@ impl Identity {
             ),
             (self.styles != other.styles, "another style or control file"),
             (self.excerpt != other.excerpt, "another choice of --split or --graphs"),
+            (self.families != other.families, "other families"),
             (self.verify != other.verify, "another choice of --verify"),
             (count(self) != count(other), "another number of shards"),
             (self.shards != other.shards, "another search order"),

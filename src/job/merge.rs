@@ -22,6 +22,7 @@ use super::shard::Shard;
 use super::target::{Layout, Target, check_split};
 use crate::engine::{Ending, Extent, Tally, check_threads, default_threads};
 use crate::error::{Error, Result};
+use crate::family::{Atlas, Families};
 use crate::format::{Format, Style};
 use crate::process::Setup;
 use crate::verify;
@@ -39,6 +40,8 @@ pub struct Merge {
     pub format: Option<Format>,
     /// A style to write in, in place of a format.
     pub style: Option<Style>,
+    /// As [`Job::families`](crate::Job::families). By default, those that the shards had.
+    pub families: Option<Families>,
     /// As [`Job::split`](crate::Job::split). By default, what the shards had.
     pub split: Option<u64>,
     /// Write only this share of the pieces, and read only what it needs.
@@ -65,6 +68,7 @@ impl Merge {
             output: None,
             format: None,
             style: None,
+            families: None,
             split: None,
             shard: None,
             graphs: None,
@@ -100,8 +104,11 @@ impl Merge {
         {
             observer(Event::Note("these parts hold only counts, so no file is written"));
         }
-        let inputs: Vec<&PathBuf> =
-            parts.paths().chain(self.style.iter().flat_map(|it| &it.file)).collect();
+        let inputs: Vec<&PathBuf> = parts
+            .paths()
+            .chain(self.families.iter().flat_map(|it| &it.files))
+            .chain(self.style.iter().flat_map(|it| &it.file))
+            .collect();
         targets.iter().try_for_each(|target| target.check(&inputs, split.is_some()))?;
         self.write(&parts, &selection, &targets, &mut observer)
     }
@@ -124,7 +131,10 @@ impl Merge {
                 ".resume",
             ))
         });
-        let encoding = Encoding::text(targets, &setups, file.is_some())?;
+        let families =
+            self.families.clone().map_or_else(|| parts.families(), |own| Ok(Some(own)))?;
+        let atlases = Atlas::all(families.as_ref(), parts.processes())?;
+        let encoding = Encoding::text(targets, &setups, &atlases, file.is_some())?;
         let mut assembly = Assembly::open(
             &encoding,
             &setups,
@@ -133,6 +143,7 @@ impl Merge {
             !selection.is_whole,
         )?;
         let mut identity = parts.header.identity_by_contents().writing(targets);
+        identity.families = families.map(|it| digest(&it.stored));
         identity.excerpt = Some(digest(&(&selection.graphs, selection.series.map(|it| it.graphs))));
         let (fresh, forecast) = (Checkpoint::new(identity, None), Forecast::default());
         let mut monitor = Monitor::new(
@@ -170,6 +181,9 @@ impl Merge {
                 report.check()?;
                 reports.push(report);
             }
+        }
+        for warning in atlases.iter().filter_map(|atlas| atlas.unlisted()) {
+            (monitor.observer)(Event::Warning(&warning));
         }
         assembly.end(&parts.counts())?;
         monitor.end();

@@ -18,9 +18,10 @@ use super::shard::Shard;
 use super::target::{Layout, Listings, Target, check_split};
 use super::{execution, first_release, preparation};
 use crate::engine::{
-    Estimate, Generator, Pass, Source, check_threads, default_threads, thread_pool,
+    Estimate, Generator, Pass, Source, Tests, check_threads, default_threads, thread_pool,
 };
 use crate::error::{Error, Result};
+use crate::family::{Atlas, Families};
 use crate::format::{Format, Style};
 use crate::process::{Process, Setup};
 
@@ -51,6 +52,11 @@ pub struct Job {
     /// Write numbered files of so many graphs, each complete in itself: `out.000001.grf` and so on.
     /// A shard leaves that to the merge.
     pub split: Option<u64>,
+    /// Write each graph in the routing of one of these, with its integrals. It is an error if a graph
+    /// that has a scale fits none. A count and a `.grf` only check that.
+    pub families: Option<Families>,
+    /// With families, leave out the graphs that are scaleless.
+    pub drop_scaleless: bool,
     /// Only count the graphs. A shard still writes its part.
     pub count_only: bool,
     /// Compare each process with its sum rule, and fail if they differ.
@@ -83,6 +89,8 @@ impl Job {
             format: None,
             style: None,
             split: None,
+            families: None,
+            drop_scaleless: false,
             listings: Listings::default(),
             count_only: false,
             verify: false,
@@ -133,8 +141,18 @@ impl Job {
         vec![Target::new(if self.shard.is_some() { &None } else { &self.output }, layout)]
     }
 
-    pub(super) fn pass(&self) -> Pass<'static> {
-        Pass { records: !self.count_only, sums_factors: self.verify, keep: None }
+    pub(super) fn atlases(&self) -> Result<Vec<Arc<Atlas>>> {
+        Atlas::all(self.families.as_ref(), self.processes.iter())
+    }
+
+    /// The search looks at families unless writing will.
+    pub(super) fn tests(&self, atlas: Option<&Arc<Atlas>>, encoding: &Encoding) -> Tests<'static> {
+        let atlas = atlas.filter(|_| self.drop_scaleless || !encoding.shows_families()).cloned();
+        Tests { atlas, drops_scaleless: self.drop_scaleless, predicate: None }
+    }
+
+    pub(super) fn pass<'a>(&self, tests: &'a Tests) -> Pass<'a> {
+        Pass { records: !self.count_only, sums_factors: self.verify, keep: tests.sieve() }
     }
 
     pub(super) fn is_interrupted(&self) -> bool {
@@ -143,6 +161,8 @@ impl Job {
 
     pub(super) fn identity(&self) -> Identity {
         let mut identity = Identity::new(&self.processes, &self.targets(), self.verify);
+        identity.families =
+            self.families.as_ref().map(|it| digest(&(&it.stored, self.drop_scaleless)));
         identity.excerpt = self.series().map(|series| series.graphs.to_string());
         identity
     }
@@ -175,6 +195,7 @@ impl Job {
         let styles = self.style.iter().chain(self.listings.files.iter().map(|(_, style)| style));
         let files =
             self.processes.iter().flat_map(|process| &process.file).chain(first.model.files());
+        let files = files.chain(self.families.iter().flat_map(|families| &families.files));
         let inputs: Vec<&PathBuf> = files.chain(styles.flat_map(|style| &style.file)).collect();
         for destination in self.destinations() {
             destination.check(inputs.iter().copied())?;
@@ -183,6 +204,15 @@ impl Job {
             self.targets()
                 .iter()
                 .try_for_each(|target| target.check(&inputs, self.split.is_some()))?;
+        }
+        if self.drop_scaleless && self.families.is_none() {
+            return Err(Error::input(
+                "only the kinematics of families say which graphs are scaleless",
+            ));
+        } else if self.drop_scaleless && self.verify {
+            return Err(Error::input(
+                "cannot verify: there is no sum rule without the scaleless graphs",
+            ));
         }
         check_split(self.split)?;
         check_threads(self.threads)
@@ -218,7 +248,7 @@ impl Job {
         let generators = preparation::generators(self, &self.identity(), None, &mut |_| {})?;
         let setups: Vec<&Setup> =
             generators.iter().map(|generator| &*generator.plan.setup).collect();
-        Encoding::text(&self.targets(), &setups, false).map(drop)
+        Encoding::text(&self.targets(), &setups, &self.atlases()?, false).map(drop)
     }
 
     /// Samples each process's search for a few seconds. It is the whole run's, whatever the shard.
@@ -227,10 +257,12 @@ impl Job {
         let generators = preparation::generators(self, &self.identity(), None, &mut |_| {})?;
         let setups: Vec<&Setup> =
             generators.iter().map(|generator| &*generator.plan.setup).collect();
-        let encoding = Encoding::text(&self.targets(), &setups, true)?;
+        let atlases = self.atlases()?;
+        let encoding = Encoding::text(&self.targets(), &setups, &atlases, true)?;
         let estimate = |(index, generator): (usize, &Generator)| {
             let mut format = encoding.formatter(index + 1, 0, setups[index]);
-            let source = Source::new(&generator.plan, None, self.pass(), !self.exhaustive);
+            let tests = self.tests(atlases.get(index), &encoding);
+            let source = Source::new(&generator.plan, None, self.pass(&tests), !self.exhaustive);
             let size = |block| Ok(format(block)?.bytes());
             source.estimate(encoding.block_graphs(), &|| self.is_interrupted(), size)
         };

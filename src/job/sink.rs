@@ -142,10 +142,13 @@ impl Drop for Sink {
     }
 }
 
-/// Writes a whole file at once, or leaves the earlier one.
-pub(crate) fn write_whole(destination: &Destination, bytes: Vec<u8>) -> Result<()> {
-    let mut sink = Sink::open(destination, None)?;
-    sink.restart()?;
-    sink.write(&Parcel::new(bytes))?;
-    sink.finish()
+/// Writes whole files at once. None replaces an earlier one until all are on the disk.
+pub(crate) fn write_together(files: Vec<(Destination, Vec<u8>)>) -> Result<()> {
+    let write = |(destination, bytes)| {
+        let mut sink = Sink::open(&destination, None)?;
+        sink.restart()?;
+        sink.write(&Parcel::new(bytes))?;
+        sink.sync().map(|()| sink)
+    };
+    files.into_iter().map(write).collect::<Result<Vec<_>>>()?.into_iter().try_for_each(Sink::finish)
 }

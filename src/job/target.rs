@@ -1,12 +1,14 @@
 //! What a run writes, and where.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::compression::Compression;
 use super::destination::{Destination, piece_path};
 use crate::error::{Error, Result};
+use crate::family::Atlas;
 use crate::format::{Document, Format, Style};
 use crate::process::Setup;
 
@@ -32,11 +34,15 @@ impl Layout {
         style.clone().map(Self::Style).or(format.map(Self::Format)).unwrap_or(otherwise)
     }
 
-    pub fn document(&self, setups: &[&Setup]) -> Result<Box<dyn Document>> {
+    pub fn document(&self, setups: &[&Setup], atlases: &[Arc<Atlas>]) -> Result<Box<dyn Document>> {
         match self {
-            Self::Format(format) => Ok(format.document(setups)),
-            Self::Style(style) => style.document(setups),
+            Self::Format(format) => Ok(format.document(setups, atlases)),
+            Self::Style(style) => style.document(setups, atlases),
         }
+    }
+
+    pub(super) fn has_momenta(&self) -> bool {
+        !matches!(self, Self::Format(Format::Grf))
     }
 
     pub fn block_graphs(&self) -> usize {

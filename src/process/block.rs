@@ -9,7 +9,7 @@ use crate::model::Model;
 use crate::syntax::statements::{Relation, Statement, count, whole_number};
 use crate::syntax::{Source, nearest, unknown};
 
-const KEYWORDS: [&str; 9] = [
+const KEYWORDS: [&str; 11] = [
     "Initial",
     "Final",
     "Loop",
@@ -18,6 +18,8 @@ const KEYWORDS: [&str; 9] = [
     "Exclude",
     "Symmetrize",
     "FermionLoops",
+    "Legs",
+    "Mass",
     "Pend",
 ];
 
@@ -42,6 +44,12 @@ impl<'a> Block<'a> {
     fn is_from_grace(&self, statement: &Statement) -> bool {
         grace::is_keyword(statement)
             && !self.model.couplings().iter().any(|name| statement.is(name))
+    }
+
+    /// Whether the key is a coupling or another function of the vertices. Those go before newer keywords.
+    fn is_of_model(&self, statement: &Statement) -> bool {
+        self.model.coupling_index(statement.key).is_ok()
+            || self.model.is_sum_but_no_coupling(statement.key)
     }
 
     fn is_condition(&self, statement: &Statement) -> bool {
@@ -160,6 +168,20 @@ impl<'a> Block<'a> {
             (_, "gauge") if self.model.coupling_index("gauge").is_err() => {
                 let word = statement.word(source)?;
                 process.set_gauge(word.parse().map_err(|error| source.locate(word, error))?)
+            }
+            (_, "legs") if !self.is_of_model(statement) => {
+                process.set_legs(&statement.words(source)?)?
+            }
+            (_, "mass") if !statement.subjects.is_empty() || !self.is_of_model(statement) => {
+                let names: Vec<&str> = subjects()?;
+                self.known(
+                    names
+                        .iter()
+                        .copied()
+                        .filter(|name| !name.eq_ignore_ascii_case("all"))
+                        .collect(),
+                )?;
+                process.set_mass(&names, statement.word(source)?)?
             }
             (_, "loop") => {
                 let word = statement.word(source)?;

@@ -9,6 +9,7 @@ mod filter;
 mod grace;
 mod groups;
 mod madgraph;
+mod masses;
 mod options;
 mod prc;
 mod reaction;
@@ -26,6 +27,7 @@ pub use count::Count;
 pub(crate) use count::{Condition, Measure, Place as LinePlace};
 pub use filter::Filter;
 pub(crate) use filter::{Property, Selection};
+pub(crate) use masses::{SOFT, is_identifier};
 pub use options::{Gauge, Side, Switch};
 pub use prc::ProcessFile;
 pub(crate) use setup::{Field, Setup};
@@ -89,6 +91,12 @@ pub(crate) struct Request {
     pub may_contradict: bool,
     #[serde(default)]
     pub gauge: Gauge,
+    /// Each leg's squared momentum, if they are given.
+    #[serde(default)]
+    pub legs: Option<Vec<String>>,
+    /// Squared masses, of which later ones win. An empty list of particles stands for all.
+    #[serde(default)]
+    pub masses: Vec<(Vec<ParticleId>, String)>,
 }
 
 /// A bound on the lines or loops that carry any of some particles, or their antiparticles.
@@ -141,6 +149,8 @@ impl Process {
             conditions: Vec::new(),
             may_contradict: false,
             gauge: Gauge::default(),
+            legs: None,
+            masses: Vec::new(),
         };
         Self::with_request(model, request)
     }

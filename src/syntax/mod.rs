@@ -12,6 +12,7 @@ pub(crate) mod statements;
 pub(crate) mod style;
 mod suggest;
 pub(crate) mod text;
+pub(crate) mod yaml;
 
 pub(crate) use source::Source;
 pub(crate) use suggest::{nearest, resembling, unknown};

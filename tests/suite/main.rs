@@ -7,6 +7,7 @@ mod cluster;
 mod command_line;
 mod common;
 mod drawing;
+mod families;
 mod formats;
 mod grf_reader;
 mod groups;

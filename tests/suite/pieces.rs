@@ -100,7 +100,7 @@ fn limited(folder: &Folder, blocks: usize, arguments: &str) -> std::process::Out
 /// Topologies lie within cells in the first, and span many in the second.
 const LARGE: [&str; 2] = [
     r#"--model qcd --process "g -> g" --loops 5 --opi"#,
-    r#"--model all --process "Z -> Z Z" --loops 2 --opi"#,
+    r#"--model all --process "e- e+ -> W+ W-" --loops 2 --filter onshell,notadpole"#,
 ];
 
 #[test]
@@ -108,7 +108,7 @@ fn the_shares_of_a_merge_write_the_pieces_of_the_unsharded_run() {
     let folder = with_sample();
     for (arguments, output, size, shares) in [
         (LARGE[0], "jsonl.zst", 9001, 5),
-        (LARGE[1], "frm.zst", 4000, 7),
+        (LARGE[1], "frm.zst", 14_000, 7),
         (LARGE[1], "txt --style text", 30_000, 2),
         ("", "grf", 50, 9),
         ("--expand=no", "jsonl", 3, 2),

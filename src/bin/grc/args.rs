@@ -6,7 +6,11 @@ use std::path::PathBuf;
 
 use clap::builder::BoolishValueParser;
 use clap::{Args, Parser, Subcommand};
+use feyngrc::families::Program;
 use feyngrc::{CounterTerms, Filter, Format, Gauge, Shard, Side};
+
+const FAMILIES: &str = "Integral families";
+const BATCH: &str = "Batch jobs";
 
 const EXAMPLES: &str = "\
 Examples:
@@ -15,6 +19,7 @@ Examples:
   grc --model all --process \"e- e+ -> W+ W-\" --loops 2 -c --verify
   grc --model qcd --process \"g -> g\" --loops 3 --filter onepi,nosnail --fermion-loops 1
   grc qgraf                            in place of QGRAF: runs qgraf.dat
+  grc families big.prc -o config       Kira's input; then add --families config to the run
   grc --estimate big.prc               graphs, size and time, from a few seconds of sampling
   grc big.prc --shard 3/64 --resume -o big.3.part
   grc merge big.*.part --split 100000 -o big.frm
@@ -47,7 +52,9 @@ pub enum Command {
         ufo: Ufo,
     },
     /// Run a QGRAF control file, with its model and its styles
-    Qgraf(Qgraf),
+    Qgraf(Box<Qgraf>),
+    /// Find the integral families of a process
+    Families(Box<Survey>),
     /// Join the parts of a sharded run
     Merge(Merge),
     /// Submit a sharded run and its merge to Slurm
@@ -71,8 +78,10 @@ pub struct Merge {
     pub process: Option<usize>,
     #[command(flatten)]
     pub output: Output,
+    #[command(flatten)]
+    pub families: FamilyChoice,
     /// Write share K of N of the pieces of --split
-    #[arg(long, value_name = "K/N")]
+    #[arg(long, value_name = "K/N", help_heading = BATCH)]
     pub shard: Option<Shard>,
     #[command(flatten)]
     pub resuming: Resuming,
@@ -131,18 +140,18 @@ pub struct Output {
     /// grf, jsonl, form, form2 or dot [default: by the output's extension]
     #[arg(long)]
     pub format: Option<Format>,
-    /// A QGRAF style file, or the built-in style form, form-routed, mathematica or text
+    /// A QGRAF style file, or the built-in style form, form-routed, form-families, mathematica or text
     #[arg(long, conflicts_with = "format")]
     pub style: Option<PathBuf>,
+    /// Write numbered files of N graphs, each complete in itself
+    #[arg(long, value_name = "N")]
+    pub split: Option<u64>,
     #[command(flatten)]
     pub work: Work,
 }
 
 #[derive(Args)]
 pub struct Work {
-    /// Write numbered files of N graphs, each complete in itself
-    #[arg(long, value_name = "N")]
-    pub split: Option<u64>,
     /// The number of workers [default: all usable cores]
     #[arg(long, value_name = "N")]
     pub threads: Option<usize>,
@@ -159,8 +168,13 @@ pub struct Qgraf {
     pub file: PathBuf,
     #[command(flatten)]
     pub mode: Mode,
+    /// Write numbered files of N graphs, each complete in itself
+    #[arg(long, value_name = "N")]
+    pub split: Option<u64>,
     #[command(flatten)]
     pub work: Work,
+    #[command(flatten)]
+    pub routing: Routing,
     #[command(flatten)]
     pub batch: Batch,
     /// The shard's part [default: out.K-of-N.part]
@@ -170,6 +184,20 @@ pub struct Qgraf {
 
 #[derive(Args)]
 pub struct Run {
+    #[command(flatten)]
+    pub mode: Mode,
+    #[command(flatten)]
+    pub processes: Processes,
+    #[command(flatten)]
+    pub routing: Routing,
+    #[command(flatten)]
+    pub output: Output,
+    #[command(flatten)]
+    pub batch: Batch,
+}
+
+#[derive(Args)]
+pub struct Processes {
     /// The process file [default: in.prc]
     #[arg(value_name = "PROCESS-FILE", conflicts_with = "process")]
     pub file: Option<PathBuf>,
@@ -177,17 +205,62 @@ pub struct Run {
     #[arg(short = 'a', long)]
     pub topologies: bool,
     #[command(flatten)]
-    pub mode: Mode,
-    #[command(flatten)]
     pub selection: Selection,
     #[command(flatten)]
     pub ufo: Ufo,
     #[command(flatten)]
     pub switches: Switches,
+}
+
+#[derive(Args)]
+pub struct Survey {
+    /// The folder for the files [default: config, or that of --families]
+    #[arg(short, long, value_name = "FOLDER")]
+    pub output: Option<PathBuf>,
+    /// Also write for these programs: fire, litered, pysecdec, form
+    #[arg(long, value_delimiter = ',', value_name = "PROGRAMS")]
+    pub export: Vec<Program>,
     #[command(flatten)]
-    pub output: Output,
+    pub work: Work,
     #[command(flatten)]
-    pub batch: Batch,
+    pub processes: Processes,
+    #[command(flatten)]
+    pub kinematics: Kinematics,
+    #[command(flatten)]
+    pub families: FamilyChoice,
+}
+
+#[derive(Args)]
+pub struct Routing {
+    #[command(flatten)]
+    pub kinematics: Kinematics,
+    #[command(flatten)]
+    pub families: FamilyChoice,
+    /// Leave out the graphs that are scaleless
+    #[arg(long, requires = "families", help_heading = FAMILIES)]
+    pub drop_scaleless: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = FAMILIES)]
+pub struct Kinematics {
+    /// Each leg's p²: 0, a symbol, or soft [default: on shell]
+    #[arg(long, value_delimiter = ',', value_name = "SQUARES")]
+    pub legs: Vec<String>,
+    /// A squared mass, such as t,b=m2 or all=0; a later one wins [default: the model's]
+    #[arg(long, value_name = "PARTICLES=SQUARE")]
+    pub mass: Vec<String>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = FAMILIES)]
+pub struct FamilyChoice {
+    /// Take each graph to one of the families in this folder
+    #[arg(long, value_name = "FOLDER")]
+    pub families: Option<PathBuf>,
+    /// Let legs with the same p² be permuted
+    #[arg(long)]
+    pub crossings: bool,
 }
 
 #[derive(Args)]
@@ -297,7 +370,7 @@ switches! {
 }
 
 #[derive(Args)]
-#[command(next_help_heading = "Batch jobs")]
+#[command(next_help_heading = BATCH)]
 pub struct Batch {
     /// Do share K of N, and write a part for `grc merge`
     #[arg(long, value_name = "K/N")]
@@ -307,6 +380,7 @@ pub struct Batch {
 }
 
 #[derive(Args)]
+#[command(next_help_heading = BATCH)]
 pub struct Resuming {
     /// Go on from the checkpoint, if there is one
     #[arg(long)]

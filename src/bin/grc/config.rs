@@ -3,31 +3,73 @@
 use std::path::Path;
 use std::time::Duration;
 
+use feyngrc::families::{Families, Survey};
 use feyngrc::{
     Bound, Destination, Error, Job, Merge, Model, ModelOptions, Process, ProcessFile, Result,
     Style, Switch,
 };
 
-use crate::args::{Batch, Mode, Resuming, Run, Selection, Ufo, Work};
+use crate::args::{
+    self, Batch, FamilyChoice, Kinematics, Mode, Processes, Resuming, Routing, Run, Selection, Ufo,
+    Work,
+};
 use crate::console::say;
 
 const DEFAULT_FILE: &str = "in.prc";
 
 pub fn job(run: &Run) -> Result<Job> {
-    let mut job = Job::new(processes(run)?);
-    job.output = run.output.output.clone().map(Destination::from_argument);
-    job.format = run.output.format;
-    job.style = run.output.style.as_ref().map(Style::load).transpose()?;
-    let mut job = with_flags(job, &run.mode, &run.output.work, &run.batch)?;
+    let (output, quiet) = (&run.output, run.output.work.quiet);
+    let mut job = Job::new(processes(&run.processes, quiet)?);
+    job.output = output.output.clone().map(Destination::from_argument);
+    (job.format, job.split) = (output.format, output.split);
+    job.style = output.style.as_ref().map(Style::load).transpose()?;
+    let mut job = with_flags(job, &run.mode, &output.work, &run.routing, &run.batch)?;
     job.drop_empty_subprocesses()?;
-    if !run.output.work.quiet {
-        note_implied_loops(run, &job.processes[0]);
+    if !quiet {
+        note_implied_loops(&run.processes, &job.processes[0]);
     }
     Ok(job)
 }
 
+pub fn survey(flags: &args::Survey) -> Result<Survey> {
+    let mut job = Job::new(processes(&flags.processes, flags.work.quiet)?);
+    job.threads = flags.work.threads.unwrap_or(job.threads);
+    apply_kinematics(&flags.kinematics, &mut job.processes)?;
+    job.drop_empty_subprocesses()?;
+    let mut survey = Survey::new(job.processes);
+    (survey.threads, survey.crossings) = (job.threads, flags.families.crossings);
+    survey.families = flags.families.families.as_ref().map(Families::read).transpose()?;
+    Ok(survey)
+}
+
+fn families(flags: &FamilyChoice) -> Result<Option<Families>> {
+    match &flags.families {
+        Some(folder) => Ok(Some(Families::read(folder)?.with_crossings(flags.crossings))),
+        None if flags.crossings => Err(Error::input("--crossings needs --families")),
+        None => Ok(None),
+    }
+}
+
+fn apply_kinematics(flags: &Kinematics, processes: &mut [Process]) -> Result<()> {
+    for process in processes {
+        if !flags.legs.is_empty() {
+            process.set_legs(&names(&flags.legs.join(",")))?;
+        }
+        for text in &flags.mass {
+            let malformed = || {
+                Error::input(format!(
+                    "--mass {text}: expected particles, `=` and a squared mass, as in t,b=m2"
+                ))
+            };
+            let (particles, square) = text.rsplit_once('=').ok_or_else(malformed)?;
+            process.set_mass(&names(particles), square)?;
+        }
+    }
+    Ok(())
+}
+
 /// MadGraph's users mean `QED=4` as an upper bound on tree graphs.
-fn note_implied_loops(run: &Run, process: &Process) {
+fn note_implied_loops(run: &Processes, process: &Process) {
     let selection = &run.selection;
     if let (Some(_), None, Ok(Some(loops @ 1..))) =
         (&selection.process, selection.loops, process.loops())
@@ -44,11 +86,18 @@ fn note_implied_loops(run: &Run, process: &Process) {
     }
 }
 
-pub fn with_flags(mut job: Job, mode: &Mode, work: &Work, batch: &Batch) -> Result<Job> {
+pub fn with_flags(
+    mut job: Job,
+    mode: &Mode,
+    work: &Work,
+    routing: &Routing,
+    batch: &Batch,
+) -> Result<Job> {
     job.threads = work.threads.unwrap_or(job.threads);
     job.count_only |= mode.count;
     (job.verify, job.shard, job.resume) = (mode.verify, batch.shard, batch.resuming.resume);
-    job.split = work.split;
+    apply_kinematics(&routing.kinematics, &mut job.processes)?;
+    (job.families, job.drop_scaleless) = (families(&routing.families)?, routing.drop_scaleless);
     job.checkpoint_interval = interval(&batch.resuming)?.unwrap_or(job.checkpoint_interval);
     Ok(job)
 }
@@ -58,11 +107,12 @@ fn interval(flags: &Resuming) -> Result<Option<Duration>> {
     interval.map_err(|_| Error::input("--checkpoint-interval needs a number of seconds"))
 }
 
-pub fn merge(flags: &crate::args::Merge) -> Result<Merge> {
+pub fn merge(flags: &args::Merge) -> Result<Merge> {
     let (mut merge, output) = (Merge::new(flags.parts.clone()), &flags.output);
     merge.output = output.output.clone().map(Destination::from_argument);
     merge.style = output.style.as_ref().map(Style::load).transpose()?;
-    (merge.format, merge.split) = (output.format, output.work.split);
+    (merge.format, merge.split) = (output.format, output.split);
+    merge.families = families(&flags.families)?;
     (merge.shard, merge.graphs, merge.process) = (flags.shard, flags.graphs.clone(), flags.process);
     merge.threads = output.work.threads.unwrap_or(merge.threads);
     merge.resume = flags.resuming.resume;
@@ -78,7 +128,7 @@ pub fn model_options(flags: &Ufo) -> ModelOptions {
     options
 }
 
-fn processes(run: &Run) -> Result<Vec<Process>> {
+fn processes(run: &Processes, quiet: bool) -> Result<Vec<Process>> {
     let selection = &run.selection;
     let mut options = model_options(&run.ufo);
     for definition in &selection.define {
@@ -90,7 +140,7 @@ fn processes(run: &Run) -> Result<Vec<Process>> {
         (Some(reaction), Some(model)) => Process::parse_all(&model, reaction)?,
         (_, model) => {
             let file = ProcessFile::read_with(process_file(run)?, model, &options)?;
-            for note in file.notes.iter().filter(|_| !run.output.work.quiet) {
+            for note in file.notes.iter().filter(|_| !quiet) {
                 say(note.report_as_note());
             }
             file.processes
@@ -113,7 +163,7 @@ fn processes(run: &Run) -> Result<Vec<Process>> {
     Ok((0..processes.len()).filter(is_new).map(|index| processes[index].clone()).collect())
 }
 
-fn process_file(run: &Run) -> Result<&Path> {
+fn process_file(run: &Processes) -> Result<&Path> {
     let default = Path::new(DEFAULT_FILE);
     if run.file.is_none() && !default.exists() {
         return Err(Error::input(format!(
@@ -123,7 +173,7 @@ fn process_file(run: &Run) -> Result<&Path> {
     Ok(run.file.as_deref().unwrap_or(default))
 }
 
-fn apply_switches(run: &Run, process: &mut Process) {
+fn apply_switches(run: &Processes, process: &mut Process) {
     let flags = &run.switches;
     let switches = [
         (Switch::Opi, flags.opi),

@@ -3,6 +3,7 @@
 mod args;
 mod config;
 mod console;
+mod families;
 mod models;
 mod qgraf;
 mod slurm;
@@ -117,6 +118,7 @@ fn subcommand(command: Command) -> Result<()> {
             )
             .into_bytes()
         }
+        Command::Families(flags) => return families::run(&flags),
         Command::Merge(flags) => return merge(&flags),
         Command::Slurm(flags) => return slurm::submit(&flags),
         Command::Completions { shell } => {

@@ -28,7 +28,9 @@ pub fn run(flags: &Qgraf) -> Result<()> {
 }
 
 pub fn job(flags: &Qgraf, control: &ControlFile) -> Result<Job> {
-    let mut job = config::with_flags(control.job()?, &flags.mode, &flags.work, &flags.batch)?;
+    let mut job =
+        config::with_flags(control.job()?, &flags.mode, &flags.work, &flags.routing, &flags.batch)?;
+    job.split = flags.split;
     job.output = flags.output.clone().map(Destination::from_argument);
     Ok(job)
 }

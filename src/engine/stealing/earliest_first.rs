@@ -8,7 +8,7 @@ use super::threading::atomic::AtomicUsize;
 use super::threading::atomic::Ordering::SeqCst;
 use super::unit::{Done, STEADY_STEPS, Taken, Traffic};
 use crate::engine::chunk::Chunk;
-use crate::engine::sequence::Block;
+use crate::engine::sequence::{Block, Blocking};
 use crate::engine::tally::Tally;
 use crate::topology::{Path, Unit};
 
@@ -55,6 +55,8 @@ struct Lane {
 
 pub(super) struct Commons<F> {
     lanes: Vec<Lane>,
+    /// The most blocks that are with the workers or wait to be written.
+    pub ahead: usize,
     pub blocks: Queue<(u64, Block)>,
     pub reports: Queue<Report<F>>,
     /// The memory of the results that the collector has not put in order yet.
@@ -69,13 +71,19 @@ pub(super) struct Worker {
 }
 
 /// The first worker gets the units.
-pub(super) fn deal<F>(units: Vec<Unit>, workers: usize) -> (Commons<F>, Vec<Worker>) {
+pub(super) fn deal<F>(
+    units: Vec<Unit>,
+    workers: usize,
+    blocking: Blocking,
+) -> (Commons<F>, Vec<Worker>) {
     let workers: Vec<Worker> = (0..workers)
         .map(|index| Worker { index, own: Deque::new(), traffic: Traffic::default() })
         .collect();
     let lane = |worker: &Worker| Lane { deque: worker.own.far_end(), starts: Notice::default() };
     let commons = Commons {
         lanes: workers.iter().map(lane).collect(),
+        // While one worker is held up with a block, the others go on for as long as there is room.
+        ahead: 2 + workers.len() * if blocking.is_compact { 16 } else { 2 },
         blocks: Queue::new(),
         reports: Queue::new(),
         held: AtomicUsize::new(0),
@@ -108,7 +116,7 @@ impl<F> Commons<F> {
     /// Waking the collector costs as much as formatting a hundred graphs, so it sleeps on while
     /// enough blocks wait. Whoever takes those will report later, and wake it then.
     pub fn needs_collector(&self) -> bool {
-        self.blocks.len() <= self.workers() / 2
+        self.blocks.len() <= (self.ahead - 2) / 4
     }
 }
 

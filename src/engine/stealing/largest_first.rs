@@ -10,7 +10,7 @@ use super::unit::{STEADY_STEPS, Taken, Traffic};
 use crate::topology::Unit;
 
 /// The budget of a unit whose rest others are waiting for.
-const SHARING_STEPS: u64 = STEADY_STEPS / 16;
+const SHARING_STEPS: u64 = STEADY_STEPS / 8;
 
 pub(super) struct Commons {
     deques: Vec<FarEnd>,
@@ -51,7 +51,7 @@ impl Worker {
         };
         // With an empty deque this worker has nothing to offer until the unit is split.
         let should_share = commons.deques.len() > 1 && (has_sleepers || self.own.is_empty());
-        let budget = if should_share { SHARING_STEPS } else { STEADY_STEPS };
+        let budget = if should_share { SHARING_STEPS } else { 2 * STEADY_STEPS };
         Some(Taken { task: (unit, budget), saw_more })
     }
 

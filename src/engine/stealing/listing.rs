@@ -21,7 +21,7 @@ pub(in crate::engine) fn list<C: Collector, S: Searcher, F>(
 where
     F: FnMut(Block) -> Result<C::Formatted>,
 {
-    let (commons, mut workers) = earliest_first::deal(start.units(), threads);
+    let (commons, mut workers) = earliest_first::deal(start.units(), threads, collector.blocking());
     let (crew, order) = (Crew::new(threads), Order::new(start, collector.blocking()));
     crew.run(
         &Pool::new(threads)?,

@@ -52,7 +52,7 @@ impl<F> Order<F> {
             }
         }
         let (before, mut freed) = (self.formatted.len(), 0);
-        while self.formatted.len() < 2 * commons.workers() + 2 {
+        while self.formatted.len() < commons.ahead {
             if self.units.is_empty() {
                 self.sequencer.close();
             }

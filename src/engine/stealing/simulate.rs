@@ -174,7 +174,7 @@ pub(in crate::engine) fn simulate_listing(
 ) -> Result<Simulation> {
     let (mut machine, mut order) =
         (Machine::new(workers), Order::new(Snapshot::default(), blocking));
-    let (commons, mut workers) = earliest_first::deal(vec![Unit::default()], workers);
+    let (commons, mut workers) = earliest_first::deal(vec![Unit::default()], workers, blocking);
     let mut is_collector_awake = false;
     while let Some(event) = machine.next() {
         let index = match event {

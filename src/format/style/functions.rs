@@ -2,6 +2,7 @@
 
 use super::Context;
 use crate::error::{Error, Result};
+use crate::format::families::FormNames;
 use crate::format::grf::UNASSIGNED;
 use crate::format::symbols::Symbols;
 use crate::format::text::joined;
@@ -9,7 +10,7 @@ use crate::model::{Dialect, Model, Particle, Vertex, is_odd};
 use crate::process::Setup;
 use crate::syntax::{Source, unknown};
 
-const CONSTANTS: [&str; 3] = ["model", "momenta", "symbols"];
+const CONSTANTS: [&str; 4] = ["model", "momenta", "symbols", "family_declarations"];
 const OF_FIELDS: [&str; 9] =
     ["mass", "width", "spin", "color", "charge", "pdg", "short", "symbol", "quoted"];
 const OF_VERTICES: [&str; 6] =
@@ -28,6 +29,7 @@ pub(super) struct Functions {
     is_assigned: bool,
     symbols: Symbols,
     momenta: Vec<String>,
+    pub families: Option<FormNames>,
     /// The names of the model's own constants, functions of fields and functions of vertices.
     own: [Vec<String>; 3],
 }
@@ -41,16 +43,19 @@ fn fraction((top, bottom): (i64, i64)) -> String {
 }
 
 impl Functions {
-    pub fn new(setups: &[&Setup], context: &Context) -> Self {
+    pub fn new(setups: &[&Setup], context: &Context, families: Option<FormNames>) -> Self {
         let (model, mut momenta) = (setups[0].model().clone(), Vec::new());
         for name in setups.iter().flat_map(|setup| context.momenta(setup).concat()) {
             if !momenta.contains(&name) {
                 momenta.push(name);
             }
         }
+        let reserved = families.as_ref().map_or(momenta.clone(), FormNames::reserved);
+        let momenta = families.as_ref().map_or(momenta, |names| names.vectors.clone());
         Self {
+            families,
             is_assigned: setups.iter().all(|setup| setup.process.request.assigned),
-            symbols: Symbols::new(&model, &momenta),
+            symbols: Symbols::new(&model, &reserved),
             own: model.function_names().map(|names| names.into_iter().map(str::to_owned).collect()),
             momenta,
             model,
@@ -82,6 +87,9 @@ impl Functions {
             _ if !self.is_common(name, &CONSTANTS) => self.model.constant(name).map(str::to_owned),
             "model" => Some(crate::format::text::defused(self.model.name(), &[])),
             "momenta" => Some(self.momenta.join(",")),
+            "family_declarations" => {
+                Some(self.families.iter().map(FormNames::declarations).collect())
+            }
             _ => Some(joined(self.symbols.all().chain([UNASSIGNED, "blob"]), ",")),
         }
     }

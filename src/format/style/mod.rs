@@ -12,11 +12,14 @@ mod program;
 mod steps;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::families::FormNames;
 use super::{Contents, Document, Printer};
 use crate::error::{Error, Result};
+use crate::family::Atlas;
 use crate::process::Setup;
 use crate::syntax::{Source, style};
 use frame::Frame;
@@ -24,9 +27,10 @@ use functions::Functions;
 use printer::StylePrinter;
 use program::Program;
 
-const BUILT_IN: [(&str, &str); 4] = [
+const BUILT_IN: [(&str, &str); 5] = [
     ("form", include_str!("built_in/form.sty")),
     ("form-routed", include_str!("built_in/form-routed.sty")),
+    ("form-families", include_str!("built_in/form-families.sty")),
     ("mathematica", include_str!("built_in/mathematica.sty")),
     ("text", include_str!("built_in/text.sty")),
 ];
@@ -120,17 +124,22 @@ impl Style {
         Ok(Self { name: source.name, file: None, text: source.text, context: Context::default() })
     }
 
-    pub(crate) fn document(&self, setups: &[&Setup]) -> Result<Box<dyn Document>> {
+    pub(crate) fn document(
+        &self,
+        setups: &[&Setup],
+        atlases: &[Arc<Atlas>],
+    ) -> Result<Box<dyn Document>> {
         let source =
             Source::verbatim(if self.name.is_empty() { "style" } else { &self.name }, &self.text);
         let [prologue, diagram, epilogue] = style::sections(&source)?;
-        let functions = Functions::new(setups, &self.context);
+        let functions = Functions::new(setups, &self.context, FormNames::of_run(setups, atlases));
         Ok(Box::new(Styled {
             prologue: Frame::compile(&source, &prologue, false, Some(&functions))?,
             program: Program::compile(&source, &diagram, Some(&functions))?,
             epilogue: Frame::compile(&source, &epilogue, true, Some(&functions))?,
             commands: self.context.commands.clone().unwrap_or_else(|| frame::commands(setups)),
             context: self.context.clone(),
+            atlases: atlases.to_vec(),
             functions,
         }))
     }
@@ -143,6 +152,7 @@ struct Styled {
     commands: Vec<Vec<String>>,
     context: Context,
     functions: Functions,
+    atlases: Vec<Arc<Atlas>>,
 }
 
 impl Document for Styled {
@@ -150,7 +160,12 @@ impl Document for Styled {
         self.prologue.evaluate(&self.commands, 0)
     }
 
-    fn printer<'a>(&'a self, _: usize, earlier: u64, setup: &'a Setup) -> Box<dyn Printer + 'a> {
+    fn printer<'a>(
+        &'a self,
+        number: usize,
+        earlier: u64,
+        setup: &'a Setup,
+    ) -> Box<dyn Printer + 'a> {
         let offset = self.context.index_offset.saturating_add_unsigned(earlier);
         Box::new(StylePrinter::new(
             &self.program,
@@ -158,6 +173,7 @@ impl Document for Styled {
             setup,
             self.context.momenta(setup),
             offset,
+            self.atlases.get(number - 1).map(Arc::as_ref),
         ))
     }
 

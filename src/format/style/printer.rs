@@ -5,10 +5,13 @@
 use super::functions::Functions;
 use super::novelty::{Comparer, Novelty};
 use super::numbering::{INDICES, Numbering, ray_place};
-use super::program::{Keyword, Program, Scope};
+use super::program::{Keyword, OfFamily, Program, Scope};
 use super::steps::{Lookup, Step, Tables};
 use crate::diagram::{Diagram, Graph, Shape};
+use crate::error::{Error, Result};
+use crate::family::{Atlas, Mapping};
 use crate::format::Printer;
+use crate::format::families::{FormNames, json::write_numbers};
 use crate::format::page::Page;
 use crate::format::text::{Joiner, Piece, VertexPieces};
 use crate::process::Setup;
@@ -36,6 +39,8 @@ pub(super) struct StylePrinter<'a> {
     unassigned: u32,
     initial: usize,
     offset: i64,
+    /// With families, the momentum that enters by each end of a leg.
+    legs: Vec<String>,
 }
 
 impl<'a> StylePrinter<'a> {
@@ -45,7 +50,11 @@ impl<'a> StylePrinter<'a> {
         setup: &Setup,
         momenta: [Vec<String>; 2],
         offset: i64,
+        atlas: Option<&Atlas>,
     ) -> Self {
+        let ends = 0..2 * setup.process.request.externals.len();
+        let legs =
+            atlas.map(|atlas| ends.map(|end| atlas.spell_leg(end / 2, [-1, 1][end % 2])).collect());
         let (vertices, initial) = (setup.vertices().count(), setup.process.request.initial);
         Self {
             program,
@@ -64,6 +73,7 @@ impl<'a> StylePrinter<'a> {
             unassigned: vertices as u32,
             initial,
             offset,
+            legs: legs.unwrap_or_default(),
         }
     }
 
@@ -149,7 +159,10 @@ impl<'a> StylePrinter<'a> {
             Keyword::Propagators => digits.format(shape.lines - shape.externals),
             Keyword::Vertices => digits.format(shape.nodes - shape.externals),
             Keyword::New(level) => ["0", "1"][usize::from(novelty >= level)],
-            Keyword::Back | Keyword::Momentum { .. } | Keyword::Index { .. } => "",
+            Keyword::Back
+            | Keyword::Momentum { .. }
+            | Keyword::Index { .. }
+            | Keyword::Family(_) => "",
         })
     }
 }
@@ -157,6 +170,27 @@ impl<'a> StylePrinter<'a> {
 impl Printer for StylePrinter<'_> {
     fn begin_block(&mut self, last_shape: &[u8]) {
         last_shape.clone_into(&mut self.comparer.last);
+    }
+
+    fn route(&mut self, graph: &Graph, mapping: &Mapping) -> Result<()> {
+        let (shape, Some(names)) = (graph.diagram.shape, &self.functions.families) else {
+            return Ok(());
+        };
+        if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {
+            self.begin_topology(shape);
+        }
+        for end in 0..2 * shape.lines {
+            let internal = || mapping.names.spell(mapping.momenta[end / 2] * [-1, 1][end % 2]);
+            let text = self.legs.get(end).cloned().unwrap_or_else(internal);
+            self.texts[Tables::MOMENTA as usize + end] = Piece::new(names.legal(text));
+        }
+        for &(keyword, table) in &self.program.keywords {
+            if let Keyword::Family(keyword) = keyword {
+                self.texts[table as usize] =
+                    Piece::new(of_family(keyword, mapping, names, graph.number)?);
+            }
+        }
+        Ok(())
     }
 
     fn print(&mut self, graph: &Graph, page: &mut Page) {
@@ -169,7 +203,9 @@ impl Printer for StylePrinter<'_> {
         let novelty =
             if self.program.compares { self.comparer.next(shape) } else { Novelty::Nothing };
         for &(keyword, table) in &self.program.keywords {
-            self.texts[table as usize] = self.keyword(keyword, graph, novelty);
+            if !matches!(keyword, Keyword::Family(_)) {
+                self.texts[table as usize] = self.keyword(keyword, graph, novelty);
+            }
         }
         let (mut pen, texts) = (page.pen(), &self.texts[..]);
         for &Stroke { lookup, place, backs } in &self.strokes {
@@ -181,4 +217,31 @@ impl Printer for StylePrinter<'_> {
         }
         pen.finish();
     }
+}
+
+/// A graph that has no family gives 0 for its name, and nothing for the lists.
+fn of_family(
+    keyword: OfFamily,
+    mapping: &Mapping,
+    names: &FormNames,
+    graph: u64,
+) -> Result<String> {
+    let mut text = String::new();
+    match (keyword, &mapping.integrals[..]) {
+        (OfFamily::Integrals, _) => names.write_integrals(mapping, &mut text),
+        (OfFamily::Scaleless, _) => text.push(if mapping.is_scaleless { '1' } else { '0' }),
+        (_, []) => text.extend((keyword == OfFamily::Name).then_some('0')),
+        (OfFamily::Powers, [only]) if only.coefficient == 1 => {
+            write_numbers(&only.powers, &mut text)
+        }
+        (OfFamily::Crossing, [only]) => write_numbers(&only.crossing, &mut text),
+        (OfFamily::Name, [only]) => text.extend(only.family.as_deref()),
+        _ => {
+            return Err(Error::input(format!(
+                "graph {graph} is a sum or a multiple of integrals, which this style cannot show"
+            ))
+            .with_help("use <integrals> in place of <family>, <crossing> and <powers>"));
+        }
+    }
+    Ok(text)
 }

@@ -48,8 +48,19 @@ pub(super) enum Keyword {
     Vertices,
     Multiplicity,
     New(Novelty),
+    Family(OfFamily),
     Momentum { dual: bool },
     Index { index: Index, dual: bool },
+}
+
+/// What only a run with families has.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum OfFamily {
+    Integrals,
+    Scaleless,
+    Name,
+    Crossing,
+    Powers,
 }
 
 const ANYWHERE: &[Scope] =
@@ -62,7 +73,7 @@ const fn index(index: Index, dual: bool) -> Keyword {
     Keyword::Index { index, dual }
 }
 
-const KEYWORDS: [(&str, Keyword, &[Scope]); 32] = [
+const KEYWORDS: [(&str, Keyword, &[Scope]); 37] = [
     ("back", Keyword::Back, ANYWHERE),
     ("diagram_index", Keyword::DiagramIndex, ANYWHERE),
     ("sign", Keyword::Sign, ANYWHERE),
@@ -75,8 +86,13 @@ const KEYWORDS: [(&str, Keyword, &[Scope]); 32] = [
     ("loops", Keyword::Loops, ANYWHERE),
     ("propagators", Keyword::Propagators, ANYWHERE),
     ("vertices", Keyword::Vertices, ANYWHERE),
-    // Not one of QGRAF's.
+    // These six are not QGRAF's.
     ("multiplicity", Keyword::Multiplicity, ANYWHERE),
+    ("integrals", Keyword::Family(OfFamily::Integrals), ANYWHERE),
+    ("scaleless", Keyword::Family(OfFamily::Scaleless), ANYWHERE),
+    ("family", Keyword::Family(OfFamily::Name), ANYWHERE),
+    ("crossing", Keyword::Family(OfFamily::Crossing), ANYWHERE),
+    ("powers", Keyword::Family(OfFamily::Powers), ANYWHERE),
     ("new_loops", Keyword::New(Novelty::Loops), ANYWHERE),
     ("new_partition", Keyword::New(Novelty::Partition), ANYWHERE),
     ("new_topology", Keyword::New(Novelty::Topology), ANYWHERE),
@@ -157,6 +173,9 @@ impl Compiler<'_> {
         for item in items {
             match item {
                 Item::Text(text) => draft.text(text),
+                Item::Keyword(name) if self.lacks_families(name) => {
+                    return Err(self.source.error(name, format!("`<{name}>` needs --families")));
+                }
                 Item::Keyword(name) => self.keyword(name, scope, &mut draft)?,
                 Item::Function(name) => self
                     .function(name, scope, &mut draft)
@@ -170,6 +189,11 @@ impl Compiler<'_> {
             }
         }
         Ok(draft.finish(scope, &mut self.program.tables))
+    }
+
+    fn lacks_families(&self, name: &str) -> bool {
+        self.functions.is_some_and(|functions| functions.families.is_none())
+            && KEYWORDS.iter().any(|it| it.0 == name && matches!(it.1, Keyword::Family(_)))
     }
 
     fn misplaced(&self, name: &str, scope: Scope) -> Error {

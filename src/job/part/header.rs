@@ -2,8 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::family::Stored;
 use crate::format::Style;
 use crate::job::identity::{Identity, model_digest};
+use crate::job::settings::Job;
 use crate::job::target::Listings;
 use crate::model::{Details, Model, Vertex};
 use crate::process::{Process, Request, Setup};
@@ -25,6 +27,8 @@ pub(in crate::job) struct Header {
     pub listings: Listings,
     #[serde(default)]
     pub split: Option<u64>,
+    #[serde(default)]
+    pub families: Option<Stored>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -35,14 +39,7 @@ struct StoredSetup {
 }
 
 impl Header {
-    pub fn new(
-        identity: Identity,
-        shard: u32,
-        style: Option<Style>,
-        listings: Listings,
-        split: Option<u64>,
-        setups: &[&Setup],
-    ) -> Self {
+    pub fn new(identity: Identity, shard: u32, job: &Job, setups: &[&Setup]) -> Self {
         let store = |setup: &&Setup| StoredSetup {
             request: setup.process.request.clone(),
             loops: setup.loops,
@@ -53,9 +50,10 @@ impl Header {
             shard,
             model: setups[0].model().clone(),
             details: setups[0].model().details(),
-            style,
-            listings,
-            split,
+            style: job.style.clone(),
+            listings: job.listings.clone(),
+            split: job.split,
+            families: job.families.as_ref().map(|families| families.stored.clone()),
             processes: setups.iter().map(store).collect(),
         }
     }

@@ -9,6 +9,7 @@ use super::seek::seek;
 use crate::diagram::{BlobGraphs, Graph};
 use crate::engine::{Pass, Stream, Tally, blob_chunks};
 use crate::error::{Error, Result};
+use crate::family::{Families, Stored};
 use crate::format::text::joined;
 use crate::job::identity::Identity;
 use crate::process::{Process, Setup, Switch};
@@ -100,6 +101,11 @@ impl Parts {
     /// The number of graphs of each process.
     pub fn counts(&self) -> Vec<u64> {
         self.tallies.iter().map(|tally| tally.graphs).collect()
+    }
+
+    /// The families that the shards had, if they had any.
+    pub fn families(&self) -> Result<Option<Families>> {
+        self.header.families.as_ref().map(Stored::restore).transpose()
     }
 
     /// What is wrong with the graphs, if a release with a known fault made them.

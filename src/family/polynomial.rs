@@ -1,0 +1,250 @@
+//! Polynomials with rational coefficients, in named symbols.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::ops::{Add, Mul, Sub};
+
+use num_rational::BigRational;
+use num_traits::{One, Signed, ToPrimitive, Zero};
+
+use crate::error::{Error, Result};
+use crate::syntax::expression::{self, Formula};
+
+/// No propagator and no scalar product comes near these.
+const MOST_DEGREE: usize = 8;
+const MOST_PRODUCTS: usize = 10_000;
+const MOST_NUMBER: f64 = 1e15;
+
+/// Its symbols, sorted and with repeats.
+pub(crate) type Monomial = Vec<String>;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Polynomial(BTreeMap<Monomial, BigRational>);
+
+impl Polynomial {
+    pub fn number(value: i64) -> Self {
+        Self::term(Vec::new(), BigRational::from_integer(value.into()))
+    }
+
+    pub fn symbol(name: &str) -> Self {
+        Self::term(vec![name.to_owned()], BigRational::one())
+    }
+
+    pub fn term(monomial: Monomial, factor: BigRational) -> Self {
+        Self([(monomial, factor)].into_iter().filter(|(_, factor)| !factor.is_zero()).collect())
+    }
+
+    pub fn terms(&self) -> impl Iterator<Item = (&Monomial, &BigRational)> + Clone {
+        self.0.iter()
+    }
+
+    pub fn symbols(&self) -> impl Iterator<Item = &String> {
+        self.0.keys().flatten()
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn coefficient(&self, symbols: &[&String]) -> BigRational {
+        let mut monomial: Monomial = symbols.iter().copied().cloned().collect();
+        monomial.sort();
+        self.0.get(&monomial).cloned().unwrap_or_default()
+    }
+
+    pub fn scaled(&self, factor: &BigRational) -> Self {
+        self * &Self::term(Vec::new(), factor.clone())
+    }
+
+    fn add_term(&mut self, monomial: &Monomial, factor: BigRational) {
+        let sum = self.0.remove(monomial).map_or(factor.clone(), |earlier| earlier + factor);
+        if !sum.is_zero() {
+            self.0.insert(monomial.clone(), sum);
+        }
+    }
+
+    /// With each monomial for which there is a value replaced by that.
+    pub fn replaced(&self, value: impl Fn(&Monomial) -> Option<Self>) -> Self {
+        self.terms().fold(Self::default(), |sum, (monomial, factor)| {
+            &sum + &value(monomial).map_or_else(
+                || Self::term(monomial.clone(), factor.clone()),
+                |it| it.scaled(factor),
+            )
+        })
+    }
+
+    /// Reads sums, products and powers, with `^` or `**`. `value` says what each name stands for.
+    pub fn parse(text: &str, value: &dyn Fn(&str) -> Result<Self>) -> Result<Self> {
+        Self::evaluate(&expression::parse(&text.replace('^', "**")).map_err(Error::input)?, value)
+    }
+
+    fn evaluate(formula: &Formula, value: &dyn Fn(&str) -> Result<Self>) -> Result<Self> {
+        let evaluate = |formula| Self::evaluate(formula, value);
+        match formula {
+            Formula::Real(number) if number.fract() == 0.0 && *number < MOST_NUMBER => {
+                Ok(Self::number(*number as i64))
+            }
+            Formula::Real(_) => {
+                Err(Error::input("a number must be whole and below 10^15; write a fraction as 1/2"))
+            }
+            Formula::Name(name) => value(name),
+            Formula::Negative(inner) => Ok(&Self::default() - &evaluate(inner)?),
+            Formula::Power(parts) => {
+                let (base, power) = (evaluate(&parts[0])?, evaluate(&parts[1])?.constant());
+                let power = power
+                    .filter(BigRational::is_integer)
+                    .and_then(|it| it.to_usize())
+                    .filter(|&it| it <= MOST_DEGREE);
+                let power = power.ok_or_else(|| {
+                    Error::input(format!("a power must be a whole number from 0 to {MOST_DEGREE}"))
+                })?;
+                (0..power).try_fold(Self::number(1), |product, _| product.checked_product(&base))
+            }
+            Formula::Chain(first, others) => {
+                others.iter().try_fold(evaluate(first)?, |left, (operator, right)| {
+                    let right = evaluate(right)?;
+                    match (*operator, right.constant().filter(|divisor| !divisor.is_zero())) {
+                        ("+", _) => Ok(&left + &right),
+                        ("-", _) => Ok(&left - &right),
+                        ("*", _) => left.checked_product(&right),
+                        ("/", Some(divisor)) => {
+                            left.checked_product(&Self::term(Vec::new(), divisor.recip()))
+                        }
+                        _ => Err(Error::input(
+                            "expected a polynomial, which is only divided by numbers",
+                        )),
+                    }
+                })
+            }
+            _ => Err(Error::input("expected a polynomial in momenta and invariants")),
+        }
+    }
+
+    fn constant(&self) -> Option<BigRational> {
+        self.symbols().next().is_none().then(|| self.coefficient(&[]))
+    }
+
+    fn checked_product(&self, other: &Self) -> Result<Self> {
+        let is_small = |(monomial, factor): (&Monomial, &BigRational)| {
+            monomial.len() <= MOST_DEGREE && factor.numer().bits() + factor.denom().bits() <= 256
+        };
+        let product = (self.0.len() * other.0.len() <= MOST_PRODUCTS).then(|| self * other);
+        product
+            .filter(|it| it.terms().all(is_small))
+            .ok_or_else(|| Error::input("this expression is too large"))
+    }
+
+    /// Its text, given that of each monomial.
+    pub fn spelt(&self, spell: impl Fn(&[String]) -> String) -> String {
+        let mut text = String::new();
+        for (monomial, factor) in self.terms() {
+            text += if factor.is_negative() {
+                "-"
+            } else if text.is_empty() {
+                ""
+            } else {
+                "+"
+            };
+            text += &match (monomial.is_empty(), factor.abs()) {
+                (true, size) => size.to_string(),
+                (false, size) if size.is_one() => spell(monomial),
+                (false, size) => format!("{size}*{}", spell(monomial)),
+            };
+        }
+        if text.is_empty() { "0".to_owned() } else { text }
+    }
+
+    /// Solves equations, each a polynomial that is zero, for monomials that occur linearly.
+    pub fn solve(equations: &[Self], unknowns: &[Monomial]) -> Result<Vec<Self>, Unsolved> {
+        let mut rows: Vec<(usize, Self)> = Vec::new();
+        let reduced = |row: &Self, (unknown, pivot): &(usize, Self)| {
+            row.0.get(&unknowns[*unknown]).map(|factor| row - &pivot.scaled(factor))
+        };
+        for (index, equation) in equations.iter().enumerate() {
+            let row = rows
+                .iter()
+                .fold(equation.clone(), |row, pivot| reduced(&row, pivot).unwrap_or(row));
+            let Some(unknown) = unknowns.iter().position(|unknown| row.0.contains_key(unknown))
+            else {
+                if row.is_zero() {
+                    continue;
+                }
+                return Err(Unsolved::Contradiction(index));
+            };
+            let pivot = (unknown, row.scaled(&row.0[&unknowns[unknown]].recip()));
+            for (_, earlier) in &mut rows {
+                if let Some(cleared) = reduced(earlier, &pivot) {
+                    *earlier = cleared;
+                }
+            }
+            rows.push(pivot);
+        }
+        let value = |(index, unknown): (usize, &Monomial)| {
+            let (_, row) =
+                rows.iter().find(|(solved, _)| *solved == index).ok_or(Unsolved::Open(index))?;
+            Ok(&Self::term(unknown.clone(), BigRational::one()) - row)
+        };
+        unknowns.iter().enumerate().map(value).collect()
+    }
+}
+
+pub(crate) enum Unsolved {
+    /// The equation of this index asks for more than the earlier ones allow.
+    Contradiction(usize),
+    /// No equation fixes the unknown of this index.
+    Open(usize),
+}
+
+impl Add for &Polynomial {
+    type Output = Polynomial;
+
+    fn add(self, other: Self) -> Polynomial {
+        let mut sum = self.clone();
+        other.terms().for_each(|(monomial, factor)| sum.add_term(monomial, factor.clone()));
+        sum
+    }
+}
+
+impl Sub for &Polynomial {
+    type Output = Polynomial;
+
+    fn sub(self, other: Self) -> Polynomial {
+        let mut difference = self.clone();
+        other.terms().for_each(|(monomial, factor)| difference.add_term(monomial, -factor));
+        difference
+    }
+}
+
+impl Mul for &Polynomial {
+    type Output = Polynomial;
+
+    fn mul(self, other: Self) -> Polynomial {
+        let mut product = Polynomial::default();
+        for (left, one) in self.terms() {
+            for (right, another) in other.terms() {
+                let mut monomial = [&left[..], &right[..]].concat();
+                monomial.sort();
+                product.add_term(&monomial, one * another);
+            }
+        }
+        product
+    }
+}
+
+/// As Kira, FORM and Mathematica all read it.
+impl fmt::Display for Polynomial {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let power = |equal: &[String]| {
+            if equal.len() == 1 {
+                equal[0].clone()
+            } else {
+                format!("{}^{}", equal[0], equal.len())
+            }
+        };
+        f.write_str(
+            &self.spelt(|symbols| {
+                Vec::from_iter(symbols.chunk_by(|a, b| a == b).map(power)).join("*")
+            }),
+        )
+    }
+}

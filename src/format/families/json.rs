@@ -1,0 +1,84 @@
+//! What families add to JSON Lines. Their names are plain words, which need no escapes.
+
+use std::fmt::Write;
+
+use serde_json::{Value, json};
+
+use crate::family::{Families, Family, Integral, Mapping, Names, Propagator, Vector};
+
+/// Further keys of the header.
+pub fn header(families: &Families) -> String {
+    let describe = |family: &Family| {
+        let propagator = |it: &Propagator| match &it.ordinary {
+            Some(it) => {
+                json!({"momentum": Value::from_iter(family.names.terms(it.momentum)), "mass": it.mass.to_string(), "sign": it.sign})
+            }
+            None => json!({"expression": it.form.to_string()}),
+        };
+        json!({"name": *family.name, "loop_momenta": family.names.loops, "propagators": Value::from_iter(family.propagators.iter().map(propagator))})
+    };
+    let (kinematics, names) = (&families.kinematics, families.kinematics.names(Vec::new()));
+    let legs =
+        kinematics.legs.iter().map(|&leg| Value::from_iter(names.terms(Vector::of_external(leg))));
+    format!(
+        r#","families":{},"family_legs":{}"#,
+        Value::from_iter(families.list.iter().map(describe)),
+        Value::from_iter(legs)
+    )
+}
+
+/// The entries of a momentum's object.
+pub fn momentum(names: &Names, momentum: Vector, text: &mut String) {
+    for (index, (name, factor)) in names.terms(momentum).enumerate() {
+        text.push_str(if index == 0 { "\"" } else { ",\"" });
+        text.push_str(name);
+        text.push_str("\":");
+        text.push_str(itoa::Buffer::new().format(factor));
+    }
+}
+
+/// Further keys of a graph.
+pub fn integrals(mapping: &Mapping, text: &mut String) {
+    text.extend([
+        r#","scaleless":"#,
+        if mapping.is_scaleless { "true" } else { "false" },
+        r#","integrals":["#,
+    ]);
+    for (index, term) in mapping.integrals.iter().enumerate() {
+        text.push_str(if index == 0 { "{" } else { ",{" });
+        integral(term, text);
+        text.push('}');
+    }
+    text.push(']');
+}
+
+fn integral(term: &Integral, text: &mut String) {
+    text.extend([r#""coefficient":"#, itoa::Buffer::new().format(term.coefficient)]);
+    if !term.divisors.is_empty() {
+        write!(text, r#","divisors":{}"#, json!(term.divisors)).ok();
+    }
+    let Some(family) = &term.family else { return text.push_str(r#","family":null"#) };
+    text.extend([r#","family":""#, family, r#"","crossing":["#]);
+    write_numbers(&term.crossing, text);
+    text.push_str(r#"],"powers":["#);
+    write_numbers(&term.powers, text);
+    text.push(']');
+    for (index, (name, image)) in term.shift.iter().enumerate() {
+        text.extend([if index == 0 { r#","shift":{""# } else { ",\"" }, name, "\":{"]);
+        momentum(&image.names, image.vector, text);
+        text.push_str(if index + 1 == term.shift.len() { "}}" } else { "}" });
+    }
+}
+
+/// With commas between them.
+pub fn write_numbers(numbers: &[u32], text: &mut String) {
+    for (index, &number) in numbers.iter().enumerate() {
+        if index > 0 {
+            text.push(',');
+        }
+        match char::from_digit(number, 10) {
+            Some(digit) => text.push(digit),
+            None => text.push_str(itoa::Buffer::new().format(number)),
+        }
+    }
+}

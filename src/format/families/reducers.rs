@@ -1,0 +1,165 @@
+//! Families for FIRE, LiteRed and pySecDec.
+
+use crate::error::{Error, Result};
+use crate::family::{Families, Family, Polynomial, Propagator};
+use crate::format::text::joined;
+
+/// `square` spells the square of a momentum, and `general` any other entry.
+fn entries(
+    family: &Family,
+    square: impl Fn(String) -> String,
+    general: impl Fn(&Polynomial) -> String,
+) -> Vec<String> {
+    let entry = |propagator: &Propagator| {
+        let Some(it) = &propagator.ordinary else { return general(&propagator.form) };
+        let constant = (&it.mass * &Polynomial::number(-it.sign)).to_string();
+        let constant = match constant.as_str() {
+            "0" => String::new(),
+            text if text.starts_with('-') => constant,
+            _ => format!("+{constant}"),
+        };
+        format!(
+            "{}{}{constant}",
+            if it.sign < 0 { "-" } else { "" },
+            square(family.names.spell(it.momentum))
+        )
+    };
+    family.propagators.iter().map(entry).collect()
+}
+
+/// With scalar products as plain products.
+fn plain_entries(family: &Family) -> Vec<String> {
+    entries(family, |momentum| format!("({momentum})^2"), Polynomial::to_string)
+}
+
+fn denominators(family: &Family) -> u128 {
+    family.tops.iter().fold(0, |all, top| all | top)
+}
+
+fn check_mathematica_names(families: &Families) -> Result<()> {
+    let (momenta, invariants) =
+        (families.momenta(0), families.kinematics.invariants.iter().map(|(name, _)| name.as_str()));
+    match families
+        .names()
+        .chain(invariants)
+        .chain(momenta.iter().map(String::as_str))
+        .find(|name| name.contains('_'))
+    {
+        Some(name) => Err(Error::input(format!(
+            "Mathematica would read `{name}` as a pattern, because of its `_`"
+        ))),
+        None => Ok(()),
+    }
+}
+
+pub(super) fn fire(families: &Families) -> Result<String> {
+    check_mathematica_names(families)?;
+    let kinematics = &families.kinematics;
+    let rule =
+        |(product, value): &(Vec<String>, Polynomial)| format!("{} -> {value}", product.join("*"));
+    let (external, rules) =
+        (kinematics.independent.join(", "), joined(kinematics.products.iter().map(rule), ", "));
+    let family = |family: &Family| {
+        let (name, loops, entries) =
+            (&family.name, family.names.loops.join(", "), plain_entries(family).join(", "));
+        let positive = denominators(family).ilog2() + 1;
+        format!(
+            "\nMakeStart[\"{name}\"] := (\n  Internal = {{{loops}}};\n  External = {{{external}}};\n  Propagators = {{{entries}}};\n  \
+             Replacements = {{{rules}}};\n  PrepareIBP[];\n  \
+             Prepare[AutoDetectRestrictions -> True, LI -> True, PositiveIndices -> {positive}];\n  SaveStart[\"{name}\"]\n);\n"
+        )
+    };
+    let families = String::from_iter(families.list.iter().map(family));
+    Ok(format!(
+        "(* feyngrc families. After loading FIRE, call MakeStart for one family in each kernel. *)\n{families}"
+    ))
+}
+
+pub(super) fn litered(families: &Families) -> Result<String> {
+    check_mathematica_names(families)?;
+    let kinematics = &families.kinematics;
+    let rule = |(product, value): &(Vec<String>, Polynomial)| {
+        format!("sp[{}] = {value}", product.join(", "))
+    };
+    let mut text = format!(
+        "(* feyngrc families, for LiteRed 2. *)\nSetDim[d];\nDeclare[{{{}}}, Vector, {{{}}}, Number];\n",
+        families.momenta(0).join(", "),
+        joined(kinematics.invariants.iter().map(|(name, _)| name), ", ")
+    );
+    if !kinematics.products.is_empty() {
+        let rules = joined(kinematics.products.iter().map(rule), "; ");
+        text += &format!("SetConstraints[{{{}}}, {rules}];\n", kinematics.independent.join(", "));
+    }
+    for family in families.list.iter() {
+        let product = |monomial: &[String]| {
+            if family.names.degree(monomial) > 0 {
+                format!("sp[{}]", monomial.join(", "))
+            } else {
+                monomial.join("*")
+            }
+        };
+        let entries =
+            entries(family, |momentum| format!("sp[{momentum}]"), |form| form.spelt(product));
+        let pattern = joined(
+            (0..entries.len())
+                .map(|place| if denominators(family) >> place & 1 == 1 { "_" } else { "0" }),
+            ", ",
+        );
+        let (name, entries, loops) =
+            (&family.name, entries.join(", "), family.names.loops.join(", "));
+        text += &format!(
+            "\nNewDsBasis[{name}, {{{entries}}}, {{{loops}}},\n  SectorsPattern -> {{{pattern}}}, Directory -> \"{name}\"];\n"
+        );
+    }
+    Ok(text)
+}
+
+pub(super) fn pysecdec(families: &Families) -> String {
+    let kinematics = &families.kinematics;
+    let list = |items: &[String]| {
+        format!(
+            "[{}]",
+            joined(items.iter().map(|item| format!("\"{}\"", item.replace('^', "**"))), ", ")
+        )
+    };
+    let rule = |(product, value): &(Vec<String>, Polynomial)| {
+        format!("    {},\n", list(&[product.join("*"), value.to_string()]))
+    };
+    let family = |family: &Family| {
+        format!(
+            "    \"{}\": ({}, {}),\n",
+            family.name,
+            list(&family.names.loops),
+            list(&plain_entries(family))
+        )
+    };
+    format!(
+        r#""""feyngrc families, for pySecDec."""
+
+from pySecDec import LoopIntegralFromPropagators
+
+EXTERNAL_MOMENTA = {}
+INVARIANTS = {}
+REPLACEMENT_RULES = [
+{}]
+# The loop momenta and the propagators of each family.
+FAMILIES = {{
+{}}}
+
+
+def integral(name: str, powers: list[int]) -> LoopIntegralFromPropagators:
+    loop_momenta, propagators = FAMILIES[name]
+    return LoopIntegralFromPropagators(
+        propagators,
+        loop_momenta=loop_momenta,
+        external_momenta=EXTERNAL_MOMENTA,
+        replacement_rules=REPLACEMENT_RULES,
+        powerlist=powers,
+    )
+"#,
+        list(&kinematics.independent),
+        list(&Vec::from_iter(kinematics.invariants.iter().map(|(name, _)| name.clone()))),
+        String::from_iter(kinematics.products.iter().map(rule)),
+        String::from_iter(families.list.iter().map(family)),
+    )
+}

@@ -1,0 +1,168 @@
+//! Goes through the graphs of some processes, to find the families that they need.
+
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::destination::Destination;
+use super::report::{Event, Progress};
+use super::sink::write_together;
+use crate::diagram::Diagram;
+use crate::engine::{
+    Ending, Generator, Onlooker, Pass, Request, Sieve, Snapshot, Source, Status, Test,
+    default_threads,
+};
+use crate::error::{Error, Result};
+use crate::family::{Atlas, Families, Findings, Setting, Summary, Surveyor, design, summarise};
+use crate::format::Program;
+use crate::process::{Process, Switch};
+
+/// Finds the sectors of processes, and packs them into complete families. The result does not depend
+/// on the number of threads.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Survey {
+    /// They must have the same kinematics: see [`Process::set_legs`] and [`Process::set_mass`].
+    pub processes: Vec<Process>,
+    /// Whether legs with equal squared momenta may be permuted.
+    pub crossings: bool,
+    /// Families to use in place of new ones. It is an error if they do not hold every sector.
+    pub families: Option<Families>,
+    /// The number of workers.
+    pub threads: usize,
+    /// Once set, the search ends with [`ErrorKind::Cancelled`](crate::ErrorKind).
+    pub interrupt: Arc<AtomicBool>,
+}
+
+impl Survey {
+    /// A survey with the defaults of `grc families`.
+    pub fn new(processes: Vec<Process>) -> Self {
+        Self {
+            processes,
+            crossings: false,
+            families: None,
+            threads: default_threads(),
+            interrupt: Arc::default(),
+        }
+    }
+
+    /// The families, and a summary for each process.
+    pub fn run(&self, mut observer: impl FnMut(Event)) -> Result<(Families, Vec<Summary>)> {
+        if self.processes.is_empty() {
+            return Err(Error::input("a survey needs at least one process"));
+        }
+        let kinematics = self.families.as_ref().map(|families| &*families.kinematics);
+        let setting = |process: &Process| {
+            Setting::new(process, kinematics, self.crossings).map_err(|error| process.blame(error))
+        };
+        let (settings, mut demands) =
+            (self.processes.iter().map(setting).collect::<Result<Vec<_>>>()?, Vec::new());
+        for ((number, process), setting) in (1..).zip(&self.processes).zip(settings) {
+            observer(Event::Started(number, process));
+            demands
+                .push((self.search(process, &setting, &mut observer)?.demand(&setting), setting));
+        }
+        let families = self
+            .families
+            .clone()
+            .map_or_else(|| design(&demands), Ok)?
+            .with_crossings(self.crossings);
+        let mut summaries = Vec::new();
+        for (process, (demand, _)) in self.processes.iter().zip(&demands) {
+            let atlas = Atlas::new(&families, process)?;
+            summaries.push(summarise(demand, &atlas).map_err(|error| process.blame(error))?);
+            if let Some(warning) = atlas.unlisted() {
+                observer(Event::Warning(&warning));
+            }
+        }
+        Ok((families, summaries))
+    }
+
+    fn search(
+        &self,
+        process: &Process,
+        setting: &Setting,
+        observer: &mut impl FnMut(Event),
+    ) -> Result<Findings> {
+        if !process.get(Switch::Expand) {
+            return Err(process.blame(Error::input(
+                "with Expand=No the loops are inside blobs, so there are no families",
+            )));
+        }
+        let generator =
+            Generator::with_threads(process, self.threads).map_err(|error| process.blame(error))?;
+        let pool = Pool { setting, findings: Mutex::default() };
+        let mut onlooker = Onlooker(|Status { graphs, .. }| {
+            observer(Event::Progress(Progress { graphs, fraction: None }));
+            if self.interrupt.load(Ordering::Relaxed) {
+                Request::SaveAndStop
+            } else {
+                Request::Continue
+            }
+        });
+        let source =
+            Source::new(&generator.plan, None, Pass { keep: Some(&pool), ..Pass::default() }, true);
+        match source.run(self.threads, Snapshot::default(), || Ok, &mut onlooker)? {
+            Ending::Finished(_) => {
+                Ok(pool.findings.into_inner().unwrap_or_else(PoisonError::into_inner))
+            }
+            _ => Err(Error::cancelled()),
+        }
+    }
+}
+
+/// Where the workers leave what they found.
+struct Pool<'a> {
+    setting: &'a Setting,
+    findings: Mutex<Findings>,
+}
+
+struct Contributor<'a>(Surveyor<'a>, &'a Pool<'a>);
+
+impl Contributor<'_> {
+    fn add(&mut self, diagram: &Diagram) {
+        self.0.add(diagram);
+    }
+}
+
+impl Drop for Contributor<'_> {
+    fn drop(&mut self) {
+        self.1
+            .findings
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .add(std::mem::take(&mut self.0.findings));
+    }
+}
+
+impl Sieve for Pool<'_> {
+    fn for_worker(&self) -> Test<'_> {
+        let mut contributor = Contributor(Surveyor::new(self.setting), self);
+        Box::new(move |graph| {
+            contributor.add(&graph.diagram);
+            Ok(true)
+        })
+    }
+}
+
+impl Families {
+    /// Writes the files of these programs into a folder, which is made if need be.
+    pub fn write(&self, folder: impl AsRef<Path>, programs: &[Program]) -> Result<()> {
+        let folder = folder.as_ref();
+        let is_first = |&(index, program): &(usize, &Program)| !programs[..index].contains(program);
+        let files = programs
+            .iter()
+            .enumerate()
+            .filter(is_first)
+            .map(|(_, program)| program.files(self))
+            .collect::<Result<Vec<_>>>()?;
+        let files = files
+            .into_iter()
+            .flatten()
+            .map(|(name, text)| (Destination::File(folder.join(name)), text.into_bytes()));
+        std::fs::create_dir_all(folder).map_err(|cause| {
+            Error::input(format!("cannot make the folder {}: {cause}", folder.display()))
+        })?;
+        write_together(files.collect())
+    }
+}
