@@ -13,7 +13,6 @@ use super::propagator::Names;
 use super::setting::Setting;
 use super::vector::{Denominator, MassId, Signed, Vector};
 use crate::error::{Error, Result};
-use crate::limits;
 use crate::process::Process;
 
 /// Some denominators of a family, to be searched.
@@ -171,7 +170,7 @@ impl Atlas {
 
     /// The error for denominators that fit no family.
     pub(super) fn misfit(&self, what: &str, denominators: &[Denominator]) -> Error {
-        let names = self.families.spare_names(limits::FAMILY_LOOPS);
+        let names = &self.spare_names;
         let mass = |it: &Denominator| &self.setting.masses[usize::from(it.mass)];
         let spell = |it: &Denominator| {
             let mass = if mass(it).is_zero() { String::new() } else { format!("-{}", mass(it)) };

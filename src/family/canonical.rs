@@ -9,7 +9,7 @@ use std::cmp::Reverse;
 
 use smallvec::SmallVec;
 
-use super::skeleton::{Factor, Skeletons};
+use super::skeleton::{Factor, Skeleton, Skeletons};
 use super::vector::{Denominator, Signed, Sum, Vector};
 use crate::topology::bits::mix;
 
@@ -49,11 +49,7 @@ impl Canonizer {
             let signature =
                 members.iter().fold(0_u64, |sum, it| sum.wrapping_add(mix(u64::from(it.mass) + 1)));
             let first = classes.last().map_or(0, |last| last.first + last.members.len());
-            classes.push(Class {
-                members,
-                first,
-                signature: (members.len() as u64) << 56 | signature >> 8,
-            });
+            classes.push(Class { members, first, signature: mix(signature) });
         }
         let factors =
             self.0.factors(&classes.iter().map(|class| class.members[0].momentum.loops).collect());
@@ -84,42 +80,57 @@ fn plain(routing: &[(Denominator, Signed)]) -> impl Iterator<Item = Denominator>
     routing.iter().map(|&(denominator, _)| denominator)
 }
 
+/// Routings are compared by hashes. If two ever collided, a sector would get two forms, and both right.
+#[inline(never)]
 fn least_routing(Factor { skeleton, sources }: &Factor, classes: &[Class]) -> Routing {
-    let mut symmetries: Vec<&[Signed]> = skeleton.symmetries().collect();
-    for class in 0..skeleton.classes.len() {
-        let signature =
-            |symmetry: &&[Signed]| classes[symmetry[class].through(sources).index()].signature;
-        let most = symmetries.iter().map(signature).max();
-        symmetries.retain(|symmetry| Some(signature(symmetry)) == most);
-    }
-    let (mut best, mut routing) = (Routing::new(), Routing::new());
-    'symmetries: for symmetry in symmetries {
-        let (mut shifts, mut is_less) = ([Sum::ZERO; 8], best.is_empty());
-        routing.clear();
-        for (index, (&loops, image)) in skeleton.classes.iter().zip(symmetry).enumerate() {
-            let (source, start) = (image.through(sources), routing.len());
-            let (Class { members, first, .. }, sign) = (&classes[source.index()], source.sign());
-            if index < skeleton.loops {
-                shifts[index] =
-                    members[if sign > 0 { 0 } else { members.len() - 1 }].momentum.external * sign;
-            }
-            let shift = loops.substituted(&shifts);
-            routing.extend((*first..).zip(*members).map(|(place, member)| {
-                let momentum = Vector { loops, external: member.momentum.external * sign - shift };
-                (Denominator { momentum, mass: member.mass }, Signed::new(place, sign))
-            }));
-            routing[start..].sort_unstable();
-            if !is_less {
-                let order = plain(&routing[start..]).cmp(plain(&best[start..routing.len()]));
-                if order.is_gt() {
-                    continue 'symmetries;
-                }
-                is_less = order.is_lt();
+    let signatures: SmallVec<[u64; 24]> =
+        sources.iter().map(|source| classes[source.index()].signature).collect();
+    let mut best = ((u64::MAX, u64::MAX), &[][..]);
+    for symmetry in skeleton.symmetries() {
+        // The sizes and the masses of the classes rule out most symmetries.
+        let outline = symmetry
+            .iter()
+            .fold(0_u64, |hash, image| hash.rotate_left(7).wrapping_add(signatures[image.index()]));
+        if outline <= best.0.0 {
+            let mut hash = 0_u64;
+            route(skeleton, symmetry, sources, classes, |denominator, _| {
+                hash = hash.wrapping_add(denominator.scrambled())
+            });
+            if (outline, hash) <= best.0 {
+                best = ((outline, hash), symmetry);
             }
         }
-        if is_less {
-            std::mem::swap(&mut best, &mut routing);
+    }
+    let mut routing = Routing::new();
+    route(skeleton, best.1, sources, classes, |denominator, source| {
+        routing.push((denominator, source))
+    });
+    routing.sort_unstable();
+    routing
+}
+
+#[inline(always)]
+fn route(
+    skeleton: &Skeleton,
+    symmetry: &[Signed],
+    sources: &[Signed],
+    classes: &[Class],
+    mut visit: impl FnMut(Denominator, Signed),
+) {
+    let mut shifts = [Sum::ZERO; 8];
+    for (index, (&loops, image)) in skeleton.classes.iter().zip(symmetry).enumerate() {
+        let source = image.through(sources);
+        let (Class { members, first, .. }, sign) = (&classes[source.index()], source.sign());
+        let shift = if index < skeleton.loops {
+            shifts[index] =
+                members[if sign > 0 { 0 } else { members.len() - 1 }].momentum.external * sign;
+            shifts[index]
+        } else {
+            loops.substituted(&shifts[..skeleton.loops])
+        };
+        for (place, member) in (*first..).zip(*members) {
+            let momentum = Vector { loops, external: member.momentum.external * sign - shift };
+            visit(Denominator { momentum, mass: member.mass }, Signed::new(place, sign));
         }
     }
-    best
 }

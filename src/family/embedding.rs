@@ -5,21 +5,33 @@
 //! by a linear hash, so that one addition and one lookup test a candidate. Whoever uses a map checks
 //! it exactly.
 
+use std::cmp::Reverse;
 use std::ops::ControlFlow;
 
 use smallvec::SmallVec;
 
 use super::elimination::Elimination;
 use super::vector::{Denominator, MassId, Signed, Sum, Vector, is_unimodular};
-use crate::topology::bits::mix;
+use crate::topology::bits::{members, mix};
 
 const SLOTS: usize = 1024;
 const EMPTY: u8 = u8::MAX;
 
 fn hash(momentum: Vector) -> u64 {
-    let digits = momentum.loops.digits().into_iter().chain(momentum.external.digits());
-    digits.zip(1..).fold(0, |sum, (factor, place)| {
-        sum.wrapping_add(mix(mix(place)).wrapping_mul(factor as u64))
+    const WEIGHTS: [u64; 16] = {
+        let (mut weights, mut place) = ([0; 16], 0);
+        while place < weights.len() {
+            weights[place] = mix(mix(place as u64 + 1));
+            place += 1;
+        }
+        weights
+    };
+    let terms = momentum
+        .loops
+        .terms()
+        .chain(momentum.external.terms().map(|(place, factor)| (place + 8, factor)));
+    terms.fold(0, |sum, (place, factor)| {
+        sum.wrapping_add(WEIGHTS[place % 16].wrapping_mul(factor as u64))
     })
 }
 
@@ -49,6 +61,7 @@ struct Entry {
     mass: MassId,
     /// The denominators with the same loop momenta.
     class: u128,
+    class_size: u32,
     /// The parts that have it.
     parts: u64,
 }
@@ -78,9 +91,16 @@ impl Target {
         let mut entries = Vec::new();
         for (index, &Denominator { momentum, mass }) in denominators.iter().enumerate() {
             let is_alike = |&other: &usize| denominators[other].momentum.loops == momentum.loops;
-            let class = (0..denominators.len()).filter(is_alike).map(|other| 1 << other).sum();
+            let class: u128 =
+                (0..denominators.len()).filter(is_alike).map(|other| 1 << other).sum();
             let hashes = [hash(momentum), hash(momentum).wrapping_neg()];
-            entries.extend(hashes.map(|hash| Entry { hash, mass, class, parts: parts(index) }));
+            entries.extend(hashes.map(|hash| Entry {
+                hash,
+                mass,
+                class,
+                class_size: class.count_ones(),
+                parts: parts(index),
+            }));
         }
         let keys: Vec<u64> =
             entries.iter().map(|entry| entry.hash.wrapping_add(tag(entry.mass))).collect();
@@ -154,12 +174,7 @@ impl Pattern {
         let spanned = |state: &Elimination, index| -> SmallVec<[usize; 8]> {
             state.parallel(index).filter(|&it| it < size).collect()
         };
-        // The sooner a denominator is checked, the sooner a wrong choice ends.
-        while let Some(source) = (0..size)
-            .rev()
-            .filter(|&index| !state.rows[index].is_spanned())
-            .max_by_key(|&index| state.parallel(index).filter(|&it| it < size).count())
-        {
+        while let Some(source) = most_telling(&state, size) {
             let (others, own) = (spanned(&state, source), denominators[source]);
             if !state.choose(source, 1) {
                 break;
@@ -221,6 +236,22 @@ impl Pattern {
     }
 }
 
+/// The denominator that spans the most of the first `size`, since a wrong choice then ends soonest.
+/// If none spans another, it is the one after which some does.
+fn most_telling(state: &Elimination, size: usize) -> Option<usize> {
+    let best = |state: &Elimination| {
+        let open = (0..size).filter(|&index| !state.rows[index].is_spanned());
+        open.map(|index| (state.parallel(index).filter(|&it| it < size).count(), Reverse(index)))
+            .max()
+    };
+    let (spanned, Reverse(first)) = best(state)?;
+    let prepares = |&index: &usize| {
+        let mut next = state.clone();
+        next.choose(index, 1) && best(&next).is_some_and(|(spanned, _)| spanned > 1)
+    };
+    Some(if spanned > 1 { first } else { (first..size).find(prepares).unwrap_or(first) })
+}
+
 struct Search<'a, V> {
     pattern: &'a Pattern,
     target: &'a Target,
@@ -245,14 +276,16 @@ impl<T, V: FnMut(Embedding) -> ControlFlow<T>> Search<'_, V> {
         };
         let bases: SmallVec<[u64; 8]> = level.checks.iter().map(base).collect();
         *self.steps += target.entries.len() as u64;
-        'candidates: for (signed, entry) in target.entries.iter().enumerate() {
+        let open = !spanned & ((1 << target.denominators.len()) - 1);
+        let open = members(open as u64).chain(members((open >> 64) as u64).map(|index| index + 64));
+        'candidates: for signed in open.flat_map(|index| [2 * index, 2 * index + 1]) {
+            let entry = &target.entries[signed];
             if bases
                 .first()
                 .is_some_and(|base| target.find(base.wrapping_add(entry.hash)).is_none())
                 || entry.mass != level.mass
-                || entry.class & spanned != 0
                 || entry.parts & parts == 0
-                || entry.class.count_ones() < level.class_size
+                || entry.class_size < level.class_size
             {
                 continue;
             }

@@ -57,6 +57,9 @@ impl Lines {
 
     #[inline]
     pub fn masses(&self, setting: &Setting, diagram: &Diagram) -> Masses {
+        if let Some(mass) = setting.only_mass {
+            return Masses::from_elem(mass, self.looping.len());
+        }
         let particle =
             |line: usize| diagram.particle(line).map_or(setting.mass_of.len() - 1, usize::from);
         self.looping.iter().map(|&line| setting.mass_of[particle(line)]).collect()

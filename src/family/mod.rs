@@ -38,7 +38,7 @@ pub(crate) use kira::{FAMILIES_FILE, KINEMATICS_FILE};
 pub use mapper::Mapper;
 pub use mapping::{Integral, Mapping, Momentum};
 pub(crate) use polynomial::Polynomial;
-pub(crate) use propagator::{Names, Propagator};
+pub(crate) use propagator::{Names, Propagator, push_short};
 pub(crate) use setting::Setting;
 pub use survey::Summary;
 pub(crate) use survey::{Findings, Surveyor, design, summarise};

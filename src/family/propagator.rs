@@ -33,19 +33,23 @@ impl Names {
     /// Such as `k1-2*p1`, or `0`.
     pub fn spell(&self, momentum: Vector) -> String {
         let mut text = String::new();
-        self.write(momentum, "", &mut text);
+        self.write(momentum, false, &mut text);
         if text.is_empty() { "0".to_owned() } else { text }
     }
 
-    /// Appends the terms, with `plus` before a first one that is positive.
-    pub fn write(&self, momentum: Vector, mut plus: &str, text: &mut String) {
+    /// Appends the terms, with or without a plus before a first one that is positive.
+    pub fn write(&self, momentum: Vector, mut has_plus: bool, text: &mut String) {
         for (name, factor) in self.terms(momentum) {
-            text.push_str(if factor < 0 { "-" } else { plus });
+            if factor < 0 {
+                text.push('-');
+            } else if has_plus {
+                text.push('+');
+            }
             if factor.abs() > 1 {
                 text.extend([itoa::Buffer::new().format(factor.abs()), "*"]);
             }
-            text.push_str(name);
-            plus = "+";
+            push_short(text, name);
+            has_plus = true;
         }
     }
 
@@ -89,6 +93,14 @@ impl Names {
             .enumerate()
             .flat_map(|(index, one)| partners(index).map(move |other| product(one, other)))
             .collect()
+    }
+}
+
+/// For a few letters, this is quicker than the call that a copy makes.
+#[inline(always)]
+pub(crate) fn push_short(text: &mut String, ascii: &str) {
+    for byte in ascii.bytes() {
+        text.push(char::from(byte & 0x7f));
     }
 }
 

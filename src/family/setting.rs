@@ -19,6 +19,8 @@ pub(crate) struct Setting {
     pub(super) masses: Vec<Polynomial>,
     /// For each particle, and last for the lines of a topology.
     pub(super) mass_of: Vec<MassId>,
+    /// That of all lines, if they have the same.
+    pub(super) only_mass: Option<MassId>,
     pub(super) crossings: Vec<Crossing>,
 }
 
@@ -61,6 +63,10 @@ impl Setting {
         Ok(Self {
             flows: places.iter().enumerate().map(flow).collect(),
             crossings: Crossing::all(&kinematics, crossings)?,
+            only_mass: mass_of
+                .first()
+                .copied()
+                .filter(|first| mass_of.iter().all(|mass| mass == first)),
             kinematics,
             places,
             masses,
@@ -105,17 +111,15 @@ fn masses(process: &Process) -> Result<(Vec<Polynomial>, Vec<MassId>)> {
     let mut texts =
         (0..is_internal.len() as ParticleId).map(of_particle).collect::<Result<Vec<_>>>()?;
     let first = texts.iter().flatten().next().cloned();
-    if process.request.assigned {
-        texts.push(None);
-    } else if texts.iter().flatten().all(|text| Some(text) == first.as_ref()) {
-        texts.push(first);
-    } else {
+    texts.push(None);
+    if !process.request.assigned && texts.iter().flatten().any(|text| Some(text) != first.as_ref())
+    {
         return Err(Error::input("topologies (-a) have no particles, so all lines need one mass")
             .with_help("give --mass all=0, or a symbol"));
     }
     let values = texts
         .iter()
-        .map(|text| value(text.as_deref().unwrap_or("0")))
+        .map(|text| value(text.as_ref().or(first.as_ref()).map_or("0", String::as_str)))
         .collect::<Result<Vec<_>>>()?;
     let mut masses: Vec<Polynomial> =
         values.iter().cloned().chain([Polynomial::default()]).collect();

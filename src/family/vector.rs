@@ -1,6 +1,9 @@
 //! Momenta as vectors of small whole numbers.
 
+use std::num::NonZeroU64;
 use std::ops::{Add, Mul, Neg, Sub};
+
+use crate::topology::bits::mix;
 
 const PLACES: usize = 8;
 
@@ -30,8 +33,15 @@ impl Sum {
     }
 
     /// The coefficients that are not zero, with their places.
+    #[inline]
     pub fn terms(self) -> impl Iterator<Item = (usize, i64)> {
-        self.digits().into_iter().map(i64::from).enumerate().filter(|&(_, factor)| factor != 0)
+        let mut left = u64::from_le_bytes(self.digits().map(|digit| digit as u8));
+        std::iter::from_fn(move || {
+            let index = NonZeroU64::new(left)?.trailing_zeros() as usize / 8;
+            let factor = (left >> (8 * index)) as i8;
+            left &= !(0xff << (8 * index));
+            Some((index, factor.into()))
+        })
     }
 
     /// The places that have a coefficient.
@@ -159,6 +169,14 @@ impl Denominator {
     pub fn new(momentum: Vector, mass: MassId) -> Self {
         Self { momentum: momentum.abs(), mass }
     }
+
+    /// A hash that is the same on every machine.
+    #[inline]
+    pub fn scrambled(self) -> u64 {
+        let [loops, external] =
+            [self.momentum.loops, self.momentum.external].map(|sum| sum.0 as u64);
+        mix(mix(loops.swap_bytes() ^ u64::from(self.mass) << 48) ^ external.swap_bytes())
+    }
 }
 
 /// An index into a list of momenta, and whether that momentum is taken with a minus.
@@ -190,20 +208,24 @@ impl Signed {
 
 /// Whether these are the rows of a matrix with determinant ±1.
 pub(super) fn is_unimodular(rows: impl Iterator<Item = Sum>) -> bool {
-    let (mut matrix, mut size) = ([[0_i128; PLACES]; PLACES], 0);
+    let (mut matrix, mut size) = ([[0_i64; PLACES]; PLACES], 0);
     for row in rows {
-        (matrix[size], size) = (row.digits().map(i128::from), size + 1);
+        (matrix[size], size) = (row.digits().map(i64::from), size + 1);
     }
     // Bareiss's elimination, in which each division is exact.
-    let mut last = 1_i128;
+    let mut last = 1_i64;
     for step in 0..size {
         let Some(pivot) = (step..size).find(|&row| matrix[row][step] != 0) else { return false };
         matrix.swap(step, pivot);
         let top = matrix[step];
-        for row in &mut matrix[step + 1..size] {
+        // Where both pivots are ±1, a row with a zero here would at most change its sign.
+        let is_plain = last.abs() == 1 && top[step].abs() == 1;
+        for row in matrix[step + 1..size].iter_mut().filter(|row| row[step] != 0 || !is_plain) {
             for column in step + 1..size {
-                let minor = row[column] * top[step] - row[step] * top[column];
-                row[column] = if last.abs() == 1 { minor * last } else { minor / last };
+                let minor = i128::from(row[column]) * i128::from(top[step])
+                    - i128::from(row[step]) * i128::from(top[column]);
+                row[column] =
+                    if last.abs() == 1 { minor as i64 } else { (minor / i128::from(last)) as i64 };
             }
         }
         last = top[step];

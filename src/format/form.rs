@@ -12,7 +12,7 @@ use super::text::{Counter, Joiner, Labels, Passage, Piece, defused, joined};
 use super::{Contents, Document, Printer};
 use crate::diagram::{Diagram, End, FermionLines, Graph, Shape};
 use crate::error::Result;
-use crate::family::{Atlas, Mapping, Vector};
+use crate::family::{Atlas, Mapping};
 use crate::limits;
 use crate::model::Vertex;
 use crate::process::Setup;
@@ -270,13 +270,12 @@ impl Printer for FormPrinter<'_> {
         for end in 0..2 * shape.lines {
             let momentum = mapping.momenta[end / 2] * if end % 2 == 1 { 1 } else { -1 };
             text.clear();
-            text.extend([",", itoa::Buffer::new().format(end + 1), ","]);
-            mapping.names.write(momentum, "+", &mut text);
-            text.extend([if text.ends_with(',') { self.form.zero() } else { "" }, ")"]);
-            if momentum != Vector::default() {
-                text = names.legal(text);
-            }
-            self.momenta[end % 256] = Piece::new(&text);
+            mapping.names.write(momentum, true, &mut text);
+            text = names.legal(text);
+            let mut piece = Joiner::new(&mut self.momenta[end % 256]);
+            piece.add(&self.openings[end]);
+            piece.add_text(&text);
+            piece.add(&self.closings[usize::from(text.is_empty())]);
         }
         "\n *".clone_into(&mut text);
         names.write_integrals(mapping, &mut text);

@@ -43,13 +43,24 @@ impl<'a> Joiner<'a> {
                 room.copy_from_slice(&part.head[..8]);
                 *length += part.length;
             }
-            _ => self.add_slowly(part),
+            _ => self.add_slowly(part.text()),
+        }
+    }
+
+    pub fn add_text(&mut self, text: &str) {
+        let Piece { head, length, .. } = self.0;
+        match head.get_mut(*length..*length + text.len()) {
+            Some(room) => {
+                room.copy_from_slice(text.as_bytes());
+                *length += text.len();
+            }
+            None => self.add_slowly(text.as_bytes()),
         }
     }
 
     #[cold]
-    fn add_slowly(&mut self, part: &Piece<16>) {
-        *self.0 = Piece::new([self.0.text(), part.text()].concat());
+    fn add_slowly(&mut self, text: &[u8]) {
+        *self.0 = Piece::new([self.0.text(), text].concat());
     }
 }
 

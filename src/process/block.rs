@@ -181,7 +181,11 @@ impl<'a> Block<'a> {
                         .filter(|name| !name.eq_ignore_ascii_case("all"))
                         .collect(),
                 )?;
-                process.set_mass(&names, statement.word(source)?)?
+                let value =
+                    statement.value.as_ref().filter(|_| statement.relation == Relation::Equal);
+                let value =
+                    value.ok_or_else(|| Error::input("write this as in `Mass[t, b]=m2;`"))?;
+                process.set_mass(&names, value.word(source)?)?
             }
             (_, "loop") => {
                 let word = statement.word(source)?;

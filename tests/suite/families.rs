@@ -10,7 +10,8 @@ use serde_json::Value;
 use crate::cluster::{finish_despite_kills, run_shards};
 use crate::common::{Folder, cases};
 
-const GLUONS: &str = r#"--model qcd --process "g g -> g g" --loops 2 --filter onshell,notadpole --mass all=0"#;
+const GLUONS: &str =
+    r#"--model qcd --process "g g -> g g" --loops 2 --filter onshell,notadpole --mass all=0"#;
 
 /// The planar and the non-planar double box, with all momenta incoming.
 const BOXES: &str = "integralfamilies:
@@ -108,29 +109,46 @@ fn items(value: &Value) -> &[Value] {
 
 /// Checks that momentum is conserved and that the lines are the family's propagators. Returns the graphs.
 fn check_routing(text: &str) -> Vec<Value> {
-    let mut records: Vec<Value> = text.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    let mut records: Vec<Value> =
+        text.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     let (_, header) = (records.pop(), records.remove(0));
     let legs = items(&header["family_legs"]);
     for graph in &records {
         let lines = items(&graph["lines"]);
-        for (node, _) in items(&graph["nodes"]).iter().enumerate().filter(|(_, it)| it.get("external").is_none()) {
-            let flow = |line: &Value| (i64::from(line["to"] == node) - i64::from(line["from"] == node), line["momentum"].clone());
+        for (node, _) in
+            items(&graph["nodes"]).iter().enumerate().filter(|(_, it)| it.get("external").is_none())
+        {
+            let flow = |line: &Value| {
+                (
+                    i64::from(line["to"] == node) - i64::from(line["from"] == node),
+                    line["momentum"].clone(),
+                )
+            };
             assert_eq!(sum(lines.iter().map(flow)), Sum::new(), "{graph}");
         }
         let [integral] = items(&graph["integrals"]) else { continue };
-        let family = items(&header["families"]).iter().find(|it| it["name"] == integral["family"]).unwrap();
-        let is_loop = |name: &String| items(&family["loop_momenta"]).contains(&name.as_str().into());
+        let family =
+            items(&header["families"]).iter().find(|it| it["name"] == integral["family"]).unwrap();
+        let is_loop =
+            |name: &String| items(&family["loop_momenta"]).contains(&name.as_str().into());
         let crossed = |(name, factor): (&String, &Value)| {
-            let Some(leg) = legs.iter().position(|leg| leg.as_object().unwrap().keys().eq([name])) else {
+            let Some(leg) = legs.iter().position(|leg| leg.as_object().unwrap().keys().eq([name]))
+            else {
                 return (factor.as_i64().unwrap(), serde_json::json!({name: 1}));
             };
             let image = integral["crossing"][leg].as_u64().unwrap() as usize;
             (factor.as_i64().unwrap() * legs[leg][name].as_i64().unwrap(), legs[image - 1].clone())
         };
         let (mut expected, mut sign) = (Vec::new(), 1);
-        for (propagator, power) in items(&family["propagators"]).iter().zip(items(&integral["powers"])) {
+        for (propagator, power) in
+            items(&family["propagators"]).iter().zip(items(&integral["powers"]))
+        {
             for _ in 0..power.as_u64().unwrap() {
-                expected.push(up_to_sign(sum(propagator["momentum"].as_object().unwrap().iter().map(crossed))));
+                expected.push(up_to_sign(sum(propagator["momentum"]
+                    .as_object()
+                    .unwrap()
+                    .iter()
+                    .map(crossed))));
                 sign *= propagator["sign"].as_i64().unwrap();
             }
         }
@@ -158,9 +176,14 @@ fn every_graph_is_routed_in_the_families_that_were_made_for_it() {
         r#"--model phi4 --process "phi -> phi" --loops 6 --opi --legs s,s --mass all=0"#,
     ] {
         let summary = folder.run(&format!("grc families {flags}"));
-        let graphs = check_routing(&folder.run(&format!("grc {flags} --families config --format jsonl -o -")));
+        let graphs = check_routing(
+            &folder.run(&format!("grc {flags} --families config --format jsonl -o -")),
+        );
         let scaleless = graphs.iter().filter(|graph| graph["scaleless"] == true).count();
-        assert!(summary.contains(&format!(" {} graphs, {scaleless} scaleless", graphs.len())), "{flags}");
+        assert!(
+            summary.contains(&format!(" {} graphs, {scaleless} scaleless", graphs.len())),
+            "{flags}"
+        );
         assert!(graphs.iter().any(|graph| items(&graph["integrals"]).len() == 1), "{flags}");
     }
 }
@@ -172,19 +195,32 @@ fn the_usual_boxes_take_all_graphs_with_their_names_and_signs() {
     // The graphs with a pentagon use a place that the planar family lists as a numerator.
     assert!(String::from_utf8_lossy(&output.stderr).contains("no top_level_sectors"));
     let graphs = check_routing(&folder.text("gg.jsonl"));
-    let count = |key: &str, value: Value| graphs.iter().filter(|graph| graph["integrals"][0][key] == value).count();
+    let count = |key: &str, value: Value| {
+        graphs.iter().filter(|graph| graph["integrals"][0][key] == value).count()
+    };
     assert_eq!(count("family", "planar".into()) + count("family", "non_planar".into()), 1924 - 405);
     assert!(count("family", "non_planar".into()) > 0 && count("coefficient", (-1).into()) > 0);
     assert_eq!(graphs[0]["lines"][2]["momentum"], serde_json::json!({"q3": -1}));
 
     folder.write("gg.frm", "earlier");
     for output in ["-o gg.frm", "-c", "--shard 1/1"] {
-        folder.fails(&format!("grc {GLUONS} --families boxes {output}"), 2, &["fits no family", "(l1", "--crossings"]);
+        folder.fails(
+            &format!("grc {GLUONS} --families boxes {output}"),
+            2,
+            &["fits no family", "(l1", "--crossings"],
+        );
     }
-    folder.fails(&format!("grc {GLUONS} --mass q=m2 --families boxes --crossings -c"), 2, &["squared mass m2"]);
+    folder.fails(
+        &format!("grc {GLUONS} --mass q=m2 --families boxes --crossings -c"),
+        2,
+        &["squared mass m2"],
+    );
     assert_eq!((folder.text("gg.frm").as_str(), folder.names().len()), ("earlier", 3));
-    let summary = folder.run(&format!("grc families {GLUONS} --families boxes --crossings --export form"));
-    assert!(summary.contains("2 families") && folder.text("boxes/families.h").contains("[non_planar]"));
+    let summary =
+        folder.run(&format!("grc families {GLUONS} --families boxes --crossings --export form"));
+    assert!(
+        summary.contains("2 families") && folder.text("boxes/families.h").contains("[non_planar]")
+    );
     assert_eq!(folder.text("boxes/integralfamilies.yaml"), BOXES);
 }
 
@@ -197,11 +233,21 @@ fn threads_shards_pieces_and_kills_leave_the_routing_as_it_is() {
         let flags = format!("{flags} --families config {more}");
         let counts = folder.run(&format!("grc {flags} --threads 1 --split 30000 -o one.frm.zst"));
         assert_eq!(counts.contains("55611"), more.is_empty());
-        assert_eq!(finish_despite_kills(&folder, rng, &format!("grc {flags} --split 30000 -o killed.frm.zst")), counts);
+        assert_eq!(
+            finish_despite_kills(
+                &folder,
+                rng,
+                &format!("grc {flags} --split 30000 -o killed.frm.zst")
+            ),
+            counts
+        );
         let parts = run_shards(&folder, &flags, 3);
         folder.run(&format!("grc merge {parts} --split 30000 --shard 2/2 -o merged.frm.zst"));
         for other in ["killed", "merged"] {
-            assert!(folder.bytes("one.000002.frm.zst") == folder.bytes(&format!("{other}.000002.frm.zst")));
+            assert!(
+                folder.bytes("one.000002.frm.zst")
+                    == folder.bytes(&format!("{other}.000002.frm.zst"))
+            );
         }
     }
 }
@@ -240,7 +286,9 @@ fn bad_families_and_kinematics_get_their_place_and_cause() {
         ("[[q4, q4], 0]", "[[q1, q1], s]", "kinematics.yaml:14:", "contradicts"),
         ("t/2", "s/t", "kinematics.yaml:13:", "polynomial"),
     ] {
-        let error = Families::parse(BOXES.replace(from, to), KINEMATICS.replace(from, to)).unwrap_err().to_string();
+        let error = Families::parse(BOXES.replace(from, to), KINEMATICS.replace(from, to))
+            .unwrap_err()
+            .to_string();
         assert!(error.contains(place) && error.contains(cause), "{to}: {error}");
     }
     let folder = with_boxes();
@@ -266,7 +314,10 @@ fn damaged_files_never_panic() {
         for _ in 0..rng.usize(1..4) {
             let text = &mut texts[rng.usize(..2)];
             let start = rng.usize(..text.len() - 4);
-            let pieces = ["", "[", "]", "{", "&a ", "*a", "^9", "^8", "/0", "99*", "-", "\n", "---\n", ":", "l1", "(", "1e300"];
+            let pieces = [
+                "", "[", "]", "{", "&a ", "*a", "^9", "^8", "/0", "99*", "-", "\n", "---\n", ":",
+                "l1", "(", "1e300",
+            ];
             text.replace_range(start..start + rng.usize(..4), rng.choice(pieces).unwrap());
         }
         if let Err(error) = Families::parse(&texts[0], &texts[1]) {

@@ -61,6 +61,7 @@ CFunctions flow, corner;
 id vertex(x?, n?, m?, ?a) = flow(p0, ?a);
 repeat id flow(w?, leg(x?, n?, v?), ?a) = flow(v + w, ?a);
 id flow(p0) = 1;
+id flow(2*p0) = 1;
 id flow?{{incoming, outgoing, floop, fchain, topology}}(?a) = 1;
 .sort
 * Times its own denominators, one by one, a graph is the integral that has no powers.

@@ -64,18 +64,18 @@ def test_options_for_the_shards_stay_with_them_however_many_arrays_they_need(sh,
 
 def test_a_shard_that_makes_no_progress_is_not_requeued_for_ever(on_slurm):
     # The shard waits for its process file, which has become a pipe since it was checked.
-    on_slurm("""
+    printed = on_slurm("""
         grc init
         grc slurm -n 1 -o a.grf --hold -- in.prc
         rm in.prc && mkfifo in.prc
         scontrol release 1 2
         for _ in $(seq 200); do
-          [ -n "$(squeue -h)" ] || exit 0
+          [ -n "$(squeue -h)" ] || { field 1_1 Restarts && exit 0; }
           if pgrep -f 'in.prc --shard' >/dev/null; then scancel --batch --signal=USR1 1_1 || true; fi
           sleep 0.5
         done
         false
     """)
     log = Path("a.grf.parts/1.log").read_text()
-    assert log.count("REQUEUE") == 1 and "no progress in two attempts" in log
+    assert "Restarts=1" in printed and "no progress in two attempts" in log
     assert not Path("a.grf").exists()

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use serde_json::{Value, json};
 
-use crate::family::{Families, Family, Integral, Mapping, Names, Propagator, Vector};
+use crate::family::{Families, Family, Integral, Mapping, Names, Propagator, Vector, push_short};
 
 /// Further keys of the header.
 pub fn header(families: &Families) -> String {
@@ -30,10 +30,17 @@ pub fn header(families: &Families) -> String {
 /// The entries of a momentum's object.
 pub fn momentum(names: &Names, momentum: Vector, text: &mut String) {
     for (index, (name, factor)) in names.terms(momentum).enumerate() {
-        text.push_str(if index == 0 { "\"" } else { ",\"" });
-        text.push_str(name);
+        if index > 0 {
+            text.push(',');
+        }
+        text.push('"');
+        push_short(text, name);
         text.push_str("\":");
-        text.push_str(itoa::Buffer::new().format(factor));
+        match factor {
+            1 => text.push('1'),
+            -1 => text.push_str("-1"),
+            _ => text.push_str(itoa::Buffer::new().format(factor)),
+        }
     }
 }
 
