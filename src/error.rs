@@ -100,6 +100,11 @@ impl Error {
         self.0.kind
     }
 
+    /// The file, the line and the column that caused it, if it has a place.
+    pub fn place(&self) -> Option<(&str, usize, usize)> {
+        self.0.place.as_ref().map(|at| (at.file.as_str(), at.line, at.column))
+    }
+
     /// The message for a terminal, with the offending line and a marker.
     pub fn report(&self) -> String {
         self.render(Level::ERROR)

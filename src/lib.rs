@@ -56,10 +56,15 @@ pub mod families {
 }
 
 pub use diagram::{FermionLine, Graph, Line, Momentum, MomentumSymbol, Node};
-pub use engine::{Estimate, Generator, Statistics, Uncertain, default_threads};
+pub use engine::{
+    Context, Estimate, Generator, OwnedGraph, Statistics, Uncertain, default_threads,
+};
 pub use error::{Error, ErrorKind, Result};
 pub use format::{Format, Style, grf};
 pub use job::{ControlFile, Destination, Event, Job, Merge, Parts, Progress, Report, Shard};
-pub use model::{CounterTerms, Mass, Model, ModelOptions, Particle, ParticleKind, Vertex};
+pub use model::{
+    CounterTerms, Mass, Model, ModelEditor, ModelOptions, NewParticle, Particle, ParticleKind,
+    Vertex,
+};
 pub use process::{Bound, Count, Filter, Gauge, Process, ProcessFile, Side, Switch};
 pub use verify::Verification;

@@ -7,7 +7,7 @@ use crate::draw::{Layout, Sketch};
 pub use crate::engine::Simulation;
 use crate::engine::{Block, Blocking, Generator, Pass, Source};
 use crate::error::Result;
-use crate::format::{Format, grf};
+use crate::format::{Extras, Format, grf};
 use crate::job::{Destination, Encoding, Layout as Writing, Target};
 use crate::process::Process;
 use crate::topology::{
@@ -91,7 +91,7 @@ impl Replay {
         let plan = &self.generator.plan;
         let target =
             Target { destination: Destination::from_argument(name), ..target(Format::Grf) };
-        let encoding = Encoding::text(&[target], &[&plan.setup], &[], true)?;
+        let encoding = Encoding::text(&[target], &[&plan.setup], &Extras::default(), true)?;
         let mut format = encoding.formatter(1, 0, &plan.setup);
         let source = Source::new(plan, None, Pass { records: true, ..Pass::default() }, true);
         source.simulate_listing(workers, encoding.blocking(), write, |block| {
@@ -124,7 +124,7 @@ impl Blocks<'_> {
     /// Formats them all, and returns the number of bytes.
     pub fn format(&self, format: Format) -> Result<usize> {
         let setup = &*self.0.generator.plan.setup;
-        let encoding = Encoding::text(&[target(format)], &[setup], &[], false)?;
+        let encoding = Encoding::text(&[target(format)], &[setup], &Extras::default(), false)?;
         let mut formatter = encoding.formatter(1, 0, setup);
         self.1.iter().map(|block| Ok(formatter(block.clone())?.bytes())).sum()
     }

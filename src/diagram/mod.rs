@@ -12,6 +12,7 @@ mod factor;
 mod fermion_loops;
 mod fermions;
 mod forcing;
+mod identity;
 mod likeness;
 mod line_counts;
 mod line_covers;

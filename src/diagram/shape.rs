@@ -159,6 +159,20 @@ impl Shape {
         bytes.extend_from_slice(&self.node_at[..2 * self.lines]);
     }
 
+    /// The same bytes, from each vertex's loops and each line's nodes.
+    pub fn encoded(
+        externals: usize,
+        loops: &[u8],
+        lines: impl Iterator<Item = [usize; 2]>,
+    ) -> Vec<u8> {
+        let start = [externals as u8, (externals + loops.len()) as u8];
+        start
+            .into_iter()
+            .chain(loops.iter().copied())
+            .chain(lines.flatten().map(|node| node as u8))
+            .collect()
+    }
+
     /// Of a shape that `encode` wrote.
     pub fn internal_lines(bytes: &[u8]) -> usize {
         let [externals, nodes] = [bytes[0], bytes[1]].map(usize::from);

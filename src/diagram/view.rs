@@ -3,6 +3,7 @@
 use super::{Diagram, FermionLines, Momentum};
 use crate::limits;
 use crate::model::{Particle, Vertex};
+use crate::process::Process;
 
 /// One graph. It borrows the generator's memory, so a callback copies what it wants to keep.
 #[derive(Clone, Copy)]
@@ -70,6 +71,17 @@ impl<'a> Graph<'a> {
     /// The number of graphs that this one stands for when external legs are symmetrized.
     pub fn multiplicity(&self) -> u64 {
         self.diagram.multiplicity
+    }
+
+    /// 32 hexadecimal digits that depend on the graph alone: not on its numbering, on the order of
+    /// the run or on the release. The manual defines them.
+    pub fn id(&self) -> String {
+        super::identity::id(&self.diagram)
+    }
+
+    /// The process that it belongs to.
+    pub fn process(&self) -> &'a Process {
+        &self.diagram.setup.process
     }
 
     /// The number of external legs. They are the first nodes, and theirs are the first lines.

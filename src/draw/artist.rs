@@ -217,10 +217,7 @@ fn draw_vertices(
     nodes: &[Point],
     obstacles: &mut Obstacles,
 ) {
-    let has_blobs = header
-        .statements
-        .iter()
-        .any(|statement| statement.replace(' ', "").eq_ignore_ascii_case("Expand=No"));
+    let has_blobs = header.has_blobs();
     for (node, &at) in graph.nodes.iter().zip(nodes).skip(graph.externals) {
         let radius = pen.size * if has_blobs { 9.5 } else { 5.0 };
         match node.loops {

@@ -9,6 +9,7 @@ use super::point::point;
 use super::render::{pdf, postscript, svg, tikz};
 use super::scene::Scene;
 use super::style::Styles;
+use crate::engine::OwnedGraph;
 use crate::error::{Error, Result};
 use crate::format::grf::{Entries, Entry, Graph, Header, Reader};
 use crate::job::{Destination, Parts, write_together};
@@ -91,14 +92,49 @@ impl Export {
         }
     }
 
-    /// Reads, draws and writes. A failure leaves an earlier output as it was.
-    pub fn run(&self) -> Result<Exported> {
+    fn extension(&self) -> Result<String> {
         super::check_columns(self.columns)?;
         let extension =
             self.output.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         if !EXTENSIONS.contains(&extension.as_str()) {
             return Err(unknown("extension for a drawing", &extension, EXTENSIONS));
         }
+        Ok(extension)
+    }
+
+    /// What the output would have with these graphs, in place of those of the input.
+    pub fn draw(&self, graphs: &[OwnedGraph]) -> Result<Vec<u8>> {
+        let (extension, mut styles, mut chosen) =
+            (self.extension()?, Styles::default(), Chosen::new());
+        if graphs.is_empty() {
+            return Err(Error::input("there are no graphs to draw"));
+        } else if graphs.len() > self.most_graphs {
+            return Err(too_many(&self.input, self.most_graphs));
+        }
+        for group in graphs.chunk_by(|one, other| one.context() == other.context()) {
+            let setup = &group[0].context().0;
+            let (entries, header) =
+                (Entries::new(setup.model()), Header::of(group[0].process(), setup));
+            styles.add(setup.model());
+            if chosen.last().is_none_or(|(last, _)| *last != header) {
+                chosen.push((header, Vec::new()));
+            }
+            chosen.last_mut().into_iter().for_each(|(_, own)| {
+                own.extend(group.iter().map(|graph| graph.view(|it| entries.graph(it))))
+            });
+        }
+        self.render(&extension, &chosen, &mut Artist::new(styles))
+            .map_err(|cause| Error::writing(self.output.display(), &cause))
+    }
+
+    /// Writes what [`Export::draw`] gives. A failure leaves an earlier output as it was.
+    pub fn write(&self, graphs: &[OwnedGraph]) -> Result<()> {
+        write_together(vec![(Destination::File(self.output.clone()), self.draw(graphs)?)])
+    }
+
+    /// Reads, draws and writes. A failure leaves an earlier output as it was.
+    pub fn run(&self) -> Result<Exported> {
+        let extension = self.extension()?;
         let destination = Destination::File(self.output.clone());
         let inputs = || [&self.input].into_iter().chain(&self.other_parts);
         destination.check(inputs())?;

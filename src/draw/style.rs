@@ -53,15 +53,18 @@ impl Styles {
     }
 
     pub fn of(model: &Model) -> Self {
+        let mut styles = Self::default();
+        styles.add(model);
+        styles
+    }
+
+    pub fn add(&mut self, model: &Model) {
         let lower = Model::lower_case(model.particles().iter().map(Particle::name));
         let names =
             model.particles().iter().zip(lower).flat_map(|(particle, lower)| {
                 [(lower, particle), (particle.name.clone(), particle)]
             });
-        Self {
-            by_name: names.map(|(name, particle)| (name, style(model, particle))).collect(),
-            warning: None,
-        }
+        self.by_name.extend(names.map(|(name, particle)| (name, style(model, particle))));
     }
 
     pub fn get(&self, name: &str) -> Style {

@@ -83,6 +83,11 @@ impl Mapper {
         self.map_changed(graph).map(|(mapping, _)| mapping)
     }
 
+    /// Names the sectors of the graphs so far that no `top_level_sectors` has, if there are any.
+    pub fn warning(&self) -> Option<String> {
+        self.atlas.unlisted()
+    }
+
     /// Also says whether the topology or the mapping is another than the last graph's.
     #[inline]
     pub(crate) fn map_changed(&mut self, graph: &Graph) -> Result<(&Mapping, bool)> {

@@ -3,11 +3,13 @@
 use std::fmt;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::propagator::Names;
 use super::vector::Vector;
 
 /// A sum of momenta, by the names that the families give them. Prints as `k1-p2`.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Momentum {
     pub(crate) vector: Vector,
     pub(crate) names: Arc<Names>,
@@ -27,7 +29,7 @@ impl fmt::Display for Momentum {
 }
 
 /// One term of the product of a graph's denominators, 1/(q² − m²) for each line with a loop momentum.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Integral {
     /// The term's whole factor.
@@ -46,7 +48,7 @@ pub struct Integral {
 }
 
 /// A graph's momenta in the routing of its family, and its denominators as integrals.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Mapping {
     /// Whether the graph vanishes in dimensional regularisation, for lack of a scale.

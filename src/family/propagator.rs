@@ -2,6 +2,7 @@
 
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive, Zero};
+use serde::{Deserialize, Serialize};
 
 use super::kinematics::Kinematics;
 use super::polynomial::{Monomial, Polynomial};
@@ -10,7 +11,7 @@ use super::vector::{Sum, Vector};
 /// Sums of eight momenta with such coefficients still fit a [`Sum`].
 const MOST_COEFFICIENT: i64 = 8;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Names {
     pub loops: Vec<String>,
     /// The independent ones.

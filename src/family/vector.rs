@@ -3,6 +3,8 @@
 use std::num::NonZeroU64;
 use std::ops::{Add, Mul, Neg, Sub};
 
+use serde::{Deserialize, Serialize};
+
 use crate::topology::bits::mix;
 
 const PLACES: usize = 8;
@@ -11,7 +13,9 @@ const PLACES: usize = 8;
 ///
 /// So a sum is one addition, and the order is that of the first coefficient that differs, which no
 /// shift changes. A digit may overflow on the way to a result that fits.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 pub(crate) struct Sum(i64);
 
 impl Sum {
@@ -104,7 +108,9 @@ impl Mul<i64> for Sum {
 }
 
 /// A momentum, by the loop momenta and the independent external ones.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 pub(crate) struct Vector {
     pub loops: Sum,
     pub external: Sum,

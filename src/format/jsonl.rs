@@ -15,7 +15,10 @@ use crate::process::{Setup, Side};
 
 const FORMAT_VERSION: u32 = 1;
 
-pub(super) struct Jsonl(pub Option<Families>);
+pub(super) struct Jsonl {
+    pub families: Option<Families>,
+    pub ids: bool,
+}
 
 fn quoted(text: &str) -> String {
     Value::from(text).to_string()
@@ -66,7 +69,7 @@ impl Document for Jsonl {
         format!(
             r#"{{"type":"header","format":"feyngrc","version":{FORMAT_VERSION},"model":{name},"couplings":{couplings},"processes":{processes}{}{}}}"#,
             described(model),
-            self.0.as_ref().map(json::header).unwrap_or_default()
+            self.families.as_ref().map(json::header).unwrap_or_default()
         ) + "\n"
     }
 
@@ -104,6 +107,7 @@ impl Document for Jsonl {
             lines: Stencils::default(),
             serial: 0,
             closing: None,
+            ids: self.ids,
             spelt: String::new(),
             fermions: FermionLines::default(),
             symmetrized: setup.process.is_symmetrized(),
@@ -142,6 +146,7 @@ struct JsonlPrinter<'a> {
     spelt: String,
     fermions: FermionLines,
     symmetrized: bool,
+    ids: bool,
 }
 
 fn vertex_piece(model: &Model, id: u32, vertex: &Vertex) -> Piece<128> {
@@ -188,6 +193,9 @@ impl Printer for JsonlPrinter<'_> {
         if self.symmetrized {
             pen.text(r#","multiplicity":"#);
             pen.number(diagram.multiplicity);
+        }
+        if self.ids {
+            pen.text(format!(r#","id":"{}""#, graph.id()));
         }
         pen.text(&self.externals);
         self.print_vertices(diagram, &mut pen);

@@ -92,11 +92,17 @@ impl Format {
         }
     }
 
-    /// There is an atlas for each process, or none.
-    pub(crate) fn document(self, setups: &[&Setup], atlases: &[Arc<Atlas>]) -> Box<dyn Document> {
+    pub(crate) fn document(
+        self,
+        setups: &[&Setup],
+        Extras { atlases, ids }: &Extras,
+    ) -> Box<dyn Document> {
         match self {
             Self::Grf => Box::new(grf::Grf),
-            Self::Jsonl => Box::new(jsonl::Jsonl(atlases.first().map(|it| it.families.clone()))),
+            Self::Jsonl => Box::new(jsonl::Jsonl {
+                families: atlases.first().map(|it| it.families.clone()),
+                ids: *ids,
+            }),
             Self::Form => Box::new(form::Form::new(setups, atlases, 1)),
             Self::Form2 => Box::new(form::Form::new(setups, atlases, 2)),
             Self::Dot => Box::new(dot::Dot),
@@ -112,6 +118,14 @@ impl FromStr for Format {
         let found = formats.into_iter().find(|format| format.name().eq_ignore_ascii_case(name));
         found.ok_or_else(|| unknown("format", name, formats.map(Self::name)))
     }
+}
+
+/// What an output shows on request.
+#[derive(Clone, Default)]
+pub(crate) struct Extras {
+    /// One for each process, or none.
+    pub atlases: Vec<Arc<Atlas>>,
+    pub ids: bool,
 }
 
 /// Which graphs a file has.

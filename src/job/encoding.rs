@@ -9,11 +9,11 @@ use super::disk::Mark;
 use super::encoder::{TextEncoder, failed};
 use super::parcel::{Parcel, Spares};
 use super::part;
-use super::target::Target;
+use super::target::{Layout, Target};
 use crate::engine::{Block, Blocking};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::family::{Atlas, Mapper};
-use crate::format::Document;
+use crate::format::{Document, Extras, Format};
 use crate::process::Setup;
 
 pub(crate) struct Encoding {
@@ -50,12 +50,21 @@ impl Encoding {
     pub fn text(
         targets: &[Target],
         setups: &[&Setup],
-        atlases: &[Arc<Atlas>],
+        extras: &Extras,
         with_checksum: bool,
     ) -> Result<Self> {
-        let atlases = if targets.iter().any(|it| it.layout.has_momenta()) { atlases } else { &[] };
+        let atlases = if targets.iter().any(|it| it.layout.has_momenta()) {
+            &extras.atlases[..]
+        } else {
+            &[]
+        };
+        if extras.ids
+            && targets.iter().any(|it| !matches!(it.layout, Layout::Format(Format::Jsonl)))
+        {
+            return Err(Error::input("only jsonl has the graphs' ids"));
+        }
         let kind = |target: &Target| {
-            Ok(Kind::Text(target.layout.document(setups, atlases)?, target.compression()))
+            Ok(Kind::Text(target.layout.document(setups, extras)?, target.compression()))
         };
         Ok(Self {
             kinds: targets.iter().map(kind).collect::<Result<_>>()?,

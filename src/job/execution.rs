@@ -20,6 +20,7 @@ use crate::engine::{
 };
 use crate::error::{Error, Result};
 use crate::family::Atlas;
+use crate::format::Extras;
 use crate::process::{Setup, Switch};
 use crate::topology::Share;
 use crate::verify::{self, SumRule};
@@ -43,22 +44,22 @@ pub(super) fn run(
     if let Some(reports) = complete_part(job, &identity, observer) {
         return Ok(reports);
     }
-    let atlases = job.atlases()?;
+    let extras = job.extras()?;
     let file = job.checkpoint_file(&identity);
     let terms_file = file.as_ref().map(preparation::progress_file);
     let generators = preparation::generators(job, &identity, terms_file.clone(), observer)?;
     let prepared: Vec<Prepared> = generators
         .into_iter()
         .enumerate()
-        .map(|(index, it)| prepare(job, it, atlases.get(index).cloned()))
+        .map(|(index, it)| prepare(job, it, extras.atlases.get(index).cloned()))
         .collect::<Result<_>>()?;
     let setups: Vec<&Setup> = prepared.iter().map(|it| &*it.generator.plan.setup).collect();
     advice::give(&setups, observer);
     let cuts = prepared.iter().flat_map(|it| &it.share).flat_map(|share| share.cuts.clone());
     identity.shards = job.shard.map(|shard| (shard.count, cuts.collect()));
 
-    let (encoding, series) = (encoding(job, &identity, &setups, &atlases)?, job.series());
-    if encoding.is_text() && !atlases.is_empty() && !encoding.shows_families() {
+    let (encoding, series) = (encoding(job, &identity, &setups, &extras)?, job.series());
+    if encoding.is_text() && job.families.is_some() && !encoding.shows_families() {
         observer(Event::Note(
             "a .grf has no momenta, so it does not show the families; jsonl, form and styles do",
         ));
@@ -134,9 +135,11 @@ fn encoding(
     job: &Job,
     identity: &Identity,
     setups: &[&Setup],
-    atlases: &[Arc<Atlas>],
+    extras: &Extras,
 ) -> Result<Encoding> {
-    let text = Encoding::text(&job.targets(), setups, atlases, job.is_resumable())?;
+    // A shard leaves the ids to the merge, which may choose another format.
+    let extras = &Extras { ids: extras.ids && job.shard.is_none(), ..extras.clone() };
+    let text = Encoding::text(&job.targets(), setups, extras, job.is_resumable())?;
     let Some(shard) = job.shard else { return Ok(text) };
     Ok(Encoding::part(part::Header::new(identity.clone(), shard.number, job, setups)))
 }

@@ -40,6 +40,8 @@ pub(super) struct Identity {
     /// Of the families, and of whether scaleless graphs are dropped.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub families: Option<String>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub ids: bool,
 }
 
 pub(super) fn digest(value: &impl Serialize) -> String {
@@ -73,6 +75,7 @@ impl Identity {
             styles: Vec::new(),
             excerpt: None,
             families: None,
+            ids: false,
             verify,
             shards: None,
             by_contents: true,
@@ -118,6 +121,7 @@ impl Identity {
             (self.styles != other.styles, "another style or control file"),
             (self.excerpt != other.excerpt, "another choice of --split or --graphs"),
             (self.families != other.families, "other families"),
+            (self.ids != other.ids, "another choice of --ids"),
             (self.verify != other.verify, "another choice of --verify"),
             (count(self) != count(other), "another number of shards"),
             (self.shards != other.shards, "another search order"),

@@ -23,7 +23,7 @@ use super::target::{Layout, Target, check_split};
 use crate::engine::{Ending, Extent, Tally, check_threads, default_threads};
 use crate::error::{Error, Result};
 use crate::family::{Atlas, Families};
-use crate::format::{Format, Style};
+use crate::format::{Extras, Format, Style};
 use crate::process::Setup;
 use crate::verify;
 
@@ -42,6 +42,8 @@ pub struct Merge {
     pub style: Option<Style>,
     /// As [`Job::families`](crate::Job::families). By default, those that the shards had.
     pub families: Option<Families>,
+    /// As [`Job::ids`](crate::Job::ids). It is set if the shards had it.
+    pub ids: bool,
     /// As [`Job::split`](crate::Job::split). By default, what the shards had.
     pub split: Option<u64>,
     /// Write only this share of the pieces, and read only what it needs.
@@ -69,6 +71,7 @@ impl Merge {
             format: None,
             style: None,
             families: None,
+            ids: false,
             split: None,
             shard: None,
             graphs: None,
@@ -134,7 +137,8 @@ impl Merge {
         let families =
             self.families.clone().map_or_else(|| parts.families(), |own| Ok(Some(own)))?;
         let atlases = Atlas::all(families.as_ref(), parts.processes())?;
-        let encoding = Encoding::text(targets, &setups, &atlases, file.is_some())?;
+        let extras = Extras { atlases, ids: self.ids || parts.header.identity.ids };
+        let encoding = Encoding::text(targets, &setups, &extras, file.is_some())?;
         let mut assembly = Assembly::open(
             &encoding,
             &setups,
@@ -143,7 +147,7 @@ impl Merge {
             !selection.is_whole,
         )?;
         let mut identity = parts.header.identity_by_contents().writing(targets);
-        identity.families = families.map(|it| digest(&it.stored));
+        (identity.families, identity.ids) = (families.map(|it| digest(&it.stored)), extras.ids);
         identity.excerpt = Some(digest(&(&selection.graphs, selection.series.map(|it| it.graphs))));
         let (fresh, forecast) = (Checkpoint::new(identity, None), Forecast::default());
         let mut monitor = Monitor::new(
@@ -182,7 +186,7 @@ impl Merge {
                 reports.push(report);
             }
         }
-        for warning in atlases.iter().filter_map(|atlas| atlas.unlisted()) {
+        for warning in extras.atlases.iter().filter_map(|atlas| atlas.unlisted()) {
             (monitor.observer)(Event::Warning(&warning));
         }
         assembly.end(&parts.counts())?;

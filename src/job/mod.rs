@@ -15,6 +15,7 @@ mod forecast;
 mod identity;
 mod merge;
 mod monitor;
+mod owned;
 mod parcel;
 mod part;
 mod pieces;

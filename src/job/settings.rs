@@ -22,7 +22,7 @@ use crate::engine::{
 };
 use crate::error::{Error, Result};
 use crate::family::{Atlas, Families};
-use crate::format::{Format, Style};
+use crate::format::{Extras, Format, Style};
 use crate::process::{Process, Setup};
 
 /// Generates processes of one model into one output.
@@ -57,6 +57,8 @@ pub struct Job {
     pub families: Option<Families>,
     /// With families, leave out the graphs that are scaleless.
     pub drop_scaleless: bool,
+    /// Give each graph of `jsonl` its [id](crate::Graph::id).
+    pub ids: bool,
     /// Only count the graphs. A shard still writes its part.
     pub count_only: bool,
     /// Compare each process with its sum rule, and fail if they differ.
@@ -68,6 +70,8 @@ pub struct Job {
     pub shard: Option<Shard>,
     /// Go on from the checkpoint, if there is one. A shard whose part is complete does nothing.
     pub resume: bool,
+    /// With `false` no checkpoint is saved or looked at.
+    pub has_checkpoints: bool,
     /// The time between checkpoints.
     pub checkpoint_interval: Duration,
     /// How long a process runs before its search is sampled for [`Progress::fraction`](crate::Progress).
@@ -91,6 +95,8 @@ impl Job {
             split: None,
             families: None,
             drop_scaleless: false,
+            ids: false,
+            has_checkpoints: true,
             listings: Listings::default(),
             count_only: false,
             verify: false,
@@ -111,7 +117,8 @@ impl Job {
 
     /// Whether an interrupted run can go on later. Not if it writes to a pipe or a device.
     pub fn is_resumable(&self) -> bool {
-        self.destinations().iter().all(|destination| destination.regular_file().is_some())
+        self.has_checkpoints
+            && self.destinations().iter().all(|destination| destination.regular_file().is_some())
     }
 
     pub(super) fn destinations(&self) -> Vec<Destination> {
@@ -141,8 +148,11 @@ impl Job {
         vec![Target::new(if self.shard.is_some() { &None } else { &self.output }, layout)]
     }
 
-    pub(super) fn atlases(&self) -> Result<Vec<Arc<Atlas>>> {
-        Atlas::all(self.families.as_ref(), self.processes.iter())
+    pub(super) fn extras(&self) -> Result<Extras> {
+        Ok(Extras {
+            atlases: Atlas::all(self.families.as_ref(), self.processes.iter())?,
+            ids: self.ids,
+        })
     }
 
     /// The search looks at families unless writing will.
@@ -163,6 +173,7 @@ impl Job {
         let mut identity = Identity::new(&self.processes, &self.targets(), self.verify);
         identity.families =
             self.families.as_ref().map(|it| digest(&(&it.stored, self.drop_scaleless)));
+        identity.ids = self.ids;
         identity.excerpt = self.series().map(|series| series.graphs.to_string());
         identity
     }
@@ -185,7 +196,7 @@ impl Job {
         }))
     }
 
-    fn check_settings(&self) -> Result<()> {
+    pub(super) fn check_settings(&self) -> Result<()> {
         let Some(first) = self.processes.first() else {
             return Err(Error::input("a job needs at least one process"));
         };
@@ -248,7 +259,7 @@ impl Job {
         let generators = preparation::generators(self, &self.identity(), None, &mut |_| {})?;
         let setups: Vec<&Setup> =
             generators.iter().map(|generator| &*generator.plan.setup).collect();
-        Encoding::text(&self.targets(), &setups, &self.atlases()?, false).map(drop)
+        Encoding::text(&self.targets(), &setups, &self.extras()?, false).map(drop)
     }
 
     /// Samples each process's search for a few seconds. It is the whole run's, whatever the shard.
@@ -257,11 +268,11 @@ impl Job {
         let generators = preparation::generators(self, &self.identity(), None, &mut |_| {})?;
         let setups: Vec<&Setup> =
             generators.iter().map(|generator| &*generator.plan.setup).collect();
-        let atlases = self.atlases()?;
-        let encoding = Encoding::text(&self.targets(), &setups, &atlases, true)?;
+        let extras = self.extras()?;
+        let encoding = Encoding::text(&self.targets(), &setups, &extras, true)?;
         let estimate = |(index, generator): (usize, &Generator)| {
             let mut format = encoding.formatter(index + 1, 0, setups[index]);
-            let tests = self.tests(atlases.get(index), &encoding);
+            let tests = self.tests(extras.atlases.get(index), &encoding);
             let source = Source::new(&generator.plan, None, self.pass(&tests), !self.exhaustive);
             let size = |block| Ok(format(block)?.bytes());
             source.estimate(encoding.block_graphs(), &|| self.is_interrupted(), size)

@@ -1,15 +1,13 @@
 //! What a run writes, and where.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::compression::Compression;
 use super::destination::{Destination, piece_path};
 use crate::error::{Error, Result};
-use crate::family::Atlas;
-use crate::format::{Document, Format, Style};
+use crate::format::{Document, Extras, Format, Style};
 use crate::process::Setup;
 
 /// As for a format, this is part of a compressed output's bytes.
@@ -34,10 +32,10 @@ impl Layout {
         style.clone().map(Self::Style).or(format.map(Self::Format)).unwrap_or(otherwise)
     }
 
-    pub fn document(&self, setups: &[&Setup], atlases: &[Arc<Atlas>]) -> Result<Box<dyn Document>> {
+    pub fn document(&self, setups: &[&Setup], extras: &Extras) -> Result<Box<dyn Document>> {
         match self {
-            Self::Format(format) => Ok(format.document(setups, atlases)),
-            Self::Style(style) => style.document(setups, atlases),
+            Self::Format(format) => Ok(format.document(setups, extras)),
+            Self::Style(style) => style.document(setups, &extras.atlases),
         }
     }
 

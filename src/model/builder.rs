@@ -164,8 +164,17 @@ impl Builder {
     }
 
     pub fn leg(&self, source: &Source, name: &str) -> Result<ParticleId> {
-        let id = self.names.find("particle", name).map_err(|error| source.locate(name, error))?;
-        Ok(id as ParticleId)
+        self.particle_id(name).map_err(|error| source.locate(name, error))
+    }
+
+    pub fn particle_id(&self, name: &str) -> Result<ParticleId> {
+        self.names.find("particle", name).map(|id| id as ParticleId)
+    }
+
+    /// Leaves the model with no particles and no vertices.
+    pub fn take_all(&mut self) -> (Vec<Particle>, Vec<Vertex>) {
+        self.names = Names::default();
+        (std::mem::take(&mut self.contents.particles), std::mem::take(&mut self.contents.vertices))
     }
 
     /// The total charge of some incoming particles, if it is known and not zero.

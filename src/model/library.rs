@@ -59,6 +59,10 @@ impl Model {
             Some(origin) if options != self.0.options => {
                 origin.clone().read(self.name(), &options, Reading::Current)
             }
+            None if options != self.0.options => Err(Error::input(format!(
+                "the model {} has no file, so a process file cannot say how to load it",
+                self.name()
+            ))),
             _ => Ok(self),
         }
     }

@@ -83,11 +83,7 @@ fn describe(particle: &mut Particle) {
     let pdg_code = particle.attribute("KFCode").and_then(|code| code.parse().ok());
     let details = &mut particle.details;
     (details.mass, details.width, details.pdg_code) = (mass, width, pdg_code);
-    details.twice_spin = Some(match particle.kind {
-        ParticleKind::Scalar | ParticleKind::Ghost => 0,
-        ParticleKind::Fermion | ParticleKind::Majorana => 1,
-        ParticleKind::Vector => 2,
-    });
+    details.twice_spin = Some(particle.kind.twice_spin());
 }
 
 struct Reader<'a> {

@@ -3,6 +3,7 @@
 mod builder;
 mod conservation;
 mod details;
+mod editor;
 mod first_release;
 mod functions;
 mod library;
@@ -24,6 +25,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use conservation::{ConservedNumbers, conserved_numbers};
 pub(crate) use details::{Details, UfoDetails};
+pub use editor::{ModelEditor, NewParticle};
 pub use options::{CounterTerms, ModelOptions};
 pub(crate) use particle::{Charge, ParticleId};
 pub use particle::{Mass, Particle, ParticleKind};

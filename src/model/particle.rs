@@ -32,6 +32,15 @@ impl ParticleKind {
     pub fn anticommutes(self) -> bool {
         !matches!(self, Self::Scalar | Self::Vector)
     }
+
+    /// Where a model says no more.
+    pub(super) fn twice_spin(self) -> u32 {
+        match self {
+            Self::Scalar | Self::Ghost => 0,
+            Self::Fermion | Self::Majorana => 1,
+            Self::Vector => 2,
+        }
+    }
 }
 
 /// A particle or an antiparticle.

@@ -1,5 +1,7 @@
 //! A process together with every vertex that its graphs can have.
 
+use std::sync::{Arc, OnceLock};
+
 use super::Process;
 use crate::model::{Model, Particle, ParticleId, ParticleKind, Vertex, VertexId};
 
@@ -24,6 +26,17 @@ pub(crate) struct Setup {
     /// For each particle on a line: what enters the node at its start, and at its end.
     pub ends: Vec<[ParticleId; 2]>,
     pub fields: Vec<Field>,
+    pub copy: SharedCopy,
+}
+
+/// A copy of a setup for graphs that outlive the run. A clone may be changed, so it has none yet.
+#[derive(Default)]
+pub(crate) struct SharedCopy(OnceLock<Arc<Setup>>);
+
+impl Clone for SharedCopy {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
 }
 
 impl Setup {
@@ -37,7 +50,11 @@ impl Setup {
         };
         let fields = process.model.particles().iter().map(field).collect();
         let ends = (0..).zip(process.model.particles()).map(|(id, it)| [it.anti, id]).collect();
-        Self { process, loops, extra, anti, ends, fields }
+        Self { process, loops, extra, anti, ends, fields, copy: SharedCopy::default() }
+    }
+
+    pub fn shared(&self) -> Arc<Self> {
+        self.copy.0.get_or_init(|| Arc::new(self.clone())).clone()
     }
 
     pub fn model(&self) -> &Model {

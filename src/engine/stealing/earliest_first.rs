@@ -12,8 +12,10 @@ use crate::engine::sequence::{Block, Blocking};
 use crate::engine::tally::Tally;
 use crate::topology::{Path, Unit};
 
-/// What finished units may hold for each worker, while they wait for earlier ones.
-pub(super) const WINDOW_BYTES: usize = if cfg!(test) { UNIT_BYTES } else { 4 << 20 };
+/// What finished units may hold for each worker but one, while they wait for earlier ones.
+const WINDOW_BYTES: usize = if cfg!(test) { UNIT_BYTES } else { 8 << 20 };
+/// From so many workers on, the wait for the slowest unit costs more than shorter units do.
+const MANY_WORKERS: usize = 16;
 /// What a finished unit holds besides its graphs.
 pub(super) const UNIT_BYTES: usize = 2048;
 /// The budget of a unit whose rest others are waiting for.
@@ -99,7 +101,7 @@ impl<F> Commons<F> {
     }
 
     pub fn window(&self) -> usize {
-        self.workers() * WINDOW_BYTES
+        (self.workers() - 1).max(1) * WINDOW_BYTES
     }
 
     /// Results from far ahead can fill the window for a long time, so the units near the front have
@@ -121,12 +123,23 @@ impl<F> Commons<F> {
 }
 
 impl Worker {
-    /// Formatting comes first, since it frees memory.
+    /// Formatting frees memory, so it comes first once the window is half full. Until then searching
+    /// does, which leaves blocks for the times when all wait for one slow unit.
     pub fn take<F>(&mut self, commons: &Commons<F>, has_sleepers: bool) -> Option<Taken<Task>> {
-        if let Some((index, block)) = commons.blocks.pop() {
-            let saw_more = commons.blocks.len() > 0 || !self.own.is_empty();
-            return Some(Taken { task: Task::Format(index, block), saw_more });
+        if commons.workers() > 1 && commons.held.load(SeqCst) <= commons.window() / 2 {
+            self.take_unit(commons, has_sleepers).or_else(|| self.take_block(commons))
+        } else {
+            self.take_block(commons).or_else(|| self.take_unit(commons, has_sleepers))
         }
+    }
+
+    fn take_block<F>(&self, commons: &Commons<F>) -> Option<Taken<Task>> {
+        let (index, block) = commons.blocks.pop()?;
+        let saw_more = commons.blocks.len() > 0 || !self.own.is_empty();
+        Some(Taken { task: Task::Format(index, block), saw_more })
+    }
+
+    fn take_unit<F>(&mut self, commons: &Commons<F>, has_sleepers: bool) -> Option<Taken<Task>> {
         loop {
             let (victim, waiting) = self.find_earliest(commons)?;
             let Some(unit) = commons.lanes[victim].deque.steal() else { continue };
@@ -139,8 +152,13 @@ impl Worker {
             // Short units breed more units, so they are for when too few wait.
             let is_scarce = commons.workers() > 1
                 && (waiting == 1 || has_sleepers && waiting < commons.workers());
-            let budget = if is_scarce { SHARING_STEPS } else { STEADY_STEPS };
-            return Some(Taken { task: Task::Search(unit, budget), saw_more: waiting > 1 });
+            let budget = match commons.workers() {
+                _ if is_scarce => SHARING_STEPS,
+                MANY_WORKERS.. => STEADY_STEPS / 2,
+                _ => STEADY_STEPS,
+            };
+            let saw_more = waiting > 1 || commons.blocks.len() > 0;
+            return Some(Taken { task: Task::Search(unit, budget), saw_more });
         }
     }
 

@@ -19,8 +19,10 @@
 mod entries;
 mod layout;
 mod node;
+mod outline;
 mod printer;
 mod reader;
+mod resolver;
 mod scanner;
 mod writer;
 
@@ -29,6 +31,7 @@ use std::sync::Arc;
 pub(crate) use entries::Entries;
 pub(super) use printer::Grf;
 pub use reader::Reader;
+pub use resolver::Graphs;
 pub use writer::Writer;
 
 use crate::process::Side;
@@ -55,6 +58,19 @@ pub struct Header {
     pub externals: Vec<(Side, String)>,
     /// Orders and options as written, such as `Loop=1`.
     pub statements: Vec<String>,
+}
+
+impl Header {
+    /// That of the statement with this key.
+    pub(crate) fn value(&self, key: &str) -> Option<&str> {
+        let mut pairs = self.statements.iter().filter_map(|statement| statement.split_once('='));
+        pairs.find(|(own, _)| own.trim().eq_ignore_ascii_case(key)).map(|(_, value)| value.trim())
+    }
+
+    /// Whether its vertices with loops are blobs, and not counter terms.
+    pub(crate) fn has_blobs(&self) -> bool {
+        self.value("Expand").is_some_and(|answer| answer.eq_ignore_ascii_case("No"))
+    }
 }
 
 /// One graph as a file states it. Each of its lines has exactly two ends.

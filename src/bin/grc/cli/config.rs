@@ -1,6 +1,8 @@
 //! Turns the command line into a checked job.
 
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use feyngrc::families::{Families, Survey};
@@ -9,21 +11,29 @@ use feyngrc::{
     Style, Switch,
 };
 
-use crate::args::{
+use super::args::{
     self, Batch, FamilyChoice, Kinematics, Mode, Processes, Resuming, Routing, Run, Selection, Ufo,
     Work,
 };
-use crate::console::say;
+use super::console::say;
 
 const DEFAULT_FILE: &str = "in.prc";
 
-pub fn job(run: &Run) -> Result<Job> {
+/// What a caller has as a value, in place of a flag.
+#[derive(Default)]
+pub struct Given {
+    pub model: Option<Model>,
+    pub families: Option<Families>,
+    pub interrupt: Arc<AtomicBool>,
+}
+
+pub fn job(run: &Run, given: &Given) -> Result<Job> {
     let (output, quiet) = (&run.output, run.output.work.quiet);
-    let mut job = Job::new(processes(&run.processes, quiet)?);
+    let mut job = Job::new(processes(&run.processes, quiet, given)?);
     job.output = output.output.clone().map(Destination::from_argument);
-    (job.format, job.split) = (output.format, output.split);
+    (job.format, job.split, job.ids) = (output.format, output.split, output.ids);
     job.style = output.style.as_ref().map(Style::load).transpose()?;
-    let mut job = with_flags(job, &run.mode, &output.work, &run.routing, &run.batch)?;
+    let mut job = with_flags(job, &run.mode, &output.work, &run.routing, &run.batch, given)?;
     job.drop_empty_subprocesses()?;
     if !quiet {
         note_implied_loops(&run.processes, &job.processes[0]);
@@ -31,22 +41,27 @@ pub fn job(run: &Run) -> Result<Job> {
     Ok(job)
 }
 
-pub fn survey(flags: &args::Survey) -> Result<Survey> {
-    let mut job = Job::new(processes(&flags.processes, flags.work.quiet)?);
+pub fn survey(flags: &args::Survey, given: &Given) -> Result<Survey> {
+    let mut job = Job::new(processes(&flags.processes, flags.work.quiet, given)?);
+    job.interrupt = given.interrupt.clone();
     job.threads = flags.work.threads.unwrap_or(job.threads);
     apply_kinematics(&flags.kinematics, &mut job.processes)?;
     job.drop_empty_subprocesses()?;
     let mut survey = Survey::new(job.processes);
     (survey.threads, survey.crossings) = (job.threads, flags.families.crossings);
-    survey.families = flags.families.families.as_ref().map(Families::read).transpose()?;
+    (survey.families, survey.interrupt) = (given_families(&flags.families, given)?, job.interrupt);
     Ok(survey)
 }
 
-fn families(flags: &FamilyChoice) -> Result<Option<Families>> {
-    match &flags.families {
-        Some(folder) => Ok(Some(Families::read(folder)?.with_crossings(flags.crossings))),
+fn given_families(flags: &FamilyChoice, given: &Given) -> Result<Option<Families>> {
+    let read = |folder| given.families.clone().map_or_else(|| Families::read(folder), Ok);
+    flags.families.as_ref().map(read).transpose()
+}
+
+fn families(flags: &FamilyChoice, given: &Given) -> Result<Option<Families>> {
+    match given_families(flags, given)? {
         None if flags.crossings => Err(Error::input("--crossings needs --families")),
-        None => Ok(None),
+        families => Ok(families.map(|families| families.with_crossings(flags.crossings))),
     }
 }
 
@@ -92,12 +107,15 @@ pub fn with_flags(
     work: &Work,
     routing: &Routing,
     batch: &Batch,
+    given: &Given,
 ) -> Result<Job> {
     job.threads = work.threads.unwrap_or(job.threads);
+    job.interrupt = given.interrupt.clone();
     job.count_only |= mode.count;
     (job.verify, job.shard, job.resume) = (mode.verify, batch.shard, batch.resuming.resume);
     apply_kinematics(&routing.kinematics, &mut job.processes)?;
-    (job.families, job.drop_scaleless) = (families(&routing.families)?, routing.drop_scaleless);
+    (job.families, job.drop_scaleless) =
+        (families(&routing.families, given)?, routing.drop_scaleless);
     job.checkpoint_interval = interval(&batch.resuming)?.unwrap_or(job.checkpoint_interval);
     Ok(job)
 }
@@ -107,12 +125,13 @@ fn interval(flags: &Resuming) -> Result<Option<Duration>> {
     interval.map_err(|_| Error::input("--checkpoint-interval needs a number of seconds"))
 }
 
-pub fn merge(flags: &args::Merge) -> Result<Merge> {
+pub fn merge(flags: &args::Merge, given: &Given) -> Result<Merge> {
     let (mut merge, output) = (Merge::new(flags.parts.clone()), &flags.output);
     merge.output = output.output.clone().map(Destination::from_argument);
     merge.style = output.style.as_ref().map(Style::load).transpose()?;
     (merge.format, merge.split) = (output.format, output.split);
-    merge.families = families(&flags.families)?;
+    (merge.families, merge.ids) = (families(&flags.families, given)?, output.ids);
+    merge.interrupt = given.interrupt.clone();
     (merge.shard, merge.graphs, merge.process) = (flags.shard, flags.graphs.clone(), flags.process);
     merge.threads = output.work.threads.unwrap_or(merge.threads);
     merge.resume = flags.resuming.resume;
@@ -128,14 +147,14 @@ pub fn model_options(flags: &Ufo) -> ModelOptions {
     options
 }
 
-fn processes(run: &Processes, quiet: bool) -> Result<Vec<Process>> {
+fn processes(run: &Processes, quiet: bool, given: &Given) -> Result<Vec<Process>> {
     let selection = &run.selection;
     let mut options = model_options(&run.ufo);
     for definition in &selection.define {
         options.define(definition)?;
     }
-    let model =
-        selection.model.as_ref().map(|name| Model::load_with(name, &options)).transpose()?;
+    let load = |name| given.model.clone().map_or_else(|| Model::load_with(name, &options), Ok);
+    let model = selection.model.as_ref().map(load).transpose()?;
     let mut processes = match (&selection.process, model) {
         (Some(reaction), Some(model)) => Process::parse_all(&model, reaction)?,
         (_, model) => {

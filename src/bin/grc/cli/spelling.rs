@@ -5,7 +5,7 @@ use std::path::Path;
 
 use clap::CommandFactory;
 
-use crate::args::Cli;
+use super::args::Cli;
 
 pub fn normalised(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
     with_sbatch_options(with_implied_command(with_joined_answers(arguments)))

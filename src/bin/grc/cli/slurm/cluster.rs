@@ -4,7 +4,7 @@ use std::process::Command;
 
 use feyngrc::{Error, Result};
 
-use crate::console::say;
+use super::super::console::say;
 
 /// What the cluster allows. Where it cannot be asked, these are Slurm's defaults.
 pub struct Limits {

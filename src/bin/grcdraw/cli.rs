@@ -1,5 +1,6 @@
-//! `grcdraw`, which shows and prints the graphs of a `.grf`.
+//! The command `grcdraw`. The Python package has it too.
 
+use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -7,9 +8,6 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 use feyngrc::draw::{Export, GraphNumbers, Viewer};
 use feyngrc::{Error, Parts, Result};
-
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -23,7 +21,7 @@ l names of internal lines, t all text, <number>j jump, o write the page as PostS
 /// Shows Feynman graphs in a browser, or draws them into a file.
 #[derive(Parser)]
 #[command(name = "grcdraw", version, after_help = EXAMPLES)]
-struct Cli {
+pub struct Cli {
     /// The graphs, plain or compressed; or a part of a sharded run, or a folder of parts
     #[arg(default_value = "out.grf", value_name = "GRAPH-FILE")]
     file: PathBuf,
@@ -65,8 +63,20 @@ struct Cli {
     man: bool,
 }
 
-fn main() -> ExitCode {
-    run(Cli::parse()).map_or_else(|error| error.exit(), |()| ExitCode::SUCCESS)
+impl Cli {
+    pub fn export(&self) -> Option<Export> {
+        let mut export = Export::new(&self.file, self.output.as_ref()?);
+        (export.process, export.graphs, export.columns) =
+            (self.process, self.graphs.clone(), self.width);
+        (export.internal_names, export.titles) = (!self.no_labels, !self.no_titles);
+        export.other_parts.clone_from(&self.parts);
+        export.most_graphs = self.max_graphs.unwrap_or(export.most_graphs);
+        Some(export)
+    }
+}
+
+pub fn main(arguments: Vec<OsString>) -> ExitCode {
+    run(Cli::parse_from(arguments)).map_or_else(|error| error.exit(), |()| ExitCode::SUCCESS)
 }
 
 fn warn(warning: &Error) {
@@ -82,7 +92,7 @@ fn run(cli: Cli) -> Result<()> {
     } else if cli.man {
         return clap_mangen::Man::new(Cli::command()).render(&mut io::stdout()).map_err(unprinted);
     }
-    let Some(output) = cli.output else {
+    let Some(export) = cli.export() else {
         let port = cli.port.unwrap_or(0);
         let viewer = if Parts::are_at(&cli.file) || !cli.parts.is_empty() {
             Viewer::of_parts(
@@ -102,13 +112,8 @@ fn run(cli: Cli) -> Result<()> {
         }
         return viewer.serve();
     };
-    let mut export = Export::new(cli.file, &output);
-    (export.process, export.graphs, export.columns) = (cli.process, cli.graphs, cli.width);
-    (export.internal_names, export.titles) = (!cli.no_labels, !cli.no_titles);
-    export.other_parts = cli.parts;
-    export.most_graphs = cli.max_graphs.unwrap_or(export.most_graphs);
     let exported = export.run()?;
     exported.warnings.iter().for_each(warn);
-    writeln!(io::stdout(), "drew {} graphs into {}", exported.graphs, output.display())
+    writeln!(io::stdout(), "drew {} graphs into {}", exported.graphs, export.output.display())
         .map_err(unprinted)
 }

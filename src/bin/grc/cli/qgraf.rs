@@ -5,9 +5,9 @@
 
 use feyngrc::{ControlFile, Destination, Error, ErrorKind, Job, Result};
 
-use crate::args::Qgraf;
-use crate::config;
-use crate::console::{print, say};
+use super::args::Qgraf;
+use super::config::{self, Given};
+use super::console::{print, say};
 
 pub fn run(flags: &Qgraf) -> Result<()> {
     let outcome = ControlFile::read(&flags.file).and_then(|control| {
@@ -27,16 +27,22 @@ pub fn run(flags: &Qgraf) -> Result<()> {
     outcome
 }
 
-pub fn job(flags: &Qgraf, control: &ControlFile) -> Result<Job> {
-    let mut job =
-        config::with_flags(control.job()?, &flags.mode, &flags.work, &flags.routing, &flags.batch)?;
+pub fn job(flags: &Qgraf, control: &ControlFile, given: &Given) -> Result<Job> {
+    let mut job = config::with_flags(
+        control.job()?,
+        &flags.mode,
+        &flags.work,
+        &flags.routing,
+        &flags.batch,
+        given,
+    )?;
     job.split = flags.split;
     job.output = flags.output.clone().map(Destination::from_argument);
     Ok(job)
 }
 
 fn generate(flags: &Qgraf, control: &ControlFile, messages: &mut String) -> Result<()> {
-    let job = job(flags, control)?;
+    let job = job(flags, control, &Given::default())?;
     // A control file names no couplings, so it is no matter which functions are not among them.
     for warning in job.processes[0]
         .model()
@@ -48,7 +54,7 @@ fn generate(flags: &Qgraf, control: &ControlFile, messages: &mut String) -> Resu
         say(warning.report_as_warning());
     }
     let is_stdout_taken = job.destination().is_some_and(|it| it.is_stdout());
-    let reports = crate::execute(job, &flags.mode, flags.work.quiet || control.is_quiet)?;
+    let reports = super::execute(job, &flags.mode, flags.work.quiet || control.is_quiet)?;
     let total =
         format!("total = {} connected diagrams", reports.iter().map(|it| it.graphs).sum::<u64>());
     match () {

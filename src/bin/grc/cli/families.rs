@@ -5,12 +5,12 @@ use std::path::Path;
 use feyngrc::Result;
 use feyngrc::families::{Program, Summary};
 
-use crate::console::{Console, print, say};
-use crate::{args, config};
+use super::console::{Console, print, say};
+use super::{args, config};
 
 pub fn run(flags: &args::Survey) -> Result<()> {
-    let (survey, quiet) = (config::survey(flags)?, flags.work.quiet);
-    crate::warn(survey.processes[0].model(), quiet);
+    let (survey, quiet) = (config::survey(flags, &Default::default())?, flags.work.quiet);
+    super::warn(survey.processes[0].model(), quiet);
     let mut console = Console::new(quiet, false);
     let outcome = survey.run(|event| console.show(event));
     let (families, summaries) = console.finish(outcome)?;

@@ -4,19 +4,22 @@ mod cluster;
 mod run;
 
 use std::fs;
+use std::path::PathBuf;
 
 use feyngrc::{Error, Result};
 
-use crate::args::Slurm;
-use crate::console::print;
+use super::args::Slurm;
+use super::console::print;
 use cluster::Limits;
 use run::{Run, command_line};
 
 /// What a user says of the shards, and the merge must not inherit.
 const SHARD_OPTIONS: [&str; 4] = ["time", "time-min", "dependency", "array"];
 
-pub fn submit(flags: &Slurm) -> Result<()> {
-    let (run, limits) = (Run::check(flags)?, Limits::ask());
+pub fn submit(flags: &Slurm, program: Option<PathBuf>) -> Result<()> {
+    let program =
+        program.ok_or_else(|| Error::run("cannot find this program, for the jobs to run"))?;
+    let (run, limits) = (Run::check(flags, &program)?, Limits::ask());
     if limits.array_tasks == 0 {
         return Err(Error::input("this cluster allows no job arrays"));
     } else if flags.shards.saturating_add(flags.merges.get()) >= limits.jobs {

@@ -1,10 +1,12 @@
 //! The run that is submitted: checked here, and written as two job scripts.
 
+use std::path::Path;
+
 use clap::Parser;
 use feyngrc::{ControlFile, Destination, Error, Result};
 
-use crate::args::{Cli, Command, Slurm};
-use crate::{config, qgraf};
+use super::super::args::{Cli, Command, Slurm};
+use super::super::{config, qgraf};
 
 pub struct Run {
     /// For the parts, the scripts and the logs.
@@ -23,11 +25,9 @@ pub fn command_line<'a>(words: impl IntoIterator<Item = &'a String>) -> String {
 }
 
 impl Run {
-    pub fn check(flags: &Slurm) -> Result<Self> {
-        let program = std::env::current_exe()
-            .map_err(|cause| Error::run(format!("cannot find this program: {cause}")))?;
+    pub fn check(flags: &Slurm, program: &Path) -> Result<Self> {
         let arguments = flags.arguments.iter().filter(|argument| *argument != "--resume").cloned();
-        let shard: Vec<String> = [text(&program)?].into_iter().chain(arguments).collect();
+        let shard: Vec<String> = [text(program)?].into_iter().chain(arguments).collect();
         let added = [
             "--shard".to_owned(),
             format!("1/{}", flags.shards),
@@ -43,10 +43,11 @@ impl Run {
             ))
         })?;
         let (mut job, mode) = match &cli.command {
-            None => (config::job(&cli.run)?, &cli.run.mode),
-            Some(Command::Qgraf(flags)) => {
-                (qgraf::job(flags, &ControlFile::read(&flags.file)?)?, &flags.mode)
-            }
+            None => (config::job(&cli.run, &Default::default())?, &cli.run.mode),
+            Some(Command::Qgraf(flags)) => (
+                qgraf::job(flags, &ControlFile::read(&flags.file)?, &Default::default())?,
+                &flags.mode,
+            ),
             Some(_) => return Err(Error::input("only a run, or `qgraf`, can be submitted")),
         };
         (job.shard, job.output) = (None, flags.output.clone().map(Destination::File));
@@ -76,7 +77,7 @@ impl Run {
     }
 }
 
-fn text(path: &std::path::Path) -> Result<String> {
+fn text(path: &Path) -> Result<String> {
     let refusal = || Error::input(format!("the name {} is not UTF-8", path.display()));
     path.to_str().map(str::to_owned).ok_or_else(refusal)
 }

@@ -146,6 +146,9 @@ pub struct Output {
     /// Write numbered files of N graphs, each complete in itself
     #[arg(long, value_name = "N")]
     pub split: Option<u64>,
+    /// In jsonl, give each graph an id that is the same in every run and release
+    #[arg(long)]
+    pub ids: bool,
     #[command(flatten)]
     pub work: Work,
 }

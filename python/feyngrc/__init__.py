@@ -1,0 +1,60 @@
+"""Feynman graphs: exact, parallel, and in the same order on any number of cores.
+
+>>> import feyngrc
+>>> graphs = feyngrc.generate("g -> g", model="qcd", loops=1, opi=True)
+>>> graphs.count()
+4
+>>> sorted(str(graph.factor) for graph in graphs)
+['-1', '-1', '1/2', '1/2']
+"""
+
+from ._batches import Batch
+from ._core import VERSION as __version__
+from ._core import Graph
+from ._drawing import Selection, draw, svg
+from ._errors import Error, InputError, ModelWarning, RunError, RunWarning
+from ._families import Families, Summary
+from ._keywords import DrawOptions, ModelOptions, Options, WriteOptions
+from ._model import Model, Particle, Vertex
+from ._reports import Estimate, Range, Report, Statistics
+from ._runs import Run, generate, merge, qgraf
+from ._sources import Graphs, read
+from ._values import FermionLine, Integral, Line, Momentum, Node
+
+__all__ = [
+    "Batch",
+    "DrawOptions",
+    "Error",
+    "Estimate",
+    "Families",
+    "FermionLine",
+    "Graph",
+    "Graphs",
+    "InputError",
+    "Integral",
+    "Line",
+    "Model",
+    "ModelOptions",
+    "ModelWarning",
+    "Momentum",
+    "Node",
+    "Options",
+    "Particle",
+    "Range",
+    "Report",
+    "Run",
+    "RunError",
+    "RunWarning",
+    "Selection",
+    "Statistics",
+    "Summary",
+    "Vertex",
+    "WriteOptions",
+    "__version__",
+    "draw",
+    "generate",
+    "merge",
+    "qgraf",
+    "read",
+    "svg",
+]

@@ -1,0 +1,171 @@
+"""Runs of the generator, and merges."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Generator, Iterable
+from typing import Any, Unpack
+
+from . import _core
+from ._core import Graph
+from ._errors import InputError
+from ._families import Families, Summary
+from ._keywords import ModelOptions, Options, Path, WriteOptions, flags
+from ._model import Model, announce
+from ._reports import Estimate, Range, Report, reports
+from ._sources import Graphs, paths_of, streamed
+from ._tasks import Progress, wait
+
+_DRAWINGS = (".pdf", ".svg", ".ps", ".tex", ".html")
+
+
+def _with_families(families: Families | Path | None, keywords: dict[str, Any]) -> tuple[Families | None, list[str]]:
+    """Also gives `keywords` the families' own choice of crossings, unless it has one."""
+    if families is None:
+        return None, []
+    loaded = families if isinstance(families, Families) else Families.read(families)
+    if keywords.get("crossings") is None:
+        keywords["crossings"] = loaded.crossings
+    return loaded, ["--families=given"]
+
+
+class Run(Graphs):
+    """The graphs of one or more processes. `generate` and `qgraf` make it, and nothing runs yet."""
+
+    def __init__(
+        self, command: list[str], keywords: dict[str, Any], model: Model | None, families: Families | None, progress: Progress
+    ) -> None:
+        self._command, self._keywords = command, keywords
+        self._model, self._families, self._progress = model, families, progress
+        described, native = wait(self._start("describe"))
+        if model is None:
+            announce(native)
+        self.processes: tuple[str, ...] = tuple(reaction for reaction, _ in described)
+        """The reaction of each process."""
+        self.options: tuple[str, ...] = tuple(options for _, options in described)
+        """The options of each process, as a process file would state them."""
+
+    def _natives(self) -> tuple[_core.Model | None, _core.Families | None]:
+        return self._model._native() if self._model else None, self._families._native if self._families else None
+
+    def _flags(self, **changes: object) -> list[str]:
+        keywords = self._keywords | changes
+        if not self._families and "crossings" not in changes:
+            # Without families it only waits for `find_families`.
+            keywords["crossings"] = None
+        return [*self._command, "--quiet", *flags(keywords, Options.__annotations__)]
+
+    def _start(self, action: str, *more: str, skipped: int = 0, most: int | None = None) -> _core.Task:
+        return _core.start(action, [*self._flags(), *more], *self._natives(), skipped, most)
+
+    def _stream(self, skipped: int, most: int | None) -> Generator[Graph, None, None]:
+        yield from streamed(self._start("graphs", skipped=skipped, most=most), self._progress)
+
+    def count(self) -> int:
+        """The number of graphs, in all processes together. It is much quicker than a loop."""
+        return sum(report.graphs for report in self.report())
+
+    def report(self, *, verify: bool = False, stats: bool = False, resume: bool = False) -> list[Report]:
+        """Counts each process. `stats` takes no shortcut, and `resume` keeps a checkpoint."""
+        more = flags({"verify": verify, "resume": resume}, WriteOptions.__annotations__)
+        return reports(wait(self._start("exhaust" if stats else "run", "--count", *more), self._progress))
+
+    def verify(self) -> list[Report]:
+        """Compares each process with its sum rule. A mismatch is a RunError."""
+        return self.report(verify=True)
+
+    def estimate(self, path: Path | None = None, **options: Unpack[WriteOptions]) -> list[Estimate]:
+        """Samples each process for a few seconds. The size is that of `write` with these arguments."""
+        rows = wait(self._start("estimate", *_output(path, options)))
+        return [Estimate(*(Range(*numbers) for numbers in row)) for row in rows]
+
+    def write(self, path: Path | None = None, **options: Unpack[WriteOptions]) -> list[Report]:
+        """Writes a file, or a shard's part, as `grc -o` does. After Ctrl-C, `resume=True` goes on."""
+        if path is not None and os.fspath(path).lower().endswith(_DRAWINGS) and not options:
+            self.draw(path)
+            return self.report()
+        return reports(wait(self._start("run", *_output(path, options)), self._progress))
+
+    def find_families(self, *, crossings: bool | None = None) -> Families:
+        """The integral families that these graphs need, as `grc families` finds them."""
+        if self._command[0] == "qgraf":
+            raise InputError("families are found for a reaction or a process file, and not for a control file")
+        crossings = bool(self._keywords.get("crossings")) if crossings is None else crossings
+        own_flags = ["families", *self._flags(crossings=crossings, drop_scaleless=None)]
+        native, rows = wait(_core.survey(own_flags, *self._natives()), self._progress)
+        families, kinematics = native.texts()
+        return Families(families, kinematics, crossings, [Summary(*row) for row in rows])
+
+    def __repr__(self) -> str:
+        return f"<Run {'; '.join(self.processes)}>"
+
+
+def _output(path: Path | None, options: WriteOptions) -> list[str]:
+    return flags({"output": path, **options}, ["output", *WriteOptions.__annotations__])
+
+
+def _as_argument(path: Path) -> str:
+    name = os.fspath(path)
+    return os.path.join(".", name) if name.startswith("-") or name.isalpha() else name
+
+
+def generate(
+    process: Path,
+    *,
+    model: Model | Path | None = None,
+    families: Families | Path | None = None,
+    progress: Progress = True,
+    **options: Unpack[Options],
+) -> Run:
+    """The graphs of a reaction such as "e- e+ -> W+ W-", or of the processes in a process file.
+
+    A reaction needs a `model`, and asks for all connected graphs with no counter terms. Each other
+    keyword is the flag of `grc` of that name. One that is None has its default.
+
+    `progress` is called with the graphs so far and the share of the work that is done, if that is
+    known. With True, a notebook shows a bar.
+    """
+    keywords: dict[str, Any] = dict(options)
+    flags(keywords, Options.__annotations__)
+    is_reaction = isinstance(process, str) and any(arrow in process for arrow in ">→")
+    command = [f"--process={process}"] if is_reaction else [_as_argument(process)]
+    loading: Any = {name: keywords[name] for name in ModelOptions.__annotations__ if name in keywords}
+    if isinstance(model, Model):
+        model = model._changed(flags(loading, loading)) if loading else model
+    elif model is not None:
+        model = Model(model, **loading)
+    command += ["--model=given"] if model else []
+    loaded, more = _with_families(families, keywords)
+    return Run(command + more, keywords, model, loaded, progress)
+
+
+def qgraf(
+    path: Path = "qgraf.dat", *, families: Families | Path | None = None, progress: Progress = True, **options: Unpack[Options]
+) -> Run:
+    """The graphs of a QGRAF control file. `write()` writes the outputs that it names.
+
+    It takes `threads` and the keywords of families.
+    """
+    keywords: dict[str, Any] = dict(options)
+    loaded, more = _with_families(families, keywords)
+    return Run(["qgraf", _as_argument(path), *more], keywords, None, loaded, progress)
+
+
+def merge(
+    parts: Path | Iterable[Path],
+    path: Path | None = None,
+    *,
+    graphs: tuple[int, int] | None = None,
+    process: int | None = None,
+    families: Families | Path | None = None,
+    crossings: bool | None = None,
+    threads: int | None = None,
+    progress: Progress = True,
+    **options: Unpack[WriteOptions],
+) -> list[Report]:
+    """Joins the parts of a sharded run, as `grc merge` does. `graphs` is the first and the last."""
+    numbers = None if graphs is None else "-".join(map(str, graphs))
+    keywords = {"graphs": numbers, "process": process, "crossings": crossings, "threads": threads}
+    loaded, more = _with_families(families, keywords)
+    own_flags = ["merge", *_output(path, options), *more, *flags(keywords, keywords), "--", *paths_of(parts)]
+    return reports(wait(_core.merge(own_flags, loaded._native if loaded else None), progress))

@@ -1,0 +1,125 @@
+"""What all streams of graphs have in common, and the stored ones."""
+
+from __future__ import annotations
+
+import operator
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing
+from itertools import islice
+from typing import Any, SupportsIndex, Unpack, overload
+
+from . import _core
+from ._batches import Batch, batch
+from ._core import Graph
+from ._drawing import Selection, draw, grid
+from ._errors import InputError
+from ._keywords import DrawOptions, Path
+from ._model import Model
+from ._tasks import Progress, batches, wait
+
+
+def streamed(task: _core.Task, progress: Progress) -> Generator[Graph, None, None]:
+    with closing(batches(task, progress)) as messages:
+        for graphs in messages:
+            yield from graphs
+
+
+class Graphs(ABC):
+    """Graphs in a fixed order, of which none is held in memory. Each loop over them begins afresh."""
+
+    @abstractmethod
+    def _stream(self, skipped: int, most: int | None) -> Generator[Graph, None, None]: ...
+
+    @abstractmethod
+    def count(self) -> int:
+        """The number of graphs, in all processes together."""
+
+    def __iter__(self) -> Iterator[Graph]:
+        return self._stream(0, None)
+
+    @overload
+    def __getitem__(self, index: SupportsIndex) -> Graph: ...
+    @overload
+    def __getitem__(self, index: slice) -> Selection: ...
+    def __getitem__(self, index: Any) -> Any:
+        """One graph or a selection, counted from 0 through all processes."""
+        if not isinstance(index, slice):
+            place = operator.index(index)
+            for graph in self[place : place + 1 or None]:
+                return graph
+            raise IndexError(f"there is no graph at {place}")
+        start, stop, step = index.start or 0, index.stop, 1 if index.step is None else index.step
+        if min(start, stop or 0) < 0 or step <= 0:
+            places = range(self.count())[index]
+            start, stop = min(places, default=0), max(places, default=-1) + 1
+            return self[start : stop : abs(step)][:: 1 if step > 0 else -1]
+        most = None if stop is None else min(max(stop - start, 0), 2**63)
+        return Selection(islice(self._stream(min(start, 2**63), most), 0, None, step) if most != 0 else ())
+
+    def where(self, keep: Callable[[Graph], object]) -> Graphs:
+        """Those for which the function is true. They keep their numbers."""
+        return _Kept(self, keep)
+
+    def batches(self, size: int = 16384) -> Iterator[Batch]:
+        """The graphs as NumPy arrays, so many at a time."""
+        if size < 1:
+            raise InputError("a batch needs at least one graph")
+        with closing(self._stream(0, None)) as stream:
+            while graphs := list(islice(stream, size)):
+                yield batch(graphs)
+
+    def draw(self, path: Path, **options: Unpack[DrawOptions]) -> None:
+        """Draws them all into a `.pdf`, `.svg`, `.ps`, `.tex` or `.html` file."""
+        with closing(self._stream(0, None)) as stream:
+            draw(stream, path, **options)
+
+    def _repr_html_(self) -> str:
+        return grid(self[:17], 16)
+
+
+class _Kept(Graphs):
+    def __init__(self, source: Graphs, keep: Callable[[Graph], object]) -> None:
+        self._source, self._keep = source, keep
+
+    def _stream(self, skipped: int, most: int | None) -> Generator[Graph, None, None]:
+        with closing(self._source._stream(0, None)) as stream:
+            kept = (graph for graph in stream if self._keep(graph))
+            yield from islice(islice(kept, skipped, None), most)
+
+    def count(self) -> int:
+        return sum(1 for _ in self)
+
+
+class _Stored(Graphs):
+    def __init__(self, paths: list[str], model: Model | None, progress: Progress) -> None:
+        self._paths, self._model, self._progress = paths, model, progress
+
+    def _start(self, skipped: int, most: int | None) -> _core.Task:
+        return _core.read(self._paths, self._model._native() if self._model else None, skipped, most)
+
+    def _stream(self, skipped: int, most: int | None) -> Generator[Graph, None, None]:
+        yield from streamed(self._start(skipped, most), self._progress)
+
+    def count(self) -> int:
+        return sum(wait(self._start(0, 0), self._progress))
+
+    def __repr__(self) -> str:
+        return f"<Graphs in {', '.join(self._paths)}>"
+
+
+def paths_of(paths: Path | Iterable[Path]) -> list[str]:
+    return [os.fspath(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
+
+
+def read(paths: Path | Iterable[Path], *, model: Model | Path | None = None, progress: Progress = True) -> Graphs:
+    """The graphs of a `.grf`, or of the parts of a sharded run. A folder stands for the parts in it.
+
+    A `.grf` needs its model, which by default is the one that it names. Parts have theirs, and
+    give any slice at once.
+    """
+    stored = _Stored(paths_of(paths), model if model is None or isinstance(model, Model) else Model(model), progress)
+    # A missing or foreign file is an error here, and not at the first loop.
+    stored[:1]
+    return stored

@@ -1,0 +1,234 @@
+//! What can be asked for. Each action reads the flags of `grc`, and runs as a task.
+
+use std::ffi::OsString;
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+
+use clap::Parser;
+use feyngrc::{
+    ControlFile, Error, Job, OwnedGraph, Parts, Report, Result, Uncertain, families, grf,
+};
+use pyo3::prelude::*;
+
+use crate::errors::guarded;
+use crate::graph::Graph;
+use crate::grc::args::{Cli, Command};
+use crate::grc::config::{self, Given};
+use crate::grc::qgraf;
+use crate::grcdraw;
+use crate::model::Model;
+use crate::task::{Link, Task};
+
+pub fn parse<C: Parser>(flags: Vec<OsString>) -> Result<C> {
+    C::try_parse_from([OsString::from("grc")].into_iter().chain(flags)).map_err(|cause| {
+        let text = cause.to_string();
+        let words = text.split("\n\n").next().unwrap_or_default().split_whitespace().skip(1);
+        Error::input(Vec::from_iter(words).join(" "))
+    })
+}
+
+fn given(model: Option<Model>, families: Option<Families>, link: &Link) -> Given {
+    Given {
+        model: model.map(|it| it.0),
+        families: families.map(|it| it.0),
+        interrupt: link.interrupt.clone(),
+    }
+}
+
+fn job(flags: Vec<OsString>, given: &Given) -> Result<Job> {
+    let cli: Cli = parse(flags)?;
+    match &cli.command {
+        Some(Command::Qgraf(flags)) => qgraf::job(flags, &ControlFile::read(&flags.file)?, given),
+        _ => config::job(&cli.run, given),
+    }
+}
+
+/// The reaction, the graphs, the sum rule if it was verified, and the statistics.
+type Reported = (String, u64, Option<String>, [u64; 5]);
+
+fn reported(reports: Vec<Report>) -> Vec<Reported> {
+    let one = |Report { process, graphs, verification, statistics: it, .. }| {
+        let sums = verification.map(|sums| sums.expected());
+        (
+            process.to_string(),
+            graphs,
+            sums,
+            [it.orderly_checks, it.permutation_searches, it.topologies, it.units, it.steps],
+        )
+    };
+    reports.into_iter().map(one).collect()
+}
+
+/// Begins one of the actions `describe`, `run`, `exhaust`, `estimate` and `graphs`. The last takes
+/// `most` graphs after `skipped` ones.
+#[pyfunction]
+#[pyo3(signature = (action, flags, model, families, skipped = 0, most = None))]
+pub fn start(
+    action: String,
+    flags: Vec<OsString>,
+    model: Option<Model>,
+    families: Option<Families>,
+    skipped: u64,
+    most: Option<u64>,
+) -> PyResult<Task> {
+    let job = move |link: &Link| job(flags, &given(model, families, link));
+    match action.as_str() {
+        "describe" => Task::spawn(|link| {
+            let job = job(link)?;
+            let described =
+                job.processes.iter().map(|it| it.loops().map(|_| (it.to_string(), it.options())));
+            Ok((described.collect::<Result<Vec<_>>>()?, Model(job.processes[0].model().clone())))
+        }),
+        "estimate" => Task::spawn(|link| {
+            let range = |it: Uncertain| [it.value, it.low, it.high];
+            Ok(Vec::from_iter(
+                job(link)?
+                    .estimate()?
+                    .iter()
+                    .map(|it| [it.graphs, it.bytes, it.cpu_seconds].map(range)),
+            ))
+        }),
+        "graphs" => Task::spawn(move |link| {
+            let job = job(link)?;
+            link.stream((skipped, most.unwrap_or(u64::MAX)), |visit| {
+                job.for_each(|event| link.observe(event), visit)
+            })
+        }),
+        _ => Task::spawn(move |link| {
+            let mut job = job(link)?;
+            job.exhaustive = action == "exhaust";
+            // A count leaves no file in the working folder, unless it is to be resumed.
+            job.has_checkpoints = job.resume || job.destination().is_some();
+            job.run(|event| link.observe(event)).map(reported)
+        }),
+    }
+}
+
+#[pyfunction]
+pub fn merge(flags: Vec<OsString>, families: Option<Families>) -> PyResult<Task> {
+    Task::spawn(|link| match parse::<Cli>(flags)?.command {
+        Some(Command::Merge(flags)) => config::merge(&flags, &given(None, families, link))?
+            .run(|event| link.observe(event))
+            .map(reported),
+        _ => Err(Error::input("these are not the flags of a merge")),
+    })
+}
+
+/// Gives the families, and each process's numbers.
+#[pyfunction]
+pub fn survey(
+    flags: Vec<OsString>,
+    model: Option<Model>,
+    families: Option<Families>,
+) -> PyResult<Task> {
+    Task::spawn(|link| {
+        let Some(Command::Families(flags)) = parse::<Cli>(flags)?.command else {
+            return Err(Error::input("these are not the flags of a survey"));
+        };
+        let (found, summaries) = config::survey(&flags, &given(model, families, link))?
+            .run(|event| link.observe(event))?;
+        let numbers = summaries
+            .iter()
+            .map(|it| (it.graphs, it.scaleless, it.sectors, it.maximal, it.families));
+        Ok((Families(found), Vec::from_iter(numbers)))
+    })
+}
+
+/// Streams stored graphs. With `most = 0` it gives each process's count instead.
+#[pyfunction]
+pub fn read(
+    paths: Vec<PathBuf>,
+    model: Option<Model>,
+    skipped: u64,
+    most: Option<u64>,
+) -> PyResult<Task> {
+    let most = most.unwrap_or(u64::MAX);
+    Task::spawn(move |link| match &paths[..] {
+        [path] if !Parts::are_at(path) => {
+            let (graphs, mut counts) =
+                (grf::Graphs::open(path, model.map(|it| it.0))?, Vec::<(usize, u64)>::new());
+            link.stream((if most == 0 { u64::MAX } else { skipped }, most), |visit| {
+                for graph in graphs {
+                    let graph = graph?;
+                    match counts.last_mut().filter(|(process, _)| *process == graph.process()) {
+                        Some((_, count)) => *count += 1,
+                        None => counts.push((graph.process(), 1)),
+                    }
+                    if visit(graph).is_break() {
+                        break;
+                    }
+                }
+                Ok(())
+            })?;
+            Ok(counts.into_iter().map(|(_, count)| count).collect())
+        }
+        _ => read_parts(&Parts::open(&paths)?, skipped, most, link),
+    })
+}
+
+fn read_parts(parts: &Parts, mut skipped: u64, most: u64, link: &Link) -> Result<Vec<u64>> {
+    if let Some(fault) = parts.known_fault() {
+        link.warn(fault);
+    }
+    link.stream((0, most), |visit| {
+        let mut flow = ControlFlow::Continue(());
+        for (process, count) in (1..).zip(parts.counts()) {
+            if most > 0 && flow.is_continue() {
+                parts.for_each_owned(process, skipped.saturating_add(1).., |graph| {
+                    flow = visit(graph);
+                    flow
+                })?;
+            }
+            skipped = skipped.saturating_sub(count);
+        }
+        Ok(())
+    })?;
+    Ok(parts.counts())
+}
+
+/// Draws with the flags of `grcdraw`. If it `writes`, the result is empty.
+#[pyfunction]
+pub fn draw(graphs: Vec<PyRef<Graph>>, flags: Vec<OsString>, writes: bool) -> PyResult<Task> {
+    let graphs: Vec<OwnedGraph> = graphs.iter().map(|graph| graph.owned.clone()).collect();
+    Task::spawn(move |_| {
+        let export = parse::<grcdraw::Cli>(flags)?
+            .export()
+            .ok_or_else(|| Error::input("a drawing needs a name"))?;
+        if writes { export.write(&graphs).map(|()| Vec::new()) } else { export.draw(&graphs) }
+    })
+}
+
+#[pyclass(frozen, from_py_object, module = "feyngrc._core")]
+#[derive(Clone)]
+pub struct Families(families::Families);
+
+#[pymethods]
+impl Families {
+    #[new]
+    fn new(py: Python, families: &str, kinematics: &str) -> PyResult<Self> {
+        guarded(py, || families::Families::parse(families, kinematics)).map(Self)
+    }
+
+    #[staticmethod]
+    fn read(folder: PathBuf) -> PyResult<Task> {
+        Task::spawn(|_| families::Families::read(folder).map(Self))
+    }
+
+    fn names(&self) -> Vec<&str> {
+        self.0.names().collect()
+    }
+
+    fn texts(&self) -> (&str, &str) {
+        self.0.texts().into()
+    }
+
+    fn write(&self, folder: PathBuf, programs: Vec<String>, crossings: bool) -> PyResult<Task> {
+        let families = self.0.clone().with_crossings(crossings);
+        Task::spawn(move |_| {
+            families.write(
+                folder,
+                &programs.iter().map(|name| name.parse()).collect::<Result<Vec<_>>>()?,
+            )
+        })
+    }
+}

@@ -1,0 +1,154 @@
+//! Work on a thread of its own. Python only ever waits for a moment, so it always hears Ctrl-C.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use crossbeam_channel::{Receiver, RecvTimeoutError, SendTimeoutError, Sender};
+use feyngrc::{Error, Event, OwnedGraph, Result};
+use pyo3::IntoPyObjectExt;
+use pyo3::prelude::*;
+
+use crate::errors::{exception, unpanicking};
+use crate::graph::Graph;
+
+const MOMENT: Duration = Duration::from_millis(50);
+const BATCH_GRAPHS: usize = 1024;
+/// The messages that may wait. With the engine's window, this bounds how far the workers run ahead.
+const WAITING: usize = 8;
+
+type Conversion = Box<dyn FnOnce(Python) -> PyResult<Py<PyAny>> + Send>;
+
+/// Its kind, and how its value is made once the GIL is held.
+struct Message(&'static str, Conversion);
+
+impl Message {
+    fn new<T: for<'py> IntoPyObject<'py> + Send + 'static>(kind: &'static str, value: T) -> Self {
+        Self(kind, Box::new(|py| value.into_py_any(py)))
+    }
+}
+
+/// The working thread's end.
+pub struct Link {
+    sender: Sender<Message>,
+    pub interrupt: Arc<AtomicBool>,
+}
+
+impl Link {
+    /// Waits for room, unless the task is cancelled.
+    fn send(&self, mut message: Message) -> ControlFlow<()> {
+        while !self.interrupt.load(Ordering::Relaxed) {
+            match self.sender.send_timeout(message, MOMENT) {
+                Ok(()) => return ControlFlow::Continue(()),
+                Err(SendTimeoutError::Timeout(unsent)) => message = unsent,
+                Err(SendTimeoutError::Disconnected(_)) => break,
+            }
+        }
+        ControlFlow::Break(())
+    }
+
+    pub fn warn(&self, warning: impl ToString) {
+        let _ = self.send(Message::new("warning", warning.to_string()));
+    }
+
+    pub fn observe(&self, event: Event) {
+        match event {
+            Event::Progress(it) => {
+                drop(self.sender.try_send(Message::new("progress", (it.graphs, it.fraction))))
+            }
+            Event::Note(note) => drop(self.send(Message::new("note", note.to_owned()))),
+            Event::Warning(warning) => self.warn(warning),
+            _ => {}
+        }
+    }
+
+    /// Passes on the graphs that `source` gives, but for so many first ones, and no more than `most`.
+    pub fn stream(
+        &self,
+        (skipped, most): (u64, u64),
+        source: impl FnOnce(&mut dyn FnMut(OwnedGraph) -> ControlFlow<()>) -> Result<()>,
+    ) -> Result<()> {
+        let (mut batch, mut seen) = (Vec::new(), 0_u64);
+        let outcome = source(&mut |graph| {
+            seen += 1;
+            if seen > skipped && seen - skipped <= most {
+                batch.push(Graph::from(graph));
+            }
+            if batch.len() == BATCH_GRAPHS {
+                self.send(Message::new("graphs", std::mem::take(&mut batch)))?;
+            }
+            let is_over =
+                seen >= skipped.saturating_add(most) || self.interrupt.load(Ordering::Relaxed);
+            if is_over { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+        let _ = self.send(Message::new("graphs", batch));
+        outcome
+    }
+}
+
+/// Python's end.
+#[pyclass(frozen, module = "feyngrc._core")]
+pub struct Task {
+    receiver: Receiver<Message>,
+    interrupt: Arc<AtomicBool>,
+    /// A forked process has the task, but not its thread.
+    process: u32,
+}
+
+impl Task {
+    pub fn spawn<T: for<'py> IntoPyObject<'py> + Send + 'static>(
+        work: impl FnOnce(&Link) -> Result<T> + Send + 'static,
+    ) -> PyResult<Self> {
+        let (sender, receiver) = crossbeam_channel::bounded(WAITING);
+        let link = Link { sender, interrupt: Arc::default() };
+        let interrupt = link.interrupt.clone();
+        std::thread::Builder::new().name("feyngrc".to_owned()).stack_size(8 << 20).spawn(
+            move || {
+                let _ = link.send(match unpanicking(|| work(&link)) {
+                    Ok(value) => Message::new("done", value),
+                    Err(error) => Message("failed", Box::new(move |py| Err(exception(py, &error)))),
+                });
+            },
+        )?;
+        Ok(Self { receiver, interrupt, process: std::process::id() })
+    }
+}
+
+#[pymethods]
+impl Task {
+    /// The kind and the value of the next message, or `None` after a moment. A failure is raised.
+    fn poll(&self, py: Python) -> PyResult<Option<(&'static str, Py<PyAny>)>> {
+        if self.process != std::process::id() {
+            return Err(exception(
+                py,
+                &Error::input(
+                    "an iteration cannot go on in another process; pass the graphs, or begin it there",
+                ),
+            ));
+        }
+        match py.detach(|| self.receiver.recv_timeout(MOMENT)) {
+            Ok(Message(kind, convert)) => Ok(Some((kind, convert(py)?))),
+            Err(RecvTimeoutError::Timeout) => Ok(None),
+            Err(RecvTimeoutError::Disconnected) => {
+                Err(exception(py, &Error::run("the run was cancelled")))
+            }
+        }
+    }
+
+    /// Ends the work, and waits up to so many seconds for its thread.
+    fn cancel(&self, py: Python, seconds: f64) {
+        self.interrupt.store(true, Ordering::Relaxed);
+        if self.process == std::process::id() {
+            let deadline =
+                std::time::Instant::now() + Duration::from_secs_f64(seconds.clamp(0.0, 60.0));
+            py.detach(|| while self.receiver.recv_deadline(deadline).is_ok() {});
+        }
+    }
+}
+
+impl Drop for Task {
+    fn drop(&mut self) {
+        self.interrupt.store(true, Ordering::Relaxed);
+    }
+}

@@ -1,0 +1,215 @@
+//! Builds a model, or changes one, from a program.
+
+use super::builder::Builder;
+use super::particle::parse_charge;
+use super::{Dialect, Mass, Model, ModelOptions, Particle, ParticleId, ParticleKind, Vertex};
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::syntax::Source;
+
+/// A particle for a [`ModelEditor`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct NewParticle {
+    /// Its name.
+    pub name: String,
+    /// Its type of field.
+    pub kind: ParticleKind,
+    /// The name of its antiparticle, if that is another one.
+    pub antiparticle: Option<String>,
+    /// The symbol of its mass, or `0`.
+    pub mass: Option<String>,
+    /// Its electric charge, as in `-1/3`. Vertices must conserve it if all their legs have one.
+    pub charge: Option<String>,
+    /// The dimension of its colour representation.
+    pub color: Option<u32>,
+}
+
+impl NewParticle {
+    /// One that is its own antiparticle, and of which nothing else is known.
+    pub fn new(name: &str, kind: ParticleKind) -> Self {
+        Self {
+            name: name.to_owned(),
+            kind,
+            antiparticle: None,
+            mass: None,
+            charge: None,
+            color: None,
+        }
+    }
+}
+
+/// Builds a model, or changes a copy of one. It makes the same checks as the readers of model files.
+///
+/// ```
+/// use feyngrc::{Generator, Model, NewParticle, ParticleKind, Process};
+///
+/// let mut editor = Model::load("qed")?.edit()?;
+/// editor.add_particle(&NewParticle::new("axion", ParticleKind::Scalar))?;
+/// editor.add_vertex(&["e+", "e-", "axion"], &[("Y", 1)], 0, None)?;
+/// let mut process = Process::parse(&editor.finish()?, "e- e+ -> e- e+")?;
+/// assert_eq!(Generator::new(process.set_loops(0)?)?.count()?, 4);
+/// # Ok::<(), feyngrc::Error>(())
+/// ```
+pub struct ModelEditor {
+    builder: Builder,
+    dialect: Dialect,
+}
+
+impl Model {
+    /// An editor that begins with a copy of this model.
+    pub fn edit(&self) -> Result<ModelEditor> {
+        let mut editor =
+            ModelEditor::new(&format!("{} (edited)", self.name().trim_end_matches(" (edited)")));
+        let contents = &mut editor.builder.contents;
+        (contents.couplings, contents.attributes, contents.ufo) =
+            (self.couplings().to_vec(), self.0.attributes.clone(), self.0.ufo.clone());
+        (editor.builder.options, editor.dialect) =
+            (self.0.options.clone(), self.dialect().unwrap_or(Dialect::Mdl));
+        editor.fill(self.particles(), self.vertices(), |_| true).map(|()| editor)
+    }
+}
+
+impl ModelEditor {
+    /// It has no particles yet.
+    pub fn new(name: &str) -> Self {
+        let mut builder = Builder::default();
+        builder.contents.name = name.to_owned();
+        Self { builder, dialect: Dialect::Mdl }
+    }
+
+    /// Adds the particles that are kept, and the vertices that have only those.
+    fn fill(
+        &mut self,
+        particles: &[Particle],
+        vertices: &[Vertex],
+        is_kept: impl Fn(ParticleId) -> bool,
+    ) -> Result<()> {
+        let mut ids = vec![None; particles.len()];
+        for (id, particle) in
+            (0..).zip(particles).filter(|&(id, particle)| id <= particle.anti && is_kept(id))
+        {
+            let anti = (particle.anti != id).then(|| particles[usize::from(particle.anti)].clone());
+            let new = self.builder.add_particle(particle.clone(), anti)?;
+            ids[usize::from(particle.anti)] = Some(new + particle.anti - id);
+            ids[usize::from(id)] = Some(new);
+        }
+        for vertex in vertices {
+            if let Some(legs) = vertex.legs.iter().map(|&leg| ids[usize::from(leg)]).collect() {
+                self.builder.push_vertex(Vertex { legs, ..vertex.clone() })?;
+            }
+        }
+        Ok(())
+    }
+
+    fn ids(&self, names: &[&str]) -> Result<Vec<ParticleId>> {
+        names.iter().map(|name| self.builder.particle_id(name)).collect()
+    }
+
+    /// Adds a particle with its antiparticle.
+    pub fn add_particle(&mut self, new: &NewParticle) -> Result<&mut Self> {
+        let mut particle = Particle::new(&new.name, new.kind);
+        let charge = |text: &String| {
+            parse_charge(text)
+                .ok_or_else(|| Error::input(format!("`{text}` is not a charge, such as -1/3")))
+        };
+        let details = &mut particle.details;
+        (details.charge, details.color) = (new.charge.as_ref().map(charge).transpose()?, new.color);
+        details.mass = new.mass.as_deref().map(Mass::named);
+        details.twice_spin = Some(new.kind.twice_spin());
+        let anti = new
+            .antiparticle
+            .as_ref()
+            .filter(|name| **name != new.name)
+            .map(|name| particle.conjugate(name));
+        self.builder.add_particle(particle, anti)?;
+        Ok(self)
+    }
+
+    /// Adds a vertex with these incoming particles, or a counter term if it has `loops`. A coupling
+    /// that the model lacks is added. With no orders and one coupling, it has the usual order in that.
+    pub fn add_vertex(
+        &mut self,
+        legs: &[&str],
+        orders: &[(&str, i32)],
+        loops: u32,
+        name: Option<&str>,
+    ) -> Result<&mut Self> {
+        let (legs, couplings) = (self.ids(legs)?, &self.builder.contents.couplings);
+        if loops as usize > limits::LOOPS
+            || orders.iter().any(|&(_, order)| i64::from(order).abs() > limits::VERTEX_ORDER)
+        {
+            let (loops, order) = (limits::LOOPS, limits::VERTEX_ORDER);
+            return Err(Error::input(format!(
+                "a vertex has at most {loops} loops, and an order of at most {order}"
+            )));
+        } else if orders.is_empty() && couplings.len() > 1 {
+            return Err(Error::input(format!(
+                "give the vertex its orders in {}",
+                couplings.join(", ")
+            )));
+        }
+        let usual = if orders.is_empty() { legs.len() as i16 - 2 + 2 * loops as i16 } else { 0 };
+        let mut own = vec![usual; couplings.len()];
+        for &(coupling, order) in orders {
+            let index = self
+                .builder
+                .contents
+                .couplings
+                .iter()
+                .position(|known| known == coupling)
+                .unwrap_or(own.len());
+            if index == own.len() {
+                self.builder.add_coupling(coupling)?;
+                self.builder.contents.vertices.iter_mut().for_each(|vertex| vertex.orders.push(0));
+                own.push(0);
+            }
+            own[index] = order as i16;
+        }
+        let vertices = &self.builder.contents.vertices;
+        let free = (vertices.len() + 1..)
+            .map(|number| format!("V{number}"))
+            .find(|name| vertices.iter().all(|it| it.name != *name));
+        let vertex = self.builder.vertex(name.or(free.as_deref()), legs, own, loops as u8)?;
+        self.builder.push_vertex(vertex)?;
+        Ok(self)
+    }
+
+    /// Removes particles, with their antiparticles and their vertices.
+    pub fn remove_particles(&mut self, names: &[&str]) -> Result<&mut Self> {
+        let ids = self.ids(names)?;
+        let (particles, vertices) = self.builder.take_all();
+        self.fill(&particles, &vertices, |id| {
+            !ids.contains(&id) && !ids.contains(&particles[usize::from(id)].anti)
+        })?;
+        Ok(self)
+    }
+
+    /// Removes each vertex that has these incoming particles, in any order. There must be one.
+    pub fn remove_vertices(&mut self, legs: &[&str]) -> Result<&mut Self> {
+        let mut ids = self.ids(legs)?;
+        ids.sort_unstable();
+        let vertices = &mut self.builder.contents.vertices;
+        if vertices.extract_if(.., |vertex| vertex.sorted_legs() == ids).count() == 0 {
+            return Err(Error::input(format!(
+                "the model has no vertex with the legs {}",
+                legs.join(", ")
+            )));
+        }
+        Ok(self)
+    }
+
+    /// Adds a group of particles, as [`ModelOptions::define`] does.
+    pub fn define(&mut self, definition: &str) -> Result<&mut Self> {
+        ModelOptions::define(&mut self.builder.options, definition)?;
+        Ok(self)
+    }
+
+    /// The model. It must have a particle.
+    pub fn finish(self) -> Result<Model> {
+        if self.builder.contents.particles.is_empty() {
+            return Err(Error::input("the model has no particles"));
+        }
+        self.builder.finish(&Source::new("", ""), self.dialect)
+    }
+}
