@@ -8,6 +8,7 @@ use super::outlet::Outlet;
 use super::plan::Plan;
 use super::steps::{States, Step};
 use super::table::{DEAD, State, Table};
+use super::tails::{Tail, Tails};
 use crate::model::ParticleId;
 use crate::topology::Cursor;
 use crate::topology::bits::{PerNode, bit};
@@ -39,6 +40,7 @@ pub(super) struct Assignment<'a, 'o, 's, const DENSE: bool, const CHAINS: bool> 
     /// If given, one particle stands for those like it, and a graph for `weight` graphs.
     pub likeness: Option<&'a PerNode<u64>>,
     pub weight: u64,
+    pub tails: Option<&'a mut Tails>,
     pub vertices: u64,
     pub external_twins: u64,
     pub cursor: &'a mut Cursor,
@@ -67,7 +69,11 @@ impl<const DENSE: bool, const CHAINS: bool> Assignment<'_, '_, '_, DENSE, CHAINS
                 return self.cursor.charge((position - start) as u64);
             } else if !DENSE || possible & (possible - 1) != 0 || !self.passes_forced {
                 self.cursor.charge((position - start) as u64);
-                return self.branch(position, step, at, possible, used);
+                let tail = self.tails.as_ref().and_then(|tails| tails.at(position, self.state));
+                return match tail.filter(|_| self.cursor.has_whole_subtree()) {
+                    Some(tail) => self.count_tail(tail, position, possible, used),
+                    None => self.branch(position, step, at, possible, used),
+                };
             }
             let particle = possible.trailing_zeros() as ParticleId;
             if !step.is_plain {
@@ -80,6 +86,28 @@ impl<const DENSE: bool, const CHAINS: bool> Assignment<'_, '_, '_, DENSE, CHAINS
             }
             position += 1;
         }
+    }
+
+    #[inline(never)]
+    fn count_tail(&mut self, tail: Tail, position: usize, possible: u64, used: u64) {
+        let (before, weight) = (self.outlet.counts.graphs, self.weight);
+        let count = self.tails.as_ref().and_then(|tails| tails.count(tail)).unwrap_or_else(|| {
+            (self.outlet.counts.graphs, self.weight) = (0, 1);
+            let step = &self.steps[position];
+            self.branch(
+                position,
+                step,
+                step.inputs.map(|slot| self.state[slot.into()]),
+                possible,
+                used,
+            );
+            if let Some(tails) = self.tails.as_mut().filter(|_| self.cursor.has_whole_subtree()) {
+                tails.remember(tail, self.outlet.counts.graphs);
+            }
+            self.outlet.counts.graphs
+        });
+        (self.outlet.counts.graphs, self.weight) =
+            (before.saturating_add(count.saturating_mul(weight)), weight);
     }
 
     /// Parallel lines have their particles in ascending order.

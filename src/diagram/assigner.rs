@@ -12,6 +12,7 @@ use super::outlet::Outlet;
 use super::plan::Plan;
 use super::steps::{States, Step, link_steps, mark_tadpole_bridges, plan_steps};
 use super::table::{DEAD, State};
+use super::tails::Tails;
 use crate::error::Error;
 use crate::limits;
 use crate::topology::bits::{PerNode, below, bit, members};
@@ -19,6 +20,8 @@ use crate::topology::{Census, Cursor, Graph, Symmetry};
 
 /// What setting up a topology costs, in steps of the search for each of its lines.
 const SETUP_STEPS: u64 = 3;
+/// With fewer particles a topology has too few assignments for their ends to recur.
+const MANY_PARTICLES: u32 = 12;
 
 /// The memory that a worker reuses from topology to topology.
 #[derive(Default)]
@@ -32,6 +35,7 @@ pub(super) struct Assigner {
     last_slots: Vec<u8>,
     costs: Vec<Cost>,
     likeness: Option<PerNode<u64>>,
+    tails: Tails,
     /// The state of each kind of the current census before any particle is known.
     pub roots: PerNode<State>,
     pub has_shortcuts: bool,
@@ -169,6 +173,14 @@ impl Assigner {
         self.costs[0] = cost;
         let only_counts = !outlet.inspects && !table.has_variants && plan.lanes_decide;
         let may_exchange = only_counts && forces && !CHAINS && self.automorphisms.all.is_empty();
+        let has_tails = only_counts
+            && forces
+            && !CHAINS
+            && !budgeted
+            && plan.allowed[0].mask.count_ones() >= MANY_PARTICLES;
+        if has_tails {
+            self.tails.prepare(&self.steps);
+        }
         let mut search = Assignment::<DENSE, CHAINS> {
             plan,
             table,
@@ -192,6 +204,7 @@ impl Assigner {
                 None
             },
             weight: 1,
+            tails: has_tails.then_some(&mut self.tails),
             vertices,
             external_twins: symmetry.twin_permutations(graph.externals),
             cursor,

@@ -72,6 +72,13 @@ impl FermionLines {
         self.unvisited |= 1 << (first / 2) | 1 << (second / 2);
     }
 
+    /// With no branch. The ends are at one vertex, and their partners matter only if they are a pair.
+    #[inline(always)]
+    pub fn add_pair_if(&mut self, is_pair: bool, [first, second]: [End; 2]) {
+        (self.partner[usize::from(first)], self.partner[usize::from(second)]) = (second, first);
+        self.unvisited |= u128::from(is_pair) << (first / 2) | u128::from(is_pair) << (second / 2);
+    }
+
     /// The second step, once all vertices are added.
     pub fn follow_all(&mut self, diagram: &Diagram) {
         self.stops.clear();

@@ -25,6 +25,7 @@ mod shape;
 mod sign;
 mod steps;
 mod table;
+mod tails;
 mod uniformity;
 mod variants;
 mod view;

@@ -40,10 +40,12 @@ impl Corner {
     pub fn all(shape: &Shape) -> impl Iterator<Item = Self> {
         (shape.externals..shape.nodes).map(|node| {
             let ends = shape.ends_at(node);
+            let first = u32::from_le_bytes(std::array::from_fn(|leg| shape.end_at(node, leg)));
+            let missing = u64::from(u32::from_le_bytes([NO_END; 4])) << (8 * ends.len().min(4));
             Self {
                 node: node as u8,
                 is_large: ends.len() > 4,
-                ends: std::array::from_fn(|leg| ends.get(leg).copied().unwrap_or(NO_END)),
+                ends: (first | missing as u32).to_le_bytes(),
                 kind: VertexId::from(shape.loops[node]) << 8 | ends.len() as VertexId,
             }
         })

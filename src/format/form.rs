@@ -107,9 +107,21 @@ impl Form {
             };
             (Piece::new(format!(",leg({name}")), place(end))
         };
+        let (head, legs): (Piece<32>, Box<[(Piece<16>, u8)]>) =
+            (Piece::new(head), shown.iter().map(leg).collect());
+        let is_short = head.is_short() && legs.iter().all(|(leg, _)| leg.is_short());
         Template {
-            head: Piece::new(head),
-            legs: shown.iter().map(leg).collect(),
+            usual: (is_short && (3..=4).contains(&legs.len()) && pairs.len() < 2).then(|| Usual {
+                legs: std::array::from_fn(|at| {
+                    legs.get(at).cloned().unwrap_or((Piece::new(""), 3))
+                }),
+                pair: pairs
+                    .first()
+                    .map_or([0; 2], |pair| pair.map(|leg| place(shown[usize::from(leg)]))),
+                has_pair: !pairs.is_empty(),
+            }),
+            head,
+            legs,
             pairs: pairs
                 .iter()
                 .map(|pair| pair.map(|leg| place(shown[usize::from(leg)])))
@@ -198,6 +210,8 @@ impl Document for Form {
             }),
             closings: [")".to_owned(), format!("{})", self.zero())].map(Piece::new),
             momenta: Box::new(std::array::from_fn(|_| Piece::new(""))),
+            is_short: false,
+            has_short_propagators: self.names.particles.iter().all(|name| name.len() <= 24),
             serial: 0,
             integrals: String::new(),
             fermions: FermionLines::default(),
@@ -227,8 +241,16 @@ fn comment(text: &str) -> String {
 /// A vertex's text. Legs and pairs name its ends by their places in ascending order.
 struct Template {
     head: Piece<32>,
-    legs: Box<[(Piece<32>, u8)]>,
+    legs: Box<[(Piece<16>, u8)]>,
     pairs: Box<[[u8; 2]]>,
+    usual: Option<Usual>,
+}
+
+/// The same for three or four short legs and one pair at most, which need no checks.
+struct Usual {
+    legs: [(Piece<16>, u8); 4],
+    pair: [u8; 2],
+    has_pair: bool,
 }
 
 struct FormPrinter<'a> {
@@ -251,6 +273,9 @@ struct FormPrinter<'a> {
     closings: [Piece<16>; 2],
     /// For each end of the current topology: its index and the momentum that enters by it.
     momenta: Box<[Piece<32>; 256]>,
+    /// Whether all of those and all propagators are short.
+    is_short: bool,
+    has_short_propagators: bool,
     serial: u64,
     /// The last factor of the current graph, with families.
     integrals: String,
@@ -277,6 +302,7 @@ impl Printer for FormPrinter<'_> {
             piece.add_text(&text);
             piece.add(&self.closings[usize::from(text.is_empty())]);
         }
+        self.note_lengths(shape);
         "\n *".clone_into(&mut text);
         names.write_integrals(mapping, &mut text);
         self.integrals = text;
@@ -307,12 +333,20 @@ impl Printer for FormPrinter<'_> {
         pen.passage(&self.externals);
         self.print_vertices(diagram, &mut pen);
         for line in shape.externals..shape.lines {
-            pen.piece(
-                &self.propagators
-                    [diagram.particle(line).map_or(self.propagators.len() - 1, usize::from)],
-            );
-            pen.label(&self.indices, 2 * line);
-            pen.piece(&self.momenta[(2 * line + 1) % 256]);
+            let name = &self.propagators
+                [diagram.particle(line).map_or(self.propagators.len() - 1, usize::from)];
+            let momentum = &self.momenta[(2 * line + 1) % 256];
+            if self.is_short {
+                pen.burst(|burst| {
+                    burst.piece(name);
+                    burst.label(&self.indices, 2 * line);
+                    burst.piece(momentum);
+                });
+            } else {
+                pen.piece(name);
+                pen.label(&self.indices, 2 * line);
+                pen.piece(momentum);
+            }
         }
         self.print_fermion_lines(diagram, &mut pen);
         if !self.integrals.is_empty() {
@@ -341,6 +375,12 @@ impl FormPrinter<'_> {
                 text.add(&self.closings[usize::from(momentum.is_zero())]);
             }
         }
+        self.note_lengths(shape);
+    }
+
+    fn note_lengths(&mut self, shape: &Shape) {
+        self.is_short = self.has_short_propagators
+            && self.momenta[..2 * shape.lines].iter().all(Piece::is_short);
     }
 
     #[inline(always)]
@@ -350,6 +390,25 @@ impl FormPrinter<'_> {
             let template = self.templates.get(diagram, corner.key(diagram, place), corner, || {
                 self.form.template(diagram, node)
             });
+            if let Some(Usual { legs, pair, has_pair }) =
+                template.usual.as_ref().filter(|_| self.is_short)
+            {
+                let end = |place: u8| corner.ends[usize::from(place) % 4];
+                pen.burst(|burst| {
+                    burst.piece(&template.head);
+                    for (leg, place) in &legs[..3] {
+                        burst.piece(leg);
+                        burst.piece(&self.momenta[usize::from(end(*place))]);
+                    }
+                    if template.legs.len() == 4 {
+                        burst.piece(&legs[3].0);
+                        burst.piece(&self.momenta[usize::from(end(legs[3].1))]);
+                    }
+                    burst.padded(b")", 1);
+                });
+                self.fermions.add_pair_if(*has_pair, pair.map(end));
+                continue;
+            }
             let end = |place: u8| diagram.shape.end_at(node, place.into());
             pen.piece(&template.head);
             for (leg, place) in &template.legs {

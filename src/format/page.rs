@@ -1,7 +1,7 @@
 //! The text of a block of graphs, and the pen that writes it.
 
-/// The most that is copied at once.
-const PADDING: usize = 128;
+/// The most that is written at once: a short copy at any offset that is a byte.
+const PADDING: usize = 256 + 32;
 /// A pen writes in place on so many bytes. Their fixed number saves a check for each copy.
 const WINDOW: usize = 8192;
 
@@ -93,6 +93,14 @@ impl Pen<'_> {
         self.claim(length)[..N].copy_from_slice(bytes);
     }
 
+    /// Writes several short texts, of at most 255 bytes in all, with one check for room.
+    #[inline(always)]
+    pub fn burst(&mut self, write: impl FnOnce(&mut Burst)) {
+        let mut burst = Burst { room: self.claim(0), at: 0 };
+        write(&mut burst);
+        self.at += usize::from(burst.at);
+    }
+
     /// For a short literal.
     #[inline(always)]
     pub fn fixed(&mut self, text: &'static str) {
@@ -139,6 +147,19 @@ impl Pen<'_> {
     pub fn close(&mut self, closing: &str) {
         self.at -= usize::from(self.window.get(self.at.wrapping_sub(1)) == Some(&b','));
         self.text(closing);
+    }
+}
+
+pub(super) struct Burst<'a> {
+    room: &'a mut [u8; PADDING],
+    at: u8,
+}
+
+impl Burst<'_> {
+    #[inline(always)]
+    pub fn padded<const N: usize>(&mut self, bytes: &[u8; N], length: u8) {
+        self.room[usize::from(self.at)..][..N].copy_from_slice(bytes);
+        self.at += length;
     }
 }
 

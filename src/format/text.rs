@@ -1,7 +1,7 @@
 //! Short texts that are quick to write. A copy of fixed size is a few instructions, where one of variable
 //! size is a call, so texts are padded and copied whole, and the next one overwrites the padding.
 
-use super::page::Pen;
+use super::page::{Burst, Pen};
 use crate::diagram::{Momentum, MomentumSymbol};
 
 /// A text that is copied as `N` bytes if it is no longer.
@@ -18,6 +18,10 @@ impl<const N: usize> Piece<N> {
         let (text, mut head) = (text.as_ref(), [0; N]);
         let fits = head.get_mut(..text.len()).map(|start| start.copy_from_slice(text)).is_some();
         Self { head, length: text.len(), long: if fits { Box::default() } else { text.into() } }
+    }
+
+    pub fn is_short(&self) -> bool {
+        self.length <= N
     }
 
     fn text(&self) -> &[u8] {
@@ -98,36 +102,32 @@ impl Terms {
     }
 }
 
-/// A number that seldom changes by more than one from graph to graph, with its digits.
+/// A number that seldom changes by more than one from graph to graph.
 #[derive(Default)]
 pub(super) struct Counter {
-    value: u64,
-    /// The first digit is the lowest byte.
-    digits: u128,
-    /// 0 if the digits are not known, or are too many.
+    /// The greatest multiple of ten that does not exceed it, and the digits of that but the last.
+    tens: u64,
+    digits: [u8; 24],
     length: usize,
-    /// What the last digit can still count.
-    room: u64,
+    /// It is kept apart, since loading bytes that were just stored one by one is slow.
+    last: u8,
 }
 
 impl Counter {
     #[inline(always)]
     pub fn set(&mut self, value: u64) {
-        let step = value.wrapping_sub(std::mem::replace(&mut self.value, value));
-        if step < self.room {
-            self.digits += u128::from(step) << (8 * (self.length - 1));
-            self.room -= step;
-        } else {
-            self.spell();
+        if value.wrapping_sub(self.tens) >= 10 {
+            self.spell(value / 10);
         }
+        self.last = (value - self.tens) as u8;
     }
 
-    fn spell(&mut self) {
+    #[inline(never)]
+    fn spell(&mut self, tens: u64) {
         let mut buffer = itoa::Buffer::new();
-        let text = buffer.format(self.value);
-        self.digits = text.bytes().rfold(0, |digits, digit| digits << 8 | u128::from(digit));
-        (self.length, self.room) =
-            if text.len() <= 16 { (text.len(), 10 - self.value % 10) } else { (0, 0) };
+        let text = if tens == 0 { "" } else { buffer.format(tens) };
+        self.digits[..text.len()].copy_from_slice(text.as_bytes());
+        (self.tens, self.length) = (10 * tens, text.len());
     }
 }
 
@@ -142,6 +142,20 @@ impl<T> VertexPieces<T> {
     #[inline(always)]
     pub fn get(&mut self, id: u32, make: impl FnOnce() -> T) -> &T {
         self.0[id as usize].get_or_insert_with(|| Box::new(make()))
+    }
+}
+
+impl Burst<'_> {
+    /// The piece must be short.
+    #[inline(always)]
+    pub fn piece<const N: usize>(&mut self, piece: &Piece<N>) {
+        self.padded(&piece.head, piece.length as u8);
+    }
+
+    #[inline(always)]
+    pub fn label<const N: usize>(&mut self, labels: &Labels<N>, value: usize) {
+        let (bytes, length) = &labels.0[value % 256];
+        self.padded(bytes, *length);
     }
 }
 
@@ -180,10 +194,9 @@ impl Pen<'_> {
 
     #[inline(always)]
     pub fn counter(&mut self, counter: &Counter) {
-        match counter.length {
-            0 => self.number(counter.value),
-            length => self.padded(&counter.digits.to_le_bytes(), length),
-        }
+        let room = self.claim(counter.length + 1);
+        room[..24].copy_from_slice(&counter.digits);
+        room[counter.length % 32] = b'0' + counter.last;
     }
 
     #[inline(always)]

@@ -2,7 +2,7 @@
 
 use super::entries::{particle_names, stated_node};
 use super::{Header, UNASSIGNED, layout};
-use crate::diagram::{Diagram, Graph};
+use crate::diagram::{Diagram, Graph, Shape};
 use crate::format::arrangements::{Arrangements, Corner, Key};
 use crate::format::page::{Page, Pen};
 use crate::format::text::{Counter, Labels, Passage};
@@ -32,6 +32,12 @@ impl Document for Grf {
             symmetrized: setup.process.is_symmetrized(),
             node_labels: std::array::from_fn(|node| label(layout::node_number(node))),
             end_labels: std::array::from_fn(|end| label(layout::line_number(end / 2 + 1) + "[")),
+            bare_options: Labels::new(|loops| layout::node_options(false, loops as u32, NO_ORDERS)),
+            bare_legs: [false, true].map(|is_last| {
+                Labels::new(|end| {
+                    layout::line_number(end / 2 + 1) + &layout::leg(UNASSIGNED, is_last)
+                })
+            }),
             names,
             templates: Arrangements::default(),
             corners: Vec::new(),
@@ -84,11 +90,7 @@ impl Template {
         let (mut text, mut holes) = (layout::node_number(0) + &options, vec![0; ends.len()]);
         for (index, &end) in shown.iter().enumerate() {
             holes[ends.partition_point(|&other| other < end)] = text.len();
-            let name = if diagram.is_assigned() {
-                &names[usize::from(diagram.incoming(end))]
-            } else {
-                UNASSIGNED
-            };
+            let name = &names[usize::from(diagram.incoming(end))];
             text += &(layout::line_number(0) + &layout::leg(name, index + 1 == shown.len()));
         }
         if text.len() > SHORT || holes.len() > 4 {
@@ -118,6 +120,9 @@ struct GrfPrinter {
     symmetrized: bool,
     node_labels: [Label; 256],
     end_labels: [Label; 256],
+    /// For topologies: a node's options by its loops, and each end as a leg and as the last one.
+    bare_options: Labels<16>,
+    bare_legs: [Labels<16>; 2],
     names: Vec<String>,
     templates: Arrangements<Template>,
     corners: Vec<Corner>,
@@ -129,7 +134,9 @@ struct GrfPrinter {
 impl Printer for GrfPrinter {
     fn print(&mut self, graph: &Graph, page: &mut Page) {
         let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
-        if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {
+        if diagram.is_assigned()
+            && std::mem::replace(&mut self.serial, shape.serial) != shape.serial
+        {
             self.corners.clear();
             self.corners.extend(Corner::all(shape));
             self.latest
@@ -153,7 +160,11 @@ impl Printer for GrfPrinter {
         }
         pen.label(&self.vertex_counts, shape.nodes - shape.externals);
         pen.passage(&self.external_lines);
-        self.print_vertices(diagram, &mut pen);
+        if diagram.is_assigned() {
+            self.print_vertices(diagram, &mut pen);
+        } else {
+            self.print_bare_vertices(shape, &mut pen);
+        }
         if shape.lines == 0 {
             pen.text(layout::NO_LEGS);
         }
@@ -163,6 +174,18 @@ impl Printer for GrfPrinter {
 }
 
 impl GrfPrinter {
+    #[inline(always)]
+    fn print_bare_vertices(&self, shape: &Shape, pen: &mut Pen) {
+        for node in shape.externals..shape.nodes {
+            pen.padded(&self.node_labels[node], 4);
+            pen.label(&self.bare_options, shape.loops[node].into());
+            if let Some((&last, others)) = shape.ends_at(node).split_last() {
+                others.iter().for_each(|&end| pen.label(&self.bare_legs[0], end.into()));
+                pen.label(&self.bare_legs[1], last.into());
+            }
+        }
+    }
+
     #[inline(always)]
     fn print_vertices(&mut self, diagram: &Diagram, pen: &mut Pen) {
         for (place, (corner, latest)) in self.corners.iter().zip(&mut *self.latest).enumerate() {
@@ -174,11 +197,17 @@ impl GrfPrinter {
                 {
                     Template::Short { text, length, holes } => {
                         (latest.key, latest.length) = (key, *length);
+                        // Both are filled in, since loading bytes that were just stored in pieces is slow.
+                        let room = pen.claim((*length).into());
+                        room[..SHORT].copy_from_slice(text);
                         latest.text[..SHORT].copy_from_slice(text);
-                        latest.text[..4].copy_from_slice(&self.node_labels[node]);
+                        let mut fill = |hole: usize, label: &Label| {
+                            room[hole..][..4].copy_from_slice(label);
+                            latest.text[hole..][..4].copy_from_slice(label);
+                        };
+                        fill(0, &self.node_labels[node]);
                         for (&hole, &end) in holes.iter().zip(&corner.ends) {
-                            latest.text[usize::from(hole).min(SHORT)..][..4]
-                                .copy_from_slice(&self.end_labels[usize::from(end)]);
+                            fill(usize::from(hole).min(SHORT), &self.end_labels[usize::from(end)]);
                         }
                     }
                     Template::Long { text, holes } => {
@@ -188,11 +217,11 @@ impl GrfPrinter {
                             .iter()
                             .map(|&end| self.end_labels[usize::from(end)]);
                         pen.text(filled(text, holes, self.node_labels[node], ends));
-                        continue;
                     }
                 }
+            } else {
+                pen.claim(latest.length.into())[..SHORT].copy_from_slice(&latest.text[..SHORT]);
             }
-            pen.claim(latest.length.into())[..SHORT].copy_from_slice(&latest.text[..SHORT]);
         }
     }
 }
