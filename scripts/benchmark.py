@@ -19,7 +19,7 @@ import form_peer
 import parallel
 import peer
 from rounds import COUNTING, WRITING, Row, Settings, cpu_time, figure, ratio, runner
-from workloads import ROOT, Run, build_revision, reaction, run, selections, workloads
+from workloads import ROOT, Run, build_revision, reaction, run, run_program, selections, workloads
 
 
 def check_counts(name: str, expected: int, *groups: list[Run]) -> None:
@@ -119,6 +119,17 @@ def families(settings: Settings) -> Iterator[Row]:
         yield [name, count, cpu_time(found), ratio(*runs[:2]), ratio(*runs[2:])]
 
 
+def python_loop(settings: Settings) -> Iterator[Row]:
+    yield ["gg → gg, 3 loops", "time", "peak memory", "FeynGraph's time over it"]
+    loop = partial(run_program, sys.executable, str(ROOT / "scripts/python_loops.py"))
+    with tempfile.NamedTemporaryFile("w") as model:
+        print("[q,Q,-] [c,C,-] [g,g,+] [Q,q,g] [C,c,g] [g,g,g] [g,g,g,g]".replace(" ", "\n"), file=model, flush=True)
+        theirs, own = settings.interleaved(partial(loop, model.name), partial(loop, "feyngrc"))
+    check_counts("python", own[0].graphs, theirs)
+    for name, runs in [("FeynGraph", theirs), ("feyngrc", own)]:
+        yield [name, cpu_time(runs), figure((it.megabytes for it in runs), " MB"), ratio(theirs, runs)]
+
+
 def estimates(settings: Settings) -> Iterator[Row]:
     yield ["workload, enlarged", "graphs", "size", "CPU time"]
     pattern = r"about (\d+) graphs .*?, ([\d.]+) (\w+) of output .*, ([\d.]+) s of CPU"
@@ -143,6 +154,7 @@ SECTIONS = {
     "form": beside_form,
     "formats": formats,
     "families": families,
+    "python": python_loop,
     "threads": parallel.two_threads,
     "memory": parallel.memory,
     "shards": parallel.shards,

@@ -24,7 +24,7 @@ def counter(workload: Workload) -> Callable[[], int]:
     from feyngraph.topology import TopologyGenerator, TopologyModel
 
     listing = subprocess.check_output([GRC, "models", workload.value("Model")], text=True)
-    _, particles, vertices = re.sub(r"\[\S+\]", "", listing).split("\n\n")
+    _, particles, *_, vertices = re.sub(r"\[\S+\]", "", listing).split("\n\n")
     trees = [
         [word for word in line.split()[1:] if "=" not in word]
         for line in vertices.splitlines()[1:]

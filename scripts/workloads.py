@@ -58,11 +58,14 @@ def selections() -> list[tuple[str, list[str], int]]:
 
 def run(*arguments: str, threads: int = 1, reader: str = "", program: str = GRC) -> Run:
     """Run `grc`, with its standard output piped through the shell command `reader` if given."""
+    return run_program(program, *arguments, "--quiet", "--threads", str(threads), reader=reader)
+
+
+def run_program(*words: str, reader: str = "") -> Run:
     with tempfile.TemporaryDirectory() as folder:
         usage = Path(folder, "usage")
         # GNU time, because a child of Python starts out as large as Python.
-        timed = ["time", "-o", str(usage), "-f", "%M", program, *arguments]
-        timed += ["--quiet", "--threads", str(threads)]
+        timed = ["time", "-o", str(usage), "-f", "%M", *words]
         command = ["sh", "-c", f'"$@" | ({reader})', "sh", *timed] if reader else timed
         began, spent = time.perf_counter(), children_cpu_seconds()
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True)

@@ -3,6 +3,7 @@
 use std::hint::black_box;
 use std::time::Duration;
 
+pub use crate::draw::blemishes::{Blemishes, Critic};
 use crate::draw::{Layout, Sketch};
 pub use crate::engine::Simulation;
 use crate::engine::{Block, Blocking, Generator, Pass, Source};
@@ -132,5 +133,6 @@ impl Blocks<'_> {
 
 /// The number of crossings in the drawing of a graph.
 pub fn crossings(header: &grf::Header, graph: &grf::Graph) -> usize {
-    Layout::new(&Sketch::new(header, graph)).crossings
+    let sketch = Sketch::new(header, graph, |_| false, false);
+    Layout::new(&sketch).crossings(&sketch)
 }

@@ -67,6 +67,9 @@ class DrawOptions(TypedDict, total=False):
     width: int
     labels: bool
     titles: bool
+    momenta: bool
+    fixed_sides: bool
+    topologies: bool
     max_graphs: int
 
 

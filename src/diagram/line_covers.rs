@@ -116,9 +116,17 @@ impl Covers {
         while self.steps <= MOST_STEPS {
             self.steps += 1;
             let mut ways = graph.near[tip] & open;
+            // A fermion's leg has no other vertex, so the line ends in it.
+            if let Some(end) = members(ways & graph.externals).next() {
+                if partners & bit(end) != 0 {
+                    self.next[tip] = end as u8;
+                    self.begin_line(graph, open ^ bit(end));
+                }
+                return;
+            }
             // A vertex with one other way must be entered now, since a line has to leave it too.
             let mut needy = 0;
-            for node in members(ways & !graph.externals) {
+            for node in members(ways) {
                 let others = graph.near[node] & open;
                 needy |= u64::from(others & others.wrapping_sub(1) == 0) << node;
             }
@@ -127,11 +135,6 @@ impl Covers {
             } else if needy != 0 {
                 ways = needy;
             }
-            for end in members(ways & graph.externals & partners) {
-                self.next[tip] = end as u8;
-                self.begin_line(graph, open ^ bit(end));
-            }
-            ways &= !graph.externals;
             while ways & ways.wrapping_sub(1) != 0 {
                 let node = ways.trailing_zeros() as usize;
                 self.next[tip] = node as u8;

@@ -1,34 +1,38 @@
-//! Turns graphs into scenes.
+//! Turns graphs into pictures.
 
 use rustc_hash::FxHashMap;
 
-use super::curve::Curve;
-use super::label::Label;
+use super::captions::{FAMILY, caption};
+use super::curve::{Curve, Motion, free_span};
 use super::layout::{Layout, Sketch};
-use super::placement::Obstacles;
+use super::phrase::Phrase;
+use super::picture::{Anchor, Line, Mark, Note, Picture};
+use super::placement::{Wish, place};
 use super::point::{Point, bounds, point};
-use super::scene::Scene;
-use super::stroke::Pen;
 use super::style::{Style, Styles};
-use crate::format::grf::{Graph, Header};
-use crate::process::Side;
+use crate::format::grf::{Graph, Header, Momenta};
 
-/// The size of one graph's picture.
+/// The size of the picture of a graph with up to so many lines. It grows with more.
 const CELL: Point = point(220.0, 160.0);
+const CELL_LINES: f64 = 8.0;
 const CAPTION_HEIGHT: f64 = 16.0;
-const HEADING_HEIGHT: f64 = 28.0;
 /// The length of a plain line where there is room, and the one at which ink has its full size.
-const LONGEST_LINE: f64 = 58.0;
-const FULL_SIZE_LINE: f64 = 44.0;
+const LONGEST_LINE: f64 = 52.0;
+const FULL_SIZE_LINE: f64 = 35.0;
+const FONT_SIZE: f64 = 11.0;
+/// Momenta need so much more room.
+const MOMENTA_GROWTH: f64 = 1.6;
 const MOST_LAYOUTS: usize = 4096;
 
-/// Which text a picture has.
-#[derive(Clone, Copy)]
-pub(super) struct Lettering {
+/// What a picture shows.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Look {
     pub internal_names: bool,
     /// External names, and the caption.
     pub titles: bool,
     pub node_numbers: bool,
+    pub momenta: bool,
+    pub keeps_sides: bool,
 }
 
 pub(super) struct Artist {
@@ -36,215 +40,187 @@ pub(super) struct Artist {
     layouts: FxHashMap<Sketch, Layout>,
 }
 
-/// The reaction and the orders, as one line of text.
-pub(super) fn title(header: &Header) -> String {
-    let side = |wanted| {
-        header
-            .externals
-            .iter()
-            .filter(move |(side, _)| *side == wanted)
-            .map(|(_, name)| name.as_str())
-    };
-    let words: Vec<&str> = side(Side::Initial).chain(["→"]).chain(side(Side::Final)).collect();
-    let orders = header
-        .statements
-        .iter()
-        .position(|statement| statement.starts_with("Loop"))
-        .map_or(0, |last| last + 1);
-    let reaction = if header.externals.is_empty() { "vacuum".to_owned() } else { words.join(" ") };
-    format!("Process {}: {reaction}   {}", header.number, header.statements[..orders].join(", "))
-        .trim_end()
-        .to_owned()
-}
-
-/// Pictures in rows of `columns`.
-pub(super) fn sheet(
-    header: &Header,
-    pictures: Vec<Scene>,
-    columns: usize,
-    with_heading: bool,
-) -> Scene {
-    let top = if with_heading { HEADING_HEIGHT } else { 0.0 };
-    let mut sheet = Scene {
-        size: point(
-            CELL.x * columns as f64,
-            top + CELL.y * pictures.len().div_ceil(columns) as f64,
-        ),
-        ..Scene::default()
-    };
-    if with_heading {
-        let heading = Label::plain(&title(header));
-        let size = (0.92 * sheet.size.x / heading.extent(1.0).x).min(12.0);
-        heading.draw(&mut sheet, point(CELL.x * columns as f64 / 2.0, top / 2.0), size);
-    }
-    for (index, picture) in pictures.into_iter().enumerate() {
-        sheet.place(
-            picture,
-            point(CELL.x * (index % columns) as f64, top + CELL.y * (index / columns) as f64),
-        );
-    }
-    sheet
-}
-
-fn caption(graph: &Graph) -> String {
-    let factor = match graph.sfactor.unsigned_abs() {
-        1 => "1".to_owned(),
-        order => format!("1/{order}"),
-    };
-    let multiplicity =
-        graph.multiplicity.map_or(String::new(), |multiplicity| format!(" ×{multiplicity}"));
-    format!(
-        "Graph {}  ({}{factor}){multiplicity}",
-        graph.number,
-        if graph.sfactor < 0 { "−" } else { "+" }
-    )
-}
-
 impl Artist {
     pub fn new(styles: Styles) -> Self {
         Self { styles, layouts: FxHashMap::default() }
     }
 
-    pub fn picture(&mut self, header: &Header, graph: &Graph, lettering: Lettering) -> Scene {
+    pub fn picture(&mut self, header: &Header, graph: &Graph, look: Look) -> Picture {
         if self.layouts.len() > MOST_LAYOUTS {
             self.layouts.clear();
         }
-        let sketch = Sketch::new(header, graph);
-        let external_labels: Vec<Option<Label>> = (0..graph.externals)
-            .map(|leg| self.external_label(graph, leg, sketch.is_final[leg]))
-            .collect();
+        let sketch =
+            Sketch::new(header, graph, |name| self.styles.get(name).is_fermion, look.keeps_sides);
         let layout = &*self.layouts.entry(sketch.clone()).or_insert_with_key(Layout::new);
-        let margin = external_labels
-            .iter()
-            .flatten()
-            .map(|label| label.extent(11.0).x + 9.0)
-            .fold(26.0, f64::max)
-            .min(CELL.x / 4.0);
-        let (scale, offset) = fit(layout, margin);
-        let nodes: Vec<Point> = layout.nodes.iter().map(|&at| at * scale + offset).collect();
-        let curves: Vec<Curve> =
-            layout.curves.iter().map(|curve| curve.mapped(scale, offset)).collect();
-
-        let (mut scene, mut obstacles) =
-            (Scene { size: CELL, ..Scene::default() }, Obstacles::default());
-        let mut pen = Pen { scene: &mut scene, size: (scale / FULL_SIZE_LINE).clamp(0.55, 1.0) };
         let styles: Vec<[Style; 2]> = graph
             .lines()
             .iter()
             .map(|ends| ends.map(|(_, leg)| self.styles.get(&leg.particle)))
             .collect();
-        for (curve, [_, onward]) in curves.iter().zip(&styles) {
-            pen.line(*curve, onward.line);
-            onward.arrow.into_iter().for_each(|forward| pen.arrow(*curve, forward));
-            obstacles.add_line(curve, pen.reach(onward.line));
+        let momenta =
+            Momenta::of(header, graph).filter(|_| look.momenta || header.value(FAMILY).is_some());
+        let names: Vec<Phrase> = (0..graph.externals)
+            .filter(|_| look.titles)
+            .map(|leg| leg_name(&sketch, &styles, leg, momenta.is_some()))
+            .collect();
+        let room = if momenta.is_some() { MOMENTA_GROWTH } else { 1.0 };
+        let mut picture = fitted(&sketch, layout, cell(graph) * room, room, &names, look.titles);
+        for ((_, mark), node) in picture.nodes.iter_mut().zip(&graph.nodes).skip(graph.externals) {
+            *mark = [Mark::Dot, if header.has_blobs() { Mark::Blob } else { Mark::CounterTerm }]
+                [usize::from(node.loops > 0)];
         }
-        draw_vertices(&mut pen, header, graph, &nodes, &mut obstacles);
-        let font_size = 10.5 * pen.size.powf(0.7);
-        let reaches: Vec<f64> = styles.iter().map(|[_, onward]| pen.reach(onward.line)).collect();
-        for (leg, label) in external_labels
-            .iter()
-            .enumerate()
-            .filter_map(|(leg, label)| Some((leg, label.as_ref().filter(|_| lettering.titles)?)))
-        {
-            let size = font_size.min((margin - 5.0) / label.extent(1.0).x);
-            let centre = nodes[leg]
-                + point(
-                    (label.extent(size).x / 2.0 + 4.0)
-                        * if sketch.is_final[leg] { 1.0 } else { -1.0 },
-                    0.0,
-                );
-            label.draw(&mut scene, centre, size);
-            obstacles.add_label(centre, label.extent(size));
+        for (line, [_, onward]) in picture.lines.iter_mut().zip(&styles) {
+            (line.style, line.arrow) = (onward.line, onward.arrow);
         }
-        for line in (0..curves.len())
-            .filter(|&line| lettering.internal_names && sketch.lines[line][0] >= graph.externals)
-        {
-            if let Some(label) = line_label(&styles[line], &curves[line]) {
-                label.draw(
-                    &mut scene,
-                    obstacles.place_beside(
-                        &curves[line],
-                        reaches[line],
-                        label.extent(0.9 * font_size),
-                    ),
-                    0.9 * font_size,
-                );
+
+        let font = font_size(picture.ink);
+        let mut wishes: Vec<Wish> =
+            (0..).zip(names).map(|(leg, name)| Wish::at_node(name, font, leg)).collect();
+        for (index, node) in graph.nodes.iter().enumerate() {
+            let ((centre, mark), phrase) =
+                (picture.nodes[index], Phrase::plain(&node.loops.to_string()));
+            if mark == Mark::Blob {
+                picture.notes.push(Note {
+                    phrase,
+                    centre,
+                    size: 10.0 * picture.ink,
+                    anchor: Anchor::Node(index),
+                    flow: None,
+                });
+            } else if node.loops > 1 {
+                wishes.push(Wish::at_node(phrase, 7.0 * picture.ink, index));
             }
-        }
-        for (node, &at) in nodes.iter().enumerate().filter(|_| lettering.node_numbers) {
-            let label = Label::plain(&node.to_string());
-            label.draw(&mut scene, obstacles.place_around(at, 3.0, label.extent(5.5)), 5.5);
-        }
-        if lettering.titles {
-            Label::plain(&caption(graph)).draw(
-                &mut scene,
-                point(CELL.x / 2.0, CELL.y - CAPTION_HEIGHT / 2.0 - 1.0),
-                8.5,
+            wishes.extend(
+                look.node_numbers
+                    .then(|| Wish::at_node(Phrase::plain(&index.to_string()), 5.5, index)),
             );
         }
-        scene
-    }
-
-    /// The leg's particle, or its number in a topology.
-    fn external_label(&self, graph: &Graph, leg: usize, is_final: bool) -> Option<Label> {
-        let ends =
-            graph.lines().into_iter().find(|ends| ends.iter().any(|&(node, _)| node == leg))?;
-        let (_, named) = ends.into_iter().find(|&(node, _)| (node == leg) == is_final)?;
-        Some(
-            self.styles
-                .get(&named.particle)
-                .label
-                .unwrap_or_else(|| Label::plain(&(leg + 1).to_string())),
-        )
+        for (index, line) in picture.lines.iter().enumerate() {
+            if let Some((from, momentum)) = momenta.as_ref().map(|all| &all.0[index]) {
+                wishes.push(Wish::at_line(
+                    Phrase::of_momentum(momentum),
+                    0.8 * font,
+                    index,
+                    Some(*from == line.ends[0]),
+                ));
+            }
+            let name = line_name(&styles[index], &line.curve)
+                .filter(|_| look.internal_names && line.ends[0] >= graph.externals);
+            wishes.extend(name.map(|name| Wish::at_line(name, 0.88 * font, index, None)));
+        }
+        if look.titles {
+            let centre = point(picture.size.x / 2.0, picture.size.y - CAPTION_HEIGHT / 2.0 - 2.0);
+            picture.notes.push(Note {
+                phrase: caption(header, graph),
+                centre,
+                size: 9.0,
+                anchor: Anchor::Picture,
+                flow: None,
+            });
+        }
+        place(&mut picture, wishes);
+        picture
     }
 }
 
+fn font_size(ink: f64) -> f64 {
+    FONT_SIZE * ink.powf(0.7)
+}
+
+/// All graphs of a process get the same.
+fn cell(graph: &Graph) -> Point {
+    let own_loops = (graph.lines().len() + 1).saturating_sub(graph.nodes.len());
+    let loops =
+        own_loops + graph.nodes.iter().map(|node| node.loops.min(32) as usize).sum::<usize>();
+    CELL * (((3 * loops + 2 * graph.externals) as f64 - 3.0) / CELL_LINES).clamp(1.0, 9.0).sqrt()
+}
+
+/// The particle with its momentum, or with its number if the line shows that. A topology has only the number.
+fn leg_name(sketch: &Sketch, styles: &[[Style; 2]], leg: usize, is_numbered: bool) -> Phrase {
+    let label = sketch.lines.iter().zip(styles).find(|(ends, _)| ends.contains(&leg)).and_then(
+        |(ends, styles)| {
+            styles[usize::from((ends[0] == leg) != sketch.is_final[leg])].label.clone()
+        },
+    );
+    let number = (leg + 1).to_string();
+    let Some(label) = label else { return Phrase::plain(&number) };
+    let tag = if is_numbered {
+        Phrase::plain(&number)
+    } else {
+        Phrase::of_momentum(&format!("p{number}"))
+    };
+    Phrase::from(label).and_text("(").and(tag).and_text(")")
+}
+
 /// A line with an arrow is named by its particle, and any other by what flows to the right.
-fn line_label<'a>([backward, onward]: &'a [Style; 2], curve: &Curve) -> Option<&'a Label> {
+fn line_name([backward, onward]: &[Style; 2], curve: &Curve) -> Option<Phrase> {
     let course = curve.at(1.0) - curve.at(0.0);
     let goes_on = if onward.arrow.is_some() {
         !onward.is_antiparticle
     } else {
         course.x + 0.05 * course.y >= 0.0
     };
-    if goes_on { onward.label.as_ref() } else { backward.label.as_ref() }
+    if goes_on { onward } else { backward }.label.clone().map(Phrase::from)
 }
 
-fn draw_vertices(
-    pen: &mut Pen,
-    header: &Header,
-    graph: &Graph,
-    nodes: &[Point],
-    obstacles: &mut Obstacles,
-) {
-    let has_blobs = header.has_blobs();
-    for (node, &at) in graph.nodes.iter().zip(nodes).skip(graph.externals) {
-        let radius = pen.size * if has_blobs { 9.5 } else { 5.0 };
-        match node.loops {
-            0 => pen.dot(at),
-            _ if has_blobs => pen.blob(at, radius),
-            _ => pen.cross(at),
+/// The layout as large as it fits with the names of its legs, in the middle of a cell.
+fn fitted(
+    sketch: &Sketch,
+    layout: &Layout,
+    size: Point,
+    room: f64,
+    names: &[Phrase],
+    has_caption: bool,
+) -> Picture {
+    let ink = |scale: f64| (scale / (FULL_SIZE_LINE * room)).clamp(0.62, 1.0);
+    let ([low, high], margin) = (layout.bounds(), point(13.0, 15.0) * room);
+    let extent = |scale: f64| {
+        let name_box = |(leg, name): (usize, &Phrase)| {
+            let line = sketch.lines.iter().position(|ends| ends.contains(&leg))?;
+            let outward = layout.curves[line].outward(sketch.lines[line][1] == leg);
+            // A very long name is set smaller.
+            let extent = name.extent(font_size(ink(scale)).min(size.x / 4.0 / name.extent(1.0).x));
+            let centre = super::placement::beyond(layout.nodes[leg] * scale, outward, extent);
+            Some([centre - extent * 0.5, centre + extent * 0.5])
+        };
+        bounds(
+            names
+                .iter()
+                .enumerate()
+                .filter_map(name_box)
+                .flatten()
+                .chain([low * scale - margin, high * scale + margin]),
+        )
+    };
+    let free = size - point(10.0, if has_caption { CAPTION_HEIGHT + 8.0 } else { 4.0 });
+    let fits = |scale: &f64| {
+        let [low, high] = extent(*scale);
+        high.x - low.x <= free.x && high.y - low.y <= free.y
+    };
+    let scale =
+        (0..200).map(|step| LONGEST_LINE * room * 0.98_f64.powi(step)).find(fits).unwrap_or(1.0);
+    let [low, high] = extent(scale);
+    let motion = Motion {
+        origin: point(size.x, free.y + 4.0) * 0.5 - (low + high) * 0.5,
+        turn: point(scale, 0.0),
+        flip: 1.0,
+    };
+    let outlines: Vec<Vec<Point>> = layout.curves.iter().map(Curve::outline).collect();
+    let line = |(index, (curve, &ends)): (usize, (&Curve, _))| {
+        let [start, end] = free_span(&outlines, index);
+        Line {
+            ends,
+            curve: curve.moved(&motion),
+            style: Default::default(),
+            arrow: None,
+            middle: (start + end) / 2.0,
         }
-        if node.loops > 0 {
-            obstacles.add_spot(at, radius);
-        }
-        if node.loops > 1 || (has_blobs && node.loops > 0) {
-            let (label, size) = (
-                Label::plain(&node.loops.to_string()),
-                pen.size * if has_blobs { 10.0 } else { 7.0 },
-            );
-            let centre =
-                if has_blobs { at } else { obstacles.place_around(at, radius, label.extent(size)) };
-            label.draw(pen.scene, centre, size);
-        }
+    };
+    Picture {
+        size,
+        ink: ink(scale),
+        nodes: layout.nodes.iter().map(|&at| (motion.apply(at), Mark::Leg)).collect(),
+        lines: layout.curves.iter().zip(&sketch.lines).enumerate().map(line).collect(),
+        notes: Vec::new(),
     }
-}
-
-/// The scale and the offset that put a layout in the middle of a cell.
-fn fit(layout: &Layout, margin: f64) -> (f64, Point) {
-    let [low, high] =
-        bounds(layout.curves.iter().flat_map(Curve::outline).chain(layout.nodes.iter().copied()));
-    let (room, extent) = (point(CELL.x - 2.0 * margin, CELL.y - CAPTION_HEIGHT - 34.0), high - low);
-    let scale = (room.x / extent.x.max(1e-6)).min(room.y / extent.y.max(1e-6)).min(LONGEST_LINE);
-    (scale, point(CELL.x, CELL.y - CAPTION_HEIGHT) * 0.5 - (low + high) * (0.5 * scale))
 }

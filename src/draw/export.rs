@@ -1,17 +1,19 @@
-//! Draws chosen graphs of a `.grf` into a file.
+//! Draws chosen graphs into a file.
 
 use std::ops::{ControlFlow, RangeInclusive};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use super::artist::{Artist, Lettering, sheet, title};
-use super::point::point;
+use super::artist::{Artist, Look};
+use super::captions::title;
+use super::input::{Input, families_at};
 use super::render::{pdf, postscript, svg, tikz};
 use super::scene::Scene;
+use super::sheet::{sheet, stacked};
 use super::style::Styles;
 use crate::engine::OwnedGraph;
 use crate::error::{Error, Result};
-use crate::format::grf::{Entries, Entry, Graph, Header, Reader};
+use crate::format::grf::{Entries, Entry, Graph, Header};
 use crate::job::{Destination, Parts, write_together};
 use crate::syntax::unknown;
 
@@ -44,7 +46,7 @@ impl FromStr for GraphNumbers {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Export {
-    /// The `.grf` to read, or a part of a sharded run, or a folder of parts.
+    /// A `.grf` or `jsonl` file, a part of a sharded run, a folder of parts, or a folder of families.
     pub input: PathBuf,
     /// The other parts, if the input is one.
     pub other_parts: Vec<PathBuf>,
@@ -62,6 +64,12 @@ pub struct Export {
     pub internal_names: bool,
     /// Whether external legs are labelled, and graphs have captions.
     pub titles: bool,
+    /// Whether lines show their momenta. Those of families always do.
+    pub momenta: bool,
+    /// Whether initial legs are on the left and final ones on the right, even if lines then cross.
+    pub fixed_sides: bool,
+    /// Whether only the first chosen graph of each topology is drawn.
+    pub topologies: bool,
 }
 
 /// What an export did.
@@ -89,7 +97,22 @@ impl Export {
             most_graphs: 5000,
             internal_names: true,
             titles: true,
+            momenta: false,
+            fixed_sides: false,
+            topologies: false,
         }
+    }
+
+    /// Whether the name of a file ends as that of a drawing does.
+    pub fn is_drawing(path: impl AsRef<Path>) -> bool {
+        path.as_ref()
+            .extension()
+            .is_some_and(|own| EXTENSIONS.iter().any(|known| own.eq_ignore_ascii_case(known)))
+    }
+
+    /// Whether a graph of this topology is left out after those.
+    fn is_repeat(&self, earlier: &[Graph], topology: u64) -> bool {
+        self.topologies && earlier.iter().rev().any(|graph| graph.topology == topology)
     }
 
     fn extension(&self) -> Result<String> {
@@ -119,9 +142,14 @@ impl Export {
             if chosen.last().is_none_or(|(last, _)| *last != header) {
                 chosen.push((header, Vec::new()));
             }
-            chosen.last_mut().into_iter().for_each(|(_, own)| {
-                own.extend(group.iter().map(|graph| graph.view(|it| entries.graph(it))))
-            });
+            for graph in group {
+                let graph = entries.routed(graph);
+                chosen
+                    .last_mut()
+                    .into_iter()
+                    .filter(|(_, own)| !self.is_repeat(own, graph.topology))
+                    .for_each(|(_, own)| own.push(graph.clone()));
+            }
         }
         self.render(&extension, &chosen, &mut Artist::new(styles))
             .map_err(|cause| Error::writing(self.output.display(), &cause))
@@ -138,19 +166,15 @@ impl Export {
         let destination = Destination::File(self.output.clone());
         let inputs = || [&self.input].into_iter().chain(&self.other_parts);
         destination.check(inputs())?;
-        let (styles, (chosen, damage), doubts) = if Parts::are_at(&self.input)
-            || !self.other_parts.is_empty()
+        let (styles, (chosen, damage), doubts) = if !self.other_parts.is_empty()
+            || (families_at(&self.input).is_none() && Parts::are_at(&self.input))
         {
             let parts = Parts::open(inputs())?;
             let faults = parts.known_fault().map(Error::input).into_iter().collect();
             (Styles::of(parts.setups[0].model()), (self.choose_from_parts(&parts)?, None), faults)
         } else {
-            let mut reader = Reader::open(&self.input)?;
-            (
-                Styles::for_file(&self.input, reader.model()),
-                self.choose(&mut reader)?,
-                reader.warnings().to_vec(),
-            )
+            let (mut input, styles) = Input::open(&self.input)?;
+            (styles, self.choose(&mut input)?, input.warnings().to_vec())
         };
         let mut artist = Artist::new(styles);
         let graphs = chosen.iter().map(|(_, graphs)| graphs.len()).sum();
@@ -182,14 +206,25 @@ impl Export {
             let mut graphs = Vec::<Graph>::new();
             for range in &ranges {
                 let first = graphs.last().map_or(0, |last| last.number + 1).max(*range.start());
-                total += parts.positions(number, first..=*range.end())?.count();
+                let mut last = None;
+                parts.for_each_owned(number, first..=*range.end(), |graph| {
+                    let topology = graph.record.topology;
+                    if !self.topologies
+                        || (last.replace(topology) != Some(topology)
+                            && !self.is_repeat(&graphs, topology))
+                    {
+                        graphs.push(entries.routed(&graph));
+                        total += 1;
+                    }
+                    if total > self.most_graphs {
+                        ControlFlow::Break(())
+                    } else {
+                        ControlFlow::Continue(())
+                    }
+                })?;
                 if total > self.most_graphs {
                     return Err(too_many(&self.input, self.most_graphs));
                 }
-                parts.for_each(number, first..=*range.end(), |graph| {
-                    graphs.push(entries.graph(graph));
-                    ControlFlow::Continue(())
-                })?;
             }
             if !graphs.is_empty() {
                 chosen.push((Header::of(number, setup), graphs));
@@ -199,7 +234,7 @@ impl Export {
     }
 
     /// The graphs before any damage, and the damage.
-    fn choose(&self, reader: &mut Reader) -> Result<(Chosen, Option<Error>)> {
+    fn choose(&self, input: &mut Input) -> Result<(Chosen, Option<Error>)> {
         let last = self
             .graphs
             .iter()
@@ -209,7 +244,7 @@ impl Export {
             .unwrap_or(u64::MAX);
         let (mut chosen, mut header, mut total) = (Chosen::new(), None, 0);
         let mut is_wanted = false;
-        for entry in reader {
+        for entry in input {
             match entry {
                 Err(damage) => return Ok((chosen, Some(damage))),
                 Ok(Entry::Process(_)) if self.process.is_some() && !chosen.is_empty() => break,
@@ -220,6 +255,10 @@ impl Export {
                 Ok(Entry::Graph(graph)) if is_wanted => {
                     if self.process.is_some() && graph.number > last {
                         break;
+                    } else if header.is_none()
+                        && chosen.last().is_some_and(|(_, own)| self.is_repeat(own, graph.topology))
+                    {
+                        continue;
                     } else if self.graphs.as_ref().is_none_or(|numbers| {
                         numbers.0.iter().any(|range| range.contains(&graph.number))
                     }) {
@@ -246,22 +285,25 @@ impl Export {
         chosen: &Chosen,
         artist: &mut Artist,
     ) -> std::io::Result<Vec<u8>> {
-        let lettering = Lettering {
+        let look = Look {
             internal_names: self.internal_names,
             titles: self.titles,
             node_numbers: false,
+            momenta: self.momenta,
+            keeps_sides: self.fixed_sides,
         };
         let mut draw = |header: &Header, graphs: &[Graph]| {
-            graphs.iter().map(|graph| artist.picture(header, graph, lettering)).collect::<Vec<_>>()
+            (
+                title(header, &artist.styles),
+                graphs.iter().map(|graph| artist.picture(header, graph, look)).collect::<Vec<_>>(),
+            )
         };
         let most = chosen.iter().map(|(_, graphs)| graphs.len()).max().unwrap_or(1);
         let (columns, with_heading) =
             (self.columns.min(most), self.titles && (most > 1 || chosen.len() > 1));
         if ["tex", "html"].contains(&extension) {
-            let processes: Vec<_> = chosen
-                .iter()
-                .map(|(header, graphs)| (title(header), draw(header, graphs)))
-                .collect();
+            let processes: Vec<_> =
+                chosen.iter().map(|(header, graphs)| draw(header, graphs)).collect();
             let name = self.input.file_name().unwrap_or_default().to_string_lossy();
             return Ok(if extension == "tex" {
                 tikz::document(&processes, self.columns)
@@ -275,7 +317,8 @@ impl Export {
             graphs.chunks(on_page).map(move |graphs| (header, graphs))
         });
         let pages: Vec<Scene> = pages
-            .map(|(header, graphs)| sheet(header, draw(header, graphs), columns, with_heading))
+            .map(|(header, graphs)| draw(header, graphs))
+            .map(|(title, pictures)| sheet(with_heading.then_some(&title), &pictures, columns))
             .collect();
         match extension {
             "pdf" => pdf::document(&pages),
@@ -288,13 +331,4 @@ impl Export {
 fn too_many(input: &Path, most: usize) -> Error {
     Error::input(format!("more than {most} graphs of {} would be drawn", input.display()))
         .with_help("choose some with --graphs and --process, or raise --max-graphs")
-}
-
-fn stacked(pages: Vec<Scene>) -> Scene {
-    pages.into_iter().fold(Scene::default(), |mut all, page| {
-        let top = all.size.y;
-        all.size = point(page.size.x, top + page.size.y);
-        all.place(page, point(0.0, top));
-        all
-    })
 }

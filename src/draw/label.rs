@@ -21,11 +21,11 @@ const MOST_LETTERS: usize = 24;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Label {
-    base: String,
-    bar: bool,
-    lower: String,
-    upper: String,
-    upright: bool,
+    pub base: String,
+    pub bar: bool,
+    pub lower: String,
+    pub upper: String,
+    pub upright: bool,
 }
 
 /// A Greek letter's name at the start of a word, and the rest of the word.
@@ -74,6 +74,16 @@ impl Label {
             }
         }
         label
+    }
+
+    /// The name of a momentum or a mass, whose last digits are its index.
+    pub fn of_symbol(name: &str) -> Self {
+        let name: String = name.chars().take(MOST_LETTERS).collect();
+        let base = name.trim_end_matches(|letter: char| letter.is_ascii_digit());
+        if base.is_empty() {
+            return Self::plain(&name);
+        }
+        Self { lower: name[base.len()..].to_owned(), upright: false, ..Self::plain(base) }
     }
 
     /// A ghost such as `cZ` has the boson that it belongs to as its index.
@@ -130,16 +140,31 @@ impl Label {
         Some(label).filter(|label| !label.base.is_empty())
     }
 
-    /// The width and the height at a font size.
-    pub fn extent(&self, size: f64) -> Point {
-        point(
-            size * (width(&self.base) + INDEX_SIZE * width(&self.lower).max(width(&self.upper))),
-            0.85 * size,
+    pub fn width(&self, size: f64) -> f64 {
+        let index = width(&self.lower).max(width(&self.upper));
+        size * (width(&self.base) + INDEX_SIZE * index + if self.upright { 0.0 } else { 0.06 })
+    }
+
+    /// In Unicode, as far as that has indices.
+    pub fn text(&self) -> String {
+        let raised = |letter: char| {
+            "+−0123456789"
+                .chars()
+                .zip("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹".chars())
+                .find(|pair| pair.0 == letter)
+                .map_or(letter, |pair| pair.1)
+        };
+        format!(
+            "{}{}{}{}",
+            self.base,
+            if self.bar { "\u{304}" } else { "" },
+            self.lower,
+            self.upper.chars().map(raised).collect::<String>()
         )
     }
 
-    pub fn draw(&self, scene: &mut Scene, centre: Point, size: f64) {
-        let start = centre + point(-self.extent(size).x / 2.0, 0.28 * size);
+    /// From the left end of its baseline.
+    pub fn draw(&self, scene: &mut Scene, start: Point, size: f64) {
         let after = start + point(size * (width(&self.base) + 0.04), 0.0);
         self.write(scene, &self.base, start, size);
         self.write(scene, &self.lower, after + point(0.0, 0.2 * size), INDEX_SIZE * size);

@@ -1,16 +1,22 @@
-//! Draws the graphs of a `.grf`: into a file with [`Export`], or in a browser with [`Viewer`].
+//! Draws graphs: into a file with [`Export`], or in a browser with [`Viewer`].
 //!
-//! Both use one layout for each topology and one scene for each graph.
+//! Both use the same layouts and the same pictures.
 
 mod artist;
+pub(crate) mod blemishes;
+mod captions;
 mod curve;
 mod export;
+mod input;
 mod label;
 mod layout;
+mod phrase;
+mod picture;
 mod placement;
 mod point;
 mod render;
 mod scene;
+mod sheet;
 mod stroke;
 mod style;
 mod viewer;

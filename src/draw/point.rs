@@ -77,7 +77,7 @@ pub(super) fn bounds(points: impl Iterator<Item = Point>) -> [Point; 2] {
 /// Whether two segments cross at a point that is an end of neither.
 pub(super) fn segments_cross([a, b]: [Point; 2], [c, d]: [Point; 2]) -> bool {
     let separates = |from: Point, to: Point, one: Point, other: Point| {
-        (to - from).cross(one - from) * (to - from).cross(other - from) < -1e-14
+        (to - from).cross(one - from) * (to - from).cross(other - from) < -1e-10
     };
     separates(a, b, c, d) && separates(c, d, a, b)
 }

@@ -8,6 +8,27 @@ use super::scene::{Paint, Scene, Segment};
 use super::style::LineStyle;
 
 const WIDTH: f64 = 0.85;
+/// That of the arrow of a momentum.
+pub(super) const FLOW_LENGTH: f64 = 12.0;
+
+/// How far a style's ink strays from the line's course, at the size 1.
+pub(super) fn reach(style: LineStyle) -> f64 {
+    match style {
+        LineStyle::Curly => 3.6,
+        LineStyle::Wavy => 2.7,
+        _ => 1.2,
+    }
+}
+
+/// The length after which a style repeats itself, at the size 1.
+pub(super) fn wavelength(style: LineStyle) -> f64 {
+    match style {
+        LineStyle::Wavy => 8.4,
+        LineStyle::Curly => 6.2,
+        LineStyle::Dotted => 3.4,
+        _ => 6.0,
+    }
+}
 
 /// A smooth path through `trace` from 0 to 1, in so many pieces.
 fn smooth(pieces: usize, trace: impl Fn(f64) -> Point) -> Vec<Segment> {
@@ -34,11 +55,6 @@ pub(super) struct Pen<'a> {
 }
 
 impl Pen<'_> {
-    /// How far a style's ink strays from the line's course.
-    pub fn reach(&self, style: LineStyle) -> f64 {
-        self.size * if style == LineStyle::Curly { 3.6 } else { 2.4 }
-    }
-
     pub fn line(&mut self, curve: Curve, style: LineStyle) {
         let (ruler, size) = (Ruler::new(curve), self.size);
         let length = ruler.length();
@@ -53,16 +69,18 @@ impl Pen<'_> {
             _ => smooth(10, |share| curve.at(share)),
         };
         // Waves, curls and dashes come in whole numbers, so that a line ends on its vertices.
-        let whole = |period: f64| (length / (period * size)).round().max(2.0);
+        let whole =
+            |parts: f64| (parts * length / (wavelength(style) * size)).round().clamp(2.0, 2000.0);
         let (path, width, dash) = match style {
             LineStyle::Solid => (plain(), WIDTH, None),
+            LineStyle::Heavy => (plain(), 2.5 * WIDTH, None),
             LineStyle::Dashed => {
-                let period = length / (whole(6.0) + 0.5);
+                let period = length / (whole(1.0) + 0.5);
                 (plain(), WIDTH, Some([0.5 * period; 2]))
             }
-            LineStyle::Dotted => (plain(), 1.5 * WIDTH, Some([0.01, length / whole(3.4) - 0.01])),
+            LineStyle::Dotted => (plain(), 1.5 * WIDTH, Some([0.01, length / whole(1.0) - 0.01])),
             LineStyle::Wavy => {
-                let half_waves = whole(4.2);
+                let half_waves = whole(2.0);
                 (
                     smooth(2 * half_waves as usize, |share| {
                         offset(share * length, -2.2 * size * (PI * half_waves * share).sin())
@@ -72,7 +90,7 @@ impl Pen<'_> {
                 )
             }
             LineStyle::Curly => {
-                let (turns, radius) = (whole(6.2) - 0.5, 3.1 * size);
+                let (turns, radius) = (whole(1.0) - 0.5, 3.1 * size);
                 let side = if matches!(curve, Curve::Arc { sweep, .. } if sweep < 0.0) {
                     1.0
                 } else {
@@ -92,9 +110,27 @@ impl Pen<'_> {
         self.scene.paths.push((Paint::Stroke { width: width * size.sqrt(), dash }, path));
     }
 
-    pub fn arrow(&mut self, curve: Curve, forward: bool) {
+    /// Clears the ink where a line of this style is about to cross it.
+    pub fn gap(&mut self, at: Point, style: LineStyle) {
+        self.scene.fill(1.0, circle(at, self.size * (reach(style) + 2.5)));
+    }
+
+    pub fn flow(&mut self, middle: Point, direction: Point) {
+        let tip = middle + direction * (FLOW_LENGTH / 2.0);
+        let barb = |side: f64| tip - direction * 2.5 + direction.normal() * (1.3 * side);
+        let path = vec![
+            Segment::Move(tip - direction * FLOW_LENGTH),
+            Segment::Line(tip),
+            Segment::Move(barb(1.0)),
+            Segment::Line(tip),
+            Segment::Line(barb(-1.0)),
+        ];
+        self.scene.stroke(0.5, path);
+    }
+
+    pub fn arrow(&mut self, curve: Curve, share: f64, forward: bool) {
         let (middle, along) =
-            (curve.at(0.5), curve.tangent(0.5) * if forward { self.size } else { -self.size });
+            (curve.at(share), curve.tangent(share) * if forward { self.size } else { -self.size });
         let corner = |ahead: f64, aside: f64| middle + along * ahead + along.normal() * aside;
         self.scene.fill(
             0.0,
@@ -107,12 +143,11 @@ impl Pen<'_> {
         );
     }
 
-    pub fn dot(&mut self, at: Point) {
-        self.scene.fill(0.0, circle(at, 1.7 * self.size));
+    pub fn dot(&mut self, at: Point, radius: f64) {
+        self.scene.fill(0.0, circle(at, radius));
     }
 
-    pub fn cross(&mut self, at: Point) {
-        let radius = 5.0 * self.size;
+    pub fn cross(&mut self, at: Point, radius: f64) {
         self.scene.fill(1.0, circle(at, radius));
         let arms = [FRAC_PI_4, 3.0 * FRAC_PI_4].map(|angle| Point::polar(radius, angle));
         let strokes =

@@ -1,6 +1,7 @@
 //! How each particle is drawn, by the model that a file names.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -9,16 +10,19 @@ use crate::error::Error;
 use crate::format::grf::UNASSIGNED;
 use crate::model::{Model, Particle, ParticleKind};
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum LineStyle {
+    #[default]
     Solid,
+    /// For a denominator with a mass.
+    Heavy,
     Dashed,
     Dotted,
     Wavy,
     Curly,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct Style {
     pub line: LineStyle,
     /// Whether the arrow points along the particle's way, if it has one.
@@ -26,11 +30,13 @@ pub(super) struct Style {
     pub label: Option<Label>,
     /// Whether its lines are labelled by its antiparticle, which flows the other way.
     pub is_antiparticle: bool,
+    pub is_fermion: bool,
 }
 
 #[derive(Default)]
 pub(super) struct Styles {
     by_name: FxHashMap<String, Style>,
+    couplings: Vec<String>,
     /// Why all lines are plain, if they are.
     pub warning: Option<Error>,
 }
@@ -65,15 +71,35 @@ impl Styles {
                 [(lower, particle), (particle.name.clone(), particle)]
             });
         self.by_name.extend(names.map(|(name, particle)| (name, style(model, particle))));
+        self.couplings.extend_from_slice(model.couplings());
+    }
+
+    /// Adds the line of a family's denominator, and returns its name.
+    pub fn add_denominator(&mut self, number: usize, mass: Option<&str>) -> Arc<str> {
+        let name = format!("D{number}{}", mass.map_or(String::new(), |mass| format!(" {mass}")));
+        let line = if mass.is_some() { LineStyle::Heavy } else { LineStyle::Solid };
+        self.by_name.insert(
+            name.clone(),
+            Style {
+                line,
+                label: Some(Label::of_symbol(&format!("D{number}"))),
+                ..Style::default()
+            },
+        );
+        name.into()
+    }
+
+    /// As the model spells it.
+    pub fn coupling<'a>(&'a self, name: &'a str) -> &'a str {
+        let alike = || self.couplings.iter().filter(|own| own.eq_ignore_ascii_case(name));
+        alike().next().filter(|_| alike().all(|own| own != name)).map_or(name, String::as_str)
     }
 
     pub fn get(&self, name: &str) -> Style {
         let known = self.by_name.get(name).or_else(|| self.by_name.get(&name.to_lowercase()));
         let plain = || Style {
-            line: LineStyle::Solid,
-            arrow: None,
             label: (name != UNASSIGNED).then(|| Label::of_name(name)),
-            is_antiparticle: false,
+            ..Style::default()
         };
         known.cloned().unwrap_or_else(plain)
     }
@@ -106,5 +132,6 @@ fn style(model: &Model, particle: &Particle) -> Style {
         arrow: is_directed.then_some(!particle.is_antiparticle),
         label: Some(label),
         is_antiparticle: particle.is_antiparticle,
+        is_fermion: matches!(particle.kind, ParticleKind::Fermion | ParticleKind::Majorana),
     }
 }

@@ -1,7 +1,8 @@
 //! Layouts and exports. Other programs check the exports in `tests/tools`.
 
 use feyngrc::grf::{Entry, Graph, Header, Reader};
-use feyngrc::measure::crossings;
+use feyngrc::measure::{Critic, crossings};
+use feyngrc::{Model, Process, Switch};
 
 use crate::command_line::with_sample;
 use crate::common::{Folder, cases, process};
@@ -50,16 +51,21 @@ fn count_faces(rings: &[Vec<usize>]) -> usize {
     faces
 }
 
-/// With the legs outside: the initial ones on one side, and the final ones on the other.
-fn is_planar_between_columns(header: &Header, graph: &Graph) -> bool {
-    let column = |leg: usize| graph.nodes.len() + header.externals[leg].0 as usize;
-    let mut lines: Vec<[usize; 2]> = graph
-        .lines()
-        .iter()
-        .map(|ends| ends.map(|(node, _)| if node < graph.externals { column(node) } else { node }))
-        .collect();
-    lines.extend((graph.externals > 0).then_some([graph.nodes.len(), graph.nodes.len() + 1]));
-    is_planar(&lines)
+/// With all legs outside, in any order.
+fn is_planar_with_legs(graph: &Graph) -> bool {
+    let outside = |node: usize| if node < graph.externals { graph.nodes.len() } else { node };
+    is_planar(&Vec::from_iter(graph.lines().iter().map(|ends| ends.map(|(node, _)| outside(node)))))
+}
+
+fn graphs(process: &Process) -> (Header, Vec<Graph>) {
+    let (text, mut found) = (written(process, "a.grf"), (Header::default(), Vec::new()));
+    for entry in Reader::new(text.as_bytes(), "a.grf").unwrap() {
+        match entry.unwrap() {
+            Entry::Process(header) => found.0 = header,
+            Entry::Graph(graph) => found.1.push(graph),
+        }
+    }
+    found
 }
 
 /// The planar topologies of φ³ + φ⁴, and those of them that are drawn with a crossing.
@@ -69,7 +75,7 @@ fn planar_and_crossed(reaction: &str, loops: u32) -> (usize, usize) {
     for entry in Reader::new(text.as_bytes(), "a.grf").unwrap() {
         match entry.unwrap() {
             Entry::Process(found) => header = found,
-            Entry::Graph(graph) if is_planar_between_columns(&header, &graph) => {
+            Entry::Graph(graph) if is_planar_with_legs(&graph) => {
                 planar += 1;
                 crossed += usize::from(crossings(&header, &graph) > 0);
             }
@@ -116,7 +122,209 @@ fn few_planar_graphs_with_more_loops_have_a_crossing() {
         [("phi phi -> phi phi", 2), ("phi -> phi phi", 2), ("phi -> phi", 3), ("->", 3), ("->", 4)]
     {
         let (planar, crossed) = planar_and_crossed(reaction, loops);
-        assert!(20 * crossed < planar, "{reaction}, {loops} loops");
+        assert!(100 * crossed <= planar, "{reaction}, {loops} loops");
+    }
+}
+
+#[test]
+fn under_one_picture_in_a_hundred_has_a_blemish() {
+    for (style, colour) in [("wavy", 1), ("curly", 8)] {
+        let text = format!(
+            "Order={{G}}; Particle=g; Antiparticle=Particle; PType=Vector; Color={colour}; Pend; Vertex={{g,g,g}}; G=1; Vend; Vertex={{g,g,g,g}}; G=2; Vend; Mend;"
+        );
+        let model = Model::parse("vector.mdl", &text).unwrap();
+        for (reaction, loops) in [("g g -> g g", 2), ("g -> g g", 3)] {
+            let (header, graphs) =
+                graphs(Process::parse(&model, reaction).unwrap().set_loops(loops).unwrap());
+            let (mut critic, mut failing) = (Critic::new(&model), [const { Vec::new() }; 3]);
+            for graph in &graphs {
+                let found = critic.blemishes(&header, graph, false);
+                for (numbers, fails) in failing.iter_mut().zip([
+                    found.short_line,
+                    found.vertex_on_line,
+                    found.touching_label,
+                ]) {
+                    numbers.extend(fails.then_some(graph.number));
+                }
+            }
+            println!(
+                "{reaction}, {loops} loops, {style}, {} graphs; with a short line, a vertex on a line, a touching label: {failing:?}",
+                graphs.len()
+            );
+            assert!(
+                graphs.len() > 2000
+                    && failing.iter().all(|numbers| 100 * numbers.len() < graphs.len())
+            );
+        }
+    }
+}
+
+/// For each graph, where its nodes are drawn, to a tenth of a point.
+fn drawn(process: &Process, keeps_sides: bool) -> Vec<(Graph, Vec<[i64; 2]>, usize)> {
+    let ((header, graphs), mut critic) = (graphs(process), Critic::new(process.model()));
+    let draw = |graph: Graph| {
+        let positions = critic
+            .positions(&header, &graph, keeps_sides)
+            .iter()
+            .map(|at| at.map(|it| (10.0 * it + 0.123).round() as i64))
+            .collect();
+        let crossings = critic.blemishes(&header, &graph, keeps_sides).crossings;
+        (graph, positions, crossings)
+    };
+    graphs.into_iter().map(draw).collect()
+}
+
+fn is_mirrored(points: &[[i64; 2]], axis: usize) -> bool {
+    let sum = points.iter().map(|at| at[axis]).min().unwrap()
+        + points.iter().map(|at| at[axis]).max().unwrap();
+    points.iter().all(|at| {
+        points.iter().any(|other| {
+            (at[axis] + other[axis] - sum).abs() < 3 && (at[1 - axis] - other[1 - axis]).abs() < 3
+        })
+    })
+}
+
+#[test]
+fn boxes_are_rectangles_with_at_most_one_crossing() {
+    let mut boxes = process("phi3", "phi phi -> phi phi", 2);
+    boxes.set(Switch::Opi, true).set_filters(&["nosigma".parse().unwrap()]);
+    let (mut crossed, mut symmetric) = (0, 0);
+    for (graph, at, crossings) in drawn(&boxes, false) {
+        let corners: Vec<[i64; 2]> =
+            graph.lines()[..4].iter().map(|[_, (vertex, _)]| at[*vertex]).collect();
+        assert!(is_mirrored(&corners, 0) && is_mirrored(&corners, 1), "graph {}", graph.number);
+        assert_eq!(crossings, usize::from(!is_planar_with_legs(&graph)));
+        crossed += crossings;
+        symmetric += usize::from(is_mirrored(&at, 0) || is_mirrored(&at, 1));
+    }
+    // The six planar and six non-planar double boxes. The other twelve are symmetric about a diagonal.
+    assert_eq!((crossed, symmetric), (6, 12));
+    for (_, at, _) in drawn(&boxes, true) {
+        assert!(at[0][0].max(at[1][0]) < at[2][0].min(at[3][0]));
+    }
+}
+
+#[test]
+fn vacuum_graphs_and_one_loop_graphs_are_symmetric() {
+    for (reaction, loops) in
+        [("->", 2), ("->", 3), ("phi -> phi", 2), ("phi -> phi phi", 1), ("phi phi -> phi phi", 1)]
+    {
+        for (graph, at, _) in drawn(process("phi3", reaction, loops).set(Switch::Opi, true), false)
+        {
+            assert!(
+                is_mirrored(&at, 0) || is_mirrored(&at, 1),
+                "{reaction}: graph {}",
+                graph.number
+            );
+        }
+    }
+}
+
+#[test]
+fn a_fermion_line_that_goes_through_is_straight() {
+    let quenched = process("qed", "e- -> e- A", 3)
+        .set(Switch::Opi, true)
+        .bound_fermion_loops(&[], feyngrc::Bound::signed(Some(0), Some(0)))
+        .unwrap()
+        .clone();
+    for (graph, at, _) in drawn(&quenched, false) {
+        assert!(
+            (0..at.len()).all(|node| (node == 2) != (at[node][1] == at[0][1])),
+            "graph {}",
+            graph.number
+        );
+    }
+}
+
+/// The text of an SVG, with no spaces.
+fn words(svg: &str) -> String {
+    svg.split("preserve\">")
+        .skip(1)
+        .flat_map(|rest| rest.split('<').next().unwrap().split(' '))
+        .collect()
+}
+
+#[test]
+fn every_input_gives_the_same_drawing() {
+    let folder = Folder::new();
+    for flags in [
+        "--model qcd --process \"q q-bar -> g g\" --loops 1 --countert",
+        "-a --model phi34 --process \"phi -> phi\" --loops 2",
+    ] {
+        for output in ["a.grf", "a.jsonl.gz", "a.part --shard 1/1", "direct.svg --verify"] {
+            folder.run(&format!("grc {flags} -o {output}"));
+        }
+        folder.run("grc merge a.part -o merged.svg");
+        for options in ["--momenta", "--fixed-sides -a", ""] {
+            let [grf, jsonl, part] = ["a.grf", "a.jsonl.gz", "a.part"].map(|input| {
+                folder.run(&format!("grcdraw {input} {options} -o a.svg"));
+                folder.text("a.svg")
+            });
+            assert!(grf == part && words(&grf) == words(&jsonl), "{flags} {options}");
+        }
+        assert!(
+            folder.text("direct.svg") == folder.text("a.svg")
+                && folder.text("merged.svg") == folder.text("a.svg")
+        );
+    }
+    let earlier = folder.text("direct.svg");
+    folder.fails(
+        "grc --model qcd --process \"g g -> g g\" --loops 6 -o direct.svg",
+        2,
+        &["more than 5000 graphs"],
+    );
+    assert!(folder.text("direct.svg") == earlier);
+    folder.run("grc --model qed --process \"A -> A\" --loops 1 --format grf -o named.tex");
+    assert!(folder.text("named.tex").contains("Gend;"));
+}
+
+#[test]
+fn pictures_show_the_momenta_of_the_outputs() {
+    let folder = Folder::new();
+    let flags = "--model phi3 --process \"phi phi -> phi phi\" --loops 2 --opi --filter nosigma --mass all=0";
+    folder.run(&format!("grc families {flags} -o config"));
+    for families in ["", "--families config"] {
+        folder.run(&format!("grc {flags} {families} -o a.jsonl"));
+        folder.run(&format!("grc {flags} {families} -o a.dot"));
+        folder.run("grcdraw a.jsonl --graphs 7 --momenta --no-labels --no-titles -o a.svg");
+        let dot = folder.text("a.dot");
+        let lines = dot.split("digraph").nth(7).unwrap().split("phi\\n").skip(1);
+        let momenta: String =
+            lines.map(|line| line.split('"').next().unwrap().replace('-', "−")).collect();
+        assert_eq!(words(&folder.text("a.svg")), momenta);
+    }
+    assert_eq!(folder.run("grcdraw a.jsonl -a -o a.svg"), "drew 24 graphs into a.svg\n");
+    folder.run("grc --model qcd --process \"g -> g\" --loops 2 --opi");
+    assert_eq!(folder.run("grcdraw -a -o a.svg"), "drew 9 graphs into a.svg\n");
+    assert!(words(&folder.text("a.svg")).contains("g(p1)g(p2)"));
+
+    let whole = folder.text("a.jsonl");
+    for (text, phrase) in [
+        (&whole[..whole.len() - 200], "a.jsonl:25:"),
+        (&whole.replacen("\"to\":4", "\"to\":99", 1), "do not agree"),
+    ] {
+        folder.write("a.jsonl", text);
+        assert!(
+            String::from_utf8_lossy(&folder.output("grcdraw a.jsonl -o a.svg").stderr)
+                .contains(phrase)
+        );
+    }
+}
+
+#[test]
+fn the_top_sectors_of_families_are_drawn() {
+    let folder = Folder::new();
+    for (flags, least) in [
+        ("\"g g -> g g\" --loops 2 --crossings --mass all=0", 3),
+        ("\"g -> g\" --loops 3 --legs s,s --mass all=0", 2),
+        ("\"->\" --loops 3 --mass all=m2", 1),
+        ("\"g g -> q q-bar\" --loops 2 --crossings --mass all=0 --mass q=m2", 8),
+    ] {
+        folder.run(&format!("grc families --model qcd --opi --process {flags} -o config"));
+        let output = folder.output("grcdraw config -o a.svg");
+        assert_eq!(String::from_utf8_lossy(&output.stderr), "");
+        let text = words(&folder.text("a.svg"));
+        assert!(text.matches(",sector").count() >= least && text.contains("k1"), "{flags}");
     }
 }
 

@@ -29,3 +29,4 @@ mod submission;
 mod sum_rules;
 mod ufo;
 mod ufo_rules;
+mod values;

@@ -14,15 +14,17 @@ Examples:
   grcdraw                                  show out.grf in the browser
   grcdraw --port 8000 --no-open big.grf    for `ssh -L 8000:localhost:8000`
   grcdraw --process 1 --graphs 1-20,35 -o figure.pdf
+  grcdraw config -o families.pdf           the top sectors of integral families
 
 Keys: q quit, n p next and previous process, f b forward and back, g s larger and smaller,
-l names of internal lines, t all text, <number>j jump, o write the page as PostScript.";
+l names of internal lines, t all text, m momenta, x fixed sides, a one graph for each topology,
+<number>j jump, o write the page as PostScript.";
 
 /// Shows Feynman graphs in a browser, or draws them into a file.
 #[derive(Parser)]
 #[command(name = "grcdraw", version, after_help = EXAMPLES)]
 pub struct Cli {
-    /// The graphs, plain or compressed; or a part of a sharded run, or a folder of parts
+    /// A .grf or jsonl file, plain or compressed; a part or a folder of parts; or a folder of families
     #[arg(default_value = "out.grf", value_name = "GRAPH-FILE")]
     file: PathBuf,
     /// The other parts
@@ -49,6 +51,15 @@ pub struct Cli {
     /// Leave out external names, captions and headings
     #[arg(long, requires = "output")]
     no_titles: bool,
+    /// Show each line's momentum
+    #[arg(long, requires = "output")]
+    momenta: bool,
+    /// Keep initial legs on the left and final ones on the right, even if lines then cross
+    #[arg(long, requires = "output")]
+    fixed_sides: bool,
+    /// Draw one graph for each topology
+    #[arg(short = 'a', long, requires = "output")]
+    topologies: bool,
     /// The port on 127.0.0.1 [default: any free one]
     #[arg(long, conflicts_with = "output")]
     port: Option<u16>,
@@ -69,6 +80,8 @@ impl Cli {
         (export.process, export.graphs, export.columns) =
             (self.process, self.graphs.clone(), self.width);
         (export.internal_names, export.titles) = (!self.no_labels, !self.no_titles);
+        (export.momenta, export.fixed_sides, export.topologies) =
+            (self.momenta, self.fixed_sides, self.topologies);
         export.other_parts.clone_from(&self.parts);
         export.most_graphs = self.max_graphs.unwrap_or(export.most_graphs);
         Some(export)
@@ -94,7 +107,7 @@ fn run(cli: Cli) -> Result<()> {
     }
     let Some(export) = cli.export() else {
         let port = cli.port.unwrap_or(0);
-        let viewer = if Parts::are_at(&cli.file) || !cli.parts.is_empty() {
+        let viewer = if !cli.parts.is_empty() {
             Viewer::of_parts(
                 Parts::open([&cli.file].into_iter().chain(&cli.parts))?,
                 port,

@@ -1,184 +1,136 @@
-//! Where a topology's nodes and lines go.
+//! Where a graph's nodes and lines go, in units of a plain line.
 //!
-//! Each block of loops gets an outer [`ring`](rings), which is drawn as a circle. Walks around the
-//! rings give orders of the external legs that need no crossing. For each such order, [`stress`]
-//! finds positions whose distances match the graph's, and the drawing with the least [`penalty`]
-//! wins. Lengths are in units of a plain line.
+//! A [`reduction`] takes off the self-energies and tadpoles, which are laid out by themselves. For
+//! the frame that is left there are a few plans: blocks as circles and polygons with the legs around
+//! them ([`radial`]), straight fermion lines ([`spines`]), or a [`tree`] that grows to the right. Each
+//! is [`dress`]ed again, and the one with the least [`penalty`] wins. Nothing is random, so equal
+//! parts get equal shapes.
 
-mod curves;
-mod legs;
+mod blocks;
+mod design;
+mod dress;
+mod embedding;
+mod frame;
 mod penalty;
-mod rings;
+mod piece;
+mod radial;
+mod reduction;
+mod rims;
 mod sketch;
-mod stress;
+mod spines;
+mod symmetry;
+mod tree;
 
-use super::curve::Curve;
-use super::point::{Point, point};
-use crate::topology::bits::mix;
-use curves::Roundness;
-use legs::Order;
+use super::curve::{Curve, Motion};
+use super::point::{Point, bounds, point};
+use embedding::{Embedding, Fan};
+use frame::Plan;
 use penalty::Penalty;
-use rings::Block;
+use piece::Piece;
+use reduction::Reduction;
 pub(crate) use sketch::Sketch;
-use stress::Springs;
 
-/// The work spent on one layout, in units of (nodes)².
-const EFFORT: usize = 4000;
-/// How often a drawing with a crossing that seems needless is begun again.
-const RETRIES: usize = 4;
+/// A frame grows by these factors until what it carries has room.
+const STRETCHES: [f64; 6] = [1.0, 1.2, 1.45, 1.75, 2.1, 2.6];
 
 pub(crate) struct Layout {
     pub nodes: Vec<Point>,
     pub curves: Vec<Curve>,
-    pub crossings: usize,
-}
-
-/// Repeatable random numbers: a topology always gets the same drawing.
-struct Dice(u64);
-
-impl Dice {
-    fn below(&mut self, end: usize) -> usize {
-        self.0 += 1;
-        (mix(mix(self.0)) >> 20) as usize % end
-    }
-
-    /// A vector with both parts between −1 and 1.
-    fn jitter(&mut self) -> Point {
-        point(self.below(2001) as f64 / 1000.0 - 1.0, self.below(2001) as f64 / 1000.0 - 1.0)
-    }
-}
-
-#[derive(Clone)]
-struct Candidate {
-    nodes: Vec<Point>,
-    roundness: Roundness,
-    penalty: Penalty,
-}
-
-/// Fewer crossings win, however the drawing looks otherwise.
-fn better(one: Candidate, other: Candidate) -> Candidate {
-    let rank = |candidate: &Candidate| (candidate.penalty.crossings, candidate.penalty.total());
-    if rank(&other) < rank(&one) { other } else { one }
-}
-
-struct Designer<'a> {
-    sketch: &'a Sketch,
-    blocks: &'a [Block],
-    springs: Springs,
-    dice: Dice,
 }
 
 impl Layout {
     pub fn new(sketch: &Sketch) -> Self {
-        let blocks = rings::blocks(sketch);
-        let mut designer = Designer {
-            sketch,
-            blocks: &blocks,
-            springs: Springs::new(sketch, &blocks),
-            dice: Dice(0),
-        };
-        let Candidate { nodes, roundness, .. } = designer.best();
-        let curves = curves::route(sketch, &blocks, &nodes, roundness);
-        Self { crossings: Penalty::of(sketch, &nodes, &curves).crossings, nodes, curves }
+        let parts = sketch.components(&vec![true; sketch.nodes]);
+        if parts.len() > 1 {
+            return Self::side_by_side(sketch, &parts);
+        }
+        let mut layout = Self::connected(sketch, &[]);
+        if sketch.externals() == 0 {
+            symmetry::level(&mut layout);
+        }
+        layout
+    }
+
+    /// The `pinned` vertices stay in the frame.
+    fn connected(sketch: &Sketch, pinned: &[usize]) -> Self {
+        let (mut candidates, fan) = (Vec::new(), Fan::of(sketch));
+        let mut spines = spines::find(sketch);
+        if !spines.is_empty() {
+            let on_spines: Vec<usize> =
+                spines.iter().flat_map(|spine| &spine.nodes).chain(pinned).copied().collect();
+            let reduction = Reduction::new(sketch, &on_spines);
+            let (penalty, layout) =
+                dressed(sketch, &reduction, &spines::plan(sketch, &reduction.frame, &spines));
+            if penalty.is_legible() && (spines.len() == 1 || penalty.crossings == 0) {
+                return layout;
+            }
+            candidates.push((penalty, layout));
+            if spines.len() == 2 && !sketch.keeps_sides {
+                // Crossed rungs may come apart if one fermion goes the other way.
+                spines[1].nodes.reverse();
+                let mut plan = spines::plan(sketch, &reduction.frame, &spines);
+                plan.cost += 3.0;
+                candidates.push(dressed(sketch, &reduction, &plan));
+            }
+        }
+        let reduction = Reduction::new(sketch, pinned);
+        let embedding = Embedding::new(&reduction.frame, reduction.root, &fan);
+        let mut plans = radial::plans(&reduction.frame, &embedding, &fan);
+        plans.extend(tree::plan(&reduction.frame, &embedding, &fan));
+        candidates.extend(plans.iter().map(|plan| dressed(sketch, &reduction, plan)));
+        least(candidates, |(penalty, _)| penalty.total()).1
+    }
+
+    /// Only a damaged file has a graph in several parts.
+    fn side_by_side(sketch: &Sketch, parts: &[Vec<usize>]) -> Self {
+        let (mut whole, mut left) = (Self::blank(sketch), 0.0);
+        for nodes in parts {
+            let piece = Piece::new(sketch, nodes, &[], None);
+            let [low, high] = bounds(piece.points());
+            piece
+                .moved(&Motion::shift(point(left - low.x, -(low.y + high.y) / 2.0)))
+                .put(&mut whole);
+            left += high.x - low.x + 1.5;
+        }
+        whole
+    }
+
+    fn blank(sketch: &Sketch) -> Self {
+        let origin = Point::default();
+        Self {
+            nodes: vec![origin; sketch.nodes],
+            curves: vec![Curve::straight(origin, origin); sketch.lines.len()],
+        }
+    }
+
+    pub fn bounds(&self) -> [Point; 2] {
+        bounds(self.curves.iter().flat_map(Curve::outline).chain(self.nodes.iter().copied()))
+    }
+
+    pub fn crossings(&self, sketch: &Sketch) -> usize {
+        Penalty::of(sketch, self).crossings
     }
 }
 
-impl Designer<'_> {
-    fn best(&mut self) -> Candidate {
-        let tries = (EFFORT / self.sketch.nodes.pow(2)).clamp(6, 24);
-        let (orders, may_be_planar) = legs::orders(self.sketch, self.blocks, &mut self.dice);
-        let mut best = self.attempt(&orders, tries);
-        for _ in 0..RETRIES {
-            if may_be_planar
-                && best.penalty.crossings > 0
-                && self.blocks.iter().all(|block| block.is_planar)
-            {
-                best = better(best, self.attempt(&orders, tries));
-            }
+fn dressed(sketch: &Sketch, reduction: &Reduction, plan: &Plan) -> (Penalty, Layout) {
+    let (mut tried, unavoidable) = (Vec::new(), plan.crossings(&reduction.frame));
+    for stretch in STRETCHES {
+        let layout = dress::dress(sketch, reduction, plan, stretch);
+        let mut penalty = Penalty::of(sketch, &layout);
+        penalty.ugliness += plan.cost;
+        let is_clear = !penalty.is_crowded() && penalty.crossings <= unavoidable;
+        tried.push((penalty, layout));
+        if is_clear {
+            break;
         }
-        best
     }
+    least(tried, |(penalty, _)| penalty.total())
+}
 
-    fn attempt(&mut self, orders: &[Order], tries: usize) -> Candidate {
-        let mut candidates: Vec<Candidate> = Vec::new();
-        for turn in 0..tries {
-            let (order, round) = (&orders[turn % orders.len()], turn / orders.len());
-            let mut nodes = self.springs.barycentric(self.sketch, order, [1.0, 2.5][round % 2]);
-            if round < 2 {
-                candidates.push(self.judge(nodes.clone(), Roundness::Straight));
-            }
-            nodes[self.sketch.externals()..].iter_mut().for_each(|node| {
-                *node += self.dice.jitter() * (0.1 + 0.5 * (round / 3).min(3) as f64)
-            });
-            self.springs.relax(&mut nodes, order, self.blocks, [0.6, 0.9, 1.25][round % 3]);
-            if self.sketch.externals() == 0 {
-                stress::level(self.sketch, &mut nodes);
-            }
-            let mut candidate = self.judge(nodes.clone(), Roundness::Round);
-            if candidate.penalty.has_faults()
-                && self.blocks.iter().any(|block| !block.ring.is_empty())
-            {
-                candidates.push(self.judge(nodes, Roundness::Straight));
-            }
-            // Earlier orders are closer to that of the process, and win among equals.
-            candidate.penalty.ugliness += 0.02 * (turn % orders.len()) as f64;
-            candidates.push(candidate);
-        }
-        candidates.sort_by(|a, b| a.penalty.total().total_cmp(&b.penalty.total()));
-        // A round drawing with a small fault is often the best one, once that is mended.
-        let round =
-            candidates.iter().find(|candidate| candidate.roundness == Roundness::Round).cloned();
-        let best = self.repair(candidates.swap_remove(0), 25 * tries);
-        round
-            .filter(|_| best.roundness != Roundness::Round)
-            .into_iter()
-            .fold(best, |best, round| better(best, self.repair(round, 25 * tries)))
-    }
-
-    fn judge(&self, nodes: Vec<Point>, roundness: Roundness) -> Candidate {
-        let mut penalty = Penalty::of(
-            self.sketch,
-            &nodes,
-            &curves::route(self.sketch, self.blocks, &nodes, roundness),
-        );
-        penalty.ugliness += self.springs.stress(&nodes).sqrt() * 2.0
-            + if roundness == Roundness::Round { 0.0 } else { 7.0 };
-        for block in self.blocks.iter().filter(|block| !block.ring.is_empty()) {
-            let (centre, radius) = stress::circle(&block.ring, &nodes);
-            let is_trapped = |node: &usize| {
-                !block.nodes.contains(node) && (nodes[*node] - centre).length() < radius
-            };
-            penalty.ugliness += 8.0 * (0..nodes.len()).filter(is_trapped).count() as f64;
-        }
-        Candidate { nodes, roundness, penalty }
-    }
-
-    /// Moves single vertices, whole blocks, or legs within their column, as long as that helps.
-    fn repair(&mut self, mut best: Candidate, moves: usize) -> Candidate {
-        let externals = self.sketch.externals();
-        for turn in 0..moves {
-            if !best.penalty.has_faults() || externals == self.sketch.nodes {
-                break;
-            }
-            let (mut nodes, vertex) =
-                (best.nodes.clone(), externals + self.dice.below(self.sketch.nodes - externals));
-            let shift = self.dice.jitter() * [0.12, 0.35, 1.0][turn % 3];
-            match self.blocks.iter().find(|block| turn % 4 == 0 && block.nodes.contains(&vertex)) {
-                _ if externals > 0 && (turn % 4 == 1 || turn < moves / 6) => {
-                    nodes[self.dice.below(externals)].y += shift.y
-                }
-                Some(block) => block
-                    .nodes
-                    .iter()
-                    .filter(|&&node| node >= externals)
-                    .for_each(|&node| nodes[node] += shift),
-                None => nodes[vertex] += shift,
-            }
-            let moved = self.judge(nodes, best.roundness);
-            if moved.penalty.total() < best.penalty.total() {
-                best = moved;
-            }
-        }
-        best
-    }
+/// The first of those with the least cost, where rounding makes no difference. There must be one.
+fn least<T>(items: impl IntoIterator<Item = T>, cost: impl Fn(&T) -> f64) -> T {
+    let judged = items.into_iter().map(|item| (cost(&item), item));
+    let best = judged
+        .reduce(|best, next| if next.0 < best.0 - 1e-6 || best.0.is_nan() { next } else { best });
+    best.expect("there is always a candidate").1
 }

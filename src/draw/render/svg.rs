@@ -3,6 +3,8 @@
 use std::fmt::Write;
 
 use super::Short;
+use crate::draw::phrase::Phrase;
+use crate::draw::picture::Picture;
 use crate::draw::point::Point;
 use crate::draw::scene::{Font, Paint, Scene, Segment};
 
@@ -70,7 +72,7 @@ pub(in crate::draw) fn element(scene: &Scene) -> String {
 /// A page that needs no other file: each process's title, with its pictures.
 pub(in crate::draw) fn html(
     name: &str,
-    processes: &[(String, Vec<Scene>)],
+    processes: &[(Phrase, Vec<Picture>)],
     columns: usize,
 ) -> String {
     let mut page = format!(
@@ -84,8 +86,8 @@ pub(in crate::draw) fn html(
     for (title, pictures) in processes {
         page += &format!(
             "<h2>{}</h2>\n<section>\n{}</section>\n",
-            escaped(title),
-            pictures.iter().map(element).collect::<String>()
+            escaped(&title.text()),
+            pictures.iter().map(|picture| element(&picture.scene())).collect::<String>()
         );
     }
     page + "</body>\n</html>\n"

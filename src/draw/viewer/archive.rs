@@ -62,8 +62,10 @@ impl Archive {
         }
         let (found, mut graphs) = (&found[found.len().saturating_sub(count)..], Vec::new());
         let range = found.first().map_or(0, |first| first - 1)..found.last().copied().unwrap_or(0);
-        self.scan(process, range, wanted, |graph| {
-            graphs.push((graph.number - 1, self.entries.graph(graph)));
+        self.parts.for_each_owned(process + 1, range.start + 1..=range.end, |graph| {
+            let number = graph.record.number;
+            graphs
+                .extend(found.contains(&number).then(|| (number - 1, self.entries.routed(&graph))));
             ControlFlow::Continue(())
         })?;
         Ok(graphs)

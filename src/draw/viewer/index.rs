@@ -1,4 +1,4 @@
-//! An index of a `.grf` that grows in the background, and finds pages of graphs in it.
+//! An index of an input that grows in the background, and finds pages of graphs in it.
 
 use std::collections::BTreeSet;
 use std::io;
@@ -7,8 +7,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
 use super::archive::Archive;
 use super::spool::{Packer, Spool, is_internal};
+use crate::draw::input::Input;
 use crate::error::{Error, Result};
-use crate::format::grf::{Entries, Entry, Graph, Header, Reader};
+use crate::format::grf::{Entries, Entry, Graph, Header};
 use crate::job::Parts;
 use crate::process::Setup;
 
@@ -45,6 +46,8 @@ pub(super) struct Index {
 pub(super) struct Wanted {
     pub particle: Option<String>,
     pub topology: Option<u64>,
+    /// Whether one graph stands for its topology.
+    pub is_one_each: bool,
 }
 
 #[derive(Clone)]
@@ -61,10 +64,7 @@ fn spool_failure(cause: io::Error) -> Error {
 
 impl SharedIndex {
     /// Reads on another thread, for as long as the index is in use. `warn` hears of any damage.
-    pub fn build(
-        mut reader: Reader<'static>,
-        warn: impl Fn(&Error) + Send + 'static,
-    ) -> Result<Self> {
+    pub fn build(mut reader: Input, warn: impl Fn(&Error) + Send + 'static) -> Result<Self> {
         let spool = Spool::new().map_err(spool_failure)?;
         let index = Arc::new(Mutex::new(Index {
             processes: Vec::new(),

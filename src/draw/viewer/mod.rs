@@ -4,6 +4,7 @@ mod archive;
 mod index;
 mod pages;
 mod spool;
+mod topologies;
 
 use std::net::Ipv4Addr;
 use std::path::Path;
@@ -11,16 +12,16 @@ use std::path::Path;
 use tiny_http::{Header, Method, Request, Response, Server};
 
 use super::artist::Artist;
+use super::input::{Input, families_at};
 use super::style::Styles;
 use crate::error::{Error, ErrorKind, Result};
-use crate::format::grf::Reader;
 use crate::job::Parts;
 use index::SharedIndex;
 use pages::{Pages, Query};
 
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:; frame-ancestors 'none'";
 
-/// Shows a `.grf` of any size in a browser.
+/// Shows what an [`Export`](super::Export) can read in a browser, at any size.
 pub struct Viewer {
     server: Server,
     pages: Pages,
@@ -44,8 +45,11 @@ impl Viewer {
         columns: usize,
         warn: impl Fn(&Error) + Send + 'static,
     ) -> Result<Self> {
-        let (path, reader) = (path.as_ref(), Reader::open(&path)?);
-        let styles = Styles::for_file(path, reader.model());
+        let path = path.as_ref();
+        if families_at(path).is_none() && Parts::are_at(path) {
+            return Self::of_parts(Parts::open([path])?, port, columns);
+        }
+        let (reader, styles) = Input::open(path)?;
         styles.warning.iter().for_each(&warn);
         Self::new(
             path.display().to_string(),

@@ -35,8 +35,9 @@ const topologyBox = typed("topology", HTMLInputElement);
 const particleBox = typed("particle", HTMLSelectElement);
 const dialog = typed("detail", HTMLDialogElement);
 
-/** @type {Parameters & {process: number, from: number, labels: boolean, titles: boolean}} */
-let view = { process: 0, from: 0, labels: true, titles: true };
+/** @typedef {Record<"labels" | "titles" | "momenta" | "sides" | "topologies", boolean>} Switches */
+/** @type {Parameters & Switches & {process: number, from: number}} */
+let view = { process: 0, from: 0, labels: true, titles: true, momenta: false, sides: false, topologies: false };
 /** @type {Page} */
 let page = { graphs: [], columns: 1, pending: false };
 /** @type {Status} */
@@ -131,8 +132,8 @@ async function show(changes, place = {}, otherwise = undefined) {
   view = { ...wanted, columns: page.columns, from: page.graphs[0]?.position ?? 0 };
   element("graphs").style.setProperty("--columns", String(page.columns));
   element("graphs").replaceChildren(...page.graphs.map(cell));
-  element("labels").setAttribute("aria-pressed", String(view.labels && view.titles));
-  element("titles").setAttribute("aria-pressed", String(view.titles));
+  for (const name of ["labels", "momenta"]) element(name).setAttribute("aria-pressed", String(view[name] && view.titles));
+  for (const name of ["titles", "sides", "topologies"]) element(name).setAttribute("aria-pressed", String(view[name]));
   topologyBox.value = String(view.topology ?? "");
   await refreshStatus();
 }
@@ -140,7 +141,7 @@ async function show(changes, place = {}, otherwise = undefined) {
 /** @param {number} position */
 async function showDetail(position) {
   /** @type {Detail} */
-  const graph = await ask("detail", { process: view.process, from: position, columns: 1 });
+  const graph = await ask("detail", { ...view, from: position, columns: 1 });
   const multiplicity = graph.multiplicity ? `\nMultiplicity ${graph.multiplicity}` : "";
   element("facts").textContent = `Graph ${graph.number}\nTopology ${graph.topology}\nSfactor ${graph.sfactor}${multiplicity}`;
   element("picture").innerHTML = graph.svg;
@@ -154,7 +155,7 @@ async function showDetail(position) {
   }
   dialog.returnValue = "";
   dialog.onclose = () => {
-    if (dialog.returnValue === "topology") run(() => show({ topology: graph.topology, from: 0 }));
+    if (dialog.returnValue === "topology") run(() => show({ topology: graph.topology, topologies: false, from: 0 }));
   };
   dialog.showModal();
 }
@@ -201,6 +202,9 @@ const KEYS = new Map(
     s: () => show({ columns: Math.min(page.columns + 1, MOST_COLUMNS) }),
     l: () => show({ labels: !(view.labels && view.titles), titles: true }),
     t: () => show({ titles: !view.titles }),
+    m: () => show({ momenta: !(view.momenta && view.titles), titles: true }),
+    x: () => show({ sides: !view.sides }),
+    a: () => show({ topologies: !view.topologies }, { number: page.graphs[0]?.number ?? 1 }),
     j: jump,
     o: print,
   }),

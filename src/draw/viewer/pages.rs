@@ -9,10 +9,12 @@ use serde_json::{Value, json};
 
 use super::index::{Index, SharedIndex, Wanted};
 use crate::draw::MOST_COLUMNS;
-use crate::draw::artist::{Artist, Lettering, sheet, title};
+use crate::draw::artist::{Artist, Look};
+use crate::draw::captions::title;
 use crate::draw::render::{postscript, svg};
+use crate::draw::sheet::sheet;
 use crate::error::{Error, Result};
-use crate::format::grf::{Graph, Header, UNASSIGNED};
+use crate::format::grf::{Graph, Header, Leg, Momenta, UNASSIGNED};
 
 /// The parameters of a request.
 pub(super) struct Query(HashMap<String, String>);
@@ -36,10 +38,18 @@ impl Query {
             .transpose()
     }
 
-    fn lettering(&self) -> Result<Lettering> {
+    fn look(&self) -> Result<Look> {
         let (internal_names, titles) =
             (self.get("labels")?.unwrap_or(true), self.get("titles")?.unwrap_or(true));
-        Ok(Lettering { internal_names: internal_names && titles, titles, node_numbers: false })
+        let (momenta, keeps_sides) =
+            (self.get("momenta")?.unwrap_or(false), self.get("sides")?.unwrap_or(false));
+        Ok(Look {
+            internal_names: internal_names && titles,
+            titles,
+            node_numbers: false,
+            momenta: momenta && titles,
+            keeps_sides,
+        })
     }
 }
 
@@ -69,16 +79,32 @@ impl Pages {
         else {
             return Ok(Page { columns, is_pending: !index.is_complete, ..Page::default() });
         };
-        let wanted = Wanted { particle: query.get("particle")?, topology: query.get("topology")? };
+        let wanted = Wanted {
+            particle: query.get("particle")?,
+            topology: query.get("topology")?,
+            is_one_each: query.get("topologies")?.unwrap_or(false),
+        };
         let from = match (query.get("number")?, query.get("before")?) {
-            (Some(number), _) => index.position_of(process, number)?.unwrap_or(u64::MAX),
+            (Some(number), _) => {
+                let from = index.position_of(process, number)?.unwrap_or(u64::MAX);
+                match index
+                    .find(process, from, false, 1, &wanted)?
+                    .first()
+                    .filter(|_| wanted.is_one_each)
+                {
+                    Some((_, graph)) => index
+                        .end_of_topology(process, graph, false, &wanted)?
+                        .map_or(from, |first| first.0),
+                    None => from,
+                }
+            }
             (None, Some(before)) => index
-                .find(process, before, true, count, &wanted)?
+                .find_shown(process, before, true, count, &wanted)?
                 .first()
                 .map_or(before, |(position, _)| *position),
             (None, None) => query.get("from")?.unwrap_or(0),
         };
-        let graphs = index.find(process, from, false, count, &wanted)?;
+        let graphs = index.find_shown(process, from, false, count, &wanted)?;
         Ok(Page {
             is_pending: graphs.len() < count && !index.has_all_of(process),
             header,
@@ -101,7 +127,7 @@ impl Pages {
             self.artist.styles.warning.iter().chain(warnings).map(Error::to_string).collect();
         let processes: Vec<Value> = processes
             .iter()
-            .map(|process| json!({"title": title(&process.header), "graphs": process.graphs}))
+            .map(|process| json!({"title": title(&process.header, &self.artist.styles).text(), "graphs": process.graphs}))
             .collect();
         Ok(
             json!({"file": self.name, "processes": processes, "particles": particles, "warnings": warnings, "indexed": is_complete}),
@@ -109,8 +135,8 @@ impl Pages {
     }
 
     pub fn page(&mut self, query: &Query) -> Result<Value> {
-        let (page, lettering) = (self.look_up(query)?, query.lettering()?);
-        let mut draw = |(position, graph): &(u64, Graph)| json!({"position": position, "number": graph.number, "svg": svg::element(&self.artist.picture(&page.header, graph, lettering))});
+        let (page, look) = (self.look_up(query)?, query.look()?);
+        let mut draw = |(position, graph): &(u64, Graph)| json!({"position": position, "number": graph.number, "svg": svg::element(&self.artist.picture(&page.header, graph, look).scene())});
         Ok(
             json!({"graphs": page.graphs.iter().map(&mut draw).collect::<Vec<_>>(), "columns": page.columns, "pending": page.is_pending}),
         )
@@ -124,13 +150,19 @@ impl Pages {
         let picture = self.artist.picture(
             &page.header,
             graph,
-            Lettering { internal_names: true, titles: true, node_numbers: true },
+            Look { internal_names: true, titles: true, node_numbers: true, ..query.look()? },
         );
-        let lines: Vec<Value> = graph
-            .lines()
-            .iter()
-            .map(|[(from, leg), (to, onward)]| json!([leg.line, from, to, &*onward.particle]))
-            .collect();
+        let momenta = Momenta::of(&page.header, graph);
+        let line = |(index, mut ends): (usize, [(usize, &Leg); 2])| {
+            let (start, momentum) =
+                momenta.as_ref().map_or((ends[0].0, ""), |all| (all.0[index].0, &all.0[index].1));
+            if ends[0].0 != start {
+                ends.reverse();
+            }
+            let [(from, leg), (to, onward)] = ends;
+            json!([leg.line, from, to, &*onward.particle, momentum])
+        };
+        let lines: Vec<Value> = graph.lines().into_iter().enumerate().map(line).collect();
         let vertices: Vec<Value> = graph
             .nodes
             .iter()
@@ -140,21 +172,22 @@ impl Pages {
             .collect();
         Ok(json!({
             "number": graph.number, "topology": graph.topology, "sfactor": graph.sfactor.to_string(),
-            "multiplicity": graph.multiplicity.map(|count| count.to_string()), "lines": lines, "vertices": vertices, "svg": svg::element(&picture),
+            "multiplicity": graph.multiplicity.map(|count| count.to_string()), "lines": lines, "vertices": vertices, "svg": svg::element(&picture.scene()),
         }))
     }
 
     pub fn postscript(&mut self, query: &Query) -> Result<String> {
-        let (page, lettering) = (self.look_up(query)?, query.lettering()?);
+        let (page, look) = (self.look_up(query)?, query.look()?);
         if page.graphs.is_empty() {
             return Err(Error::input("there are no graphs on this page"));
         }
-        let pictures = page
+        let pictures: Vec<_> = page
             .graphs
             .iter()
-            .map(|(_, graph)| self.artist.picture(&page.header, graph, lettering))
+            .map(|(_, graph)| self.artist.picture(&page.header, graph, look))
             .collect();
-        Ok(postscript::document(&[sheet(&page.header, pictures, page.columns, lettering.titles)]))
+        let heading = look.titles.then(|| title(&page.header, &self.artist.styles));
+        Ok(postscript::document(&[sheet(heading.as_ref(), &pictures, page.columns)]))
     }
 
     /// Writes the page to a new file in the working folder.

@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::format::grf::{Graph, Leg, Node};
 
-/// Numbers the names of particles.
+/// Numbers the names of particles, and momenta.
 #[derive(Default)]
 pub(super) struct Packer {
     ids: FxHashMap<Arc<str>, u64>,
@@ -58,6 +58,8 @@ impl Packer {
                 let id = self.id(&leg.particle);
                 self.put(leg.line.into());
                 self.put(id);
+                let momentum = leg.momentum.as_ref().map_or(0, |text| self.id(text) + 1);
+                self.put(momentum);
                 if is_internal(graph, leg) {
                     seen.insert(id);
                 }
@@ -109,6 +111,10 @@ fn unpack(values: &mut impl Iterator<Item = u64>, names: &[Arc<str>]) -> Option<
             Some(Leg {
                 line: values.next()? as u32,
                 particle: names.get(values.next()? as usize)?.clone(),
+                momentum: values
+                    .next()?
+                    .checked_sub(1)
+                    .and_then(|id| names.get(id as usize).cloned()),
             })
         });
         nodes.push(Node { loops, orders, legs: legs.collect::<Option<_>>()? });

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{Graph, Header, Leg, Node, UNASSIGNED};
 use crate::diagram::{self, Diagram, End};
+use crate::engine::OwnedGraph;
 use crate::limits;
 use crate::model::{Model, ParticleKind, Vertex};
 use crate::process::{Setup, Side, Switch};
@@ -63,6 +64,19 @@ impl Entries {
         &self.names[..self.names.len() - 1]
     }
 
+    /// With the momenta of its family, if it has one.
+    pub fn routed(&self, owned: &OwnedGraph) -> Graph {
+        let mut graph = owned.view(|it| self.graph(it));
+        for (line, momentum) in
+            owned.mapping().into_iter().flat_map(|mapping| (0..).zip(mapping.momenta()))
+        {
+            let node = owned.view(|it| it.diagram.shape.line(line)[1]);
+            let end = graph.nodes[node].legs.iter_mut().rfind(|leg| leg.line as usize == line + 1);
+            end.into_iter().for_each(|leg| leg.momentum = Some(momentum.to_string().into()));
+        }
+        graph
+    }
+
     pub fn graph(
         &self,
         &diagram::Graph { ref diagram, number, topology }: &diagram::Graph,
@@ -73,7 +87,7 @@ impl Entries {
             } else {
                 self.names.len() - 1
             };
-            Leg { line: u32::from(end / 2) + 1, particle: self.names[name].clone() }
+            Leg { line: u32::from(end / 2) + 1, particle: self.names[name].clone(), momentum: None }
         };
         let node = |node: usize| {
             let mut ordered = [0; limits::LEGS];

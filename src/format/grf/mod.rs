@@ -18,6 +18,7 @@
 
 mod entries;
 mod layout;
+mod momenta;
 mod node;
 mod outline;
 mod printer;
@@ -29,8 +30,10 @@ mod writer;
 use std::sync::Arc;
 
 pub(crate) use entries::Entries;
+pub(crate) use momenta::Momenta;
 pub(super) use printer::Grf;
 pub use reader::Reader;
+pub(super) use reader::{MOST_LINES, MOST_NODES};
 pub use resolver::Graphs;
 pub use writer::Writer;
 
@@ -111,6 +114,8 @@ pub struct Leg {
     pub line: u32,
     /// The particle that enters the node, or `undef`.
     pub particle: Arc<str>,
+    /// What enters the node, at one end of each line, where the input is not a `.grf` and states that.
+    pub(crate) momentum: Option<Arc<str>>,
 }
 
 impl Graph {

@@ -57,6 +57,7 @@ fn braced<'a, T>(
 pub(super) fn parse(statement: &str, names: &mut Names) -> Option<(usize, Node)> {
     let leg = (unsigned, opt(preceded(multispace0, bracketed))).map(|(line, name)| Leg {
         line,
+        momentum: None,
         particle: names
             .get(name.map(str::trim).filter(|name| !name.is_empty()).unwrap_or(UNASSIGNED)),
     });

@@ -13,8 +13,8 @@ use crate::syntax::text;
 use crate::syntax::text::decompressed;
 
 /// Other generators' graphs may be larger than ours.
-const MOST_NODES: usize = 128;
-const MOST_LINES: usize = 256;
+pub(in crate::format) const MOST_NODES: usize = 128;
+pub(in crate::format) const MOST_LINES: usize = 256;
 const MOST_HEADER_STATEMENTS: usize = 10_000;
 
 /// The statements that give a file its structure. Any other is skipped.

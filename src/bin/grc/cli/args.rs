@@ -134,7 +134,7 @@ pub struct Slurm {
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub struct Output {
-    /// Write here; `-` is standard output, and .gz or .zst compresses [default: out.grf]
+    /// Write here; `-` is standard output, .gz or .zst compresses, and .pdf, .svg, .tex or .html draws [default: out.grf]
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
     /// grf, jsonl, form, form2 or dot [default: by the output's extension]

@@ -3,6 +3,7 @@
 pub mod args;
 pub mod config;
 mod console;
+mod drawing;
 mod families;
 mod models;
 pub mod qgraf;
@@ -44,7 +45,12 @@ fn generate(run: &Run) -> Result<()> {
     if let Some(process) = job.processes.first() {
         warn(process.model(), run.output.work.quiet);
     }
-    execute(job, &run.mode, run.output.work.quiet).map(drop)
+    match drawing::path(&run.output)
+        .filter(|_| !(run.mode.count || run.mode.estimate || job.shard.is_some()))
+    {
+        Some(path) => drawing::generate(job, path, &run.output, &run.mode),
+        None => execute(job, &run.mode, run.output.work.quiet).map(drop),
+    }
 }
 
 /// Runs or estimates a job, and shows what happens. An estimate has no reports.
@@ -73,6 +79,9 @@ fn execute(mut job: Job, mode: &Mode, quiet: bool) -> Result<Vec<Report>> {
 }
 
 fn merge(flags: &args::Merge) -> Result<()> {
+    if let Some(path) = drawing::path(&flags.output) {
+        return drawing::merge(flags, path);
+    }
     let merge = config::merge(flags, &Given::default())?;
     let is_stream = merge.output.as_ref().is_some_and(|it| !it.is_file());
     let mut console = Console::new(

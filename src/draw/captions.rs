@@ -1,0 +1,60 @@
+//! The titles of processes, and the captions of graphs.
+
+use super::phrase::Phrase;
+use super::style::Styles;
+use crate::format::grf::{Graph, Header};
+use crate::process::Side;
+
+/// The statement by which a header says that its graphs are the sectors of a family.
+pub(super) const FAMILY: &str = "Family";
+
+/// The reaction, with its orders and loops.
+pub(super) fn title(header: &Header, styles: &Styles) -> Phrase {
+    if let Some(family) = header.value(FAMILY) {
+        return Phrase::plain(&format!("Family {family}"));
+    }
+    let side = |wanted: Side| {
+        let names = header.externals.iter().filter(|(side, _)| *side == wanted);
+        names
+            .filter_map(|(_, name)| styles.get(name).label)
+            .fold(Phrase::default(), |phrase, label| phrase.and_text(" ").and(label))
+    };
+    let start = Phrase::plain(&format!("Process {}: ", header.number));
+    let reaction = if header.externals.is_empty() {
+        Phrase::plain(" vacuum")
+    } else {
+        side(Side::Initial).and_text(" →").and(side(Side::Final))
+    };
+    let stated = header
+        .statements
+        .iter()
+        .position(|statement| statement.starts_with("Loop"))
+        .map_or(0, |last| last + 1);
+    let spell = |statement: &String| {
+        let (name, relation) = statement.split_at(statement.find(['<', '>', '=']).unwrap_or(0));
+        match (name.trim(), relation.trim_start_matches('=').trim()) {
+            ("Loop", "0") => ",  tree level".to_owned(),
+            ("Loop", "1") => ",  1 loop".to_owned(),
+            ("Loop", loops) => format!(",  {loops} loops"),
+            (name, _) => format!(",  {}{relation}", styles.coupling(name)),
+        }
+    };
+    start.and(reaction).and_text(&header.statements[..stated].iter().map(spell).collect::<String>())
+}
+
+pub(super) fn caption(header: &Header, graph: &Graph) -> Phrase {
+    if let Some(family) = header.value(FAMILY) {
+        return Phrase::plain(&format!("{family}, sector {}", graph.number));
+    }
+    let factor = match graph.sfactor.unsigned_abs() {
+        1 => "1".to_owned(),
+        order => format!("1/{order}"),
+    };
+    let multiplicity =
+        graph.multiplicity.map_or(String::new(), |multiplicity| format!(" ×{multiplicity}"));
+    Phrase::plain(&format!(
+        "Graph {}  ({}{factor}){multiplicity}",
+        graph.number,
+        if graph.sfactor < 0 { "−" } else { "+" }
+    ))
+}

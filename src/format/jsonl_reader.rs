@@ -1,0 +1,299 @@
+//! Reads `jsonl` as the entries of a `.grf`, with the momenta that it states.
+
+use std::collections::VecDeque;
+use std::io::{BufRead, BufReader, Read};
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use serde::Deserialize;
+use serde::de::{DeserializeOwned, MapAccess, Visitor};
+
+use super::grf::{Entry, Graph, Header, Leg, MOST_LINES, MOST_NODES, Node, UNASSIGNED};
+use crate::error::{Error, Place, Result};
+use crate::process::Side;
+
+const MOST_RECORD_BYTES: u64 = 256 << 20;
+
+#[derive(Deserialize)]
+struct HeaderRecord {
+    format: String,
+    version: u32,
+    model: String,
+    couplings: Vec<String>,
+    processes: Vec<ProcessRecord>,
+    #[serde(default)]
+    particles: Vec<ParticleRecord>,
+}
+
+#[derive(Deserialize)]
+struct ProcessRecord {
+    process: u64,
+    initial: Vec<String>,
+    r#final: Vec<String>,
+    loops: u32,
+    options: String,
+}
+
+#[derive(Deserialize)]
+struct ParticleRecord {
+    name: String,
+    antiparticle: String,
+}
+
+/// A graph or the end.
+#[derive(Deserialize, Default)]
+#[serde(default)]
+struct Record {
+    r#type: String,
+    process: u64,
+    graph: u64,
+    topology: u64,
+    sfactor: i64,
+    multiplicity: Option<u64>,
+    nodes: Vec<NodeRecord>,
+    lines: Vec<LineRecord>,
+}
+
+#[derive(Deserialize)]
+struct NodeRecord {
+    #[serde(default)]
+    r#loop: u32,
+    orders: Option<FxHashMap<String, i32>>,
+    particles: Option<Vec<String>>,
+    legs: Vec<usize>,
+}
+
+#[derive(Deserialize)]
+struct LineRecord {
+    from: usize,
+    to: usize,
+    #[serde(deserialize_with = "spelt_momentum")]
+    momentum: String,
+    particle: Option<String>,
+}
+
+/// Keeps the order of the terms, which a map would lose.
+fn spelt_momentum<'de, D: serde::Deserializer<'de>>(input: D) -> Result<String, D::Error> {
+    struct Terms;
+    impl<'de> Visitor<'de> for Terms {
+        type Value = String;
+
+        fn expecting(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+            f.write_str("the coefficient of each momentum")
+        }
+
+        fn visit_map<A: MapAccess<'de>>(self, mut terms: A) -> Result<String, A::Error> {
+            let mut text = String::new();
+            while let Some((name, factor)) = terms.next_entry::<String, i64>()? {
+                let size = if factor.unsigned_abs() == 1 {
+                    String::new()
+                } else {
+                    format!("{}*", factor.unsigned_abs())
+                };
+                text += &format!("{}{size}{name}", if factor < 0 { '-' } else { '+' });
+            }
+            Ok(if text.is_empty() { "0" } else { text.trim_start_matches('+') }.to_owned())
+        }
+    }
+    input.deserialize_map(Terms)
+}
+
+/// An iterator that ends at the first error.
+pub(crate) struct JsonlReader {
+    input: BufReader<Box<dyn Read + Send>>,
+    name: String,
+    line: usize,
+    text: Vec<u8>,
+    pub model: String,
+    couplings: Vec<String>,
+    antiparticles: FxHashMap<String, String>,
+    /// The processes that have not begun, and the number and the legs of the one that has.
+    headers: VecDeque<Header>,
+    current: (u64, usize),
+    pending: VecDeque<Entry>,
+    is_over: bool,
+}
+
+impl JsonlReader {
+    pub fn new(input: Box<dyn Read + Send>, name: &str) -> Result<Self> {
+        let mut reader = Self {
+            input: BufReader::new(input),
+            name: name.to_owned(),
+            line: 0,
+            text: Vec::new(),
+            model: String::new(),
+            couplings: Vec::new(),
+            antiparticles: FxHashMap::default(),
+            headers: VecDeque::new(),
+            current: (0, 0),
+            pending: VecDeque::new(),
+            is_over: false,
+        };
+        let header: HeaderRecord = reader.record()?;
+        if header.format != "feyngrc" || header.version != 1 {
+            return Err(reader.error(1, "this is not version 1 of feyngrc's jsonl"));
+        }
+        (reader.model, reader.couplings) = (header.model, header.couplings);
+        reader.antiparticles =
+            header.particles.into_iter().map(|it| (it.name, it.antiparticle)).collect();
+        reader.headers = header
+            .processes
+            .into_iter()
+            .map(|process| stated(process, &reader.couplings))
+            .collect();
+        Ok(reader)
+    }
+
+    fn error(&self, column: usize, message: impl Into<String>) -> Error {
+        let start = String::from_utf8_lossy(&self.text[..self.text.len().min(100)]);
+        let excerpt = start.trim_end().replace(char::is_control, " ");
+        Error::input(message).at(Place {
+            file: self.name.clone(),
+            line: self.line,
+            column,
+            marked: 0..excerpt.len(),
+            excerpt,
+        })
+    }
+
+    /// The one on the next line that is not blank.
+    fn record<T: DeserializeOwned>(&mut self) -> Result<T> {
+        loop {
+            (self.line, _) = (self.line + 1, self.text.clear());
+            match self.input.by_ref().take(MOST_RECORD_BYTES).read_until(b'\n', &mut self.text) {
+                Err(cause) => return Err(self.error(1, format!("cannot read on: {cause}"))),
+                Ok(0) => {
+                    return Err(
+                        self.error(1, "the file ends without its `end` record: it is cut short")
+                    );
+                }
+                Ok(_) if self.text.trim_ascii().is_empty() => {}
+                Ok(_) => break,
+            }
+        }
+        serde_json::from_slice(self.text.trim_ascii_end()).map_err(|cause| {
+            let words = cause.to_string();
+            self.error(
+                cause.column().max(1),
+                format!(
+                    "this is not a record of jsonl: {}",
+                    words.rsplit_once(" at line").map_or(&words[..], |(words, _)| words)
+                ),
+            )
+        })
+    }
+
+    fn advance(&mut self) -> Result<()> {
+        let record: Record = self.record()?;
+        match &record.r#type[..] {
+            "end" => {
+                self.pending.extend(self.headers.drain(..).map(Entry::Process));
+                self.is_over = true;
+            }
+            "graph" => {
+                while self.current.0 != record.process || record.process == 0 {
+                    let header = self.headers.pop_front().ok_or_else(|| {
+                        self.error(
+                            1,
+                            "this graph's process is not among those that are still to come",
+                        )
+                    })?;
+                    self.current = (header.number, header.externals.len());
+                    self.pending.push_back(Entry::Process(header));
+                }
+                let graph = self.graph(&record).ok_or_else(|| {
+                    self.error(1, "this graph's nodes and lines do not agree, or are too many")
+                })?;
+                self.pending.push_back(Entry::Graph(graph));
+            }
+            "" | "header" => {
+                return Err(self.error(1, "expected a record of the type `graph` or `end`"));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn graph(&self, record: &Record) -> Option<Graph> {
+        let (externals, mut seen) = (self.current.1, vec![[false; 2]; record.lines.len()]);
+        let mut nodes = Vec::new();
+        for (index, node) in record.nodes.iter().enumerate() {
+            let mut legs = Vec::new();
+            for (place, &line) in node.legs.iter().enumerate() {
+                let LineRecord { from, to, momentum, particle } = record.lines.get(line)?;
+                let entering = node.particles.as_ref().and_then(|names| names.get(place));
+                // Of a self-loop's two legs, the one that its particle enters by is its end.
+                let is_end = *to == index
+                    && (*from != index
+                        || seen[line][0]
+                        || (!seen[line][1] && entering == particle.as_ref()));
+                if (!is_end && *from != index)
+                    || std::mem::replace(&mut seen[line][usize::from(is_end)], true)
+                {
+                    return None;
+                }
+                let backward =
+                    || particle.as_ref().map(|name| self.antiparticles.get(name).unwrap_or(name));
+                let name = if is_end { particle.as_ref() } else { entering.or_else(backward) };
+                legs.push(Leg {
+                    line: line as u32 + 1,
+                    particle: name.map_or(UNASSIGNED, String::as_str).into(),
+                    momentum: is_end.then(|| Arc::from(&momentum[..])),
+                });
+            }
+            let order = |orders: &FxHashMap<String, i32>| {
+                self.couplings.iter().map(|name| orders.get(name).copied().unwrap_or(0)).collect()
+            };
+            nodes.push(Node {
+                loops: node.r#loop,
+                orders: node.orders.as_ref().map(order).unwrap_or_default(),
+                legs,
+            });
+        }
+        let is_whole = seen.iter().all(|ends| *ends == [true; 2])
+            && nodes.get(..externals)?.iter().all(|node| node.legs.len() == 1);
+        let &Record { graph: number, topology, sfactor, multiplicity, .. } = record;
+        (is_whole
+            && (1..=MOST_NODES).contains(&nodes.len())
+            && seen.len() <= MOST_LINES
+            && sfactor != 0)
+            .then_some(Graph { number, topology, sfactor, multiplicity, externals, nodes })
+    }
+}
+
+/// With its orders first, and then its loops, as in a `.grf`.
+fn stated(process: ProcessRecord, couplings: &[String]) -> Header {
+    let statements = process
+        .options
+        .split(';')
+        .map(|it| it.trim().to_owned())
+        .filter(|it| !it.is_empty() && !it.starts_with("Loop="));
+    let is_order = |statement: &String| {
+        couplings.iter().any(|name| statement.split(['<', '>', '=']).next() == Some(name))
+    };
+    let (orders, others): (Vec<String>, Vec<String>) = statements.partition(is_order);
+    let sides = [(Side::Initial, process.initial), (Side::Final, process.r#final)];
+    Header {
+        number: process.process,
+        externals: sides
+            .into_iter()
+            .flat_map(|(side, names)| names.into_iter().map(move |name| (side, name)))
+            .collect(),
+        statements: [orders, vec![format!("Loop={}", process.loops)], others].concat(),
+    }
+}
+
+impl Iterator for JsonlReader {
+    type Item = Result<Entry>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        while self.pending.is_empty() && !self.is_over {
+            if let Err(damage) = self.advance() {
+                self.is_over = true;
+                self.pending.clear();
+                return Some(Err(damage));
+            }
+        }
+        self.pending.pop_front().map(Ok)
+    }
+}
