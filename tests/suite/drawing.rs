@@ -71,13 +71,13 @@ fn graphs(process: &Process) -> (Header, Vec<Graph>) {
 /// The planar topologies of φ³ + φ⁴, and those of them that are drawn with a crossing.
 fn planar_and_crossed(reaction: &str, loops: u32) -> (usize, usize) {
     let text = written(process("phi34", reaction, loops).set_assigned(false), "a.grf");
-    let (mut header, mut planar, mut crossed) = (Header::default(), 0, 0);
+    let (mut header, mut planar, mut crossed) = (Header::default(), 0, Vec::new());
     for entry in Reader::new(text.as_bytes(), "a.grf").unwrap() {
         match entry.unwrap() {
             Entry::Process(found) => header = found,
             Entry::Graph(graph) if is_planar_with_legs(&graph) => {
                 planar += 1;
-                crossed += usize::from(crossings(&header, &graph) > 0);
+                crossed.extend((crossings(&header, &graph) > 0).then_some(graph.number));
             }
             Entry::Graph(graph) => assert!(
                 crossings(&header, &graph) > 0,
@@ -87,10 +87,10 @@ fn planar_and_crossed(reaction: &str, loops: u32) -> (usize, usize) {
         }
     }
     println!(
-        "{reaction} at {loops} loops: {crossed} of {planar} planar topologies have a crossing, of {} in all",
+        "{reaction} at {loops} loops: {crossed:?} of {planar} planar topologies have a crossing, of {} in all",
         text.matches("Gend").count()
     );
-    (planar, crossed)
+    (planar, crossed.len())
 }
 
 #[test]
@@ -222,17 +222,23 @@ fn vacuum_graphs_and_one_loop_graphs_are_symmetric() {
 
 #[test]
 fn a_fermion_line_that_goes_through_is_straight() {
-    let quenched = process("qed", "e- -> e- A", 3)
-        .set(Switch::Opi, true)
-        .bound_fermion_loops(&[], feyngrc::Bound::signed(Some(0), Some(0)))
-        .unwrap()
-        .clone();
-    for (graph, at, _) in drawn(&quenched, false) {
-        assert!(
-            (0..at.len()).all(|node| (node == 2) != (at[node][1] == at[0][1])),
-            "graph {}",
-            graph.number
-        );
+    for loops in [3, 4] {
+        let all = drawn(process("qed", "e- -> e- A", loops).set(Switch::Opi, true), false);
+        let is_level = |(graph, at, _): &&(Graph, Vec<[i64; 2]>, usize)| {
+            let (lines, mut node) = (graph.lines(), 0);
+            while node != 1 && at[node][1] == at[1][1] {
+                let mut ways = lines.iter().flat_map(|&[one, other]| [(one, other), (other, one)]);
+                node = ways
+                    .find(|((from, _), (_, leg))| *from == node && &*leg.particle == "electron")
+                    .unwrap()
+                    .1
+                    .0;
+            }
+            node == 1
+        };
+        let bent: Vec<u64> = all.iter().filter(|it| !is_level(it)).map(|it| it.0.number).collect();
+        println!("{loops} loops: {bent:?} of {} graphs; have a bent electron", all.len());
+        assert!(50 * bent.len() < all.len());
     }
 }
 

@@ -18,10 +18,24 @@ fn ids(process: &Process) -> BTreeSet<String> {
 #[test]
 fn known_ids_stay() {
     let known = [
-        (process("qed", "A -> A", 1).set(feyngrc::Switch::Opi, true).clone(), "ID1"),
-        (process("qcd", "g g -> g g", 0), "ID2"),
-        (process("phi34", "->", 2), "ID3"),
-        (process("phi3", "phi -> phi", 1).set_assigned(false).clone(), "ID4"),
+        (
+            process("qed", "A -> A", 1).set(feyngrc::Switch::Opi, true).clone(),
+            "951e7b8391b04e123e0687e737d2d7de",
+        ),
+        (
+            process("qcd", "g g -> g g", 0),
+            "1316f77584594d38fae50fbc261c3a3a 69ae5bf63dc5ef961c2dda90f64ba18a \
+             9048d106d497627a3c8412e26f5c0286 dba0ba6c1dae48d8a2aab5f8393b59d8",
+        ),
+        (
+            process("phi34", "->", 2),
+            "2641f414f3d92c022578ad41e38e646d 597b963b6a3b5f3d7bdf8de28e079bd3 \
+             b33b4a16e1c1986d356286cd092e8eb2",
+        ),
+        (
+            process("phi3", "phi -> phi", 1).set_assigned(false).clone(),
+            "764c9e0d6a1b716c60333c4b505c03c8 fad95f636bac84efad77e68c3fd075d6",
+        ),
     ];
     let found = known.each_ref().map(|(process, _)| Vec::from_iter(ids(process)).join(" "));
     assert_eq!(found, known.map(|(_, ids)| ids));

@@ -26,21 +26,20 @@ pub(super) struct Design {
 }
 
 impl Design {
-    pub fn best(frame: &Frame, block: &Block, is_always_round: bool) -> Self {
-        let is_round = is_always_round || block.ports.len() < 3;
-        least(
-            block.rims().into_iter().map(|rim| Self::new(frame, block, rim, is_round)),
-            |design| design.plan.cost,
-        )
+    pub fn best(frame: &Frame, block: &Block) -> Self {
+        least(block.rims().into_iter().map(|rim| Self::new(frame, block, rim)), |design| {
+            design.plan.cost
+        })
     }
 
-    fn new(frame: &Frame, block: &Block, mut rim: Vec<usize>, is_round: bool) -> Self {
+    fn new(frame: &Frame, block: &Block, mut rim: Vec<usize>) -> Self {
+        let is_round = block.is_round;
         let first = rim.iter().position(|&node| block.is_port(node)).unwrap_or(0);
         rim.rotate_left(first);
         let mut design = Self { rim, plan: Plan::blank(frame), axes: vec![0.0], is_round };
         let sides = design.sides(block);
         if is_round {
-            design.draw_circle(&sides)
+            design.draw_circle(block, &sides)
         } else {
             design.draw_polygon(&sides)
         }
@@ -94,12 +93,26 @@ impl Design {
             .collect()
     }
 
-    fn draw_circle(&mut self, sides: &[Vec<f64>]) {
-        let turn = TAU / sides.len() as f64;
-        let radius =
-            sides.iter().map(|side| side.iter().sum::<f64>() / turn).fold(LEAST_RADIUS, f64::max);
+    /// Three ports or more of the first side stand close, so that their lines can run alike.
+    fn draw_circle(&mut self, block: &Block, sides: &[Vec<f64>]) {
+        let is_first: Vec<bool> = self.rim.iter().filter_map(|node| block.side_of(*node)).collect();
+        let are_many = is_first.iter().filter(|&&it| it).count() > 2 && is_first.contains(&false);
+        let is_narrow =
+            |side: usize| are_many && is_first[side] && is_first[(side + 1) % sides.len()];
+        let weights: Vec<f64> = (0..sides.len())
+            .map(
+                |side| if is_narrow(side) { sides[side].iter().sum::<f64>().min(2.0) } else { 2.0 },
+            )
+            .collect();
+        let unit = TAU / weights.iter().sum::<f64>();
+        let needs = sides
+            .iter()
+            .zip(&weights)
+            .map(|(side, weight)| side.iter().sum::<f64>() / (weight * unit));
+        let radius = needs.fold(LEAST_RADIUS, f64::max);
         for (node, side, share) in self.shares(sides) {
-            self.plan.at[node] = Point::polar(radius, turn * (side as f64 + share));
+            let angle = unit * (weights[..side].iter().sum::<f64>() + share * weights[side]);
+            self.plan.at[node] = Point::polar(radius, angle);
         }
     }
 

@@ -111,13 +111,16 @@ impl Grower<'_> {
                 .iter()
                 .filter(|it| !it.ranks.is_empty())
                 .map(|it| (it.node, is_first_side(it)));
+            let ports: Vec<_> =
+                ports.chain((!self.fan.legs.is_empty()).then_some((entry, true))).collect();
             let block = Block {
+                is_round: self.fan.is_round || ports.len() < 3,
                 nodes: nodes.clone(),
                 links: links.iter().map(|&link| (link, self.frame.links[link])).collect(),
-                ports: ports.chain((!self.fan.legs.is_empty()).then_some((entry, true))).collect(),
+                ports,
                 mixing_cost: CROSSING_COST * if self.fan.keeps_sides { 8.0 } else { 0.25 },
             };
-            let mut design = Design::best(self.frame, &block, self.fan.is_round);
+            let mut design = Design::best(self.frame, &block);
             sort_around(&mut others, &design.rim, entry);
             let least: Vec<_> = others.iter().filter_map(|it| it.ranks.iter().min()).collect();
             if least.iter().rev().lt(&least) {

@@ -26,7 +26,7 @@ pub(super) fn plans(frame: &Frame, embedding: &Embedding, fan: &Fan) -> Vec<Plan
     let fewest = (0..count).map(strays).min().unwrap_or(0);
     let plan = |turn: usize| {
         let mut placer = Placer { frame, fan, turn, plan: Plan::blank(frame) };
-        placer.place(embedding, 0);
+        placer.place(embedding, 0, None);
         if !fan.is_round {
             placer.level_legs(embedding);
         }
@@ -62,49 +62,64 @@ impl Placer<'_> {
         Point::polar(1.0, angle)
     }
 
-    fn place(&mut self, embedding: &Embedding, mut first: usize) {
+    /// The way to each limb of a node, whose legs begin at a position.
+    fn ways(&self, embedding: &Embedding, mut first: usize) -> Vec<Point> {
+        let way = |limb: &Limb| {
+            first += limb.ranks.len();
+            self.direction(first - limb.ranks.len(), limb.ranks.len())
+        };
+        embedding.limbs.iter().map(way).collect()
+    }
+
+    /// `back` is the way to the limb that the node belongs to.
+    fn place(&mut self, embedding: &Embedding, mut first: usize, back: Option<Point>) {
         first += usize::from(self.fan.legs.contains(&embedding.node));
-        let starts = embedding
-            .limbs
-            .iter()
-            .scan(first, |next, limb| Some(std::mem::replace(next, *next + limb.ranks.len())));
-        let ways: Vec<Point> = starts
-            .zip(&embedding.limbs)
-            .map(|(start, limb)| self.direction(start, limb.ranks.len()))
-            .collect();
+        let ways = self.ways(embedding, first);
         for (own, limb) in embedding.limbs.iter().enumerate() {
             let (origin, onward) = (self.plan.at[embedding.node], ways[own]);
-            match &limb.design {
-                None => {
-                    self.plan.at[limb.others[0].node] =
-                        origin + onward * self.frame.links[limb.links[0]].need
+            if let Some(design) = &limb.design {
+                let beside =
+                    ways.iter().enumerate().filter(|&(other, _)| other != own).map(|(_, &way)| way);
+                let at_far_end = limb
+                    .others
+                    .iter()
+                    .filter(|_| design.is_round)
+                    .flat_map(|other| self.ways(other, first))
+                    .map(|way| way * -1.0);
+                let room = beside
+                    .chain(back)
+                    .chain(at_far_end)
+                    .map(|way| way.dot(onward).clamp(-1.0, 1.0).acos());
+                // A circle becomes a lens if another line is in its way.
+                let is_lens = design.is_round && !self.fan.is_round;
+                let flatness = if is_lens {
+                    ((room.fold(PI, f64::min) - CLEAR_ANGLE) / FRAC_PI_2).clamp(0.4, 1.0)
+                } else {
+                    1.0
+                };
+                let turn = self.turn_of(limb, design, embedding.node, first);
+                for node in limb.others.iter().map(|other| other.node) {
+                    let at = (design.plan.at[node] - design.plan.at[embedding.node]).turned(turn);
+                    let across = onward.normal() * at.dot(onward.normal());
+                    self.plan.at[node] = origin
+                        + (at - across * (1.0 - (flatness * PI / 4.0).tan())) * flatness.powf(-0.7);
                 }
-                Some(design) => {
-                    let turn = self.turn_of(limb, design, embedding.node, first);
-                    // A circle beside another line from its vertex becomes a lens.
-                    let beside = ways
-                        .iter()
-                        .enumerate()
-                        .filter(|&(other, _)| other != own && design.is_round);
-                    let room = beside
-                        .map(|(_, way)| way.dot(onward).clamp(-1.0, 1.0).acos())
-                        .fold(PI, f64::min);
-                    let flatness = ((room - CLEAR_ANGLE) / FRAC_PI_2).clamp(0.4, 1.0);
-                    for node in limb.others.iter().map(|other| other.node) {
-                        let at =
-                            (design.plan.at[node] - design.plan.at[embedding.node]).turned(turn);
-                        let across = onward.normal() * at.dot(onward.normal());
-                        self.plan.at[node] = origin
-                            + (at - across * (1.0 - (flatness * PI / 4.0).tan()))
-                                * flatness.powf(-0.7);
-                    }
-                    limb.links.iter().for_each(|&link| {
-                        self.plan.sweeps[link] = flatness * design.plan.sweeps[link]
-                    });
-                }
+                limb.links
+                    .iter()
+                    .for_each(|&link| self.plan.sweeps[link] = flatness * design.plan.sweeps[link]);
+            } else {
+                self.plan.at[limb.others[0].node] =
+                    origin + onward * self.frame.links[limb.links[0]].need;
             }
             for other in &limb.others {
-                self.place(other, first);
+                let toward = |design: &Design| {
+                    if design.is_round {
+                        onward
+                    } else {
+                        (self.plan.at[other.node] - origin).unit()
+                    }
+                };
+                self.place(other, first, Some(limb.design.as_ref().map_or(onward, toward) * -1.0));
                 first += other.ranks.len();
             }
         }

@@ -16,11 +16,17 @@ pub(super) struct Block {
     pub ports: Vec<(usize, bool)>,
     /// What it costs if the two sides' legs alternate around it.
     pub mixing_cost: f64,
+    pub is_round: bool,
 }
 
 impl Block {
     pub fn is_port(&self, node: usize) -> bool {
-        self.ports.iter().any(|&(port, _)| port == node)
+        self.side_of(node).is_some()
+    }
+
+    /// For a port, whether it leads to the first side.
+    pub fn side_of(&self, node: usize) -> Option<bool> {
+        self.ports.iter().find(|&&(port, _)| port == node).map(|&(_, is_first)| is_first)
     }
 
     pub fn between(&self, one: usize, other: usize) -> impl Iterator<Item = &(usize, Link)> {
@@ -68,10 +74,7 @@ impl Block {
 
     /// How often the sides change more than they must.
     fn mixing(&self, rim: &[usize]) -> usize {
-        let sides: Vec<bool> = rim
-            .iter()
-            .filter_map(|node| Some(self.ports.iter().find(|(port, _)| port == node)?.1))
-            .collect();
+        let sides: Vec<bool> = rim.iter().filter_map(|&node| self.side_of(node)).collect();
         (0..sides.len())
             .filter(|&at| sides[at] && !sides[(at + 1) % sides.len()])
             .count()
@@ -88,7 +91,7 @@ impl Block {
         let inner_fermions: f64 = inner.map(|(_, link)| if link.is_open { 4.0 } else { 0.5 }).sum();
         let inner_ports = self.ports.iter().filter(|(port, _)| !rim.contains(port)).count();
         self.mixing_cost * self.mixing(rim) as f64
-            + 0.5 * open as f64
+            + open as f64 * if self.is_round { 8.0 } else { 0.5 }
             + inner_fermions
             + 0.4 * (self.nodes.len() - rim.len()) as f64
             + 0.5 * CROSSING_COST * inner_ports as f64

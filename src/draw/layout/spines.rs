@@ -134,7 +134,14 @@ pub(super) fn plan(sketch: &Sketch, frame: &Frame, spines: &[Spine]) -> Plan {
         let [(_, row, first), (.., last)] = [crown.feet[0], crown.feet[crown.feet.len() - 1]];
         rows[row].spread(
             [first, last],
-            high.x - low.x + if has_loop { 0.6 * crown.feet.len() as f64 } else { 0.0 },
+            high.x - low.x
+                + if !has_loop {
+                    0.0
+                } else if crown.nodes.iter().any(|&node| node < sketch.externals()) {
+                    0.4 * crown.feet.len() as f64
+                } else {
+                    2.2
+                },
         );
     }
     for pair in
@@ -166,7 +173,17 @@ pub(super) fn plan(sketch: &Sketch, frame: &Frame, spines: &[Spine]) -> Plan {
     order.sort_by_key(|&index| {
         crowns[index].feet[crowns[index].feet.len() - 1].2.abs_diff(crowns[index].feet[0].2)
     });
-    let mut taken = Vec::new();
+    let outer_arches = rows
+        .iter()
+        .flat_map(|row| &row.arches)
+        .filter(|arch| arch.is_outside && arch.span[0] < arch.span[1]);
+    let summit = |arch: &Arch| {
+        let (curve, reach) = (plan.curve(frame, arch.link), frame.links[arch.link].reach[1]);
+        let top =
+            curve.at(0.5) + (curve.at(0.5) - (curve.at(0.0) + curve.at(1.0)) * 0.5).unit() * reach;
+        [top; 2]
+    };
+    let mut taken: Vec<[Point; 2]> = outer_arches.map(summit).collect();
     for index in order {
         crowns[index].put(&mut plan, sketch, frame, &shapes[index], height, &mut taken);
     }
@@ -253,11 +270,12 @@ impl Row {
                     (true, false) => 0.01,
                     (false, false) => 0.05 + 0.01 * (to - from) as f64,
                 };
+                let feet = &self.feet[usize::from(side)];
+                let is_in_crown =
+                    from == to && feet.iter().any(|at| at < from) && feet.iter().any(|at| at > to);
                 beside.map(clash).sum::<f64>()
-                    + self.feet[usize::from(side)]
-                        .iter()
-                        .filter(|at| is_under(at) || [from, to] == [*at; 2])
-                        .count() as f64
+                    + 2.0 * f64::from(u8::from(is_in_crown))
+                    + feet.iter().filter(|at| is_under(at) || [from, to] == [*at; 2]).count() as f64
                     + if side { 0.0 } else { inside }
             };
             self.arches.iter().enumerate().map(own_cost).sum::<f64>()
@@ -392,7 +410,7 @@ impl Crown {
         )
     }
 
-    /// `taken` has the boxes of the crowns so far, and `height` is that between two spines.
+    /// `taken` has the boxes of the arches and the crowns so far, and `height` is that between two spines.
     fn put(
         &self,
         plan: &mut Plan,
@@ -415,6 +433,10 @@ impl Crown {
         let is_flipped = !self.is_between() && self.feet[0].1 == 1;
         let (flip, overhang) =
             (if is_flipped { -1.0 } else { 1.0 }, (right.x - left.x - high.x + low.x).max(0.0));
+        let tops: Vec<f64> = self.feet.iter().map(|foot| shape.at[ends(foot)[0]].x).collect();
+        let have_order = tops.windows(2).all(|pair| pair[0] < pair[1] + 1e-6);
+        // Feet that cross must be steep.
+        let slope = if have_order { 0.45 * overhang } else { 0.3 + 0.55 * (right.x - left.x) };
         let y = if self.is_between() {
             (height + self.lift(frame, 0) - self.lift(frame, 1) - low.y - high.y) / 2.0
         } else {
@@ -430,9 +452,7 @@ impl Crown {
                 .map(|[from, to]| (from.y - left.y).abs().max((to.y - left.y).abs()) + 0.8);
             left.y
                 - flip
-                    * (high.y
-                        + under
-                            .fold(self.lift(frame, self.feet[0].1).max(0.45 * overhang), f64::max))
+                    * (high.y + under.fold(self.lift(frame, self.feet[0].1).max(slope), f64::max))
         };
         let moved = |at: Point| point(at.x + x, flip * at.y + y);
         self.nodes.iter().for_each(|&node| plan.at[node] = moved(shape.at[node]));
@@ -445,7 +465,7 @@ impl Crown {
         }
         taken.push(bounds([low, high].into_iter().map(moved)));
         // Outer feet that spread wide are bent, so that the crown is an arch too.
-        for foot in self.feet.iter().filter(|_| overhang > 1.5) {
+        for foot in self.feet.iter().filter(|_| have_order && overhang > 1.5) {
             let [top, bottom] = ends(foot);
             let (course, is_outer) =
                 (plan.at[bottom] - plan.at[top], [left.x, right.x].contains(&plan.at[bottom].x));
