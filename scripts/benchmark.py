@@ -96,7 +96,13 @@ def formats(settings: Settings) -> Iterator[Row]:
 
 
 def families(settings: Settings) -> Iterator[Row]:
-    yield ["process", "families", "`grc families`", "`jsonl` with / without", "`form` with / without"]
+    yield [
+        "process",
+        "families",
+        "`grc families`",
+        "`jsonl` with / without",
+        "`form` with / without",
+    ]
     scattering = reaction("qcd", "g g -> g g", 3, "--filter=onshell,notadpole", "--mass=all=0")
     off_shell = ["--opi", "--legs=s,s", "--mass=all=0"]
     cases = {
@@ -114,7 +120,9 @@ def families(settings: Settings) -> Iterator[Row]:
                 for output in ("jsonl", "form")
                 for flags in ([*arguments, f"--families={folder}"], bare)
             )
-            found, *runs = settings.interleaved(runner("families", *arguments, "-o", folder), *writers)
+            found, *runs = settings.interleaved(
+                runner("families", *arguments, "-o", folder), *writers
+            )
         count = re.findall(r"(\d+) famil", found[0].text)[0]
         yield [name, count, cpu_time(found), ratio(*runs[:2]), ratio(*runs[2:])]
 
@@ -123,11 +131,20 @@ def python_loop(settings: Settings) -> Iterator[Row]:
     yield ["gg → gg, 3 loops", "time", "peak memory", "FeynGraph's time over it"]
     loop = partial(run_program, sys.executable, str(ROOT / "scripts/python_loops.py"))
     with tempfile.NamedTemporaryFile("w") as model:
-        print("[q,Q,-] [c,C,-] [g,g,+] [Q,q,g] [C,c,g] [g,g,g] [g,g,g,g]".replace(" ", "\n"), file=model, flush=True)
+        print(
+            "[q,Q,-] [c,C,-] [g,g,+] [Q,q,g] [C,c,g] [g,g,g] [g,g,g,g]".replace(" ", "\n"),
+            file=model,
+            flush=True,
+        )
         theirs, own = settings.interleaved(partial(loop, model.name), partial(loop, "feyngrc"))
     check_counts("python", own[0].graphs, theirs)
     for name, runs in [("FeynGraph", theirs), ("feyngrc", own)]:
-        yield [name, cpu_time(runs), figure((it.megabytes for it in runs), " MB"), ratio(theirs, runs)]
+        yield [
+            name,
+            cpu_time(runs),
+            figure((it.megabytes for it in runs), " MB"),
+            ratio(theirs, runs),
+        ]
 
 
 def estimates(settings: Settings) -> Iterator[Row]:
@@ -136,7 +153,9 @@ def estimates(settings: Settings) -> Iterator[Row]:
     for workload in workloads():
         arguments = workload.arguments(workload.enlarged)
         size = int(run(*arguments, "-o", "-", threads=2, reader="wc -c").text.split()[0])
-        guesses, runs = settings.interleaved(*(runner(*arguments, *it) for it in (["--estimate"], WRITING)))
+        guesses, runs = settings.interleaved(
+            *(runner(*arguments, *it) for it in (["--estimate"], WRITING))
+        )
         found = [re.findall(pattern, guess.text)[0] for guess in guesses]
         units = ["B", "KiB", "MiB", "GiB", "TiB"]
         yield [

@@ -33,7 +33,9 @@ def two_threads(settings: Settings) -> Iterator[Row]:
         "writing `.grf`": reaction("qcd", "g -> g", 6, "--opi", *WRITING),
     }
     for name, arguments in cases.items():
-        one, two = settings.interleaved(*(partial(at_once, arguments, *it) for it in [(1, 2), (2, 1)]))
+        one, two = settings.interleaved(
+            *(partial(at_once, arguments, *it) for it in [(1, 2), (2, 1)])
+        )
         yield [name, figure(one, " s"), figure(100 * apart / own for own, apart in zip(one, two))]
 
 
@@ -84,7 +86,10 @@ def shards(settings: Settings) -> Iterator[Row]:
     slowest = max(merged, key=lambda runs: statistics.median(one.cpu_seconds for one in runs))
     yield ["graphs", f"{whole[0].graphs:,}, in parts of {size / whole[0].graphs:.1f} bytes a graph"]
     yield ["unsharded, to `.zst` pieces", cpu_time(whole)]
-    yield ["longest shard / mean, in steps", f"{longest([steps(it[0].text) for it in sharded]):.2f}"]
+    yield [
+        "longest shard / mean, in steps",
+        f"{longest([steps(it[0].text) for it in sharded]):.2f}",
+    ]
     yield ["the same in each shard's median time", f"{longest(times):.2f}"]
     yield [f"longest of {MERGES} merge shares / unsharded", ratio(slowest, whole)]
     yield ["`merge --graphs`, 1,000 from the middle", cpu_time(ranges)]

@@ -25,7 +25,10 @@ def feyngraphs(model_file: str) -> Read:
     model, gluons = feyngraph.Model.from_qgraf(model_file), ["g", "g"]
     for graph in feyngraph.DiagramGenerator(gluons, gluons, 3, model).generate():
         lines = [*graph.incoming(), *graph.outgoing(), *graph.propagators()]
-        yield Fraction(graph.sign(), graph.symmetry_factor()), [it.particle().name() for it in lines]
+        yield (
+            Fraction(graph.sign(), graph.symmetry_factor()),
+            [it.particle().name() for it in lines],
+        )
 
 
 if __name__ == "__main__":

@@ -45,7 +45,9 @@ def build_revision(revision: str) -> str:
         folder.mkdir(parents=True, exist_ok=True)
         archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
         subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
-        subprocess.run(["cargo", "build", "--release", "--target-dir=target"], cwd=folder, check=True)
+        subprocess.run(
+            ["cargo", "build", "--release", "--target-dir=target"], cwd=folder, check=True
+        )
     return str(program)
 
 

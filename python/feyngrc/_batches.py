@@ -52,6 +52,16 @@ def batch(graphs: list[_core.Graph]) -> Batch:
     momentum[graph_of[line], place_of[line], columns[symbol]] = factor
     source, target, particle = lines
     return Batch(
-        process, number, topology, sfactor, multiplicity, counts, source, target, particle, momentum,
-        tuple(found["particles"]), tuple(names),
+        process,
+        number,
+        topology,
+        sfactor,
+        multiplicity,
+        counts,
+        source,
+        target,
+        particle,
+        momentum,
+        tuple(found["particles"]),
+        tuple(names),
     )

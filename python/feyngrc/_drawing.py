@@ -38,7 +38,13 @@ def svg(graphs: Graph | Iterable[Graph], **options: Unpack[DrawOptions]) -> str:
 def grid(graphs: Iterable[Graph], most: int) -> str:
     shown = list(islice(graphs, most + 1))
     cells = "".join(f'<div style="width:220px">{svg(graph)}</div>' for graph in shown[:most])
-    remark = f"<p>The first {most} graphs.</p>" if len(shown) > most else "" if shown else "<p>No graphs.</p>"
+    remark = (
+        f"<p>The first {most} graphs.</p>"
+        if len(shown) > most
+        else ""
+        if shown
+        else "<p>No graphs.</p>"
+    )
     return f'<div style="display:flex;flex-wrap:wrap;background:white">{cells}</div>{remark}'
 
 

@@ -5,7 +5,11 @@ class Error(Exception):
     """A failure. Its text is that of the command, and so is its place, if it has one."""
 
     def __init__(
-        self, message: str, file: str | None = None, line: int | None = None, column: int | None = None
+        self,
+        message: str,
+        file: str | None = None,
+        line: int | None = None,
+        column: int | None = None,
     ) -> None:
         super().__init__(message)
         self.file, self.line, self.column = file, line, column

@@ -27,7 +27,11 @@ class Families:
     """
 
     def __init__(
-        self, families: str, kinematics: str, crossings: bool = False, summaries: Sequence[Summary] = ()
+        self,
+        families: str,
+        kinematics: str,
+        crossings: bool = False,
+        summaries: Sequence[Summary] = (),
     ) -> None:
         self._native = _core.Families(families, kinematics)
         self.crossings = crossings
@@ -52,7 +56,9 @@ class Families:
         return self._native.texts()
 
     def write(
-        self, folder: Path, export: str | Iterable[Literal["fire", "litered", "pysecdec", "form"]] = ()
+        self,
+        folder: Path,
+        export: str | Iterable[Literal["fire", "litered", "pysecdec", "form"]] = (),
     ) -> None:
         """Writes Kira's files into a folder, and those of the other programs that are named."""
         programs = export.split(",") if isinstance(export, str) else export

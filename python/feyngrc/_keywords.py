@@ -107,6 +107,8 @@ def flags(keywords: Mapping[str, object], known: Iterable[str]) -> list[str]:
     names = list(known)
     for name in keywords.keys() - names:
         meant = difflib.get_close_matches(name, names, 1)
-        raise TypeError(f"unexpected keyword `{name}`" + "".join(f"; did you mean `{it}`?" for it in meant))
+        raise TypeError(
+            f"unexpected keyword `{name}`" + "".join(f"; did you mean `{it}`?" for it in meant)
+        )
     given = ((name, value) for name, value in keywords.items() if value is not None)
     return [flag for name, value in given for flag in _flags(name, value)]

@@ -114,7 +114,9 @@ class Model:
     ) -> Self:
         """With one more particle. It is its own antiparticle unless another name is given."""
         mass, charge = (None if value is None else str(value) for value in (mass, charge))
-        return self._changed(name=name, kind=kind, antiparticle=antiparticle, mass=mass, charge=charge, color=color)
+        return self._changed(
+            name=name, kind=kind, antiparticle=antiparticle, mass=mass, charge=charge, color=color
+        )
 
     def with_vertex(
         self,
@@ -124,11 +126,13 @@ class Model:
         loops: int = 0,
         name: str | None = None,
     ) -> Self:
-        """With one more vertex of these incoming particles, or a counter term if it has loops.
+        """With one more vertex of these incoming particles: a counter term if it has loops.
 
         A coupling that the model lacks is added. With one coupling the order may be left out.
         """
-        return self._changed(legs=_names(particles), orders=list((orders or {}).items()), loops=loops, name=name)
+        return self._changed(
+            legs=_names(particles), orders=list((orders or {}).items()), loops=loops, name=name
+        )
 
     def without_particles(self, particles: str | Iterable[str]) -> Self:
         """Without these particles, their antiparticles and their vertices."""
@@ -151,6 +155,7 @@ class Model:
     @property
     def particles(self) -> tuple[Particle, ...]:
         """Every particle, each followed by its antiparticle if that is another one."""
+        rows = self._native().particles()
         return tuple(
             Particle(
                 name,
@@ -163,14 +168,16 @@ class Model:
                 None if spin is None else Fraction(spin, 2),
                 pdg,
             )
-            for name, anti, kind, mass, width, charge, color, spin, pdg in self._native().particles()
+            for name, anti, kind, mass, width, charge, color, spin, pdg in rows
         )
 
     @property
     def vertices(self) -> tuple[Vertex, ...]:
         """The tree vertices and the declared counter terms."""
         rows = self._native().vertices()
-        return tuple(Vertex(name, tuple(legs), Frozen(orders), loops) for name, legs, orders, loops in rows)
+        return tuple(
+            Vertex(name, tuple(legs), Frozen(orders), loops) for name, legs, orders, loops in rows
+        )
 
     def __repr__(self) -> str:
         return f"<Model {self._name}{' (edited)' if self._edits and self._text != '' else ''}>"

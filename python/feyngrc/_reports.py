@@ -17,7 +17,7 @@ class Statistics(NamedTuple):
 
 
 class Report(NamedTuple):
-    """The outcome of one process. `sum_rule` is the sum of the factors' sizes, if it was verified."""
+    """The outcome of one process. If it was verified, `sum_rule` is the sum of |factor|."""
 
     process: str
     graphs: int

@@ -19,7 +19,9 @@ from ._tasks import Progress, wait
 _DRAWINGS = (".pdf", ".svg", ".ps", ".tex", ".html")
 
 
-def _with_families(families: Families | Path | None, keywords: dict[str, Any]) -> tuple[Families | None, list[str]]:
+def _with_families(
+    families: Families | Path | None, keywords: dict[str, Any]
+) -> tuple[Families | None, list[str]]:
     """Also gives `keywords` the families' own choice of crossings, unless it has one."""
     if families is None:
         return None, []
@@ -33,7 +35,12 @@ class Run(Graphs):
     """The graphs of one or more processes. `generate` and `qgraf` make it, and nothing runs yet."""
 
     def __init__(
-        self, command: list[str], keywords: dict[str, Any], model: Model | None, families: Families | None, progress: Progress
+        self,
+        command: list[str],
+        keywords: dict[str, Any],
+        model: Model | None,
+        families: Families | None,
+        progress: Progress,
     ) -> None:
         self._command, self._keywords = command, keywords
         self._model, self._families, self._progress = model, families, progress
@@ -46,7 +53,10 @@ class Run(Graphs):
         """The options of each process, as a process file would state them."""
 
     def _natives(self) -> tuple[_core.Model | None, _core.Families | None]:
-        return self._model._native() if self._model else None, self._families._native if self._families else None
+        return (
+            self._model._native() if self._model else None,
+            self._families._native if self._families else None,
+        )
 
     def _flags(self, **changes: object) -> list[str]:
         keywords = self._keywords | changes
@@ -55,7 +65,9 @@ class Run(Graphs):
             keywords["crossings"] = None
         return [*self._command, "--quiet", *flags(keywords, Options.__annotations__)]
 
-    def _start(self, action: str, *more: str, skipped: int = 0, most: int | None = None) -> _core.Task:
+    def _start(
+        self, action: str, *more: str, skipped: int = 0, most: int | None = None
+    ) -> _core.Task:
         return _core.start(action, [*self._flags(), *more], *self._natives(), skipped, most)
 
     def _stream(self, skipped: int, most: int | None) -> Generator[Graph, None, None]:
@@ -65,22 +77,26 @@ class Run(Graphs):
         """The number of graphs, in all processes together. It is much quicker than a loop."""
         return sum(report.graphs for report in self.report())
 
-    def report(self, *, verify: bool = False, stats: bool = False, resume: bool = False) -> list[Report]:
+    def report(
+        self, *, verify: bool = False, stats: bool = False, resume: bool = False
+    ) -> list[Report]:
         """Counts each process. `stats` takes no shortcut, and `resume` keeps a checkpoint."""
         more = flags({"verify": verify, "resume": resume}, WriteOptions.__annotations__)
-        return reports(wait(self._start("exhaust" if stats else "run", "--count", *more), self._progress))
+        return reports(
+            wait(self._start("exhaust" if stats else "run", "--count", *more), self._progress)
+        )
 
     def verify(self) -> list[Report]:
         """Compares each process with its sum rule. A mismatch is a RunError."""
         return self.report(verify=True)
 
     def estimate(self, path: Path | None = None, **options: Unpack[WriteOptions]) -> list[Estimate]:
-        """Samples each process for a few seconds. The size is that of `write` with these arguments."""
+        """Samples each process. The size is that of `write` with these arguments."""
         rows = wait(self._start("estimate", *_output(path, options)))
         return [Estimate(*(Range(*numbers) for numbers in row)) for row in rows]
 
     def write(self, path: Path | None = None, **options: Unpack[WriteOptions]) -> list[Report]:
-        """Writes a file, or a shard's part, as `grc -o` does. After Ctrl-C, `resume=True` goes on."""
+        """Writes a file or a part, as `grc -o` does. After Ctrl-C, `resume=True` goes on."""
         if path is not None and os.fspath(path).lower().endswith(_DRAWINGS) and not options:
             self.draw(path)
             return self.report()
@@ -89,7 +105,9 @@ class Run(Graphs):
     def find_families(self, *, crossings: bool | None = None) -> Families:
         """The integral families that these graphs need, as `grc families` finds them."""
         if self._command[0] == "qgraf":
-            raise InputError("families are found for a reaction or a process file, and not for a control file")
+            raise InputError(
+                "families are found for a reaction or a process file, and not for a control file"
+            )
         crossings = bool(self._keywords.get("crossings")) if crossings is None else crossings
         own_flags = ["families", *self._flags(crossings=crossings, drop_scaleless=None)]
         native, rows = wait(_core.survey(own_flags, *self._natives()), self._progress)
@@ -129,7 +147,9 @@ def generate(
     flags(keywords, Options.__annotations__)
     is_reaction = isinstance(process, str) and any(arrow in process for arrow in ">→")
     command = [f"--process={process}"] if is_reaction else [_as_argument(process)]
-    loading: Any = {name: keywords[name] for name in ModelOptions.__annotations__ if name in keywords}
+    loading: Any = {
+        name: keywords[name] for name in ModelOptions.__annotations__ if name in keywords
+    }
     if isinstance(model, Model):
         model = model._changed(flags(loading, loading)) if loading else model
     elif model is not None:
@@ -140,7 +160,11 @@ def generate(
 
 
 def qgraf(
-    path: Path = "qgraf.dat", *, families: Families | Path | None = None, progress: Progress = True, **options: Unpack[Options]
+    path: Path = "qgraf.dat",
+    *,
+    families: Families | Path | None = None,
+    progress: Progress = True,
+    **options: Unpack[Options],
 ) -> Run:
     """The graphs of a QGRAF control file. `write()` writes the outputs that it names.
 
@@ -167,5 +191,12 @@ def merge(
     numbers = None if graphs is None else "-".join(map(str, graphs))
     keywords = {"graphs": numbers, "process": process, "crossings": crossings, "threads": threads}
     loaded, more = _with_families(families, keywords)
-    own_flags = ["merge", *_output(path, options), *more, *flags(keywords, keywords), "--", *paths_of(parts)]
+    own_flags = [
+        "merge",
+        *_output(path, options),
+        *more,
+        *flags(keywords, keywords),
+        "--",
+        *paths_of(parts),
+    ]
     return reports(wait(_core.merge(own_flags, loaded._native if loaded else None), progress))

@@ -27,7 +27,7 @@ def streamed(task: _core.Task, progress: Progress) -> Generator[Graph, None, Non
 
 
 class Graphs(ABC):
-    """Graphs in a fixed order, of which none is held in memory. Each loop over them begins afresh."""
+    """Graphs in a fixed order, of which none is held in memory. Each loop begins afresh."""
 
     @abstractmethod
     def _stream(self, skipped: int, most: int | None) -> Generator[Graph, None, None]: ...
@@ -56,7 +56,9 @@ class Graphs(ABC):
             start, stop = min(places, default=0), max(places, default=-1) + 1
             return self[start : stop : abs(step)][:: 1 if step > 0 else -1]
         most = None if stop is None else min(max(stop - start, 0), 2**63)
-        return Selection(islice(self._stream(min(start, 2**63), most), 0, None, step) if most != 0 else ())
+        return Selection(
+            islice(self._stream(min(start, 2**63), most), 0, None, step) if most != 0 else ()
+        )
 
     def where(self, keep: Callable[[Graph], object]) -> Graphs:
         """Those for which the function is true. They keep their numbers."""
@@ -97,7 +99,9 @@ class _Stored(Graphs):
         self._paths, self._model, self._progress = paths, model, progress
 
     def _start(self, skipped: int, most: int | None) -> _core.Task:
-        return _core.read(self._paths, self._model._native() if self._model else None, skipped, most)
+        return _core.read(
+            self._paths, self._model._native() if self._model else None, skipped, most
+        )
 
     def _stream(self, skipped: int, most: int | None) -> Generator[Graph, None, None]:
         yield from streamed(self._start(skipped, most), self._progress)
@@ -110,16 +114,24 @@ class _Stored(Graphs):
 
 
 def paths_of(paths: Path | Iterable[Path]) -> list[str]:
-    return [os.fspath(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
+    return [
+        os.fspath(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)
+    ]
 
 
-def read(paths: Path | Iterable[Path], *, model: Model | Path | None = None, progress: Progress = True) -> Graphs:
-    """The graphs of a `.grf`, or of the parts of a sharded run. A folder stands for the parts in it.
+def read(
+    paths: Path | Iterable[Path], *, model: Model | Path | None = None, progress: Progress = True
+) -> Graphs:
+    """The graphs of a `.grf`, or of the parts of a sharded run, or of a folder of those parts.
 
     A `.grf` needs its model, which by default is the one that it names. Parts have theirs, and
     give any slice at once.
     """
-    stored = _Stored(paths_of(paths), model if model is None or isinstance(model, Model) else Model(model), progress)
+    stored = _Stored(
+        paths_of(paths),
+        model if model is None or isinstance(model, Model) else Model(model),
+        progress,
+    )
     # A missing or foreign file is an error here, and not at the first loop.
     stored[:1]
     return stored

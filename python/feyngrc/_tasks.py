@@ -35,7 +35,9 @@ class _Bar:
 
     def _show(self, html: str) -> None:
         if self._handle is None:
-            self._handle = sys.modules["IPython.display"].display({"text/html": html}, raw=True, display_id=True)
+            self._handle = sys.modules["IPython.display"].display(
+                {"text/html": html}, raw=True, display_id=True
+            )
         else:
             self._handle.update({"text/html": html}, raw=True)
 
@@ -49,7 +51,9 @@ def _is_notebook() -> bool:
     return hasattr(shell, "kernel")
 
 
-def batches(task: _core.Task, progress: Progress = False) -> Generator[list[_core.Graph], None, Any]:
+def batches(
+    task: _core.Task, progress: Progress = False
+) -> Generator[list[_core.Graph], None, Any]:
     """The graphs that the task sends, and then its result. However this ends, the task ends."""
     bar = _Bar() if progress is True and _is_notebook() else None
     report, seen = progress if callable(progress) else bar, 0

@@ -46,7 +46,10 @@ class Momentum(Frozen[int]):
     __slots__ = ()
 
     def __str__(self) -> str:
-        terms = (f"{factor:+}*{name}".replace("1*", "", abs(factor) == 1) for name, factor in self.items())
+        terms = (
+            f"{factor:+}*{name}".replace("1*", "", abs(factor) == 1)
+            for name, factor in self.items()
+        )
         return "".join(terms).removeprefix("+") or "0"
 
 
@@ -114,7 +117,9 @@ def integral(
     divisors: list[tuple[str, int]],
     shift: list[tuple[str, Momentum]],
 ) -> Integral:
-    return Integral(family, tuple(powers), tuple(crossing), coefficient, Frozen(divisors), Frozen(shift))
+    return Integral(
+        family, tuple(powers), tuple(crossing), coefficient, Frozen(divisors), Frozen(shift)
+    )
 
 
 def to_networkx(graph: Graph) -> Any:
@@ -122,6 +127,13 @@ def to_networkx(graph: Graph) -> Any:
 
     result = networkx.MultiDiGraph(number=graph.number, factor=graph.factor, id=graph.id)
     result.add_nodes_from((index, own._asdict()) for index, own in enumerate(graph.nodes))
-    for index, (line, mass) in enumerate(zip(graph.lines, graph.masses)):
-        result.add_edge(line.source, line.target, index, particle=line.particle, momentum=line.momentum, mass=mass)
+    for index, (line, mass) in enumerate(zip(graph.lines, graph.masses, strict=True)):
+        result.add_edge(
+            line.source,
+            line.target,
+            index,
+            particle=line.particle,
+            momentum=line.momentum,
+            mass=mass,
+        )
     return result

@@ -25,8 +25,8 @@ pub struct Model(pub feyngrc::Model);
 
 /// One change, told apart by its fields.
 #[derive(FromPyObject)]
-#[pyo3(from_item_all)]
 pub enum Edit {
+    #[pyo3(from_item_all)]
     AddParticle {
         name: String,
         kind: String,
@@ -35,18 +35,12 @@ pub enum Edit {
         charge: Option<String>,
         color: Option<u32>,
     },
-    AddVertex {
-        legs: Vec<String>,
-        orders: Vec<(String, i32)>,
-        loops: u32,
-        name: Option<String>,
-    },
-    RemoveParticles {
-        particles: Vec<String>,
-    },
-    RemoveVertices {
-        removed_legs: Vec<String>,
-    },
+    #[pyo3(from_item_all)]
+    AddVertex { legs: Vec<String>, orders: Vec<(String, i32)>, loops: u32, name: Option<String> },
+    #[pyo3(from_item_all)]
+    RemoveParticles { particles: Vec<String> },
+    #[pyo3(from_item_all)]
+    RemoveVertices { removed_legs: Vec<String> },
 }
 
 fn borrowed(names: &[String]) -> Vec<&str> {

@@ -5,12 +5,11 @@ import inspect
 import re
 from xml.etree import ElementTree
 
+import feyngrc
 import nbformat
 import pytest
 from conftest import ENDLESS, ROOT
 from nbclient import NotebookClient
-
-import feyngrc
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
@@ -25,16 +24,24 @@ def test_all_that_is_public_has_a_docstring():
     assert doctest.testmod(feyngrc) == (0, 4)
     for name in set(feyngrc.__all__) - {"__version__"}:
         value = getattr(feyngrc, name)
-        members = [it for key, it in vars(value).items() if not key.startswith("_") and (inspect.isroutine(it) or inspect.isdatadescriptor(it))]
+        members = [
+            it
+            for key, it in vars(value).items()
+            if not key.startswith("_") and (inspect.isroutine(it) or inspect.isdatadescriptor(it))
+        ]
         assert all(map(inspect.getdoc, [value, *members])), name
 
 
 def test_the_notebook_runs_and_shows_pictures():
     notebook = nbformat.read(ROOT / "python/examples/tour.ipynb", 4)
     NotebookClient(notebook, timeout=300).execute()
-    shown = [output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])]
+    shown = [
+        output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])
+    ]
     pictures = [data["image/svg+xml"] for data in shown if "image/svg+xml" in data]
-    assert pictures and all(ElementTree.fromstring(picture).tag.endswith("svg") for picture in pictures)
+    assert pictures and all(
+        ElementTree.fromstring(picture).tag.endswith("svg") for picture in pictures
+    )
     assert any(data.get("text/html", "").count("<svg") >= 8 for data in shown)
 
 

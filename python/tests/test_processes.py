@@ -8,10 +8,9 @@ import sys
 import time
 from pathlib import Path
 
+import feyngrc
 import pytest
 from conftest import ENDLESS, command, output
-
-import feyngrc
 
 
 def wait_until(condition):
@@ -91,10 +90,15 @@ def test_the_commands_run_the_sample_and_keep_their_statuses():
     assert "process 1: 316 graphs\n" in output("grc init && grc")
     assert output("grcdraw --process 2 -o a.pdf") == "drew 4 graphs into a.pdf\n"
     assert output("grc --version").split() == ["grc", feyngrc.__version__]
-    statuses = {"grc --nonsense": 2, "grc absent.prc": 2, "grcdraw absent.grf": 2, "grc -o /dev/full": 1}
+    statuses = {
+        "grc --nonsense": 2,
+        "grc absent.prc": 2,
+        "grcdraw absent.grf": 2,
+        "grc -o /dev/full": 1,
+    }
     assert {line: command(line).returncode for line in statuses} == statuses
     large = "grc --model qcd --process 'g g -> g g' --loops 3"
-    assert command(f"bash -o pipefail -c \"{large} -o - | head -1\"").returncode == 0
+    assert command(f'bash -o pipefail -c "{large} -o - | head -1"').returncode == 0
     assert command(f"ulimit -f 100; {large}").returncode == 1
 
 

@@ -117,7 +117,9 @@ def test_partial_fractions_recombine_at_random_points(sh):
     assert len(sums) > 50 and any("shift" in term for it in sums for term in it["integrals"])
     for graph in sums:
         mass = lambda line: MASSES.get(line["particle"].removesuffix("-bar"), "m2")  # noqa: E731
-        lines = [denominator(expression(it["momentum"]), mass(it), point) for it in graph["lines"][2:]]
+        lines = [
+            denominator(expression(it["momentum"]), mass(it), point) for it in graph["lines"][2:]
+        ]
         assert sum(map(value, graph["integrals"])) == 1 / math.prod(lines), graph
 
 

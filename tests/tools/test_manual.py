@@ -19,7 +19,9 @@ def blocks(page, language):
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")], ids=str)
 def test_commands_and_examples(sh, page):
     printed = sh("\n".join(blocks(page, "sh")))
-    made = printed + "".join(file.read_text(errors="replace") for file in Path().iterdir() if not file.is_symlink())
+    made = printed + "".join(
+        file.read_text(errors="replace") for file in Path().iterdir() if not file.is_symlink()
+    )
     assert " 0 graphs" not in printed
     for example in blocks(page, "text"):
         assert "".join(example.split()) in "".join(made.split())

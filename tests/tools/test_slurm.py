@@ -71,7 +71,9 @@ def test_a_shard_that_makes_no_progress_is_not_requeued_for_ever(on_slurm):
         scontrol release 1 2
         for _ in $(seq 200); do
           [ -n "$(squeue -h)" ] || { field 1_1 Restarts && exit 0; }
-          if pgrep -f 'in.prc --shard' >/dev/null; then scancel --batch --signal=USR1 1_1 || true; fi
+          if pgrep -f 'in.prc --shard' >/dev/null; then
+            scancel --batch --signal=USR1 1_1 || true
+          fi
           sleep 0.5
         done
         false

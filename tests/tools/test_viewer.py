@@ -116,6 +116,51 @@ def test_filters_and_the_detail_view(sh, serve, visit):
     shows(page, 4, 3)
 
 
+@pytest.mark.parametrize("by", ["key", "button"])
+@pytest.mark.parametrize("output", ["a.grf", "a.jsonl.gz", "a.part --shard 1/1"])
+def test_momenta_sides_and_topologies(sh, serve, visit, output, by):
+    sh(f'grc --model qcd --process "g g -> g g" --loops 1 --opi -o {output}')
+    page = visit(serve("-w", "2", output.split()[0])[1])
+
+    def press(key):
+        page.keyboard.press(key) if by == "key" else page.click(f"[data-key={key}]")
+
+    def left_legs():
+        return page.locator("main svg").evaluate_all(
+            """all => all.map(svg => [...svg.querySelectorAll("text")]
+              .filter(text => /^[1-4]$/.test(text.textContent) && text.getAttribute("x") < 110)
+              .map(text => text.textContent).sort().join(""))"""
+        )
+
+    shows(page, 1, 4)
+    picture = page.locator("main svg").first
+    expect(picture).not_to_contain_text("k")
+    press("m")
+    expect(picture).to_contain_text("k")
+    press("m")
+    expect(picture).not_to_contain_text("k")
+
+    # The three boxes have five graphs each, and the other nine topologies have one.
+    press("a")
+    expect(page.locator("main button").nth(3)).to_have_attribute("data-number", "16")
+    assert set(left_legs()) != {"12"}
+    press("x")
+    expect(page.locator("#sides")).to_have_attribute("aria-pressed", "true")
+    assert left_legs() == ["12"] * 4
+    for key, first in [("f", 17), ("f", 21), ("b", 17), ("b", 1)]:
+        press(key)
+        shows(page, first, 4)
+    page.click("main button[data-number='6']")
+    expect(page.locator("#lines")).to_contain_text("p1+p2-p3")
+
+
+def test_the_sectors_of_families(sh, serve, visit):
+    sh('grc families --model qcd --process "g -> g" --loops 2 --opi --legs s,s --mass all=0')
+    page = visit(serve("config")[1])
+    expect(page.locator("#title")).to_have_text("Family F1")
+    expect(page.locator("main svg")).to_contain_text("sector 31")
+
+
 def test_a_cut_file_without_its_model(sh, serve, visit):
     sh("grc init; grc; sed '/Graph=6;/q; s/all.mdl/absent.mdl/' out.grf > cut.grf")
     page = visit(serve("cut.grf")[1])
@@ -129,7 +174,7 @@ def test_awkward_names_stay_text(sh, serve, visit, awkward, exported):
     sh(f"grc {awkward}; grcdraw -o a.html")
     page = visit(Path("a.html").resolve().as_uri() if exported else serve()[1])
     expect(page.locator("svg").first).to_contain_text(r"<i>&(\_%")
-    expect(page.locator("body")).to_contain_text("a<b>&c")
+    expect(page.locator("h2, #title").first).to_contain_text("<i>&(")
     expect(page.locator("i, b")).to_have_count(0)
 
 

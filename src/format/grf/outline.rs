@@ -15,7 +15,11 @@ impl<'a> Outline<'a> {
     /// The error says why the generator could not have made the graph.
     pub fn new(header: &Header, graph: &'a Graph) -> Result<Self, &'static str> {
         let (mut lines, externals) = (graph.lines(), graph.externals);
-        lines.sort_by_key(|ends| ends.map(|(node, _)| node));
+        // The legs' lines come first, and parallel lines together.
+        let stated: Vec<[usize; 2]> = lines.iter().map(|ends| ends.map(|(node, _)| node)).collect();
+        lines.sort_by_key(|&[(from, _), (to, _)]| {
+            (from.min(externals), stated.iter().position(|&ends| ends == [from, to]))
+        });
         let mut reached = vec![false; graph.nodes.len()];
         let mut pending = vec![0];
         while let Some(node) = pending.pop() {
