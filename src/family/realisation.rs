@@ -101,6 +101,8 @@ impl Family {
             ends: &ends,
             vertices: Vec::new(),
             least_vertices: lines.len() + 1 - loops,
+            legs,
+            lines: lines.len(),
             steps,
         };
         if !search.partition((1 << ends.len()) - 1) {
@@ -125,7 +127,7 @@ impl Family {
             place: Some(place),
             mass: (!it.mass.is_zero()).then(|| it.mass.to_string()),
         }));
-        (all.len() + 1 == nodes + loops).then_some(TopSector { number: sector, nodes, lines: all })
+        Some(TopSector { number: sector, nodes, lines: all })
     }
 }
 
@@ -140,15 +142,19 @@ struct Search<'a> {
     /// Each as a set of ends.
     vertices: Vec<u128>,
     least_vertices: usize,
+    legs: usize,
+    lines: usize,
     steps: &'a mut usize,
 }
 
 impl Search<'_> {
     fn partition(&mut self, left: u128) -> bool {
         if left == 0 {
-            return self.vertices.len() >= self.least_vertices;
+            // With fewer, the external momenta would be loop momenta of a part without legs.
+            return join(self.ends, &self.vertices, self.legs, self.lines).0
+                == self.legs + self.least_vertices;
         }
-        // Two legs alone are a vertex only where nothing flows through the lines.
+        // Each later vertex takes three ends or more.
         let others = 3 * self.least_vertices.saturating_sub(self.vertices.len() + 1);
         let first = left.trailing_zeros() as usize;
         (1..(left.count_ones() as usize).saturating_sub(others).max(2))

@@ -331,6 +331,17 @@ fn the_top_sectors_of_families_are_drawn() {
         assert_eq!(String::from_utf8_lossy(&output.stderr), "");
         let text = words(&folder.text("a.svg"));
         assert!(text.matches(",sector").count() >= least && text.contains("k1"), "{flags}");
+        let listed = folder.text("config/integralfamilies.yaml");
+        let tops = listed
+            .lines()
+            .filter(|line| line.contains("top_level"))
+            .flat_map(|line| line.split(['[', ',', ']', ' ']));
+        for bits in
+            tops.filter_map(|word| word.strip_prefix('b')).filter(|_| !flags.contains("q=m2"))
+        {
+            let number = u64::from_str_radix(&String::from_iter(bits.chars().rev()), 2).unwrap();
+            assert!(text.contains(&format!("sector{number}")), "{flags}: {number}");
+        }
     }
 }
 
