@@ -206,10 +206,9 @@ impl JsonlReader {
                 })?;
                 self.pending.push_back(Entry::Graph(graph));
             }
-            "" | "header" => {
+            _ => {
                 return Err(self.error(1, "expected a record of the type `graph` or `end`"));
             }
-            _ => {}
         }
         Ok(())
     }

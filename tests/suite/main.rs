@@ -12,6 +12,7 @@ mod formats;
 mod grf_reader;
 mod groups;
 mod inputs;
+mod layouts;
 mod library;
 mod naive;
 mod ordinary_files;

@@ -48,6 +48,31 @@ fn a_checkpoint_of_format_1_resumes() {
     );
 }
 
+#[test]
+fn parts_with_an_index_give_ranges_and_merge_with_older_ones() {
+    let folder = with_fixtures(&[""]);
+    assert_eq!(folder.run("grc merge indexed.1.part format-1.2.part"), COUNTS);
+    assert_eq!(crc32fast::hash(&folder.bytes("out.grf")), CHECKSUM);
+    folder
+        .run("grc merge indexed.1.part indexed.2.part --process 3 --graphs 5000-5001 -o some.grf");
+    let some = folder.text("some.grf");
+    assert!(
+        folder
+            .text("out.grf")
+            .contains(&some[some.find("Graph=5000;").unwrap()..some.rfind("Gend;").unwrap()])
+    );
+}
+
+#[test]
+fn a_checkpoint_of_format_2_resumes() {
+    let folder = with_fixtures(&[""]);
+    assert!(folder.text("format-2.count.resume").starts_with("feyngrc checkpoint 2\n"));
+    let output = folder
+        .output("grc -c --model qcd --process \"g -> g\" --loops 6 --opi -o format-2 --resume");
+    assert!(String::from_utf8_lossy(&output.stderr).contains("resuming"));
+    assert_eq!(String::from_utf8_lossy(&output.stdout), "process 1: 4615329 graphs\n");
+}
+
 /// Runs of release 0.1.0 on models that it misread. The checksums are of its own complete outputs.
 const MISREAD: &[&str] = &["misread", "misread/ufo"];
 
