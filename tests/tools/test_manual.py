@@ -20,7 +20,9 @@ def blocks(page, language):
 def test_commands_and_examples(sh, page):
     printed = sh("\n".join(blocks(page, "sh")))
     made = printed + "".join(
-        file.read_text(errors="replace") for file in Path().iterdir() if file.is_file() and not file.is_symlink()
+        file.read_text(errors="replace")
+        for file in Path().iterdir()
+        if file.is_file() and not file.is_symlink()
     )
     assert " 0 graphs" not in printed
     for example in blocks(page, "text"):
