@@ -7,9 +7,10 @@
 
 use std::cmp::Reverse;
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::skeleton::{Factor, Skeleton, Skeletons};
+use super::skeleton::{Factor, Skeletons};
 use super::vector::{Denominator, Signed, Sum, Vector};
 use crate::topology::bits::mix;
 
@@ -22,6 +23,11 @@ pub(super) struct Sector {
 /// Denominators, each with the one of the input that it is.
 type Routing = SmallVec<[(Denominator, Signed); 16]>;
 
+/// The number of the symmetry that is canonical, by the hash of the routing that the first one gives.
+type Choices = FxHashMap<u64, usize>;
+
+const MOST_CHOICES: usize = 1 << 16;
+
 struct Class<'a> {
     members: &'a [Denominator],
     first: usize,
@@ -30,7 +36,10 @@ struct Class<'a> {
 }
 
 #[derive(Default)]
-pub(super) struct Canonizer(Skeletons);
+pub(super) struct Canonizer {
+    skeletons: Skeletons,
+    choices: Choices,
+}
 
 impl Canonizer {
     /// The denominators must be a graph's, in any order and with repeats.
@@ -51,11 +60,14 @@ impl Canonizer {
             let first = classes.last().map_or(0, |last| last.first + last.members.len());
             classes.push(Class { members, first, signature: mix(signature) });
         }
-        let factors =
-            self.0.factors(&classes.iter().map(|class| class.members[0].momentum.loops).collect());
+        let factors = self
+            .skeletons
+            .factors(&classes.iter().map(|class| class.members[0].momentum.loops).collect());
         let mut routings: SmallVec<[(usize, Routing); 2]> = factors
             .iter()
-            .map(|factor| (factor.skeleton.loops, least_routing(factor, &classes)))
+            .map(|factor| {
+                (factor.skeleton.loops, least_routing(factor, &classes, &mut self.choices))
+            })
             .collect();
         routings.sort_by(|one, other| {
             Reverse(one.0).cmp(&Reverse(other.0)).then_with(|| plain(&one.1).cmp(plain(&other.1)))
@@ -82,38 +94,46 @@ fn plain(routing: &[(Denominator, Signed)]) -> impl Iterator<Item = Denominator>
 
 /// Routings are compared by hashes. If two ever collided, a sector would get two forms, and both right.
 #[inline(never)]
-fn least_routing(Factor { skeleton, sources }: &Factor, classes: &[Class]) -> Routing {
-    let signatures: SmallVec<[u64; 24]> =
-        sources.iter().map(|source| classes[source.index()].signature).collect();
-    let mut best = ((u64::MAX, u64::MAX), &[][..]);
-    for symmetry in skeleton.symmetries() {
-        // The sizes and the masses of the classes rule out most symmetries.
-        let outline = symmetry
-            .iter()
-            .fold(0_u64, |hash, image| hash.rotate_left(7).wrapping_add(signatures[image.index()]));
-        if outline <= best.0.0 {
-            let mut hash = 0_u64;
-            route(skeleton, symmetry, sources, classes, |denominator, _| {
-                hash = hash.wrapping_add(denominator.scrambled())
-            });
-            if (outline, hash) <= best.0 {
-                best = ((outline, hash), symmetry);
-            }
-        }
+fn least_routing(factor: &Factor, classes: &[Class], choices: &mut Choices) -> Routing {
+    if choices.len() == MOST_CHOICES {
+        choices.clear();
     }
+    let first = routing_hash(factor, factor.skeleton.symmetry(0), classes);
+    let best = *choices.entry(first).or_insert_with(|| least_symmetry(factor, classes));
     let mut routing = Routing::new();
-    route(skeleton, best.1, sources, classes, |denominator, source| {
+    route(factor, factor.skeleton.symmetry(best), classes, |denominator, source| {
         routing.push((denominator, source))
     });
     routing.sort_unstable();
     routing
 }
 
+#[inline(never)]
+fn least_symmetry(factor: &Factor, classes: &[Class]) -> usize {
+    let signatures: SmallVec<[u64; 24]> =
+        factor.sources.iter().map(|source| classes[source.index()].signature).collect();
+    // The sizes and the masses of the classes rule out most symmetries.
+    let outline = |symmetry: &[Signed]| {
+        let each = symmetry.iter().map(|image| signatures[image.index()]);
+        each.fold(0_u64, |hash, signature| hash.rotate_left(7).wrapping_add(signature))
+    };
+    let outlines: SmallVec<[u64; 64]> = factor.skeleton.symmetries().map(outline).collect();
+    let least = outlines.iter().min();
+    let tied = (0..outlines.len()).rev().filter(|&index| Some(&outlines[index]) == least);
+    tied.min_by_key(|&index| routing_hash(factor, factor.skeleton.symmetry(index), classes))
+        .unwrap_or(0)
+}
+
+fn routing_hash(factor: &Factor, symmetry: &[Signed], classes: &[Class]) -> u64 {
+    let mut hash = 0_u64;
+    route(factor, symmetry, classes, |it, _| hash = hash.wrapping_add(it.scrambled()));
+    hash
+}
+
 #[inline(always)]
 fn route(
-    skeleton: &Skeleton,
+    Factor { skeleton, sources }: &Factor,
     symmetry: &[Signed],
-    sources: &[Signed],
     classes: &[Class],
     mut visit: impl FnMut(Denominator, Signed),
 ) {

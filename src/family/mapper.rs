@@ -88,6 +88,11 @@ impl Mapper {
         self.atlas.unlisted()
     }
 
+    /// Whether the graphs of a topology can have different mappings.
+    pub(crate) fn depends_on_particles(&self) -> bool {
+        self.atlas.setting.only_mass.is_none()
+    }
+
     /// Also says whether the topology or the mapping is another than the last graph's.
     #[inline]
     pub(crate) fn map_changed(&mut self, graph: &Graph) -> Result<(&Mapping, bool)> {

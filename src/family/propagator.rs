@@ -11,7 +11,7 @@ use super::vector::{Sum, Vector};
 /// Sums of eight momenta with such coefficients still fit a [`Sum`].
 const MOST_COEFFICIENT: i64 = 8;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Names {
     pub loops: Vec<String>,
     /// The independent ones.

@@ -95,6 +95,10 @@ impl Skeleton {
         best
     }
 
+    pub fn symmetry(&self, index: usize) -> &[Signed] {
+        &self.symmetries[index * self.classes.len()..][..self.classes.len()]
+    }
+
     pub fn symmetries(&self) -> impl Iterator<Item = &[Signed]> {
         self.symmetries.chunks_exact(self.classes.len())
     }

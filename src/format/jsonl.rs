@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::families::json;
+use super::families::{Spellings, json};
 use super::page::{Page, Pen, Stencils};
 use super::text::{Labels, Piece, Terms, VertexPieces, joined};
 use super::{Contents, Document, Printer};
@@ -108,7 +108,7 @@ impl Document for Jsonl {
             serial: 0,
             closing: None,
             ids: self.ids,
-            spelt: String::new(),
+            spellings: Spellings::default(),
             fermions: FermionLines::default(),
             symmetrized: setup.process.is_symmetrized(),
         })
@@ -141,9 +141,9 @@ struct JsonlPrinter<'a> {
     /// The current topology's lines, cut where each one's particle goes.
     lines: Stencils,
     serial: u64,
-    /// With families: what ends the current graph, and room for a momentum.
+    /// With families: what ends the current graph, and the entries of momenta.
     closing: Option<String>,
-    spelt: String,
+    spellings: Spellings<Piece<64>>,
     fermions: FermionLines,
     symmetrized: bool,
     ids: bool,
@@ -223,6 +223,7 @@ impl Printer for JsonlPrinter<'_> {
 impl JsonlPrinter<'_> {
     fn cut_lines(&mut self, shape: &Shape, mapping: Option<&Mapping>) {
         let momenta = shape.momenta();
+        let mut routed = mapping.map(|it| (it, self.spellings.with_names(&it.names)));
         self.lines.cut(shape.lines, |pen, line| {
             let [from, to] = shape.line(line);
             if line > 0 {
@@ -230,10 +231,12 @@ impl JsonlPrinter<'_> {
             }
             pen.label(&self.from, from);
             pen.label(&self.to, to);
-            if let Some(mapping) = mapping {
-                self.spelt.clear();
-                json::momentum(&mapping.names, mapping.momenta[line], &mut self.spelt);
-                pen.text(&self.spelt);
+            if let Some((Mapping { names, momenta, .. }, known)) = &mut routed {
+                pen.piece(known.entry(momenta[line]).or_insert_with(|| {
+                    let mut text = String::new();
+                    json::momentum(names, momenta[line], &mut text);
+                    Piece::new(text)
+                }));
             } else {
                 pen.momentum(&self.terms, &momenta[line]);
             }

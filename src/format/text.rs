@@ -51,14 +51,15 @@ impl<'a> Joiner<'a> {
         }
     }
 
-    pub fn add_text(&mut self, text: &str) {
+    #[inline(always)]
+    pub fn add_longer(&mut self, part: &Piece<24>) {
         let Piece { head, length, .. } = self.0;
-        match head.get_mut(*length..*length + text.len()) {
-            Some(room) => {
-                room.copy_from_slice(text.as_bytes());
-                *length += text.len();
+        match head.get_mut(*length..*length + 24) {
+            Some(room) if part.is_short() => {
+                room.copy_from_slice(&part.head);
+                *length += part.length;
             }
-            None => self.add_slowly(text.as_bytes()),
+            _ => self.add_slowly(part.text()),
         }
     }
 

@@ -24,6 +24,21 @@ pub(crate) struct Unit {
     pub floor: usize,
 }
 
+impl Unit {
+    /// The same work in search order: the rest of the subtree that is begun, each of the next
+    /// `siblings` alone, and all later ones. A unit whose start does not exist finds nothing.
+    pub fn fan_out(self, siblings: u32) -> Vec<Self> {
+        let Self { start, floor } = self;
+        let Some(&begun) = start.get(floor) else { return vec![Self { start, floor }] };
+        let later = |offset: u32| Self {
+            start: [&start[..floor], &[begun + offset]].concat(),
+            floor: floor + usize::from(offset <= siblings),
+        };
+        let first = Self { start: start.clone(), floor: floor + 1 };
+        std::iter::once(first).chain((1..=siblings + 1).map(later)).collect()
+    }
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Phase {
     /// Following the path to the start of the unit.

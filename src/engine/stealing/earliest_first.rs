@@ -6,7 +6,7 @@
 use super::shared::{Deque, FarEnd, Notice, Queue};
 use super::threading::atomic::AtomicUsize;
 use super::threading::atomic::Ordering::SeqCst;
-use super::unit::{Done, STEADY_STEPS, Taken, Traffic};
+use super::unit::{Done, MANY_WORKERS, STEADY_STEPS, Taken, Traffic};
 use crate::engine::chunk::Chunk;
 use crate::engine::sequence::{Block, Blocking};
 use crate::engine::tally::Tally;
@@ -14,8 +14,6 @@ use crate::topology::{Path, Unit};
 
 /// What finished units may hold for each worker but one, while they wait for earlier ones.
 const WINDOW_BYTES: usize = if cfg!(test) { UNIT_BYTES } else { 8 << 20 };
-/// From so many workers on, the wait for the slowest unit costs more than shorter units do.
-const MANY_WORKERS: usize = 16;
 /// What a finished unit holds besides its graphs.
 pub(super) const UNIT_BYTES: usize = 2048;
 /// The budget of a unit whose rest others are waiting for.

@@ -6,11 +6,14 @@
 use super::shared::{Deque, FarEnd};
 use super::threading::atomic::AtomicUsize;
 use super::threading::atomic::Ordering::SeqCst;
-use super::unit::{STEADY_STEPS, Taken, Traffic};
+use super::unit::{MANY_WORKERS, STEADY_STEPS, Taken, Traffic};
 use crate::topology::Unit;
 
 /// The budget of a unit whose rest others are waiting for.
-const SHARING_STEPS: u64 = STEADY_STEPS / 8;
+const SHARING_STEPS: u64 = STEADY_STEPS / 16;
+/// Many small siblings leave one unit each time, and would pass from budget to budget on one worker.
+/// So while others sleep, so many of them become units of their own.
+const SIBLINGS_TO_SHARE: u32 = 8;
 
 pub(super) struct Commons {
     deques: Vec<FarEnd>,
@@ -23,6 +26,8 @@ pub(super) struct Worker {
     own: Deque,
     /// Where the search for a victim begins: one that had work lately is likely to have more.
     last_victim: usize,
+    /// Whether another worker slept when the current unit was taken.
+    is_awaited: bool,
     pub traffic: Traffic,
 }
 
@@ -32,6 +37,7 @@ pub(super) fn deal(units: Vec<Unit>, workers: usize) -> (Commons, Vec<Worker>) {
         index,
         own: Deque::new(),
         last_victim: index,
+        is_awaited: false,
         traffic: Traffic::default(),
     };
     let (workers, unfinished): (Vec<Worker>, _) = ((0..workers).map(worker).collect(), units.len());
@@ -49,9 +55,14 @@ impl Worker {
             Some(unit) => (unit, !self.own.is_empty()),
             None => self.steal(commons)?,
         };
+        self.is_awaited = has_sleepers;
         // With an empty deque this worker has nothing to offer until the unit is split.
         let should_share = commons.deques.len() > 1 && (has_sleepers || self.own.is_empty());
-        let budget = if should_share { SHARING_STEPS } else { 2 * STEADY_STEPS };
+        let budget = match commons.deques.len() {
+            _ if should_share => SHARING_STEPS,
+            MANY_WORKERS.. => STEADY_STEPS / 2,
+            _ => 2 * STEADY_STEPS,
+        };
         Some(Taken { task: (unit, budget), saw_more })
     }
 
@@ -70,7 +81,10 @@ impl Worker {
     }
 
     /// Keeps what a unit left undone, and returns whether that was the last unit of all.
-    pub fn finish(&mut self, commons: &Commons, rest: Vec<Unit>) -> bool {
+    pub fn finish(&mut self, commons: &Commons, mut rest: Vec<Unit>) -> bool {
+        if let Some(highest) = rest.pop_if(|_| self.is_awaited) {
+            rest.extend(highest.fan_out(SIBLINGS_TO_SHARE));
+        }
         let Some(more) = rest.len().checked_sub(1) else {
             return commons.unfinished.fetch_sub(1, SeqCst) == 1;
         };

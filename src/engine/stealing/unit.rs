@@ -8,6 +8,9 @@ use crate::topology::Unit;
 /// A unit stops after this many steps, a millisecond or two, and leaves the rest as new units.
 pub(crate) const STEADY_STEPS: u64 = 1 << 17;
 
+/// From so many workers on, the wait for the slowest unit costs more than shorter units do.
+pub(super) const MANY_WORKERS: usize = 16;
+
 /// Runs a unit for a budget of steps.
 pub(crate) trait Searcher: FnMut(Unit, u64) -> Result<Done> {}
 

@@ -4,6 +4,7 @@ mod form;
 mod form_rules;
 pub(super) mod json;
 mod reducers;
+mod spellings;
 
 use std::str::FromStr;
 
@@ -11,6 +12,7 @@ use crate::error::{Error, Result};
 use crate::family::{FAMILIES_FILE, Families, KINEMATICS_FILE};
 use crate::syntax::unknown;
 pub(super) use form::FormNames;
+pub(super) use spellings::Spellings;
 
 /// A program that takes integral families.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

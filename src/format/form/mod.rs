@@ -1,0 +1,126 @@
+//! FORM: declarations, and one fold with one expression for each graph.
+
+mod printer;
+mod template;
+
+use std::fmt::Write;
+use std::sync::Arc;
+
+use super::families::FormNames;
+use super::grf::UNASSIGNED;
+use super::symbols::{FUNCTIONS, Symbols};
+use super::text::{defused, joined};
+use super::{Contents, Document, Printer};
+use crate::family::Atlas;
+use crate::process::Setup;
+use printer::FormPrinter;
+
+/// What format 2 writes for a zero momentum, since a vector wildcard does not match the number 0.
+pub(super) const ZERO_VECTOR: &str = "p0";
+
+pub(super) struct Form {
+    names: Symbols,
+    version: u32,
+    atlases: Vec<Arc<Atlas>>,
+    families: Option<FormNames>,
+}
+
+impl Form {
+    pub fn new(setups: &[&Setup], atlases: &[Arc<Atlas>], version: u32) -> Self {
+        let families = FormNames::of_run(setups, atlases);
+        let reserved = families.as_ref().map(FormNames::reserved).unwrap_or_default();
+        Self {
+            names: Symbols::new(setups[0].model(), &reserved),
+            version,
+            atlases: atlases.to_vec(),
+            families,
+        }
+    }
+
+    fn zero(&self) -> &'static str {
+        if self.version > 1 { ZERO_VECTOR } else { "0" }
+    }
+
+    fn vectors(&self, setups: &[&Setup]) -> Vec<String> {
+        let externals =
+            setups.iter().map(|setup| setup.process.request.externals.len()).max().unwrap_or(0);
+        let loops = setups.iter().map(|setup| setup.loops).max().unwrap_or(0);
+        let own = (1..=externals.max(1))
+            .map(|index| format!("p{index}"))
+            .chain((1..=loops).map(|index| format!("k{index}")));
+        let named = self.families.as_ref().map(|it| it.vectors.clone()).filter(|it| !it.is_empty());
+        (self.version > 1)
+            .then(|| ZERO_VECTOR.to_owned())
+            .into_iter()
+            .chain(named.unwrap_or_else(|| own.collect()))
+            .collect()
+    }
+
+    fn leg_momentum(&self, process: usize, leg: usize) -> String {
+        match self
+            .families
+            .as_ref()
+            .map(|names| names.legal(self.atlases[process - 1].spell_leg(leg, 1)))
+        {
+            Some(text) if text == "0" => self.zero().to_owned(),
+            text => text.unwrap_or_else(|| format!("p{}", leg + 1)),
+        }
+    }
+}
+
+fn fold(name: &str, body: &str) -> String {
+    format!("*--#[ {name} :\n{body}*--#] {name} :\n")
+}
+
+impl Document for Form {
+    fn begin(&self, setups: &[&Setup]) -> String {
+        let mut body = format!(
+            "Vectors {};\nCFunctions {};\nSymbols {UNASSIGNED},blob;\n",
+            self.vectors(setups).join(","),
+            FUNCTIONS.join(",")
+        );
+        body.extend(self.families.iter().map(FormNames::declarations));
+        for group in self.names.symbols.chunks(8) {
+            writeln!(body, "Symbols {};", joined(group.iter().map(|(symbol, _)| symbol), ",")).ok();
+        }
+        for (symbol, name) in self.names.symbols.iter().filter(|(symbol, name)| symbol != name) {
+            writeln!(body, "* {symbol} is {}", comment(name)).ok();
+        }
+        format!(
+            "* feyngrc graphs, format {}, model {}\n{}",
+            self.version,
+            comment(setups[0].model().name()),
+            fold("declarations", &body)
+        )
+    }
+
+    fn begin_process(&self, number: usize, setup: &Setup) -> String {
+        format!(
+            "* Process {number}: {}\n* {}\n",
+            comment(&setup.process.to_string()),
+            comment(&setup.process.options())
+        )
+    }
+
+    fn printer<'a>(&'a self, number: usize, _: u64, setup: &'a Setup) -> Box<dyn Printer + 'a> {
+        Box::new(FormPrinter::new(self, number, setup))
+    }
+
+    fn end(&self, contents: Contents) -> String {
+        let counts = contents.counts();
+        let mut defines = format!("#define PROCESSES \"{}\"\n", counts.len());
+        for ((number, count), graphs) in (1..).zip(counts).zip(contents.graphs) {
+            writeln!(defines, "#define GRAPHS{number} \"{count}\"").ok();
+            if contents.is_excerpt {
+                writeln!(defines, "#define FIRST{number} \"{}\"", graphs.start + 1).ok();
+                writeln!(defines, "#define LAST{number} \"{}\"", graphs.end).ok();
+            }
+        }
+        fold("counts", &defines) + ".sort\n"
+    }
+}
+
+/// FORM's preprocessor acts on backquotes, and its folds on `#`.
+fn comment(text: &str) -> String {
+    defused(text, &['`', '#', '\\'])
+}
