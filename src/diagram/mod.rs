@@ -13,6 +13,7 @@ mod fermion_loops;
 mod fermions;
 mod forcing;
 mod identity;
+mod like_legs;
 mod likeness;
 mod line_counts;
 mod line_covers;

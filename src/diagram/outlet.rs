@@ -5,6 +5,7 @@ use super::plan::Plan;
 use super::shape::Numbering;
 use super::sign::PlainSigns;
 use super::steps::Step;
+use super::uniformity::Filling;
 use super::{Diagram, FermionLines, Particles, Shape};
 use crate::error::{Error, Result};
 use crate::limits;
@@ -146,6 +147,7 @@ impl<'a, 's> Outlet<'a, 's> {
         }
     }
 
+    /// Emits a bare topology, or the one graph of a topology that fits once.
     pub fn emit_topology(
         &mut self,
         census: &Census,
@@ -154,6 +156,9 @@ impl<'a, 's> Outlet<'a, 's> {
         cursor: &mut Cursor,
     ) {
         self.begin_topology(census, graph);
+        if self.plan.setup.process.request.assigned {
+            self.fill(census, graph);
+        }
         let fixing = symmetry
             .maps
             .iter()
@@ -161,6 +166,17 @@ impl<'a, 's> Outlet<'a, 's> {
             .count();
         let fixing = symmetry.twin_permutations(graph.vertices()).saturating_mul(fixing as u64 + 1);
         self.emit(NodeSymmetry { fixing, all: symmetry.order(u64::MAX) }, cursor);
+    }
+
+    fn fill(&mut self, census: &Census, graph: &Graph) {
+        let Filling { particle, vertices: of_kind } = &self.plan.filling;
+        let Scratch { shape, particles, vertices, .. } = &mut *self.scratch;
+        (shape.externals..shape.lines).for_each(|line| particles.set(line, *particle, *particle));
+        for (vertex, node) in vertices.iter_mut().zip(members(graph.vertices())) {
+            *vertex = of_kind[usize::from(census.origin[graph.kind.at(node)])]
+                .expect("a census that fits has a vertex of each kind");
+        }
+        self.begin_assignment(&[]);
     }
 
     #[cold]

@@ -9,7 +9,7 @@ use super::fermion_loops::LoopRules;
 use super::line_counts::LineCount;
 use super::line_covers::CoverRules;
 use super::table::{Table, kind_of};
-use super::uniformity::Fit;
+use super::uniformity::{Filling, Fit};
 use crate::error::{Error, Result};
 use crate::model::{ParticleId, Vertex, VertexId};
 use crate::process::{Condition, Field, Measure, Property, Selection, Setup};
@@ -39,6 +39,7 @@ pub(crate) struct Plan {
     /// Whether each vertex has no fermions, or one ψ̄ψ.
     pub(super) has_plain_pairs: bool,
     pub(super) fits: Vec<Fit>,
+    pub(super) filling: Filling,
     pub(super) loop_rules: Option<LoopRules>,
     pub(super) cover_rules: Option<CoverRules>,
     /// For `Expand=No`: a search for trees of blobs, which gives the same skeletons.
@@ -183,6 +184,7 @@ impl Plan {
         let mut plan = Self {
             has_plain_pairs: used.iter().all(|&id| is_plain(setup.vertex(id))),
             fits: Vec::new(),
+            filling: Filling::default(),
             loop_rules: None,
             cover_rules: None,
             trees: None,
@@ -208,7 +210,7 @@ impl Plan {
                 && used.iter().any(|&id| !setup.vertex(id).pairs.is_empty()),
             setup,
         };
-        plan.fits = plan.fits(stock);
+        (plan.fits, plan.filling) = plan.fits(stock);
         plan.loop_rules = plan.selects_fermion_loops().then(|| LoopRules::new(&plan));
         plan.cover_rules = CoverRules::new(&plan, &used);
         Ok(plan)

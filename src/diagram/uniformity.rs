@@ -1,7 +1,7 @@
 //! Finds the censuses on whose topologies the model puts no constraint.
 
 use super::plan::{Plan, Stock};
-use crate::model::ParticleId;
+use crate::model::{ParticleId, VertexId};
 use crate::process::Field;
 use crate::topology::Census;
 
@@ -15,9 +15,17 @@ pub(super) enum Fit {
     Once,
 }
 
+/// What is put on a topology that fits once.
+#[derive(Default)]
+pub(super) struct Filling {
+    pub particle: ParticleId,
+    /// For each of the plan's kinds.
+    pub vertices: Vec<Option<VertexId>>,
+}
+
 impl Plan {
     /// One for each census.
-    pub(super) fn fits(&self, stock: &Stock) -> Vec<Fit> {
+    pub(super) fn fits(&self, stock: &Stock) -> (Vec<Fit>, Filling) {
         let (setup, request) = (&self.setup, &self.setup.process.request);
         let any_leg =
             || stock.by_kind.values().flatten().find_map(|&id| setup.vertex(id).legs.first());
@@ -29,7 +37,7 @@ impl Plan {
                 && request.externals.iter().all(|&external| external == particle)
         };
         let Some(&filler) = request.externals.first().or_else(any_leg).filter(is_filler) else {
-            return vec![Fit::Unknown; self.censuses.len()];
+            return (vec![Fit::Unknown; self.censuses.len()], Filling::default());
         };
         let is_selective = !self.quantities.is_empty()
             || !self.line_counts.is_empty()
@@ -57,6 +65,10 @@ impl Plan {
                 .min()
                 .unwrap_or(Fit::Unknown)
         };
-        self.censuses.iter().map(of_census).collect()
+        let is_filled = |id: &VertexId| setup.vertex(*id).legs.iter().all(|&leg| leg == filler);
+        let vertices =
+            self.kinds.iter().map(|kind| stock.by_kind[kind].iter().copied().find(is_filled));
+        let filling = Filling { particle: filler, vertices: vertices.collect() };
+        (self.censuses.iter().map(of_census).collect(), filling)
     }
 }

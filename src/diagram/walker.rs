@@ -1,6 +1,7 @@
 //! Runs the whole search, topologies and assignments, over the range of one cursor.
 
 use super::assigner::Assigner;
+use super::like_legs::LikeLegs;
 use super::outlet::{Counts, Needs, Outlet, Scratch, Sink};
 use super::plan::Plan;
 use super::prospects::Prospects;
@@ -18,6 +19,7 @@ pub(crate) struct Walker<'a> {
     workspace: Workspace,
     assigner: Assigner,
     prospects: Prospects,
+    like_legs: LikeLegs,
     scratch: Box<Scratch>,
     needs: Needs,
 }
@@ -33,6 +35,7 @@ impl<'a> Walker<'a> {
             workspace: Workspace::default(),
             assigner,
             prospects: Prospects::default(),
+            like_legs: if has_shortcuts { LikeLegs::new(plan) } else { LikeLegs::default() },
             scratch: Box::new(Scratch::new(plan)),
             needs,
         }
@@ -62,13 +65,17 @@ impl<'a> Walker<'a> {
         let plan = self.plan;
         let has_chains = self.assigner.chain_rules(plan).is_some();
         let outlet = Outlet::new(plan, self.needs, has_chains, sink, &mut self.scratch);
+        // A shard's count is that of its own graphs, and a sample is more even without weights.
+        let counts_all = !(outlet.inspects || cursor.is_shard() || cursor.is_listing());
         let mut placer = Placer {
+            like_legs: Some(&self.like_legs).filter(|legs| counts_all && !legs.is_empty()),
             assigner: &mut self.assigner,
             prospects: &mut self.prospects,
             has_chains,
             shortcut: Shortcut::None,
             follows_particles: false,
             weighs_loops: false,
+            fits_once: false,
             counted: 0,
             outlet,
             assigned: plan.setup.process.request.assigned,
@@ -102,10 +109,12 @@ struct Placer<'a, 's> {
     assigned: bool,
     has_chains: bool,
     prospects: &'a mut Prospects,
+    like_legs: Option<&'a LikeLegs>,
     /// What is worth doing in the current census.
     shortcut: Shortcut,
     follows_particles: bool,
     weighs_loops: bool,
+    fits_once: bool,
     /// The topologies that stand for one graph each, and were only counted.
     counted: u64,
 }
@@ -119,6 +128,7 @@ impl Placer<'_, '_> {
             self.assigned && fit == Fit::Unknown && (census.cycles == 0 || census.externals > 3);
         self.weighs_loops =
             plan.loop_rules.as_ref().is_some_and(|it| it.may_prune(census, &self.assigner.roots));
+        self.fits_once = self.assigner.has_shortcuts && fit == Fit::Once;
         self.shortcut = match () {
             _ if !self.assigner.has_shortcuts => Shortcut::None,
             _ if !self.outlet.inspects && (!self.assigned || fit == Fit::Once) => {
@@ -167,7 +177,9 @@ impl Visitor for Placer<'_, '_> {
         let outlet = &mut self.outlet;
         outlet.counts.topologies += u64::from(!cursor.is_seeking());
         let assign = match (outlet.plan.table.is_dense(), self.has_chains) {
-            _ if !self.assigned && outlet.inspects => {
+            _ if outlet.inspects
+                && (!self.assigned || (self.fits_once && cursor.is_undivided())) =>
+            {
                 return outlet.emit_topology(census, graph, symmetry, cursor);
             }
             _ if !self.assigned => return outlet.counts.graphs += 1,
@@ -176,7 +188,17 @@ impl Visitor for Placer<'_, '_> {
             (false, false) => Assigner::assign::<false, false>,
             (false, true) => Assigner::assign::<false, true>,
         };
-        assign(self.assigner, census, graph, symmetry, cursor, outlet);
+        let Some(legs) = self.like_legs.filter(|_| self.shortcut != Shortcut::Counting) else {
+            return assign(self.assigner, census, graph, symmetry, cursor, outlet);
+        };
+        let weight = legs.weight(graph);
+        if weight > 0 {
+            let (earlier, steps) = (std::mem::take(&mut outlet.counts.graphs), cursor.steps());
+            assign(self.assigner, census, graph, symmetry, cursor, outlet);
+            outlet.counts.graphs =
+                outlet.counts.graphs.saturating_mul(weight).saturating_add(earlier);
+            cursor.credit(cursor.steps().saturating_sub(steps).saturating_mul(weight - 1));
+        }
     }
 }
 

@@ -57,6 +57,18 @@ pub(crate) struct Chunk {
 }
 
 impl Chunk {
+    pub fn with_room(bytes: usize) -> Self {
+        Self { bytes: Vec::with_capacity(bytes), ..Self::default() }
+    }
+
+    /// Gives back what is more than growing would have left, and returns the bytes in use.
+    pub fn trim(&mut self) -> usize {
+        if self.bytes.capacity() > 2 * self.bytes.len() {
+            self.bytes.shrink_to_fit();
+        }
+        self.bytes.len()
+    }
+
     pub fn len(&self) -> usize {
         self.graphs
     }

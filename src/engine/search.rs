@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::chunk::Chunk;
 use super::collector::{Collector, Ending};
 use super::sequence::{Block, Blocking};
 use super::sieve::Sieve;
@@ -93,9 +94,11 @@ impl<'a> Source<'a> {
             self.has_shortcuts,
         );
         let (cost, mut keeps) = (self.steps_for_graph(), keep.map(Sieve::for_worker));
+        // Units are alike in size, and growing a chunk would copy it.
+        let mut room = 0;
         move |unit, budget| {
-            let (mut cursor, mut done) =
-                (Cursor::running(unit, budget, self.share.cloned()), Done::default());
+            let mut cursor = Cursor::running(unit, budget, self.share.cloned());
+            let mut done = Done { chunk: Chunk::with_room(room), ..Done::default() };
             let mut failure = None;
             let mut sink = |diagram: &Diagram, cursor: &mut Cursor| {
                 cursor.charge(cost);
@@ -114,6 +117,7 @@ impl<'a> Source<'a> {
             };
             let counts = walker.run(&mut cursor, if cost > 0 { Some(&mut sink) } else { None })?;
             failure.map_or(Ok(()), Err)?;
+            room = (done.chunk.trim() / 4 * 5).max(room / 8 * 7);
             if cost == 0 {
                 check_count(counts.graphs)?;
                 done.tally.graphs = counts.graphs;

@@ -23,7 +23,7 @@ pub(crate) struct Snapshot {
     /// The shape of the graph before those.
     #[serde(default)]
     shape_before_open: Vec<u8>,
-    /// Whether the paths are places in search order 2.
+    /// Whether the paths and the tally are those of the search with its shortcuts.
     #[serde(default)]
     pub has_shortcuts: bool,
 }

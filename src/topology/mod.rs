@@ -20,6 +20,7 @@ mod orderly;
 mod refine;
 mod root;
 mod share;
+mod shell;
 mod symmetry;
 mod walks;
 

@@ -30,7 +30,7 @@ impl Classes {
     ///
     /// Earlier levels are in their final order, so that level starts from the classes that it has
     /// now: each run of tied twins is one. They are passed outward, and what differs there is
-    /// passed back.
+    /// passed back, as far as it reaches a tied twin.
     pub fn refine(&mut self, graph: &Graph, tied: u64) {
         let first_level = graph.level_of(tied.trailing_zeros() as usize);
         let first = graph.level_nodes(first_level);
@@ -41,27 +41,30 @@ impl Classes {
             }
             self.colour[node] = class;
         }
+        let mut wanted = tied | tied >> 1;
         for level in first_level + 1..=graph.level + 1 {
             let nodes = graph.level_nodes(level);
             let parents = below(nodes.start);
             for node in nodes {
                 let inherited = graph.colour_around(node, parents, &self.colour);
                 self.colour[node] = mix(inherited.wrapping_add(graph.kind[node].into()));
+                wanted |= u64::from(graph.near[node] & parents & wanted != 0) << node;
             }
         }
         for level in (first_level..=graph.level).rev() {
             let nodes = graph.level_nodes(level);
-            self.refine_once(graph, nodes.clone(), !below(nodes.start));
+            let around = !below(nodes.start);
+            self.refine_once(graph, wanted & around & below(nodes.end), around);
         }
     }
 
     /// Splits the classes of `nodes` by their self-loops and their lines into `around`.
     #[inline]
-    fn refine_once(&mut self, graph: &Graph, nodes: std::ops::Range<usize>, around: u64) {
-        for node in nodes.clone() {
+    fn refine_once(&mut self, graph: &Graph, nodes: u64, around: u64) {
+        for node in members(nodes) {
             self.scratch[node] = next_colour(graph, node, around, &self.colour);
         }
-        nodes.for_each(|node| self.colour[node] = self.scratch[node]);
+        members(nodes).for_each(|node| self.colour[node] = self.scratch[node]);
     }
 }
 

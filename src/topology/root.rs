@@ -7,6 +7,7 @@
 use super::bits::{PerNode, below, bit, members, mix};
 use super::graph::Graph;
 use super::refine::next_colour;
+use super::shell::Shell;
 use super::symmetry::Symmetry;
 use super::walks::Walks;
 
@@ -124,36 +125,10 @@ fn still_level(rivals: u64, rank: impl Fn(usize) -> u64) -> Option<u64> {
     })
 }
 
-/// The nodes at one distance from a node, and all that are no farther.
-#[derive(Clone, Copy)]
-struct Shell {
-    nodes: u64,
-    within: u64,
-}
-
-impl Shell {
-    /// Moves one line outward, and returns a measure of the shell that it leaves.
-    #[inline(always)]
-    fn grow(&mut self, graph: &Graph) -> u32 {
-        let (mut reached, mut measure) = (0, 0);
-        for node in members(self.nodes) {
-            let (near, beyond) = (graph.near[node], graph.near[node] & !self.within);
-            measure += 1
-                + (u32::from(beyond == 0) << 7)
-                + (u32::from(beyond & beyond.wrapping_sub(1) == 0) << 14)
-                + (u32::from(near & self.nodes != 0) << 21);
-            reached |= beyond;
-        }
-        (self.nodes, self.within) = (reached, self.within | reached);
-        measure
-    }
-}
-
 /// Compares how the graph grows around each node. That is cheaper than refinement, and it also
 /// tells the nodes of a regular graph apart.
 fn level_by_shells(graph: &Graph, rivals: u64) -> Option<u64> {
-    let around =
-        |node: usize| Shell { nodes: graph.near[node], within: graph.near[node] | bit(node) };
+    let around = |node: usize| Shell::around(graph, node);
     let (mut root, mut measures, mut known) = (around(0), PerNode::<u32>::default(), 0);
     let mut level = 0;
     for rival in members(rivals) {

@@ -4,7 +4,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::ControlFlow;
 
 use fastrand::Rng;
-use feyngrc::{Generator, Model, Process};
+use feyngrc::{Bound, Count, Generator, Model, Process};
 
 use crate::brute_force::random_demands;
 use crate::common::{ALL, Case, Folder, block, cases, count, process, yes_no};
@@ -79,6 +79,36 @@ fn each_shortcut_gives_the_exhaustive_count_whole_and_in_shards() {
             folder.run(&format!("grc -c {flags} --shard {shard}/3 -o {shard}.part"));
         }
         assert_eq!(folder.run("grc merge 1.part 2.part 3.part"), expected, "{flags}");
+    }
+}
+
+#[test]
+fn a_count_follows_one_order_of_like_legs_unless_a_selection_names_them() {
+    let (gluon, named) = (&["g"][..], &[1, 3][..]);
+    let channel = |particles| Count::Channel { legs: named, particles };
+    let counts = [channel(&[]), channel(gluon), Count::LegVertices(named), Count::Chords(gluon)];
+    for (reaction, loops) in [("g g -> g g", 2), ("g q -> g q g", 1), ("q q -> q q g g", 0)] {
+        let all = process("qcd", reaction, loops);
+        let graphs = compare(&all, reaction);
+        for count in counts {
+            let [with, without] = [Process::require, Process::forbid].map(|select| {
+                compare(select(&mut all.clone(), count, Bound::exactly(1)).unwrap(), reaction)
+            });
+            assert!(graphs > 0 && with + without == graphs, "{reaction}: {count:?}");
+        }
+    }
+}
+
+#[test]
+fn a_topology_with_no_choice_is_filled_as_the_assignment_would_fill_it() {
+    for (model, reaction, loops) in [("phi34", "phi -> phi", 4), ("qcd", "g g -> g g g g", 0)] {
+        for symmetrize in ["", "Symmetrize=Final;"] {
+            let (initial, outgoing) = reaction.split_once(" -> ").unwrap();
+            let statements = format!(
+                "Initial={{{initial}}}; Final={{{outgoing}}}; Loop={loops}; OPI=No; {ALL} {symmetrize}"
+            );
+            assert!(compare(&block(&Model::load(model).unwrap(), &statements).unwrap(), model) > 0);
+        }
     }
 }
 
