@@ -30,8 +30,9 @@ fn report(name: &str, mut simulate: impl FnMut(usize) -> Simulation) {
         let efficiency = 100.0 * work.as_secs_f64() / (elapsed.as_secs_f64() * workers as f64);
         let (busy, rate) =
             (100.0 * serial.div_duration_f64(elapsed), bytes as f64 / elapsed.as_secs_f64() / 1e9);
+        let work = work.as_secs_f64();
         println!(
-            "{name}, {workers} workers: efficiency {efficiency:.1}%, work {work:.1?} in {units} units, {steals} stolen, collector {busy:.0}% busy, {rate:.1} GB/s"
+            "{name}, {workers} workers: efficiency {efficiency:.1}%, work {work:.1}s in {units} units, {steals} stolen, collector {busy:.0}% busy, {rate:.1} GB/s"
         );
     }
 }

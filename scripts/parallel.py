@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import statistics
+import subprocess
 import sys
 import tempfile
 import time
@@ -37,6 +38,28 @@ def two_threads(settings: Settings) -> Iterator[Row]:
             *(partial(at_once, arguments, *it) for it in [(1, 2), (2, 1)])
         )
         yield [name, figure(one, " s"), figure(100 * apart / own for own, apart in zip(one, two))]
+
+
+def simulate(words: str, workers: int) -> tuple[float, float]:
+    """The efficiency and the seconds of work of the run that has these words in its name."""
+    command = ["cargo", "bench", "--quiet", "--bench=scaling", "--", words, str(workers)]
+    text = subprocess.check_output(command, cwd=ROOT, text=True)
+    efficiency, work = re.findall(r"efficiency ([\d.]+)%, work ([\d.]+)s", text)[0]
+    return float(efficiency), float(work)
+
+
+def simulated(settings: Settings) -> Iterator[Row]:
+    yield ["run", "workers", "work", "efficiency in %"]
+    cases = [
+        ("counting the 1PI gluon self-energy, 7 loops", 256),
+        ("counting phi4 four-point topologies, 10 loops", 256),
+        ("counting e+e- -> WWZ, 3 loops, no tadpoles", 256),
+        ("writing gg -> gg, 4 loops, to out.grf.zst", 64),
+    ]
+    results = settings.interleaved(*(partial(simulate, *case) for case in cases))
+    for (name, workers), found in zip(cases, results):
+        efficiencies, works = zip(*found)
+        yield [name, str(workers), figure(works, " s"), figure(efficiencies)]
 
 
 def memory(_: Settings) -> Iterator[Row]:
