@@ -61,12 +61,12 @@ impl Chunk {
         Self { bytes: Vec::with_capacity(bytes), ..Self::default() }
     }
 
-    /// Gives back what is more than growing would have left, and returns the bytes in use.
+    /// Gives back what growing would not have taken, and returns the room that it keeps. Powers of
+    /// two let the allocator reuse what other chunks have freed.
     pub fn trim(&mut self) -> usize {
-        if self.bytes.capacity() > 2 * self.bytes.len() {
-            self.bytes.shrink_to_fit();
-        }
-        self.bytes.len()
+        let room = if self.graphs == 0 { 0 } else { self.bytes.len().next_power_of_two() };
+        self.bytes.shrink_to(room);
+        room
     }
 
     pub fn len(&self) -> usize {

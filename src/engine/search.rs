@@ -117,7 +117,7 @@ impl<'a> Source<'a> {
             };
             let counts = walker.run(&mut cursor, if cost > 0 { Some(&mut sink) } else { None })?;
             failure.map_or(Ok(()), Err)?;
-            room = (done.chunk.trim() / 4 * 5).max(room / 8 * 7);
+            room = done.chunk.trim().max(room / 2);
             if cost == 0 {
                 check_count(counts.graphs)?;
                 done.tally.graphs = counts.graphs;

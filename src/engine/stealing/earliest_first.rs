@@ -121,10 +121,10 @@ impl<F> Commons<F> {
 }
 
 impl Worker {
-    /// Formatting frees memory, so it comes first once the window is half full. Until then searching
-    /// does, which leaves blocks for the times when all wait for one slow unit.
+    /// Formatting frees memory and finds its graphs in the cache, so it comes first. But many workers
+    /// search until the window is half full, which leaves blocks for when all wait for one slow unit.
     pub fn take<F>(&mut self, commons: &Commons<F>, has_sleepers: bool) -> Option<Taken<Task>> {
-        if commons.workers() > 1 && commons.held.load(SeqCst) <= commons.window() / 2 {
+        if commons.workers() >= MANY_WORKERS && commons.held.load(SeqCst) <= commons.window() / 2 {
             self.take_unit(commons, has_sleepers).or_else(|| self.take_block(commons))
         } else {
             self.take_block(commons).or_else(|| self.take_unit(commons, has_sleepers))
