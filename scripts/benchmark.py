@@ -14,12 +14,23 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from functools import partial
+from itertools import combinations
 
 import form_peer
 import parallel
 import peer
 from rounds import COUNTING, WRITING, Row, Settings, cpu_time, figure, ratio, runner
-from workloads import ROOT, Run, build_revision, reaction, run, run_program, selections, workloads
+from workloads import (
+    GRC,
+    ROOT,
+    Run,
+    build_revision,
+    reaction,
+    run,
+    run_program,
+    selections,
+    workloads,
+)
 
 
 def check_counts(name: str, expected: int, *groups: list[Run]) -> None:
@@ -54,13 +65,13 @@ def plain(settings: Settings) -> Iterator[Row]:
 
 
 def beside_peer(settings: Settings) -> Iterator[Row]:
-    yield ["workload", "FeynGraph, counting", "over our `-c`", "over our writing", "grcc's lead"]
+    yield ["workload", "FeynGraph, counting", "over our `-c`", "over our writing"]
     for workload in workloads():
         ours = (runner(*workload.arguments(), *mode) for mode in (COUNTING, WRITING))
         theirs, *rest = settings.interleaved(partial(peer.measure, workload), *ours)
         check_counts(workload.name, workload.count, theirs, *rest)
         ratios = (ratio(theirs, runs) for runs in rest)
-        yield [f"`{workload.name}`", cpu_time(theirs), *ratios, str(workload.grcc_lead)]
+        yield [f"`{workload.name}`", cpu_time(theirs), *ratios]
 
 
 def beside_form(settings: Settings) -> Iterator[Row]:
@@ -147,6 +158,33 @@ def python_loop(settings: Settings) -> Iterator[Row]:
         ]
 
 
+def loading(settings: Settings) -> Iterator[Row]:
+    yield ["a QGRAF model's vertices", "time to load it and count a small process"]
+    for fields in (100, 320):
+        names = [f"s{index}" for index in range(fields)]
+        vertices = [f"[{one},{other},x]" for one, other in combinations(names, 2)]
+        with tempfile.NamedTemporaryFile("w") as model:
+            propagators = [f"[{name},{name},+]" for name in ["x", *names]]
+            print(*propagators, *vertices, sep="\n", file=model, flush=True)
+            [runs] = settings.interleaved(runner(*reaction(model.name, "s0 x -> s1 x", 0), "-c"))
+        yield [f"{len(vertices):,}", cpu_time(runs)]
+
+
+def drawing(settings: Settings) -> Iterator[Row]:
+    yield ["process", "a page of 16 as PDF"]
+    cases = {
+        "gg → gg, 2 loops, 1PI": reaction("qcd", "g g -> g g", 2, "--opi"),
+        "e⁻ → e⁻γ, 4 loops, 1PI": reaction("qed", "e- -> e- A", 4, "--opi"),
+        "e⁺e⁻ → e⁺e⁻W⁺W⁻, trees": reaction("all", "e- e+ -> e- e+ W+ W-", 0),
+    }
+    for name, arguments in cases.items():
+        with tempfile.TemporaryDirectory() as folder:
+            run(*arguments, f"-o={folder}/all.grf")
+            words = [GRC + "draw", f"{folder}/all.grf", "--graphs=101-116", "-o=page.pdf"]
+            [runs] = settings.interleaved(partial(run_program, *words))
+        yield [name, cpu_time(runs)]
+
+
 def estimates(settings: Settings) -> Iterator[Row]:
     yield ["workload, enlarged", "graphs", "size", "CPU time"]
     pattern = r"about (\d+) graphs .*?, ([\d.]+) (\w+) of output .*, ([\d.]+) s of CPU"
@@ -180,6 +218,8 @@ SECTIONS = {
     "shards": parallel.shards,
     "balance": parallel.balance,
     "estimates": estimates,
+    "loading": loading,
+    "drawing": drawing,
 }
 
 

@@ -62,14 +62,16 @@ def simulated(settings: Settings) -> Iterator[Row]:
         yield [name, str(workers), figure(works, " s"), figure(efficiencies)]
 
 
-def memory(_: Settings) -> Iterator[Row]:
+def memory(settings: Settings) -> Iterator[Row]:
     yield ["workload, enlarged", "graphs", "writing", "with a stalled reader"]
+    stalling = partial(run, threads=2, reader="sleep 1; head -c 500M >/dev/null")
     for workload in workloads():
         arguments = workload.arguments(workload.enlarged)
-        plain = run(*arguments, *WRITING, threads=2)
-        stalled = run(*arguments, "-o", "-", threads=2, reader="sleep 1; head -c 500M >/dev/null")
-        sizes = (f"{one.megabytes:.0f} MB" for one in (plain, stalled))
-        yield [f"`{workload.name}`", f"{plain.graphs:,}", *sizes]
+        both = settings.interleaved(
+            runner(*arguments, *WRITING, threads=2), partial(stalling, *arguments, "-o", "-")
+        )
+        sizes = (figure((one.megabytes for one in runs), " MB") for runs in both)
+        yield [f"`{workload.name}`", f"{both[0][0].graphs:,}", *sizes]
 
 
 def longest(times: list[float]) -> float:

@@ -87,11 +87,8 @@ class Workload:
     name: str
     flags: list[str]
     count: int
-    # How many times faster than FeynGraph grcc counted it, side by side.
-    grcc_lead: float
-    # Flags that enlarge it by one step, and to several seconds; `+name` adds a final particle.
+    # Flags that enlarge it by one step; `+name` adds a final particle.
     enlarged: str
-    long: tuple[str, str]
 
     @property
     def path(self) -> Path:
@@ -124,13 +121,6 @@ class Workload:
 def workloads() -> list[Workload]:
     with open(FOLDER / "workloads.tsv", encoding="utf-8") as table:
         return [
-            Workload(
-                row["name"],
-                row["flags"].split(),
-                int(row["count"]),
-                float(row["grcc_lead"]),
-                row["enlarged"],
-                (row["long_counting"], row["long_writing"]),
-            )
+            Workload(row["name"], row["flags"].split(), int(row["count"]), row["enlarged"])
             for row in csv.DictReader(table, delimiter="\t")
         ]

@@ -34,7 +34,6 @@ pub(super) struct Assigner {
     state: States,
     last_slots: Vec<u8>,
     costs: Vec<Cost>,
-    likeness: Option<PerNode<u64>>,
     tails: Tails,
     /// The state of each kind of the current census before any particle is known.
     pub roots: PerNode<State>,
@@ -198,11 +197,7 @@ impl Assigner {
             rules,
             chains: &mut self.chains,
             only_counts,
-            likeness: if may_exchange {
-                Some(self.likeness.get_or_insert_with(|| likeness(plan)))
-            } else {
-                None
-            },
+            likeness: may_exchange.then(|| plan.likeness.get_or_init(|| likeness(plan))),
             weight: 1,
             tails: has_tails.then_some(&mut self.tails),
             vertices,

@@ -1,7 +1,7 @@
 //! Everything that the search needs of a process, worked out once.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::budget::{Cost, LANES, Quantity, Sum, lanes};
 use super::factor::exchanges;
@@ -13,7 +13,7 @@ use super::uniformity::{Filling, Fit};
 use crate::error::{Error, Result};
 use crate::model::{ParticleId, Vertex, VertexId};
 use crate::process::{Condition, Field, Measure, Property, Selection, Setup};
-use crate::topology::bits::bit;
+use crate::topology::bits::{PerNode, bit};
 use crate::topology::{Census, Demands, TopologyCondition, VertexKind, censuses};
 
 pub(crate) struct Plan {
@@ -40,6 +40,8 @@ pub(crate) struct Plan {
     pub(super) has_plain_pairs: bool,
     pub(super) fits: Vec<Fit>,
     pub(super) filling: Filling,
+    /// Only counts need it.
+    pub(super) likeness: OnceLock<PerNode<u64>>,
     pub(super) loop_rules: Option<LoopRules>,
     pub(super) cover_rules: Option<CoverRules>,
     /// For `Expand=No`: a search for trees of blobs, which gives the same skeletons.
@@ -185,6 +187,7 @@ impl Plan {
             has_plain_pairs: used.iter().all(|&id| is_plain(setup.vertex(id))),
             fits: Vec::new(),
             filling: Filling::default(),
+            likeness: OnceLock::new(),
             loop_rules: None,
             cover_rules: None,
             trees: None,

@@ -16,6 +16,8 @@ use crate::topology::{Path, Unit};
 const WINDOW_BYTES: usize = if cfg!(test) { UNIT_BYTES } else { 8 << 20 };
 /// What a finished unit holds besides its graphs.
 pub(super) const UNIT_BYTES: usize = 2048;
+/// So few workers seldom all wait for one unit.
+const FEW_WORKERS: usize = 4;
 /// The budget of a unit whose rest others are waiting for.
 const SHARING_STEPS: u64 = STEADY_STEPS / 4;
 
@@ -121,10 +123,10 @@ impl<F> Commons<F> {
 }
 
 impl Worker {
-    /// Formatting frees memory and finds its graphs in the cache, so it comes first. But many workers
+    /// Formatting frees memory and finds its graphs in the cache, so it comes first. But more workers
     /// search until the window is half full, which leaves blocks for when all wait for one slow unit.
     pub fn take<F>(&mut self, commons: &Commons<F>, has_sleepers: bool) -> Option<Taken<Task>> {
-        if commons.workers() >= MANY_WORKERS && commons.held.load(SeqCst) <= commons.window() / 2 {
+        if commons.workers() > FEW_WORKERS && commons.held.load(SeqCst) <= commons.window() / 2 {
             self.take_unit(commons, has_sleepers).or_else(|| self.take_block(commons))
         } else {
             self.take_block(commons).or_else(|| self.take_unit(commons, has_sleepers))
