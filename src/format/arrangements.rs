@@ -89,10 +89,47 @@ impl<T> Arrangements<T> {
     pub fn get(
         &mut self,
         diagram: &Diagram,
-        Key { particles, vertex }: Key,
+        key: Key,
         corner: &Corner,
         make: impl FnOnce() -> T,
     ) -> &T {
+        let index = self.index(diagram, key, corner, make);
+        &self.values[index as usize]
+    }
+
+    /// Those of all corners, and the index of each one's. `make` is given a node.
+    #[inline(always)]
+    pub fn get_all(
+        &mut self,
+        diagram: &Diagram,
+        corners: &[Corner],
+        indices: &mut [u32],
+        make: impl Fn(usize) -> T,
+    ) -> &[T] {
+        // Nothing may be forgotten halfway.
+        if self.values.len() + corners.len() > MOST_REMEMBERED {
+            self.forget();
+        }
+        for (place, (corner, index)) in corners.iter().zip(indices).enumerate() {
+            let key = corner.key(diagram, place);
+            *index = self.index(diagram, key, corner, || make(corner.node.into()));
+        }
+        &self.values
+    }
+
+    #[cold]
+    fn forget(&mut self) {
+        *self = Self::default();
+    }
+
+    #[inline(always)]
+    fn index(
+        &mut self,
+        diagram: &Diagram,
+        Key { particles, vertex }: Key,
+        corner: &Corner,
+        make: impl FnOnce() -> T,
+    ) -> u32 {
         let hash = (particles ^ u64::from(vertex) << 40).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let slot = (hash >> (u64::BITS - RECENT.ilog2())) as usize;
         let mut recent = self.recent[slot];
@@ -100,7 +137,7 @@ impl<T> Arrangements<T> {
             recent = Recent { particles, vertex, index: self.find(diagram, vertex, corner, make) };
             self.recent[slot] = recent;
         }
-        &self.values[recent.index as usize]
+        recent.index
     }
 
     #[inline(never)]
@@ -112,7 +149,7 @@ impl<T> Arrangements<T> {
         make: impl FnOnce() -> T,
     ) -> u32 {
         if self.values.len() == MOST_REMEMBERED {
-            *self = Self::default();
+            self.forget();
         }
         let particles =
             diagram.shape.ends_at(corner.node.into()).iter().map(|&end| diagram.incoming(end));

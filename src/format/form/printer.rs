@@ -25,6 +25,8 @@ pub(super) struct FormPrinter<'a> {
     propagators: Vec<Piece<32>>,
     templates: Arrangements<Template>,
     corners: Vec<Corner>,
+    /// The index of each one's template in the current graph.
+    chosen: [u32; limits::NODES],
     indices: Labels<4>,
     listed: Labels<4>,
     /// What a momentum's text is made of: the index of its end, terms of either sign, and the
@@ -163,6 +165,7 @@ impl<'a> FormPrinter<'a> {
             propagators: with_names("\n *prop("),
             templates: Arrangements::default(),
             corners: Vec::new(),
+            chosen: [0; limits::NODES],
             indices: Labels::new(|end| format!(",{}", end + 1)),
             openings: (1..=256).map(|index| Piece::new(format!(",{index},"))).collect(),
             listed: Labels::new(|end| format!("{},", end + 1)),
@@ -208,24 +211,26 @@ impl<'a> FormPrinter<'a> {
 
     #[inline(always)]
     fn print_vertices(&mut self, diagram: &Diagram, pen: &mut Pen) {
-        for (place, corner) in self.corners.iter().enumerate() {
-            let node = usize::from(corner.node);
-            let template = self.templates.get(diagram, corner.key(diagram, place), corner, || {
-                Template::new(&self.form.names, diagram, node)
-            });
+        // Looking all up first keeps the copies from waiting for each lookup.
+        let make = |node| Template::new(&self.form.names, diagram, node);
+        let templates = self.templates.get_all(diagram, &self.corners, &mut self.chosen, make);
+        for (corner, &index) in self.corners.iter().zip(&self.chosen) {
+            let (node, template) = (usize::from(corner.node), &templates[index as usize]);
             if let Some(Usual { legs, pair, has_pair }) =
                 template.usual.as_ref().filter(|_| self.is_short)
             {
                 let end = |place: u8| corner.ends[usize::from(place) % 4];
+                let momenta =
+                    legs.each_ref().map(|(_, place)| &self.momenta[usize::from(end(*place))]);
                 pen.burst(|burst| {
                     burst.piece(&template.head);
-                    for (leg, place) in &legs[..3] {
+                    for ((leg, _), momentum) in legs[..3].iter().zip(momenta) {
                         burst.piece(leg);
-                        burst.piece(&self.momenta[usize::from(end(*place))]);
+                        burst.piece(momentum);
                     }
                     if template.legs.len() == 4 {
                         burst.piece(&legs[3].0);
-                        burst.piece(&self.momenta[usize::from(end(legs[3].1))]);
+                        burst.piece(momenta[3]);
                     }
                     burst.padded(b")", 1);
                 });
