@@ -38,6 +38,7 @@ mod engine;
 mod error;
 mod family;
 mod format;
+mod interrupt;
 mod job;
 mod limits;
 #[doc(hidden)]
@@ -52,7 +53,7 @@ mod verify;
 pub mod families {
     pub use crate::family::{Families, Integral, Mapper, Mapping, Momentum, Summary};
     pub use crate::format::Program;
-    pub use crate::job::Survey;
+    pub use crate::job::{Folder, Survey};
 }
 
 pub use diagram::{FermionLine, Graph, Line, Momentum, MomentumSymbol, Node};
@@ -61,6 +62,7 @@ pub use engine::{
 };
 pub use error::{Error, ErrorKind, Result};
 pub use format::{Format, Style, grf};
+pub use interrupt::interruptible;
 pub use job::{ControlFile, Destination, Event, Job, Merge, Parts, Progress, Report, Shard};
 pub use model::{
     CounterTerms, Mass, Model, ModelEditor, ModelOptions, NewParticle, Particle, ParticleKind,

@@ -41,6 +41,8 @@ pub(crate) const AUTOMORPHISMS: u64 = 4_000_000;
 pub(crate) const CENSUSES: usize = 200_000;
 pub(crate) const THREADS: usize = 4096;
 pub(crate) const SHARDS: u32 = 1_000_000;
+/// No file holds so many graphs or bytes, and a sum of a few does not overflow.
+pub(crate) const STORED_COUNT: u64 = 1 << 60;
 /// Of a graph that is mapped to an integral family, and its legs that have a momentum.
 pub(crate) const FAMILY_LOOPS: usize = 7;
 pub(crate) const FAMILY_LEGS: usize = 9;

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, Literal, NamedTuple, Self
 
 from . import _core
-from ._keywords import Path
+from ._keywords import Path, is_on
 from ._tasks import wait
 
 
@@ -34,7 +34,7 @@ class Families:
         summaries: Sequence[Summary] = (),
     ) -> None:
         self._native = _core.Families(families, kinematics)
-        self.crossings = crossings
+        self.crossings = is_on("crossings", crossings)
         """Whether a run with these families allows crossings, unless it says otherwise."""
         self.summaries = tuple(summaries)
         """One for each process that they were found for."""
@@ -59,10 +59,16 @@ class Families:
         self,
         folder: Path,
         export: str | Iterable[Literal["fire", "litered", "pysecdec", "form"]] = (),
+        *,
+        overwrite: bool = False,
     ) -> None:
-        """Writes Kira's files into a folder, and those of the other programs that are named."""
+        """Writes Kira's files into a folder, and those of the other programs that are named.
+
+        Earlier exports there are renewed. A file that you wrote or edited needs `overwrite`.
+        """
+        overwrite = is_on("overwrite", overwrite)
         programs = export.split(",") if isinstance(export, str) else export
-        wait(self._native.write(folder, ["kira", *programs], self.crossings))
+        wait(self._native.write(folder, ["kira", *programs], self.crossings, overwrite))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (*self.texts, self.crossings, self.summaries)

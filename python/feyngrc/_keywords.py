@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Set
 from typing import Any, Literal, TypeAlias, TypedDict
 
 Path: TypeAlias = str | os.PathLike[str]
@@ -75,40 +75,75 @@ class DrawOptions(TypedDict, total=False):
 
 _ANSWERED = {"opi", "tadpole", "extself", "selfe", "countert", "expand", "split_vertices", "rules"}
 _NEGATED = {"labels", "titles"}
+_SWITCHES = {
+    "topologies", "crossings", "drop_scaleless", "ids", "verify", "resume", "momenta", "fixed_sides",
+}
+# The order of their items matters, and a set has none.
+_ORDERED = {"legs", "mass", "define", "shard"}
 
 
-def _statement(key: str, value: object) -> str:
-    text = " ".join(value) if isinstance(value, list | tuple | set) else str(value)
-    return key + text if text.startswith(("<", ">", "=")) else f"{key}={text}"
+def settled(value: Any) -> Any:
+    """The value with each iterable as a list, so that it can be read twice and no longer changes."""
+    if isinstance(value, Mapping):
+        return {key: settled(item) for key, item in value.items()}
+    if isinstance(value, str | bytes | os.PathLike | Set) or not isinstance(value, Iterable):
+        return frozenset(value) if isinstance(value, Set) else value
+    return [settled(item) for item in value]
+
+
+def is_on(name: str, value: object) -> bool:
+    """The value of a keyword that is True or False."""
+    if not isinstance(value, Hashable) or value not in (True, False):
+        raise TypeError(f"`{name}` must be True or False, and not {value!r}")
+    return bool(value)
+
+
+def _text(name: str, value: object) -> str:
+    if isinstance(value, os.PathLike | bytes):
+        return os.fsdecode(value)
+    if value is None or isinstance(value, bool | list | frozenset | dict):
+        raise TypeError(f"`{name}` cannot take {value!r}")
+    return str(value)
+
+
+def _items(name: str, value: object) -> list[str]:
+    if isinstance(value, frozenset):
+        return sorted(_text(name, item) for item in value)
+    return [_text(name, item) for item in (value if isinstance(value, list) else [value])]
+
+
+def _statement(name: str, key: object, value: object) -> str:
+    subject, text = ",".join(_items(name, settled(key))), " ".join(_items(name, value))
+    return subject + text if text.startswith(("<", ">", "=")) else f"{subject}={text}"
 
 
 def _flags(name: str, value: Any) -> Iterator[str]:
     flag = "--" + name.replace("_", "-")
     if name in _ANSWERED:
-        yield f"{flag}={({True: 'yes', False: 'no'}).get(value, value)}"
+        answer = value if isinstance(value, str) else "yes" if is_on(name, value) else "no"
+        yield f"{flag}={answer}"
     elif name in _NEGATED:
-        yield from [] if value else [f"--no-{name}"]
-    elif isinstance(value, bool):
-        yield from [flag] if value else []
-    elif name == "shard" and isinstance(value, tuple):
-        yield f"{flag}={'/'.join(map(str, value))}"
-    elif isinstance(value, Mapping):
-        yield from (f"{flag}={_statement(*item)}" for item in value.items())
-    elif isinstance(value, os.PathLike):
-        yield f"{flag}={os.fspath(value)}"
-    elif isinstance(value, Iterable) and not isinstance(value, str):
-        yield from (f"{flag}={item}" for item in value)
+        yield from [] if is_on(name, value) else [f"--no-{name}"]
+    elif name in _SWITCHES:
+        yield from [flag] if is_on(name, value) else []
+    elif name in _ORDERED and isinstance(value, frozenset) and len(value) > 1:
+        raise TypeError(f"`{name}` depends on the order of its items, so it cannot take a set")
+    elif name == "shard":
+        yield f"{flag}={'/'.join(_items(name, value))}"
+    elif isinstance(value, dict):
+        yield from (f"{flag}={_statement(name, *item)}" for item in value.items())
     else:
-        yield f"{flag}={value}"
+        yield from (f"{flag}={item}" for item in _items(name, value))
 
 
 def flags(keywords: Mapping[str, object], known: Iterable[str]) -> list[str]:
-    """A keyword that is None is left out, and one that is not known is a TypeError."""
+    """A keyword that is None is left out. An unknown one, or a value that means nothing for it, is
+    a TypeError. An iterator is used up, so whoever keeps a keyword keeps it `settled`."""
     names = list(known)
     for name in keywords.keys() - names:
         meant = difflib.get_close_matches(name, names, 1)
         raise TypeError(
             f"unexpected keyword `{name}`" + "".join(f"; did you mean `{it}`?" for it in meant)
         )
-    given = ((name, value) for name, value in keywords.items() if value is not None)
+    given = ((name, settled(value)) for name, value in keywords.items() if value is not None)
     return [flag for name, value in given for flag in _flags(name, value)]

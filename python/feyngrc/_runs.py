@@ -10,11 +10,11 @@ from . import _core
 from ._core import Graph
 from ._errors import InputError
 from ._families import Families, Summary
-from ._keywords import ModelOptions, Options, Path, WriteOptions, flags
+from ._keywords import ModelOptions, Options, Path, WriteOptions, flags, is_on, settled
 from ._model import Model, announce
 from ._reports import Estimate, Range, Report, reports
 from ._sources import Graphs, paths_of, streamed
-from ._tasks import Progress, wait
+from ._tasks import Progress, check_progress, wait
 
 _DRAWINGS = (".pdf", ".svg", ".ps", ".tex", ".html")
 
@@ -42,6 +42,7 @@ class Run(Graphs):
         families: Families | None,
         progress: Progress,
     ) -> None:
+        check_progress(progress)
         self._command, self._keywords = command, keywords
         self._model, self._families, self._progress = model, families, progress
         described, native = wait(self._start("describe"))
@@ -73,6 +74,9 @@ class Run(Graphs):
     def _stream(self, skipped: int, most: int | None) -> Generator[Graph, None, None]:
         yield from streamed(self._start("graphs", skipped=skipped, most=most), self._progress)
 
+    def _last_process(self) -> int | None:
+        return len(self.processes)
+
     def count(self) -> int:
         """The number of graphs, in all processes together. It is much quicker than a loop."""
         return sum(report.graphs for report in self.report())
@@ -83,7 +87,7 @@ class Run(Graphs):
         """Counts each process. `stats` takes no shortcut, and `resume` keeps a checkpoint."""
         more = flags({"verify": verify, "resume": resume}, WriteOptions.__annotations__)
         return reports(
-            wait(self._start("exhaust" if stats else "run", "--count", *more), self._progress)
+            wait(self._start("exhaust" if is_on("stats", stats) else "run", "--count", *more), self._progress)
         )
 
     def verify(self) -> list[Report]:
@@ -97,9 +101,9 @@ class Run(Graphs):
 
     def write(self, path: Path | None = None, **options: Unpack[WriteOptions]) -> list[Report]:
         """Writes a file or a part, as `grc -o` does. After Ctrl-C, `resume=True` goes on."""
-        if path is not None and os.fspath(path).lower().endswith(_DRAWINGS) and not options:
+        if path is not None and options.get("shard") is None and _is_drawing(path, options):
             self.draw(path)
-            return self.report()
+            return self.report(verify=options.get("verify") or False)
         return reports(wait(self._start("run", *_output(path, options)), self._progress))
 
     def find_families(self, *, crossings: bool | None = None) -> Families:
@@ -108,7 +112,8 @@ class Run(Graphs):
             raise InputError(
                 "families are found for a reaction or a process file, and not for a control file"
             )
-        crossings = bool(self._keywords.get("crossings")) if crossings is None else crossings
+        crossings = self._keywords.get("crossings") if crossings is None else crossings
+        crossings = is_on("crossings", False if crossings is None else crossings)
         own_flags = ["families", *self._flags(crossings=crossings, drop_scaleless=None)]
         native, rows = wait(_core.survey(own_flags, *self._natives()), self._progress)
         families, kinematics = native.texts()
@@ -116,6 +121,17 @@ class Run(Graphs):
 
     def __repr__(self) -> str:
         return f"<Run {'; '.join(self.processes)}>"
+
+
+def _is_drawing(path: Path, options: WriteOptions) -> bool:
+    """A format or a style says what to write, whatever the name."""
+    flags(options, WriteOptions.__annotations__)
+    given = {name for name, value in options.items() if value is not None and value is not False}
+    if not os.fspath(path).lower().endswith(_DRAWINGS) or given & {"format", "style"}:
+        return False
+    for name in sorted(given - {"verify"}):
+        raise InputError(f"a drawing does not take `{name}`")
+    return True
 
 
 def _output(path: Path | None, options: WriteOptions) -> list[str]:
@@ -143,7 +159,7 @@ def generate(
     `progress` is called with the graphs so far and the share of the work that is done, if that is
     known. With True, a notebook shows a bar.
     """
-    keywords: dict[str, Any] = dict(options)
+    keywords: dict[str, Any] = settled(options)
     flags(keywords, Options.__annotations__)
     is_reaction = isinstance(process, str) and any(arrow in process for arrow in ">→")
     command = [f"--process={process}"] if is_reaction else [_as_argument(process)]
@@ -170,7 +186,7 @@ def qgraf(
 
     It takes `threads` and the keywords of families.
     """
-    keywords: dict[str, Any] = dict(options)
+    keywords: dict[str, Any] = settled(options)
     loaded, more = _with_families(families, keywords)
     return Run(["qgraf", _as_argument(path), *more], keywords, None, loaded, progress)
 
@@ -188,7 +204,10 @@ def merge(
     **options: Unpack[WriteOptions],
 ) -> list[Report]:
     """Joins the parts of a sharded run, as `grc merge` does. `graphs` is the first and the last."""
-    numbers = None if graphs is None else "-".join(map(str, graphs))
+    check_progress(progress)
+    numbers = graphs if graphs is None or isinstance(graphs, str) else "-".join(map(str, graphs))
+    if path is not None and _is_drawing(path, options):
+        raise InputError("a merge does not draw; use `read(parts).draw(path)`")
     keywords = {"graphs": numbers, "process": process, "crossings": crossings, "threads": threads}
     loaded, more = _with_families(families, keywords)
     own_flags = [

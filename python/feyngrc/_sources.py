@@ -13,11 +13,11 @@ from typing import Any, SupportsIndex, Unpack, overload
 from . import _core
 from ._batches import Batch, batch
 from ._core import Graph
-from ._drawing import Selection, draw, grid
+from ._drawing import Numbers, Selection, chosen, draw, grid
 from ._errors import InputError
 from ._keywords import DrawOptions, Path
 from ._model import Model
-from ._tasks import Progress, batches, wait
+from ._tasks import Progress, batches, check_progress, wait
 
 
 def streamed(task: _core.Task, progress: Progress) -> Generator[Graph, None, None]:
@@ -72,10 +72,24 @@ class Graphs(ABC):
             while graphs := list(islice(stream, size)):
                 yield batch(graphs)
 
-    def draw(self, path: Path, **options: Unpack[DrawOptions]) -> None:
-        """Draws them all into a `.pdf`, `.svg`, `.ps`, `.tex` or `.html` file."""
+    def _last_process(self) -> int | None:
+        """The number of the last process, if that is known without reading."""
+        return None
+
+    def draw(
+        self,
+        path: Path,
+        *,
+        graphs: Numbers = None,
+        process: int | None = None,
+        **options: Unpack[DrawOptions],
+    ) -> None:
+        """Draws them into a `.pdf`, `.svg`, `.ps`, `.tex` or `.html` file.
+
+        `graphs`, as in "1-20,35", and `process` choose some by their numbers, which count from 1.
+        """
         with closing(self._stream(0, None)) as stream:
-            draw(stream, path, **options)
+            draw(chosen(stream, graphs, process, self._last_process()), path, **options)
 
     def _repr_html_(self) -> str:
         return grid(self[:17], 16)
@@ -127,6 +141,7 @@ def read(
     A `.grf` needs its model, which by default is the one that it names. Parts have theirs, and
     give any slice at once.
     """
+    check_progress(progress)
     stored = _Stored(
         paths_of(paths),
         model if model is None or isinstance(model, Model) else Model(model),

@@ -46,6 +46,11 @@ class _Bar:
             self._show("")
 
 
+def check_progress(progress: object) -> None:
+    if not (progress is None or callable(progress) or progress in (True, False)):
+        raise TypeError(f"`progress` must be True, False or a function, and not {progress!r}")
+
+
 def _is_notebook() -> bool:
     shell = sys.modules["IPython"].get_ipython() if "IPython.display" in sys.modules else None
     return hasattr(shell, "kernel")

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use clap::Parser;
+use feyngrc::draw::GraphNumbers;
 use feyngrc::{
     ControlFile, Error, Job, OwnedGraph, Parts, Report, Result, Uncertain, families, grf,
 };
@@ -145,10 +146,10 @@ pub fn read(
     let most = most.unwrap_or(u64::MAX);
     Task::spawn(move |link| match &paths[..] {
         [path] if !Parts::are_at(path) => {
-            let (graphs, mut counts) =
+            let (mut graphs, mut counts) =
                 (grf::Graphs::open(path, model.map(|it| it.0))?, Vec::<(usize, u64)>::new());
             link.stream((if most == 0 { u64::MAX } else { skipped }, most), |visit| {
-                for graph in graphs {
+                for graph in &mut graphs {
                     let graph = graph?;
                     match counts.last_mut().filter(|(process, _)| *process == graph.process()) {
                         Some((_, count)) => *count += 1,
@@ -160,7 +161,13 @@ pub fn read(
                 }
                 Ok(())
             })?;
+            if let Some(warning) = graphs.warning().filter(|_| most > 0) {
+                link.warn(warning);
+            }
             Ok(counts.into_iter().map(|(_, count)| count).collect())
+        }
+        _ if model.is_some() => {
+            Err(Error::input("parts have their own model, so none can be given"))
         }
         _ => read_parts(&Parts::open(&paths)?, skipped, most, link),
     })
@@ -198,6 +205,13 @@ pub fn draw(graphs: Vec<PyRef<Graph>>, flags: Vec<OsString>, writes: bool) -> Py
     })
 }
 
+/// The first and the last number of each range of a text such as `1-20,35`.
+#[pyfunction]
+pub fn graph_numbers(py: Python, text: &str) -> PyResult<Vec<(u64, u64)>> {
+    let numbers: GraphNumbers = guarded(py, || text.parse())?;
+    Ok(numbers.ranges().iter().map(|range| (*range.start(), *range.end())).collect())
+}
+
 #[pyclass(frozen, from_py_object, module = "feyngrc._core")]
 #[derive(Clone)]
 pub struct Families(families::Families);
@@ -222,13 +236,20 @@ impl Families {
         self.0.texts().into()
     }
 
-    fn write(&self, folder: PathBuf, programs: Vec<String>, crossings: bool) -> PyResult<Task> {
+    fn write(
+        &self,
+        folder: PathBuf,
+        programs: Vec<String>,
+        crossings: bool,
+        overwrite: bool,
+    ) -> PyResult<Task> {
         let families = self.0.clone().with_crossings(crossings);
         Task::spawn(move |_| {
-            families.write(
-                folder,
-                &programs.iter().map(|name| name.parse()).collect::<Result<Vec<_>>>()?,
-            )
+            let programs =
+                programs.iter().map(|name| name.trim().parse()).collect::<Result<Vec<_>>>()?;
+            let mut folder = families::Folder::new(folder, &programs);
+            folder.overwrite = overwrite;
+            folder.write(&families)
         })
     }
 }

@@ -35,7 +35,7 @@ fn command(py: Python, name: &str, arguments: Vec<OsString>, program: PathBuf) -
 mod _core {
     #[pymodule_export]
     use super::{
-        actions::{Families, draw, merge, read, start, survey},
+        actions::{Families, draw, graph_numbers, merge, read, start, survey},
         arrays::arrays,
         command,
         graph::{Graph, restore_graph},

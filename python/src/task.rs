@@ -105,10 +105,14 @@ impl Task {
         let interrupt = link.interrupt.clone();
         std::thread::Builder::new().name("feyngrc".to_owned()).stack_size(8 << 20).spawn(
             move || {
-                let _ = link.send(match unpanicking(|| work(&link)) {
-                    Ok(value) => Message::new("done", value),
-                    Err(error) => Message("failed", Box::new(move |py| Err(exception(py, &error)))),
-                });
+                let _ = link.send(
+                    match unpanicking(|| feyngrc::interruptible(&link.interrupt, || work(&link))) {
+                        Ok(value) => Message::new("done", value),
+                        Err(error) => {
+                            Message("failed", Box::new(move |py| Err(exception(py, &error))))
+                        }
+                    },
+                );
             },
         )?;
         Ok(Self { receiver, interrupt, process: std::process::id() })

@@ -6,6 +6,7 @@ use super::blobs::{Label, Node, Skeleton};
 use super::factor::{NodeSymmetry, exchanges};
 use super::{Diagram, Particles, Shape};
 use crate::error::Result;
+use crate::limits;
 use crate::model::{ParticleId, ParticleKind, Vertex, VertexId};
 use crate::process::Setup;
 
@@ -52,6 +53,71 @@ impl BlobGraphs {
             }
         }
         graphs
+    }
+
+    /// Whether stored skeletons are trees of this process.
+    pub fn are_sound<'a>(
+        expanded: &Setup,
+        mut skeletons: impl Iterator<Item = &'a Skeleton>,
+    ) -> bool {
+        let graphs = Self::new(expanded, [].iter());
+        let model = graphs.setup.model();
+        skeletons.all(|skeleton| {
+            if !graphs.is_tree(skeleton) {
+                return false;
+            }
+            let unfolded = graphs.unfold(skeleton);
+            let fits = |(node, label): (usize, &&Label)| {
+                let ends = unfolded.shape.ends_at(node).iter();
+                let mut legs: Vec<ParticleId> =
+                    ends.map(|&end| unfolded.particles.incoming(end)).collect();
+                legs.sort_unstable();
+                let fermions =
+                    legs.iter().filter(|&&leg| model.particle_at(leg).kind.anticommutes());
+                match label.vertex {
+                    Some(id) => {
+                        model.vertices().get(id as usize).is_some_and(|it| it.sorted_legs() == legs)
+                    }
+                    None => {
+                        fermions.count() % 2 == 0 && label.orders.len() == model.couplings().len()
+                    }
+                }
+            };
+            !expanded.process.request.assigned
+                || (unfolded.shape.externals..).zip(&unfolded.labels).all(fits)
+        })
+    }
+
+    /// Whether it can be unfolded.
+    fn is_tree(&self, Skeleton { nodes, labels, symmetry }: &Skeleton) -> bool {
+        let (mut unused, mut open) = (Vec::from_iter(self.classes.iter().map(Vec::len)), 1);
+        let mut loops = 0;
+        for (place, &node) in nodes.iter().enumerate() {
+            let branches = match node {
+                Node::External { class, branches } => match unused.get_mut(usize::from(class)) {
+                    Some(left @ 1..) if branches == u8::from(place == 0) => {
+                        *left -= 1;
+                        branches
+                    }
+                    _ => return false,
+                },
+                Node::Part { loops: own, branches } => {
+                    loops += u32::from(own);
+                    branches
+                }
+            };
+            if open == 0 || usize::from(branches) + usize::from(place > 0) > limits::LEGS {
+                return false;
+            }
+            open = open - 1 + usize::from(branches);
+        }
+        let is_known =
+            |it: &Label| it.particle.is_none_or(|id| usize::from(id) < self.setup.anti.len());
+        (self.setup.process.request.externals.len() + 1..=limits::NODES).contains(&nodes.len())
+            && (open, labels.len(), loops) == (0, nodes.len(), self.setup.loops)
+            && unused.iter().all(|&left| left == 0)
+            && labels.iter().all(is_known)
+            && (1..=symmetry[1]).contains(&symmetry[0])
     }
 
     /// `serial` tells this graph's shape from the one before.

@@ -70,8 +70,7 @@ impl<'a> Labelled<'a> {
         for node in (shape.externals..shape.nodes).filter(|_| diagram.is_assigned()) {
             let (vertex, mut ordered) = (diagram.vertex(node), [0; limits::LEGS]);
             // Where the model leaves the pairs open, they follow the numbering and must not count.
-            if vertex.pairs.len() > 1 && (vertex.family.is_some() || !vertex.pairing_is_ambiguous())
-            {
+            if vertex.has_definite_pairs() {
                 let ends = diagram.ends_in_model_order(node, &mut ordered);
                 for pair in &vertex.pairs {
                     pair.iter()
@@ -137,6 +136,9 @@ fn vertex_label(diagram: &Diagram, node: usize) -> String {
         }
         if model.ufo().is_split {
             label.extend([" ", &vertex.name]);
+        }
+        if !diagram.setup.process.is_of_release_0_2 {
+            label.extend(model.twin_marks().get(&diagram.vertex_id(node)).map(String::as_str));
         }
     }
     label

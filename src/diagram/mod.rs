@@ -25,6 +25,7 @@ mod prospects;
 mod shape;
 mod sign;
 mod steps;
+mod stored;
 mod table;
 mod tails;
 mod uniformity;
@@ -42,6 +43,7 @@ pub(crate) use outlet::Needs;
 pub(crate) use particles::Particles;
 pub(crate) use plan::Plan;
 pub(crate) use shape::{End, Shape};
+pub(crate) use stored::StoredCheck;
 pub use view::{FermionLine, Graph, Line, Node};
 pub(crate) use walker::Walker;
 

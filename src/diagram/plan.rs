@@ -38,6 +38,8 @@ pub(crate) struct Plan {
     pub(super) has_fermions: bool,
     /// Whether each vertex has no fermions, or one ψ̄ψ.
     pub(super) has_plain_pairs: bool,
+    /// Whether a symmetry of a graph could turn one pairing of a vertex into another.
+    pub has_exchangeable_pairings: bool,
     pub(super) fits: Vec<Fit>,
     pub(super) filling: Filling,
     /// Only counts need it.
@@ -185,6 +187,8 @@ impl Plan {
         };
         let mut plan = Self {
             has_plain_pairs: used.iter().all(|&id| is_plain(setup.vertex(id))),
+            has_exchangeable_pairings: process.request.assigned
+                && used.iter().any(|&id| setup.vertex(id).family.is_some()),
             fits: Vec::new(),
             filling: Filling::default(),
             likeness: OnceLock::new(),

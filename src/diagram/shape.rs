@@ -173,10 +173,10 @@ impl Shape {
             .collect()
     }
 
-    /// Of a shape that `encode` wrote.
+    /// Of a shape that `encode` wrote. Any other bytes give some number.
     pub fn internal_lines(bytes: &[u8]) -> usize {
-        let [externals, nodes] = [bytes[0], bytes[1]].map(usize::from);
-        (bytes.len() - 2 - (nodes - externals)) / 2 - externals
+        let nodes_and_legs: usize = bytes.iter().take(2).map(|&it| usize::from(it)).sum();
+        bytes.len().saturating_sub(2 + nodes_and_legs) / 2
     }
 
     pub fn decode(&mut self, bytes: &[u8]) {

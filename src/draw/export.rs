@@ -14,6 +14,7 @@ use super::style::Styles;
 use crate::engine::OwnedGraph;
 use crate::error::{Error, Result};
 use crate::format::grf::{Entries, Entry, Graph, Header};
+use crate::interrupt;
 use crate::job::{Destination, Parts, write_together};
 use crate::syntax::unknown;
 
@@ -39,6 +40,13 @@ impl FromStr for GraphNumbers {
         ranges
             .map(Self)
             .ok_or_else(|| Error::input("expected graph numbers from 1, such as 1-20,35"))
+    }
+}
+
+impl GraphNumbers {
+    /// The ranges of numbers, as they were given.
+    pub fn ranges(&self) -> &[RangeInclusive<u64>] {
+        &self.0
     }
 }
 
@@ -152,7 +160,6 @@ impl Export {
             }
         }
         self.render(&extension, &chosen, &mut Artist::new(styles))
-            .map_err(|cause| Error::writing(self.output.display(), &cause))
     }
 
     /// Writes what [`Export::draw`] gives. A failure leaves an earlier output as it was.
@@ -186,9 +193,7 @@ impl Export {
                 ))
             }));
         }
-        let bytes = self
-            .render(&extension, &chosen, &mut artist)
-            .map_err(|cause| Error::writing(self.output.display(), &cause))?;
+        let bytes = self.render(&extension, &chosen, &mut artist)?;
         write_together(vec![(destination, bytes)])?;
         let warnings = artist.styles.warning.into_iter().chain(doubts).chain(damage);
         Ok(Exported { graphs, warnings: warnings.collect() })
@@ -279,12 +284,7 @@ impl Export {
         Ok((chosen, None))
     }
 
-    fn render(
-        &self,
-        extension: &str,
-        chosen: &Chosen,
-        artist: &mut Artist,
-    ) -> std::io::Result<Vec<u8>> {
+    fn render(&self, extension: &str, chosen: &Chosen, artist: &mut Artist) -> Result<Vec<u8>> {
         let look = Look {
             internal_names: self.internal_names,
             titles: self.titles,
@@ -293,17 +293,18 @@ impl Export {
             keeps_sides: self.fixed_sides,
         };
         let mut draw = |header: &Header, graphs: &[Graph]| {
-            (
-                title(header, &artist.styles),
-                graphs.iter().map(|graph| artist.picture(header, graph, look)).collect::<Vec<_>>(),
-            )
+            let title = title(header, &artist.styles);
+            let picture = |graph| interrupt::check().map(|()| artist.picture(header, graph, look));
+            Ok((title, graphs.iter().map(picture).collect::<Result<Vec<_>>>()?))
         };
         let most = chosen.iter().map(|(_, graphs)| graphs.len()).max().unwrap_or(1);
         let (columns, with_heading) =
             (self.columns.min(most), self.titles && (most > 1 || chosen.len() > 1));
         if ["tex", "html"].contains(&extension) {
-            let processes: Vec<_> =
-                chosen.iter().map(|(header, graphs)| draw(header, graphs)).collect();
+            let processes: Vec<_> = chosen
+                .iter()
+                .map(|(header, graphs)| draw(header, graphs))
+                .collect::<Result<_>>()?;
             let name = self.input.file_name().unwrap_or_default().to_string_lossy();
             return Ok(if extension == "tex" {
                 tikz::document(&processes, self.columns)
@@ -317,11 +318,15 @@ impl Export {
             graphs.chunks(on_page).map(move |graphs| (header, graphs))
         });
         let pages: Vec<Scene> = pages
-            .map(|(header, graphs)| draw(header, graphs))
-            .map(|(title, pictures)| sheet(with_heading.then_some(&title), &pictures, columns))
-            .collect();
+            .map(|(header, graphs)| {
+                let (title, pictures) = draw(header, graphs)?;
+                Ok(sheet(with_heading.then_some(&title), &pictures, columns))
+            })
+            .collect::<Result<_>>()?;
         match extension {
-            "pdf" => pdf::document(&pages),
+            "pdf" => {
+                pdf::document(&pages).map_err(|cause| Error::writing(self.output.display(), &cause))
+            }
             "ps" => Ok(postscript::document(&pages).into()),
             _ => Ok(svg::element(&stacked(pages)).into()),
         }

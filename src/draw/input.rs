@@ -38,11 +38,11 @@ impl Input {
         let (name, mut start) = (path.display().to_string(), Vec::new());
         let text =
             File::open(path).and_then(decompressed).and_then(transcoded).and_then(|mut text| {
-                text.by_ref().take(256).read_to_end(&mut start)?;
+                text.by_ref().take(4096).read_to_end(&mut start)?;
                 Ok(Cursor::new(start.clone()).chain(text))
             });
         let text = text.map_err(|cause| Error::reading(&name, &cause))?;
-        if start.trim_ascii_start().starts_with(b"{") {
+        if is_json(&start) {
             let reader = JsonlReader::new(Box::new(text), &name)?;
             let styles = Styles::for_file(path, Some(&reader.model));
             return Ok((Self::Jsonl(reader.into()), styles));
@@ -72,6 +72,13 @@ impl Iterator for Input {
             Self::Sectors(entries, _) => entries.next().map(Ok),
         }
     }
+}
+
+/// Whether the first line that is no comment begins as JSON does.
+fn is_json(start: &[u8]) -> bool {
+    let is_comment = |line: &&[u8]| line.is_empty() || b"%#/*".contains(&line[0]);
+    let mut lines = start.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii_start);
+    lines.find(|line| !is_comment(line)).is_some_and(|line| b"{[".contains(&line[0]))
 }
 
 /// A family is a process, and a sector a graph with its number.

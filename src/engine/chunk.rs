@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use crate::diagram::{Diagram, Shape};
+use crate::diagram::{Diagram, Shape, StoredCheck};
 
 /// Graphs that follow each other and share a topology and a cell.
 #[derive(Clone, Copy)]
@@ -31,7 +31,23 @@ impl<'a> Run<'a> {
         });
         let (cell, shape, records) =
             (bytes.split_off(..cell?)?, bytes.split_off(..shape?)?, bytes.split_off(..records?)?);
-        Some(Self { cell, shape, stride: stride.filter(|&stride| stride > 0)?, records })
+        let is_whole =
+            |&stride: &usize| (1..=records.len()).contains(&stride) && records.len() % stride == 0;
+        Some(Self { cell, shape, stride: stride.filter(is_whole)?, records })
+    }
+
+    /// Whether a run that was stored has graphs of the process.
+    pub fn is_sound(&self, check: &mut StoredCheck) -> bool {
+        let Some([lines, vertices]) = check.begin_shape(self.shape) else { return false };
+        self.stride == 16 + 2 * lines + 4 * vertices
+            && self.records.chunks_exact(self.stride).all(|record| {
+                let (particles, ids) = record[16..].split_at(2 * lines);
+                check.is_graph(
+                    i64::from_le_bytes(record.as_chunks().0[0]),
+                    particles.as_chunks().0.iter().map(|&bytes| u16::from_le_bytes(bytes)),
+                    ids.as_chunks().0.iter().map(|&bytes| u32::from_le_bytes(bytes)),
+                )
+            })
     }
 }
 
@@ -120,8 +136,9 @@ impl Chunk {
 
     /// Appends a run, joining it to the last one if it continues that.
     pub fn push_run(&mut self, run: Run) {
-        let continues =
-            self.last_run().is_some_and(|last| last.cell == run.cell && last.shape == run.shape);
+        let continues = self.last_run().is_some_and(|last| {
+            (last.cell, last.shape, last.stride) == (run.cell, run.shape, run.stride)
+        });
         if !continues {
             let start = self.bytes.len();
             self.bytes.extend_from_slice(run.cell);

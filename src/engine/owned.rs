@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::diagram::{Diagram, Graph, Particles, Shape};
+use crate::diagram::{Diagram, Graph, Particles, Shape, StoredCheck};
 use crate::error::{Error, Result};
 use crate::family::Mapping;
+use crate::limits;
 use crate::model::{Details, Model, ParticleId, Vertex, VertexId};
-use crate::process::{Process, Request, Setup};
+use crate::process::{Request, Setup};
 
 /// A graph that can be kept and sent to other threads. It takes a few hundred bytes.
 #[derive(Clone)]
@@ -53,7 +54,26 @@ fn unpacked<T: for<'a> Deserialize<'a>>(bytes: &[u8]) -> Result<T> {
         .split_first_chunk()
         .filter(|(checksum, json)| crc32fast::hash(json).to_le_bytes() == **checksum);
     let contents = json.and_then(|(_, json)| serde_json::from_slice(json).ok());
-    contents.ok_or_else(|| Error::input("the bytes of a graph are damaged"))
+    contents.ok_or_else(damaged)
+}
+
+fn damaged() -> Error {
+    Error::input("the bytes of a graph are damaged")
+}
+
+impl Record {
+    /// A graph that was read from another program's file may have any number of loops.
+    fn is_sound(&self, setup: &Setup) -> bool {
+        let mut check = StoredCheck::new(setup, limits::LOOPS);
+        let lines = Shape::internal_lines(&self.shape) + setup.process.request.externals.len();
+        check.begin_shape(&self.shape) == Some([self.particles.len(), self.vertices.len()])
+            && check.is_graph(
+                self.sfactor,
+                self.particles.iter().copied(),
+                self.vertices.iter().copied(),
+            )
+            && self.mapping.as_ref().is_none_or(|mapping| mapping.is_sound(lines))
+    }
 }
 
 impl Context {
@@ -72,8 +92,9 @@ impl Context {
             u32,
             Vec<Vertex>,
         ) = unpacked(bytes)?;
-        let model = details.map_or(model.clone(), |details| model.with_details(details));
-        Ok(Self(Setup::new(Process::with_request(&model, request), loops, extra).into()))
+        let setup =
+            model.restored(details).and_then(|model| Setup::restore(&model, request, loops, extra));
+        Ok(Self(setup.ok_or_else(damaged)?.into()))
     }
 }
 
@@ -142,6 +163,7 @@ impl OwnedGraph {
 
     /// Makes a graph again from its context and its bytes.
     pub fn from_bytes(context: Context, bytes: &[u8]) -> Result<Self> {
-        Ok(Self { context, record: unpacked(bytes)? })
+        let record = Some(unpacked::<Record>(bytes)?).filter(|it| it.is_sound(&context.0));
+        Ok(Self { record: record.ok_or_else(damaged)?, context })
     }
 }

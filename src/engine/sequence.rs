@@ -5,7 +5,7 @@ use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
 use super::chunk::Chunk;
-use crate::diagram::{Diagram, Graph, Particles, Shape};
+use crate::diagram::{Diagram, Graph, Particles, Shape, StoredCheck};
 use crate::limits;
 use crate::model::{ParticleId, VertexId};
 use crate::process::Setup;
@@ -40,6 +40,13 @@ impl Block {
 
     pub fn len(&self) -> usize {
         self.graphs
+    }
+
+    /// Whether graphs that were stored are those of the process.
+    pub fn is_sound(&self, check: &mut StoredCheck) -> bool {
+        let mut runs = self.slices.iter().flat_map(|slice| slice.chunk.runs(slice.graphs.clone()));
+        (self.last_shape.is_empty() || check.begin_shape(&self.last_shape).is_some())
+            && runs.all(|(run, _)| run.is_sound(check))
     }
 
     /// The same graphs in a chunk of their own, whose runs do not show where units ended.

@@ -5,6 +5,9 @@ use serde::{Deserialize, Serialize};
 use super::chunk::Chunk;
 use super::sequence::{Blocking, Place, Sequencer};
 use super::tally::Tally;
+use crate::diagram::StoredCheck;
+use crate::limits;
+use crate::process::{Setup, Switch};
 use crate::topology::{Path, Unit};
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -72,6 +75,27 @@ impl Snapshot {
             has_shortcuts,
             ..Self::after(place.clone())
         }
+    }
+
+    /// Whether the numbers of a stored one agree with each other.
+    pub fn is_consistent(&self) -> bool {
+        let Some(open) = Chunk::read(&self.open) else { return false };
+        let open_topologies = open.topologies().map_or(0, |(.., changes)| changes + 1);
+        (open.len() as u64..limits::STORED_COUNT).contains(&self.numbered)
+            && (open_topologies..=self.numbered).contains(&self.topologies)
+            && self.units().iter().all(Unit::is_sound)
+    }
+
+    /// Whether a search of this process could have stored it, one that `lists` graphs or a count.
+    pub fn suits(&self, setup: &Setup, lists: bool) -> bool {
+        let (open, check) = (self.open_chunk(), &mut StoredCheck::new(setup, setup.loops as usize));
+        let is_ordered = lists && setup.process.get(Switch::Expand);
+        [&self.last_shape, &self.shape_before_open]
+            .iter()
+            .all(|shape| shape.is_empty() || check.begin_shape(shape).is_some())
+            && open.runs(0..open.len()).all(|(run, _)| run.is_sound(check))
+            && self.tally.is_sound(setup)
+            && !(is_ordered && (self.is_scattered() || self.tally.graphs != self.numbered))
     }
 
     /// The work that is left.

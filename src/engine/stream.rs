@@ -94,16 +94,18 @@ impl<'a> Stream<'a> {
         stealing::list(threads, start, || read, formatter, collector)
     }
 
-    /// Visits the graphs on this thread, until `visit` breaks.
+    /// Visits the graphs on this thread, until `visit` breaks or a block fails its `check`.
     pub fn for_each(
         mut self,
         setup: &Setup,
+        mut check: impl FnMut(&Block) -> Result<()>,
         mut visit: impl FnMut(&Graph) -> ControlFlow<()>,
     ) -> Result<()> {
         let (mut place, mut decoder) = (self.start.clone(), Decoder::default());
         while let Some(chunk) = self.next()? {
-            if decoder.for_each(setup, &Block::following(&mut place, chunk), &mut visit).is_break()
-            {
+            let block = Block::following(&mut place, chunk);
+            check(&block)?;
+            if decoder.for_each(setup, &block, &mut visit).is_break() {
                 break;
             }
         }

@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
-use crate::diagram::{Diagram, Skeleton};
+use crate::diagram::{BlobGraphs, Diagram, Skeleton};
 use crate::error::{Error, Result};
+use crate::process::Setup;
 
 /// What the search went through. Only an [exhaustive](crate::Job::exhaustive) one sees every topology.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -43,6 +44,12 @@ pub(crate) fn check_count(graphs: u64) -> Result<()> {
 }
 
 impl Tally {
+    /// Whether a search of this process could have stored it.
+    pub fn is_sound(&self, setup: &Setup) -> bool {
+        self.factors.iter().all(|&[sfactor, ..]| sfactor > 0)
+            && (self.skeletons.is_empty() || BlobGraphs::are_sound(setup, self.skeletons.iter()))
+    }
+
     #[inline]
     pub fn note_factor(&mut self, diagram: &Diagram) {
         self.add_factor([diagram.sfactor.unsigned_abs(), diagram.multiplicity, 1]);
@@ -51,7 +58,7 @@ impl Tally {
     fn add_factor(&mut self, entry: [u64; 3]) {
         match self.factors.binary_search_by_key(&(entry[0], entry[1]), |known| (known[0], known[1]))
         {
-            Ok(index) => self.factors[index][2] += entry[2],
+            Ok(index) => self.factors[index][2] = self.factors[index][2].saturating_add(entry[2]),
             Err(index) => self.factors.insert(index, entry),
         }
     }
@@ -61,10 +68,11 @@ impl Tally {
         other.factors.into_iter().for_each(|entry| self.add_factor(entry));
         self.skeletons.extend(other.skeletons);
         let (own, other) = (&mut self.statistics, other.statistics);
-        own.orderly_checks += other.orderly_checks;
-        own.permutation_searches += other.permutation_searches;
+        own.orderly_checks = own.orderly_checks.saturating_add(other.orderly_checks);
+        own.permutation_searches =
+            own.permutation_searches.saturating_add(other.permutation_searches);
         own.topologies = own.topologies.saturating_add(other.topologies);
-        own.units += other.units;
+        own.units = own.units.saturating_add(other.units);
         own.steps = own.steps.saturating_add(other.steps);
     }
 }

@@ -199,6 +199,11 @@ impl Atlas {
             .with_help(help)
     }
 
+    /// The warning about the kinematics, if there is one.
+    pub fn doubt(&self) -> Option<&str> {
+        self.setting.doubt.as_deref()
+    }
+
     /// The warning for the graphs so far that lie outside the top sectors, if there were any.
     pub fn unlisted(&self) -> Option<String> {
         let all = self.unlisted.lock().unwrap_or_else(PoisonError::into_inner);

@@ -96,11 +96,19 @@ impl Families {
         [&self.stored.families, &self.stored.kinematics]
     }
 
+    /// Whether the texts are as a survey writes them, to the letter.
+    pub(crate) fn has_own_layout(&self) -> [bool; 2] {
+        kira::own_texts(self)
+            .map_or([false; 2], |own| [0, 1].map(|file| own[file] == self.texts()[file]))
+    }
+
     /// Names for so many loop momenta, where a graph has no family: the first one's that has enough.
     pub(crate) fn spare_names(&self, loops: usize) -> Arc<Names> {
         let Kinematics { momenta, invariants, .. } = &*self.kinematics;
         let is_free = |name: &String| {
-            !momenta.contains(name) && invariants.iter().all(|(other, _)| other != name)
+            !momenta.contains(name)
+                && invariants.iter().all(|(other, _)| other != name)
+                && self.names().all(|other| other != name)
         };
         let own = || {
             self.kinematics

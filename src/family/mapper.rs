@@ -83,9 +83,11 @@ impl Mapper {
         self.map_changed(graph).map(|(mapping, _)| mapping)
     }
 
-    /// Names the sectors of the graphs so far that no `top_level_sectors` has, if there are any.
+    /// Names a leg that the families alone take off shell, and the sectors of the graphs so far that
+    /// no `top_level_sectors` has, if there are any.
     pub fn warning(&self) -> Option<String> {
-        self.atlas.unlisted()
+        let all = self.atlas.doubt().map(str::to_owned).into_iter().chain(self.atlas.unlisted());
+        all.reduce(|one, other| format!("{one}; and {other}"))
     }
 
     /// Whether the graphs of a topology can have different mappings.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::propagator::Names;
-use super::vector::Vector;
+use super::vector::{Sum, Vector};
 
 /// A sum of momenta, by the names that the families give them. Prints as `k1-p2`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -61,6 +61,18 @@ pub struct Mapping {
 }
 
 impl Mapping {
+    /// Whether a stored one has so many lines, and a name for each of its momenta.
+    pub(crate) fn is_sound(&self, lines: usize) -> bool {
+        let is_named = |Momentum { vector, names }: &Momentum| {
+            let fits =
+                |sum: Sum, names: &[String]| sum.terms().all(|(place, _)| place < names.len());
+            fits(vector.loops, &names.loops) && fits(vector.external, &names.external)
+        };
+        self.momenta.len() == lines
+            && self.momenta().all(|momentum| is_named(&momentum))
+            && self.integrals.iter().flat_map(|it| &it.shift).all(|(_, image)| is_named(image))
+    }
+
     /// The momentum of each of [`Graph::lines`](crate::Graph::lines), from its start to its end.
     pub fn momenta(&self) -> impl ExactSizeIterator<Item = Momentum> {
         self.momenta.iter().map(|&vector| Momentum { vector, names: self.names.clone() })

@@ -6,6 +6,8 @@ use std::collections::BTreeSet;
 use super::canonical::{Canonizer, Sector};
 use super::embedding::{Pattern, Target};
 use super::setting::Setting;
+use crate::error::Result;
+use crate::interrupt;
 
 /// A sector's distinct crossings, in ascending order.
 pub(super) type Orbit = Vec<Sector>;
@@ -15,9 +17,10 @@ pub(super) fn orbits<'a>(
     sectors: impl Iterator<Item = &'a Sector>,
     setting: &Setting,
     canonizer: &mut Canonizer,
-) -> Vec<Orbit> {
+) -> Result<Vec<Orbit>> {
     let (mut left, mut orbits): (BTreeSet<&Sector>, Vec<Orbit>) = (sectors.collect(), Vec::new());
     while let Some(sector) = left.pop_first() {
+        interrupt::check()?;
         let crossed = setting.crossings[1..].iter().map(|crossing| {
             canonizer.sector(crossing.apply(&setting.kinematics, &sector.denominators))
         });
@@ -28,13 +31,14 @@ pub(super) fn orbits<'a>(
         orbits.push(orbit.into_iter().collect());
     }
     orbits.sort_by_key(|orbit| Reverse((orbit[0].loops, orbit[0].denominators.len())));
-    orbits
+    Ok(orbits)
 }
 
 /// They must be in the order that [`orbits`] gives.
-pub(super) fn maximal(orbits: Vec<Orbit>) -> Vec<Orbit> {
+pub(super) fn maximal(orbits: Vec<Orbit>) -> Result<Vec<Orbit>> {
     let (mut targets, mut found) = (Vec::<Target>::new(), Vec::new());
     for orbit in orbits {
+        interrupt::check()?;
         let size = orbit[0].denominators.len();
         let is_within = |sector: &Sector| {
             let pattern = Pattern::new(&sector.denominators);
@@ -45,5 +49,5 @@ pub(super) fn maximal(orbits: Vec<Orbit>) -> Vec<Orbit> {
             found.push(orbit);
         }
     }
-    found
+    Ok(found)
 }

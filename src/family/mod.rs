@@ -39,7 +39,7 @@ pub(crate) use kira::{FAMILIES_FILE, KINEMATICS_FILE};
 pub use mapper::Mapper;
 pub use mapping::{Integral, Mapping, Momentum};
 pub(crate) use polynomial::Polynomial;
-pub(crate) use propagator::{Names, Propagator, push_short};
+pub(crate) use propagator::{Names, Ordinary, Propagator, push_short};
 pub(crate) use realisation::TopSector;
 pub(crate) use setting::Setting;
 pub use survey::Summary;

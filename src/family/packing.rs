@@ -16,6 +16,8 @@ use super::embedding::{Pattern, Target};
 use super::maximal::Orbit;
 use super::span::Span;
 use super::vector::Denominator;
+use crate::error::Result;
+use crate::interrupt;
 use crate::topology::bits::mix;
 
 /// The most denominators that a proposal adds.
@@ -71,7 +73,7 @@ struct Packer<'a> {
 }
 
 /// All orbits have the same number of loops, and independent denominators.
-pub(super) fn pack(orbits: &[Orbit], externals: usize) -> Vec<Vec<Denominator>> {
+pub(super) fn pack(orbits: &[Orbit], externals: usize) -> Result<Vec<Vec<Denominator>>> {
     let variants = |orbit| {
         Vec::from_iter(
             <[Sector]>::iter(orbit).map(|sector| Variant { sector, patterns: Default::default() }),
@@ -79,19 +81,19 @@ pub(super) fn pack(orbits: &[Orbit], externals: usize) -> Vec<Vec<Denominator>> 
     };
     let items = orbits.iter().map(|orbit| variants(orbit)).collect();
     let mut packer = Packer { items, loops: orbits[0][0].loops, externals, steps: 0, dice: 0 };
-    let mut best = packer.attempt((0..orbits.len()).collect(), usize::MAX);
+    let mut best = packer.attempt((0..orbits.len()).collect(), usize::MAX)?;
     for _ in 1..MOST_ATTEMPTS {
         if packer.steps > EFFORT || best.len() == 1 {
             break;
         }
         let mut order: Vec<usize> = (0..orbits.len()).collect();
         order.sort_by_cached_key(|_| packer.roll());
-        let other = packer.attempt(order, best.len());
+        let other = packer.attempt(order, best.len())?;
         if other.len() < best.len() {
             best = other;
         }
     }
-    best
+    Ok(best)
 }
 
 impl Packer<'_> {
@@ -101,12 +103,13 @@ impl Packer<'_> {
     }
 
     /// Gives up once it has `enough` families.
-    fn attempt(&mut self, mut left: Vec<usize>, enough: usize) -> Vec<Vec<Denominator>> {
+    fn attempt(&mut self, mut left: Vec<usize>, enough: usize) -> Result<Vec<Vec<Denominator>>> {
         let mut families = Vec::new();
         while !left.is_empty() && families.len() < enough {
             let (mut family, mut span) = (Vec::new(), Span::new(self.loops, self.externals));
             let mut added = self.items[left.remove(0)][0].sector.denominators.clone();
             while !added.is_empty() {
+                interrupt::check()?;
                 for denominator in added {
                     span.add(denominator.momentum);
                     family.push(denominator);
@@ -127,7 +130,7 @@ impl Packer<'_> {
             }
             families.push(family);
         }
-        families
+        Ok(families)
     }
 
     /// The `new` denominators that let the most sectors in.

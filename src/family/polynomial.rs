@@ -1,5 +1,6 @@
 //! Polynomials with rational coefficients, in named symbols.
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::{Add, Mul, Sub};
@@ -14,6 +15,25 @@ use crate::syntax::expression::{self, Formula};
 const MOST_DEGREE: usize = 8;
 const MOST_PRODUCTS: usize = 10_000;
 const MOST_NUMBER: f64 = 1e15;
+
+/// The operations on terms that the expressions of one text may still take. An alias in YAML has
+/// its expression evaluated again, so a short file could otherwise take any time.
+pub(crate) struct Budget(Cell<usize>);
+
+impl Budget {
+    pub fn for_text(text: &str) -> Self {
+        Self(Cell::new(400_000 + 40 * text.len()))
+    }
+
+    fn spend(&self, operations: usize) -> Result<()> {
+        crate::interrupt::check()?;
+        let left = self.0.get().checked_sub(operations);
+        self.0.set(left.unwrap_or(0));
+        left.map(drop).ok_or_else(|| {
+            Error::input("the expressions of this file take too many operations for its size")
+        })
+    }
+}
 
 /// Its symbols, sorted and with repeats.
 pub(crate) type Monomial = Vec<String>;
@@ -74,12 +94,28 @@ impl Polynomial {
     }
 
     /// Reads sums, products and powers, with `^` or `**`. `value` says what each name stands for.
-    pub fn parse(text: &str, value: &dyn Fn(&str) -> Result<Self>) -> Result<Self> {
-        Self::evaluate(&expression::parse(&text.replace('^', "**")).map_err(Error::input)?, value)
+    pub fn parse(
+        text: &str,
+        value: &dyn Fn(&str) -> Result<Self>,
+        budget: &Budget,
+    ) -> Result<Self> {
+        budget.spend(text.len())?;
+        Self::evaluate(
+            &expression::parse(&text.replace('^', "**")).map_err(Error::input)?,
+            value,
+            budget,
+        )
     }
 
-    fn evaluate(formula: &Formula, value: &dyn Fn(&str) -> Result<Self>) -> Result<Self> {
-        let evaluate = |formula| Self::evaluate(formula, value);
+    fn evaluate(
+        formula: &Formula,
+        value: &dyn Fn(&str) -> Result<Self>,
+        budget: &Budget,
+    ) -> Result<Self> {
+        let evaluate = |formula| {
+            let found = Self::evaluate(formula, value, budget)?;
+            budget.spend(found.0.len()).map(|()| found)
+        };
         match formula {
             Formula::Real(number) if number.fract() == 0.0 && *number < MOST_NUMBER => {
                 Ok(Self::number(*number as i64))
@@ -98,17 +134,19 @@ impl Polynomial {
                 let power = power.ok_or_else(|| {
                     Error::input(format!("a power must be a whole number from 0 to {MOST_DEGREE}"))
                 })?;
-                (0..power).try_fold(Self::number(1), |product, _| product.checked_product(&base))
+                (0..power)
+                    .try_fold(Self::number(1), |product, _| product.checked_product(&base, budget))
             }
             Formula::Chain(first, others) => {
                 others.iter().try_fold(evaluate(first)?, |left, (operator, right)| {
                     let right = evaluate(right)?;
+                    budget.spend(left.0.len())?;
                     match (*operator, right.constant().filter(|divisor| !divisor.is_zero())) {
                         ("+", _) => Ok(&left + &right),
                         ("-", _) => Ok(&left - &right),
-                        ("*", _) => left.checked_product(&right),
+                        ("*", _) => left.checked_product(&right, budget),
                         ("/", Some(divisor)) => {
-                            left.checked_product(&Self::term(Vec::new(), divisor.recip()))
+                            left.checked_product(&Self::term(Vec::new(), divisor.recip()), budget)
                         }
                         _ => Err(Error::input(
                             "expected a polynomial, which is only divided by numbers",
@@ -124,11 +162,13 @@ impl Polynomial {
         self.symbols().next().is_none().then(|| self.coefficient(&[]))
     }
 
-    fn checked_product(&self, other: &Self) -> Result<Self> {
+    fn checked_product(&self, other: &Self, budget: &Budget) -> Result<Self> {
         let is_small = |(monomial, factor): (&Monomial, &BigRational)| {
             monomial.len() <= MOST_DEGREE && factor.numer().bits() + factor.denom().bits() <= 256
         };
-        let product = (self.0.len() * other.0.len() <= MOST_PRODUCTS).then(|| self * other);
+        let products = self.0.len() * other.0.len();
+        budget.spend(products.min(MOST_PRODUCTS))?;
+        let product = (products <= MOST_PRODUCTS).then(|| self * other);
         product
             .filter(|it| it.terms().all(is_small))
             .ok_or_else(|| Error::input("this expression is too large"))

@@ -2,7 +2,7 @@
 
 use super::crossing::Crossing;
 use super::kinematics::Kinematics;
-use super::polynomial::Polynomial;
+use super::polynomial::{Budget, Polynomial};
 use super::vector::{MASSLESS, MassId, Sum};
 use crate::error::{Error, Result};
 use crate::limits;
@@ -22,10 +22,12 @@ pub(crate) struct Setting {
     /// That of all lines, if they have the same.
     pub(super) only_mass: Option<MassId>,
     pub(super) crossings: Vec<Crossing>,
+    /// The warning for given kinematics that take a leg off shell, although the process does not.
+    pub doubt: Option<String>,
 }
 
 fn value(text: &str) -> Result<Polynomial> {
-    Polynomial::parse(text, &|name| Ok(Polynomial::symbol(name)))
+    Polynomial::parse(text, &|name| Ok(Polynomial::symbol(name)), &Budget::for_text(text))
 }
 
 impl Setting {
@@ -48,9 +50,9 @@ impl Setting {
             )));
         }
         let (masses, mass_of) = masses(process)?;
-        let kinematics = match given {
-            Some(given) => check_given(process, &moving, given).map(|()| given.clone())?,
-            None => own_kinematics(process, &moving, &masses)?,
+        let (kinematics, doubt) = match given {
+            Some(given) => (given.clone(), check_given(process, &moving, given)?),
+            None => (own_kinematics(process, &moving, &masses)?, None),
         };
         let places: Vec<_> = (0..request.externals.len())
             .map(|leg| moving.iter().position(|&it| it == leg))
@@ -71,6 +73,7 @@ impl Setting {
             places,
             masses,
             mass_of,
+            doubt,
         })
     }
 }
@@ -132,7 +135,8 @@ fn masses(process: &Process) -> Result<(Vec<Polynomial>, Vec<MassId>)> {
     Ok((masses, ids))
 }
 
-fn check_given(process: &Process, moving: &[usize], given: &Kinematics) -> Result<()> {
+/// Returns a warning, if there is cause for one.
+fn check_given(process: &Process, moving: &[usize], given: &Kinematics) -> Result<Option<String>> {
     if given.legs.len() != moving.len() && (given.legs.len() > 1 || moving.len() > 1) {
         let (theirs, own) = (given.legs.len(), moving.len());
         return Err(Error::input(format!(
@@ -140,7 +144,7 @@ fn check_given(process: &Process, moving: &[usize], given: &Kinematics) -> Resul
         ))
         .with_help("mark a leg that has no momentum as `soft` in --legs"));
     }
-    let Some(stated) = &process.request.legs else { return Ok(()) };
+    let Some(stated) = &process.request.legs else { return check_on_shell(process, given) };
     for (&leg, &momentum) in moving.iter().zip(&given.legs) {
         let square = given.square(momentum);
         if value(&stated[leg])? != square {
@@ -150,7 +154,27 @@ fn check_given(process: &Process, moving: &[usize], given: &Kinematics) -> Resul
             )));
         }
     }
-    Ok(())
+    Ok(None)
+}
+
+/// Legs that are on shell in another order are a slip. Off shell they may well be meant.
+fn check_on_shell(process: &Process, given: &Kinematics) -> Result<Option<String>> {
+    let on_shell = |&id: &ParticleId| value(&squared_mass(process, id).ok()?).ok();
+    let mut own: Vec<Option<Polynomial>> = process.request.externals.iter().map(on_shell).collect();
+    let mut theirs: Vec<Option<Polynomial>> =
+        given.legs.iter().map(|&leg| Some(given.square(leg))).collect();
+    let difference = (1..).zip(own.iter().zip(&theirs)).find_map(|(number, (own, theirs))| {
+        let (own, theirs) = own.as_ref().zip(theirs.as_ref()).filter(|(own, theirs)| own != theirs)?;
+        Some(format!("leg {number} has the squared momentum {own} on shell, but in the families' kinematics {theirs}"))
+    });
+    // A single leg has no momentum, whatever its mass.
+    let Some(difference) = difference.filter(|_| own.len() > 1) else { return Ok(None) };
+    own.sort();
+    theirs.sort();
+    if own == theirs && !process.is_stored {
+        return Err(Error::input(difference).with_help("the kinematics must list the momenta in the order of the process's legs; if this order is meant, state it with --legs"));
+    }
+    Ok(Some(format!("{difference}, which are used; if that is meant, state it with --legs")))
 }
 
 /// The last leg's momentum is eliminated. The other invariants are the squares of pairs of legs.

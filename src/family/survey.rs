@@ -18,6 +18,7 @@ use super::vector::MassId;
 use super::{Atlas, kira};
 use crate::diagram::Diagram;
 use crate::error::{Error, Result};
+use crate::interrupt;
 
 /// What the graphs of one process come to.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -50,6 +51,10 @@ impl Findings {
         self.sectors.extend(other.sectors);
     }
 
+    pub fn sectors(&self) -> usize {
+        self.sectors.len()
+    }
+
     fn with_scale(&self) -> impl Iterator<Item = &Sector> {
         self.sectors
             .iter()
@@ -79,10 +84,12 @@ impl<'a> Surveyor<'a> {
         }
     }
 
-    pub fn add(&mut self, diagram: &Diagram) {
+    /// Returns whether the graph's sector had to be worked out, which can take long.
+    pub fn add(&mut self, diagram: &Diagram) -> bool {
         if self.lines.update(self.setting, diagram) || self.patterns.len() == MOST_PATTERNS {
             self.patterns.clear();
         }
+        let known = self.patterns.len();
         let is_scaleless = *self
             .patterns
             .entry(self.lines.masses(self.setting, diagram))
@@ -98,6 +105,7 @@ impl<'a> Surveyor<'a> {
             });
         self.findings.graphs += 1;
         self.findings.scaleless += u64::from(is_scaleless);
+        self.patterns.len() > known
     }
 }
 
@@ -108,12 +116,13 @@ pub(crate) struct Demand {
 }
 
 impl Findings {
-    pub fn demand(&self, setting: &Setting) -> Demand {
+    pub fn demand(&self, setting: &Setting) -> Result<Demand> {
         let canonizer = &mut Canonizer::default();
-        let all = orbits(self.with_scale(), setting, canonizer);
-        let (sectors, largest) = (all.len(), maximal(all));
+        let all = orbits(self.with_scale(), setting, canonizer)?;
+        let (sectors, largest) = (all.len(), maximal(all)?);
         let mut terms = BTreeSet::new();
         for orbit in &largest {
+            interrupt::check()?;
             let mut denominators: Vec<_> =
                 orbit[0].denominators.iter().map(|&it| (it, 1)).collect();
             denominators.sort_unstable();
@@ -131,7 +140,7 @@ impl Findings {
             maximal: largest.len(),
             families: 0,
         };
-        Demand { summary, sectors: terms.into_iter().collect() }
+        Ok(Demand { summary, sectors: terms.into_iter().collect() })
     }
 }
 
@@ -139,6 +148,7 @@ impl Findings {
 pub(crate) fn summarise(demand: &Demand, atlas: &Atlas) -> Result<Summary> {
     let (canonizer, mut used) = (&mut Canonizer::default(), BTreeSet::new());
     for sector in &demand.sectors {
+        interrupt::check()?;
         let placement = atlas
             .place(sector, canonizer)
             .ok_or_else(|| atlas.misfit("a sector", &sector.denominators))?;
@@ -177,25 +187,25 @@ pub(crate) fn design(demands: &[(Demand, Setting)]) -> Result<Families> {
             sectors.push(canonizer.sector(denominators));
         }
     }
-    let largest = maximal(orbits(sectors.iter(), first, canonizer));
-    let drafts = largest
-        .chunk_by(|one, other| one[0].loops == other[0].loops)
-        .flat_map(|orbits| drafts(orbits, &kinematics));
-    let drafts: Vec<Draft> = drafts.collect();
+    let (largest, mut drafts) = (maximal(orbits(sectors.iter(), first, canonizer)?)?, Vec::new());
+    for orbits in largest.chunk_by(|one, other| one[0].loops == other[0].loops) {
+        drafts.extend(drafts_for(orbits, &kinematics)?);
+    }
     Families::parse(
         kira::families_text(&drafts, &kinematics, &masses),
         kira::kinematics_text(&kinematics, &drafts, &masses),
     )
 }
 
-fn drafts(orbits: &[Orbit], kinematics: &Kinematics) -> Vec<Draft> {
+fn drafts_for(orbits: &[Orbit], kinematics: &Kinematics) -> Result<Vec<Draft>> {
     let loops = orbits[0][0].loops;
-    let targets: Vec<Target> = pack(orbits, kinematics.independent.len())
+    let targets: Vec<Target> = pack(orbits, kinematics.independent.len())?
         .into_iter()
         .map(|it| Target::new(loops, it))
         .collect();
     let mut tops = vec![Vec::new(); targets.len()];
     for orbit in orbits {
+        interrupt::check()?;
         let patterns: Vec<Pattern> =
             orbit.iter().map(|sector| Pattern::new(&sector.denominators)).collect();
         let found = targets.iter().zip(&mut tops).find_map(|(target, tops)| {
@@ -206,6 +216,7 @@ fn drafts(orbits: &[Orbit], kinematics: &Kinematics) -> Vec<Draft> {
         }
     }
     let used = targets.iter().zip(&tops).filter(|(_, tops)| !tops.is_empty());
-    used.map(|(target, tops)| Draft::new(loops, &target.denominators, tops, &kinematics.legs))
-        .collect()
+    Ok(used
+        .map(|(target, tops)| Draft::new(loops, &target.denominators, tops, &kinematics.legs))
+        .collect())
 }

@@ -251,8 +251,9 @@ pub(super) fn inverse_shift(shift: &[Vector]) -> Option<Vec<Vector>> {
             let least = (column..rows.len())
                 .filter(|&at| rows[at].0.get(column) != 0)
                 .min_by_key(|&at| rows[at].0.get(column).abs())?;
+            let before = rows.clone();
             rows.swap(column, least);
-            let (sign, before) = (rows[column].0.get(column).signum(), rows.clone());
+            let sign = rows[column].0.get(column).signum();
             let pivot = (rows[column].0 * sign, rows[column].1 * sign);
             for row in &mut rows {
                 let factor = -(row.0.get(column) / pivot.0.get(column));
@@ -265,4 +266,30 @@ pub(super) fn inverse_shift(shift: &[Vector]) -> Option<Vec<Vector>> {
         }
     }
     Some(rows.into_iter().map(|(_, old)| old).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_unimodular_shift_is_undone_by_its_inverse() {
+        for seed in 0..2000 {
+            let rng = &mut fastrand::Rng::with_seed(seed);
+            let identity = Vec::from_iter(
+                (0..rng.usize(1..6)).map(|index| Vector::of_loops(Sum::unit(index))),
+            );
+            let mut shift = identity.clone();
+            for _ in 0..rng.usize(..6) {
+                let (one, other) = (rng.usize(..shift.len()), rng.usize(..shift.len()));
+                match rng.u8(..3) {
+                    0 => shift.swap(one, other),
+                    1 if one != other => shift[one] = shift[one] + shift[other],
+                    _ => shift[one] = shift[one] * -1 + Vector::of_external(Sum::unit(other)),
+                }
+            }
+            let back = inverse_shift(&shift).unwrap_or_else(|| panic!("seed {seed}"));
+            assert_eq!(Vec::from_iter(shift.iter().map(|it| it.shifted(&back))), identity);
+        }
+    }
 }

@@ -33,10 +33,17 @@ fn described(model: &Model) -> String {
         mass.map(|mass| json!({"symbol": mass.symbol(), "zero": mass.is_zero()}))
     };
     let particle = |it: &Particle| {
-        json!({
+        let mut keys = json!({
             "name": it.name(), "antiparticle": model.antiparticle(it).name(), "spin": it.twice_spin().map(|twice| f64::from(twice) / 2.0),
             "color": it.color(), "pdg": it.pdg_code(), "mass": mass(it.mass()), "width": mass(it.width()),
-        })
+        });
+        if model.ufo().has_rules {
+            keys["representation"] = it.representation().into();
+            keys["ghost"] = it.is_ghost().into();
+            keys["goldstone"] = it.details.is_goldstone.into();
+            keys["propagator"] = it.own_propagator().map(|name| name.rsplit('.').next()).into();
+        }
+        keys
     };
     let rule = |vertex: &Vertex| {
         let orders =

@@ -111,6 +111,8 @@ pub(crate) struct JsonlReader {
     headers: VecDeque<Header>,
     current: (u64, usize),
     pending: VecDeque<Entry>,
+    /// Whether the `end` record has been read.
+    has_ended: bool,
     is_over: bool,
 }
 
@@ -127,6 +129,7 @@ impl JsonlReader {
             headers: VecDeque::new(),
             current: (0, 0),
             pending: VecDeque::new(),
+            has_ended: false,
             is_over: false,
         };
         let header: HeaderRecord = reader.record()?;
@@ -156,20 +159,25 @@ impl JsonlReader {
         })
     }
 
-    /// The one on the next line that is not blank.
-    fn record<T: DeserializeOwned>(&mut self) -> Result<T> {
+    /// Reads the next line that is not blank, and returns whether there is one.
+    fn next_line(&mut self) -> Result<bool> {
         loop {
-            (self.line, _) = (self.line + 1, self.text.clear());
+            self.line += 1;
+            self.text.clear();
             match self.input.by_ref().take(MOST_RECORD_BYTES).read_until(b'\n', &mut self.text) {
                 Err(cause) => return Err(self.error(1, format!("cannot read on: {cause}"))),
-                Ok(0) => {
-                    return Err(
-                        self.error(1, "the file ends without its `end` record: it is cut short")
-                    );
-                }
+                Ok(0) => return Ok(false),
                 Ok(_) if self.text.trim_ascii().is_empty() => {}
-                Ok(_) => break,
+                Ok(_) => return Ok(true),
             }
+        }
+    }
+
+    fn record<T: DeserializeOwned>(&mut self) -> Result<T> {
+        if !self.next_line()? {
+            return Err(self.error(1, "the file ends without its `end` record: it is cut short"));
+        } else if !matches!(self.text.trim_ascii(), [b'{', _, ..]) {
+            return Err(self.error(1, "expected JSON Lines: one object on each line, with no array around them and no comments"));
         }
         serde_json::from_slice(self.text.trim_ascii_end()).map_err(|cause| {
             let words = cause.to_string();
@@ -184,11 +192,21 @@ impl JsonlReader {
     }
 
     fn advance(&mut self) -> Result<()> {
+        if self.has_ended {
+            self.is_over = true;
+            return match self.next_line()? {
+                true => Err(self.error(
+                    1,
+                    "this follows the `end` record, and is not read: a file holds one run",
+                )),
+                false => Ok(()),
+            };
+        }
         let record: Record = self.record()?;
         match &record.r#type[..] {
             "end" => {
                 self.pending.extend(self.headers.drain(..).map(Entry::Process));
-                self.is_over = true;
+                self.has_ended = true;
             }
             "graph" => {
                 while self.current.0 != record.process || record.process == 0 {

@@ -25,6 +25,7 @@ use crate::family::{Atlas, Mapping};
 use crate::process::Setup;
 use crate::syntax::unknown;
 pub use families::Program;
+pub(crate) use families::shares_name_with_families;
 pub(crate) use jsonl_reader::JsonlReader;
 pub(crate) use page::Page;
 pub(crate) use style::Context as StyleContext;
@@ -98,17 +99,17 @@ impl Format {
         self,
         setups: &[&Setup],
         Extras { atlases, ids }: &Extras,
-    ) -> Box<dyn Document> {
-        match self {
+    ) -> Result<Box<dyn Document>> {
+        Ok(match self {
             Self::Grf => Box::new(grf::Grf),
             Self::Jsonl => Box::new(jsonl::Jsonl {
                 families: atlases.first().map(|it| it.families.clone()),
                 ids: *ids,
             }),
-            Self::Form => Box::new(form::Form::new(setups, atlases, 1)),
-            Self::Form2 => Box::new(form::Form::new(setups, atlases, 2)),
+            Self::Form => Box::new(form::Form::new(setups, atlases, 1)?),
+            Self::Form2 => Box::new(form::Form::new(setups, atlases, 2)?),
             Self::Dot => Box::new(dot::Dot),
-        }
+        })
     }
 }
 

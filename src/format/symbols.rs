@@ -18,6 +18,9 @@ pub(super) const FUNCTIONS: [&str; 9] = [
     "floop",
 ];
 
+/// Those of the built-in styles.
+pub(super) const STYLE_NAMES: [&str; 2] = ["diagram", "diagrams"];
+
 /// The model's names, made legal and distinct.
 pub(super) struct Symbols {
     pub particles: Vec<String>,
@@ -27,10 +30,15 @@ pub(super) struct Symbols {
     pub symbols: Vec<(String, String)>,
 }
 
+/// Whether a name is these letters with some digits.
+pub(super) fn is_numbered(name: &str, letters: &str) -> bool {
+    name.len() > letters.len()
+        && name.chars().filter(|letter| !letter.is_ascii_digit()).eq(letters.chars())
+}
+
 /// Whether a name is like `p1`, `k1` or `P1G1`, which the file needs for itself.
 fn is_reserved(name: &str) -> bool {
-    let letters = name.replace(|letter: char| letter.is_ascii_digit(), "");
-    letters.len() < name.len() && ["p", "k", "PG"].contains(&letters.as_str())
+    ["p", "k", "PG"].iter().any(|letters| is_numbered(name, letters))
 }
 
 fn legal(name: &str) -> String {

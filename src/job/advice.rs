@@ -1,17 +1,45 @@
 //! What a model's authors would tell the user of these processes.
 
 use super::report::Event;
-use crate::diagram::Plan;
-use crate::model::{Dialect, Particle};
-use crate::process::{Bound, Gauge, Process, Setup, Switch};
+use super::settings::Job;
+use crate::diagram::{Diagram, Needs, Plan, Walker};
+use crate::error::Result;
+use crate::format::text::joined;
+use crate::model::{Dialect, Particle, ParticleId, Vertex};
+use crate::process::{Bound, Count, Gauge, Setup, Switch};
 
-/// The steps of the search that are spent on looking for a graph past a cap.
+/// The steps of the search that are spent on looking for a graph that a warning is about.
 const MOST_STEPS: u64 = 1 << 20;
+
+/// What can be said before any search.
+pub(super) fn on_job(job: &Job, observer: &mut dyn FnMut(Event)) -> Result<()> {
+    let model = job.processes[0].model();
+    for process in &job.processes {
+        if process.with_other_orders()?.len() > 1 {
+            observer(Event::Warning(&format!(
+                "{process} does not stand for other orders of its legs, which a selection tells apart; Job::drop_empty_subprocesses adds those"
+            )));
+        }
+    }
+    let special = model
+        .particles()
+        .iter()
+        .filter(|it| it.own_propagator().is_some() && !it.is_antiparticle());
+    let special = joined(special.map(Particle::name), ", ");
+    if model.ufo().has_rules && !special.is_empty() {
+        observer(Event::Warning(&format!(
+            "the rules do not include propagators.py, where these particles have propagators of their own: {special}"
+        )));
+    }
+    Ok(())
+}
 
 /// Says each thing once, however many processes it concerns.
 pub(super) fn give(setups: &[&Setup], observer: &mut dyn FnMut(Event)) {
     let mut said = Vec::new();
-    for warning in setups.iter().filter_map(|setup| gauge_warning(&setup.process)) {
+    for warning in
+        setups.iter().flat_map(|setup| [gauge_warning(setup), ghost_warning(setup)]).flatten()
+    {
         if !said.contains(&warning) {
             observer(Event::Warning(&warning));
             said.push(warning);
@@ -39,26 +67,114 @@ pub(super) fn give(setups: &[&Setup], observer: &mut dyn FnMut(Event)) {
     }
 }
 
-fn gauge_warning(process: &Process) -> Option<String> {
-    let (model, gauge) = (process.model(), process.request.gauge);
+/// Graphs that a symmetry takes to each other are both listed where their pairings differ.
+pub(super) fn on_ids(plans: &[&Plan], observer: &mut dyn FnMut(Event)) {
+    let cause = if plans.iter().any(|plan| plan.has_exchangeable_pairings) {
+        "a vertex has identical fermions in several pairs"
+    } else if plans[0].setup.model().twin_marks().values().any(String::is_empty) {
+        "the model repeats a vertex"
+    } else {
+        return;
+    };
+    observer(Event::Warning(&format!(
+        "{cause}, so one graph may be listed twice with one id; add such graphs up, and do not replace one by the other"
+    )));
+}
+
+fn may_be_massive_vector(particle: &Particle) -> bool {
+    particle.twice_spin().is_none_or(|spin| spin == 2)
+        && particle.mass().is_none_or(|mass| !mass.is_zero())
+}
+
+fn gauge_warning(setup: &Setup) -> Option<String> {
+    let (model, gauge) = (setup.model(), setup.process.request.gauge);
     let (code, name, other) =
         if gauge == Gauge::Unitary { (0, "unitary", "feynman") } else { (1, "Feynman", "unitary") };
     if model.ufo().gauges.as_ref().is_some_and(|allowed| !allowed.contains(&code)) {
-        return Some(format!(
+        let is_gauged = |it: &&Particle| may_be_massive_vector(it) || it.is_gauge_artefact();
+        let gauged: Vec<&str> =
+            model.particles().iter().filter(is_gauged).map(Particle::name).collect();
+        return may_have_lines(setup, &gauged, &|_| true).then(|| format!(
             "the model `{}` does not allow {name} gauge, so its graphs may not add up; use --gauge {other}",
             model.name()
         ));
     }
-    let may_be_massive_vector = |particle: &Particle| {
-        particle.twice_spin().is_none_or(|spin| spin == 2)
-            && particle.mass().is_none_or(|mass| !mass.is_zero())
-    };
     let is_unmarked = model.dialect() != Some(Dialect::Ufo)
         && model.particles().iter().any(may_be_massive_vector)
         && !model.particles().iter().any(|particle| particle.details.is_goldstone);
     (gauge == Gauge::Unitary && is_unmarked).then(|| {
         "no scalar of the model has a vector's mass, so none is dropped as a Goldstone boson; --exclude names them".to_owned()
     })
+}
+
+/// A loop of gauge bosons needs the loop of their ghosts. Unitary gauge has none for massive ones.
+fn ghost_warning(setup: &Setup) -> Option<String> {
+    let model = setup.model();
+    let at = |&id: &ParticleId| model.particle_at(id);
+    let needs_ghost = |it: &Particle| {
+        it.twice_spin() == Some(2)
+            && (setup.process.request.gauge == Gauge::Feynman || !may_be_massive_vector(it))
+    };
+    let legs_of = |is_such: &dyn Fn(&Vertex) -> bool| {
+        let mut has = vec![false; model.particles().len()];
+        for &leg in model
+            .vertices()
+            .iter()
+            .filter(|it| it.loops == 0 && is_such(it))
+            .flat_map(|it| &it.legs)
+        {
+            has[usize::from(leg)] = true;
+        }
+        has
+    };
+    if setup.loops == 0 {
+        return None;
+    }
+    let cubic = legs_of(&|it| it.legs.len() == 3 && it.legs.iter().map(at).all(needs_ghost));
+    let haunted = legs_of(&|it| it.legs.iter().map(at).any(Particle::is_ghost));
+    let lacks = |id: ParticleId| cubic[usize::from(id)] && !haunted[usize::from(id)];
+    let names =
+        (0..cubic.len() as ParticleId).filter(|&id| lacks(id) && !at(&id).is_antiparticle());
+    let names: Vec<&str> = names.map(|id| at(&id).name()).collect();
+    let has_loop = |diagram: &Diagram| {
+        let (shape, mut part) = (diagram.shape, Vec::from_iter(0..diagram.shape.nodes));
+        (shape.externals..shape.lines)
+            .filter(|&line| diagram.particle(line).is_some_and(lacks))
+            .any(|line| {
+                let [one, other] = shape.line(line).map(|node| part[node]);
+                part.iter_mut().filter(|it| **it == other).for_each(|it| *it = one);
+                one == other
+            })
+    };
+    may_have_lines(setup, &names, &has_loop).then(|| {
+        format!(
+            "the model `{}` has no ghost vertex for {}, so their loops are incomplete",
+            model.name(),
+            names.join(", ")
+        )
+    })
+}
+
+/// False only if no graph that has one of these particles inside is `such`.
+fn may_have_lines(setup: &Setup, particles: &[&str], is_such: &dyn Fn(&Diagram) -> bool) -> bool {
+    if particles.is_empty() || !setup.process.request.assigned {
+        return false;
+    }
+    let (mut narrowed, mut is_found) = (setup.clone(), false);
+    let mut search = || {
+        narrowed.process.require(Count::Lines(particles), Bound::at_least(1))?;
+        let plan = Plan::new(narrowed.clone())?;
+        Walker::new(&plan, Needs::default(), true).run_until(
+            &|steps| steps > MOST_STEPS,
+            &mut |diagram, cursor| {
+                is_found |= is_such(diagram);
+                if is_found {
+                    cursor.halt();
+                }
+            },
+        )
+    };
+    !matches!(search(), Ok(true)) || is_found
 }
 
 /// False only if no graph has more than `cap` in the coupling.

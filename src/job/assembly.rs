@@ -80,7 +80,7 @@ impl Collector for Output<'_, '_> {
 
 pub(super) struct Assembly<'a> {
     pub encoding: &'a Encoding,
-    setups: &'a [&'a Setup],
+    pub setups: &'a [&'a Setup],
     pub sinks: Vec<Sink>,
     /// The graphs in a piece.
     split: Option<u64>,

@@ -13,6 +13,7 @@ use super::disk::{Mark, rename_durably};
 use super::identity::Identity;
 use crate::engine::{Snapshot, Tally};
 use crate::error::{Error, Result};
+use crate::limits;
 
 const MAGIC: &str = "feyngrc checkpoint";
 /// Version 2 may list the units that a count has left. Version 1 is stated where it is enough.
@@ -33,6 +34,9 @@ pub(super) struct Checkpoint {
     /// For each process, the graphs that the current piece or range has so far.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub excerpt: Option<Vec<Range<u64>>>,
+    /// False in a run that release 0.2.0, or an earlier one, began.
+    #[serde(default)]
+    pub is_after_release_0_2: bool,
 }
 
 impl Checkpoint {
@@ -46,7 +50,25 @@ impl Checkpoint {
             written: Mark::default(),
             also_written: Vec::new(),
             excerpt: None,
+            is_after_release_0_2: true,
         }
+    }
+
+    /// Whether the numbers of a stored one agree with each other, in a run of so many processes.
+    pub fn is_consistent(&self, processes: usize) -> bool {
+        let (done, held) = (self.finished.len(), self.excerpt.as_deref().unwrap_or_default());
+        let mut marks = [&self.written].into_iter().chain(&self.also_written);
+        let total =
+            held.iter().try_fold(0_u64, |sum, it| sum.checked_add(it.end.checked_sub(it.start)?));
+        done < processes
+            && self.current.is_consistent()
+            && marks.all(|mark| mark.length.max(mark.pieces) < limits::STORED_COUNT)
+            && (self.identity.format.is_none()
+                || self.finished.iter().all(|it| it.graphs < limits::STORED_COUNT))
+            && held.len() <= done + 1
+            && held.get(done).is_none_or(|graphs| graphs.end <= self.current.written())
+            && held.iter().all(|graphs| graphs.end < limits::STORED_COUNT)
+            && total.is_some_and(|total| total < limits::STORED_COUNT)
     }
 
     pub fn version(&self) -> u32 {

@@ -41,6 +41,8 @@ pub struct ControlFile {
     source: Source,
     /// Whether `config` asks for a quiet screen.
     pub is_quiet: bool,
+    /// Whether it asks for a verbose one.
+    pub is_verbose: bool,
     /// The file for warnings and errors, if it names one.
     pub messages: Option<PathBuf>,
 }
@@ -60,8 +62,8 @@ impl ControlFile {
             path.iter().try_for_each(|path| check_absence(path, settings.has("delete")))?;
             Ok(path)
         })?;
-        let (is_quiet, messages) = (settings.has("noinfo"), messages.flatten());
-        Ok(Self { source, is_quiet, messages })
+        let [is_quiet, is_verbose] = ["noinfo", "verbose"].map(|word| settings.has(word));
+        Ok(Self { source, is_quiet, is_verbose, messages: messages.flatten() })
     }
 
     /// Reads its model and its styles. The job has one process for each number of loops.
@@ -135,7 +137,10 @@ impl<'a> Settings<'a> {
     ) -> Result<StyleContext> {
         let loops = processes.iter().filter_map(|process| process.request.loops).max().unwrap_or(0);
         let loop_momentum = self.reader.optional("loop_momentum", |value| {
-            let prefix = value.text()?;
+            // FeynMaster leaves it empty, and then reads k1.
+            let prefix = Some(value.text()?)
+                .filter(|it| !it.is_empty() || loops == 0)
+                .unwrap_or("k".to_owned());
             let names = || (1..=loops).map(|number| format!("{prefix}{number}"));
             let is_taken = |name: &String| match &leg_momenta {
                 Some(given) => given.contains(name),

@@ -31,12 +31,11 @@ pub(super) fn cut(mut file: &File, length: u64) -> io::Result<()> {
     file.seek(SeekFrom::Start(length)).map(drop)
 }
 
-/// Gives a file its final name, and the permissions of the one that it replaces.
-pub(super) fn replace(from: &Path, to: &Path) -> io::Result<()> {
-    if let Ok(earlier) = fs::metadata(to) {
-        fs::set_permissions(from, earlier.permissions()).ok();
+/// Gives a file the permissions of the one that it is to replace.
+pub(super) fn inherit_permissions(new: &Path, earlier: &Path) {
+    if let Ok(earlier) = fs::metadata(earlier) {
+        fs::set_permissions(new, earlier.permissions()).ok();
     }
-    fs::rename(from, to)
 }
 
 /// Returns once the new name is on the disk.

@@ -55,6 +55,12 @@ pub(super) fn run(
         .collect::<Result<_>>()?;
     let setups: Vec<&Setup> = prepared.iter().map(|it| &*it.generator.plan.setup).collect();
     advice::give(&setups, observer);
+    if job.ids && !job.count_only {
+        advice::on_ids(&prepared.iter().map(|it| &it.generator.plan).collect::<Vec<_>>(), observer);
+    }
+    for doubt in extras.atlases.iter().filter_map(|atlas| atlas.doubt()) {
+        observer(Event::Warning(doubt));
+    }
     let cuts = prepared.iter().flat_map(|it| &it.share).flat_map(|share| share.cuts.clone());
     identity.shards = job.shard.map(|shard| (shard.count, cuts.collect()));
 
@@ -70,7 +76,11 @@ pub(super) fn run(
         (Checkpoint::new(identity, job.shard.map(Shard::number)), Forecast::default());
     let mut monitor =
         Monitor::new(observer, &job.interrupt, &forecast, file, fresh, job.checkpoint_interval);
-    monitor.begin(job.resume, &mut assembly)?;
+    let suits = |saved: &Checkpoint| {
+        saved.finished.iter().zip(&setups).all(|(tally, setup)| tally.is_sound(setup))
+            && saved.current.suits(setups[saved.finished.len()], !job.count_only)
+    };
+    monitor.begin(job.resume, &mut assembly, &suits)?;
     if !monitor.checkpoint.identity.by_contents
         && let Some(fault) = job.processes[0].model.first_release_fault()
     {
@@ -92,7 +102,7 @@ fn complete_part(
     observer: &mut dyn FnMut(Event),
 ) -> Option<Vec<Report>> {
     let shard = job.shard.filter(|_| job.resume)?;
-    let (part, header) = PartFile::open(&job.destination()?.regular_file()?, true).ok()?;
+    let (part, header, setups) = PartFile::open(&job.destination()?.regular_file()?, true).ok()?;
     let mut found = header.identity_by_contents();
     let count = found.shards.take()?.0;
     if (header.shard, count) != (shard.number, shard.count) || found.difference(identity).is_some()
@@ -104,7 +114,7 @@ fn complete_part(
         part.path.display()
     )));
     let mut reports = Vec::new();
-    for ((number, setup), tally) in (1..).zip(header.setups()).zip(&part.tallies) {
+    for ((number, setup), tally) in (1..).zip(setups).zip(&part.tallies) {
         let report = Report {
             process: job.processes.get(number - 1)?.clone(),
             ..Report::new(number, &setup, tally, None)

@@ -71,7 +71,7 @@ impl Identity {
             }),
             format: None,
             compression: Compression::None,
-            details: processes[0].model().details().map(|details| digest(&details)),
+            details: processes[0].model().details().map(|details| digest(&details.for_identity())),
             styles: Vec::new(),
             excerpt: None,
             families: None,

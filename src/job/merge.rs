@@ -10,7 +10,6 @@ use super::assembly::{Assembly, Position};
 use super::checkpoint::{Checkpoint, CheckpointFile};
 use super::destination::{Destination, with_suffix};
 use super::encoding::Encoding;
-use super::first_release;
 use super::forecast::Forecast;
 use super::identity::digest;
 use super::monitor::{CHECKPOINT_INTERVAL, Monitor};
@@ -20,6 +19,7 @@ use super::report::{Event, Report};
 use super::selection::Selection;
 use super::shard::Shard;
 use super::target::{Layout, Target, check_split};
+use super::{first_release, release_0_2};
 use crate::engine::{Ending, Extent, Tally, check_threads, default_threads};
 use crate::error::{Error, Result};
 use crate::family::{Atlas, Families};
@@ -89,7 +89,7 @@ impl Merge {
         check_threads(self.threads)?;
         check_split(self.split)?;
         let is_chosen = self.graphs.is_some() || self.process.is_some();
-        let parts = Parts::open_with(&self.parts, !is_chosen && self.shard.is_none())?;
+        let mut parts = Parts::open_with(&self.parts, !is_chosen && self.shard.is_none())?;
         if let Some(fault) = parts.known_fault() {
             observer(Event::Warning(&first_release::warning("this merge", &fault)));
         }
@@ -102,10 +102,27 @@ impl Merge {
         } else {
             targets = self.targets(&parts.header, selection.series)?;
         }
-        if parts.header.identity.format.is_none()
-            && self.output.as_ref().and_then(Destination::path).is_some()
-        {
+        let asks_for_text = self.output.is_some()
+            || self.format.is_some()
+            || self.style.is_some()
+            || self.split.is_some()
+            || self.ids
+            || self.families.is_some();
+        if parts.header.identity.format.is_none() && asks_for_text {
             observer(Event::Note("these parts hold only counts, so no file is written"));
+        }
+        let saved = checkpoint_file(&targets, selection.series)
+            .filter(|_| self.resume)
+            .and_then(|file| file.load::<Checkpoint>().ok()?);
+        if saved.is_some_and(|saved| !saved.is_after_release_0_2) {
+            parts.setups.iter_mut().for_each(|setup| setup.process.is_of_release_0_2 = true);
+            let families = self.families.clone().or(parts.families()?);
+            let ids = self.ids || parts.header.identity.ids;
+            if let Some(fault) =
+                release_0_2::output_fault(parts.setups[0].model(), &targets, ids, families.as_ref())
+            {
+                observer(Event::Warning(&first_release::warning("this merge", fault)));
+            }
         }
         let inputs: Vec<&PathBuf> = parts
             .paths()
@@ -126,28 +143,33 @@ impl Merge {
         let setups: Vec<&Setup> = parts.setups.iter().collect();
         let destinations: Vec<Destination> =
             targets.iter().map(|it| it.destination.clone()).collect();
-        let paths: Option<Vec<PathBuf>> =
-            destinations.iter().map(Destination::regular_file).collect();
-        let file = paths.and_then(|paths| paths.into_iter().next()).map(|path| {
-            CheckpointFile(with_suffix(
-                &selection.series.map_or(path.clone(), |it| it.stem(&path)),
-                ".resume",
-            ))
-        });
+        let file = checkpoint_file(targets, selection.series);
         let families =
             self.families.clone().map_or_else(|| parts.families(), |own| Ok(Some(own)))?;
         let atlases = Atlas::all(families.as_ref(), parts.processes())?;
         let extras = Extras { atlases, ids: self.ids || parts.header.identity.ids };
+        for doubt in extras.atlases.iter().filter_map(|atlas| atlas.doubt()) {
+            observer(Event::Warning(doubt));
+        }
         let encoding = Encoding::text(targets, &setups, &extras, file.is_some())?;
-        let mut assembly = Assembly::open(
-            &encoding,
-            &setups,
-            &destinations,
-            selection.series,
-            !selection.is_whole,
-        )?;
         let mut identity = parts.header.identity_by_contents().writing(targets);
         (identity.families, identity.ids) = (families.map(|it| digest(&it.stored)), extras.ids);
+        let series = selection.series.map(|series| {
+            // Scaleless graphs may have been dropped, which only the shards' own identity tells.
+            let all_shares = (
+                &identity,
+                &parts.header.identity.families,
+                series.graphs,
+                &self.graphs,
+                self.process,
+            );
+            Series {
+                merge: u128::from_str_radix(&digest(&all_shares), 16).unwrap_or_default(),
+                ..series
+            }
+        });
+        let mut assembly =
+            Assembly::open(&encoding, &setups, &destinations, series, !selection.is_whole)?;
         identity.excerpt = Some(digest(&(&selection.graphs, selection.series.map(|it| it.graphs))));
         let (fresh, forecast) = (Checkpoint::new(identity, None), Forecast::default());
         let mut monitor = Monitor::new(
@@ -158,7 +180,13 @@ impl Merge {
             fresh,
             self.checkpoint_interval,
         );
-        monitor.begin(self.resume && !targets.is_empty(), &mut assembly)?;
+        let suits = |saved: &Checkpoint| {
+            selection
+                .graphs
+                .get(saved.finished.len())
+                .is_none_or(|graphs| saved.current.written() <= graphs.end)
+        };
+        monitor.begin(self.resume && !targets.is_empty(), &mut assembly, &suits)?;
         let (mut reports, mut earlier, mut written) = (Vec::new(), 0, 0);
         for (index, graphs) in selection.graphs.iter().enumerate() {
             let (setup, count) = (setups[index], graphs.end - graphs.start);
@@ -209,7 +237,11 @@ impl Merge {
             let count = (left.end - left.start) as f64;
             monitor.forecast.set(Extent { steps: count, graphs: count });
             let ending = parts.with_stream(position.number - 1, left, |stream, setup| {
-                let formatter = || encoding.formatter(position.number, position.earlier, setup);
+                let formatter = || {
+                    let mut check = parts.checker(position.number - 1, setup);
+                    let mut format = encoding.formatter(position.number, position.earlier, setup);
+                    move |block| check(&block).and_then(|()| format(block))
+                };
                 stream.run(self.threads, formatter, &mut assembly.output(position, monitor))
             })?;
             let Ending::Finished(_) = ending else { return Err(Error::cancelled()) };
@@ -240,4 +272,12 @@ impl Merge {
             Layout::choose(&style, self.format, &self.output, Layout::Format(recorded)),
         )])
     }
+}
+
+/// `None` unless all outputs are files. Each share has its own.
+fn checkpoint_file(targets: &[Target], series: Option<Series>) -> Option<CheckpointFile> {
+    let paths: Vec<PathBuf> =
+        targets.iter().map(|it| it.destination.regular_file()).collect::<Option<_>>()?;
+    let path = paths.first()?;
+    Some(CheckpointFile(with_suffix(&series.map_or(path.clone(), |it| it.stem(path)), ".resume")))
 }

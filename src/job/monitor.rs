@@ -54,11 +54,20 @@ impl<'a> Monitor<'a> {
         }
     }
 
-    /// Takes the output back to its checkpoint, or else begins it.
-    pub fn begin(&mut self, resume: bool, assembly: &mut Assembly) -> Result<()> {
+    /// Takes the output back to its checkpoint, which must be one that `suits`, or else begins it.
+    pub fn begin(
+        &mut self,
+        resume: bool,
+        assembly: &mut Assembly,
+        suits: &dyn Fn(&Checkpoint) -> bool,
+    ) -> Result<()> {
+        let (processes, has_excerpt) = (assembly.setups.len(), assembly.excerpt.is_some());
+        let is_sound = |saved: &Checkpoint| {
+            saved.is_consistent(processes) && saved.excerpt.is_some() == has_excerpt && suits(saved)
+        };
         let (file, sinks) = (self.file.as_ref(), &mut assembly.sinks);
         let Some(checkpoint) =
-            resume::restore(resume, file, &self.checkpoint, sinks, self.observer)?
+            resume::restore(resume, file, &self.checkpoint, &is_sound, sinks, self.observer)?
         else {
             return assembly.begin();
         };

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use super::destination::{piece_path, with_suffix};
+use super::destination::{folder_of, piece_path, with_suffix};
 use super::disk::{self, Mark};
 use super::shard::Shard;
 use super::store::Store;
@@ -19,6 +19,8 @@ pub(super) struct Series {
     /// The number of the first.
     pub first: u64,
     pub share: Option<Shard>,
+    /// What all shares of one merge have in common, and no other run has.
+    pub merge: u128,
 }
 
 impl Series {
@@ -68,6 +70,66 @@ impl Pieces {
         disk::cut(&file, length)?;
         self.current = Some((file, number));
         Ok(())
+    }
+
+    /// Removes the pieces of an earlier run, the first one first, so that what a kill leaves has a
+    /// gap. Shares of a merge leave a hidden note, by which only the first to end does this.
+    fn remove_earlier(&self) -> io::Result<()> {
+        let mut name = std::ffi::OsString::from(".");
+        name.extend([self.path.file_name().unwrap_or_default(), ".shares".as_ref()]);
+        let (note_path, merge) =
+            (self.path.with_file_name(name), format!("{:x}\n", self.series.merge));
+        let mut note = None;
+        if self.series.share.is_some() {
+            let file = note.insert(
+                File::options()
+                    .read(true)
+                    .write(true)
+                    .create(true)
+                    .truncate(false)
+                    .open(&note_path)?,
+            );
+            // Without locks two shares may both remove, and then a gap shows.
+            file.lock().ok();
+            if io::read_to_string(&*file).is_ok_and(|text| text == merge) {
+                return Ok(());
+            }
+            disk::cut(file, 0)?;
+        } else if note_path.exists() {
+            fs::remove_file(note_path)?;
+        }
+        for number in self.earlier_numbers() {
+            match fs::remove_file(piece_path(&self.path, number)) {
+                Err(cause) if cause.kind() != io::ErrorKind::NotFound => return Err(cause),
+                _ => {}
+            }
+        }
+        disk::sync_folder_of(&self.path)?;
+        note.map_or(Ok(()), |mut file| {
+            file.write_all(merge.as_bytes()).and_then(|()| file.sync_data())
+        })
+    }
+
+    /// Ascending. A number with no leading zero may be a date, so it counts only if it follows another.
+    fn earlier_numbers(&self) -> Vec<u64> {
+        let entries = folder_of(&self.path).read_dir().into_iter().flatten().flatten();
+        let number = |entry: fs::DirEntry| {
+            let name = entry.file_name();
+            let is_it = |&number: &u64| piece_path(&self.path, number).file_name() == Some(&name);
+            name.to_string_lossy()
+                .split('.')
+                .filter_map(|word| word.parse().ok())
+                .find(is_it)
+                .filter(|_| entry.path().is_file())
+        };
+        let (mut numbers, mut last): (Vec<u64>, _) = (entries.filter_map(number).collect(), 0);
+        numbers.sort_unstable();
+        numbers.retain(|&number| {
+            let is_piece = (1..100_000).contains(&number) || number == last + 1;
+            last = if is_piece { number } else { last };
+            is_piece
+        });
+        numbers
     }
 }
 
@@ -121,15 +183,14 @@ impl Store for Pieces {
     }
 
     fn commit(&mut self) -> io::Result<()> {
-        let last = self.current()?.1;
-        for number in self.series.first..=last {
-            disk::replace(&self.staged(number), &piece_path(&self.path, number))?;
+        let numbers = self.series.first..=self.current()?.1;
+        for number in numbers.clone() {
+            disk::inherit_permissions(&self.staged(number), &piece_path(&self.path, number));
         }
-        // The further pieces of an earlier and longer output would pass for this one's.
-        if self.series.share.is_none_or(|share| share.number == share.count) {
-            let stale = (last + 1..).map(|number| piece_path(&self.path, number));
-            let stale: Vec<PathBuf> = stale.take_while(|path| path.is_file()).collect();
-            stale.iter().rev().try_for_each(fs::remove_file)?;
+        self.remove_earlier()?;
+        // The first piece comes last, so that the first few never pass for all.
+        for number in numbers.rev() {
+            fs::rename(self.staged(number), piece_path(&self.path, number))?;
         }
         disk::sync_folder_of(&self.path)?;
         self.discard();

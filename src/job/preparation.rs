@@ -44,6 +44,9 @@ pub(super) fn generators(
     let (mut next_note, mut last_saved) = (Instant::now() + FIRST_NOTE, Instant::now());
     for (number, process) in (1..).zip(&job.processes) {
         let mut settled = saved.next().unwrap_or_default();
+        settled.retain(|_, all| {
+            all.iter().all(|orders| orders.len() == process.model().couplings().len())
+        });
         let mut watch = |settled: &Settled, candidates: usize| {
             if Instant::now() >= next_note {
                 let done = settled.len();

@@ -10,6 +10,7 @@ pub(super) fn restore(
     resume: bool,
     file: Option<&CheckpointFile>,
     fresh: &Checkpoint,
+    is_sound: &dyn Fn(&Checkpoint) -> bool,
     sinks: &mut [Sink],
     observer: &mut dyn FnMut(Event),
 ) -> Result<Option<Checkpoint>> {
@@ -33,6 +34,10 @@ pub(super) fn restore(
     let Some(checkpoint) = file.load::<Checkpoint>()? else { return Ok(None) };
     if let Some(difference) = checkpoint.difference(fresh) {
         return Err(file.refusal(&format!("is from a run with {difference}")));
+    } else if !is_sound(&checkpoint)
+        || checkpoint.also_written.len() != sinks.len().saturating_sub(1)
+    {
+        return Err(file.refusal("is damaged"));
     }
     for (sink, &mark) in
         sinks.iter_mut().zip([&checkpoint.written].into_iter().chain(&checkpoint.also_written))

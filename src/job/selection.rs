@@ -42,7 +42,7 @@ impl Selection {
                 )));
             }
         }
-        let series = split.map(|graphs| Series { graphs, first: 1, share });
+        let series = split.map(|graphs| Series { graphs, first: 1, share, merge: 0 });
         let selection = Self { graphs, series, is_whole: !is_chosen && split.is_none() };
         match (share, series) {
             (None, _) => Ok(selection),

@@ -16,13 +16,14 @@ use super::pieces::Series;
 use super::report::{Event, Report};
 use super::shard::Shard;
 use super::target::{Layout, Listings, Target, check_split};
-use super::{execution, first_release, preparation};
+use super::{advice, execution, first_release, idle_settings, preparation, release_0_2};
 use crate::engine::{
     Estimate, Generator, Pass, Source, Tests, check_threads, default_threads, thread_pool,
 };
 use crate::error::{Error, Result};
 use crate::family::{Atlas, Families};
 use crate::format::{Extras, Format, Style};
+use crate::limits;
 use crate::process::{Process, Setup};
 
 /// Generates processes of one model into one output.
@@ -180,7 +181,7 @@ impl Job {
 
     pub(super) fn series(&self) -> Option<Series> {
         let graphs = self.split.filter(|_| self.shard.is_none() && !self.count_only)?;
-        Some(Series { graphs, first: 1, share: None })
+        Some(Series { graphs, first: 1, share: None, merge: 0 })
     }
 
     /// A count has no output to name its checkpoint after, unless one is given.
@@ -229,13 +230,25 @@ impl Job {
         check_threads(self.threads)
     }
 
-    /// Removes the [subprocesses](Process::is_subprocess) that have no graph. If that would leave
-    /// no process, the first stays.
+    /// Settles the [subprocesses](Process::is_subprocess), once they have their selections. It adds
+    /// each order of their legs that those tell apart, and removes the ones that have no graph. If
+    /// that would leave no process, the first stays.
     pub fn drop_empty_subprocesses(&mut self) -> Result<()> {
         if !self.processes.iter().any(Process::is_subprocess) {
             return Ok(());
         }
         check_threads(self.threads)?;
+        let mut all = Vec::new();
+        for process in &self.processes {
+            all.extend(process.with_other_orders().map_err(|error| process.blame(error))?);
+            if all.len() > limits::PROCESSES {
+                return Err(Error::input(format!(
+                    "the groups give more processes than the limit of {}",
+                    limits::PROCESSES
+                )));
+            }
+        }
+        self.processes = all;
         let is_kept = |process: &Process| {
             if !process.is_subprocess() {
                 return Ok(true);
@@ -293,10 +306,21 @@ impl Job {
         {
             observer(Event::Note(&note));
         }
+        idle_settings::note(self, &mut observer);
+        advice::on_job(self, &mut observer)?;
         let identity = self.identity();
-        match if self.resume { first_release::begun(self, &identity) } else { None } {
-            Some((begun, identity)) => execution::run(&begun, identity, &mut observer),
-            None => execution::run(self, identity, &mut observer),
+        if self.resume
+            && let Some((begun, identity)) = first_release::begun(self, &identity)
+        {
+            return execution::run(&begun, identity, &mut observer);
+        } else if self.resume
+            && let Some((begun, fault)) = release_0_2::begun(self)
+        {
+            if let Some(fault) = fault {
+                observer(Event::Warning(&first_release::warning("this run", fault)));
+            }
+            return execution::run(&begun, begun.identity(), &mut observer);
         }
+        execution::run(self, identity, &mut observer)
     }
 }

@@ -83,8 +83,8 @@ impl Store for Staged {
     }
 
     fn commit(&mut self) -> io::Result<()> {
-        disk::replace(&self.partial, &self.path)?;
-        disk::sync_folder_of(&self.path)
+        disk::inherit_permissions(&self.partial, &self.path);
+        disk::rename_durably(&self.partial, &self.path)
     }
 
     fn discard(&mut self) {

@@ -1,12 +1,9 @@
 //! Goes through the graphs of some processes, to find the families that they need.
 
-use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::destination::Destination;
 use super::report::{Event, Progress};
-use super::sink::write_together;
 use crate::diagram::Diagram;
 use crate::engine::{
     Ending, Generator, Onlooker, Pass, Request, Sieve, Snapshot, Source, Status, Test,
@@ -14,8 +11,11 @@ use crate::engine::{
 };
 use crate::error::{Error, Result};
 use crate::family::{Atlas, Families, Findings, Setting, Summary, Surveyor, design, summarise};
-use crate::format::Program;
+use crate::interrupt::interruptible;
 use crate::process::{Process, Switch};
+
+/// With more, what follows the search takes long enough to be announced.
+const MANY_SECTORS: usize = 2000;
 
 /// Finds the sectors of processes, and packs them into complete families. The result does not depend
 /// on the number of threads.
@@ -47,7 +47,11 @@ impl Survey {
     }
 
     /// The families, and a summary for each process.
-    pub fn run(&self, mut observer: impl FnMut(Event)) -> Result<(Families, Vec<Summary>)> {
+    pub fn run(&self, observer: impl FnMut(Event)) -> Result<(Families, Vec<Summary>)> {
+        interruptible(&self.interrupt, || self.find(observer))
+    }
+
+    fn find(&self, mut observer: impl FnMut(Event)) -> Result<(Families, Vec<Summary>)> {
         if self.processes.is_empty() {
             return Err(Error::input("a survey needs at least one process"));
         }
@@ -59,8 +63,15 @@ impl Survey {
             (self.processes.iter().map(setting).collect::<Result<Vec<_>>>()?, Vec::new());
         for ((number, process), setting) in (1..).zip(&self.processes).zip(settings) {
             observer(Event::Started(number, process));
-            demands
-                .push((self.search(process, &setting, &mut observer)?.demand(&setting), setting));
+            setting.doubt.iter().for_each(|doubt| observer(Event::Warning(doubt)));
+            let findings = self.search(process, &setting, &mut observer)?;
+            if findings.sectors() > MANY_SECTORS {
+                observer(Event::Note(&format!(
+                    "comparing the {} sets of denominators of process {number}",
+                    findings.sectors()
+                )));
+            }
+            demands.push((findings.demand(&setting)?, setting));
         }
         let families = self
             .families
@@ -91,8 +102,14 @@ impl Survey {
         }
         let generator =
             Generator::with_threads(process, self.threads).map_err(|error| process.blame(error))?;
-        let pool = Pool { setting, findings: Mutex::default() };
+        let pool = Pool {
+            setting,
+            findings: Mutex::default(),
+            graphs: AtomicU64::new(0),
+            interrupt: &self.interrupt,
+        };
         let mut onlooker = Onlooker(|Status { graphs, .. }| {
+            let graphs = graphs.max(pool.graphs.load(Ordering::Relaxed));
             observer(Event::Progress(Progress { graphs, fraction: None }));
             if self.interrupt.load(Ordering::Relaxed) {
                 Request::SaveAndStop
@@ -103,7 +120,8 @@ impl Survey {
         let source =
             Source::new(&generator.plan, None, Pass { keep: Some(&pool), ..Pass::default() }, true);
         match source.run(self.threads, Snapshot::default(), || Ok, &mut onlooker)? {
-            Ending::Finished(_) => {
+            Ending::Finished(tally) => {
+                observer(Event::Progress(Progress { graphs: tally.graphs, fraction: None }));
                 Ok(pool.findings.into_inner().unwrap_or_else(PoisonError::into_inner))
             }
             _ => Err(Error::cancelled()),
@@ -115,54 +133,41 @@ impl Survey {
 struct Pool<'a> {
     setting: &'a Setting,
     findings: Mutex<Findings>,
+    /// The graphs so far. A unit of work can last minutes here, so the engine's number lags.
+    graphs: AtomicU64,
+    interrupt: &'a AtomicBool,
 }
 
-struct Contributor<'a>(Surveyor<'a>, &'a Pool<'a>);
+struct Contributor<'a> {
+    surveyor: Surveyor<'a>,
+    pool: &'a Pool<'a>,
+    unreported: u64,
+}
 
 impl Contributor<'_> {
-    fn add(&mut self, diagram: &Diagram) {
-        self.0.add(diagram);
+    fn add(&mut self, diagram: &Diagram) -> Result<()> {
+        self.unreported += 1;
+        if self.surveyor.add(diagram) {
+            self.pool.graphs.fetch_add(std::mem::take(&mut self.unreported), Ordering::Relaxed);
+            if self.pool.interrupt.load(Ordering::Relaxed) {
+                return Err(Error::cancelled());
+            }
+        }
+        Ok(())
     }
 }
 
 impl Drop for Contributor<'_> {
     fn drop(&mut self) {
-        self.1
-            .findings
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .add(std::mem::take(&mut self.0.findings));
+        let mut all = self.pool.findings.lock().unwrap_or_else(PoisonError::into_inner);
+        all.add(std::mem::take(&mut self.surveyor.findings));
     }
 }
 
 impl Sieve for Pool<'_> {
     fn for_worker(&self) -> Test<'_> {
-        let mut contributor = Contributor(Surveyor::new(self.setting), self);
-        Box::new(move |graph| {
-            contributor.add(&graph.diagram);
-            Ok(true)
-        })
-    }
-}
-
-impl Families {
-    /// Writes the files of these programs into a folder, which is made if need be.
-    pub fn write(&self, folder: impl AsRef<Path>, programs: &[Program]) -> Result<()> {
-        let folder = folder.as_ref();
-        let is_first = |&(index, program): &(usize, &Program)| !programs[..index].contains(program);
-        let files = programs
-            .iter()
-            .enumerate()
-            .filter(is_first)
-            .map(|(_, program)| program.files(self))
-            .collect::<Result<Vec<_>>>()?;
-        let files = files
-            .into_iter()
-            .flatten()
-            .map(|(name, text)| (Destination::File(folder.join(name)), text.into_bytes()));
-        std::fs::create_dir_all(folder).map_err(|cause| {
-            Error::input(format!("cannot make the folder {}: {cause}", folder.display()))
-        })?;
-        write_together(files.collect())
+        let mut contributor =
+            Contributor { surveyor: Surveyor::new(self.setting), pool: self, unreported: 0 };
+        Box::new(move |graph| contributor.add(&graph.diagram).map(|()| true))
     }
 }

@@ -34,7 +34,7 @@ impl Layout {
 
     pub fn document(&self, setups: &[&Setup], extras: &Extras) -> Result<Box<dyn Document>> {
         match self {
-            Self::Format(format) => Ok(format.document(setups, extras)),
+            Self::Format(format) => format.document(setups, extras),
             Self::Style(style) => style.document(setups, &extras.atlases),
         }
     }

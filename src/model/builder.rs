@@ -230,6 +230,7 @@ impl Builder {
     }
 
     pub fn push_vertex(&mut self, vertex: Vertex) -> Result<()> {
+        crate::interrupt::check()?;
         let count = self.contents.vertices.len();
         check_room("vertices", count, limits::VERTICES)?;
         check_room("vertices times couplings", count * vertex.orders.len(), limits::ORDERS)?;

@@ -15,6 +15,27 @@ pub(crate) struct Details {
     particles: Vec<ParticleDetails>,
     vertices: Vec<(Attributes, Vec<Term>)>,
     ufo: UfoDetails,
+    /// `None` in the files of release 0.2.0.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    supplement: Option<Supplement>,
+}
+
+/// What release 0.2.0 did not keep. A run's identity leaves it out, so that its files still match.
+#[derive(Clone, Serialize, Deserialize)]
+struct Supplement {
+    /// The particles that have the conjugate representation of colour.
+    conjugate_colors: Vec<usize>,
+    r2_beside_uv: Vec<usize>,
+}
+
+impl Details {
+    pub fn for_identity(self) -> Self {
+        Self { supplement: None, ..self }
+    }
+}
+
+fn places<T>(items: &[T], is_such: impl Fn(&T) -> bool) -> Vec<usize> {
+    (0..items.len()).filter(|&place| is_such(&items[place])).collect()
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -46,10 +67,24 @@ impl Model {
                 .map(|vertex| (vertex.attributes.clone(), vertex.terms.clone()))
                 .collect(),
             ufo: self.0.ufo.clone(),
+            supplement: Some(Supplement {
+                conjugate_colors: places(self.particles(), |it| it.details.has_conjugate_color),
+                r2_beside_uv: places(self.vertices(), |it| it.is_r2_beside_uv),
+            }),
         })
     }
 
-    pub(crate) fn with_details(&self, details: Details) -> Self {
+    /// `None` if they are not those of this model.
+    pub(super) fn with_details(&self, details: Details) -> Option<Self> {
+        if (details.particles.len(), details.vertices.len())
+            != (self.particles().len(), self.vertices().len())
+        {
+            return None;
+        }
+        let supplement = details.supplement.unwrap_or_else(|| Supplement {
+            conjugate_colors: places(self.particles(), |it| it.is_antiparticle),
+            r2_beside_uv: Vec::new(),
+        });
         let mut contents = Contents {
             name: self.0.name.clone(),
             couplings: self.0.couplings.clone(),
@@ -66,6 +101,12 @@ impl Model {
         for (vertex, details) in contents.vertices.iter_mut().zip(details.vertices) {
             (vertex.attributes, vertex.terms) = details;
         }
-        Self(Arc::new(contents))
+        for place in supplement.conjugate_colors {
+            contents.particles.get_mut(place)?.details.has_conjugate_color = true;
+        }
+        for place in supplement.r2_beside_uv {
+            contents.vertices.get_mut(place)?.is_r2_beside_uv = true;
+        }
+        Some(Self(Arc::new(contents)))
     }
 }

@@ -13,6 +13,8 @@ mod options;
 mod particle;
 mod qgraf;
 mod rules;
+mod stored;
+mod twins;
 mod ufo;
 mod vertex;
 
@@ -74,6 +76,8 @@ struct Contents {
     warnings: Vec<Error>,
     #[serde(skip)]
     names: OnceLock<Names>,
+    #[serde(skip)]
+    twin_marks: OnceLock<FxHashMap<VertexId, String>>,
 }
 
 /// The format that a model was read from.

@@ -73,6 +73,9 @@ pub(crate) struct ParticleDetails {
     pub internal_only: bool,
     pub is_goldstone: bool,
     pub(super) attributes: Attributes,
+    /// Whether its colour is the conjugate of the representation that `color` names.
+    #[serde(skip)]
+    pub has_conjugate_color: bool,
 }
 
 /// A particle's mass or width.
@@ -126,6 +129,7 @@ impl Particle {
             is_antiparticle: true,
             details: ParticleDetails {
                 tex_name: None,
+                has_conjugate_color: !self.details.has_conjugate_color,
                 charge: self.details.charge.map(|charge| -charge),
                 pdg_code: self.details.pdg_code.map(i64::wrapping_neg),
                 ..self.details.clone()
@@ -168,6 +172,23 @@ impl Particle {
         self.details.color.unwrap_or(1)
     }
 
+    /// As a UFO writes it: −3 for an antitriplet, and −6 for an antisextet.
+    pub(crate) fn representation(&self) -> i64 {
+        let is_conjugate = self.details.has_conjugate_color && ![1, 8].contains(&self.color());
+        i64::from(self.color()) * if is_conjugate { -1 } else { 1 }
+    }
+
+    /// Whether it is an anticommuting scalar. Some UFO models write those with spin 1.
+    pub(crate) fn is_ghost(&self) -> bool {
+        self.kind == ParticleKind::Ghost
+            || (self.kind.anticommutes() && self.twice_spin() == Some(0))
+    }
+
+    /// The name of its entry in a UFO's `propagators.py`, if it has one.
+    pub(crate) fn own_propagator(&self) -> Option<&str> {
+        self.attribute("propagator").filter(|name| !["None", ""].contains(name))
+    }
+
     /// Twice the spin, if the model gives it.
     pub fn twice_spin(&self) -> Option<u32> {
         self.details.twice_spin
@@ -180,9 +201,8 @@ impl Particle {
 
     /// Whether unitary gauge drops it: it is a Goldstone boson, or the ghost of a massive vector.
     pub fn is_gauge_artefact(&self) -> bool {
-        let is_ghost = self.kind == ParticleKind::Ghost
-            || (self.kind.anticommutes() && self.twice_spin() == Some(0));
-        self.details.is_goldstone || (is_ghost && self.mass().is_some_and(|mass| !mass.is_zero))
+        self.details.is_goldstone
+            || (self.is_ghost() && self.mass().is_some_and(|mass| !mass.is_zero))
     }
 
     /// The mass, if the model gives it.
@@ -201,10 +221,17 @@ impl Particle {
     }
 }
 
+/// The denominators of all charges divide this, which bounds those of their sums.
+const DENOMINATOR: i128 = 720_720 * 1000;
+
+pub(super) fn is_sound_charge(charge: Charge) -> bool {
+    *charge.denom() > 0
+        && DENOMINATOR % charge.denom() == 0
+        && charge.numer().unsigned_abs() < 1 << 40
+}
+
 /// Reads `-1`, `2/3` or a decimal fraction such as `0.6666667`.
 pub(super) fn parse_charge(text: &str) -> Option<Charge> {
-    // The denominators of all charges divide this, which bounds those of their sums.
-    const DENOMINATOR: i128 = 720_720 * 1000;
     let text: String = text.chars().filter(|letter| !" ()".contains(*letter)).collect();
     let (top, bottom) = text.split_once('/').unwrap_or((&text, "1"));
     let value = top.parse::<f64>().ok()? / bottom.parse::<f64>().ok()?;

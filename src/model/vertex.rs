@@ -26,6 +26,9 @@ pub struct Vertex {
     /// Its Feynman rule, if that was asked for.
     #[serde(skip)]
     pub(crate) terms: Vec<Term>,
+    /// Set on an R2 term if its UFO has a UV term with the same legs and orders.
+    #[serde(skip)]
+    pub(crate) is_r2_beside_uv: bool,
 }
 
 impl Vertex {
@@ -47,6 +50,7 @@ impl Vertex {
             blob: false,
             attributes: Attributes::new(),
             terms: Vec::new(),
+            is_r2_beside_uv: false,
         }
     }
 

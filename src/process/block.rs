@@ -199,7 +199,12 @@ impl<'a> Block<'a> {
                 Process::with_ids(self.model, Vec::new(), 0).set_filters(&filters).selection()?;
                 process.set_filters(&filters)
             }
-            (_, "symmetrize") => process.set_symmetrized(&self.parsed(statement)?),
+            (_, "symmetrize") => {
+                let sides = |word| Side::named(word).map_err(|error| source.locate(word, error));
+                let sides =
+                    statement.words(source)?.into_iter().map(sides).collect::<Result<Vec<_>>>()?;
+                process.set_symmetrized(&sides.concat())
+            }
             (_, "exclude") => process.set_excluded(&self.known(statement.words(source)?)?)?,
             (_, "lines") => {
                 process.bound_lines(&self.known(subjects()?)?, self.bound(statement)?)?

@@ -52,6 +52,11 @@ impl Bound {
         Ok(both)
     }
 
+    /// Whether a stored one could have been made here.
+    pub(super) fn is_sound(self) -> bool {
+        self == Self::signed(self.least, self.most)
+    }
+
     pub(crate) fn least(self) -> i32 {
         self.least.unwrap_or(-FAR)
     }

@@ -203,10 +203,9 @@ fn function(value: &mut Value, process: &mut Process, is_inverse: bool) -> Resul
         }
     };
     let at = subjects.first().unwrap_or(&name);
-    process
-        .add_condition(counted, bound, is_inverse)
-        .map(drop)
-        .map_err(|error| source.locate(at, error))
+    let condition = process.condition(counted, bound, is_inverse);
+    process.request.conditions.push(condition.map_err(|error| source.locate(at, error))?);
+    Ok(())
 }
 
 /// QGRAF numbers the incoming legs −1, −3, … and the outgoing ones −2, −4, ….

@@ -9,8 +9,8 @@ use crate::model::{Model, ParticleId, Vertex, VertexId};
 
 /// A number that each graph has. Legs are numbered from 1, as their momenta are.
 ///
-/// A list of particles may be empty, and then every line counts. A particle stands for its
-/// antiparticle too, and one that is named twice counts twice.
+/// A list of particles may be empty, and then every line counts. It is a set: a particle stands for
+/// its antiparticle too, and a line counts once however often it is named.
 ///
 /// ```
 /// use feyngrc::{Bound, Count, Generator, Model, Process};
@@ -69,7 +69,8 @@ pub(crate) enum Place {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Weights {
     One,
-    /// 1 each time that its particle or the antiparticle is in the list.
+    /// 1 each time that its particle or the antiparticle is in the list. Only a QGRAF control file
+    /// has one there twice.
     Named(Vec<ParticleId>),
     /// A property, with its value for each particle.
     Function(String, Vec<i32>),
@@ -135,9 +136,21 @@ pub(crate) struct Condition {
     pub bound: Bound,
     /// Whether the number must be outside the bound.
     pub is_inverse: bool,
+    /// The particles as they were named, if that had repeats. Release 0.2.0 counted those.
+    #[serde(skip)]
+    pub repeats: Option<Vec<ParticleId>>,
 }
 
 impl Condition {
+    /// Leaves each particle in its list once, with or without its antiparticle.
+    pub(super) fn drop_repeats(&mut self, model: &Model) {
+        if let Measure::Lines(_, Weights::Named(named)) = &mut self.measure {
+            let (all, mut seen) = (named.clone(), rustc_hash::FxHashSet::default());
+            named.retain(|&id| seen.insert(id.min(model.anti(id))));
+            self.repeats = (all.len() > named.len()).then_some(all);
+        }
+    }
+
     /// Whether some number from `least` to `most` satisfies it.
     #[inline]
     pub fn may_hold(&self, least: i32, most: i32) -> bool {
@@ -202,19 +215,31 @@ impl Process {
         bound: Bound,
         is_inverse: bool,
     ) -> Result<&mut Self> {
+        let mut condition = self.condition(count, bound, is_inverse)?;
+        condition.drop_repeats(&self.model);
+        self.request.conditions.push(condition);
+        Ok(self)
+    }
+
+    /// With QGRAF's meaning: a particle that is named twice counts twice.
+    pub(super) fn condition(
+        &self,
+        count: Count,
+        bound: Bound,
+        is_inverse: bool,
+    ) -> Result<Condition> {
         if bound.least() > bound.most() {
             return Err(Error::input("the lower bound is above the upper one"));
         } else if bound.is_negative() && !matches!(count, Count::LineSum(_) | Count::VertexSum(_)) {
             return Err(Error::input("a count cannot be negative"));
         }
-        let condition = Condition { measure: self.measure(count)?, bound, is_inverse };
-        self.request.conditions.push(condition);
-        Ok(self)
+        Ok(Condition { measure: self.measure(count)?, bound, is_inverse, repeats: None })
     }
 
     /// Every bound that is a sum over the vertices, as one on their shares.
     pub(crate) fn sums(&self) -> Vec<Condition> {
-        let within = |measure, bound| Condition { measure, bound, is_inverse: false };
+        let within =
+            |measure, bound| Condition { measure, bound, is_inverse: false, repeats: None };
         let orders = self.order_bounds().enumerate().filter(|&(_, bound)| bound != Bound::ANY);
         let lines = self.request.lines.iter().map(|lines| {
             let named = lines.particles.iter().copied().filter(|&id| id <= self.model.anti(id));

@@ -16,9 +16,13 @@ pub(crate) fn is_identifier(name: &str) -> bool {
         && name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_')
 }
 
+pub(super) fn is_square(text: &str) -> bool {
+    text == "0" || (is_identifier(text.strip_suffix("^2").unwrap_or(text)) && text != SOFT)
+}
+
 fn square(text: &str) -> Result<String> {
     let text = text.trim();
-    if text == "0" || (is_identifier(text.strip_suffix("^2").unwrap_or(text)) && text != SOFT) {
+    if is_square(text) {
         return Ok(text.to_owned());
     }
     Err(Error::input(format!("`{text}` cannot be a square: write 0, or a symbol as in m2 or m^2")))

@@ -13,11 +13,14 @@ mod masses;
 mod options;
 mod prc;
 mod reaction;
+mod release_0_2;
 mod select;
 mod setup;
 mod statements;
+mod stored;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -60,6 +63,14 @@ pub struct Process {
     /// The file that it was read from.
     pub(crate) file: Option<PathBuf>,
     is_subprocess: bool,
+    /// What each leg of a subprocess could be, while it still stands for other orders of its legs.
+    groups: Option<Arc<[Vec<ParticleId>]>>,
+    /// Whether it is one of those other orders.
+    pub(crate) is_reordered: bool,
+    /// Whether it comes from a part or a pickle, or goes on from a checkpoint of release 0.2.0.
+    pub(crate) is_stored: bool,
+    /// Whether its ids and its names for FORM are those of that release, to end a run that it began.
+    pub(crate) is_of_release_0_2: bool,
 }
 
 /// Two processes are equal when they ask the same of one [`Model`] value.
@@ -121,7 +132,8 @@ impl Process {
 
     /// As [`Process::parse`], but groups of particles give one process for each distinct choice
     /// that breaks no conservation law.
-    /// [`Job::drop_empty_subprocesses`](crate::Job::drop_empty_subprocesses) keeps those with a graph.
+    /// [`Job::drop_empty_subprocesses`](crate::Job::drop_empty_subprocesses) keeps those with a graph,
+    /// and adds the orders of their legs that a selection tells apart.
     pub fn parse_all(model: &Model, reaction: &str) -> Result<Vec<Self>> {
         reaction::parse(model, reaction, |initial, outgoing| {
             groups::subprocesses(model, initial, outgoing)
@@ -156,7 +168,17 @@ impl Process {
     }
 
     pub(crate) fn with_request(model: &Model, request: Request) -> Self {
-        Self { model: model.clone(), request, origin: None, file: None, is_subprocess: false }
+        Self {
+            model: model.clone(),
+            request,
+            origin: None,
+            file: None,
+            is_subprocess: false,
+            groups: None,
+            is_reordered: false,
+            is_stored: false,
+            is_of_release_0_2: false,
+        }
     }
 
     /// The same demands as release 0.1.0 took them, in its reading of the model.

@@ -93,6 +93,16 @@ impl Side {
     pub(crate) fn keyword(self) -> &'static str {
         ["Initial", "Final"][self as usize]
     }
+
+    /// The sides that `initial`, `final` or `both` names.
+    pub fn named(word: &str) -> Result<Vec<Self>> {
+        if word.eq_ignore_ascii_case("both") {
+            return Ok(Self::BOTH.to_vec());
+        }
+        word.parse()
+            .map(|side| vec![side])
+            .map_err(|_| unknown("side", word, ["Initial", "Final", "Both"]))
+    }
 }
 
 impl FromStr for Side {

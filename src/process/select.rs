@@ -87,7 +87,7 @@ impl Process {
                 .map(|leg| (leg + 1).to_string())
                 .collect()
         };
-        let statements = |Condition { measure, bound, is_inverse }: &Condition| {
+        let statements = |Condition { measure, bound, is_inverse, .. }: &Condition| {
             let (keyword, subjects) = match measure {
                 Measure::Lines(_, Weights::Function(function, _)) => {
                     ("LineSum", vec![function.clone()])

@@ -25,6 +25,12 @@ pub(crate) struct Unit {
 }
 
 impl Unit {
+    /// Whether a stored one could be followed.
+    pub fn is_sound(&self) -> bool {
+        (self.floor..DEPTHS).contains(&self.start.len())
+            && self.start.iter().all(|&child| child < u32::MAX / 2)
+    }
+
     /// The same work in search order: the rest of the subtree that is begun, each of the next
     /// `siblings` alone, and all later ones. A unit whose start does not exist finds nothing.
     pub fn fan_out(self, siblings: u32) -> Vec<Self> {

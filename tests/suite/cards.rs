@@ -7,7 +7,7 @@ use crate::common::{Folder, collect, count, process};
 use crate::inputs::encodings;
 
 /// A scalar `s` exchanges a scalar `x`, a massive vector `v` or its Goldstone boson `p`.
-const FILES: [(&str, &str); 10] = [
+pub const FILES: [(&str, &str); 10] = [
     ("__init__.py", "gauge = [0, 1]\n"),
     (
         "particles.py",
@@ -61,7 +61,7 @@ R2_1 = CTVertex(name='R2_1', type='R2', particles=[P.s, P.s, P.v], color=['1'], 
     ),
 ];
 
-const CARD: &str = "# a and b are equal, so x decouples.
+pub const CARD: &str = "# a and b are equal, so x decouples.
 Block MIX Q= 91.2
   1 1 1.0e+00 # b, says this comment
   1 2 1.0
@@ -71,7 +71,7 @@ DECAY 2 auto
   1.0 2 1 1
 ";
 
-fn folder() -> Folder {
+pub fn folder() -> Folder {
     let folder = Folder::new();
     FILES.iter().for_each(|(name, text)| folder.write(&format!("toy/{name}"), text));
     folder.write("toy/restrict_equal.dat", CARD);

@@ -189,6 +189,13 @@ impl Folder {
         String::from_utf8(output.stdout).unwrap()
     }
 
+    /// The standard error of a command that must succeed.
+    pub fn remarks(&self, line: &str) -> String {
+        let output = self.output(line);
+        assert!(output.status.success(), "{line}: {output:?}");
+        String::from_utf8(output.stderr).unwrap()
+    }
+
     /// Checks that a command fails with this status, and says all of these things.
     pub fn fails(&self, line: &str, status: i32, phrases: &[&str]) {
         let output = self.output(line);

@@ -223,3 +223,32 @@ fn a_merge_goes_on_after_a_full_disk() {
     );
     assert!(folder.bytes("out.dot") == folder.bytes("whole.dot"));
 }
+
+#[test]
+fn pieces_of_two_runs_never_stand_together() {
+    let (folder, flags) = (Folder::new(), r#"--model qcd --process "g g -> g g" --loops 2 --opi"#);
+    let numbers = || {
+        Vec::from_iter(
+            files(&folder, "a.").into_keys().map(|name| name[..6].parse::<u32>().unwrap()),
+        )
+    };
+    folder.run(&format!("grc {flags} --split 100 -o a.frm"));
+    folder.write("a.202612.frm", "mine");
+    std::fs::remove_file(folder.path("a.000006.frm")).unwrap();
+    let parts = run_shards(&folder, &format!("{flags} --exclude q"), 2);
+    let share = |share: &str| {
+        folder.run(&format!("grc merge {parts} --split 100 --shard {share} -o a.frm"))
+    };
+    share("1/2");
+    assert_eq!(numbers(), [1, 2, 202612]);
+    // A share that is done again, or cut otherwise, leaves the others of its merge.
+    for again in ["2/2", "1/2", "1/3"] {
+        share(again);
+        assert_eq!(numbers(), [1, 2, 3, 4, 5, 202612]);
+    }
+    folder.run(&format!("grc merge {parts} --split 200 --shard 2/2 -o a.frm"));
+    assert_eq!(numbers(), [2, 3, 202612]);
+    folder.run(&format!("grc {flags} --split 1000 -o a.frm"));
+    assert_eq!(numbers(), [1, 202612]);
+    assert!(!folder.names().iter().any(|name| name.starts_with('.')));
+}

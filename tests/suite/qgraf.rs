@@ -278,3 +278,25 @@ fn large_and_negative_weights_select_exactly() {
     let verification = Generator::new(&bounded).unwrap().verify().unwrap();
     assert!(verification.passed() && verification.expected() != "0");
 }
+
+#[test]
+fn wrappers_get_a_true_banner_a_default_loop_momentum_and_no_notes() {
+    let folder = with_files();
+    let banner =
+        format!("feyngrc {}, which reads the files of qgraf-3.6\n", env!("CARGO_PKG_VERSION"));
+    assert!(folder.output("grc qgraf absent").stdout.starts_with(banner.as_bytes()));
+    assert_eq!(folder.run("grc qgraf --version"), banner);
+    let screen = |config: &str| {
+        let statements = "output = 'a'; style = 's'; model = 'qed'; in = e; out = e; loops = 1; loop_momentum = ; options = onepi;";
+        folder.write("qgraf.dat", format!("config = delete{config}; {statements}"));
+        let output = folder.output("grc qgraf");
+        assert!(output.status.success() && folder.text("a").contains(" k1"));
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap())
+    };
+    assert_eq!(
+        screen(""),
+        [banner + "process 1: 1 graphs\ntotal = 1 connected diagrams\n", String::new()]
+    );
+    assert_eq!(screen(", noinfo"), ["", ""]);
+    assert!(screen(", verbose")[1].contains("options of process 1"));
+}

@@ -10,7 +10,7 @@ const COUNTS: &str = "process 1: 20 graphs\nprocess 2: 2 graphs\nprocess 3: 5649
 const CHECKSUM: u32 = 0x7a6c_8d80;
 
 /// A copy of some folders of fixtures, the first of which is the working folder.
-fn with_fixtures(folders: &[&str]) -> Folder {
+pub fn with_fixtures(folders: &[&str]) -> Folder {
     let (folder, all) =
         (Folder::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/suite/fixtures"));
     let root = all.join(folders[0]);
@@ -76,12 +76,6 @@ fn a_checkpoint_of_format_2_resumes() {
 /// Runs of release 0.1.0 on models that it misread. The checksums are of its own complete outputs.
 const MISREAD: &[&str] = &["misread", "misread/ufo"];
 
-fn warnings(folder: &Folder, line: &str) -> String {
-    let output = folder.output(line);
-    assert!(output.status.success(), "{output:?}");
-    String::from_utf8(output.stderr).unwrap()
-}
-
 #[test]
 fn a_run_on_a_misread_model_ends_as_it_began_with_a_warning() {
     let folder = with_fixtures(MISREAD);
@@ -94,9 +88,9 @@ fn a_run_on_a_misread_model_ends_as_it_began_with_a_warning() {
                 &zstd::decode_all(&folder.bytes(&format!("{name}.jsonl.zst"))[..]).unwrap(),
             )
         };
-        assert!(warnings(&folder, &run).contains(fault));
+        assert!(folder.remarks(&run).contains(fault));
         assert_eq!(written(), checksum);
-        assert!(!warnings(&folder, &run).contains(fault));
+        assert!(!folder.remarks(&run).contains(fault));
         assert_ne!(written(), checksum);
     }
 }
@@ -114,12 +108,58 @@ fn a_count_of_the_first_release_resumes_under_another_path() {
 fn misread_parts_merge_with_a_warning_and_never_with_new_ones() {
     let folder = with_fixtures(MISREAD);
     assert!(
-        warnings(&folder, "grc merge -q ufo.1.part ufo.2.part -o a.jsonl").contains("as incoming")
+        folder.remarks("grc merge -q ufo.1.part ufo.2.part -o a.jsonl").contains("as incoming")
     );
     assert_eq!(crc32fast::hash(&folder.bytes("a.jsonl")), 0x5ddc_c492);
     for shard in [1, 2] {
         folder.run(&format!("grc small.prc --shard {shard}/2 -o new.{shard}.part"));
     }
     folder.fails("grc merge ufo.1.part new.2.part", 2, &["never mixed", "as incoming"]);
-    assert_eq!(warnings(&folder, "grc merge -q new.1.part new.2.part"), "");
+    assert_eq!(folder.remarks("grc merge -q new.1.part new.2.part"), "");
+}
+
+pub const RELEASE_0_2: &[&str] =
+    &["release-0.2", "release-0.2/config", "release-0.2/ids.jsonl.zst.pieces.partial"];
+
+/// The checksums are of that release's own complete outputs.
+#[test]
+fn runs_of_release_0_2_end_as_they_began_with_a_warning() {
+    let folder = with_fixtures(RELEASE_0_2);
+    let written = |start: &str| {
+        let names = folder.names().into_iter().filter(|name| name.starts_with(start));
+        crc32fast::hash(
+            &zstd::decode_all(&Vec::from_iter(names.flat_map(|it| folder.bytes(&it)))[..]).unwrap(),
+        )
+    };
+    for (flags, name, checksum, fault) in [
+        ("--ids --split 700 -o ids.jsonl.zst", "ids.", 0xa3d5_b8d3, "one id"),
+        ("--families config -o g.frm.zst", "g.", 0xd95c_f6e6, "one name in FORM"),
+    ] {
+        let run = format!("grc twins.prc {flags} --resume");
+        let remarks = folder.remarks(&run);
+        assert!(remarks.contains(fault) && remarks.contains("resuming"), "{remarks}");
+        assert_eq!(written(name), checksum);
+        assert!(!folder.remarks(&run).contains(fault));
+        assert_ne!(written(name), checksum);
+    }
+    let count = r#"grc -c --model qcd --process "g -> g" --loops 5 --opi --select Chords[q,q-bar]<=8 -o twice --resume"#;
+    let output = folder.output(count);
+    assert!(String::from_utf8_lossy(&output.stderr).contains("counted a line twice"));
+    assert_eq!(output.stdout, b"process 1: 118062 graphs\n");
+    assert_eq!(folder.run(count), "process 1: 154548 graphs\n");
+    assert!(folder.remarks("grc merge twice.1.part twice.2.part").contains("counted a line twice"));
+    assert_eq!(folder.text("out.grf").matches("Gend;").count(), 3);
+}
+
+#[test]
+fn a_folder_of_release_0_2_is_renewed_as_a_whole_unless_it_was_edited() {
+    let (folder, again) = (with_fixtures(RELEASE_0_2), "grc families twins.prc --mass t=m2");
+    let before = folder.text("config/integralfamilies.yaml");
+    folder.write("config/integralfamilies.yaml", before.replace("F1", "mine"));
+    folder.fails(again, 2, &["integralfamilies.yaml was written or edited"]);
+    folder.write("config/integralfamilies.yaml", before);
+    folder.run(again);
+    assert!(
+        ["config/families.h", "config/fire.m"].iter().all(|name| folder.text(name).contains("m2"))
+    );
 }

@@ -237,3 +237,23 @@ fn faults_in_a_style_have_a_place_and_a_cause() {
         assert!(error.starts_with(message), "{error}");
     }
 }
+
+/// GoSam takes the signs of Majorana fermions from this order.
+#[test]
+fn equal_fields_of_a_vertex_keep_their_order() {
+    let model = Model::parse("m", "[x, x, -] [s, s, +] [x, x, s]").unwrap();
+    let section = "<sign><vertex_loop>(<ray_loop><field_index> <end><back>)<end>";
+    for (reaction, loops, expected) in [
+        (
+            "x x -> x x",
+            0,
+            &["-(-1 -3 2)(-2 -4 1)", "+(-1 -2 2)(-3 -4 1)", "-(-1 -4 2)(-3 -2 1)"][..],
+        ),
+        ("x -> x s", 1, &["+(-1 2 4)(1 6 -4)(-2 5 3)"]),
+        ("s -> s", 1, &["-(2 4 -1)(1 3 -2)"]),
+    ] {
+        let mut process = Process::parse(&model, reaction).unwrap();
+        process.set_loops(loops).unwrap().set(feyngrc::Switch::Opi, loops > 0);
+        assert_eq!(diagrams(&process, section), expected);
+    }
+}

@@ -125,6 +125,9 @@ fn run(cli: Cli) -> Result<()> {
         }
         return viewer.serve();
     };
+    if cli.no_open {
+        writeln!(io::stderr(), "note: --no-open has no effect here: -o opens no browser").ok();
+    }
     let exported = export.run()?;
     exported.warnings.iter().for_each(warn);
     writeln!(io::stdout(), "drew {} graphs into {}", exported.graphs, export.output.display())

@@ -4,7 +4,7 @@ use super::scope::{Scope, new_name};
 use crate::error::Result;
 use crate::family::definition::Family;
 use crate::family::kinematics::Kinematics;
-use crate::family::polynomial::{Polynomial, Unsolved};
+use crate::family::polynomial::{Budget, Polynomial, Unsolved};
 use crate::family::propagator::Propagator;
 use crate::limits;
 use crate::syntax::Source;
@@ -31,9 +31,10 @@ pub(in crate::family) fn read_families(
     kinematics: &Kinematics,
 ) -> Result<Vec<Family>> {
     let (document, mut names, mut families) = (Document::parse(source)?, Vec::new(), Vec::new());
+    let budget = Budget::for_text(&source.text);
     for node in document.root().map(&["integralfamilies"])?.required("integralfamilies")?.list()? {
         let map = node.map(&KEYS)?;
-        let mut scope = Scope { kinematics, names: kinematics.names(Vec::new()) };
+        let mut scope = Scope::new(kinematics, &budget);
         for name in map.required("loop_momenta")?.list()? {
             let name = new_name(name, scope.taken())?;
             scope.names.loops.push(name);

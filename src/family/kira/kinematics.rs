@@ -3,7 +3,7 @@
 use super::scope::{Scope, new_name};
 use crate::error::{Error, Result};
 use crate::family::kinematics::Kinematics;
-use crate::family::polynomial::Unsolved;
+use crate::family::polynomial::{Budget, Unsolved};
 use crate::family::vector::Vector;
 use crate::limits;
 use crate::syntax::Source;
@@ -23,7 +23,8 @@ pub(in crate::family) fn read_kinematics(source: &Source) -> Result<Kinematics> 
     let document = Document::parse(source)?;
     let node = document.root().map(&["kinematics"])?.required("kinematics")?;
     let map = node.map(&KEYS)?;
-    let mut kinematics = momenta(node, &map)?;
+    let budget = Budget::for_text(&source.text);
+    let mut kinematics = momenta(node, &map, &budget)?;
     for entry in map.list("kinematic_invariants")? {
         let [name, dimension] = entry.tuple("an invariant and its mass dimension, as in [s, 2]")?;
         let taken =
@@ -39,10 +40,7 @@ pub(in crate::family) fn read_kinematics(source: &Source) -> Result<Kinematics> 
                 .error(format!("there are more invariants than the limit of {MOST_INVARIANTS}")));
         }
     }
-    let (scope, entries) = (
-        Scope { kinematics: &kinematics, names: kinematics.names(Vec::new()) },
-        map.list("scalarproduct_rules")?,
-    );
+    let (scope, entries) = (Scope::new(&kinematics, &budget), map.list("scalarproduct_rules")?);
     let rule = |entry: &Node| {
         let [pair, value] = entry.tuple("two momenta and their product, as in [[p1, p1], 0]")?;
         let [one, other] = pair.tuple("two momenta, as in [p1, p2]")?;
@@ -64,7 +62,7 @@ pub(in crate::family) fn read_kinematics(source: &Source) -> Result<Kinematics> 
     Ok(kinematics)
 }
 
-fn momenta(node: Node, map: &Map) -> Result<Kinematics> {
+fn momenta(node: Node, map: &Map, budget: &Budget) -> Result<Kinematics> {
     let (incoming, outgoing, mut names) =
         (map.list("incoming_momenta")?, map.list("outgoing_momenta")?, Vec::new());
     let conservation = map
@@ -88,7 +86,7 @@ fn momenta(node: Node, map: &Map) -> Result<Kinematics> {
         .position(|it| it == text)
         .ok_or_else(|| name.error(format!("`{text}` is not one of the momenta")))?;
     let kinematics = Kinematics::new(names, incoming.len(), Some(eliminated));
-    let scope = Scope { kinematics: &kinematics, names: kinematics.names(Vec::new()) };
+    let scope = Scope::new(&kinematics, budget);
     let expected = Vector::of_external(kinematics.momentum(eliminated));
     if scope.momentum(value)? != expected {
         let error = Error::input(format!(

@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::family::kinematics::Kinematics;
-use crate::family::polynomial::Polynomial;
+use crate::family::polynomial::{Budget, Polynomial};
 use crate::family::propagator::Names;
 use crate::family::vector::Vector;
 use crate::process::is_identifier;
@@ -12,6 +12,7 @@ use crate::syntax::yaml::Node;
 pub(super) struct Scope<'a> {
     pub kinematics: &'a Kinematics,
     pub names: Names,
+    pub budget: &'a Budget,
 }
 
 /// A name that is not among those `taken`.
@@ -30,7 +31,12 @@ pub(super) fn new_name<'a>(
     }
 }
 
-impl Scope<'_> {
+impl<'a> Scope<'a> {
+    /// It has no loop momenta yet.
+    pub fn new(kinematics: &'a Kinematics, budget: &'a Budget) -> Self {
+        Self { kinematics, names: kinematics.names(Vec::new()), budget }
+    }
+
     pub fn taken(&self) -> impl Iterator<Item = &String> {
         let invariants = self.kinematics.invariants.iter().map(|(name, _)| name);
         self.names.loops.iter().chain(&self.kinematics.momenta).chain(invariants)
@@ -44,7 +50,7 @@ impl Scope<'_> {
             None if self.taken().any(|known| known == name) => Ok(Polynomial::symbol(name)),
             None => Err(unknown("momentum or invariant", name, self.taken().map(String::as_str))),
         };
-        Polynomial::parse(node.text("an expression")?, &value)
+        Polynomial::parse(node.text("an expression")?, &value, self.budget)
             .map_err(|error: Error| node.locate(error))
     }
 

@@ -3,9 +3,31 @@
 use std::fmt::Write;
 
 use crate::family::completion::Draft;
+use crate::family::definition::{Families, Family};
 use crate::family::kinematics::Kinematics;
 use crate::family::polynomial::Polynomial;
-use crate::family::vector::Vector;
+use crate::family::vector::{Denominator, MassId, Vector};
+
+/// Both files as a survey would write these families, if it could have made them.
+pub(in crate::family) fn own_texts(families: &Families) -> Option<[String; 2]> {
+    let mut masses = Vec::new();
+    let mut draft = |family: &Family| {
+        let mut denominators = Vec::new();
+        for propagator in &family.propagators {
+            let ordinary = propagator.ordinary.as_ref()?;
+            denominators
+                .push(Denominator::new(ordinary.momentum, MassId::try_from(masses.len()).ok()?));
+            masses.push(ordinary.mass.clone());
+        }
+        Some(Draft { loops: family.names.loops.len(), denominators, tops: family.tops.clone() })
+    };
+    let drafts: Vec<Draft> = families.list.iter().map(&mut draft).collect::<Option<_>>()?;
+    let kinematics = &families.kinematics;
+    Some([
+        families_text(&drafts, kinematics, &masses),
+        kinematics_text(kinematics, &drafts, &masses),
+    ])
+}
 
 pub(in crate::family) fn families_text(
     drafts: &[Draft],

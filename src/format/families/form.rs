@@ -3,14 +3,25 @@
 use std::fmt::Write;
 use std::sync::Arc;
 
-use super::json::write_numbers;
+use super::json::{header, write_numbers};
+use crate::error::{Error, Result};
 use crate::family::{Atlas, Families, Integral, Mapping};
 use crate::format::form::ZERO_VECTOR;
-use crate::format::symbols;
+use crate::format::grf::UNASSIGNED;
+use crate::format::symbols::{self, Symbols, is_numbered};
+use crate::model::Model;
 use crate::process::Setup;
 
 const FUNCTIONS: [&str; 4] = ["family", "crossing", "shift", "den"];
 const SCALELESS: &str = "scaleless";
+/// The preprocessor's variable for the fingerprint of the graphs that were included.
+const INCLUDED: &str = "FEYNGRCFAMILIES";
+
+/// Whether the model has a name that these families have for a symbol.
+pub(crate) fn shares_name_with_families(model: &Model, families: &Families) -> bool {
+    let theirs = FormNames::new(families, 0).symbols;
+    Symbols::new(model, &[]).all().any(|own| theirs.iter().any(|it| it == own))
+}
 
 /// The names that families bring, as FORM can take them.
 pub(in crate::format) struct FormNames {
@@ -18,6 +29,8 @@ pub(in crate::format) struct FormNames {
     symbols: Vec<String>,
     /// Those that must stand in square brackets.
     awkward: Vec<String>,
+    /// Of all that the rules of `families.h` depend on.
+    fingerprint: String,
 }
 
 impl FormNames {
@@ -29,12 +42,21 @@ impl FormNames {
             families.names().map(str::to_owned).chain(invariants).collect(),
         );
         let is_awkward = |name: &&String| {
-            let mut own =
-                FUNCTIONS.iter().chain(&symbols::FUNCTIONS).chain(&[SCALELESS, ZERO_VECTOR]);
-            name.contains('_') || own.any(|own| own == name)
+            let own = FUNCTIONS.iter().chain(&symbols::FUNCTIONS).chain(&symbols::STYLE_NAMES);
+            let mut own = own.chain(&[SCALELESS, ZERO_VECTOR, UNASSIGNED, "blob"]);
+            name.contains('_') || is_numbered(name, "PG") || own.any(|own| own == name)
         };
         let awkward = vectors.iter().chain(&symbols).filter(is_awkward).cloned().collect();
-        let names = Self { vectors: Vec::new(), symbols: Vec::new(), awkward };
+        let products = families
+            .kinematics
+            .products
+            .iter()
+            .map(|(pair, value)| format!("{}={value};", pair.join(".")));
+        let fingerprint = format!(
+            "f{:08x}",
+            crc32fast::hash((header(families) + &String::from_iter(products)).as_bytes())
+        );
+        let names = Self { vectors: Vec::new(), symbols: Vec::new(), awkward, fingerprint };
         let legal = |all: Vec<String>| all.into_iter().map(|name| names.legal(name)).collect();
         Self { vectors: legal(vectors), symbols: legal(symbols), ..names }
     }
@@ -44,14 +66,42 @@ impl FormNames {
         Some(Self::new(&atlases.first()?.families, loops))
     }
 
-    /// What no particle or vertex may be called. It may share its name with a symbol.
-    pub fn reserved(&self) -> Vec<String> {
-        FUNCTIONS
-            .into_iter()
-            .chain([SCALELESS])
-            .map(str::to_owned)
-            .chain(self.vectors.iter().cloned())
-            .collect()
+    /// Kira keeps the names of one family apart from those of another, and FORM does not.
+    pub fn check(families: &Families) -> Result<()> {
+        let momenta = families.momenta(0);
+        match families.names().find(|name| momenta.iter().any(|it| it == name)) {
+            Some(name) => Err(Error::input(format!(
+                "FORM cannot tell the family `{name}` from the loop momentum of that name"
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// What no particle, coupling or vertex may be called. Invariants keep their names, since
+    /// reduction tables have those.
+    pub fn reserved(&self, setup: &Setup) -> Vec<String> {
+        let symbols = self.symbols.iter().filter(|_| !setup.process.is_of_release_0_2);
+        let own = FUNCTIONS.into_iter().chain([SCALELESS]).map(str::to_owned);
+        own.chain(self.vectors.iter().chain(symbols).cloned()).collect()
+    }
+
+    /// The declarations of a file of graphs, which also say what families it was made with.
+    pub fn graph_declarations(&self) -> String {
+        let own = &self.fingerprint;
+        format!(
+            "{}#ifndef `{INCLUDED}'\n#define {INCLUDED} \"{own}\"\n#elseif \"`{INCLUDED}'\" != \"{own}\"\n#redefine {INCLUDED} \"several\"\n#endif\n",
+            self.declarations()
+        )
+    }
+
+    /// Stops FORM unless all graphs since the last such check were made with these families.
+    pub fn fingerprint_check(&self) -> String {
+        let own = &self.fingerprint;
+        format!(
+            "#ifdef `{INCLUDED}'\n#if \"`{INCLUDED}'\" != \"{own}\"\n\
+             #message The graphs were made with other families than families.h. Make both from one folder.\n\
+             #terminate 1\n#endif\n#undefine {INCLUDED}\n#endif\n"
+        )
     }
 
     /// Of all but the vectors.

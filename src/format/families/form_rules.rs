@@ -13,6 +13,7 @@ use crate::format::text::joined;
 
 pub(super) fn rules(families: &Families) -> Result<String> {
     let (kinematics, legal) = (&*families.kinematics, FormNames::new(families, 0));
+    FormNames::check(families)?;
     let crossings = Crossing::all(kinematics, families.stored.crossings)?;
     if crossings.len() > 1 {
         check_constants(families)?;
@@ -35,10 +36,15 @@ pub(super) fn rules(families: &Families) -> Result<String> {
     }
     writeln!(
         text,
-        "Symbols [F],{};\n\n#procedure families\nid shift(?a) = replace_(?a);",
-        joined(helpers, ",")
+        "Symbols [F],{};\n\n#procedure families\n{}id shift(?a) = replace_(?a);",
+        joined(helpers, ","),
+        legal.fingerprint_check()
     )
     .ok();
+    if !families.stored.crossings && !kinematics.legs.is_empty() {
+        let identity = joined(1..=kinematics.legs.len(), ",");
+        writeln!(text, "if (count(crossing,1) > match(crossing({identity}))) exit \"A graph is crossed, and families.h was made without --crossings.\";").ok();
+    }
     let own = kinematics.names(Vec::new());
     if let Some(leg) = kinematics.eliminated {
         let rule = format!(

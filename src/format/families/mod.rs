@@ -12,6 +12,7 @@ use crate::error::{Error, Result};
 use crate::family::{FAMILIES_FILE, Families, KINEMATICS_FILE};
 use crate::syntax::unknown;
 pub(super) use form::FormNames;
+pub(crate) use form::shares_name_with_families;
 pub(super) use spellings::Spellings;
 
 /// A program that takes integral families.
@@ -30,37 +31,40 @@ pub enum Program {
     Form,
 }
 
-const PROGRAMS: [(Program, &str); 5] = [
-    (Program::Kira, "kira"),
-    (Program::Fire, "fire"),
-    (Program::LiteRed, "litered"),
-    (Program::PySecDec, "pysecdec"),
-    (Program::Form, "form"),
-];
+/// In the order of the variants.
+const NAMES: [&str; 5] = ["kira", "fire", "litered", "pysecdec", "form"];
 
 impl FromStr for Program {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        let found = PROGRAMS.into_iter().find(|(_, known)| known.eq_ignore_ascii_case(name));
-        found
-            .map(|(program, _)| program)
-            .ok_or_else(|| unknown("program", name, PROGRAMS.map(|(_, name)| name)))
+        let found = NAMES.iter().position(|known| known.eq_ignore_ascii_case(name));
+        found.map(|index| Self::ALL[index]).ok_or_else(|| unknown("program", name, NAMES))
     }
 }
 
 impl Program {
-    /// The name and the text of each of its files.
-    pub(crate) fn files(self, families: &Families) -> Result<Vec<(&'static str, String)>> {
+    pub(crate) const ALL: [Self; 5] =
+        [Self::Kira, Self::Fire, Self::LiteRed, Self::PySecDec, Self::Form];
+
+    pub(crate) fn files(self) -> &'static [&'static str] {
+        match self {
+            Self::Kira => &[FAMILIES_FILE, KINEMATICS_FILE],
+            Self::Fire => &["fire.m"],
+            Self::LiteRed => &["litered.m"],
+            Self::PySecDec => &["families.py"],
+            Self::Form => &["families.h"],
+        }
+    }
+
+    /// The text of each of those.
+    pub(crate) fn texts(self, families: &Families) -> Result<Vec<String>> {
         Ok(match self {
-            Self::Kira => [FAMILIES_FILE, KINEMATICS_FILE]
-                .into_iter()
-                .zip(families.texts().map(str::to_owned))
-                .collect(),
-            Self::Fire => vec![("fire.m", reducers::fire(families)?)],
-            Self::LiteRed => vec![("litered.m", reducers::litered(families)?)],
-            Self::PySecDec => vec![("families.py", reducers::pysecdec(families))],
-            Self::Form => vec![("families.h", form_rules::rules(families)?)],
+            Self::Kira => families.texts().map(str::to_owned).to_vec(),
+            Self::Fire => vec![reducers::fire(families)?],
+            Self::LiteRed => vec![reducers::litered(families)?],
+            Self::PySecDec => vec![reducers::pysecdec(families)?],
+            Self::Form => vec![form_rules::rules(families)?],
         })
     }
 }

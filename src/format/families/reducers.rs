@@ -1,12 +1,14 @@
 //! Families for FIRE, LiteRed and pySecDec.
 
 use crate::error::{Error, Result};
-use crate::family::{Families, Family, Polynomial, Propagator};
+use crate::family::{Families, Family, Ordinary, Polynomial, Propagator};
+use crate::format::symbols::is_numbered;
 use crate::format::text::joined;
 
 /// `square` spells the square of a momentum, and `general` any other entry.
 fn entries(
     family: &Family,
+    propagators: &[Propagator],
     square: impl Fn(String) -> String,
     general: impl Fn(&Polynomial) -> String,
 ) -> Vec<String> {
@@ -24,44 +26,52 @@ fn entries(
             square(family.names.spell(it.momentum))
         )
     };
-    family.propagators.iter().map(entry).collect()
+    propagators.iter().map(entry).collect()
 }
 
 /// With scalar products as plain products.
-fn plain_entries(family: &Family) -> Vec<String> {
-    entries(family, |momentum| format!("({momentum})^2"), Polynomial::to_string)
+fn plain_entries(family: &Family, propagators: &[Propagator]) -> Vec<String> {
+    entries(family, propagators, |momentum| format!("({momentum})^2"), Polynomial::to_string)
 }
 
 fn denominators(family: &Family) -> u128 {
     family.tops.iter().fold(0, |all, top| all | top)
 }
 
-fn check_mathematica_names(families: &Families) -> Result<()> {
-    let (momenta, invariants) =
-        (families.momenta(0), families.kinematics.invariants.iter().map(|(name, _)| name.as_str()));
-    match families
-        .names()
-        .chain(invariants)
-        .chain(momenta.iter().map(String::as_str))
-        .find(|name| name.contains('_'))
-    {
-        Some(name) => Err(Error::input(format!(
+/// The names of the momenta and of the invariants.
+fn symbols(families: &Families) -> Vec<String> {
+    let invariants = families.kinematics.invariants.iter().map(|(name, _)| name.clone());
+    invariants.chain(families.momenta(0)).collect()
+}
+
+fn check_mathematica_names<'a>(mut names: impl Iterator<Item = &'a str>) -> Result<()> {
+    const TAKEN: [&str; 14] = [
+        "C", "D", "E", "I", "K", "N", "O", "Pi", "Gamma", "Beta", "d", "sp", "Internal", "External",
+    ];
+    names.try_for_each(|name| match name {
+        _ if name.contains('_') => Err(Error::input(format!(
             "Mathematica would read `{name}` as a pattern, because of its `_`"
         ))),
-        None => Ok(()),
-    }
+        _ if TAKEN.contains(&name) => Err(Error::input(format!(
+            "`{name}` has a meaning of its own in Mathematica or its reducers"
+        ))),
+        _ => Ok(()),
+    })
 }
 
 pub(super) fn fire(families: &Families) -> Result<String> {
-    check_mathematica_names(families)?;
+    check_mathematica_names(symbols(families).iter().map(String::as_str))?;
     let kinematics = &families.kinematics;
     let rule =
         |(product, value): &(Vec<String>, Polynomial)| format!("{} -> {value}", product.join("*"));
     let (external, rules) =
         (kinematics.independent.join(", "), joined(kinematics.products.iter().map(rule), ", "));
     let family = |family: &Family| {
-        let (name, loops, entries) =
-            (&family.name, family.names.loops.join(", "), plain_entries(family).join(", "));
+        let (name, loops, entries) = (
+            &family.name,
+            family.names.loops.join(", "),
+            plain_entries(family, &family.propagators).join(", "),
+        );
         let positive = denominators(family).ilog2() + 1;
         format!(
             "\nMakeStart[\"{name}\"] := (\n  Internal = {{{loops}}};\n  External = {{{external}}};\n  Propagators = {{{entries}}};\n  \
@@ -76,7 +86,7 @@ pub(super) fn fire(families: &Families) -> Result<String> {
 }
 
 pub(super) fn litered(families: &Families) -> Result<String> {
-    check_mathematica_names(families)?;
+    check_mathematica_names(symbols(families).iter().map(String::as_str).chain(families.names()))?;
     let kinematics = &families.kinematics;
     let rule = |(product, value): &(Vec<String>, Polynomial)| {
         format!("sp[{}] = {value}", product.join(", "))
@@ -98,8 +108,12 @@ pub(super) fn litered(families: &Families) -> Result<String> {
                 monomial.join("*")
             }
         };
-        let entries =
-            entries(family, |momentum| format!("sp[{momentum}]"), |form| form.spelt(product));
+        let entries = entries(
+            family,
+            &family.propagators,
+            |momentum| format!("sp[{momentum}]"),
+            |form| form.spelt(product),
+        );
         let pattern = joined(
             (0..entries.len())
                 .map(|place| if denominators(family) >> place & 1 == 1 { "_" } else { "0" }),
@@ -114,7 +128,15 @@ pub(super) fn litered(families: &Families) -> Result<String> {
     Ok(text)
 }
 
-pub(super) fn pysecdec(families: &Families) -> String {
+/// pySecDec takes m² − q² without a word, and then has a negative U. So such an entry is turned
+/// round, and its sign goes into the numerator.
+pub(super) fn pysecdec(families: &Families) -> Result<String> {
+    let is_taken = |name: &String| {
+        is_numbered(name, "x") || ["eps", "U", "F", "I", "pi"].contains(&name.as_str())
+    };
+    if let Some(name) = symbols(families).into_iter().find(is_taken) {
+        return Err(Error::input(format!("`{name}` has a meaning of its own in pySecDec")));
+    }
     let kinematics = &families.kinematics;
     let list = |items: &[String]| {
         format!(
@@ -126,14 +148,24 @@ pub(super) fn pysecdec(families: &Families) -> String {
         format!("    {},\n", list(&[product.join("*"), value.to_string()]))
     };
     let family = |family: &Family| {
+        let turned = |it: &Propagator| Propagator {
+            ordinary: it.ordinary.clone().map(|it| Ordinary { sign: 1, ..it }),
+            ..it.clone()
+        };
+        let entries = plain_entries(family, &Vec::from_iter(family.propagators.iter().map(turned)));
+        format!("    \"{}\": ({}, {}),\n", family.name, list(&family.names.loops), list(&entries))
+    };
+    let turned_places = |family: &Family| {
+        let is_turned = |&place: &usize| {
+            family.propagators[place].ordinary.as_ref().is_some_and(|it| it.sign < 0)
+        };
         format!(
-            "    \"{}\": ({}, {}),\n",
+            "    \"{}\": [{}],\n",
             family.name,
-            list(&family.names.loops),
-            list(&plain_entries(family))
+            joined((0..family.propagators.len()).filter(is_turned), ", ")
         )
     };
-    format!(
+    Ok(format!(
         r#""""feyngrc families, for pySecDec."""
 
 from pySecDec import LoopIntegralFromPropagators
@@ -145,6 +177,9 @@ REPLACEMENT_RULES = [
 # The loop momenta and the propagators of each family.
 FAMILIES = {{
 {}}}
+# The places, from 0, where the family has m**2 - q**2. pySecDec needs the other sign.
+TURNED = {{
+{}}}
 
 
 def integral(name: str, powers: list[int]) -> LoopIntegralFromPropagators:
@@ -155,11 +190,13 @@ def integral(name: str, powers: list[int]) -> LoopIntegralFromPropagators:
         external_momenta=EXTERNAL_MOMENTA,
         replacement_rules=REPLACEMENT_RULES,
         powerlist=powers,
+        numerator=-1 if sum(powers[place] for place in TURNED[name]) % 2 else 1,
     )
 "#,
         list(&kinematics.independent),
         list(&Vec::from_iter(kinematics.invariants.iter().map(|(name, _)| name.clone()))),
         String::from_iter(kinematics.products.iter().map(rule)),
         String::from_iter(families.list.iter().map(family)),
-    )
+        String::from_iter(families.list.iter().map(turned_places)),
+    ))
 }

@@ -11,6 +11,7 @@ use super::grf::UNASSIGNED;
 use super::symbols::{FUNCTIONS, Symbols};
 use super::text::{defused, joined};
 use super::{Contents, Document, Printer};
+use crate::error::Result;
 use crate::family::Atlas;
 use crate::process::Setup;
 use printer::FormPrinter;
@@ -26,15 +27,16 @@ pub(super) struct Form {
 }
 
 impl Form {
-    pub fn new(setups: &[&Setup], atlases: &[Arc<Atlas>], version: u32) -> Self {
+    pub fn new(setups: &[&Setup], atlases: &[Arc<Atlas>], version: u32) -> Result<Self> {
         let families = FormNames::of_run(setups, atlases);
-        let reserved = families.as_ref().map(FormNames::reserved).unwrap_or_default();
-        Self {
+        atlases.first().map(|atlas| FormNames::check(&atlas.families)).transpose()?;
+        let reserved = families.as_ref().map(|names| names.reserved(setups[0])).unwrap_or_default();
+        Ok(Self {
             names: Symbols::new(setups[0].model(), &reserved),
             version,
             atlases: atlases.to_vec(),
             families,
-        }
+        })
     }
 
     fn zero(&self) -> &'static str {
@@ -79,7 +81,7 @@ impl Document for Form {
             self.vectors(setups).join(","),
             FUNCTIONS.join(",")
         );
-        body.extend(self.families.iter().map(FormNames::declarations));
+        body.extend(self.families.iter().map(FormNames::graph_declarations));
         for group in self.names.symbols.chunks(8) {
             writeln!(body, "Symbols {};", joined(group.iter().map(|(symbol, _)| symbol), ",")).ok();
         }

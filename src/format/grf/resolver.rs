@@ -26,6 +26,8 @@ pub struct Graphs {
     setup: Option<Arc<Setup>>,
     /// By their sorted legs and their loops.
     vertices: FxHashMap<(Vec<ParticleId>, u32), Vec<VertexId>>,
+    /// The first vertex that was taken for a node although another fits as well.
+    guess: Option<String>,
 }
 
 impl Graphs {
@@ -51,7 +53,17 @@ impl Graphs {
             header: Header::default(),
             setup: None,
             vertices: FxHashMap::default(),
+            guess: None,
         })
+    }
+
+    /// A `.grf` does not name its vertices. This says so, if a graph so far could have had another.
+    pub fn warning(&self) -> Option<String> {
+        let name = self.guess.as_ref()?;
+        Some(format!(
+            "{} cannot tell the vertex {name} from another with its legs and orders, so its graphs may have the wrong one and share ids; parts and jsonl tell them apart",
+            self.name
+        ))
     }
 
     fn particle(&self, name: &str) -> Result<ParticleId> {
@@ -196,6 +208,13 @@ impl Graphs {
                 })
             };
             owned.record.vertices[place] = ids.iter().copied().find(is_stated).unwrap_or(ids[0]);
+            if ids
+                .iter()
+                .any(|id| self.model.twin_marks().get(id).is_some_and(|mark| !mark.is_empty()))
+            {
+                self.guess
+                    .get_or_insert_with(|| self.model.vertices()[ids[0] as usize].name.clone());
+            }
         }
         Ok(owned)
     }

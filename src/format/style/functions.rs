@@ -4,7 +4,7 @@ use super::Context;
 use crate::error::{Error, Result};
 use crate::format::families::FormNames;
 use crate::format::grf::UNASSIGNED;
-use crate::format::symbols::Symbols;
+use crate::format::symbols::{STYLE_NAMES, Symbols};
 use crate::format::text::joined;
 use crate::model::{Dialect, Model, Particle, Vertex, is_odd};
 use crate::process::Setup;
@@ -50,7 +50,9 @@ impl Functions {
                 momenta.push(name);
             }
         }
-        let reserved = families.as_ref().map_or(momenta.clone(), FormNames::reserved);
+        let mut reserved =
+            families.as_ref().map_or(momenta.clone(), |names| names.reserved(setups[0]));
+        reserved.extend(STYLE_NAMES.map(str::to_owned));
         let momenta = families.as_ref().map_or(momenta, |names| names.vectors.clone());
         Self {
             families,
@@ -88,7 +90,7 @@ impl Functions {
             "model" => Some(crate::format::text::defused(self.model.name(), &[])),
             "momenta" => Some(self.momenta.join(",")),
             "family_declarations" => {
-                Some(self.families.iter().map(FormNames::declarations).collect())
+                Some(self.families.iter().map(FormNames::graph_declarations).collect())
             }
             _ => Some(joined(self.symbols.all().chain([UNASSIGNED, "blob"]), ",")),
         }

@@ -73,6 +73,14 @@ pub(crate) struct Context {
 }
 
 impl Context {
+    /// Whether a stored one could be that of this process.
+    pub fn suits(&self, setup: &Setup) -> bool {
+        self.leg_momenta
+            .as_ref()
+            .is_none_or(|names| names.len() == setup.process.request.externals.len())
+            && (i64::MIN / 2..=i64::MAX / 2).contains(&self.index_offset)
+    }
+
     /// The names of the external momenta and of the loop momenta.
     fn momenta(&self, setup: &Setup) -> [Vec<String>; 2] {
         let request = &setup.process.request;

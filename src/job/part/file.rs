@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 
 use super::frame::{Frame, HEAD_BYTES, MAGIC, VERSION};
 use super::header::Header;
-use super::index::{self, Section};
+use super::index::{self, Guide, MOST_GRAPHS, Section};
 use crate::engine::Tally;
 use crate::error::{Error, Result};
 use crate::job::checkpoint::version_fault;
 use crate::job::disk::measure;
+use crate::process::Setup;
 
 const END_BYTES: u64 = HEAD_BYTES + 4;
 const LOCATOR_BYTES: u64 = HEAD_BYTES + 8;
@@ -41,7 +42,7 @@ pub(super) fn is_part(path: &Path) -> bool {
 impl PartFile {
     /// Reads the header, the index and the tallies. Each frame has a checksum of its own, and a
     /// `thorough` reader checks that of the whole file too.
-    pub fn open(path: &Path, thorough: bool) -> Result<(Self, Header)> {
+    pub fn open(path: &Path, thorough: bool) -> Result<(Self, Header, Vec<Setup>)> {
         let unreadable = |cause| Error::reading(format!("the part {}", path.display()), &cause);
         let file = File::open(path).map_err(unreadable)?;
         let [start, end] =
@@ -57,8 +58,18 @@ impl PartFile {
                 return Err(io::Error::other("it does not have the processes that it states"));
             }
             let tally = |section: &Section| Frame::at(&file, section.tally)?.expect(b'T')?.json();
-            let tallies = sections.iter().map(tally).collect::<io::Result<_>>()?;
-            Ok((Self { path: path.to_owned(), sections, tallies }, header))
+            let tallies: Vec<Tally> = sections.iter().map(tally).collect::<io::Result<_>>()?;
+            let agree = |setups: &Vec<Setup>| {
+                tallies.iter().zip(setups).all(|(tally, setup)| tally.is_sound(setup))
+                    && sections.iter().flat_map(|it| &it.guide).all(Guide::is_sound)
+                    && (header.identity.format.is_none()
+                        || tallies.iter().all(|it| it.graphs < MOST_GRAPHS))
+            };
+            let setups = header
+                .setups()
+                .filter(agree)
+                .ok_or_else(|| io::Error::other("its contents contradict each other"))?;
+            Ok((Self { path: path.to_owned(), sections, tallies }, header, setups))
         };
         read().map_err(|cause: io::Error| damaged(path, cause))
     }

@@ -7,8 +7,9 @@ use crate::format::Style;
 use crate::job::identity::{Identity, model_digest};
 use crate::job::settings::Job;
 use crate::job::target::Listings;
+use crate::limits;
 use crate::model::{Details, Model, Vertex};
-use crate::process::{Process, Request, Setup};
+use crate::process::{Request, Setup};
 
 /// All that merging needs, so that it does without the input files.
 #[derive(Serialize, Deserialize)]
@@ -65,7 +66,7 @@ impl Header {
         identity
     }
 
-    /// What is wrong with its graphs, if release 0.1.0 made them.
+    /// What is wrong with its graphs, if release 0.1.0 made them. Its model must be sound.
     pub fn known_fault(&self) -> Option<String> {
         if self.identity.by_contents { None } else { self.model.first_release_fault() }
     }
@@ -83,18 +84,21 @@ impl Header {
         if self.processes[process].request.assigned { lowest } else { usize::MAX }
     }
 
-    pub fn setups(&self) -> Vec<Setup> {
-        let model = self
-            .details
-            .clone()
-            .map_or(self.model.clone(), |details| self.model.with_details(details));
-        let restore = |stored: &StoredSetup| {
-            Setup::new(
-                Process::with_request(&model, stored.request.clone()),
-                stored.loops,
-                stored.counter_terms.clone(),
-            )
+    /// `None` if no run could have written this header.
+    pub fn setups(&self) -> Option<Vec<Setup>> {
+        let model = self.model.restored(self.details.clone())?;
+        let restore = |it: &StoredSetup| {
+            Setup::restore(&model, it.request.clone(), it.loops, it.counter_terms.clone())
         };
-        self.processes.iter().map(restore).collect()
+        let setups: Vec<Setup> = self.processes.iter().map(restore).collect::<Option<_>>()?;
+        let mut styles =
+            self.style.iter().chain(self.listings.files.iter().map(|(_, style)| style));
+        let is_sound = (self.shard..=limits::SHARDS).contains(&self.identity.shards.as_ref()?.0)
+            && self.split != Some(0)
+            && setups
+                .iter()
+                .all(|it| it.process.loops().is_ok_and(|loops| loops.unwrap_or(0) == it.loops))
+            && styles.all(|style| setups.iter().all(|setup| style.context.suits(setup)));
+        is_sound.then_some(setups)
     }
 }

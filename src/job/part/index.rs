@@ -14,6 +14,8 @@ use crate::engine::Chunk;
 
 /// More landmarks make a larger index, and fewer a longer way from the last one to a graph.
 const FRAMES_FOR_LANDMARK: usize = 4;
+/// Of one process in one part. Their sum over the most shards fits in 64 bits.
+pub(super) const MOST_GRAPHS: u64 = 1 << 43;
 
 /// A shared topology, and the cell of its first graph in one part.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -73,13 +75,22 @@ pub(super) struct Guide {
 }
 
 impl Guide {
+    pub fn is_sound(&self) -> bool {
+        self.graphs < MOST_GRAPHS
+            && self.landmarks.iter().all(|it| it.graphs.max(it.whole) <= self.graphs)
+    }
+
     fn with(mut self, frame: usize, offset: u64, summary: Summary) -> Self {
         if frame.is_multiple_of(FRAMES_FOR_LANDMARK) {
-            let (cell, whole) = (summary.cell, self.whole + summary.whole[0]);
+            let (cell, whole) = (summary.cell, self.whole.saturating_add(summary.whole[0]));
             self.landmarks.push(Landmark { offset, cell, graphs: self.graphs, whole });
         }
         self.shared.extend(summary.shared);
-        Self { graphs: self.graphs + summary.graphs, whole: self.whole + summary.whole[1], ..self }
+        Self {
+            graphs: self.graphs.saturating_add(summary.graphs),
+            whole: self.whole.saturating_add(summary.whole[1]),
+            ..self
+        }
     }
 }
 

@@ -3,11 +3,12 @@
 use std::ops::{Bound, ControlFlow, Range, RangeBounds};
 use std::path::{Path, PathBuf};
 
-use super::file::{PartFile, fault, is_part};
+use super::file::{PartFile, damaged, fault, is_part};
 use super::header::Header;
+use super::reader::{Reader, Unpacker};
 use super::seek::seek;
-use crate::diagram::{BlobGraphs, Graph};
-use crate::engine::{Pass, Stream, Tally, blob_chunks};
+use crate::diagram::{BlobGraphs, Graph, StoredCheck};
+use crate::engine::{Block, Pass, Stream, Tally, blob_chunks};
 use crate::error::{Error, Result};
 use crate::family::{Families, Stored};
 use crate::format::text::joined;
@@ -57,18 +58,18 @@ impl Parts {
         paths: impl IntoIterator<Item = impl AsRef<Path>>,
         thorough: bool,
     ) -> Result<Self> {
-        let (mut opened, mut first, mut known_fault) = (Vec::new(), None::<Header>, None);
+        let (mut opened, mut first, mut known_fault) = (Vec::new(), None::<(Header, _)>, None);
         for path in files(paths)? {
-            let (file, header) = PartFile::open(&path, thorough)?;
+            let (file, header, setups) = PartFile::open(&path, thorough)?;
             opened.push((header.shard, header.identity_by_contents(), file));
-            known_fault = known_fault.or(header.known_fault());
+            known_fault = known_fault.or(fault_of(&header, &setups));
             // Shards may name one model in several ways, and the order of the parts must not matter.
             let rank = |header: &Header| (!header.identity.by_contents, header.shard);
-            if first.as_ref().is_none_or(|first| rank(&header) < rank(first)) {
-                first = Some(header);
+            if first.as_ref().is_none_or(|(first, _)| rank(&header) < rank(first)) {
+                first = Some((header, setups));
             }
         }
-        let header = first.ok_or_else(|| Error::input("there are no parts"))?;
+        let (header, setups) = first.ok_or_else(|| Error::input("there are no parts"))?;
         if let Some(error) = stranger(&opened, header.shard) {
             return Err(match known_fault.filter(|_| header.identity.by_contents) {
                 Some(fault) => {
@@ -80,14 +81,20 @@ impl Parts {
         opened.sort_by_key(|(shard, ..)| *shard);
         check_complete(&opened, header.identity.shards.as_ref().map_or(0, |(count, _)| *count))?;
         let mut files: Vec<PartFile> = opened.into_iter().map(|(.., file)| file).collect();
+        if let Some(file) = files.iter().find(|file| file.sections.len() != setups.len()) {
+            return Err(damaged(&file.path, "it does not have the processes of the other parts"));
+        }
         let mut tallies = vec![Tally::default(); header.processes()];
         for file in &mut files {
             tallies.iter_mut().zip(file.tallies.drain(..)).for_each(|(sum, tally)| sum.add(tally));
         }
-        let setups = header.setups();
-        for (tally, _) in
+        for (tally, setup) in
             tallies.iter_mut().zip(&setups).filter(|(_, it)| !it.process.get(Switch::Expand))
         {
+            // Each part's skeletons suit its own header, and only one header is kept.
+            if files.len() > 1 && !tally.is_sound(setup) {
+                return Err(damaged(&files[0].path, "its process is not that of the other parts"));
+            }
             tally.graphs = tally.skeletons.len() as u64;
         }
         Ok(Self { files, header, setups, tallies })
@@ -110,7 +117,7 @@ impl Parts {
 
     /// What is wrong with the graphs, if a release with a known fault made them.
     pub fn known_fault(&self) -> Option<String> {
-        self.header.known_fault()
+        fault_of(&self.header, &self.setups)
     }
 
     /// Calls `visit` with the graphs of these numbers in order, until it breaks. Processes and
@@ -122,7 +129,35 @@ impl Parts {
         visit: impl FnMut(&Graph) -> ControlFlow<()>,
     ) -> Result<()> {
         let positions = self.positions(process, graphs)?;
-        self.with_stream(process - 1, positions, |stream, setup| stream.for_each(setup, visit))
+        self.with_stream(process - 1, positions, |stream, setup| {
+            stream.for_each(setup, self.checker(process - 1, setup), visit)
+        })
+    }
+
+    /// Checks blocks of the process with this index. Each worker has its own, so that the one thread
+    /// that reads the parts need not.
+    pub(in crate::job) fn checker<'a>(
+        &'a self,
+        index: usize,
+        setup: &'a Setup,
+    ) -> impl FnMut(&Block) -> Result<()> + 'a {
+        let mut check = StoredCheck::new(setup, setup.loops as usize);
+        move |block| {
+            if block.is_sound(&mut check) {
+                return Ok(());
+            }
+            let mut unpacker = Unpacker::default();
+            for file in &self.files {
+                let section = &file.sections[index];
+                let mut reader =
+                    Reader::new(&file.path, section.start..section.tally, &mut unpacker)?;
+                reader.take_while(&mut unpacker, |run| run.is_sound(&mut check))?;
+                if reader.next_cell().is_some() {
+                    return Err(damaged(&file.path, "it has a graph that is none of its process"));
+                }
+            }
+            Err(Error::input("a part is damaged: it has a graph that is none of its process"))
+        }
     }
 
     /// Where the graphs of these numbers are, counted from 0.
@@ -188,6 +223,12 @@ impl Parts {
         };
         read(Stream::from(place, chunks).narrowed(positions)?, setup)
     }
+}
+
+fn fault_of(header: &Header, setups: &[Setup]) -> Option<String> {
+    header
+        .known_fault()
+        .or_else(|| setups.iter().find_map(|it| it.process.selection_fault()).map(str::to_owned))
 }
 
 fn files(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Vec<PathBuf>> {

@@ -78,6 +78,7 @@ impl Evaluator {
         if scope.depth > 3 * limits::FORMULA_DEPTH || self.steps.get() > limits::FORMULA_STEPS {
             return Err(Error::input("its functions call each other too deeply or too often"));
         }
+        crate::interrupt::check()?;
         let scope = Scope { depth: scope.depth + 1, ..scope };
         let of = |formula| self.value(formula, scope);
         let value = match formula {

@@ -97,6 +97,7 @@ impl<'a> Package<'a> {
             Scope { package: self, depth, constants: Constants::default(), aliases: Vec::new() };
         let mut blocks: Vec<Block> = Vec::new();
         python::for_each_line(source, |line| {
+            crate::interrupt::check()?;
             let closed = blocks.partition_point(|block| block.indent < line.indent);
             let before = blocks.drain(closed..).next();
             let is_skipped = blocks.iter().any(|block| block.runs == Some(false));

@@ -1,6 +1,6 @@
 //! Reads `vertices.py` and `CT_vertices.py`.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::chains::undirected;
 use super::couplings::Couplings;
@@ -12,6 +12,7 @@ use super::particles::Variables;
 use crate::error::{Error, Result};
 use crate::model::builder::Builder;
 use crate::model::rules::Term;
+use crate::model::twins::mark_rational;
 use crate::model::{CounterTerms, ParticleId, ParticleKind, Reading, Vertex};
 use crate::syntax::python::{Data, Expression};
 use crate::syntax::{Source, unknown};
@@ -117,16 +118,40 @@ impl<'a> Reader<'a> {
         wanted: CounterTerms,
     ) -> Result<()> {
         let trees = self.builder.contents.vertices.len();
-        for_each(package, source, &CT_VERTEX, |object| match object.text("type")? {
-            "R2" if wanted.has_r2() => self.vertex(object, Role::Rational, couplings),
-            other if !TYPES.contains(&other) => {
-                Err(source.locate(object.at, unknown("type of counter term", other, TYPES)))
+        let (mut rational, mut uv) = (FxHashSet::default(), FxHashSet::default());
+        for_each(package, source, &CT_VERTEX, |object| {
+            let before = self.builder.contents.vertices.len();
+            match object.text("type")? {
+                "R2" if wanted.has_r2() => {
+                    self.vertex(object, Role::Rational, couplings)?;
+                    rational.extend(before..self.builder.contents.vertices.len());
+                }
+                "R2" => {}
+                other if !TYPES.contains(&other) => {
+                    return Err(
+                        source.locate(object.at, unknown("type of counter term", other, TYPES))
+                    );
+                }
+                _ if wanted.has_uv() => {
+                    self.vertex(object, Role::Renormalisation, couplings)?;
+                    uv.extend(self.builder.contents.vertices[before..].iter().map(Vertex::outline));
+                }
+                // An R2 term's id must not depend on whether the UV terms are wanted too.
+                _ => {
+                    let unwanted =
+                        self.split(object, Role::Renormalisation, couplings).unwrap_or_default();
+                    uv.extend(
+                        unwanted.into_iter().map(|it| Vertex { family: Some(0), ..it }.outline()),
+                    );
+                }
             }
-            other if other != "R2" && wanted.has_uv() => {
-                self.vertex(object, Role::Renormalisation, couplings)
-            }
-            _ => Ok(()),
+            Ok(())
         })?;
+        let vertices = self.builder.contents.vertices.iter_mut().enumerate();
+        mark_rational(
+            vertices.filter(|(place, _)| rational.contains(place)).map(|(_, it)| it),
+            &uv,
+        );
         if self.builder.contents.vertices.len() == trees {
             self.builder.warn(|| {
                 Error::input(format!(
@@ -138,8 +163,15 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// Adds one vertex for each set of orders and each fermion pairing.
     fn vertex(&mut self, object: &Object, role: Role, couplings: &Couplings) -> Result<()> {
+        for vertex in self.split(object, role, couplings)? {
+            self.add(vertex, role).map_err(|error| object.source.locate(object.at, error))?;
+        }
+        Ok(())
+    }
+
+    /// One vertex for each set of orders and each fermion pairing.
+    fn split(&mut self, object: &Object, role: Role, couplings: &Couplings) -> Result<Vec<Vertex>> {
         let (source, legs) = (object.source, self.incoming_legs(object)?);
         let name = object.text("name")?;
         let mut found: Vec<Vertex> = Vec::new();
@@ -167,10 +199,7 @@ impl<'a> Reader<'a> {
                 }
             }
         }
-        for vertex in found {
-            self.add(vertex, role).map_err(|error| source.locate(object.at, error))?;
-        }
-        Ok(())
+        Ok(found)
     }
 
     /// With `part`, only the share of the Lorentz structure that has this pairing.

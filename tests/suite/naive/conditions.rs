@@ -37,11 +37,8 @@ fn count(rng: &mut Rng, theory: &Theory, assigned: bool, class: &[usize]) -> (St
     let lines = |key: String, counts: fn(Option<[u32; 2]>, u32) -> bool| -> (String, Number) {
         let number = move |graph: &Naive, theory: &Theory| {
             let weight = |particle: usize| {
-                let times = named
-                    .iter()
-                    .filter(|&&it| it == particle || it == theory.anti(particle))
-                    .count();
-                if named.is_empty() { 1 } else { times }
+                let is_named = |&it: &usize| it == particle || it == theory.anti(particle);
+                usize::from(named.is_empty() || named.iter().any(is_named))
             };
             Some(
                 propagators(graph)

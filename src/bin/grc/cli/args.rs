@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use clap::builder::BoolishValueParser;
 use clap::{Args, Parser, Subcommand};
 use feyngrc::families::Program;
-use feyngrc::{CounterTerms, Filter, Format, Gauge, Shard, Side};
+use feyngrc::{CounterTerms, Filter, Format, Gauge, Shard};
 
 const FAMILIES: &str = "Integral families";
 const BATCH: &str = "Batch jobs";
@@ -164,7 +164,7 @@ pub struct Work {
 }
 
 #[derive(Args)]
-#[command(version)]
+#[command(display_name = "feyngrc", version = super::qgraf::VERSION)]
 pub struct Qgraf {
     /// The control file
     #[arg(default_value = "qgraf.dat")]
@@ -176,6 +176,9 @@ pub struct Qgraf {
     pub split: Option<u64>,
     #[command(flatten)]
     pub work: Work,
+    /// Show the options in force, notes and progress, as `config = verbose` does
+    #[arg(short, long, conflicts_with = "quiet")]
+    pub verbose: bool,
     #[command(flatten)]
     pub routing: Routing,
     #[command(flatten)]
@@ -199,7 +202,7 @@ pub struct Run {
     pub batch: Batch,
 }
 
-#[derive(Args)]
+#[derive(Args, Default, PartialEq)]
 pub struct Processes {
     /// The process file [default: in.prc]
     #[arg(value_name = "PROCESS-FILE", conflicts_with = "process")]
@@ -223,6 +226,9 @@ pub struct Survey {
     /// Also write for these programs: fire, litered, pysecdec, form
     #[arg(long, value_delimiter = ',', value_name = "PROGRAMS")]
     pub export: Vec<Program>,
+    /// Replace files in that folder even if you wrote or edited them
+    #[arg(long)]
+    pub overwrite: bool,
     #[command(flatten)]
     pub work: Work,
     #[command(flatten)]
@@ -282,7 +288,7 @@ pub struct Mode {
     pub stats: bool,
 }
 
-#[derive(Args)]
+#[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "Process (each flag overrides the file)")]
 pub struct Selection {
     /// A built-in model, a .mdl or QGRAF model file, or a UFO folder
@@ -320,10 +326,10 @@ pub struct Selection {
     pub select: Vec<String>,
     /// initial, final or both: one graph for each exchange of identical particles there
     #[arg(long, value_delimiter = ',', value_name = "SIDES")]
-    pub symmetrize: Vec<Side>,
+    pub symmetrize: Vec<String>,
 }
 
-#[derive(Args)]
+#[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "UFO models")]
 pub struct Ufo {
     /// Drop what vanishes under restrict_NAME.dat, or under the card at a path
@@ -344,7 +350,7 @@ pub struct Ufo {
 
 macro_rules! switches {
     ($($(#[$doc:meta])* $name:ident),* $(,)?) => {
-        #[derive(Args)]
+        #[derive(Args, Default, PartialEq)]
         #[command(next_help_heading = "Options (--opi is --opi=yes)")]
         pub struct Switches {
             $(

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use feyngrc::families::{Families, Survey};
 use feyngrc::{
-    Bound, Destination, Error, Job, Merge, Model, ModelOptions, Process, ProcessFile, Result,
+    Bound, Destination, Error, Job, Merge, Model, ModelOptions, Process, ProcessFile, Result, Side,
     Style, Switch,
 };
 
@@ -17,7 +17,7 @@ use super::args::{
 };
 use super::console::say;
 
-const DEFAULT_FILE: &str = "in.prc";
+pub const DEFAULT_FILE: &str = "in.prc";
 
 /// What a caller has as a value, in place of a flag.
 #[derive(Default)]
@@ -229,7 +229,8 @@ fn apply_selection(selection: &Selection, process: &mut Process) -> Result<()> {
         process.set_excluded(&names(&selection.exclude.join(",")))?;
     }
     if !selection.symmetrize.is_empty() {
-        process.set_symmetrized(&selection.symmetrize);
+        let sides = selection.symmetrize.iter().map(|word| Side::named(word.trim()));
+        process.set_symmetrized(&sides.collect::<Result<Vec<_>>>()?.concat());
     }
     Ok(())
 }

@@ -31,6 +31,7 @@ pub fn print(text: impl std::fmt::Display) -> Result<()> {
 pub struct Console {
     pub quiet: bool,
     pub with_statistics: bool,
+    pub hides_counts: bool,
     /// Whether the graphs go to standard output, so that the counts must not.
     pub stdout_is_taken: bool,
     pub shard: Option<Shard>,
@@ -51,6 +52,10 @@ struct Meter {
 impl Console {
     pub fn new(quiet: bool, stdout_is_taken: bool) -> Self {
         Self { quiet, stdout_is_taken, ..Self::default() }
+    }
+
+    pub fn of_job(job: &Job, quiet: bool) -> Self {
+        Self::new(quiet, job.destination().is_some_and(|it| it.is_stdout()))
     }
 
     /// How soon an estimate of the time left would be shown.
@@ -81,10 +86,25 @@ impl Console {
                 self.meter = None;
                 self.report(report);
             }
-            Event::Note(note) if !self.quiet => say(format_args!("note: {note}")),
-            Event::Warning(warning) => say(format_args!("warning: {warning}")),
+            Event::Note(note) if !self.quiet => self.say(format_args!("note: {note}")),
+            Event::Warning(warning) => self.say(format_args!("warning: {warning}")),
             _ => {}
         }
+    }
+
+    /// Notes each of these flags that is given.
+    pub fn note_idle(&mut self, flags: &[(&str, bool)], reason: &str) {
+        for (flag, _) in flags.iter().filter(|(_, is_given)| *is_given) {
+            self.show(Event::Note(&format!("{flag} has no effect here: {reason}")));
+        }
+    }
+
+    /// A bar would stay behind, in the middle of the line.
+    fn say(&mut self, line: std::fmt::Arguments) {
+        if let Some(bar) = self.meter.as_mut().and_then(|meter| meter.bar.take()) {
+            bar.finish_and_clear();
+        }
+        say(line);
     }
 
     pub fn finish<T>(self, outcome: Result<T>) -> Result<T> {
@@ -92,6 +112,9 @@ impl Console {
     }
 
     fn report(&mut self, report: &Report) {
+        if self.hides_counts {
+            return;
+        }
         let mut line = format!("process {}: {} graphs", report.number, report.graphs);
         line.extend(
             self.shard.map(|shard| format!(" in shard {}/{}", shard.number(), shard.count())),

@@ -6,8 +6,8 @@ use std::path::Path;
 use feyngrc::draw::Export;
 use feyngrc::{Error, Job, Result};
 
-use super::args::{Merge, Mode, Output};
-use super::console::say;
+use super::args::{Merge, Output, Resuming, Run};
+use super::console::{Console, say};
 
 /// A format or a style says what to write, whatever the name.
 pub fn path(output: &Output) -> Option<&Path> {
@@ -16,16 +16,21 @@ pub fn path(output: &Output) -> Option<&Path> {
     })
 }
 
-fn check(output: &Output) -> Result<()> {
+fn check(output: &Output, resuming: &Resuming) -> Result<()> {
     if output.split.is_some() || output.ids {
         return Err(Error::input("a drawing has no pieces and no ids"));
     }
+    let idle = [
+        ("--resume", resuming.resume),
+        ("--checkpoint-interval", resuming.checkpoint_interval.is_some()),
+    ];
+    Console::new(output.work.quiet, false).note_idle(&idle, "a drawing saves no checkpoint");
     Ok(())
 }
 
 /// There are few graphs, so counting them for the report and for `--verify` is a run of its own.
-pub fn generate(mut job: Job, path: &Path, output: &Output, mode: &Mode) -> Result<()> {
-    check(output)?;
+pub fn generate(mut job: Job, path: &Path, run: &Run) -> Result<()> {
+    check(&run.output, &run.batch.resuming)?;
     let (export, mut graphs) = (Export::new("this run", path), Vec::new());
     job.check()?;
     job.for_each(
@@ -46,13 +51,13 @@ pub fn generate(mut job: Job, path: &Path, output: &Output, mode: &Mode) -> Resu
         )));
     }
     (job.count_only, job.output, job.has_checkpoints, job.resume) = (true, None, false, false);
-    super::execute(job, mode, output.work.quiet)?;
+    super::execute(job, &run.mode, Console::new(run.output.work.quiet, false))?;
     export.write(&graphs)
 }
 
 pub fn merge(flags: &Merge, path: &Path) -> Result<()> {
-    check(&flags.output)?;
-    if flags.shard.is_some() || flags.families.families.is_some() {
+    check(&flags.output, &flags.resuming)?;
+    if flags.shard.is_some() || flags.families.families.is_some() || flags.families.crossings {
         return Err(Error::input("a drawing of parts takes neither --shard nor --families"));
     }
     let mut export = Export::new(&flags.parts[0], path);

@@ -45,24 +45,38 @@ fn generate(run: &Run) -> Result<()> {
     if let Some(process) = job.processes.first() {
         warn(process.model(), run.output.work.quiet);
     }
+    if run.mode.estimate {
+        let idle = [("--checkpoint-interval", run.batch.resuming.checkpoint_interval.is_some())];
+        Console::new(run.output.work.quiet, false)
+            .note_idle(&idle, "an estimate saves no checkpoint");
+    }
     match drawing::path(&run.output)
         .filter(|_| !(run.mode.count || run.mode.estimate || job.shard.is_some()))
     {
-        Some(path) => drawing::generate(job, path, &run.output, &run.mode),
-        None => execute(job, &run.mode, run.output.work.quiet).map(drop),
+        Some(path) => drawing::generate(job, path, run),
+        None => {
+            let console = Console::of_job(&job, run.output.work.quiet);
+            execute(job, &run.mode, console).map(drop)
+        }
     }
 }
 
 /// Runs or estimates a job, and shows what happens. An estimate has no reports.
-fn execute(mut job: Job, mode: &Mode, quiet: bool) -> Result<Vec<Report>> {
-    let mut console = Console::new(quiet, job.destination().is_some_and(|it| it.is_stdout()));
+fn execute(mut job: Job, mode: &Mode, mut console: Console) -> Result<Vec<Report>> {
     if mode.estimate {
+        let idle = [
+            ("--verify", job.verify),
+            ("--shard", job.shard.is_some()),
+            ("--resume", job.resume),
+            ("--split", job.split.is_some()),
+        ];
+        console.note_idle(&idle, "an estimate only samples the whole run");
         for (number, process) in (1..).zip(&job.processes) {
             console.show(Event::Started(number, process));
         }
         return console::print_estimates(&job, &job.estimate()?).map(|()| Vec::new());
     }
-    if !quiet {
+    if !console.quiet {
         say(format_args!("threads: {}", job.threads));
     }
     job.progress_delay = console.progress_delay();
@@ -120,8 +134,15 @@ fn subcommand(command: Command, program: Option<PathBuf>) -> Result<()> {
     match command {
         Command::Qgraf(flags) => return qgraf::run(&flags),
         Command::Init { file } => return init(&file),
-        Command::Models { name: None, .. } => text = models::list().into_bytes(),
+        Command::Models { name: None, ufo } => {
+            let idle =
+                [("a flag for UFO models", config::model_options(&ufo) != Default::default())];
+            Console::new(false, false).note_idle(&idle, "no model is named");
+            text = models::list().into_bytes()
+        }
         Command::Models { name: Some(name), ufo } => {
+            Console::new(false, false)
+                .note_idle(&[("--rules", ufo.rules == Some(true))], "only jsonl has the rules");
             text = models::describe(
                 &Model::load_with(name, &config::model_options(&ufo))
                     .inspect(|model| warn(model, false))?,

@@ -1,0 +1,63 @@
+//! A process as parts and pickles store it. A checksum does not prove that its indices are in range.
+
+use super::count::{Condition, Measure, Weights};
+use super::masses::is_square;
+use super::{Process, Request, SOFT, Setup};
+use crate::limits;
+use crate::model::{Model, ParticleId, Vertex};
+
+impl Setup {
+    /// `None` if no run could have stored these. The model must be sound.
+    pub fn restore(
+        model: &Model,
+        request: Request,
+        loops: u32,
+        extra: Vec<Vertex>,
+    ) -> Option<Self> {
+        let is_sound = request.is_sound(model)
+            && loops as usize <= limits::LOOPS
+            && extra.iter().all(|it| it.is_sound(model));
+        let process = Process { is_stored: true, ..Process::with_request(model, request) };
+        is_sound.then(|| Self::new(process, loops, extra))
+    }
+}
+
+impl Request {
+    fn is_sound(&self, model: &Model) -> bool {
+        let are_known =
+            |ids: &[ParticleId]| ids.iter().all(|&id| usize::from(id) < model.particles().len());
+        let are_weights = |values: &[i32]| {
+            values.iter().all(|it| (-limits::WEIGHT..=limits::WEIGHT).contains(it))
+        };
+        let is_condition = |Condition { measure, bound, .. }: &Condition| {
+            let has_subject = match measure {
+                Measure::Lines(_, Weights::Named(ids)) => are_known(ids),
+                Measure::Lines(_, Weights::Function(_, values)) => {
+                    values.len() == model.particles().len() && are_weights(values)
+                }
+                Measure::Order(coupling) => *coupling < model.couplings().len(),
+                Measure::VertexSum(_, values) => are_weights(values),
+                _ => true,
+            };
+            has_subject && bound.is_sound() && measure.legs() >> self.externals.len() == 0
+        };
+        let are_legs = |squares: &Vec<String>| {
+            squares.len() == self.externals.len()
+                && squares.iter().all(|it| it == SOFT || is_square(it))
+        };
+        (self.initial..limits::NODES).contains(&self.externals.len())
+            && are_known(&self.externals)
+            && are_known(&self.excluded)
+            && self.loops.is_none_or(|loops| loops as usize <= limits::LOOPS)
+            && self.orders.len() == model.couplings().len()
+            && self.orders.iter().flatten().all(|bound| bound.is_sound())
+            && self
+                .lines
+                .iter()
+                .chain(&self.fermion_loops)
+                .all(|it| are_known(&it.particles) && it.bound.is_sound())
+            && self.conditions.iter().all(is_condition)
+            && self.legs.as_ref().is_none_or(are_legs)
+            && self.masses.iter().all(|(ids, square)| are_known(ids) && is_square(square))
+    }
+}
