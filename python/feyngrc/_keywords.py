@@ -76,7 +76,14 @@ class DrawOptions(TypedDict, total=False):
 _ANSWERED = {"opi", "tadpole", "extself", "selfe", "countert", "expand", "split_vertices", "rules"}
 _NEGATED = {"labels", "titles"}
 _SWITCHES = {
-    "topologies", "crossings", "drop_scaleless", "ids", "verify", "resume", "momenta", "fixed_sides",
+    "topologies",
+    "crossings",
+    "drop_scaleless",
+    "ids",
+    "verify",
+    "resume",
+    "momenta",
+    "fixed_sides",
 }
 # The order of their items matters, and a set has none.
 _ORDERED = {"legs", "mass", "define", "shard"}

@@ -87,7 +87,10 @@ class Run(Graphs):
         """Counts each process. `stats` takes no shortcut, and `resume` keeps a checkpoint."""
         more = flags({"verify": verify, "resume": resume}, WriteOptions.__annotations__)
         return reports(
-            wait(self._start("exhaust" if is_on("stats", stats) else "run", "--count", *more), self._progress)
+            wait(
+                self._start("exhaust" if is_on("stats", stats) else "run", "--count", *more),
+                self._progress,
+            )
         )
 
     def verify(self) -> list[Report]:

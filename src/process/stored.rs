@@ -14,9 +14,14 @@ impl Setup {
         loops: u32,
         extra: Vec<Vertex>,
     ) -> Option<Self> {
+        // A counter term is named for its vertex, or for its particle.
+        let is_named = |name: &str| {
+            model.vertices().iter().any(|it| it.name == name)
+                || model.particles().iter().any(|it| it.name() == name)
+        };
         let is_sound = request.is_sound(model)
             && loops as usize <= limits::LOOPS
-            && extra.iter().all(|it| it.is_sound(model));
+            && extra.iter().all(|it| it.is_sound(model) && (it.blob || is_named(&it.name)));
         let process = Process { is_stored: true, ..Process::with_request(model, request) };
         is_sound.then(|| Self::new(process, loops, extra))
     }

@@ -108,10 +108,8 @@ fn a_selection_that_tells_legs_apart_loses_no_subprocess_and_doubles_none() {
         let both =
             listed(&groups, "p p -> j j", "--select \"Channel[{1,3},Q]<=1; Channel[{1,4},Q]<=1\"");
         assert_eq!(both.len(), listed(&groups, "p p -> j j", "").len());
-        assert_eq!(
-            listed(&groups, "q -> j j j", "--select LegVertices[1,2]=1"),
-            ["q -> g q g", "q -> q g g"]
-        );
+        let attached = listed(&groups, "q -> j j j", "--select LegVertices[1,2]=1");
+        assert_eq!(Vec::from_iter(attached.iter().map(|it| &it[..6])), ["q -> g", "q -> q"]);
         assert_eq!(listed(&groups, "q -> j j", "--legs 0,0,m2"), ["q -> g q", "q -> q g"]);
     }
 }

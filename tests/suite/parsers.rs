@@ -59,10 +59,11 @@ pub fn mutated(text: &str, rng: &mut Rng) -> String {
 
 /// Some mutations must be harmless, and some must be caught.
 pub fn survives(count: u64, mut read: impl FnMut(&mut Rng) -> Result<(), Error>) {
-    let mut failures = 0;
+    let (mut failures, mut panics) = (0, Vec::new());
     for seed in 0..cases(count) {
         let outcome = catch_unwind(AssertUnwindSafe(|| read(&mut Rng::with_seed(seed))));
-        if let Err(error) = outcome.unwrap_or_else(|_| panic!("seed {seed} panics")) {
+        panics.extend(outcome.is_err().then_some(seed));
+        if let Ok(Err(error)) = outcome {
             assert!(
                 error.kind() == ErrorKind::Input && error.report().starts_with("error: "),
                 "seed {seed}: {error}"
@@ -70,6 +71,7 @@ pub fn survives(count: u64, mut read: impl FnMut(&mut Rng) -> Result<(), Error>)
             failures += 1;
         }
     }
+    assert!(panics.is_empty(), "these seeds panic: {panics:?}");
     assert!(0 < failures && failures < cases(count));
 }
 

@@ -240,11 +240,11 @@ fn pieces_of_two_runs_never_stand_together() {
         folder.run(&format!("grc merge {parts} --split 100 --shard {share} -o a.frm"))
     };
     share("1/2");
-    assert_eq!(numbers(), [1, 2, 202612]);
+    assert_eq!(numbers(), [1, 2, 3, 202612]);
     // A share that is done again, or cut otherwise, leaves the others of its merge.
     for again in ["2/2", "1/2", "1/3"] {
         share(again);
-        assert_eq!(numbers(), [1, 2, 3, 4, 5, 202612]);
+        assert_eq!(numbers(), [1, 2, 3, 4, 5, 6, 202612]);
     }
     folder.run(&format!("grc merge {parts} --split 200 --shard 2/2 -o a.frm"));
     assert_eq!(numbers(), [2, 3, 202612]);
