@@ -90,7 +90,7 @@ _ORDERED = {"legs", "mass", "define", "shard"}
 
 
 def settled(value: Any) -> Any:
-    """The value with each iterable as a list, so that it can be read twice and no longer changes."""
+    """The value with each iterable as a list, which can be read twice and no longer changes."""
     if isinstance(value, Mapping):
         return {key: settled(item) for key, item in value.items()}
     if isinstance(value, str | bytes | os.PathLike | Set) or not isinstance(value, Iterable):
