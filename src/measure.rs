@@ -32,7 +32,7 @@ impl TiedGraphs {
     pub fn of(process: &Process) -> Result<Self> {
         let (mut found, mut cursor) =
             (Self::default(), Cursor::running(Unit::default(), u64::MAX, None));
-        for census in &Generator::new(process)?.plan.censuses {
+        for census in &Generator::new(process)?.search.plan.censuses {
             topology::search(
                 census,
                 &Default::default(),
@@ -84,17 +84,17 @@ impl Replay {
 
     /// Counts the graphs.
     pub fn count(&self, workers: usize) -> Result<Simulation> {
-        Source::new(&self.generator.plan, None, Pass::default(), true).simulate_counting(workers)
+        Source::new(&self.generator.search, None, Pass::default(), true).simulate_counting(workers)
     }
 
     /// Encodes a `.grf` for a file of this name, with a collector that takes `write` for each block.
     pub fn write(&self, workers: usize, name: &str, write: Duration) -> Result<Simulation> {
-        let plan = &self.generator.plan;
+        let (search, setup) = (&self.generator.search, &*self.generator.search.plan.setup);
         let target =
             Target { destination: Destination::from_argument(name), ..target(Format::Grf) };
-        let encoding = Encoding::text(&[target], &[&plan.setup], &Extras::default(), true)?;
-        let mut format = encoding.formatter(1, 0, &plan.setup);
-        let source = Source::new(plan, None, Pass { records: true, ..Pass::default() }, true);
+        let encoding = Encoding::text(&[target], &[setup], &Extras::default(), true)?;
+        let mut format = encoding.formatter(1, 0, setup);
+        let source = Source::new(search, None, Pass { records: true, ..Pass::default() }, true);
         source.simulate_listing(workers, encoding.blocking(), write, |block| {
             Ok(format(block)?.bytes())
         })
@@ -103,7 +103,7 @@ impl Replay {
     /// All graphs, ready to be formatted.
     pub fn blocks(&self) -> Result<Blocks<'_>> {
         let source = Source::new(
-            &self.generator.plan,
+            &self.generator.search,
             None,
             Pass { records: true, ..Pass::default() },
             true,
@@ -124,7 +124,7 @@ pub struct Blocks<'a>(&'a Replay, Vec<Block>);
 impl Blocks<'_> {
     /// Formats them all, and returns the number of bytes.
     pub fn format(&self, format: Format) -> Result<usize> {
-        let setup = &*self.0.generator.plan.setup;
+        let setup = &*self.0.generator.search.plan.setup;
         let encoding = Encoding::text(&[target(format)], &[setup], &Extras::default(), false)?;
         let mut formatter = encoding.formatter(1, 0, setup);
         self.1.iter().map(|block| Ok(formatter(block.clone())?.bytes())).sum()

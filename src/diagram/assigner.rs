@@ -1,13 +1,14 @@
 //! Prepares the assignment of each topology.
 
-use super::assign::Assignment;
+use super::Particles;
+use super::assignment_state::{Assignment, Bounds, Vertices};
 use super::automorphisms::Automorphisms;
 use super::budget::{Cost, at_most, grown};
+use super::counting::Counting;
 use super::fermion_loops::{Chains, LoopRules};
 use super::forcing::{force, keep_open};
-use super::likeness::likeness;
 use super::line_counts::CountedSteps;
-use super::line_covers::Covers;
+use super::line_covers::{CoverRules, Covers};
 use super::outlet::Outlet;
 use super::plan::Plan;
 use super::steps::{States, Step, link_steps, mark_tadpole_bridges, plan_steps};
@@ -31,7 +32,7 @@ pub(super) struct Assigner {
     counted: CountedSteps,
     chains: Chains,
     covers: Covers,
-    state: States,
+    states: States,
     last_slots: Vec<u8>,
     costs: Vec<Cost>,
     tails: Tails,
@@ -47,11 +48,6 @@ impl Assigner {
         }
     }
 
-    /// The rules for following fermion loops line by line, if that is done.
-    pub fn chain_rules<'a>(&self, plan: &'a Plan) -> Option<&'a LoopRules> {
-        plan.loop_rules.as_ref().filter(|rules| self.has_shortcuts && rules.chains_decide)
-    }
-
     pub fn assign<const DENSE: bool, const CHAINS: bool>(
         &mut self,
         census: &Census,
@@ -60,45 +56,20 @@ impl Assigner {
         cursor: &mut Cursor,
         outlet: &mut Outlet,
     ) {
-        let plan = outlet.plan;
+        let (plan, shortcuts) = (outlet.plan, outlet.shortcuts);
         let (table, vertices) = (&*plan.table, graph.vertices());
-        let rules = self.chain_rules(plan).filter(|_| CHAINS);
-        let mut cover_rules = plan.cover_rules.as_ref().filter(|_| CHAINS);
-        if let Some(rules) = cover_rules {
-            let only_counts = rules.decide && !outlet.inspects && cursor.is_undivided();
-            let is_complete = self.covers.find(plan, rules, graph, !only_counts);
-            cursor.charge(self.covers.steps);
-            if is_complete && (only_counts || self.covers.count == 0) {
-                // No automorphism keeps a cover, whose lines begin at fixed legs.
-                outlet.counts.graphs += self.covers.count / symmetry.order(vertices);
-                return;
-            }
-            cover_rules = cover_rules.filter(|_| is_complete);
+        let loop_rules = shortcuts.chain_rules().filter(|_| CHAINS);
+        // Shortcut: fermion lines that must cover the topology are found without particles.
+        let mut cover_rules = shortcuts.cover_rules.as_ref().filter(|_| CHAINS);
+        if self.covers_settle(&mut cover_rules, graph, symmetry, cursor, outlet) {
+            return;
         }
-        let (state, mut unknown_legs) = (&mut self.state, PerNode::default());
-        for node in members(vertices) {
-            let kind = graph.kind.at(node);
-            (state[node], unknown_legs[node]) = (self.roots[kind], census.legs[kind]);
-        }
-        let (mut known, mut used) = (0, 0);
-        for node in members(graph.externals) {
-            let vertex = graph.near[node].trailing_zeros() as usize;
-            let particle = plan.incoming(graph.kind.at(node));
-            state[vertex] = table.next::<DENSE>(state[vertex], particle);
-            if state[vertex] == DEAD {
-                return;
-            }
-            unknown_legs[vertex] -= 1;
-            known |= bit(vertex);
-            used |= bit(particle.into()) | bit(plan.setup.anti[usize::from(particle)].into());
-        }
-        let budgeted = !plan.quantities.is_empty();
-        let least_cost = |state: &States| {
-            let floors = members(if budgeted { vertices } else { 0 })
-                .map(|node| &table.floor[state[node] as usize]);
-            floors.fold(Cost::default(), |cost, floor| grown(cost, &Cost::default(), floor))
+        let mut unknown_legs = PerNode::default();
+        let Some([known, used]) = self.enter_legs::<DENSE>(plan, census, graph, &mut unknown_legs)
+        else {
+            return;
         };
-        if !at_most(&least_cost(state), &plan.most) {
+        if !at_most(&self.least_cost(plan, vertices), &plan.most) {
             return;
         }
         if !symmetry.is_trivial() && symmetry.order(vertices) > limits::AUTOMORPHISMS {
@@ -125,37 +96,23 @@ impl Assigner {
         {
             return;
         }
+        // Shortcut: lines that have no choice are assigned once, not under every choice before them.
         let forces = DENSE
             && self.has_shortcuts
             && !counts_lines
             && self.steps.len() <= 64
             && cursor.is_undivided();
-        let allowed = |step: &Step| plan.allowed[usize::from(step.is_tadpole_bridge)].mask;
-        let open = match cover_rules {
-            _ if !forces => Some(u64::MAX),
-            None => force(plan, &self.steps, state, &mut outlet.particles, allowed),
-            Some(rules) => force(plan, &self.steps, state, &mut outlet.particles, |step| {
-                allowed(step)
-                    & self.covers.particles(rules, graph, step.from.into(), step.to.into())
-            }),
+        let open = if forces {
+            self.force(plan, cover_rules, graph, &mut outlet.particles)
+        } else {
+            Some(u64::MAX)
         };
-        let cost = least_cost(state);
+        let cost = self.least_cost(plan, vertices);
         let Some(open) = open.filter(|_| at_most(&cost, &plan.most)) else { return };
-        if let Some(rules) = rules {
-            self.chains.begin(plan, rules, graph, state);
-            let forced = !open & below(self.steps.len());
-            for step in members(forced).map(|position| &self.steps[position]) {
-                let particle = outlet.particles.along(step.line.into());
-                self.chains.add(
-                    rules,
-                    step,
-                    particle,
-                    [step.from, step.to].map(|node| state[node.into()]),
-                );
-            }
-            if !self.chains.may_pass(rules, open == 0 || self.steps.is_empty()) {
-                return;
-            }
+        if loop_rules
+            .is_some_and(|rules| !self.begin_chains(plan, rules, graph, open, &outlet.particles))
+        {
+            return;
         }
         self.automorphisms.prepare(graph, symmetry, &outlet.numbering, &mut self.steps);
         if forces {
@@ -165,46 +122,146 @@ impl Assigner {
             }
         }
         outlet.begin_assignment(&self.steps);
-        let latest = link_steps(&mut self.steps, budgeted || counts_lines);
+        let has_costs = !plan.quantities.is_empty();
+        let latest = link_steps(&mut self.steps, has_costs || counts_lines);
         self.last_slots.clear();
         self.last_slots.extend(members(vertices).map(|node| latest[node]));
         self.costs.resize(limits::LINES + 1, cost);
         self.costs[0] = cost;
         let only_counts = !outlet.inspects && !table.has_variants && plan.lanes_decide;
-        let may_exchange = only_counts && forces && !CHAINS && self.automorphisms.all.is_empty();
-        let has_tails = only_counts
-            && forces
-            && !CHAINS
-            && !budgeted
-            && plan.allowed[0].mask.count_ones() >= MANY_PARTICLES;
+        let may_skip = only_counts && forces && !CHAINS;
+        let may_exchange = may_skip && self.automorphisms.all.is_empty();
+        let has_tails =
+            may_skip && !has_costs && plan.allowed[0].mask.count_ones() >= MANY_PARTICLES;
         if has_tails {
             self.tails.prepare(&self.steps);
         }
-        let mut search = Assignment::<DENSE, CHAINS> {
+        let mut assignment = Assignment::<DENSE, CHAINS> {
             plan,
             table,
             anti: &plan.setup.anti,
             allowed: plan.allowed[0].mask,
             steps: &self.steps,
-            passes_forced: forces,
+            states: &mut self.states,
             automorphisms: &mut self.automorphisms,
-            state,
-            last_slots: &self.last_slots,
-            is_straightforward: !table.has_variants && !budgeted && symmetry.is_trivial(),
-            costs: &mut self.costs,
-            budgeted: budgeted || counts_lines,
-            counted: &self.counted,
-            rules,
+            bounds: Bounds {
+                are_set: has_costs || counts_lines,
+                costs: &mut self.costs,
+                counted: &self.counted,
+            },
+            vertices: Vertices {
+                nodes: vertices,
+                last_slots: &self.last_slots,
+                are_straightforward: !table.has_variants && !has_costs && symmetry.is_trivial(),
+                external_twins: symmetry.twin_permutations(graph.externals),
+            },
+            passes_forced_lines: forces,
+            loop_rules,
             chains: &mut self.chains,
-            only_counts,
-            likeness: may_exchange.then(|| plan.likeness.get_or_init(|| likeness(plan))),
-            weight: 1,
-            tails: has_tails.then_some(&mut self.tails),
-            vertices,
-            external_twins: symmetry.twin_permutations(graph.externals),
+            counting: Counting::new(
+                only_counts,
+                may_exchange.then(|| shortcuts.like_particles(plan)),
+                has_tails.then_some(&mut self.tails),
+            ),
             cursor,
             outlet,
         };
-        search.assign(0, used);
+        assignment.assign(0, used);
+    }
+
+    /// Returns whether nothing is left to do. If there are too many covers, the rules are taken away.
+    #[inline(always)]
+    fn covers_settle(
+        &mut self,
+        cover_rules: &mut Option<&CoverRules>,
+        graph: &Graph,
+        symmetry: &Symmetry,
+        cursor: &mut Cursor,
+        outlet: &mut Outlet,
+    ) -> bool {
+        let Some(rules) = cover_rules else { return false };
+        let only_counts = rules.decide && !outlet.inspects && cursor.is_undivided();
+        let is_complete = self.covers.find(outlet.plan, rules, graph, !only_counts);
+        cursor.charge(self.covers.steps);
+        *cover_rules = cover_rules.filter(|_| is_complete);
+        let is_settled = is_complete && (only_counts || self.covers.count == 0);
+        if is_settled {
+            // No automorphism keeps a cover, whose lines begin at fixed legs.
+            outlet.counts.graphs += self.covers.count / symmetry.order(graph.vertices());
+        }
+        is_settled
+    }
+
+    /// Returns the vertices that have external legs and the particles of those, if they fit.
+    #[inline(always)]
+    fn enter_legs<const DENSE: bool>(
+        &mut self,
+        plan: &Plan,
+        census: &Census,
+        graph: &Graph,
+        unknown_legs: &mut PerNode<u8>,
+    ) -> Option<[u64; 2]> {
+        for node in members(graph.vertices()) {
+            let kind = graph.kind.at(node);
+            self.states[node] = self.roots[kind];
+            unknown_legs[node] = census.legs[kind];
+        }
+        let (mut known, mut used) = (0, 0);
+        for node in members(graph.externals) {
+            let vertex = graph.near[node].trailing_zeros() as usize;
+            let particle = plan.incoming(graph.kind.at(node));
+            self.states[vertex] = plan.table.next::<DENSE>(self.states[vertex], particle);
+            if self.states[vertex] == DEAD {
+                return None;
+            }
+            unknown_legs[vertex] -= 1;
+            known |= bit(vertex);
+            used |= bit(particle.into()) | bit(plan.setup.anti[usize::from(particle)].into());
+        }
+        Some([known, used])
+    }
+
+    #[inline(always)]
+    fn least_cost(&self, plan: &Plan, vertices: u64) -> Cost {
+        let floors = members(if plan.quantities.is_empty() { 0 } else { vertices })
+            .map(|node| &plan.table.floor[self.states[node] as usize]);
+        floors.fold(Cost::default(), |cost, floor| grown(cost, &Cost::default(), floor))
+    }
+
+    /// Returns the steps that still have a choice, unless one has no particle at all.
+    #[inline(always)]
+    fn force(
+        &mut self,
+        plan: &Plan,
+        cover_rules: Option<&CoverRules>,
+        graph: &Graph,
+        particles: &mut Particles,
+    ) -> Option<u64> {
+        let allowed = |step: &Step| plan.allowed[usize::from(step.is_tadpole_bridge)].mask;
+        match cover_rules {
+            None => force(plan, &self.steps, &mut self.states, particles, allowed),
+            Some(rules) => force(plan, &self.steps, &mut self.states, particles, |step| {
+                allowed(step)
+                    & self.covers.particles(rules, graph, step.from.into(), step.to.into())
+            }),
+        }
+    }
+
+    /// Joins the fermion lines that are not `open`, and returns whether the loops can still pass.
+    #[inline(always)]
+    fn begin_chains(
+        &mut self,
+        plan: &Plan,
+        rules: &LoopRules,
+        graph: &Graph,
+        open: u64,
+        particles: &Particles,
+    ) -> bool {
+        self.chains.begin(plan, rules, graph, &self.states);
+        for step in members(!open & below(self.steps.len())).map(|position| &self.steps[position]) {
+            let states = [step.from, step.to].map(|node| self.states[node.into()]);
+            self.chains.add(rules, step, particles.along(step.line.into()), states);
+        }
+        self.chains.may_pass(rules, open == 0 || self.steps.is_empty())
     }
 }

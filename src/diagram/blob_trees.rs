@@ -7,7 +7,9 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::counter_terms::{CounterTermSearch, Lattice, Orders};
-use super::plan::{Plan, Stock};
+use super::plan::Plan;
+use super::stock::Stock;
+use super::walker::Search;
 use crate::error::Result;
 use crate::model::{ParticleId, Vertex};
 use crate::process::{Property, Setup, Switch};
@@ -80,7 +82,7 @@ impl<'a> BlobTrees<'a> {
     }
 
     /// The search for the trees, given each candidate's orders.
-    pub fn plan(&self, orders: impl Iterator<Item = Orders>) -> Result<Plan> {
+    pub fn tree_search(&self, orders: impl Iterator<Item = Orders>) -> Result<Search> {
         let blobs = self.search.candidates.iter().zip(orders);
         let blobs = blobs.flat_map(|(blob, orders)| {
             orders.into_iter().map(|orders| Vertex { orders, ..blob.clone() })
@@ -89,14 +91,9 @@ impl<'a> BlobTrees<'a> {
         process.set(Switch::CounterTerms, true);
         let setup = Setup::new(process, self.setup.loops, blobs.collect());
         let stock = Stock::new(&setup, |vertex| vertex.loops == 0 || vertex.blob)?;
-        let mut plan = Plan::with_stock(Arc::new(setup), &stock, None)?;
-        let trees = plan
-            .censuses
-            .drain(..)
-            .zip(plan.fits.drain(..))
-            .filter(|(census, _)| census.cycles == 0);
-        (plan.censuses, plan.fits) = trees.collect::<(Vec<_>, Vec<_>)>();
-        Ok(plan)
+        let mut plan = Plan::new(Arc::new(setup), &stock, None)?;
+        plan.censuses.retain(|census| census.cycles == 0);
+        Ok(Search::of(plan, &stock))
     }
 }
 

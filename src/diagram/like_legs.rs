@@ -11,7 +11,6 @@ use crate::topology::Graph;
 use crate::topology::bits::{PerNode, members};
 
 /// Each group has two or more kinds of node, of one leg each.
-#[derive(Default)]
 pub(super) struct LikeLegs(Vec<Vec<usize>>);
 
 impl LikeLegs {

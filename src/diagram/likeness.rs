@@ -10,7 +10,7 @@ use crate::topology::bits::{PerNode, bit};
 
 /// For each particle of a dense table: itself, and those that it can be exchanged with, along with
 /// their antiparticles.
-pub(super) fn likeness(plan: &Plan) -> PerNode<u64> {
+pub(super) fn like_particles(plan: &Plan) -> PerNode<u64> {
     let (table, anti) = (&*plan.table, &plan.setup.anti);
     let mut with_leg: Vec<Vec<State>> = vec![Vec::new(); anti.len()];
     for state in (0..table.masks.len() as State).filter(|&state| !table.vertices(state).is_empty())

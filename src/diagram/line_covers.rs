@@ -4,6 +4,7 @@
 //! between external legs that cover its vertices. Those are found on the bare topology far sooner
 //! than particle by particle, and they tell which lines can be fermions at all.
 
+use super::fermion_loops::LoopRules;
 use super::plan::Plan;
 use crate::model::{ParticleId, VertexId};
 use crate::process::Field;
@@ -21,9 +22,9 @@ pub(super) struct CoverRules {
 }
 
 impl CoverRules {
-    /// `None` unless the fermion lines must cover the vertices. Those are all that a graph may use.
-    pub fn new(plan: &Plan, vertices: &[VertexId]) -> Option<Self> {
-        let (setup, rules) = (&*plan.setup, plan.loop_rules.as_ref()?);
+    /// `None` unless the fermion lines must cover the vertices.
+    pub fn new(plan: &Plan, rules: &LoopRules) -> Option<Self> {
+        let (setup, vertices) = (&*plan.setup, &plan.vertices);
         let legs = |&id: &VertexId| setup.vertex(id).legs.iter().copied();
         let is_fermion = |&leg: &ParticleId| setup.fields[usize::from(leg)] != Field::Boson;
         let fermions = || vertices.iter().flat_map(legs).filter(is_fermion);

@@ -3,6 +3,7 @@
 use super::factor::{LineSymmetry, NodeSymmetry};
 use super::plan::Plan;
 use super::shape::Numbering;
+use super::shortcuts::Shortcuts;
 use super::sign::PlainSigns;
 use super::steps::Step;
 use super::uniformity::Filling;
@@ -67,6 +68,7 @@ impl Scratch {
 
 pub(super) struct Outlet<'a, 's> {
     pub plan: &'a Plan,
+    pub shortcuts: &'a Shortcuts,
     /// Whether anything looks at a graph, rather than just counting it.
     pub inspects: bool,
     selects_loops: bool,
@@ -96,6 +98,7 @@ impl std::ops::DerefMut for Outlet<'_, '_> {
 impl<'a, 's> Outlet<'a, 's> {
     pub fn new(
         plan: &'a Plan,
+        shortcuts: &'a Shortcuts,
         mut needs: Needs,
         has_chains: bool,
         sink: Option<Sink<'s>>,
@@ -107,6 +110,7 @@ impl<'a, 's> Outlet<'a, 's> {
         scratch.counts = Counts::default();
         Self {
             plan,
+            shortcuts,
             inspects: sink.is_some() || selects_loops,
             selects_loops,
             has_plain_signs: false,
@@ -143,7 +147,12 @@ impl<'a, 's> Outlet<'a, 's> {
     pub fn begin_assignment(&mut self, steps: &[Step]) {
         if self.needs.signs && self.has_plain_signs {
             let Scratch { shape, signs, particles, .. } = &mut *self.scratch;
-            signs.prepare(shape, steps, &self.plan.setup.fields, particles);
+            signs.prepare(
+                shape,
+                steps.iter().map(|step| step.line),
+                &self.plan.setup.fields,
+                particles,
+            );
         }
     }
 
@@ -169,7 +178,7 @@ impl<'a, 's> Outlet<'a, 's> {
     }
 
     fn fill(&mut self, census: &Census, graph: &Graph) {
-        let Filling { particle, vertices: of_kind } = &self.plan.filling;
+        let Filling { particle, vertices: of_kind } = &self.shortcuts.filling;
         let Scratch { shape, particles, vertices, .. } = &mut *self.scratch;
         (shape.externals..shape.lines).for_each(|line| particles.set(line, *particle, *particle));
         for (vertex, node) in vertices.iter_mut().zip(members(graph.vertices())) {

@@ -1,19 +1,16 @@
-//! Everything that the search needs of a process, worked out once.
+//! What a process and its model demand of a graph, worked out once.
 
-use std::collections::BTreeMap;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use super::budget::{Cost, LANES, Quantity, Sum, lanes};
 use super::factor::exchanges;
-use super::fermion_loops::LoopRules;
 use super::line_counts::LineCount;
-use super::line_covers::CoverRules;
-use super::table::{Table, kind_of};
-use super::uniformity::{Filling, Fit};
+use super::stock::Stock;
+use super::table::Table;
 use crate::error::{Error, Result};
 use crate::model::{ParticleId, Vertex, VertexId};
 use crate::process::{Condition, Field, Measure, Property, Selection, Setup};
-use crate::topology::bits::{PerNode, bit};
+use crate::topology::bits::bit;
 use crate::topology::{Census, Demands, TopologyCondition, VertexKind, censuses};
 
 pub(crate) struct Plan {
@@ -24,6 +21,8 @@ pub(crate) struct Plan {
     pub(super) exchanges: u64,
     pub(super) kinds: Vec<VertexKind>,
     pub censuses: Vec<Census>,
+    /// The vertices of the kinds that some census has.
+    pub(super) vertices: Vec<VertexId>,
     pub(super) table: Arc<Table>,
     /// The bounds that some graph could break.
     pub(super) quantities: Vec<Quantity>,
@@ -40,14 +39,6 @@ pub(crate) struct Plan {
     pub(super) has_plain_pairs: bool,
     /// Whether a symmetry of a graph could turn one pairing of a vertex into another.
     pub has_exchangeable_pairings: bool,
-    pub(super) fits: Vec<Fit>,
-    pub(super) filling: Filling,
-    /// Only counts need it.
-    pub(super) likeness: OnceLock<PerNode<u64>>,
-    pub(super) loop_rules: Option<LoopRules>,
-    pub(super) cover_rules: Option<CoverRules>,
-    /// For `Expand=No`: a search for trees of blobs, which gives the same skeletons.
-    pub trees: Option<Box<Plan>>,
 }
 
 pub(super) struct Allowed {
@@ -65,76 +56,9 @@ impl Allowed {
     }
 }
 
-/// The vertices that a search may use, by kind.
-#[derive(Default)]
-pub(super) struct Stock {
-    pub by_kind: BTreeMap<VertexKind, Vec<VertexId>>,
-    /// How many tree vertices with fewer than three legs a graph can have.
-    pub most_light: u32,
-}
-
-impl Stock {
-    /// Those of `setup` that pass `wanted` and are within its orders.
-    pub fn new(setup: &Setup, wanted: impl Fn(&Vertex) -> bool) -> Result<Self> {
-        let (ceilings, assigned) = (setup.order_ceilings(), setup.process.request.assigned);
-        let affordable = |vertex: &Vertex| {
-            !assigned
-                || vertex
-                    .orders
-                    .iter()
-                    .zip(&ceilings)
-                    .all(|(&order, &most)| i32::from(order) <= most)
-        };
-        let mut stock = Self::default();
-        let mut paying = vec![false; ceilings.len()];
-        for (id, vertex) in
-            setup.active_vertices().filter(|(_, vertex)| affordable(vertex) && wanted(vertex))
-        {
-            stock.by_kind.entry(kind_of(vertex)).or_default().push(id);
-            if vertex.weight() <= 0 {
-                let coupling = (0..ceilings.len())
-                    .find(|&coupling| vertex.orders[coupling] > 0 && ceilings[coupling] < i32::MAX);
-                paying[coupling.ok_or_else(|| endless(vertex))?] = true;
-            }
-        }
-        let paid = ceilings.iter().zip(paying).filter(|(_, pays)| *pays);
-        let most = paid.fold(0_i32, |sum, (&ceiling, _)| sum.saturating_add(ceiling));
-        stock.most_light = most.min(2 * crate::limits::NODES as i32) as u32;
-        Ok(stock)
-    }
-}
-
-fn endless(vertex: &Vertex) -> Error {
-    Error::input(format!(
-        "the tree vertex {} has fewer than three legs, so it allows endless graphs",
-        vertex.name
-    ))
-    .with_help("give an upper bound on one of its orders")
-}
-
 impl Plan {
-    pub fn new(setup: Setup) -> Result<Self> {
-        let process = &setup.process;
-        let internal = process.may_be_internal();
-        let has_legs = |vertex: &Vertex| {
-            let mut outer = vertex.legs.iter().filter(|&&leg| !internal[usize::from(leg)]);
-            !process.request.assigned
-                || outer.all(|&leg| process.incoming_particles().any(|external| external == leg))
-        };
-        let stock = if process.impossibility().is_some() {
-            Stock::default()
-        } else {
-            Stock::new(&setup, has_legs)?
-        };
-        Self::with_stock(Arc::new(setup), &stock, None)
-    }
-
     /// With `table`, which must hold the whole stock, no bounds are applied.
-    pub(super) fn with_stock(
-        setup: Arc<Setup>,
-        stock: &Stock,
-        table: Option<Arc<Table>>,
-    ) -> Result<Self> {
+    pub(super) fn new(setup: Arc<Setup>, stock: &Stock, table: Option<Arc<Table>>) -> Result<Self> {
         let process = &setup.process;
         let (selection, classes) = (process.selection()?, process.external_classes());
         process.check_selections()?;
@@ -185,16 +109,10 @@ impl Plan {
             }
             _ => false,
         };
-        let mut plan = Self {
+        Ok(Self {
             has_plain_pairs: used.iter().all(|&id| is_plain(setup.vertex(id))),
             has_exchangeable_pairings: process.request.assigned
                 && used.iter().any(|&id| setup.vertex(id).family.is_some()),
-            fits: Vec::new(),
-            filling: Filling::default(),
-            likeness: OnceLock::new(),
-            loop_rules: None,
-            cover_rules: None,
-            trees: None,
             demands: Demands { selection, conditions },
             lanes_decide: quantities.len() <= LANES && quantities.iter().all(Quantity::is_exact),
             line_counts: process
@@ -215,12 +133,9 @@ impl Plan {
             allowed: [internal, on_tadpoles].map(Allowed::new),
             has_fermions: process.request.assigned
                 && used.iter().any(|&id| !setup.vertex(id).pairs.is_empty()),
+            vertices: used,
             setup,
-        };
-        (plan.fits, plan.filling) = plan.fits(stock);
-        plan.loop_rules = plan.selects_fermion_loops().then(|| LoopRules::new(&plan));
-        plan.cover_rules = CoverRules::new(&plan, &used);
-        Ok(plan)
+        })
     }
 
     /// The particle that enters by the external legs of this kind of a census.

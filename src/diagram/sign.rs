@@ -6,7 +6,6 @@
 
 use num_traits::PrimInt;
 
-use super::steps::Step;
 use super::{Diagram, End, Particles, Shape};
 use crate::limits;
 use crate::process::Field;
@@ -52,11 +51,11 @@ impl PlainSigns {
         shape.nodes <= 32 && shape.lines <= 64
     }
 
-    /// The lines that have no step have their particles already.
+    /// `varying` are the lines that have no particles yet, in the order in which they get them.
     pub fn prepare(
         &mut self,
         shape: &Shape,
-        steps: &[Step],
+        varying: impl Iterator<Item = u8> + Clone,
         fields: &[Field],
         particles: &Particles,
     ) {
@@ -77,18 +76,16 @@ impl PlainSigns {
             by_field[Field::PsiBar as usize] = insertion(start << 1, end);
             by_field
         };
-        let varying: u64 = steps.iter().map(|step| bit(step.line.into())).sum();
+        let open: u64 = varying.clone().map(|line| bit(line.into())).sum();
         let mut row = Row::default();
-        for line in members(below(shape.lines) & !varying) {
+        for line in members(below(shape.lines) & !open) {
             let field = fields[usize::from(particles.along(line))];
             if field != Field::Boson {
                 row = row.with(insertions(line)[field as usize]);
             }
         }
         self.lines.clear();
-        self.lines.extend(
-            steps.iter().map(|step| (2 * step.line + 1, insertions(step.line.into()), row)),
-        );
+        self.lines.extend(varying.map(|line| (2 * line + 1, insertions(line.into()), row)));
         (self.last, self.unchanged) = (row, 0);
     }
 

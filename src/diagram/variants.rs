@@ -1,6 +1,6 @@
 //! Chooses the vertices of a graph whose lines all have their particles, and hands it on.
 
-use super::assign::Assignment;
+use super::assignment_state::Assignment;
 use super::budget::at_most;
 use super::factor::NodeSymmetry;
 use super::plan::Plan;
@@ -14,16 +14,16 @@ const VARIANTS_AT_ONCE: f64 = 256.0;
 impl<const DENSE: bool, const CHAINS: bool> Assignment<'_, '_, '_, DENSE, CHAINS> {
     #[inline(always)]
     fn last_state(&self, node: usize) -> State {
-        self.state[self.last_slots[self.slot(node)].into()]
+        self.states[self.vertices.last_slots[self.slot(node)].into()]
     }
 
     #[inline(never)]
     pub(super) fn choose_vertices(&mut self) {
-        let (first_vertex, state) = (&self.table.first_vertex[..], &*self.state);
-        for (vertex, &slot) in self.outlet.vertices.iter_mut().zip(self.last_slots) {
+        let (first_vertex, state) = (&self.table.first_vertex[..], &*self.states);
+        for (vertex, &slot) in self.outlet.vertices.iter_mut().zip(self.vertices.last_slots) {
             *vertex = first_vertex[state[slot.into()] as usize];
         }
-        if self.is_straightforward {
+        if self.vertices.are_straightforward {
             return self.outlet.emit(NodeSymmetry { fixing: 1, all: 1 }, self.cursor);
         }
         self.choose_among_vertices();
@@ -36,7 +36,7 @@ impl<const DENSE: bool, const CHAINS: bool> Assignment<'_, '_, '_, DENSE, CHAINS
         }
         let is_undecided =
             |node: usize| u64::from(self.table.vertices(self.last_state(node)).len() > 1) << node;
-        let undecided = members(self.vertices).map(is_undecided).sum();
+        let undecided = members(self.vertices.nodes).map(is_undecided).sum();
         let ways: f64 = members(undecided)
             .map(|node| self.table.vertices(self.last_state(node)).len() as f64)
             .product();
@@ -90,7 +90,7 @@ impl<const DENSE: bool, const CHAINS: bool> Assignment<'_, '_, '_, DENSE, CHAINS
 
     #[inline(always)]
     fn graph_is_assigned(&mut self, varied: u64) {
-        if self.budgeted && !self.is_within_bounds(varied) {
+        if self.bounds.are_set && !self.is_within_bounds(varied) {
             return;
         }
         let identity = |node: usize| {
@@ -111,16 +111,16 @@ impl<const DENSE: bool, const CHAINS: bool> Assignment<'_, '_, '_, DENSE, CHAINS
                 std::cmp::Ordering::Greater => {}
             }
         }
-        symmetry.all = symmetry.all.saturating_mul(self.external_twins);
+        symmetry.all = symmetry.all.saturating_mul(self.vertices.external_twins);
         self.outlet.emit(symmetry, self.cursor);
     }
 
     fn is_within_bounds(&self, varied: u64) -> bool {
         let Plan { quantities, setup, least, .. } = self.plan;
         if varied == 0 && self.plan.lanes_decide {
-            return at_most(least, &self.costs[self.steps.len()]);
+            return at_most(least, &self.bounds.costs[self.steps.len()]);
         }
-        let vertices = &self.outlet.vertices[..self.vertices.count_ones() as usize];
+        let vertices = &self.outlet.vertices[..self.vertices.nodes.count_ones() as usize];
         quantities.iter().all(|quantity| {
             let sum = vertices.iter().map(|&id| quantity.of(setup, id)).sum();
             quantity.condition.may_hold(sum, sum)

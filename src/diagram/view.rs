@@ -132,3 +132,10 @@ impl<'a> Graph<'a> {
         traced.chains().map(chain).collect()
     }
 }
+
+impl<'a> Diagram<'a> {
+    /// As a predicate sees it.
+    pub fn unnumbered(&self) -> Graph<'a> {
+        Graph { diagram: *self, number: 0, topology: 0 }
+    }
+}

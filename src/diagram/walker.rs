@@ -1,25 +1,59 @@
 //! Runs the whole search, topologies and assignments, over the range of one cursor.
 
+use std::sync::Arc;
+
 use super::assigner::Assigner;
 use super::like_legs::LikeLegs;
 use super::outlet::{Counts, Needs, Outlet, Scratch, Sink};
 use super::plan::Plan;
 use super::prospects::Prospects;
+use super::shortcuts::Shortcuts;
+use super::stock::Stock;
 use super::uniformity::Fit;
 use crate::error::Result;
+use crate::process::Setup;
 use crate::topology::{
     self, Census, Cursor, Graph, Partial, Shortcut, Symmetry, Twins, Unit, Visitor, Workspace,
 };
 
 const STEPS_BETWEEN_QUESTIONS: u64 = 1 << 18;
 
+/// The search of one process, which all workers share.
+pub(crate) struct Search {
+    pub plan: Plan,
+    shortcuts: Shortcuts,
+    /// For `Expand=No`: a search for trees of blobs, which gives the same skeletons.
+    pub trees: Option<Box<Search>>,
+}
+
+impl Search {
+    pub fn new(setup: Setup) -> Result<Self> {
+        let stock = Stock::of_process(&setup)?;
+        Ok(Self::of(Plan::new(Arc::new(setup), &stock, None)?, &stock))
+    }
+
+    pub(super) fn of(plan: Plan, stock: &Stock) -> Self {
+        Self { shortcuts: Shortcuts::new(&plan, stock), plan, trees: None }
+    }
+
+    /// Whether there is a graph. `None` if `stop` ends the search first.
+    pub fn has_graph(&self, stop: &dyn Fn(u64) -> bool) -> Result<Option<bool>> {
+        let mut is_found = false;
+        let is_complete =
+            Walker::new(self, Needs::default(), true).run_until(stop, &mut |_, cursor| {
+                is_found = true;
+                cursor.halt();
+            })?;
+        Ok((is_found || is_complete).then_some(is_found))
+    }
+}
+
 /// One worker's search. It allocates nothing for a graph.
 pub(crate) struct Walker<'a> {
-    plan: &'a Plan,
+    search: &'a Search,
     workspace: Workspace,
     assigner: Assigner,
     prospects: Prospects,
-    like_legs: LikeLegs,
     scratch: Box<Scratch>,
     needs: Needs,
 }
@@ -27,16 +61,16 @@ pub(crate) struct Walker<'a> {
 impl<'a> Walker<'a> {
     /// Shortcuts change neither the graphs nor their order, but they do change the paths below a
     /// topology. Without them this is search order 1.
-    pub fn new(plan: &'a Plan, needs: Needs, has_shortcuts: bool) -> Self {
+    pub fn new(search: &'a Search, needs: Needs, has_shortcuts: bool) -> Self {
         let mut assigner = Assigner::default();
         assigner.has_shortcuts = has_shortcuts;
         Self {
-            plan,
+            search,
             workspace: Workspace::default(),
             assigner,
             prospects: Prospects::default(),
-            like_legs: if has_shortcuts { LikeLegs::new(plan) } else { LikeLegs::default() },
-            scratch: Box::new(Scratch::new(plan)),
+
+            scratch: Box::new(Scratch::new(&search.plan)),
             needs,
         }
     }
@@ -62,13 +96,14 @@ impl<'a> Walker<'a> {
 
     /// Without a sink, graphs are only counted.
     pub fn run(&mut self, cursor: &mut Cursor, sink: Option<Sink<'_>>) -> Result<Counts> {
-        let plan = self.plan;
-        let has_chains = self.assigner.chain_rules(plan).is_some();
-        let outlet = Outlet::new(plan, self.needs, has_chains, sink, &mut self.scratch);
+        let Search { plan, shortcuts, .. } = self.search;
+        let has_chains = self.assigner.has_shortcuts && shortcuts.chain_rules().is_some();
+        let outlet = Outlet::new(plan, shortcuts, self.needs, has_chains, sink, &mut self.scratch);
         // A shard's count is that of its own graphs, and a sample is more even without weights.
-        let counts_all = !(outlet.inspects || cursor.is_shard() || cursor.is_listing());
+        let counts_all = self.assigner.has_shortcuts
+            && !(outlet.inspects || cursor.is_shard() || cursor.is_listing());
         let mut placer = Placer {
-            like_legs: Some(&self.like_legs).filter(|legs| counts_all && !legs.is_empty()),
+            like_legs: Some(&shortcuts.like_legs).filter(|legs| counts_all && !legs.is_empty()),
             assigner: &mut self.assigner,
             prospects: &mut self.prospects,
             has_chains,
@@ -80,7 +115,7 @@ impl<'a> Walker<'a> {
             outlet,
             assigned: plan.setup.process.request.assigned,
         };
-        for (census, &fit) in plan.censuses.iter().zip(&plan.fits) {
+        for (census, &fit) in plan.censuses.iter().zip(&shortcuts.fits) {
             let tail = if placer.assigned { census.lines() - census.externals } else { 0 };
             if cursor.enter((census.lines() + tail) as u32) {
                 placer.begin_census(census, fit);
@@ -121,19 +156,20 @@ struct Placer<'a, 's> {
 
 impl Placer<'_, '_> {
     fn begin_census(&mut self, census: &Census, fit: Fit) {
-        let plan = self.outlet.plan;
-        self.assigner.begin_census(plan, census);
+        self.assigner.begin_census(self.outlet.plan, census);
         // With loops and few legs, nearly every topology can carry particles.
         self.follows_particles =
             self.assigned && fit == Fit::Unknown && (census.cycles == 0 || census.externals > 3);
-        self.weighs_loops =
-            plan.loop_rules.as_ref().is_some_and(|it| it.may_prune(census, &self.assigner.roots));
+        self.weighs_loops = self
+            .outlet
+            .shortcuts
+            .loop_rules
+            .as_ref()
+            .is_some_and(|it| it.may_prune(census, &self.assigner.roots));
         self.fits_once = self.assigner.has_shortcuts && fit == Fit::Once;
         self.shortcut = match () {
             _ if !self.assigner.has_shortcuts => Shortcut::None,
-            _ if !self.outlet.inspects && (!self.assigned || fit == Fit::Once) => {
-                Shortcut::Counting
-            }
+            _ if !self.outlet.inspects && (!self.assigned || self.fits_once) => Shortcut::Counting,
             _ if self.follows_particles || self.weighs_loops => Shortcut::Pruning,
             _ => Shortcut::None,
         };
@@ -147,7 +183,7 @@ impl Visitor for Placer<'_, '_> {
 
     fn may_complete(&mut self, partial: &Partial, node: usize) -> bool {
         let (plan, roots) = (self.outlet.plan, &self.assigner.roots);
-        let rules = plan.loop_rules.as_ref().filter(|_| self.weighs_loops);
+        let rules = self.outlet.shortcuts.loop_rules.as_ref().filter(|_| self.weighs_loops);
         (!self.follows_particles
             || self.prospects.admit(plan, partial, node, roots[partial.graph.kind.at(node)]))
             && rules.is_none_or(|rules| rules.admit(plan, partial, roots))
@@ -199,18 +235,5 @@ impl Visitor for Placer<'_, '_> {
                 outlet.counts.graphs.saturating_mul(weight).saturating_add(earlier);
             cursor.credit(cursor.steps().saturating_sub(steps).saturating_mul(weight - 1));
         }
-    }
-}
-
-impl Plan {
-    /// Whether there is a graph. `None` if `stop` ends the search first.
-    pub fn has_graph(&self, stop: &dyn Fn(u64) -> bool) -> Result<Option<bool>> {
-        let mut is_found = false;
-        let is_complete =
-            Walker::new(self, Needs::default(), true).run_until(stop, &mut |_, cursor| {
-                is_found = true;
-                cursor.halt();
-            })?;
-        Ok((is_found || is_complete).then_some(is_found))
     }
 }

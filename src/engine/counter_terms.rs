@@ -8,7 +8,7 @@ use crossbeam_channel::RecvTimeoutError;
 
 use super::collector::TICK;
 use super::threads::thread_pool;
-use crate::diagram::{BlobTrees, CounterTermSearch, Orders, Plan};
+use crate::diagram::{BlobTrees, CounterTermSearch, Orders, Plan, Search};
 use crate::error::{Error, Result};
 use crate::model::Vertex;
 use crate::process::Setup;
@@ -36,12 +36,12 @@ pub(super) fn blob_trees(
     plan: &Plan,
     threads: usize,
     watch: &mut dyn FnMut() -> ControlFlow<()>,
-) -> Result<Option<Box<Plan>>> {
+) -> Result<Option<Box<Search>>> {
     let Some(trees) = BlobTrees::new(plan)? else { return Ok(None) };
     let mut settled = Settled::new();
     settle(&trees.search, threads, &mut settled, &mut |_, _| watch())?;
     // Past a limit that only the blobs reach, the graphs can still be expanded.
-    Ok(trees.plan(settled.into_values()).ok().map(Box::new))
+    Ok(trees.tree_search(settled.into_values()).ok().map(Box::new))
 }
 
 fn settle(

@@ -13,7 +13,7 @@ use super::snapshot::Snapshot;
 use super::stream::{Stream, blob_chunks};
 use super::tally::{Tally, check_count};
 use super::threads::{check_threads, default_threads};
-use crate::diagram::{BlobGraphs, Graph, Plan};
+use crate::diagram::{BlobGraphs, Graph, Search};
 use crate::error::{Error, Result};
 use crate::family::{Atlas, Families};
 use crate::process::{Process, Setup, Switch};
@@ -36,7 +36,7 @@ use crate::verify::{self, Verification};
 /// # Ok::<(), feyngrc::Error>(())
 /// ```
 pub struct Generator<'a> {
-    pub(crate) plan: Plan,
+    pub(crate) search: Search,
     threads: usize,
     has_shortcuts: bool,
     tests: Tests<'a>,
@@ -62,18 +62,19 @@ impl<'a> Generator<'a> {
     ) -> Result<Self> {
         check_threads(threads)?;
         let bare = Setup::new(process.clone(), process.loops()?.unwrap_or(0), Vec::new());
-        // The plan without counter terms is made first, so that its errors come at once.
-        let mut plan = Plan::new(bare.clone())?;
+        // The search without counter terms is made first, so that its errors come at once.
+        let mut search = Search::new(bare.clone())?;
         let is_automatic =
             process.get(Switch::CounterTerms) && process.model().ufo().counter_terms.is_none();
         if is_automatic && bare.loops > 0 && process.impossibility().is_none() {
             let extra = counter_terms::find(&bare, threads, settled, watch)?;
-            plan = Plan::new(Setup { extra, ..bare })?;
+            search = Search::new(Setup { extra, ..bare })?;
         }
-        plan.trees =
-            counter_terms::blob_trees(&plan, threads, &mut || watch(settled, settled.len()))?;
+        search.trees = counter_terms::blob_trees(&search.plan, threads, &mut || {
+            watch(settled, settled.len())
+        })?;
         Ok(Self {
-            plan,
+            search,
             threads,
             has_shortcuts: true,
             tests: Tests::default(),
@@ -88,7 +89,7 @@ impl<'a> Generator<'a> {
 
     /// Keeps only the graphs that have a scale, in the kinematics of these families.
     pub fn without_scaleless(self, families: &Families) -> Result<Self> {
-        let atlas = Some(Atlas::new(families, &self.plan.setup.process)?.into());
+        let atlas = Some(Atlas::new(families, &self.search.plan.setup.process)?.into());
         Ok(Self { tests: Tests { atlas, drops_scaleless: true, ..self.tests }, ..self })
     }
 
@@ -121,7 +122,7 @@ impl<'a> Generator<'a> {
     /// Compares the sum of 1/|Sfactor| over the kept graphs with the sum rule for all graphs. It is
     /// an error if the options have no sum rule.
     pub fn verify(&self) -> Result<Verification> {
-        let expected = verify::sum_rule(&self.plan.setup, &self.cancel)?;
+        let expected = verify::sum_rule(&self.search.plan.setup, &self.cancel)?;
         let tally = self.run(Pass { sums_factors: true, ..Pass::default() }, &mut |_| {
             ControlFlow::Continue(())
         })?;
@@ -129,11 +130,11 @@ impl<'a> Generator<'a> {
     }
 
     fn run(&self, pass: Pass, visit: &mut dyn FnMut(&Graph) -> ControlFlow<()>) -> Result<Tally> {
-        let (setup, pass) = (&*self.plan.setup, Pass { keep: self.tests.sieve(), ..pass });
+        let (setup, pass) = (&*self.search.plan.setup, Pass { keep: self.tests.sieve(), ..pass });
         let unformatted = || Ok::<Block, Error>;
         let mut callback =
             Callback { setup, decoder: Decoder::default(), visit, cancel: &self.cancel };
-        let source = Source::new(&self.plan, None, pass, self.has_shortcuts);
+        let source = Source::new(&self.search, None, pass, self.has_shortcuts);
         let mut ending =
             source.run(self.threads, Snapshot::default(), unformatted, &mut callback)?;
         if let (Ending::Finished(tally), false) = (&ending, setup.process.get(Switch::Expand)) {

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use super::search::{Pass, Source};
-use crate::diagram::{Diagram, Needs, Plan, Walker};
+use crate::diagram::{Diagram, Needs, Search, Walker};
 use crate::error::{Error, Result};
 use crate::topology::bits::mix;
 use crate::topology::{Cursor, Path, Share};
@@ -106,7 +106,7 @@ impl Sample {
 
     pub fn take(source: &Source, breadth: Breadth, dice: &mut Dice, stop: Stop) -> Result<Self> {
         let (mut walker, mut sample) =
-            (Walker::new(source.plan, Needs::default(), source.has_shortcuts), Self::default());
+            (Walker::new(source.search, Needs::default(), source.has_shortcuts), Self::default());
         let mut visit = |path: Path, weight: f64| -> Result<(Vec<Probe>, f64, f64)> {
             if stop() {
                 return Err(Error::cancelled());
@@ -172,14 +172,14 @@ impl Extent {
 }
 
 /// The share of shard `index`, from 0. Each cut is as low as a little repeated work allows.
-pub(crate) fn choose_share(plan: &Plan, index: u32, shards: u32, stop: Stop) -> Result<Share> {
+pub(crate) fn choose_share(search: &Search, index: u32, shards: u32, stop: Stop) -> Result<Share> {
     /// The work that all shards together repeat, against that of the whole search.
     const REPEATED: f64 = 0.03;
     /// More cells than this gives would only make parts larger.
     const STEPS_FOR_SHARD: f64 = 500_000.0;
     const NEGLIGIBLE_STEPS: f64 = 50_000.0;
     // Without shortcuts the cuts are those of every release, so its parts fit together.
-    let source = Source::new(plan, None, Pass::default(), false);
+    let source = Source::new(search, None, Pass::default(), false);
     let sample = Sample::take(&source, Breadth::FOR_SHARDS, &mut Dice(0), stop)?;
     Ok(Share::new(index, shards, |repeaters, cuts| {
         let affordable =

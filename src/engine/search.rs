@@ -9,7 +9,7 @@ use super::sieve::Sieve;
 use super::snapshot::Snapshot;
 use super::stealing::{self, Done, Simulation};
 use super::tally::{Statistics, check_count};
-use crate::diagram::{Diagram, Needs, Plan, Shrinker, Walker};
+use crate::diagram::{Diagram, Needs, Search, Shrinker, Walker};
 use crate::error::Result;
 use crate::process::Switch;
 use crate::topology::{Cursor, Share, Unit};
@@ -44,7 +44,7 @@ impl Pass<'_> {
 /// The search for one process, or for one shard's share of it.
 #[derive(Clone, Copy)]
 pub(crate) struct Source<'a> {
-    pub plan: &'a Plan,
+    pub search: &'a Search,
     pub share: Option<&'a Share>,
     pub pass: Pass<'a>,
     pub has_shortcuts: bool,
@@ -52,20 +52,20 @@ pub(crate) struct Source<'a> {
 
 impl<'a> Source<'a> {
     pub fn new(
-        plan: &'a Plan,
+        search: &'a Search,
         share: Option<&'a Share>,
         pass: Pass<'a>,
         has_shortcuts: bool,
     ) -> Self {
-        match plan.trees.as_deref().filter(|_| has_shortcuts) {
+        match search.trees.as_deref().filter(|_| has_shortcuts) {
             // Each shard finds all skeletons, which are few. The merge takes their union.
-            Some(plan) => Self { plan, share: None, pass, has_shortcuts },
-            None => Self { plan, share, pass, has_shortcuts },
+            Some(search) => Self { search, share: None, pass, has_shortcuts },
+            None => Self { search, share, pass, has_shortcuts },
         }
     }
 
     fn shrinks(&self) -> bool {
-        !self.plan.setup.process.get(Switch::Expand)
+        !self.search.plan.setup.process.get(Switch::Expand)
     }
 
     /// The steps that each graph adds to those of the bare search.
@@ -80,7 +80,7 @@ impl<'a> Source<'a> {
 
     /// It runs a unit for about so many steps. The graphs and their order do not depend on those.
     pub(super) fn searcher(self) -> impl FnMut(Unit, u64) -> Result<Done> + 'a {
-        let mut shrinker = self.shrinks().then(|| Shrinker::new(&self.plan.setup));
+        let mut shrinker = self.shrinks().then(|| Shrinker::new(&self.search.plan.setup));
         let Pass { records, keep, .. } = self.pass;
         let needs = match shrinker {
             Some(_) => Needs { index: true, ..Needs::default() },
@@ -89,7 +89,7 @@ impl<'a> Source<'a> {
             }
         };
         let mut walker = Walker::new(
-            self.plan,
+            self.search,
             if self.steps_for_graph() > 0 { needs } else { Needs::default() },
             self.has_shortcuts,
         );

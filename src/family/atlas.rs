@@ -9,7 +9,7 @@ use super::canonical::{Canonizer, Sector};
 use super::crossing::Crossing;
 use super::definition::{Families, Family};
 use super::embedding::{Pattern, Target};
-use super::propagator::Names;
+use super::names::Names;
 use super::setting::Setting;
 use super::vector::{Denominator, MassId, Signed, Vector};
 use crate::error::{Error, Result};

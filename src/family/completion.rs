@@ -3,19 +3,12 @@
 use std::cmp::Reverse;
 
 use super::elimination::Elimination;
+use super::kira::Draft;
 use super::span::Span;
 use super::vector::{Denominator, MASSLESS, Sum, Vector};
 
 /// The choices of loop momenta that are compared.
 const MOST_BASES: usize = 2000;
-
-/// A complete family. Its numerators come last.
-pub(crate) struct Draft {
-    pub loops: usize,
-    pub(super) denominators: Vec<Denominator>,
-    /// The places of each top sector, as bits.
-    pub tops: Vec<u128>,
-}
 
 impl Draft {
     /// Only the denominators that some top sector has are kept. `legs` are the momenta that enter.

@@ -1,16 +1,14 @@
 //! Integral families with their kinematics.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::kinematics::Kinematics;
-use super::kira::{self, FAMILIES_FILE, KINEMATICS_FILE};
+use super::names::Names;
 use super::polynomial::Polynomial;
-use super::propagator::{Names, Propagator};
-use crate::error::Result;
-use crate::syntax::Source;
+use super::propagator::Propagator;
 
 #[derive(Debug)]
 pub(crate) struct Family {
@@ -33,7 +31,7 @@ pub(crate) struct Stored {
 
 /// Integral families and their kinematics, as Kira's two files state them. Cloning is cheap.
 ///
-/// A [`Survey`](crate::families::Survey) makes them for a process, and a [`Mapper`](super::Mapper)
+/// A [`Survey`](crate::families::Survey) makes them for a process, and a [`Mapper`](crate::families::Mapper)
 /// takes graphs to them.
 #[derive(Clone, Debug)]
 pub struct Families {
@@ -45,40 +43,6 @@ pub struct Families {
 }
 
 impl Families {
-    /// Reads `integralfamilies.yaml` and `kinematics.yaml` in this folder, or in its `config`.
-    pub fn read(folder: impl AsRef<Path>) -> Result<Self> {
-        let (folder, inner) = (folder.as_ref(), folder.as_ref().join("config"));
-        let is_inner = !folder.join(FAMILIES_FILE).exists() && inner.join(FAMILIES_FILE).exists();
-        let files = [FAMILIES_FILE, KINEMATICS_FILE]
-            .map(|name| if is_inner { &inner } else { folder }.join(name));
-        Ok(Self {
-            files: files.to_vec(),
-            ..Self::from_sources(Source::read(&files[0])?, Source::read(&files[1])?)?
-        })
-    }
-
-    /// Reads the texts of those two files.
-    pub fn parse(families: impl AsRef<str>, kinematics: impl AsRef<str>) -> Result<Self> {
-        Self::from_sources(
-            Source::new(FAMILIES_FILE, families.as_ref()),
-            Source::new(KINEMATICS_FILE, kinematics.as_ref()),
-        )
-    }
-
-    fn from_sources(families: Source, kinematics_source: Source) -> Result<Self> {
-        let kinematics = kira::read_kinematics(&kinematics_source)?;
-        Ok(Self {
-            list: kira::read_families(&families, &kinematics)?.into(),
-            kinematics: kinematics.into(),
-            stored: Stored {
-                families: families.text,
-                kinematics: kinematics_source.text,
-                crossings: false,
-            },
-            files: Vec::new(),
-        })
-    }
-
     /// Whether a graph may also go to a family whose legs are permuted, where their squared momenta
     /// are equal. At first it may not.
     pub fn with_crossings(mut self, are_allowed: bool) -> Self {
@@ -94,12 +58,6 @@ impl Families {
     /// The texts of `integralfamilies.yaml` and `kinematics.yaml`.
     pub fn texts(&self) -> [&str; 2] {
         [&self.stored.families, &self.stored.kinematics]
-    }
-
-    /// Whether the texts are as a survey writes them, to the letter.
-    pub(crate) fn has_own_layout(&self) -> [bool; 2] {
-        kira::own_texts(self)
-            .map_or([false; 2], |own| [0, 1].map(|file| own[file] == self.texts()[file]))
     }
 
     /// Names for so many loop momenta, where a graph has no family: the first one's that has enough.
@@ -132,11 +90,5 @@ impl Families {
             }
         }
         names
-    }
-}
-
-impl Stored {
-    pub fn restore(&self) -> Result<Families> {
-        Ok(Families::parse(&self.families, &self.kinematics)?.with_crossings(self.crossings))
     }
 }

@@ -3,8 +3,8 @@
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
+use super::names::Names;
 use super::polynomial::{Monomial, Polynomial, Unsolved};
-use super::propagator::Names;
 use super::vector::{Sum, Vector};
 
 /// Keeps the square of a momentum within 63 bits.

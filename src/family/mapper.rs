@@ -80,7 +80,7 @@ impl Mapper {
 
     /// The graph must be one of the process. It is an error if it has a scale and fits no family.
     pub fn map(&mut self, graph: &Graph) -> Result<&Mapping> {
-        self.map_changed(graph).map(|(mapping, _)| mapping)
+        self.map_changed(graph, false).map(|(mapping, _)| mapping)
     }
 
     /// Names a leg that the families alone take off shell, and the sectors of the graphs so far that
@@ -90,15 +90,21 @@ impl Mapper {
         all.reduce(|one, other| format!("{one}; and {other}"))
     }
 
-    /// Whether the graphs of a topology can have different mappings.
-    pub(crate) fn depends_on_particles(&self) -> bool {
-        self.atlas.setting.only_mass.is_none()
-    }
-
     /// Also says whether the topology or the mapping is another than the last graph's.
     #[inline]
-    pub(crate) fn map_changed(&mut self, graph: &Graph) -> Result<(&Mapping, bool)> {
+    pub(crate) fn map_changed(
+        &mut self,
+        graph: &Graph,
+        is_same_shape: bool,
+    ) -> Result<(&Mapping, bool)> {
         let setting = &self.atlas.setting;
+        // With one mass for all particles, the graphs of a topology have one mapping.
+        if is_same_shape
+            && setting.only_mass.is_some()
+            && let Some((_, index)) = self.last
+        {
+            return Ok((&self.mappings[index], false));
+        }
         if self.lines.update(setting, &graph.diagram) || self.mappings.len() == MOST_PATTERNS {
             self.mappings.clear();
             self.patterns.clear();

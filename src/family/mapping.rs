@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::propagator::Names;
+use super::names::Names;
 use super::vector::{Sum, Vector};
 
 /// A sum of momenta, by the names that the families give them. Prints as `k1-p2`.

@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use super::canonical::{Canonizer, Sector};
-use super::completion::Draft;
 use super::definition::Families;
 use super::embedding::{Pattern, Target};
 use super::fractions::partial_fractions;
 use super::kinematics::Kinematics;
+use super::kira::Draft;
 use super::lines::{Lines, MOST_PATTERNS, Masses};
 use super::maximal::{Orbit, maximal, orbits};
 use super::packing::pack;

@@ -18,6 +18,9 @@ pub(super) const FUNCTIONS: [&str; 9] = [
     "floop",
 ];
 
+/// What format 2 writes for a zero momentum, since a vector wildcard does not match the number 0.
+pub(super) const ZERO_VECTOR: &str = "p0";
+
 /// Those of the built-in styles.
 pub(super) const STYLE_NAMES: [&str; 2] = ["diagram", "diagrams"];
 

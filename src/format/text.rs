@@ -39,24 +39,13 @@ impl<'a> Joiner<'a> {
         Self(piece)
     }
 
+    /// Quick if the part has at most `WIDTH` bytes.
     #[inline(always)]
-    pub fn add(&mut self, part: &Piece<16>) {
+    pub fn add<const WIDTH: usize, const N: usize>(&mut self, part: &Piece<N>) {
         let Piece { head, length, .. } = self.0;
-        match head.get_mut(*length..*length + 8) {
-            Some(room) if part.length <= 8 => {
-                room.copy_from_slice(&part.head[..8]);
-                *length += part.length;
-            }
-            _ => self.add_slowly(part.text()),
-        }
-    }
-
-    #[inline(always)]
-    pub fn add_longer(&mut self, part: &Piece<24>) {
-        let Piece { head, length, .. } = self.0;
-        match head.get_mut(*length..*length + 24) {
-            Some(room) if part.is_short() => {
-                room.copy_from_slice(&part.head);
+        match head.get_mut(*length..*length + WIDTH) {
+            Some(room) if part.length <= WIDTH => {
+                room.copy_from_slice(&part.head[..WIDTH]);
                 *length += part.length;
             }
             _ => self.add_slowly(part.text()),

@@ -2,7 +2,7 @@
 
 use super::report::Event;
 use super::settings::Job;
-use crate::diagram::{Diagram, Needs, Plan, Walker};
+use crate::diagram::{Diagram, Needs, Plan, Search, Walker};
 use crate::error::Result;
 use crate::format::text::joined;
 use crate::model::{Dialect, Particle, ParticleId, Vertex};
@@ -163,8 +163,8 @@ fn may_have_lines(setup: &Setup, particles: &[&str], is_such: &dyn Fn(&Diagram) 
     let (mut narrowed, mut is_found) = (setup.clone(), false);
     let mut search = || {
         narrowed.process.require(Count::Lines(particles), Bound::at_least(1))?;
-        let plan = Plan::new(narrowed.clone())?;
-        Walker::new(&plan, Needs::default(), true).run_until(
+        let search = Search::new(narrowed.clone())?;
+        Walker::new(&search, Needs::default(), true).run_until(
             &|steps| steps > MOST_STEPS,
             &mut |diagram, cursor| {
                 is_found |= is_such(diagram);
@@ -193,7 +193,7 @@ fn may_exceed(setup: &Setup, coupling: &str, cap: i32) -> bool {
         return false;
     }
     !matches!(
-        Plan::new(beyond).and_then(|plan| plan.has_graph(&|steps| steps > MOST_STEPS)),
+        Search::new(beyond).and_then(|search| search.has_graph(&|steps| steps > MOST_STEPS)),
         Ok(Some(false))
     )
 }

@@ -47,14 +47,17 @@ impl<'a> TextEncoder<'a> {
         page.clear();
         printer.begin_block(&block.last_shape);
         let flow = decoder.for_each(setup, block, |graph| {
-            if let Some((mapper, serial)) = mapper
-                && let is_new_shape =
-                    std::mem::replace(serial, graph.diagram.shape.serial) != *serial
-                && (is_new_shape || mapper.depends_on_particles())
-            {
-                let routed = mapper.map_changed(graph).and_then(|(mapping, is_changed)| {
-                    if is_changed || is_new_shape { printer.route(graph, mapping) } else { Ok(()) }
-                });
+            if let Some((mapper, serial)) = mapper {
+                let is_same_shape =
+                    std::mem::replace(serial, graph.diagram.shape.serial) == *serial;
+                let routed =
+                    mapper.map_changed(graph, is_same_shape).and_then(|(mapping, is_changed)| {
+                        if is_changed || !is_same_shape {
+                            printer.route(graph, mapping)
+                        } else {
+                            Ok(())
+                        }
+                    });
                 if let Err(failure) = routed {
                     return ControlFlow::Break(failure);
                 }

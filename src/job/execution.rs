@@ -11,9 +11,10 @@ use super::identity::Identity;
 use super::monitor::Monitor;
 use super::part::{self, PartFile};
 use super::report::{Event, Report};
+use super::resume::known_fault_warning;
 use super::settings::Job;
 use super::shard::Shard;
-use super::{advice, first_release, preparation};
+use super::{advice, preparation};
 use crate::diagram::BlobGraphs;
 use crate::engine::{
     Ending, Generator, Pass, Request, Source, Stream, Tally, blob_chunks, choose_share,
@@ -53,10 +54,13 @@ pub(super) fn run(
         .enumerate()
         .map(|(index, it)| prepare(job, it, extras.atlases.get(index).cloned()))
         .collect::<Result<_>>()?;
-    let setups: Vec<&Setup> = prepared.iter().map(|it| &*it.generator.plan.setup).collect();
+    let setups: Vec<&Setup> = prepared.iter().map(|it| &*it.generator.search.plan.setup).collect();
     advice::give(&setups, observer);
     if job.ids && !job.count_only {
-        advice::on_ids(&prepared.iter().map(|it| &it.generator.plan).collect::<Vec<_>>(), observer);
+        advice::on_ids(
+            &prepared.iter().map(|it| &it.generator.search.plan).collect::<Vec<_>>(),
+            observer,
+        );
     }
     for doubt in extras.atlases.iter().filter_map(|atlas| atlas.doubt()) {
         observer(Event::Warning(doubt));
@@ -84,7 +88,7 @@ pub(super) fn run(
     if !monitor.checkpoint.identity.by_contents
         && let Some(fault) = job.processes[0].model.first_release_fault()
     {
-        (monitor.observer)(Event::Warning(&first_release::warning("this run", &fault)));
+        (monitor.observer)(Event::Warning(&known_fault_warning("this run", &fault)));
     }
     let reports = generate(job, &prepared, &mut assembly, &mut monitor)?;
     assembly.end(&Vec::from_iter(reports.iter().map(|report| report.graphs)))?;
@@ -133,9 +137,9 @@ fn prepare(
 ) -> Result<Prepared> {
     let (mut sum_rule, mut share) = (None, None);
     if let Some(Shard { number, count }) = job.shard {
-        share = Some(choose_share(&generator.plan, number - 1, count, &|| job.is_interrupted())?);
+        share = Some(choose_share(&generator.search, number - 1, count, &|| job.is_interrupted())?);
     } else if job.verify {
-        sum_rule = Some(verify::sum_rule(&generator.plan.setup, &job.interrupt)?);
+        sum_rule = Some(verify::sum_rule(&generator.search.plan.setup, &job.interrupt)?);
     }
     Ok(Prepared { generator, sum_rule, share, atlas })
 }
@@ -151,7 +155,12 @@ fn encoding(
     let extras = &Extras { ids: extras.ids && job.shard.is_none(), ..extras.clone() };
     let text = Encoding::text(&job.targets(), setups, extras, job.is_resumable())?;
     let Some(shard) = job.shard else { return Ok(text) };
-    Ok(Encoding::part(part::Header::new(identity.clone(), shard.number, job, setups)))
+    let mut header = part::Header::new(identity.clone(), shard.number, setups);
+    header.style.clone_from(&job.style);
+    header.listings.clone_from(&job.listings);
+    header.split = job.split;
+    header.families = job.families.as_ref().map(|families| families.stored.clone());
+    Ok(Encoding::part(header))
 }
 
 /// Goes through the processes, from the monitor's checkpoint on.
@@ -163,7 +172,7 @@ fn generate(
 ) -> Result<Vec<Report>> {
     let (mut reports, mut earlier) = (Vec::new(), 0_u64);
     for (index, Prepared { generator, sum_rule, share, atlas }) in prepared.iter().enumerate() {
-        let (number, setup) = (index + 1, &*generator.plan.setup);
+        let (number, setup) = (index + 1, &*generator.search.plan.setup);
         (monitor.observer)(Event::Started(number, &setup.process));
         if monitor.begin_process(index, assembly)? {
             let is_resumed = monitor.resumed == Some(index);
@@ -171,7 +180,7 @@ fn generate(
                 if is_resumed { monitor.checkpoint.current.has_shortcuts } else { !job.exhaustive };
             let tests = job.tests(atlas.as_ref(), assembly.encoding);
             let source =
-                Source::new(&generator.plan, share.as_ref(), job.pass(&tests), has_shortcuts);
+                Source::new(&generator.search, share.as_ref(), job.pass(&tests), has_shortcuts);
             let position = Position { number, earlier, written: earlier, first: 0 };
             search(job, position, source, assembly, monitor)
                 .map_err(|error| monitor.explain(error))?;
@@ -198,7 +207,7 @@ fn search(
     monitor: &mut Monitor,
 ) -> Result<()> {
     let (setup, encoding, start) =
-        (&*source.plan.setup, assembly.encoding, monitor.checkpoint.current.clone());
+        (&*source.search.plan.setup, assembly.encoding, monitor.checkpoint.current.clone());
     let may_fill_disk = !job.count_only && job.is_resumable();
     let delay = job.progress_delay.min(if may_fill_disk { SPACE_DELAY } else { Duration::MAX });
     let ending = monitor.forecast.during(source, delay, || {

@@ -56,10 +56,3 @@ fn spellings(name: &str) -> Vec<String> {
     }
     spellings
 }
-
-/// The warning for a run or a merge that goes on with a fault.
-pub(super) fn warning(what: &str, fault: &str) -> String {
-    format!(
-        "{what} ends as it began, with a known fault: {fault}; run it afresh for corrected results"
-    )
-}

@@ -15,11 +15,12 @@ use super::identity::digest;
 use super::monitor::{CHECKPOINT_INTERVAL, Monitor};
 use super::part::{Header, Parts};
 use super::pieces::Series;
+use super::release_0_2;
 use super::report::{Event, Report};
+use super::resume::known_fault_warning;
 use super::selection::Selection;
 use super::shard::Shard;
 use super::target::{Layout, Target, check_split};
-use super::{first_release, release_0_2};
 use crate::engine::{Ending, Extent, Tally, check_threads, default_threads};
 use crate::error::{Error, Result};
 use crate::family::{Atlas, Families};
@@ -91,7 +92,7 @@ impl Merge {
         let is_chosen = self.graphs.is_some() || self.process.is_some();
         let mut parts = Parts::open_with(&self.parts, !is_chosen && self.shard.is_none())?;
         if let Some(fault) = parts.known_fault() {
-            observer(Event::Warning(&first_release::warning("this merge", &fault)));
+            observer(Event::Warning(&known_fault_warning("this merge", &fault)));
         }
         let split = self.split.or(parts.header.split);
         let selection =
@@ -121,7 +122,7 @@ impl Merge {
             if let Some(fault) =
                 release_0_2::output_fault(parts.setups[0].model(), &targets, ids, families.as_ref())
             {
-                observer(Event::Warning(&first_release::warning("this merge", fault)));
+                observer(Event::Warning(&known_fault_warning("this merge", fault)));
             }
         }
         let inputs: Vec<&PathBuf> = parts

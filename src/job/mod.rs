@@ -1,5 +1,6 @@
 //! Runs to files: compression, pieces, checkpoints, shards and merging.
 
+mod actions;
 mod advice;
 mod assembly;
 mod checkpoint;

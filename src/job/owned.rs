@@ -35,7 +35,7 @@ impl<V: FnMut(OwnedGraph) -> ControlFlow<()>> Copier<V> {
     }
 
     fn copy(&mut self, graph: &Graph) -> ControlFlow<()> {
-        match self.mapper.as_mut().map(|mapper| mapper.map_changed(graph)) {
+        match self.mapper.as_mut().map(|mapper| mapper.map_changed(graph, false)) {
             Some(Ok((mapping, true))) => self.mapping = Some(Arc::new(mapping.clone())),
             Some(Err(error)) => self.ending = Some(Some(error)),
             _ => {}

@@ -69,7 +69,7 @@ pub(super) fn generators(
         let generator = Generator::watched(process, job.threads, &mut settled, &mut watch);
         let generator = generator.map_err(|error| process.blame(error))?;
         if job.verify {
-            verify::check_sum_rule_exists(&generator.plan.setup)
+            verify::check_sum_rule_exists(&generator.search.plan.setup)
                 .map_err(|error| process.blame(error))?;
         }
         generators.push(generator);

@@ -57,3 +57,10 @@ pub(super) fn restore(
     )));
     Ok(Some(checkpoint))
 }
+
+/// The warning for a run or a merge that goes on with a fault.
+pub(super) fn known_fault_warning(what: &str, fault: &str) -> String {
+    format!(
+        "{what} ends as it began, with a known fault: {fault}; run it afresh for corrected results"
+    )
+}

@@ -117,8 +117,12 @@ impl Survey {
                 Request::Continue
             }
         });
-        let source =
-            Source::new(&generator.plan, None, Pass { keep: Some(&pool), ..Pass::default() }, true);
+        let source = Source::new(
+            &generator.search,
+            None,
+            Pass { keep: Some(&pool), ..Pass::default() },
+            true,
+        );
         match source.run(self.threads, Snapshot::default(), || Ok, &mut onlooker)? {
             Ending::Finished(tally) => {
                 observer(Event::Progress(Progress { graphs: tally.graphs, fraction: None }));

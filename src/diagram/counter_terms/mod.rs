@@ -14,9 +14,10 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashSet;
 
-use super::plan::{Plan, Stock};
+use super::plan::Plan;
+use super::stock::Stock;
 use super::table::Table;
-use super::{Diagram, Needs, Walker};
+use super::{Diagram, Needs, Search, Walker};
 use crate::error::{Error, Result};
 use crate::model::{ParticleId, Vertex, VertexId};
 use crate::process::{Process, Setup, Switch};
@@ -180,7 +181,7 @@ impl<'a> CounterTermSearch<'a> {
         process.set(Switch::Opi, true);
         process.request.excluded.clone_from(&self.excluded);
         let setup = Setup::new(process, loops.into(), self.setup.extra.clone());
-        let plan = Plan::with_stock(Arc::new(setup), &self.stock, Some(self.table.clone()))?;
+        let plan = Plan::new(Arc::new(setup), &self.stock, Some(self.table.clone()))?;
         let (mut found, mut orders) =
             (Contents::new(), vec![0; self.setup.model().couplings().len()]);
         let mut note = |diagram: &Diagram, cursor: &mut Cursor| {
@@ -198,7 +199,7 @@ impl<'a> CounterTermSearch<'a> {
                 cursor.halt();
             }
         };
-        Walker::new(&plan, Needs::default(), false)
+        Walker::new(&Search::of(plan, &self.stock), Needs::default(), false)
             .run_until(&|_| cancel.load(Ordering::Relaxed), &mut note)?;
         found.retain(|orders, _| self.is_affordable(orders));
         Ok(found)

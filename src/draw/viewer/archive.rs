@@ -2,7 +2,7 @@
 
 use std::ops::{ControlFlow, Range};
 
-use super::index::Wanted;
+use super::wanted::Wanted;
 use crate::diagram;
 use crate::error::{Error, Result};
 use crate::format::grf::{Entries, Graph};

@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
 use super::archive::Archive;
 use super::spool::{Packer, Spool, is_internal};
+use super::wanted::Wanted;
 use crate::draw::input::Input;
 use crate::error::{Error, Result};
 use crate::format::grf::{Entries, Entry, Graph, Header};
@@ -40,14 +41,6 @@ pub(super) struct Index {
     spool: Spool,
     /// If the graphs are in parts, these have no batches.
     archive: Option<Archive>,
-}
-
-#[derive(Default)]
-pub(super) struct Wanted {
-    pub particle: Option<String>,
-    pub topology: Option<u64>,
-    /// Whether one graph stands for its topology.
-    pub is_one_each: bool,
 }
 
 #[derive(Clone)]

@@ -5,6 +5,7 @@ mod index;
 mod pages;
 mod spool;
 mod topologies;
+mod wanted;
 
 use std::net::Ipv4Addr;
 use std::path::Path;

@@ -7,7 +7,8 @@ use std::str::FromStr;
 
 use serde_json::{Value, json};
 
-use super::index::{Index, SharedIndex, Wanted};
+use super::index::{Index, SharedIndex};
+use super::wanted::Wanted;
 use crate::draw::MOST_COLUMNS;
 use crate::draw::artist::{Artist, Look};
 use crate::draw::captions::title;

@@ -1,6 +1,7 @@
 //! Pages that have one graph for each topology. The graphs of a topology follow each other.
 
-use super::index::{Index, Wanted};
+use super::index::Index;
+use super::wanted::Wanted;
 use crate::error::Result;
 use crate::format::grf::Graph;
 

@@ -5,9 +5,62 @@ mod kinematics;
 mod scope;
 mod write;
 
-pub(super) use families::read_families;
-pub(super) use kinematics::read_kinematics;
-pub(super) use write::{families_text, kinematics_text, own_texts};
+use std::path::Path;
+
+use super::definition::{Families, Stored};
+use crate::error::Result;
+use crate::syntax::Source;
+use families::read_families;
+use kinematics::read_kinematics;
+use write::own_texts;
+pub(super) use write::{Draft, families_text, kinematics_text};
 
 pub(crate) const FAMILIES_FILE: &str = "integralfamilies.yaml";
 pub(crate) const KINEMATICS_FILE: &str = "kinematics.yaml";
+
+impl Families {
+    /// Reads `integralfamilies.yaml` and `kinematics.yaml` in this folder, or in its `config`.
+    pub fn read(folder: impl AsRef<Path>) -> Result<Self> {
+        let (folder, inner) = (folder.as_ref(), folder.as_ref().join("config"));
+        let is_inner = !folder.join(FAMILIES_FILE).exists() && inner.join(FAMILIES_FILE).exists();
+        let files = [FAMILIES_FILE, KINEMATICS_FILE]
+            .map(|name| if is_inner { &inner } else { folder }.join(name));
+        Ok(Self {
+            files: files.to_vec(),
+            ..Self::from_sources(Source::read(&files[0])?, Source::read(&files[1])?)?
+        })
+    }
+
+    /// Reads the texts of those two files.
+    pub fn parse(families: impl AsRef<str>, kinematics: impl AsRef<str>) -> Result<Self> {
+        Self::from_sources(
+            Source::new(FAMILIES_FILE, families.as_ref()),
+            Source::new(KINEMATICS_FILE, kinematics.as_ref()),
+        )
+    }
+
+    fn from_sources(families: Source, kinematics_source: Source) -> Result<Self> {
+        let kinematics = read_kinematics(&kinematics_source)?;
+        Ok(Self {
+            list: read_families(&families, &kinematics)?.into(),
+            kinematics: kinematics.into(),
+            stored: Stored {
+                families: families.text,
+                kinematics: kinematics_source.text,
+                crossings: false,
+            },
+            files: Vec::new(),
+        })
+    }
+
+    /// Whether the texts are as a survey writes them, to the letter.
+    pub(crate) fn has_own_layout(&self) -> [bool; 2] {
+        own_texts(self).map_or([false; 2], |own| [0, 1].map(|file| own[file] == self.texts()[file]))
+    }
+}
+
+impl Stored {
+    pub fn restore(&self) -> Result<Families> {
+        Ok(Families::parse(&self.families, &self.kinematics)?.with_crossings(self.crossings))
+    }
+}

@@ -2,8 +2,8 @@
 
 use crate::error::{Error, Result};
 use crate::family::kinematics::Kinematics;
+use crate::family::names::Names;
 use crate::family::polynomial::{Budget, Polynomial};
-use crate::family::propagator::Names;
 use crate::family::vector::Vector;
 use crate::process::is_identifier;
 use crate::syntax::unknown;

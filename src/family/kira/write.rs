@@ -2,11 +2,18 @@
 
 use std::fmt::Write;
 
-use crate::family::completion::Draft;
 use crate::family::definition::{Families, Family};
 use crate::family::kinematics::Kinematics;
 use crate::family::polynomial::Polynomial;
 use crate::family::vector::{Denominator, MassId, Vector};
+
+/// A complete family. Its numerators come last.
+pub(crate) struct Draft {
+    pub loops: usize,
+    pub denominators: Vec<Denominator>,
+    /// The places of each top sector, as bits.
+    pub tops: Vec<u128>,
+}
 
 /// Both files as a survey would write these families, if it could have made them.
 pub(in crate::family) fn own_texts(families: &Families) -> Option<[String; 2]> {

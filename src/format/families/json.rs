@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use serde_json::{Value, json};
 
-use crate::family::{Families, Family, Integral, Mapping, Names, Propagator, Vector, push_short};
+use crate::family::{Families, Family, Integral, Mapping, Names, Propagator, Vector};
 
 /// Further keys of the header.
 pub fn header(families: &Families) -> String {
@@ -34,7 +34,7 @@ pub fn momentum(names: &Names, momentum: Vector, text: &mut String) {
             text.push(',');
         }
         text.push('"');
-        push_short(text, name);
+        text.push_str(name);
         text.push_str("\":");
         match factor {
             1 => text.push('1'),

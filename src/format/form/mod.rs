@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use super::families::FormNames;
 use super::grf::UNASSIGNED;
+use super::symbols::ZERO_VECTOR;
 use super::symbols::{FUNCTIONS, Symbols};
 use super::text::{defused, joined};
 use super::{Contents, Document, Printer};
@@ -15,9 +16,6 @@ use crate::error::Result;
 use crate::family::Atlas;
 use crate::process::Setup;
 use printer::FormPrinter;
-
-/// What format 2 writes for a zero momentum, since a vector wildcard does not match the number 0.
-pub(super) const ZERO_VECTOR: &str = "p0";
 
 pub(super) struct Form {
     names: Symbols,

@@ -68,8 +68,8 @@ impl Printer for FormPrinter<'_> {
             });
             for (end, terms) in (2 * line..).zip(&*both) {
                 let mut text = Joiner::new(&mut self.momenta[end % 256]);
-                text.add(&self.openings[end]);
-                text.add_longer(terms);
+                text.add::<8, _>(&self.openings[end]);
+                text.add::<24, _>(terms);
             }
         }
         self.note_lengths(shape);
@@ -192,13 +192,13 @@ impl<'a> FormPrinter<'a> {
         for (line, momentum) in shape.momenta().iter().enumerate() {
             for end in [2 * line, 2 * line + 1] {
                 let mut text = Joiner::new(&mut self.momenta[end % 256]);
-                text.add(&self.openings[end]);
+                text.add::<8, _>(&self.openings[end]);
                 for (terms, symbols) in self.terms.iter().zip(momentum.groups()) {
                     for (index, is_negative) in symbols {
-                        text.add(&terms[index][usize::from(is_negative == (end % 2 == 1))]);
+                        text.add::<8, _>(&terms[index][usize::from(is_negative == (end % 2 == 1))]);
                     }
                 }
-                text.add(&self.closings[usize::from(momentum.is_zero())]);
+                text.add::<8, _>(&self.closings[usize::from(momentum.is_zero())]);
             }
         }
         self.note_lengths(shape);

@@ -1,15 +1,12 @@
 //! The prologue and the epilogue of a style.
 
 use super::functions::Functions;
-use super::program;
+use super::keywords::misplaced;
 use crate::error::Result;
 use crate::format::text::{defused, joined};
 use crate::process::{Setup, Side};
 use crate::syntax::Source;
 use crate::syntax::style::Item;
-
-pub(super) const KEYWORDS: [&str; 6] =
-    ["program", "command_loop", "command_line_loop", "command_data", "full_time", "raw_time"];
 
 /// What `<program>` prints.
 const PROGRAM: &str = concat!("feyngrc-", env!("CARGO_PKG_VERSION"));
@@ -59,7 +56,7 @@ impl Compiler<'_> {
                     } else {
                         "here in the prologue"
                     };
-                    return Err(program::misplaced(self.source, name, section));
+                    return Err(misplaced(self.source, name, section));
                 }
             })
         };

@@ -1,6 +1,6 @@
 //! What `[name]` prints: a model's own constants and functions, and those that every model has.
 
-use super::Context;
+use super::context::Context;
 use crate::error::{Error, Result};
 use crate::format::families::FormNames;
 use crate::format::grf::UNASSIGNED;

@@ -187,7 +187,7 @@ impl Numbering {
         let (mut text, mut plus) = (Joiner::new(piece), 0);
         for (terms, symbols) in self.terms.iter().zip(momentum.groups()).rev() {
             for (index, is_negative) in symbols {
-                text.add(&terms[index][if is_negative { 2 } else { plus }]);
+                text.add::<8, _>(&terms[index][if is_negative { 2 } else { plus }]);
                 plus = 1;
             }
         }

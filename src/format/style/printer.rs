@@ -3,15 +3,16 @@
 //! Its loops are unrolled for the degrees of a topology's vertices, which leaves one list of copies.
 
 use super::functions::Functions;
+use super::keywords::{Keyword, OfFamily, Scope};
 use super::novelty::{Comparer, Novelty};
 use super::numbering::{INDICES, Numbering, ray_place};
-use super::program::{Keyword, OfFamily, Program, Scope};
+use super::program::Program;
 use super::steps::{Lookup, Step, Tables};
 use crate::diagram::{Diagram, Graph, Shape};
 use crate::error::{Error, Result};
 use crate::family::{Atlas, Mapping};
 use crate::format::Printer;
-use crate::format::families::{FormNames, json::write_numbers};
+use crate::format::families::{FormNames, Spellings, json::write_numbers};
 use crate::format::page::Page;
 use crate::format::text::{Joiner, Piece, VertexPieces};
 use crate::process::Setup;
@@ -40,7 +41,8 @@ pub(super) struct StylePrinter<'a> {
     initial: usize,
     offset: i64,
     /// With families, the momentum that enters by each end of a leg.
-    legs: Vec<String>,
+    legs: Vec<Piece<32>>,
+    spellings: Spellings<[Piece<32>; 2]>,
 }
 
 impl<'a> StylePrinter<'a> {
@@ -53,8 +55,10 @@ impl<'a> StylePrinter<'a> {
         atlas: Option<&Atlas>,
     ) -> Self {
         let ends = 0..2 * setup.process.request.externals.len();
-        let legs =
-            atlas.map(|atlas| ends.map(|end| atlas.spell_leg(end / 2, [-1, 1][end % 2])).collect());
+        let legs = atlas.zip(functions.families.as_ref()).map(|(atlas, names)| {
+            ends.map(|end| Piece::new(names.legal(atlas.spell_leg(end / 2, [-1, 1][end % 2]))))
+                .collect()
+        });
         let (vertices, initial) = (setup.vertices().count(), setup.process.request.initial);
         Self {
             program,
@@ -74,6 +78,7 @@ impl<'a> StylePrinter<'a> {
             initial,
             offset,
             legs: legs.unwrap_or_default(),
+            spellings: Spellings::default(),
         }
     }
 
@@ -146,8 +151,8 @@ impl<'a> StylePrinter<'a> {
             Keyword::SymmetryFactor if symmetry > 1 => {
                 let mut factor = Piece::new("");
                 let mut text = Joiner::new(&mut factor);
-                text.add(&Piece::new("1/"));
-                text.add(&Piece::new(digits.format(symmetry)));
+                text.add::<8, 16>(&Piece::new("1/"));
+                text.add::<8, 16>(&Piece::new(digits.format(symmetry)));
                 return factor;
             }
             Keyword::SymmetryFactor | Keyword::SymmetryNumber => digits.format(symmetry),
@@ -179,10 +184,13 @@ impl Printer for StylePrinter<'_> {
         if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {
             self.begin_topology(shape);
         }
-        for end in 0..2 * shape.lines {
-            let internal = || mapping.names.spell(mapping.momenta[end / 2] * [-1, 1][end % 2]);
-            let text = self.legs.get(end).cloned().unwrap_or_else(internal);
-            self.texts[Tables::MOMENTA as usize + end] = Piece::new(names.legal(text));
+        let (of_legs, of_lines) =
+            self.texts[Tables::MOMENTA as usize..].split_at_mut(self.legs.len());
+        of_legs.clone_from_slice(&self.legs);
+        let known = self.spellings.with_names(&mapping.names);
+        for (ends, &momentum) in of_lines.chunks_mut(2).zip(&mapping.momenta[shape.externals..]) {
+            let spell = |sign| Piece::new(names.legal(mapping.names.spell(momentum * sign)));
+            ends.clone_from_slice(known.entry(momentum).or_insert_with(|| [-1, 1].map(spell)));
         }
         for &(keyword, table) in &self.program.keywords {
             if let Keyword::Family(keyword) = keyword {

@@ -2,139 +2,15 @@
 
 use rustc_hash::FxHashMap;
 
-use super::frame;
 use super::functions::{Functions, OfVertex};
-use super::novelty::Novelty;
+use super::keywords::{KEYWORDS, Keyword, LOOPS, OF_FIELDS, ON_FIELD, ON_VERTEX, Scope, misplaced};
 use super::numbering::{INDICES, Index};
 use super::steps::{Draft, Lookup, Step, Tables};
 use crate::diagram::End;
 use crate::error::{Error, Result};
 use crate::format::grf::UNASSIGNED;
+use crate::syntax::Source;
 use crate::syntax::style::Item;
-use crate::syntax::{Source, unknown};
-
-/// The innermost loop around a place in the section.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Scope {
-    Diagram,
-    In,
-    Out,
-    Propagator,
-    Vertex,
-    Ray,
-}
-
-impl Scope {
-    /// An outgoing leg's field and momentum are those that enter its outer end.
-    pub fn flip(self) -> End {
-        End::from(self == Self::Out)
-    }
-}
-
-/// What a step prints. `dual` looks from the other end of the line.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Keyword {
-    Back,
-    DiagramIndex,
-    Sign,
-    Minus,
-    SymmetryFactor,
-    SymmetryNumber,
-    Legs,
-    LegsIn,
-    LegsOut,
-    Loops,
-    Propagators,
-    Vertices,
-    Multiplicity,
-    New(Novelty),
-    Family(OfFamily),
-    Momentum { dual: bool },
-    Index { index: Index, dual: bool },
-}
-
-/// What only a run with families has.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum OfFamily {
-    Integrals,
-    Scaleless,
-    Name,
-    Crossing,
-    Powers,
-}
-
-const ANYWHERE: &[Scope] =
-    &[Scope::Diagram, Scope::In, Scope::Out, Scope::Propagator, Scope::Vertex, Scope::Ray];
-const ON_VERTEX: &[Scope] = &[Scope::In, Scope::Out, Scope::Propagator, Scope::Vertex, Scope::Ray];
-const ON_FIELD: &[Scope] = &[Scope::In, Scope::Out, Scope::Propagator, Scope::Ray];
-const ON_LINE: &[Scope] = &[Scope::Propagator, Scope::Ray];
-
-const fn index(index: Index, dual: bool) -> Keyword {
-    Keyword::Index { index, dual }
-}
-
-const KEYWORDS: [(&str, Keyword, &[Scope]); 37] = [
-    ("back", Keyword::Back, ANYWHERE),
-    ("diagram_index", Keyword::DiagramIndex, ANYWHERE),
-    ("sign", Keyword::Sign, ANYWHERE),
-    ("minus", Keyword::Minus, ANYWHERE),
-    ("symmetry_factor", Keyword::SymmetryFactor, ANYWHERE),
-    ("symmetry_number", Keyword::SymmetryNumber, ANYWHERE),
-    ("legs", Keyword::Legs, ANYWHERE),
-    ("legs_in", Keyword::LegsIn, ANYWHERE),
-    ("legs_out", Keyword::LegsOut, ANYWHERE),
-    ("loops", Keyword::Loops, ANYWHERE),
-    ("propagators", Keyword::Propagators, ANYWHERE),
-    ("vertices", Keyword::Vertices, ANYWHERE),
-    // These six are not QGRAF's.
-    ("multiplicity", Keyword::Multiplicity, ANYWHERE),
-    ("integrals", Keyword::Family(OfFamily::Integrals), ANYWHERE),
-    ("scaleless", Keyword::Family(OfFamily::Scaleless), ANYWHERE),
-    ("family", Keyword::Family(OfFamily::Name), ANYWHERE),
-    ("crossing", Keyword::Family(OfFamily::Crossing), ANYWHERE),
-    ("powers", Keyword::Family(OfFamily::Powers), ANYWHERE),
-    ("new_loops", Keyword::New(Novelty::Loops), ANYWHERE),
-    ("new_partition", Keyword::New(Novelty::Partition), ANYWHERE),
-    ("new_topology", Keyword::New(Novelty::Topology), ANYWHERE),
-    ("new_elinks", Keyword::New(Novelty::Legs), ANYWHERE),
-    ("momentum", Keyword::Momentum { dual: false }, ON_FIELD),
-    ("dual-momentum", Keyword::Momentum { dual: true }, ON_FIELD),
-    ("field_index", index(Index::Field, false), ON_FIELD),
-    ("dual-field_index", index(Index::Field, true), ON_LINE),
-    ("field_type", index(Index::FieldType, false), ON_FIELD),
-    ("in_index", index(Index::WithinSide, false), &[Scope::In]),
-    ("out_index", index(Index::WithinSide, false), &[Scope::Out]),
-    ("leg_index", index(Index::Leg, false), &[Scope::In, Scope::Out]),
-    ("propagator_index", index(Index::Propagator, false), ON_LINE),
-    ("vertex_index", index(Index::Vertex, false), ON_VERTEX),
-    ("vertex_degree", index(Index::Degree, false), ON_VERTEX),
-    ("ray_index", index(Index::Ray, false), ON_FIELD),
-    ("dual-vertex_index", index(Index::Vertex, true), ON_LINE),
-    ("dual-vertex_degree", index(Index::Degree, true), ON_LINE),
-    ("dual-ray_index", index(Index::Ray, true), ON_LINE),
-];
-const OF_FIELDS: [&str; 3] = ["field", "dual-field", "field_sign"];
-/// Each loop, and the place where it may stand.
-const LOOPS: [(&str, Scope, Scope); 5] = [
-    ("in_loop", Scope::In, Scope::Diagram),
-    ("out_loop", Scope::Out, Scope::Diagram),
-    ("propagator_loop", Scope::Propagator, Scope::Diagram),
-    ("vertex_loop", Scope::Vertex, Scope::Diagram),
-    ("ray_loop", Scope::Ray, Scope::Vertex),
-];
-
-/// The error for a keyword that is unknown, or cannot stand at its place.
-pub(super) fn misplaced(source: &Source, name: &str, place: &str) -> Error {
-    let known = (KEYWORDS.iter().map(|it| it.0).chain(LOOPS.map(|it| it.0)))
-        .chain(OF_FIELDS)
-        .chain(frame::KEYWORDS)
-        .chain(["end"]);
-    if known.clone().any(|keyword| keyword == name) {
-        source.error(name, format!("`<{name}>` cannot stand {place}"))
-    } else {
-        source.locate(name, unknown("keyword", name, known))
-    }
-}
 
 #[derive(Default)]
 pub(super) struct Program {

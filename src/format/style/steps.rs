@@ -4,8 +4,8 @@
 
 use rustc_hash::FxHashMap;
 
+use super::keywords::Scope;
 use super::numbering::{INDICES, Index};
-use super::program::Scope;
 use crate::diagram::End;
 use crate::format::text::Piece;
 

@@ -5,7 +5,6 @@ use serde::{Deserialize, Serialize};
 use crate::family::Stored;
 use crate::format::Style;
 use crate::job::identity::{Identity, model_digest};
-use crate::job::settings::Job;
 use crate::job::target::Listings;
 use crate::limits;
 use crate::model::{Details, Model, Vertex};
@@ -40,7 +39,7 @@ struct StoredSetup {
 }
 
 impl Header {
-    pub fn new(identity: Identity, shard: u32, job: &Job, setups: &[&Setup]) -> Self {
+    pub fn new(identity: Identity, shard: u32, setups: &[&Setup]) -> Self {
         let store = |setup: &&Setup| StoredSetup {
             request: setup.process.request.clone(),
             loops: setup.loops,
@@ -51,10 +50,10 @@ impl Header {
             shard,
             model: setups[0].model().clone(),
             details: setups[0].model().details(),
-            style: job.style.clone(),
-            listings: job.listings.clone(),
-            split: job.split,
-            families: job.families.as_ref().map(|families| families.stored.clone()),
+            style: None,
+            listings: Listings::default(),
+            split: None,
+            families: None,
             processes: setups.iter().map(store).collect(),
         }
     }
