@@ -1,6 +1,6 @@
 //! A folder of families: one consistent whole, in which no file of the user's is replaced unasked.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -18,6 +18,9 @@ const RECORD_FILE: &str = "feyngrc.json";
 #[derive(Default, Serialize, Deserialize)]
 struct Record {
     written: BTreeMap<String, String>,
+    /// Whether `families.h` has the crossings.
+    #[serde(default)]
+    crossings: Option<bool>,
 }
 
 /// Writes families into a folder. What an earlier call left there is written anew with them, so that
@@ -56,10 +59,22 @@ impl Folder {
     /// Writes all the files, or none.
     pub fn write(&self, families: &Families) -> Result<()> {
         let (mut record, mut files) = (self.record()?, Vec::new());
+        let earlier = Families::read(&self.path).ok();
+        let is_changed = earlier.as_ref().is_none_or(|it| it.texts() != families.texts());
+        // Only new families may lose the crossings that graphs were made with.
+        let keeps_crossings = !self.programs.contains(&Program::Kira)
+            && record.crossings.unwrap_or_else(|| self.has_crossings(earlier.as_ref()));
+        let crossings = families.stored.crossings || keeps_crossings;
+        let families = &families.clone().with_crossings(crossings);
+        record.crossings = Some(crossings);
         for program in Program::ALL {
             let present = self.present(program, &record);
             // Kira's files say what the folder is, so they must agree with the rest, whoever wrote them.
-            let is_stale = present.iter().any(|file| file.is_own || program == Program::Kira);
+            let is_stale = present.iter().any(|file| {
+                file.is_own
+                    || program == Program::Kira
+                    || is_outdated(file, program, families, &record, is_changed)
+            });
             if !is_stale && !self.programs.contains(&program) {
                 continue;
             }
@@ -105,7 +120,7 @@ impl Folder {
         })
     }
 
-    /// Release 0.2.0 kept no record. Its files are told by their layout, or by their first line.
+    /// Release 0.2.0 kept no record. Its files are told by their layout, or by their lines.
     fn present(&self, program: Program, record: &Record) -> Vec<Present> {
         let present = |(index, &name): (usize, &&'static str)| {
             let path = self.path.join(name);
@@ -117,11 +132,21 @@ impl Folder {
             let is_own = match record.written.get(name) {
                 Some(written) => *written == digest(&text),
                 None if program == Program::Kira => self.has_own_layout()[index],
-                None => text.lines().next().is_some_and(|line| line.contains("feyngrc families")),
+                None => Families::read(&self.path).is_ok_and(|families| {
+                    [false, true]
+                        .iter()
+                        .any(|&it| is_export(&text, program, &families.clone().with_crossings(it)))
+                }),
             };
             Some(Present { name, text, is_own })
         };
         program.files().iter().enumerate().filter_map(present).collect()
+    }
+
+    fn has_crossings(&self, families: Option<&Families>) -> bool {
+        let present = self.present(Program::Form, &Record::default());
+        let (Some(file), Some(families)) = (present.first(), families) else { return false };
+        file.is_own && !is_export(&file.text, Program::Form, families)
     }
 
     fn has_own_layout(&self) -> [bool; 2] {
@@ -139,6 +164,33 @@ impl Folder {
         .with_help(
             "--families reads a folder, -o names another one, and --overwrite replaces the file",
         ))
+    }
+}
+
+fn is_marked(text: &str) -> bool {
+    text.lines().next().is_some_and(|line| line.contains("feyngrc families"))
+}
+
+/// Whether a text has no line but those of this export. Those of release 0.2.0 lack a few.
+fn is_export(text: &str, program: Program, families: &Families) -> bool {
+    is_marked(text)
+        && program.texts(families).is_ok_and(|own| {
+            let lines: BTreeSet<&str> = own[0].lines().collect();
+            text.lines().all(|line| lines.contains(line))
+        })
+}
+
+/// Whether an export that was edited no longer describes the families.
+fn is_outdated(
+    file: &Present,
+    program: Program,
+    families: &Families,
+    record: &Record,
+    is_changed: bool,
+) -> bool {
+    match record.written.get(file.name) {
+        Some(written) => !program.texts(families).is_ok_and(|own| digest(&own[0]) == *written),
+        None => is_changed && is_marked(&file.text),
     }
 }
 

@@ -1,5 +1,6 @@
 //! Notes on the settings of a job that have no effect on it.
 
+use super::monitor::CHECKPOINT_INTERVAL;
 use super::report::Event;
 use super::settings::Job;
 use super::target::{Layout, Target};
@@ -25,6 +26,11 @@ pub(super) fn note(job: &Job, observer: &mut dyn FnMut(Event)) {
             "--split-vertices",
             model.ufo().is_split && model.dialect() != Some(Dialect::Ufo) && !job.ids,
             "only a UFO's vertices are ever shown as one",
+        ),
+        (
+            "--checkpoint-interval",
+            job.checkpoint_interval != CHECKPOINT_INTERVAL && !job.is_resumable(),
+            "this run saves no checkpoint",
         ),
         (
             "--legs or --mass",

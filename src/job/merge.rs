@@ -125,6 +125,10 @@ impl Merge {
                 observer(Event::Warning(&known_fault_warning("this merge", fault)));
             }
         }
+        let is_jsonl = |target: &Target| matches!(target.layout, Layout::Format(Format::Jsonl));
+        if parts.setups[0].model().ufo().has_rules && !targets.iter().any(is_jsonl) {
+            observer(Event::Note("--rules has no effect here: only jsonl has the rules"));
+        }
         let inputs: Vec<&PathBuf> = parts
             .paths()
             .chain(self.families.iter().flat_map(|it| &it.files))

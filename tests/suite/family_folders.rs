@@ -98,3 +98,35 @@ fn aliases_cannot_make_a_short_file_endless() {
             && error.to_string().contains("too many operations")
     );
 }
+
+#[test]
+fn an_edited_export_is_neither_lost_nor_left_outdated() {
+    for has_record in [true, false] {
+        let (folder, run) = (Folder::new(), format!("grc families {BUBBLE} --mass all="));
+        folder.run(&format!("{run}0 --export fire"));
+        let edited = folder.text("config/fire.m") + "(* mine *)\n";
+        folder.write("config/fire.m", &edited);
+        if !has_record {
+            std::fs::remove_file(folder.path("config/feyngrc.json")).unwrap();
+        }
+        folder.run("grc families --families config");
+        folder.fails(&format!("{run}m2"), 2, &["fire.m was written or edited"]);
+        assert_eq!(folder.text("config/fire.m"), edited);
+        assert!(!folder.text("config/kinematics.yaml").contains("m2"));
+    }
+}
+
+#[test]
+fn an_export_in_place_keeps_the_crossings() {
+    let folder = Folder::new();
+    let flags = r#"--model phi3 --process "phi phi -> phi phi" --loops 1 --opi --mass all=0"#;
+    folder.run(&format!("grc families {flags} --crossings --export form"));
+    let crossed = folder.text("config/families.h");
+    for _ in ["with the record", "without"] {
+        folder.run("grc families --families config --export fire");
+        assert_eq!(folder.text("config/families.h"), crossed);
+        std::fs::remove_file(folder.path("config/feyngrc.json")).unwrap();
+    }
+    folder.run(&format!("grc families {flags}"));
+    assert!(folder.text("config/families.h").contains("without --crossings"));
+}
