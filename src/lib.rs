@@ -32,6 +32,8 @@
 //! A [`Job`] writes files as `grc` does, with shards and checkpoints, and a [`Merge`] joins shards.
 //! [`Parts`] and [`grf`] read such files, [`draw`] draws them, and [`families`] prepares their reduction.
 
+#[doc(hidden)]
+pub mod cli;
 mod diagram;
 pub mod draw;
 mod engine;

@@ -5,6 +5,10 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use clap::Parser;
+use feyngrc::cli::grc::args::{Cli, Command};
+use feyngrc::cli::grc::config::{self, Given};
+use feyngrc::cli::grc::qgraf;
+use feyngrc::cli::grcdraw;
 use feyngrc::draw::GraphNumbers;
 use feyngrc::{
     ControlFile, Error, Job, OwnedGraph, Parts, Report, Result, Uncertain, families, grf,
@@ -13,10 +17,6 @@ use pyo3::prelude::*;
 
 use crate::errors::guarded;
 use crate::graph::Graph;
-use crate::grc::args::{Cli, Command};
-use crate::grc::config::{self, Given};
-use crate::grc::qgraf;
-use crate::grcdraw;
 use crate::model::Model;
 use crate::task::{Link, Task};
 

@@ -4,10 +4,7 @@ mod actions;
 mod arrays;
 mod errors;
 mod graph;
-#[path = "../../src/bin/grc/cli/mod.rs"]
-mod grc;
-#[path = "../../src/bin/grcdraw/cli.rs"]
-mod grcdraw;
+mod loading;
 mod model;
 mod task;
 
@@ -15,6 +12,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use feyngrc::cli::{grc, grcdraw};
 use pyo3::prelude::*;
 
 #[global_allocator]
@@ -39,7 +37,8 @@ mod _core {
         arrays::arrays,
         command,
         graph::{Graph, restore_graph},
-        model::{Model, built_in_models, load_model},
+        loading::load_model,
+        model::{Model, built_in_models},
         task::Task,
     };
 

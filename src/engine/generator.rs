@@ -6,9 +6,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::collector::{Collector, Ending, Request, Status};
 use super::counter_terms::{self, Settled, Watcher};
+use super::graph_filter::Tests;
 use super::search::{Pass, Source};
 use super::sequence::{Block, Blocking, Decoder};
-use super::sieve::Tests;
 use super::snapshot::Snapshot;
 use super::stream::{Stream, blob_chunks};
 use super::tally::{Tally, check_count};

@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use super::chunk::Chunk;
 use super::collector::{Collector, Ending};
+use super::graph_filter::Sieve;
 use super::sequence::{Block, Blocking};
-use super::sieve::Sieve;
 use super::snapshot::Snapshot;
 use super::stealing::{self, Done, Simulation};
 use super::tally::{Statistics, check_count};

@@ -6,9 +6,9 @@ use std::sync::{Mutex, PoisonError};
 
 use super::chunk::Chunk;
 use super::collector::{Collector, Ending};
+use super::graph_filter::Sieve;
 use super::search::{Pass, RECORD_STEPS};
 use super::sequence::{Block, Decoder, Place};
-use super::sieve::Sieve;
 use super::snapshot::Snapshot;
 use super::stealing::{self, Done, STEADY_STEPS};
 use crate::diagram::{BlobGraphs, Graph, Skeleton};

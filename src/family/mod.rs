@@ -5,45 +5,19 @@
 //! vanishes, and [`embedding`] finds it in a larger set. [`packing`] makes families for sectors, and
 //! the [`mapper`] takes graphs to the families that [`kira`] has read.
 
-mod atlas;
-mod canonical;
-mod completion;
-mod crossing;
+mod algebra;
 mod definition;
-mod elimination;
-mod embedding;
-mod fractions;
-mod kinematics;
+mod design;
 mod kira;
-mod lines;
-mod mapper;
 mod mapping;
-mod maximal;
-mod names;
-mod packing;
-mod polynomial;
-mod propagator;
-mod realisation;
-mod scale;
-mod setting;
-mod skeleton;
-mod span;
-mod survey;
-mod vector;
+mod sector;
 
-pub(crate) use atlas::Atlas;
-pub(crate) use crossing::Crossing;
+pub(crate) use algebra::{Names, Polynomial, Vector};
 pub use definition::Families;
-pub(crate) use definition::{Family, Stored};
-pub(crate) use kinematics::Kinematics;
+pub(crate) use definition::{Family, Kinematics, Ordinary, Propagator, Stored, TopSector};
+pub use design::Summary;
+pub(crate) use design::{Findings, Surveyor, design, summarise};
 pub(crate) use kira::{FAMILIES_FILE, KINEMATICS_FILE};
-pub use mapper::Mapper;
-pub use mapping::{Integral, Mapping, Momentum};
-pub(crate) use names::Names;
-pub(crate) use polynomial::Polynomial;
-pub(crate) use propagator::{Ordinary, Propagator};
-pub(crate) use realisation::TopSector;
-pub(crate) use setting::Setting;
-pub use survey::Summary;
-pub(crate) use survey::{Findings, Surveyor, design, summarise};
-pub(crate) use vector::Vector;
+pub(crate) use mapping::Atlas;
+pub use mapping::{Integral, Mapper, Mapping, Momentum};
+pub(crate) use sector::{Crossing, Setting};

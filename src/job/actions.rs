@@ -2,13 +2,11 @@
 
 use rayon::prelude::*;
 
-use super::destination::Destination;
-use super::encoding::Encoding;
-use super::report::{Event, Report};
-use super::resume::known_fault_warning;
-use super::settings::Job;
-use super::target::{Layout, Target};
-use super::{advice, execution, first_release, idle_settings, preparation, release_0_2};
+use super::checkpoint::known_fault_warning;
+use super::output::{Destination, Layout, Target};
+use super::progress::{Event, Report};
+use super::run::{Job, advice, checkpoint_1, checkpoint_2, execution, idle_settings, preparation};
+use super::writing::Encoding;
 use crate::engine::{Estimate, Generator, Source, check_threads, thread_pool};
 use crate::error::{Error, Result};
 use crate::format::Format;
@@ -96,11 +94,11 @@ impl Job {
         advice::on_job(self, &mut observer)?;
         let identity = self.identity();
         if self.resume
-            && let Some((begun, identity)) = first_release::begun(self, &identity)
+            && let Some((begun, identity)) = checkpoint_1::begun(self, &identity)
         {
             return execution::run(&begun, identity, &mut observer);
         } else if self.resume
-            && let Some((begun, fault)) = release_0_2::begun(self)
+            && let Some((begun, fault)) = checkpoint_2::begun(self)
         {
             if let Some(fault) = fault {
                 observer(Event::Warning(&known_fault_warning("this run", fault)));

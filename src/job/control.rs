@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::settings::Job;
-use super::target::{Listings, check_absence};
+use super::output::{Listings, check_absence};
+use super::run::Job;
 use crate::error::{Error, Result};
 use crate::format::{Style, StyleContext};
 use crate::model::Model;

@@ -5,9 +5,8 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::destination::Destination;
-use super::identity::digest;
-use super::sink::write_together;
+use super::checkpoint::digest;
+use super::output::{Destination, write_together};
 use crate::error::{Error, Result};
 use crate::family::Families;
 use crate::format::Program;

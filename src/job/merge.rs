@@ -6,21 +6,13 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use super::assembly::{Assembly, Position};
-use super::checkpoint::{Checkpoint, CheckpointFile};
-use super::destination::{Destination, with_suffix};
-use super::encoding::Encoding;
-use super::forecast::Forecast;
-use super::identity::digest;
-use super::monitor::{CHECKPOINT_INTERVAL, Monitor};
+use super::checkpoint::{Checkpoint, CheckpointFile, digest, known_fault_warning};
+use super::output::{Destination, Layout, Series, Shard, Target, check_split, with_suffix};
 use super::part::{Header, Parts};
-use super::pieces::Series;
-use super::release_0_2;
-use super::report::{Event, Report};
-use super::resume::known_fault_warning;
+use super::progress::{Event, Forecast, Report};
+use super::run::checkpoint_2;
 use super::selection::Selection;
-use super::shard::Shard;
-use super::target::{Layout, Target, check_split};
+use super::writing::{Assembly, CHECKPOINT_INTERVAL, Encoding, Monitor, Position};
 use crate::engine::{Ending, Extent, Tally, check_threads, default_threads};
 use crate::error::{Error, Result};
 use crate::family::{Atlas, Families};
@@ -119,9 +111,12 @@ impl Merge {
             parts.setups.iter_mut().for_each(|setup| setup.process.is_of_release_0_2 = true);
             let families = self.families.clone().or(parts.families()?);
             let ids = self.ids || parts.header.identity.ids;
-            if let Some(fault) =
-                release_0_2::output_fault(parts.setups[0].model(), &targets, ids, families.as_ref())
-            {
+            if let Some(fault) = checkpoint_2::output_fault(
+                parts.setups[0].model(),
+                &targets,
+                ids,
+                families.as_ref(),
+            ) {
                 observer(Event::Warning(&known_fault_warning("this merge", fault)));
             }
         }

@@ -4,9 +4,8 @@ use std::ops::{ControlFlow, RangeBounds};
 use std::sync::Arc;
 
 use super::part::Parts;
-use super::preparation;
-use super::report::Event;
-use super::settings::Job;
+use super::progress::Event;
+use super::run::{Job, preparation};
 use crate::diagram::Graph;
 use crate::engine::OwnedGraph;
 use crate::error::{Error, Result};

@@ -2,9 +2,8 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use super::output::{Series, Shard};
 use super::part::Parts;
-use super::pieces::Series;
-use super::shard::Shard;
 use crate::error::{Error, Result};
 
 pub(super) struct Selection {

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::report::{Event, Progress};
+use super::progress::{Event, Progress};
 use crate::diagram::Diagram;
 use crate::engine::{
     Ending, Generator, Onlooker, Pass, Request, Sieve, Snapshot, Source, Status, Test,

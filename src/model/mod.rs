@@ -4,7 +4,7 @@ mod builder;
 mod conservation;
 mod details;
 mod editor;
-mod first_release;
+mod format_1;
 mod functions;
 mod library;
 mod mdl;
@@ -35,7 +35,7 @@ pub use vertex::Vertex;
 pub(crate) use vertex::{VertexId, is_odd, pairs_in_listed_order};
 
 use crate::error::{Error, Result};
-use first_release::Reading;
+use format_1::Reading;
 use library::Origin;
 use names::Names;
 

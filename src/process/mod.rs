@@ -2,6 +2,7 @@
 
 mod block;
 mod bound;
+mod checkpoint_2;
 mod control;
 mod count;
 mod explain;
@@ -13,7 +14,6 @@ mod masses;
 mod options;
 mod prc;
 mod reaction;
-mod release_0_2;
 mod select;
 mod setup;
 mod statements;

@@ -1,8 +1,8 @@
 //! The conditions on numbers of bridges and on the vertices of legs, which a topology decides.
 
 use super::bits::members;
+use super::bridges::Cuts;
 use super::census::Census;
-use super::cuts::Cuts;
 use super::graph::Graph;
 use crate::process::{Condition, LinePlace, Measure};
 

@@ -2,9 +2,9 @@
 
 use super::bits::{below, bit, members};
 use super::branches::{has_cut_vertex, has_part_on_one_vertex, has_shrunk_self_energy};
+use super::bridges::Cuts;
 use super::census::Census;
 use super::conditions::TopologyCondition;
-use super::cuts::Cuts;
 use super::graph::Graph;
 use crate::process::{Property, Selection};
 

@@ -4,11 +4,11 @@
 //! already discovered, and to new ones. An external leg is a node with one leg.
 
 use super::bits::{PerNode, below, bit, members};
+use super::bridges::Cuts;
 use super::census::Census;
 use super::class_order::{Twins, runs};
 use super::completions::{Completions, Remainder, Subtree};
 use super::cursor::Cursor;
-use super::cuts::Cuts;
 use super::filters::{Demands, Filters};
 use super::graph::{Graph, Partial};
 use super::refine::Classes;

@@ -7,12 +7,12 @@
 
 pub(crate) mod bits;
 mod branches;
+mod bridges;
 mod census;
 mod class_order;
 mod completions;
 mod conditions;
 mod cursor;
-mod cuts;
 mod filters;
 mod graph;
 mod gsconn;

@@ -14,10 +14,9 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashSet;
 
-use super::plan::Plan;
-use super::stock::Stock;
-use super::table::Table;
-use super::{Diagram, Needs, Search, Walker};
+use super::assignment::{Needs, Search, Walker};
+use super::graph::Diagram;
+use super::plan::{Plan, Stock, Table};
 use crate::error::{Error, Result};
 use crate::model::{ParticleId, Vertex, VertexId};
 use crate::process::{Process, Setup, Switch};

@@ -8,9 +8,9 @@
 
 mod blocks;
 mod design;
-mod dress;
 mod embedding;
 mod frame;
+mod insertions;
 mod penalty;
 mod piece;
 mod radial;
@@ -115,7 +115,7 @@ impl Layout {
 fn dressed(sketch: &Sketch, reduction: &Reduction, plan: &Plan) -> (Penalty, Layout) {
     let (mut tried, unavoidable) = (Vec::new(), plan.crossings(&reduction.frame));
     for stretch in STRETCHES {
-        let layout = dress::dress(sketch, reduction, plan, stretch);
+        let layout = insertions::dress(sketch, reduction, plan, stretch);
         let mut penalty = Penalty::of(sketch, &layout);
         penalty.ugliness += plan.cost;
         let is_clear = !penalty.is_crowded() && penalty.crossings <= unavoidable;

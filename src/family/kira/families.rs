@@ -2,10 +2,8 @@
 
 use super::scope::{Scope, new_name};
 use crate::error::Result;
-use crate::family::definition::Family;
-use crate::family::kinematics::Kinematics;
-use crate::family::polynomial::{Budget, Polynomial, Unsolved};
-use crate::family::propagator::Propagator;
+use crate::family::algebra::{Budget, Polynomial, Unsolved};
+use crate::family::definition::{Family, Kinematics, Propagator};
 use crate::limits;
 use crate::syntax::Source;
 use crate::syntax::yaml::{Document, Map, Node};

@@ -2,9 +2,8 @@
 
 use super::scope::{Scope, new_name};
 use crate::error::{Error, Result};
-use crate::family::kinematics::Kinematics;
-use crate::family::polynomial::{Budget, Unsolved};
-use crate::family::vector::Vector;
+use crate::family::algebra::{Budget, Unsolved, Vector};
+use crate::family::definition::Kinematics;
 use crate::limits;
 use crate::syntax::Source;
 use crate::syntax::yaml::{Document, Map, Node};

@@ -1,10 +1,8 @@
 //! The names that an expression in those files may use.
 
 use crate::error::{Error, Result};
-use crate::family::kinematics::Kinematics;
-use crate::family::names::Names;
-use crate::family::polynomial::{Budget, Polynomial};
-use crate::family::vector::Vector;
+use crate::family::algebra::{Budget, Names, Polynomial, Vector};
+use crate::family::definition::Kinematics;
 use crate::process::is_identifier;
 use crate::syntax::unknown;
 use crate::syntax::yaml::Node;

@@ -2,10 +2,8 @@
 
 use std::fmt::Write;
 
-use crate::family::definition::{Families, Family};
-use crate::family::kinematics::Kinematics;
-use crate::family::polynomial::Polynomial;
-use crate::family::vector::{Denominator, MassId, Vector};
+use crate::family::algebra::{Denominator, MassId, Polynomial, Vector};
+use crate::family::definition::{Families, Family, Kinematics};
 
 /// A complete family. Its numerators come last.
 pub(crate) struct Draft {

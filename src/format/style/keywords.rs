@@ -1,6 +1,6 @@
 //! The keywords of a style, and where each may stand.
 
-use super::novelty::Novelty;
+use super::change::Novelty;
 use super::numbering::Index;
 use crate::diagram::End;
 use crate::error::Error;

@@ -3,11 +3,11 @@
 //! [`frame`] evaluates the prologue and the epilogue. The diagram section is compiled to a
 //! [`program`] once, which each worker's [`printer`] runs on the [`numbering`] of a graph.
 
+mod change;
 mod context;
 mod frame;
 mod functions;
 mod keywords;
-mod novelty;
 mod numbering;
 mod printer;
 mod program;

@@ -2,9 +2,9 @@
 //!
 //! Its loops are unrolled for the degrees of a topology's vertices, which leaves one list of copies.
 
+use super::change::{Comparer, Novelty};
 use super::functions::Functions;
 use super::keywords::{Keyword, OfFamily, Scope};
-use super::novelty::{Comparer, Novelty};
 use super::numbering::{INDICES, Numbering, ray_place};
 use super::program::Program;
 use super::steps::{Lookup, Step, Tables};

@@ -10,7 +10,7 @@ use super::index::{self, Guide, MOST_GRAPHS, Section};
 use crate::engine::Tally;
 use crate::error::{Error, Result};
 use crate::job::checkpoint::version_fault;
-use crate::job::disk::measure;
+use crate::job::output::measure;
 use crate::process::Setup;
 
 const END_BYTES: u64 = HEAD_BYTES + 4;

@@ -6,7 +6,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::job::compression::{Compression, Compressor};
+use crate::job::output::{Compression, Compressor};
 
 pub(super) const MAGIC: &str = "feyngrc part";
 pub(super) const VERSION: u32 = 1;

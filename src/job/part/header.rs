@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::family::Stored;
 use crate::format::Style;
-use crate::job::identity::{Identity, model_digest};
-use crate::job::target::Listings;
+use crate::job::checkpoint::{Identity, model_digest};
+use crate::job::output::Listings;
 use crate::limits;
 use crate::model::{Details, Model, Vertex};
 use crate::process::{Request, Setup};

@@ -12,7 +12,7 @@ use crate::engine::{Block, Pass, Stream, Tally, blob_chunks};
 use crate::error::{Error, Result};
 use crate::family::{Families, Stored};
 use crate::format::text::joined;
-use crate::job::identity::Identity;
+use crate::job::checkpoint::Identity;
 use crate::process::{Process, Setup, Switch};
 
 /// The parts of a sharded run, which give any of its graphs at once and without a merge.

@@ -7,7 +7,7 @@ use super::frame::{self, Frame, MAGIC, VERSION};
 use super::header::Header;
 use super::index::{self, Summary};
 use crate::engine::{Block, Statistics, Tally};
-use crate::job::compression::Compressor;
+use crate::job::output::Compressor;
 
 fn first_line() -> String {
     format!("{MAGIC} {VERSION}\n")

@@ -1,0 +1,400 @@
+//! The command line, as typed.
+
+use std::num::NonZeroU32;
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+use crate::families::Program;
+use crate::{CounterTerms, Filter, Format, Gauge, Shard};
+use clap::builder::BoolishValueParser;
+use clap::{Args, Parser, Subcommand};
+
+const FAMILIES: &str = "Integral families";
+const BATCH: &str = "Batch jobs";
+
+const EXAMPLES: &str = "\
+Examples:
+  grc init && grc                      the paper's sample, from in.prc to out.grf
+  grc --model qcd --process \"g g -> g g\" --loops 2 --opi -o gg.jsonl.zst
+  grc --model all --process \"e- e+ -> W+ W-\" --loops 2 -c --verify
+  grc --model qcd --process \"g -> g\" --loops 3 --filter onepi,nosnail --fermion-loops 1
+  grc qgraf                            in place of QGRAF: runs qgraf.dat
+  grc families big.prc -o config       Kira's input; then add --families config to the run
+  grc --estimate big.prc               graphs, size and time, from a few seconds of sampling
+  grc big.prc --shard 3/64 --resume -o big.3.part
+  grc merge big.*.part --split 100000 -o big.frm
+
+Exit status: 0 done, 1 failed while running, 2 bad usage or input.";
+
+/// Generates Feynman graphs.
+#[derive(Parser)]
+#[command(name = "grc", version, after_help = EXAMPLES, args_conflicts_with_subcommands = true, disable_help_subcommand = true)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub run: Run,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Write a commented sample process file
+    Init {
+        /// The file to make; it is never overwritten
+        #[arg(default_value = "in.prc")]
+        file: PathBuf,
+    },
+    /// List the built-in models, or one model's particles and vertices
+    Models {
+        /// A built-in model, a model file or a UFO folder
+        name: Option<PathBuf>,
+        #[command(flatten)]
+        ufo: Ufo,
+    },
+    /// Run a QGRAF control file, with its model and its styles
+    Qgraf(Box<Qgraf>),
+    /// Find the integral families of a process
+    Families(Box<Survey>),
+    /// Join the parts of a sharded run
+    Merge(Merge),
+    /// Submit a sharded run and its merge to Slurm
+    Slurm(Slurm),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page
+    Man,
+}
+
+#[derive(Args)]
+pub struct Merge {
+    /// The part of every shard, in any order, or a folder of them
+    #[arg(required = true, value_name = "PART")]
+    pub parts: Vec<PathBuf>,
+    /// Write only these graphs of each process, such as 1001-2000
+    #[arg(long, value_name = "A-B", value_parser = range)]
+    pub graphs: Option<RangeInclusive<u64>>,
+    /// Write only this process
+    #[arg(long, value_name = "NUMBER")]
+    pub process: Option<usize>,
+    #[command(flatten)]
+    pub output: Output,
+    #[command(flatten)]
+    pub families: FamilyChoice,
+    /// Write share K of N of the pieces of --split
+    #[arg(long, value_name = "K/N", help_heading = BATCH)]
+    pub shard: Option<Shard>,
+    #[command(flatten)]
+    pub resuming: Resuming,
+}
+
+fn range(text: &str) -> Result<RangeInclusive<u64>, &'static str> {
+    let (first, last) = text.split_once('-').unwrap_or((text, text));
+    let last = if last.trim().is_empty() { Ok(u64::MAX) } else { last.trim().parse() };
+    match (first.trim().parse(), last) {
+        (Ok(first @ 1..), Ok(last)) if first <= last => Ok(first..=last),
+        _ => Err("expected a range of graph numbers from 1, such as 1001-2000"),
+    }
+}
+
+#[derive(Args)]
+#[command(
+    override_usage = "grc slurm -n <SHARDS> [OPTIONS] [SBATCH-OPTION]... -- [GRC-ARGUMENT]...",
+    after_help = "Any other --name=value goes to sbatch; --time, --dependency and --array only for the shards.\n\n\
+        Example:\n  grc slurm -n 64 -o big.grf.zst --cpus-per-task=32 --time=12:00:00 -- big.prc"
+)]
+pub struct Slurm {
+    /// The number of shards
+    #[arg(short = 'n', long)]
+    pub shards: u32,
+    /// The merged output; parts, scripts and logs go to FILE.parts [default: that of the run]
+    #[arg(short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// How long before its time limit a job saves its checkpoint and requeues itself
+    #[arg(short, long, default_value_t = 120, value_name = "SECONDS")]
+    pub warning: u16,
+    /// The most shards that run at once
+    #[arg(long, value_name = "N")]
+    pub throttle: Option<NonZeroU32>,
+    /// The number of jobs that share the merge of a run with --split
+    #[arg(long, default_value = "1", value_name = "N")]
+    pub merges: NonZeroU32,
+    /// The time limit of each of those [default: the partition's]
+    #[arg(long, value_name = "TIME")]
+    pub merge_time: Option<String>,
+    /// Check the run and print the jobs, but submit nothing
+    #[arg(long)]
+    pub dry_run: bool,
+    #[arg(long, hide = true, allow_hyphen_values = true)]
+    pub sbatch: Vec<String>,
+    /// The run, as `grc` would take it
+    #[arg(last = true, value_name = "GRC-ARGUMENT")]
+    pub arguments: Vec<String>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub struct Output {
+    /// Write here; `-` is standard output, .gz or .zst compresses, and .pdf, .svg, .tex or .html draws [default: out.grf]
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// grf, jsonl, form, form2 or dot [default: by the output's extension]
+    #[arg(long)]
+    pub format: Option<Format>,
+    /// A QGRAF style file, or the built-in style form, form-routed, form-families, mathematica or text
+    #[arg(long, conflicts_with = "format")]
+    pub style: Option<PathBuf>,
+    /// Write numbered files of N graphs, each complete in itself
+    #[arg(long, value_name = "N")]
+    pub split: Option<u64>,
+    /// In jsonl, give each graph an id that is the same in every run and release
+    #[arg(long)]
+    pub ids: bool,
+    #[command(flatten)]
+    pub work: Work,
+}
+
+#[derive(Args)]
+pub struct Work {
+    /// The number of workers [default: all usable cores]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<usize>,
+    /// Print only the counts, warnings and errors
+    #[arg(short, long)]
+    pub quiet: bool,
+}
+
+#[derive(Args)]
+#[command(display_name = "feyngrc", version = super::qgraf::VERSION)]
+pub struct Qgraf {
+    /// The control file
+    #[arg(default_value = "qgraf.dat")]
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub mode: Mode,
+    /// Write numbered files of N graphs, each complete in itself
+    #[arg(long, value_name = "N")]
+    pub split: Option<u64>,
+    #[command(flatten)]
+    pub work: Work,
+    /// Show the options in force, notes and progress, as `config = verbose` does
+    #[arg(short, long, conflicts_with = "quiet")]
+    pub verbose: bool,
+    #[command(flatten)]
+    pub routing: Routing,
+    #[command(flatten)]
+    pub batch: Batch,
+    /// The shard's part [default: out.K-of-N.part]
+    #[arg(short, long, value_name = "PART", requires = "shard")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Run {
+    #[command(flatten)]
+    pub mode: Mode,
+    #[command(flatten)]
+    pub processes: Processes,
+    #[command(flatten)]
+    pub routing: Routing,
+    #[command(flatten)]
+    pub output: Output,
+    #[command(flatten)]
+    pub batch: Batch,
+}
+
+#[derive(Args, Default, PartialEq)]
+pub struct Processes {
+    /// The process file [default: in.prc]
+    #[arg(value_name = "PROCESS-FILE", conflicts_with = "process")]
+    pub file: Option<PathBuf>,
+    /// Make topologies only, without particles
+    #[arg(short = 'a', long)]
+    pub topologies: bool,
+    #[command(flatten)]
+    pub selection: Selection,
+    #[command(flatten)]
+    pub ufo: Ufo,
+    #[command(flatten)]
+    pub switches: Switches,
+}
+
+#[derive(Args)]
+pub struct Survey {
+    /// The folder for the files [default: config, or that of --families]
+    #[arg(short, long, value_name = "FOLDER")]
+    pub output: Option<PathBuf>,
+    /// Also write for these programs: fire, litered, pysecdec, form
+    #[arg(long, value_delimiter = ',', value_name = "PROGRAMS")]
+    pub export: Vec<Program>,
+    /// Replace files in that folder even if you wrote or edited them
+    #[arg(long)]
+    pub overwrite: bool,
+    #[command(flatten)]
+    pub work: Work,
+    #[command(flatten)]
+    pub processes: Processes,
+    #[command(flatten)]
+    pub kinematics: Kinematics,
+    #[command(flatten)]
+    pub families: FamilyChoice,
+}
+
+#[derive(Args)]
+pub struct Routing {
+    #[command(flatten)]
+    pub kinematics: Kinematics,
+    #[command(flatten)]
+    pub families: FamilyChoice,
+    /// Leave out the graphs that are scaleless
+    #[arg(long, requires = "families", help_heading = FAMILIES)]
+    pub drop_scaleless: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = FAMILIES)]
+pub struct Kinematics {
+    /// Each leg's p²: 0, a symbol, or soft [default: on shell]
+    #[arg(long, value_delimiter = ',', value_name = "SQUARES")]
+    pub legs: Vec<String>,
+    /// A squared mass, such as t,b=m2 or all=0; a later one wins [default: the model's]
+    #[arg(long, value_name = "PARTICLES=SQUARE")]
+    pub mass: Vec<String>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = FAMILIES)]
+pub struct FamilyChoice {
+    /// Take each graph to one of the families in this folder
+    #[arg(long, value_name = "FOLDER")]
+    pub families: Option<PathBuf>,
+    /// Let legs with the same p² be permuted
+    #[arg(long)]
+    pub crossings: bool,
+}
+
+#[derive(Args)]
+pub struct Mode {
+    /// Count the graphs, and write none
+    #[arg(short, long)]
+    pub count: bool,
+    /// Check the sum of 1/|Sfactor| against zero-dimensional field theory
+    #[arg(long)]
+    pub verify: bool,
+    /// Sample the search, and print the expected graphs, size and CPU time
+    #[arg(long, conflicts_with = "stats")]
+    pub estimate: bool,
+    /// Take no shortcut, and print how many graphs reached the orderly check
+    #[arg(long)]
+    pub stats: bool,
+}
+
+#[derive(Args, Default, PartialEq)]
+#[command(next_help_heading = "Process (each flag overrides the file)")]
+pub struct Selection {
+    /// A built-in model, a .mdl or QGRAF model file, or a UFO folder
+    #[arg(long)]
+    pub model: Option<PathBuf>,
+    /// A reaction such as "e- e+ -> W+ W-": all connected graphs, no counter terms
+    #[arg(long, requires = "model", allow_hyphen_values = true, value_name = "REACTION")]
+    pub process: Option<String>,
+    /// A name for a group of particles, such as "p = g u d u~ d~"
+    #[arg(long, value_name = "GROUP")]
+    pub define: Vec<String>,
+    /// feynman, or unitary: no Goldstone bosons and no ghosts of massive vectors [default: feynman]
+    #[arg(long)]
+    pub gauge: Option<Gauge>,
+    /// The number of loops; couplings without --order are then free
+    #[arg(long, value_name = "L")]
+    pub loops: Option<u32>,
+    /// An order or a bound on one, such as QCD=2 or "QED<=4"
+    #[arg(long, value_delimiter = ',', value_name = "BOUND")]
+    pub order: Vec<String>,
+    /// QGRAF's options, such as onepi, onshell, notadpole, nosnail, onevi or floop
+    #[arg(long, value_delimiter = ',', value_name = "NAMES")]
+    pub filter: Vec<Filter>,
+    /// Particles that no internal line may carry
+    #[arg(long, value_delimiter = ',', value_name = "PARTICLES")]
+    pub exclude: Vec<String>,
+    /// A bound on the internal lines with some particles, such as "t,b<=2"
+    #[arg(long, value_name = "BOUND")]
+    pub lines: Vec<String>,
+    /// A bound on closed fermion loops, such as 1, "<=2" or "t,b=0"
+    #[arg(long, value_name = "BOUND")]
+    pub fermion_loops: Vec<String>,
+    /// A condition on bridges, chords, legs or sums, such as "Bridges[t]=0" or "Channel[{1,2},Z]>=1"
+    #[arg(long, value_name = "CONDITION")]
+    pub select: Vec<String>,
+    /// initial, final or both: one graph for each exchange of identical particles there
+    #[arg(long, value_delimiter = ',', value_name = "SIDES")]
+    pub symmetrize: Vec<String>,
+}
+
+#[derive(Args, Default, PartialEq)]
+#[command(next_help_heading = "UFO models")]
+pub struct Ufo {
+    /// Drop what vanishes under restrict_NAME.dat, or under the card at a path
+    #[arg(long, value_name = "NAME")]
+    pub restrict: Option<PathBuf>,
+    /// Keep apart vertices with equal legs and orders
+    #[arg(long, num_args = 0..=1, require_equals = true, default_missing_value = "yes")]
+    #[arg(value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    pub split_vertices: Option<bool>,
+    /// uv, r2 or both: the model's own counter terms, in place of automatic ones
+    #[arg(long, value_name = "KIND")]
+    pub counter_terms: Option<CounterTerms>,
+    /// List each vertex's Feynman rule in the header of jsonl
+    #[arg(long, num_args = 0..=1, require_equals = true, default_missing_value = "yes")]
+    #[arg(value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    pub rules: Option<bool>,
+}
+
+macro_rules! switches {
+    ($($(#[$doc:meta])* $name:ident),* $(,)?) => {
+        #[derive(Args, Default, PartialEq)]
+        #[command(next_help_heading = "Options (--opi is --opi=yes)")]
+        pub struct Switches {
+            $(
+                $(#[$doc])*
+                #[arg(long, num_args = 0..=1, require_equals = true, default_missing_value = "yes")]
+                #[arg(value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+                pub $name: Option<bool>,
+            )*
+        }
+    };
+}
+
+switches! {
+    /// Keep only one-particle irreducible graphs
+    opi,
+    /// Keep graphs with tadpoles
+    tadpole,
+    /// Keep self-energies on external legs
+    extself,
+    /// Keep self-energies on internal lines
+    selfe,
+    /// Use counter terms
+    countert,
+    /// With `no`, shrink the loop parts to blobs
+    expand,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = BATCH)]
+pub struct Batch {
+    /// Do share K of N, and write a part for `grc merge`
+    #[arg(long, value_name = "K/N")]
+    pub shard: Option<Shard>,
+    #[command(flatten)]
+    pub resuming: Resuming,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = BATCH)]
+pub struct Resuming {
+    /// Go on from the checkpoint, if there is one
+    #[arg(long)]
+    pub resume: bool,
+    /// The seconds between checkpoints [default: 5]
+    #[arg(long, value_name = "SECONDS")]
+    pub checkpoint_interval: Option<f64>,
+}

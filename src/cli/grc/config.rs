@@ -1,0 +1,284 @@
+//! Turns the command line into a checked job.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use crate::families::{Families, Survey};
+use crate::{
+    Bound, Destination, Error, Job, Merge, Model, ModelOptions, Process, ProcessFile, Result, Side,
+    Style, Switch,
+};
+
+use super::args::{
+    self, Batch, FamilyChoice, Kinematics, Mode, Processes, Resuming, Routing, Run, Selection, Ufo,
+    Work,
+};
+use super::console::say;
+
+pub const DEFAULT_FILE: &str = "in.prc";
+
+/// What a caller has as a value, in place of a flag.
+#[derive(Default)]
+pub struct Given {
+    pub model: Option<Model>,
+    pub families: Option<Families>,
+    pub interrupt: Arc<AtomicBool>,
+}
+
+pub fn job(run: &Run, given: &Given) -> Result<Job> {
+    let (output, quiet) = (&run.output, run.output.work.quiet);
+    let mut job = Job::new(processes(&run.processes, quiet, given)?);
+    job.output = output.output.clone().map(Destination::from_argument);
+    (job.format, job.split, job.ids) = (output.format, output.split, output.ids);
+    job.style = output.style.as_ref().map(Style::load).transpose()?;
+    let mut job = with_flags(job, &run.mode, &output.work, &run.routing, &run.batch, given)?;
+    job.drop_empty_subprocesses()?;
+    if !quiet {
+        note_implied_loops(&run.processes, &job.processes[0]);
+    }
+    Ok(job)
+}
+
+pub fn survey(flags: &args::Survey, given: &Given) -> Result<Survey> {
+    let mut job = Job::new(processes(&flags.processes, flags.work.quiet, given)?);
+    job.interrupt = given.interrupt.clone();
+    job.threads = flags.work.threads.unwrap_or(job.threads);
+    apply_kinematics(&flags.kinematics, &mut job.processes)?;
+    job.drop_empty_subprocesses()?;
+    let mut survey = Survey::new(job.processes);
+    (survey.threads, survey.crossings) = (job.threads, flags.families.crossings);
+    (survey.families, survey.interrupt) = (given_families(&flags.families, given)?, job.interrupt);
+    Ok(survey)
+}
+
+fn given_families(flags: &FamilyChoice, given: &Given) -> Result<Option<Families>> {
+    let read = |folder| given.families.clone().map_or_else(|| Families::read(folder), Ok);
+    flags.families.as_ref().map(read).transpose()
+}
+
+fn families(flags: &FamilyChoice, given: &Given) -> Result<Option<Families>> {
+    match given_families(flags, given)? {
+        None if flags.crossings => Err(Error::input("--crossings needs --families")),
+        families => Ok(families.map(|families| families.with_crossings(flags.crossings))),
+    }
+}
+
+fn apply_kinematics(flags: &Kinematics, processes: &mut [Process]) -> Result<()> {
+    for process in processes {
+        if !flags.legs.is_empty() {
+            process.set_legs(&names(&flags.legs.join(",")))?;
+        }
+        for text in &flags.mass {
+            let malformed = || {
+                Error::input(format!(
+                    "--mass {text}: expected particles, `=` and a squared mass, as in t,b=m2"
+                ))
+            };
+            let (particles, square) = text.rsplit_once('=').ok_or_else(malformed)?;
+            process.set_mass(&names(particles), square)?;
+        }
+    }
+    Ok(())
+}
+
+/// MadGraph's users mean `QED=4` as an upper bound on tree graphs.
+fn note_implied_loops(run: &Processes, process: &Process) {
+    let selection = &run.selection;
+    if let (Some(_), None, Ok(Some(loops @ 1..))) =
+        (&selection.process, selection.loops, process.loops())
+    {
+        let bounds: Vec<String> = selection
+            .order
+            .iter()
+            .map(|order| format!("--order \"{}\"", order.replace('=', "<=")))
+            .collect();
+        say(format_args!(
+            "note: these orders are exact, and imply Loop={loops}; for trees of at most these orders write {}",
+            bounds.join(" ")
+        ));
+    }
+}
+
+pub fn with_flags(
+    mut job: Job,
+    mode: &Mode,
+    work: &Work,
+    routing: &Routing,
+    batch: &Batch,
+    given: &Given,
+) -> Result<Job> {
+    job.threads = work.threads.unwrap_or(job.threads);
+    job.interrupt = given.interrupt.clone();
+    job.count_only |= mode.count;
+    (job.verify, job.shard, job.resume) = (mode.verify, batch.shard, batch.resuming.resume);
+    apply_kinematics(&routing.kinematics, &mut job.processes)?;
+    (job.families, job.drop_scaleless) =
+        (families(&routing.families, given)?, routing.drop_scaleless);
+    job.checkpoint_interval = interval(&batch.resuming)?.unwrap_or(job.checkpoint_interval);
+    Ok(job)
+}
+
+fn interval(flags: &Resuming) -> Result<Option<Duration>> {
+    let interval = flags.checkpoint_interval.map(Duration::try_from_secs_f64).transpose();
+    interval.map_err(|_| Error::input("--checkpoint-interval needs a number of seconds"))
+}
+
+pub fn merge(flags: &args::Merge, given: &Given) -> Result<Merge> {
+    let (mut merge, output) = (Merge::new(flags.parts.clone()), &flags.output);
+    merge.output = output.output.clone().map(Destination::from_argument);
+    merge.style = output.style.as_ref().map(Style::load).transpose()?;
+    (merge.format, merge.split) = (output.format, output.split);
+    (merge.families, merge.ids) = (families(&flags.families, given)?, output.ids);
+    merge.interrupt = given.interrupt.clone();
+    (merge.shard, merge.graphs, merge.process) = (flags.shard, flags.graphs.clone(), flags.process);
+    merge.threads = output.work.threads.unwrap_or(merge.threads);
+    merge.resume = flags.resuming.resume;
+    merge.checkpoint_interval = interval(&flags.resuming)?.unwrap_or(merge.checkpoint_interval);
+    Ok(merge)
+}
+
+pub fn model_options(flags: &Ufo) -> ModelOptions {
+    let mut options = ModelOptions::default();
+    options.restriction = flags.restrict.clone();
+    (options.split_vertices, options.counter_terms, options.rules) =
+        (flags.split_vertices, flags.counter_terms, flags.rules);
+    options
+}
+
+fn processes(run: &Processes, quiet: bool, given: &Given) -> Result<Vec<Process>> {
+    let selection = &run.selection;
+    let mut options = model_options(&run.ufo);
+    for definition in &selection.define {
+        options.define(definition)?;
+    }
+    let load = |name| given.model.clone().map_or_else(|| Model::load_with(name, &options), Ok);
+    let model = selection.model.as_ref().map(load).transpose()?;
+    let mut processes = match (&selection.process, model) {
+        (Some(reaction), Some(model)) => Process::parse_all(&model, reaction)?,
+        (_, model) => {
+            let file = ProcessFile::read_with(process_file(run)?, model, &options)?;
+            for note in file.notes.iter().filter(|_| !quiet) {
+                say(note.report_as_note());
+            }
+            file.processes
+        }
+    };
+    let before = processes.clone();
+    for process in &mut processes {
+        apply_selection(selection, process)?;
+        apply_switches(run, process);
+        let loops_are_open = selection.process.is_some() && selection.loops.is_none();
+        if loops_are_open && (selection.order.is_empty() || !matches!(process.loops(), Ok(Some(_))))
+        {
+            process.set_loops(0)?;
+        }
+    }
+    // A flag that overrides a list of orders makes that list's processes alike.
+    let is_new = |&index: &usize| {
+        index == 0 || processes[index] != processes[index - 1] || before[index] == before[index - 1]
+    };
+    Ok((0..processes.len()).filter(is_new).map(|index| processes[index].clone()).collect())
+}
+
+fn process_file(run: &Processes) -> Result<&Path> {
+    let default = Path::new(DEFAULT_FILE);
+    if run.file.is_none() && !default.exists() {
+        return Err(Error::input(format!(
+            "there is no {DEFAULT_FILE} here; name a process file, give --model and --process, or run `grc init`"
+        )));
+    }
+    Ok(run.file.as_deref().unwrap_or(default))
+}
+
+fn apply_switches(run: &Processes, process: &mut Process) {
+    let flags = &run.switches;
+    let switches = [
+        (Switch::Opi, flags.opi),
+        (Switch::Tadpole, flags.tadpole),
+        (Switch::ExternalSelfEnergy, flags.extself),
+        (Switch::SelfEnergy, flags.selfe),
+        (Switch::CounterTerms, flags.countert.or(run.ufo.counter_terms.map(|_| true))),
+        (Switch::Expand, flags.expand),
+    ];
+    for (switch, answer) in switches {
+        process.set(switch, answer.unwrap_or(process.get(switch)));
+    }
+    process.set_assigned(!run.topologies);
+}
+
+fn apply_selection(selection: &Selection, process: &mut Process) -> Result<()> {
+    if let Some(loops) = selection.loops {
+        process.set_loops(loops)?;
+    }
+    if !selection.select.is_empty() {
+        process.clear_selections();
+    }
+    apply_bounds(selection, process)?;
+    for condition in &selection.select {
+        process.select(condition)?;
+    }
+    if let Some(gauge) = selection.gauge {
+        process.set_gauge(gauge);
+    }
+    if !selection.filter.is_empty() {
+        process.set_filters(&selection.filter);
+    }
+    if !selection.exclude.is_empty() {
+        process.set_excluded(&names(&selection.exclude.join(",")))?;
+    }
+    if !selection.symmetrize.is_empty() {
+        let sides = selection.symmetrize.iter().map(|word| Side::named(word.trim()));
+        process.set_symmetrized(&sides.collect::<Result<Vec<_>>>()?.concat());
+    }
+    Ok(())
+}
+
+fn names(list: &str) -> Vec<&str> {
+    list.split([',', ' ']).filter(|name| !name.is_empty()).collect()
+}
+
+/// The file's bounds go first, since those of the flags add up.
+fn apply_bounds(selection: &Selection, process: &mut Process) -> Result<()> {
+    let orders = bounds("--order", &selection.order)?;
+    for (coupling, _) in &orders {
+        if coupling.is_empty() {
+            return Err(Error::input("--order needs a coupling, as in QCD=2"));
+        }
+        process.clear_order(coupling)?;
+    }
+    if !selection.lines.is_empty() {
+        process.clear_line_bounds();
+    }
+    if !selection.fermion_loops.is_empty() {
+        process.clear_fermion_loop_bounds();
+    }
+    for (coupling, bound) in orders {
+        process.bound_order(coupling, bound)?;
+    }
+    for (particles, bound) in bounds("--lines", &selection.lines)? {
+        process.bound_lines(&names(particles), bound)?;
+    }
+    for (particles, bound) in bounds("--fermion-loops", &selection.fermion_loops)? {
+        process.bound_fermion_loops(&names(particles), bound)?;
+    }
+    Ok(())
+}
+
+/// Reads each `subject<=number`.
+fn bounds<'a>(flag: &str, texts: &'a [String]) -> Result<Vec<(&'a str, Bound)>> {
+    let read = |text: &'a String| {
+        let (left, number) = text.rsplit_once('=').unwrap_or(("", text));
+        let number @ Some(-100_000_000..=100_000_000) = number.trim().parse().ok() else {
+            let expected = "`=`, `<=` or `>=` and a whole number";
+            return Err(Error::input(format!("{flag} {text}: expected {expected}")));
+        };
+        Ok(match (left.strip_suffix('<'), left.strip_suffix('>')) {
+            (Some(subject), _) => (subject.trim(), Bound::signed(None, number)),
+            (_, Some(subject)) => (subject.trim(), Bound::signed(number, None)),
+            _ => (left.trim(), Bound::signed(number, number)),
+        })
+    };
+    texts.iter().map(read).collect()
+}

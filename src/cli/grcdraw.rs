@@ -1,0 +1,135 @@
+//! The command `grcdraw`. The Python package has it too.
+
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use crate::draw::{Export, GraphNumbers, Viewer};
+use crate::{Error, Parts, Result};
+use clap::{CommandFactory, Parser};
+
+const EXAMPLES: &str = "\
+Examples:
+  grcdraw                                  show out.grf in the browser
+  grcdraw --port 8000 --no-open big.grf    for `ssh -L 8000:localhost:8000`
+  grcdraw --process 1 --graphs 1-20,35 -o figure.pdf
+  grcdraw config -o families.pdf           the top sectors of integral families
+
+Keys: q quit, n p next and previous process, f b forward and back, g s larger and smaller,
+l names of internal lines, t all text, m momenta, x fixed sides, a one graph for each topology,
+<number>j jump, o write the page as PostScript.";
+
+/// Shows Feynman graphs in a browser, or draws them into a file.
+#[derive(Parser)]
+#[command(name = "grcdraw", version, after_help = EXAMPLES)]
+pub struct Cli {
+    /// A .grf or jsonl file, plain or compressed; a part or a folder of parts; or a folder of families
+    #[arg(default_value = "out.grf", value_name = "GRAPH-FILE")]
+    file: PathBuf,
+    /// The other parts
+    #[arg(value_name = "PART")]
+    parts: Vec<PathBuf>,
+    /// Put N×N graphs on a page
+    #[arg(short = 'w', long, default_value_t = 4, value_name = "N")]
+    width: usize,
+    /// Draw into a .ps, .pdf, .svg, .tex or .html file instead of the browser
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// The graphs to draw from each process, such as 1-20,35
+    #[arg(long, requires = "output", value_name = "NUMBERS")]
+    graphs: Option<GraphNumbers>,
+    /// The process to draw [default: all]
+    #[arg(long, requires = "output", value_name = "NUMBER")]
+    process: Option<u64>,
+    /// Refuse to draw more graphs than this [default: 5000]
+    #[arg(long, requires = "output", value_name = "N")]
+    max_graphs: Option<usize>,
+    /// Leave out the names of internal lines
+    #[arg(long, requires = "output")]
+    no_labels: bool,
+    /// Leave out external names, captions and headings
+    #[arg(long, requires = "output")]
+    no_titles: bool,
+    /// Show each line's momentum
+    #[arg(long, requires = "output")]
+    momenta: bool,
+    /// Keep initial legs on the left and final ones on the right, even if lines then cross
+    #[arg(long, requires = "output")]
+    fixed_sides: bool,
+    /// Draw one graph for each topology
+    #[arg(short = 'a', long, requires = "output")]
+    topologies: bool,
+    /// The port on 127.0.0.1 [default: any free one]
+    #[arg(long, conflicts_with = "output")]
+    port: Option<u16>,
+    /// Print the address, but do not open a browser
+    #[arg(long)]
+    no_open: bool,
+    /// Print a completion script for a shell
+    #[arg(long, exclusive = true, value_name = "SHELL")]
+    completions: Option<clap_complete::Shell>,
+    /// Print the manual page
+    #[arg(long, exclusive = true)]
+    man: bool,
+}
+
+impl Cli {
+    pub fn export(&self) -> Option<Export> {
+        let mut export = Export::new(&self.file, self.output.as_ref()?);
+        (export.process, export.graphs, export.columns) =
+            (self.process, self.graphs.clone(), self.width);
+        (export.internal_names, export.titles) = (!self.no_labels, !self.no_titles);
+        (export.momenta, export.fixed_sides, export.topologies) =
+            (self.momenta, self.fixed_sides, self.topologies);
+        export.other_parts.clone_from(&self.parts);
+        export.most_graphs = self.max_graphs.unwrap_or(export.most_graphs);
+        Some(export)
+    }
+}
+
+pub fn main(arguments: Vec<OsString>) -> ExitCode {
+    run(Cli::parse_from(arguments)).map_or_else(|error| error.exit(), |()| ExitCode::SUCCESS)
+}
+
+fn warn(warning: &Error) {
+    writeln!(io::stderr(), "{}", warning.report_as_warning()).ok();
+}
+
+fn run(cli: Cli) -> Result<()> {
+    let unprinted = |cause| Error::writing("standard output", &cause);
+    if let Some(shell) = cli.completions {
+        let mut script = Vec::new();
+        clap_complete::generate(shell, &mut Cli::command(), "grcdraw", &mut script);
+        return io::stdout().write_all(&script).map_err(unprinted);
+    } else if cli.man {
+        return clap_mangen::Man::new(Cli::command()).render(&mut io::stdout()).map_err(unprinted);
+    }
+    let Some(export) = cli.export() else {
+        let port = cli.port.unwrap_or(0);
+        let viewer = if !cli.parts.is_empty() {
+            Viewer::of_parts(
+                Parts::open([&cli.file].into_iter().chain(&cli.parts))?,
+                port,
+                cli.width,
+            )?
+        } else {
+            Viewer::open(&cli.file, port, cli.width, warn)?
+        };
+        writeln!(io::stdout(), "showing {} at {}", cli.file.display(), viewer.url())
+            .map_err(unprinted)?;
+        if let Some(Err(cause)) = (!cli.no_open).then(|| open::that_detached(viewer.url())) {
+            warn(&Error::run(format!(
+                "cannot open a browser, so open that address yourself: {cause}"
+            )));
+        }
+        return viewer.serve();
+    };
+    if cli.no_open {
+        writeln!(io::stderr(), "note: --no-open has no effect here: -o opens no browser").ok();
+    }
+    let exported = export.run()?;
+    exported.warnings.iter().for_each(warn);
+    writeln!(io::stdout(), "drew {} graphs into {}", exported.graphs, export.output.display())
+        .map_err(unprinted)
+}

@@ -1,0 +1,241 @@
+//! Finishes each graph: the filters on fermion loops, its factors, and its way to the sink.
+
+use crate::diagram::graph::{
+    Diagram, FermionLines, LineSymmetry, NodeSymmetry, Numbering, Particles, PlainSigns, Shape,
+};
+use crate::diagram::plan::{Plan, Step};
+use crate::diagram::shortcuts::{Filling, Shortcuts};
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::model::{ParticleId, ParticleKind, VertexId};
+use crate::process::Property;
+use crate::topology::bits::members;
+use crate::topology::{Census, Cursor, Graph, Symmetry};
+
+/// What a sink looks at, beyond lines, particles and vertices. The rest is not computed.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Needs {
+    pub factors: bool,
+    /// The sign of the factor.
+    pub signs: bool,
+    /// The line ends at each node.
+    pub index: bool,
+}
+
+/// Receives each graph. It may charge the cursor for its work, or halt it.
+pub(crate) type Sink<'a> = &'a mut dyn FnMut(&Diagram, &mut Cursor);
+
+/// What a search went through.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Counts {
+    pub graphs: u64,
+    pub topologies: u64,
+    /// Labelled graphs that passed the class-ordering condition.
+    pub candidates: u64,
+    /// Those of them that still had tied twins, so that permutations had to be tried.
+    pub permuted: u64,
+}
+
+/// The current graph.
+pub(crate) struct Scratch {
+    pub shape: Shape,
+    pub numbering: Numbering,
+    pub particles: Particles,
+    pub vertices: [VertexId; limits::NODES],
+    pub counts: Counts,
+    line_symmetry: LineSymmetry,
+    fermions: FermionLines,
+    pub signs: PlainSigns,
+}
+
+impl Scratch {
+    pub fn new(plan: &Plan) -> Self {
+        Self {
+            shape: Shape::default(),
+            numbering: Numbering::default(),
+            particles: Particles::external(&plan.setup),
+            vertices: [0; limits::NODES],
+            counts: Counts::default(),
+            line_symmetry: LineSymmetry::default(),
+            fermions: FermionLines::default(),
+            signs: PlainSigns::default(),
+        }
+    }
+}
+
+pub(crate) struct Outlet<'a, 's> {
+    pub plan: &'a Plan,
+    pub shortcuts: &'a Shortcuts,
+    /// Whether anything looks at a graph, rather than just counting it.
+    pub inspects: bool,
+    selects_loops: bool,
+    has_plain_signs: bool,
+    needs: Needs,
+    sink: Option<Sink<'s>>,
+    scratch: &'a mut Scratch,
+    failure: Option<Error>,
+}
+
+impl std::ops::Deref for Outlet<'_, '_> {
+    type Target = Scratch;
+
+    #[inline(always)]
+    fn deref(&self) -> &Scratch {
+        self.scratch
+    }
+}
+
+impl std::ops::DerefMut for Outlet<'_, '_> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut Scratch {
+        self.scratch
+    }
+}
+
+impl<'a, 's> Outlet<'a, 's> {
+    pub fn new(
+        plan: &'a Plan,
+        shortcuts: &'a Shortcuts,
+        mut needs: Needs,
+        has_chains: bool,
+        sink: Option<Sink<'s>>,
+        scratch: &'a mut Scratch,
+    ) -> Self {
+        let selects_loops = plan.selects_fermion_loops() && !has_chains;
+        needs.signs &= plan.has_fermions;
+        needs.index |= selects_loops || plan.restricts_tadpoles || !plan.line_counts.is_empty();
+        scratch.counts = Counts::default();
+        Self {
+            plan,
+            shortcuts,
+            inspects: sink.is_some() || selects_loops,
+            selects_loops,
+            has_plain_signs: false,
+            needs,
+            sink,
+            scratch,
+            failure: None,
+        }
+    }
+
+    pub fn finish(self) -> Result<Counts> {
+        self.failure.map_or(Ok(self.scratch.counts), Err)
+    }
+
+    pub fn begin_topology(&mut self, census: &Census, graph: &Graph) {
+        let Scratch { shape, numbering, line_symmetry, .. } = &mut *self.scratch;
+        shape.copy(
+            graph,
+            census,
+            &self.plan.classes,
+            self.plan.setup.process.request.initial,
+            numbering,
+        );
+        self.has_plain_signs = self.plan.has_plain_pairs && PlainSigns::fits(shape);
+        if self.needs.index || (self.needs.signs && !self.has_plain_signs) {
+            shape.index();
+        }
+        if self.needs.factors {
+            line_symmetry.prepare(shape);
+        }
+    }
+
+    /// The lines that have no step have their particles already.
+    pub fn begin_assignment(&mut self, steps: &[Step]) {
+        if self.needs.signs && self.has_plain_signs {
+            let Scratch { shape, signs, particles, .. } = &mut *self.scratch;
+            signs.prepare(
+                shape,
+                steps.iter().map(|step| step.line),
+                &self.plan.setup.fields,
+                particles,
+            );
+        }
+    }
+
+    /// Emits a bare topology, or the one graph of a topology that fits once.
+    pub fn emit_topology(
+        &mut self,
+        census: &Census,
+        graph: &Graph,
+        symmetry: &Symmetry,
+        cursor: &mut Cursor,
+    ) {
+        self.begin_topology(census, graph);
+        if self.plan.setup.process.request.assigned {
+            self.fill(census, graph);
+        }
+        let fixing = symmetry
+            .maps
+            .iter()
+            .filter(|map| members(graph.externals).all(|node| map.at(node) == node))
+            .count();
+        let fixing = symmetry.twin_permutations(graph.vertices()).saturating_mul(fixing as u64 + 1);
+        self.emit(NodeSymmetry { fixing, all: symmetry.order(u64::MAX) }, cursor);
+    }
+
+    fn fill(&mut self, census: &Census, graph: &Graph) {
+        let Filling { particle, vertices: of_kind } = &self.shortcuts.filling;
+        let Scratch { shape, particles, vertices, .. } = &mut *self.scratch;
+        (shape.externals..shape.lines).for_each(|line| particles.set(line, *particle, *particle));
+        for (vertex, node) in vertices.iter_mut().zip(members(graph.vertices())) {
+            *vertex = of_kind[usize::from(census.origin[graph.kind.at(node)])]
+                .expect("a census that fits has a vertex of each kind");
+        }
+        self.begin_assignment(&[]);
+    }
+
+    #[cold]
+    pub fn fail(&mut self, error: Error, cursor: &mut Cursor) {
+        self.failure = Some(error);
+        cursor.halt();
+    }
+
+    #[inline(always)]
+    pub fn emit(&mut self, symmetry: NodeSymmetry, cursor: &mut Cursor) {
+        let Scratch { shape, particles, vertices, counts, line_symmetry, fermions, signs, .. } =
+            &mut *self.scratch;
+        let setup = &*self.plan.setup;
+        let assigned = usize::from(setup.process.request.assigned);
+        let vertices = &vertices[..assigned * (shape.nodes - shape.externals)];
+        let mut diagram =
+            Diagram { setup, shape, particles, vertices, sfactor: 1, multiplicity: 1 };
+        if self.selects_loops && !passes_loop_filters(self.plan, &diagram, fermions) {
+            return;
+        }
+        if self.needs.factors {
+            match symmetry.factors(line_symmetry.order(&diagram), self.plan.exchanges) {
+                Ok(factors) => (diagram.sfactor, diagram.multiplicity) = factors,
+                Err(error) => return self.fail(error, cursor),
+            }
+            let is_negative = match (self.needs.signs, self.has_plain_signs) {
+                (true, true) => signs.is_negative(&setup.fields, particles),
+                (wanted, _) => wanted && diagram.is_negative(),
+            };
+            diagram.sfactor *= 1 - 2 * i64::from(is_negative);
+        }
+        counts.graphs += 1;
+        if let Some(sink) = &mut self.sink {
+            sink(&diagram, cursor);
+        }
+    }
+}
+
+fn passes_loop_filters(plan: &Plan, diagram: &Diagram, fermions: &mut FermionLines) -> bool {
+    fermions.trace(diagram);
+    let loops = || fermions.chains().filter(|&(_, closed)| closed).map(|(exits, _)| exits);
+    plan.demands
+        .selection
+        .allows(Property::OddFermionLoop, || loops().any(|exits| exits.len() % 2 == 1))
+        && plan.setup.process.request.fermion_loops.iter().all(|wanted| {
+            let counts = |particle: ParticleId| match wanted.particles[..] {
+                [] => plan.setup.model().particle_at(particle).kind != ParticleKind::Ghost,
+                _ => wanted.particles.contains(&particle),
+            };
+            wanted.bound.contains(
+                loops()
+                    .filter(|exits| exits.iter().any(|&exit| counts(diagram.incoming(exit))))
+                    .count() as i32,
+            )
+        })
+}

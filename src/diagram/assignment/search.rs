@@ -1,0 +1,235 @@
+//! Runs the whole search, topologies and assignments, over the range of one cursor.
+
+use std::sync::Arc;
+
+use super::output::{Counts, Needs, Outlet, Scratch, Sink};
+use super::preparation::Assigner;
+use crate::diagram::plan::{Plan, Stock};
+use crate::diagram::shortcuts::{Fit, LikeLegs, Prospects, Shortcuts};
+use crate::error::Result;
+use crate::process::Setup;
+use crate::topology::{
+    self, Census, Cursor, Graph, Partial, Shortcut, Symmetry, Twins, Unit, Visitor, Workspace,
+};
+
+const STEPS_BETWEEN_QUESTIONS: u64 = 1 << 18;
+
+/// The search of one process, which all workers share.
+pub(crate) struct Search {
+    pub plan: Plan,
+    shortcuts: Shortcuts,
+    /// For `Expand=No`: a search for trees of blobs, which gives the same skeletons.
+    pub trees: Option<Box<Search>>,
+}
+
+impl Search {
+    pub fn new(setup: Setup) -> Result<Self> {
+        let stock = Stock::of_process(&setup)?;
+        Ok(Self::of(Plan::new(Arc::new(setup), &stock, None)?, &stock))
+    }
+
+    pub(crate) fn of(plan: Plan, stock: &Stock) -> Self {
+        Self { shortcuts: Shortcuts::new(&plan, stock), plan, trees: None }
+    }
+
+    /// Whether there is a graph. `None` if `stop` ends the search first.
+    pub fn has_graph(&self, stop: &dyn Fn(u64) -> bool) -> Result<Option<bool>> {
+        let mut is_found = false;
+        let is_complete =
+            Walker::new(self, Needs::default(), true).run_until(stop, &mut |_, cursor| {
+                is_found = true;
+                cursor.halt();
+            })?;
+        Ok((is_found || is_complete).then_some(is_found))
+    }
+}
+
+/// One worker's search. It allocates nothing for a graph.
+pub(crate) struct Walker<'a> {
+    search: &'a Search,
+    workspace: Workspace,
+    assigner: Assigner,
+    prospects: Prospects,
+    scratch: Box<Scratch>,
+    needs: Needs,
+}
+
+impl<'a> Walker<'a> {
+    /// Shortcuts change neither the graphs nor their order, but they do change the paths below a
+    /// topology. Without them this is search order 1.
+    pub fn new(search: &'a Search, needs: Needs, has_shortcuts: bool) -> Self {
+        let mut assigner = Assigner::default();
+        assigner.has_shortcuts = has_shortcuts;
+        Self {
+            search,
+            workspace: Workspace::default(),
+            assigner,
+            prospects: Prospects::default(),
+
+            scratch: Box::new(Scratch::new(&search.plan)),
+            needs,
+        }
+    }
+
+    /// Searches from the start, one unit after another, until the sink halts the cursor or `stop`,
+    /// which is told the steps so far, says so. Returns whether it came to the end.
+    pub fn run_until(&mut self, stop: &dyn Fn(u64) -> bool, sink: Sink<'_>) -> Result<bool> {
+        let (mut units, mut steps) = (vec![Unit::default()], 0);
+        while let Some(unit) = units.pop() {
+            let mut cursor = Cursor::running(unit, STEPS_BETWEEN_QUESTIONS, None);
+            self.run(&mut cursor, Some(&mut *sink))?;
+            steps += cursor.steps();
+            if cursor.is_halted() {
+                return Ok(false);
+            }
+            units.extend(cursor.into_rest().into_iter().rev());
+            if !units.is_empty() && stop(steps) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Without a sink, graphs are only counted.
+    pub fn run(&mut self, cursor: &mut Cursor, sink: Option<Sink<'_>>) -> Result<Counts> {
+        let Search { plan, shortcuts, .. } = self.search;
+        let has_chains = self.assigner.has_shortcuts && shortcuts.chain_rules().is_some();
+        let outlet = Outlet::new(plan, shortcuts, self.needs, has_chains, sink, &mut self.scratch);
+        // A shard's count is that of its own graphs, and a sample is more even without weights.
+        let counts_all = self.assigner.has_shortcuts
+            && !(outlet.inspects || cursor.is_shard() || cursor.is_listing());
+        let mut placer = Placer {
+            like_legs: Some(&shortcuts.like_legs).filter(|legs| counts_all && !legs.is_empty()),
+            assigner: &mut self.assigner,
+            prospects: &mut self.prospects,
+            has_chains,
+            shortcut: Shortcut::None,
+            follows_particles: false,
+            weighs_loops: false,
+            fits_once: false,
+            counted: 0,
+            outlet,
+            assigned: plan.setup.process.request.assigned,
+        };
+        for (census, &fit) in plan.censuses.iter().zip(&shortcuts.fits) {
+            let tail = if placer.assigned { census.lines() - census.externals } else { 0 };
+            if cursor.enter((census.lines() + tail) as u32) {
+                placer.begin_census(census, fit);
+                topology::search(
+                    census,
+                    &plan.demands,
+                    tail as u32,
+                    &mut self.workspace,
+                    cursor,
+                    &mut placer,
+                );
+                cursor.leave();
+            }
+        }
+        let counts = placer.outlet.finish()?;
+        let [graphs, topologies] =
+            [counts.graphs, counts.topologies].map(|it| it.saturating_add(placer.counted));
+        Ok(Counts { graphs, topologies, ..counts })
+    }
+}
+
+/// Takes each topology on to the assignment, or straight to the outlet.
+struct Placer<'a, 's> {
+    assigner: &'a mut Assigner,
+    outlet: Outlet<'a, 's>,
+    assigned: bool,
+    has_chains: bool,
+    prospects: &'a mut Prospects,
+    like_legs: Option<&'a LikeLegs>,
+    /// What is worth doing in the current census.
+    shortcut: Shortcut,
+    follows_particles: bool,
+    weighs_loops: bool,
+    fits_once: bool,
+    /// The topologies that stand for one graph each, and were only counted.
+    counted: u64,
+}
+
+impl Placer<'_, '_> {
+    fn begin_census(&mut self, census: &Census, fit: Fit) {
+        self.assigner.begin_census(self.outlet.plan, census);
+        // With loops and few legs, nearly every topology can carry particles.
+        self.follows_particles =
+            self.assigned && fit == Fit::Unknown && (census.cycles == 0 || census.externals > 3);
+        self.weighs_loops = self
+            .outlet
+            .shortcuts
+            .loop_rules
+            .as_ref()
+            .is_some_and(|it| it.may_prune(census, &self.assigner.roots));
+        self.fits_once = self.assigner.has_shortcuts && fit == Fit::Once;
+        self.shortcut = match () {
+            _ if !self.assigner.has_shortcuts => Shortcut::None,
+            _ if !self.outlet.inspects && (!self.assigned || self.fits_once) => Shortcut::Counting,
+            _ if self.follows_particles || self.weighs_loops => Shortcut::Pruning,
+            _ => Shortcut::None,
+        };
+    }
+}
+
+impl Visitor for Placer<'_, '_> {
+    fn shortcut(&self) -> Shortcut {
+        self.shortcut
+    }
+
+    fn may_complete(&mut self, partial: &Partial, node: usize) -> bool {
+        let (plan, roots) = (self.outlet.plan, &self.assigner.roots);
+        let rules = self.outlet.shortcuts.loop_rules.as_ref().filter(|_| self.weighs_loops);
+        (!self.follows_particles
+            || self.prospects.admit(plan, partial, node, roots[partial.graph.kind.at(node)]))
+            && rules.is_none_or(|rules| rules.admit(plan, partial, roots))
+    }
+
+    #[inline]
+    fn count(&mut self, topologies: u64) -> u64 {
+        self.counted = self.counted.saturating_add(topologies);
+        self.counted
+    }
+
+    #[inline]
+    fn candidate(&mut self, _: &Graph, twins: Twins, cursor: &Cursor) {
+        let is_new = u64::from(!cursor.is_seeking());
+        self.outlet.counts.candidates += is_new;
+        self.outlet.counts.permuted += is_new * u64::from(twins.tied != 0);
+    }
+
+    #[inline]
+    fn topology(
+        &mut self,
+        census: &Census,
+        graph: &Graph,
+        symmetry: &Symmetry,
+        cursor: &mut Cursor,
+    ) {
+        let outlet = &mut self.outlet;
+        outlet.counts.topologies += u64::from(!cursor.is_seeking());
+        let assign = match (outlet.plan.table.is_dense(), self.has_chains) {
+            _ if outlet.inspects
+                && (!self.assigned || (self.fits_once && cursor.is_undivided())) =>
+            {
+                return outlet.emit_topology(census, graph, symmetry, cursor);
+            }
+            _ if !self.assigned => return outlet.counts.graphs += 1,
+            (true, false) => Assigner::assign::<true, false>,
+            (true, true) => Assigner::assign::<true, true>,
+            (false, false) => Assigner::assign::<false, false>,
+            (false, true) => Assigner::assign::<false, true>,
+        };
+        let Some(legs) = self.like_legs.filter(|_| self.shortcut != Shortcut::Counting) else {
+            return assign(self.assigner, census, graph, symmetry, cursor, outlet);
+        };
+        let weight = legs.weight(graph);
+        if weight > 0 {
+            let (earlier, steps) = (std::mem::take(&mut outlet.counts.graphs), cursor.steps());
+            assign(self.assigner, census, graph, symmetry, cursor, outlet);
+            outlet.counts.graphs =
+                outlet.counts.graphs.saturating_mul(weight).saturating_add(earlier);
+            cursor.credit(cursor.steps().saturating_sub(steps).saturating_mul(weight - 1));
+        }
+    }
+}

@@ -1,0 +1,25 @@
+//! One finished graph: its shape, its particles, and what follows from them.
+//!
+//! Begin with [`diagram`], which the search fills and the printers read. [`view`] is the public
+//! face of it.
+
+mod diagram;
+mod factor;
+mod fermions;
+mod identity;
+mod momenta;
+mod particles;
+mod shape;
+mod sign;
+mod stored;
+mod view;
+
+pub(crate) use diagram::Diagram;
+pub(crate) use factor::{LineSymmetry, NodeSymmetry, exchanges};
+pub(crate) use fermions::FermionLines;
+pub use momenta::{Momentum, MomentumSymbol};
+pub(crate) use particles::Particles;
+pub(crate) use shape::{End, Numbering, Shape};
+pub(crate) use sign::PlainSigns;
+pub(crate) use stored::StoredCheck;
+pub use view::{FermionLine, Graph, Line, Node};

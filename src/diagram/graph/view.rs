@@ -1,0 +1,143 @@
+//! A graph as users see it: with names, momenta and factors.
+
+use super::diagram::Diagram;
+use super::fermions::FermionLines;
+use super::momenta::Momentum;
+use crate::limits;
+use crate::model::{Particle, Vertex};
+use crate::process::Process;
+
+/// One graph. It borrows the generator's memory, so a callback copies what it wants to keep.
+#[derive(Clone, Copy)]
+pub struct Graph<'a> {
+    pub(crate) diagram: Diagram<'a>,
+    pub(crate) number: u64,
+    pub(crate) topology: u64,
+}
+
+/// An external leg or a vertex.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Node<'a> {
+    /// The model's vertex, counter term or blob. `None` for an external leg and in a topology.
+    pub vertex: Option<&'a Vertex>,
+    /// The loops inside a counter term or a blob.
+    pub loops: u32,
+    /// The indices of its lines, in the model's order of legs. A self-loop is there twice.
+    pub legs: Vec<usize>,
+}
+
+/// An external or internal line.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Line<'a> {
+    /// The index of the node where it starts.
+    pub from: usize,
+    /// The index of the node where it ends.
+    pub to: usize,
+    /// The particle that flows from `from` to `to`. `None` in a topology.
+    pub particle: Option<&'a Particle>,
+    /// The momentum that flows from `from` to `to`.
+    pub momentum: Momentum,
+}
+
+/// A chain or a loop of fermion or ghost lines, along the arrow where there is one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FermionLine {
+    /// Whether it is a loop.
+    pub closed: bool,
+    /// Its nodes in order. An open chain begins and ends at external legs.
+    pub nodes: Vec<usize>,
+    /// The line that leads on from each node.
+    pub lines: Vec<usize>,
+}
+
+impl<'a> Graph<'a> {
+    /// The graph's number within its process, from 1. A predicate runs before numbering and sees 0.
+    pub fn number(&self) -> u64 {
+        self.number
+    }
+
+    /// The number of its topology, from 1, or 0 in a predicate. Graphs with one topology follow
+    /// each other, and have the same lines and momenta.
+    pub fn topology(&self) -> u64 {
+        self.topology
+    }
+
+    /// The order of the automorphism group, with the sign. The graph's factor is its inverse.
+    pub fn sfactor(&self) -> i64 {
+        self.diagram.sfactor
+    }
+
+    /// The number of graphs that this one stands for when external legs are symmetrized.
+    pub fn multiplicity(&self) -> u64 {
+        self.diagram.multiplicity
+    }
+
+    /// 32 hexadecimal digits that depend on the graph alone: not on its numbering, on the order of
+    /// the run or on the release. The manual defines them.
+    pub fn id(&self) -> String {
+        super::identity::id(&self.diagram)
+    }
+
+    /// The process that it belongs to.
+    pub fn process(&self) -> &'a Process {
+        &self.diagram.setup.process
+    }
+
+    /// The number of external legs. They are the first nodes, and theirs are the first lines.
+    pub fn externals(&self) -> usize {
+        self.diagram.shape.externals
+    }
+
+    /// The external legs, then the vertices.
+    pub fn nodes(&self) -> impl ExactSizeIterator<Item = Node<'a>> + use<'a> {
+        let diagram = self.diagram;
+        (0..diagram.shape.nodes).map(move |node| {
+            let is_vertex = node >= diagram.shape.externals;
+            let vertex = (is_vertex && diagram.is_assigned()).then(|| diagram.vertex(node));
+            let mut ordered = [0; limits::LEGS];
+            let ends = if vertex.is_some() {
+                diagram.ends_in_model_order(node, &mut ordered)
+            } else {
+                diagram.shape.ends_at(node)
+            };
+            let loops = if is_vertex { diagram.shape.loops[node].into() } else { 0 };
+            Node { vertex, loops, legs: ends.iter().map(|end| usize::from(end / 2)).collect() }
+        })
+    }
+
+    /// The external lines, then the internal ones.
+    pub fn lines(&self) -> impl ExactSizeIterator<Item = Line<'a>> + use<'a> {
+        let diagram @ Diagram { setup, shape, .. } = self.diagram;
+        shape.momenta().iter().enumerate().map(move |(line, &momentum)| {
+            let [from, to] = shape.line(line);
+            Line {
+                from,
+                to,
+                particle: diagram.particle(line).map(|id| setup.model().particle_at(id)),
+                momentum,
+            }
+        })
+    }
+
+    /// The open chains, then the closed loops.
+    pub fn fermion_lines(&self) -> Vec<FermionLine> {
+        let mut traced = FermionLines::default();
+        traced.trace(&self.diagram);
+        let chain = |(exits, closed): (&[u8], bool)| FermionLine {
+            closed,
+            nodes: FermionLines::nodes(self.diagram.shape, exits, closed).collect(),
+            lines: exits.iter().map(|exit| usize::from(exit / 2)).collect(),
+        };
+        traced.chains().map(chain).collect()
+    }
+}
+
+impl<'a> Diagram<'a> {
+    /// As a predicate sees it.
+    pub fn unnumbered(&self) -> Graph<'a> {
+        Graph { diagram: *self, number: 0, topology: 0 }
+    }
+}

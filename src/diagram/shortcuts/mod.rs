@@ -1,0 +1,25 @@
+//! Ways past parts of the search. None changes the graphs or their order.
+//!
+//! Each file is one shortcut, and opens with the reason that it loses no graph. [`rules`] holds
+//! what they know of a process, and [`counting`] the weights of those that only a count takes.
+
+mod counting;
+mod fermion_loops;
+mod forced_lines;
+mod like_legs;
+mod like_particles;
+mod line_covers;
+mod partial_topologies;
+mod rules;
+mod tails;
+mod uniformity;
+
+pub(crate) use counting::{Counting, Followed};
+pub(crate) use fermion_loops::{Chains, LoopRules};
+pub(crate) use forced_lines::{force, keep_open};
+pub(crate) use like_legs::LikeLegs;
+pub(crate) use line_covers::{CoverRules, Covers};
+pub(crate) use partial_topologies::Prospects;
+pub(crate) use rules::Shortcuts;
+pub(crate) use tails::{Tail, Tails};
+pub(crate) use uniformity::{Filling, Fit};

@@ -1,0 +1,17 @@
+//! Momenta, denominators and polynomials, with no knowledge of graphs. Begin with [`vector`].
+
+mod elimination;
+mod fractions;
+mod names;
+mod polynomial;
+mod span;
+mod vector;
+
+pub(crate) use elimination::Elimination;
+pub(crate) use fractions::{Fraction, partial_fractions};
+pub(crate) use names::{MOST_COEFFICIENT, Names};
+pub(crate) use polynomial::{Budget, Monomial, Polynomial, Unsolved};
+pub(crate) use span::Span;
+pub(crate) use vector::{
+    Denominator, MASSLESS, MassId, Signed, Sum, Vector, inverse_shift, is_unimodular,
+};

@@ -1,0 +1,295 @@
+//! Momenta as vectors of small whole numbers.
+
+use std::num::NonZeroU64;
+use std::ops::{Add, Mul, Neg, Sub};
+
+use serde::{Deserialize, Serialize};
+
+use crate::topology::bits::mix;
+
+const PLACES: usize = 8;
+
+/// Eight coefficients from −127 to 127, as the digits of one number with the first on top.
+///
+/// So a sum is one addition, and the order is that of the first coefficient that differs, which no
+/// shift changes. A digit may overflow on the way to a result that fits.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
+pub(crate) struct Sum(i64);
+
+impl Sum {
+    pub const ZERO: Self = Self(0);
+
+    pub fn unit(index: usize) -> Self {
+        Self(1 << (8 * (PLACES - 1 - index)))
+    }
+
+    #[inline]
+    pub fn digits(self) -> [i8; PLACES] {
+        const BIAS: u64 = 0x8080_8080_8080_8080;
+        ((self.0 as u64).wrapping_add(BIAS) ^ BIAS).to_be_bytes().map(|byte| byte as i8)
+    }
+
+    #[inline]
+    pub fn get(self, index: usize) -> i64 {
+        self.digits()[index % PLACES].into()
+    }
+
+    /// The coefficients that are not zero, with their places.
+    #[inline]
+    pub fn terms(self) -> impl Iterator<Item = (usize, i64)> {
+        let mut left = u64::from_le_bytes(self.digits().map(|digit| digit as u8));
+        std::iter::from_fn(move || {
+            let index = NonZeroU64::new(left)?.trailing_zeros() as usize / 8;
+            let factor = (left >> (8 * index)) as i8;
+            left &= !(0xff << (8 * index));
+            Some((index, factor.into()))
+        })
+    }
+
+    /// The places that have a coefficient.
+    pub fn support(self) -> u8 {
+        self.terms().map(|(index, _)| 1 << index).sum()
+    }
+
+    pub fn abs(self) -> Self {
+        Self(self.0.wrapping_abs())
+    }
+
+    /// The same coefficients so many places later. The last ones must be zero.
+    pub fn moved(self, places: usize) -> Self {
+        Self(self.0 >> (8 * places))
+    }
+
+    /// With each place replaced by its image.
+    #[inline]
+    pub fn substituted<T: Copy + Default + Add<Output = T> + Mul<i64, Output = T>>(
+        self,
+        images: &[T],
+    ) -> T {
+        images
+            .iter()
+            .zip(self.digits())
+            .fold(T::default(), |sum, (&image, factor)| sum + image * factor.into())
+    }
+}
+
+impl Add for Sum {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self(self.0.wrapping_add(other.0))
+    }
+}
+
+impl Sub for Sum {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self(self.0.wrapping_sub(other.0))
+    }
+}
+
+impl Neg for Sum {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        Self(self.0.wrapping_neg())
+    }
+}
+
+impl Mul<i64> for Sum {
+    type Output = Self;
+
+    fn mul(self, factor: i64) -> Self {
+        Self(self.0.wrapping_mul(factor))
+    }
+}
+
+/// A momentum, by the loop momenta and the independent external ones.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
+pub(crate) struct Vector {
+    pub loops: Sum,
+    pub external: Sum,
+}
+
+impl Vector {
+    pub fn of_loops(loops: Sum) -> Self {
+        Self { loops, external: Sum::ZERO }
+    }
+
+    pub fn of_external(external: Sum) -> Self {
+        Self { loops: Sum::ZERO, external }
+    }
+
+    /// −1 if the first coefficient is negative, else 1.
+    pub fn sign(self) -> i64 {
+        if self < Self::default() { -1 } else { 1 }
+    }
+
+    pub fn abs(self) -> Self {
+        self * self.sign()
+    }
+
+    pub fn length(self) -> i64 {
+        self.loops.terms().chain(self.external.terms()).map(|(_, factor)| factor.abs()).sum()
+    }
+
+    /// With each loop momentum replaced by its image.
+    pub fn shifted(self, images: &[Self]) -> Self {
+        self.loops.substituted(images) + Self::of_external(self.external)
+    }
+}
+
+impl Add for Vector {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self { loops: self.loops + other.loops, external: self.external + other.external }
+    }
+}
+
+impl Mul<i64> for Vector {
+    type Output = Self;
+
+    fn mul(self, factor: i64) -> Self {
+        Self { loops: self.loops * factor, external: self.external * factor }
+    }
+}
+
+/// An index into the sorted squared masses of a process.
+pub(crate) type MassId = u16;
+pub(crate) const MASSLESS: MassId = 0;
+
+/// Its momentum has a loop momentum, and begins with a positive coefficient.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Denominator {
+    pub momentum: Vector,
+    pub mass: MassId,
+}
+
+impl Denominator {
+    pub fn new(momentum: Vector, mass: MassId) -> Self {
+        Self { momentum: momentum.abs(), mass }
+    }
+
+    /// A hash that is the same on every machine.
+    #[inline]
+    pub fn scrambled(self) -> u64 {
+        let [loops, external] =
+            [self.momentum.loops, self.momentum.external].map(|sum| sum.0 as u64);
+        mix(mix(loops.swap_bytes() ^ u64::from(self.mass) << 48) ^ external.swap_bytes())
+    }
+}
+
+/// An index into a list of momenta, and whether that momentum is taken with a minus.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Signed(pub u8);
+
+impl Signed {
+    pub fn new(index: usize, sign: i64) -> Self {
+        Self(2 * index as u8 + u8::from(sign < 0))
+    }
+
+    pub fn index(self) -> usize {
+        usize::from(self.0 / 2)
+    }
+
+    pub fn sign(self) -> i64 {
+        1 - 2 * i64::from(self.0 % 2)
+    }
+
+    pub fn times(self, sign: i64) -> Self {
+        Self(self.0 ^ u8::from(sign < 0))
+    }
+
+    /// What it stands for, if the list itself points into another.
+    pub fn through(self, list: &[Self]) -> Self {
+        Self(list[self.index()].0 ^ self.0 & 1)
+    }
+}
+
+/// Whether these are the rows of a matrix with determinant ±1.
+pub(crate) fn is_unimodular(rows: impl Iterator<Item = Sum>) -> bool {
+    let (mut matrix, mut size) = ([[0_i64; PLACES]; PLACES], 0);
+    for row in rows {
+        (matrix[size], size) = (row.digits().map(i64::from), size + 1);
+    }
+    // Bareiss's elimination, in which each division is exact.
+    let mut last = 1_i64;
+    for step in 0..size {
+        let Some(pivot) = (step..size).find(|&row| matrix[row][step] != 0) else { return false };
+        matrix.swap(step, pivot);
+        let top = matrix[step];
+        // Where both pivots are ±1, a row with a zero here would at most change its sign.
+        let is_plain = last.abs() == 1 && top[step].abs() == 1;
+        for row in matrix[step + 1..size].iter_mut().filter(|row| row[step] != 0 || !is_plain) {
+            for column in step + 1..size {
+                let minor = i128::from(row[column]) * i128::from(top[step])
+                    - i128::from(row[step]) * i128::from(top[column]);
+                row[column] =
+                    if last.abs() == 1 { minor as i64 } else { (minor / i128::from(last)) as i64 };
+            }
+        }
+        last = top[step];
+    }
+    last.abs() == 1
+}
+
+/// The shift that undoes one with determinant ±1, by Euclid's algorithm on its rows.
+pub(crate) fn inverse_shift(shift: &[Vector]) -> Option<Vec<Vector>> {
+    // Each row says that a sum of the new momenta equals a sum of the old ones.
+    let row = |(index, image): (usize, &Vector)| {
+        (image.loops, Vector { loops: Sum::unit(index), external: -image.external })
+    };
+    let mut rows: Vec<(Sum, Vector)> = shift.iter().enumerate().map(row).collect();
+    for column in 0..rows.len() {
+        while (0..rows.len()).any(|at| rows[at].0.get(column) != i64::from(at == column)) {
+            let least = (column..rows.len())
+                .filter(|&at| rows[at].0.get(column) != 0)
+                .min_by_key(|&at| rows[at].0.get(column).abs())?;
+            let before = rows.clone();
+            rows.swap(column, least);
+            let sign = rows[column].0.get(column).signum();
+            let pivot = (rows[column].0 * sign, rows[column].1 * sign);
+            for row in &mut rows {
+                let factor = -(row.0.get(column) / pivot.0.get(column));
+                *row = (row.0 + pivot.0 * factor, row.1 + pivot.1 * factor);
+            }
+            rows[column] = pivot;
+            if rows == before {
+                return None;
+            }
+        }
+    }
+    Some(rows.into_iter().map(|(_, old)| old).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_unimodular_shift_is_undone_by_its_inverse() {
+        for seed in 0..2000 {
+            let rng = &mut fastrand::Rng::with_seed(seed);
+            let identity = Vec::from_iter(
+                (0..rng.usize(1..6)).map(|index| Vector::of_loops(Sum::unit(index))),
+            );
+            let mut shift = identity.clone();
+            for _ in 0..rng.usize(..6) {
+                let (one, other) = (rng.usize(..shift.len()), rng.usize(..shift.len()));
+                match rng.u8(..3) {
+                    0 => shift.swap(one, other),
+                    1 if one != other => shift[one] = shift[one] + shift[other],
+                    _ => shift[one] = shift[one] * -1 + Vector::of_external(Sum::unit(other)),
+                }
+            }
+            let back = inverse_shift(&shift).unwrap_or_else(|| panic!("seed {seed}"));
+            assert_eq!(Vec::from_iter(shift.iter().map(|it| it.shifted(&back))), identity);
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! Integral families with their kinematics.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::kinematics::Kinematics;
+use super::propagator::Propagator;
+use crate::family::algebra::{Names, Polynomial};
+
+#[derive(Debug)]
+pub(crate) struct Family {
+    pub name: Arc<str>,
+    pub names: Arc<Names>,
+    pub propagators: Vec<Propagator>,
+    /// The places of each top sector, as bits. If none is stated, it has all places.
+    pub tops: Vec<u128>,
+    /// Each of [`Names::products`] by the inverse propagators, which are the symbols `#1`, `#2`, ….
+    pub products: Vec<Polynomial>,
+}
+
+/// All that defines some families. Parts store it, for the merge.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Stored {
+    pub families: String,
+    pub kinematics: String,
+    pub crossings: bool,
+}
+
+/// Integral families and their kinematics, as Kira's two files state them. Cloning is cheap.
+///
+/// A [`Survey`](crate::families::Survey) makes them for a process, and a [`Mapper`](crate::families::Mapper)
+/// takes graphs to them.
+#[derive(Clone, Debug)]
+pub struct Families {
+    pub(crate) list: Arc<[Family]>,
+    pub(crate) kinematics: Arc<Kinematics>,
+    pub(crate) stored: Stored,
+    /// Those that were read.
+    pub(crate) files: Vec<PathBuf>,
+}
+
+impl Families {
+    /// Whether a graph may also go to a family whose legs are permuted, where their squared momenta
+    /// are equal. At first it may not.
+    pub fn with_crossings(mut self, are_allowed: bool) -> Self {
+        self.stored.crossings = are_allowed;
+        self
+    }
+
+    /// The families' names, in their order.
+    pub fn names(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.list.iter().map(|family| &*family.name)
+    }
+
+    /// The texts of `integralfamilies.yaml` and `kinematics.yaml`.
+    pub fn texts(&self) -> [&str; 2] {
+        [&self.stored.families, &self.stored.kinematics]
+    }
+
+    /// Names for so many loop momenta, where a graph has no family: the first one's that has enough.
+    pub(crate) fn spare_names(&self, loops: usize) -> Arc<Names> {
+        let Kinematics { momenta, invariants, .. } = &*self.kinematics;
+        let is_free = |name: &String| {
+            !momenta.contains(name)
+                && invariants.iter().all(|(other, _)| other != name)
+                && self.names().all(|other| other != name)
+        };
+        let own = || {
+            self.kinematics
+                .names(
+                    (1..).map(|number| format!("k{number}")).filter(is_free).take(loops).collect(),
+                )
+                .into()
+        };
+        self.list
+            .iter()
+            .find(|family| family.names.loops.len() >= loops)
+            .map_or_else(own, |family| family.names.clone())
+    }
+
+    /// The names of all momenta that graphs with up to so many loops can have.
+    pub(crate) fn momenta(&self, loops: usize) -> Vec<String> {
+        let (mut names, spare) = (self.kinematics.momenta.clone(), self.spare_names(loops));
+        for name in self.list.iter().flat_map(|family| &family.names.loops).chain(&spare.loops) {
+            if !names.contains(name) {
+                names.push(name.clone());
+            }
+        }
+        names
+    }
+}

@@ -1,0 +1,295 @@
+//! Takes graphs to their families, and checks each map before it is used.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::integrals::{Integral, Mapping, Momentum};
+use super::sector_table::{Atlas, Placement};
+use crate::diagram::Graph;
+use crate::error::{Error, Result};
+use crate::family::algebra::{
+    Denominator, Fraction, Signed, Sum, Vector, inverse_shift, is_unimodular, partial_fractions,
+};
+use crate::family::definition::Families;
+use crate::family::sector::{Canonizer, Lines, MOST_PATTERNS, Masses, Sector};
+use crate::process::Process;
+
+/// Gives each graph of one process its families and its routing.
+///
+/// ```
+/// use std::ops::ControlFlow;
+/// use feyngrc::families::{Mapper, Survey};
+/// use feyngrc::{Generator, Model, Process, Switch};
+///
+/// let mut process = Process::parse(&Model::load("phi3")?, "phi -> phi")?;
+/// process.set_loops(2)?.set(Switch::Opi, true).set_legs(&["s", "s"])?;
+/// let (families, _) = Survey::new(vec![process.clone()]).run(|_| {})?;
+/// let (mut mapper, mut lines) = (Mapper::new(&families, &process)?, Vec::new());
+/// Generator::new(&process)?.for_each(|graph| {
+///     let powers = &mapper.map(graph).unwrap().integrals[0].powers;
+///     lines.push(powers.iter().filter(|&&power| power > 0).count());
+///     ControlFlow::Continue(())
+/// })?;
+/// lines.sort();
+/// assert_eq!(lines, [4, 5], "one graph has a doubled propagator");
+/// # Ok::<(), feyngrc::Error>(())
+/// ```
+pub struct Mapper {
+    atlas: Arc<Atlas>,
+    lines: Lines,
+    canonizer: Canonizer,
+    fates: FxHashMap<Sector, Fate>,
+    /// Those of the current topology, by their masses.
+    mappings: Vec<Mapping>,
+    patterns: FxHashMap<Masses, usize>,
+    /// The masses and the mapping of the last graph.
+    last: Option<(Masses, usize)>,
+}
+
+#[derive(Clone)]
+enum Fate {
+    Scaleless,
+    /// It has no loop, or has to be taken apart first.
+    Unplaced,
+    Placed(Arc<Placement>),
+    Misfit,
+}
+
+/// The images of the generator's loop momenta.
+type Shift = SmallVec<[Vector; 8]>;
+
+impl Mapper {
+    /// Checks that the families' kinematics suit the process.
+    pub fn new(families: &Families, process: &Process) -> Result<Self> {
+        Ok(Self::sharing(Atlas::new(families, process)?.into()))
+    }
+
+    pub(crate) fn sharing(atlas: Arc<Atlas>) -> Self {
+        Self {
+            atlas,
+            lines: Lines::default(),
+            canonizer: Canonizer::default(),
+            fates: FxHashMap::default(),
+            mappings: Vec::new(),
+            patterns: FxHashMap::default(),
+            last: None,
+        }
+    }
+
+    /// The graph must be one of the process. It is an error if it has a scale and fits no family.
+    pub fn map(&mut self, graph: &Graph) -> Result<&Mapping> {
+        self.map_changed(graph, false).map(|(mapping, _)| mapping)
+    }
+
+    /// Names a leg that the families alone take off shell, and the sectors of the graphs so far that
+    /// no `top_level_sectors` has, if there are any.
+    pub fn warning(&self) -> Option<String> {
+        let all = self.atlas.doubt().map(str::to_owned).into_iter().chain(self.atlas.unlisted());
+        all.reduce(|one, other| format!("{one}; and {other}"))
+    }
+
+    /// Also says whether the topology or the mapping is another than the last graph's.
+    #[inline]
+    pub(crate) fn map_changed(
+        &mut self,
+        graph: &Graph,
+        is_same_shape: bool,
+    ) -> Result<(&Mapping, bool)> {
+        let setting = &self.atlas.setting;
+        // With one mass for all particles, the graphs of a topology have one mapping.
+        if is_same_shape
+            && setting.only_mass.is_some()
+            && let Some((_, index)) = self.last
+        {
+            return Ok((&self.mappings[index], false));
+        }
+        if self.lines.update(setting, &graph.diagram) || self.mappings.len() == MOST_PATTERNS {
+            self.mappings.clear();
+            self.patterns.clear();
+            self.last = None;
+        }
+        let masses = self.lines.masses(setting, &graph.diagram);
+        if let Some(&(_, index)) = self.last.as_ref().filter(|(last, _)| *last == masses) {
+            return Ok((&self.mappings[index], false));
+        }
+        let index = self.patterns.get(&masses).copied().unwrap_or(self.mappings.len());
+        if index == self.mappings.len() {
+            let mapping = self.mapping(&masses, graph.number)?;
+            self.mappings.push(mapping);
+            self.patterns.insert(masses.clone(), index);
+        }
+        self.last = Some((masses, index));
+        Ok((&self.mappings[index], true))
+    }
+
+    /// The sector's fate, and which of the denominators each of the sector's is.
+    fn look_up(&mut self, denominators: &[(Denominator, u32)]) -> (Fate, Vec<Signed>) {
+        let plain: SmallVec<[Denominator; 24]> = denominators.iter().map(|&(it, _)| it).collect();
+        let (sector, sources) = self.canonizer.sector_with_sources(&plain);
+        let fate = self.fates.entry(sector).or_insert_with_key(|sector| {
+            if sector.is_scaleless(&self.atlas.setting.kinematics) {
+                Fate::Scaleless
+            } else if sector.loops == 0
+                || plain.windows(2).any(|pair| pair[0].momentum == pair[1].momentum)
+            {
+                Fate::Unplaced
+            } else {
+                self.atlas
+                    .place(sector, &mut self.canonizer)
+                    .map_or(Fate::Misfit, |it| Fate::Placed(it.into()))
+            }
+        });
+        (fate.clone(), sources)
+    }
+
+    #[inline(never)]
+    fn mapping(&mut self, masses: &Masses, number: u64) -> Result<Mapping> {
+        let denominators = self.lines.denominators(masses);
+        let whole = self.look_up(&denominators);
+        let mut mapping = Mapping {
+            is_scaleless: matches!(whole.0, Fate::Scaleless),
+            integrals: Vec::new(),
+            momenta: self.lines.momenta.clone(),
+            names: self.atlas.spare_names.clone(),
+        };
+        if mapping.is_scaleless || denominators.is_empty() {
+            return Ok(mapping);
+        }
+        let (fractions, mut vanishing) = (partial_fractions(&denominators), Vec::new());
+        let mut whole = Some(whole).filter(|_| fractions.len() == 1);
+        for fraction in &fractions {
+            match whole.take().unwrap_or_else(|| self.look_up(&fraction.denominators)) {
+                (Fate::Placed(placement), sources) => {
+                    self.add_integral(&mut mapping, fraction, &placement, &sources)?
+                }
+                (Fate::Scaleless, _) => vanishing.push(self.bare_integral(fraction)),
+                _ => {
+                    let what =
+                        if number == 0 { "a graph".to_owned() } else { format!("graph {number}") };
+                    return Err(self.atlas.misfit(
+                        &what,
+                        &Vec::from_iter(fraction.denominators.iter().map(|&(it, _)| it)),
+                    ));
+                }
+            }
+        }
+        mapping.integrals.append(&mut vanishing);
+        Ok(mapping)
+    }
+
+    fn bare_integral(&self, fraction: &Fraction) -> Integral {
+        let masses = &self.atlas.setting.masses;
+        let divisor = |&(ids, power): &([u16; 2], u32)| {
+            ((&masses[usize::from(ids[0])] - &masses[usize::from(ids[1])]).to_string(), power)
+        };
+        Integral {
+            coefficient: fraction.coefficient,
+            divisors: fraction.divisors.iter().map(divisor).collect(),
+            family: None,
+            powers: Vec::new(),
+            crossing: Vec::new(),
+            shift: Vec::new(),
+        }
+    }
+
+    fn add_integral(
+        &self,
+        mapping: &mut Mapping,
+        fraction: &Fraction,
+        placement: &Placement,
+        sources: &[Signed],
+    ) -> Result<()> {
+        let family = &self.atlas.families.list[placement.family];
+        let mut integral = Integral {
+            family: Some(family.name.clone()),
+            powers: vec![0; family.propagators.len()],
+            crossing: placement.crossing.0.iter().map(|&leg| u32::from(leg) + 1).collect(),
+            ..self.bare_integral(fraction)
+        };
+        // In the generator's routing each loop momentum has a line to itself.
+        let mut shift = Shift::from_elem(Vector::default(), family.names.loops.len());
+        for (source, &(place, image)) in sources.iter().zip(&placement.images) {
+            let (Denominator { momentum, .. }, power) = fraction.denominators[source.index()];
+            if let Some(index) =
+                (0..shift.len()).find(|&index| momentum == Vector::of_loops(Sum::unit(index)))
+            {
+                shift[index] = image * source.sign();
+            }
+            integral.powers[place] = power;
+            integral.coefficient *=
+                family.propagators[place].ordinary.as_ref().map_or(1, |it| it.sign.pow(power));
+        }
+        self.check(fraction, placement, sources, &shift)?;
+        if mapping.integrals.is_empty() {
+            mapping.momenta.iter_mut().for_each(|momentum| *momentum = momentum.shifted(&shift));
+            mapping.names = family.names.clone();
+        } else {
+            integral.shift = self.relative_shift(mapping, &shift, placement)?;
+        }
+        mapping.integrals.push(integral);
+        Ok(())
+    }
+
+    /// Compares with the family as it was read, and relies on nothing that the search found.
+    fn check(
+        &self,
+        fraction: &Fraction,
+        placement: &Placement,
+        sources: &[Signed],
+        shift: &[Vector],
+    ) -> Result<()> {
+        let (setting, family) = (&self.atlas.setting, &self.atlas.families.list[placement.family]);
+        let externals = placement.crossing.images(&setting.kinematics);
+        let is_equal = |(source, &(place, _)): (&Signed, &(usize, Vector))| {
+            let (own, _) = fraction.denominators[source.index()];
+            family.propagators[place].ordinary.as_ref().is_some_and(|theirs| {
+                let crossed = Vector {
+                    external: theirs.momentum.external.substituted(&externals),
+                    ..theirs.momentum
+                };
+                own.momentum.shifted(shift).abs() == crossed.abs()
+                    && setting.masses[usize::from(own.mass)] == theirs.mass
+            })
+        };
+        let is_whole =
+            sources.len() == fraction.denominators.len() && sources.len() == placement.images.len();
+        if is_whole
+            && is_unimodular(shift.iter().map(|it| it.loops))
+            && sources.iter().zip(&placement.images).all(is_equal)
+        {
+            return Ok(());
+        }
+        Err(failed_check(&family.name))
+    }
+
+    /// From the routing that the mapping has to the one that `shift` gives.
+    fn relative_shift(
+        &self,
+        mapping: &Mapping,
+        shift: &[Vector],
+        placement: &Placement,
+    ) -> Result<Vec<(String, Momentum)>> {
+        let family = &self.atlas.families.list[placement.family];
+        let is_same =
+            |line: usize| self.lines.momenta[line].shifted(shift) == mapping.momenta[line];
+        if mapping.names == family.names && self.lines.looping.iter().all(|&line| is_same(line)) {
+            return Ok(Vec::new());
+        }
+        let chord = |index| {
+            self.lines.momenta.iter().position(|&it| it == Vector::of_loops(Sum::unit(index)))
+        };
+        let first: Shift =
+            (0..shift.len()).filter_map(chord).map(|line| mapping.momenta[line]).collect();
+        let back = inverse_shift(&first).ok_or_else(|| failed_check(&family.name))?;
+        let image = |(name, own): (&String, &Vector)| {
+            (name.clone(), Momentum { vector: own.shifted(shift), names: family.names.clone() })
+        };
+        Ok(mapping.names.loops.iter().zip(&back).map(image).collect())
+    }
+}
+
+fn failed_check(family: &str) -> Error {
+    Error::run(format!("a map to the family {family} failed its check; this is a fault of feyngrc"))
+}

@@ -1,0 +1,81 @@
+//! The momenta and masses of the current graph's lines.
+
+use smallvec::SmallVec;
+
+use super::setting::Setting;
+use crate::diagram::{Diagram, Momentum};
+use crate::family::algebra::{Denominator, MassId, Sum, Vector};
+
+/// The mass of each line that has a loop momentum. With the topology it fixes the integral.
+pub(crate) type Masses = SmallVec<[MassId; 32]>;
+
+/// Bounds what is remembered of the graphs of one topology.
+pub(crate) const MOST_PATTERNS: usize = 1 << 12;
+
+#[derive(Default)]
+pub(crate) struct Lines {
+    /// In the generator's own routing.
+    pub momenta: Vec<Vector>,
+    /// The lines that have a loop momentum.
+    pub looping: Vec<usize>,
+    /// The encoded topology, and room for the next.
+    shapes: [Vec<u8>; 2],
+}
+
+impl Lines {
+    /// Returns whether the topology is another one.
+    #[inline]
+    pub fn update(&mut self, setting: &Setting, diagram: &Diagram) -> bool {
+        let [current, next] = &mut self.shapes;
+        next.clear();
+        diagram.shape.encode(next);
+        if current == next {
+            return false;
+        }
+        std::mem::swap(current, next);
+        let vector = |momentum: &Momentum| {
+            let [external, loops] = momentum.groups();
+            let add = |sum: Sum, term: Sum, is_negative| {
+                if is_negative { sum - term } else { sum + term }
+            };
+            Vector {
+                loops: loops.fold(Sum::ZERO, |sum, (index, is_negative)| {
+                    add(sum, Sum::unit(index), is_negative)
+                }),
+                external: external.fold(Sum::ZERO, |sum, (leg, is_negative)| {
+                    add(sum, setting.flows[leg], is_negative)
+                }),
+            }
+        };
+        self.momenta.clear();
+        self.momenta.extend(diagram.shape.momenta().iter().map(vector));
+        self.looping.clear();
+        self.looping
+            .extend((0..self.momenta.len()).filter(|&line| self.momenta[line].loops != Sum::ZERO));
+        true
+    }
+
+    #[inline]
+    pub fn masses(&self, setting: &Setting, diagram: &Diagram) -> Masses {
+        if let Some(mass) = setting.only_mass {
+            return Masses::from_elem(mass, self.looping.len());
+        }
+        let particle =
+            |line: usize| diagram.particle(line).map_or(setting.mass_of.len() - 1, usize::from);
+        self.looping.iter().map(|&line| setting.mass_of[particle(line)]).collect()
+    }
+
+    /// Sorted and distinct, each with its power.
+    pub fn denominators(&self, masses: &Masses) -> Vec<(Denominator, u32)> {
+        let each = self
+            .looping
+            .iter()
+            .zip(masses)
+            .map(|(&line, &mass)| Denominator::new(self.momenta[line], mass));
+        let mut each: SmallVec<[Denominator; 32]> = each.collect();
+        each.sort_unstable();
+        each.chunk_by(|one, other| one == other)
+            .map(|equal| (equal[0], equal.len() as u32))
+            .collect()
+    }
+}

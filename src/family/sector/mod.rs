@@ -1,0 +1,18 @@
+//! The sector of a graph.
+//!
+//! Begin with [`canonical`], which names it. [`scale`] says whether it vanishes, and [`embedding`]
+//! finds it in a larger set. [`lines`] and [`setting`] give the denominators of a process's graphs.
+
+mod canonical;
+mod crossing;
+mod embedding;
+mod lines;
+mod scale;
+mod setting;
+mod skeleton;
+
+pub(crate) use canonical::{Canonizer, Sector};
+pub(crate) use crossing::Crossing;
+pub(crate) use embedding::{Pattern, Target};
+pub(crate) use lines::{Lines, MOST_PATTERNS, Masses};
+pub(crate) use setting::Setting;

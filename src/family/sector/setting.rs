@@ -1,0 +1,257 @@
+//! The kinematics and the masses of one process.
+
+use super::crossing::Crossing;
+use crate::error::{Error, Result};
+use crate::family::algebra::{Budget, MASSLESS, MassId, Polynomial, Sum};
+use crate::family::definition::Kinematics;
+use crate::limits;
+use crate::model::{Particle, ParticleId};
+use crate::process::{Process, SOFT, is_identifier};
+
+pub(crate) struct Setting {
+    pub kinematics: Kinematics,
+    /// Each leg's own momentum: incoming for an initial one, and outgoing for a final one.
+    pub flows: Vec<Sum>,
+    /// For each leg, which of the kinematics' it is. A soft one is none.
+    pub places: Vec<Option<usize>>,
+    /// The distinct squared masses, ascending from zero.
+    pub(crate) masses: Vec<Polynomial>,
+    /// For each particle, and last for the lines of a topology.
+    pub(crate) mass_of: Vec<MassId>,
+    /// That of all lines, if they have the same.
+    pub(crate) only_mass: Option<MassId>,
+    pub(crate) crossings: Vec<Crossing>,
+    /// The warning for given kinematics that take a leg off shell, although the process does not.
+    pub doubt: Option<String>,
+}
+
+fn value(text: &str) -> Result<Polynomial> {
+    Polynomial::parse(text, &|name| Ok(Polynomial::symbol(name)), &Budget::for_text(text))
+}
+
+impl Setting {
+    /// The kinematics follow from the process, unless they are `given`.
+    pub fn new(process: &Process, given: Option<&Kinematics>, crossings: bool) -> Result<Self> {
+        let request = &process.request;
+        if process.loops()?.unwrap_or(0) as usize > limits::FAMILY_LOOPS {
+            return Err(Error::input(format!(
+                "families have no more loops than the limit of {}",
+                limits::FAMILY_LOOPS
+            )));
+        }
+        let is_soft = |leg: usize| request.legs.as_ref().is_some_and(|legs| legs[leg] == SOFT);
+        let moving: Vec<usize> =
+            (0..request.externals.len()).filter(|&leg| !is_soft(leg)).collect();
+        if moving.len() > limits::FAMILY_LEGS {
+            return Err(Error::input(format!(
+                "families have no more legs than the limit of {}",
+                limits::FAMILY_LEGS
+            )));
+        }
+        let (masses, mass_of) = masses(process)?;
+        let (kinematics, doubt) = match given {
+            Some(given) => (given.clone(), check_given(process, &moving, given)?),
+            None => (own_kinematics(process, &moving, &masses)?, None),
+        };
+        let places: Vec<_> = (0..request.externals.len())
+            .map(|leg| moving.iter().position(|&it| it == leg))
+            .collect();
+        let flow = |(leg, place): (usize, &Option<usize>)| {
+            let entering =
+                place.and_then(|place| kinematics.legs.get(place)).copied().unwrap_or_default();
+            if leg < request.initial { entering } else { -entering }
+        };
+        Ok(Self {
+            flows: places.iter().enumerate().map(flow).collect(),
+            crossings: Crossing::all(&kinematics, crossings)?,
+            only_mass: mass_of
+                .first()
+                .copied()
+                .filter(|first| mass_of.iter().all(|mass| mass == first)),
+            kinematics,
+            places,
+            masses,
+            mass_of,
+            doubt,
+        })
+    }
+}
+
+/// The text of a particle's squared mass: the process's, or else the model's symbol in lower case with a 2.
+fn squared_mass(process: &Process, id: ParticleId) -> Result<String> {
+    let (model, particle) = (process.model(), process.model().particle_at(id));
+    let unknown = |cause: &str| {
+        Error::input(format!("the model {cause} for `{}`", particle.name()))
+            .with_help("give its squared mass with --mass, or begin with --mass all=0")
+    };
+    if let Some(given) = process.given_mass(id) {
+        return Ok(given.to_owned());
+    }
+    let mass = particle.mass().ok_or_else(|| unknown("gives no mass"))?;
+    let is_other_case = |other: &Particle| {
+        other.mass().is_some_and(|it| {
+            it.symbol() != mass.symbol() && it.symbol().eq_ignore_ascii_case(mass.symbol())
+        })
+    };
+    match mass.symbol() {
+        _ if mass.is_zero() => Ok("0".to_owned()),
+        symbol if !is_identifier(symbol) => Err(unknown("has no symbol as the mass")),
+        symbol if model.particles().iter().any(is_other_case) => Ok(format!("{symbol}2")),
+        symbol => Ok(format!("{}2", symbol.to_lowercase())),
+    }
+}
+
+fn masses(process: &Process) -> Result<(Vec<Polynomial>, Vec<MassId>)> {
+    let is_internal = process.may_be_internal();
+    let of_particle = |id: ParticleId| {
+        if is_internal[usize::from(id)] && process.gauge_has(id) {
+            squared_mass(process, id).map(Some)
+        } else {
+            Ok(None)
+        }
+    };
+    let mut texts =
+        (0..is_internal.len() as ParticleId).map(of_particle).collect::<Result<Vec<_>>>()?;
+    let first = texts.iter().flatten().next().cloned();
+    texts.push(None);
+    if !process.request.assigned && texts.iter().flatten().any(|text| Some(text) != first.as_ref())
+    {
+        return Err(Error::input("topologies (-a) have no particles, so all lines need one mass")
+            .with_help("give --mass all=0, or a symbol"));
+    }
+    let values = texts
+        .iter()
+        .map(|text| value(text.as_ref().or(first.as_ref()).map_or("0", String::as_str)))
+        .collect::<Result<Vec<_>>>()?;
+    let mut masses: Vec<Polynomial> =
+        values.iter().cloned().chain([Polynomial::default()]).collect();
+    masses.sort();
+    masses.dedup();
+    let ids = values
+        .iter()
+        .map(|value| masses.binary_search(value).map_or(MASSLESS, |id| id as MassId))
+        .collect();
+    Ok((masses, ids))
+}
+
+/// Returns a warning, if there is cause for one.
+fn check_given(process: &Process, moving: &[usize], given: &Kinematics) -> Result<Option<String>> {
+    if given.legs.len() != moving.len() && (given.legs.len() > 1 || moving.len() > 1) {
+        let (theirs, own) = (given.legs.len(), moving.len());
+        return Err(Error::input(format!(
+            "the families' kinematics have {theirs} legs, and the process has {own}"
+        ))
+        .with_help("mark a leg that has no momentum as `soft` in --legs"));
+    }
+    let Some(stated) = &process.request.legs else { return check_on_shell(process, given) };
+    for (&leg, &momentum) in moving.iter().zip(&given.legs) {
+        let square = given.square(momentum);
+        if value(&stated[leg])? != square {
+            let (number, stated) = (leg + 1, &stated[leg]);
+            return Err(Error::input(format!(
+                "leg {number} has the squared momentum {stated}, but in the families' kinematics {square}"
+            )));
+        }
+    }
+    Ok(None)
+}
+
+/// Legs that are on shell in another order are a slip. Off shell they may well be meant.
+fn check_on_shell(process: &Process, given: &Kinematics) -> Result<Option<String>> {
+    let on_shell = |&id: &ParticleId| value(&squared_mass(process, id).ok()?).ok();
+    let mut own: Vec<Option<Polynomial>> = process.request.externals.iter().map(on_shell).collect();
+    let mut theirs: Vec<Option<Polynomial>> =
+        given.legs.iter().map(|&leg| Some(given.square(leg))).collect();
+    let difference = (1..).zip(own.iter().zip(&theirs)).find_map(|(number, (own, theirs))| {
+        let (own, theirs) = own.as_ref().zip(theirs.as_ref()).filter(|(own, theirs)| own != theirs)?;
+        Some(format!("leg {number} has the squared momentum {own} on shell, but in the families' kinematics {theirs}"))
+    });
+    // A single leg has no momentum, whatever its mass.
+    let Some(difference) = difference.filter(|_| own.len() > 1) else { return Ok(None) };
+    own.sort();
+    theirs.sort();
+    if own == theirs && !process.is_stored {
+        return Err(Error::input(difference).with_help("the kinematics must list the momenta in the order of the process's legs; if this order is meant, state it with --legs"));
+    }
+    Ok(Some(format!("{difference}, which are used; if that is meant, state it with --legs")))
+}
+
+/// The last leg's momentum is eliminated. The other invariants are the squares of pairs of legs.
+fn own_kinematics(
+    process: &Process,
+    moving: &[usize],
+    masses: &[Polynomial],
+) -> Result<Kinematics> {
+    let request = &process.request;
+    let square = |&leg: &usize| match &request.legs {
+        Some(legs) => value(&legs[leg]),
+        None => value(&squared_mass(process, request.externals[leg])?),
+    };
+    // A single leg has no momentum, whatever its mass.
+    let moving = if moving.len() == 1 { &[] } else { moving };
+    let squares = moving.iter().map(square).collect::<Result<Vec<_>>>()?;
+    if let [one, other] = &squares[..]
+        && one != other
+    {
+        return Err(Error::input(format!(
+            "two legs have one momentum, so its square cannot be both {one} and {other}"
+        ))
+        .with_help("give it with --legs, as in s,s"));
+    }
+    let names = moving.iter().map(|leg| format!("p{}", leg + 1)).collect();
+    let incoming = moving.iter().filter(|&&leg| leg < request.initial).count();
+    let mut kinematics = Kinematics::new(names, incoming, moving.len().checked_sub(1));
+    for polynomial in squares.iter().chain(masses) {
+        for (monomial, _) in polynomial.terms() {
+            add_invariant(&mut kinematics, &monomial[0], 2 / monomial.len() as u32)?;
+        }
+    }
+    let stated = if squares.len() == 2 { 1 } else { squares.len() };
+    kinematics.rules =
+        (0..stated).map(|leg| ([kinematics.momentum(leg); 2], squares[leg].clone())).collect();
+    let free = moving.len().saturating_sub(1);
+    let mut pairs: Vec<[usize; 2]> =
+        (0..free).flat_map(|one| (one + 1..free).map(move |other| [one, other])).collect();
+    // The last leg's square fixes the last pair's.
+    pairs.pop();
+    let is_free = |kinematics: &Kinematics, name: &str| {
+        kinematics.invariants.iter().all(|(other, _)| other != name)
+    };
+    let has_usual_names =
+        moving.len() == 4 && ["s", "t"].iter().all(|name| is_free(&kinematics, name));
+    for (index, [one, other]) in pairs.into_iter().enumerate() {
+        let mut name = if has_usual_names {
+            ["s", "t"][index].to_owned()
+        } else {
+            format!("s{}{}", moving[one] + 1, moving[other] + 1)
+        };
+        while !is_free(&kinematics, &name) {
+            name += "x";
+        }
+        let sum = (kinematics.legs[one] + kinematics.legs[other]).abs();
+        kinematics.rules.push(([sum; 2], Polynomial::symbol(&name)));
+        kinematics.invariants.insert(index, (name, 2));
+    }
+    kinematics
+        .solve()
+        .map_err(|_| Error::input("the legs' squared momenta contradict each other"))?;
+    Ok(kinematics)
+}
+
+fn add_invariant(kinematics: &mut Kinematics, name: &str, dimension: u32) -> Result<()> {
+    let is_momentum =
+        name.strip_prefix(['p', 'k']).is_some_and(|number| number.parse::<u32>().is_ok());
+    match kinematics.invariants.iter().find(|(other, _)| other == name) {
+        _ if is_momentum || name == "d" => Err(Error::input(format!(
+            "`{name}` names a momentum or the dimension, and cannot be an invariant"
+        ))),
+        Some(&(_, earlier)) if earlier != dimension => {
+            Err(Error::input(format!("`{name}` stands both for a mass and for a squared mass")))
+        }
+        Some(_) => Ok(()),
+        None => {
+            kinematics.invariants.push((name.to_owned(), dimension));
+            Ok(())
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! Where bytes go. Nothing has its final name until it is complete.
+
+use std::fs::File;
+use std::io;
+
+use crc32fast::Hasher;
+
+use super::buffer::Parcel;
+use super::destination::{Destination, with_suffix};
+use super::disk::{self, Mark};
+use super::medium::{Staged, Store, Stream};
+use super::pieces::{Pieces, Series};
+use crate::error::{Error, Result};
+
+pub(crate) struct Sink {
+    store: Box<dyn Store>,
+    name: String,
+    length: u64,
+    checksum: Hasher,
+    pieces: u64,
+    /// Whether the temporary file outlives a failure, because a checkpoint refers to it.
+    pub is_precious: bool,
+    /// Whether no earlier run left a temporary file. One may be empty, as a prologue may.
+    pub is_new: bool,
+}
+
+impl Sink {
+    /// Opens the destination. A temporary file keeps its contents until `restart` or `resume`.
+    pub fn open(destination: &Destination, series: Option<Series>) -> Result<Self> {
+        let name = destination
+            .path()
+            .map_or("standard output".to_owned(), |path| path.display().to_string());
+        let unwritable = |cause: io::Error| Error::input(format!("cannot write {name}: {cause}"));
+        let mut is_new = true;
+        let store: Box<dyn Store> = match (destination.regular_file(), destination.path()) {
+            (Some(path), _) => {
+                let partial =
+                    series.map_or_else(|| with_suffix(&path, ".partial"), |it| it.folder(&path));
+                is_new = !partial.exists();
+                let busy = Error::run(format!(
+                    "another run is writing {name}: it holds {}",
+                    partial.display()
+                ));
+                match series {
+                    Some(series) => {
+                        Box::new(Pieces::open(path, series).map_err(unwritable)?.ok_or(busy)?)
+                    }
+                    None => {
+                        let file = disk::lock(&partial).map_err(unwritable)?.ok_or(busy)?;
+                        Box::new(Staged { file, partial, path })
+                    }
+                }
+            }
+            (None, Some(path)) if !destination.is_stdout() => {
+                Box::new(Stream(File::options().append(true).open(path).map_err(unwritable)?))
+            }
+            (None, _) => Box::new(Stream(io::stdout())),
+        };
+        Ok(Self {
+            store,
+            name,
+            length: 0,
+            checksum: Hasher::new(),
+            pieces: 0,
+            is_precious: false,
+            is_new,
+        })
+    }
+
+    fn act<T>(&mut self, action: impl FnOnce(&mut dyn Store) -> io::Result<T>) -> Result<T> {
+        action(&mut *self.store).map_err(|cause| Error::writing(&self.name, &cause))
+    }
+
+    pub fn restart(&mut self) -> Result<()> {
+        self.act(|store| store.restart())
+    }
+
+    /// Goes on after the mark, or returns false if the temporary file does not begin as it did.
+    pub fn resume(&mut self, mark: Mark) -> Result<bool> {
+        (self.length, self.checksum, self.pieces) = (mark.length, mark.hasher(), mark.pieces);
+        self.act(|store| store.resume(mark))
+    }
+
+    pub fn write(&mut self, parcel: &Parcel) -> Result<()> {
+        self.length += parcel.bytes().len() as u64;
+        parcel.checksum.iter().for_each(|checksum| self.checksum.combine(checksum));
+        self.act(|store| store.write(parcel.bytes()))
+    }
+
+    pub fn next_piece(&mut self) -> Result<()> {
+        self.pieces += 1;
+        self.act(|store| store.next_piece())
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark {
+            length: self.length,
+            checksum: self.checksum.clone().finalize(),
+            pieces: self.pieces,
+        }
+    }
+
+    /// Lets `read` look at what has been written, if that is a file.
+    pub fn reread<T>(&mut self, read: impl FnOnce(&File) -> io::Result<T>) -> Result<Option<T>> {
+        let length = self.length;
+        let reread = |file| read(file).and_then(|found| disk::cut(file, length).map(|()| found));
+        self.store
+            .file()
+            .map(reread)
+            .transpose()
+            .map_err(|cause| Error::writing(&self.name, &cause))
+    }
+
+    /// The bytes that the file system has left for this file.
+    pub fn free_space(&self) -> Option<u64> {
+        #[cfg(unix)]
+        if let Some(file) = self.store.file() {
+            let found = rustix::fs::fstatvfs(file).ok().filter(|found| found.f_blocks > 0)?;
+            return Some(found.f_bavail.saturating_mul(found.f_frsize));
+        }
+        None
+    }
+
+    /// Returns once everything written is on the disk.
+    pub fn sync(&mut self) -> Result<()> {
+        self.act(|store| store.sync())
+    }
+
+    pub fn finish(mut self) -> Result<()> {
+        self.sync()?;
+        self.act(|store| store.commit())?;
+        self.is_precious = true;
+        Ok(())
+    }
+}
+
+impl Drop for Sink {
+    fn drop(&mut self) {
+        if !self.is_precious {
+            self.store.discard();
+        }
+    }
+}
+
+/// Writes whole files at once. None replaces an earlier one until all are on the disk.
+pub(crate) fn write_together(files: Vec<(Destination, Vec<u8>)>) -> Result<()> {
+    let write = |(destination, bytes)| {
+        let mut sink = Sink::open(&destination, None)?;
+        sink.restart()?;
+        sink.write(&Parcel::new(bytes))?;
+        sink.sync().map(|()| sink)
+    };
+    files.into_iter().map(write).collect::<Result<Vec<_>>>()?.into_iter().try_for_each(Sink::finish)
+}

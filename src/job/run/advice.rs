@@ -1,0 +1,199 @@
+//! What a model's authors would tell the user of these processes.
+
+use super::settings::Job;
+use crate::diagram::{Diagram, Needs, Plan, Search, Walker};
+use crate::error::Result;
+use crate::format::text::joined;
+use crate::job::progress::Event;
+use crate::model::{Dialect, Particle, ParticleId, Vertex};
+use crate::process::{Bound, Count, Gauge, Setup, Switch};
+
+/// The steps of the search that are spent on looking for a graph that a warning is about.
+const MOST_STEPS: u64 = 1 << 20;
+
+/// What can be said before any search.
+pub(crate) fn on_job(job: &Job, observer: &mut dyn FnMut(Event)) -> Result<()> {
+    let model = job.processes[0].model();
+    for process in &job.processes {
+        if process.with_other_orders()?.len() > 1 {
+            observer(Event::Warning(&format!(
+                "{process} does not stand for other orders of its legs, which a selection tells apart; Job::drop_empty_subprocesses adds those"
+            )));
+        }
+    }
+    let special = model
+        .particles()
+        .iter()
+        .filter(|it| it.own_propagator().is_some() && !it.is_antiparticle());
+    let special = joined(special.map(Particle::name), ", ");
+    if model.ufo().has_rules && !special.is_empty() {
+        observer(Event::Warning(&format!(
+            "the rules do not include propagators.py, where these particles have propagators of their own: {special}"
+        )));
+    }
+    Ok(())
+}
+
+/// Says each thing once, however many processes it concerns.
+pub(crate) fn give(setups: &[&Setup], observer: &mut dyn FnMut(Event)) {
+    let mut said = Vec::new();
+    for warning in
+        setups.iter().flat_map(|setup| [gauge_warning(setup), ghost_warning(setup)]).flatten()
+    {
+        if !said.contains(&warning) {
+            observer(Event::Warning(&warning));
+            said.push(warning);
+        }
+    }
+    let model = setups[0].model();
+    for &(coupling, cap) in &model.ufo().caps {
+        let name = &model.couplings()[coupling];
+        if let Some(number) = setups.iter().position(|setup| may_exceed(setup, name, cap)) {
+            let (number, loops) = (number + 1, setups[number].loops);
+            observer(Event::Note(&format!(
+                "process {number} can exceed the model's expansion_order for {name}; --loops {loops} --order \"{name}<={cap}\" applies that cap, as MadGraph does"
+            )));
+        }
+    }
+    let uses_automatic =
+        |setup: &&Setup| setup.loops > 0 && setup.process.get(Switch::CounterTerms);
+    if model.ufo().has_counter_terms
+        && model.ufo().counter_terms.is_none()
+        && setups.iter().any(uses_automatic)
+    {
+        observer(Event::Note(
+            "the counter terms are automatic ones; --counter-terms uv, r2 or both takes those of CT_vertices.py",
+        ));
+    }
+}
+
+/// Graphs that a symmetry takes to each other are both listed where their pairings differ.
+pub(crate) fn on_ids(plans: &[&Plan], observer: &mut dyn FnMut(Event)) {
+    let cause = if plans.iter().any(|plan| plan.has_exchangeable_pairings) {
+        "a vertex has identical fermions in several pairs"
+    } else if plans[0].setup.model().twin_marks().values().any(String::is_empty) {
+        "the model repeats a vertex"
+    } else {
+        return;
+    };
+    observer(Event::Warning(&format!(
+        "{cause}, so one graph may be listed twice with one id; add such graphs up, and do not replace one by the other"
+    )));
+}
+
+fn may_be_massive_vector(particle: &Particle) -> bool {
+    particle.twice_spin().is_none_or(|spin| spin == 2)
+        && particle.mass().is_none_or(|mass| !mass.is_zero())
+}
+
+fn gauge_warning(setup: &Setup) -> Option<String> {
+    let (model, gauge) = (setup.model(), setup.process.request.gauge);
+    let (code, name, other) =
+        if gauge == Gauge::Unitary { (0, "unitary", "feynman") } else { (1, "Feynman", "unitary") };
+    if model.ufo().gauges.as_ref().is_some_and(|allowed| !allowed.contains(&code)) {
+        let is_gauged = |it: &&Particle| may_be_massive_vector(it) || it.is_gauge_artefact();
+        let gauged: Vec<&str> =
+            model.particles().iter().filter(is_gauged).map(Particle::name).collect();
+        return may_have_lines(setup, &gauged, &|_| true).then(|| format!(
+            "the model `{}` does not allow {name} gauge, so its graphs may not add up; use --gauge {other}",
+            model.name()
+        ));
+    }
+    let is_unmarked = model.dialect() != Some(Dialect::Ufo)
+        && model.particles().iter().any(may_be_massive_vector)
+        && !model.particles().iter().any(|particle| particle.details.is_goldstone);
+    (gauge == Gauge::Unitary && is_unmarked).then(|| {
+        "no scalar of the model has a vector's mass, so none is dropped as a Goldstone boson; --exclude names them".to_owned()
+    })
+}
+
+/// A loop of gauge bosons needs the loop of their ghosts. Unitary gauge has none for massive ones.
+fn ghost_warning(setup: &Setup) -> Option<String> {
+    let model = setup.model();
+    let at = |&id: &ParticleId| model.particle_at(id);
+    let needs_ghost = |it: &Particle| {
+        it.twice_spin() == Some(2)
+            && (setup.process.request.gauge == Gauge::Feynman || !may_be_massive_vector(it))
+    };
+    let legs_of = |is_such: &dyn Fn(&Vertex) -> bool| {
+        let mut has = vec![false; model.particles().len()];
+        for &leg in model
+            .vertices()
+            .iter()
+            .filter(|it| it.loops == 0 && is_such(it))
+            .flat_map(|it| &it.legs)
+        {
+            has[usize::from(leg)] = true;
+        }
+        has
+    };
+    if setup.loops == 0 {
+        return None;
+    }
+    let cubic = legs_of(&|it| it.legs.len() == 3 && it.legs.iter().map(at).all(needs_ghost));
+    let haunted = legs_of(&|it| it.legs.iter().map(at).any(Particle::is_ghost));
+    let lacks = |id: ParticleId| cubic[usize::from(id)] && !haunted[usize::from(id)];
+    let names =
+        (0..cubic.len() as ParticleId).filter(|&id| lacks(id) && !at(&id).is_antiparticle());
+    let names: Vec<&str> = names.map(|id| at(&id).name()).collect();
+    let has_loop = |diagram: &Diagram| {
+        let (shape, mut part) = (diagram.shape, Vec::from_iter(0..diagram.shape.nodes));
+        (shape.externals..shape.lines)
+            .filter(|&line| diagram.particle(line).is_some_and(lacks))
+            .any(|line| {
+                let [one, other] = shape.line(line).map(|node| part[node]);
+                part.iter_mut().filter(|it| **it == other).for_each(|it| *it = one);
+                one == other
+            })
+    };
+    may_have_lines(setup, &names, &has_loop).then(|| {
+        format!(
+            "the model `{}` has no ghost vertex for {}, so their loops are incomplete",
+            model.name(),
+            names.join(", ")
+        )
+    })
+}
+
+/// False only if no graph that has one of these particles inside is `such`.
+fn may_have_lines(setup: &Setup, particles: &[&str], is_such: &dyn Fn(&Diagram) -> bool) -> bool {
+    if particles.is_empty() || !setup.process.request.assigned {
+        return false;
+    }
+    let (mut narrowed, mut is_found) = (setup.clone(), false);
+    let mut search = || {
+        narrowed.process.require(Count::Lines(particles), Bound::at_least(1))?;
+        let search = Search::new(narrowed.clone())?;
+        Walker::new(&search, Needs::default(), true).run_until(
+            &|steps| steps > MOST_STEPS,
+            &mut |diagram, cursor| {
+                is_found |= is_such(diagram);
+                if is_found {
+                    cursor.halt();
+                }
+            },
+        )
+    };
+    !matches!(search(), Ok(true)) || is_found
+}
+
+/// False only if no graph has more than `cap` in the coupling.
+fn may_exceed(setup: &Setup, coupling: &str, cap: i32) -> bool {
+    let mut beyond = setup.clone();
+    // Unless the loops are stated, a coupling that is not named has order 0.
+    let is_free = setup.process.request.loops.is_some();
+    let is_named = setup
+        .model()
+        .coupling_index(coupling)
+        .is_ok_and(|it| setup.process.request.orders[it].is_some());
+    if !setup.process.request.assigned
+        || !(is_free || is_named)
+        || beyond.process.bound_order(coupling, Bound::signed(Some(cap + 1), None)).is_err()
+    {
+        return false;
+    }
+    !matches!(
+        Search::new(beyond).and_then(|search| search.has_graph(&|steps| steps > MOST_STEPS)),
+        Ok(Some(false))
+    )
+}

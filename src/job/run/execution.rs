@@ -1,0 +1,241 @@
+//! Carries out a job.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::settings::Job;
+use super::{advice, preparation};
+use crate::diagram::BlobGraphs;
+use crate::engine::{
+    Ending, Generator, Pass, Request, Source, Stream, Tally, blob_chunks, choose_share,
+};
+use crate::error::{Error, Result};
+use crate::family::Atlas;
+use crate::format::Extras;
+use crate::job::checkpoint::{Checkpoint, Identity, known_fault_warning};
+use crate::job::output::Shard;
+use crate::job::part::{self, PartFile};
+use crate::job::progress::{Event, Forecast, Report};
+use crate::job::writing::{Assembly, Encoding, Monitor, Position};
+use crate::process::{Setup, Switch};
+use crate::topology::Share;
+use crate::verify::{self, SumRule};
+
+/// How long a process writes before its size is compared with the free space.
+const SPACE_DELAY: Duration = Duration::from_secs(1);
+
+/// What is worked out for a process before anything is written.
+struct Prepared {
+    generator: Generator<'static>,
+    sum_rule: Option<SumRule>,
+    share: Option<Share>,
+    atlas: Option<Arc<Atlas>>,
+}
+
+pub(crate) fn run(
+    job: &Job,
+    mut identity: Identity,
+    observer: &mut dyn FnMut(Event),
+) -> Result<Vec<Report>> {
+    if let Some(reports) = complete_part(job, &identity, observer) {
+        return Ok(reports);
+    }
+    let extras = job.extras()?;
+    let file = job.checkpoint_file(&identity);
+    let terms_file = file.as_ref().map(preparation::progress_file);
+    let generators = preparation::generators(job, &identity, terms_file.clone(), observer)?;
+    let prepared: Vec<Prepared> = generators
+        .into_iter()
+        .enumerate()
+        .map(|(index, it)| prepare(job, it, extras.atlases.get(index).cloned()))
+        .collect::<Result<_>>()?;
+    let setups: Vec<&Setup> = prepared.iter().map(|it| &*it.generator.search.plan.setup).collect();
+    advice::give(&setups, observer);
+    if job.ids && !job.count_only {
+        advice::on_ids(
+            &prepared.iter().map(|it| &it.generator.search.plan).collect::<Vec<_>>(),
+            observer,
+        );
+    }
+    for doubt in extras.atlases.iter().filter_map(|atlas| atlas.doubt()) {
+        observer(Event::Warning(doubt));
+    }
+    let cuts = prepared.iter().flat_map(|it| &it.share).flat_map(|share| share.cuts.clone());
+    identity.shards = job.shard.map(|shard| (shard.count, cuts.collect()));
+
+    let (encoding, series) = (encoding(job, &identity, &setups, &extras)?, job.series());
+    if encoding.is_text() && job.families.is_some() && !encoding.shows_families() {
+        observer(Event::Note(
+            "a .grf has no momenta, so it does not show the families; jsonl, form and styles do",
+        ));
+    }
+    let mut assembly =
+        Assembly::open(&encoding, &setups, &job.destinations(), series, series.is_some())?;
+    let (fresh, forecast) =
+        (Checkpoint::new(identity, job.shard.map(Shard::number)), Forecast::default());
+    let mut monitor =
+        Monitor::new(observer, &job.interrupt, &forecast, file, fresh, job.checkpoint_interval);
+    let suits = |saved: &Checkpoint| {
+        saved.finished.iter().zip(&setups).all(|(tally, setup)| tally.is_sound(setup))
+            && saved.current.suits(setups[saved.finished.len()], !job.count_only)
+    };
+    monitor.begin(job.resume, &mut assembly, &suits)?;
+    if !monitor.checkpoint.identity.by_contents
+        && let Some(fault) = job.processes[0].model.first_release_fault()
+    {
+        (monitor.observer)(Event::Warning(&known_fault_warning("this run", &fault)));
+    }
+    let reports = generate(job, &prepared, &mut assembly, &mut monitor)?;
+    assembly.end(&Vec::from_iter(reports.iter().map(|report| report.graphs)))?;
+    monitor.end();
+    if let Some(file) = terms_file {
+        file.remove();
+    }
+    Ok(reports)
+}
+
+/// The reports of a shard that is resumed, if its part is there, whole and of this run.
+fn complete_part(
+    job: &Job,
+    identity: &Identity,
+    observer: &mut dyn FnMut(Event),
+) -> Option<Vec<Report>> {
+    let shard = job.shard.filter(|_| job.resume)?;
+    let (part, header, setups) = PartFile::open(&job.destination()?.regular_file()?, true).ok()?;
+    let mut found = header.identity_by_contents();
+    let count = found.shards.take()?.0;
+    if (header.shard, count) != (shard.number, shard.count) || found.difference(identity).is_some()
+    {
+        return None;
+    }
+    observer(Event::Note(&format!(
+        "{} is complete, so there is nothing to do",
+        part.path.display()
+    )));
+    let mut reports = Vec::new();
+    for ((number, setup), tally) in (1..).zip(setups).zip(&part.tallies) {
+        let report = Report {
+            process: job.processes.get(number - 1)?.clone(),
+            ..Report::new(number, &setup, tally, None)
+        };
+        observer(Event::Started(number, &report.process));
+        observer(Event::Finished(&report));
+        reports.push(report);
+    }
+    Some(reports)
+}
+
+fn prepare(
+    job: &Job,
+    generator: Generator<'static>,
+    atlas: Option<Arc<Atlas>>,
+) -> Result<Prepared> {
+    let (mut sum_rule, mut share) = (None, None);
+    if let Some(Shard { number, count }) = job.shard {
+        share = Some(choose_share(&generator.search, number - 1, count, &|| job.is_interrupted())?);
+    } else if job.verify {
+        sum_rule = Some(verify::sum_rule(&generator.search.plan.setup, &job.interrupt)?);
+    }
+    Ok(Prepared { generator, sum_rule, share, atlas })
+}
+
+/// A shard compiles its styles too, so that a fault in one does not wait for the merge.
+fn encoding(
+    job: &Job,
+    identity: &Identity,
+    setups: &[&Setup],
+    extras: &Extras,
+) -> Result<Encoding> {
+    // A shard leaves the ids to the merge, which may choose another format.
+    let extras = &Extras { ids: extras.ids && job.shard.is_none(), ..extras.clone() };
+    let text = Encoding::text(&job.targets(), setups, extras, job.is_resumable())?;
+    let Some(shard) = job.shard else { return Ok(text) };
+    let mut header = part::Header::new(identity.clone(), shard.number, setups);
+    header.style.clone_from(&job.style);
+    header.listings.clone_from(&job.listings);
+    header.split = job.split;
+    header.families = job.families.as_ref().map(|families| families.stored.clone());
+    Ok(Encoding::part(header))
+}
+
+/// Goes through the processes, from the monitor's checkpoint on.
+fn generate(
+    job: &Job,
+    prepared: &[Prepared],
+    assembly: &mut Assembly,
+    monitor: &mut Monitor,
+) -> Result<Vec<Report>> {
+    let (mut reports, mut earlier) = (Vec::new(), 0_u64);
+    for (index, Prepared { generator, sum_rule, share, atlas }) in prepared.iter().enumerate() {
+        let (number, setup) = (index + 1, &*generator.search.plan.setup);
+        (monitor.observer)(Event::Started(number, &setup.process));
+        if monitor.begin_process(index, assembly)? {
+            let is_resumed = monitor.resumed == Some(index);
+            let has_shortcuts =
+                if is_resumed { monitor.checkpoint.current.has_shortcuts } else { !job.exhaustive };
+            let tests = job.tests(atlas.as_ref(), assembly.encoding);
+            let source =
+                Source::new(&generator.search, share.as_ref(), job.pass(&tests), has_shortcuts);
+            let position = Position { number, earlier, written: earlier, first: 0 };
+            search(job, position, source, assembly, monitor)
+                .map_err(|error| monitor.explain(error))?;
+        }
+        let report =
+            Report::new(number, setup, &monitor.checkpoint.finished[index], sum_rule.clone());
+        (monitor.observer)(Event::Finished(&report));
+        if let Some(warning) = atlas.as_ref().and_then(|atlas| atlas.unlisted()) {
+            (monitor.observer)(Event::Warning(&warning));
+        }
+        report.check()?;
+        earlier = earlier.saturating_add(report.graphs);
+        reports.push(report);
+    }
+    Ok(reports)
+}
+
+/// Takes one process from the monitor's snapshot to its end.
+fn search(
+    job: &Job,
+    position: Position,
+    source: Source,
+    assembly: &mut Assembly,
+    monitor: &mut Monitor,
+) -> Result<()> {
+    let (setup, encoding, start) =
+        (&*source.search.plan.setup, assembly.encoding, monitor.checkpoint.current.clone());
+    let may_fill_disk = !job.count_only && job.is_resumable();
+    let delay = job.progress_delay.min(if may_fill_disk { SPACE_DELAY } else { Duration::MAX });
+    let ending = monitor.forecast.during(source, delay, || {
+        let formatter = || encoding.formatter(position.number, position.earlier, setup);
+        source.run(job.threads, start, formatter, &mut assembly.output(position, monitor))
+    })?;
+    let Ending::Finished(mut tally) = ending else { return Err(Error::cancelled()) };
+    if !setup.process.get(Switch::Expand) {
+        tally.graphs = tally.skeletons.len() as u64;
+        if encoding.is_text() {
+            write_blobs(job, position, setup, &tally, assembly)?;
+        }
+    }
+    assembly.end_process(&tally)?;
+    tally.skeletons.clear();
+    monitor.checkpoint.finished.push(tally);
+    Ok(())
+}
+
+/// With `Expand=No` the graphs are only made now, from the skeletons in the tally.
+fn write_blobs(
+    job: &Job,
+    position: Position,
+    setup: &Setup,
+    tally: &Tally,
+    assembly: &mut Assembly,
+) -> Result<()> {
+    let (blobs, encoding) = (BlobGraphs::new(setup, tally.skeletons.iter()), assembly.encoding);
+    let formatter = || encoding.formatter(position.number, position.earlier, &blobs.setup);
+    let mut tick = |_| if job.is_interrupted() { Request::SaveAndStop } else { Request::Continue };
+    let stream = Stream::whole(blob_chunks(&blobs, &tally.skeletons, Pass::default()));
+    match stream.run(job.threads, formatter, &mut assembly.output(position, &mut tick))? {
+        Ending::Finished(_) => Ok(()),
+        _ => Err(Error::cancelled()),
+    }
+}

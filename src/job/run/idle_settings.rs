@@ -1,0 +1,47 @@
+//! Notes on the settings of a job that have no effect on it.
+
+use super::settings::Job;
+use crate::format::Format;
+use crate::job::output::{Layout, Target};
+use crate::job::progress::Event;
+use crate::job::writing::CHECKPOINT_INTERVAL;
+use crate::model::Dialect;
+use crate::process::Process;
+
+pub(crate) fn note(job: &Job, observer: &mut dyn FnMut(Event)) {
+    let model = job.processes[0].model();
+    let is_jsonl = |target: &Target| matches!(target.layout, Layout::Format(Format::Jsonl));
+    // The merge may yet write a shard's graphs in any format.
+    let may_be_jsonl =
+        job.targets().iter().any(is_jsonl) || (job.shard.is_some() && !job.count_only);
+    let has_kinematics = |it: &Process| it.request.legs.is_some() || !it.request.masses.is_empty();
+    let counts = "-c writes no graphs";
+    let idle = [
+        ("--format", job.count_only && job.format.is_some(), counts),
+        ("--style", job.count_only && job.style.is_some(), counts),
+        ("--split", job.count_only && job.split.is_some(), counts),
+        ("--ids", job.count_only && job.ids, counts),
+        ("--rules", model.ufo().has_rules && !may_be_jsonl, "only jsonl has the rules"),
+        (
+            "--split-vertices",
+            model.ufo().is_split && model.dialect() != Some(Dialect::Ufo) && !job.ids,
+            "only a UFO's vertices are ever shown as one",
+        ),
+        (
+            "--checkpoint-interval",
+            job.checkpoint_interval != CHECKPOINT_INTERVAL && !job.is_resumable(),
+            "this run saves no checkpoint",
+        ),
+        (
+            "--legs or --mass",
+            job.families.is_none() && job.processes.iter().any(has_kinematics),
+            "only --families looks at the kinematics",
+        ),
+    ];
+    for (flag, _, reason) in idle.into_iter().filter(|&(_, is_idle, _)| is_idle) {
+        observer(Event::Note(&format!("{flag} has no effect here: {reason}")));
+    }
+    if job.count_only && job.shard.is_none() && job.output.is_some() {
+        observer(Event::Note("-c writes no graphs, so -o only names its checkpoint"));
+    }
+}

@@ -1,0 +1,176 @@
+//! How graphs become the bytes of each output.
+
+use std::io;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::printing::{TextEncoder, failed};
+use crate::engine::{Block, Blocking};
+use crate::error::{Error, Result};
+use crate::family::{Atlas, Mapper};
+use crate::format::{Document, Extras, Format};
+use crate::job::output::{Compression, Compressor, Layout, Mark, Parcel, Spares, Target};
+use crate::job::part;
+use crate::process::Setup;
+
+pub(crate) struct Encoding {
+    /// One for each output. A count has none.
+    kinds: Vec<Kind>,
+    block_graphs: usize,
+    /// Whether the workers also compute the checksum of what they format.
+    with_checksum: bool,
+    spares: Spares,
+    /// One for each process, if the text shows families.
+    atlases: Vec<Arc<Atlas>>,
+}
+
+/// A block, for each output.
+pub(crate) struct Encoded {
+    /// Its graphs, counted from 0.
+    pub(crate) graphs: Range<u64>,
+    pub(crate) parcels: Vec<Parcel>,
+}
+
+impl Encoded {
+    pub fn bytes(&self) -> usize {
+        self.parcels.iter().map(|parcel| parcel.bytes().len()).sum()
+    }
+}
+
+enum Kind {
+    Text(Box<dyn Document>, Compression),
+    Part(Box<part::Header>),
+}
+
+impl Encoding {
+    /// Several targets are all styles, so they have blocks of one size.
+    pub fn text(
+        targets: &[Target],
+        setups: &[&Setup],
+        extras: &Extras,
+        with_checksum: bool,
+    ) -> Result<Self> {
+        let atlases = if targets.iter().any(|it| it.layout.has_momenta()) {
+            &extras.atlases[..]
+        } else {
+            &[]
+        };
+        if extras.ids
+            && targets.iter().any(|it| !matches!(it.layout, Layout::Format(Format::Jsonl)))
+        {
+            return Err(Error::input("only jsonl has the graphs' ids"));
+        }
+        let kind = |target: &Target| {
+            Ok(Kind::Text(target.layout.document(setups, extras)?, target.compression()))
+        };
+        Ok(Self {
+            kinds: targets.iter().map(kind).collect::<Result<_>>()?,
+            block_graphs: targets.first().map_or(part::BLOCK_GRAPHS, |it| it.layout.block_graphs()),
+            with_checksum,
+            atlases: atlases.to_vec(),
+            spares: Spares::default(),
+        })
+    }
+
+    pub(crate) fn part(header: part::Header) -> Self {
+        Self {
+            kinds: vec![Kind::Part(header.into())],
+            block_graphs: part::BLOCK_GRAPHS,
+            with_checksum: true,
+            atlases: Vec::new(),
+            spares: Spares::default(),
+        }
+    }
+
+    pub fn block_graphs(&self) -> usize {
+        self.block_graphs
+    }
+
+    pub fn blocking(&self) -> Blocking {
+        let is_compact =
+            !self.kinds.iter().any(|kind| matches!(kind, Kind::Text(_, Compression::None)));
+        Blocking { is_compact, ..Blocking::even(self.block_graphs) }
+    }
+
+    pub(crate) fn shows_families(&self) -> bool {
+        !self.atlases.is_empty()
+    }
+
+    pub(crate) fn is_text(&self) -> bool {
+        matches!(self.kinds[..], [Kind::Text(..), ..])
+    }
+
+    /// One worker's formatter for the process with this number, after so many `earlier` graphs.
+    pub fn formatter<'a>(
+        &'a self,
+        number: usize,
+        earlier: u64,
+        setup: &'a Setup,
+    ) -> impl FnMut(Block) -> Result<Encoded> + 'a {
+        let mut encoders: Vec<_> =
+            self.kinds.iter().map(|kind| self.encoder(kind, number, earlier, setup)).collect();
+        move |block| {
+            let parcels = encoders.iter_mut().map(|encode| encode(&block));
+            let parcels = parcels.map(|parcel| Ok(parcel?.with_checksum(self.with_checksum)));
+            Ok(Encoded {
+                graphs: block.before..block.before + block.len() as u64,
+                parcels: parcels.collect::<Result<_>>()?,
+            })
+        }
+    }
+
+    /// What stands around the graphs in one of the outputs, which has got as far as `mark`.
+    pub(crate) fn surrounding(
+        &self,
+        output: usize,
+        mark: Mark,
+        text: &dyn Fn(&dyn Document) -> String,
+        part: &dyn Fn(&part::Header, Mark) -> io::Result<Vec<u8>>,
+    ) -> Result<Parcel> {
+        let bytes = match &self.kinds[output] {
+            Kind::Text(document, compression) => {
+                Compressor::new(*compression).frame(text(&**document).as_bytes())
+            }
+            Kind::Part(header) => part(header, mark),
+        };
+        Ok(Parcel::new(bytes.map_err(failed)?).with_checksum(self.with_checksum))
+    }
+}
+
+type Encode<'a> = Box<dyn FnMut(&Block) -> Result<Parcel> + 'a>;
+
+impl Encoding {
+    fn encoder<'a>(
+        &'a self,
+        kind: &'a Kind,
+        number: usize,
+        earlier: u64,
+        setup: &'a Setup,
+    ) -> Encode<'a> {
+        match kind {
+            Kind::Part(header) => {
+                let (mut compressor, lines) =
+                    (Compressor::new(Compression::Zstd), header.most_whole_lines(number - 1));
+                Box::new(move |block| {
+                    part::write::graphs(block, lines, &mut compressor)
+                        .map(Parcel::new)
+                        .map_err(failed)
+                })
+            }
+            Kind::Text(document, compression) => {
+                // A worker that never gets a block need not prepare for one.
+                let mut encoder = None;
+                let new = move || {
+                    let mapper = self.atlases.get(number - 1).cloned().map(Mapper::sharing);
+                    TextEncoder::new(
+                        setup,
+                        document.printer(number, earlier, setup),
+                        mapper,
+                        *compression,
+                    )
+                };
+                Box::new(move |block| encoder.get_or_insert_with(new).encode(block, &self.spares))
+            }
+        }
+    }
+}
