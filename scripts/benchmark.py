@@ -227,7 +227,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", default=["peer"], help=", ".join(SECTIONS))
     parser.add_argument("--rounds", type=int, default=5, help="medians are over this many")
-    parser.add_argument("--baseline", default="f420684", help="the revision to compare with")
+    parser.add_argument("--baseline", default="b8888dc", help="the revision to compare with")
     parser.add_argument("--no-build", action="store_true", help="measure the programs as they are")
     options = parser.parse_args()
     if unknown := set(options.sections) - set(SECTIONS):

@@ -40,26 +40,21 @@ def two_threads(settings: Settings) -> Iterator[Row]:
         yield [name, figure(one, " s"), figure(100 * apart / own for own, apart in zip(one, two))]
 
 
-def simulate(words: str, workers: int) -> tuple[float, float]:
-    """The efficiency and the seconds of work of the run that has these words in its name."""
-    command = ["cargo", "bench", "--quiet", "--bench=scaling", "--", words, str(workers)]
+def simulate(kind: str, workers: int) -> list[tuple[str, str, str]]:
+    """The name, efficiency and seconds of work of each run that has `kind` in its name."""
+    command = ["cargo", "bench", "--quiet", "--bench=scaling", "--", kind, str(workers)]
     text = subprocess.check_output(command, cwd=ROOT, text=True)
-    efficiency, work = re.findall(r"efficiency ([\d.]+)%, work ([\d.]+)s", text)[0]
-    return float(efficiency), float(work)
+    return re.findall(r"(.*), \d+ workers: efficiency ([\d.]+)%, work ([\d.]+)s", text)
 
 
 def simulated(settings: Settings) -> Iterator[Row]:
     yield ["run", "workers", "work", "efficiency in %"]
-    cases = [
-        ("counting the 1PI gluon self-energy, 7 loops", 256),
-        ("counting phi4 four-point topologies, 10 loops", 256),
-        ("counting e+e- -> WWZ, 3 loops, no tadpoles", 256),
-        ("writing gg -> gg, 4 loops, to out.grf.zst", 64),
-    ]
-    results = settings.interleaved(*(partial(simulate, *case) for case in cases))
-    for (name, workers), found in zip(cases, results):
-        efficiencies, works = zip(*found)
-        yield [name, str(workers), figure(works, " s"), figure(efficiencies)]
+    for kind, workers in [("counting", 256), (".zst", 64)]:
+        [rounds] = settings.interleaved(partial(simulate, kind, workers))
+        for results in zip(*rounds):
+            names, efficiencies, works = zip(*results)
+            work, efficiency = figure(map(float, works), " s"), figure(map(float, efficiencies))
+            yield [names[0], str(workers), work, efficiency]
 
 
 def memory(settings: Settings) -> Iterator[Row]:

@@ -9,7 +9,7 @@ pub use crate::engine::Simulation;
 use crate::engine::{Block, Blocking, Generator, Pass, Source};
 use crate::error::Result;
 use crate::format::{Extras, Format, grf};
-use crate::job::{Destination, Encoding, Layout as Writing, Target};
+use crate::job::{Destination, Encoding, Layout as Writing, TextOutput};
 use crate::process::Process;
 use crate::topology::{
     self, Census, Classes, Cursor, Graph, Symmetry, Twins, Unit, Visitor, Workspace,
@@ -67,8 +67,8 @@ impl TiedGraphs {
     }
 }
 
-fn target(format: Format) -> Target {
-    Target { destination: Destination::Stdout, layout: Writing::Format(format) }
+fn output(format: Format) -> TextOutput {
+    TextOutput { destination: Destination::Stdout, layout: Writing::Format(format) }
 }
 
 /// Runs a process on this thread as if on many.
@@ -90,9 +90,9 @@ impl Replay {
     /// Encodes a `.grf` for a file of this name, with a collector that takes `write` for each block.
     pub fn write(&self, workers: usize, name: &str, write: Duration) -> Result<Simulation> {
         let (search, setup) = (&self.generator.search, &*self.generator.search.plan.setup);
-        let target =
-            Target { destination: Destination::from_argument(name), ..target(Format::Grf) };
-        let encoding = Encoding::text(&[target], &[setup], &Extras::default(), true)?;
+        let output =
+            TextOutput { destination: Destination::from_argument(name), ..output(Format::Grf) };
+        let encoding = Encoding::text(&[output], &[setup], &Extras::default(), true)?;
         let mut format = encoding.formatter(1, 0, setup);
         let source = Source::new(search, None, Pass { records: true, ..Pass::default() }, true);
         source.simulate_listing(workers, encoding.blocking(), write, |block| {
@@ -125,7 +125,7 @@ impl Blocks<'_> {
     /// Formats them all, and returns the number of bytes.
     pub fn format(&self, format: Format) -> Result<usize> {
         let setup = &*self.0.generator.search.plan.setup;
-        let encoding = Encoding::text(&[target(format)], &[setup], &Extras::default(), false)?;
+        let encoding = Encoding::text(&[output(format)], &[setup], &Extras::default(), false)?;
         let mut formatter = encoding.formatter(1, 0, setup);
         self.1.iter().map(|block| Ok(formatter(block.clone())?.bytes())).sum()
     }

@@ -1,6 +1,6 @@
 //! The class `Model`.
 
-use feyngrc::{Mass, Particle, ParticleKind, Vertex};
+use feyngrc::{Error, Mass, Particle, ParticleKind, Vertex};
 use pyo3::prelude::*;
 
 pub const KINDS: [(ParticleKind, &str); 5] = [

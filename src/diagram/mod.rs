@@ -1,4 +1,7 @@
 //! Particles on topologies: assignment, symmetry factors, signs and momenta.
+//!
+//! Each room uses only those before it: [`graph`], [`plan`], [`shortcuts`], [`assignment`],
+//! [`counter_terms`] and [`blobs`]. The paper's algorithm is in `assignment/lines.rs`.
 
 mod assignment;
 mod blobs;

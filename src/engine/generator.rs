@@ -15,7 +15,7 @@ use super::tally::{Tally, check_count};
 use super::threads::{check_threads, default_threads};
 use crate::diagram::{BlobGraphs, Graph, Search};
 use crate::error::{Error, Result};
-use crate::family::{Atlas, Families};
+use crate::family::{Families, SectorTable};
 use crate::process::{Process, Setup, Switch};
 use crate::verify::{self, Verification};
 
@@ -89,8 +89,8 @@ impl<'a> Generator<'a> {
 
     /// Keeps only the graphs that have a scale, in the kinematics of these families.
     pub fn without_scaleless(self, families: &Families) -> Result<Self> {
-        let atlas = Some(Atlas::new(families, &self.search.plan.setup.process)?.into());
-        Ok(Self { tests: Tests { atlas, drops_scaleless: true, ..self.tests }, ..self })
+        let sectors = Some(SectorTable::new(families, &self.search.plan.setup.process)?.into());
+        Ok(Self { tests: Tests { sectors, drops_scaleless: true, ..self.tests }, ..self })
     }
 
     /// Once `flag` is set, from any thread, a run ends with [`ErrorKind::Cancelled`](crate::ErrorKind).
@@ -130,7 +130,8 @@ impl<'a> Generator<'a> {
     }
 
     fn run(&self, pass: Pass, visit: &mut dyn FnMut(&Graph) -> ControlFlow<()>) -> Result<Tally> {
-        let (setup, pass) = (&*self.search.plan.setup, Pass { keep: self.tests.sieve(), ..pass });
+        let (setup, pass) =
+            (&*self.search.plan.setup, Pass { keep: self.tests.graph_filter(), ..pass });
         let unformatted = || Ok::<Block, Error>;
         let mut callback =
             Callback { setup, decoder: Decoder::default(), visit, cancel: &self.cancel };

@@ -26,7 +26,7 @@ pub(crate) use collector::{Collector, Ending, Onlooker, Request, Status};
 pub(crate) use counter_terms::Settled;
 pub use estimate::{Estimate, Uncertain};
 pub use generator::Generator;
-pub(crate) use graph_filter::{Sieve, Test, Tests};
+pub(crate) use graph_filter::{GraphFilter, Test, Tests};
 pub(crate) use owned::Record;
 pub use owned::{Context, OwnedGraph};
 pub(crate) use sample::{Extent, choose_share};

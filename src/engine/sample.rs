@@ -24,7 +24,7 @@ pub(super) struct Breadth {
 impl Breadth {
     const LEAST: Self = Self { censuses: 3, width: 3 };
     pub const FULL: Self = Self { censuses: 48, width: 48 };
-    /// This decides the shards' cuts, so it is part of the search order.
+    /// This decides the shards' forks, so it is part of the search order.
     const FOR_SHARDS: Self = Self { censuses: 48, width: 12 };
 }
 
@@ -171,19 +171,19 @@ impl Extent {
     }
 }
 
-/// The share of shard `index`, from 0. Each cut is as low as a little repeated work allows.
+/// The share of shard `index`, from 0. Each fork is as low as a little repeated work allows.
 pub(crate) fn choose_share(search: &Search, index: u32, shards: u32, stop: Stop) -> Result<Share> {
     /// The work that all shards together repeat, against that of the whole search.
     const REPEATED: f64 = 0.03;
     /// More cells than this gives would only make parts larger.
     const STEPS_FOR_SHARD: f64 = 500_000.0;
     const NEGLIGIBLE_STEPS: f64 = 50_000.0;
-    // Without shortcuts the cuts are those of every release, so its parts fit together.
+    // Without shortcuts the forks are those of every release, so its parts fit together.
     let source = Source::new(search, None, Pass::default(), false);
     let sample = Sample::take(&source, Breadth::FOR_SHARDS, &mut Dice(0), stop)?;
-    Ok(Share::new(index, shards, |repeaters, cuts| {
+    Ok(Share::new(index, shards, |repeaters, forks| {
         let affordable =
-            sample.steps(0) * REPEATED / (cuts as f64 * f64::from(repeaters)).max(12.0);
+            sample.steps(0) * REPEATED / (forks as f64 * f64::from(repeaters)).max(12.0);
         let mut allowance =
             affordable.min(STEPS_FOR_SHARD * f64::from(shards)).max(NEGLIGIBLE_STEPS);
         let too_low = sample.steps.iter().rposition(|steps| {

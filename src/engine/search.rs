@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::chunk::Chunk;
 use super::collector::{Collector, Ending};
-use super::graph_filter::Sieve;
+use super::graph_filter::GraphFilter;
 use super::sequence::{Block, Blocking};
 use super::snapshot::Snapshot;
 use super::stealing::{self, Done, Simulation};
@@ -24,7 +24,7 @@ pub(crate) struct Pass<'a> {
     /// Whether graphs are passed on, or only counted.
     pub records: bool,
     pub sums_factors: bool,
-    pub keep: Option<&'a dyn Sieve>,
+    pub keep: Option<&'a dyn GraphFilter>,
 }
 
 impl Pass<'_> {
@@ -93,14 +93,14 @@ impl<'a> Source<'a> {
             if self.steps_for_graph() > 0 { needs } else { Needs::default() },
             self.has_shortcuts,
         );
-        let (cost, mut keeps) = (self.steps_for_graph(), keep.map(Sieve::for_worker));
+        let (cost, mut keeps) = (self.steps_for_graph(), keep.map(GraphFilter::for_worker));
         // Units are alike in size, and growing a chunk would copy it.
         let mut room = 0;
         move |unit, budget| {
             let mut cursor = Cursor::running(unit, budget, self.share.cloned());
             let mut done = Done { chunk: Chunk::with_room(room), ..Done::default() };
             let mut failure = None;
-            let mut sink = |diagram: &Diagram, cursor: &mut Cursor| {
+            let mut consumer = |diagram: &Diagram, cursor: &mut Cursor| {
                 cursor.charge(cost);
                 match (&mut shrinker, &mut keeps) {
                     (Some(shrinker), _) => done.tally.skeletons.extend(shrinker.shrink(diagram)),
@@ -115,7 +115,8 @@ impl<'a> Source<'a> {
                     },
                 }
             };
-            let counts = walker.run(&mut cursor, if cost > 0 { Some(&mut sink) } else { None })?;
+            let counts =
+                walker.run(&mut cursor, if cost > 0 { Some(&mut consumer) } else { None })?;
             failure.map_or(Ok(()), Err)?;
             room = done.chunk.trim().max(room / 2);
             if cost == 0 {

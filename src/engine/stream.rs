@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 
 use super::chunk::Chunk;
 use super::collector::{Collector, Ending};
-use super::graph_filter::Sieve;
+use super::graph_filter::GraphFilter;
 use super::search::{Pass, RECORD_STEPS};
 use super::sequence::{Block, Decoder, Place};
 use super::snapshot::Snapshot;
@@ -125,7 +125,7 @@ pub(crate) fn blob_chunks<'a>(
         if skeletons.peek().is_none() {
             return Ok(None);
         }
-        let mut keeps = pass.keep.map(Sieve::for_worker);
+        let mut keeps = pass.keep.map(GraphFilter::for_worker);
         for (serial, skeleton) in (0..STEADY_STEPS / RECORD_STEPS).zip(skeletons.by_ref()) {
             let mut is_kept = Ok(true);
             blobs.visit(skeleton, serial, |diagram| {

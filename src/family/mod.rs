@@ -1,9 +1,8 @@
 //! Sectors, integral families, and the routing of a graph in its family. Nothing here has threads.
 //!
 //! A *denominator* is a momentum, up to its sign, with a squared mass. A *sector* is a graph's set of
-//! those, up to changes of the loop momenta. [`canonical`] names it, [`scale`] says whether it
-//! vanishes, and [`embedding`] finds it in a larger set. [`packing`] makes families for sectors, and
-//! the [`mapper`] takes graphs to the families that [`kira`] has read.
+//! those, up to changes of the loop momenta. Each room uses only those before it: [`algebra`],
+//! [`definition`], [`sector`], [`kira`], [`mapping`] and [`design`].
 
 mod algebra;
 mod definition;
@@ -18,6 +17,6 @@ pub(crate) use definition::{Family, Kinematics, Ordinary, Propagator, Stored, To
 pub use design::Summary;
 pub(crate) use design::{Findings, Surveyor, design, summarise};
 pub(crate) use kira::{FAMILIES_FILE, KINEMATICS_FILE};
-pub(crate) use mapping::Atlas;
+pub(crate) use mapping::SectorTable;
 pub use mapping::{Integral, Mapper, Mapping, Momentum};
 pub(crate) use sector::{Crossing, Setting};

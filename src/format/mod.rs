@@ -21,7 +21,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::diagram::Graph;
 use crate::error::{Error, Result};
-use crate::family::{Atlas, Mapping};
+use crate::family::{Mapping, SectorTable};
 use crate::process::Setup;
 use crate::syntax::unknown;
 pub use families::Program;
@@ -98,16 +98,16 @@ impl Format {
     pub(crate) fn document(
         self,
         setups: &[&Setup],
-        Extras { atlases, ids }: &Extras,
+        Extras { tables, ids }: &Extras,
     ) -> Result<Box<dyn Document>> {
         Ok(match self {
             Self::Grf => Box::new(grf::Grf),
             Self::Jsonl => Box::new(jsonl::Jsonl {
-                families: atlases.first().map(|it| it.families.clone()),
+                families: tables.first().map(|it| it.families.clone()),
                 ids: *ids,
             }),
-            Self::Form => Box::new(form::Form::new(setups, atlases, 1)?),
-            Self::Form2 => Box::new(form::Form::new(setups, atlases, 2)?),
+            Self::Form => Box::new(form::Form::new(setups, tables, 1)?),
+            Self::Form2 => Box::new(form::Form::new(setups, tables, 2)?),
             Self::Dot => Box::new(dot::Dot),
         })
     }
@@ -127,7 +127,7 @@ impl FromStr for Format {
 #[derive(Clone, Default)]
 pub(crate) struct Extras {
     /// One for each process, or none.
-    pub atlases: Vec<Arc<Atlas>>,
+    pub tables: Vec<Arc<SectorTable>>,
     pub ids: bool,
 }
 

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::checkpoint::known_fault_warning;
-use super::output::{Destination, Layout, Target};
+use super::output::{Destination, Layout, TextOutput};
 use super::progress::{Event, Report};
 use super::run::{Job, advice, checkpoint_1, checkpoint_2, execution, idle_settings, preparation};
 use super::writing::Encoding;
@@ -56,7 +56,7 @@ impl Job {
         let generators = preparation::generators(self, &self.identity(), None, &mut |_| {})?;
         let setups: Vec<&Setup> =
             generators.iter().map(|generator| &*generator.search.plan.setup).collect();
-        Encoding::text(&self.targets(), &setups, &self.extras()?, false).map(drop)
+        Encoding::text(&self.outputs(), &setups, &self.extras()?, false).map(drop)
     }
 
     /// Samples each process's search for a few seconds. It is the whole run's, whatever the shard.
@@ -66,10 +66,10 @@ impl Job {
         let setups: Vec<&Setup> =
             generators.iter().map(|generator| &*generator.search.plan.setup).collect();
         let extras = self.extras()?;
-        let encoding = Encoding::text(&self.targets(), &setups, &extras, true)?;
+        let encoding = Encoding::text(&self.outputs(), &setups, &extras, true)?;
         let estimate = |(index, generator): (usize, &Generator)| {
             let mut format = encoding.formatter(index + 1, 0, setups[index]);
-            let tests = self.tests(extras.atlases.get(index), &encoding);
+            let tests = self.tests(extras.tables.get(index), &encoding);
             let source = Source::new(&generator.search, None, self.pass(&tests), !self.exhaustive);
             let size = |block| Ok(format(block)?.bytes());
             source.estimate(encoding.block_graphs(), &|| self.is_interrupted(), size)
@@ -83,8 +83,8 @@ impl Job {
         if !self.count_only {
             self.listings.check_absence(self.split.map(|_| 1))?;
         }
-        if let [Target { destination: Destination::File(path), layout: Layout::Format(_) }] =
-            &self.targets()[..]
+        if let [TextOutput { destination: Destination::File(path), layout: Layout::Format(_) }] =
+            &self.outputs()[..]
             && self.format.is_none()
             && let Some(note) = Format::unknown_ending(path)
         {

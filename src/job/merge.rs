@@ -7,7 +7,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use super::checkpoint::{Checkpoint, CheckpointFile, digest, known_fault_warning};
-use super::output::{Destination, Layout, Series, Shard, Target, check_split, with_suffix};
+use super::output::{Destination, Layout, Series, Shard, TextOutput, check_split, with_suffix};
 use super::part::{Header, Parts};
 use super::progress::{Event, Forecast, Report};
 use super::run::checkpoint_2;
@@ -15,7 +15,7 @@ use super::selection::Selection;
 use super::writing::{Assembly, CHECKPOINT_INTERVAL, Encoding, Monitor, Position};
 use crate::engine::{Ending, Extent, Tally, check_threads, default_threads};
 use crate::error::{Error, Result};
-use crate::family::{Atlas, Families};
+use crate::family::{Families, SectorTable};
 use crate::format::{Extras, Format, Style};
 use crate::process::Setup;
 use crate::verify;
@@ -89,11 +89,11 @@ impl Merge {
         let split = self.split.or(parts.header.split);
         let selection =
             Selection::new(&parts, self.process, self.graphs.clone(), split, self.shard)?;
-        let mut targets = Vec::new();
+        let mut outputs = Vec::new();
         if self.shard.is_some() && selection.series.is_none() {
             observer(Event::Note("there are fewer pieces than shares, and this share has none"));
         } else {
-            targets = self.targets(&parts.header, selection.series)?;
+            outputs = self.outputs(&parts.header, selection.series)?;
         }
         let asks_for_text = self.output.is_some()
             || self.format.is_some()
@@ -104,24 +104,24 @@ impl Merge {
         if parts.header.identity.format.is_none() && asks_for_text {
             observer(Event::Note("these parts hold only counts, so no file is written"));
         }
-        let saved = checkpoint_file(&targets, selection.series)
+        let saved = checkpoint_file(&outputs, selection.series)
             .filter(|_| self.resume)
             .and_then(|file| file.load::<Checkpoint>().ok()?);
         if saved.is_some_and(|saved| !saved.is_after_release_0_2) {
-            parts.setups.iter_mut().for_each(|setup| setup.process.is_of_release_0_2 = true);
+            parts.setups.iter_mut().for_each(|setup| setup.process.is_of_checkpoint_2 = true);
             let families = self.families.clone().or(parts.families()?);
             let ids = self.ids || parts.header.identity.ids;
             if let Some(fault) = checkpoint_2::output_fault(
                 parts.setups[0].model(),
-                &targets,
+                &outputs,
                 ids,
                 families.as_ref(),
             ) {
                 observer(Event::Warning(&known_fault_warning("this merge", fault)));
             }
         }
-        let is_jsonl = |target: &Target| matches!(target.layout, Layout::Format(Format::Jsonl));
-        if parts.setups[0].model().ufo().has_rules && !targets.iter().any(is_jsonl) {
+        let is_jsonl = |output: &TextOutput| matches!(output.layout, Layout::Format(Format::Jsonl));
+        if parts.setups[0].model().ufo().has_rules && !outputs.iter().any(is_jsonl) {
             observer(Event::Note("--rules has no effect here: only jsonl has the rules"));
         }
         let inputs: Vec<&PathBuf> = parts
@@ -129,30 +129,30 @@ impl Merge {
             .chain(self.families.iter().flat_map(|it| &it.files))
             .chain(self.style.iter().flat_map(|it| &it.file))
             .collect();
-        targets.iter().try_for_each(|target| target.check(&inputs, split.is_some()))?;
-        self.write(&parts, &selection, &targets, &mut observer)
+        outputs.iter().try_for_each(|output| output.check(&inputs, split.is_some()))?;
+        self.write(&parts, &selection, &outputs, &mut observer)
     }
 
     fn write(
         &self,
         parts: &Parts,
         selection: &Selection,
-        targets: &[Target],
+        outputs: &[TextOutput],
         observer: &mut dyn FnMut(Event),
     ) -> Result<Vec<Report>> {
         let setups: Vec<&Setup> = parts.setups.iter().collect();
         let destinations: Vec<Destination> =
-            targets.iter().map(|it| it.destination.clone()).collect();
-        let file = checkpoint_file(targets, selection.series);
+            outputs.iter().map(|it| it.destination.clone()).collect();
+        let file = checkpoint_file(outputs, selection.series);
         let families =
             self.families.clone().map_or_else(|| parts.families(), |own| Ok(Some(own)))?;
-        let atlases = Atlas::all(families.as_ref(), parts.processes())?;
-        let extras = Extras { atlases, ids: self.ids || parts.header.identity.ids };
-        for doubt in extras.atlases.iter().filter_map(|atlas| atlas.doubt()) {
+        let tables = SectorTable::all(families.as_ref(), parts.processes())?;
+        let extras = Extras { tables, ids: self.ids || parts.header.identity.ids };
+        for doubt in extras.tables.iter().filter_map(|sectors| sectors.doubt()) {
             observer(Event::Warning(doubt));
         }
-        let encoding = Encoding::text(targets, &setups, &extras, file.is_some())?;
-        let mut identity = parts.header.identity_by_contents().writing(targets);
+        let encoding = Encoding::text(outputs, &setups, &extras, file.is_some())?;
+        let mut identity = parts.header.identity_by_contents().writing(outputs);
         (identity.families, identity.ids) = (families.map(|it| digest(&it.stored)), extras.ids);
         let series = selection.series.map(|series| {
             // Scaleless graphs may have been dropped, which only the shards' own identity tells.
@@ -186,7 +186,7 @@ impl Merge {
                 .get(saved.finished.len())
                 .is_none_or(|graphs| saved.current.written() <= graphs.end)
         };
-        monitor.begin(self.resume && !targets.is_empty(), &mut assembly, &suits)?;
+        monitor.begin(self.resume && !outputs.is_empty(), &mut assembly, &suits)?;
         let (mut reports, mut earlier, mut written) = (Vec::new(), 0, 0);
         for (index, graphs) in selection.graphs.iter().enumerate() {
             let (setup, count) = (setups[index], graphs.end - graphs.start);
@@ -214,7 +214,7 @@ impl Merge {
                 reports.push(report);
             }
         }
-        for warning in extras.atlases.iter().filter_map(|atlas| atlas.unlisted()) {
+        for warning in extras.tables.iter().filter_map(|sectors| sectors.unlisted()) {
             (monitor.observer)(Event::Warning(&warning));
         }
         assembly.end(&parts.counts())?;
@@ -252,7 +252,7 @@ impl Merge {
         Ok(())
     }
 
-    fn targets(&self, header: &Header, series: Option<Series>) -> Result<Vec<Target>> {
+    fn outputs(&self, header: &Header, series: Option<Series>) -> Result<Vec<TextOutput>> {
         let Some(recorded) = header.identity.format else { return Ok(Vec::new()) };
         if self.output.is_none()
             && self.format.is_none()
@@ -260,14 +260,14 @@ impl Merge {
             && !header.listings.files.is_empty()
         {
             header.listings.check_absence(series.map(|it| it.first))?;
-            return Ok(header.listings.targets());
+            return Ok(header.listings.outputs());
         }
         let own = header.listings.files.first().map(|(_, style)| style).or(header.style.as_ref());
         let mut style = self.style.clone().or(own.filter(|_| self.format.is_none()).cloned());
         if let Some((style, own)) = style.as_mut().zip(own) {
             style.context = own.context.clone();
         }
-        Ok(vec![Target::new(
+        Ok(vec![TextOutput::new(
             &self.output,
             Layout::choose(&style, self.format, &self.output, Layout::Format(recorded)),
         )])
@@ -275,9 +275,9 @@ impl Merge {
 }
 
 /// `None` unless all outputs are files. Each share has its own.
-fn checkpoint_file(targets: &[Target], series: Option<Series>) -> Option<CheckpointFile> {
+fn checkpoint_file(outputs: &[TextOutput], series: Option<Series>) -> Option<CheckpointFile> {
     let paths: Vec<PathBuf> =
-        targets.iter().map(|it| it.destination.regular_file()).collect::<Option<_>>()?;
+        outputs.iter().map(|it| it.destination.regular_file()).collect::<Option<_>>()?;
     let path = paths.first()?;
     Some(CheckpointFile(with_suffix(&series.map_or(path.clone(), |it| it.stem(path)), ".resume")))
 }

@@ -1,4 +1,7 @@
 //! Runs to files: compression, pieces, checkpoints, shards and merging.
+//!
+//! What a user calls is here, beginning with a job's [`actions`]. Each room uses only those before it:
+//! [`progress`], [`output`], [`checkpoint`], [`part`], [`writing`] and [`run`].
 
 mod actions;
 mod checkpoint;
@@ -18,7 +21,7 @@ pub use control::ControlFile;
 pub use folder::Folder;
 pub use merge::Merge;
 pub use output::{Destination, Shard};
-pub(crate) use output::{Layout, Target, write_together};
+pub(crate) use output::{Layout, TextOutput, write_together};
 pub use part::Parts;
 pub use progress::{Event, Progress, Report};
 pub use run::Job;

@@ -6,11 +6,13 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::progress::{Event, Progress};
 use crate::diagram::Diagram;
 use crate::engine::{
-    Ending, Generator, Onlooker, Pass, Request, Sieve, Snapshot, Source, Status, Test,
+    Ending, Generator, GraphFilter, Onlooker, Pass, Request, Snapshot, Source, Status, Test,
     default_threads,
 };
 use crate::error::{Error, Result};
-use crate::family::{Atlas, Families, Findings, Setting, Summary, Surveyor, design, summarise};
+use crate::family::{
+    Families, Findings, SectorTable, Setting, Summary, Surveyor, design, summarise,
+};
 use crate::interrupt::interruptible;
 use crate::process::{Process, Switch};
 
@@ -80,9 +82,9 @@ impl Survey {
             .with_crossings(self.crossings);
         let mut summaries = Vec::new();
         for (process, (demand, _)) in self.processes.iter().zip(&demands) {
-            let atlas = Atlas::new(&families, process)?;
-            summaries.push(summarise(demand, &atlas).map_err(|error| process.blame(error))?);
-            if let Some(warning) = atlas.unlisted() {
+            let sector_table = SectorTable::new(&families, process)?;
+            summaries.push(summarise(demand, &sector_table).map_err(|error| process.blame(error))?);
+            if let Some(warning) = sector_table.unlisted() {
                 observer(Event::Warning(&warning));
             }
         }
@@ -168,7 +170,7 @@ impl Drop for Contributor<'_> {
     }
 }
 
-impl Sieve for Pool<'_> {
+impl GraphFilter for Pool<'_> {
     fn for_worker(&self) -> Test<'_> {
         let mut contributor =
             Contributor { surveyor: Surveyor::new(self.setting), pool: self, unreported: 0 };

@@ -223,7 +223,7 @@ impl Builder {
             check_name("vertex", &name)?;
         }
         let mut vertex = Vertex::new(name, legs, orders, loops, particles);
-        if self.reading == Reading::FirstRelease {
+        if self.reading == Reading::Format1 {
             vertex.pairs = neighbouring_pairs(&vertex.legs, particles);
         }
         Ok(vertex)

@@ -7,7 +7,7 @@ use super::{Model, Origin};
 pub(super) enum Reading {
     #[default]
     Current,
-    FirstRelease,
+    Format1,
 }
 
 const UFO_FAULT: &str = "release 0.1.0 read the particles of a UFO vertex as incoming, so its graphs name the conjugate vertices, and crossed four-fermion pairings and Majorana vertices can have the wrong sign";
@@ -16,12 +16,12 @@ const GHOST_FAULT: &str =
 
 impl Model {
     /// The model as release 0.1.0 read it when it was loaded under this name.
-    pub(crate) fn as_first_released(&self, name: &str) -> Option<Self> {
-        self.0.origin.clone()?.read(name, &self.0.options, Reading::FirstRelease).ok()
+    pub(crate) fn as_in_format_1(&self, name: &str) -> Option<Self> {
+        self.0.origin.clone()?.read(name, &self.0.options, Reading::Format1).ok()
     }
 
     /// What is wrong with the graphs of this model, which is one that release 0.1.0 read.
-    pub(crate) fn first_release_fault(&self) -> Option<String> {
+    pub(crate) fn format_1_fault(&self) -> Option<String> {
         let mispaired = |vertex: &super::Vertex| {
             vertex.pairs != pairs_in_listed_order(&vertex.legs, self.particles())
         };

@@ -5,8 +5,8 @@ use super::count::{Measure, Weights};
 
 impl Process {
     /// The same demands as that release took them.
-    pub(crate) fn as_of_release_0_2(&self) -> Self {
-        let mut process = Self { is_stored: true, is_of_release_0_2: true, ..self.clone() };
+    pub(crate) fn as_in_checkpoint_2(&self) -> Self {
+        let mut process = Self { is_stored: true, is_of_checkpoint_2: true, ..self.clone() };
         for condition in &mut process.request.conditions {
             if let (Measure::Lines(_, weights), Some(all)) =
                 (&mut condition.measure, &condition.repeats)

@@ -70,7 +70,7 @@ pub struct Process {
     /// Whether it comes from a part or a pickle, or goes on from a checkpoint of release 0.2.0.
     pub(crate) is_stored: bool,
     /// Whether its ids and its names for FORM are those of that release, to end a run that it began.
-    pub(crate) is_of_release_0_2: bool,
+    pub(crate) is_of_checkpoint_2: bool,
 }
 
 /// Two processes are equal when they ask the same of one [`Model`] value.
@@ -177,12 +177,12 @@ impl Process {
             groups: None,
             is_reordered: false,
             is_stored: false,
-            is_of_release_0_2: false,
+            is_of_checkpoint_2: false,
         }
     }
 
     /// The same demands as release 0.1.0 took them, in its reading of the model.
-    pub(crate) fn as_first_released(&self, model: &Model) -> Option<Self> {
+    pub(crate) fn as_in_format_1(&self, model: &Model) -> Option<Self> {
         let mut orders = vec![None; model.couplings().len()];
         for (name, bound) in self.model.couplings().iter().zip(&self.request.orders) {
             if bound.is_some() {

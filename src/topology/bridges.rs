@@ -1,4 +1,4 @@
-//! Bridges and two-line cuts, also in graphs that are not finished.
+//! Bridges, and parts that hang on two lines, also in graphs that are not finished.
 //!
 //! A part whose nodes have no free legs keeps its boundary in every completion, so whatever is
 //! found on such a part is final.
@@ -19,13 +19,13 @@ const SINGLES: [u64; NODES] = {
 
 /// For each line of the spanning tree, named by its far node: what lies beyond it.
 #[derive(Default)]
-pub(super) struct Cuts {
+pub(super) struct Bridges {
     beyond: PerNode<u64>,
     /// The chords that leave the nodes beyond.
     crossing: PerNode<u32>,
 }
 
-impl Cuts {
+impl Bridges {
     /// Looks at the graph, and returns the numbers of external legs that a bridge has on one side.
     #[inline]
     pub fn scan(&mut self, graph: &Graph) -> u64 {

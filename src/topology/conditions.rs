@@ -1,7 +1,7 @@
 //! The conditions on numbers of bridges and on the vertices of legs, which a topology decides.
 
 use super::bits::members;
-use super::bridges::Cuts;
+use super::bridges::Bridges;
 use super::census::Census;
 use super::graph::Graph;
 use crate::process::{Condition, LinePlace, Measure};
@@ -23,8 +23,8 @@ impl TopologyCondition {
         }
     }
 
-    /// After `Cuts::scan`: false only if no completion of the graph meets it.
-    pub(super) fn may_hold(&self, graph: &Graph, census: &Census, cuts: &Cuts) -> bool {
+    /// After `Bridges::scan`: false only if no completion of the graph meets it.
+    pub(super) fn may_hold(&self, graph: &Graph, census: &Census, bridges: &Bridges) -> bool {
         let is_named = |&node: &usize| self.kinds >> graph.kind[node] & 1 == 1;
         let named: u64 = members(graph.externals).filter(is_named).map(|node| 1 << node).sum();
         let (count, all) = (self.condition.measure.legs().count_ones(), census.externals as u32);
@@ -49,7 +49,7 @@ impl TopologyCondition {
                     }
                     _ => true,
                 };
-                let found = cuts.finished_bridges(graph).filter(counts).count() as i32;
+                let found = bridges.finished_bridges(graph).filter(counts).count() as i32;
                 let internal = (census.lines() - census.externals) as i32;
                 let most = if graph.open == 0 { found } else { internal };
                 match place {

@@ -2,7 +2,7 @@
 
 use super::bits::{below, bit, members};
 use super::branches::{has_cut_vertex, has_part_on_one_vertex, has_shrunk_self_energy};
-use super::bridges::Cuts;
+use super::bridges::Bridges;
 use super::census::Census;
 use super::conditions::TopologyCondition;
 use super::graph::Graph;
@@ -88,7 +88,7 @@ impl<'a> Filters<'a> {
         &self,
         graph: &Graph,
         node: usize,
-        cuts: &mut Cuts,
+        bridges: &mut Bridges,
         level_is_complete: bool,
     ) -> bool {
         let checks_level = self.checks_levels && level_is_complete;
@@ -97,30 +97,35 @@ impl<'a> Filters<'a> {
         if (self.banned_sides == 0 || leads_on & !self.has_one_leg_vertices) && !checks_level {
             return true;
         }
-        cuts.scan(graph) & self.banned_sides == 0
-            && (!checks_level || self.level_passes(graph, cuts))
+        bridges.scan(graph) & self.banned_sides == 0
+            && (!checks_level || self.level_passes(graph, bridges))
     }
 
-    fn level_passes(&self, graph: &Graph, cuts: &Cuts) -> bool {
+    fn level_passes(&self, graph: &Graph, bridges: &Bridges) -> bool {
         !PART_PROPERTIES
             .into_iter()
-            .any(|it| self.selection.bans(it) && self.has_part(it, graph, cuts))
-            && self.conditions.iter().all(|condition| condition.may_hold(graph, self.census, cuts))
+            .any(|it| self.selection.bans(it) && self.has_part(it, graph, bridges))
+            && self
+                .conditions
+                .iter()
+                .all(|condition| condition.may_hold(graph, self.census, bridges))
     }
 
     /// After `scan`: whether the finished nodes show the property already.
-    fn has_part(&self, property: Property, graph: &Graph, cuts: &Cuts) -> bool {
+    fn has_part(&self, property: Property, graph: &Graph, bridges: &Bridges) -> bool {
         let census = self.census;
         match property {
             Property::SelfEnergy => {
-                cuts.has_two_line_part(graph, |part| self.is_self_energy(graph, part))
+                bridges.has_two_line_part(graph, |part| self.is_self_energy(graph, part))
             }
-            Property::Insertion => cuts.has_two_line_part(graph, |part| part != graph.vertices()),
+            Property::Insertion => {
+                bridges.has_two_line_part(graph, |part| part != graph.vertices())
+            }
             Property::CutVertex => has_cut_vertex(graph, census.nodes - census.externals),
             Property::ShrunkSelfEnergy => {
                 has_shrunk_self_energy(graph, |node| census.legs[graph.kind.at(node)])
             }
-            _ => cuts.has_two_line_part(graph, |_| true),
+            _ => bridges.has_two_line_part(graph, |_| true),
         }
     }
 
@@ -132,7 +137,7 @@ impl<'a> Filters<'a> {
     }
 
     /// Whether a finished graph that got through `may_pass` and the search's limits passes.
-    pub fn passes(&self, graph: &Graph, cuts: &mut Cuts) -> bool {
+    pub fn passes(&self, graph: &Graph, bridges: &mut Bridges) -> bool {
         use Property::*;
         let limited = [MultipleLine, OddCycle, SelfLoop, Diloop, ParallelLines, OddFermionLoop];
         let selection = self
@@ -143,14 +148,14 @@ impl<'a> Filters<'a> {
         if selection.is_empty() {
             return true;
         }
-        let sides = cuts.scan(graph);
+        let sides = bridges.scan(graph);
         let has_bridge = |property| sides & bridge_sides(property, self.census.externals) != 0;
         let self_loops = || (0..graph.nodes).map(|node| graph.lines[node][node]).max().unwrap_or(0);
         let has = |property: Property| match property {
             Bridge | Tadpole | ExternalSelfEnergy => has_bridge(property),
-            ShrunkSelfEnergy => has_bridge(property) || self.has_part(property, graph, cuts),
-            SelfEnergy | Sigma | Insertion | CutVertex => self.has_part(property, graph, cuts),
-            SeveralCyclicBlocks => cuts.has_several_cyclic_blocks(graph, self.census.cycles),
+            ShrunkSelfEnergy => has_bridge(property) || self.has_part(property, graph, bridges),
+            SelfEnergy | Sigma | Insertion | CutVertex => self.has_part(property, graph, bridges),
+            SeveralCyclicBlocks => bridges.has_several_cyclic_blocks(graph, self.census.cycles),
             MultipleLine => self_loops() > 0 || has_parallel_lines(graph),
             OddCycle => self_loops() > 0 || has_line_within_level(graph),
             Snail => self_loops() > 0 || has_part_on_one_vertex(graph),

@@ -4,7 +4,7 @@
 //! already discovered, and to new ones. An external leg is a node with one leg.
 
 use super::bits::{PerNode, below, bit, members};
-use super::bridges::Cuts;
+use super::bridges::Bridges;
 use super::census::Census;
 use super::class_order::{Twins, runs};
 use super::completions::{Completions, Remainder, Subtree};
@@ -63,7 +63,7 @@ pub(crate) trait Visitor {
 #[derive(Default)]
 pub(crate) struct Workspace {
     classes: Classes,
-    cuts: Cuts,
+    bridges: Bridges,
     symmetry: Symmetry,
     rivals: Rivals,
     completions: Completions,
@@ -348,7 +348,7 @@ impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
         let graph = &self.graph;
         let is_rival = node > 0 && graph.kind[node] == graph.kind[0];
         !(is_rival && root::local_rank(graph, node) > root::local_rank(graph, 0))
-            && self.filters.may_pass(graph, node, &mut self.workspace.cuts, level_is_complete)
+            && self.filters.may_pass(graph, node, &mut self.workspace.bridges, level_is_complete)
     }
 
     #[inline]
@@ -368,11 +368,11 @@ impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
     }
 
     fn graph_is_complete(&mut self) {
-        let Workspace { classes, cuts, symmetry, rivals, .. } = &mut *self.workspace;
+        let Workspace { classes, bridges, symmetry, rivals, .. } = &mut *self.workspace;
         let (graph, twins) = (&self.graph, &mut self.twins);
         // The nodes just discovered have no further lines, so their level is complete too.
         if !twins.in_class_order(graph, graph.nodes, classes)
-            || (RESTRICTED && !self.filters.passes(graph, cuts))
+            || (RESTRICTED && !self.filters.passes(graph, bridges))
         {
             return;
         }

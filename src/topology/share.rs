@@ -1,9 +1,9 @@
 //! Deals the search tree out to shards, with no communication between them.
 //!
-//! At the first node of a path that is no higher than a *cut*, the path decides which quarter of
-//! the shards goes on. After the last cut one shard is left, and its subtree is a *cell*. A deep
-//! cut gives small cells and so a good balance, but all shards that are still there repeat the work
-//! above it. Quartering lets the deep cuts be repeated by only a few.
+//! At the first node of a path that is no higher than a *fork*, the path decides which quarter of
+//! the shards goes on. After the last fork one shard is left, and its subtree is a *cell*. A deep
+//! fork gives small cells and so a good balance, but all shards that are still there repeat the work
+//! above it. Quartering lets the deep forks be repeated by only a few.
 
 use smallvec::SmallVec;
 
@@ -16,8 +16,8 @@ const WAYS: u32 = 4;
 pub(crate) struct Share {
     whole: Group,
     /// Descending heights.
-    pub cuts: SmallVec<[u32; 12]>,
-    /// The depth at which the current path passed each cut, and the shards that went on.
+    pub forks: SmallVec<[u32; 12]>,
+    /// The depth at which the current path passed each fork, and the shards that went on.
     passed: SmallVec<[(usize, Group); 12]>,
     /// The hash of each beginning of the current path.
     hashes: Vec<u64>,
@@ -31,16 +31,16 @@ struct Group {
 }
 
 impl Share {
-    /// Shard `index`, from 0, of `count`. `cut` gives the height of a cut above which this many
-    /// shards repeat the work, when there are so many cuts in all.
-    pub fn new(index: u32, count: u32, cut: impl Fn(u32, usize) -> u32) -> Self {
+    /// Shard `index`, from 0, of `count`. `fork` gives the height of a fork above which this many
+    /// shards repeat the work, when there are so many forks in all.
+    pub fn new(index: u32, count: u32, fork: impl Fn(u32, usize) -> u32) -> Self {
         let sizes: Vec<u32> =
             std::iter::successors(Some(count), |&size| (size > WAYS).then(|| size.div_ceil(WAYS)))
                 .collect();
-        let cuts = sizes.iter().map(|&size| cut(size, sizes.len())).collect();
+        let forks = sizes.iter().map(|&size| fork(size, sizes.len())).collect();
         Self {
             whole: Group { size: count, place: index },
-            cuts,
+            forks,
             passed: SmallVec::new(),
             hashes: vec![0],
         }
@@ -53,7 +53,7 @@ impl Share {
     /// The depth of the cell that the search is in, if it is in one.
     #[inline]
     pub(super) fn cell_depth(&self) -> Option<usize> {
-        self.passed.get(self.cuts.len() - 1).map(|&(depth, _)| depth)
+        self.passed.get(self.forks.len() - 1).map(|&(depth, _)| depth)
     }
 
     /// Whether this shard enters a node, which is this child at this depth. It must be asked of
@@ -66,10 +66,10 @@ impl Share {
         self.hashes.resize(depth + 1, 0);
         let parent = self.hashes[depth];
         self.hashes.push(mix(mix(parent) ^ u64::from(child)));
-        while self.cuts.get(self.passed.len()).is_some_and(|&cut| height <= cut) {
+        while self.forks.get(self.passed.len()).is_some_and(|&fork| height <= fork) {
             let Group { size, place } = self.passed.last().map_or(self.whole, |&(_, group)| group);
             // Siblings are alike in size, so they are dealt out in turn from a random first shard.
-            // A node that passes several cuts at once uses a later digit of its number at each.
+            // A node that passes several forks at once uses a later digit of its number at each.
             let earlier = self.passed.iter().filter(|&&(above, _)| above == depth).count() as u32;
             let first = (mix(mix(parent) ^ self.passed.len() as u64) >> 33) as u32;
             let chosen = (first + child / WAYS.pow(earlier)) % size;

@@ -202,6 +202,19 @@ fn it_describes_itself_and_its_models() {
 }
 
 #[test]
+fn the_short_help_fits_a_screen_and_the_long_one_has_the_rest() {
+    let folder = Folder::new();
+    let [short, long] = ["grc -h", "grc --help"].map(|command| folder.run(command));
+    assert!(
+        short.lines().count() <= 50 && short.lines().all(|line| line.chars().count() <= 80),
+        "{short}"
+    );
+    assert!(short.contains("--model") && !short.contains("--stats"));
+    assert!(long.find("--resume").unwrap() < long.find("--stats").unwrap());
+    assert!(folder.run("grc families -h").contains("--legs"));
+}
+
+#[test]
 fn a_model_is_found_beside_the_file_then_here_then_built_in() {
     let folder = Folder::new();
     folder.write(

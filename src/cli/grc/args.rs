@@ -7,10 +7,25 @@ use std::path::PathBuf;
 use crate::families::Program;
 use crate::{CounterTerms, Filter, Format, Gauge, Shard};
 use clap::builder::BoolishValueParser;
-use clap::{Args, Parser, Subcommand};
+use clap::{Arg, Args, Parser, Subcommand};
 
 const FAMILIES: &str = "Integral families";
 const BATCH: &str = "Batch jobs";
+
+/// DIANA reads the version after the first `qgraf` on the screen, and needs a 3 there.
+pub const QGRAF_VERSION: &str =
+    concat!(env!("CARGO_PKG_VERSION"), ", which reads the files of qgraf-3.6");
+
+/// What `grc -h` shows, so that it fits on a screen.
+const FIRST_FLAGS: &str =
+    "file count verify model process loops order filter opi output format style threads";
+
+const FIRST_EXAMPLES: &str = "\
+Examples:
+  grc init && grc
+  grc --model qcd --process \"g g -> g g\" --loops 2 --opi -o gg.jsonl
+
+`grc --help` adds selections, UFO cards, integral families and batch jobs.";
 
 const EXAMPLES: &str = "\
 Examples:
@@ -28,12 +43,23 @@ Exit status: 0 done, 1 failed while running, 2 bad usage or input.";
 
 /// Generates Feynman graphs.
 #[derive(Parser)]
-#[command(name = "grc", version, after_help = EXAMPLES, args_conflicts_with_subcommands = true, disable_help_subcommand = true)]
+#[command(
+    name = "grc",
+    version,
+    args_conflicts_with_subcommands = true,
+    disable_help_subcommand = true
+)]
+#[command(after_help = FIRST_EXAMPLES, after_long_help = EXAMPLES, mut_args = shown_if_first)]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Option<Command>,
     #[command(flatten)]
     pub run: Run,
+}
+
+fn shown_if_first(flag: Arg) -> Arg {
+    let is_first = FIRST_FLAGS.split(' ').any(|name| flag.get_id() == name);
+    flag.hide_short_help(!is_first)
 }
 
 #[derive(Subcommand)]
@@ -134,13 +160,19 @@ pub struct Slurm {
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub struct Output {
-    /// Write here; `-` is standard output, .gz or .zst compresses, and .pdf, .svg, .tex or .html draws [default: out.grf]
+    /// Write here [default: out.grf]
+    ///
+    /// `-` is standard output, .gz or .zst compresses, and .pdf, .svg, .tex or .html draws.
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
-    /// grf, jsonl, form, form2 or dot [default: by the output's extension]
+    /// grf, jsonl, form, form2 or dot
+    ///
+    /// By default the output's extension decides.
     #[arg(long)]
     pub format: Option<Format>,
-    /// A QGRAF style file, or the built-in style form, form-routed, form-families, mathematica or text
+    /// A QGRAF style file, or a built-in style
+    ///
+    /// Those are form, form-routed, form-families, mathematica and text.
     #[arg(long, conflicts_with = "format")]
     pub style: Option<PathBuf>,
     /// Write numbered files of N graphs, each complete in itself
@@ -155,7 +187,7 @@ pub struct Output {
 
 #[derive(Args)]
 pub struct Work {
-    /// The number of workers [default: all usable cores]
+    /// The number of workers [default: all cores]
     #[arg(long, value_name = "N")]
     pub threads: Option<usize>,
     /// Print only the counts, warnings and errors
@@ -164,7 +196,7 @@ pub struct Work {
 }
 
 #[derive(Args)]
-#[command(display_name = "feyngrc", version = super::qgraf::VERSION)]
+#[command(display_name = "feyngrc", version = QGRAF_VERSION)]
 pub struct Qgraf {
     /// The control file
     #[arg(default_value = "qgraf.dat")]
@@ -186,6 +218,8 @@ pub struct Qgraf {
     /// The shard's part [default: out.K-of-N.part]
     #[arg(short, long, value_name = "PART", requires = "shard")]
     pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub measuring: Measuring,
 }
 
 #[derive(Args)]
@@ -200,6 +234,8 @@ pub struct Run {
     pub output: Output,
     #[command(flatten)]
     pub batch: Batch,
+    #[command(flatten)]
+    pub measuring: Measuring,
 }
 
 #[derive(Args, Default, PartialEq)]
@@ -277,24 +313,27 @@ pub struct Mode {
     /// Count the graphs, and write none
     #[arg(short, long)]
     pub count: bool,
-    /// Check the sum of 1/|Sfactor| against zero-dimensional field theory
+    /// Check the graphs against an independent sum rule
+    ///
+    /// The sum of 1/|Sfactor| must be that of zero-dimensional field theory.
     #[arg(long)]
     pub verify: bool,
     /// Sample the search, and print the expected graphs, size and CPU time
     #[arg(long, conflicts_with = "stats")]
     pub estimate: bool,
-    /// Take no shortcut, and print how many graphs reached the orderly check
-    #[arg(long)]
-    pub stats: bool,
 }
 
 #[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "Process (each flag overrides the file)")]
 pub struct Selection {
-    /// A built-in model, a .mdl or QGRAF model file, or a UFO folder
+    /// A built-in model, a model file or a UFO folder
+    ///
+    /// `grc models` lists the built-in ones. A file is a .mdl or a QGRAF model.
     #[arg(long)]
     pub model: Option<PathBuf>,
-    /// A reaction such as "e- e+ -> W+ W-": all connected graphs, no counter terms
+    /// A reaction such as "e- e+ -> W+ W-"
+    ///
+    /// It stands for all connected graphs, with no counter terms.
     #[arg(long, requires = "model", allow_hyphen_values = true, value_name = "REACTION")]
     pub process: Option<String>,
     /// A name for a group of particles, such as "p = g u d u~ d~"
@@ -303,13 +342,17 @@ pub struct Selection {
     /// feynman, or unitary: no Goldstone bosons and no ghosts of massive vectors [default: feynman]
     #[arg(long)]
     pub gauge: Option<Gauge>,
-    /// The number of loops; couplings without --order are then free
+    /// The number of loops
+    ///
+    /// Couplings without --order are then free.
     #[arg(long, value_name = "L")]
     pub loops: Option<u32>,
-    /// An order or a bound on one, such as QCD=2 or "QED<=4"
+    /// An order or a bound, such as QCD=2 or "QED<=4"
     #[arg(long, value_delimiter = ',', value_name = "BOUND")]
     pub order: Vec<String>,
-    /// QGRAF's options, such as onepi, onshell, notadpole, nosnail, onevi or floop
+    /// QGRAF's options, such as onshell,notadpole
+    ///
+    /// Others are onepi, nosnail, onevi and floop.
     #[arg(long, value_delimiter = ',', value_name = "NAMES")]
     pub filter: Vec<Filter>,
     /// Particles that no internal line may carry
@@ -329,7 +372,7 @@ pub struct Selection {
     pub symmetrize: Vec<String>,
 }
 
-#[derive(Args, Default, PartialEq)]
+#[derive(Args, Clone, Default, PartialEq)]
 #[command(next_help_heading = "UFO models")]
 pub struct Ufo {
     /// Drop what vanishes under restrict_NAME.dat, or under the card at a path
@@ -339,7 +382,7 @@ pub struct Ufo {
     #[arg(long, num_args = 0..=1, require_equals = true, default_missing_value = "yes")]
     #[arg(value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
     pub split_vertices: Option<bool>,
-    /// uv, r2 or both: the model's own counter terms, in place of automatic ones
+    /// uv, r2 or both: the model's own counter terms, in place of the automatic ones of --countert
     #[arg(long, value_name = "KIND")]
     pub counter_terms: Option<CounterTerms>,
     /// List each vertex's Feynman rule in the header of jsonl
@@ -372,7 +415,7 @@ switches! {
     extself,
     /// Keep self-energies on internal lines
     selfe,
-    /// Use counter terms
+    /// Use counter terms: automatic ones, unless --counter-terms takes a UFO's own
     countert,
     /// With `no`, shrink the loop parts to blobs
     expand,
@@ -397,4 +440,12 @@ pub struct Resuming {
     /// The seconds between checkpoints [default: 5]
     #[arg(long, value_name = "SECONDS")]
     pub checkpoint_interval: Option<f64>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Measuring")]
+pub struct Measuring {
+    /// Take no shortcut, and print how many graphs reached the orderly check
+    #[arg(long)]
+    pub stats: bool,
 }

@@ -140,11 +140,8 @@ pub fn merge(flags: &args::Merge, given: &Given) -> Result<Merge> {
 }
 
 pub fn model_options(flags: &Ufo) -> ModelOptions {
-    let mut options = ModelOptions::default();
-    options.restriction = flags.restrict.clone();
-    (options.split_vertices, options.counter_terms, options.rules) =
-        (flags.split_vertices, flags.counter_terms, flags.rules);
-    options
+    let Ufo { restrict, split_vertices, counter_terms, rules } = flags.clone();
+    ModelOptions { restriction: restrict, split_vertices, counter_terms, rules, groups: Vec::new() }
 }
 
 fn processes(run: &Processes, quiet: bool, given: &Given) -> Result<Vec<Process>> {

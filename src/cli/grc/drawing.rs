@@ -51,7 +51,7 @@ pub fn generate(mut job: Job, path: &Path, run: &Run) -> Result<()> {
         )));
     }
     (job.count_only, job.output, job.has_checkpoints, job.resume) = (true, None, false, false);
-    super::execute(job, &run.mode, Console::new(run.output.work.quiet, false))?;
+    super::execute(job, &run.mode, &run.measuring, Console::new(run.output.work.quiet, false))?;
     export.write(&graphs)
 }
 

@@ -20,7 +20,7 @@ use std::sync::atomic::AtomicBool;
 use crate::{Destination, Error, Event, Job, Model, ProcessFile, Report, Result};
 use clap::{CommandFactory, Parser};
 
-use args::{Cli, Command, Mode, Run};
+use args::{Cli, Command, Measuring, Mode, Run};
 use config::Given;
 use console::{Console, print, say};
 
@@ -56,13 +56,18 @@ fn generate(run: &Run) -> Result<()> {
         Some(path) => drawing::generate(job, path, run),
         None => {
             let console = Console::of_job(&job, run.output.work.quiet);
-            execute(job, &run.mode, console).map(drop)
+            execute(job, &run.mode, &run.measuring, console).map(drop)
         }
     }
 }
 
 /// Runs or estimates a job, and shows what happens. An estimate has no reports.
-fn execute(mut job: Job, mode: &Mode, mut console: Console) -> Result<Vec<Report>> {
+fn execute(
+    mut job: Job,
+    mode: &Mode,
+    measuring: &Measuring,
+    mut console: Console,
+) -> Result<Vec<Report>> {
     if mode.estimate {
         let idle = [
             ("--verify", job.verify),
@@ -80,8 +85,9 @@ fn execute(mut job: Job, mode: &Mode, mut console: Console) -> Result<Vec<Report
         say(format_args!("threads: {}", job.threads));
     }
     job.progress_delay = console.progress_delay();
-    job.exhaustive = mode.stats;
-    (console.with_statistics, console.shard) = (mode.stats, job.shard);
+    job.exhaustive = measuring.stats;
+    console.with_statistics = measuring.stats;
+    console.shard = job.shard;
     let outcome = job.run(|event| {
         // Until the search begins there is nothing to save, and a signal may just end the program.
         if matches!(event, Event::Started(1, _)) && job.is_resumable() {

@@ -5,13 +5,9 @@
 
 use crate::{ControlFile, Destination, Error, ErrorKind, Job, Result};
 
-use super::args::Qgraf;
+use super::args::{QGRAF_VERSION, Qgraf};
 use super::config::{self, Given};
 use super::console::{Console, print, say};
-
-/// DIANA reads the version after the first `qgraf` on the screen, and needs a 3 there.
-pub const VERSION: &str =
-    concat!(env!("CARGO_PKG_VERSION"), ", which reads the files of qgraf-3.6");
 
 pub fn run(flags: &Qgraf) -> Result<()> {
     let control = ControlFile::read(&flags.file);
@@ -23,7 +19,7 @@ pub fn run(flags: &Qgraf) -> Result<()> {
     let is_stdout_taken =
         job.as_ref().is_ok_and(|job| job.destination().is_some_and(|it| it.is_stdout()));
     if !(is_silent || is_stdout_taken || flags.work.quiet) {
-        print(format_args!("feyngrc {VERSION}\n"))?;
+        print(format_args!("feyngrc {QGRAF_VERSION}\n"))?;
     }
     let outcome = control.and_then(|control| {
         let mut messages = String::new();
@@ -72,10 +68,11 @@ fn generate(flags: &Qgraf, control: &ControlFile, job: Job, messages: &mut Strin
     // No wrapper passes these flags.
     let is_batch = !control.is_quiet && (job.resume || job.shard.is_some());
     let is_verbose = flags.verbose || ((control.is_verbose || is_batch) && !flags.work.quiet);
-    let is_silent = control.is_quiet && !(flags.verbose || mode.count || mode.verify || mode.stats);
+    let is_silent =
+        control.is_quiet && !(flags.verbose || mode.count || mode.verify || flags.measuring.stats);
     let mut console = Console::new(!is_verbose, is_stdout_taken);
     console.hides_counts = is_silent;
-    let reports = super::execute(job, mode, console)?;
+    let reports = super::execute(job, mode, &flags.measuring, console)?;
     let total =
         format!("total = {} connected diagrams", reports.iter().map(|it| it.graphs).sum::<u64>());
     match () {

@@ -51,7 +51,7 @@ impl<const DENSE: bool, const CHAINS: bool> Assignment<'_, '_, '_, DENSE, CHAINS
     fn try_particle(&mut self, turn: Turn, particle: ParticleId, entered: State, used: u64) {
         let lines_left = self.steps.len() - turn.position - 1;
         if self.put(turn, particle, entered) && self.cursor.enter(lines_left as u32) {
-            self.outlet.signs.unchanged = self.outlet.signs.unchanged.min(turn.position);
+            self.output.signs.unchanged = self.output.signs.unchanged.min(turn.position);
             // Shortcut: fermion lines are joined as they come, so unwanted loops end the branch.
             let mark = self.chains.mark();
             if self.fermion_loops_admit(turn, particle) {
@@ -70,7 +70,7 @@ impl<const DENSE: bool, const CHAINS: bool> Assignment<'_, '_, '_, DENSE, CHAINS
         let Turn { position, step, states, .. } = turn;
         let anti = self.anti[usize::from(particle)];
         let [after_from, after_to] = States::after(position);
-        self.outlet.particles.set(step.line.into(), particle, anti);
+        self.output.particles.set(step.line.into(), particle, anti);
         self.states[after_to] = entered;
         if DENSE && step.is_plain {
             self.states[after_from] = self.table.next::<true>(states[0], anti);
@@ -90,7 +90,7 @@ impl<const DENSE: bool, const CHAINS: bool> Assignment<'_, '_, '_, DENSE, CHAINS
             return false;
         }
         // Of the assignments that the topology's automorphisms relate, only the least is kept.
-        step.checks[1] == 0 || self.automorphisms.is_least(step.checks, &self.outlet.particles)
+        step.checks[1] == 0 || self.automorphisms.is_least(step.checks, &self.output.particles)
     }
 
     /// Whether the orders and the numbers of lines can still hold, with these changes of state.
@@ -111,7 +111,7 @@ impl<const DENSE: bool, const CHAINS: bool> Assignment<'_, '_, '_, DENSE, CHAINS
             &self.plan.line_counts,
             self.steps,
             position,
-            &self.outlet.particles,
+            &self.output.particles,
         )
     }
 
@@ -122,7 +122,7 @@ impl<const DENSE: bool, const CHAINS: bool> Assignment<'_, '_, '_, DENSE, CHAINS
         } else if !self.bounds.are_set
             || at_most(&self.plan.least, &self.bounds.costs[self.steps.len()])
         {
-            self.counting.add(1, &mut self.outlet.counts.graphs);
+            self.counting.add(1, &mut self.output.counts.graphs);
         }
     }
 }

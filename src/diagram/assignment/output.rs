@@ -1,4 +1,4 @@
-//! Finishes each graph: the filters on fermion loops, its factors, and its way to the sink.
+//! Finishes each graph: the filters on fermion loops, its factors, and its way to the consumer.
 
 use crate::diagram::graph::{
     Diagram, FermionLines, LineSymmetry, NodeSymmetry, Numbering, Particles, PlainSigns, Shape,
@@ -12,7 +12,7 @@ use crate::process::Property;
 use crate::topology::bits::members;
 use crate::topology::{Census, Cursor, Graph, Symmetry};
 
-/// What a sink looks at, beyond lines, particles and vertices. The rest is not computed.
+/// What a consumer looks at, beyond lines, particles and vertices. The rest is not computed.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Needs {
     pub factors: bool,
@@ -23,7 +23,7 @@ pub(crate) struct Needs {
 }
 
 /// Receives each graph. It may charge the cursor for its work, or halt it.
-pub(crate) type Sink<'a> = &'a mut dyn FnMut(&Diagram, &mut Cursor);
+pub(crate) type Consumer<'a> = &'a mut dyn FnMut(&Diagram, &mut Cursor);
 
 /// What a search went through.
 #[derive(Clone, Copy, Default)]
@@ -63,7 +63,7 @@ impl Scratch {
     }
 }
 
-pub(crate) struct Outlet<'a, 's> {
+pub(crate) struct Output<'a, 's> {
     pub plan: &'a Plan,
     pub shortcuts: &'a Shortcuts,
     /// Whether anything looks at a graph, rather than just counting it.
@@ -71,12 +71,12 @@ pub(crate) struct Outlet<'a, 's> {
     selects_loops: bool,
     has_plain_signs: bool,
     needs: Needs,
-    sink: Option<Sink<'s>>,
+    consumer: Option<Consumer<'s>>,
     scratch: &'a mut Scratch,
     failure: Option<Error>,
 }
 
-impl std::ops::Deref for Outlet<'_, '_> {
+impl std::ops::Deref for Output<'_, '_> {
     type Target = Scratch;
 
     #[inline(always)]
@@ -85,20 +85,20 @@ impl std::ops::Deref for Outlet<'_, '_> {
     }
 }
 
-impl std::ops::DerefMut for Outlet<'_, '_> {
+impl std::ops::DerefMut for Output<'_, '_> {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut Scratch {
         self.scratch
     }
 }
 
-impl<'a, 's> Outlet<'a, 's> {
+impl<'a, 's> Output<'a, 's> {
     pub fn new(
         plan: &'a Plan,
         shortcuts: &'a Shortcuts,
         mut needs: Needs,
         has_chains: bool,
-        sink: Option<Sink<'s>>,
+        consumer: Option<Consumer<'s>>,
         scratch: &'a mut Scratch,
     ) -> Self {
         let selects_loops = plan.selects_fermion_loops() && !has_chains;
@@ -108,11 +108,11 @@ impl<'a, 's> Outlet<'a, 's> {
         Self {
             plan,
             shortcuts,
-            inspects: sink.is_some() || selects_loops,
+            inspects: consumer.is_some() || selects_loops,
             selects_loops,
             has_plain_signs: false,
             needs,
-            sink,
+            consumer,
             scratch,
             failure: None,
         }
@@ -215,8 +215,8 @@ impl<'a, 's> Outlet<'a, 's> {
             diagram.sfactor *= 1 - 2 * i64::from(is_negative);
         }
         counts.graphs += 1;
-        if let Some(sink) = &mut self.sink {
-            sink(&diagram, cursor);
+        if let Some(consumer) = &mut self.consumer {
+            consumer(&diagram, cursor);
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Prepares the assignment of each topology.
 
 use super::automorphisms::Automorphisms;
-use super::output::Outlet;
+use super::output::Output;
 use super::state::{Assignment, Bounds, Vertices};
 use crate::diagram::graph::Particles;
 use crate::diagram::plan::{
@@ -23,7 +23,7 @@ const MANY_PARTICLES: u32 = 12;
 
 /// The memory that a worker reuses from topology to topology.
 #[derive(Default)]
-pub(crate) struct Assigner {
+pub(crate) struct Preparation {
     steps: Vec<Step>,
     automorphisms: Automorphisms,
     counted: CountedSteps,
@@ -38,7 +38,7 @@ pub(crate) struct Assigner {
     pub has_shortcuts: bool,
 }
 
-impl Assigner {
+impl Preparation {
     pub fn begin_census(&mut self, plan: &Plan, census: &Census) {
         for kind in census.external_kinds..census.kinds {
             self.roots[kind] = plan.table.root(plan.kinds[usize::from(census.origin[kind])]);
@@ -51,14 +51,14 @@ impl Assigner {
         graph: &Graph,
         symmetry: &Symmetry,
         cursor: &mut Cursor,
-        outlet: &mut Outlet,
+        output: &mut Output,
     ) {
-        let (plan, shortcuts) = (outlet.plan, outlet.shortcuts);
+        let (plan, shortcuts) = (output.plan, output.shortcuts);
         let (table, vertices) = (&*plan.table, graph.vertices());
         let loop_rules = shortcuts.chain_rules().filter(|_| CHAINS);
         // Shortcut: fermion lines that must cover the topology are found without particles.
         let mut cover_rules = shortcuts.cover_rules.as_ref().filter(|_| CHAINS);
-        if self.covers_settle(&mut cover_rules, graph, symmetry, cursor, outlet) {
+        if self.covers_settle(&mut cover_rules, graph, symmetry, cursor, output) {
             return;
         }
         let mut unknown_legs = PerNode::default();
@@ -74,21 +74,21 @@ impl Assigner {
                 "a topology has more automorphisms than the limit of {}",
                 limits::AUTOMORPHISMS
             );
-            return outlet.fail(Error::run(message), cursor);
+            return output.fail(Error::run(message), cursor);
         }
         cursor.charge(SETUP_STEPS * census.lines() as u64);
-        outlet.begin_topology(census, graph);
-        plan_steps(graph, &outlet.numbering, unknown_legs, known, &mut self.steps);
+        output.begin_topology(census, graph);
+        plan_steps(graph, &output.numbering, unknown_legs, known, &mut self.steps);
         if plan.restricts_tadpoles {
-            mark_tadpole_bridges(&outlet.shape, &mut self.steps);
+            mark_tadpole_bridges(&output.shape, &mut self.steps);
         }
         let counts_lines = !plan.line_counts.is_empty();
         if counts_lines
             && !self.counted.prepare(
                 &plan.line_counts,
-                &outlet.shape,
+                &output.shape,
                 &self.steps,
-                &outlet.particles,
+                &output.particles,
             )
         {
             return;
@@ -100,32 +100,32 @@ impl Assigner {
             && self.steps.len() <= 64
             && cursor.is_undivided();
         let open = if forces {
-            self.force(plan, cover_rules, graph, &mut outlet.particles)
+            self.force(plan, cover_rules, graph, &mut output.particles)
         } else {
             Some(u64::MAX)
         };
         let cost = self.least_cost(plan, vertices);
         let Some(open) = open.filter(|_| at_most(&cost, &plan.most)) else { return };
         if loop_rules
-            .is_some_and(|rules| !self.begin_chains(plan, rules, graph, open, &outlet.particles))
+            .is_some_and(|rules| !self.begin_chains(plan, rules, graph, open, &output.particles))
         {
             return;
         }
-        self.automorphisms.prepare(graph, symmetry, &outlet.numbering, &mut self.steps);
+        self.automorphisms.prepare(graph, symmetry, &output.numbering, &mut self.steps);
         if forces {
             let checks = keep_open(&mut self.steps, open, !self.automorphisms.all.is_empty());
-            if !self.automorphisms.is_least(checks, &outlet.particles) {
+            if !self.automorphisms.is_least(checks, &output.particles) {
                 return;
             }
         }
-        outlet.begin_assignment(&self.steps);
+        output.begin_assignment(&self.steps);
         let has_costs = !plan.quantities.is_empty();
         let latest = link_steps(&mut self.steps, has_costs || counts_lines);
         self.last_slots.clear();
         self.last_slots.extend(members(vertices).map(|node| latest[node]));
         self.costs.resize(limits::LINES + 1, cost);
         self.costs[0] = cost;
-        let only_counts = !outlet.inspects && !table.has_variants && plan.lanes_decide;
+        let only_counts = !output.inspects && !table.has_variants && plan.lanes_decide;
         let may_skip = only_counts && forces && !CHAINS;
         let may_exchange = may_skip && self.automorphisms.all.is_empty();
         let has_tails =
@@ -161,7 +161,7 @@ impl Assigner {
                 has_tails.then_some(&mut self.tails),
             ),
             cursor,
-            outlet,
+            output,
         };
         assignment.assign(0, used);
     }
@@ -174,17 +174,17 @@ impl Assigner {
         graph: &Graph,
         symmetry: &Symmetry,
         cursor: &mut Cursor,
-        outlet: &mut Outlet,
+        output: &mut Output,
     ) -> bool {
         let Some(rules) = cover_rules else { return false };
-        let only_counts = rules.decide && !outlet.inspects && cursor.is_undivided();
-        let is_complete = self.covers.find(outlet.plan, rules, graph, !only_counts);
+        let only_counts = rules.decide && !output.inspects && cursor.is_undivided();
+        let is_complete = self.covers.find(output.plan, rules, graph, !only_counts);
         cursor.charge(self.covers.steps);
         *cover_rules = cover_rules.filter(|_| is_complete);
         let is_settled = is_complete && (only_counts || self.covers.count == 0);
         if is_settled {
             // No automorphism keeps a cover, whose lines begin at fixed legs.
-            outlet.counts.graphs += self.covers.count / symmetry.order(graph.vertices());
+            output.counts.graphs += self.covers.count / symmetry.order(graph.vertices());
         }
         is_settled
     }

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::output::{Counts, Needs, Outlet, Scratch, Sink};
-use super::preparation::Assigner;
+use super::output::{Consumer, Counts, Needs, Output, Scratch};
+use super::preparation::Preparation;
 use crate::diagram::plan::{Plan, Stock};
-use crate::diagram::shortcuts::{Fit, LikeLegs, Prospects, Shortcuts};
+use crate::diagram::shortcuts::{Fit, LikeLegs, PartialTopologies, Shortcuts};
 use crate::error::Result;
 use crate::process::Setup;
 use crate::topology::{
@@ -48,8 +48,8 @@ impl Search {
 pub(crate) struct Walker<'a> {
     search: &'a Search,
     workspace: Workspace,
-    assigner: Assigner,
-    prospects: Prospects,
+    preparation: Preparation,
+    partial_check: PartialTopologies,
     scratch: Box<Scratch>,
     needs: Needs,
 }
@@ -58,26 +58,30 @@ impl<'a> Walker<'a> {
     /// Shortcuts change neither the graphs nor their order, but they do change the paths below a
     /// topology. Without them this is search order 1.
     pub fn new(search: &'a Search, needs: Needs, has_shortcuts: bool) -> Self {
-        let mut assigner = Assigner::default();
-        assigner.has_shortcuts = has_shortcuts;
+        let mut preparation = Preparation::default();
+        preparation.has_shortcuts = has_shortcuts;
         Self {
             search,
             workspace: Workspace::default(),
-            assigner,
-            prospects: Prospects::default(),
+            preparation,
+            partial_check: PartialTopologies::default(),
 
             scratch: Box::new(Scratch::new(&search.plan)),
             needs,
         }
     }
 
-    /// Searches from the start, one unit after another, until the sink halts the cursor or `stop`,
+    /// Searches from the start, one unit after another, until the consumer halts the cursor or `stop`,
     /// which is told the steps so far, says so. Returns whether it came to the end.
-    pub fn run_until(&mut self, stop: &dyn Fn(u64) -> bool, sink: Sink<'_>) -> Result<bool> {
+    pub fn run_until(
+        &mut self,
+        stop: &dyn Fn(u64) -> bool,
+        consumer: Consumer<'_>,
+    ) -> Result<bool> {
         let (mut units, mut steps) = (vec![Unit::default()], 0);
         while let Some(unit) = units.pop() {
             let mut cursor = Cursor::running(unit, STEPS_BETWEEN_QUESTIONS, None);
-            self.run(&mut cursor, Some(&mut *sink))?;
+            self.run(&mut cursor, Some(&mut *consumer))?;
             steps += cursor.steps();
             if cursor.is_halted() {
                 return Ok(false);
@@ -90,56 +94,57 @@ impl<'a> Walker<'a> {
         Ok(true)
     }
 
-    /// Without a sink, graphs are only counted.
-    pub fn run(&mut self, cursor: &mut Cursor, sink: Option<Sink<'_>>) -> Result<Counts> {
+    /// Without a consumer, graphs are only counted.
+    pub fn run(&mut self, cursor: &mut Cursor, consumer: Option<Consumer<'_>>) -> Result<Counts> {
         let Search { plan, shortcuts, .. } = self.search;
-        let has_chains = self.assigner.has_shortcuts && shortcuts.chain_rules().is_some();
-        let outlet = Outlet::new(plan, shortcuts, self.needs, has_chains, sink, &mut self.scratch);
+        let has_chains = self.preparation.has_shortcuts && shortcuts.chain_rules().is_some();
+        let output =
+            Output::new(plan, shortcuts, self.needs, has_chains, consumer, &mut self.scratch);
         // A shard's count is that of its own graphs, and a sample is more even without weights.
-        let counts_all = self.assigner.has_shortcuts
-            && !(outlet.inspects || cursor.is_shard() || cursor.is_listing());
-        let mut placer = Placer {
+        let counts_all = self.preparation.has_shortcuts
+            && !(output.inspects || cursor.is_shard() || cursor.is_listing());
+        let mut visitor = TopologyVisitor {
             like_legs: Some(&shortcuts.like_legs).filter(|legs| counts_all && !legs.is_empty()),
-            assigner: &mut self.assigner,
-            prospects: &mut self.prospects,
+            preparation: &mut self.preparation,
+            partial_check: &mut self.partial_check,
             has_chains,
             shortcut: Shortcut::None,
             follows_particles: false,
             weighs_loops: false,
             fits_once: false,
             counted: 0,
-            outlet,
+            output,
             assigned: plan.setup.process.request.assigned,
         };
         for (census, &fit) in plan.censuses.iter().zip(&shortcuts.fits) {
-            let tail = if placer.assigned { census.lines() - census.externals } else { 0 };
+            let tail = if visitor.assigned { census.lines() - census.externals } else { 0 };
             if cursor.enter((census.lines() + tail) as u32) {
-                placer.begin_census(census, fit);
+                visitor.begin_census(census, fit);
                 topology::search(
                     census,
                     &plan.demands,
                     tail as u32,
                     &mut self.workspace,
                     cursor,
-                    &mut placer,
+                    &mut visitor,
                 );
                 cursor.leave();
             }
         }
-        let counts = placer.outlet.finish()?;
+        let counts = visitor.output.finish()?;
         let [graphs, topologies] =
-            [counts.graphs, counts.topologies].map(|it| it.saturating_add(placer.counted));
+            [counts.graphs, counts.topologies].map(|it| it.saturating_add(visitor.counted));
         Ok(Counts { graphs, topologies, ..counts })
     }
 }
 
-/// Takes each topology on to the assignment, or straight to the outlet.
-struct Placer<'a, 's> {
-    assigner: &'a mut Assigner,
-    outlet: Outlet<'a, 's>,
+/// Takes each topology on to the assignment, or straight to the output.
+struct TopologyVisitor<'a, 's> {
+    preparation: &'a mut Preparation,
+    output: Output<'a, 's>,
     assigned: bool,
     has_chains: bool,
-    prospects: &'a mut Prospects,
+    partial_check: &'a mut PartialTopologies,
     like_legs: Option<&'a LikeLegs>,
     /// What is worth doing in the current census.
     shortcut: Shortcut,
@@ -150,38 +155,38 @@ struct Placer<'a, 's> {
     counted: u64,
 }
 
-impl Placer<'_, '_> {
+impl TopologyVisitor<'_, '_> {
     fn begin_census(&mut self, census: &Census, fit: Fit) {
-        self.assigner.begin_census(self.outlet.plan, census);
+        self.preparation.begin_census(self.output.plan, census);
         // With loops and few legs, nearly every topology can carry particles.
         self.follows_particles =
             self.assigned && fit == Fit::Unknown && (census.cycles == 0 || census.externals > 3);
         self.weighs_loops = self
-            .outlet
+            .output
             .shortcuts
             .loop_rules
             .as_ref()
-            .is_some_and(|it| it.may_prune(census, &self.assigner.roots));
-        self.fits_once = self.assigner.has_shortcuts && fit == Fit::Once;
+            .is_some_and(|it| it.may_prune(census, &self.preparation.roots));
+        self.fits_once = self.preparation.has_shortcuts && fit == Fit::Once;
         self.shortcut = match () {
-            _ if !self.assigner.has_shortcuts => Shortcut::None,
-            _ if !self.outlet.inspects && (!self.assigned || self.fits_once) => Shortcut::Counting,
+            _ if !self.preparation.has_shortcuts => Shortcut::None,
+            _ if !self.output.inspects && (!self.assigned || self.fits_once) => Shortcut::Counting,
             _ if self.follows_particles || self.weighs_loops => Shortcut::Pruning,
             _ => Shortcut::None,
         };
     }
 }
 
-impl Visitor for Placer<'_, '_> {
+impl Visitor for TopologyVisitor<'_, '_> {
     fn shortcut(&self) -> Shortcut {
         self.shortcut
     }
 
     fn may_complete(&mut self, partial: &Partial, node: usize) -> bool {
-        let (plan, roots) = (self.outlet.plan, &self.assigner.roots);
-        let rules = self.outlet.shortcuts.loop_rules.as_ref().filter(|_| self.weighs_loops);
+        let (plan, roots) = (self.output.plan, &self.preparation.roots);
+        let rules = self.output.shortcuts.loop_rules.as_ref().filter(|_| self.weighs_loops);
         (!self.follows_particles
-            || self.prospects.admit(plan, partial, node, roots[partial.graph.kind.at(node)]))
+            || self.partial_check.admit(plan, partial, node, roots[partial.graph.kind.at(node)]))
             && rules.is_none_or(|rules| rules.admit(plan, partial, roots))
     }
 
@@ -194,8 +199,8 @@ impl Visitor for Placer<'_, '_> {
     #[inline]
     fn candidate(&mut self, _: &Graph, twins: Twins, cursor: &Cursor) {
         let is_new = u64::from(!cursor.is_seeking());
-        self.outlet.counts.candidates += is_new;
-        self.outlet.counts.permuted += is_new * u64::from(twins.tied != 0);
+        self.output.counts.candidates += is_new;
+        self.output.counts.permuted += is_new * u64::from(twins.tied != 0);
     }
 
     #[inline]
@@ -206,29 +211,29 @@ impl Visitor for Placer<'_, '_> {
         symmetry: &Symmetry,
         cursor: &mut Cursor,
     ) {
-        let outlet = &mut self.outlet;
-        outlet.counts.topologies += u64::from(!cursor.is_seeking());
-        let assign = match (outlet.plan.table.is_dense(), self.has_chains) {
-            _ if outlet.inspects
+        let output = &mut self.output;
+        output.counts.topologies += u64::from(!cursor.is_seeking());
+        let assign = match (output.plan.table.is_dense(), self.has_chains) {
+            _ if output.inspects
                 && (!self.assigned || (self.fits_once && cursor.is_undivided())) =>
             {
-                return outlet.emit_topology(census, graph, symmetry, cursor);
+                return output.emit_topology(census, graph, symmetry, cursor);
             }
-            _ if !self.assigned => return outlet.counts.graphs += 1,
-            (true, false) => Assigner::assign::<true, false>,
-            (true, true) => Assigner::assign::<true, true>,
-            (false, false) => Assigner::assign::<false, false>,
-            (false, true) => Assigner::assign::<false, true>,
+            _ if !self.assigned => return output.counts.graphs += 1,
+            (true, false) => Preparation::assign::<true, false>,
+            (true, true) => Preparation::assign::<true, true>,
+            (false, false) => Preparation::assign::<false, false>,
+            (false, true) => Preparation::assign::<false, true>,
         };
         let Some(legs) = self.like_legs.filter(|_| self.shortcut != Shortcut::Counting) else {
-            return assign(self.assigner, census, graph, symmetry, cursor, outlet);
+            return assign(self.preparation, census, graph, symmetry, cursor, output);
         };
         let weight = legs.weight(graph);
         if weight > 0 {
-            let (earlier, steps) = (std::mem::take(&mut outlet.counts.graphs), cursor.steps());
-            assign(self.assigner, census, graph, symmetry, cursor, outlet);
-            outlet.counts.graphs =
-                outlet.counts.graphs.saturating_mul(weight).saturating_add(earlier);
+            let (earlier, steps) = (std::mem::take(&mut output.counts.graphs), cursor.steps());
+            assign(self.preparation, census, graph, symmetry, cursor, output);
+            output.counts.graphs =
+                output.counts.graphs.saturating_mul(weight).saturating_add(earlier);
             cursor.credit(cursor.steps().saturating_sub(steps).saturating_mul(weight - 1));
         }
     }

@@ -48,14 +48,14 @@ impl<'a, const DENSE: bool, const CHAINS: bool> Assignment<'a, '_, '_, DENSE, CH
     #[inline(never)]
     fn count_tail(&mut self, tail: Tail, position: usize, possible: u64, used: u64) {
         let count = self.counting.known(tail).unwrap_or_else(|| {
-            let outer = self.counting.begin_tail(&mut self.outlet.counts.graphs);
+            let outer = self.counting.begin_tail(&mut self.output.counts.graphs);
             let step = &self.steps[position];
             let states = step.inputs.map(|slot| self.states[slot.into()]);
             self.try_each_particle(Turn { position, step, states, possible, used });
             let whole = self.cursor.has_whole_subtree().then_some(tail);
-            self.counting.end_tail(whole, outer, &mut self.outlet.counts.graphs)
+            self.counting.end_tail(whole, outer, &mut self.output.counts.graphs)
         });
-        self.counting.add(count, &mut self.outlet.counts.graphs);
+        self.counting.add(count, &mut self.output.counts.graphs);
     }
 
     #[inline(always)]

@@ -1,7 +1,7 @@
 //! What the assignment of one topology works with.
 
 use super::automorphisms::Automorphisms;
-use super::output::Outlet;
+use super::output::Output;
 use crate::diagram::plan::{Cost, CountedSteps, Plan, State, States, Step, Table};
 use crate::diagram::shortcuts::{Chains, Counting, LoopRules};
 use crate::model::ParticleId;
@@ -25,7 +25,7 @@ pub(crate) struct Assignment<'a, 'o, 's, const DENSE: bool, const CHAINS: bool> 
     pub chains: &'a mut Chains,
     pub counting: Counting<'a>,
     pub cursor: &'a mut Cursor,
-    pub outlet: &'a mut Outlet<'o, 's>,
+    pub output: &'a mut Output<'o, 's>,
 }
 
 /// Those on orders and on numbers of lines.
@@ -85,7 +85,7 @@ impl<'a, const DENSE: bool, const CHAINS: bool> Assignment<'a, '_, '_, DENSE, CH
     /// Parallel lines have their particles in ascending order.
     #[inline(always)]
     pub fn least_particle(&self, step: &Step) -> ParticleId {
-        if step.parallel { self.outlet.particles.along(usize::from(step.line - 1)) } else { 0 }
+        if step.parallel { self.output.particles.along(usize::from(step.line - 1)) } else { 0 }
     }
 
     #[inline(always)]

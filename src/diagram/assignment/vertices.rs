@@ -18,11 +18,11 @@ impl<const DENSE: bool, const CHAINS: bool> Assignment<'_, '_, '_, DENSE, CHAINS
     #[inline(never)]
     pub(crate) fn choose_vertices(&mut self) {
         let (first_vertex, state) = (&self.table.first_vertex[..], &*self.states);
-        for (vertex, &slot) in self.outlet.vertices.iter_mut().zip(self.vertices.last_slots) {
+        for (vertex, &slot) in self.output.vertices.iter_mut().zip(self.vertices.last_slots) {
             *vertex = first_vertex[state[slot.into()] as usize];
         }
         if self.vertices.are_straightforward {
-            return self.outlet.emit(NodeSymmetry { fixing: 1, all: 1 }, self.cursor);
+            return self.output.emit(NodeSymmetry { fixing: 1, all: 1 }, self.cursor);
         }
         self.choose_among_vertices();
     }
@@ -52,7 +52,7 @@ impl<const DENSE: bool, const CHAINS: bool> Assignment<'_, '_, '_, DENSE, CHAINS
         let (variants, slot) = (self.table.vertices(self.last_state(node)), self.slot(node));
         let (undecided, fewer) = (undecided & !bit(node), ways / variants.len() as f64);
         for &variant in variants {
-            self.outlet.vertices[slot] = variant;
+            self.output.vertices[slot] = variant;
             if ways <= VARIANTS_AT_ONCE {
                 self.choose_variants(undecided, varied, fewer);
             } else if self.cursor.enter(0) {
@@ -66,24 +66,24 @@ impl<const DENSE: bool, const CHAINS: bool> Assignment<'_, '_, '_, DENSE, CHAINS
     /// A sample of the search only needs their number, which random choices tell well enough.
     #[cold]
     fn sample_variants(&mut self, varied: u64, ways: f64) {
-        let (before, mut draws) = (self.outlet.counts.graphs, 0);
+        let (before, mut draws) = (self.output.counts.graphs, 0);
         for _ in 0..VARIANTS_AT_ONCE as u32 {
             for node in members(varied) {
                 let (variants, slot) =
                     (self.table.vertices(self.last_state(node)), self.slot(node));
                 draws += 1;
-                self.outlet.vertices[slot] =
+                self.output.vertices[slot] =
                     variants[(mix(mix(draws)) % variants.len() as u64) as usize];
             }
             self.graph_is_assigned(varied);
         }
-        let found = (self.outlet.counts.graphs - before) as f64;
-        self.outlet.counts.graphs = before.saturating_add((found * ways / VARIANTS_AT_ONCE) as u64);
+        let found = (self.output.counts.graphs - before) as f64;
+        self.output.counts.graphs = before.saturating_add((found * ways / VARIANTS_AT_ONCE) as u64);
     }
 
     #[inline]
     fn slot(&self, node: usize) -> usize {
-        self.outlet.numbering.node.at(node) - self.outlet.shape.externals
+        self.output.numbering.node.at(node) - self.output.shape.externals
     }
 
     #[inline(always)]
@@ -92,7 +92,7 @@ impl<const DENSE: bool, const CHAINS: bool> Assignment<'_, '_, '_, DENSE, CHAINS
             return;
         }
         let identity = |node: usize| {
-            let id: VertexId = self.outlet.vertices[self.slot(node)];
+            let id: VertexId = self.output.vertices[self.slot(node)];
             self.plan.setup.vertex(id).family.map_or((false, id), |family| (true, family))
         };
         let mut symmetry = NodeSymmetry { fixing: 1, all: 1 };
@@ -110,7 +110,7 @@ impl<const DENSE: bool, const CHAINS: bool> Assignment<'_, '_, '_, DENSE, CHAINS
             }
         }
         symmetry.all = symmetry.all.saturating_mul(self.vertices.external_twins);
-        self.outlet.emit(symmetry, self.cursor);
+        self.output.emit(symmetry, self.cursor);
     }
 
     fn is_within_bounds(&self, varied: u64) -> bool {
@@ -118,7 +118,7 @@ impl<const DENSE: bool, const CHAINS: bool> Assignment<'_, '_, '_, DENSE, CHAINS
         if varied == 0 && self.plan.lanes_decide {
             return at_most(least, &self.bounds.costs[self.steps.len()]);
         }
-        let vertices = &self.outlet.vertices[..self.vertices.nodes.count_ones() as usize];
+        let vertices = &self.output.vertices[..self.vertices.nodes.count_ones() as usize];
         quantities.iter().all(|quantity| {
             let sum = vertices.iter().map(|&id| quantity.of(setup, id)).sum();
             quantity.condition.may_hold(sum, sum)

@@ -137,7 +137,7 @@ fn vertex_label(diagram: &Diagram, node: usize) -> String {
         if model.ufo().is_split {
             label.extend([" ", &vertex.name]);
         }
-        if !diagram.setup.process.is_of_release_0_2 {
+        if !diagram.setup.process.is_of_checkpoint_2 {
             label.extend(model.twin_marks().get(&diagram.vertex_id(node)).map(String::as_str));
         }
     }

@@ -1,6 +1,6 @@
 //! Ways past parts of the search. None changes the graphs or their order.
 //!
-//! Each file is one shortcut, and opens with the reason that it loses no graph. [`rules`] holds
+//! Each file is one shortcut, with the reason that it loses no graph. [`rules`] holds
 //! what they know of a process, and [`counting`] the weights of those that only a count takes.
 
 mod counting;
@@ -19,7 +19,7 @@ pub(crate) use fermion_loops::{Chains, LoopRules};
 pub(crate) use forced_lines::{force, keep_open};
 pub(crate) use like_legs::LikeLegs;
 pub(crate) use line_covers::{CoverRules, Covers};
-pub(crate) use partial_topologies::Prospects;
+pub(crate) use partial_topologies::PartialTopologies;
 pub(crate) use rules::Shortcuts;
 pub(crate) use tails::{Tail, Tails};
 pub(crate) use uniformity::{Filling, Fit};

@@ -31,7 +31,7 @@ enum Question {
 }
 
 #[derive(Default)]
-pub(crate) struct Prospects {
+pub(crate) struct PartialTopologies {
     /// For each finished node of the current path, what may flow from it to later ones.
     leaving: PerNode<u64>,
     answers: FxHashMap<Question, u64>,
@@ -40,7 +40,7 @@ pub(crate) struct Prospects {
     states_held: usize,
 }
 
-impl Prospects {
+impl PartialTopologies {
     pub fn admit(&mut self, plan: &Plan, partial: &Partial, node: usize, root: State) -> bool {
         let &Partial { graph, census, supply, cycles } = partial;
         if graph.externals & bit(node) != 0 {

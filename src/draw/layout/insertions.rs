@@ -17,7 +17,7 @@ const CLEAR_ANGLE: f64 = 0.19 * PI;
 /// More room than this is no better.
 const ENOUGH_ROOM: f64 = 0.55;
 
-struct Dresser<'a> {
+struct Inserter<'a> {
     sketch: &'a Sketch,
     layout: Layout,
     /// The outlines of the links, and then of what has been put on them.
@@ -26,29 +26,35 @@ struct Dresser<'a> {
     middle: Point,
 }
 
-pub(super) fn dress(sketch: &Sketch, reduction: &Reduction, plan: &Plan, stretch: f64) -> Layout {
+pub(super) fn insert_all(
+    sketch: &Sketch,
+    reduction: &Reduction,
+    plan: &Plan,
+    stretch: f64,
+) -> Layout {
     let (frame, mut plan) = (&reduction.frame, plan.clone());
     plan.scale(stretch);
     let hosts: Vec<Curve> = (0..frame.links.len()).map(|link| plan.curve(frame, link)).collect();
-    let mut dresser = Dresser {
+    let mut inserter = Inserter {
         sketch,
         layout: Layout { nodes: plan.at, ..Layout::blank(sketch) },
         ink: hosts.iter().map(Curve::outline).collect(),
         is_drawn: vec![false; sketch.lines.len()],
         middle: mean(hosts.iter().map(|host| host.at(0.5))),
     };
-    let spans: Vec<[f64; 2]> = (0..hosts.len()).map(|link| free_span(&dresser.ink, link)).collect();
+    let spans: Vec<[f64; 2]> =
+        (0..hosts.len()).map(|link| free_span(&inserter.ink, link)).collect();
     for (link, chain) in reduction.chains.iter().enumerate() {
-        dresser.thread(chain, link, hosts[link], spans[link], frame.links[link].ends[0]);
+        inserter.thread(chain, link, hosts[link], spans[link], frame.links[link].ends[0]);
     }
     for (index, (vertex, tadpole)) in reduction.tadpoles.iter().enumerate() {
         let to_come = reduction.tadpoles[index..].iter().filter(|(own, _)| own == vertex).count();
-        dresser.hang(*vertex, tadpole, to_come);
+        inserter.hang(*vertex, tadpole, to_come);
     }
-    dresser.layout
+    inserter.layout
 }
 
-impl Dresser<'_> {
+impl Inserter<'_> {
     fn add(&mut self, piece: &Piece) {
         piece.put(&mut self.layout);
         piece.curves.iter().for_each(|&(line, _)| self.is_drawn[line] = true);

@@ -3,7 +3,7 @@
 //! A [`reduction`] takes off the self-energies and tadpoles, which are laid out by themselves. For
 //! the frame that is left there are a few plans: blocks as circles and polygons with the legs around
 //! them ([`radial`]), straight fermion lines ([`spines`]), or a [`tree`] that grows to the right. Each
-//! is [`dress`]ed again, and the one with the least [`penalty`] wins. Nothing is random, so equal
+//! gets its [`insertions`] back, and the one with the least [`penalty`] wins. Nothing is random, so equal
 //! parts get equal shapes.
 
 mod blocks;
@@ -60,7 +60,7 @@ impl Layout {
                 spines.iter().flat_map(|spine| &spine.nodes).chain(pinned).copied().collect();
             let reduction = Reduction::new(sketch, &on_spines);
             let (penalty, layout) =
-                dressed(sketch, &reduction, &spines::plan(sketch, &reduction.frame, &spines));
+                completed(sketch, &reduction, &spines::plan(sketch, &reduction.frame, &spines));
             if penalty.is_legible() && (spines.len() == 1 || penalty.crossings == 0) {
                 return layout;
             }
@@ -70,14 +70,14 @@ impl Layout {
                 spines[1].nodes.reverse();
                 let mut plan = spines::plan(sketch, &reduction.frame, &spines);
                 plan.cost += 3.0;
-                candidates.push(dressed(sketch, &reduction, &plan));
+                candidates.push(completed(sketch, &reduction, &plan));
             }
         }
         let reduction = Reduction::new(sketch, pinned);
         let embedding = Embedding::new(&reduction.frame, reduction.root, &fan);
         let mut plans = radial::plans(&reduction.frame, &embedding, &fan);
         plans.extend(tree::plan(&reduction.frame, &embedding, &fan));
-        candidates.extend(plans.iter().map(|plan| dressed(sketch, &reduction, plan)));
+        candidates.extend(plans.iter().map(|plan| completed(sketch, &reduction, plan)));
         least(candidates, |(penalty, _)| penalty.total()).1
     }
 
@@ -112,10 +112,10 @@ impl Layout {
     }
 }
 
-fn dressed(sketch: &Sketch, reduction: &Reduction, plan: &Plan) -> (Penalty, Layout) {
+fn completed(sketch: &Sketch, reduction: &Reduction, plan: &Plan) -> (Penalty, Layout) {
     let (mut tried, unavoidable) = (Vec::new(), plan.crossings(&reduction.frame));
     for stretch in STRETCHES {
-        let layout = insertions::dress(sketch, reduction, plan, stretch);
+        let layout = insertions::insert_all(sketch, reduction, plan, stretch);
         let mut penalty = Penalty::of(sketch, &layout);
         penalty.ugliness += plan.cost;
         let is_clear = !penalty.is_crowded() && penalty.crossings <= unavoidable;

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::family::algebra::{MassId, partial_fractions};
 use crate::family::definition::{Families, Kinematics};
 use crate::family::kira::{self, Draft};
-use crate::family::mapping::Atlas;
+use crate::family::mapping::SectorTable;
 use crate::family::sector::{
     Canonizer, Lines, MOST_PATTERNS, Masses, Pattern, Sector, Setting, Target,
 };
@@ -142,13 +142,13 @@ impl Findings {
 }
 
 /// Counts the families that a demand needs. It is an error if one of its sectors fits none.
-pub(crate) fn summarise(demand: &Demand, atlas: &Atlas) -> Result<Summary> {
+pub(crate) fn summarise(demand: &Demand, sector_table: &SectorTable) -> Result<Summary> {
     let (canonizer, mut used) = (&mut Canonizer::default(), BTreeSet::new());
     for sector in &demand.sectors {
         interrupt::check()?;
-        let placement = atlas
+        let placement = sector_table
             .place(sector, canonizer)
-            .ok_or_else(|| atlas.misfit("a sector", &sector.denominators))?;
+            .ok_or_else(|| sector_table.misfit("a sector", &sector.denominators))?;
         used.insert(placement.family);
     }
     Ok(Summary { families: used.len(), ..demand.summary })

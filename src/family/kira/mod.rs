@@ -1,4 +1,4 @@
-//! The two files in the `config` folder of Kira and of Reduze.
+//! The two files in the `config` folder of Kira and of Reduze. Begin with [`families`].
 
 mod families;
 mod kinematics;

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::integrals::{Integral, Mapping, Momentum};
-use super::sector_table::{Atlas, Placement};
+use super::sector_table::{Placement, SectorTable};
 use crate::diagram::Graph;
 use crate::error::{Error, Result};
 use crate::family::algebra::{
@@ -37,7 +37,7 @@ use crate::process::Process;
 /// # Ok::<(), feyngrc::Error>(())
 /// ```
 pub struct Mapper {
-    atlas: Arc<Atlas>,
+    sectors: Arc<SectorTable>,
     lines: Lines,
     canonizer: Canonizer,
     fates: FxHashMap<Sector, Fate>,
@@ -63,12 +63,12 @@ type Shift = SmallVec<[Vector; 8]>;
 impl Mapper {
     /// Checks that the families' kinematics suit the process.
     pub fn new(families: &Families, process: &Process) -> Result<Self> {
-        Ok(Self::sharing(Atlas::new(families, process)?.into()))
+        Ok(Self::sharing(SectorTable::new(families, process)?.into()))
     }
 
-    pub(crate) fn sharing(atlas: Arc<Atlas>) -> Self {
+    pub(crate) fn sharing(sectors: Arc<SectorTable>) -> Self {
         Self {
-            atlas,
+            sectors,
             lines: Lines::default(),
             canonizer: Canonizer::default(),
             fates: FxHashMap::default(),
@@ -86,7 +86,8 @@ impl Mapper {
     /// Names a leg that the families alone take off shell, and the sectors of the graphs so far that
     /// no `top_level_sectors` has, if there are any.
     pub fn warning(&self) -> Option<String> {
-        let all = self.atlas.doubt().map(str::to_owned).into_iter().chain(self.atlas.unlisted());
+        let all =
+            self.sectors.doubt().map(str::to_owned).into_iter().chain(self.sectors.unlisted());
         all.reduce(|one, other| format!("{one}; and {other}"))
     }
 
@@ -97,7 +98,7 @@ impl Mapper {
         graph: &Graph,
         is_same_shape: bool,
     ) -> Result<(&Mapping, bool)> {
-        let setting = &self.atlas.setting;
+        let setting = &self.sectors.setting;
         // With one mass for all particles, the graphs of a topology have one mapping.
         if is_same_shape
             && setting.only_mass.is_some()
@@ -129,14 +130,14 @@ impl Mapper {
         let plain: SmallVec<[Denominator; 24]> = denominators.iter().map(|&(it, _)| it).collect();
         let (sector, sources) = self.canonizer.sector_with_sources(&plain);
         let fate = self.fates.entry(sector).or_insert_with_key(|sector| {
-            if sector.is_scaleless(&self.atlas.setting.kinematics) {
+            if sector.is_scaleless(&self.sectors.setting.kinematics) {
                 Fate::Scaleless
             } else if sector.loops == 0
                 || plain.windows(2).any(|pair| pair[0].momentum == pair[1].momentum)
             {
                 Fate::Unplaced
             } else {
-                self.atlas
+                self.sectors
                     .place(sector, &mut self.canonizer)
                     .map_or(Fate::Misfit, |it| Fate::Placed(it.into()))
             }
@@ -152,7 +153,7 @@ impl Mapper {
             is_scaleless: matches!(whole.0, Fate::Scaleless),
             integrals: Vec::new(),
             momenta: self.lines.momenta.clone(),
-            names: self.atlas.spare_names.clone(),
+            names: self.sectors.spare_names.clone(),
         };
         if mapping.is_scaleless || denominators.is_empty() {
             return Ok(mapping);
@@ -168,7 +169,7 @@ impl Mapper {
                 _ => {
                     let what =
                         if number == 0 { "a graph".to_owned() } else { format!("graph {number}") };
-                    return Err(self.atlas.misfit(
+                    return Err(self.sectors.misfit(
                         &what,
                         &Vec::from_iter(fraction.denominators.iter().map(|&(it, _)| it)),
                     ));
@@ -180,7 +181,7 @@ impl Mapper {
     }
 
     fn bare_integral(&self, fraction: &Fraction) -> Integral {
-        let masses = &self.atlas.setting.masses;
+        let masses = &self.sectors.setting.masses;
         let divisor = |&(ids, power): &([u16; 2], u32)| {
             ((&masses[usize::from(ids[0])] - &masses[usize::from(ids[1])]).to_string(), power)
         };
@@ -201,7 +202,7 @@ impl Mapper {
         placement: &Placement,
         sources: &[Signed],
     ) -> Result<()> {
-        let family = &self.atlas.families.list[placement.family];
+        let family = &self.sectors.families.list[placement.family];
         let mut integral = Integral {
             family: Some(family.name.clone()),
             powers: vec![0; family.propagators.len()],
@@ -240,7 +241,8 @@ impl Mapper {
         sources: &[Signed],
         shift: &[Vector],
     ) -> Result<()> {
-        let (setting, family) = (&self.atlas.setting, &self.atlas.families.list[placement.family]);
+        let (setting, family) =
+            (&self.sectors.setting, &self.sectors.families.list[placement.family]);
         let externals = placement.crossing.images(&setting.kinematics);
         let is_equal = |(source, &(place, _)): (&Signed, &(usize, Vector))| {
             let (own, _) = fraction.denominators[source.index()];
@@ -271,7 +273,7 @@ impl Mapper {
         shift: &[Vector],
         placement: &Placement,
     ) -> Result<Vec<(String, Momentum)>> {
-        let family = &self.atlas.families.list[placement.family];
+        let family = &self.sectors.families.list[placement.family];
         let is_same =
             |line: usize| self.lines.momenta[line].shifted(shift) == mapping.momenta[line];
         if mapping.names == family.names && self.lines.looping.iter().all(|&line| is_same(line)) {

@@ -8,4 +8,4 @@ mod sector_table;
 
 pub use integrals::{Integral, Mapping, Momentum};
 pub use mapper::Mapper;
-pub(crate) use sector_table::Atlas;
+pub(crate) use sector_table::SectorTable;

@@ -28,7 +28,7 @@ pub(crate) struct Placement {
     pub images: Vec<(usize, Vector)>,
 }
 
-pub(crate) struct Atlas {
+pub(crate) struct SectorTable {
     pub families: Families,
     pub setting: Setting,
     /// For graphs that have no family.
@@ -42,7 +42,7 @@ pub(crate) struct Atlas {
     unlisted: Mutex<BTreeSet<(usize, u128)>>,
 }
 
-impl Atlas {
+impl SectorTable {
     pub fn new(families: &Families, process: &Process) -> Result<Self> {
         let setting = Setting::new(process, Some(&families.kinematics), families.stored.crossings)
             .map_err(|error| process.blame(error))?;

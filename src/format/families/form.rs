@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::json::{header, write_numbers};
 use crate::error::{Error, Result};
-use crate::family::{Atlas, Families, Integral, Mapping};
+use crate::family::{Families, Integral, Mapping, SectorTable};
 use crate::format::grf::UNASSIGNED;
 use crate::format::symbols::ZERO_VECTOR;
 use crate::format::symbols::{self, Symbols, is_numbered};
@@ -61,9 +61,9 @@ impl FormNames {
         Self { vectors: legal(vectors), symbols: legal(symbols), ..names }
     }
 
-    pub fn of_run(setups: &[&Setup], atlases: &[Arc<Atlas>]) -> Option<Self> {
+    pub fn of_run(setups: &[&Setup], tables: &[Arc<SectorTable>]) -> Option<Self> {
         let loops = setups.iter().map(|setup| setup.loops as usize).max()?;
-        Some(Self::new(&atlases.first()?.families, loops))
+        Some(Self::new(&tables.first()?.families, loops))
     }
 
     /// Kira keeps the names of one family apart from those of another, and FORM does not.
@@ -80,7 +80,7 @@ impl FormNames {
     /// What no particle, coupling or vertex may be called. Invariants keep their names, since
     /// reduction tables have those.
     pub fn reserved(&self, setup: &Setup) -> Vec<String> {
-        let symbols = self.symbols.iter().filter(|_| !setup.process.is_of_release_0_2);
+        let symbols = self.symbols.iter().filter(|_| !setup.process.is_of_checkpoint_2);
         let own = FUNCTIONS.into_iter().chain([SCALELESS]).map(str::to_owned);
         own.chain(self.vectors.iter().chain(symbols).cloned()).collect()
     }

@@ -13,26 +13,26 @@ use super::symbols::{FUNCTIONS, Symbols};
 use super::text::{defused, joined};
 use super::{Contents, Document, Printer};
 use crate::error::Result;
-use crate::family::Atlas;
+use crate::family::SectorTable;
 use crate::process::Setup;
 use printer::FormPrinter;
 
 pub(super) struct Form {
     names: Symbols,
     version: u32,
-    atlases: Vec<Arc<Atlas>>,
+    tables: Vec<Arc<SectorTable>>,
     families: Option<FormNames>,
 }
 
 impl Form {
-    pub fn new(setups: &[&Setup], atlases: &[Arc<Atlas>], version: u32) -> Result<Self> {
-        let families = FormNames::of_run(setups, atlases);
-        atlases.first().map(|atlas| FormNames::check(&atlas.families)).transpose()?;
+    pub fn new(setups: &[&Setup], tables: &[Arc<SectorTable>], version: u32) -> Result<Self> {
+        let families = FormNames::of_run(setups, tables);
+        tables.first().map(|sectors| FormNames::check(&sectors.families)).transpose()?;
         let reserved = families.as_ref().map(|names| names.reserved(setups[0])).unwrap_or_default();
         Ok(Self {
             names: Symbols::new(setups[0].model(), &reserved),
             version,
-            atlases: atlases.to_vec(),
+            tables: tables.to_vec(),
             families,
         })
     }
@@ -60,7 +60,7 @@ impl Form {
         match self
             .families
             .as_ref()
-            .map(|names| names.legal(self.atlases[process - 1].spell_leg(leg, 1)))
+            .map(|names| names.legal(self.tables[process - 1].spell_leg(leg, 1)))
         {
             Some(text) if text == "0" => self.zero().to_owned(),
             text => text.unwrap_or_else(|| format!("p{}", leg + 1)),

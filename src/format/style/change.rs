@@ -4,7 +4,7 @@ use crate::diagram::Shape;
 
 /// The coarsest thing that is new. Each implies those before it.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub(super) enum Novelty {
+pub(super) enum Change {
     Nothing,
     /// The placing of the legs.
     Legs,
@@ -24,21 +24,21 @@ pub(super) struct Comparer {
 }
 
 impl Comparer {
-    pub fn next(&mut self, shape: &Shape) -> Novelty {
+    pub fn next(&mut self, shape: &Shape) -> Change {
         self.current.clear();
         shape.encode(&mut self.current);
         std::mem::swap(&mut self.last, &mut self.current);
         if self.current == self.last {
-            return Novelty::Nothing;
+            return Change::Nothing;
         } else if self.current.is_empty() {
-            return Novelty::Loops;
+            return Change::Loops;
         }
         self.decoded.decode(&self.current);
         let (one, other) = (Unlabelled::of(&self.decoded), Unlabelled::of(shape));
         match () {
-            _ if one.degrees() != other.degrees() => Novelty::Partition,
-            _ if one.maps_onto(&other, &mut Vec::new()) => Novelty::Legs,
-            _ => Novelty::Topology,
+            _ if one.degrees() != other.degrees() => Change::Partition,
+            _ if one.maps_onto(&other, &mut Vec::new()) => Change::Legs,
+            _ => Change::Topology,
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The keywords of a style, and where each may stand.
 
-use super::change::Novelty;
+use super::change::Change;
 use super::numbering::Index;
 use crate::diagram::End;
 use crate::error::Error;
@@ -40,7 +40,7 @@ pub(super) enum Keyword {
     Propagators,
     Vertices,
     Multiplicity,
-    New(Novelty),
+    New(Change),
     Family(OfFamily),
     Momentum { dual: bool },
     Index { index: Index, dual: bool },
@@ -87,10 +87,10 @@ pub(super) const KEYWORDS: [(&str, Keyword, &[Scope]); 37] = [
     ("family", Keyword::Family(OfFamily::Name), ANYWHERE),
     ("crossing", Keyword::Family(OfFamily::Crossing), ANYWHERE),
     ("powers", Keyword::Family(OfFamily::Powers), ANYWHERE),
-    ("new_loops", Keyword::New(Novelty::Loops), ANYWHERE),
-    ("new_partition", Keyword::New(Novelty::Partition), ANYWHERE),
-    ("new_topology", Keyword::New(Novelty::Topology), ANYWHERE),
-    ("new_elinks", Keyword::New(Novelty::Legs), ANYWHERE),
+    ("new_loops", Keyword::New(Change::Loops), ANYWHERE),
+    ("new_partition", Keyword::New(Change::Partition), ANYWHERE),
+    ("new_topology", Keyword::New(Change::Topology), ANYWHERE),
+    ("new_elinks", Keyword::New(Change::Legs), ANYWHERE),
     ("momentum", Keyword::Momentum { dual: false }, ON_FIELD),
     ("dual-momentum", Keyword::Momentum { dual: true }, ON_FIELD),
     ("field_index", index(Index::Field, false), ON_FIELD),

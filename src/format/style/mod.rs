@@ -21,7 +21,7 @@ use serde::{Deserialize, Serialize};
 use super::families::FormNames;
 use super::{Contents, Document, Printer};
 use crate::error::{Error, Result};
-use crate::family::Atlas;
+use crate::family::SectorTable;
 use crate::process::Setup;
 use crate::syntax::{Source, style};
 pub(crate) use context::Context;
@@ -101,19 +101,19 @@ impl Style {
     pub(crate) fn document(
         &self,
         setups: &[&Setup],
-        atlases: &[Arc<Atlas>],
+        tables: &[Arc<SectorTable>],
     ) -> Result<Box<dyn Document>> {
         let source =
             Source::verbatim(if self.name.is_empty() { "style" } else { &self.name }, &self.text);
         let [prologue, diagram, epilogue] = style::sections(&source)?;
-        let functions = Functions::new(setups, &self.context, FormNames::of_run(setups, atlases));
+        let functions = Functions::new(setups, &self.context, FormNames::of_run(setups, tables));
         Ok(Box::new(Styled {
             prologue: Frame::compile(&source, &prologue, false, Some(&functions))?,
             program: Program::compile(&source, &diagram, Some(&functions))?,
             epilogue: Frame::compile(&source, &epilogue, true, Some(&functions))?,
             commands: self.context.commands.clone().unwrap_or_else(|| frame::commands(setups)),
             context: self.context.clone(),
-            atlases: atlases.to_vec(),
+            tables: tables.to_vec(),
             functions,
         }))
     }
@@ -126,7 +126,7 @@ struct Styled {
     commands: Vec<Vec<String>>,
     context: Context,
     functions: Functions,
-    atlases: Vec<Arc<Atlas>>,
+    tables: Vec<Arc<SectorTable>>,
 }
 
 impl Document for Styled {
@@ -147,7 +147,7 @@ impl Document for Styled {
             setup,
             self.context.momenta(setup),
             offset,
-            self.atlases.get(number - 1).map(Arc::as_ref),
+            self.tables.get(number - 1).map(Arc::as_ref),
         ))
     }
 

@@ -2,7 +2,7 @@
 //!
 //! Its loops are unrolled for the degrees of a topology's vertices, which leaves one list of copies.
 
-use super::change::{Comparer, Novelty};
+use super::change::{Change, Comparer};
 use super::functions::Functions;
 use super::keywords::{Keyword, OfFamily, Scope};
 use super::numbering::{INDICES, Numbering, ray_place};
@@ -10,7 +10,7 @@ use super::program::Program;
 use super::steps::{Lookup, Step, Tables};
 use crate::diagram::{Diagram, Graph, Shape};
 use crate::error::{Error, Result};
-use crate::family::{Atlas, Mapping};
+use crate::family::{Mapping, SectorTable};
 use crate::format::Printer;
 use crate::format::families::{FormNames, Spellings, json::write_numbers};
 use crate::format::page::Page;
@@ -52,11 +52,11 @@ impl<'a> StylePrinter<'a> {
         setup: &Setup,
         momenta: [Vec<String>; 2],
         offset: i64,
-        atlas: Option<&Atlas>,
+        sectors: Option<&SectorTable>,
     ) -> Self {
         let ends = 0..2 * setup.process.request.externals.len();
-        let legs = atlas.zip(functions.families.as_ref()).map(|(atlas, names)| {
-            ends.map(|end| Piece::new(names.legal(atlas.spell_leg(end / 2, [-1, 1][end % 2]))))
+        let legs = sectors.zip(functions.families.as_ref()).map(|(sectors, names)| {
+            ends.map(|end| Piece::new(names.legal(sectors.spell_leg(end / 2, [-1, 1][end % 2]))))
                 .collect()
         });
         let (vertices, initial) = (setup.vertices().count(), setup.process.request.initial);
@@ -138,7 +138,7 @@ impl<'a> StylePrinter<'a> {
         }
     }
 
-    fn keyword(&self, keyword: Keyword, graph: &Graph, novelty: Novelty) -> Piece<32> {
+    fn keyword(&self, keyword: Keyword, graph: &Graph, change: Change) -> Piece<32> {
         let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
         let (is_negative, symmetry) = (self.numbering.is_negative, diagram.sfactor.unsigned_abs());
         let mut digits = itoa::Buffer::new();
@@ -163,7 +163,7 @@ impl<'a> StylePrinter<'a> {
             Keyword::Loops => digits.format(diagram.setup.loops),
             Keyword::Propagators => digits.format(shape.lines - shape.externals),
             Keyword::Vertices => digits.format(shape.nodes - shape.externals),
-            Keyword::New(level) => ["0", "1"][usize::from(novelty >= level)],
+            Keyword::New(level) => ["0", "1"][usize::from(change >= level)],
             Keyword::Back
             | Keyword::Momentum { .. }
             | Keyword::Index { .. }
@@ -208,11 +208,11 @@ impl Printer for StylePrinter<'_> {
         }
         self.numbering.update(diagram);
         self.evaluate_vertex_functions(diagram);
-        let novelty =
-            if self.program.compares { self.comparer.next(shape) } else { Novelty::Nothing };
+        let change =
+            if self.program.compares { self.comparer.next(shape) } else { Change::Nothing };
         for &(keyword, table) in &self.program.keywords {
             if !matches!(keyword, Keyword::Family(_)) {
-                self.texts[table as usize] = self.keyword(keyword, graph, novelty);
+                self.texts[table as usize] = self.keyword(keyword, graph, change);
             }
         }
         let (mut pen, texts) = (page.pen(), &self.texts[..]);

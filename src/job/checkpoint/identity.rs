@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use crate::format::Format;
-use crate::job::output::{Compression, Layout, Target};
+use crate::job::output::{Compression, Layout, TextOutput};
 use crate::model::Model;
 use crate::process::Process;
 
@@ -22,7 +22,7 @@ pub(crate) struct Identity {
     pub format: Option<Format>,
     compression: Compression,
     pub verify: bool,
-    /// The number of shards, and each process's cuts.
+    /// The number of shards, and each process's forks.
     pub shards: Option<(u32, Vec<u32>)>,
     /// False in the files of release 0.1.0, where `model` also depends on the model's name.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
@@ -54,8 +54,8 @@ pub(crate) fn model_digest(model: &Model) -> String {
 }
 
 impl Identity {
-    /// Without the shards, whose cuts are known later. There must be a process.
-    pub fn new(processes: &[Process], targets: &[Target], verify: bool) -> Self {
+    /// Without the shards, whose forks are known later. There must be a process.
+    pub fn new(processes: &[Process], outputs: &[TextOutput], verify: bool) -> Self {
         let each =
             |text: fn(&Process) -> String| digest(&processes.iter().map(text).collect::<Vec<_>>());
         Self {
@@ -79,24 +79,25 @@ impl Identity {
             shards: None,
             by_contents: true,
         }
-        .writing(targets)
+        .writing(outputs)
     }
 
-    pub fn writing(self, targets: &[Target]) -> Self {
-        let format = |target: &Target| {
-            if let Layout::Format(format) = target.layout { format } else { Format::default() }
+    pub fn writing(self, outputs: &[TextOutput]) -> Self {
+        let format = |output: &TextOutput| {
+            if let Layout::Format(format) = output.layout { format } else { Format::default() }
         };
-        let style = |target: &Target| Some(digest(&(target.layout.style()?, target.compression())));
+        let style =
+            |output: &TextOutput| Some(digest(&(output.layout.style()?, output.compression())));
         Self {
-            format: targets.first().map(format),
-            compression: targets.first().map_or(Compression::None, Target::compression),
-            styles: targets.iter().filter_map(style).collect(),
+            format: outputs.first().map(format),
+            compression: outputs.first().map_or(Compression::None, TextOutput::compression),
+            styles: outputs.iter().filter_map(style).collect(),
             ..self
         }
     }
 
     /// As release 0.1.0 stated it.
-    pub fn first_released(self, model: &Model) -> Self {
+    pub fn into_format_1(self, model: &Model) -> Self {
         Self { model: digest(model), by_contents: false, details: None, ..self }
     }
 

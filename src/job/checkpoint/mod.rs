@@ -1,5 +1,4 @@
-//! Checkpoints. Begin with the [`mod@file`]; a run may [`resume`] from one that has its
-//! [`identity`].
+//! Checkpoints. Begin with the [`mod@file`], from which a run of one [`identity`] may [`resume`].
 
 mod file;
 mod identity;

@@ -2,16 +2,16 @@
 
 use super::file::{Checkpoint, CheckpointFile};
 use crate::error::Result;
-use crate::job::output::Sink;
+use crate::job::output::Writer;
 use crate::job::progress::Event;
 
-/// The checkpoint to go on from, with the sinks brought back to it. It must agree with `fresh`.
+/// The checkpoint to go on from, with the writers brought back to it. It must agree with `fresh`.
 pub(crate) fn restore(
     resume: bool,
     file: Option<&CheckpointFile>,
     fresh: &Checkpoint,
     is_sound: &dyn Fn(&Checkpoint) -> bool,
-    sinks: &mut [Sink],
+    writers: &mut [Writer],
     observer: &mut dyn FnMut(Event),
 ) -> Result<Option<Checkpoint>> {
     let Some(file) = file else {
@@ -22,7 +22,7 @@ pub(crate) fn restore(
     };
     let name = file.0.display();
     file.remove_draft();
-    if !resume || sinks.first().is_some_and(|sink| sink.is_new) {
+    if !resume || writers.first().is_some_and(|writer| writer.is_new) {
         let cause = if resume { "its unfinished output is gone" } else { "--resume was not given" };
         if file.remove() {
             observer(Event::Note(&format!("dropped the checkpoint {name}, since {cause}")));
@@ -30,19 +30,19 @@ pub(crate) fn restore(
         return Ok(None);
     }
     // A refusal must leave the unfinished output for the command that can resume it.
-    sinks.iter_mut().for_each(|sink| sink.is_precious = file.0.exists() && !sink.is_new);
+    writers.iter_mut().for_each(|writer| writer.is_precious = file.0.exists() && !writer.is_new);
     let Some(checkpoint) = file.load::<Checkpoint>()? else { return Ok(None) };
     if let Some(difference) = checkpoint.difference(fresh) {
         return Err(file.refusal(&format!("is from a run with {difference}")));
     } else if !is_sound(&checkpoint)
-        || checkpoint.also_written.len() != sinks.len().saturating_sub(1)
+        || checkpoint.also_written.len() != writers.len().saturating_sub(1)
     {
         return Err(file.refusal("is damaged"));
     }
-    for (sink, &mark) in
-        sinks.iter_mut().zip([&checkpoint.written].into_iter().chain(&checkpoint.also_written))
+    for (writer, &mark) in
+        writers.iter_mut().zip([&checkpoint.written].into_iter().chain(&checkpoint.also_written))
     {
-        if !sink.resume(mark)? {
+        if !writer.resume(mark)? {
             return Err(
                 file.refusal("does not match the unfinished output, which is cut or damaged")
             );

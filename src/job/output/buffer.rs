@@ -1,4 +1,4 @@
-//! Bytes on their way from a worker to a sink.
+//! Bytes on their way from a worker to a writer.
 
 use std::sync::Arc;
 
@@ -8,15 +8,15 @@ use crossbeam_queue::SegQueue;
 /// Buffers that have been written out. One that is used again need not be initialised again.
 pub(crate) type Spares = Arc<SegQueue<Vec<u8>>>;
 
-/// Bytes that a worker has made ready, with their checksum if the sink keeps one.
-pub(crate) struct Parcel {
+/// Bytes that a worker has made ready, with their checksum if the writer keeps one.
+pub(crate) struct Buffer {
     buffer: Vec<u8>,
     length: usize,
     pub(crate) checksum: Option<Hasher>,
     home: Option<Spares>,
 }
 
-impl Parcel {
+impl Buffer {
     pub(crate) fn new(bytes: Vec<u8>) -> Self {
         Self { length: bytes.len(), buffer: bytes, checksum: None, home: None }
     }
@@ -38,7 +38,7 @@ impl Parcel {
     }
 }
 
-impl Drop for Parcel {
+impl Drop for Buffer {
     fn drop(&mut self) {
         if let Some(home) = &self.home {
             home.push(std::mem::take(&mut self.buffer));

@@ -105,7 +105,7 @@ impl Destination {
         }
         let linked = fs::read_link(path)
             .ok()
-            .map(|target| fs::canonicalize(path).unwrap_or_else(|_| path.with_file_name(target)));
+            .map(|output| fs::canonicalize(path).unwrap_or_else(|_| path.with_file_name(output)));
         Some(linked.unwrap_or_else(|| path.to_owned()))
     }
 }

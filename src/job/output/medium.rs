@@ -1,4 +1,4 @@
-//! What takes a sink's bytes: a stream, or a file under a temporary name.
+//! What takes a writer's bytes: a stream, or a file under a temporary name.
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use super::disk::{self, Mark};
 
-pub(crate) trait Store: Send {
+pub(crate) trait Medium: Send {
     fn write(&mut self, bytes: &[u8]) -> io::Result<()>;
 
     /// Returns once everything written is on the disk.
@@ -41,7 +41,7 @@ pub(crate) trait Store: Send {
 
 pub(crate) struct Stream<W>(pub W);
 
-impl<W: Write + Send> Store for Stream<W> {
+impl<W: Write + Send> Medium for Stream<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.0.write_all(bytes)
     }
@@ -57,7 +57,7 @@ pub(crate) struct Staged {
     pub path: PathBuf,
 }
 
-impl Store for Staged {
+impl Medium for Staged {
     fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.file.write_all(bytes)
     }

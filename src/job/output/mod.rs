@@ -1,4 +1,4 @@
-//! Names and files, with no knowledge of graphs.
+//! Outputs: their names, and their files.
 //!
 //! Begin with the [`writer`]. It takes a [`buffer`] at a time to the [`medium`] that a
 //! [`destination`] names: a stream, a file, or [`pieces`].
@@ -13,12 +13,12 @@ mod shard;
 mod text_output;
 mod writer;
 
-pub(crate) use buffer::{Parcel, Spares};
+pub(crate) use buffer::{Buffer, Spares};
 pub(crate) use compression::{Compression, Compressor};
 pub use destination::Destination;
 pub(crate) use destination::with_suffix;
 pub(crate) use disk::{Mark, measure, rename_durably};
 pub(crate) use pieces::Series;
 pub use shard::Shard;
-pub(crate) use text_output::{Layout, Listings, Target, check_absence, check_split};
-pub(crate) use writer::{Sink, write_together};
+pub(crate) use text_output::{Layout, Listings, TextOutput, check_absence, check_split};
+pub(crate) use writer::{Writer, write_together};

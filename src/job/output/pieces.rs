@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::destination::{folder_of, piece_path, with_suffix};
 use super::disk::{self, Mark};
-use super::medium::Store;
+use super::medium::Medium;
 use super::shard::Shard;
 
 const LOCK: &str = "lock";
@@ -133,7 +133,7 @@ impl Pieces {
     }
 }
 
-impl Store for Pieces {
+impl Medium for Pieces {
     fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.current()?.0.write_all(bytes)
     }

@@ -35,7 +35,7 @@ impl Layout {
     pub fn document(&self, setups: &[&Setup], extras: &Extras) -> Result<Box<dyn Document>> {
         match self {
             Self::Format(format) => format.document(setups, extras),
-            Self::Style(style) => style.document(setups, &extras.atlases),
+            Self::Style(style) => style.document(setups, &extras.tables),
         }
     }
 
@@ -54,12 +54,12 @@ impl Layout {
 
 /// One output of text.
 #[derive(Clone)]
-pub(crate) struct Target {
+pub(crate) struct TextOutput {
     pub destination: Destination,
     pub layout: Layout,
 }
 
-impl Target {
+impl TextOutput {
     pub(crate) fn new(output: &Option<Destination>, layout: Layout) -> Self {
         let ending = if let Layout::Format(format) = layout { format.name() } else { "txt" };
         let default = || Destination::File(format!("out.{ending}").into());
@@ -84,12 +84,12 @@ pub(crate) struct Listings {
 }
 
 impl Listings {
-    pub fn targets(&self) -> Vec<Target> {
-        let target = |(path, style): &(PathBuf, Style)| Target {
+    pub fn outputs(&self) -> Vec<TextOutput> {
+        let output = |(path, style): &(PathBuf, Style)| TextOutput {
             destination: Destination::File(path.clone()),
             layout: Layout::Style(style.clone()),
         };
-        self.files.iter().map(target).collect()
+        self.files.iter().map(output).collect()
     }
 
     /// Of the outputs, or of their pieces of this number.

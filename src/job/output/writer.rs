@@ -5,15 +5,15 @@ use std::io;
 
 use crc32fast::Hasher;
 
-use super::buffer::Parcel;
+use super::buffer::Buffer;
 use super::destination::{Destination, with_suffix};
 use super::disk::{self, Mark};
-use super::medium::{Staged, Store, Stream};
+use super::medium::{Medium, Staged, Stream};
 use super::pieces::{Pieces, Series};
 use crate::error::{Error, Result};
 
-pub(crate) struct Sink {
-    store: Box<dyn Store>,
+pub(crate) struct Writer {
+    medium: Box<dyn Medium>,
     name: String,
     length: u64,
     checksum: Hasher,
@@ -24,7 +24,7 @@ pub(crate) struct Sink {
     pub is_new: bool,
 }
 
-impl Sink {
+impl Writer {
     /// Opens the destination. A temporary file keeps its contents until `restart` or `resume`.
     pub fn open(destination: &Destination, series: Option<Series>) -> Result<Self> {
         let name = destination
@@ -32,7 +32,7 @@ impl Sink {
             .map_or("standard output".to_owned(), |path| path.display().to_string());
         let unwritable = |cause: io::Error| Error::input(format!("cannot write {name}: {cause}"));
         let mut is_new = true;
-        let store: Box<dyn Store> = match (destination.regular_file(), destination.path()) {
+        let medium: Box<dyn Medium> = match (destination.regular_file(), destination.path()) {
             (Some(path), _) => {
                 let partial =
                     series.map_or_else(|| with_suffix(&path, ".partial"), |it| it.folder(&path));
@@ -57,7 +57,7 @@ impl Sink {
             (None, _) => Box::new(Stream(io::stdout())),
         };
         Ok(Self {
-            store,
+            medium,
             name,
             length: 0,
             checksum: Hasher::new(),
@@ -67,29 +67,29 @@ impl Sink {
         })
     }
 
-    fn act<T>(&mut self, action: impl FnOnce(&mut dyn Store) -> io::Result<T>) -> Result<T> {
-        action(&mut *self.store).map_err(|cause| Error::writing(&self.name, &cause))
+    fn act<T>(&mut self, action: impl FnOnce(&mut dyn Medium) -> io::Result<T>) -> Result<T> {
+        action(&mut *self.medium).map_err(|cause| Error::writing(&self.name, &cause))
     }
 
     pub fn restart(&mut self) -> Result<()> {
-        self.act(|store| store.restart())
+        self.act(|medium| medium.restart())
     }
 
     /// Goes on after the mark, or returns false if the temporary file does not begin as it did.
     pub fn resume(&mut self, mark: Mark) -> Result<bool> {
         (self.length, self.checksum, self.pieces) = (mark.length, mark.hasher(), mark.pieces);
-        self.act(|store| store.resume(mark))
+        self.act(|medium| medium.resume(mark))
     }
 
-    pub fn write(&mut self, parcel: &Parcel) -> Result<()> {
-        self.length += parcel.bytes().len() as u64;
-        parcel.checksum.iter().for_each(|checksum| self.checksum.combine(checksum));
-        self.act(|store| store.write(parcel.bytes()))
+    pub fn write(&mut self, buffer: &Buffer) -> Result<()> {
+        self.length += buffer.bytes().len() as u64;
+        buffer.checksum.iter().for_each(|checksum| self.checksum.combine(checksum));
+        self.act(|medium| medium.write(buffer.bytes()))
     }
 
     pub fn next_piece(&mut self) -> Result<()> {
         self.pieces += 1;
-        self.act(|store| store.next_piece())
+        self.act(|medium| medium.next_piece())
     }
 
     pub fn mark(&self) -> Mark {
@@ -104,7 +104,7 @@ impl Sink {
     pub fn reread<T>(&mut self, read: impl FnOnce(&File) -> io::Result<T>) -> Result<Option<T>> {
         let length = self.length;
         let reread = |file| read(file).and_then(|found| disk::cut(file, length).map(|()| found));
-        self.store
+        self.medium
             .file()
             .map(reread)
             .transpose()
@@ -114,7 +114,7 @@ impl Sink {
     /// The bytes that the file system has left for this file.
     pub fn free_space(&self) -> Option<u64> {
         #[cfg(unix)]
-        if let Some(file) = self.store.file() {
+        if let Some(file) = self.medium.file() {
             let found = rustix::fs::fstatvfs(file).ok().filter(|found| found.f_blocks > 0)?;
             return Some(found.f_bavail.saturating_mul(found.f_frsize));
         }
@@ -123,21 +123,21 @@ impl Sink {
 
     /// Returns once everything written is on the disk.
     pub fn sync(&mut self) -> Result<()> {
-        self.act(|store| store.sync())
+        self.act(|medium| medium.sync())
     }
 
     pub fn finish(mut self) -> Result<()> {
         self.sync()?;
-        self.act(|store| store.commit())?;
+        self.act(|medium| medium.commit())?;
         self.is_precious = true;
         Ok(())
     }
 }
 
-impl Drop for Sink {
+impl Drop for Writer {
     fn drop(&mut self) {
         if !self.is_precious {
-            self.store.discard();
+            self.medium.discard();
         }
     }
 }
@@ -145,10 +145,15 @@ impl Drop for Sink {
 /// Writes whole files at once. None replaces an earlier one until all are on the disk.
 pub(crate) fn write_together(files: Vec<(Destination, Vec<u8>)>) -> Result<()> {
     let write = |(destination, bytes)| {
-        let mut sink = Sink::open(&destination, None)?;
-        sink.restart()?;
-        sink.write(&Parcel::new(bytes))?;
-        sink.sync().map(|()| sink)
+        let mut writer = Writer::open(&destination, None)?;
+        writer.restart()?;
+        writer.write(&Buffer::new(bytes))?;
+        writer.sync().map(|()| writer)
     };
-    files.into_iter().map(write).collect::<Result<Vec<_>>>()?.into_iter().try_for_each(Sink::finish)
+    files
+        .into_iter()
+        .map(write)
+        .collect::<Result<Vec<_>>>()?
+        .into_iter()
+        .try_for_each(Writer::finish)
 }

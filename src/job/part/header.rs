@@ -12,7 +12,7 @@ use crate::process::{Request, Setup};
 
 /// All that merging needs, so that it does without the input files.
 #[derive(Serialize, Deserialize)]
-pub(in crate::job) struct Header {
+pub(crate) struct Header {
     pub identity: Identity,
     /// Counted from 1.
     pub shard: u32,
@@ -67,7 +67,7 @@ impl Header {
 
     /// What is wrong with its graphs, if release 0.1.0 made them. Its model must be sound.
     pub fn known_fault(&self) -> Option<String> {
-        if self.identity.by_contents { None } else { self.model.first_release_fault() }
+        if self.identity.by_contents { None } else { self.model.format_1_fault() }
     }
 
     pub fn processes(&self) -> usize {
@@ -76,10 +76,10 @@ impl Header {
 
     /// The most internal lines of a topology that lies within one cell, in the process of this index.
     pub fn most_whole_lines(&self, process: usize) -> usize {
-        let cuts = self.identity.shards.as_ref().map_or(&[][..], |(_, cuts)| cuts);
-        let own = cuts.chunks((cuts.len() / self.processes.len()).max(1)).nth(process);
+        let forks = self.identity.shards.as_ref().map_or(&[][..], |(_, forks)| forks);
+        let own = forks.chunks((forks.len() / self.processes.len()).max(1)).nth(process);
         // Below a topology, the height of the search tree is the number of lines to assign.
-        let lowest = own.and_then(|cuts| cuts.iter().min()).map_or(0, |&cut| cut as usize);
+        let lowest = own.and_then(|forks| forks.iter().min()).map_or(0, |&fork| fork as usize);
         if self.processes[process].request.assigned { lowest } else { usize::MAX }
     }
 

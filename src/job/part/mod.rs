@@ -1,4 +1,4 @@
-//! Part files: one shard's graphs, in compact form.
+//! Part files: one shard's graphs, in compact form. Begin with [`set`], which reads them.
 //!
 //! After a line with the format version come frames: a tag, a length of four bytes (little-endian)
 //! and that many bytes.
@@ -26,7 +26,7 @@ mod set;
 pub(super) mod write;
 
 pub(super) use file::PartFile;
-pub(super) use header::Header;
+pub(crate) use header::Header;
 pub use set::Parts;
 
 pub(super) const BLOCK_GRAPHS: usize = 2048;

@@ -32,11 +32,11 @@ pub(crate) fn begun(job: &Job, identity: &Identity) -> Option<(Job, Identity)> {
     }
     let model = job.processes[0].model();
     spellings(model.name()).iter().find_map(|name| {
-        let model = model.as_first_released(name)?;
+        let model = model.as_in_format_1(name)?;
         let mut begun = job.clone();
         begun.processes =
-            job.processes.iter().map(|it| it.as_first_released(&model)).collect::<Option<_>>()?;
-        let identity = begun.identity().first_released(&model);
+            job.processes.iter().map(|it| it.as_in_format_1(&model)).collect::<Option<_>>()?;
+        let identity = begun.identity().into_format_1(&model);
         let found: Checkpoint = begun.checkpoint_file(&identity)?.load().ok()??;
         (found.identity.model == identity.model).then_some((begun, identity))
     })

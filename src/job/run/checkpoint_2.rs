@@ -4,7 +4,7 @@ use super::settings::Job;
 use crate::family::Families;
 use crate::format::{Format, shares_name_with_families};
 use crate::job::checkpoint::Checkpoint;
-use crate::job::output::{Destination, Layout, Target, with_suffix};
+use crate::job::output::{Destination, Layout, TextOutput, with_suffix};
 use crate::model::Model;
 use crate::process::Process;
 
@@ -15,7 +15,7 @@ pub(crate) fn begun(job: &Job) -> Option<(Job, Option<&'static str>)> {
         .processes
         .iter()
         .filter(|it| !it.is_reordered)
-        .map(Process::as_of_release_0_2)
+        .map(Process::as_in_checkpoint_2)
         .collect();
     let model = begun.processes.first()?.model();
     let identity = begun.identity();
@@ -35,27 +35,27 @@ pub(crate) fn begun(job: &Job) -> Option<(Job, Option<&'static str>)> {
     {
         return None;
     }
-    let targets = if job.shard.is_none() { job.targets() } else { Vec::new() };
+    let outputs = if job.shard.is_none() { job.outputs() } else { Vec::new() };
     let fault = (begun.processes.len() < job.processes.len())
         .then_some("release 0.2.0 lost the subprocesses whose legs a selection tells apart")
         .or_else(|| begun.processes.iter().find_map(Process::selection_fault))
-        .or_else(|| output_fault(model, &targets, job.ids, job.families.as_ref()));
+        .or_else(|| output_fault(model, &outputs, job.ids, job.families.as_ref()));
     Some((begun, fault))
 }
 
 /// What is wrong with these outputs, as that release writes them.
 pub(crate) fn output_fault(
     model: &Model,
-    targets: &[Target],
+    outputs: &[TextOutput],
     ids: bool,
     families: Option<&Families>,
 ) -> Option<&'static str> {
-    let has_form_names = |target: &Target| {
-        matches!(target.layout, Layout::Style(_) | Layout::Format(Format::Form | Format::Form2))
+    let has_form_names = |output: &TextOutput| {
+        matches!(output.layout, Layout::Style(_) | Layout::Format(Format::Form | Format::Form2))
     };
-    if ids && !targets.is_empty() && model.has_twins() {
+    if ids && !outputs.is_empty() && model.has_twins() {
         Some("release 0.2.0 gave one id to graphs whose vertices differ only in their rules")
-    } else if targets.iter().any(has_form_names)
+    } else if outputs.iter().any(has_form_names)
         && families.is_some_and(|it| shares_name_with_families(model, it))
     {
         Some("release 0.2.0 gave a particle and an invariant one name in FORM")

@@ -10,7 +10,7 @@ use crate::engine::{
     Ending, Generator, Pass, Request, Source, Stream, Tally, blob_chunks, choose_share,
 };
 use crate::error::{Error, Result};
-use crate::family::Atlas;
+use crate::family::SectorTable;
 use crate::format::Extras;
 use crate::job::checkpoint::{Checkpoint, Identity, known_fault_warning};
 use crate::job::output::Shard;
@@ -29,7 +29,7 @@ struct Prepared {
     generator: Generator<'static>,
     sum_rule: Option<SumRule>,
     share: Option<Share>,
-    atlas: Option<Arc<Atlas>>,
+    sectors: Option<Arc<SectorTable>>,
 }
 
 pub(crate) fn run(
@@ -47,7 +47,7 @@ pub(crate) fn run(
     let prepared: Vec<Prepared> = generators
         .into_iter()
         .enumerate()
-        .map(|(index, it)| prepare(job, it, extras.atlases.get(index).cloned()))
+        .map(|(index, it)| prepare(job, it, extras.tables.get(index).cloned()))
         .collect::<Result<_>>()?;
     let setups: Vec<&Setup> = prepared.iter().map(|it| &*it.generator.search.plan.setup).collect();
     advice::give(&setups, observer);
@@ -57,11 +57,11 @@ pub(crate) fn run(
             observer,
         );
     }
-    for doubt in extras.atlases.iter().filter_map(|atlas| atlas.doubt()) {
+    for doubt in extras.tables.iter().filter_map(|sectors| sectors.doubt()) {
         observer(Event::Warning(doubt));
     }
-    let cuts = prepared.iter().flat_map(|it| &it.share).flat_map(|share| share.cuts.clone());
-    identity.shards = job.shard.map(|shard| (shard.count, cuts.collect()));
+    let forks = prepared.iter().flat_map(|it| &it.share).flat_map(|share| share.forks.clone());
+    identity.shards = job.shard.map(|shard| (shard.count, forks.collect()));
 
     let (encoding, series) = (encoding(job, &identity, &setups, &extras)?, job.series());
     if encoding.is_text() && job.families.is_some() && !encoding.shows_families() {
@@ -81,7 +81,7 @@ pub(crate) fn run(
     };
     monitor.begin(job.resume, &mut assembly, &suits)?;
     if !monitor.checkpoint.identity.by_contents
-        && let Some(fault) = job.processes[0].model.first_release_fault()
+        && let Some(fault) = job.processes[0].model.format_1_fault()
     {
         (monitor.observer)(Event::Warning(&known_fault_warning("this run", &fault)));
     }
@@ -128,7 +128,7 @@ fn complete_part(
 fn prepare(
     job: &Job,
     generator: Generator<'static>,
-    atlas: Option<Arc<Atlas>>,
+    sectors: Option<Arc<SectorTable>>,
 ) -> Result<Prepared> {
     let (mut sum_rule, mut share) = (None, None);
     if let Some(Shard { number, count }) = job.shard {
@@ -136,7 +136,7 @@ fn prepare(
     } else if job.verify {
         sum_rule = Some(verify::sum_rule(&generator.search.plan.setup, &job.interrupt)?);
     }
-    Ok(Prepared { generator, sum_rule, share, atlas })
+    Ok(Prepared { generator, sum_rule, share, sectors })
 }
 
 /// A shard compiles its styles too, so that a fault in one does not wait for the merge.
@@ -148,7 +148,7 @@ fn encoding(
 ) -> Result<Encoding> {
     // A shard leaves the ids to the merge, which may choose another format.
     let extras = &Extras { ids: extras.ids && job.shard.is_none(), ..extras.clone() };
-    let text = Encoding::text(&job.targets(), setups, extras, job.is_resumable())?;
+    let text = Encoding::text(&job.outputs(), setups, extras, job.is_resumable())?;
     let Some(shard) = job.shard else { return Ok(text) };
     let mut header = part::Header::new(identity.clone(), shard.number, setups);
     header.style.clone_from(&job.style);
@@ -166,14 +166,14 @@ fn generate(
     monitor: &mut Monitor,
 ) -> Result<Vec<Report>> {
     let (mut reports, mut earlier) = (Vec::new(), 0_u64);
-    for (index, Prepared { generator, sum_rule, share, atlas }) in prepared.iter().enumerate() {
+    for (index, Prepared { generator, sum_rule, share, sectors }) in prepared.iter().enumerate() {
         let (number, setup) = (index + 1, &*generator.search.plan.setup);
         (monitor.observer)(Event::Started(number, &setup.process));
         if monitor.begin_process(index, assembly)? {
             let is_resumed = monitor.resumed == Some(index);
             let has_shortcuts =
                 if is_resumed { monitor.checkpoint.current.has_shortcuts } else { !job.exhaustive };
-            let tests = job.tests(atlas.as_ref(), assembly.encoding);
+            let tests = job.tests(sectors.as_ref(), assembly.encoding);
             let source =
                 Source::new(&generator.search, share.as_ref(), job.pass(&tests), has_shortcuts);
             let position = Position { number, earlier, written: earlier, first: 0 };
@@ -183,7 +183,7 @@ fn generate(
         let report =
             Report::new(number, setup, &monitor.checkpoint.finished[index], sum_rule.clone());
         (monitor.observer)(Event::Finished(&report));
-        if let Some(warning) = atlas.as_ref().and_then(|atlas| atlas.unlisted()) {
+        if let Some(warning) = sectors.as_ref().and_then(|sectors| sectors.unlisted()) {
             (monitor.observer)(Event::Warning(&warning));
         }
         report.check()?;

@@ -2,7 +2,7 @@
 
 use super::settings::Job;
 use crate::format::Format;
-use crate::job::output::{Layout, Target};
+use crate::job::output::{Layout, TextOutput};
 use crate::job::progress::Event;
 use crate::job::writing::CHECKPOINT_INTERVAL;
 use crate::model::Dialect;
@@ -10,10 +10,10 @@ use crate::process::Process;
 
 pub(crate) fn note(job: &Job, observer: &mut dyn FnMut(Event)) {
     let model = job.processes[0].model();
-    let is_jsonl = |target: &Target| matches!(target.layout, Layout::Format(Format::Jsonl));
+    let is_jsonl = |output: &TextOutput| matches!(output.layout, Layout::Format(Format::Jsonl));
     // The merge may yet write a shard's graphs in any format.
     let may_be_jsonl =
-        job.targets().iter().any(is_jsonl) || (job.shard.is_some() && !job.count_only);
+        job.outputs().iter().any(is_jsonl) || (job.shard.is_some() && !job.count_only);
     let has_kinematics = |it: &Process| it.request.legs.is_some() || !it.request.masses.is_empty();
     let counts = "-c writes no graphs";
     let idle = [

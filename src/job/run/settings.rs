@@ -7,11 +7,11 @@ use std::time::Duration;
 
 use crate::engine::{Pass, Tests, check_threads, default_threads};
 use crate::error::{Error, Result};
-use crate::family::{Atlas, Families};
+use crate::family::{Families, SectorTable};
 use crate::format::{Extras, Format, Style};
 use crate::job::checkpoint::{CheckpointFile, Identity, digest};
 use crate::job::output::{
-    Destination, Layout, Listings, Series, Shard, Target, check_split, with_suffix,
+    Destination, Layout, Listings, Series, Shard, TextOutput, check_split, with_suffix,
 };
 use crate::job::writing::{CHECKPOINT_INTERVAL, Encoding};
 use crate::process::Process;
@@ -114,7 +114,7 @@ impl Job {
 
     pub(crate) fn destinations(&self) -> Vec<Destination> {
         let Some(Shard { number, count }) = self.shard else {
-            return self.targets().into_iter().map(|target| target.destination).collect();
+            return self.outputs().into_iter().map(|output| output.destination).collect();
         };
         vec![
             self.output
@@ -124,11 +124,11 @@ impl Job {
     }
 
     /// The texts of the whole run. A shard leaves them to the merge.
-    pub(crate) fn targets(&self) -> Vec<Target> {
+    pub(crate) fn outputs(&self) -> Vec<TextOutput> {
         if self.count_only {
             return Vec::new();
         } else if !self.listings.files.is_empty() {
-            return self.listings.targets();
+            return self.listings.outputs();
         }
         let layout = Layout::choose(
             &self.style,
@@ -136,24 +136,29 @@ impl Job {
             &self.output,
             Layout::Format(Format::default()),
         );
-        vec![Target::new(if self.shard.is_some() { &None } else { &self.output }, layout)]
+        vec![TextOutput::new(if self.shard.is_some() { &None } else { &self.output }, layout)]
     }
 
     pub(crate) fn extras(&self) -> Result<Extras> {
         Ok(Extras {
-            atlases: Atlas::all(self.families.as_ref(), self.processes.iter())?,
+            tables: SectorTable::all(self.families.as_ref(), self.processes.iter())?,
             ids: self.ids,
         })
     }
 
     /// The search looks at families unless writing will.
-    pub(crate) fn tests(&self, atlas: Option<&Arc<Atlas>>, encoding: &Encoding) -> Tests<'static> {
-        let atlas = atlas.filter(|_| self.drop_scaleless || !encoding.shows_families()).cloned();
-        Tests { atlas, drops_scaleless: self.drop_scaleless, predicate: None }
+    pub(crate) fn tests(
+        &self,
+        sectors: Option<&Arc<SectorTable>>,
+        encoding: &Encoding,
+    ) -> Tests<'static> {
+        let sectors =
+            sectors.filter(|_| self.drop_scaleless || !encoding.shows_families()).cloned();
+        Tests { sectors, drops_scaleless: self.drop_scaleless, predicate: None }
     }
 
     pub(crate) fn pass<'a>(&self, tests: &'a Tests) -> Pass<'a> {
-        Pass { records: !self.count_only, sums_factors: self.verify, keep: tests.sieve() }
+        Pass { records: !self.count_only, sums_factors: self.verify, keep: tests.graph_filter() }
     }
 
     pub(crate) fn is_interrupted(&self) -> bool {
@@ -161,7 +166,7 @@ impl Job {
     }
 
     pub(crate) fn identity(&self) -> Identity {
-        let mut identity = Identity::new(&self.processes, &self.targets(), self.verify);
+        let mut identity = Identity::new(&self.processes, &self.outputs(), self.verify);
         identity.families =
             self.families.as_ref().map(|it| digest(&(&it.stored, self.drop_scaleless)));
         identity.ids = self.ids;
@@ -203,9 +208,9 @@ impl Job {
             destination.check(inputs.iter().copied())?;
         }
         if self.shard.is_none() || !self.listings.files.is_empty() {
-            self.targets()
+            self.outputs()
                 .iter()
-                .try_for_each(|target| target.check(&inputs, self.split.is_some()))?;
+                .try_for_each(|output| output.check(&inputs, self.split.is_some()))?;
         }
         if self.drop_scaleless && self.families.is_none() {
             return Err(Error::input(

@@ -10,13 +10,13 @@ use super::encoding::{Encoded, Encoding};
 use crate::engine::{Blocking, Collector, Request, Snapshot, Status, Tally};
 use crate::error::Result;
 use crate::format::{Contents, Document};
-use crate::job::output::{Destination, Mark, Series, Sink};
+use crate::job::output::{Destination, Mark, Series, Writer};
 use crate::job::part::{self, write};
 use crate::process::Setup;
 
 /// What a run does besides writing: progress, checkpoints and interruption.
 pub(crate) trait Supervisor {
-    fn tick(&mut self, status: Status, sinks: &[Sink]) -> Request;
+    fn tick(&mut self, status: Status, writers: &[Writer]) -> Request;
 
     fn save(&mut self, _snapshot: Snapshot, _assembly: &mut Assembly) -> Result<()> {
         Ok(())
@@ -24,7 +24,7 @@ pub(crate) trait Supervisor {
 }
 
 impl<F: FnMut(Status) -> Request> Supervisor for F {
-    fn tick(&mut self, status: Status, _: &[Sink]) -> Request {
+    fn tick(&mut self, status: Status, _: &[Writer]) -> Request {
         self(status)
     }
 }
@@ -58,16 +58,16 @@ impl Collector for Output<'_, '_> {
         Blocking { piece, offset: piece.map_or(0, offset), ..self.assembly.encoding.blocking() }
     }
 
-    fn write(&mut self, Encoded { graphs, parcels }: Encoded) -> Result<ControlFlow<()>> {
+    fn write(&mut self, Encoded { graphs, buffers }: Encoded) -> Result<ControlFlow<()>> {
         self.assembly.make_room(self.position.number, graphs)?;
-        for (sink, parcel) in self.assembly.sinks.iter_mut().zip(&parcels) {
-            sink.write(parcel)?;
+        for (writer, buffer) in self.assembly.writers.iter_mut().zip(&buffers) {
+            writer.write(buffer)?;
         }
         Ok(ControlFlow::Continue(()))
     }
 
     fn tick(&mut self, status: Status) -> Request {
-        self.supervisor.tick(status, &self.assembly.sinks)
+        self.supervisor.tick(status, &self.assembly.writers)
     }
 
     fn save(&mut self, snapshot: Snapshot) -> Result<()> {
@@ -78,7 +78,7 @@ impl Collector for Output<'_, '_> {
 pub(crate) struct Assembly<'a> {
     pub encoding: &'a Encoding,
     pub setups: &'a [&'a Setup],
-    pub sinks: Vec<Sink>,
+    pub writers: Vec<Writer>,
     /// The graphs in a piece.
     split: Option<u64>,
     /// The graphs that the current excerpt has, of each process so far. The last is still open.
@@ -97,11 +97,12 @@ impl<'a> Assembly<'a> {
         series: Option<Series>,
         is_excerpt: bool,
     ) -> Result<Self> {
-        let sinks = destinations.iter().map(|it| Sink::open(it, series)).collect::<Result<_>>()?;
+        let writers =
+            destinations.iter().map(|it| Writer::open(it, series)).collect::<Result<_>>()?;
         Ok(Self {
             encoding,
             setups,
-            sinks,
+            writers,
             split: series.map(|it| it.graphs),
             excerpt: is_excerpt.then(Vec::new),
         })
@@ -120,14 +121,14 @@ impl<'a> Assembly<'a> {
         text: impl Fn(&dyn Document) -> String,
         part: impl Fn(&part::Header, Mark) -> io::Result<Vec<u8>>,
     ) -> Result<()> {
-        for (output, sink) in self.sinks.iter_mut().enumerate() {
-            sink.write(&self.encoding.surrounding(output, sink.mark(), &text, &part)?)?;
+        for (output, writer) in self.writers.iter_mut().enumerate() {
+            writer.write(&self.encoding.surrounding(output, writer.mark(), &text, &part)?)?;
         }
         Ok(())
     }
 
     pub fn begin(&mut self) -> Result<()> {
-        self.sinks.iter_mut().try_for_each(Sink::restart)?;
+        self.writers.iter_mut().try_for_each(Writer::restart)?;
         self.put_opening()
     }
 
@@ -157,7 +158,7 @@ impl<'a> Assembly<'a> {
         let Some(mut held) = self.excerpt.take() else { return Ok(()) };
         if self.split == Some(held.iter().map(|graphs| graphs.end - graphs.start).sum()) {
             self.end_excerpt(std::mem::take(&mut held))?;
-            self.sinks.iter_mut().try_for_each(Sink::next_piece)?;
+            self.writers.iter_mut().try_for_each(Writer::next_piece)?;
             self.put_opening()?;
         }
         if held.len() < number {
@@ -187,16 +188,16 @@ impl<'a> Assembly<'a> {
         if let Some(held) = self.excerpt.take() {
             self.end_excerpt(held)?;
         } else {
-            if let ([sink], false) = (&mut self.sinks[..], self.encoding.is_text()) {
-                let length = sink.mark().length;
-                let index = sink.reread(|file| write::index(file, length, counts.len()))?;
+            if let ([writer], false) = (&mut self.writers[..], self.encoding.is_text()) {
+                let length = writer.mark().length;
+                let index = writer.reread(|file| write::index(file, length, counts.len()))?;
                 self.put(|_| String::new(), |_, _| Ok(index.clone().unwrap_or_default()))?;
             }
             let graphs: Vec<Range<u64>> = counts.iter().map(|&count| 0..count).collect();
             let contents = Contents { graphs: &graphs, is_excerpt: false };
             self.put(|document| document.end(contents), |_, mark| write::end(mark.checksum))?;
         }
-        self.sinks.iter_mut().try_for_each(Sink::sync)?;
-        self.sinks.into_iter().try_for_each(Sink::finish)
+        self.writers.iter_mut().try_for_each(Writer::sync)?;
+        self.writers.into_iter().try_for_each(Writer::finish)
     }
 }

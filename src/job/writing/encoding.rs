@@ -4,12 +4,12 @@ use std::io;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::printing::{TextEncoder, failed};
+use super::printing::{BlockPrinter, failed};
 use crate::engine::{Block, Blocking};
 use crate::error::{Error, Result};
-use crate::family::{Atlas, Mapper};
+use crate::family::{Mapper, SectorTable};
 use crate::format::{Document, Extras, Format};
-use crate::job::output::{Compression, Compressor, Layout, Mark, Parcel, Spares, Target};
+use crate::job::output::{Buffer, Compression, Compressor, Layout, Mark, Spares, TextOutput};
 use crate::job::part;
 use crate::process::Setup;
 
@@ -21,19 +21,19 @@ pub(crate) struct Encoding {
     with_checksum: bool,
     spares: Spares,
     /// One for each process, if the text shows families.
-    atlases: Vec<Arc<Atlas>>,
+    tables: Vec<Arc<SectorTable>>,
 }
 
 /// A block, for each output.
 pub(crate) struct Encoded {
     /// Its graphs, counted from 0.
     pub(crate) graphs: Range<u64>,
-    pub(crate) parcels: Vec<Parcel>,
+    pub(crate) buffers: Vec<Buffer>,
 }
 
 impl Encoded {
     pub fn bytes(&self) -> usize {
-        self.parcels.iter().map(|parcel| parcel.bytes().len()).sum()
+        self.buffers.iter().map(|buffer| buffer.bytes().len()).sum()
     }
 }
 
@@ -43,31 +43,28 @@ enum Kind {
 }
 
 impl Encoding {
-    /// Several targets are all styles, so they have blocks of one size.
+    /// Several outputs are all styles, so they have blocks of one size.
     pub fn text(
-        targets: &[Target],
+        outputs: &[TextOutput],
         setups: &[&Setup],
         extras: &Extras,
         with_checksum: bool,
     ) -> Result<Self> {
-        let atlases = if targets.iter().any(|it| it.layout.has_momenta()) {
-            &extras.atlases[..]
-        } else {
-            &[]
-        };
+        let tables =
+            if outputs.iter().any(|it| it.layout.has_momenta()) { &extras.tables[..] } else { &[] };
         if extras.ids
-            && targets.iter().any(|it| !matches!(it.layout, Layout::Format(Format::Jsonl)))
+            && outputs.iter().any(|it| !matches!(it.layout, Layout::Format(Format::Jsonl)))
         {
             return Err(Error::input("only jsonl has the graphs' ids"));
         }
-        let kind = |target: &Target| {
-            Ok(Kind::Text(target.layout.document(setups, extras)?, target.compression()))
+        let kind = |output: &TextOutput| {
+            Ok(Kind::Text(output.layout.document(setups, extras)?, output.compression()))
         };
         Ok(Self {
-            kinds: targets.iter().map(kind).collect::<Result<_>>()?,
-            block_graphs: targets.first().map_or(part::BLOCK_GRAPHS, |it| it.layout.block_graphs()),
+            kinds: outputs.iter().map(kind).collect::<Result<_>>()?,
+            block_graphs: outputs.first().map_or(part::BLOCK_GRAPHS, |it| it.layout.block_graphs()),
             with_checksum,
-            atlases: atlases.to_vec(),
+            tables: tables.to_vec(),
             spares: Spares::default(),
         })
     }
@@ -77,7 +74,7 @@ impl Encoding {
             kinds: vec![Kind::Part(header.into())],
             block_graphs: part::BLOCK_GRAPHS,
             with_checksum: true,
-            atlases: Vec::new(),
+            tables: Vec::new(),
             spares: Spares::default(),
         }
     }
@@ -93,7 +90,7 @@ impl Encoding {
     }
 
     pub(crate) fn shows_families(&self) -> bool {
-        !self.atlases.is_empty()
+        !self.tables.is_empty()
     }
 
     pub(crate) fn is_text(&self) -> bool {
@@ -110,11 +107,11 @@ impl Encoding {
         let mut encoders: Vec<_> =
             self.kinds.iter().map(|kind| self.encoder(kind, number, earlier, setup)).collect();
         move |block| {
-            let parcels = encoders.iter_mut().map(|encode| encode(&block));
-            let parcels = parcels.map(|parcel| Ok(parcel?.with_checksum(self.with_checksum)));
+            let buffers = encoders.iter_mut().map(|encode| encode(&block));
+            let buffers = buffers.map(|buffer| Ok(buffer?.with_checksum(self.with_checksum)));
             Ok(Encoded {
                 graphs: block.before..block.before + block.len() as u64,
-                parcels: parcels.collect::<Result<_>>()?,
+                buffers: buffers.collect::<Result<_>>()?,
             })
         }
     }
@@ -126,18 +123,18 @@ impl Encoding {
         mark: Mark,
         text: &dyn Fn(&dyn Document) -> String,
         part: &dyn Fn(&part::Header, Mark) -> io::Result<Vec<u8>>,
-    ) -> Result<Parcel> {
+    ) -> Result<Buffer> {
         let bytes = match &self.kinds[output] {
             Kind::Text(document, compression) => {
                 Compressor::new(*compression).frame(text(&**document).as_bytes())
             }
             Kind::Part(header) => part(header, mark),
         };
-        Ok(Parcel::new(bytes.map_err(failed)?).with_checksum(self.with_checksum))
+        Ok(Buffer::new(bytes.map_err(failed)?).with_checksum(self.with_checksum))
     }
 }
 
-type Encode<'a> = Box<dyn FnMut(&Block) -> Result<Parcel> + 'a>;
+type Encode<'a> = Box<dyn FnMut(&Block) -> Result<Buffer> + 'a>;
 
 impl Encoding {
     fn encoder<'a>(
@@ -153,7 +150,7 @@ impl Encoding {
                     (Compressor::new(Compression::Zstd), header.most_whole_lines(number - 1));
                 Box::new(move |block| {
                     part::write::graphs(block, lines, &mut compressor)
-                        .map(Parcel::new)
+                        .map(Buffer::new)
                         .map_err(failed)
                 })
             }
@@ -161,8 +158,8 @@ impl Encoding {
                 // A worker that never gets a block need not prepare for one.
                 let mut encoder = None;
                 let new = move || {
-                    let mapper = self.atlases.get(number - 1).cloned().map(Mapper::sharing);
-                    TextEncoder::new(
+                    let mapper = self.tables.get(number - 1).cloned().map(Mapper::sharing);
+                    BlockPrinter::new(
                         setup,
                         document.printer(number, earlier, setup),
                         mapper,

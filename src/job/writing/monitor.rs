@@ -7,7 +7,7 @@ use super::assembly::{Assembly, Supervisor};
 use crate::engine::{Extent, Request, Snapshot, Status};
 use crate::error::{Error, ErrorKind, Result};
 use crate::job::checkpoint::{Checkpoint, CheckpointFile, resume};
-use crate::job::output::Sink;
+use crate::job::output::Writer;
 use crate::job::progress::{Event, Forecast, Progress};
 
 pub(crate) const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(5);
@@ -63,9 +63,9 @@ impl<'a> Monitor<'a> {
         let is_sound = |saved: &Checkpoint| {
             saved.is_consistent(processes) && saved.excerpt.is_some() == has_excerpt && suits(saved)
         };
-        let (file, sinks) = (self.file.as_ref(), &mut assembly.sinks);
+        let (file, writers) = (self.file.as_ref(), &mut assembly.writers);
         let Some(checkpoint) =
-            resume::restore(resume, file, &self.checkpoint, &is_sound, sinks, self.observer)?
+            resume::restore(resume, file, &self.checkpoint, &is_sound, writers, self.observer)?
         else {
             return assembly.begin();
         };
@@ -112,9 +112,9 @@ impl<'a> Monitor<'a> {
         &mut self,
         status: Status,
         extent: Option<Extent>,
-        sinks: &[Sink],
+        writers: &[Writer],
     ) -> Option<()> {
-        let length: u64 = sinks.iter().map(|sink| sink.mark().length).sum();
+        let length: u64 = writers.iter().map(|writer| writer.mark().length).sum();
         let (first_length, first) = *self.start.get_or_insert((length, status));
         let (extent, bytes) = (extent?, (length - first_length) as f64);
         // A narrow sample of a huge search may meet no graph, but it always counts steps.
@@ -124,7 +124,7 @@ impl<'a> Monitor<'a> {
             (status.steps - first.steps, extent.steps - status.steps as f64)
         };
         let (needed, free) =
-            (bytes / done.max(1) as f64 * left, sinks.first()?.free_space()? as f64);
+            (bytes / done.max(1) as f64 * left, writers.first()?.free_space()? as f64);
         if needed > free {
             self.has_warned_of_space = true;
             (self.observer)(Event::Warning(&format!(
@@ -136,13 +136,13 @@ impl<'a> Monitor<'a> {
 }
 
 impl Supervisor for Monitor<'_> {
-    fn tick(&mut self, status: Status, sinks: &[Sink]) -> Request {
+    fn tick(&mut self, status: Status, writers: &[Writer]) -> Request {
         if self.interrupt.load(Ordering::Relaxed) {
             return Request::SaveAndStop;
         }
         let extent = self.forecast.extent();
         if !self.has_warned_of_space {
-            self.check_space(status, extent, sinks);
+            self.check_space(status, extent, writers);
         }
         let fraction = extent.map(|extent| (status.steps as f64 / extent.steps).min(0.99));
         (self.observer)(Event::Progress(Progress { graphs: status.graphs, fraction }));
@@ -156,13 +156,13 @@ impl Supervisor for Monitor<'_> {
     fn save(&mut self, snapshot: Snapshot, assembly: &mut Assembly) -> Result<()> {
         let Some(file) = &self.file else { return Ok(()) };
         (self.checkpoint.current, self.checkpoint.excerpt) = (snapshot, assembly.excerpt.clone());
-        let (sinks, version) = (&mut assembly.sinks[..], self.checkpoint.version());
-        sinks.iter_mut().try_for_each(Sink::sync)?;
-        if let [first, others @ ..] = sinks {
+        let (writers, version) = (&mut assembly.writers[..], self.checkpoint.version());
+        writers.iter_mut().try_for_each(Writer::sync)?;
+        if let [first, others @ ..] = writers {
             self.checkpoint.written = first.mark();
-            self.checkpoint.also_written = others.iter().map(Sink::mark).collect();
+            self.checkpoint.also_written = others.iter().map(Writer::mark).collect();
             file.save(version, &self.checkpoint)?;
-            sinks.iter_mut().for_each(|sink| sink.is_precious = true);
+            writers.iter_mut().for_each(|writer| writer.is_precious = true);
         } else if let Err(failure) = file.save(version, &self.checkpoint) {
             // A count needs no disk, so it goes on in a folder that cannot be written.
             (self.observer)(Event::Note(&format!("{failure}; this run cannot be resumed")));

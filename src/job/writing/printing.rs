@@ -7,14 +7,14 @@ use crate::engine::{Block, Decoder};
 use crate::error::{Error, Result};
 use crate::family::Mapper;
 use crate::format::{Page, Printer};
-use crate::job::output::{Compression, Compressor, Parcel, Spares};
+use crate::job::output::{Buffer, Compression, Compressor, Spares};
 use crate::process::Setup;
 
 pub(crate) fn failed(cause: io::Error) -> Error {
     Error::run(format!("cannot compress the output: {cause}"))
 }
 
-pub(crate) struct TextEncoder<'a> {
+pub(crate) struct BlockPrinter<'a> {
     setup: &'a Setup,
     printer: Box<dyn Printer + 'a>,
     /// With families, and the serial number of the shape that was routed last.
@@ -24,7 +24,7 @@ pub(crate) struct TextEncoder<'a> {
     compressor: Option<Compressor>,
 }
 
-impl<'a> TextEncoder<'a> {
+impl<'a> BlockPrinter<'a> {
     pub fn new(
         setup: &'a Setup,
         printer: Box<dyn Printer + 'a>,
@@ -41,7 +41,7 @@ impl<'a> TextEncoder<'a> {
         }
     }
 
-    pub fn encode(&mut self, block: &Block, spares: &Spares) -> Result<Parcel> {
+    pub fn encode(&mut self, block: &Block, spares: &Spares) -> Result<Buffer> {
         let Self { setup, printer, mapper, decoder, page, compressor } = self;
         page.clear();
         printer.begin_block(&block.last_shape);
@@ -66,8 +66,8 @@ impl<'a> TextEncoder<'a> {
         });
         match (flow, compressor) {
             (ControlFlow::Break(failure), _) => Err(failure),
-            (_, Some(compressor)) => compressor.frame(page.text()).map(Parcel::new).map_err(failed),
-            (_, None) => Ok(Parcel::lent(page.turn(spares.pop().unwrap_or_default()), spares)),
+            (_, Some(compressor)) => compressor.frame(page.text()).map(Buffer::new).map_err(failed),
+            (_, None) => Ok(Buffer::lent(page.turn(spares.pop().unwrap_or_default()), spares)),
         }
     }
 }

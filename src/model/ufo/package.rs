@@ -130,7 +130,7 @@ impl Scope<'_> {
         let condition = || self.value(header.value.text).map(|value| value.is_true());
         let earlier = before.and_then(|block| block.is_settled);
         let (earlier, own) = match header.header {
-            _ if self.package.reading == Reading::FirstRelease => (None, None),
+            _ if self.package.reading == Reading::Format1 => (None, None),
             Some("if") => (Some(false), condition()),
             Some("elif") => (earlier, condition()),
             Some("else") => (earlier, Some(true)),

@@ -53,7 +53,7 @@ impl<'a> Structures<'a> {
         let mut spinors: Vec<u8> = chains.iter().flatten().copied().filter(is_spinor).collect();
         spinors.sort_unstable();
         let with_ghosts = |chains: &[[u8; 2]]| [chains, &ghosts].concat();
-        if builder.reading == Reading::FirstRelease {
+        if builder.reading == Reading::Format1 {
             if spinors.len() < 4 {
                 return Ok(vec![vertex.pairs.clone()]);
             }

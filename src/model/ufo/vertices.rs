@@ -64,7 +64,7 @@ enum Role {
 enum Likeness {
     /// Legs in one order, so that leg i is leg i of every structure, and one sign.
     Exact(Role, Vec<ParticleId>, Vec<i16>, Pairing),
-    FirstRelease(Vec<ParticleId>, Vec<i16>, Vec<[ParticleId; 2]>),
+    Format1(Vec<ParticleId>, Vec<i16>, Vec<[ParticleId; 2]>),
 }
 
 pub(super) struct Reader<'a> {
@@ -265,7 +265,7 @@ impl<'a> Reader<'a> {
             let listed = look_up(self.particles, "Particle", object.source, leg)?;
             legs.push(match self.builder.reading {
                 Reading::Current => self.builder.contents.particles[usize::from(listed)].anti,
-                Reading::FirstRelease => listed,
+                Reading::Format1 => listed,
             });
         }
         // Generation does not need charges, so wrong ones must not keep a generated model out.
@@ -293,8 +293,8 @@ impl<'a> Reader<'a> {
             Reading::Current => {
                 Likeness::Exact(role, vertex.legs.clone(), orders, vertex.pairs.clone())
             }
-            Reading::FirstRelease => {
-                Likeness::FirstRelease(vertex.sorted_legs(), orders, vertex.paired_particles())
+            Reading::Format1 => {
+                Likeness::Format1(vertex.sorted_legs(), orders, vertex.paired_particles())
             }
         };
         let contents = &mut self.builder.contents;
