@@ -30,10 +30,12 @@
 //! ```
 //!
 //! A [`Job`] writes files as `grc` does, with shards and checkpoints, and a [`Merge`] joins shards.
-//! [`Parts`] and [`grf`] read such files, [`draw`] draws them, and [`families`] prepares their reduction.
+//! [`Parts`] and [`grf`] read such files, [`draw`] draws them, [`color`] gives their
+//! colour factors, and [`families`] prepares their reduction.
 
 #[doc(hidden)]
 pub mod cli;
+mod colour;
 mod diagram;
 pub mod draw;
 mod engine;
@@ -50,6 +52,12 @@ mod process;
 mod syntax;
 mod topology;
 mod verify;
+
+/// Exact colour factors for SU(N), and their networks for other groups. Begin with an [`Evaluator`](color::Evaluator).
+pub mod color {
+    pub use crate::colour::{Basis, Evaluator, Polynomial, Structure, Term};
+    pub use crate::job::Networks;
+}
 
 /// Integral families: finding them for a process, and taking graphs to them.
 pub mod families {
@@ -70,5 +78,5 @@ pub use model::{
     CounterTerms, Mass, Model, ModelEditor, ModelOptions, NewParticle, Particle, ParticleKind,
     Vertex,
 };
-pub use process::{Bound, Count, Filter, Gauge, Process, ProcessFile, Side, Switch};
+pub use process::{Bound, ColorPower, Count, Filter, Gauge, Process, ProcessFile, Side, Switch};
 pub use verify::Verification;

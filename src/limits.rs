@@ -48,3 +48,13 @@ pub(crate) const FAMILY_LOOPS: usize = 7;
 pub(crate) const FAMILY_LEGS: usize = 9;
 /// The permutations of legs that count as crossings.
 pub(crate) const CROSSINGS: usize = 5040;
+/// The tensors and open indices of one colour structure. A set of them is one `u64`.
+pub(crate) const COLOR_TENSORS: usize = 64;
+/// The lines of colour between the legs. Their permutations are the basis, which a selection does without.
+pub(crate) const COLOR_FLOWS: usize = 8;
+pub(crate) const SELECTED_COLOR_FLOWS: usize = 12;
+/// The structures of one graph, and the terms that one may have while it is worked out.
+pub(crate) const COLOR_STRUCTURES: usize = 1 << 20;
+pub(crate) const COLOR_TERMS: usize = 1 << 21;
+/// The distinct ones that are exported.
+pub(crate) const COLOR_NETWORKS: usize = 1 << 22;

@@ -9,6 +9,7 @@
 """
 
 from ._batches import Batch
+from ._color import ColorStructure, ColorTerm
 from ._core import VERSION as __version__
 from ._core import Graph
 from ._drawing import Selection, draw, svg
@@ -23,6 +24,8 @@ from ._values import FermionLine, Integral, Line, Momentum, Node
 
 __all__ = [
     "Batch",
+    "ColorStructure",
+    "ColorTerm",
     "DrawOptions",
     "Error",
     "Estimate",

@@ -41,6 +41,10 @@ class Options(ModelOptions, total=False):
     selfe: bool
     countert: bool
     expand: bool
+    color: bool
+    drop_zero_color: bool
+    color_power: int | Literal["leading"]
+    quark_loop_power: bool
     legs: str | Iterable[str | int]
     mass: Words | Mapping[str, str | int]
     crossings: bool
@@ -74,6 +78,7 @@ class DrawOptions(TypedDict, total=False):
 
 
 _ANSWERED = {"opi", "tadpole", "extself", "selfe", "countert", "expand", "split_vertices", "rules"}
+_ANSWERED |= {"color", "drop_zero_color", "quark_loop_power"}
 _NEGATED = {"labels", "titles"}
 _SWITCHES = {
     "topologies",

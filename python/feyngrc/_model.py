@@ -125,14 +125,19 @@ class Model:
         *,
         loops: int = 0,
         name: str | None = None,
+        color: str | Iterable[str] | None = None,
     ) -> Self:
         """With one more vertex of these incoming particles: a counter term if it has loops.
 
         A coupling that the model lacks is added. With one coupling the order may be left out.
+        `color` has its colour tensors, such as "f(1,2,3)", where the legs do not fix them.
         """
-        return self._changed(
+        model = self._changed(
             legs=_names(particles), orders=list((orders or {}).items()), loops=loops, name=name
         )
+        if color is None:
+            return model
+        return model._changed(tensors=[color] if isinstance(color, str) else list(color))
 
     def without_particles(self, particles: str | Iterable[str]) -> Self:
         """Without these particles, their antiparticles and their vertices."""

@@ -122,6 +122,18 @@ class Run(Graphs):
         families, kinematics = native.texts()
         return Families(families, kinematics, crossings, [Summary(*row) for row in rows])
 
+    def color_networks(self) -> str:
+        """The distinct colour networks, as `grc networks` writes them for FORM's `color.h`."""
+        if self._command[0] == "qgraf":
+            raise InputError(
+                "networks are found for a reaction or a process file, and not for a control file"
+            )
+        if self._keywords.get("drop_scaleless"):
+            raise InputError("networks are found for all graphs, so leave out `drop_scaleless`")
+        own_flags = self._flags(legs=None, mass=None, crossings=None, drop_scaleless=None)
+        own_flags = [flag for flag in own_flags if flag != "--families=given"]
+        return str(wait(_core.networks(["networks", *own_flags], self._natives()[0])))
+
     def __repr__(self) -> str:
         return f"<Run {'; '.join(self.processes)}>"
 
@@ -187,7 +199,7 @@ def qgraf(
 ) -> Run:
     """The graphs of a QGRAF control file. `write()` writes the outputs that it names.
 
-    It takes `threads` and the keywords of families.
+    It takes `threads` and the keywords of families and of colour.
     """
     keywords: dict[str, Any] = settled(options)
     loaded, more = _with_families(families, keywords)

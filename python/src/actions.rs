@@ -9,6 +9,7 @@ use feyngrc::cli::grc::args::{Cli, Command};
 use feyngrc::cli::grc::config::{self, Given};
 use feyngrc::cli::grc::qgraf;
 use feyngrc::cli::grcdraw;
+use feyngrc::color::Networks;
 use feyngrc::draw::GraphNumbers;
 use feyngrc::{
     ControlFile, Error, Job, OwnedGraph, Parts, Report, Result, Uncertain, families, grf,
@@ -112,6 +113,18 @@ pub fn merge(flags: Vec<OsString>, families: Option<Families>) -> PyResult<Task>
             .run(|event| link.observe(event))
             .map(reported),
         _ => Err(Error::input("these are not the flags of a merge")),
+    })
+}
+
+/// Gives the text of the colour networks.
+#[pyfunction]
+pub fn networks(flags: Vec<OsString>, model: Option<Model>) -> PyResult<Task> {
+    Task::spawn(|link| {
+        let Some(Command::Networks(flags)) = parse::<Cli>(flags)?.command else {
+            return Err(Error::input("these are not the flags of an export of networks"));
+        };
+        let job = config::networks(&flags, &given(model, None, link))?;
+        Ok(Networks::find(&job.processes, job.threads, &job.interrupt)?.text())
     })
 }
 

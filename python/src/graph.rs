@@ -10,6 +10,7 @@ use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyBytes, PyTuple};
 
+use crate::color;
 use crate::errors::guarded;
 use crate::model::{mass_symbol, orders};
 
@@ -271,6 +272,19 @@ impl Graph {
         };
         let integrals = self.owned.mapping().into_iter().flat_map(|mapping| &mapping.integrals);
         PyTuple::new(py, integrals.map(integral).collect::<PyResult<Vec<_>>>()?)
+    }
+
+    /// Its colour structures, those that vanish too: one for each choice of a tensor at every vertex.
+    #[getter]
+    fn color<'py>(&self, py: Python<'py>) -> Value<'py> {
+        let rows = guarded(py, || color::structures(&self.owned))?;
+        py.import("feyngrc._color")?.call_method1("structures", (rows,))
+    }
+
+    /// The traces and chains of generators that the colour factors of its process are sums of.
+    #[getter]
+    fn color_basis<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+        PyTuple::new(py, guarded(py, || color::basis(&self.owned))?)
     }
 
     /// A networkx.MultiDiGraph, whose edges have the lines' indices as their keys.

@@ -2,6 +2,7 @@
 
 mod actions;
 mod arrays;
+mod color;
 mod errors;
 mod graph;
 mod loading;
@@ -33,7 +34,7 @@ fn command(py: Python, name: &str, arguments: Vec<OsString>, program: PathBuf) -
 mod _core {
     #[pymodule_export]
     use super::{
-        actions::{Families, draw, graph_numbers, merge, read, start, survey},
+        actions::{Families, draw, graph_numbers, merge, networks, read, start, survey},
         arrays::arrays,
         command,
         graph::{Graph, restore_graph},

@@ -27,6 +27,8 @@ pub enum Edit {
     #[pyo3(from_item_all)]
     AddVertex { legs: Vec<String>, orders: Vec<(String, i32)>, loops: u32, name: Option<String> },
     #[pyo3(from_item_all)]
+    SetColors { tensors: Vec<String> },
+    #[pyo3(from_item_all)]
     RemoveParticles { particles: Vec<String> },
     #[pyo3(from_item_all)]
     RemoveVertices { removed_legs: Vec<String> },
@@ -59,6 +61,7 @@ impl Edit {
                     orders.iter().map(|(coupling, order)| (coupling.as_str(), *order)).collect();
                 editor.add_vertex(&borrowed(&legs), &orders, loops, name.as_deref())
             }
+            Self::SetColors { tensors } => editor.set_colors(&borrowed(&tensors)),
             Self::RemoveParticles { particles } => editor.remove_particles(&borrowed(&particles)),
             Self::RemoveVertices { removed_legs } => {
                 editor.remove_vertices(&borrowed(&removed_legs))

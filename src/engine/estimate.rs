@@ -44,6 +44,21 @@ impl Uncertain {
         Self { value, low: (value - error).max(0.0), high: value + error }
     }
 
+    /// The share that passes the tests of finished graphs, by those that some units kept and dropped.
+    fn kept(self, units: &[[f64; 2]]) -> Self {
+        let [kept, dropped] = [0, 1].map(|which| units.iter().map(|it| it[which]).sum::<f64>());
+        if dropped == 0.0 {
+            return self;
+        }
+        // Each unit is one draw, and those of a small run overlap.
+        let (share, error) = (kept / (kept + dropped), 1.0 / (units.len() as f64).sqrt().min(8.0));
+        Self {
+            value: self.value * share,
+            low: self.low * (share - error).max(0.0),
+            high: self.high * (share + error).min(1.0),
+        }
+    }
+
     fn scaled(self, factor: f64, error: f64) -> Self {
         Self {
             value: self.value * factor,
@@ -103,11 +118,13 @@ impl Source<'_> {
         let mut sequencer = Sequencer::new(Blocking::even(block_graphs), middle);
         let (began, mut search) = (Instant::now(), self.searcher());
         let (mut timed_steps, mut formatted, mut bytes) = (0, 0, 0);
+        let mut kept_shares = Vec::new();
         for turn in 0..places.len() {
             // A stride spreads the first units over all censuses.
             let place = &places[turn * 7919 % places.len()];
             let done = search(Unit { start: place.path(), floor: 0 }, STEADY_STEPS)?;
             timed_steps = done.tally.statistics.steps.saturating_add(timed_steps);
+            kept_shares.push([done.tally.graphs as f64, done.dropped as f64]);
             sequencer.push(done.chunk);
             let is_last = began.elapsed() > TIMING_TIME || turn + 1 == places.len();
             if is_last {
@@ -123,6 +140,7 @@ impl Source<'_> {
         }
         let cpu_seconds =
             steps.scaled(began.elapsed().as_secs_f64() / timed_steps.max(1) as f64, TIMING_ERROR);
+        let graphs = graphs.kept(&kept_shares);
         Ok(Estimate {
             graphs,
             bytes: graphs.scaled(bytes as f64 / formatted.max(1) as f64, SIZE_ERROR),

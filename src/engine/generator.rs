@@ -7,16 +7,18 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use super::collector::{Collector, Ending, Request, Status};
 use super::counter_terms::{self, Settled, Watcher};
 use super::graph_filter::Tests;
+use super::leading_color;
 use super::search::{Pass, Source};
 use super::sequence::{Block, Blocking, Decoder};
 use super::snapshot::Snapshot;
 use super::stream::{Stream, blob_chunks};
 use super::tally::{Tally, check_count};
 use super::threads::{check_threads, default_threads};
-use crate::diagram::{BlobGraphs, Graph, Search};
+use crate::colour::Selector;
+use crate::diagram::{BlobGraphs, Graph, Needs, Search, Walker};
 use crate::error::{Error, Result};
 use crate::family::{Families, SectorTable};
-use crate::process::{Process, Setup, Switch};
+use crate::process::{ColorPower, Process, Setup, Switch};
 use crate::verify::{self, Verification};
 
 /// Generates the graphs of one process.
@@ -61,6 +63,9 @@ impl<'a> Generator<'a> {
         watch: Watcher,
     ) -> Result<Self> {
         check_threads(threads)?;
+        if process.request.color.selects() {
+            Selector::new(process)?;
+        }
         let bare = Setup::new(process.clone(), process.loops()?.unwrap_or(0), Vec::new());
         // The search without counter terms is made first, so that its errors come at once.
         let mut search = Search::new(bare.clone())?;
@@ -69,6 +74,14 @@ impl<'a> Generator<'a> {
         if is_automatic && bare.loops > 0 && process.impossibility().is_none() {
             let extra = counter_terms::find(&bare, threads, settled, watch)?;
             search = Search::new(Setup { extra, ..bare })?;
+        }
+        if process.request.color.power == Some(ColorPower::Leading) {
+            let power = leading_color::find(&search, threads, &mut || {
+                watch(settled, settled.len()).is_break()
+            })?;
+            let mut setup = Setup::clone(&search.plan.setup);
+            setup.process.set_color_power(Some(ColorPower::AtLeast(power)));
+            search = Search::new(setup)?;
         }
         search.trees = counter_terms::blob_trees(&search.plan, threads, &mut || {
             watch(settled, settled.len())
@@ -80,6 +93,31 @@ impl<'a> Generator<'a> {
             tests: Tests::default(),
             cancel: Arc::default(),
         })
+    }
+
+    /// Whether the process has a graph. `None` if `stop` ends the search first.
+    pub(crate) fn has_graph(process: &Process, stop: &dyn Fn(u64) -> bool) -> Result<Option<bool>> {
+        let mut process = process.clone();
+        // Some graph has the leading power, unless all vanish.
+        if process.request.color.power == Some(ColorPower::Leading) {
+            process.set_color_power(None).set_drop_zero_color(true);
+        }
+        let search = Self::with_threads(&process, 1)?.search;
+        if !process.request.color.selects() {
+            return search.has_graph(stop);
+        }
+        let (mut selector, mut found) = (Selector::new(&process)?, Ok(false));
+        let needs = Needs { index: true, ..Needs::default() };
+        let is_complete =
+            Walker::new(&search, needs, true).run_until(stop, &mut |diagram, cursor| {
+                if matches!(found, Ok(false)) {
+                    found = selector.keeps(diagram);
+                }
+                if !matches!(found, Ok(false)) {
+                    cursor.halt();
+                }
+            })?;
+        found.map(|is_found| (is_found || is_complete).then_some(is_found))
     }
 
     /// Keeps only the graphs for which `keep` is true. It runs on the workers, in no order.

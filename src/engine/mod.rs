@@ -11,6 +11,7 @@ mod counter_terms;
 mod estimate;
 mod generator;
 mod graph_filter;
+mod leading_color;
 mod owned;
 mod sample;
 mod search;

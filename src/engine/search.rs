@@ -4,11 +4,12 @@ use std::time::Duration;
 
 use super::chunk::Chunk;
 use super::collector::{Collector, Ending};
-use super::graph_filter::GraphFilter;
+use super::graph_filter::{GraphFilter, Test};
 use super::sequence::{Block, Blocking};
 use super::snapshot::Snapshot;
 use super::stealing::{self, Done, Simulation};
 use super::tally::{Statistics, check_count};
+use crate::colour::Selector;
 use crate::diagram::{Diagram, Needs, Search, Shrinker, Walker};
 use crate::error::Result;
 use crate::process::Switch;
@@ -17,6 +18,7 @@ use crate::topology::{Cursor, Share, Unit};
 /// What it costs to record and format a graph, and to look at one. This also bounds a chunk.
 pub(super) const RECORD_STEPS: u64 = 32;
 const INSPECT_STEPS: u64 = 4;
+const COLOR_STEPS: u64 = 128;
 
 /// What one pass over a process does with the graphs.
 #[derive(Clone, Copy, Default)]
@@ -68,10 +70,31 @@ impl<'a> Source<'a> {
         !self.search.plan.setup.process.get(Switch::Expand)
     }
 
+    /// A shard looks at the vertices of the factors to come, so that a fault does not wait for the merge.
+    fn tests_color(&self) -> bool {
+        let color = self.search.plan.setup.process.request.color;
+        color.selects() || (color.shows_factors && self.share.is_some() && self.pass.records)
+    }
+
+    /// One worker's: the selection by colour, and then the caller's.
+    fn test(&self) -> Option<Test<'a>> {
+        let mut own = self.pass.keep.map(GraphFilter::for_worker);
+        if !self.tests_color() {
+            return own;
+        }
+        let mut selector = Selector::new(&self.search.plan.setup.process);
+        Some(Box::new(move |graph| {
+            let is_kept =
+                selector.as_mut().map_err(|error| error.clone())?.keeps(&graph.diagram)?;
+            own.as_mut().filter(|_| is_kept).map_or(Ok(is_kept), |test| test(graph))
+        }))
+    }
+
     /// The steps that each graph adds to those of the bare search.
     pub fn steps_for_graph(&self) -> u64 {
         match self.pass {
             _ if self.shrinks() => RECORD_STEPS,
+            _ if self.tests_color() => COLOR_STEPS,
             Pass { records: true, .. } => RECORD_STEPS,
             Pass { sums_factors: false, keep: None, .. } => 0,
             _ => INSPECT_STEPS,
@@ -81,11 +104,11 @@ impl<'a> Source<'a> {
     /// It runs a unit for about so many steps. The graphs and their order do not depend on those.
     pub(super) fn searcher(self) -> impl FnMut(Unit, u64) -> Result<Done> + 'a {
         let mut shrinker = self.shrinks().then(|| Shrinker::new(&self.search.plan.setup));
-        let Pass { records, keep, .. } = self.pass;
+        let (Pass { records, keep, .. }, mut keeps) = (self.pass, self.test());
         let needs = match shrinker {
             Some(_) => Needs { index: true, ..Needs::default() },
             None => {
-                Needs { factors: true, signs: records || keep.is_some(), index: keep.is_some() }
+                Needs { factors: true, signs: records || keep.is_some(), index: keeps.is_some() }
             }
         };
         let mut walker = Walker::new(
@@ -93,7 +116,7 @@ impl<'a> Source<'a> {
             if self.steps_for_graph() > 0 { needs } else { Needs::default() },
             self.has_shortcuts,
         );
-        let (cost, mut keeps) = (self.steps_for_graph(), keep.map(GraphFilter::for_worker));
+        let cost = self.steps_for_graph();
         // Units are alike in size, and growing a chunk would copy it.
         let mut room = 0;
         move |unit, budget| {
@@ -107,7 +130,7 @@ impl<'a> Source<'a> {
                     (None, None) => self.pass.take(diagram, cursor.cell(), &mut done),
                     (None, Some(keeps)) => match keeps(&diagram.unnumbered()) {
                         Ok(true) => self.pass.take(diagram, cursor.cell(), &mut done),
-                        Ok(false) => {}
+                        Ok(false) => done.dropped += 1,
                         Err(error) => {
                             failure.get_or_insert(error);
                             cursor.halt();

@@ -1,11 +1,15 @@
 //! JSON Lines: a header record, one object for each graph, and an end record.
 
+use std::sync::Arc;
+
 use serde_json::{Value, json};
 
+use super::color::ColorPrinter;
 use super::families::{Spellings, json};
 use super::page::{Page, Pen, Stencils};
 use super::text::{Labels, Piece, Terms, VertexPieces, joined};
 use super::{Contents, Document, Printer};
+use crate::colour::{Basis, tensors_of};
 use crate::diagram::{Diagram, End, FermionLines, Graph, Shape};
 use crate::error::Result;
 use crate::family::{Families, Mapping};
@@ -18,6 +22,8 @@ const FORMAT_VERSION: u32 = 1;
 pub(super) struct Jsonl {
     pub families: Option<Families>,
     pub ids: bool,
+    /// For each process that shows its colour factors.
+    pub color_bases: Vec<Option<Arc<Basis>>>,
 }
 
 fn quoted(text: &str) -> String {
@@ -25,7 +31,7 @@ fn quoted(text: &str) -> String {
 }
 
 /// The header's keys on the model itself. A part of release 0.1.0 does not have what they need.
-fn described(model: &Model) -> String {
+fn described(model: &Model, with_color: bool) -> String {
     if model.dialect().is_none() {
         return String::new();
     }
@@ -37,8 +43,10 @@ fn described(model: &Model) -> String {
             "name": it.name(), "antiparticle": model.antiparticle(it).name(), "spin": it.twice_spin().map(|twice| f64::from(twice) / 2.0),
             "color": it.color(), "pdg": it.pdg_code(), "mass": mass(it.mass()), "width": mass(it.width()),
         });
-        if model.ufo().has_rules {
+        if model.ufo().has_rules || with_color {
             keys["representation"] = it.representation().into();
+        }
+        if model.ufo().has_rules {
             keys["ghost"] = it.is_ghost().into();
             keys["goldstone"] = it.details.is_goldstone.into();
             keys["propagator"] = it.own_propagator().map(|name| name.rsplit('.').next()).into();
@@ -68,14 +76,18 @@ impl Document for Jsonl {
         let describe = |(index, setup): (usize, &&Setup)| {
             let [initial, outgoing] = Side::BOTH
                 .map(|side| setup.process.externals(side).map(Particle::name).collect::<Vec<_>>());
-            json!({"process": index + 1, "initial": initial, "final": outgoing, "loops": setup.loops, "options": setup.process.options()})
+            let mut keys = json!({"process": index + 1, "initial": initial, "final": outgoing, "loops": setup.loops, "options": setup.process.options()});
+            if let Some(basis) = &self.color_bases[index] {
+                keys["color_basis"] = basis.elements().collect();
+            }
+            keys
         };
         let (model, processes) =
             (setups[0].model(), Value::from_iter(setups.iter().enumerate().map(describe)));
         let (name, couplings) = (quoted(model.name()), json!(model.couplings()));
         format!(
             r#"{{"type":"header","format":"feyngrc","version":{FORMAT_VERSION},"model":{name},"couplings":{couplings},"processes":{processes}{}{}}}"#,
-            described(model),
+            described(model, self.color_bases.iter().any(Option::is_some)),
             self.families.as_ref().map(json::header).unwrap_or_default()
         ) + "\n"
     }
@@ -115,6 +127,7 @@ impl Document for Jsonl {
             serial: 0,
             closing: None,
             ids: self.ids,
+            color: ColorPrinter::new(setup, &self.color_bases[number - 1]),
             spellings: Spellings::default(),
             fermions: FermionLines::default(),
             symmetrized: setup.process.is_symmetrized(),
@@ -154,9 +167,10 @@ struct JsonlPrinter<'a> {
     fermions: FermionLines,
     symmetrized: bool,
     ids: bool,
+    color: Option<Box<ColorPrinter>>,
 }
 
-fn vertex_piece(model: &Model, id: u32, vertex: &Vertex) -> Piece<128> {
+fn vertex_piece(model: &Model, id: u32, vertex: &Vertex, with_tensors: bool) -> Piece<128> {
     let orders = model.couplings().iter().zip(&vertex.orders).filter(|(_, order)| **order != 0);
     let orders = joined(orders.map(|(name, order)| format!("{}:{order}", quoted(name))), ",");
     let particles = joined(model.legs(vertex).map(|particle| quoted(particle.name())), ",");
@@ -168,9 +182,12 @@ fn vertex_piece(model: &Model, id: u32, vertex: &Vertex) -> Piece<128> {
     };
     let has_rule = model.ufo().has_rules && (id as usize) < model.vertices().len();
     let rule = if has_rule { format!(r#""rule":{id},"#) } else { String::new() };
+    // The graph's factors are known by now, and so are these.
+    let tensors = with_tensors.then(|| tensors_of(model, vertex).unwrap_or_default());
+    let tensors = tensors.map(|all| format!(r#""tensors":{},"#, json!(all))).unwrap_or_default();
     let (name, loops) = (quoted(&vertex.name), vertex.loops);
     Piece::new(format!(
-        r#"{{"vertex":{name},{rule}"orders":{{{orders}}},"loop":{loops},"particles":[{particles}],{pairs}"legs":["#
+        r#"{{"vertex":{name},{rule}"orders":{{{orders}}},"loop":{loops},"particles":[{particles}],{pairs}{tensors}"legs":["#
     ))
 }
 
@@ -183,6 +200,14 @@ impl Printer for JsonlPrinter<'_> {
         json::integrals(mapping, closing);
         closing.push_str("}\n");
         Ok(())
+    }
+
+    fn shows_color(&self) -> bool {
+        self.color.is_some()
+    }
+
+    fn evaluate_color(&mut self, graph: &Graph) -> Result<()> {
+        self.color.as_mut().map_or(Ok(()), |color| color.evaluate(graph))
     }
 
     fn print(&mut self, graph: &Graph, page: &mut Page) {
@@ -203,6 +228,9 @@ impl Printer for JsonlPrinter<'_> {
         }
         if self.ids {
             pen.text(format!(r#","id":"{}""#, graph.id()));
+        }
+        if let Some(color) = &self.color {
+            color.write_json(&mut pen);
         }
         pen.text(&self.externals);
         self.print_vertices(diagram, &mut pen);
@@ -257,7 +285,12 @@ impl JsonlPrinter<'_> {
         for node in shape.externals..shape.nodes {
             let ends: &[End] = if diagram.is_assigned() {
                 pen.piece(self.vertices.get(diagram.vertex_id(node), || {
-                    vertex_piece(self.model, diagram.vertex_id(node), diagram.vertex(node))
+                    vertex_piece(
+                        self.model,
+                        diagram.vertex_id(node),
+                        diagram.vertex(node),
+                        self.color.is_some(),
+                    )
                 }));
                 self.fermions.add_vertex(diagram, node, &mut ordered)
             } else {

@@ -1,12 +1,14 @@
 //! Graphs to text and back: the formats, and what each must provide.
 
 mod arrangements;
+mod color;
 mod dot;
 mod families;
 mod form;
 pub mod grf;
 mod jsonl;
 mod jsonl_reader;
+pub(crate) mod networks;
 mod page;
 mod style;
 mod symbols;
@@ -105,6 +107,7 @@ impl Format {
             Self::Jsonl => Box::new(jsonl::Jsonl {
                 families: tables.first().map(|it| it.families.clone()),
                 ids: *ids,
+                color_bases: color::bases(setups, |it| it.process.request.color.shows_factors)?,
             }),
             Self::Form => Box::new(form::Form::new(setups, tables, 1)?),
             Self::Form2 => Box::new(form::Form::new(setups, tables, 2)?),
@@ -175,6 +178,15 @@ pub(crate) trait Printer {
 
     /// With families, comes before each graph whose topology or mapping is not the last one's.
     fn route(&mut self, _graph: &Graph, _mapping: &Mapping) -> Result<()> {
+        Ok(())
+    }
+
+    fn shows_color(&self) -> bool {
+        false
+    }
+
+    /// If it does, this comes before each graph.
+    fn evaluate_color(&mut self, _graph: &Graph) -> Result<()> {
         Ok(())
     }
 

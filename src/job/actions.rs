@@ -37,9 +37,8 @@ impl Job {
             if !process.is_subprocess() {
                 return Ok(true);
             }
-            let generator =
-                Generator::with_threads(process, 1).map_err(|error| process.blame(error))?;
-            generator.search.has_graph(&|_| self.is_interrupted())?.ok_or_else(Error::cancelled)
+            let answer = Generator::has_graph(process, &|_| self.is_interrupted());
+            answer.map_err(|error| process.blame(error))?.ok_or_else(Error::cancelled)
         };
         let mut kept: Vec<bool> = thread_pool(self.threads)?
             .install(|| self.processes.par_iter().map(is_kept).collect::<Result<_>>())?;

@@ -124,6 +124,15 @@ impl Merge {
         if parts.setups[0].model().ufo().has_rules && !outputs.iter().any(is_jsonl) {
             observer(Event::Note("--rules has no effect here: only jsonl has the rules"));
         }
+        let shows_color =
+            |it: &TextOutput| is_jsonl(it) || it.layout.style().is_some_and(Style::shows_color);
+        if parts.processes().any(|it| it.request.color.shows_factors)
+            && !outputs.iter().any(shows_color)
+        {
+            observer(Event::Note(
+                "--color has no effect here: only jsonl, and styles with <color>, have the factors",
+            ));
+        }
         let inputs: Vec<&PathBuf> = parts
             .paths()
             .chain(self.families.iter().flat_map(|it| &it.files))

@@ -26,6 +26,9 @@ struct Supplement {
     /// The particles that have the conjugate representation of colour.
     conjugate_colors: Vec<usize>,
     r2_beside_uv: Vec<usize>,
+    /// For each vertex, or for none.
+    #[serde(default)]
+    colors: Vec<Vec<String>>,
 }
 
 impl Details {
@@ -70,6 +73,7 @@ impl Model {
             supplement: Some(Supplement {
                 conjugate_colors: places(self.particles(), |it| it.details.has_conjugate_color),
                 r2_beside_uv: places(self.vertices(), |it| it.is_r2_beside_uv),
+                colors: self.vertices().iter().map(|it| it.colors.clone()).collect(),
             }),
         })
     }
@@ -84,6 +88,7 @@ impl Model {
         let supplement = details.supplement.unwrap_or_else(|| Supplement {
             conjugate_colors: places(self.particles(), |it| it.is_antiparticle),
             r2_beside_uv: Vec::new(),
+            colors: Vec::new(),
         });
         let mut contents = Contents {
             name: self.0.name.clone(),
@@ -100,6 +105,12 @@ impl Model {
         }
         for (vertex, details) in contents.vertices.iter_mut().zip(details.vertices) {
             (vertex.attributes, vertex.terms) = details;
+        }
+        for (place, vertex) in contents.vertices.iter_mut().enumerate() {
+            let of_terms = || vertex.terms.iter().map(|term| term.color.clone()).collect();
+            for color in supplement.colors.get(place).cloned().unwrap_or_else(of_terms) {
+                vertex.add_color(&color);
+            }
         }
         for place in supplement.conjugate_colors {
             contents.particles.get_mut(place)?.details.has_conjugate_color = true;

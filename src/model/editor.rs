@@ -175,6 +175,17 @@ impl ModelEditor {
         Ok(self)
     }
 
+    /// States the colour tensors of the vertex that was added last, as a UFO writes them.
+    pub fn set_colors(&mut self, tensors: &[&str]) -> Result<&mut Self> {
+        let last = self.builder.contents.vertices.last_mut();
+        let vertex = last.ok_or_else(|| Error::input("there is no vertex to give a colour"))?;
+        vertex.colors.clear();
+        for tensor in tensors {
+            vertex.add_color(tensor);
+        }
+        Ok(self)
+    }
+
     /// Removes particles, with their antiparticles and their vertices.
     pub fn remove_particles(&mut self, names: &[&str]) -> Result<&mut Self> {
         let ids = self.ids(names)?;

@@ -26,7 +26,7 @@ const PARTICLE_KEYWORDS: [&str; 12] = [
     "Massless",
     "Massive",
 ];
-const VERTEX_KEYWORDS: [&str; 3] = ["FName", "FValue", "FType"];
+const VERTEX_KEYWORDS: [&str; 5] = ["FName", "FValue", "FType", "Color", "Colour"];
 const KINDS: [(&str, ParticleKind); 5] = [
     ("Scalar", ParticleKind::Scalar),
     ("Vector", ParticleKind::Vector),
@@ -176,6 +176,7 @@ impl Reader<'_> {
             let word = statement.word(source)?;
             let color = count(source, word.strip_prefix('-').unwrap_or(word), "`Color`", 1 << 30)?;
             particle.details.color = Some(color as u32);
+            particle.details.has_conjugate_color = word.starts_with('-');
         }
         if let (Some(_), Some(massive)) = (given("Massless"), given("Massive")) {
             return Err(source

@@ -26,6 +26,9 @@ pub struct Vertex {
     /// Its Feynman rule, if that was asked for.
     #[serde(skip)]
     pub(crate) terms: Vec<Term>,
+    /// The distinct colour tensors of a UFO's terms, or those that an editor gave it.
+    #[serde(skip)]
+    pub(crate) colors: Vec<String>,
     /// Set on an R2 term if its UFO has a UV term with the same legs and orders.
     #[serde(skip)]
     pub(crate) is_r2_beside_uv: bool,
@@ -50,6 +53,7 @@ impl Vertex {
             blob: false,
             attributes: Attributes::new(),
             terms: Vec::new(),
+            colors: Vec::new(),
             is_r2_beside_uv: false,
         }
     }
@@ -79,6 +83,31 @@ impl Vertex {
     /// The value of a keyword such as `FValue` or `FType`.
     pub fn attribute(&self, keyword: &str) -> Option<&str> {
         attribute(&self.attributes, keyword)
+    }
+
+    /// Its colour tensors, if the model states them.
+    pub(crate) fn stated_colors(&self) -> Option<Vec<String>> {
+        if !self.colors.is_empty() {
+            return Some(self.colors.clone());
+        }
+        let list = self.attribute("Color").or(self.attribute("Colour"))?;
+        let (mut texts, mut depth) = (vec![String::new()], 0);
+        for letter in list.chars().filter(|&it| !it.is_whitespace() && !"{}".contains(it)) {
+            depth += i32::from(letter == '(') - i32::from(letter == ')');
+            match texts.last_mut() {
+                Some(text) if letter != ',' || depth > 0 => text.push(letter),
+                _ => texts.push(String::new()),
+            }
+        }
+        Some(texts)
+    }
+
+    /// Adds a colour tensor, unless it has that one.
+    pub(super) fn add_color(&mut self, text: &str) {
+        let text: String = text.split_whitespace().collect();
+        if !self.colors.contains(&text) {
+            self.colors.push(text);
+        }
     }
 
     /// What the vertex adds to a graph's (external legs − 2 + 2 × loops).

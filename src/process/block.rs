@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use super::{Bound, Filter, Gauge, Process, Side, Switch, grace, groups, select};
+use super::{Bound, Filter, Gauge, Process, Side, Switch, color, grace, groups, select};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::Model;
@@ -123,9 +123,11 @@ impl<'a> Block<'a> {
         let known = couplings
             .chain(Switch::ALL.map(Switch::keyword))
             .chain(KEYWORDS)
-            .chain(select::KEYWORDS);
+            .chain(select::KEYWORDS)
+            .chain(color::KEYWORDS);
         if known.clone().any(|keyword| statement.is(keyword))
             || grace::is_keyword(statement)
+            || color::keyword(statement).is_some()
             || self.model.is_sum_but_no_coupling(statement.key)
         {
             return Ok(());
@@ -161,6 +163,8 @@ impl<'a> Block<'a> {
             || statement.subjects.iter().map(|name| name.word(source)).collect::<Result<_>>();
         if self.is_condition(statement) {
             return process.apply_selection(source, statement).map(drop);
+        } else if color::keyword(statement).is_some() && !self.is_of_model(statement) {
+            return process.apply_color(source, statement).map(drop);
         }
         match (switch, statement.key.to_lowercase().as_str()) {
             (Some(switch), _) => process.set(switch, statement.answer(source)?),

@@ -3,6 +3,7 @@
 mod block;
 mod bound;
 mod checkpoint_2;
+mod color;
 mod control;
 mod count;
 mod explain;
@@ -25,6 +26,8 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 pub use bound::Bound;
+pub use color::ColorPower;
+pub(crate) use color::ColorRequest;
 pub(crate) use control::ControlReader;
 pub use count::Count;
 pub(crate) use count::{Condition, Measure, Place as LinePlace};
@@ -108,6 +111,8 @@ pub(crate) struct Request {
     /// Squared masses, of which later ones win. An empty list of particles stands for all.
     #[serde(default)]
     pub masses: Vec<(Vec<ParticleId>, String)>,
+    #[serde(default, skip_serializing_if = "ColorRequest::is_empty")]
+    pub color: ColorRequest,
 }
 
 /// A bound on the lines or loops that carry any of some particles, or their antiparticles.
@@ -163,6 +168,7 @@ impl Process {
             gauge: Gauge::default(),
             legs: None,
             masses: Vec::new(),
+            color: ColorRequest::default(),
         };
         Self::with_request(model, request)
     }

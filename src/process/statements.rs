@@ -69,6 +69,7 @@ impl Process {
         }
         statements.extend(self.selection_statements(name));
         statements.extend(self.mass_statements(|ids| particles(ids).join(",")));
+        statements.extend(request.color.statements());
         statements
     }
 }

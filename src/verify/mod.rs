@@ -77,6 +77,8 @@ pub(crate) fn check_sum_rule_exists(setup: &Setup) -> Result<()> {
         "filters other than onepi, onshell and notadpole"
     } else if !process.get(Switch::Expand) {
         "Expand=No"
+    } else if request.color.selects() {
+        "a selection by colour"
     } else if !request.fermion_loops.is_empty() {
         "bounds on fermion loops"
     } else if request.conditions.iter().any(|condition| condition.on_shares(process).is_none()) {

@@ -4,6 +4,8 @@ mod batch;
 mod brute_force;
 mod cards;
 mod cluster;
+mod color;
+mod color_matrices;
 mod command_line;
 mod common;
 mod damage;

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use crate::families::Program;
-use crate::{CounterTerms, Filter, Format, Gauge, Shard};
+use crate::{ColorPower, CounterTerms, Filter, Format, Gauge, Shard};
 use clap::builder::BoolishValueParser;
 use clap::{Arg, Args, Parser, Subcommand};
 
@@ -18,7 +18,7 @@ pub const QGRAF_VERSION: &str =
 
 /// What `grc -h` shows, so that it fits on a screen.
 const FIRST_FLAGS: &str =
-    "file count verify model process loops order filter opi output format style threads";
+    "file count verify model process loops order filter opi color output format style threads";
 
 const FIRST_EXAMPLES: &str = "\
 Examples:
@@ -81,6 +81,8 @@ pub enum Command {
     Qgraf(Box<Qgraf>),
     /// Find the integral families of a process
     Families(Box<Survey>),
+    /// Export the distinct colour networks of a process, for color.h
+    Networks(Box<Networks>),
     /// Join the parts of a sharded run
     Merge(Merge),
     /// Submit a sharded run and its merge to Slurm
@@ -172,7 +174,7 @@ pub struct Output {
     pub format: Option<Format>,
     /// A QGRAF style file, or a built-in style
     ///
-    /// Those are form, form-routed, form-families, mathematica and text.
+    /// Those are form, form-routed, form-families, form-color, mathematica and text.
     #[arg(long, conflicts_with = "format")]
     pub style: Option<PathBuf>,
     /// Write numbered files of N graphs, each complete in itself
@@ -214,6 +216,8 @@ pub struct Qgraf {
     #[command(flatten)]
     pub routing: Routing,
     #[command(flatten)]
+    pub color: Color,
+    #[command(flatten)]
     pub batch: Batch,
     /// The shard's part [default: out.K-of-N.part]
     #[arg(short, long, value_name = "PART", requires = "shard")]
@@ -252,6 +256,8 @@ pub struct Processes {
     pub ufo: Ufo,
     #[command(flatten)]
     pub switches: Switches,
+    #[command(flatten)]
+    pub color: Color,
 }
 
 #[derive(Args)]
@@ -273,6 +279,37 @@ pub struct Survey {
     pub kinematics: Kinematics,
     #[command(flatten)]
     pub families: FamilyChoice,
+}
+
+#[derive(Args)]
+pub struct Networks {
+    /// The file for FORM [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub work: Work,
+    #[command(flatten)]
+    pub processes: Processes,
+}
+
+#[derive(Args, Default, PartialEq)]
+#[command(next_help_heading = "Colour")]
+pub struct Color {
+    /// In jsonl, give each graph its SU(N) factors
+    #[arg(long, alias = "colour", num_args = 0..=1, require_equals = true, default_missing_value = "yes")]
+    #[arg(value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    pub color: Option<bool>,
+    /// Leave out the graphs whose factors all vanish
+    #[arg(long, alias = "drop-zero-colour", num_args = 0..=1, require_equals = true, default_missing_value = "yes")]
+    #[arg(value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    pub drop_zero_color: Option<bool>,
+    /// Keep the graphs that reach this power of N, or the `leading` one
+    #[arg(long, alias = "colour-power", value_name = "POWER", allow_negative_numbers = true)]
+    pub color_power: Option<ColorPower>,
+    /// In that power, count each quark loop as one N [default: no]
+    #[arg(long, num_args = 0..=1, require_equals = true, default_missing_value = "yes")]
+    #[arg(value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    pub quark_loop_power: Option<bool>,
 }
 
 #[derive(Args)]

@@ -53,6 +53,15 @@ pub fn survey(flags: &args::Survey, given: &Given) -> Result<Survey> {
     Ok(survey)
 }
 
+/// A job that holds the processes and the number of threads.
+pub fn networks(flags: &args::Networks, given: &Given) -> Result<Job> {
+    let mut job = Job::new(processes(&flags.processes, flags.work.quiet, given)?);
+    job.interrupt = given.interrupt.clone();
+    job.threads = flags.work.threads.unwrap_or(job.threads);
+    job.drop_empty_subprocesses()?;
+    Ok(job)
+}
+
 fn given_families(flags: &FamilyChoice, given: &Given) -> Result<Option<Families>> {
     let read = |folder| given.families.clone().map_or_else(|| Families::read(folder), Ok);
     flags.families.as_ref().map(read).transpose()
@@ -166,6 +175,7 @@ fn processes(run: &Processes, quiet: bool, given: &Given) -> Result<Vec<Process>
     for process in &mut processes {
         apply_selection(selection, process)?;
         apply_switches(run, process);
+        apply_color(&run.color, process);
         let loops_are_open = selection.process.is_some() && selection.loops.is_none();
         if loops_are_open && (selection.order.is_empty() || !matches!(process.loops(), Ok(Some(_))))
         {
@@ -203,6 +213,15 @@ fn apply_switches(run: &Processes, process: &mut Process) {
         process.set(switch, answer.unwrap_or(process.get(switch)));
     }
     process.set_assigned(!run.topologies);
+}
+
+pub fn apply_color(flags: &args::Color, process: &mut Process) {
+    let own = process.request.color;
+    process
+        .set_color(flags.color.unwrap_or(own.shows_factors))
+        .set_drop_zero_color(flags.drop_zero_color.unwrap_or(own.drops_zero))
+        .set_color_power(flags.color_power.or(own.power))
+        .set_quark_loop_power(flags.quark_loop_power.unwrap_or(own.counts_quark_loops));
 }
 
 fn apply_selection(selection: &Selection, process: &mut Process) -> Result<()> {

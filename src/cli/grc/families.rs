@@ -29,6 +29,10 @@ pub fn run(flags: &args::Survey) -> Result<()> {
         &[("--rules", flags.processes.ufo.rules == Some(true))],
         "only jsonl has the rules",
     );
+    console.note_idle(
+        &[("--color", flags.processes.color.color == Some(true))],
+        "no graphs are written",
+    );
     if given.is_none() {
         folder.check()?;
     }

@@ -17,6 +17,7 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use crate::color::Networks;
 use crate::{Destination, Error, Event, Job, Model, ProcessFile, Report, Result};
 use clap::{CommandFactory, Parser};
 
@@ -119,6 +120,23 @@ fn merge(flags: &args::Merge) -> Result<()> {
     console.finish(outcome).map(drop)
 }
 
+fn networks(flags: &args::Networks) -> Result<()> {
+    let (job, quiet) = (config::networks(flags, &Given::default())?, flags.work.quiet);
+    warn(job.processes[0].model(), quiet);
+    let idle = [("--color", flags.processes.color.color), ("--rules", flags.processes.ufo.rules)];
+    Console::new(quiet, false)
+        .note_idle(&idle.map(|(flag, it)| (flag, it == Some(true))), "no graphs are written");
+    let found = Networks::find(&job.processes, job.threads, &job.interrupt)?;
+    let destination = Destination::from_argument(flags.output.clone().unwrap_or("-".into()));
+    let line = format!("{} networks", found.expressions().len());
+    found.write(destination.clone())?;
+    if destination.is_stdout() {
+        say(line);
+        return Ok(());
+    }
+    print(line + "\n")
+}
+
 fn catch_signals(interrupt: &Arc<AtomicBool>) {
     use signal_hook::consts::signal;
     #[cfg(unix)]
@@ -156,6 +174,7 @@ fn subcommand(command: Command, program: Option<PathBuf>) -> Result<()> {
             .into_bytes()
         }
         Command::Families(flags) => return families::run(&flags),
+        Command::Networks(flags) => return networks(&flags),
         Command::Merge(flags) => return merge(&flags),
         Command::Slurm(flags) => return slurm::submit(&flags, program),
         Command::Completions { shell } => {

@@ -47,6 +47,9 @@ pub fn job(flags: &Qgraf, control: &ControlFile, given: &Given) -> Result<Job> {
         &flags.batch,
         given,
     )?;
+    for process in &mut job.processes {
+        config::apply_color(&flags.color, process);
+    }
     job.split = flags.split;
     job.output = flags.output.clone().map(Destination::from_argument);
     Ok(job)

@@ -50,7 +50,7 @@ fn with_implied_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
 /// The arguments, with `--opi no` joined to `--opi=no`. Any other word after such a flag is the
 /// process file.
 fn with_joined_answers(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
-    const FLAGS: [&str; 8] = [
+    const FLAGS: [&str; 13] = [
         "--opi",
         "--tadpole",
         "--extself",
@@ -59,6 +59,11 @@ fn with_joined_answers(arguments: impl Iterator<Item = OsString>) -> Vec<OsStrin
         "--expand",
         "--split-vertices",
         "--rules",
+        "--color",
+        "--colour",
+        "--drop-zero-color",
+        "--drop-zero-colour",
+        "--quark-loop-power",
     ];
     let mut joined: Vec<OsString> = Vec::new();
     for argument in arguments {

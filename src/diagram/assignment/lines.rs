@@ -35,7 +35,7 @@ impl<const DENSE: bool, const CHAINS: bool> Assignment<'_, '_, '_, DENSE, CHAINS
     /// In a large model a mask is not exact, and the vertex lists what can enter it.
     #[inline(always)]
     fn try_each_listed_particle(&mut self, turn: Turn) {
-        let allowed = &self.plan.allowed[usize::from(turn.step.is_tadpole_bridge)];
+        let allowed = &self.plan.allowed[usize::from(turn.step.restriction)];
         let least = self.least_particle(turn.step);
         for &(particle, entered) in self.table.moves(turn.states[1]) {
             if turn.possible & bit(particle.into()) != 0

@@ -103,7 +103,7 @@ impl<'a, 's> Output<'a, 's> {
     ) -> Self {
         let selects_loops = plan.selects_fermion_loops() && !has_chains;
         needs.signs &= plan.has_fermions;
-        needs.index |= selects_loops || plan.restricts_tadpoles || !plan.line_counts.is_empty();
+        needs.index |= selects_loops || plan.restricts_bridges || !plan.line_counts.is_empty();
         scratch.counts = Counts::default();
         Self {
             plan,

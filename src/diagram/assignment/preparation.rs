@@ -5,8 +5,8 @@ use super::output::Output;
 use super::state::{Assignment, Bounds, Vertices};
 use crate::diagram::graph::Particles;
 use crate::diagram::plan::{
-    Cost, CountedSteps, DEAD, Plan, State, States, Step, at_most, grown, link_steps,
-    mark_tadpole_bridges, plan_steps,
+    Cost, CountedSteps, DEAD, Plan, State, States, Step, at_most, grown, link_steps, mark_bridges,
+    plan_steps,
 };
 use crate::diagram::shortcuts::{
     Chains, Counting, CoverRules, Covers, LoopRules, Tails, force, keep_open,
@@ -79,8 +79,8 @@ impl Preparation {
         cursor.charge(SETUP_STEPS * census.lines() as u64);
         output.begin_topology(census, graph);
         plan_steps(graph, &output.numbering, unknown_legs, known, &mut self.steps);
-        if plan.restricts_tadpoles {
-            mark_tadpole_bridges(&output.shape, &mut self.steps);
+        if plan.restricts_bridges {
+            mark_bridges(&plan.setup.process, &output.shape, &mut self.steps);
         }
         let counts_lines = !plan.line_counts.is_empty();
         if counts_lines
@@ -234,7 +234,7 @@ impl Preparation {
         graph: &Graph,
         particles: &mut Particles,
     ) -> Option<u64> {
-        let allowed = |step: &Step| plan.allowed[usize::from(step.is_tadpole_bridge)].mask;
+        let allowed = |step: &Step| plan.allowed[usize::from(step.restriction)].mask;
         match cover_rules {
             None => force(plan, &self.steps, &mut self.states, particles, allowed),
             Some(rules) => force(plan, &self.steps, &mut self.states, particles, |step| {

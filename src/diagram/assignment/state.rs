@@ -76,7 +76,7 @@ impl<'a, const DENSE: bool, const CHAINS: bool> Assignment<'a, '_, '_, DENSE, CH
             & self.table.masks[states[0] as usize].leaving
             & self.allowed;
         if DENSE && !step.is_plain {
-            possible &= self.plan.allowed[usize::from(step.is_tadpole_bridge)].mask
+            possible &= self.plan.allowed[usize::from(step.restriction)].mask
                 & u64::MAX << self.least_particle(step);
         }
         Some(Turn { position, step, states, possible, used })

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::bridges::Allowed;
 use super::budget::{Cost, LANES, Quantity, Sum, lanes};
 use super::line_counts::LineCount;
 use super::stock::Stock;
@@ -10,7 +11,6 @@ use crate::diagram::graph::exchanges;
 use crate::error::{Error, Result};
 use crate::model::{ParticleId, Vertex, VertexId};
 use crate::process::{Condition, Field, Measure, Property, Selection, Setup};
-use crate::topology::bits::bit;
 use crate::topology::{Census, Demands, TopologyCondition, VertexKind, censuses};
 
 pub(crate) struct Plan {
@@ -31,29 +31,14 @@ pub(crate) struct Plan {
     /// Whether a graph is within all those bounds if its cost is.
     pub(crate) lanes_decide: bool,
     pub(crate) line_counts: Vec<LineCount>,
-    /// Which particles an internal line, and the bridge of a tadpole, may carry.
-    pub(crate) allowed: [Allowed; 2],
-    pub(crate) restricts_tadpoles: bool,
+    /// Which particles a line may carry: at first any internal one, and then the kinds of bridge.
+    pub(crate) allowed: Vec<Allowed>,
+    pub(crate) restricts_bridges: bool,
     pub(crate) has_fermions: bool,
     /// Whether each vertex has no fermions, or one ψ̄ψ.
     pub(crate) has_plain_pairs: bool,
     /// Whether a symmetry of a graph could turn one pairing of a vertex into another.
     pub has_exchangeable_pairings: bool,
-}
-
-pub(crate) struct Allowed {
-    pub each: Vec<bool>,
-    /// The same, modulo 64.
-    pub mask: u64,
-}
-
-impl Allowed {
-    fn new(each: Vec<bool>) -> Self {
-        let mask = (0..each.len())
-            .filter(|&particle| each[particle])
-            .fold(0, |mask, particle| mask | bit(particle));
-        Self { each, mask }
-    }
 }
 
 impl Plan {
@@ -95,12 +80,7 @@ impl Plan {
                 &quantities,
             )?),
         };
-        let internal = process.may_be_internal();
-        let on_tadpoles: Vec<bool> = internal
-            .iter()
-            .zip(setup.model().particles())
-            .map(|(&may, particle)| may && !particle.no_tadpole)
-            .collect();
+        let allowed = Allowed::all(process);
         let is_plain = |vertex: &Vertex| match vertex.pairs[..] {
             [] => true,
             [pair] => {
@@ -129,8 +109,8 @@ impl Plan {
             least: lanes(&quantities, i16::MIN, |quantity| quantity.least),
             most: lanes(&quantities, i16::MAX, |quantity| quantity.most),
             quantities,
-            restricts_tadpoles: on_tadpoles != internal,
-            allowed: [internal, on_tadpoles].map(Allowed::new),
+            restricts_bridges: allowed.iter().any(|it| it.each != allowed[0].each),
+            allowed,
             has_fermions: process.request.assigned
                 && used.iter().any(|&id| !setup.vertex(id).pairs.is_empty()),
             vertices: used,

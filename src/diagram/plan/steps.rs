@@ -2,9 +2,11 @@
 
 use std::ops::{Index, IndexMut};
 
+use super::bridges::Allowed;
 use super::table::{DEAD, State};
 use crate::diagram::graph::{Numbering, Shape};
 use crate::limits::NODES;
+use crate::process::Process;
 use crate::topology::Graph;
 use crate::topology::bits::{PerNode, bit, members};
 
@@ -17,7 +19,8 @@ pub(crate) struct Step {
     pub to: u8,
     /// Whether the line before it joins the same vertices. Such lines are assigned in order.
     pub parallel: bool,
-    pub is_tadpole_bridge: bool,
+    /// Which of the plan's sets of allowed particles is its own.
+    pub restriction: u8,
     /// The automorphisms that can be decided once this line is assigned.
     pub checks: [u32; 2],
     /// Where its vertices' states are before it.
@@ -67,7 +70,7 @@ pub(crate) fn link_steps(steps: &mut [Step], is_budgeted: bool) -> PerNode<u8> {
         step.inputs = [latest[from], latest[to]];
         step.is_plain = !(is_budgeted
             | step.parallel
-            | step.is_tadpole_bridge
+            | (step.restriction != 0)
             | (from == to)
             | (step.checks[1] != 0));
         let [after_from, after_to] = States::after(position);
@@ -117,9 +120,9 @@ pub(crate) fn plan_steps(
     }
 }
 
-pub(crate) fn mark_tadpole_bridges(shape: &Shape, steps: &mut [Step]) {
+pub(crate) fn mark_bridges(process: &Process, shape: &Shape, steps: &mut [Step]) {
     let momenta = shape.momenta();
-    steps
-        .iter_mut()
-        .for_each(|step| step.is_tadpole_bridge = momenta[usize::from(step.line)].is_zero());
+    for step in steps {
+        step.restriction = Allowed::place(process, &momenta[usize::from(step.line)]);
+    }
 }

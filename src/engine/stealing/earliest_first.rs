@@ -184,7 +184,12 @@ impl Worker {
     }
 
     /// Reports before it offers the rest, so that the collector hears of a unit before its result.
-    pub fn finish<F>(&self, commons: &Commons<F>, start: Path, Done { chunk, tally, rest }: Done) {
+    pub fn finish<F>(
+        &self,
+        commons: &Commons<F>,
+        start: Path,
+        Done { chunk, tally, rest, .. }: Done,
+    ) {
         let memory = UNIT_BYTES + chunk.memory();
         commons.held.fetch_add(memory, SeqCst);
         commons.reports.push(Report::Searched {

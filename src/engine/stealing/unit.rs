@@ -21,6 +21,8 @@ impl<S: FnMut(Unit, u64) -> Result<Done>> Searcher for S {}
 pub(crate) struct Done {
     pub chunk: Chunk,
     pub tally: Tally,
+    /// The graphs that failed a test.
+    pub dropped: u64,
     /// In search order.
     pub rest: Vec<Unit>,
 }

@@ -1,7 +1,9 @@
 //! What `[name]` prints: a model's own constants and functions, and those that every model has.
 
 use super::context::Context;
+use crate::colour::tensors_of;
 use crate::error::{Error, Result};
+use crate::format::color;
 use crate::format::families::FormNames;
 use crate::format::grf::UNASSIGNED;
 use crate::format::symbols::{STYLE_NAMES, Symbols};
@@ -13,8 +15,15 @@ use crate::syntax::{Source, unknown};
 const CONSTANTS: [&str; 4] = ["model", "momenta", "symbols", "family_declarations"];
 const OF_FIELDS: [&str; 9] =
     ["mass", "width", "spin", "color", "charge", "pdg", "short", "symbol", "quoted"];
-const OF_VERTICES: [&str; 6] =
-    ["vertex", "vertex_symbol", "vertex_quoted", "vertex_loops", "pairs", "vertex_sign"];
+const OF_VERTICES: [&str; 7] = [
+    "vertex",
+    "vertex_symbol",
+    "vertex_quoted",
+    "vertex_loops",
+    "pairs",
+    "vertex_sign",
+    "vertex_colors",
+];
 
 /// A function of vertices. Counter terms and blobs differ by process, so it is evaluated late.
 #[derive(Clone)]
@@ -43,7 +52,12 @@ fn fraction((top, bottom): (i64, i64)) -> String {
 }
 
 impl Functions {
-    pub fn new(setups: &[&Setup], context: &Context, families: Option<FormNames>) -> Self {
+    pub fn new(
+        setups: &[&Setup],
+        context: &Context,
+        families: Option<FormNames>,
+        has_color: bool,
+    ) -> Self {
         let (model, mut momenta) = (setups[0].model().clone(), Vec::new());
         for name in setups.iter().flat_map(|setup| context.momenta(setup).concat()) {
             if !momenta.contains(&name) {
@@ -53,6 +67,7 @@ impl Functions {
         let mut reserved =
             families.as_ref().map_or(momenta.clone(), |names| names.reserved(setups[0]));
         reserved.extend(STYLE_NAMES.map(str::to_owned));
+        reserved.extend(color::NAMES.iter().filter(|_| has_color).map(|&name| name.to_owned()));
         let momenta = families.as_ref().map_or(momenta, |names| names.vectors.clone());
         Self {
             families,
@@ -188,6 +203,9 @@ impl Functions {
             OfVertex::Common("vertex_symbol") => self.symbols.of_vertex(vertex).to_owned(),
             OfVertex::Common("vertex_quoted") => quoted(&vertex.name),
             OfVertex::Common("vertex_loops") => vertex.loops.to_string(),
+            OfVertex::Common("vertex_colors") => {
+                tensors_of(&self.model, vertex).unwrap_or_default().join(",")
+            }
             OfVertex::Common("pairs") => joined(fermions.iter().map(|leg| leg + 1), ","),
             OfVertex::Common(_) => if is_odd(fermions) { "-1" } else { "1" }.to_owned(),
         }

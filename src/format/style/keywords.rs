@@ -4,6 +4,7 @@ use super::change::Change;
 use super::numbering::Index;
 use crate::diagram::End;
 use crate::error::Error;
+use crate::format::color::Notation;
 use crate::syntax::{Source, unknown};
 
 /// The innermost loop around a place in the section.
@@ -42,6 +43,7 @@ pub(super) enum Keyword {
     Multiplicity,
     New(Change),
     Family(OfFamily),
+    Color(Notation),
     Momentum { dual: bool },
     Index { index: Index, dual: bool },
 }
@@ -67,7 +69,7 @@ const fn index(index: Index, dual: bool) -> Keyword {
     Keyword::Index { index, dual }
 }
 
-pub(super) const KEYWORDS: [(&str, Keyword, &[Scope]); 37] = [
+pub(super) const KEYWORDS: [(&str, Keyword, &[Scope]); 40] = [
     ("back", Keyword::Back, ANYWHERE),
     ("diagram_index", Keyword::DiagramIndex, ANYWHERE),
     ("sign", Keyword::Sign, ANYWHERE),
@@ -80,13 +82,16 @@ pub(super) const KEYWORDS: [(&str, Keyword, &[Scope]); 37] = [
     ("loops", Keyword::Loops, ANYWHERE),
     ("propagators", Keyword::Propagators, ANYWHERE),
     ("vertices", Keyword::Vertices, ANYWHERE),
-    // These six are not QGRAF's.
+    // These nine are not QGRAF's.
     ("multiplicity", Keyword::Multiplicity, ANYWHERE),
     ("integrals", Keyword::Family(OfFamily::Integrals), ANYWHERE),
     ("scaleless", Keyword::Family(OfFamily::Scaleless), ANYWHERE),
     ("family", Keyword::Family(OfFamily::Name), ANYWHERE),
     ("crossing", Keyword::Family(OfFamily::Crossing), ANYWHERE),
     ("powers", Keyword::Family(OfFamily::Powers), ANYWHERE),
+    ("color", Keyword::Color(Notation::N), ANYWHERE),
+    ("color_casimirs", Keyword::Color(Notation::Casimirs), ANYWHERE),
+    ("color_networks", Keyword::Color(Notation::Networks), ANYWHERE),
     ("new_loops", Keyword::New(Change::Loops), ANYWHERE),
     ("new_partition", Keyword::New(Change::Partition), ANYWHERE),
     ("new_topology", Keyword::New(Change::Topology), ANYWHERE),

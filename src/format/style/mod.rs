@@ -18,8 +18,10 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::color::{self, ColorPrinter};
 use super::families::FormNames;
 use super::{Contents, Document, Printer};
+use crate::colour::Basis;
 use crate::error::{Error, Result};
 use crate::family::SectorTable;
 use crate::process::Setup;
@@ -30,10 +32,11 @@ use functions::Functions;
 use printer::StylePrinter;
 use program::Program;
 
-const BUILT_IN: [(&str, &str); 5] = [
+const BUILT_IN: [(&str, &str); 6] = [
     ("form", include_str!("built_in/form.sty")),
     ("form-routed", include_str!("built_in/form-routed.sty")),
     ("form-families", include_str!("built_in/form-families.sty")),
+    ("form-color", include_str!("built_in/form-color.sty")),
     ("mathematica", include_str!("built_in/mathematica.sty")),
     ("text", include_str!("built_in/text.sty")),
 ];
@@ -98,6 +101,14 @@ impl Style {
         Ok(Self { name: source.name, file: None, text: source.text, context: Context::default() })
     }
 
+    /// Whether it has a keyword for colour factors.
+    pub(crate) fn shows_color(&self) -> bool {
+        let source = Source::verbatim(&self.name, &self.text);
+        let program = style::sections(&source)
+            .and_then(|[_, diagram, _]| Program::compile(&source, &diagram, None));
+        program.is_ok_and(|it| it.shows_color())
+    }
+
     pub(crate) fn document(
         &self,
         setups: &[&Setup],
@@ -106,10 +117,17 @@ impl Style {
         let source =
             Source::verbatim(if self.name.is_empty() { "style" } else { &self.name }, &self.text);
         let [prologue, diagram, epilogue] = style::sections(&source)?;
-        let functions = Functions::new(setups, &self.context, FormNames::of_run(setups, tables));
+        let functions = Functions::new(
+            setups,
+            &self.context,
+            FormNames::of_run(setups, tables),
+            self.shows_color(),
+        );
+        let program = Program::compile(&source, &diagram, Some(&functions))?;
         Ok(Box::new(Styled {
             prologue: Frame::compile(&source, &prologue, false, Some(&functions))?,
-            program: Program::compile(&source, &diagram, Some(&functions))?,
+            color_bases: color::bases(setups, |_| program.shows_color())?,
+            program,
             epilogue: Frame::compile(&source, &epilogue, true, Some(&functions))?,
             commands: self.context.commands.clone().unwrap_or_else(|| frame::commands(setups)),
             context: self.context.clone(),
@@ -126,6 +144,7 @@ struct Styled {
     commands: Vec<Vec<String>>,
     context: Context,
     functions: Functions,
+    color_bases: Vec<Option<Arc<Basis>>>,
     tables: Vec<Arc<SectorTable>>,
 }
 
@@ -148,6 +167,7 @@ impl Document for Styled {
             self.context.momenta(setup),
             offset,
             self.tables.get(number - 1).map(Arc::as_ref),
+            ColorPrinter::new(setup, &self.color_bases[number - 1]),
         ))
     }
 

@@ -12,6 +12,7 @@ use crate::diagram::{Diagram, Graph, Shape};
 use crate::error::{Error, Result};
 use crate::family::{Mapping, SectorTable};
 use crate::format::Printer;
+use crate::format::color::ColorPrinter;
 use crate::format::families::{FormNames, Spellings, json::write_numbers};
 use crate::format::page::Page;
 use crate::format::text::{Joiner, Piece, VertexPieces};
@@ -43,6 +44,7 @@ pub(super) struct StylePrinter<'a> {
     /// With families, the momentum that enters by each end of a leg.
     legs: Vec<Piece<32>>,
     spellings: Spellings<[Piece<32>; 2]>,
+    color: Option<Box<ColorPrinter>>,
 }
 
 impl<'a> StylePrinter<'a> {
@@ -53,6 +55,7 @@ impl<'a> StylePrinter<'a> {
         momenta: [Vec<String>; 2],
         offset: i64,
         sectors: Option<&SectorTable>,
+        color: Option<Box<ColorPrinter>>,
     ) -> Self {
         let ends = 0..2 * setup.process.request.externals.len();
         let legs = sectors.zip(functions.families.as_ref()).map(|(sectors, names)| {
@@ -79,6 +82,7 @@ impl<'a> StylePrinter<'a> {
             offset,
             legs: legs.unwrap_or_default(),
             spellings: Spellings::default(),
+            color,
         }
     }
 
@@ -164,6 +168,11 @@ impl<'a> StylePrinter<'a> {
             Keyword::Propagators => digits.format(shape.lines - shape.externals),
             Keyword::Vertices => digits.format(shape.nodes - shape.externals),
             Keyword::New(level) => ["0", "1"][usize::from(change >= level)],
+            Keyword::Color(notation) => {
+                return Piece::new(
+                    self.color.as_ref().map(|it| it.sum(notation)).unwrap_or_default(),
+                );
+            }
             Keyword::Back
             | Keyword::Momentum { .. }
             | Keyword::Index { .. }
@@ -199,6 +208,14 @@ impl Printer for StylePrinter<'_> {
             }
         }
         Ok(())
+    }
+
+    fn shows_color(&self) -> bool {
+        self.color.is_some()
+    }
+
+    fn evaluate_color(&mut self, graph: &Graph) -> Result<()> {
+        self.color.as_mut().map_or(Ok(()), |color| color.evaluate(graph))
     }
 
     fn print(&mut self, graph: &Graph, page: &mut Page) {

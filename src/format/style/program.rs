@@ -24,6 +24,14 @@ pub(super) struct Program {
 }
 
 impl Program {
+    pub fn shows_color(&self) -> bool {
+        self.keywords.iter().any(|it| matches!(it.0, Keyword::Color(_)))
+            || self
+                .vertex_functions
+                .iter()
+                .any(|it| matches!(it.0, OfVertex::Common("vertex_colors")))
+    }
+
     /// Without `functions` it only checks the keywords.
     pub fn compile(source: &Source, items: &[Item], functions: Option<&Functions>) -> Result<Self> {
         let mut compiler = Compiler {

@@ -5,7 +5,7 @@ use sha2::{Digest, Sha256};
 
 use crate::format::Format;
 use crate::job::output::{Compression, Layout, TextOutput};
-use crate::model::Model;
+use crate::model::{Model, Particle};
 use crate::process::Process;
 
 /// Names the order in which the search finds graphs, and how it deals them to shards. Checkpoints
@@ -53,6 +53,12 @@ pub(crate) fn model_digest(model: &Model) -> String {
     digest(&(model.couplings(), model.particles(), model.vertices()))
 }
 
+/// Of what colour depends on, and the other digests leave out.
+fn color_digest(model: &Model) -> String {
+    let representations = Vec::from_iter(model.particles().iter().map(Particle::representation));
+    digest(&(representations, Vec::from_iter(model.vertices().iter().map(|it| &it.colors))))
+}
+
 impl Identity {
     /// Without the shards, whose forks are known later. There must be a process.
     pub fn new(processes: &[Process], outputs: &[TextOutput], verify: bool) -> Self {
@@ -66,7 +72,16 @@ impl Identity {
                 format!("{process} {orders:?}{}", process.loops().ok().flatten().unwrap_or(0))
             }),
             options: each(|process| {
-                format!("{} {}", process.options_without_usual_gauge(), process.request.assigned)
+                let colors = if process.request.color.is_empty() {
+                    String::new()
+                } else {
+                    color_digest(process.model())
+                };
+                format!(
+                    "{} {}{colors}",
+                    process.options_without_usual_gauge(),
+                    process.request.assigned
+                )
             }),
             format: None,
             compression: Compression::None,

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::settings::Job;
 use super::{advice, preparation};
+use crate::colour::Basis;
 use crate::diagram::BlobGraphs;
 use crate::engine::{
     Ending, Generator, Pass, Request, Source, Stream, Tally, blob_chunks, choose_share,
@@ -150,6 +151,9 @@ fn encoding(
     let extras = &Extras { ids: extras.ids && job.shard.is_none(), ..extras.clone() };
     let text = Encoding::text(&job.outputs(), setups, extras, job.is_resumable())?;
     let Some(shard) = job.shard else { return Ok(text) };
+    for setup in setups.iter().filter(|it| it.process.request.color.shows_factors) {
+        Basis::new(&setup.process)?;
+    }
     let mut header = part::Header::new(identity.clone(), shard.number, setups);
     header.style.clone_from(&job.style);
     header.listings.clone_from(&job.listings);

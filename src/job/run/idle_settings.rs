@@ -1,12 +1,12 @@
 //! Notes on the settings of a job that have no effect on it.
 
 use super::settings::Job;
-use crate::format::Format;
+use crate::format::{Format, Style};
 use crate::job::output::{Layout, TextOutput};
 use crate::job::progress::Event;
 use crate::job::writing::CHECKPOINT_INTERVAL;
 use crate::model::Dialect;
-use crate::process::Process;
+use crate::process::{ColorRequest, Process};
 
 pub(crate) fn note(job: &Job, observer: &mut dyn FnMut(Event)) {
     let model = job.processes[0].model();
@@ -15,6 +15,10 @@ pub(crate) fn note(job: &Job, observer: &mut dyn FnMut(Event)) {
     let may_be_jsonl =
         job.outputs().iter().any(is_jsonl) || (job.shard.is_some() && !job.count_only);
     let has_kinematics = |it: &Process| it.request.legs.is_some() || !it.request.masses.is_empty();
+    let asks =
+        |wanted: fn(ColorRequest) -> bool| job.processes.iter().any(|it| wanted(it.request.color));
+    let may_show_color = may_be_jsonl
+        || job.outputs().iter().any(|it| it.layout.style().is_some_and(Style::shows_color));
     let counts = "-c writes no graphs";
     let idle = [
         ("--format", job.count_only && job.format.is_some(), counts),
@@ -22,6 +26,16 @@ pub(crate) fn note(job: &Job, observer: &mut dyn FnMut(Event)) {
         ("--split", job.count_only && job.split.is_some(), counts),
         ("--ids", job.count_only && job.ids, counts),
         ("--rules", model.ufo().has_rules && !may_be_jsonl, "only jsonl has the rules"),
+        (
+            "--color",
+            asks(|it| it.shows_factors) && !may_show_color,
+            "only jsonl, and styles with <color>, have the factors",
+        ),
+        (
+            "--quark-loop-power",
+            asks(|it| it.counts_quark_loops && it.power.is_none()),
+            "there is no --color-power",
+        ),
         (
             "--split-vertices",
             model.ufo().is_split && model.dialect() != Some(Dialect::Ufo) && !job.ids,

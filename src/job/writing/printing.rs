@@ -45,6 +45,7 @@ impl<'a> BlockPrinter<'a> {
         let Self { setup, printer, mapper, decoder, page, compressor } = self;
         page.clear();
         printer.begin_block(&block.last_shape);
+        let shows_color = printer.shows_color();
         let flow = decoder.for_each(setup, block, |graph| {
             if let Some((mapper, serial)) = mapper {
                 let is_same_shape =
@@ -60,6 +61,9 @@ impl<'a> BlockPrinter<'a> {
                 if let Err(failure) = routed {
                     return ControlFlow::Break(failure);
                 }
+            }
+            if shows_color && let Err(failure) = printer.evaluate_color(graph) {
+                return ControlFlow::Break(failure);
             }
             printer.print(graph, page);
             ControlFlow::Continue(())

@@ -62,10 +62,13 @@ fn propagator(builder: &mut Builder, source: &Source, entry: &Entry) -> Result<(
             }
         }
     }
-    let anti = (name != anti_name).then(|| described(particle.conjugate(anti_name), entry));
-    builder
-        .add_particle(described(particle, entry), anti)
-        .map_err(|error| source.locate(name, error))?;
+    let mut anti = (name != anti_name).then(|| described(particle.conjugate(anti_name), entry));
+    let particle = described(particle, entry);
+    if let Some(anti) = &mut anti {
+        anti.details.color = particle.details.color;
+        anti.details.has_conjugate_color = !particle.details.has_conjugate_color;
+    }
+    builder.add_particle(particle, anti).map_err(|error| source.locate(name, error))?;
     Ok(())
 }
 
@@ -80,5 +83,6 @@ fn described(mut particle: Particle, entry: &Entry) -> Particle {
     let details = &mut particle.details;
     (details.mass, details.width, details.twice_spin) = (mass, width, twice_spin);
     (details.color, details.pdg_code) = (color.map(i32::unsigned_abs), pdg_code.map(i64::from));
+    details.has_conjugate_color = color.is_some_and(i32::is_negative);
     particle
 }

@@ -193,6 +193,13 @@ impl<'a> Reader<'a> {
                 if index == found.len() {
                     found.push(Vertex { pairs: pairs.clone(), ..vertex.clone() });
                 }
+                // Only a run with colour needs these, and it will say what it cannot read.
+                match selected(object, "color", key, 0) {
+                    Ok(Expression { data: Data::Text(color), .. }) => found[index].add_color(color),
+                    Ok(other) => found[index].add_color(other.text),
+                    Err(_) if object.get("color").is_none() => {}
+                    Err(_) => found[index].add_color(key.text),
+                }
                 if self.builder.options.rules == Some(true) {
                     let part = Some(&pairs[..]).filter(|_| pairings.len() > 1);
                     found[index].terms.push(self.term(object, key, part, couplings, coupling)?);
@@ -308,6 +315,7 @@ impl<'a> Reader<'a> {
             {
                 first.name.extend(["+", &vertex.name]);
                 first.terms.append(&mut vertex.terms);
+                vertex.colors.iter().for_each(|color| first.add_color(color));
                 self.repeats += 1;
                 Ok(())
             }
