@@ -2,7 +2,8 @@
 """Measure a release build of `grc`, and print Markdown tables.
 
 GNU time must be installed. The section `peer` needs FeynGraph (pip install feyngraph==0.1.0b4),
-`python` needs that and this project's wheel, and `form` needs FORM 5 (pip install form-bin).
+`python` needs that and this project's wheel, `color` needs FORM, and `form` FORM 5 (pip install
+form-bin).
 """
 
 from __future__ import annotations
@@ -15,7 +16,9 @@ import tempfile
 from collections.abc import Iterator
 from functools import partial
 from itertools import combinations
+from pathlib import Path
 
+import color_peer
 import form_peer
 import parallel
 import peer
@@ -204,6 +207,31 @@ def estimates(settings: Settings) -> Iterator[Row]:
         ]
 
 
+def color(settings: Settings) -> Iterator[Row]:
+    yield ["process", "graphs", "sample", "Fierz in FORM, scaled", "ours", "ratio", "peak memory"]
+    cases = {
+        "gluon self-energy, 5 loops": (reaction("qcd", "g -> g", 5, "--opi"), 499),
+        "gg → gg, 3 loops": (reaction("qcd", "g g -> g g", 3, "--filter=onshell,notadpole"), 199),
+    }
+    for name, (arguments, stride) in cases.items():
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "graphs.jsonl")
+            graphs = run(*arguments, "--color", "-o", str(path)).graphs
+            found = color_peer.sample(path, stride)
+        if differences := color_peer.fierz(found, compares=True)[1]:
+            sys.exit(f"{name}: FORM differs by {differences[0]}")
+
+        def scaled(found: list[tuple[str, str]] = found, stride: int = stride) -> Run:
+            seconds = stride * color_peer.fierz(found, compares=False)[0]
+            return Run("", seconds, seconds, 0)
+
+        ours = runner(*arguments, "--color", "--format=jsonl", *WRITING)
+        slow, quick = settings.interleaved(scaled, ours)
+        memory = figure((it.megabytes for it in quick), " MB")
+        times = [cpu_time(slow), cpu_time(quick), ratio(slow, quick)]
+        yield [name, f"{graphs:,}", f"1 in {stride}", *times, memory]
+
+
 SECTIONS = {
     "peer": beside_peer,
     "selecting": selecting,
@@ -211,6 +239,7 @@ SECTIONS = {
     "form": beside_form,
     "formats": formats,
     "families": families,
+    "color": color,
     "python": python_loop,
     "threads": parallel.two_threads,
     "simulated": parallel.simulated,

@@ -223,3 +223,41 @@ impl Structures {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::ops::ControlFlow;
+
+    use rustc_hash::FxHashSet;
+
+    use super::*;
+    use crate::colour::basis::open_indices;
+    use crate::{Generator, Process, Switch};
+
+    #[test]
+    fn three_loop_gluon_scattering_has_few_networks() {
+        let mut process = Process::parse(&Model::load("qcd").unwrap(), "g g -> g g").unwrap();
+        process
+            .set_loops(3)
+            .unwrap()
+            .set(Switch::Tadpole, false)
+            .set(Switch::ExternalSelfEnergy, false);
+        let (mut structures, mut codes, mut count) =
+            (Structures::default(), FxHashSet::default(), 0);
+        structures.begin_process(&open_indices(&process, 4).unwrap(), 2);
+        let add = |graph: &crate::Graph| {
+            structures.begin_graph(&graph.diagram).unwrap();
+            loop {
+                structures.build(&graph.diagram).unwrap();
+                codes.insert(structures.canonical.code.clone());
+                count += 1;
+                if !structures.advance() {
+                    return ControlFlow::Continue(());
+                }
+            }
+        };
+        Generator::new(&process).unwrap().for_each(add).unwrap();
+        assert_eq!(count, 222_639);
+        assert!(codes.len() <= 3380, "{}", codes.len());
+    }
+}
