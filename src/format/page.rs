@@ -142,10 +142,13 @@ impl Pen<'_> {
         }
     }
 
-    /// Ends a list whose items are labels that end in a comma.
+    /// Ends a list whose items end in a comma.
     #[inline(always)]
     pub fn close(&mut self, closing: &str) {
-        self.at -= usize::from(self.window.get(self.at.wrapping_sub(1)) == Some(&b','));
+        match self.window.get(self.at.wrapping_sub(1)) {
+            Some(&last) => self.at -= usize::from(last == b','),
+            None => drop(self.spill.pop_if(|last| *last == b',')),
+        }
         self.text(closing);
     }
 }
@@ -184,5 +187,23 @@ impl Stencils {
         }
         pen.finish();
         self.page.settle();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_list_is_closed_wherever_the_window_ends() {
+        for before in WINDOW - 4..WINDOW + PADDING + 4 {
+            let mut page = Page::default();
+            let mut pen = page.pen();
+            pen.text("x".repeat(before));
+            pen.text("[1,");
+            pen.close("]");
+            pen.finish();
+            assert_eq!(&page.text()[before..], b"[1]");
+        }
     }
 }
