@@ -33,6 +33,7 @@
 //! [`Parts`] and [`grf`] read such files, [`draw`] draws them, [`color`] gives their
 //! colour factors, and [`families`] prepares their reduction.
 
+mod amplitude;
 #[doc(hidden)]
 pub mod cli;
 mod colour;
@@ -52,6 +53,12 @@ mod process;
 mod syntax;
 mod topology;
 mod verify;
+
+/// Amplitudes for FORM, with every Feynman rule put in. Begin with [`Amplitudes`](amplitudes::Amplitudes).
+pub mod amplitudes {
+    pub use crate::amplitude::{AmplitudeOptions, Projector};
+    pub use crate::job::{Amplitudes, Written};
+}
 
 /// Exact colour factors for SU(N), and their networks for other groups. Begin with an [`Evaluator`](color::Evaluator).
 pub mod color {

@@ -15,7 +15,7 @@ from ._core import Graph
 from ._drawing import Selection, draw, svg
 from ._errors import Error, InputError, ModelWarning, RunError, RunWarning
 from ._families import Families, Summary
-from ._keywords import DrawOptions, ModelOptions, Options, WriteOptions
+from ._keywords import AmplitudeOptions, DrawOptions, ModelOptions, Options, WriteOptions
 from ._model import Model, Particle, Vertex
 from ._reports import Estimate, Range, Report, Statistics
 from ._runs import Run, generate, merge, qgraf
@@ -23,6 +23,7 @@ from ._sources import Graphs, read
 from ._values import FermionLine, Integral, Line, Momentum, Node
 
 __all__ = [
+    "AmplitudeOptions",
     "Batch",
     "ColorStructure",
     "ColorTerm",

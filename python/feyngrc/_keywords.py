@@ -65,6 +65,19 @@ class WriteOptions(TypedDict, total=False):
     checkpoint_interval: float
 
 
+class AmplitudeOptions(TypedDict, total=False):
+    """What is made of an amplitude. Each key is the flag of `grc amplitudes`."""
+
+    project: Path
+    square: bool
+    at: str | Iterable[Iterable[float]]
+    xi_power: int
+    dimension: Literal[4, "D"]
+    sigma: Literal[2, 4]
+    split: int
+    overwrite: bool
+
+
 class DrawOptions(TypedDict, total=False):
     """How graphs are drawn. Each key is the flag of `grcdraw`; `labels=False` is `--no-labels`."""
 
@@ -89,6 +102,8 @@ _SWITCHES = {
     "resume",
     "momenta",
     "fixed_sides",
+    "square",
+    "overwrite",
 }
 # The order of their items matters, and a set has none.
 _ORDERED = {"legs", "mass", "define", "shard"}
@@ -140,6 +155,10 @@ def _flags(name: str, value: Any) -> Iterator[str]:
         yield from [flag] if is_on(name, value) else []
     elif name in _ORDERED and isinstance(value, frozenset) and len(value) > 1:
         raise TypeError(f"`{name}` depends on the order of its items, so it cannot take a set")
+    elif name == "at" and not isinstance(value, str):
+        if not isinstance(value, list) or not all(isinstance(leg, list) for leg in value):
+            raise TypeError("`at` takes a list of momenta, each a list of four numbers")
+        yield f"{flag}={';'.join(' '.join(_items(name, leg)) for leg in value)}"
     elif name == "shard":
         yield f"{flag}={'/'.join(_items(name, value))}"
     elif isinstance(value, dict):

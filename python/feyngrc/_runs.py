@@ -10,7 +10,7 @@ from . import _core
 from ._core import Graph
 from ._errors import InputError
 from ._families import Families, Summary
-from ._keywords import ModelOptions, Options, Path, WriteOptions, flags, is_on, settled
+from ._keywords import AmplitudeOptions, ModelOptions, Options, Path, WriteOptions, flags, is_on, settled
 from ._model import Model, announce
 from ._reports import Estimate, Range, Report, reports
 from ._sources import Graphs, paths_of, streamed
@@ -121,6 +121,21 @@ class Run(Graphs):
         native, rows = wait(_core.survey(own_flags, *self._natives()), self._progress)
         families, kinematics = native.texts()
         return Families(families, kinematics, crossings, [Summary(*row) for row in rows])
+
+    def amplitudes(self, folder: Path, **options: Unpack[AmplitudeOptions]) -> list[int]:
+        """Writes the folder of `grc amplitudes`, in which `form run.frm` gives the amplitude.
+
+        Returns, for each process, the number of graphs that have a scale and a colour factor.
+        """
+        if self._command[0] == "qgraf":
+            raise InputError(
+                "amplitudes are made for a reaction or a process file, and not for a control file"
+            )
+        more = flags(options, AmplitudeOptions.__annotations__)
+        own_flags = ["amplitudes", *self._flags(drop_scaleless=None), *more]
+        own_flags.append(f"--output={os.fspath(folder)}")
+        rows = wait(_core.amplitudes(own_flags, *self._natives()), self._progress)
+        return [written for _, written, _ in rows]
 
     def color_networks(self) -> str:
         """The distinct colour networks, as `grc networks` writes them for FORM's `color.h`."""

@@ -116,6 +116,23 @@ pub fn merge(flags: Vec<OsString>, families: Option<Families>) -> PyResult<Task>
     })
 }
 
+/// Writes the folder, and gives each process's graphs, those that are written, and its pieces.
+#[pyfunction]
+pub fn amplitudes(
+    flags: Vec<OsString>,
+    model: Option<Model>,
+    families: Option<Families>,
+) -> PyResult<Task> {
+    Task::spawn(|link| {
+        let Some(Command::Amplitudes(flags)) = parse::<Cli>(flags)?.command else {
+            return Err(Error::input("these are not the flags of amplitudes"));
+        };
+        let amplitudes = config::amplitudes(&flags, &given(model, families, link))?;
+        let all = amplitudes.write(&flags.output, |event| link.observe(event))?;
+        Ok(Vec::from_iter(all.iter().map(|it| (it.graphs, it.written, it.pieces))))
+    })
+}
+
 /// Gives the text of the colour networks.
 #[pyfunction]
 pub fn networks(flags: Vec<OsString>, model: Option<Model>) -> PyResult<Task> {

@@ -34,7 +34,9 @@ fn command(py: Python, name: &str, arguments: Vec<OsString>, program: PathBuf) -
 mod _core {
     #[pymodule_export]
     use super::{
-        actions::{Families, draw, graph_numbers, merge, networks, read, start, survey},
+        actions::{
+            Families, amplitudes, draw, graph_numbers, merge, networks, read, start, survey,
+        },
         arrays::arrays,
         command,
         graph::{Graph, restore_graph},

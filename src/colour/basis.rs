@@ -6,6 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::contraction::{Flow, NONE};
 use super::network::{Index, Kind};
+use super::polynomial::Polynomial;
+use super::strands::Product;
+use super::value::polynomials;
 use super::vertices::{check_process, index_of};
 use crate::error::{Error, Result};
 use crate::limits;
@@ -53,6 +56,7 @@ pub(super) fn open_indices(process: &Process, most_flows: usize) -> Result<Vec<O
 
 pub(super) struct Element {
     pub text: String,
+    flow: Flow,
     /// Its traces of two generators, which are written as T_F times `Identity`.
     pub octet_deltas: i32,
 }
@@ -81,6 +85,23 @@ impl Basis {
     /// In the order by which a [`Term`](super::Term) names them.
     pub fn elements(&self) -> impl ExactSizeIterator<Item = &str> {
         self.elements.iter().map(|element| element.text.as_str())
+    }
+
+    /// One element times the conjugate of another, summed over all indices. `None` if that is 0.
+    pub(crate) fn overlap(&self, own: usize, conjugate: usize) -> Result<Option<Polynomial>> {
+        let [own, conjugate] = [own, conjugate].map(|place| &self.elements[place]);
+        let ends = Vec::from_iter(self.open.iter().map(|it| (it.kind, it.leg)));
+        let has_epsilon = self.open.iter().any(|it| it.leg.is_none());
+        let found = polynomials(
+            &Product::overlap(&ends, [&own.flow, &conjugate.flow]),
+            false,
+            has_epsilon,
+        )?
+        .pop();
+        let octets = self.open.iter().filter(|it| it.kind == Kind::OpenOctet).count() as i32;
+        Ok(found.map(|(_, sum)| {
+            Polynomial::new(sum, octets - own.octet_deltas - conjugate.octet_deltas, false)
+        }))
     }
 
     pub(crate) fn text(&self, element: usize) -> &str {
@@ -205,6 +226,7 @@ fn written(open: &[OpenIndex], flow: &Flow) -> Element {
         factors.push(tensor(names[usize::from(open[first].kind == Kind::OpenAntitriplet)], labels));
     }
     Element {
+        flow: flow.clone(),
         text: if factors.is_empty() { "1".to_owned() } else { factors.join("*") },
         octet_deltas,
     }

@@ -88,6 +88,52 @@ impl Product {
         product
     }
 
+    /// One flow between these open indices, times the conjugate of another. Those with no leg are
+    /// an epsilon's, and two with one leg a sextet's.
+    pub fn overlap(open: &[(Kind, Option<usize>)], flows: [&[u8]; 2]) -> Self {
+        let mut product = Self::default();
+        let [start, end] = [0, COLUMN].map(|range| {
+            move |side: usize, place: usize| range + (4 * RANGE) * side as Strand + place as Strand
+        });
+        let only = |side, place: usize| {
+            if open[place].0 == Kind::OpenTriplet { start(side, place) } else { end(side, place) }
+        };
+        let mut place = 0;
+        while let Some(&(kind, leg)) = open.get(place) {
+            let across = |one: usize, other: usize| [only(0, place + one), only(1, place + other)];
+            place += if leg.is_none() {
+                for (side, epsilons) in product.epsilons.iter_mut().enumerate() {
+                    epsilons.push([0, 1, 2].map(|step| only(side, place + step)));
+                }
+                3
+            } else if open.get(place + 1) == Some(&(kind, leg)) {
+                product.halvings += 1;
+                product.sums.push(smallvec![
+                    summand(1, 0, &[across(0, 0), across(1, 1)]),
+                    summand(1, 0, &[across(0, 1), across(1, 0)])
+                ]);
+                2
+            } else {
+                let octet =
+                    || fierz([end(0, place), start(0, place)], [start(1, place), end(1, place)]);
+                product.sums.push(if kind == Kind::OpenOctet {
+                    octet()
+                } else {
+                    smallvec![summand(1, 0, &[across(0, 0)])]
+                });
+                1
+            };
+        }
+        for (side, flow) in flows.into_iter().enumerate() {
+            let deltas = flow.iter().enumerate().filter(|it| usize::from(*it.1) < open.len());
+            product.sums.extend(deltas.map(|(from, &to)| {
+                smallvec![summand(1, 0, &[[start(side, from), end(side, to.into())]])]
+            }));
+        }
+        product.pair_epsilons();
+        product
+    }
+
     fn with_epsilons(network: &Network) -> Self {
         let mut product = Self::default();
         for node in 0..network.nodes {

@@ -73,9 +73,7 @@ impl Tensor {
 
 fn whole(formula: &Formula) -> Option<i64> {
     match *formula {
-        Formula::Real(number) if number.fract() == 0.0 && number < FRESH as f64 => {
-            Some(number as i64)
-        }
+        Formula::Real(number) if number.fract() == 0.0 => Some((number as i64).min(FRESH)),
         Formula::Negative(ref inner) => whole(inner).map(|number| -number),
         _ => None,
     }

@@ -85,7 +85,7 @@ impl Value {
     }
 }
 
-fn polynomials(
+pub(super) fn polynomials(
     product: &Product,
     is_negative: bool,
     is_at_three: bool,

@@ -66,13 +66,16 @@ pub(crate) fn tensors_of(model: &Model, vertex: &Vertex) -> Result<Vec<String>> 
             Some(Dialect::Ufo) => "its `color`",
             _ => "its tensors, as in `Color={\"f(1,2,3)\", \"d(1,2,3)\"};`",
         };
+        let other_way =
+            if vertex.loops > 0 { ", or do without counter terms: countert=No" } else { "" };
         let whom = if is_declared(model, vertex) {
             "the vertex"
         } else {
             "the tree vertex with these legs"
         };
-        Error::input(format!("the colour of {} is unknown", described(model, vertex)))
-            .with_help(format!("in the model, give {whom} {own}; an index is the place of a leg"))
+        Error::input(format!("the colour of {} is unknown", described(model, vertex))).with_help(
+            format!("in the model, give {whom} {own}; an index is the place of a leg{other_way}"),
+        )
     })
 }
 

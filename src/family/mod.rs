@@ -19,4 +19,4 @@ pub(crate) use design::{Findings, Surveyor, design, summarise};
 pub(crate) use kira::{FAMILIES_FILE, KINEMATICS_FILE};
 pub(crate) use mapping::SectorTable;
 pub use mapping::{Integral, Mapper, Mapping, Momentum};
-pub(crate) use sector::{Crossing, Setting};
+pub(crate) use sector::{Crossing, Setting, squared_mass};

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::process::Setup;
 
 /// The names that a style's colour factors need for themselves.
-pub(super) const NAMES: [&str; 13] = [
+pub(super) const NAMES: [&str; 16] = [
     "N",
     "NA",
     "TF",
@@ -23,6 +23,9 @@ pub(super) const NAMES: [&str; 13] = [
     "EpsilonBar",
     "K6",
     "K6Bar",
+    "T6",
+    "f",
+    "d",
 ];
 
 /// The basis of each process that is `wanted`.

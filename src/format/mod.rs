@@ -27,7 +27,7 @@ use crate::family::{Mapping, SectorTable};
 use crate::process::Setup;
 use crate::syntax::unknown;
 pub use families::Program;
-pub(crate) use families::shares_name_with_families;
+pub(crate) use families::{FormNames, shares_name_with_families};
 pub(crate) use jsonl_reader::JsonlReader;
 pub(crate) use page::Page;
 pub(crate) use style::Context as StyleContext;

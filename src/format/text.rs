@@ -211,6 +211,6 @@ pub(crate) fn joined<T: ToString>(items: impl IntoIterator<Item = T>, separator:
 }
 
 /// A user's text for a one-line string or comment: without line ends and the given characters.
-pub(super) fn defused(text: &str, special: &[char]) -> String {
+pub(crate) fn defused(text: &str, special: &[char]) -> String {
     text.replace(|letter: char| letter.is_control() || special.contains(&letter), "?")
 }

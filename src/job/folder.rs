@@ -170,12 +170,14 @@ fn is_marked(text: &str) -> bool {
     text.lines().next().is_some_and(|line| line.contains("feyngrc families"))
 }
 
-/// Whether a text has no line but those of this export. Those of release 0.2.0 lack a few.
+/// Whether a text has no line but those of this export. Those of release 0.2.0 lack a few, and
+/// lower the powers in another way.
 fn is_export(text: &str, program: Program, families: &Families) -> bool {
     is_marked(text)
         && program.texts(families).is_ok_and(|own| {
             let lines: BTreeSet<&str> = own[0].lines().collect();
-            text.lines().all(|line| lines.contains(line))
+            text.lines()
+                .all(|line| lines.contains(line) || line.starts_with("repeat id family([F]?,"))
         })
 }
 

@@ -4,6 +4,7 @@
 //! [`progress`], [`output`], [`checkpoint`], [`part`], [`writing`] and [`run`].
 
 mod actions;
+mod amplitudes;
 mod checkpoint;
 mod control;
 mod folder;
@@ -18,6 +19,7 @@ mod selection;
 mod survey;
 mod writing;
 
+pub use amplitudes::{Amplitudes, Written};
 pub use control::ControlFile;
 pub use folder::Folder;
 pub use merge::Merge;

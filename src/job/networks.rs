@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
-use super::output::{Destination, write_together};
+use super::output::{Compression, Compressor, Destination, write_together};
 use crate::colour::NetworkFinder;
 use crate::engine::{
     Ending, Generator, GraphFilter, Onlooker, Pass, Request, Snapshot, Source, Test,
@@ -107,9 +107,14 @@ impl Networks {
         networks::file(self.expressions())
     }
 
-    /// Writes that text. A failure leaves an earlier file as it was.
+    /// Writes that text, compressed if the name says so. A failure leaves an earlier file as it was.
     pub fn write(&self, destination: Destination) -> Result<()> {
         destination.check(self.inputs.iter())?;
-        write_together(vec![(destination, self.text().into_bytes())])
+        let compression = destination.path().map_or(Compression::None, Compression::of_path);
+        let bytes = Compressor::new(compression).frame(self.text().as_bytes());
+        write_together(vec![(
+            destination,
+            bytes.map_err(|cause| Error::writing("the networks", &cause))?,
+        )])
     }
 }

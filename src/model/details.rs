@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::library::is_built_in;
 use super::particle::ParticleDetails;
 use super::rules::{Definition, Term};
 use super::{Attributes, Contents, CounterTerms, Dialect, Model};
@@ -32,7 +33,14 @@ struct Supplement {
 }
 
 impl Details {
-    pub fn for_identity(self) -> Self {
+    /// The built-in models of release 0.2.0 stated no rules and no colours, so theirs are left out.
+    pub fn for_identity(mut self) -> Self {
+        for (attributes, _) in self.vertices.iter_mut().filter(|_| self.dialect == Dialect::Mdl) {
+            attributes.retain(|(keyword, value)| {
+                !(["Color", "Lorentz", "Coupling"].contains(&keyword.as_str())
+                    && is_built_in(value))
+            });
+        }
         Self { supplement: None, ..self }
     }
 }

@@ -167,3 +167,11 @@ fn refuse_other_formats(path: &Path, source: &Source) -> Result<()> {
     };
     Err(Error::input(format!("{} {what}", source.name)).with_help(help))
 }
+
+/// Whether each formula in this value of a keyword is one that a built-in model has.
+pub(super) fn is_built_in(value: &str) -> bool {
+    static TEXT: std::sync::LazyLock<String> = std::sync::LazyLock::new(|| {
+        BUILT_IN.iter().flat_map(|it| it.1.split_whitespace()).collect()
+    });
+    super::listed(value).iter().all(|formula| TEXT.contains(formula))
+}

@@ -26,7 +26,8 @@ const PARTICLE_KEYWORDS: [&str; 12] = [
     "Massless",
     "Massive",
 ];
-const VERTEX_KEYWORDS: [&str; 5] = ["FName", "FValue", "FType", "Color", "Colour"];
+const VERTEX_KEYWORDS: [&str; 7] =
+    ["FName", "FValue", "FType", "Color", "Colour", "Lorentz", "Coupling"];
 const KINDS: [(&str, ParticleKind); 5] = [
     ("Scalar", ParticleKind::Scalar),
     ("Vector", ParticleKind::Vector),

@@ -31,8 +31,9 @@ pub use editor::{ModelEditor, NewParticle};
 pub use options::{CounterTerms, ModelOptions};
 pub(crate) use particle::{Charge, ParticleId};
 pub use particle::{Mass, Particle, ParticleKind};
+pub(crate) use rules::{Term, Value};
 pub use vertex::Vertex;
-pub(crate) use vertex::{VertexId, is_odd, pairs_in_listed_order};
+pub(crate) use vertex::{VertexId, is_odd, listed, pairs_in_listed_order};
 
 use crate::error::{Error, Result};
 use format_1::Reading;

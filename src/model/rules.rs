@@ -1,4 +1,4 @@
-//! A UFO's Feynman rules as text, for the header of `jsonl`. Field names are its keys.
+//! Feynman rules as text, for amplitudes and for the header of `jsonl`. Field names are its keys.
 
 use std::collections::BTreeMap;
 
@@ -36,4 +36,7 @@ pub(crate) struct Definition {
     pub value: Value,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub number: Option<[f64; 2]>,
+    /// Only amplitudes need this, and they are made from a model that was just read.
+    #[serde(skip)]
+    pub is_complex: bool,
 }

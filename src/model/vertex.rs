@@ -90,16 +90,7 @@ impl Vertex {
         if !self.colors.is_empty() {
             return Some(self.colors.clone());
         }
-        let list = self.attribute("Color").or(self.attribute("Colour"))?;
-        let (mut texts, mut depth) = (vec![String::new()], 0);
-        for letter in list.chars().filter(|&it| !it.is_whitespace() && !"{}".contains(it)) {
-            depth += i32::from(letter == '(') - i32::from(letter == ')');
-            match texts.last_mut() {
-                Some(text) if letter != ',' || depth > 0 => text.push(letter),
-                _ => texts.push(String::new()),
-            }
-        }
-        Some(texts)
+        self.attribute("Color").or(self.attribute("Colour")).map(listed)
     }
 
     /// Adds a colour tensor, unless it has that one.
@@ -142,6 +133,19 @@ impl Vertex {
         };
         (0..pairs.len()).any(|i| pairs[..i].iter().any(|earlier| share(earlier, &pairs[i])))
     }
+}
+
+/// The formulas in a keyword's value, which has commas between them.
+pub(crate) fn listed(list: &str) -> Vec<String> {
+    let (mut texts, mut depth) = (vec![String::new()], 0);
+    for letter in list.chars().filter(|&it| !it.is_whitespace() && !"{}".contains(it)) {
+        depth += i32::from(letter == '(') - i32::from(letter == ')');
+        match texts.last_mut() {
+            Some(text) if letter != ',' || depth > 0 => text.push(letter),
+            _ => texts.push(String::new()),
+        }
+    }
+    texts
 }
 
 /// The pairs of a vertex whose sign is that of its legs as they are listed.

@@ -208,9 +208,10 @@ fn what_is_unknown_is_an_error_that_says_what_to_add() {
     fails(&format!("{quarks} [Q, q, g; color='T(3,2,1)']"), scattering, &["do not fit"]);
     fails(&quarks.replace("=3", "=10"), scattering, &["has the colour 10"]);
     fails(quarks, &format!("{scattering} -a"), &["no colour"]);
-    let contact =
-        r#"grc --model qcd --process "g g -> g g" --loops 1 --countert -c --drop-zero-color"#;
-    folder.fails(contact, 2, &["the counter term GGGG", "tree vertex"]);
+    let contact = r#"--process "g g -> g g" --loops 1 --countert -c --drop-zero-color"#;
+    folder.write("m", format!("{quarks} [g, g, g] [g, g, g, g]"));
+    folder.fails(&format!("grc --model m {contact}"), 2, &["the counter term V3", "countert=No"]);
+    folder.run(&format!("grc --model qcd {contact}"));
     folder.fails(
         r#"grc --model qcd --process "g g -> g g g g g g g" --color -o a.jsonl"#,
         2,

@@ -81,6 +81,8 @@ pub enum Command {
     Qgraf(Box<Qgraf>),
     /// Find the integral families of a process
     Families(Box<Survey>),
+    /// Write a FORM program for the amplitude of a process
+    Amplitudes(Box<Amplitudes>),
     /// Export the distinct colour networks of a process, for color.h
     Networks(Box<Networks>),
     /// Join the parts of a sharded run
@@ -242,7 +244,7 @@ pub struct Run {
     pub measuring: Measuring,
 }
 
-#[derive(Args, Default, PartialEq)]
+#[derive(Args, Clone, Default, PartialEq)]
 pub struct Processes {
     /// The process file [default: in.prc]
     #[arg(value_name = "PROCESS-FILE", conflicts_with = "process")]
@@ -282,6 +284,45 @@ pub struct Survey {
 }
 
 #[derive(Args)]
+pub struct Amplitudes {
+    /// The folder for the files
+    #[arg(short, long, value_name = "FOLDER", default_value = "amplitudes")]
+    pub output: PathBuf,
+    /// A FORM file, or scalar, vector, axial, transverse, longitudinal, dirac or pauli
+    #[arg(long, value_name = "PROJECTOR")]
+    pub project: Option<PathBuf>,
+    /// Sum |M|² over colours and spins; with loops, the interference with the trees
+    #[arg(long)]
+    pub square: bool,
+    /// Evaluate that for a tree at these momenta, as in "E px py pz; ..."
+    #[arg(long, value_name = "MOMENTA", allow_hyphen_values = true)]
+    pub at: Option<String>,
+    /// The highest power of 1-xi; 0 is Feynman gauge [default: all, where that is possible]
+    #[arg(long, value_name = "N")]
+    pub xi_power: Option<u16>,
+    /// That of a tree [default: 4 for a square, and else D]
+    #[arg(long, value_parser = ["4", "D"])]
+    pub dimension: Option<String>,
+    /// A model's Sigma is i times the commutator over this: 2 or 4
+    #[arg(long, value_name = "N")]
+    pub sigma: Option<u8>,
+    /// Make pieces of N graphs, which run side by side
+    #[arg(long, value_name = "N")]
+    pub split: Option<u64>,
+    /// Replace files in the folder even if you wrote or edited them
+    #[arg(long)]
+    pub overwrite: bool,
+    #[command(flatten)]
+    pub work: Work,
+    #[command(flatten)]
+    pub processes: Processes,
+    #[command(flatten)]
+    pub kinematics: Kinematics,
+    #[command(flatten)]
+    pub families: FamilyChoice,
+}
+
+#[derive(Args)]
 pub struct Networks {
     /// The file for FORM [default: standard output]
     #[arg(short, long, value_name = "FILE")]
@@ -292,7 +333,7 @@ pub struct Networks {
     pub processes: Processes,
 }
 
-#[derive(Args, Default, PartialEq)]
+#[derive(Args, Clone, Default, PartialEq)]
 #[command(next_help_heading = "Colour")]
 pub struct Color {
     /// In jsonl, give each graph its SU(N) factors
@@ -360,7 +401,7 @@ pub struct Mode {
     pub estimate: bool,
 }
 
-#[derive(Args, Default, PartialEq)]
+#[derive(Args, Clone, Default, PartialEq)]
 #[command(next_help_heading = "Process (each flag overrides the file)")]
 pub struct Selection {
     /// A built-in model, a model file or a UFO folder
@@ -430,7 +471,7 @@ pub struct Ufo {
 
 macro_rules! switches {
     ($($(#[$doc:meta])* $name:ident),* $(,)?) => {
-        #[derive(Args, Default, PartialEq)]
+        #[derive(Args, Clone, Default, PartialEq)]
         #[command(next_help_heading = "Options (--opi is --opi=yes)")]
         pub struct Switches {
             $(

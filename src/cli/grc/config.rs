@@ -16,6 +16,8 @@ use super::args::{
     Work,
 };
 use super::console::say;
+use crate::amplitudes::{AmplitudeOptions, Amplitudes, Projector};
+use crate::model::Dialect;
 
 pub const DEFAULT_FILE: &str = "in.prc";
 
@@ -51,6 +53,43 @@ pub fn survey(flags: &args::Survey, given: &Given) -> Result<Survey> {
     (survey.threads, survey.crossings) = (job.threads, flags.families.crossings);
     (survey.families, survey.interrupt) = (given_families(&flags.families, given)?, job.interrupt);
     Ok(survey)
+}
+
+pub fn amplitudes(flags: &args::Amplitudes, given: &Given) -> Result<Amplitudes> {
+    let mut job = Job::new(processes(&flags.processes, flags.work.quiet, given)?);
+    let lacks_rules =
+        |it: &Process| it.model().dialect() == Some(Dialect::Ufo) && !it.model().ufo().has_rules;
+    if job.processes.iter().any(lacks_rules) && given.model.is_none() {
+        let mut with_rules = flags.processes.clone();
+        with_rules.ufo.rules = Some(true);
+        job.processes = processes(&with_rules, true, given)?;
+    }
+    job.interrupt = given.interrupt.clone();
+    job.threads = flags.work.threads.unwrap_or(job.threads);
+    apply_kinematics(&flags.kinematics, &mut job.processes)?;
+    job.drop_empty_subprocesses()?;
+    let options = AmplitudeOptions {
+        projector: flags.project.as_ref().map(Projector::load).transpose()?,
+        square: flags.square,
+        point: None,
+        xi_power: flags.xi_power,
+        four_dimensions: flags.dimension.as_ref().map(|it| it == "4"),
+        sigma: flags.sigma,
+    };
+    let mut amplitudes = Amplitudes {
+        processes: job.processes,
+        options,
+        families: given_families(&flags.families, given)?,
+        crossings: flags.families.crossings,
+        split: flags.split,
+        overwrite: flags.overwrite,
+        threads: job.threads,
+        interrupt: job.interrupt,
+    };
+    if let Some(text) = &flags.at {
+        amplitudes.options.set_point(text)?;
+    }
+    Ok(amplitudes)
 }
 
 /// A job that holds the processes and the number of threads.

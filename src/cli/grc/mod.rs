@@ -120,6 +120,27 @@ fn merge(flags: &args::Merge) -> Result<()> {
     console.finish(outcome).map(drop)
 }
 
+fn amplitudes(flags: &args::Amplitudes) -> Result<()> {
+    let (amplitudes, quiet) = (config::amplitudes(flags, &Given::default())?, flags.work.quiet);
+    let mut console = Console::new(quiet, false);
+    if let Some(process) = amplitudes.processes.first() {
+        warn(process.model(), quiet);
+    }
+    let outcome = amplitudes.write(&flags.output, |event| console.show(event));
+    for ((number, written), process) in
+        (1..).zip(console.finish(outcome)?).zip(&amplitudes.processes)
+    {
+        let (graphs, vanishing) = (written.graphs, written.graphs - written.written);
+        let pieces =
+            if written.pieces > 1 { format!(", {} pieces", written.pieces) } else { String::new() };
+        let reaction = if process.is_subprocess() { format!(", {process}") } else { String::new() };
+        print(format_args!(
+            "process {number}: {graphs} graphs, {vanishing} without scale or colour{pieces}{reaction}\n"
+        ))?;
+    }
+    Ok(())
+}
+
 fn networks(flags: &args::Networks) -> Result<()> {
     let (job, quiet) = (config::networks(flags, &Given::default())?, flags.work.quiet);
     warn(job.processes[0].model(), quiet);
@@ -174,6 +195,7 @@ fn subcommand(command: Command, program: Option<PathBuf>) -> Result<()> {
             .into_bytes()
         }
         Command::Families(flags) => return families::run(&flags),
+        Command::Amplitudes(flags) => return amplitudes(&flags),
         Command::Networks(flags) => return networks(&flags),
         Command::Merge(flags) => return merge(&flags),
         Command::Slurm(flags) => return slurm::submit(&flags, program),

@@ -13,7 +13,7 @@ use crate::family::algebra::{
     Denominator, Fraction, Signed, Sum, Vector, inverse_shift, is_unimodular, partial_fractions,
 };
 use crate::family::definition::Families;
-use crate::family::sector::{Canonizer, Lines, MOST_PATTERNS, Masses, Sector};
+use crate::family::sector::{Canonizer, Crossing, Lines, MOST_PATTERNS, Masses, Sector};
 use crate::process::Process;
 
 /// Gives each graph of one process its families and its routing.
@@ -123,6 +123,36 @@ impl Mapper {
         }
         self.last = Some((masses, index));
         Ok((&self.mappings[index], true))
+    }
+
+    /// The place in a term's family of the massless denominator with a line's momentum, and its sign.
+    pub(crate) fn massless_place(
+        &self,
+        mapping: &Mapping,
+        term: &Integral,
+        line: usize,
+    ) -> Option<(usize, i64)> {
+        let family =
+            self.sectors.families.list.iter().find(|it| Some(&it.name) == term.family.as_ref())?;
+        let shift = Vec::from_iter(term.shift.iter().map(|(_, image)| image.vector));
+        let own = if shift.is_empty() {
+            mapping.momenta[line]
+        } else {
+            mapping.momenta[line].shifted(&shift)
+        };
+        let crossing = Crossing(term.crossing.iter().map(|&leg| leg as u8 - 1).collect());
+        let externals = crossing.images(&self.sectors.setting.kinematics);
+        family.propagators.iter().zip(&term.powers).enumerate().find_map(
+            |(place, (propagator, &power))| {
+                let theirs =
+                    propagator.ordinary.as_ref().filter(|it| power > 0 && it.mass.is_zero())?;
+                let crossed = Vector {
+                    external: theirs.momentum.external.substituted(&externals),
+                    ..theirs.momentum
+                };
+                (crossed.abs() == own.abs()).then_some((place, theirs.sign))
+            },
+        )
     }
 
     /// The sector's fate, and which of the denominators each of the sector's is.

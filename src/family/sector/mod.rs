@@ -15,4 +15,4 @@ pub(crate) use canonical::{Canonizer, Sector};
 pub(crate) use crossing::Crossing;
 pub(crate) use embedding::{Pattern, Target};
 pub(crate) use lines::{Lines, MOST_PATTERNS, Masses};
-pub(crate) use setting::Setting;
+pub(crate) use setting::{Setting, squared_mass};

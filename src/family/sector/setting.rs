@@ -78,7 +78,7 @@ impl Setting {
 }
 
 /// The text of a particle's squared mass: the process's, or else the model's symbol in lower case with a 2.
-fn squared_mass(process: &Process, id: ParticleId) -> Result<String> {
+pub(crate) fn squared_mass(process: &Process, id: ParticleId) -> Result<String> {
     let (model, particle) = (process.model(), process.model().particle_at(id));
     let unknown = |cause: &str| {
         Error::input(format!("the model {cause} for `{}`", particle.name()))

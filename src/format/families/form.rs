@@ -24,7 +24,7 @@ pub(crate) fn shares_name_with_families(model: &Model, families: &Families) -> b
 }
 
 /// The names that families bring, as FORM can take them.
-pub(in crate::format) struct FormNames {
+pub(crate) struct FormNames {
     pub vectors: Vec<String>,
     symbols: Vec<String>,
     /// Those that must stand in square brackets.
@@ -151,7 +151,8 @@ impl FormNames {
         }
     }
 
-    fn write_integral(&self, term: &Integral, text: &mut String) {
+    /// Without its coefficient.
+    pub fn write_integral(&self, term: &Integral, text: &mut String) {
         for (difference, power) in &term.divisors {
             write!(text, "den({})^{power}*", self.legal(difference.clone())).ok();
         }

@@ -36,8 +36,9 @@ pub(super) fn rules(families: &Families) -> Result<String> {
     }
     writeln!(
         text,
-        "Symbols [F],{};\n\n#procedure families\n{}id shift(?a) = replace_(?a);",
+        "Symbols [F],{};\nSymbols {};\n\n#procedure families\n{}id shift(?a) = replace_(?a);",
         joined(helpers, ","),
+        joined((1..=sizes.last().copied().unwrap_or(1)).map(|place| format!("[x{place}]")), ","),
         legal.fingerprint_check()
     )
     .ok();
@@ -57,21 +58,36 @@ pub(super) fn rules(families: &Families) -> Result<String> {
     text.extend(
         crossings.iter().map(|it| exchange(it, &it.inverse(), [&own, &theirs], kinematics, &legal)),
     );
-    text.extend(families.list.iter().map(|family| products(family, &theirs, &legal)));
+    // One product at a time keeps the terms few, and so do the values that no crossing changes.
+    let renamed = |name: &String| {
+        own.external.iter().position(|it| it == name).map(|place| &theirs.external[place])
+    };
+    let is_fixed = |product: &[String]| crossings.len() == 1 || product[0] == product[1];
+    let fixed = kinematics.products.iter().filter(|it| is_fixed(&it.0)).map(|(product, value)| {
+        format!(
+            "id {} = {};\n",
+            joined(product.iter().filter_map(renamed), "."),
+            legal.legal(value.to_string())
+        )
+    });
+    let fixed = String::from_iter(fixed);
+    for step in 0..families.list.iter().map(|family| family.products.len()).max().unwrap_or(0) {
+        text.extend(
+            families.list.iter().filter_map(|family| product(family, step, &theirs, &legal)),
+        );
+        text.extend([&fixed, ".sort:one product;\n"]);
+    }
     text += ".sort:scalar products;\n";
     text.extend(crossings.iter().map(|it| exchange(it, it, [&theirs, &own], kinematics, &legal)));
     for (product, value) in &kinematics.products {
         writeln!(text, "id {};", legal.legal(format!("{} = {value}", product.join(".")))).ok();
     }
-    for (size, lowered) in
-        sizes.into_iter().flat_map(|size| (1..=size).map(move |place| (size, place)))
-    {
-        let powers = |mark: &dyn Fn(usize) -> &'static str| {
-            joined((1..=size).map(|place| format!("[n{place}]{}", mark(place))), ",")
-        };
-        let (before, after) =
-            (powers(&|_| "?"), powers(&|place| if place == lowered { "-1" } else { "" }));
-        writeln!(text, "repeat id family([F]?,{before})*[D{lowered}] = family([F],{after});").ok();
+    for size in sizes {
+        let all = |each: &dyn Fn(usize) -> String, between| joined((1..=size).map(each), between);
+        let before = all(&|place| format!("[n{place}]?"), ",");
+        let factors = all(&|place| format!("[D{place}]^[x{place}]?"), "*");
+        let after = all(&|place| format!("[n{place}]-[x{place}]"), ",");
+        writeln!(text, "id family([F]?,{before})*{factors} = family([F],{after});").ok();
     }
     Ok(text + ".sort:powers;\n#endprocedure\n")
 }
@@ -96,7 +112,8 @@ fn exchange(
     )
 }
 
-fn products(family: &Family, theirs: &Names, legal: &FormNames) -> String {
+/// The rule for one of a family's scalar products, from the last.
+fn product(family: &Family, step: usize, theirs: &Names, legal: &FormNames) -> Option<String> {
     let names = &family.names;
     let symbol = |name: &String| match (
         name.strip_prefix('#'),
@@ -112,8 +129,11 @@ fn products(family: &Family, theirs: &Names, legal: &FormNames) -> String {
     let rule = |(product, value): (&Vec<String>, &Polynomial)| {
         format!("  id {} = {};\n", spell(product), value.spelt(spell))
     };
-    let rules: String = names.products().iter().zip(&family.products).map(rule).collect();
-    format!("if (match(family({},?a)));\n{rules}endif;\n", legal.legal(family.name.to_string()))
+    let rules = names.products().iter().zip(&family.products).rev().nth(step).map(rule)?;
+    Some(format!(
+        "if (match(family({},?a)));\n{rules}endif;\n",
+        legal.legal(family.name.to_string())
+    ))
 }
 
 /// An invariant such as s changes under a crossing, and these rules would not change it.

@@ -11,8 +11,7 @@ use std::str::FromStr;
 use crate::error::{Error, Result};
 use crate::family::{FAMILIES_FILE, Families, KINEMATICS_FILE};
 use crate::syntax::unknown;
-pub(super) use form::FormNames;
-pub(crate) use form::shares_name_with_families;
+pub(crate) use form::{FormNames, shares_name_with_families};
 pub(super) use spellings::Spellings;
 
 /// A program that takes integral families.

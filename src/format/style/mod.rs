@@ -106,7 +106,7 @@ impl Style {
         let source = Source::verbatim(&self.name, &self.text);
         let program = style::sections(&source)
             .and_then(|[_, diagram, _]| Program::compile(&source, &diagram, None));
-        program.is_ok_and(|it| it.shows_color())
+        program.is_ok_and(|it| it.shows_color()) || self.text.contains("vertex_colors]")
     }
 
     pub(crate) fn document(

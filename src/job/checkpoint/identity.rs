@@ -56,7 +56,7 @@ pub(crate) fn model_digest(model: &Model) -> String {
 /// Of what colour depends on, and the other digests leave out.
 fn color_digest(model: &Model) -> String {
     let representations = Vec::from_iter(model.particles().iter().map(Particle::representation));
-    digest(&(representations, Vec::from_iter(model.vertices().iter().map(|it| &it.colors))))
+    digest(&(representations, Vec::from_iter(model.vertices().iter().map(|it| it.stated_colors()))))
 }
 
 impl Identity {

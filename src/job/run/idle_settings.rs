@@ -28,6 +28,11 @@ pub(crate) fn note(job: &Job, observer: &mut dyn FnMut(Event)) {
         ("--rules", model.ufo().has_rules && !may_be_jsonl, "only jsonl has the rules"),
         (
             "--color",
+            asks(|it| it.shows_factors) && may_show_color && !may_be_jsonl,
+            "a style's <color> needs no flag",
+        ),
+        (
+            "--color",
             asks(|it| it.shows_factors) && !may_show_color,
             "only jsonl, and styles with <color>, have the factors",
         ),

@@ -113,6 +113,7 @@ pub(super) fn read(
                 arguments: None,
                 value: written,
                 number,
+                is_complex: parameter.text("type").is_ok_and(|it| it != "real"),
             });
         }
         evaluator.parameters.insert(name.to_owned(), value);
@@ -153,6 +154,7 @@ fn read_functions(
                 arguments,
                 value,
                 number: None,
+                is_complex: false,
             });
         }
         evaluator.functions.insert(name, Function { arguments, formula });

@@ -1,0 +1,163 @@
+* The library of feyngrc's amplitudes: propagators, fermion chains and traces.
+*
+* An end of a line has a label L, with the Lorentz indices lorL and lorbL and the spinor index spinL.
+* The label of an external leg is its number. chain(row,column,...) is a product of gamma matrices,
+* in which g5 is gamma 5. Names that begin with fg are the library's own.
+
+Symbols D,N,NA,TF,CF,CA;
+Dimension `DIMENSION';
+AutoDeclare Index lor;
+AutoDeclare Index spin=0;
+Indices g5=0,fgfive=0;
+AutoDeclare Symbol fgx;
+AutoDeclare Vector fgq;
+CFunctions chain,trace,den,color,counterterm,Identity,T,Tr,Epsilon,EpsilonBar,K6,K6Bar;
+CFunctions fgP,fgden,fgturned,fgodd,fgchoice,fgfactor;
+
+* The gauge parameter is 0 in Feynman gauge. Its powers above XIPOWER are dropped.
+#if "`XIPOWER'" == "all"
+  Symbol [1-xi];
+#else
+  Symbol [1-xi](:`XIPOWER');
+#endif
+
+* Tidies up after a rule has been multiplied in.
+#procedure settle
+  id fgP(lorw?,0) = 0;
+  id fgP(lorw?,fgq?) = fgq(lorw);
+  #call turn
+  repeat id chain(spinx?,spiny?,?a)*chain(spiny?,spinz?,?b) = chain(spinx,spinz,?a,?b);
+  id chain(spinx?,spinx?,?a) = trace(?a);
+  #if "`DIMENSION'" == "4"
+    #call anticommute(chain)
+  #else
+    repeat id chain(?a,g5,g5,?b) = chain(?a,?b);
+  #endif
+  #call kinematics
+  .sort
+#endprocedure
+
+* A vertex that the flow meets backwards is C G^T C^-1: its matrices are reversed, and each gamma negated.
+#procedure turn
+  repeat id fgturned(?a,g5,?b) = -fgturned(?a,fgfive,?b);
+  id fgturned(spinx?,spiny?,?a) = sign_(nargs_(?a))*chain(spiny,spinx,reverse_(?a))*replace_(fgfive,g5);
+#endprocedure
+
+* Takes each g5 to the front.
+#procedure anticommute(F)
+  repeat;
+    repeat id `F'(?a,g5,g5,?b) = `F'(?a,?b);
+    #if "`F'" == "chain"
+      id,once chain(spinx?,spiny?,?a,lorw?,g5,?b) = -chain(spinx,spiny,?a,g5,lorw,?b);
+    #else
+      id,once trace(?a,lorw?,g5,?b) = -trace(?a,g5,lorw,?b);
+    #endif
+  endrepeat;
+#endprocedure
+
+*--#[ propagators :
+* Each is the numerator, with its i. Q flows from the end A to the end B.
+
+#procedure fermion(A,B,Q,M)
+  Multiply i_*(chain(spin`B',spin`A',lorq)*fgP(lorq,`Q') + (`M')*chain(spin`B',spin`A'));
+  #call settle
+#endprocedure
+
+* A massive vector in Feynman gauge.
+#procedure feynman(A,B)
+  Multiply -i_*d_(lor`A',lor`B');
+#endprocedure
+
+* A massless one. INVERSE stands for 1/Q^2.
+#procedure gauge(A,B,Q,INVERSE)
+  #if "`XIPOWER'" == "0"
+    #call feynman(`A',`B')
+  #else
+    Multiply i_*(-d_(lor`A',lor`B') + [1-xi]*fgP(lor`A',`Q')*fgP(lor`B',`Q')*`INVERSE');
+    #call settle
+  #endif
+#endprocedure
+
+#procedure unitary(A,B,Q,M2)
+  Multiply i_*(-d_(lor`A',lor`B') + fgP(lor`A',`Q')*fgP(lor`B',`Q')*den(`M2'));
+  #call settle
+#endprocedure
+
+* Spin 2 in terms of the projector fgfactor, which has the rank RANK.
+#procedure tensor(A,B,RANK)
+  Multiply (fgfactor(lor`A',lor`B')*fgfactor(lorb`A',lorb`B') + fgfactor(lor`A',lorb`B')*fgfactor(lorb`A',lor`B'))/2
+    - fgfactor(lor`A',lorb`A')*fgfactor(lor`B',lorb`B')*den(`RANK');
+#endprocedure
+
+#procedure spintwo(A,B,Q,M2)
+  Multiply i_;
+  #if "`M2'" == "0"
+    #call tensor(`A',`B',`DIMENSION'-2)
+    id fgfactor(lorv?,lorw?) = d_(lorv,lorw);
+  #else
+    #call tensor(`A',`B',`DIMENSION'-1)
+    id fgfactor(lorv?,lorw?) = d_(lorv,lorw) - fgP(lorv,`Q')*fgP(lorw,`Q')*den(`M2');
+  #endif
+  #call settle
+#endprocedure
+*--#] propagators :
+
+* den(x) is 1/x. A bridge's fgden(q,m2) becomes den(q.q-m2).
+#procedure denominators
+  id fgden(0,fgx?) = den(-fgx);
+  id fgden(fgq?,fgx?) = den(fgq.fgq-fgx);
+  Argument den;
+    #call kinematics
+  EndArgument;
+  if (match(den(0))) exit "A denominator is zero: a bridge is on its shell, or a projector singular. The filters onshell,notadpole drop such bridges.";
+  id den(fgx?number_) = 1/fgx;
+  id den(fgx?symbol_) = 1/fgx;
+  #call kinematics
+  .sort
+#endprocedure
+
+* Pairs of g5 anticommute. In D dimensions a lone one must leave a trace that vanishes in any scheme.
+#procedure traces
+  #call anticommute(trace)
+  #if "`DIMENSION'" != "4"
+    id trace(g5,?a) = fgodd(?a)*mod_(nargs_(?a)+1,2)*theta_(nargs_(?a)-4);
+  #endif
+  .sort
+  #do fgmore = 1,1
+    #if "`DIMENSION'" == "4"
+      id,once,ifmatch->1,trace(g5,?a) = g_(1,5_,?a);
+      id,once trace(?a) = gi_(1)*g_(1,?a);
+      label 1;
+      trace4,1;
+      contract 0;
+    #else
+      id,once trace(?a) = gi_(1)*g_(1,?a);
+      tracen,1;
+    #endif
+    #call kinematics
+    if (count(trace,1)) redefine fgmore "0";
+    .sort
+  #enddo
+  if (count(fgodd,1) == 1 && count(e_,1) == 0);
+    repeat id fgodd(?a,fgq?,?b,fgq?,?c) = fgodd(?a,fgq,?b,?c);
+    repeat id fgodd(?a,lorw?,?b,lorw?,?c) = fgodd(?a,?b,?c);
+    id fgodd(?a) = fgodd*theta_(nargs_(?a)-4);
+  endif;
+  if (count(fgodd,1)) exit "A trace with gamma 5 needs a scheme. Take it yourself before #call traces.";
+  .sort
+#endprocedure
+
+* After a projection or a square, nothing may be left open.
+#procedure closed
+  if (count(counterterm,1)) exit "A counter term has no rule. Give it one in counterterms.h.";
+  if (count(chain,1)) exit "A fermion chain is left open.";
+  .sort
+#endprocedure
+
+* Puts the current graph aside, until all are added.
+#procedure keep
+  if (count(fgP,1,fgden,1,fgchoice,1,fgfactor,1)) exit "Something is left without a rule.";
+  .sort
+  Hide;
+  .sort
+#endprocedure

@@ -1,0 +1,182 @@
+//! A model's parameters and masses as FORM's symbols, or at a point as numbers.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::expansion::{Atom, Monomial, decimal, written};
+use crate::error::{Error, Result};
+use crate::family::{Families, squared_mass};
+use crate::format::FormNames;
+use crate::model::ParticleId;
+use crate::process::Process;
+
+/// The library's names, besides those that begin with `fg`, `lor` or `spin`.
+const OWN: &str = "D N NA TF CF CA g5 chain trace den color counterterm Identity T Tr Epsilon EpsilonBar K6 K6Bar \
+    family crossing shift scaleless result total";
+
+fn is_own(name: &str) -> bool {
+    OWN.split_whitespace().any(|own| own == name)
+        || ["fg", "lor", "spin"].iter().any(|start| name.starts_with(start))
+}
+
+/// A particle's mass and its square.
+pub(super) struct MassText {
+    pub plain: String,
+    pub squared: String,
+}
+
+pub(super) struct Names<'a> {
+    process: &'a Process,
+    families: &'a Families,
+    pub legal: FormNames,
+    pub are_numbers: bool,
+    /// Each with a comment, which may be empty.
+    pub symbols: BTreeMap<String, String>,
+    /// Each complex symbol, with its conjugate.
+    pub conjugates: BTreeMap<String, String>,
+    /// The symbols whose squares are known, with those.
+    pub squares: BTreeSet<(String, String)>,
+}
+
+impl<'a> Names<'a> {
+    pub fn new(process: &'a Process, families: &'a Families, are_numbers: bool) -> Result<Self> {
+        let loops = process.loops()?.unwrap_or(0) as usize;
+        let invariants = families.kinematics.invariants.iter().map(|it| it.0.clone());
+        let mut theirs =
+            invariants.chain(families.momenta(loops)).chain(families.names().map(str::to_owned));
+        if let Some(name) = theirs.find(|name| is_own(name)) {
+            return Err(Error::input(format!(
+                "`{name}` has a meaning of its own in an amplitude, so the kinematics cannot use it"
+            )));
+        }
+        let legal = FormNames::new(families, loops);
+        Ok(Self {
+            process,
+            families,
+            legal,
+            are_numbers,
+            symbols: BTreeMap::new(),
+            conjugates: BTreeMap::new(),
+            squares: BTreeSet::new(),
+        })
+    }
+
+    /// Declares a name of the model's. In square brackets, with a quote if need be, it clashes with no other.
+    pub fn symbol(&mut self, name: &str, comment: &str) -> String {
+        let is_plain = |letter: char| letter.is_ascii_alphanumeric();
+        let is_taken = is_own(name)
+            || self.legal.vectors.iter().any(|it| it == name)
+            || self.families.names().any(|it| it == name)
+            || self
+                .families
+                .kinematics
+                .invariants
+                .iter()
+                .any(|(it, dimension)| it == name && *dimension != 1);
+        let escaped = name.chars().map(|it| {
+            if is_plain(it) || it == '_' { it.to_string() } else { format!(".{:x}.", it as u32) }
+        });
+        let symbol = match String::from_iter(escaped) {
+            _ if !is_taken
+                && name.chars().all(is_plain)
+                && name.starts_with(|it: char| it.is_ascii_alphabetic()) =>
+            {
+                name.to_owned()
+            }
+            escaped if is_taken => format!("[{escaped}~]"),
+            escaped => format!("[{escaped}]"),
+        };
+        self.symbols.entry(symbol.clone()).or_insert_with(|| comment.to_owned());
+        symbol
+    }
+
+    /// Declares a complex one, and gives it with its conjugate.
+    pub fn complex(&mut self, name: &str, comment: &str) -> [String; 2] {
+        let own = self.symbol(name, comment);
+        let conjugate = format!("[{}*]", own.trim_matches(['[', ']']));
+        self.symbols.entry(conjugate.clone()).or_default();
+        self.conjugates.insert(own.clone(), conjugate.clone());
+        [own, conjugate]
+    }
+
+    /// One that has no tensors.
+    pub fn monomial(&mut self, monomial: &Monomial) -> Result<String> {
+        let mut text = written(&monomial.number);
+        for (atom, divides) in &monomial.atoms {
+            text.push(if *divides { '/' } else { '*' });
+            text += &self.atom(atom)?;
+        }
+        Ok(text)
+    }
+
+    fn atom(&mut self, atom: &Atom) -> Result<String> {
+        Ok(match atom {
+            Atom::Parameter { name, is_conjugate } => {
+                let parameters = &self.process.model().ufo().parameters;
+                match parameters.iter().find(|it| it.name == *name) {
+                    Some(known) if known.is_complex => {
+                        self.complex(name, "")[usize::from(*is_conjugate)].clone()
+                    }
+                    _ => self.symbol(name, ""),
+                }
+            }
+            Atom::Root(number) if self.are_numbers => decimal((*number as f64).sqrt().into()),
+            Atom::Root(number) => self.root(&number.to_string()),
+            Atom::Pi if self.are_numbers => decimal(std::f64::consts::PI.into()),
+            Atom::Pi => "pi_".to_owned(),
+            Atom::Tensor(name, _) => return Err(Error::input(format!("`{name}` is unknown"))),
+        })
+    }
+
+    fn root(&mut self, square: &str) -> String {
+        let symbol = format!("[sqrt({})]", square.trim_matches(['[', ']']));
+        self.symbols.entry(symbol.clone()).or_default();
+        self.squares.insert((symbol.clone(), square.to_owned()));
+        symbol
+    }
+
+    /// The value of a mass, with its sign, under the model's card.
+    pub fn mass_value(&self, id: ParticleId) -> Result<f64> {
+        let (model, particle) = (self.process.model(), self.process.model().particle_at(id));
+        let value =
+            |symbol: &str| model.ufo().parameters.iter().find(|it| it.name == symbol)?.number;
+        match self.process.given_mass(id) {
+            _ if squared_mass(self.process, id)? == "0" => Ok(0.0),
+            Some(_) => Err(Error::input(
+                "at a point the masses are the card's, so --mass can only make one 0",
+            )),
+            None => {
+                particle.mass().and_then(|it| value(it.symbol())).map(|it| it[0]).ok_or_else(|| {
+                    Error::input(format!("the card gives no mass for `{}`", particle.name()))
+                })
+            }
+        }
+    }
+
+    pub fn mass(&mut self, id: ParticleId) -> Result<MassText> {
+        let square = squared_mass(self.process, id)?;
+        if square == "0" {
+            return Ok(MassText { plain: square.clone(), squared: square });
+        } else if self.are_numbers {
+            let plain = decimal(self.mass_value(id)?.into());
+            return Ok(MassText { squared: format!("{plain}^2"), plain });
+        }
+        let (stem, squared) = (square.trim_end_matches("^2"), self.legal.legal(square.clone()));
+        if is_own(stem) {
+            return Err(Error::input(format!(
+                "`{stem}` has a meaning of its own in an amplitude, so it cannot be a mass"
+            )));
+        }
+        self.symbols.entry(self.legal.legal(stem.to_owned())).or_default();
+        let plain = match (self.process.given_mass(id), self.process.model().particle_at(id).mass())
+        {
+            _ if stem != square => self.legal.legal(stem.to_owned()),
+            (None, Some(mass)) => {
+                let symbol = self.symbol(mass.symbol(), "");
+                self.squares.insert((symbol.clone(), squared.clone()));
+                symbol
+            }
+            _ => self.root(&squared),
+        };
+        Ok(MassText { plain, squared })
+    }
+}

@@ -1,0 +1,379 @@
+//! The text of each file in the folder of one process.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt::Write;
+
+use super::graph::{GraphWriter, Shared};
+use super::names::Names;
+use super::point::Point;
+use super::projector::{self, Legs};
+use super::request::{AmplitudeOptions, Projector};
+use super::square;
+use crate::colour::Evaluator;
+use crate::diagram::Graph;
+use crate::error::{Error, Result};
+use crate::family::{Families, Mapper, Setting};
+use crate::format::text::{defused, joined};
+use crate::process::{Process, Setup};
+
+/// What would be code in one of FORM's comments.
+const SPECIAL: [char; 6] = ['`', '\'', '{', '}', '\\', '"'];
+
+pub(crate) struct Program<'a> {
+    setup: &'a Setup,
+    options: &'a AmplitudeOptions,
+    families: &'a Families,
+    setting: Setting,
+    shared: Shared<'a>,
+    writer: GraphWriter,
+    legs: Legs,
+    /// The statements of the projector, or of the sums over spins.
+    closing: String,
+    born: String,
+}
+
+fn writer(
+    process: &Process,
+    families: &Families,
+    is_born: bool,
+    is_squared: bool,
+) -> Result<GraphWriter> {
+    Ok(GraphWriter {
+        evaluator: Evaluator::new(process)?,
+        mapper: Mapper::new(families, process)?,
+        is_born,
+        is_squared,
+    })
+}
+
+fn procedure(name: &str, body: &str) -> String {
+    format!("#procedure {name}\n{body}#endprocedure\n\n")
+}
+
+fn sum(name: &str, stem: &str, numbers: &[u64]) -> String {
+    let rows = numbers
+        .chunks(8)
+        .map(|row| String::from_iter(row.iter().map(|number| format!("+{stem}{number}"))));
+    format!("Local {name} = 0\n  {};\n", joined(rows, "\n  "))
+}
+
+impl<'a> Program<'a> {
+    /// Refuses options that do not suit each other or the process.
+    pub fn check(process: &Process, options: &AmplitudeOptions) -> Result<()> {
+        let has_loops = process.loops()?.unwrap_or(0) > 0;
+        let faults = [
+            (
+                options.projector.is_some() && options.square,
+                "an amplitude is either projected or squared",
+            ),
+            (
+                options.point.is_some() && !options.square,
+                "a point is for a square, so --at needs --square",
+            ),
+            (options.point.is_some() && has_loops, "only a tree can be evaluated at a point"),
+            (
+                options.point.is_some() && process.model().ufo().card.is_none(),
+                "a point needs the values of a UFO's card; give --restrict",
+            ),
+            (
+                options.point.is_some()
+                    && (process.request.legs.is_some() || options.four_dimensions == Some(false)),
+                "a point is on shell and in four dimensions",
+            ),
+            (
+                options.point.is_some() && options.xi_power > Some(0),
+                "a point is in Feynman gauge, or in unitary gauge",
+            ),
+            (options.four_dimensions == Some(true) && has_loops, "loops need D dimensions"),
+            (options.sigma.is_some_and(|it| ![2, 4].contains(&it)), "--sigma is 2 or 4"),
+            (
+                process.is_symmetrized(),
+                "an amplitude needs all graphs, so its legs cannot be symmetrized",
+            ),
+        ];
+        faults.into_iter().find(|it| it.0).map_or(Ok(()), |it| Err(Error::input(it.1)))?;
+        Evaluator::new(process)?;
+        if options.square { square::check_legs(process) } else { Ok(()) }
+    }
+
+    pub fn new(
+        setup: &'a Setup,
+        options: &'a AmplitudeOptions,
+        families: &'a Families,
+    ) -> Result<Self> {
+        let process = &setup.process;
+        let mut names = Names::new(process, families, options.point.is_some())?;
+        let setting = Setting::new(process, Some(&families.kinematics), families.stored.crossings)?;
+        let legs = Legs::new(process, &setting, &names)?;
+        let closing = match (&options.projector, &options.point) {
+            (Some(projector), _) => {
+                procedure("project", &projector::statements(projector, setup, &legs, &mut names)?)
+            }
+            (_, Some(momenta)) => Point::new(process, momenta, &names)?.procedures(&legs),
+            _ if options.square => {
+                procedure("square", &square::statements(process, &setting, &legs, &mut names)?)
+            }
+            _ => String::new(),
+        };
+        let shared = Shared {
+            names,
+            sigma: options.sigma,
+            rules: BTreeMap::new(),
+            colors: BTreeSet::new(),
+            fixes_gauge: false,
+        };
+        let writer = writer(process, families, false, options.square)?;
+        Ok(Self {
+            setup,
+            options,
+            families,
+            setting,
+            shared,
+            writer,
+            legs,
+            closing,
+            born: String::new(),
+        })
+    }
+
+    /// Nothing for a graph that is scaleless, or whose colour vanishes.
+    pub fn graph(&mut self, graph: &Graph) -> Result<Option<String>> {
+        self.writer.write(&mut self.shared, graph)
+    }
+
+    /// What ends the file of a piece with these graphs.
+    pub fn end_of_piece(piece: usize, graphs: &[u64]) -> String {
+        sum(&format!("fgpiece{piece}"), "fggraph", graphs)
+    }
+
+    pub fn needs_born(&self) -> bool {
+        self.options.square && self.options.point.is_none()
+    }
+
+    /// `for_each` goes through the graphs of the lowest order. Returns how many of them count.
+    pub fn add_born(
+        &mut self,
+        born: &Process,
+        for_each: impl FnOnce(&mut dyn FnMut(&Graph) -> Result<()>) -> Result<()>,
+    ) -> Result<usize> {
+        let (mut writer, mut numbers) = (writer(born, self.families, true, true)?, Vec::new());
+        for_each(&mut |graph| {
+            let text = writer.write(&mut self.shared, graph)?;
+            numbers.extend(text.is_some().then_some(graph.number));
+            self.born.extend(text);
+            Ok(())
+        })?;
+        self.born += &sum("fgborn", "fgborn", &numbers);
+        self.born += "#call transversality\n#call conjugate\n";
+        Ok(numbers.len())
+    }
+
+    fn has_loops(&self) -> bool {
+        self.setup.loops > 0 && self.families.names().len() > 0
+    }
+
+    /// All files but those of the graphs and of the families. `fingerprint` is that of the graphs.
+    pub fn files(self, pieces: usize, fingerprint: &str) -> Result<Vec<(&'static str, String)>> {
+        let (options, model) = (self.options, self.model());
+        let is_built_in =
+            options.projector.as_ref().is_some_and(|it| !matches!(it, Projector::Statements(_)));
+        let libraries = [
+            ("feyngrc.h", include_str!("library/feyngrc.h"), true),
+            ("projectors.h", include_str!("library/projectors.h"), is_built_in),
+            ("square.h", include_str!("library/square.h"), options.square),
+            ("numbers.h", include_str!("library/numbers.h"), options.point.is_some()),
+            ("results.h", include_str!("library/results.h"), true),
+        ];
+        let mut files = Vec::from_iter(
+            libraries.into_iter().filter(|it| it.2).map(|it| (it.0, it.1.to_owned())),
+        );
+        let includes = files
+            .iter()
+            .map(|it| it.0)
+            .chain(["model.h"])
+            .chain(self.has_loops().then_some("config/families.h"));
+        let includes = String::from_iter(includes.map(|name| format!("#include- {name}\n")));
+        let process = self.process(&includes, is_built_in)?;
+        let head = format!(
+            "#define PIECES \"{pieces}\"\n#define FINGERPRINT \"f{:08x}\"\n",
+            crc32fast::hash([fingerprint, &model, &process, &self.born].concat().as_bytes())
+        );
+        files.extend([("model.h", model), ("process.h", head + &process), ("run.frm", self.run())]);
+        files.extend(self.needs_born().then(|| ("born.h", self.born.clone())));
+        if let Some(Projector::Statements(text)) = &options.projector {
+            files.push(("projector.h", format!("{text}\n")));
+        }
+        let patterns = String::from_iter(
+            self.shared
+                .rules
+                .values()
+                .flat_map(|it| &it.pattern)
+                .map(|it| format!("* id {it} = 0;\n")),
+        );
+        let advice = "* Rules for the counter terms. In place of chain(row,column,...), write `C0'(row,column,...).\n";
+        files.extend(
+            (!patterns.is_empty())
+                .then(|| ("counterterms.h", advice.replace('`', "\\`") + &patterns)),
+        );
+        if pieces > 1 {
+            let array = format!(
+                "#!/bin/sh\n# Submit this with sbatch, and run `make` when all its jobs have ended.\n#SBATCH --array=1-{pieces}\nexec make \"piece.$SLURM_ARRAY_TASK_ID.h\"\n"
+            );
+            let sum =
+                "* Adds the pieces.\n#-\n#include- process.h\n#call pieces\n#call finish\n.end\n";
+            files.extend([
+                ("Makefile", include_str!("library/Makefile").to_owned()),
+                ("array.sh", array),
+                ("sum.frm", sum.to_owned()),
+            ]);
+        }
+        Ok(files)
+    }
+
+    fn model(&self) -> String {
+        let mut text = format!(
+            "* The rules of the model {}.\n\n",
+            defused(self.setup.model().name(), &SPECIAL)
+        );
+        for (symbol, comment) in &self.shared.names.symbols {
+            text.extend(
+                (!comment.is_empty()).then(|| format!("* {}\n", defused(comment, &SPECIAL))),
+            );
+            writeln!(text, "Symbol {symbol};").ok();
+        }
+        text + "\n" + &String::from_iter(self.shared.rules.values().map(|rule| rule.text.as_str()))
+    }
+
+    fn run(&self) -> String {
+        let (options, is_tree) = (self.options, self.setup.loops == 0);
+        let square = "#call square\n#call denominators\n#call traces\n#call closed\n";
+        let (each, all) = match options {
+            AmplitudeOptions { point: Some(_), .. } => ("#call denominators\n#call numbers\n", ""),
+            AmplitudeOptions { square: true, .. } if is_tree => ("#call denominators\n", square),
+            AmplitudeOptions { square: true, .. } => (square, ""),
+            AmplitudeOptions { projector: Some(Projector::Statements(_)), .. } => {
+                ("#call project\n#call denominators\n#call traces\n", "")
+            }
+            AmplitudeOptions { projector: Some(_), .. } => {
+                ("#call project\n#call denominators\n#call traces\n#call closed\n", "")
+            }
+            _ => ("#call denominators\n#call traces\n", ""),
+        };
+        let check = "if (count(counterterm,1)) exit \"A counter term has no rule. Give it one in counterterms.h.\";\n";
+        let has_placeholders = self.shared.rules.values().any(|it| it.pattern.is_some());
+        let check =
+            if has_placeholders && matches!(options.projector, Some(Projector::Statements(_))) {
+                check
+            } else {
+                ""
+            };
+        let each =
+            String::from_iter([each, check].concat().lines().map(|line| format!("  {line}\n")));
+        let born = if self.needs_born() { "#include- born.h\n" } else { "" };
+        format!(
+            "* {}\n* {}\n#-\n#include- process.h\n\n* What is done with each graph once its rules are in. Its loops' denominators come afterwards.\n{}{born}#call graphs\n{all}#call finish\n.end\n",
+            defused(&self.setup.process.to_string(), &SPECIAL),
+            defused(&self.setup.process.options(), &SPECIAL),
+            procedure("numerator", &each)
+        )
+    }
+
+    fn xi_power(&self) -> Result<String> {
+        match self.options.xi_power {
+            Some(1..) if self.shared.fixes_gauge => Err(Error::input("there is no general gauge parameter in electroweak loops, or beside a massive line of the same momentum")
+                .with_help("leave out --xi-power, or give 0")),
+            None if !self.shared.fixes_gauge && !self.options.square => Ok("all".to_owned()),
+            power => Ok(power.unwrap_or(0).to_string()),
+        }
+    }
+
+    fn process(&self, includes: &str, strips_color: bool) -> Result<String> {
+        let (options, names, basis) =
+            (self.options, &self.shared.names, self.writer.evaluator.basis());
+        let is_four = options.four_dimensions.unwrap_or(options.square && self.setup.loops == 0);
+        let mut text = format!(
+            "#define DIMENSION \"{}\"\n#define XIPOWER \"{}\"\n#define HASLOOPS \"{}\"\n#define HASPOINT \"{}\"\n#define FGMADE \"nothing\"\nOff statistics;\nSymbol fgh;\n{}",
+            if is_four { "4" } else { "D" },
+            self.xi_power()?,
+            u8::from(self.has_loops()),
+            u8::from(options.point.is_some()),
+            names.legal.declarations()
+        );
+        text.extend(
+            (!names.legal.vectors.is_empty())
+                .then(|| format!("Vectors {};\n", names.legal.vectors.join(","))),
+        );
+        text.extend([includes, "\n", &procedure("kinematics", &self.kinematics()?), &self.closing]);
+        let element = |&place: &usize| {
+            format!(
+                "  id color({place}) = {};\n",
+                if strips_color && basis.elements().len() == 1 { "1" } else { basis.text(place) }
+            )
+        };
+        text +=
+            &procedure("colorbasis", &String::from_iter(self.shared.colors.iter().map(element)));
+        if options.square {
+            text += &procedure("overlaps", &square::overlaps(basis, &self.shared.colors)?);
+            text += &procedure("conjugatenames", &square::conjugate_names(&self.legs, names));
+        }
+        if self.has_loops() {
+            text += &procedure("reduce", "  #call families\n  #call denominators\n");
+            text += &procedure("kirajob", &self.kira_job());
+        }
+        Ok(text)
+    }
+
+    fn kinematics(&self) -> Result<String> {
+        let names = &self.shared.names;
+        if let Some(momenta) = &self.options.point {
+            return Ok(Point::new(&self.setup.process, momenta, names)?.products(
+                &self.setting,
+                &self.legs,
+                names,
+            ));
+        }
+        let products = self.setting.kinematics.products.iter();
+        let products = products.map(|(product, value)| {
+            format!("  id {};\n", names.legal.legal(format!("{} = {value}", product.join("."))))
+        });
+        let squares = names.squares.iter().map(|(symbol, square)| {
+            format!("  id {symbol}^2 = {square};\n  id {symbol}^-2 = 1/{square};\n")
+        });
+        Ok(products.chain(squares).collect())
+    }
+
+    /// FORM writes it, since only FORM knows the ranks.
+    fn kira_job(&self) -> String {
+        let line = |text: &str, values: &str| format!("  #write <jobs.yaml> \"{text}\"{values}\n");
+        let (mut reduce, mut select) = (String::new(), String::new());
+        for family in self.families.list.iter() {
+            let lines = family.tops.iter().map(|top| top.count_ones()).max().unwrap_or(0);
+            writeln!(reduce, "  #$fgrank = max_($fgr,{lines});").ok();
+            let sectors = joined(&family.tops, ", ");
+            reduce += &line(
+                &format!(
+                    "        - \\{{topologies: [{}], sectors: [{sectors}], r: %$, s: %$\\}}",
+                    family.name
+                ),
+                ", $fgrank, $fgs",
+            );
+            select += &line(&format!("          - [{}, integrals.txt]", family.name), "");
+        }
+        let lines = |all: &[&str]| String::from_iter(all.iter().map(|it| line(it, "")));
+        [
+            lines(&["jobs:", "  - reduce_sectors:", "      reduce:"]),
+            reduce,
+            lines(&["      select_integrals:", "        select_mandatory_list:"]),
+            select.clone(),
+            lines(&[
+                "      run_initiate: true",
+                "      run_triangular: true",
+                "      run_back_substitution: true",
+                "  - kira2form:",
+                "      target:",
+            ]),
+            select,
+        ]
+        .concat()
+    }
+}
