@@ -2,8 +2,8 @@
 """Measure a release build of `grc`, and print Markdown tables.
 
 GNU time must be installed. The section `peer` needs FeynGraph (pip install feyngraph==0.1.0b4),
-`python` needs that and this project's wheel, `color` needs FORM, and `form` FORM 5 (pip install
-form-bin).
+`python` needs that and this project's wheel, `color`, `amplitudes` and `call-families` need FORM, and
+`form` FORM 5 (pip install form-bin).
 """
 
 from __future__ import annotations
@@ -18,6 +18,7 @@ from functools import partial
 from itertools import combinations
 from pathlib import Path
 
+import amplitudes
 import color_peer
 import form_peer
 import parallel
@@ -240,6 +241,8 @@ SECTIONS = {
     "formats": formats,
     "families": families,
     "color": color,
+    "amplitudes": amplitudes.self_energy,
+    "call-families": amplitudes.call_families,
     "python": python_loop,
     "threads": parallel.two_threads,
     "simulated": parallel.simulated,

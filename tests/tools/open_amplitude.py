@@ -58,17 +58,18 @@ def contracted(factors, open_labels):
     return np.einsum(*operands, [numbers[it] for it in open_labels])
 
 
-def color(texts):
+def color(texts, gluons):
     factors, su3 = [(np.ones(()), [])], generators()
     for name, arguments in (re.fullmatch(r"(\w+)\((.*)\)", it).groups() for it in texts):
         legs = arguments.split(",")
-        gluons = legs if name == "Tr" else legs[:-2]
-        chain = reduce(lambda it, _: np.einsum("...ij,ajk->...aik", it, su3), gluons, np.eye(3))
+        unit = np.eye(8 if name == "Identity" and int(legs[0]) in gluons else 3)
+        own = legs if name == "Tr" else legs[:-2]
+        chain = reduce(lambda it, _: np.einsum("...ij,ajk->...aik", it, su3), own, unit)
         factors.append((np.einsum("...ii", chain) if name == "Tr" else chain, legs))
     return contracted(factors, sorted({leg for _, legs in factors for leg in legs})).ravel()
 
 
-def square(text, momenta, masses, initial, values):
+def square(text, momenta, masses, gluons, initial, values):
     """`masses` are the legs', with their signs, and `values` those of the symbols."""
     vectors = {f"p{leg}": p for leg, p in enumerate(momenta, 1)}
     vectors |= {f"lor{leg}": polarisations(*it) for leg, it in enumerate(zip(momenta, masses), 1)}
@@ -125,5 +126,5 @@ def square(text, momenta, masses, initial, values):
     for (colors, texts), number in sums.items():
         if texts:
             amplitudes[colors] += number * lorentz(texts)
-    whole = np.array([color(it) for it in amplitudes]).T @ np.array([*amplitudes.values()])
+    whole = np.array([color(it, gluons) for it in amplitudes]).T @ np.array([*amplitudes.values()])
     return np.vdot(whole, whole).real

@@ -75,10 +75,12 @@ def test_open_amplitudes_of_large_trees_have_madgraphs_squares(sh, name):
     sh("cd a && form run.frm")
     header, values = card(sh, row)
     initial, final = (side.split() for side in shlex.split(row["flags"])[1].split("->"))
-    mass = {it["name"]: values.get(it.get("mass"), 0).real for it in header["particles"]}
+    mass = {it["name"]: values.get(it["mass"]["symbol"], 0).real for it in header["particles"]}
     masses = [mass[leg] for leg in initial + final]
     momenta = numpy.array([leg.split() for leg in row["momenta"].split(";")], dtype=float)
-    found = open_amplitude.square(Path("a/result.h").read_text(), momenta, masses, len(initial), values)
+    gluons = [number for number, leg in enumerate(initial + final, 1) if leg == "g"]
+    text = Path("a/result.h").read_text()
+    found = open_amplitude.square(text, momenta, masses, gluons, len(initial), values)
     assert found == pytest.approx(float(row["value"]), rel=1e-8)
 
 

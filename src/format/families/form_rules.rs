@@ -55,33 +55,30 @@ pub(super) fn rules(families: &Families) -> Result<String> {
         );
         writeln!(text, "Multiply replace_({});", legal.legal(rule)).ok();
     }
-    text.extend(
+    let value = |(product, value): &(Vec<String>, Polynomial)| {
+        format!("id {};\n", legal.legal(format!("{} = {value}", product.join("."))))
+    };
+    let invariants = String::from_iter(kinematics.products.iter().map(value));
+    text += &invariants;
+    text += ".sort:routing;\n";
+    let mut rule = String::from_iter(
         crossings.iter().map(|it| exchange(it, &it.inverse(), [&own, &theirs], kinematics, &legal)),
     );
-    // One product at a time keeps the terms few, and so do the values that no crossing changes.
-    let renamed = |name: &String| {
-        own.external.iter().position(|it| it == name).map(|place| &theirs.external[place])
-    };
-    let is_fixed = |product: &[String]| crossings.len() == 1 || product[0] == product[1];
-    let fixed = kinematics.products.iter().filter(|it| is_fixed(&it.0)).map(|(product, value)| {
-        format!(
-            "id {} = {};\n",
-            joined(product.iter().filter_map(renamed), "."),
-            legal.legal(value.to_string())
-        )
-    });
-    let fixed = String::from_iter(fixed);
-    for step in 0..families.list.iter().map(|family| family.products.len()).max().unwrap_or(0) {
-        text.extend(
-            families.list.iter().filter_map(|family| product(family, step, &theirs, &legal)),
-        );
-        text.extend([&fixed, ".sort:one product;\n"]);
+    rule.extend(families.list.iter().map(|family| products(family, &theirs, &legal)));
+    rule += "Sort;\n";
+    rule.extend(crossings.iter().map(|it| exchange(it, it, [&theirs, &own], kinematics, &legal)));
+    // The rule is applied once to each power of a product, and not to each term that has it. Those of
+    // two loop momenta give few terms, so they go first, and together.
+    let all = BTreeSet::from_iter(families.list.iter().flat_map(|it| it.names.products()));
+    let (mixed, inner): (Vec<_>, Vec<_>) =
+        all.iter().partition(|product| product.iter().any(|name| own.external.contains(name)));
+    for step in [&inner[..]].into_iter().chain(mixed.chunks(1)).filter(|it| !it.is_empty()) {
+        let products = step.iter().map(|product| legal.legal(product.join(".")));
+        writeln!(text, "#call familiesstep({})", joined(products, "\\,")).ok();
     }
-    text += ".sort:scalar products;\n";
-    text.extend(crossings.iter().map(|it| exchange(it, it, [&theirs, &own], kinematics, &legal)));
-    for (product, value) in &kinematics.products {
-        writeln!(text, "id {};", legal.legal(format!("{} = {value}", product.join(".")))).ok();
-    }
+    let most = sizes.last().copied().unwrap_or(1);
+    let denominators = joined((1..=most).map(|place| format!("[D{place}]")), ",");
+    writeln!(text, "Bracket family,{denominators};\n.sort:scalar products;\nKeep Brackets;").ok();
     for size in sizes {
         let all = |each: &dyn Fn(usize) -> String, between| joined((1..=size).map(each), between);
         let before = all(&|place| format!("[n{place}]?"), ",");
@@ -89,7 +86,10 @@ pub(super) fn rules(families: &Families) -> Result<String> {
         let after = all(&|place| format!("[n{place}]-[x{place}]"), ",");
         writeln!(text, "id family([F]?,{before})*{factors} = family([F],{after});").ok();
     }
-    Ok(text + ".sort:powers;\n#endprocedure\n")
+    Ok(format!(
+        "{text}.sort:powers;\n#endprocedure\n\n#procedure familiesstep(PRODUCTS)\nBracket family,crossing,`PRODUCTS';\n\
+         .sort:one step;\nKeep Brackets;\nTerm;\n{rule}{invariants}EndTerm;\n#endprocedure\n"
+    ))
 }
 
 /// Under the crossing `at`, replaces the first set of vectors by its image in the second.
@@ -112,8 +112,7 @@ fn exchange(
     )
 }
 
-/// The rule for one of a family's scalar products, from the last.
-fn product(family: &Family, step: usize, theirs: &Names, legal: &FormNames) -> Option<String> {
+fn products(family: &Family, theirs: &Names, legal: &FormNames) -> String {
     let names = &family.names;
     let symbol = |name: &String| match (
         name.strip_prefix('#'),
@@ -129,11 +128,8 @@ fn product(family: &Family, step: usize, theirs: &Names, legal: &FormNames) -> O
     let rule = |(product, value): (&Vec<String>, &Polynomial)| {
         format!("  id {} = {};\n", spell(product), value.spelt(spell))
     };
-    let rules = names.products().iter().zip(&family.products).rev().nth(step).map(rule)?;
-    Some(format!(
-        "if (match(family({},?a)));\n{rules}endif;\n",
-        legal.legal(family.name.to_string())
-    ))
+    let rules: String = names.products().iter().zip(&family.products).map(rule).collect();
+    format!("if (match(family({},?a)));\n{rules}endif;\n", legal.legal(family.name.to_string()))
 }
 
 /// An invariant such as s changes under a crossing, and these rules would not change it.
