@@ -2,8 +2,8 @@
 """Measure a release build of `grc`, and print Markdown tables.
 
 GNU time must be installed. The section `peer` needs FeynGraph (pip install feyngraph==0.1.0b4),
-`python` needs that and this project's wheel, `color`, `amplitudes` and `call-families` need FORM, and
-`form` FORM 5 (pip install form-bin).
+`python` needs that and this project's wheel, `color`, `amplitudes` and `call-families` need FORM,
+and `form` FORM 5 (pip install form-bin).
 """
 
 from __future__ import annotations

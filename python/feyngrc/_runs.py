@@ -10,7 +10,16 @@ from . import _core
 from ._core import Graph
 from ._errors import InputError
 from ._families import Families, Summary
-from ._keywords import AmplitudeOptions, ModelOptions, Options, Path, WriteOptions, flags, is_on, settled
+from ._keywords import (
+    AmplitudeOptions,
+    ModelOptions,
+    Options,
+    Path,
+    WriteOptions,
+    flags,
+    is_on,
+    settled,
+)
 from ._model import Model, announce
 from ._reports import Estimate, Range, Report, reports
 from ._sources import Graphs, paths_of, streamed

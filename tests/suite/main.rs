@@ -1,5 +1,6 @@
 //! The tests that use the library and the binaries as a user would.
 
+mod amplitudes;
 mod batch;
 mod brute_force;
 mod cards;

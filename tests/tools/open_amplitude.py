@@ -1,4 +1,4 @@
-"""Squares the open amplitude in a `result.h` with explicit matrices, as docs/amplitudes.md defines it."""
+"""Squares an open amplitude with explicit matrices, as the manual defines its objects."""
 
 import re
 from collections import defaultdict

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import re
 import runpy
 import shlex
@@ -22,7 +23,11 @@ needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference dat
 
 def table(name):
     path = SHARED / "amplitudes" / name
-    return list(csv.DictReader(path.open(), delimiter="\t", quoting=csv.QUOTE_NONE)) if path.exists() else []
+    return (
+        list(csv.DictReader(path.open(), delimiter="\t", quoting=csv.QUOTE_NONE))
+        if path.exists()
+        else []
+    )
 
 
 DELTA = sympy.Symbol("delta")
@@ -52,7 +57,12 @@ def amplitude(sh, flags, form="form"):
 
 
 def tree_flags(row):
-    return f"--model {MODELS / row['model']} --restrict {SHARED / 'amplitudes' / row['card']} {row['flags']}"
+    card = SHARED / "amplitudes" / row["card"]
+    return f"--model {MODELS / row['model']} --restrict {card} {row['flags']}"
+
+
+def point_flags(row):
+    return f"{tree_flags(row)} --square --at {shlex.quote(row['momenta'])}"
 
 
 def total(text):
@@ -87,16 +97,23 @@ def test_open_amplitudes_of_large_trees_have_madgraphs_squares(sh, name):
 @needs_shared
 def test_a_point_in_pieces_has_madgraphs_square(sh):
     row = TREES["heft_hgg"]
-    sh(f"grc amplitudes {tree_flags(row)} --square --at {shlex.quote(row['momenta'])} --split 7 -o a")
+    sh(f"grc amplitudes {point_flags(row)} --split 7 -o a")
     sh("make -j2 -C a")
     assert total(Path("a/sum.log").read_text()) == pytest.approx(float(row["value"]), rel=1e-9)
 
 
-@pytest.mark.parametrize("name", [name for name, row in TREES.items() if row["also_in_feynman_gauge"] == "yes" and int(row["graphs"]) < 8])
+@pytest.mark.parametrize(
+    "name",
+    [
+        name
+        for name, row in TREES.items()
+        if row["also_in_feynman_gauge"] == "yes" and int(row["graphs"]) < 8
+    ],
+)
 def test_feynman_gauge_gives_the_same_squares(sh, name):
     row = TREES[name]
-    flags = tree_flags(row).replace("unitary", "feynman")
-    text = sh(f"grc amplitudes {flags} --square --at {shlex.quote(row['momenta'])} -o a && cd a && form run.frm")
+    flags = point_flags(row).replace("unitary", "feynman")
+    text = sh(f"grc amplitudes {flags} -o a && cd a && form run.frm")
     assert total(text) == pytest.approx(float(row["value"]), rel=1e-9)
 
 
@@ -106,43 +123,83 @@ def test_squares_are_the_textbook_ones(sh):
     bhabha = amplitude(sh, '--model qed --process "e- e+ -> e- e+" --mass all=0 --square')
     expected = 8 * e**4 * ((s**2 + u**2) / t**2 + 2 * u**2 / (s * t) + (t**2 + u**2) / s**2)
     assert sympy.cancel(bhabha - expected) == 0
-    gluons = amplitude(sh, '--model qcd --process "g g -> g g" --square --xi-power 2').subs({n: 3, tf: Fraction(1, 2)})
-    assert sympy.cancel(gluons - 256 * g**4 * 9 / 2 * (3 - t * u / s**2 - s * u / t**2 - s * t / u**2)) == 0
+    gluons = amplitude(sh, '--model qcd --process "g g -> g g" --square --xi-power 2').subs(
+        {n: 3, tf: Fraction(1, 2)}
+    )
+    assert (
+        sympy.cancel(gluons - 256 * g**4 * 9 / 2 * (3 - t * u / s**2 - s * u / t**2 - s * t / u**2))
+        == 0
+    )
     flags = '--model qcd --process "q q-bar -> g g" --mass all=0 --square'
     quarks = amplitude(sh, flags, "tform -w2").subs({n: 3, tf: Fraction(1, 2)})
-    assert sympy.cancel(quarks - 36 * g**4 * (t**2 + u**2) * (32 / (27 * t * u) - 8 / (3 * s**2))) == 0
+    assert (
+        sympy.cancel(quarks - 36 * g**4 * (t**2 + u**2) * (32 / (27 * t * u) - 8 / (3 * s**2))) == 0
+    )
 
 
 @needs_shared
-@pytest.mark.parametrize("name", ["mssm_n1n3", "mssm_gogo", "ew_eeww", "f4_uuuu", "mssm_uususu", "rs_ggtt", "qed_compton"])
+@pytest.mark.parametrize(
+    "name",
+    ["mssm_n1n3", "mssm_gogo", "ew_eeww", "f4_uuuu", "mssm_uususu", "rs_ggtt", "qed_compton"],
+)
 def test_symbolic_squares_have_madgraphs_values(sh, name):
     """With the card's numbers in the result."""
     row = TREES[name]
     sh(f"grc amplitudes {tree_flags(row)} --square -o a && cd a && form run.frm")
     values = card(sh, row)[1]
-    p1, p2, p3, _ = (sympy.Matrix([float(x) for x in leg.split()]) for leg in row["momenta"].split(";"))
-    values |= {key: float((q.T * sympy.diag(1, -1, -1, -1) * q)[0]) for key, q in [("s", p1 + p2), ("t", p1 - p3)]}
-    values |= {"N": 3, "TF": 0.5, "i_": 1j, "pi_": float(sympy.pi), "den": lambda x: 1 / x, "root": lambda x: x**0.5}
+    p1, p2, p3, _ = (
+        sympy.Matrix([float(x) for x in leg.split()]) for leg in row["momenta"].split(";")
+    )
+    values |= {
+        key: float((q.T * sympy.diag(1, -1, -1, -1) * q)[0])
+        for key, q in [("s", p1 + p2), ("t", p1 - p3)]
+    }
+    values |= {
+        "N": 3,
+        "TF": 0.5,
+        "i_": 1j,
+        "pi_": float(sympy.pi),
+        "den": lambda x: 1 / x,
+        "root": lambda x: x**0.5,
+    }
     text = re.sub(r"\s|\\", "", Path("a/result.h").read_text()).partition("=")[2].rstrip(";")
-    text = re.sub(r"\[(\w+)~?\*\]", r"\1.conjugate()", re.sub(r"\[sqrt\((\w+)\)\]", r"root(\1)", text))
-    terms = re.split(r"(?<=[\w)])(?=[+-](?![^(]*\)))", re.sub(r"\[(\w+)~?\]", r"\1", text).replace("^", "**"))
+    text = re.sub(
+        r"\[(\w+)~?\*\]", r"\1.conjugate()", re.sub(r"\[sqrt\((\w+)\)\]", r"root(\1)", text)
+    )
+    terms = re.split(
+        r"(?<=[\w)])(?=[+-](?![^(]*\)))", re.sub(r"\[(\w+)~?\]", r"\1", text).replace("^", "**")
+    )
     assert sum(eval(term, values) for term in terms) == pytest.approx(float(row["value"]), rel=1e-7)
 
 
 @needs_shared
-@pytest.mark.parametrize("case", sorted({(it["field"], it["model"], it["loops"]) for it in table("loops.tsv")}), ids="-".join)
+@pytest.mark.parametrize(
+    "case",
+    sorted({(it["field"], it["model"], it["loops"]) for it in table("loops.tsv")}),
+    ids="-".join,
+)
 def test_self_energies_are_exact_in_the_dimension_and_the_gauge(sh, case):
     field, model, loops = case
     sh(re.search(r"(?ms)^cat > massless.py.*?^EOF$", (ROOT / "docs" / "beta.md").read_text())[0])
     reaction, projector, sign = SELF_ENERGIES[field]
     flags = f'--model {model} --process "{reaction}" --loops {loops} --opi --legs s,s --mass all=0'
     sh(f"grc amplitudes {flags} --project {projector} -o a && cd a && form run.frm")
-    difference = {master: sign * it for master, it in runpy.run_path("massless.py")["self_energy"]("a").items()}
+    difference = {
+        master: sign * it
+        for master, it in runpy.run_path("massless.py")["self_energy"]("a").items()
+    }
     for row in (it for it in table("loops.tsv") if (it["field"], it["model"], it["loops"]) == case):
-        difference[row["master"]] -= sympy.parse_expr(f"{row['colour']}*({row['coefficient']})".replace("^", "**"))
+        difference[row["master"]] -= sympy.parse_expr(
+            f"{row['colour']}*({row['coefficient']})".replace("^", "**")
+        )
     assert all(sympy.cancel(it) == 0 for it in difference.values())
     listed = set(Path("a/integrals.txt").read_text().split())
-    assert listed == {f"F1[{it}]" for it in re.findall(r"family\(F1,([^)]*)\)", "".join(Path("a/result.h").read_text().split()))}
+    assert listed == {
+        f"F1[{it}]"
+        for it in re.findall(
+            r"family\(F1,([^)]*)\)", "".join(Path("a/result.h").read_text().split())
+        )
+    }
 
 
 def one_loop(expression, products, order):
@@ -154,13 +211,19 @@ def one_loop(expression, products, order):
     lines = re.findall(r'\["([^"]*)", "?(\w+)', Path("a/config/integralfamilies.yaml").read_text())
     shifts = [sympy.sympify(line) * sympy.sympify(line).coeff(k) - k for line, _ in lines]
     heavy = sum(own for own, (_, mass) in zip(x, lines) if mass != "0")
-    pairs = (x[i] * x[j] * sympy.expand((shifts[i] - shifts[j]) ** 2).subs(products) for i in range(3) for j in range(i))
+    pairs = (
+        x[i] * x[j] * sympy.expand((shifts[i] - shifts[j]) ** 2).subs(products)
+        for i in range(3)
+        for j in range(i)
+    )
     # F is a square, the heavy lines' parameters or all, plus t times a monomial.
     small = sympy.expand(sum(x) * heavy - sum(pairs) - heavy**2)
     assert small.subs(t, 0) == 0
 
     def rising(base, n):
-        return sympy.Mul(*(base + i for i in range(n))) / sympy.Mul(*(base - i for i in range(1, 1 - n)))
+        return sympy.Mul(*(base + i for i in range(n))) / sympy.Mul(
+            *(base - i for i in range(1, 1 - n))
+        )
 
     def value(_, *powers):
         # A line's power may be negative, so each is moved off the integers by `delta`.
@@ -194,7 +257,9 @@ def test_schwingers_term(sh):
 
 @needs_shared
 def test_a_top_loop_couples_the_higgs_to_transverse_photons(sh):
-    flags = f'--model {MODELS}/sm --restrict default --process "a a -> H" --loops 1 --opi --legs 0,0,t'
+    flags = (
+        f'--model {MODELS}/sm --restrict default --process "a a -> H" --loops 1 --opi --legs 0,0,t'
+    )
     flags += " --fermion-loops t=1 --mass all=m2 --mass a=0"
     t, p1, p2 = sympy.symbols("t p1 p2")
 
@@ -211,7 +276,9 @@ def test_a_top_loop_couples_the_higgs_to_transverse_photons(sh):
 
 
 def test_pieces_are_done_once_and_a_missing_one_is_noticed(sh):
-    flags = '--model qcd --process "q -> q" --loops 2 --opi --legs s,s --mass all=0 --project vector'
+    flags = (
+        '--model qcd --process "q -> q" --loops 2 --opi --legs s,s --mass all=0 --project vector'
+    )
     whole = amplitude(sh, flags)
     sh(f"grc amplitudes {flags} --split 2 -o b && make -j2 -C b")
     assert sympy.expand(result("b") - whole) == 0
@@ -222,3 +289,18 @@ def test_pieces_are_done_once_and_a_missing_one_is_noticed(sh):
     assert subprocess.run(["form", "sum.frm"], cwd="b", capture_output=True, check=False).returncode
     sh("make -C b")
     assert sympy.expand(result("b") - whole.subs("x", 0)) == 0
+
+
+@pytest.mark.skipif("FORM5" not in os.environ, reason="FORM5 does not name that program")
+@pytest.mark.parametrize(
+    "flags",
+    [
+        '--process "g -> g" --loops 2 --opi --legs s,s --project transverse --xi-power 1',
+        '--process "q q-bar -> g g" --loops 0 --square',
+        '--process "q g -> q" --loops 1 --opi --legs m2,t,m2 --mass q=m2 --project pauli',
+    ],
+)
+def test_all_forms_agree(sh, flags):
+    programs = ["form", "tform -w2", os.environ["FORM5"]]
+    first, *others = (amplitude(sh, f"--model qcd {flags}", form) for form in programs)
+    assert first != 0 and others == [first, first]

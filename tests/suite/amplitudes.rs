@@ -1,0 +1,103 @@
+//! What `grc amplitudes` refuses, and how it treats its folder. `tests/tools` runs the folders in FORM.
+
+use feyngrc::amplitudes::Amplitudes;
+use feyngrc::{Model, Process};
+
+use crate::common::Folder;
+use crate::parsers::{mutated, survives};
+
+const RULE: &str = r#"Lorentz="Gamma(3,1,-1)*ProjM(-1,2)/2 + P(3,1)*Identity(1,2)"; Coupling="-complex(0,1)*e**2/cmath.sqrt(2)";"#;
+const VERTEX: &str = "grc amplitudes --model m.mdl --process \"f V -> f\" --loops 0 -o out";
+const PHOTON: &str = "grc amplitudes --model qed --process \"A -> A\" --loops 2 --opi --legs s,s";
+
+fn model(rule: &str) -> String {
+    format!(
+        "Order={{G}};
+        Particle=V; Antiparticle=Particle; PType=Vector; Massless; Pend;
+        Particle=f; Antiparticle=F; PType=Fermion; Massless; Pend;
+        Vertex={{F, f, V}}; G=1; FName=FFV; {rule} Vend;
+        Vertex={{V, V, V}}; G=1; Lorentz=\"Metric(1,2)*P(3,1)\"; Coupling=g; Vend;
+        Mend;"
+    )
+}
+
+#[test]
+fn a_rule_that_cannot_be_right_is_refused_by_name() {
+    let folder = Folder::new();
+    let with = |lorentz: &str| format!("Lorentz=\"{lorentz}\"; Coupling=e;");
+    for (rule, phrase) in [
+        (String::new(), "no rule"),
+        (with("F1*Gamma(3,1,2)"), "form factor"),
+        (with("F1(P(-1,3)**2)*Gamma(3,1,2)"), "form factor"),
+        (with("Sigma(3,-1,1,2)*P(-1,3)"), "--sigma"),
+        (with("Identity(1,2)"), "Lorentz index"),
+        (with("Gamma(3,1,-1)"), "spinor indices"),
+    ] {
+        folder.write("m.mdl", model(&rule));
+        folder.fails(VERTEX, 2, &["FFV", phrase]);
+        assert_eq!(folder.names(), ["m.mdl"]);
+    }
+    folder.write("m.mdl", model(&with("Sigma(3,-1,1,2)*P(-1,3)")));
+    folder.run(&format!("{VERTEX} --sigma 2"));
+}
+
+#[test]
+fn gauge_loops_need_their_ghosts() {
+    let folder = Folder::new();
+    folder.write("m.mdl", model(RULE));
+    let line =
+        "grc amplitudes --model m.mdl --process \"V -> V\" --loops 1 --opi --legs s,s -o out";
+    folder.fails(line, 2, &["ghost", "`V`"]);
+    folder.run(&line.replace("V -> V", "f -> f"));
+}
+
+#[test]
+fn options_that_do_not_suit_are_refused() {
+    let folder = Folder::new();
+    for (flags, phrase) in [
+        ("--project vector", "does not suit"),
+        ("--project pauli", "two Dirac fermions"),
+        ("--project transvers", "transverse"),
+        ("--dimension 4", "D dimensions"),
+        ("--square", "no tree graph"),
+    ] {
+        folder.fails(&format!("{PHOTON} {flags} -o out"), 2, &[phrase]);
+    }
+    assert!(folder.names().is_empty());
+}
+
+#[test]
+fn a_second_run_keeps_edits_and_removes_what_it_outdates() {
+    let folder = Folder::new();
+    let line = format!("{PHOTON} -o out");
+    folder.run(&format!("{line} --split 1"));
+    folder.write("out/run.frm", "mine");
+    folder.write("out/result.h", "earlier");
+    folder.run(&format!("{line} --split 1"));
+    folder.fails(&format!("{line} --project transverse"), 2, &["run.frm", "--overwrite"]);
+    assert_eq!([folder.text("out/run.frm"), folder.text("out/result.h")], ["mine", "earlier"]);
+    assert!(folder.path("out/graphs.3.h").exists());
+    folder.run(&format!("{line} --project transverse --overwrite"));
+    assert!(folder.text("out/run.frm").contains("#call project"));
+    assert!(!folder.path("out/result.h").exists() && !folder.path("out/graphs.3.h").exists());
+}
+
+#[test]
+fn the_folder_is_the_same_on_any_number_of_threads() {
+    let folder = Folder::new();
+    let line = "grc amplitudes --model qcd --process \"g g -> q q-bar\" --loops 1 --filter onshell,notadpole";
+    folder.run(&format!("{line} --threads 1 -o one"));
+    folder.run(&format!("{line} --threads 5 -o five"));
+    assert_eq!(folder.text("one/feyngrc.json"), folder.text("five/feyngrc.json"));
+}
+
+#[test]
+fn mutated_rules_do_not_panic() {
+    let folder = Folder::new();
+    survives(400, |rng| {
+        folder.write("m.mdl", model(&mutated(RULE, rng)));
+        let mut process = Process::parse(&Model::load(folder.path("m.mdl"))?, "f V -> f")?;
+        process.set_loops(0)?;
+        Amplitudes::new(vec![process]).write(folder.path("out"), |_| {}).map(drop)
+    });
+}
