@@ -2,6 +2,7 @@
 //!
 //! Fermion chains follow a flow, after Denner, Eck, Hahn and Küblbeck, Nucl. Phys. B387 (1992) 467.
 
+use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
@@ -211,8 +212,8 @@ impl GraphWriter {
             writeln!(own.text, "Sum {};", own.summed.join(",")).ok();
         }
         match (self.is_born, self.is_squared) {
-            (true, _) => write!(own.text, "{factors}#call denominators\n"),
-            (_, true) => write!(own.text, "{factors}#call numerator\n"),
+            (true, _) => writeln!(own.text, "{factors}#call denominators"),
+            (_, true) => writeln!(own.text, "{factors}#call numerator"),
             _ => write!(own.text, "#call numerator\n{factors}"),
         }
         .ok();
@@ -305,8 +306,8 @@ impl Statements<'_, '_> {
         let (model, vertex, id) =
             (self.diagram.setup.model(), self.diagram.vertex(node), self.diagram.vertex_id(node));
         let Shared { names, sigma, rules, .. } = &mut *self.shared;
-        if !rules.contains_key(&id) {
-            rules.insert(id, RuleWriter { model, vertex, names, sigma: *sigma }.write(id)?);
+        if let Entry::Vacant(entry) = rules.entry(id) {
+            entry.insert(RuleWriter { model, vertex, names, sigma: *sigma }.write(id)?);
         }
         let label = self.labels + node;
         self.summed.extend((0..rules[&id].summed).map(|index| format!("lor{label}x{index}")));

@@ -173,7 +173,12 @@ impl<'a> Program<'a> {
     }
 
     /// All files but those of the graphs and of the families. `fingerprint` is that of the graphs.
-    pub fn files(self, pieces: usize, fingerprint: &str) -> Result<Vec<(&'static str, String)>> {
+    pub fn files(
+        self,
+        pieces: usize,
+        is_split: bool,
+        fingerprint: &str,
+    ) -> Result<Vec<(&'static str, String)>> {
         let (options, model) = (self.options, self.model());
         let is_built_in =
             options.projector.as_ref().is_some_and(|it| !matches!(it, Projector::Statements(_)));
@@ -215,7 +220,7 @@ impl<'a> Program<'a> {
             (!patterns.is_empty())
                 .then(|| ("counterterms.h", advice.replace('`', "\\`") + &patterns)),
         );
-        if pieces > 1 {
+        if is_split {
             let array = format!(
                 "#!/bin/sh\n# Submit this with sbatch, and run `make` when all its jobs have ended.\n#SBATCH --array=1-{pieces}\nexec make \"piece.$SLURM_ARRAY_TASK_ID.h\"\n"
             );
@@ -273,7 +278,7 @@ impl<'a> Program<'a> {
         format!(
             "* {}\n* {}\n#-\n#include- process.h\n\n* What is done with each graph once its rules are in. Its loops' denominators come afterwards.\n{}{born}#call graphs\n{all}#call finish\n.end\n",
             defused(&self.setup.process.to_string(), &SPECIAL),
-            defused(&self.setup.process.options(), &SPECIAL),
+            defused(&self.setup.process.options().replace('{', "(").replace('}', ")"), &SPECIAL),
             procedure("numerator", &each)
         )
     }
@@ -297,7 +302,7 @@ impl<'a> Program<'a> {
             self.xi_power()?,
             u8::from(self.has_loops()),
             u8::from(options.point.is_some()),
-            names.legal.declarations()
+            names.legal.graph_declarations()
         );
         text.extend(
             (!names.legal.vectors.is_empty())

@@ -14,6 +14,8 @@ pub(super) struct Legs {
     /// The momentum that enters by each.
     pub momenta: Vec<Vector>,
     pub texts: Vec<String>,
+    /// Whether its square is zero.
+    is_null: Vec<bool>,
 }
 
 impl Legs {
@@ -29,8 +31,23 @@ impl Legs {
                 .map(|id| twice_spin(model.particle_at(id)))
                 .collect::<Result<_>>()?,
             texts: momenta.iter().map(|&it| names.legal.legal(spelling.spell(it))).collect(),
+            is_null: momenta
+                .iter()
+                .map(|it| setting.kinematics.square(it.external).is_zero())
+                .collect(),
             momenta,
         })
+    }
+
+    fn check_off_shell(&self, leg: usize) -> Result<()> {
+        if !self.is_null[leg] {
+            return Ok(());
+        }
+        Err(Error::input(format!(
+            "this projector divides by the squared momentum of leg {}, which is 0",
+            leg + 1
+        ))
+        .with_help("give that leg a symbol with --legs, and take the limit afterwards"))
     }
 }
 
@@ -64,10 +81,13 @@ pub(super) fn statements(
         }
         _ => {
             return Err(Error::input(format!("this projector does not suit `{process}`")).with_help(
-                "a self-energy is that of a particle, as in \"q -> q\": `scalar` takes a scalar or a fermion, `vector` and `axial` a fermion, and `transverse` and `longitudinal` a vector",
+                "a self-energy is that of a particle and not of its antiparticle, as in \"q -> q\": `scalar` takes a scalar or a fermion, `vector` and `axial` a fermion, and `transverse` and `longitudinal` a vector",
             ));
         }
     };
+    if *projector != Projector::Scalar {
+        legs.check_off_shell(0)?;
+    }
     Ok(format!("  #call {call}\n"))
 }
 
@@ -100,12 +120,14 @@ fn form_factor(
         [comes, goes].iter().all(|&leg| names.legal.legal(it[leg].clone()) == mass.squared)
     });
     if mass.squared != other.squared || (process.request.legs.is_some() && squares.is_none()) {
-        return Err(Error::input(
-            "the two fermions of a form factor must have one mass, and be on its shell",
-        ));
+        return Err(Error::input(format!(
+            "the two fermions of a form factor must have one mass, and be on its shell, which is {}",
+            mass.squared
+        )));
     } else if is_pauli && mass.plain == "0" {
         return Err(Error::input("a massless fermion has no Pauli form factor"));
     }
+    legs.check_off_shell(vector)?;
     // The fields of a Green function stand with the last leg first.
     let sign = if goes < comes { -1 } else { 1 };
     let [one, two] = if is_pauli { [0, sign] } else { [sign, 0] };

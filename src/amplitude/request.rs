@@ -42,7 +42,11 @@ impl Projector {
     pub fn load(name: impl AsRef<Path>) -> Result<Self> {
         let path: PathBuf = name.as_ref().into();
         if path.is_file() {
-            return Ok(Self::Statements(Source::read(&path)?.text));
+            let text = Source::read(&path)?.text;
+            if text.trim().is_empty() {
+                return Err(Error::input(format!("the projector {} is empty", path.display())));
+            }
+            return Ok(Self::Statements(text));
         }
         let name = path.to_string_lossy();
         let found = BUILT_IN.into_iter().find(|(known, _)| known.eq_ignore_ascii_case(&name));

@@ -21,7 +21,7 @@ pub(super) fn check_process(process: &Process) -> Result<()> {
             "give the propagators a property, as in [q, Q, -; color=3] and [g, g, +; color=8]"
         }
         Some(Dialect::Ufo) => "give each particle its `color`",
-        _ => "give the particles a keyword, as in `Color=3;`",
+        _ => "give the particles a keyword, as in `Color=3;`, or `Color=1;` for none",
     };
     if !process.request.assigned {
         Err(Error::input("topologies (-a) have no particles, and so no colour"))

@@ -90,6 +90,10 @@ impl Draft {
     }
 }
 
+fn results_beside(program: PathBuf) -> impl Iterator<Item = PathBuf> {
+    RESULTS.map(|name| program.with_file_name(name)).into_iter().filter(|path| path.exists())
+}
+
 fn fingerprint(path: &Path) -> Option<String> {
     let Mark { length, checksum, .. } = File::open(path).and_then(measure).ok()?;
     Some(format!("{checksum:08x}-{length}"))
@@ -215,9 +219,11 @@ impl Amplitudes {
             file.write_all(text.as_bytes()).map_err(failed)
         })?;
         end(&mut file, written.pieces, &numbers)?;
-        for (name, text) in
-            program.files(written.pieces, &format!("{} {:?}", checksum.finalize(), self.split))?
-        {
+        for (name, text) in program.files(
+            written.pieces,
+            self.split.is_some(),
+            &format!("{} {:?}", checksum.finalize(), self.split),
+        )? {
             draft.add(format!("{prefix}{name}"), &text).map_err(failed)?;
         }
         for export in [format::Program::Kira, format::Program::Form]
@@ -254,6 +260,12 @@ impl Amplitudes {
         let new = BTreeMap::from_iter(draft.names.iter().map(|name| {
             (name.clone(), fingerprint(&draft.folder.path().join(name)).unwrap_or_default())
         }));
+        // FORM would write over these, and they are not the results of an earlier run.
+        let first = new.keys().filter(|it| it.ends_with("run.frm") && !earlier.contains_key(*it));
+        let mut theirs = first.flat_map(|name| results_beside(folder.join(name)));
+        if let Some(path) = theirs.next().filter(|_| !self.overwrite) {
+            return Err(foreign(&path));
+        }
         let mut changed: Vec<&String> = Vec::new();
         for name in new.keys().chain(earlier.keys().filter(|name| !new.contains_key(*name))) {
             let present = fingerprint(&folder.join(name));
@@ -271,10 +283,7 @@ impl Amplitudes {
         let replace = || -> io::Result<()> {
             let homes =
                 earlier.keys().filter(|name| name.ends_with("run.frm") && !changed.is_empty());
-            for stale in homes
-                .flat_map(|name| RESULTS.map(|it| folder.join(name).with_file_name(it)))
-                .filter(|it| it.exists())
-            {
+            for stale in homes.flat_map(|name| results_beside(folder.join(name))) {
                 fs::remove_file(stale)?;
             }
             for &name in &changed {

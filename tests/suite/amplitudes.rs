@@ -13,7 +13,7 @@ const PHOTON: &str = "grc amplitudes --model qed --process \"A -> A\" --loops 2 
 fn model(rule: &str) -> String {
     format!(
         "Order={{G}};
-        Particle=V; Antiparticle=Particle; PType=Vector; Massless; Pend;
+        Particle=V; Antiparticle=Particle; PType=Vector; Color=1; Massless; Pend;
         Particle=f; Antiparticle=F; PType=Fermion; Massless; Pend;
         Vertex={{F, f, V}}; G=1; FName=FFV; {rule} Vend;
         Vertex={{V, V, V}}; G=1; Lorentz=\"Metric(1,2)*P(3,1)\"; Coupling=g; Vend;
@@ -63,7 +63,20 @@ fn options_that_do_not_suit_are_refused() {
     ] {
         folder.fails(&format!("{PHOTON} {flags} -o out"), 2, &[phrase]);
     }
+    for legs in ["0,0", "soft,soft"] {
+        let line = format!("{} --project longitudinal -o out", PHOTON.replace("s,s", legs));
+        folder.fails(&line, 2, &["divides", "--legs"]);
+    }
+    let vertex = "grc amplitudes --model qed --process \"e- A -> e-\" --loops 1 --opi";
+    folder.fails(&format!("{vertex} --project pauli -o out"), 2, &["leg 2", "--legs"]);
     assert!(folder.names().is_empty());
+}
+
+#[test]
+fn a_users_file_that_form_would_replace_is_noticed() {
+    let folder = Folder::new();
+    folder.write("out/jobs.yaml", "mine");
+    folder.fails(&format!("{PHOTON} -o out"), 2, &["jobs.yaml", "--overwrite"]);
 }
 
 #[test]
@@ -100,4 +113,23 @@ fn mutated_rules_do_not_panic() {
         process.set_loops(0)?;
         Amplitudes::new(vec![process]).write(folder.path("out"), |_| {}).map(drop)
     });
+}
+
+#[test]
+fn spin_three_halves_is_refused() {
+    let folder = Folder::new();
+    let particles = "S = Particle(name='S', antiname='S', spin=1, color=1)
+G = Particle(name='G', antiname='G', spin=4, color=1)";
+    let vertex = "V = Vertex(name='V', particles=[G, G, S], color=['1'], lorentz=[L.L], couplings={(0,0):C.G})";
+    for (name, text) in [
+        ("particles", particles),
+        ("vertices", vertex),
+        ("lorentz", "L = Lorentz(name='L', structure='Metric(1,2)*Identity(1,2)')"),
+        ("couplings", "G = Coupling(name='G', value='1', order={'G':1})"),
+        ("parameters", ""),
+    ] {
+        folder.write(&format!("m/{name}.py"), text);
+    }
+    let line = "grc amplitudes --model m --process \"S -> G G\" --loops 0 --mass all=0 -o out";
+    folder.fails(line, 2, &["`G` has spin 3/2"]);
 }

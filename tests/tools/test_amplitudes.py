@@ -304,3 +304,37 @@ def test_all_forms_agree(sh, flags):
     programs = ["form", "tform -w2", os.environ["FORM5"]]
     first, *others = (amplitude(sh, f"--model qcd {flags}", form) for form in programs)
     assert first != 0 and others == [first, first]
+
+
+def test_one_piece_has_a_makefile_that_restores_the_result(sh):
+    flags = '--model qed --process "e- -> e-" --loops 1 --opi --legs s,s --project vector'
+    whole = amplitude(sh, flags)
+    sh(f"grc amplitudes {flags} --split 10 -o b && make -C b && rm b/result.h && make -C b")
+    assert result("b") == whole
+
+
+def test_other_families_in_the_folder_stop_form(sh):
+    flags = "--model qed --loops 1 --opi --legs s,s"
+    sh(f'grc amplitudes {flags} --process "e- -> e-" -o a')
+    sh(f'grc families {flags} --process "A -> A" --overwrite -o a/config')
+    assert "other families" in sh("cd a && ! form run.frm")
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("model", "flags", "phrase"),
+    [
+        ("sm", '"Z -> Z" --loops 1 --opi --xi-power 1', "no general gauge parameter"),
+        ("RS", '"g -> g" --loops 1 --opi --legs s,s', "no ghost vertex for `G`"),
+        ("SMEFTsim_U35_MwScheme_UFO", '"e+ e- -> mu+ mu-" --loops 0', "propagator of its own"),
+    ],
+)
+def test_what_cannot_be_right_is_refused(sh, model, flags, phrase):
+    assert phrase in sh(f"! grc amplitudes --model {MODELS / model} --process {flags} -o a 2>&1")
+
+
+@needs_shared
+def test_the_anomalous_triangle_stops_form(sh):
+    flags = '--process "Z -> g g" --loops 1 --opi --fermion-loops t=1'
+    sh(f"grc amplitudes --model {MODELS}/sm --restrict default {flags} -o a")
+    assert "needs a scheme" in sh("cd a && ! form run.frm")

@@ -2,10 +2,12 @@
 FORM = form
 PIECES = $(patsubst graphs.%.h,piece.%.h,$(wildcard graphs.*.h))
 
-sum.log: sum.frm $(PIECES)
+sum.log: sum.frm $(PIECES) $(if $(wildcard result.h),,always)
 	$(FORM) sum.frm > sum.new || { tail sum.new; false; }
 	mv sum.new $@
 
 piece.%.h: graphs.%.h run.frm $(filter-out graphs.%.h piece.%.h result.h,$(wildcard *.h))
 	$(FORM) -d PIECE=$* run.frm > piece.$*.log || { tail piece.$*.log; false; }
 	mv piece.$*.new $@
+
+.PHONY: always
