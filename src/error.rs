@@ -81,6 +81,15 @@ impl Error {
         self
     }
 
+    pub(crate) fn with_more_help(self, more: String) -> Self {
+        let help = match &self.0.help {
+            Some(help) if help.ends_with('?') => format!("{help} {more}"),
+            Some(help) => format!("{help}; {more}"),
+            None => more,
+        };
+        self.with_help(help)
+    }
+
     /// Says what was being done, unless the error has a place and so a story of its own.
     pub(crate) fn while_doing(mut self, what: impl fmt::Display) -> Self {
         if self.0.place.is_none() {

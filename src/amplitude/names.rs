@@ -6,7 +6,7 @@ use super::expansion::{Atom, Monomial, decimal, written};
 use crate::error::{Error, Result};
 use crate::family::{Families, squared_mass};
 use crate::format::FormNames;
-use crate::model::ParticleId;
+use crate::model::{Particle, ParticleId};
 use crate::process::Process;
 
 /// The library's names, besides those that begin with `fg`, `lor` or `spin`.
@@ -110,21 +110,35 @@ impl<'a> Names<'a> {
 
     fn atom(&mut self, atom: &Atom) -> Result<String> {
         Ok(match atom {
-            Atom::Parameter { name, is_conjugate } => {
-                let parameters = &self.process.model().ufo().parameters;
-                match parameters.iter().find(|it| it.name == *name) {
-                    Some(known) if known.is_complex => {
-                        self.complex(name, "")[usize::from(*is_conjugate)].clone()
-                    }
-                    _ => self.symbol(name, ""),
-                }
-            }
+            Atom::Parameter { name, is_conjugate } => self.parameter(name, *is_conjugate)?,
             Atom::Root(number) if self.are_numbers => decimal((*number as f64).sqrt().into()),
             Atom::Root(number) => self.root(&number.to_string()),
             Atom::Pi if self.are_numbers => decimal(std::f64::consts::PI.into()),
             Atom::Pi => "pi_".to_owned(),
             Atom::Tensor(name, _) => return Err(Error::input(format!("`{name}` is unknown"))),
         })
+    }
+
+    fn parameter(&mut self, name: &str, is_conjugate: bool) -> Result<String> {
+        let model = self.process.model();
+        let known = model.parameter(name);
+        match known.and_then(|it| it.stands_for.as_deref()) {
+            Some(number @ ("0" | "1")) => return Ok(number.to_owned()),
+            Some(other) => return self.parameter(other, is_conjugate),
+            None if known.is_some_and(|it| it.is_complex) => {
+                return Ok(self.complex(name, "")[usize::from(is_conjugate)].clone());
+            }
+            None => {}
+        }
+        // A mass in a coupling must cancel against the same in a propagator.
+        let has_it =
+            |it: &Particle| it.mass().is_some_and(|it| it.symbol() == name && !it.is_zero());
+        if let Some(id) = model.particles().iter().position(has_it)
+            && self.process.given_mass(id as ParticleId).is_none()
+        {
+            return Ok(self.mass(id as ParticleId)?.plain);
+        }
+        Ok(self.symbol(name, ""))
     }
 
     fn root(&mut self, square: &str) -> String {
@@ -137,8 +151,7 @@ impl<'a> Names<'a> {
     /// The value of a mass, with its sign, under the model's card.
     pub fn mass_value(&self, id: ParticleId) -> Result<f64> {
         let (model, particle) = (self.process.model(), self.process.model().particle_at(id));
-        let value =
-            |symbol: &str| model.ufo().parameters.iter().find(|it| it.name == symbol)?.number;
+        let value = |symbol: &str| model.parameter(symbol)?.number;
         match self.process.given_mass(id) {
             _ if squared_mass(self.process, id)? == "0" => Ok(0.0),
             Some(_) => Err(Error::input(

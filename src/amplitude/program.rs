@@ -72,8 +72,8 @@ impl<'a> Program<'a> {
             ),
             (options.point.is_some() && has_loops, "only a tree can be evaluated at a point"),
             (
-                options.point.is_some() && process.model().ufo().card.is_none(),
-                "a point needs the values of a UFO's card; give --restrict",
+                options.point.is_some() && !process.model().has_values(),
+                "a point needs values: a UFO's card by --restrict, or the parameters of a .mdl",
             ),
             (
                 options.point.is_some()

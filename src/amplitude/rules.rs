@@ -14,7 +14,7 @@ use super::names::Names;
 use crate::colour::tensors_of;
 use crate::error::{Error, Result};
 use crate::format::text::{defused, joined};
-use crate::model::{Dialect, Model, Particle, Term, Value, Vertex, listed};
+use crate::model::{Model, Particle, Term, Value, Vertex};
 
 /// A coupling of more monomials keeps its name, since each would double the terms.
 const MOST_IN_COUPLING: usize = 2;
@@ -48,45 +48,6 @@ pub(super) fn twice_spin(particle: &Particle) -> Result<u32> {
         None => Err(Error::input(format!("the model gives no spin for `{}`", particle.name()))
             .with_help("give each propagator a property such as twospin=1")),
     }
-}
-
-/// A UFO's terms, or the same from the keywords `Lorentz` and `Coupling`.
-fn terms(model: &Model, vertex: &Vertex, tensors: &[String]) -> Result<Vec<Term>> {
-    if !vertex.terms.is_empty() {
-        return Ok(vertex.terms.clone());
-    } else if model.dialect() == Some(Dialect::Ufo) && !model.ufo().has_rules {
-        return Err(Error::input("the model was loaded without its rules")
-            .with_help("load it with `rules`"));
-    }
-    let (Some(structures), Some(couplings)) =
-        (vertex.attribute("Lorentz"), vertex.attribute("Coupling"))
-    else {
-        return Err(Error::input("it has no rule")
-            .with_help("give it one in a UFO's notation, as in Lorentz=\"Gamma(3,1,2)\"; Coupling=\"-complex(0,1)*e\";"));
-    };
-    let lists = [tensors.to_vec(), listed(structures), listed(couplings)];
-    let count = lists.iter().map(Vec::len).max().unwrap_or(0);
-    if lists.iter().any(|list| ![1, count].contains(&list.len())) {
-        return Err(Error::input(
-            "its colour tensors, `Lorentz` and `Coupling` must each have one entry, or one for each term",
-        ));
-    }
-    let term = |place: usize| {
-        let [color, structure, formula] =
-            lists.each_ref().map(|list| list[place % list.len()].clone());
-        let (lorentz, coupling) = (String::new(), String::new());
-        Term {
-            color,
-            lorentz,
-            structure,
-            coupling,
-            value: Value::Formula(formula),
-            number: None,
-            kind: None,
-            loop_particles: None,
-        }
-    };
-    Ok((0..count).map(term).collect())
 }
 
 pub(super) struct RuleWriter<'a, 'n> {
@@ -159,7 +120,7 @@ impl RuleWriter<'_, '_> {
     /// For each colour tensor, the sum of its terms.
     fn sums(&mut self, tensors: &[String], summed: &mut usize) -> Result<Vec<String>> {
         let mut sums = vec![String::new(); tensors.len()];
-        for term in terms(self.model, self.vertex, tensors)? {
+        for term in self.model.terms(self.vertex, tensors)? {
             let color: String = term.color.split_whitespace().collect();
             let place = tensors
                 .iter()

@@ -56,9 +56,15 @@ fn described(model: &Model, with_color: bool) -> String {
     let rule = |vertex: &Vertex| {
         let orders =
             model.couplings().iter().cloned().zip(&vertex.orders).filter(|(_, order)| **order != 0);
+        let terms = match &vertex.terms[..] {
+            [] => tensors_of(model, vertex)
+                .and_then(|it| model.terms(vertex, &it))
+                .unwrap_or_default(),
+            own => own.to_vec(),
+        };
         json!({
             "vertex": vertex.name, "orders": Value::from_iter(orders.map(|(name, &order)| (name, order))), "loop": vertex.loops,
-            "particles": Value::from_iter(model.legs(vertex).map(Particle::name)), "pairs": vertex.pairs, "terms": vertex.terms,
+            "particles": Value::from_iter(model.legs(vertex).map(Particle::name)), "pairs": vertex.pairs, "terms": terms,
         })
     };
     let (ufo, mut keys) =

@@ -9,7 +9,7 @@ use super::names::Names;
 use super::vertex::neighbouring_pairs;
 use super::{
     Charge, Contents, Dialect, Model, ModelOptions, Origin, Particle, ParticleId, ParticleKind,
-    Reading, Vertex,
+    Reading, Vertex, usual_names,
 };
 use crate::error::{Error, Place, Result};
 use crate::limits;
@@ -108,6 +108,7 @@ impl Builder {
             return Err(Error::input(format!("the coupling `{name}` is declared twice")));
         }
         self.contents.couplings.push(name.to_owned());
+        self.contents.vertices.iter_mut().for_each(|vertex| vertex.orders.push(0));
         Ok(())
     }
 
@@ -164,11 +165,12 @@ impl Builder {
     }
 
     pub fn leg(&self, source: &Source, name: &str) -> Result<ParticleId> {
-        self.particle_id(name).map_err(|error| source.locate(name, error))
+        let found = self.names.find("particle", name).map(|id| id as ParticleId);
+        found.map_err(|error| source.locate(name, error))
     }
 
     pub fn particle_id(&self, name: &str) -> Result<ParticleId> {
-        self.names.find("particle", name).map(|id| id as ParticleId)
+        usual_names::find(&self.contents.particles, &self.names, name).map(|id| id as ParticleId)
     }
 
     /// Leaves the model with no particles and no vertices.

@@ -161,7 +161,6 @@ impl ModelEditor {
                 .unwrap_or(own.len());
             if index == own.len() {
                 self.builder.add_coupling(coupling)?;
-                self.builder.contents.vertices.iter_mut().for_each(|vertex| vertex.orders.push(0));
                 own.push(0);
             }
             own[index] = order as i16;

@@ -7,7 +7,9 @@ use super::{Model, ModelOptions, Reading, mdl, qgraf, ufo};
 use crate::error::{Error, Result};
 use crate::syntax::{Source, brackets, nearest};
 
-const BUILT_IN: [(&str, &str); 7] = [
+const BUILT_IN: [(&str, &str); 9] = [
+    ("sm", include_str!("../../models/sm.mdl")),
+    ("heft", include_str!("../../models/heft.mdl")),
     ("all", include_str!("../../models/all.mdl")),
     ("all-light", include_str!("../../models/all-light.mdl")),
     ("qed", include_str!("../../models/qed.mdl")),
@@ -71,20 +73,19 @@ impl Model {
     pub(crate) fn load_beside(path: &Path, folder: &Path, options: &ModelOptions) -> Result<Self> {
         let name = path.to_string_lossy();
         let stem = name.strip_suffix(".mdl").unwrap_or(&name);
-        let built_in = BUILT_IN.iter().find(|(known, _)| known.eq_ignore_ascii_case(stem));
         let places = |file: &str| [folder.join(file), file.into()];
         for folder in [folder, Path::new("")] {
             for path in [folder.join(path), folder.join(format!("{name}.mdl"))] {
                 // A folder of results named `qcd` must not hide the built-in model.
-                if path.is_dir() && (built_in.is_none() || ufo::is_model(&path)) {
+                if path.is_dir() && (built_in(&name).is_none() || ufo::is_model(&path)) {
                     return Origin::Folder(path).read(&name, options, Reading::Current);
                 } else if path.exists() && !path.is_dir() {
                     return Origin::File(path, None).read(&name, options, Reading::Current);
                 }
             }
         }
-        if let Some((known, text)) = built_in {
-            return Origin::Text((*text).to_owned()).read(
+        if let Some((known, text)) = built_in(&name) {
+            return Origin::Text(text.to_owned()).read(
                 &format!("{known}.mdl"),
                 options,
                 Reading::Current,
@@ -97,12 +98,14 @@ impl Model {
                 options,
                 Reading::Current,
             );
-        } else if let Some((model, card)) = name.rsplit_once('-')
-            && let Some(path) = places(model).into_iter().find(|path| ufo::is_model(path))
-        {
+        } else if let Some((model, card)) = name.rsplit_once('-') {
             let options = options
                 .or(&ModelOptions { restriction: Some(card.into()), ..ModelOptions::default() });
-            return Origin::Folder(path).read(&name, &options, Reading::Current);
+            if let Some(path) = places(model).into_iter().find(|path| ufo::is_model(path)) {
+                return Origin::Folder(path).read(&name, &options, Reading::Current);
+            } else if let Some((_, text)) = built_in(model).filter(|it| has_parameters(it.0)) {
+                return Origin::Text(text.to_owned()).read(&name, &options, Reading::Current);
+            }
         }
         let names = BUILT_IN.map(|(known, _)| known);
         let help = match nearest(stem, names) {
@@ -138,16 +141,42 @@ impl Origin {
                 (source, submodel)
             }
         };
-        if let Some(what) = options.needing_ufo() {
-            return Err(Error::input(format!("only a UFO model has {what}, and `{name}` is none")));
-        }
-        if brackets::recognised(&source.text) {
-            qgraf::read(builder, &source, submodel.as_deref())
+        let model = if brackets::recognised(&source.text) {
+            qgraf::read(builder, &source, submodel.as_deref())?
         } else if submodel.is_some() {
-            Err(Error::input(format!("{} has no submodels", source.name)))
+            return Err(Error::input(format!("{} has no submodels", source.name)));
         } else {
-            mdl::read(builder, &source)
-        }
+            mdl::read(builder, &source)?
+        };
+        options.check_honoured(&model).map(|()| model)
+    }
+}
+
+fn built_in(name: &str) -> Option<(&'static str, &'static str)> {
+    let stem = name.strip_suffix(".mdl").unwrap_or(name);
+    BUILT_IN.into_iter().find(|(known, _)| known.eq_ignore_ascii_case(stem))
+}
+
+fn has_parameters(built_in: &str) -> bool {
+    ["sm", "heft"].contains(&built_in)
+}
+
+/// The text that `Include` names, and its file: one beside the including file, or else a built-in one.
+pub(super) fn included(name: &str, by: Option<&Path>) -> Result<(Source, Option<PathBuf>)> {
+    let places = by.into_iter().flat_map(|by| {
+        [name.to_owned(), format!("{name}.mdl")].map(|file| by.with_file_name("").join(file))
+    });
+    // A user's `sm.mdl` may build on the built-in one.
+    let own = by.and_then(|by| by.canonicalize().ok());
+    match (
+        places.into_iter().find(|it| it.is_file() && it.canonicalize().ok() != own),
+        built_in(name),
+    ) {
+        (Some(path), _) => Ok((Source::read(&path)?, Some(path))),
+        (_, Some((known, text))) => Ok((Source::new(&format!("{known}.mdl"), text), None)),
+        _ => Err(Error::input(format!(
+            "cannot include `{name}`: it is no other file in this one's folder, and no built-in model"
+        ))),
     }
 }
 
@@ -168,10 +197,14 @@ fn refuse_other_formats(path: &Path, source: &Source) -> Result<()> {
     Err(Error::input(format!("{} {what}", source.name)).with_help(help))
 }
 
-/// Whether each formula in this value of a keyword is one that a built-in model has.
+/// Whether each formula in this value of a keyword is one that a built-in model of release 0.2.0 has.
 pub(super) fn is_built_in(value: &str) -> bool {
     static TEXT: std::sync::LazyLock<String> = std::sync::LazyLock::new(|| {
-        BUILT_IN.iter().flat_map(|it| it.1.split_whitespace()).collect()
+        BUILT_IN
+            .iter()
+            .filter(|it| !has_parameters(it.0))
+            .flat_map(|it| it.1.split_whitespace())
+            .collect()
     });
     super::listed(value).iter().all(|formula| TEXT.contains(formula))
 }

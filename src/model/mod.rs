@@ -1,9 +1,11 @@
 //! Particles and vertices, and the readers of the three model formats.
 
 mod builder;
+mod card;
 mod conservation;
 mod details;
 mod editor;
+mod evaluate;
 mod format_1;
 mod functions;
 mod library;
@@ -16,6 +18,7 @@ mod rules;
 mod stored;
 mod twins;
 mod ufo;
+mod usual_names;
 mod vertex;
 
 use std::fmt;
@@ -138,7 +141,8 @@ impl Model {
         attribute(&self.0.attributes, keyword)
     }
 
-    /// Finds a particle by name or short name: exactly, or else without case if that is unique.
+    /// Finds a particle by name or short name: exactly, or else without case, by a usual spelling
+    /// such as `u~` or `gamma`, or by PDG code, if that is unique.
     pub fn particle(&self, name: &str) -> Result<&Particle> {
         Ok(self.particle_at(self.particle_id(name)?))
     }
@@ -169,14 +173,29 @@ impl Model {
         self.particle_at(id).anti
     }
 
+    fn names(&self) -> &Names {
+        self.0.names.get_or_init(|| Names::of_particles(self.particles()))
+    }
+
     pub(crate) fn particle_id(&self, name: &str) -> Result<ParticleId> {
-        let names = self.0.names.get_or_init(|| Names::of_particles(self.particles()));
         if self.is_group(name) {
             return Err(Error::input(format!(
                 "`{name}` is a group, and one particle is needed here"
             )));
         }
-        names.find("particle", name).map(|id| id as ParticleId)
+        let found = usual_names::find(self.particles(), self.names(), name);
+        found.map(|id| id as ParticleId).map_err(|error| match &self.0.origin {
+            Some(_) if !self.names().has(name) => error.with_more_help(format!(
+                "`grc models {}` lists the particles, and --define names a group",
+                self.name().trim_end_matches(".mdl")
+            )),
+            _ => error,
+        })
+    }
+
+    /// As `particle_id`, for a file that was written for this very model: no usual spelling counts.
+    pub(crate) fn own_particle_id(&self, name: &str) -> Result<ParticleId> {
+        self.names().find("particle", name).map(|id| id as ParticleId)
     }
 
     /// As `particle_id`, for a particle that is to be an external leg.
@@ -203,7 +222,16 @@ impl Model {
     }
 
     pub(crate) fn coupling_index(&self, name: &str) -> Result<usize> {
-        Names::of(self.couplings().iter().map(String::as_str)).find("coupling", name)
+        const ELECTROWEAK: [&str; 3] = ["QED", "ELWK", "EW"];
+        let is_electroweak =
+            |name: &str| ELECTROWEAK.iter().any(|it| it.eq_ignore_ascii_case(name));
+        let found = Names::of(self.couplings().iter().map(String::as_str)).find("coupling", name);
+        found.map_err(|error| match self.couplings().iter().find(|it| is_electroweak(it)) {
+            Some(own) if is_electroweak(name) => {
+                error.with_help(format!("this model calls it `{own}`"))
+            }
+            _ => error,
+        })
     }
 
     /// Whether each vertex with n legs and l loops has total order n − 2 + 2l, as in a `.mdl`.

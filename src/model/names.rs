@@ -40,6 +40,11 @@ impl Names {
         index
     }
 
+    /// Whether any name is this one, in some case.
+    pub fn has(&self, name: &str) -> bool {
+        self.0.contains_key(&name.to_lowercase())
+    }
+
     pub fn find(&self, what: &str, name: &str) -> Result<usize> {
         let Some(alike) = self.0.get(&name.to_lowercase()) else {
             let mut known: Vec<&(String, usize)> = self.0.values().flatten().collect();

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Model, ParticleId};
+use super::{Model, ParticleId, Vertex};
 use crate::error::{Error, Result};
 use crate::syntax::statements::is_word;
 use crate::syntax::unknown;
@@ -68,13 +68,13 @@ impl FromStr for CounterTerms {
 #[non_exhaustive]
 pub struct ModelOptions {
     /// The `NAME` of a UFO's `restrict_NAME.dat`, or the path of any parameter card. What vanishes
-    /// under it is dropped.
+    /// under it is dropped. `full` drops nothing.
     pub restriction: Option<PathBuf>,
     /// Whether UFO vertices with equal legs and orders stay apart.
     pub split_vertices: Option<bool>,
     /// A UFO's own counter terms. A process uses them if its [`Switch::CounterTerms`](crate::Switch) is on.
     pub counter_terms: Option<CounterTerms>,
-    /// Whether to keep a UFO's Feynman rules, which the header of `jsonl` then lists.
+    /// Whether to keep the Feynman rules, which the header of `jsonl` then lists.
     pub rules: Option<bool>,
     /// Names for groups of particles. A group may have earlier groups among its members.
     pub groups: Vec<(String, Vec<String>)>,
@@ -114,14 +114,20 @@ impl ModelOptions {
         }
     }
 
-    /// The first choice that only a UFO can honour.
-    pub(super) fn needing_ufo(&self) -> Option<&'static str> {
-        let choices = [
-            (self.restriction.is_some(), "a restriction card"),
-            (self.counter_terms.is_some_and(CounterTerms::is_any), "counter terms of its own"),
-            (self.rules == Some(true), "Feynman rules"),
-        ];
-        choices.into_iter().find(|&(is_made, _)| is_made).map(|(_, what)| what)
+    /// Refuses the choices that a `.mdl` or QGRAF model cannot honour.
+    pub(super) fn check_honoured(&self, model: &Model) -> Result<()> {
+        let lacks = |what| Error::input(format!("{what}, and `{}` is none", model.name()));
+        let has_rule = |vertex: &Vertex| vertex.attribute("Lorentz").is_some();
+        if self.restriction.is_some() && model.ufo().parameters.is_empty() {
+            Err(lacks("only a UFO model or a .mdl with parameters has a restriction card"))
+        } else if self.counter_terms.is_some_and(CounterTerms::is_any) {
+            Err(lacks("only a UFO model has counter terms of its own")
+                .with_help("--countert gives the automatic ones, and those that a .mdl declares"))
+        } else if self.rules == Some(true) && !model.vertices().iter().any(has_rule) {
+            Err(lacks("only a UFO model or one that gives `Lorentz` has Feynman rules"))
+        } else {
+            Ok(())
+        }
     }
 }
 

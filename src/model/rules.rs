@@ -2,7 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use num_complex::Complex;
 use serde::{Deserialize, Serialize};
+
+use super::evaluate::Evaluator;
+use super::{Dialect, Model, Vertex, listed};
+use crate::error::{Error, Result};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(untagged)]
@@ -39,4 +44,61 @@ pub(crate) struct Definition {
     /// Only amplitudes need this, and they are made from a model that was just read.
     #[serde(skip)]
     pub is_complex: bool,
+    /// What takes its place in an amplitude: another parameter, `0` or `1`.
+    #[serde(skip)]
+    pub stands_for: Option<String>,
+}
+
+impl Model {
+    pub(crate) fn parameter(&self, name: &str) -> Option<&Definition> {
+        self.ufo().parameters.iter().find(|it| it.name == name)
+    }
+
+    /// Whether its parameters have values that the user chose, or that the model stands by.
+    pub(crate) fn has_values(&self) -> bool {
+        self.ufo().card.is_some()
+            || (self.dialect() == Some(Dialect::Mdl) && !self.ufo().parameters.is_empty())
+    }
+
+    /// A UFO's terms, or the same from the vertex's colour tensors, `Lorentz` and `Coupling`.
+    pub(crate) fn terms(&self, vertex: &Vertex, tensors: &[String]) -> Result<Vec<Term>> {
+        if !vertex.terms.is_empty() {
+            return Ok(vertex.terms.clone());
+        } else if self.dialect() == Some(Dialect::Ufo) && !self.ufo().has_rules {
+            return Err(Error::input("the model was loaded without its rules")
+                .with_help("load it with `rules`"));
+        }
+        let (Some(structures), Some(couplings)) =
+            (vertex.attribute("Lorentz"), vertex.attribute("Coupling"))
+        else {
+            return Err(Error::input("it has no rule")
+                .with_help("give it one in a UFO's notation, as in Lorentz=\"Gamma(3,1,2)\"; Coupling=\"-complex(0,1)*e\";"));
+        };
+        let lists = [tensors.to_vec(), listed(structures), listed(couplings)];
+        let count = lists.iter().map(Vec::len).max().unwrap_or(0);
+        if lists.iter().any(|list| ![1, count].contains(&list.len())) {
+            return Err(Error::input(
+                "its colour tensors, `Lorentz` and `Coupling` must each have one entry, or one for each term",
+            ));
+        }
+        let mut evaluator = Evaluator::default();
+        evaluator.parameters.extend(self.ufo().parameters.iter().filter_map(|it| {
+            it.number.map(|[re, im]| (it.name.clone(), Ok(Complex::new(re, im))))
+        }));
+        let term = |place: usize| {
+            let [color, structure, formula] =
+                lists.each_ref().map(|list| list[place % list.len()].clone());
+            Term {
+                color,
+                lorentz: String::new(),
+                structure,
+                coupling: String::new(),
+                number: evaluator.evaluate(&formula).ok().map(|it| [it.re, it.im]),
+                value: Value::Formula(formula),
+                kind: None,
+                loop_particles: None,
+            }
+        };
+        Ok((0..count).map(term).collect())
+    }
 }

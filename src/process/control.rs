@@ -191,7 +191,10 @@ fn function(value: &mut Value, process: &mut Process, is_inverse: bool) -> Resul
         }
         (_, fields) => {
             for field in fields {
-                process.model.particle_id(field).map_err(|error| source.locate(field, error))?;
+                process
+                    .model
+                    .own_particle_id(field)
+                    .map_err(|error| source.locate(field, error))?;
             }
             match function {
                 "iprop" => Count::Lines(fields),

@@ -41,6 +41,14 @@ fn sides<'a>(model: &Model, source: &'a Source) -> Result<[Vec<&'a str>; 2]> {
     let longest_arrow = readings[0].clone();
     // In `e+ e->W+ W-` the hyphen may end a name or begin the arrow; the model decides.
     readings.retain(|initial| initial.iter().all(|name| model.members(name).is_ok()));
+    let is_own = |name: &&str| model.is_group(name) || model.own_particle_id(name).is_ok();
+    if readings.iter().any(|initial| initial.iter().all(is_own)) {
+        readings.retain(|initial| initial.iter().all(is_own));
+    }
+    // `e` and `e-` are one particle.
+    let members =
+        |names: &[&str]| Vec::from_iter(names.iter().map(|name| model.members(name).ok()));
+    readings.dedup_by(|one, other| members(one) == members(other));
     let initial = match &readings[..] {
         [] => &longest_arrow,
         [only] => only,

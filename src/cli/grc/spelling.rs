@@ -3,12 +3,54 @@
 use std::ffi::OsString;
 use std::path::Path;
 
-use clap::CommandFactory;
+use clap::{Arg, CommandFactory};
 
 use super::args::Cli;
 
 pub fn normalised(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
-    with_sbatch_options(with_implied_command(with_joined_answers(arguments)))
+    with_sbatch_options(with_command_first(with_implied_command(with_joined_answers(arguments))))
+}
+
+/// The arguments, with a subcommand moved before the flags that precede it. A process file of its
+/// name stays one.
+fn with_command_first(mut arguments: Vec<OsString>) -> Vec<OsString> {
+    let mut cli = Cli::command();
+    cli.build();
+    let takes_word = |is_it: &dyn Fn(&Arg) -> bool| {
+        let mut all =
+            cli.get_arguments().chain(cli.get_subcommands().flat_map(|it| it.get_arguments()));
+        all.find(|flag| is_it(flag))
+            .is_some_and(|flag| flag.get_action().takes_values() && !flag.is_require_equals_set())
+    };
+    let mut place = 1;
+    while let Some(flag) = arguments.get(place).and_then(|it| it.to_str()?.strip_prefix('-')) {
+        let is_followed = match flag.strip_prefix('-') {
+            Some("") => return arguments,
+            Some(long) => takes_word(&|it| {
+                it.get_long() == Some(long)
+                    || it.get_all_aliases().is_some_and(|all| all.contains(&long))
+            }),
+            // In `-qo4` the value is in the same word.
+            None => {
+                let first =
+                    flag.char_indices().find(|it| takes_word(&|own| own.get_short() == Some(it.1)));
+                first.is_some_and(|(at, letter)| at + letter.len_utf8() == flag.len())
+            }
+        };
+        place += 1 + usize::from(is_followed);
+    }
+    let is_command =
+        |word: &OsString| cli.find_subcommand(word).is_some() && !Path::new(word).is_file();
+    if place > 1 && arguments.get(place).is_some_and(is_command) {
+        arguments[1..=place].rotate_right(1);
+        // The flags of a job on the queue follow `--`.
+        if let Some(end) =
+            arguments.iter().position(|it| it == "--").filter(|_| arguments[1] == "slurm")
+        {
+            arguments[2..=end].rotate_left(place - 1);
+        }
+    }
+    arguments
 }
 
 /// The arguments, with each option that `grc slurm` does not know marked as one for sbatch.

@@ -67,7 +67,7 @@ impl Graphs {
     }
 
     fn particle(&self, name: &str) -> Result<ParticleId> {
-        self.particles.get(name).copied().map_or_else(|| self.model.particle_id(name), Ok)
+        self.particles.get(name).copied().map_or_else(|| self.model.own_particle_id(name), Ok)
     }
 
     fn setup(&mut self, is_assigned: bool) -> Result<Arc<Setup>> {

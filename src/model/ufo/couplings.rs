@@ -2,12 +2,12 @@
 
 use num_complex::Complex64 as Complex;
 
-use super::evaluate::Evaluator;
 use super::objects::{Class, Object, Objects, integer};
 use super::package::Package;
 use crate::error::Result;
 use crate::limits;
 use crate::model::builder::Builder;
+use crate::model::evaluate::Evaluator;
 use crate::syntax::Source;
 use crate::syntax::python::{Data, Expression};
 

@@ -3,7 +3,6 @@
 mod card;
 mod chains;
 mod couplings;
-mod evaluate;
 mod objects;
 mod package;
 mod pairing;

@@ -3,16 +3,14 @@
 use std::path::Path;
 
 use num_complex::Complex64 as Complex;
-use sha2::{Digest, Sha256};
 
-use super::card::{Address, Card};
-use super::evaluate::{Evaluator, Function};
 use super::objects::{Class, Object, Objects, integer};
 use super::package::Package;
 use crate::error::Result;
 use crate::model::builder::Builder;
+use crate::model::card::{Address, Card};
+use crate::model::evaluate::{Evaluator, Function};
 use crate::model::rules::{Definition, Value};
-use crate::syntax::Source;
 use crate::syntax::python::{Data, Expression};
 
 const PARAMETER: Class =
@@ -42,7 +40,7 @@ pub(super) fn written(object: &Object) -> Result<Value> {
 
 impl Evaluator {
     /// The `value` of a parameter or a coupling.
-    pub fn value_of(&self, object: &Object) -> Result<Complex> {
+    pub(super) fn value_of(&self, object: &Object) -> Result<Complex> {
         let value = match written(object)? {
             Value::Formula(formula) => self.evaluate(&formula),
             Value::Series(terms) => terms
@@ -82,10 +80,9 @@ pub(super) fn read(
         parameters.all.iter().chain(&later).map(Address::of).collect::<Result<_>>()?;
     addresses.extend(series.iter().map(|_| None));
     let card_source = card.map(|path| package.source_at(path)).transpose()?;
-    let card = card_source.as_ref().map(|source| {
-        builder.contents.ufo.card = Some(describe(source));
-        Card::read(builder, source, &addresses.iter().flatten().collect::<Vec<_>>())
-    });
+    let card = card_source
+        .as_ref()
+        .map(|source| Card::read(builder, source, &addresses.iter().flatten().collect::<Vec<_>>()));
     let card = card.transpose()?;
     for (index, (parameter, address)) in
         parameters.all.iter().chain(&later).chain(&series).zip(&addresses).enumerate()
@@ -114,6 +111,7 @@ pub(super) fn read(
                 value: written,
                 number,
                 is_complex: parameter.text("type").is_ok_and(|it| it != "real"),
+                stands_for: None,
             });
         }
         evaluator.parameters.insert(name.to_owned(), value);
@@ -122,15 +120,6 @@ pub(super) fn read(
         mark_zero_masses(builder, &parameters, &evaluator)?;
     }
     Ok(evaluator)
-}
-
-/// The card's file name, and a digest of its text.
-fn describe(card: &Source) -> [String; 2] {
-    let name = Path::new(&card.name).file_name().unwrap_or_default().to_string_lossy();
-    [
-        name.into_owned(),
-        Sha256::digest(&card.text)[..12].iter().map(|byte| format!("{byte:02x}")).collect(),
-    ]
 }
 
 fn read_functions(
@@ -155,6 +144,7 @@ fn read_functions(
                 value,
                 number: None,
                 is_complex: false,
+                stands_for: None,
             });
         }
         evaluator.functions.insert(name, Function { arguments, formula });

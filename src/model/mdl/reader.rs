@@ -1,13 +1,15 @@
-//! Reads GRACE's `.mdl` files.
+//! Reads a `.mdl`, after those that it includes.
 
 use rustc_hash::FxHashSet;
 
-use super::builder::Builder;
-use super::names::Names;
-use super::particle::{is_zero, parse_charge};
-use super::{Attributes, Dialect, Mass, Model, Particle, ParticleKind, attribute};
+use super::parameters::{self, Parameter};
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::model::builder::Builder;
+use crate::model::library;
+use crate::model::names::Names;
+use crate::model::particle::{is_zero, parse_charge};
+use crate::model::{Attributes, Dialect, Mass, Model, Particle, ParticleKind, attribute};
 use crate::syntax::statements::{Statement, Statements, count};
 use crate::syntax::{Source, nearest, resembling, unknown};
 
@@ -36,36 +38,44 @@ const KINDS: [(&str, ParticleKind); 5] = [
     ("Ghost", ParticleKind::Ghost),
 ];
 
-pub(super) fn read(builder: Builder, source: &Source) -> Result<Model> {
-    let mut reader = Reader { source, builder, warned: FxHashSet::default() };
-    let mut statements = Statements::new(source);
+const KEYWORDS: [&str; 7] =
+    ["Version", "Include", "Order", "Parameter", "Particle", "Vertex", "Mend"];
+/// Far more than anyone needs, and it ends a circle.
+const MOST_INCLUDES: usize = 16;
+
+pub(in crate::model) fn read(mut builder: Builder, source: &Source) -> Result<Model> {
+    let included = included(&mut builder, source)?;
+    let mut parameters = Vec::new();
+    for source in included.iter().rev().chain([source]) {
+        let (couplings, vertices) =
+            (builder.contents.couplings.len(), builder.contents.vertices.len());
+        Reader { source, builder: &mut builder, warned: FxHashSet::default(), couplings, vertices }
+            .read(&mut parameters)?;
+    }
+    parameters::apply(&mut builder, &parameters)?;
+    builder.finish(source, Dialect::Mdl)
+}
+
+/// The model that this one includes, the one which that includes, and so on.
+fn included(builder: &mut Builder, source: &Source) -> Result<Vec<Source>> {
+    let (mut all, mut file) = (Vec::new(), builder.contents.files.first().cloned());
     loop {
-        let Some(found) = statements.read()? else {
-            return Err(source
-                .error(source.end(), "the model ends without `Mend;`")
-                .with_help("is the file cut short?"));
+        let last = all.last().unwrap_or(source);
+        let Some(first) = Statements::new(last).read()?.filter(|it| it.is("Include")) else {
+            return Ok(all);
         };
-        if found.is("Mend") {
-            break;
-        } else if found.is("Order") {
-            reader.couplings(&found)?;
-        } else if found.is("Particle") {
-            reader.particle(&found, &statements.block(&found, "Pend", &BLOCK_STARTS)?)?;
-        } else if found.is("Vertex") {
-            reader.vertex(&found, &statements.block(&found, "Vend", &BLOCK_STARTS)?)?;
-        } else if found.is("Pend") || found.is("Vend") {
-            return Err(source
-                .error(found.key, format!("this `{}` closes nothing", found.key))
-                .with_help("is the `Particle=` or `Vertex=` before it misspelt?"));
-        } else {
-            let kept = reader.keep(&found, &["Version", "Order", "Particle", "Vertex", "Mend"]);
-            reader.builder.add_attribute(kept).map_err(|error| source.locate(found.key, error))?;
+        let name = first.word(last)?;
+        if all.len() == MOST_INCLUDES {
+            return Err(
+                last.error(name, "the models include each other too deeply, or in a circle")
+            );
         }
+        let next;
+        (next, file) =
+            library::included(name, file.as_deref()).map_err(|it| last.locate(name, it))?;
+        builder.contents.files.extend(file.clone());
+        all.push(next);
     }
-    if let Some(found) = statements.read()? {
-        return Err(source.error(found.key, "nothing may follow `Mend;`"));
-    }
-    reader.builder.finish(source, Dialect::Mdl)
 }
 
 /// Takes the spin, the mass, the width and the PDG code from a particle's keywords.
@@ -87,13 +97,58 @@ fn describe(particle: &mut Particle) {
     details.twice_spin = Some(particle.kind.twice_spin());
 }
 
-struct Reader<'a> {
+struct Reader<'a, 'b> {
     source: &'a Source,
-    builder: Builder,
+    builder: &'b mut Builder,
     warned: FxHashSet<String>,
+    /// How many the included models have.
+    couplings: usize,
+    vertices: usize,
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a, '_> {
+    fn read(mut self, parameters: &mut Vec<Parameter<'a>>) -> Result<()> {
+        let source = self.source;
+        let mut statements = Statements::new(source);
+        for place in 0.. {
+            let Some(found) = statements.read()? else {
+                return Err(source
+                    .error(source.end(), "the model ends without `Mend;`")
+                    .with_help("is the file cut short?"));
+            };
+            if found.is("Mend") {
+                break;
+            } else if found.is("Include") {
+                if place > 0 {
+                    return Err(
+                        source.error(found.key, "only the first statement can be `Include`")
+                    );
+                }
+            } else if found.is("Order") {
+                self.couplings(&found)?;
+            } else if found.is("Parameter") {
+                parameters.push(Parameter::of(source, &found)?);
+            } else if found.is("Particle") {
+                self.particle(&found, &statements.block(&found, "Pend", &BLOCK_STARTS)?)?;
+            } else if found.is("Vertex") {
+                self.vertex(&found, &statements.block(&found, "Vend", &BLOCK_STARTS)?)?;
+            } else if found.is("Pend") || found.is("Vend") {
+                return Err(source
+                    .error(found.key, format!("this `{}` closes nothing", found.key))
+                    .with_help("is the `Particle=` or `Vertex=` before it misspelt?"));
+            } else {
+                let kept = self.keep(&found, &KEYWORDS);
+                self.builder
+                    .add_attribute(kept)
+                    .map_err(|error| source.locate(found.key, error))?;
+            }
+        }
+        match statements.read()? {
+            Some(found) => Err(source.error(found.key, "nothing may follow `Mend;`")),
+            None => Ok(()),
+        }
+    }
+
     /// The statement as an attribute. Later GRACE models have more keywords, so any is kept.
     fn keep(&mut self, statement: &Statement, known: &[&str]) -> (String, String) {
         let (source, key) = (self.source, statement.key);
@@ -114,10 +169,12 @@ impl Reader<'_> {
 
     fn couplings(&mut self, statement: &Statement) -> Result<()> {
         let source = self.source;
-        if !self.builder.contents.couplings.is_empty() {
+        if self.builder.contents.couplings.len() > self.couplings {
             return Err(source.error(statement.key, "`Order` is given twice"));
         }
-        let mut seen = FxHashSet::default();
+        let mut seen = FxHashSet::from_iter(
+            self.builder.contents.couplings.iter().map(|it| it.to_lowercase()),
+        );
         for name in statement.words(source)? {
             // Couplings serve as keywords, and keywords have no case.
             if !seen.insert(name.to_lowercase()) {
@@ -145,7 +202,7 @@ impl Reader<'_> {
 
     fn particle(&mut self, opening: &Statement, block: &[Statement]) -> Result<()> {
         let source = self.source;
-        if !self.builder.contents.vertices.is_empty() {
+        if self.builder.contents.vertices.len() > self.vertices {
             return Err(
                 source.error(opening.key, "all particles must come before the first vertex")
             );

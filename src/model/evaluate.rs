@@ -1,4 +1,4 @@
-//! Evaluates a UFO's formulas in complex numbers, as data.
+//! Evaluates a model's formulas in complex numbers, as data.
 
 use std::cell::Cell;
 use std::f64::consts;
@@ -15,8 +15,8 @@ const ZERO: Complex = Complex::new(0.0, 0.0);
 
 type Unary = fn(Complex) -> Complex;
 
-/// The functions of `cmath`, which old models name without it, and Python's own.
-const FUNCTIONS: [(&str, Unary); 20] = [
+/// The functions of `cmath`, which old models name without it, Python's own, and one of every UFO.
+const FUNCTIONS: [(&str, Unary); 21] = [
     ("sqrt", Complex::sqrt),
     ("exp", Complex::exp),
     ("log", Complex::ln),
@@ -37,6 +37,7 @@ const FUNCTIONS: [(&str, Unary); 20] = [
     ("abs", |z| z.norm().into()),
     ("complex", |z| z),
     ("float", |z| z),
+    ("complexconjugate", |z| z.conj()),
 ];
 
 /// The complex formulas leave rounding errors in the imaginary part, which would spoil an exact zero.

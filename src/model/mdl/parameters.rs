@@ -1,0 +1,177 @@
+//! The parameters of a `.mdl`: their values, under a card or by default, and what they make vanish.
+
+use std::path::Path;
+
+use num_complex::Complex64 as Complex;
+
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::model::builder::{Builder, check_room};
+use crate::model::card::{Address, Card};
+use crate::model::evaluate::Evaluator;
+use crate::model::rules::{Definition, Value};
+use crate::model::{Vertex, listed};
+use crate::syntax::Source;
+use crate::syntax::expression::{self, Formula};
+use crate::syntax::statements::{Statement, whole_number};
+
+/// `Parameter={name, formula};`, perhaps with a block and a code after the formula.
+pub(super) struct Parameter<'a> {
+    source: &'a Source,
+    name: &'a str,
+    formula: &'a str,
+    address: Option<Address<'a>>,
+}
+
+impl<'a> Parameter<'a> {
+    pub fn of(source: &'a Source, statement: &Statement<'a>) -> Result<Self> {
+        let words = statement.words(source)?;
+        let [name, formula, place @ ..] = &words[..] else {
+            return Err(source
+                .error(statement.key, "a parameter has a name and a value")
+                .with_help("as in `Parameter={MT, 173};`, or `Parameter={MT, 173, MASS, 6};` if a card may change it"));
+        };
+        if !matches!(expression::parse(name), Ok(Formula::Name(own)) if own == *name && own != "pi")
+        {
+            return Err(source.error(name, format!("`{name}` cannot be the name of a parameter")));
+        }
+        let index = |word: &&str| whole_number(source, word, "a code", -i64::MAX..=i64::MAX);
+        let address = match place {
+            [] => None,
+            [block] => return Err(source.error(block, "a code must follow the name of the block")),
+            [block, code @ ..] => {
+                Some(Address { block, code: code.iter().map(index).collect::<Result<_>>()? })
+            }
+        };
+        Ok(Self { source, name, formula, address })
+    }
+}
+
+/// Evaluates the parameters, and drops the masses and the vertices that vanish with them.
+pub(super) fn apply(builder: &mut Builder, parameters: &[Parameter]) -> Result<()> {
+    if parameters.is_empty() {
+        return Ok(());
+    }
+    let wanted = builder.options.restriction.clone().unwrap_or("default".into());
+    let is_named = |name: &str| wanted == Path::new(name) && !wanted.is_file();
+    let (is_full, is_default) = (is_named("full"), is_named("default"));
+    let source = (builder.options.restriction.is_some() && !is_full && !is_default)
+        .then(|| read_card(builder, &wanted))
+        .transpose()?;
+    let addresses = Vec::from_iter(parameters.iter().filter_map(|it| it.address.as_ref()));
+    let card = source.as_ref().map(|it| Card::read(builder, it, &addresses)).transpose()?;
+    let mut evaluator = Evaluator::default();
+    for parameter in parameters {
+        let mut definition = define(parameter, card.as_ref(), &mut evaluator)?;
+        definition.is_complex |= is_full && may_be_complex(builder, parameter);
+        definition.stands_for = definition.stands_for.filter(|_| !is_full);
+        let all = &mut builder.contents.ufo.parameters;
+        check_room("parameters", all.len(), limits::STATEMENTS)?;
+        all.push(definition);
+    }
+    if let Some((card, source)) = card.zip(source.as_ref()) {
+        for line in card.unused_lines(&addresses) {
+            warn_of_unused(builder, source, line, &evaluator);
+        }
+    }
+    if !is_full {
+        drop_vanishing(builder, &evaluator);
+    }
+    Ok(())
+}
+
+fn read_card(builder: &mut Builder, path: &Path) -> Result<Source> {
+    if !path.exists() {
+        return Err(Error::input(format!("cannot find the restriction card `{}`", path.display()))
+            .with_help("a .mdl takes the path of a card, or `full` to drop nothing"));
+    }
+    builder.contents.files.push(path.to_owned());
+    Source::read(path)
+}
+
+fn define(
+    parameter: &Parameter,
+    card: Option<&Card>,
+    evaluator: &mut Evaluator,
+) -> Result<Definition> {
+    let Parameter { source, name, formula, address } = parameter;
+    if evaluator.parameters.contains_key(*name) {
+        return Err(source.error(name, format!("the parameter `{name}` is declared twice")));
+    }
+    let own = evaluator.evaluate(formula).map_err(|error| {
+        source.locate(formula, error.while_doing(format_args!("cannot evaluate `{name}`")))
+    })?;
+    let given = card.zip(address.as_ref()).filter(|(card, address)| card.has(address));
+    let given = given.map(|(card, address)| card.value(name, address)).transpose()?;
+    let (value, formula) = match given.filter(|&given| own != given.into()) {
+        Some(given) => (given.into(), format!("{given:?}")),
+        None => (own, formula.trim().to_owned()),
+    };
+    let stands_for = match () {
+        _ if value == Complex::ZERO => Some("0".to_owned()),
+        _ if evaluator.parameters.contains_key(&formula) => Some(formula.clone()),
+        // The diagonal of a mixing matrix that does not mix. An input that happens to be 1 stays.
+        _ if value == Complex::ONE && address.is_none() && formula.parse::<f64>().is_err() => {
+            is_one_by_zeros(&formula, evaluator).then(|| "1".to_owned())
+        }
+        _ => None,
+    };
+    evaluator.parameters.insert((*name).to_owned(), Ok(value));
+    Ok(Definition {
+        name: (*name).to_owned(),
+        arguments: None,
+        value: Value::Formula(formula),
+        number: Some([value.re, value.im]),
+        is_complex: value.im != 0.0,
+        stands_for,
+    })
+}
+
+/// The names and the numbers in a formula.
+fn words(formula: &str) -> impl Iterator<Item = &str> {
+    formula.split(|it: char| !it.is_alphanumeric() && it != '_')
+}
+
+/// Whether each parameter in the formula vanishes, so that its value is no accident.
+fn is_one_by_zeros(formula: &str, evaluator: &Evaluator) -> bool {
+    words(formula)
+        .filter_map(|word| evaluator.parameters.get(word))
+        .all(|value| matches!(value, Ok(Complex::ZERO)))
+}
+
+/// Whether other values of the parameters before it could give it an imaginary part.
+fn may_be_complex(builder: &Builder, parameter: &Parameter) -> bool {
+    words(parameter.formula).any(|word| {
+        let is_imaginary = word.strip_suffix('j').is_some_and(|it| it.parse::<f64>().is_ok());
+        is_imaginary
+            || word == "complex"
+            || builder.contents.ufo.parameters.iter().any(|it| it.name == word && it.is_complex)
+    })
+}
+
+/// MadGraph's cards repeat the masses that follow from the inputs, which is no cause for a warning.
+fn warn_of_unused(builder: &mut Builder, source: &Source, line: &str, evaluator: &Evaluator) {
+    let entry = line.split('#').next().unwrap_or(line);
+    let given = entry.split_whitespace().last().and_then(|it| it.parse::<f64>().ok());
+    let is_near = |value: &Result<Complex>| {
+        value.as_ref().ok().zip(given).is_some_and(|(it, given)| (it / given - 1.0).norm() < 1e-5)
+    };
+    if !evaluator.parameters.values().any(is_near) {
+        builder.warn(|| {
+            source.error(line, "the model has no input for this entry, so it is not used")
+        });
+    }
+}
+
+fn drop_vanishing(builder: &mut Builder, evaluator: &Evaluator) {
+    let vanishes = |formula: &str| matches!(evaluator.evaluate(formula), Ok(Complex::ZERO));
+    for details in builder.contents.particles.iter_mut().map(|particle| &mut particle.details) {
+        for mass in details.mass.iter_mut().chain(&mut details.width) {
+            mass.is_zero |= vanishes(&mass.symbol);
+        }
+    }
+    let is_off = |vertex: &Vertex| {
+        vertex.attribute("Coupling").is_some_and(|all| listed(all).iter().all(|it| vanishes(it)))
+    };
+    builder.contents.vertices.retain(|vertex| !is_off(vertex));
+}
