@@ -80,7 +80,9 @@ pub use engine::{
 pub use error::{Error, ErrorKind, Result};
 pub use format::{Format, Style, grf};
 pub use interrupt::interruptible;
-pub use job::{ControlFile, Destination, Event, Job, Merge, Parts, Progress, Report, Shard};
+pub use job::{
+    ControlFile, Destination, Event, Excerpt, Job, Merge, Parts, Progress, Report, Shard,
+};
 pub use model::{
     CounterTerms, Mass, Model, ModelEditor, ModelOptions, NewParticle, Particle, ParticleKind,
     Vertex,

@@ -12,15 +12,23 @@ from ._batches import Batch
 from ._color import ColorStructure, ColorTerm
 from ._core import VERSION as __version__
 from ._core import Graph
-from ._drawing import Selection, draw, svg
+from ._drawing import draw, svg, tikz
 from ._errors import Error, InputError, ModelWarning, RunError, RunWarning
 from ._families import Families, Summary
-from ._keywords import AmplitudeOptions, DrawOptions, ModelOptions, Options, WriteOptions
-from ._model import Model, Particle, Vertex
+from ._keywords import (
+    AmplitudeOptions,
+    DrawOptions,
+    ExcerptOptions,
+    ModelOptions,
+    Options,
+    WriteOptions,
+)
+from ._model import Model, Vertex
 from ._reports import Estimate, Range, Report, Statistics
 from ._runs import Run, generate, merge, qgraf
+from ._selection import Selection
 from ._sources import Graphs, read
-from ._values import FermionLine, Integral, Line, Momentum, Node
+from ._values import FermionLine, Integral, Line, Momentum, Node, Particle
 
 __all__ = [
     "AmplitudeOptions",
@@ -30,6 +38,7 @@ __all__ = [
     "DrawOptions",
     "Error",
     "Estimate",
+    "ExcerptOptions",
     "Families",
     "FermionLine",
     "Graph",
@@ -61,4 +70,5 @@ __all__ = [
     "qgraf",
     "read",
     "svg",
+    "tikz",
 ]

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
-from typing import Any, SupportsIndex, TypeAlias, Unpack, overload
+from typing import TypeAlias, Unpack
 
 from . import _core
 from ._core import Graph
-from ._keywords import DrawOptions, Path, flags, settled
+from ._errors import InputError
+from ._keywords import DrawOptions, Path, flags, settled, spelt_out
 from ._tasks import wait
 
 _MOST_GRAPHS = 5000
-# A notebook shows so many graphs of a selection.
-_MOST_SHOWN = 200
+_ENDINGS = (".pdf", ".svg", ".ps", ".tex", ".html")
 
 Numbers: TypeAlias = str | int | Iterable[int] | None
 
@@ -37,22 +37,40 @@ def chosen(
             yield graph
 
 
-def _drawn(graphs: Graph | Iterable[Graph], name: str, writes: bool, options: DrawOptions) -> bytes:
+def _drawn(graphs: Graph | Iterable[Graph], name: str, target: str, options: DrawOptions) -> bytes:
     own_flags = [f"--output={name}", *flags(options, DrawOptions.__annotations__), "graphs"]
     # One more than the cap is enough for the error.
     most = options.get("max_graphs") or _MOST_GRAPHS
     first = [graphs] if isinstance(graphs, Graph) else list(islice(graphs, max(most, 0) + 1))
-    return bytes(wait(_core.draw(first, own_flags, writes)))
+    return bytes(wait(_core.draw(first, own_flags, target)))
 
 
+@spelt_out
 def draw(graphs: Graph | Iterable[Graph], path: Path, **options: Unpack[DrawOptions]) -> None:
     """Draws graphs into a `.pdf`, `.svg`, `.ps`, `.tex` or `.html` file."""
-    _drawn(graphs, os.fspath(path), True, options)
+    _drawn(graphs, os.fspath(path), "file", options)
 
 
+@spelt_out
 def svg(graphs: Graph | Iterable[Graph], **options: Unpack[DrawOptions]) -> str:
     """The picture of a graph, or of several in rows, as the text of an SVG."""
-    return _drawn(graphs, "graphs.svg", False, options).decode()
+    return _drawn(graphs, "graphs.svg", "bytes", options).decode()
+
+
+@spelt_out
+def tikz(graphs: Graph | Iterable[Graph], **options: Unpack[DrawOptions]) -> str:
+    """The picture of a graph, or of several, for the body of a LaTeX document that uses TikZ."""
+    return _drawn(graphs, "graphs.tex", "tikz", options).decode()
+
+
+def is_drawing(path: Path, options: Mapping[str, object]) -> bool:
+    """Whether `write` draws. A format or a style says what to write, whatever the name."""
+    given = {name for name, value in options.items() if value is not None and value is not False}
+    if not os.fspath(path).lower().endswith(_ENDINGS) or given & {"format", "style"}:
+        return False
+    for name in sorted(given - {"verify"}):
+        raise InputError(f"a drawing does not take `{name}`")
+    return True
 
 
 def grid(graphs: Iterable[Graph], most: int) -> str:
@@ -68,29 +86,10 @@ def grid(graphs: Iterable[Graph], most: int) -> str:
     return f'<div style="display:flex;flex-wrap:wrap;background:white">{cells}</div>{remark}'
 
 
-class Selection(tuple[Graph, ...]):
-    """Some graphs, as a tuple that a notebook shows as a grid."""
+def __getattr__(name: str) -> type:
+    """The pickles of release 0.2.0 look for `Selection` here."""
+    if name != "Selection":
+        raise AttributeError(name)
+    from ._selection import Selection
 
-    @overload
-    def __getitem__(self, index: SupportsIndex, /) -> Graph: ...
-    @overload
-    def __getitem__(self, index: slice, /) -> Selection: ...
-    def __getitem__(self, index: Any, /) -> Any:
-        found = super().__getitem__(index)
-        return Selection(found) if isinstance(index, slice) else found
-
-    def draw(
-        self,
-        path: Path,
-        *,
-        graphs: Numbers = None,
-        process: int | None = None,
-        **options: Unpack[DrawOptions],
-    ) -> None:
-        """As `Graphs.draw`."""
-        # A selection may be in any order, so each graph is looked at by itself.
-        numbers = settled(graphs)
-        draw((it for graph in self for it in chosen([graph], numbers, process)), path, **options)
-
-    def _repr_html_(self) -> str:
-        return grid(self, _MOST_SHOWN)
+    return Selection

@@ -1,8 +1,10 @@
 """The exceptions and the warnings."""
 
+from ._keywords import in_keywords
+
 
 class Error(Exception):
-    """A failure. Its text is that of the command, and so is its place, if it has one."""
+    """A failure. Its text is that of the command, with keywords for flags. It may have a place."""
 
     def __init__(
         self,
@@ -29,3 +31,12 @@ class ModelWarning(UserWarning):
 
 class RunWarning(UserWarning):
     """Something that the command would print as a warning."""
+
+
+def native(
+    kind: str, message: str, file: str | None, line: int | None, column: int | None
+) -> Error:
+    """The exception for a failure of the library."""
+    return (InputError if kind == "InputError" else RunError)(
+        in_keywords(message), file, line, column
+    )

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import difflib
+import inspect
 import os
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Set
-from typing import Any, Literal, TypeAlias, TypedDict
+import re
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Set
+from typing import Any, Literal, TypeAlias, TypedDict, TypeVar
 
 Path: TypeAlias = str | os.PathLike[str]
+Function = TypeVar("Function", bound=Callable[..., Any])
 Words: TypeAlias = str | Iterable[str]
 Bounds: TypeAlias = int | str | Iterable[str] | Mapping[str, int | str]
 
@@ -65,6 +68,15 @@ class WriteOptions(TypedDict, total=False):
     checkpoint_interval: float
 
 
+class ExcerptOptions(TypedDict, total=False):
+    """How chosen graphs are written. They keep their numbers, unless `renumber` counts from 1."""
+
+    format: Literal["grf", "jsonl", "form", "form2", "dot"]
+    style: Path
+    ids: bool
+    renumber: bool
+
+
 class AmplitudeOptions(TypedDict, total=False):
     """What is made of an amplitude. Each key is the flag of `grc amplitudes`."""
 
@@ -90,6 +102,12 @@ class DrawOptions(TypedDict, total=False):
     max_graphs: int
 
 
+_CLASSES: dict[str, Any] = {
+    it.__name__: it
+    for it in (ModelOptions, Options, WriteOptions, ExcerptOptions, AmplitudeOptions, DrawOptions)
+}
+_KEYWORDS = {name for it in _CLASSES.values() for name in it.__annotations__}
+_KEYWORDS |= {"model", "families", "graphs", "process", "export"}
 _ANSWERED = {"opi", "tadpole", "extself", "selfe", "countert", "expand", "split_vertices", "rules"}
 _ANSWERED |= {"color", "drop_zero_color", "quark_loop_power"}
 _NEGATED = {"labels", "titles"}
@@ -178,3 +196,35 @@ def flags(keywords: Mapping[str, object], known: Iterable[str]) -> list[str]:
         )
     given = ((name, settled(value)) for name, value in keywords.items() if value is not None)
     return [flag for name, value in given for flag in _flags(name, value)]
+
+
+def spelt_out(function: Function) -> Function:
+    """Gives a function a signature that lists its `**options`, for `help` and for completion."""
+    signature = inspect.signature(function)
+    *own, rest = signature.parameters.values()
+    types = _CLASSES[rest.annotation.removeprefix("Unpack[").removesuffix("]")].__annotations__
+    own += [
+        inspect.Parameter(name, rest.KEYWORD_ONLY, default=None, annotation=kind.__forward_arg__)
+        for name, kind in types.items()
+        if name not in signature.parameters
+    ]
+    function.__signature__ = signature.replace(parameters=own)  # type: ignore[attr-defined]
+    return function
+
+
+def in_keywords(message: str) -> str:
+    """A message of the command, with keywords for its flags. A quoted command stays as it is."""
+
+    def keyword(found: re.Match[str]) -> str:
+        name = (found["name"] or "").replace("-", "_")
+        if name not in _KEYWORDS:
+            return found[0]
+        if found["value"]:
+            value = found["value"]
+            is_word = value[0].isalpha()
+            return f'`{name}="{value}"`' if is_word else f"`{name}={value}`"
+        return f"`{name}`"
+
+    value = r'"[^"]*"|\d+(?![\w:=<>/.,-]\S|:)|(?:feynman|unitary)\b'
+    flag = rf"(?<![\w/-])(?P<quote>['`]?)--(?P<name>[a-z-]+)(?:\[?[ =]<\w+>]?| (?P<value>{value}))?"
+    return re.sub(rf"`grc[^`]*`|{flag}(?P=quote)", keyword, message)

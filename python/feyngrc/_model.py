@@ -7,29 +7,13 @@ import os
 import warnings
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from typing import Any, Literal, NamedTuple, Self, TypeAlias, Unpack
+from typing import Any, NamedTuple, Self, Unpack
 
 from . import _core
 from ._errors import ModelWarning
-from ._keywords import ModelOptions, Path, flags
+from ._keywords import ModelOptions, Path, flags, in_keywords, is_on, spelt_out
 from ._tasks import note, wait
-from ._values import Frozen
-
-Kind: TypeAlias = Literal["scalar", "vector", "fermion", "majorana", "ghost"]
-
-
-class Particle(NamedTuple):
-    """What the model does not say is None. A mass or a width is a symbol, or "0"."""
-
-    name: str
-    antiparticle: str
-    kind: Kind
-    mass: str | None
-    width: str | None
-    charge: Fraction | None
-    color: int
-    spin: Fraction | None
-    pdg: int | None
+from ._values import Frozen, Kind, Particle, particle
 
 
 class Vertex(NamedTuple):
@@ -47,7 +31,7 @@ def _names(names: str | Iterable[str]) -> list[str]:
 
 def announce(model: _core.Model) -> None:
     for warning in model.warnings():
-        warnings.warn(warning, ModelWarning, stacklevel=3)
+        warnings.warn(in_keywords(warning), ModelWarning, stacklevel=3)
     for text in model.notes():
         note(text)
 
@@ -58,6 +42,7 @@ class Model:
     `Model(name)` loads a built-in model, a `.mdl` or QGRAF model file, or a UFO folder.
     """
 
+    @spelt_out
     def __init__(self, name: Path, **options: Unpack[ModelOptions]) -> None:
         self._begin(os.fspath(name), None, flags(options, ModelOptions.__annotations__))
         announce(self._native())
@@ -160,21 +145,19 @@ class Model:
     @property
     def particles(self) -> tuple[Particle, ...]:
         """Every particle, each followed by its antiparticle if that is another one."""
-        rows = self._native().particles()
-        return tuple(
-            Particle(
-                name,
-                anti,
-                kind,
-                mass,
-                width,
-                None if charge is None else Fraction(*charge),
-                color,
-                None if spin is None else Fraction(spin, 2),
-                pdg,
-            )
-            for name, anti, kind, mass, width, charge, color, spin, pdg in rows
-        )
+        return tuple(map(particle, self._native().particles()))
+
+    def particle(self, name: str | int) -> Particle:
+        """The particle of this name, usual spelling or PDG code."""
+        return particle(self._native().particle(str(name)))
+
+    def to_mdl(self) -> str:
+        """The text of a `.mdl` that gives the same graphs, or an error if there is no such text."""
+        return self._native().to_mdl()
+
+    def save(self, path: Path, *, overwrite: bool = False) -> None:
+        """Writes it as a `.mdl`. A file with other contents is replaced only with `overwrite`."""
+        wait(self._native().save(path, is_on("overwrite", overwrite)))
 
     @property
     def vertices(self) -> tuple[Vertex, ...]:

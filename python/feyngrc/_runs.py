@@ -8,6 +8,7 @@ from typing import Any, Unpack
 
 from . import _core
 from ._core import Graph
+from ._drawing import is_drawing
 from ._errors import InputError
 from ._families import Families, Summary
 from ._keywords import (
@@ -19,13 +20,12 @@ from ._keywords import (
     flags,
     is_on,
     settled,
+    spelt_out,
 )
 from ._model import Model, announce
 from ._reports import Estimate, Range, Report, reports
 from ._sources import Graphs, paths_of, streamed
 from ._tasks import Progress, check_progress, wait
-
-_DRAWINGS = (".pdf", ".svg", ".ps", ".tex", ".html")
 
 
 def _with_families(
@@ -106,12 +106,16 @@ class Run(Graphs):
         """Compares each process with its sum rule. A mismatch is a RunError."""
         return self.report(verify=True)
 
+    @spelt_out
     def estimate(self, path: Path | None = None, **options: Unpack[WriteOptions]) -> list[Estimate]:
         """Samples each process. The size is that of `write` with these arguments."""
         rows = wait(self._start("estimate", *_output(path, options)))
         return [Estimate(*(Range(*numbers) for numbers in row)) for row in rows]
 
-    def write(self, path: Path | None = None, **options: Unpack[WriteOptions]) -> list[Report]:
+    @spelt_out
+    def write(  # type: ignore[override]
+        self, path: Path | None = None, **options: Unpack[WriteOptions]
+    ) -> list[Report]:
         """Writes a file or a part, as `grc -o` does. After Ctrl-C, `resume=True` goes on."""
         if path is not None and options.get("shard") is None and _is_drawing(path, options):
             self.draw(path)
@@ -131,6 +135,7 @@ class Run(Graphs):
         families, kinematics = native.texts()
         return Families(families, kinematics, crossings, [Summary(*row) for row in rows])
 
+    @spelt_out
     def amplitudes(self, folder: Path, **options: Unpack[AmplitudeOptions]) -> list[int]:
         """Writes the folder of `grc amplitudes`, in which `form run.frm` gives the amplitude.
 
@@ -163,14 +168,8 @@ class Run(Graphs):
 
 
 def _is_drawing(path: Path, options: WriteOptions) -> bool:
-    """A format or a style says what to write, whatever the name."""
     flags(options, WriteOptions.__annotations__)
-    given = {name for name, value in options.items() if value is not None and value is not False}
-    if not os.fspath(path).lower().endswith(_DRAWINGS) or given & {"format", "style"}:
-        return False
-    for name in sorted(given - {"verify"}):
-        raise InputError(f"a drawing does not take `{name}`")
-    return True
+    return is_drawing(path, options)
 
 
 def _output(path: Path | None, options: WriteOptions) -> list[str]:
@@ -182,6 +181,7 @@ def _as_argument(path: Path) -> str:
     return os.path.join(".", name) if name.startswith("-") or name.isalpha() else name
 
 
+@spelt_out
 def generate(
     process: Path,
     *,
@@ -214,6 +214,7 @@ def generate(
     return Run(command + more, keywords, model, loaded, progress)
 
 
+@spelt_out
 def qgraf(
     path: Path = "qgraf.dat",
     *,
@@ -230,6 +231,7 @@ def qgraf(
     return Run(["qgraf", _as_argument(path), *more], keywords, None, loaded, progress)
 
 
+@spelt_out
 def merge(
     parts: Path | Iterable[Path],
     path: Path | None = None,

@@ -13,10 +13,12 @@ from typing import Any, SupportsIndex, Unpack, overload
 from . import _core
 from ._batches import Batch, batch
 from ._core import Graph
-from ._drawing import Numbers, Selection, chosen, draw, grid
+from ._drawing import Numbers, chosen, draw, grid
 from ._errors import InputError
-from ._keywords import DrawOptions, Path
+from ._keywords import DrawOptions, ExcerptOptions, Path, spelt_out
 from ._model import Model
+from ._reports import Report
+from ._selection import Selection, write
 from ._tasks import Progress, batches, check_progress, wait
 
 
@@ -76,6 +78,13 @@ class Graphs(ABC):
         """The number of the last process, if that is known without reading."""
         return None
 
+    @spelt_out
+    def write(self, path: Path, **options: Unpack[ExcerptOptions]) -> list[Report]:
+        """Writes them in any format or style. Processes of which there is no graph are left out."""
+        with closing(self._stream(0, None)) as stream:
+            return write(stream, path, options)
+
+    @spelt_out
     def draw(
         self,
         path: Path,

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 
 from . import _core
 from ._errors import RunWarning
+from ._keywords import in_keywords
 
 Progress: TypeAlias = bool | Callable[[int, float | None], object]
 
@@ -75,7 +76,7 @@ def batches(
                 case ("progress", (graphs, fraction)) if report:
                     report(graphs, fraction)
                 case ("warning", text):
-                    warnings.warn(text, RunWarning, stacklevel=4)
+                    warnings.warn(in_keywords(text), RunWarning, stacklevel=4)
                 case ("note", text):
                     note(text)
     finally:
@@ -97,4 +98,4 @@ def wait(task: _core.Task, progress: Progress = False) -> Any:
 
 
 def note(text: str) -> None:
-    _LOG.info("%s", text)
+    _LOG.info("%s", in_keywords(text))

@@ -5,12 +5,34 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeVar
+from numbers import Integral as Whole
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, TypeVar
 
 if TYPE_CHECKING:
     from ._core import Graph
 
 T = TypeVar("T")
+Kind: TypeAlias = Literal["scalar", "vector", "fermion", "majorana", "ghost"]
+
+
+class Particle(NamedTuple):
+    """What the model does not say is None. A mass or a width is a symbol, or "0"."""
+
+    name: str
+    antiparticle: str
+    kind: Kind
+    mass: str | None
+    width: str | None
+    charge: Fraction | None
+    color: int
+    spin: Fraction | None
+    pdg: int | None
+
+
+def particle(row: tuple[Any, ...]) -> Particle:
+    *names, charge, color, twice_spin, pdg = row
+    spin = None if twice_spin is None else Fraction(twice_spin, 2)
+    return Particle._make([*names, None if charge is None else Fraction(*charge), color, spin, pdg])
 
 
 class Frozen(Mapping[str, T]):
@@ -41,7 +63,10 @@ class Frozen(Mapping[str, T]):
 
 
 class Momentum(Frozen[int]):
-    """The coefficient of each momentum that occurs. As a string it is like `p1-k2`."""
+    """The coefficient of each momentum that occurs. As a string it is like `p1-k2`.
+
+    Momenta can be added, subtracted, summed and multiplied by whole numbers.
+    """
 
     __slots__ = ()
 
@@ -52,27 +77,101 @@ class Momentum(Frozen[int]):
         )
         return "".join(terms).removeprefix("+") or "0"
 
+    def __add__(self, other: Momentum | Literal[0]) -> Momentum:
+        if not isinstance(other, Momentum):
+            return self if isinstance(other, int) and other == 0 else NotImplemented
+        terms = ((name, self.get(name, 0) + other.get(name, 0)) for name in {**self, **other})
+        # External momenta stand first, as they do in a graph.
+        ordered = sorted(terms, key=lambda it: (it[0].startswith("k"), len(it[0]), it[0]))
+        return Momentum(term for term in ordered if term[1])
 
-class Line(NamedTuple):
-    """The particle and the momentum flow from the node `source` to the node `target`."""
+    __radd__ = __add__
 
+    def __mul__(self, times: int) -> Momentum:
+        if not isinstance(times, Whole):
+            return NotImplemented
+        return Momentum((name, own * int(times)) for name, own in self.items() if times)
+
+    __rmul__ = __mul__
+
+    def __neg__(self) -> Momentum:
+        return self * -1
+
+    def __sub__(self, other: Momentum | Literal[0]) -> Momentum:
+        return self + (-other if isinstance(other, Momentum) else other)
+
+    def __rsub__(self, other: Literal[0]) -> Momentum:
+        return -self + other
+
+
+class _Line(NamedTuple):
     source: int
     target: int
     particle: str | None
     momentum: Momentum
 
 
-class Node(NamedTuple):
-    """An external leg, which has a `side`, or a vertex. `legs` are its lines, in the model's order.
+class Line(_Line):
+    """The particle and the momentum flow from the node `source` to the node `target` of `graph`."""
 
-    `loops` are those inside a counter term or a blob, and `orders` leaves out zeros.
-    """
+    graph: Graph
 
+    @property
+    def place(self) -> int:
+        """Its index among the graph's lines."""
+        return self.graph.lines.index(self)
+
+    @property
+    def nodes(self) -> tuple[Node, Node]:
+        """The source and the target themselves."""
+        nodes = self.graph.nodes
+        return nodes[self.source], nodes[self.target]
+
+    @property
+    def properties(self) -> Particle | None:
+        """What the model says of its particle. None in a topology."""
+        name = self.particle
+        return None if name is None else particle(self.graph._model().particle(name))
+
+    @property
+    def is_external(self) -> bool:
+        """Whether it is the line of an external leg."""
+        return min(self.source, self.target) < self.graph.externals
+
+
+class _Node(NamedTuple):
     side: Literal["initial", "final"] | None
     vertex: str | None
     loops: int
     orders: Mapping[str, int]
     legs: tuple[int, ...]
+
+
+class Node(_Node):
+    """An external leg of `graph`, which has a `side`, or a vertex.
+
+    `legs` are the indices of its lines, in the model's order. `loops` are those inside a counter
+    term or a blob, and `orders` leaves out zeros.
+    """
+
+    graph: Graph
+
+    @property
+    def place(self) -> int:
+        """Its index among the graph's nodes."""
+        return self.graph.nodes.index(self)
+
+    @property
+    def lines(self) -> tuple[Line, ...]:
+        """The line on each leg. A self-loop is there twice."""
+        lines = self.graph.lines
+        return tuple(lines[leg] for leg in self.legs)
+
+    @property
+    def neighbours(self) -> tuple[Node, ...]:
+        """The node at the other end of each leg."""
+        nodes, own = self.graph.nodes, self.place
+        return tuple(nodes[line.source + line.target - own] for line in self.lines)
 
 
 class FermionLine(NamedTuple):
@@ -100,13 +199,16 @@ def factor(sfactor: int) -> Fraction:
 
 
 def node(
+    graph: Graph,
     side: Literal["initial", "final"] | None,
     vertex: str | None,
     loops: int,
     orders: list[tuple[str, int]],
     legs: list[int],
 ) -> Node:
-    return Node(side, vertex, loops, Frozen(orders), tuple(legs))
+    result = Node(side, vertex, loops, Frozen(orders), tuple(legs))
+    result.graph = graph
+    return result
 
 
 def integral(
@@ -120,6 +222,34 @@ def integral(
     return Integral(
         family, tuple(powers), tuple(crossing), coefficient, Frozen(divisors), Frozen(shift)
     )
+
+
+def lines_of(graph: Graph, name: str | int) -> tuple[Line, ...]:
+    names = graph._model().particle(str(name))[:2]
+    return tuple(line for line in graph.lines if line.particle in names)
+
+
+def to_dict(graph: Graph) -> dict[str, Any]:
+    inner = slice(graph.externals, None)
+    row: dict[str, Any] = {
+        "process": graph.process,
+        "number": graph.number,
+        "topology": graph.topology,
+        "id": graph.id,
+        "sfactor": graph.sfactor,
+        "multiplicity": graph.multiplicity,
+        "loops": graph.loops,
+        **{f"order_{name}": order for name, order in graph.orders.items()},
+        "fermion_loops": sum(chain.closed for chain in graph.fermion_lines),
+        "bridges": len(graph.bridges),
+        "vertices": tuple(node.vertex for node in graph.vertices),
+        "particles": graph.particles[inner],
+        "momenta": tuple(map(str, graph.momenta[inner])),
+        "masses": graph.masses[inner],
+    }
+    if graph.scaleless is not None:
+        row |= {"family": graph.family, "scaleless": graph.scaleless}
+    return row
 
 
 def to_networkx(graph: Graph) -> Any:

@@ -12,7 +12,7 @@ use feyngrc::cli::grcdraw;
 use feyngrc::color::Networks;
 use feyngrc::draw::GraphNumbers;
 use feyngrc::{
-    ControlFile, Error, Job, OwnedGraph, Parts, Report, Result, Uncertain, families, grf,
+    ControlFile, Error, Event, Job, OwnedGraph, Parts, Report, Result, Uncertain, families, grf,
 };
 use pyo3::prelude::*;
 
@@ -101,7 +101,11 @@ pub fn start(
             job.exhaustive = action == "exhaust";
             // A count leaves no file in the working folder, unless it is to be resumed.
             job.has_checkpoints = job.resume || job.destination().is_some();
-            job.run(|event| link.observe(event)).map(reported)
+            let reports = job.run(|event| link.observe(event))?;
+            for report in reports.iter().filter(|it| it.graphs == 0 && job.shard.is_none()) {
+                link.observe(Event::Note(&config::on_empty(report)));
+            }
+            Ok(reported(reports))
         }),
     }
 }
@@ -223,16 +227,43 @@ fn read_parts(parts: &Parts, mut skipped: u64, most: u64, link: &Link) -> Result
     Ok(parts.counts())
 }
 
-/// Draws with the flags of `grcdraw`. If it `writes`, the result is empty.
+/// Draws with the flags of `grcdraw`, to a `file`, to its `bytes`, or to pictures in `tikz`.
 #[pyfunction]
-pub fn draw(graphs: Vec<PyRef<Graph>>, flags: Vec<OsString>, writes: bool) -> PyResult<Task> {
+pub fn draw(graphs: Vec<PyRef<Graph>>, flags: Vec<OsString>, target: String) -> PyResult<Task> {
     let graphs: Vec<OwnedGraph> = graphs.iter().map(|graph| graph.owned.clone()).collect();
     Task::spawn(move |_| {
         let export = parse::<grcdraw::Cli>(flags)?
             .export()
             .ok_or_else(|| Error::input("a drawing needs a name"))?;
-        if writes { export.write(&graphs).map(|()| Vec::new()) } else { export.draw(&graphs) }
+        match target.as_str() {
+            "file" => export.write(&graphs).map(|()| Vec::new()),
+            "tikz" => export.tikz(&graphs).map(String::into_bytes),
+            _ => export.draw(&graphs),
+        }
     })
+}
+
+/// Takes graphs, and then writes them with the flags of `grc`.
+#[pyclass(module = "feyngrc._core")]
+pub struct Excerpt(feyngrc::Excerpt);
+
+#[pymethods]
+impl Excerpt {
+    #[new]
+    fn new(py: Python, flags: Vec<OsString>, renumber: bool) -> PyResult<Self> {
+        let mut excerpt = guarded(py, || config::excerpt(&parse::<Cli>(flags)?.run.output))?;
+        excerpt.renumber = renumber;
+        Ok(Self(excerpt))
+    }
+
+    fn push(&mut self, py: Python, graph: PyRef<Graph>) -> PyResult<()> {
+        guarded(py, || self.0.push(&graph.owned))
+    }
+
+    fn write(&mut self) -> PyResult<Task> {
+        let excerpt = std::mem::take(&mut self.0);
+        Task::spawn(|_| excerpt.write().map(reported))
+    }
 }
 
 /// The first and the last number of each range of a text such as `1-20,35`.

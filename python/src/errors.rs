@@ -8,10 +8,15 @@ use pyo3::prelude::*;
 pub fn exception(py: Python, error: &Error) -> PyErr {
     let class = if error.kind() == ErrorKind::Input { "InputError" } else { "RunError" };
     let place = error.place();
-    let arguments =
-        (error.to_string(), place.map(|it| it.0), place.map(|it| it.1), place.map(|it| it.2));
+    let arguments = (
+        class,
+        error.to_string(),
+        place.map(|it| it.0),
+        place.map(|it| it.1),
+        place.map(|it| it.2),
+    );
     let value =
-        py.import("feyngrc._errors").and_then(|module| module.call_method1(class, arguments));
+        py.import("feyngrc._errors").and_then(|module| module.call_method1("native", arguments));
     value.map_or_else(|failure| failure, PyErr::from_value)
 }
 

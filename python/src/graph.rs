@@ -12,7 +12,7 @@ use pyo3::types::{PyBytes, PyTuple};
 
 use crate::color;
 use crate::errors::guarded;
-use crate::model::{mass_symbol, orders};
+use crate::model::{Model, mass_symbol, orders};
 
 /// Bounds the values that are kept for being used again.
 const MOST_MOMENTA: usize = 1 << 14;
@@ -181,18 +181,18 @@ impl Graph {
 
     /// The external lines, then the internal ones.
     #[getter]
-    fn lines<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+    fn lines<'py>(slf: &Bound<'py, Self>) -> PyResult<Bound<'py, PyTuple>> {
+        let (py, own) = (slf.py(), slf.get());
         let (class, new) = (
             values(py)?.getattr(intern!(py, "Line"))?,
             py.get_type::<PyTuple>().getattr(intern!(py, "__new__"))?,
         );
-        let momenta = self.momenta(py)?;
-        self.owned.view(|graph| {
+        let momenta = own.momenta(py)?;
+        own.owned.view(|graph| {
             let line = |(line, momentum): (feyngrc::Line, _)| {
-                new.call1((
-                    &class,
-                    (line.from, line.to, line.particle.map(Particle::name), momentum),
-                ))
+                let fields = (line.from, line.to, line.particle.map(Particle::name), momentum);
+                let line = new.call1((&class, fields))?;
+                line.setattr(intern!(py, "graph"), slf).map(|()| line)
             };
             PyTuple::new(py, graph.lines().zip(&momenta).map(line).collect::<PyResult<Vec<_>>>()?)
         })
@@ -200,8 +200,9 @@ impl Graph {
 
     /// The external legs, then the vertices.
     #[getter]
-    fn nodes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
-        self.owned.view(|graph| {
+    fn nodes<'py>(slf: &Bound<'py, Self>) -> PyResult<Bound<'py, PyTuple>> {
+        let py = slf.py();
+        slf.get().owned.view(|graph| {
             let (model, initial) =
                 (graph.process().model(), graph.process().externals(feyngrc::Side::Initial).len());
             let node = |(index, node): (usize, feyngrc::Node)| {
@@ -213,11 +214,66 @@ impl Graph {
                 let orders = node.vertex.map(|vertex| orders(model, vertex)).unwrap_or_default();
                 values(py)?.call_method1(
                     "node",
-                    (side, node.vertex.map(|it| it.name()), node.loops, orders, node.legs),
+                    (slf, side, node.vertex.map(|it| it.name()), node.loops, orders, node.legs),
                 )
             };
             PyTuple::new(py, graph.nodes().enumerate().map(node).collect::<PyResult<Vec<_>>>()?)
         })
+    }
+
+    /// The nodes that are no external legs.
+    #[getter]
+    fn vertices<'py>(slf: &Bound<'py, Self>) -> PyResult<Bound<'py, PyTuple>> {
+        Ok(Self::nodes(slf)?.get_slice(slf.get().externals(), usize::MAX))
+    }
+
+    /// The number of loops, with those inside counter terms and blobs.
+    #[getter]
+    fn loops(&self) -> u32 {
+        self.owned.view(|graph| graph.loops())
+    }
+
+    /// The total order in each coupling of the model. Empty for a topology.
+    #[getter]
+    fn orders<'py>(&self, py: Python<'py>) -> Value<'py> {
+        self.owned.view(|graph| {
+            let names = graph.process().model().couplings().iter();
+            let orders = Vec::from_iter(names.zip(graph.orders().unwrap_or_default()));
+            values(py)?.call_method1("Frozen", (orders,))
+        })
+    }
+
+    /// The indices of the internal lines that are in no loop.
+    #[getter]
+    fn bridges<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+        PyTuple::new(py, self.owned.view(|graph| graph.bridges()))
+    }
+
+    /// Independent loops, each as the indices of its lines in the order of a walk around it.
+    #[getter]
+    fn cycles<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+        let cycles = self.owned.view(|graph| graph.cycles());
+        let cycles = cycles.into_iter().map(|it| PyTuple::new(py, it));
+        PyTuple::new(py, cycles.collect::<PyResult<Vec<_>>>()?)
+    }
+
+    /// The lines of a particle or its antiparticle, given by any of its names or by its PDG code.
+    fn lines_of<'py>(slf: &Bound<'py, Self>, particle: Bound<'py, PyAny>) -> Value<'py> {
+        values(slf.py())?.call_method1("lines_of", (slf, particle))
+    }
+
+    /// One row of a table, with plain values. `pandas.DataFrame` takes a list of them.
+    fn to_dict<'py>(slf: &Bound<'py, Self>) -> Value<'py> {
+        values(slf.py())?.call_method1("to_dict", (slf,))
+    }
+
+    /// Its picture for a LaTeX document that uses TikZ. `feyngrc.tikz` takes options.
+    fn to_tikz<'py>(slf: &Bound<'py, Self>) -> Value<'py> {
+        slf.py().import("feyngrc._drawing")?.call_method1("tikz", (slf,))
+    }
+
+    fn _model(&self) -> Model {
+        Model(self.owned.view(|graph| graph.process().model().clone()))
     }
 
     /// The open chains of fermions or ghosts, then the closed loops.

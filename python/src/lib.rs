@@ -35,7 +35,8 @@ mod _core {
     #[pymodule_export]
     use super::{
         actions::{
-            Families, amplitudes, draw, graph_numbers, merge, networks, read, start, survey,
+            Excerpt, Families, amplitudes, draw, graph_numbers, merge, networks, read, start,
+            survey,
         },
         arrays::arrays,
         command,

@@ -88,7 +88,7 @@ pub fn load_model(
                 .try_for_each(|group| options.define(group).map(drop))?;
         } else if text.is_some() && options != Default::default() {
             return Err(Error::input(format!(
-                "only a UFO model has those options, and `{label}` is none"
+                "`{label}` is no file, so it takes no options for loading; save it first"
             )));
         }
         let model = match text.as_deref() {

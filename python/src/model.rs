@@ -1,7 +1,12 @@
 //! The class `Model`.
 
+use std::path::PathBuf;
+
 use feyngrc::{Error, Mass, Particle, ParticleKind, Vertex};
 use pyo3::prelude::*;
+
+use crate::errors::guarded;
+use crate::task::Task;
 
 pub const KINDS: [(ParticleKind, &str); 5] = [
     (ParticleKind::Scalar, "scalar"),
@@ -43,6 +48,13 @@ type ParticleRow<'a> = (
 );
 type VertexRow<'a> = (&'a str, Vec<&'a str>, Vec<(&'a str, i16)>, u32);
 
+fn particle_row<'a>(model: &'a feyngrc::Model, it: &'a Particle) -> ParticleRow<'a> {
+    let kind = KINDS.iter().find(|(kind, _)| *kind == it.kind()).map_or("", |(_, name)| name);
+    let (anti, mass, width) =
+        (model.antiparticle(it).name(), mass_symbol(it.mass()), mass_symbol(it.width()));
+    (it.name(), anti, kind, mass, width, it.charge(), it.color(), it.twice_spin(), it.pdg_code())
+}
+
 #[pymethods]
 impl Model {
     fn name(&self) -> &str {
@@ -61,25 +73,21 @@ impl Model {
         self.0.notes().to_vec()
     }
 
-    fn particles<'a>(&'a self) -> Vec<ParticleRow<'a>> {
-        let row = |it: &'a Particle| {
-            let kind =
-                KINDS.iter().find(|(kind, _)| *kind == it.kind()).map_or("", |(_, name)| name);
-            let (anti, mass, width) =
-                (self.0.antiparticle(it).name(), mass_symbol(it.mass()), mass_symbol(it.width()));
-            (
-                it.name(),
-                anti,
-                kind,
-                mass,
-                width,
-                it.charge(),
-                it.color(),
-                it.twice_spin(),
-                it.pdg_code(),
-            )
-        };
-        self.0.particles().iter().map(row).collect()
+    fn particles(&self) -> Vec<ParticleRow<'_>> {
+        self.0.particles().iter().map(|it| particle_row(&self.0, it)).collect()
+    }
+
+    fn particle(&self, py: Python, name: &str) -> PyResult<ParticleRow<'_>> {
+        guarded(py, || Ok(particle_row(&self.0, self.0.particle(name)?)))
+    }
+
+    fn to_mdl(&self, py: Python) -> PyResult<String> {
+        guarded(py, || self.0.to_mdl())
+    }
+
+    fn save(&self, path: PathBuf, overwrite: bool) -> PyResult<Task> {
+        let model = self.0.clone();
+        Task::spawn(move |_| model.save(path, overwrite))
     }
 
     fn vertices<'a>(&'a self) -> Vec<VertexRow<'a>> {

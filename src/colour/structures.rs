@@ -226,12 +226,11 @@ impl Structures {
 
 #[cfg(test)]
 mod tests {
-    use std::ops::ControlFlow;
-
     use rustc_hash::FxHashSet;
 
     use super::*;
     use crate::colour::basis::open_indices;
+    use crate::diagram::{Needs, Walker};
     use crate::{Generator, Process, Switch};
 
     #[test]
@@ -245,18 +244,21 @@ mod tests {
         let (mut structures, mut codes, mut count) =
             (Structures::default(), FxHashSet::default(), 0);
         structures.begin_process(&open_indices(&process, 4).unwrap(), 2);
-        let add = |graph: &crate::Graph| {
-            structures.begin_graph(&graph.diagram).unwrap();
+        // The threads of a generator are simulated in these tests.
+        let search = Generator::new(&process).unwrap().search;
+        let mut walker = Walker::new(&search, Needs { index: true, ..Needs::default() }, true);
+        let outcome = walker.run_until(&|_| false, &mut |diagram, _| {
+            structures.begin_graph(diagram).unwrap();
             loop {
-                structures.build(&graph.diagram).unwrap();
+                structures.build(diagram).unwrap();
                 codes.insert(structures.canonical.code.clone());
                 count += 1;
                 if !structures.advance() {
-                    return ControlFlow::Continue(());
+                    break;
                 }
             }
-        };
-        Generator::new(&process).unwrap().for_each(add).unwrap();
+        });
+        assert!(outcome.unwrap());
         assert_eq!(count, 222_639);
         assert!(codes.len() <= 3380, "{}", codes.len());
     }

@@ -135,8 +135,16 @@ impl Export {
 
     /// What the output would have with these graphs, in place of those of the input.
     pub fn draw(&self, graphs: &[OwnedGraph]) -> Result<Vec<u8>> {
-        let (extension, mut styles, mut chosen) =
-            (self.extension()?, Styles::default(), Chosen::new());
+        self.draw_as(&self.extension()?, graphs)
+    }
+
+    /// The graphs as TikZ pictures after their styles, to put into a document that uses TikZ.
+    pub fn tikz(&self, graphs: &[OwnedGraph]) -> Result<String> {
+        Ok(String::from_utf8_lossy(&self.draw_as("tikz", graphs)?).into_owned())
+    }
+
+    fn draw_as(&self, extension: &str, graphs: &[OwnedGraph]) -> Result<Vec<u8>> {
+        let (mut styles, mut chosen) = (Styles::default(), Chosen::new());
         if graphs.is_empty() {
             return Err(Error::input("there are no graphs to draw"));
         } else if graphs.len() > self.most_graphs {
@@ -159,7 +167,7 @@ impl Export {
                     .for_each(|(_, own)| own.push(graph.clone()));
             }
         }
-        self.render(&extension, &chosen, &mut Artist::new(styles))
+        self.render(extension, &chosen, &mut Artist::new(styles))
     }
 
     /// Writes what [`Export::draw`] gives. A failure leaves an earlier output as it was.
@@ -300,16 +308,16 @@ impl Export {
         let most = chosen.iter().map(|(_, graphs)| graphs.len()).max().unwrap_or(1);
         let (columns, with_heading) =
             (self.columns.min(most), self.titles && (most > 1 || chosen.len() > 1));
-        if ["tex", "html"].contains(&extension) {
+        if ["tex", "tikz", "html"].contains(&extension) {
             let processes: Vec<_> = chosen
                 .iter()
                 .map(|(header, graphs)| draw(header, graphs))
                 .collect::<Result<_>>()?;
             let name = self.input.file_name().unwrap_or_default().to_string_lossy();
-            return Ok(if extension == "tex" {
-                tikz::document(&processes, self.columns)
-            } else {
-                svg::html(&name, &processes, self.columns)
+            return Ok(match extension {
+                "tex" => tikz::document(&processes, self.columns),
+                "tikz" => tikz::fragment(&processes),
+                _ => svg::html(&name, &processes, self.columns),
             }
             .into());
         }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::diagram::{Diagram, Graph, Particles, Shape, StoredCheck};
 use crate::error::{Error, Result};
-use crate::family::Mapping;
+use crate::family::{Families, Mapping};
 use crate::limits;
 use crate::model::{Details, Model, ParticleId, Vertex, VertexId};
 use crate::process::{Request, Setup};
@@ -16,6 +16,8 @@ use crate::process::{Request, Setup};
 pub struct OwnedGraph {
     context: Context,
     pub(crate) record: Record,
+    /// Those of its mapping. Its bytes do not have them.
+    pub(crate) families: Option<Arc<Families>>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -62,6 +64,18 @@ fn damaged() -> Error {
 }
 
 impl Record {
+    /// `shape` is its own, decoded.
+    pub fn view<T>(&self, setup: &Setup, shape: &Shape, look: impl FnOnce(&Graph) -> T) -> T {
+        let mut particles = Particles::default();
+        for (ends, &particle) in particles.by_line_mut().iter_mut().zip(&self.particles) {
+            *ends = setup.ends[usize::from(particle)];
+        }
+        let Self { number, topology, sfactor, multiplicity, ref vertices, .. } = *self;
+        let diagram =
+            Diagram { setup, shape, particles: &particles, vertices, sfactor, multiplicity };
+        look(&Graph { diagram, number, topology })
+    }
+
     /// A graph that was read from another program's file may have any number of loops.
     fn is_sound(&self, setup: &Setup) -> bool {
         let mut check = StoredCheck::new(setup, limits::LOOPS);
@@ -114,11 +128,11 @@ impl OwnedGraph {
             vertices: diagram.vertices.to_vec(),
             mapping,
         };
-        Self { context: Context(diagram.setup.shared()), record }
+        Self { context: Context(diagram.setup.shared()), record, families: None }
     }
 
     pub(crate) fn from_record(setup: Arc<Setup>, record: Record) -> Self {
-        Self { context: Context(setup), record }
+        Self { context: Context(setup), record, families: None }
     }
 
     /// The number of its process, from 1.
@@ -133,22 +147,9 @@ impl OwnedGraph {
 
     /// Lends the graph.
     pub fn view<T>(&self, look: impl FnOnce(&Graph) -> T) -> T {
-        let (setup, Record { number, topology, sfactor, multiplicity, vertices, .. }) =
-            (&*self.context.0, &self.record);
-        let (mut shape, mut particles) = (Shape::default(), Particles::default());
+        let mut shape = Shape::default();
         shape.decode(&self.record.shape);
-        for (ends, &particle) in particles.by_line_mut().iter_mut().zip(&self.record.particles) {
-            *ends = setup.ends[usize::from(particle)];
-        }
-        let diagram = Diagram {
-            setup,
-            shape: &shape,
-            particles: &particles,
-            vertices,
-            sfactor: *sfactor,
-            multiplicity: *multiplicity,
-        };
-        look(&Graph { diagram, number: *number, topology: *topology })
+        self.record.view(&self.context.0, &shape, look)
     }
 
     /// What it shares with the other graphs of its process.
@@ -164,6 +165,6 @@ impl OwnedGraph {
     /// Makes a graph again from its context and its bytes.
     pub fn from_bytes(context: Context, bytes: &[u8]) -> Result<Self> {
         let record = Some(unpacked::<Record>(bytes)?).filter(|it| it.is_sound(&context.0));
-        Ok(Self { record: record.ok_or_else(damaged)?, context })
+        Ok(Self { record: record.ok_or_else(damaged)?, context, families: None })
     }
 }

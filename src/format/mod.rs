@@ -141,6 +141,8 @@ pub(crate) struct Contents<'a> {
     pub graphs: &'a [Range<u64>],
     /// Whether the run has others too. The file then leaves out processes of which it has none.
     pub is_excerpt: bool,
+    /// For each process, the graphs' numbers if they have gaps. `graphs` then only counts them.
+    pub scattered: &'a [Vec<u64>],
 }
 
 impl Contents<'_> {

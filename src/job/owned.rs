@@ -15,6 +15,7 @@ use crate::process::Process;
 /// Copies the graphs of one process. Neighbours share their mapping where it is the same.
 struct Copier<V> {
     process: usize,
+    families: Option<Arc<Families>>,
     mapper: Option<Mapper>,
     mapping: Option<Arc<Mapping>>,
     visit: V,
@@ -30,7 +31,8 @@ impl<V: FnMut(OwnedGraph) -> ControlFlow<()>> Copier<V> {
         visit: V,
     ) -> Result<Self> {
         let mapper = families.map(|families| Mapper::new(families, process)).transpose()?;
-        Ok(Self { process: number, mapper, mapping: None, visit, ending: None })
+        let families = families.cloned().map(Arc::new);
+        Ok(Self { process: number, families, mapper, mapping: None, visit, ending: None })
     }
 
     fn copy(&mut self, graph: &Graph) -> ControlFlow<()> {
@@ -39,9 +41,9 @@ impl<V: FnMut(OwnedGraph) -> ControlFlow<()>> Copier<V> {
             Some(Err(error)) => self.ending = Some(Some(error)),
             _ => {}
         }
-        if self.ending.is_none()
-            && (self.visit)(OwnedGraph::new(self.process, graph, self.mapping.clone())).is_break()
-        {
+        let mut owned = OwnedGraph::new(self.process, graph, self.mapping.clone());
+        owned.families.clone_from(&self.families);
+        if self.ending.is_none() && (self.visit)(owned).is_break() {
             self.ending = Some(None);
         }
         if self.ending.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }

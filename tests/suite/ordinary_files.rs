@@ -128,11 +128,11 @@ fn what_is_no_model_is_named_and_never_echoed() {
 fn a_suggestion_is_near_what_was_typed() {
     let model = Model::load("all").unwrap();
     let message = |name: &str| Process::new(&model, &[name], &[]).unwrap_err().to_string();
-    for far in ["x", "$", "mu~", "jet"] {
+    for far in ["x", "$", "jet"] {
         assert!(!message(far).contains("did you mean"), "{}", message(far));
     }
     assert!(message("elektron").contains("did you mean `electron`?"));
-    assert!(message("mu").contains("did you mean `mu-` or `mu+`?"));
+    assert!(message("W").contains("did you mean `W+` or `W-`?"), "{}", message("W"));
     let coupling = block(&model, "Initial=Z; Final=Z; QED=2;").unwrap_err().to_string();
     assert!(coupling.contains("ELWK, QCD") && !coupling.contains("did you mean"), "{coupling}");
 }

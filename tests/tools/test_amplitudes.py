@@ -48,7 +48,8 @@ def result(folder="a"):
     text = text.replace("[1-xi]", "x").replace("^", "**").replace("i_", "I").replace("pi_", "pi")
     text = re.sub(r"\[(\w+)\]", r"\1", re.sub(r"\[sqrt\((\w+)\)\]", r"sqrt(\1)", text))
     names = {name: sympy.Symbol(name) for name in ["N", "D", "S"]}
-    return sympy.parse_expr(text, {**names, "den": lambda it: 1 / it, "crossing": lambda *_: 1})
+    ones = dict.fromkeys(["crossing", "Identity"], lambda *_: 1)
+    return sympy.parse_expr(text, {**names, **ones, "den": lambda it: 1 / it})
 
 
 def amplitude(sh, flags, form="form"):

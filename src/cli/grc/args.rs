@@ -22,7 +22,7 @@ const FIRST_FLAGS: &str =
 
 const FIRST_EXAMPLES: &str = "\
 Examples:
-  grc init && grc
+  grc --model sm --process \"e+ e- -> mu+ mu-\" --loops 1 --opi -o muons.pdf
   grc --model qcd --process \"g g -> g g\" --loops 2 --opi -o gg.jsonl
 
 `grc --help` adds selections, UFO cards, integral families and batch jobs.";
@@ -451,7 +451,7 @@ pub struct Selection {
 }
 
 #[derive(Args, Clone, Default, PartialEq)]
-#[command(next_help_heading = "UFO models")]
+#[command(next_help_heading = "Cards and UFO models")]
 pub struct Ufo {
     /// Drop what vanishes under restrict_NAME.dat, or under the card at a path
     #[arg(long, value_name = "NAME")]

@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use crate::families::{Families, Survey};
 use crate::{
-    Bound, Destination, Error, Job, Merge, Model, ModelOptions, Process, ProcessFile, Result, Side,
-    Style, Switch,
+    Bound, Destination, Error, Excerpt, Job, Merge, Model, ModelOptions, Process, ProcessFile,
+    Report, Result, Side, Style, Switch,
 };
 
 use super::args::{
@@ -185,6 +185,20 @@ pub fn merge(flags: &args::Merge, given: &Given) -> Result<Merge> {
     merge.resume = flags.resuming.resume;
     merge.checkpoint_interval = interval(&flags.resuming)?.unwrap_or(merge.checkpoint_interval);
     Ok(merge)
+}
+
+/// For Python, which gives the graphs.
+pub fn excerpt(flags: &args::Output) -> Result<Excerpt> {
+    let mut excerpt = Excerpt::default();
+    excerpt.output = flags.output.clone().map(Destination::from_argument);
+    excerpt.style = flags.style.as_ref().map(Style::load).transpose()?;
+    (excerpt.format, excerpt.ids) = (flags.format, flags.ids);
+    Ok(excerpt)
+}
+
+/// For Python: the note on a process with no graphs.
+pub fn on_empty(report: &Report) -> String {
+    crate::job::on_empty(report.number, &report.process)
 }
 
 pub fn model_options(flags: &Ufo) -> ModelOptions {

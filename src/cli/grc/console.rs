@@ -3,7 +3,9 @@
 use std::io::{self, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
-use crate::{Error, Estimate, Event, Job, Progress, Report, Result, Shard, Switch, Uncertain};
+use crate::{
+    Error, Estimate, Event, Job, Process, Progress, Report, Result, Shard, Switch, Uncertain,
+};
 use indicatif::{HumanBytes, HumanCount, HumanDuration, ProgressBar, ProgressStyle};
 
 /// A shorter process shows no bar, so that nothing flickers.
@@ -139,13 +141,15 @@ impl Console {
         } else if let Err(failure) = print(line + "\n") {
             self.failure.get_or_insert(failure);
         }
-        if report.graphs == 0 && self.shard.is_none() && !self.quiet {
-            say(format_args!(
-                "note: process {} has no graphs: {}",
-                report.number,
-                report.process.why_empty()
-            ));
+        if report.graphs == 0 && self.shard.is_none() {
+            note_empty(report.number, &report.process, self.quiet);
         }
+    }
+}
+
+pub fn note_empty(number: usize, process: &Process, quiet: bool) {
+    if !quiet {
+        say(format_args!("note: {}", crate::job::on_empty(number, process)));
     }
 }
 

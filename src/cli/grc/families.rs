@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::Result;
 use crate::families::{Families, Folder, Program, Summary};
 
-use super::console::{Console, print, say};
+use super::console::{Console, note_empty, print, say};
 use super::{args, config};
 
 pub fn run(flags: &args::Survey) -> Result<()> {
@@ -46,7 +46,9 @@ pub fn run(flags: &args::Survey) -> Result<()> {
         print(format_args!(
             "process {number}: {graphs} graphs, {scaleless} scaleless, {sectors} sectors, {maximal} maximal, {families}{reaction}\n"
         ))?;
-        if graphs > 0 && scaleless == graphs && !quiet {
+        if graphs == 0 {
+            note_empty(number, process, quiet);
+        } else if scaleless == graphs && !quiet {
             say(format_args!(
                 "note: every graph of process {number} is scaleless; --legs takes legs off shell"
             ));

@@ -137,6 +137,9 @@ fn amplitudes(flags: &args::Amplitudes) -> Result<()> {
         print(format_args!(
             "process {number}: {graphs} graphs, {vanishing} without scale or colour{pieces}{reaction}\n"
         ))?;
+        if graphs == 0 {
+            console::note_empty(number, process, quiet);
+        }
     }
     Ok(())
 }

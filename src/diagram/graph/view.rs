@@ -3,6 +3,7 @@
 use super::diagram::Diagram;
 use super::fermions::FermionLines;
 use super::momenta::Momentum;
+use super::shape::End;
 use crate::limits;
 use crate::model::{Particle, Vertex};
 use crate::process::Process;
@@ -120,6 +121,51 @@ impl<'a> Graph<'a> {
                 momentum,
             }
         })
+    }
+
+    /// The number of loops, with those inside counter terms and blobs.
+    pub fn loops(&self) -> u32 {
+        let shape = self.diagram.shape;
+        let inner = shape.loops.0[shape.externals..shape.nodes].iter().map(|&it| u32::from(it));
+        (shape.lines + 1 - shape.nodes) as u32 + inner.sum::<u32>()
+    }
+
+    /// The total order in each of the model's couplings. `None` for a topology.
+    pub fn orders(&self) -> Option<Vec<i16>> {
+        let Diagram { setup, shape, .. } = self.diagram;
+        let mut total = vec![0; setup.model().couplings().len()];
+        self.diagram.is_assigned().then(|| {
+            self.diagram.sum_orders(shape.externals..shape.nodes, &mut total);
+            total
+        })
+    }
+
+    /// The indices of the internal lines that are in no loop.
+    pub fn bridges(&self) -> Vec<usize> {
+        let shape = self.diagram.shape;
+        (shape.externals..shape.lines)
+            .filter(|&it| !shape.momenta()[it].has_loop_momentum())
+            .collect()
+    }
+
+    /// For each loop momentum, the indices of the lines that it runs through, in its order.
+    pub fn cycles(&self) -> Vec<Vec<usize>> {
+        let shape = self.diagram.shape;
+        let cycle = |index: usize| {
+            // The end by which the momentum enters each of its lines.
+            let entries = shape.momenta().iter().enumerate().filter_map(|(line, momentum)| {
+                let [_, mut loops] = momentum.groups();
+                let (_, is_negative) = loops.find(|term| term.0 == index)?;
+                Some(2 * line as End + End::from(is_negative))
+            });
+            let entries: Vec<End> = entries.collect();
+            let next = |&last: &End| {
+                entries.iter().copied().find(|&it| shape.node_at(it) == shape.node_at(last ^ 1))
+            };
+            let walk = std::iter::successors(entries.first().copied(), next).take(entries.len());
+            walk.map(|end| usize::from(end / 2)).collect()
+        };
+        (0..shape.lines + 1 - shape.nodes).map(cycle).collect()
     }
 
     /// The open chains, then the closed loops.

@@ -16,7 +16,9 @@ const PREAMBLE: &str = r"\documentclass[a4paper]{article}
 \usepackage[margin=15mm]{geometry}
 \usepackage{tikz}
 % Copy from here to the end of \tikzset along with a picture.
-\usetikzlibrary{decorations.pathmorphing}
+";
+
+const STYLES: &str = r"\usetikzlibrary{decorations.pathmorphing}
 \tikzset{
   % The argument is the size of waves, arrows and dots.
   feynman/.style={x=1pt, y=1pt, line width=0.8pt, line cap=round, line join=round, inner sep=0pt, /utils/exec=\def\ink{#1}},
@@ -34,8 +36,6 @@ const PREAMBLE: &str = r"\documentclass[a4paper]{article}
   counter term/.pic={\draw[scale=\ink, fill=white] circle[radius=5pt] (45:5) -- (225:5) (135:5) -- (315:5);},
   blob/.pic={\draw[fill=black!20] circle[radius=\ink*9.5pt];},
 }
-\begin{document}
-\raggedright
 ";
 
 /// Text that TeX prints as it is. Without input encodings, only ASCII and Greek are safe.
@@ -200,9 +200,19 @@ fn picture(out: &mut String, picture: &Picture) -> std::fmt::Result {
     write!(out, "\\end{{tikzpicture}}")
 }
 
+/// The pictures with their styles, for the body of any document that uses TikZ.
+pub(in crate::draw) fn fragment(processes: &[(Phrase, Vec<Picture>)]) -> String {
+    let mut text = STYLES.to_owned();
+    for own in processes.iter().flat_map(|(_, pictures)| pictures) {
+        picture(&mut text, own).ok();
+        text.push('\n');
+    }
+    text
+}
+
 /// Each process's title, with its pictures.
 pub(in crate::draw) fn document(processes: &[(Phrase, Vec<Picture>)], columns: usize) -> String {
-    let mut text = PREAMBLE.to_owned();
+    let mut text = [PREAMBLE, STYLES, "\\begin{document}\n\\raggedright\n"].concat();
     for (title, pictures) in processes {
         text += &format!("\\subsection*{{\\boldmath {}}}\n", phrase(title));
         for (index, own) in pictures.iter().enumerate() {

@@ -111,7 +111,9 @@ impl Document for Form {
         let mut defines = format!("#define PROCESSES \"{}\"\n", counts.len());
         for ((number, count), graphs) in (1..).zip(counts).zip(contents.graphs) {
             writeln!(defines, "#define GRAPHS{number} \"{count}\"").ok();
-            if contents.is_excerpt {
+            if let Some(numbers) = contents.scattered.get(number - 1) {
+                writeln!(defines, "#define NUMBERS{number} \"{}\"", joined(numbers, ",")).ok();
+            } else if contents.is_excerpt {
                 writeln!(defines, "#define FIRST{number} \"{}\"", graphs.start + 1).ok();
                 writeln!(defines, "#define LAST{number} \"{}\"", graphs.end).ok();
             }

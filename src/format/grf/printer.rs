@@ -53,7 +53,7 @@ impl Document for Grf {
         layout::end_process(graphs)
     }
 
-    fn end(&self, Contents { graphs, is_excerpt }: Contents) -> String {
+    fn end(&self, Contents { graphs, is_excerpt, .. }: Contents) -> String {
         layout::end(graphs.iter().filter(|graphs| !is_excerpt || !graphs.is_empty()).count())
     }
 }

@@ -2,11 +2,12 @@
 
 use super::settings::Job;
 use crate::diagram::{Diagram, Needs, Plan, Search, Walker};
+use crate::engine::Generator;
 use crate::error::Result;
 use crate::format::text::joined;
 use crate::job::progress::Event;
 use crate::model::{Dialect, Particle, ParticleId, Vertex};
-use crate::process::{Bound, Count, Gauge, Setup, Switch};
+use crate::process::{Bound, Count, Gauge, Process, Setup, Switch};
 
 /// The steps of the search that are spent on looking for a graph that a warning is about.
 const MOST_STEPS: u64 = 1 << 20;
@@ -79,6 +80,18 @@ pub(crate) fn on_ids(plans: &[&Plan], observer: &mut dyn FnMut(Event)) {
     observer(Event::Warning(&format!(
         "{cause}, so one graph may be listed twice with one id; add such graphs up, and do not replace one by the other"
     )));
+}
+
+/// The note for a process that has no graphs.
+pub(crate) fn on_empty(number: usize, process: &Process) -> String {
+    let has_one_loop = |process: &mut Process| {
+        Generator::has_graph(process.set_loops(1)?, &|steps| steps > MOST_STEPS)
+    };
+    let is_tree = process.loops().is_ok_and(|loops| loops == Some(0));
+    if is_tree && matches!(has_one_loop(&mut process.clone()), Ok(Some(true))) {
+        return format!("process {number} has no tree graphs, but --loops 1 has some");
+    }
+    format!("process {number} has no graphs: {}", process.why_empty())
 }
 
 fn may_be_massive_vector(particle: &Particle) -> bool {

@@ -180,7 +180,10 @@ impl<'a> Assembly<'a> {
     fn end_excerpt(&mut self, mut held: Vec<Range<u64>>) -> Result<()> {
         self.end_last_process(&held)?;
         held.resize(self.setups.len(), 0..0);
-        self.put(|document| document.end(Contents { graphs: &held, is_excerpt: true }), no_bytes)
+        self.put(
+            |document| document.end(Contents { graphs: &held, is_excerpt: true, scattered: &[] }),
+            no_bytes,
+        )
     }
 
     /// Writes the end. No file gets its name until all are on the disk.
@@ -194,7 +197,7 @@ impl<'a> Assembly<'a> {
                 self.put(|_| String::new(), |_, _| Ok(index.clone().unwrap_or_default()))?;
             }
             let graphs: Vec<Range<u64>> = counts.iter().map(|&count| 0..count).collect();
-            let contents = Contents { graphs: &graphs, is_excerpt: false };
+            let contents = Contents { graphs: &graphs, is_excerpt: false, scattered: &[] };
             self.put(|document| document.end(contents), |_, mark| write::end(mark.checksum))?;
         }
         self.writers.iter_mut().try_for_each(Writer::sync)?;

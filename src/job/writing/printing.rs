@@ -3,6 +3,7 @@
 use std::io;
 use std::ops::ControlFlow;
 
+use crate::diagram::Graph;
 use crate::engine::{Block, Decoder};
 use crate::error::{Error, Result};
 use crate::family::Mapper;
@@ -14,13 +15,42 @@ pub(crate) fn failed(cause: io::Error) -> Error {
     Error::run(format!("cannot compress the output: {cause}"))
 }
 
-pub(crate) struct BlockPrinter<'a> {
-    setup: &'a Setup,
+/// A printer with its page, and with what must come before each graph.
+pub(crate) struct Sheet<'a> {
     printer: Box<dyn Printer + 'a>,
+    shows_color: bool,
     /// With families, and the serial number of the shape that was routed last.
     mapper: Option<(Mapper, u64)>,
+    pub page: Page,
+}
+
+impl<'a> Sheet<'a> {
+    pub fn new(printer: Box<dyn Printer + 'a>, mapper: Option<Mapper>) -> Self {
+        let (shows_color, mapper) = (printer.shows_color(), mapper.map(|mapper| (mapper, 0)));
+        Self { printer, shows_color, mapper, page: Page::default() }
+    }
+
+    #[inline(always)]
+    pub fn print(&mut self, graph: &Graph) -> Result<()> {
+        if let Some((mapper, serial)) = &mut self.mapper {
+            let is_same_shape = std::mem::replace(serial, graph.diagram.shape.serial) == *serial;
+            let (mapping, is_changed) = mapper.map_changed(graph, is_same_shape)?;
+            if is_changed || !is_same_shape {
+                self.printer.route(graph, mapping)?;
+            }
+        }
+        if self.shows_color {
+            self.printer.evaluate_color(graph)?;
+        }
+        self.printer.print(graph, &mut self.page);
+        Ok(())
+    }
+}
+
+pub(crate) struct BlockPrinter<'a> {
+    setup: &'a Setup,
+    sheet: Sheet<'a>,
     decoder: Decoder,
-    page: Page,
     compressor: Option<Compressor>,
 }
 
@@ -33,42 +63,22 @@ impl<'a> BlockPrinter<'a> {
     ) -> Self {
         Self {
             setup,
-            printer,
-            mapper: mapper.map(|mapper| (mapper, 0)),
+            sheet: Sheet::new(printer, mapper),
             decoder: Decoder::default(),
-            page: Page::default(),
             compressor: (compression != Compression::None).then(|| Compressor::new(compression)),
         }
     }
 
     pub fn encode(&mut self, block: &Block, spares: &Spares) -> Result<Buffer> {
-        let Self { setup, printer, mapper, decoder, page, compressor } = self;
-        page.clear();
-        printer.begin_block(&block.last_shape);
-        let shows_color = printer.shows_color();
-        let flow = decoder.for_each(setup, block, |graph| {
-            if let Some((mapper, serial)) = mapper {
-                let is_same_shape =
-                    std::mem::replace(serial, graph.diagram.shape.serial) == *serial;
-                let routed =
-                    mapper.map_changed(graph, is_same_shape).and_then(|(mapping, is_changed)| {
-                        if is_changed || !is_same_shape {
-                            printer.route(graph, mapping)
-                        } else {
-                            Ok(())
-                        }
-                    });
-                if let Err(failure) = routed {
-                    return ControlFlow::Break(failure);
-                }
-            }
-            if shows_color && let Err(failure) = printer.evaluate_color(graph) {
-                return ControlFlow::Break(failure);
-            }
-            printer.print(graph, page);
-            ControlFlow::Continue(())
-        });
-        match (flow, compressor) {
+        self.sheet.printer.begin_block(&block.last_shape);
+        self.sheet.page.clear();
+        let flow =
+            self.decoder.for_each(self.setup, block, |graph| match self.sheet.print(graph) {
+                Ok(()) => ControlFlow::Continue(()),
+                Err(failure) => ControlFlow::Break(failure),
+            });
+        let page = &mut self.sheet.page;
+        match (flow, &mut self.compressor) {
             (ControlFlow::Break(failure), _) => Err(failure),
             (_, Some(compressor)) => compressor.frame(page.text()).map(Buffer::new).map_err(failed),
             (_, None) => Ok(Buffer::lent(page.turn(spares.pop().unwrap_or_default()), spares)),

@@ -10,7 +10,7 @@ use crate::model::builder::{Builder, check_room};
 use crate::model::card::{Address, Card};
 use crate::model::evaluate::Evaluator;
 use crate::model::rules::{Definition, Value};
-use crate::model::{Vertex, listed};
+use crate::model::{Vertex, attribute, listed};
 use crate::syntax::Source;
 use crate::syntax::expression::{self, Formula};
 use crate::syntax::statements::{Statement, whole_number};
@@ -52,7 +52,9 @@ pub(super) fn apply(builder: &mut Builder, parameters: &[Parameter]) -> Result<(
     if parameters.is_empty() {
         return Ok(());
     }
-    let wanted = builder.options.restriction.clone().unwrap_or("default".into());
+    let keeps_all = attribute(&builder.contents.attributes, "KeepVanishing").is_some();
+    let own = if keeps_all { "full" } else { "default" };
+    let wanted = builder.options.restriction.clone().unwrap_or(own.into());
     let is_named = |name: &str| wanted == Path::new(name) && !wanted.is_file();
     let (is_full, is_default) = (is_named("full"), is_named("default"));
     let source = (builder.options.restriction.is_some() && !is_full && !is_default)

@@ -10,7 +10,7 @@ use crate::model::library;
 use crate::model::names::Names;
 use crate::model::particle::{is_zero, parse_charge};
 use crate::model::{Attributes, Dialect, Mass, Model, Particle, ParticleKind, attribute};
-use crate::syntax::statements::{Statement, Statements, count};
+use crate::syntax::statements::{Statement, Statements, count, whole_number};
 use crate::syntax::{Source, nearest, resembling, unknown};
 
 const BLOCK_STARTS: [&str; 3] = ["Particle", "Vertex", "Mend"];
@@ -28,9 +28,9 @@ const PARTICLE_KEYWORDS: [&str; 12] = [
     "Massless",
     "Massive",
 ];
-const VERTEX_KEYWORDS: [&str; 7] =
-    ["FName", "FValue", "FType", "Color", "Colour", "Lorentz", "Coupling"];
-const KINDS: [(&str, ParticleKind); 5] = [
+const VERTEX_KEYWORDS: [&str; 8] =
+    ["FName", "FValue", "FType", "Color", "Colour", "Lorentz", "Coupling", "Loop"];
+pub(super) const KINDS: [(&str, ParticleKind); 5] = [
     ("Scalar", ParticleKind::Scalar),
     ("Vector", ParticleKind::Vector),
     ("Fermion", ParticleKind::Fermion),
@@ -38,8 +38,8 @@ const KINDS: [(&str, ParticleKind); 5] = [
     ("Ghost", ParticleKind::Ghost),
 ];
 
-const KEYWORDS: [&str; 7] =
-    ["Version", "Include", "Order", "Parameter", "Particle", "Vertex", "Mend"];
+const KEYWORDS: [&str; 8] =
+    ["Version", "Include", "Order", "Parameter", "KeepVanishing", "Particle", "Vertex", "Mend"];
 /// Far more than anyone needs, and it ends a circle.
 const MOST_INCLUDES: usize = 16;
 
@@ -264,13 +264,18 @@ impl<'a> Reader<'a, '_> {
         let mut orders = vec![0; self.builder.contents.couplings.len()];
         let mut attributes = Attributes::new();
         let mut stray_number = None;
+        let stated = block.iter().find(|statement| statement.is("Loop"));
+        let stated =
+            stated.map(|it| count(source, it.word(source)?, "`Loop`", limits::LOOPS as i64));
+        let stated = stated.transpose()?;
+        let least = if stated.is_some() { -limits::VERTEX_ORDER } else { 0 };
         for statement in block {
             if let Some(index) =
                 self.builder.contents.couplings.iter().position(|name| statement.is(name))
             {
+                let word = statement.word(source)?;
                 orders[index] =
-                    count(source, statement.word(source)?, "an order", limits::VERTEX_ORDER)?
-                        as i16;
+                    whole_number(source, word, "an order", least..=limits::VERTEX_ORDER)? as i16;
                 continue;
             }
             let kept = self.keep(statement, &VERTEX_KEYWORDS);
@@ -282,12 +287,12 @@ impl<'a> Reader<'a, '_> {
             attributes.push(kept);
         }
         let total: i64 = orders.iter().map(|&order| i64::from(order)).sum();
-        let excess = total + 2 - legs.len() as i64;
+        let excess = stated.map_or(total + 2 - legs.len() as i64, |loops| 2 * loops);
         let fits = excess >= 0 && excess % 2 == 0;
         if let Some(key) = stray_number {
             // A misspelt coupling can leave a total that still fits, as a lower counter term's.
             let couplings = || self.builder.contents.couplings.iter().map(String::as_str);
-            if !fits || total == 0 || resembling(key, couplings()).is_some() {
+            if !fits || total == 0 || stated.is_some() || resembling(key, couplings()).is_some() {
                 return Err(source.locate(key, unknown("coupling", key, couplings())));
             }
         }
@@ -301,7 +306,7 @@ impl<'a> Reader<'a, '_> {
             let message =
                 format!("a vertex with {} legs cannot have total order {total}", names.len());
             let rule = format!(
-                "with n legs and l loops (0 to {}) the total order is n - 2 + 2l",
+                "with n legs and l loops (0 to {}) the total order is n - 2 + 2l, unless `Loop=` states l",
                 limits::LOOPS
             );
             return Err(at_vertex(Error::input(message).with_help(rule)));

@@ -1,1 +1,174 @@
-//! Writes a model as a `.mdl`.
+//! Writes a model of any format as a `.mdl`.
+
+use std::fmt::Write;
+
+use num_complex::Complex64 as Complex;
+use serde_json::{Value as Json, json};
+
+use super::reader::KINDS;
+use crate::error::{Error, Result};
+use crate::model::evaluate::Evaluator;
+use crate::model::{Attributes, Dialect, Model, Particle, Value, Vertex, listed};
+use crate::syntax::statements::is_word;
+
+impl Model {
+    /// The text of a `.mdl` that gives the same graphs, with the rules and the values that the model
+    /// has. It is an error if the format cannot say all of it, as for a particle of spin 2.
+    pub fn to_mdl(&self) -> Result<String> {
+        let refusal =
+            |what: String| Error::input(format!("{} cannot be a .mdl: {what}", self.name()));
+        if self.ufo().counter_terms.is_some() {
+            return Err(refusal("it has the counter terms of a UFO".to_owned()));
+        }
+        let text = written(self);
+        let copy = Self::parse("its text", &text).map_err(|error| refusal(error.to_string()))?;
+        difference(self, &copy).map_or(Ok(text), |what| Err(refusal(what)))
+    }
+}
+
+/// What the text lost of the model.
+fn difference(model: &Model, copy: &Model) -> Option<String> {
+    let traits = |it: &Particle| -> [(&str, Json); 4] {
+        [
+            ("its spin", it.twice_spin().unwrap_or(it.kind.twice_spin()).into()),
+            (
+                "where it may stand",
+                json!([it.external_only, it.no_tadpole, it.details.internal_only]),
+            ),
+            ("whether it is a Goldstone boson", it.details.is_goldstone.into()),
+            ("its propagator", it.own_propagator().filter(|_| model.ufo().has_rules).into()),
+        ]
+    };
+    for (own, other) in model.particles().iter().zip(copy.particles()) {
+        if let Some(((what, _), _)) = traits(own).iter().zip(&traits(other)).find(|it| it.0 != it.1)
+        {
+            return Some(format!("for `{}` the format cannot say {what}", own.name));
+        }
+    }
+    let others = copy.vertices().iter().map(Some).chain(std::iter::repeat(None));
+    let (own, _) =
+        model.vertices().iter().zip(others).find(|(own, other)| json!(own) != json!(other))?;
+    Some(if own.pairs.is_empty() {
+        format!("the vertex `{}` would vanish with the values of the parameters", own.name)
+    } else {
+        format!("the format cannot say how the vertex `{}` pairs its fermions", own.name)
+    })
+}
+
+fn written(model: &Model) -> String {
+    let mut text = String::new();
+    if !model.couplings().is_empty() {
+        writeln!(text, "Order={{{}}};", model.couplings().join(", ")).ok();
+    }
+    text += &parameters(model);
+    for (id, particle) in (0..).zip(model.particles()).filter(|(id, it)| *id <= it.anti) {
+        let anti = (particle.anti != id).then(|| names(model.antiparticle(particle)));
+        let (anti, keywords) = (anti.unwrap_or("Particle".into()), of_particle(model, particle));
+        writeln!(text, "Particle={}; Antiparticle={anti}; {keywords}Pend;", names(particle)).ok();
+    }
+    for vertex in model.vertices() {
+        let legs = Vec::from_iter(model.legs(vertex).map(Particle::name)).join(", ");
+        writeln!(text, "Vertex={{{legs}}}; {}Vend;", of_vertex(model, vertex)).ok();
+    }
+    text + "Mend;\n"
+}
+
+/// A formula that needs a UFO's own functions gives way to its value.
+fn parameters(model: &Model) -> String {
+    let (all, mut evaluator) = (&model.ufo().parameters, Evaluator::default());
+    let keeps_all = !all.is_empty() && all.iter().all(|it| it.stands_for.is_none());
+    let mut text = if keeps_all { "KeepVanishing;\n" } else { "" }.to_owned();
+    for parameter in all {
+        let Some([re, im]) = parameter.number else { continue };
+        let value = Complex::new(re, im);
+        let formula = match &parameter.value {
+            Value::Formula(own) if evaluator.evaluate(own).is_ok_and(|it| it == value) => {
+                own.clone()
+            }
+            _ if im == 0.0 => format!("{re:?}"),
+            _ => format!("complex({re:?}, {im:?})"),
+        };
+        evaluator.parameters.insert(parameter.name.clone(), Ok(value));
+        writeln!(text, "Parameter={{{}, {}}};", parameter.name, word(&formula)).ok();
+    }
+    text
+}
+
+fn word(text: &str) -> String {
+    if is_word(text) { text.to_owned() } else { format!("\"{text}\"") }
+}
+
+fn list(items: &[String]) -> String {
+    match &Vec::from_iter(items.iter().map(|it| word(it)))[..] {
+        [one] => one.clone(),
+        words => format!("{{{}}}", words.join(", ")),
+    }
+}
+
+fn names(particle: &Particle) -> String {
+    let short = particle.short_name().map(|short| format!("[\"{short}\"]"));
+    format!("{}{}", particle.name, short.unwrap_or_default())
+}
+
+/// The statements, and then those of a `.mdl`'s other keywords that are not among them.
+fn statements<'a>(
+    model: &Model,
+    mut own: Vec<(&'a str, String)>,
+    others: &'a Attributes,
+) -> String {
+    let is_new = |key: &str| {
+        let known = own.iter().map(|it| it.0).chain(["Antiparticle", "Colour", "Loop"]);
+        model.dialect() == Some(Dialect::Mdl)
+            && !known.into_iter().any(|it| it.eq_ignore_ascii_case(key))
+    };
+    let others = Vec::from_iter(others.iter().filter(|(key, _)| is_new(key)));
+    own.extend(others.into_iter().map(|(key, value)| match value.chars().next() {
+        None => (key.as_str(), String::new()),
+        Some('{') => (key.as_str(), list(&listed(value))),
+        Some(_) => (key.as_str(), word(value)),
+    }));
+    let statement = |(key, value): &(&str, String)| match value.is_empty() {
+        true => format!("{key}; "),
+        false => format!("{key}={value}; "),
+    };
+    own.iter().map(statement).collect()
+}
+
+fn of_particle(model: &Model, particle: &Particle) -> String {
+    let details = &particle.details;
+    let is_massless = particle.mass().is_some_and(|it| it.is_zero());
+    let keywords = [
+        ("PType", KINDS.iter().find(|it| it.1 == particle.kind).map(|it| it.0.to_owned())),
+        ("Charge", details.charge.map(|it| it.to_string())),
+        ("Color", details.color.map(|_| particle.representation().to_string())),
+        ("Mass", particle.mass().map(|it| word(it.symbol()))),
+        ("Massless", (is_massless && particle.attribute("Massive").is_none()).then(String::new)),
+        ("Width", particle.width().map(|it| word(it.symbol()))),
+        ("WValue", particle.width().filter(|it| it.is_zero()).map(|_| "0".to_owned())),
+        ("KFCode", details.pdg_code.map(|it| it.to_string())),
+    ];
+    let own = keywords.into_iter().filter_map(|(key, value)| Some((key, value?))).collect();
+    statements(model, own, &details.attributes)
+}
+
+fn of_vertex(model: &Model, vertex: &Vertex) -> String {
+    let orders = model.couplings().iter().zip(&vertex.orders).filter(|(_, order)| **order != 0);
+    let mut own = Vec::from_iter(orders.map(|(name, order)| (name.as_str(), order.to_string())));
+    if vertex.total_order() != vertex.weight() || vertex.orders.iter().any(|&it| it < 0) {
+        own.push(("Loop", vertex.loops.to_string()));
+    }
+    own.push(("FName", word(&vertex.name)));
+    if vertex.terms.is_empty() {
+        own.extend(vertex.stated_colors().map(|tensors| ("Color", list(&tensors))));
+    } else {
+        let mut columns = [Vec::new(), Vec::new(), Vec::new()];
+        for term in &vertex.terms {
+            let coupling = if let Value::Formula(it) = &term.value { it } else { &term.coupling };
+            for (column, text) in columns.iter_mut().zip([&term.color, &term.structure, coupling]) {
+                column.push(text.split_whitespace().collect());
+            }
+        }
+        own.extend(["Color", "Lorentz", "Coupling"].into_iter().zip(columns.map(|it| list(&it))));
+    }
+    statements(model, own, &vertex.attributes)
+}

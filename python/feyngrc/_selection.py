@@ -1,0 +1,66 @@
+"""Chosen graphs, and how they are written."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Any, SupportsIndex, Unpack, overload
+
+from . import _core
+from ._core import Graph
+from ._drawing import Numbers, chosen, draw, grid, is_drawing
+from ._keywords import DrawOptions, ExcerptOptions, Path, flags, is_on, settled, spelt_out
+from ._reports import Report, reports
+from ._tasks import wait
+
+# A notebook shows so many graphs of a selection.
+_MOST_SHOWN = 200
+
+
+def write(graphs: Iterable[Graph], path: Path, options: ExcerptOptions) -> list[Report]:
+    keywords = {"output": path, **options, "renumber": None}
+    own_flags = flags(keywords, ["output", *ExcerptOptions.__annotations__])
+    if is_drawing(path, options):
+        draw(graphs, path)
+        return []
+    excerpt = _core.Excerpt(own_flags, is_on("renumber", options.get("renumber") or False))
+    for graph in graphs:
+        excerpt.push(graph)
+    return reports(wait(excerpt.write()))
+
+
+class Selection(tuple[Graph, ...]):
+    """Some graphs, as a tuple that a notebook shows as a grid."""
+
+    @overload
+    def __getitem__(self, index: SupportsIndex, /) -> Graph: ...
+    @overload
+    def __getitem__(self, index: slice, /) -> Selection: ...
+    def __getitem__(self, index: Any, /) -> Any:
+        found = super().__getitem__(index)
+        return Selection(found) if isinstance(index, slice) else found
+
+    def where(self, keep: Callable[[Graph], object]) -> Selection:
+        """Those for which the function is true."""
+        return Selection(filter(keep, self))
+
+    @spelt_out
+    def write(self, path: Path, **options: Unpack[ExcerptOptions]) -> list[Report]:
+        """As `Graphs.write`. The file has them in the order of their run."""
+        return write(sorted(self, key=lambda graph: (graph.process, graph.number)), path, options)
+
+    @spelt_out
+    def draw(
+        self,
+        path: Path,
+        *,
+        graphs: Numbers = None,
+        process: int | None = None,
+        **options: Unpack[DrawOptions],
+    ) -> None:
+        """As `Graphs.draw`."""
+        # A selection may be in any order, so each graph is looked at by itself.
+        numbers = settled(graphs)
+        draw((it for graph in self for it in chosen([graph], numbers, process)), path, **options)
+
+    def _repr_html_(self) -> str:
+        return grid(self, _MOST_SHOWN)
