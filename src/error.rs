@@ -90,6 +90,10 @@ impl Error {
         self.with_help(help)
     }
 
+    pub(crate) fn message(&self) -> &str {
+        &self.0.message
+    }
+
     /// Says what was being done, unless the error has a place and so a story of its own.
     pub(crate) fn while_doing(mut self, what: impl fmt::Display) -> Self {
         if self.0.place.is_none() {

@@ -86,6 +86,8 @@ class AmplitudeOptions(TypedDict, total=False):
     xi_power: int
     dimension: Literal[4, "D"]
     sigma: Literal[2, 4]
+    flavors: Words | Mapping[str, Words]
+    merge: bool
     split: int
     overwrite: bool
 
@@ -110,7 +112,7 @@ _KEYWORDS = {name for it in _CLASSES.values() for name in it.__annotations__}
 _KEYWORDS |= {"model", "families", "graphs", "process", "export"}
 _ANSWERED = {"opi", "tadpole", "extself", "selfe", "countert", "expand", "split_vertices", "rules"}
 _ANSWERED |= {"color", "drop_zero_color", "quark_loop_power"}
-_NEGATED = {"labels", "titles"}
+_NEGATED = {"labels", "titles", "merge"}
 _SWITCHES = {
     "topologies",
     "crossings",

@@ -12,7 +12,8 @@ use feyngrc::cli::grcdraw;
 use feyngrc::color::Networks;
 use feyngrc::draw::GraphNumbers;
 use feyngrc::{
-    ControlFile, Error, Event, Job, OwnedGraph, Parts, Report, Result, Uncertain, families, grf,
+    ControlFile, Error, Event, Format, Job, OwnedGraph, Parts, Report, Result, Uncertain, families,
+    grf,
 };
 use pyo3::prelude::*;
 
@@ -178,10 +179,21 @@ pub fn read(
     most: Option<u64>,
 ) -> PyResult<Task> {
     let most = most.unwrap_or(u64::MAX);
-    Task::spawn(move |link| match &paths[..] {
+    let sources = paths.clone();
+    let work = move |link: &Link| match &paths[..] {
+        [path]
+            if Format::of_path(path).is_some_and(|it| it != Format::Grf)
+                && !Parts::are_at(path) =>
+        {
+            Err(Error::input(format!(
+                "only a .grf or parts can be read, and {} is neither",
+                path.display()
+            )))
+        }
         [path] if !Parts::are_at(path) => {
             let (mut graphs, mut counts) =
                 (grf::Graphs::open(path, model.map(|it| it.0))?, Vec::<(usize, u64)>::new());
+            let early = graphs.warning().filter(|_| most > 0).inspect(|it| link.warn(it));
             link.stream((if most == 0 { u64::MAX } else { skipped }, most), |visit| {
                 for graph in &mut graphs {
                     let graph = graph?;
@@ -195,7 +207,7 @@ pub fn read(
                 }
                 Ok(())
             })?;
-            if let Some(warning) = graphs.warning().filter(|_| most > 0) {
+            if let Some(warning) = graphs.warning().filter(|_| most > 0 && early.is_none()) {
                 link.warn(warning);
             }
             Ok(counts.into_iter().map(|(_, count)| count).collect())
@@ -204,6 +216,10 @@ pub fn read(
             Err(Error::input("parts have their own model, so none can be given"))
         }
         _ => read_parts(&Parts::open(&paths)?, skipped, most, link),
+    };
+    Task::spawn(move |link| {
+        link.sources.set(sources.into()).ok();
+        work(link)
     })
 }
 
@@ -257,6 +273,11 @@ impl Excerpt {
     }
 
     fn push(&mut self, py: Python, graph: PyRef<Graph>) -> PyResult<()> {
+        for source in graph.sources.iter().flat_map(|all| all.iter()) {
+            if !self.0.inputs.contains(source) {
+                self.0.inputs.push(source.clone());
+            }
+        }
         guarded(py, || self.0.push(&graph.owned))
     }
 

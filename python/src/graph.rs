@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use feyngrc::{Context, Momentum, OwnedGraph, Particle, families};
 use pyo3::intern;
@@ -26,12 +27,14 @@ type Value<'py> = PyResult<Bound<'py, PyAny>>;
 #[pyclass(frozen, module = "feyngrc")]
 pub struct Graph {
     pub owned: OwnedGraph,
+    /// The files that it was read from, which it must not be written over.
+    pub sources: Option<Arc<[PathBuf]>>,
     id: OnceLock<String>,
 }
 
-impl From<OwnedGraph> for Graph {
-    fn from(owned: OwnedGraph) -> Self {
-        Self { owned, id: OnceLock::new() }
+impl Graph {
+    pub fn new(owned: OwnedGraph, sources: Option<Arc<[PathBuf]>>) -> Self {
+        Self { owned, sources, id: OnceLock::new() }
     }
 }
 
@@ -94,7 +97,7 @@ pub fn restore_graph(py: Python, context: Bound<PyBytes>, graph: &[u8]) -> PyRes
     guarded(py, || {
         let owned = OwnedGraph::from_bytes(context, graph)?;
         owned.view(|graph| graph.nodes().count());
-        Ok(owned.into())
+        Ok(Graph::new(owned, None))
     })
 }
 

@@ -1,8 +1,9 @@
 //! Work on a thread of its own. Python only ever waits for a moment, so it always hears Ctrl-C.
 
 use std::ops::ControlFlow;
-use std::sync::Arc;
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, SendTimeoutError, Sender};
@@ -33,6 +34,8 @@ impl Message {
 pub struct Link {
     sender: Sender<Message>,
     pub interrupt: Arc<AtomicBool>,
+    /// The files that its graphs are read from.
+    pub sources: OnceLock<Arc<[PathBuf]>>,
 }
 
 impl Link {
@@ -73,7 +76,7 @@ impl Link {
         let outcome = source(&mut |graph| {
             seen += 1;
             if seen > skipped && seen - skipped <= most {
-                batch.push(Graph::from(graph));
+                batch.push(Graph::new(graph, self.sources.get().cloned()));
             }
             if batch.len() == BATCH_GRAPHS {
                 self.send(Message::new("graphs", std::mem::take(&mut batch)))?;
@@ -101,7 +104,7 @@ impl Task {
         work: impl FnOnce(&Link) -> Result<T> + Send + 'static,
     ) -> PyResult<Self> {
         let (sender, receiver) = crossbeam_channel::bounded(WAITING);
-        let link = Link { sender, interrupt: Arc::default() };
+        let link = Link { sender, interrupt: Arc::default(), sources: OnceLock::new() };
         let interrupt = link.interrupt.clone();
         std::thread::Builder::new().name("feyngrc".to_owned()).stack_size(8 << 20).spawn(
             move || {

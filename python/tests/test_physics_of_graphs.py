@@ -67,6 +67,8 @@ def test_chosen_graphs_are_written_with_their_families():
     graphs[9:2:-2].write("back.grf", renumber=True)
     assert list(feyngrc.read("back.grf")) == list(graphs[3:10:2])
     assert [graph.number for graph in feyngrc.read("back.grf")] == [1, 2, 3, 4]
+    with pytest.raises(feyngrc.InputError, match="also the output"):
+        feyngrc.read("back.grf")[:2].write("back.grf")
     negative.write("some.svg")
     assert "<svg" in Path("some.svg").read_text()
     with pytest.raises(feyngrc.InputError, match="no graphs"):

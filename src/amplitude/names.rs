@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::expansion::{Atom, Monomial, decimal, written};
+use super::coupling::Coupling;
+use super::expansion::{Atom, Monomial, decimal};
 use crate::error::{Error, Result};
 use crate::family::{Families, squared_mass};
 use crate::format::FormNames;
@@ -98,14 +99,31 @@ impl<'a> Names<'a> {
         [own, conjugate]
     }
 
+    /// Declares a symbol of the user's, which must be new.
+    pub fn new_symbol(&mut self, name: &str) -> Result<String> {
+        let model = self.process.model();
+        let is_mass = |it: &Particle| it.mass().is_some_and(|it| it.symbol() == name);
+        let is_taken = self.symbols.contains_key(name)
+            || model.parameter(name).is_some()
+            || model.particles().iter().any(is_mass)
+            || self.families.kinematics.invariants.iter().any(|it| it.0 == name);
+        Some(self.symbol(name, ""))
+            .filter(|symbol| symbol == name && !is_taken)
+            .ok_or_else(|| Error::input("the name is taken, or has more than letters and digits"))
+    }
+
     /// One that has no tensors.
-    pub fn monomial(&mut self, monomial: &Monomial) -> Result<String> {
-        let mut text = written(&monomial.number);
+    pub fn monomial(&mut self, monomial: &Monomial) -> Result<Coupling> {
+        let mut product = Coupling::number(monomial.number.clone());
         for (atom, divides) in &monomial.atoms {
-            text.push(if *divides { '/' } else { '*' });
-            text += &self.atom(atom)?;
+            product = match self.atom(atom)? {
+                text if text == "0" && *divides => return Err(Error::input("it divides by zero")),
+                text if text == "0" => Coupling::default(),
+                text if text == "1" => product,
+                text => product.times(&Coupling::symbol(text, if *divides { -1 } else { 1 })),
+            };
         }
-        Ok(text)
+        Ok(product)
     }
 
     fn atom(&mut self, atom: &Atom) -> Result<String> {

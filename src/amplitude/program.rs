@@ -1,18 +1,20 @@
 //! The text of each file in the folder of one process.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
-use super::graph::{GraphWriter, Shared};
+use super::flavors::Flavors;
+use super::integrands::{Gatherer, Integrand, Shared};
 use super::names::Names;
 use super::point::Point;
 use super::projector::{self, Legs};
 use super::request::{AmplitudeOptions, Projector};
 use super::square;
+use super::vertices::Vertices;
 use crate::colour::Evaluator;
 use crate::diagram::Graph;
 use crate::error::{Error, Result};
-use crate::family::{Families, Mapper, Setting};
+use crate::family::{Families, Setting};
 use crate::format::text::{defused, joined};
 use crate::process::{Process, Setup};
 
@@ -25,25 +27,11 @@ pub(crate) struct Program<'a> {
     families: &'a Families,
     setting: Setting,
     shared: Shared<'a>,
-    writer: GraphWriter,
+    gatherer: Gatherer,
     legs: Legs,
     /// The statements of the projector, or of the sums over spins.
     closing: String,
     born: String,
-}
-
-fn writer(
-    process: &Process,
-    families: &Families,
-    is_born: bool,
-    is_squared: bool,
-) -> Result<GraphWriter> {
-    Ok(GraphWriter {
-        evaluator: Evaluator::new(process)?,
-        mapper: Mapper::new(families, process)?,
-        is_born,
-        is_squared,
-    })
 }
 
 fn procedure(name: &str, body: &str) -> String {
@@ -84,6 +72,10 @@ impl<'a> Program<'a> {
                 options.point.is_some() && options.xi_power > Some(0),
                 "a point is in Feynman gauge, or in unitary gauge",
             ),
+            (
+                !options.flavors.is_empty() && !has_loops,
+                "--flavors counts loops, and a tree has none",
+            ),
             (options.four_dimensions == Some(true) && has_loops, "loops need D dimensions"),
             (options.sigma.is_some_and(|it| ![2, 4].contains(&it)), "--sigma is 2 or 4"),
             (
@@ -115,33 +107,34 @@ impl<'a> Program<'a> {
             }
             _ => String::new(),
         };
-        let shared = Shared {
-            names,
-            sigma: options.sigma,
-            rules: BTreeMap::new(),
-            colors: BTreeSet::new(),
-            fixes_gauge: false,
-        };
-        let writer = writer(process, families, false, options.square)?;
+        let mut vertices = Vertices::default();
+        vertices.sigma = options.sigma;
+        let flavors = Flavors::new(setup, &options.flavors, &mut names, &mut vertices)?;
+        let shared =
+            Shared { names, vertices, flavors, colors: BTreeSet::new(), fixes_gauge: false };
+        let gatherer = Gatherer::new(process, families, options, false)?;
         Ok(Self {
             setup,
             options,
             families,
             setting,
             shared,
-            writer,
+            gatherer,
             legs,
             closing,
             born: String::new(),
         })
     }
 
-    /// Nothing for a graph that is scaleless, or whose colour vanishes.
-    pub fn graph(&mut self, graph: &Graph) -> Result<Option<String>> {
-        self.writer.write(&mut self.shared, graph)
+    /// Takes the next graph, or `None` at the end. Returns the integrands that are then complete.
+    pub fn add(&mut self, graph: Option<&Graph>) -> Result<Vec<Integrand>> {
+        match graph {
+            Some(graph) => self.gatherer.add(&mut self.shared, graph),
+            None => Ok(self.gatherer.finish(&mut self.shared)),
+        }
     }
 
-    /// What ends the file of a piece with these graphs.
+    /// What ends the file of a piece with these integrands.
     pub fn end_of_piece(piece: usize, graphs: &[u64]) -> String {
         sum(&format!("fgpiece{piece}"), "fggraph", graphs)
     }
@@ -156,13 +149,13 @@ impl<'a> Program<'a> {
         born: &Process,
         for_each: impl FnOnce(&mut dyn FnMut(&Graph) -> Result<()>) -> Result<()>,
     ) -> Result<usize> {
-        let (mut writer, mut numbers) = (writer(born, self.families, true, true)?, Vec::new());
-        for_each(&mut |graph| {
-            let text = writer.write(&mut self.shared, graph)?;
-            numbers.extend(text.is_some().then_some(graph.number));
+        let mut gatherer = Gatherer::new(born, self.families, self.options, true)?;
+        let (mut all, mut numbers) = (Vec::new(), Vec::new());
+        for_each(&mut |graph| gatherer.add(&mut self.shared, graph).map(|done| all.extend(done)))?;
+        for Integrand { graphs, text } in all.into_iter().chain(gatherer.finish(&mut self.shared)) {
+            numbers.extend(text.is_some().then_some(graphs[0]));
             self.born.extend(text);
-            Ok(())
-        })?;
+        }
         self.born += &sum("fgborn", "fgborn", &numbers);
         self.born += "#call transversality\n#call conjugate\n";
         Ok(numbers.len())
@@ -208,13 +201,8 @@ impl<'a> Program<'a> {
         if let Some(Projector::Statements(text)) = &options.projector {
             files.push(("projector.h", format!("{text}\n")));
         }
-        let patterns = String::from_iter(
-            self.shared
-                .rules
-                .values()
-                .flat_map(|it| &it.pattern)
-                .map(|it| format!("* id {it} = 0;\n")),
-        );
+        let patterns = self.shared.vertices.patterns.iter().map(|it| format!("* id {it} = 0;\n"));
+        let patterns = String::from_iter(patterns);
         let advice = "* Rules for the counter terms. In place of chain(row,column,...), write `C0'(row,column,...).\n";
         files.extend(
             (!patterns.is_empty())
@@ -246,7 +234,7 @@ impl<'a> Program<'a> {
             );
             writeln!(text, "Symbol {symbol};").ok();
         }
-        text + "\n" + &String::from_iter(self.shared.rules.values().map(|rule| rule.text.as_str()))
+        text + "\n" + &self.shared.vertices.procedures()
     }
 
     fn run(&self) -> String {
@@ -265,7 +253,7 @@ impl<'a> Program<'a> {
             _ => ("#call denominators\n#call traces\n", ""),
         };
         let check = "if (count(counterterm,1)) exit \"A counter term has no rule. Give it one in counterterms.h.\";\n";
-        let has_placeholders = self.shared.rules.values().any(|it| it.pattern.is_some());
+        let has_placeholders = !self.shared.vertices.patterns.is_empty();
         let check =
             if has_placeholders && matches!(options.projector, Some(Projector::Statements(_))) {
                 check
@@ -276,7 +264,7 @@ impl<'a> Program<'a> {
             String::from_iter([each, check].concat().lines().map(|line| format!("  {line}\n")));
         let born = if self.needs_born() { "#include- born.h\n" } else { "" };
         format!(
-            "* {}\n* {}\n#-\n#include- process.h\n\n* What is done with each graph once its rules are in. Its loops' denominators come afterwards.\n{}{born}#call graphs\n{all}#call finish\n.end\n",
+            "* {}\n* {}\n#-\n#include- process.h\n\n* What is done with each integrand once its rules are in. Its loops' denominators come afterwards.\n{}{born}#call graphs\n{all}#call finish\n.end\n",
             defused(&self.setup.process.to_string(), &SPECIAL),
             defused(&self.setup.process.options().replace('{', "(").replace('}', ")"), &SPECIAL),
             procedure("numerator", &each)
@@ -294,7 +282,7 @@ impl<'a> Program<'a> {
 
     fn process(&self, includes: &str, strips_color: bool) -> Result<String> {
         let (options, names, basis) =
-            (self.options, &self.shared.names, self.writer.evaluator.basis());
+            (self.options, &self.shared.names, self.gatherer.evaluator.basis());
         let is_four = options.four_dimensions.unwrap_or(options.square && self.setup.loops == 0);
         let mut text = format!(
             "#define DIMENSION \"{}\"\n#define XIPOWER \"{}\"\n#define HASLOOPS \"{}\"\n#define HASPOINT \"{}\"\n#define FGMADE \"nothing\"\nOff statistics;\nSymbol fgh;\n{}",

@@ -73,9 +73,26 @@ pub struct AmplitudeOptions {
     pub four_dimensions: Option<bool>,
     /// `Sigma` is i [γ, γ] over this number: 2 in FeynRules, and 4 in MadGraph.
     pub sigma: Option<u8>,
+    /// Whether each graph is an integrand of its own. By default those with the same propagators are merged.
+    pub keeps_graphs_apart: bool,
+    /// Symbols such as `nf`, each with the flavours whose loops it counts.
+    pub flavors: Vec<(String, Vec<String>)>,
 }
 
 impl AmplitudeOptions {
+    /// Adds a set of flavours from a text such as `"nf = u,d,s,c"`.
+    pub fn add_flavors(&mut self, text: &str) -> Result<&mut Self> {
+        let (name, list) = text.split_once('=').unwrap_or_default();
+        let names = list.split([',', ' ']).filter(|it| !it.is_empty()).map(str::to_owned);
+        let names = Some(Vec::from_iter(names)).filter(|it| !it.is_empty()).ok_or_else(|| {
+            Error::input(format!(
+                "--flavors {text}: expected a symbol, `=` and particles, as in nf=u,d,s,c"
+            ))
+        })?;
+        self.flavors.push((name.trim().to_owned(), names));
+        Ok(self)
+    }
+
     /// Sets the point from a text such as `"50 0 0 50; 50 0 0 -50; …"`.
     pub fn set_point(&mut self, text: &str) -> Result<&mut Self> {
         let momentum = |text: &str| {

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Seek};
 use std::ops::Range;
+use std::path::PathBuf;
 
 use super::output::{Buffer, Compressor, Destination, Layout, TextOutput, Writer};
 use super::progress::Report;
@@ -31,6 +32,8 @@ pub struct Excerpt {
     pub ids: bool,
     /// Whether the graphs of each process are numbered anew, from 1.
     pub renumber: bool,
+    /// Files that the output must not be, such as those that the graphs were read from.
+    pub inputs: Vec<PathBuf>,
     spool: Option<BufWriter<File>>,
     /// The latest graph of each process, and the numbers of all.
     processes: Vec<(OwnedGraph, Vec<u64>)>,
@@ -120,7 +123,8 @@ impl Excerpt {
         let tables = SectorTable::all(families, setups.iter().map(|it| &it.process))?;
         let extras = Extras { tables, ids: self.ids };
         let document = output.layout.document(&setups, &extras)?;
-        output.check(&Vec::from_iter(setups[0].model().files()), false)?;
+        output
+            .check(&Vec::from_iter(setups[0].model().files().iter().chain(&self.inputs)), false)?;
         let mut writer = Writer::open(&output.destination, None)?;
         writer.restart()?;
         let mut compressor = Compressor::new(output.compression());

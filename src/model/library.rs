@@ -1,6 +1,7 @@
 //! Finds a model by name: on disk, or built into the binary.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::builder::Builder;
 use super::{Model, ModelOptions, Reading, mdl, qgraf, ufo};
@@ -99,12 +100,18 @@ impl Model {
                 Reading::Current,
             );
         } else if let Some((model, card)) = name.rsplit_once('-') {
-            let options = options
-                .or(&ModelOptions { restriction: Some(card.into()), ..ModelOptions::default() });
-            if let Some(path) = places(model).into_iter().find(|path| ufo::is_model(path)) {
-                return Origin::Folder(path).read(&name, &options, Reading::Current);
-            } else if let Some((_, text)) = built_in(model).filter(|it| has_parameters(it.0)) {
-                return Origin::Text(text.to_owned()).read(&name, &options, Reading::Current);
+            let files =
+                [model.to_owned(), format!("{model}.mdl")].into_iter().flat_map(|it| places(&it));
+            let origin = (places(model)
+                .into_iter()
+                .find(|path| ufo::is_model(path))
+                .map(Origin::Folder))
+            .or_else(|| Some(Origin::File(files.into_iter().find(|it| it.is_file())?, None)))
+            .or_else(|| {
+                Some(Origin::Text(built_in(model).filter(|it| has_parameters(it.0))?.1.to_owned()))
+            });
+            if let Some(origin) = origin {
+                return origin.read_with_card(&name, card, options);
             }
         }
         let names = BUILT_IN.map(|(known, _)| known);
@@ -129,6 +136,21 @@ pub(super) enum Origin {
 }
 
 impl Origin {
+    /// `card` is the one in the name, which gives way to that of the options.
+    fn read_with_card(self, name: &str, card: &str, options: &ModelOptions) -> Result<Model> {
+        let named = ModelOptions { restriction: Some(card.into()), ..ModelOptions::default() };
+        let mut model = self.read(name, &options.or(&named), Reading::Current)?;
+        if let Some(other) = options.restriction.as_ref().filter(|it| *it != Path::new(card))
+            && let Some(contents) = Arc::get_mut(&mut model.0)
+        {
+            let other = other.display();
+            contents.warnings.push(Error::input(format!(
+                "the card {other} is used, and not the `{card}` of {name}"
+            )));
+        }
+        Ok(model)
+    }
+
     pub fn read(self, name: &str, options: &ModelOptions, reading: Reading) -> Result<Model> {
         let mut builder = Builder::new(name, self.clone(), options, reading);
         let (source, submodel) = match self {

@@ -156,3 +156,37 @@ fn a_graph_knows_its_bridges_loops_and_orders() {
         }
     });
 }
+
+#[test]
+fn a_grf_is_read_with_its_card_or_says_that_it_is_lost() {
+    let folder = Folder::new();
+    folder.write("light.dat", "Block MASS\n 5 0\n");
+    folder.run(r#"grc --model sm --restrict light.dat --process "g -> b b~" -o b.grf.gz"#);
+    let read = || {
+        let mut graphs = feyngrc::grf::Graphs::open(folder.path("b.grf.gz"), None).unwrap();
+        let model = graphs.next().unwrap().unwrap().view(|it| it.process().model().clone());
+        (model.particle("b").unwrap().mass().unwrap().is_zero(), graphs.warning().is_some())
+    };
+    assert_eq!(read(), (true, false));
+    folder.write("light.dat", "Block MASS\n 5 1\n");
+    assert_eq!(read(), (false, true));
+}
+
+#[test]
+fn no_mass_and_no_card_is_lost_in_silence() {
+    let folder = Folder::new();
+    let scalar = "Include=sm; Particle=X; Antiparticle=Particle; PType=Scalar; Mass=MS;";
+    folder.write("x.mdl", format!("{scalar} Pend; Mend;"));
+    assert!(folder.remarks("grc models x").contains("`MS` is 0"));
+    assert!(folder.run("grc models x-full").contains('X'));
+    folder.write("x.mdl", format!("{scalar} MValue=500; Pend; Mend;"));
+    folder.fails("grc models x", 2, &["`MS` is 0", "`X`"]);
+    let (mut editor, mut new) =
+        (Model::load("sm").unwrap().edit().unwrap(), NewParticle::new("X", ParticleKind::Scalar));
+    new.mass = Some("MS".to_owned());
+    editor.add_particle(&new).unwrap();
+    assert!(editor.finish().unwrap().to_mdl().is_err());
+    folder.write("v.dat", "Block MASS\n 12 1\n");
+    let remarks = folder.remarks("grc models sm-full --restrict v.dat");
+    assert!(remarks.contains("not used") && remarks.contains("not the `full`"), "{remarks}");
+}

@@ -306,7 +306,13 @@ pub struct Amplitudes {
     /// A model's Sigma is i times the commutator over this: 2 or 4
     #[arg(long, value_name = "N")]
     pub sigma: Option<u8>,
-    /// Make pieces of N graphs, which run side by side
+    /// A symbol that counts the loops of some flavours, such as nf=u,d,s,c
+    #[arg(long, alias = "flavours", value_name = "SYMBOL=PARTICLES")]
+    pub flavors: Vec<String>,
+    /// Give FORM each graph, and not each integrand once
+    #[arg(long)]
+    pub no_merge: bool,
+    /// Make pieces of N integrands, which run side by side
     #[arg(long, value_name = "N")]
     pub split: Option<u64>,
     /// Replace files in the folder even if you wrote or edited them
@@ -434,7 +440,7 @@ pub struct Selection {
     #[arg(long, value_delimiter = ',', value_name = "NAMES")]
     pub filter: Vec<Filter>,
     /// Particles that no internal line may carry
-    #[arg(long, value_delimiter = ',', value_name = "PARTICLES")]
+    #[arg(long, value_delimiter = ',', value_name = "PARTICLES", allow_negative_numbers = true)]
     pub exclude: Vec<String>,
     /// A bound on the internal lines with some particles, such as "t,b<=2"
     #[arg(long, value_name = "BOUND")]

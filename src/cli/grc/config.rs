@@ -75,6 +75,8 @@ pub fn amplitudes(flags: &args::Amplitudes, given: &Given) -> Result<Amplitudes>
         xi_power: flags.xi_power,
         four_dimensions: flags.dimension.as_ref().map(|it| it == "4"),
         sigma: flags.sigma,
+        keeps_graphs_apart: flags.no_merge,
+        flavors: Vec::new(),
     };
     let mut amplitudes = Amplitudes {
         processes: job.processes,
@@ -86,6 +88,9 @@ pub fn amplitudes(flags: &args::Amplitudes, given: &Given) -> Result<Amplitudes>
         threads: job.threads,
         interrupt: job.interrupt,
     };
+    for text in &flags.flavors {
+        amplitudes.options.add_flavors(text)?;
+    }
     if let Some(text) = &flags.at {
         amplitudes.options.set_point(text)?;
     }

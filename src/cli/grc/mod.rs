@@ -135,7 +135,8 @@ fn amplitudes(flags: &args::Amplitudes) -> Result<()> {
             if written.pieces > 1 { format!(", {} pieces", written.pieces) } else { String::new() };
         let reaction = if process.is_subprocess() { format!(", {process}") } else { String::new() };
         print(format_args!(
-            "process {number}: {graphs} graphs, {vanishing} without scale or colour{pieces}{reaction}\n"
+            "process {number}: {graphs} graphs, {vanishing} without scale or colour, {} integrands{pieces}{reaction}\n",
+            written.integrands
         ))?;
         if graphs == 0 {
             console::note_empty(number, process, quiet);

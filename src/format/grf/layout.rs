@@ -16,6 +16,13 @@ pub(super) fn begin(model: &str) -> String {
     format!("{BAR}Model=\"{}\";\n", defused(model, &['"']))
 }
 
+/// A comment, so that GRACE's readers pass over it. It has the card's digest, and then its file's name.
+pub(super) const CARD: &str = "% Card: ";
+
+pub(super) fn card([name, digest]: &[String; 2]) -> String {
+    format!("{CARD}{digest} {}\n", defused(name, &[]))
+}
+
 pub(super) fn header(header: &Header) -> String {
     let mut text =
         format!("{BAR}Process={};\nExternal={};\n", header.number, header.externals.len());

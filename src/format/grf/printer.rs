@@ -16,7 +16,9 @@ pub(in crate::format) struct Grf;
 
 impl Document for Grf {
     fn begin(&self, setups: &[&Setup]) -> String {
-        layout::begin(setups[0].model().name())
+        let model = setups[0].model();
+        layout::begin(model.name())
+            + &model.ufo().card.as_ref().map(layout::card).unwrap_or_default()
     }
 
     fn begin_process(&self, number: usize, setup: &Setup) -> String {

@@ -65,6 +65,8 @@ pub struct Reader<'a> {
     scanner: Scanner<'a>,
     keyword: Keyword,
     model: Option<String>,
+    /// The file name and the digest of the model's card.
+    pub(super) card: Option<[String; 2]>,
     names: Names,
     warnings: Vec<Error>,
     /// Later GRACE states a version, and does not count graphs in `Pend`.
@@ -98,12 +100,15 @@ impl<'a> Reader<'a> {
         let input = decompressed(input)
             .and_then(text::transcoded)
             .map_err(|cause| Error::reading(name, &cause))?;
-        let scanner = Scanner::new(Box::new(input), name);
+        let mut scanner = Scanner::new(Box::new(input), name);
+        let card = scanner.peek(super::layout::CARD).unwrap_or_default();
+        let card = card.split_once(' ').map(|(digest, name)| [name, digest].map(str::to_owned));
         let (names, warnings) = (Names::default(), Vec::new());
         let mut reader = Self {
             scanner,
             keyword: Keyword::Other,
             model: None,
+            card,
             names,
             warnings,
             has_version: false,

@@ -11,7 +11,7 @@ use super::{Entry, Graph, Header, Node, Reader, UNASSIGNED};
 use crate::engine::{OwnedGraph, Record};
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::model::{Model, ParticleId, Vertex, VertexId};
+use crate::model::{Model, ModelOptions, ParticleId, Vertex, VertexId};
 use crate::process::{Process, Setup, Side, Switch};
 
 /// The graphs of a `.grf` as the generator gives them, with momenta, vertices and fermion lines.
@@ -28,23 +28,39 @@ pub struct Graphs {
     vertices: FxHashMap<(Vec<ParticleId>, u32), Vec<VertexId>>,
     /// The first vertex that was taken for a node although another fits as well.
     guess: Option<String>,
+    /// The card that the graphs were made with, if it was not found.
+    lost_card: Option<String>,
+}
+
+fn has_card(model: &Model, [_, digest]: &[String; 2]) -> bool {
+    model.ufo().card.as_ref().is_some_and(|own| own[1] == *digest)
+}
+
+/// With the card that the file names, if that is beside it, in the working folder or in the model's.
+fn named_model(path: &Path, reader: &Reader) -> Result<Model> {
+    let folder = path.parent().unwrap_or(Path::new(""));
+    let name =
+        reader.model().ok_or_else(|| Error::input(format!("{} names no model", path.display())))?;
+    let load = |restriction| {
+        let options = ModelOptions { restriction, ..Default::default() };
+        Model::load_beside(Path::new(name), folder, &options)
+    };
+    let plain = load(None)?;
+    let Some(card) = reader.card.as_ref().filter(|it| !has_card(&plain, it)) else {
+        return Ok(plain);
+    };
+    let mut models =
+        [folder.join(&card[0]), card[0].clone().into()].into_iter().flat_map(|it| load(Some(it)));
+    Ok(models.find(|it| has_card(it, card)).unwrap_or(plain))
 }
 
 impl Graphs {
     /// By default the model is the one that the file names, which is looked for beside it first.
     pub fn open(path: impl AsRef<Path>, model: Option<Model>) -> Result<Self> {
         let (path, reader) = (path.as_ref(), Reader::open(&path)?);
-        let named = || {
-            let name = reader
-                .model()
-                .ok_or_else(|| Error::input(format!("{} names no model", path.display())))?;
-            Model::load_beside(
-                Path::new(name),
-                path.parent().unwrap_or(Path::new("")),
-                &Default::default(),
-            )
-        };
-        let model = model.map_or_else(named, Ok)?;
+        let is_given = model.is_some();
+        let model = model.map_or_else(|| named_model(path, &reader), Ok)?;
+        let lost_card = reader.card.clone().filter(|it| !is_given && !has_card(&model, it));
         Ok(Self {
             particles: particle_names(&model).into_iter().zip(0..).collect(),
             reader: Some(reader),
@@ -54,11 +70,19 @@ impl Graphs {
             setup: None,
             vertices: FxHashMap::default(),
             guess: None,
+            lost_card: lost_card.map(|[name, _]| name),
         })
     }
 
-    /// A `.grf` does not name its vertices. This says so, if a graph so far could have had another.
+    /// A `.grf` does not name its vertices. This says so, if a graph so far could have had another,
+    /// or that the model's card was not found.
     pub fn warning(&self) -> Option<String> {
+        if let Some(card) = &self.lost_card {
+            return Some(format!(
+                "{} was made with the card {card}, which is not beside it or has changed, so masses and vertices may differ; give the model with its card",
+                self.name
+            ));
+        }
         let name = self.guess.as_ref()?;
         Some(format!(
             "{} cannot tell the vertex {name} from another with its legs and orders, so its graphs may have the wrong one and share ids; parts and jsonl tell them apart",

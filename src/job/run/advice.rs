@@ -88,10 +88,17 @@ pub(crate) fn on_empty(number: usize, process: &Process) -> String {
         Generator::has_graph(process.set_loops(1)?, &|steps| steps > MOST_STEPS)
     };
     let is_tree = process.loops().is_ok_and(|loops| loops == Some(0));
+    let parameters = &process.model().ufo().parameters;
+    let has_zeros = parameters.iter().any(|it| it.stands_for.as_deref() == Some("0"));
+    let card = if has_zeros && process.impossibility().is_none() {
+        "; masses and mixing that are 0 have no vertices, unless --restrict gives a card or `full`"
+    } else {
+        ""
+    };
     if is_tree && matches!(has_one_loop(&mut process.clone()), Ok(Some(true))) {
-        return format!("process {number} has no tree graphs, but --loops 1 has some");
+        return format!("process {number} has no tree graphs, but --loops 1 has some{card}");
     }
-    format!("process {number} has no graphs: {}", process.why_empty())
+    format!("process {number} has no graphs: {}{card}", process.why_empty())
 }
 
 fn may_be_massive_vector(particle: &Particle) -> bool {

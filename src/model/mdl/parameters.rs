@@ -10,7 +10,7 @@ use crate::model::builder::{Builder, check_room};
 use crate::model::card::{Address, Card};
 use crate::model::evaluate::Evaluator;
 use crate::model::rules::{Definition, Value};
-use crate::model::{Vertex, attribute, listed};
+use crate::model::{Particle, Vertex, attribute, listed};
 use crate::syntax::Source;
 use crate::syntax::expression::{self, Formula};
 use crate::syntax::statements::{Statement, whole_number};
@@ -77,6 +77,7 @@ pub(super) fn apply(builder: &mut Builder, parameters: &[Parameter]) -> Result<(
         }
     }
     if !is_full {
+        check_masses(builder, parameters, &evaluator)?;
         drop_vanishing(builder, &evaluator);
     }
     Ok(())
@@ -158,11 +159,43 @@ fn warn_of_unused(builder: &mut Builder, source: &Source, line: &str, evaluator:
     let is_near = |value: &Result<Complex>| {
         value.as_ref().ok().zip(given).is_some_and(|(it, given)| (it / given - 1.0).norm() < 1e-5)
     };
-    if !evaluator.parameters.values().any(is_near) {
+    let masses =
+        builder.contents.particles.iter().flat_map(|it| it.mass().into_iter().chain(it.width()));
+    if !masses.filter_map(|it| evaluator.parameters.get(it.symbol())).any(is_near) {
         builder.warn(|| {
             source.error(line, "the model has no input for this entry, so it is not used")
         });
     }
+}
+
+/// A new particle's mass may by chance have the name of one that vanishes, such as `MS` in `sm`.
+fn check_masses(
+    builder: &mut Builder,
+    parameters: &[Parameter],
+    evaluator: &Evaluator,
+) -> Result<()> {
+    for Parameter { source, name, .. } in parameters {
+        if !matches!(evaluator.parameters[*name], Ok(Complex::ZERO)) {
+            continue;
+        }
+        let has_it = |it: &&Particle| it.mass().is_some_and(|it| it.symbol == *name && !it.is_zero);
+        let owners = builder.contents.particles.iter().filter(|it| !it.is_antiparticle);
+        let owners = Vec::from_iter(owners.filter(has_it));
+        let is_massive =
+            |it: &&&Particle| it.attribute("Massive").or(it.attribute("MValue")).is_some();
+        let fault = |whose: String| {
+            source
+                .error(name, format!("`{name}` is 0, and is the mass of {whose}"))
+                .with_help("give that mass another name")
+        };
+        if let Some(massive) = owners.iter().find(is_massive) {
+            return Err(fault(format!("`{}`, which is declared massive", massive.name)));
+        } else if let [first, .., last] = owners[..] {
+            let warning = fault(format!("`{}` as well as of `{}`", last.name, first.name));
+            builder.warn(|| warning);
+        }
+    }
+    Ok(())
 }
 
 fn drop_vanishing(builder: &mut Builder, evaluator: &Evaluator) {

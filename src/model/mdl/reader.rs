@@ -9,7 +9,7 @@ use crate::model::builder::Builder;
 use crate::model::library;
 use crate::model::names::Names;
 use crate::model::particle::{is_zero, parse_charge};
-use crate::model::{Attributes, Dialect, Mass, Model, Particle, ParticleKind, attribute};
+use crate::model::{Attributes, Dialect, Mass, Model, Particle, ParticleKind, Vertex, attribute};
 use crate::syntax::statements::{Statement, Statements, count, whole_number};
 use crate::syntax::{Source, nearest, resembling, unknown};
 
@@ -28,8 +28,8 @@ const PARTICLE_KEYWORDS: [&str; 12] = [
     "Massless",
     "Massive",
 ];
-const VERTEX_KEYWORDS: [&str; 8] =
-    ["FName", "FValue", "FType", "Color", "Colour", "Lorentz", "Coupling", "Loop"];
+const VERTEX_KEYWORDS: [&str; 9] =
+    ["FName", "FValue", "FType", "Color", "Colour", "Lorentz", "Coupling", "Loop", "Pairs"];
 pub(super) const KINDS: [(&str, ParticleKind); 5] = [
     ("Scalar", ParticleKind::Scalar),
     ("Vector", ParticleKind::Vector),
@@ -250,6 +250,18 @@ impl<'a> Reader<'a, '_> {
         Ok(())
     }
 
+    fn pairs(&self, statement: &Statement, vertex: &Vertex) -> Result<Vec<[u8; 2]>> {
+        let words = statement.words(self.source)?;
+        let legs =
+            Vec::from_iter(words.iter().map(|it| it.parse().unwrap_or(0_u8).wrapping_sub(1)));
+        let fermions = vertex.pairs.as_flattened();
+        if legs.len() != fermions.len() || !fermions.iter().all(|leg| legs.contains(leg)) {
+            let message = "`Pairs` must have the number of each fermion's and ghost's leg once";
+            return Err(self.source.error(statement.key, message));
+        }
+        Ok(legs.as_chunks().0.to_vec())
+    }
+
     fn vertex(&mut self, opening: &Statement, block: &[Statement]) -> Result<()> {
         let source = self.source;
         if self.builder.contents.couplings.is_empty() {
@@ -310,6 +322,9 @@ impl<'a> Reader<'a, '_> {
                 limits::LOOPS
             );
             return Err(at_vertex(Error::input(message).with_help(rule)));
+        }
+        if let Some(statement) = block.iter().find(|statement| statement.is("Pairs")) {
+            vertex.pairs = self.pairs(statement, &vertex)?;
         }
         vertex.attributes = attributes;
         self.builder.add_vertex(vertex, source, opening.key)

@@ -8,7 +8,9 @@ use serde_json::{Value as Json, json};
 use super::reader::KINDS;
 use crate::error::{Error, Result};
 use crate::model::evaluate::Evaluator;
-use crate::model::{Attributes, Dialect, Model, Particle, Value, Vertex, listed};
+use crate::model::{
+    Attributes, Dialect, Model, Particle, Value, Vertex, listed, pairs_in_listed_order,
+};
 use crate::syntax::statements::is_word;
 
 impl Model {
@@ -21,19 +23,24 @@ impl Model {
             return Err(refusal("it has the counter terms of a UFO".to_owned()));
         }
         let text = written(self);
-        let copy = Self::parse("its text", &text).map_err(|error| refusal(error.to_string()))?;
+        let copy =
+            Self::parse("its text", &text).map_err(|error| refusal(error.message().to_owned()))?;
         difference(self, &copy).map_or(Ok(text), |what| Err(refusal(what)))
     }
 }
 
 /// What the text lost of the model.
 fn difference(model: &Model, copy: &Model) -> Option<String> {
-    let traits = |it: &Particle| -> [(&str, Json); 4] {
+    let traits = |it: &Particle| -> [(&str, Json); 5] {
         [
             ("its spin", it.twice_spin().unwrap_or(it.kind.twice_spin()).into()),
             (
                 "where it may stand",
                 json!([it.external_only, it.no_tadpole, it.details.internal_only]),
+            ),
+            (
+                "a mass with the name of a parameter that is 0",
+                it.mass().map(|it| it.is_zero()).into(),
             ),
             ("whether it is a Goldstone boson", it.details.is_goldstone.into()),
             ("its propagator", it.own_propagator().filter(|_| model.ufo().has_rules).into()),
@@ -48,10 +55,10 @@ fn difference(model: &Model, copy: &Model) -> Option<String> {
     let others = copy.vertices().iter().map(Some).chain(std::iter::repeat(None));
     let (own, _) =
         model.vertices().iter().zip(others).find(|(own, other)| json!(own) != json!(other))?;
-    Some(if own.pairs.is_empty() {
+    Some(if own.family.is_none() {
         format!("the vertex `{}` would vanish with the values of the parameters", own.name)
     } else {
-        format!("the format cannot say how the vertex `{}` pairs its fermions", own.name)
+        format!("the vertex `{}` has identical fermions in several pairs", own.name)
     })
 }
 
@@ -117,7 +124,7 @@ fn statements<'a>(
     others: &'a Attributes,
 ) -> String {
     let is_new = |key: &str| {
-        let known = own.iter().map(|it| it.0).chain(["Antiparticle", "Colour", "Loop"]);
+        let known = own.iter().map(|it| it.0).chain(["Antiparticle", "Colour", "Loop", "Pairs"]);
         model.dialect() == Some(Dialect::Mdl)
             && !known.into_iter().any(|it| it.eq_ignore_ascii_case(key))
     };
@@ -156,6 +163,10 @@ fn of_vertex(model: &Model, vertex: &Vertex) -> String {
     let mut own = Vec::from_iter(orders.map(|(name, order)| (name.as_str(), order.to_string())));
     if vertex.total_order() != vertex.weight() || vertex.orders.iter().any(|&it| it < 0) {
         own.push(("Loop", vertex.loops.to_string()));
+    }
+    if vertex.pairs != pairs_in_listed_order(&vertex.legs, model.particles()) {
+        let legs = vertex.pairs.as_flattened().iter().map(|leg| (leg + 1).to_string());
+        own.push(("Pairs", list(&Vec::from_iter(legs))));
     }
     own.push(("FName", word(&vertex.name)));
     if vertex.terms.is_empty() {

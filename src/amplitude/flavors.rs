@@ -1,0 +1,146 @@
+//! Symbols that count the loops of a set of flavours.
+
+use num_rational::BigRational;
+use rustc_hash::FxHashMap;
+
+use super::coupling::Coupling;
+use super::names::Names;
+use super::rules::Rule;
+use super::vertices::Vertices;
+use crate::colour::tensors_of;
+use crate::diagram::{Diagram, End, FermionLines};
+use crate::error::{Error, Result};
+use crate::family::squared_mass;
+use crate::model::{ParticleId, ParticleKind};
+use crate::process::Setup;
+
+struct Set {
+    /// The particles, and not their antiparticles.
+    members: Vec<ParticleId>,
+    /// The place of the symbol over the number of members, among the couplings.
+    weight: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Flavors {
+    sets: Vec<Set>,
+    /// Whether a vertex is the same for each flavour in the place of this one.
+    is_blind: FxHashMap<(u32, ParticleId), bool>,
+}
+
+fn particle(setup: &Setup, id: ParticleId) -> ParticleId {
+    id.min(setup.model().anti(id))
+}
+
+fn members(setup: &Setup, names: &[String]) -> Result<Vec<ParticleId>> {
+    let (model, mut members) = (setup.model(), Vec::new());
+    for name in names {
+        members.extend(model.members(name)?.into_iter().map(|id| particle(setup, id)));
+    }
+    members.sort_unstable();
+    members.dedup();
+    for &id in &members {
+        let [own, first] = [id, members[0]].map(|id| model.particle_at(id));
+        let fault = if ![ParticleKind::Fermion, ParticleKind::Majorana].contains(&own.kind)
+            || own.is_ghost()
+        {
+            "is no fermion".to_owned()
+        } else if setup.process.request.excluded.iter().any(|&it| particle(setup, it) == id) {
+            "is excluded".to_owned()
+        } else if squared_mass(&setup.process, id)? != squared_mass(&setup.process, members[0])? {
+            format!("has another mass than `{}`; --mass makes them equal", first.name)
+        } else if (own.kind, own.representation()) != (first.kind, first.representation()) {
+            format!("differs from `{}` in its colour or its kind", first.name)
+        } else {
+            continue;
+        };
+        return Err(Error::input(format!("`{}` {fault}", own.name)));
+    }
+    Ok(members)
+}
+
+impl Flavors {
+    pub fn new(
+        setup: &Setup,
+        sets: &[(String, Vec<String>)],
+        names: &mut Names,
+        vertices: &mut Vertices,
+    ) -> Result<Self> {
+        let mut own = Self::default();
+        for (name, particles) in sets {
+            let in_set =
+                |error: Error| error.while_doing(format_args!("in the flavours of `{name}`"));
+            let members = members(setup, particles).map_err(in_set)?;
+            if own.sets.iter().any(|it| it.members.iter().any(|id| members.contains(id))) {
+                return Err(in_set(Error::input("a particle is in an earlier set too")));
+            }
+            let share = BigRational::new(1.into(), members.len().into());
+            let weight =
+                Coupling::symbol(names.new_symbol(name).map_err(in_set)?, 1).scaled(&share.into());
+            own.sets.push(Set { members, weight: vertices.coupling(weight) });
+        }
+        Ok(own)
+    }
+
+    /// A coupling for each loop of a flavour that is the same for all of its set.
+    pub fn weights(
+        &mut self,
+        diagram: &Diagram,
+        lines: &FermionLines,
+        names: &mut Names,
+        vertices: &mut Vertices,
+    ) -> Result<Vec<usize>> {
+        let (setup, mut weights) = (diagram.setup, Vec::new());
+        'loops: for (exits, _) in lines.chains().filter(|&(_, is_closed)| is_closed) {
+            let flavor = |&exit: &End| particle(setup, diagram.incoming(exit));
+            let own = flavor(&exits[0]);
+            let Some(set) = self.sets.iter().find(|set| set.members.contains(&own)) else {
+                continue;
+            };
+            for exit in exits {
+                let id = diagram.vertex_id(diagram.shape.node_at(*exit));
+                let is_blind = match self.is_blind.get(&(id, own)) {
+                    Some(&known) => known,
+                    None => is_blind(setup, id, own, &set.members, names, vertices)?,
+                };
+                self.is_blind.insert((id, own), is_blind);
+                if !is_blind || flavor(exit) != own {
+                    continue 'loops;
+                }
+            }
+            weights.push(set.weight);
+        }
+        Ok(weights)
+    }
+}
+
+/// Whether each member in the place of `own` has a vertex with the same rule.
+fn is_blind(
+    setup: &Setup,
+    id: u32,
+    own: ParticleId,
+    members: &[ParticleId],
+    names: &mut Names,
+    vertices: &mut Vertices,
+) -> Result<bool> {
+    let (model, vertex) = (setup.model(), setup.vertex(id));
+    let tensors = tensors_of(model, vertex)?;
+    let Rule::Sums(sums) = vertices.rule(setup, id, names)? else { return Ok(members.len() == 1) };
+    let rule = Rule::Sums(sums.clone());
+    for &member in members.iter().filter(|&&it| it != own) {
+        let exchanged =
+            |&leg: &ParticleId| if particle(setup, leg) == own { member + leg - own } else { leg };
+        let legs = Vec::from_iter(vertex.legs.iter().map(exchanged));
+        let mut is_found = false;
+        for (id, other) in (0..).zip(model.vertices()) {
+            is_found |= (&other.legs, &other.orders, &other.pairs)
+                == (&legs, &vertex.orders, &vertex.pairs)
+                && tensors_of(model, other)? == tensors
+                && *vertices.rule(setup, id, names)? == rule;
+        }
+        if !is_found {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
