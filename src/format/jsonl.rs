@@ -233,7 +233,9 @@ impl Printer for JsonlPrinter<'_> {
             pen.number(diagram.multiplicity);
         }
         if self.ids {
-            pen.text(format!(r#","id":"{}""#, graph.id()));
+            pen.fixed(r#","id":""#);
+            pen.padded(&graph.id_digits(), 32);
+            pen.fixed("\"");
         }
         if let Some(color) = &self.color {
             color.write_json(&mut pen);

@@ -20,6 +20,14 @@ impl<const N: usize> Piece<N> {
         Self { head, length: text.len(), long: if fits { Box::default() } else { text.into() } }
     }
 
+    #[inline(always)]
+    pub fn set(&mut self, other: &Self) {
+        (self.head, self.length) = (other.head, other.length);
+        if !other.is_short() {
+            self.long.clone_from(&other.long);
+        }
+    }
+
     pub fn is_short(&self) -> bool {
         self.length <= N
     }
@@ -156,6 +164,19 @@ impl Pen<'_> {
             self.padded(&piece.head, piece.length)
         } else {
             self.text(&piece.long)
+        }
+    }
+
+    /// With a short text after it, and one check for room.
+    #[inline(always)]
+    pub fn piece_and(&mut self, piece: &Piece<32>, then: &[u8; 16], length: u8) {
+        if piece.length <= 32 {
+            let room = self.claim(piece.length + usize::from(length));
+            room[..32].copy_from_slice(&piece.head);
+            room[piece.length..][..16].copy_from_slice(then);
+        } else {
+            self.text(&piece.long);
+            self.padded(then, length.into());
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::Process;
+use super::{Labels, Process};
 use crate::model::{Model, Particle, ParticleId, ParticleKind, Vertex, VertexId};
 
 /// The field that an incoming particle meets at a vertex.
@@ -26,14 +26,18 @@ pub(crate) struct Setup {
     /// For each particle on a line: what enters the node at its start, and at its end.
     pub ends: Vec<[ParticleId; 2]>,
     pub fields: Vec<Field>,
-    pub copy: SharedCopy,
+    pub derived: Derived,
 }
 
-/// A copy of a setup for graphs that outlive the run. A clone may be changed, so it has none yet.
+/// What is worked out from a setup once it is wanted. A clone may be changed, so it has none of it yet.
 #[derive(Default)]
-pub(crate) struct SharedCopy(OnceLock<Arc<Setup>>);
+pub(crate) struct Derived {
+    /// A copy for graphs that outlive the run.
+    copy: OnceLock<Arc<Setup>>,
+    labels: OnceLock<Labels>,
+}
 
-impl Clone for SharedCopy {
+impl Clone for Derived {
     fn clone(&self) -> Self {
         Self::default()
     }
@@ -50,11 +54,15 @@ impl Setup {
         };
         let fields = process.model.particles().iter().map(field).collect();
         let ends = (0..).zip(process.model.particles()).map(|(id, it)| [it.anti, id]).collect();
-        Self { process, loops, extra, anti, ends, fields, copy: SharedCopy::default() }
+        Self { process, loops, extra, anti, ends, fields, derived: Derived::default() }
     }
 
     pub fn shared(&self) -> Arc<Self> {
-        self.copy.0.get_or_init(|| Arc::new(self.clone())).clone()
+        self.derived.copy.get_or_init(|| Arc::new(self.clone())).clone()
+    }
+
+    pub fn labels(&self) -> &Labels {
+        self.derived.labels.get_or_init(|| Labels::new(self))
     }
 
     pub fn model(&self) -> &Model {

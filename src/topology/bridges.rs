@@ -17,6 +17,25 @@ const SINGLES: [u64; NODES] = {
     sets
 };
 
+/// The internal lines of the spanning tree that are not `in_loops` and have a finished side. This is
+/// much sooner than a scan.
+#[inline(always)]
+pub(super) fn finished_bridges(graph: &Graph, in_loops: u64) -> u64 {
+    let (mut above_some, mut above_all) = (0, u64::MAX);
+    for node in members(graph.open) {
+        above_some |= graph.ancestors[node];
+        above_all &= graph.ancestors[node];
+    }
+    below(graph.nodes) & !1 & !in_loops & (!above_some | above_all) & !legs(graph)
+}
+
+/// The external lines, by their far nodes. The only external node that is a parent is the root,
+/// and its child is node 1.
+#[inline(always)]
+fn legs(graph: &Graph) -> u64 {
+    graph.externals | (graph.externals & 1) << 1
+}
+
 /// For each line of the spanning tree, named by its far node: what lies beyond it.
 #[derive(Default)]
 pub(super) struct Bridges {
@@ -42,15 +61,11 @@ impl Bridges {
             let open = beyond & graph.open;
             bridges |= u64::from((crossing == 0) & ((open == 0) | (open == graph.open))) << node;
         }
-        // The only external node that is a parent is the root, and its child is node 1.
-        members(bridges & !graph.externals & !((graph.externals & 1) << 1)).fold(
-            0,
-            |sides, node| {
-                let beyond = self.beyond[node];
-                let finished = if beyond & graph.open == 0 { beyond } else { !beyond };
-                sides | bit((finished & graph.externals).count_ones() as usize)
-            },
-        )
+        members(bridges & !legs(graph)).fold(0, |sides, node| {
+            let beyond = self.beyond[node];
+            let finished = if beyond & graph.open == 0 { beyond } else { !beyond };
+            sides | bit((finished & graph.externals).count_ones() as usize)
+        })
     }
 
     /// After `scan`: for each bridge that has a finished side, the external nodes on that side.

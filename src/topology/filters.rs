@@ -2,7 +2,7 @@
 
 use super::bits::{below, bit, members};
 use super::branches::{has_cut_vertex, has_part_on_one_vertex, has_shrunk_self_energy};
-use super::bridges::Bridges;
+use super::bridges::{Bridges, finished_bridges};
 use super::census::Census;
 use super::conditions::TopologyCondition;
 use super::graph::Graph;
@@ -88,6 +88,7 @@ impl<'a> Filters<'a> {
         &self,
         graph: &Graph,
         node: usize,
+        in_loops: u64,
         bridges: &mut Bridges,
         level_is_complete: bool,
     ) -> bool {
@@ -96,6 +97,11 @@ impl<'a> Filters<'a> {
         let leads_on = (graph.near[node] & graph.open != 0) & !graph.open.is_power_of_two();
         if (self.banned_sides == 0 || leads_on & !self.has_one_leg_vertices) && !checks_level {
             return true;
+        }
+        match (finished_bridges(graph, in_loops) != 0, self.banned_sides) {
+            (true, u64::MAX) => return false,
+            (false, _) if !checks_level => return true,
+            _ => {}
         }
         bridges.scan(graph) & self.banned_sides == 0
             && (!checks_level || self.level_passes(graph, bridges))

@@ -1,5 +1,7 @@
 //! A graph under construction, as an adjacency matrix and bit masks.
 
+use std::cell::Cell;
+
 use super::bits::{PerNode, below, bit, members};
 use super::census::Census;
 use crate::limits::NODES;
@@ -22,6 +24,10 @@ pub(crate) struct Graph {
     pub(super) parent: PerNode<u8>,
     /// One bit for each line outside the tree, set at both its ends. Kept only under restrictions.
     pub(super) chords: PerNode<u32>,
+    /// For each node, the tree's lines from the root to it, each named by its far node. Likewise.
+    pub(super) ancestors: PerNode<u64>,
+    /// The first node whose lines have changed since a visitor last set this.
+    pub first_changed: Cell<usize>,
     /// The level whose legs are being connected.
     pub(super) level: usize,
     /// The first node of each level, up to that of the level after `level`.
@@ -51,6 +57,8 @@ impl Default for Graph {
             open: 0,
             parent: PerNode::default(),
             chords: PerNode::default(),
+            ancestors: PerNode::default(),
+            first_changed: Cell::new(0),
             level: 0,
             level_start: [0; NODES + 2],
         }

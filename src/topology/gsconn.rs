@@ -97,6 +97,8 @@ struct Search<'a, V, const RESTRICTED: bool> {
     in_supply: u64,
     /// The loops that are still to be closed.
     cycles: u8,
+    /// By their number: the lines of the spanning tree that are in a loop. Kept only under restrictions.
+    in_loops: PerNode<u64>,
     tail: u32,
     shortcut: Shortcut,
     /// Whether the shortcut applies before a graph is complete.
@@ -128,6 +130,7 @@ impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
             supply: census.count,
             in_supply: below(census.kinds),
             cycles: census.cycles,
+            in_loops: PerNode::default(),
             tail,
             census,
             filters: Filters::new(demands, census),
@@ -158,6 +161,9 @@ impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
         }
         for self_loops in 0..most_loops + 1 {
             (self.graph.lines[node][node], self.cycles) = (self_loops, cycles - self_loops);
+            if RESTRICTED {
+                self.in_loops[self.cycles.into()] = self.in_loops[cycles.into()];
+            }
             self.connect_to_known(node, legs - 2 * self_loops, targets);
         }
         (self.graph.lines[node][node], self.cycles, self.graph.open) = (0, cycles, open);
@@ -202,12 +208,15 @@ impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
         let (open, in_supply, externals, tied) =
             (self.graph.open, self.in_supply, self.graph.externals, self.twins.tied);
         let last_kind = self.graph.kind.at(self.graph.nodes - 1);
-        for kind in members(kinds & in_supply) {
+        for kind in members(kinds & self.viable_kinds(legs)) {
             let degree = self.census.legs[kind];
             let twin_lines = if kind == last_kind { last_lines } else { u8::MAX };
             let most = self.parallel_limit(legs.min(degree).min(self.cycles + 1).min(twin_lines));
             let target = self.discover(kind);
             self.graph.parent[target] = node as u8;
+            if RESTRICTED {
+                self.graph.ancestors[target] = self.graph.ancestors[node] | bit(target);
+            }
             for lines in 1..most + 1 {
                 self.join(node, target, lines, lines - 1);
                 self.graph.free_legs[target] = degree - lines;
@@ -225,6 +234,18 @@ impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
                 (target, in_supply, externals);
         }
         (self.graph.open, self.twins.tied) = (open, tied);
+    }
+
+    /// Those in supply that the node's remaining `legs` can go on with, and not seal the graph too soon.
+    #[inline(always)]
+    fn viable_kinds(&self, legs: u8) -> u64 {
+        let vertices = self.in_supply & !below(self.census.external_kinds);
+        match (self.graph.open, vertices) {
+            // No later node could take a kind that is passed over.
+            (0, 0) => self.in_supply & self.in_supply.wrapping_neg(),
+            (0, _) if legs == 1 => vertices,
+            _ => self.in_supply,
+        }
     }
 
     #[inline(always)]
@@ -246,6 +267,11 @@ impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
     /// Adds `lines` lines, of which `chords` close a loop.
     #[inline(always)]
     fn join(&mut self, a: usize, b: usize, lines: u8, chords: u8) {
+        if RESTRICTED {
+            let path = self.graph.ancestors[a] ^ self.graph.ancestors[b];
+            self.in_loops[(self.cycles - chords).into()] =
+                self.in_loops[self.cycles.into()] | if chords > 0 { path } else { 0 };
+        }
         self.cycles -= chords;
         self.set_lines(a, b, lines, chords);
     }
@@ -271,6 +297,7 @@ impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
 
     fn node_is_complete(&mut self, node: usize) {
         let undiscovered = self.census.nodes - self.graph.nodes;
+        self.graph.first_changed.set(node.min(self.graph.first_changed.get()));
         // With no free leg left, the remaining nodes could never be reached.
         if self.graph.open == 0 && undiscovered > 0 {
             return;
@@ -348,7 +375,13 @@ impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
         let graph = &self.graph;
         let is_rival = node > 0 && graph.kind[node] == graph.kind[0];
         !(is_rival && root::local_rank(graph, node) > root::local_rank(graph, 0))
-            && self.filters.may_pass(graph, node, &mut self.workspace.bridges, level_is_complete)
+            && self.filters.may_pass(
+                graph,
+                node,
+                self.in_loops[self.cycles.into()],
+                &mut self.workspace.bridges,
+                level_is_complete,
+            )
     }
 
     #[inline]

@@ -1,7 +1,7 @@
 //! Finishes each graph: the filters on fermion loops, its factors, and its way to the consumer.
 
 use crate::diagram::graph::{
-    Diagram, FermionLines, LineSymmetry, NodeSymmetry, Numbering, Particles, PlainSigns, Shape,
+    Diagram, FermionLines, NodeSymmetry, Numbering, Particles, PlainSigns, Shape, line_symmetries,
 };
 use crate::diagram::plan::{Plan, Step};
 use crate::diagram::shortcuts::{Filling, Shortcuts};
@@ -43,7 +43,6 @@ pub(crate) struct Scratch {
     pub particles: Particles,
     pub vertices: [VertexId; limits::NODES],
     pub counts: Counts,
-    line_symmetry: LineSymmetry,
     fermions: FermionLines,
     pub signs: PlainSigns,
 }
@@ -56,7 +55,6 @@ impl Scratch {
             particles: Particles::external(&plan.setup),
             vertices: [0; limits::NODES],
             counts: Counts::default(),
-            line_symmetry: LineSymmetry::default(),
             fermions: FermionLines::default(),
             signs: PlainSigns::default(),
         }
@@ -123,7 +121,7 @@ impl<'a, 's> Output<'a, 's> {
     }
 
     pub fn begin_topology(&mut self, census: &Census, graph: &Graph) {
-        let Scratch { shape, numbering, line_symmetry, .. } = &mut *self.scratch;
+        let Scratch { shape, numbering, .. } = &mut *self.scratch;
         shape.copy(
             graph,
             census,
@@ -134,9 +132,6 @@ impl<'a, 's> Output<'a, 's> {
         self.has_plain_signs = self.plan.has_plain_pairs && PlainSigns::fits(shape);
         if self.needs.index || (self.needs.signs && !self.has_plain_signs) {
             shape.index();
-        }
-        if self.needs.factors {
-            line_symmetry.prepare(shape);
         }
     }
 
@@ -193,7 +188,7 @@ impl<'a, 's> Output<'a, 's> {
 
     #[inline(always)]
     pub fn emit(&mut self, symmetry: NodeSymmetry, cursor: &mut Cursor) {
-        let Scratch { shape, particles, vertices, counts, line_symmetry, fermions, signs, .. } =
+        let Scratch { shape, particles, vertices, counts, numbering, fermions, signs, .. } =
             &mut *self.scratch;
         let setup = &*self.plan.setup;
         let assigned = usize::from(setup.process.request.assigned);
@@ -204,7 +199,9 @@ impl<'a, 's> Output<'a, 's> {
             return;
         }
         if self.needs.factors {
-            match symmetry.factors(line_symmetry.order(&diagram), self.plan.exchanges) {
+            match symmetry
+                .factors(line_symmetries(&diagram, numbering.repeats), self.plan.exchanges)
+            {
                 Ok(factors) => (diagram.sfactor, diagram.multiplicity) = factors,
                 Err(error) => return self.fail(error, cursor),
             }

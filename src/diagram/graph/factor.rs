@@ -25,53 +25,28 @@ pub(crate) struct NodeSymmetry {
     pub all: u64,
 }
 
-/// The lines that could be exchanged with the one before, or reversed.
-#[derive(Default)]
-pub(crate) struct LineSymmetry(Vec<Repeat>);
-
-struct Repeat {
-    line: usize,
-    parallel: bool,
-    self_loop: bool,
-}
-
-impl LineSymmetry {
-    pub fn prepare(&mut self, shape: &super::Shape) {
-        let (mut repeats, mut previous) = (0_u128, [usize::MAX; 2]);
-        for line in shape.externals..shape.lines {
-            let ends = shape.line(line);
-            repeats |= u128::from((ends == previous) | (ends[0] == ends[1])) << line;
-            previous = ends;
-        }
-        self.0.clear();
-        while repeats != 0 {
-            let line = repeats.trailing_zeros() as usize;
-            let [from, to] = shape.line(line);
-            self.0.push(Repeat {
-                line,
-                parallel: line > 0 && shape.line(line - 1) == [from, to],
-                self_loop: from == to,
-            });
-            repeats &= repeats - 1;
-        }
+/// The automorphisms that move lines but no node. `repeats` are the lines that could be exchanged with
+/// the one before, or reversed. Parallel lines are sorted by particle.
+#[inline]
+pub(crate) fn line_symmetries(diagram: &Diagram, mut repeats: u128) -> u64 {
+    let (particle, shape) = (|line: usize| diagram.particle(line), diagram.shape);
+    let (mut order, mut equal, mut previous) = (1_u64, 1, usize::MAX);
+    while repeats != 0 {
+        let line = repeats.trailing_zeros() as usize;
+        let ends @ [from, to] = shape.line(line);
+        let so_far = if previous.wrapping_add(1) == line { equal } else { 1 };
+        let is_parallel = (line > 0) & (shape.line(line.saturating_sub(1)) == ends);
+        equal = if is_parallel & (particle(line) == particle(line.saturating_sub(1))) {
+            so_far + 1
+        } else {
+            1
+        };
+        let reversible =
+            (from == to) & particle(line).is_none_or(|id| diagram.incoming(2 * line as u8) == id);
+        order = order.saturating_mul(equal << u8::from(reversible));
+        (previous, repeats) = (line, repeats & (repeats - 1));
     }
-
-    /// The automorphisms that move lines but no node. Parallel lines are sorted by particle.
-    #[inline]
-    pub fn order(&self, diagram: &Diagram) -> u64 {
-        let particle = |line: usize| diagram.particle(line);
-        let (mut order, mut equal) = (1_u64, 1);
-        let mut previous = usize::MAX;
-        for &Repeat { line, parallel, self_loop } in &self.0 {
-            let so_far = if previous.wrapping_add(1) == line { equal } else { 1 };
-            equal = if parallel && particle(line) == particle(line - 1) { so_far + 1 } else { 1 };
-            let reversible =
-                self_loop && particle(line).is_none_or(|id| diagram.incoming(2 * line as u8) == id);
-            order = order.saturating_mul(equal << u8::from(reversible));
-            previous = line;
-        }
-        order
-    }
+    order
 }
 
 impl NodeSymmetry {

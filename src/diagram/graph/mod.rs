@@ -15,7 +15,7 @@ mod stored;
 mod view;
 
 pub(crate) use diagram::Diagram;
-pub(crate) use factor::{LineSymmetry, NodeSymmetry, exchanges};
+pub(crate) use factor::{NodeSymmetry, exchanges, line_symmetries};
 pub(crate) use fermions::FermionLines;
 pub use momenta::{Momentum, MomentumSymbol};
 pub(crate) use particles::Particles;

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::{Add, Neg};
 
+use smallvec::SmallVec;
+
 use super::shape::Shape;
 use crate::topology::bits::{PerNode, below, bit, members};
 
@@ -123,7 +125,7 @@ pub(crate) fn route(shape: &Shape) -> Vec<Momentum> {
         momentum.plus[group] = bit(index);
         Flow(momentum)
     };
-    let mut inflow = vec![Flow::default(); shape.nodes];
+    let mut inflow = SmallVec::<[Flow; 16]>::from_elem(Flow::default(), shape.nodes);
     for (index, line) in (0..shape.lines).filter(|line| in_tree >> line & 1 == 0).enumerate() {
         let (flow, [from, to]) = (symbol(1, index), shape.line(line));
         momenta[line] = flow.0;

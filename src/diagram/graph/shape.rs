@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use super::momenta::{Momentum, route};
 use crate::limits::{LEGS, LINES};
-use crate::topology::bits::{PerNode, below, members};
+use crate::topology::bits::{PerNode, below, bit, members};
 use crate::topology::{Census, Graph};
 
 /// An end of a line: twice the line's number, plus 0 where it starts and 1 where it ends.
@@ -51,12 +51,20 @@ pub(crate) struct Numbering {
     pub node: PerNode<u8>,
     /// The first line between two vertices of the search, the lower one first.
     pub line: PerNode<PerNode<u8>>,
+    /// The first line from each vertex of the search.
+    first_line: PerNode<u8>,
+    /// The lines that are parallel to the one before, or are self-loops.
+    pub repeats: u128,
 }
 
 impl Shape {
     #[inline]
     pub fn node_at(&self, end: End) -> usize {
         self.node_at[usize::from(end)].into()
+    }
+
+    pub fn nodes_at_ends(&self) -> &[u8; 256] {
+        &self.node_at
     }
 
     /// The nodes where a line starts and ends.
@@ -99,7 +107,8 @@ impl Shape {
         self.lines += 1;
     }
 
-    /// `classes` are the external legs of each external kind of the census.
+    /// `classes` are the external legs of each external kind of the census. What the search has not
+    /// changed since the last copy stays.
     pub(crate) fn copy(
         &mut self,
         graph: &Graph,
@@ -109,13 +118,18 @@ impl Shape {
         numbering: &mut Numbering,
     ) {
         self.begin(census.externals, graph.nodes);
-        let vertices = graph.vertices();
-        for (number, node) in (census.externals..).zip(members(vertices)) {
+        let first = graph.first_changed.replace(usize::MAX);
+        let (vertices, changed) = (graph.vertices(), !below(first));
+        let (number, mut line) = match first {
+            0 => (census.externals, census.externals),
+            _ => (numbering.node.at(first), numbering.first_line.at(first)),
+        };
+        for (number, node) in (number..).zip(members(vertices & changed)) {
             numbering.node[node] = number as u8;
             self.loops[number] = census.loops[graph.kind.at(node)];
         }
-        let mut used = PerNode::<u8>::default();
-        for node in members(graph.externals) {
+        let (mut used, has_classes) = (PerNode::<u8>::default(), classes.len() < census.externals);
+        for node in members(graph.externals & if has_classes { u64::MAX } else { changed }) {
             let kind = graph.kind.at(node);
             let external = classes[kind][used.at(kind)];
             used[kind] += 1;
@@ -123,9 +137,10 @@ impl Shape {
             let vertex = numbering.node[graph.near[node].trailing_zeros() as usize];
             self.attach_external(external.into(), vertex, usize::from(external) < initial);
         }
-        let mut line = census.externals;
-        for node in members(vertices) {
+        let mut repeats = numbering.repeats & ((1 << line) - 1);
+        for node in members(vertices & changed) {
             let (row, from) = (&graph.lines[node], numbering.node[node]);
+            numbering.first_line[node] = line as u8;
             for other in members(
                 graph.near[node] & vertices & !below(node) | u64::from(row[node] > 0) << node,
             ) {
@@ -135,10 +150,11 @@ impl Shape {
                 self.node_at[2 * line..2 * line + 8].copy_from_slice([ends; 4].as_flattened());
                 (line + 4..line + count)
                     .for_each(|more| self.node_at[2 * more..2 * more + 2].copy_from_slice(&ends));
+                repeats |= u128::from(bit(count) - 1 - u64::from(other != node)) << line;
                 line += count;
             }
         }
-        self.lines = line;
+        (self.lines, numbering.repeats) = (line, repeats);
     }
 
     /// Lists each node's ends. Counting graphs does without this.

@@ -79,6 +79,10 @@ impl<'a> Graph<'a> {
     /// 32 hexadecimal digits that depend on the graph alone: not on its numbering, on the order of
     /// the run or on the release. The manual defines them.
     pub fn id(&self) -> String {
+        self.id_digits().into_iter().map(char::from).collect()
+    }
+
+    pub(crate) fn id_digits(&self) -> [u8; 32] {
         super::identity::id(&self.diagram)
     }
 

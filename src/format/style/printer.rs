@@ -2,6 +2,8 @@
 //!
 //! Its loops are unrolled for the degrees of a topology's vertices, which leaves one list of copies.
 
+use std::io::Read;
+
 use super::change::{Change, Comparer};
 use super::functions::Functions;
 use super::keywords::{Keyword, OfFamily, Scope};
@@ -18,11 +20,23 @@ use crate::format::page::Page;
 use crate::format::text::{Joiner, Piece, VertexPieces};
 use crate::process::Setup;
 
-/// A lookup at one place of the graph, and how many characters are taken back after it.
+/// A lookup at one place of the graph, and the text that follows it.
+#[derive(Clone, Copy)]
 struct Stroke {
     lookup: Lookup,
     place: u16,
-    backs: u32,
+    then: [u8; 16],
+    length: u8,
+}
+
+impl Stroke {
+    fn new(lookup: Lookup, place: usize) -> Self {
+        Self { lookup, place: place as u16, then: [0; 16], length: 0 }
+    }
+
+    fn blank() -> Self {
+        Self::new(Lookup::single(Tables::EMPTY), 0)
+    }
 }
 
 pub(super) struct StylePrinter<'a> {
@@ -33,6 +47,8 @@ pub(super) struct StylePrinter<'a> {
     /// The program's tables, with the current graph's values.
     texts: Vec<Piece<32>>,
     strokes: Vec<Stroke>,
+    /// The numbers of strokes after which a character is taken back.
+    backs: Vec<usize>,
     /// Those of the vertices that the strokes are for.
     degrees: Vec<usize>,
     serial: u64,
@@ -70,6 +86,7 @@ impl<'a> StylePrinter<'a> {
             comparer: Comparer::default(),
             texts: program.tables.texts.clone(),
             strokes: Vec::new(),
+            backs: Vec::new(),
             degrees: Vec::new(),
             serial: 0,
             by_vertex: program
@@ -93,7 +110,7 @@ impl<'a> StylePrinter<'a> {
             self.degrees.clear();
             self.degrees.extend(degrees);
             self.strokes.clear();
-            self.strokes.push(Stroke { lookup: Lookup::single(Tables::EMPTY), place: 0, backs: 0 });
+            self.backs.clear();
             self.unroll(&self.program.steps, shape, 0, 0);
         }
     }
@@ -101,10 +118,12 @@ impl<'a> StylePrinter<'a> {
     fn unroll(&mut self, steps: &[Step], shape: &Shape, node: usize, place: usize) {
         for step in steps {
             match *step {
-                Step::Print(lookup) => {
-                    self.strokes.push(Stroke { lookup, place: place as u16, backs: 0 })
+                Step::Print(lookup) => self.strokes.push(Stroke::new(lookup, place)),
+                Step::Text(ref text) => self.append(text.as_bytes()),
+                Step::Back => {
+                    self.backs.push(self.strokes.len());
+                    self.strokes.push(Stroke::blank());
                 }
-                Step::Back => self.strokes.last_mut().into_iter().for_each(|last| last.backs += 1),
                 Step::Loop(Scope::Vertex, ref body) => {
                     for node in shape.externals..shape.nodes {
                         self.unroll(body, shape, node, ray_place(node, 0));
@@ -123,6 +142,19 @@ impl<'a> StylePrinter<'a> {
         }
     }
 
+    fn append(&mut self, mut text: &[u8]) {
+        while !text.is_empty() {
+            let Some(last) =
+                self.strokes.last_mut().filter(|it| usize::from(it.length) < it.then.len())
+            else {
+                self.strokes.push(Stroke::blank());
+                continue;
+            };
+            let taken = text.read(&mut last.then[last.length.into()..]).unwrap_or(0);
+            last.length += taken as u8;
+        }
+    }
+
     fn evaluate_vertex_functions(&mut self, diagram: &Diagram) {
         let shape = diagram.shape;
         for ((function, table), known) in
@@ -137,7 +169,7 @@ impl<'a> StylePrinter<'a> {
                     let is_declared = (id as usize) < diagram.setup.model().vertices().len();
                     Piece::new(self.functions.evaluate(function, vertex, is_declared))
                 };
-                *text = known.get(id, evaluate).clone();
+                text.set(known.get(id, evaluate));
             }
         }
     }
@@ -233,11 +265,16 @@ impl Printer for StylePrinter<'_> {
             }
         }
         let (mut pen, texts) = (page.pen(), &self.texts[..]);
-        for &Stroke { lookup, place, backs } in &self.strokes {
-            let entry = self.numbering.entry(lookup.index, place.into(), lookup.flip);
-            pen.piece(&texts[lookup.table as usize + entry]);
-            for _ in 0..backs {
+        let (mut start, ends) = (0, self.backs.iter().copied().map(Some).chain([None]));
+        for end in ends {
+            for stroke in &self.strokes[start..end.unwrap_or(self.strokes.len())] {
+                let Lookup { table, index, flip } = stroke.lookup;
+                let entry = self.numbering.entry(index, stroke.place.into(), flip);
+                pen.piece_and(&texts[table as usize + entry], &stroke.then, stroke.length);
+            }
+            if let Some(end) = end {
                 pen.back();
+                start = end;
             }
         }
         pen.finish();

@@ -2,8 +2,6 @@
 //!
 //! Neighbouring texts are joined where they can be, since a long copy costs no more than a short one.
 
-use rustc_hash::FxHashMap;
-
 use super::keywords::Scope;
 use super::numbering::{INDICES, Index};
 use crate::diagram::End;
@@ -26,6 +24,7 @@ impl Lookup {
 
 pub(super) enum Step {
     Print(Lookup),
+    Text(String),
     Back,
     Loop(Scope, Vec<Step>),
 }
@@ -33,16 +32,13 @@ pub(super) enum Step {
 /// All tables of a style, end to end. A table is named by where it starts.
 pub(super) struct Tables {
     pub texts: Vec<Piece<32>>,
-    /// The values of the indices, for each text that follows one.
-    numerals: FxHashMap<String, u32>,
 }
 
 impl Default for Tables {
     fn default() -> Self {
-        Self {
-            texts: vec![Piece::new(""); Self::EMPTY as usize + 1],
-            numerals: FxHashMap::default(),
-        }
+        let mut tables = Self { texts: vec![Piece::new(""); Self::NUMERALS as usize] };
+        tables.add(INDICES.map(|it| it.to_string()));
+        tables
     }
 }
 
@@ -50,22 +46,13 @@ impl Tables {
     /// The momentum that enters by each end, which the printer fills in.
     pub const MOMENTA: u32 = 0;
     pub const EMPTY: u32 = 256;
-    const MOST_ENDINGS: usize = 64;
-    const LONGEST_ENDING: usize = 28;
+    /// The values of the indices.
+    const NUMERALS: u32 = 257;
 
     pub fn add(&mut self, texts: impl IntoIterator<Item = impl AsRef<[u8]>>) -> u32 {
         let table = self.texts.len() as u32;
         self.texts.extend(texts.into_iter().map(Piece::new));
         table
-    }
-
-    /// Takes the text that follows, if it can be part of the table.
-    fn numerals(&mut self, then: &mut String) -> u32 {
-        let fits = then.len() <= Self::LONGEST_ENDING && self.numerals.len() < Self::MOST_ENDINGS;
-        let ending = if fits { std::mem::take(then) } else { String::new() };
-        let known = self.numerals.get(&ending).copied();
-        let table = known.unwrap_or_else(|| self.add(INDICES.map(|it| format!("{it}{ending}"))));
-        *self.numerals.entry(ending).or_insert(table)
     }
 }
 
@@ -73,7 +60,6 @@ enum Head {
     Nothing,
     /// One text for each particle, and a last one for none.
     ByField(Vec<String>),
-    Numeral(Index, End),
     Step(Step),
 }
 
@@ -87,7 +73,7 @@ impl Draft {
     }
 
     pub fn numeral(&mut self, index: Index, flip: End) {
-        self.0.push((Head::Numeral(index, flip), String::new()));
+        self.push(Step::Print(Lookup { table: Tables::NUMERALS, index, flip }));
     }
 
     pub fn text(&mut self, text: &str) {
@@ -124,14 +110,9 @@ impl Draft {
                     let table = tables.add(texts.into_iter().map(|text| text + &then));
                     Some(Step::Print(Lookup { table, index: Index::Particle, flip: scope.flip() }))
                 }
-                Head::Numeral(index, flip) => {
-                    Some(Step::Print(Lookup { table: tables.numerals(&mut then), index, flip }))
-                }
                 Head::Step(step) => Some(step),
             });
-            if !then.is_empty() {
-                steps.push(Step::Print(Lookup::single(tables.add([then]))));
-            }
+            steps.extend((!then.is_empty()).then_some(Step::Text(then)));
         }
         steps
     }

@@ -1,0 +1,110 @@
+//! The texts that the ids of a process's graphs are made of, in the order of their bytes.
+
+use std::fmt::Write;
+
+use super::Setup;
+use crate::limits;
+use crate::model::{Vertex, VertexId};
+
+/// A text that is quick to copy.
+pub(crate) struct Text {
+    padded: Vec<u8>,
+    length: usize,
+}
+
+impl Text {
+    pub const PADDING: usize = 16;
+
+    fn new(text: String) -> Self {
+        let (length, mut padded) = (text.len(), text.into_bytes());
+        padded.resize(length.max(Self::PADDING), 0);
+        Self { padded, length }
+    }
+
+    /// Returns its length. The room must be at least its padding.
+    #[inline(always)]
+    pub fn put(&self, room: &mut [u8]) -> usize {
+        if self.length <= Self::PADDING {
+            room[..Self::PADDING].copy_from_slice(&self.padded[..Self::PADDING]);
+        } else {
+            room[..self.length].copy_from_slice(&self.padded);
+        }
+        self.length
+    }
+}
+
+pub(crate) struct Labels {
+    /// Those of nodes, each with its newline, and the places among them. In a topology a vertex goes
+    /// by its loops, and otherwise by its id.
+    pub texts: Vec<Text>,
+    pub legs: Vec<u32>,
+    pub vertices: Vec<u32>,
+    pub pair: u32,
+    /// Those of rays, each with a space, and the places among them.
+    pub names: Vec<Text>,
+    pub particles: Vec<u32>,
+    pub none: u32,
+    pub joint: u32,
+    /// Whether a vertex has several pairs of fermions.
+    pub has_pairs: bool,
+    pub longest: usize,
+}
+
+/// The distinct texts, sorted and with an ending, and the place of each given one.
+fn ranked(all: Vec<String>, ending: &str) -> (Vec<Text>, Vec<u32>) {
+    let mut sorted = Vec::from_iter(&all);
+    sorted.sort_unstable();
+    sorted.dedup();
+    let places = all.iter().map(|own| sorted.partition_point(|&it| it < own) as u32).collect();
+    (sorted.iter().map(|it| Text::new(format!("{it}{ending}"))).collect(), places)
+}
+
+fn vertex_label(setup: &Setup, id: VertexId, vertex: &Vertex) -> String {
+    let (model, mut label) = (setup.model(), format!("vertex {}", vertex.loops));
+    let mut orders =
+        Vec::from_iter(model.couplings().iter().zip(&vertex.orders).filter(|it| *it.1 != 0));
+    orders.sort_unstable();
+    for (coupling, order) in orders {
+        write!(label, " {coupling}={order}").ok();
+    }
+    if model.ufo().is_split {
+        label.extend([" ", &vertex.name]);
+    }
+    if !setup.process.is_of_checkpoint_2 {
+        label.extend(model.twin_marks().get(&id).map(String::as_str));
+    }
+    label
+}
+
+impl Labels {
+    pub(super) fn new(setup: &Setup) -> Self {
+        let legs = setup.process.request.externals.len();
+        let mut all = vec!["pair".to_owned(); 1 + legs];
+        for class in setup.process.external_classes() {
+            class
+                .iter()
+                .for_each(|&leg| all[1 + usize::from(leg)] = format!("leg {}", class[0] + 1));
+        }
+        if setup.process.request.assigned {
+            all.extend((0..).zip(setup.vertices()).map(|(id, it)| vertex_label(setup, id, it)));
+        } else {
+            all.extend((0..=limits::LOOPS).map(|loops| format!("vertex {loops}")));
+        }
+        let (texts, nodes) = ranked(all, "\n");
+        let particles = setup.model().particles().iter().map(|it| it.name());
+        let (names, rays) =
+            ranked(["", ","].into_iter().chain(particles).map(str::to_owned).collect(), " ");
+        Self {
+            longest: texts.iter().chain(&names).map(|it| it.length).max().unwrap_or(0),
+            texts,
+            legs: nodes[1..=legs].to_vec(),
+            vertices: nodes[1 + legs..].to_vec(),
+            pair: nodes[0],
+            names,
+            particles: rays[2..].to_vec(),
+            none: rays[0],
+            joint: rays[1],
+            has_pairs: setup.vertices().any(|it| it.pairs.len() > 1),
+        }
+    }
+}
