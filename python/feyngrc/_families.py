@@ -32,18 +32,24 @@ class Families:
         kinematics: str,
         crossings: bool = False,
         summaries: Sequence[Summary] = (),
+        _record: str = "",
     ) -> None:
-        self._native = _core.Families(families, kinematics)
+        self._native = _core.Families(families, kinematics, _record)
         self.crossings = is_on("crossings", crossings)
         """Whether a run with these families allows crossings, unless it says otherwise."""
         self.summaries = tuple(summaries)
         """One for each process that they were found for."""
 
     @classmethod
-    def read(cls, folder: Path, crossings: bool = False) -> Self:
-        """The families in a folder with `integralfamilies.yaml` and `kinematics.yaml`."""
-        families, kinematics = wait(_core.Families.read(folder)).texts()
-        return cls(families, kinematics, crossings)
+    def read(cls, folder: Path, crossings: bool | None = None) -> Self:
+        """The families in a folder with `integralfamilies.yaml` and `kinematics.yaml`.
+
+        They have the crossings and the kinematics that the folder was made with.
+        """
+        native = wait(_core.Families.read(folder))
+        families, kinematics = native.texts()
+        crossings = native.has_crossings() if crossings is None else crossings
+        return cls(families, kinematics, crossings, (), native.record())
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -71,7 +77,7 @@ class Families:
         wait(self._native.write(folder, ["kira", *programs], self.crossings, overwrite))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (*self.texts, self.crossings, self.summaries)
+        return type(self), (*self.texts, self.crossings, self.summaries, self._native.record())
 
     def __repr__(self) -> str:
         return f"<Families {', '.join(self.names)}>"

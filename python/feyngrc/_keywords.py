@@ -50,6 +50,8 @@ class Options(ModelOptions, total=False):
     quark_loop_power: bool
     legs: str | Iterable[str | int]
     mass: Words | Mapping[str, str | int]
+    relation: Words
+    drop_poles: bool
     crossings: bool
     drop_scaleless: bool
     threads: int
@@ -109,13 +111,15 @@ _CLASSES: dict[str, Any] = {
     for it in (ModelOptions, Options, WriteOptions, ExcerptOptions, AmplitudeOptions, DrawOptions)
 }
 _KEYWORDS = {name for it in _CLASSES.values() for name in it.__annotations__}
-_KEYWORDS |= {"model", "families", "graphs", "process", "export"}
+_KEYWORDS |= {"model", "families", "graphs", "process", "export", "extend", "loose"}
 _ANSWERED = {"opi", "tadpole", "extself", "selfe", "countert", "expand", "split_vertices", "rules"}
-_ANSWERED |= {"color", "drop_zero_color", "quark_loop_power"}
+_ANSWERED |= {"color", "drop_zero_color", "quark_loop_power", "crossings"}
 _NEGATED = {"labels", "titles", "merge"}
 _SWITCHES = {
     "topologies",
-    "crossings",
+    "drop_poles",
+    "extend",
+    "loose",
     "drop_scaleless",
     "ids",
     "verify",

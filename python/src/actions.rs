@@ -301,8 +301,18 @@ pub struct Families(families::Families);
 #[pymethods]
 impl Families {
     #[new]
-    fn new(py: Python, families: &str, kinematics: &str) -> PyResult<Self> {
-        guarded(py, || families::Families::parse(families, kinematics)).map(Self)
+    fn new(py: Python, families: &str, kinematics: &str, record: &str) -> PyResult<Self> {
+        guarded(py, || {
+            Ok(Self(families::Families::parse(families, kinematics)?.with_record(record)))
+        })
+    }
+
+    fn record(&self) -> String {
+        self.0.record()
+    }
+
+    fn has_crossings(&self) -> bool {
+        self.0.has_crossings()
     }
 
     #[staticmethod]

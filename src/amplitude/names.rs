@@ -5,10 +5,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::coupling::Coupling;
 use super::expansion::{Atom, Monomial, decimal};
 use crate::error::{Error, Result};
-use crate::family::{Families, squared_mass};
+use crate::family::{self, Families, squared_mass};
 use crate::format::FormNames;
 use crate::model::{Particle, ParticleId};
-use crate::process::Process;
+use crate::process::{Process, is_identifier};
 
 /// The library's names, besides those that begin with `fg`, `lor` or `spin`.
 const OWN: &str = "D N NA TF CF CA g5 chain trace den color counterterm Identity T Tr Epsilon EpsilonBar K6 K6Bar \
@@ -160,7 +160,7 @@ impl<'a> Names<'a> {
     }
 
     fn root(&mut self, square: &str) -> String {
-        let symbol = format!("[sqrt({})]", square.trim_matches(['[', ']']));
+        let symbol = format!("[sqrt({})]", square.replace(['[', ']'], ""));
         self.symbols.entry(symbol.clone()).or_default();
         self.squares.insert((symbol.clone(), square.to_owned()));
         symbol
@@ -191,16 +191,25 @@ impl<'a> Names<'a> {
             let plain = decimal(self.mass_value(id)?.into());
             return Ok(MassText { squared: format!("{plain}^2"), plain });
         }
-        let (stem, squared) = (square.trim_end_matches("^2"), self.legal.legal(square.clone()));
-        if is_own(stem) {
-            return Err(Error::input(format!(
-                "`{stem}` has a meaning of its own in an amplitude, so it cannot be a mass"
-            )));
+        let value = self.families.kinematics.with_unit(&family::value(&square)?);
+        for name in value.names() {
+            if is_own(name) {
+                return Err(Error::input(format!(
+                    "`{name}` has a meaning of its own in an amplitude, so it cannot be a mass"
+                )));
+            }
+            self.symbols.entry(self.legal.legal(name.to_owned())).or_default();
         }
-        self.symbols.entry(self.legal.legal(stem.to_owned())).or_default();
+        let square = value.to_string();
+        let stem = Some(square.trim_end_matches("^2")).filter(|it| is_identifier(it));
+        let squared =
+            self.legal.legal(if stem.is_some() { square.clone() } else { format!("({square})") });
         let plain = match (self.process.given_mass(id), self.process.model().particle_at(id).mass())
         {
-            _ if stem != square => self.legal.legal(stem.to_owned()),
+            _ if ["0", "1"].contains(&&*square) => {
+                return Ok(MassText { plain: square.clone(), squared: square });
+            }
+            _ if stem.is_some_and(|it| it != square) => self.legal.legal(square.replace("^2", "")),
             (None, Some(mass)) => {
                 let symbol = self.symbol(mass.symbol(), "");
                 self.squares.insert((symbol.clone(), squared.clone()));

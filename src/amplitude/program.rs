@@ -65,7 +65,9 @@ impl<'a> Program<'a> {
             ),
             (
                 options.point.is_some()
-                    && (process.request.legs.is_some() || options.four_dimensions == Some(false)),
+                    && (process.request.legs.is_some()
+                        || !process.request.relations.is_empty()
+                        || options.four_dimensions == Some(false)),
                 "a point is on shell and in four dimensions",
             ),
             (
@@ -330,7 +332,12 @@ impl<'a> Program<'a> {
             format!("  id {};\n", names.legal.legal(format!("{} = {value}", product.join("."))))
         });
         let squares = names.squares.iter().map(|(symbol, square)| {
-            format!("  id {symbol}^2 = {square};\n  id {symbol}^-2 = 1/{square};\n")
+            let inverse = if square.starts_with('(') {
+                format!("den{square}")
+            } else {
+                format!("1/{square}")
+            };
+            format!("  id {symbol}^2 = {square};\n  id {symbol}^-2 = {inverse};\n")
         });
         Ok(products.chain(squares).collect())
     }

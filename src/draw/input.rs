@@ -85,7 +85,7 @@ fn is_json(start: &[u8]) -> bool {
 fn sectors(families: &Families) -> (Input, Styles) {
     let (mut entries, mut warnings, mut styles) = (Vec::new(), Vec::new(), Styles::default());
     let kinematics = &families.kinematics;
-    let side = |leg: usize| if leg < kinematics.incoming { Side::Initial } else { Side::Final };
+    let side = |leg: usize| if leg < kinematics.initial() { Side::Initial } else { Side::Final };
     let externals: Vec<(Side, String)> =
         (0..kinematics.legs.len()).map(|leg| (side(leg), UNASSIGNED.to_owned())).collect();
     for (number, family) in (1..).zip(&*families.list) {

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::collector::{Collector, Ending, Request, Status};
 use super::counter_terms::{self, Settled, Watcher};
-use super::graph_filter::Tests;
+use super::graph_filter::{LateSelector, Tests};
 use super::leading_color;
 use super::search::{Pass, Source};
 use super::sequence::{Block, Blocking, Decoder};
@@ -14,7 +14,6 @@ use super::snapshot::Snapshot;
 use super::stream::{Stream, blob_chunks};
 use super::tally::{Tally, check_count};
 use super::threads::{check_threads, default_threads};
-use crate::colour::Selector;
 use crate::diagram::{BlobGraphs, Graph, Needs, Search, Walker};
 use crate::error::{Error, Result};
 use crate::family::{Families, SectorTable};
@@ -63,9 +62,7 @@ impl<'a> Generator<'a> {
         watch: Watcher,
     ) -> Result<Self> {
         check_threads(threads)?;
-        if process.request.color.selects() {
-            Selector::new(process)?;
-        }
+        LateSelector::new(process, process.request.color.selects())?;
         let bare = Setup::new(process.clone(), process.loops()?.unwrap_or(0), Vec::new());
         // The search without counter terms is made first, so that its errors come at once.
         let mut search = Search::new(bare.clone())?;
@@ -103,10 +100,11 @@ impl<'a> Generator<'a> {
             process.set_color_power(None).set_drop_zero_color(true);
         }
         let search = Self::with_threads(&process, 1)?.search;
-        if !process.request.color.selects() {
+        let (mut selector, mut found) =
+            (LateSelector::new(&process, process.request.color.selects())?, Ok(false));
+        if selector.is_idle() {
             return search.has_graph(stop);
         }
-        let (mut selector, mut found) = (Selector::new(&process)?, Ok(false));
         let needs = Needs { index: true, ..Needs::default() };
         let is_complete =
             Walker::new(&search, needs, true).run_until(stop, &mut |diagram, cursor| {

@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
-use crate::diagram::Graph;
-use crate::error::Result;
-use crate::family::{Mapper, SectorTable};
+use crate::colour::Selector;
+use crate::diagram::{Diagram, Graph};
+use crate::error::{Error, Result};
+use crate::family::{Mapper, Poles, SectorTable, Setting};
+use crate::process::{Process, Switch};
 
 /// Says whether a graph is kept.
 pub(crate) type Test<'a> = Box<dyn FnMut(&Graph) -> Result<bool> + 'a>;
@@ -39,5 +41,37 @@ impl GraphFilter for Tests<'_> {
             Some(mapper) => Ok(!(mapper.map(graph)?.is_scaleless && self.drops_scaleless)),
             None => Ok(true),
         })
+    }
+}
+
+/// What a process itself asks of a finished graph: a colour factor, and no bridge on its pole.
+pub(super) struct LateSelector {
+    color: Option<Selector>,
+    poles: Option<(Setting, Poles)>,
+}
+
+impl LateSelector {
+    pub fn new(process: &Process, tests_color: bool) -> Result<Self> {
+        let setting =
+            process.request.drops_poles.then(|| Setting::new(process, None, false)).transpose()?;
+        if setting
+            .as_ref()
+            .is_some_and(|it| it.kinematics.related.is_none() || !process.get(Switch::Expand))
+        {
+            return Err(Error::input("--drop-poles needs a --relation, and graphs without blobs"));
+        }
+        let color = tests_color.then(|| Selector::new(process)).transpose()?;
+        Ok(Self { color, poles: setting.map(|it| (it, Poles::default())) })
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.color.is_none() && self.poles.is_none()
+    }
+
+    pub fn keeps(&mut self, diagram: &Diagram) -> Result<bool> {
+        if self.poles.as_mut().is_some_and(|(setting, poles)| poles.are_in(setting, diagram)) {
+            return Ok(false);
+        }
+        self.color.as_mut().map_or(Ok(true), |it| it.keeps(diagram))
     }
 }

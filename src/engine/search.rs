@@ -4,12 +4,11 @@ use std::time::Duration;
 
 use super::chunk::Chunk;
 use super::collector::{Collector, Ending};
-use super::graph_filter::{GraphFilter, Test};
+use super::graph_filter::{GraphFilter, LateSelector, Test};
 use super::sequence::{Block, Blocking};
 use super::snapshot::Snapshot;
 use super::stealing::{self, Done, Simulation};
 use super::tally::{Statistics, check_count};
-use crate::colour::Selector;
 use crate::diagram::{Diagram, Needs, Search, Shrinker, Walker};
 use crate::error::Result;
 use crate::process::Switch;
@@ -76,13 +75,14 @@ impl<'a> Source<'a> {
         color.selects() || (color.shows_factors && self.share.is_some() && self.pass.records)
     }
 
-    /// One worker's: the selection by colour, and then the caller's.
+    /// One worker's: the process's own selections, and then the caller's.
     fn test(&self) -> Option<Test<'a>> {
         let mut own = self.pass.keep.map(GraphFilter::for_worker);
-        if !self.tests_color() {
+        let process = &self.search.plan.setup.process;
+        if !self.tests_color() && !process.request.drops_poles {
             return own;
         }
-        let mut selector = Selector::new(&self.search.plan.setup.process);
+        let mut selector = LateSelector::new(process, self.tests_color());
         Some(Box::new(move |graph| {
             let is_kept =
                 selector.as_mut().map_err(|error| error.clone())?.keeps(&graph.diagram)?;
@@ -96,6 +96,7 @@ impl<'a> Source<'a> {
             _ if self.shrinks() => RECORD_STEPS,
             _ if self.tests_color() => COLOR_STEPS,
             Pass { records: true, .. } => RECORD_STEPS,
+            _ if self.search.plan.setup.process.request.drops_poles => INSPECT_STEPS,
             Pass { sums_factors: false, keep: None, .. } => 0,
             _ => INSPECT_STEPS,
         }

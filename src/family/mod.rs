@@ -13,10 +13,10 @@ mod sector;
 
 pub(crate) use algebra::{Names, Polynomial, Vector};
 pub use definition::Families;
-pub(crate) use definition::{Family, Kinematics, Ordinary, Propagator, Stored, TopSector};
+pub(crate) use definition::{Family, Kinematics, Memory, Ordinary, Propagator, Stored, TopSector};
 pub use design::Summary;
-pub(crate) use design::{Findings, Surveyor, design, summarise};
-pub(crate) use kira::{FAMILIES_FILE, KINEMATICS_FILE};
-pub(crate) use mapping::SectorTable;
+pub(crate) use design::{Demand, Design, Findings, Surveyor, Watch, summarise};
+pub(crate) use kira::{FAMILIES_FILE, KINEMATICS_FILE, RECORD_FILE};
 pub use mapping::{Integral, Mapper, Mapping, Momentum};
-pub(crate) use sector::{Crossing, Setting, squared_mass};
+pub(crate) use mapping::{SectorTable, pole_warning};
+pub(crate) use sector::{Crossing, Poles, Setting, squared_mass, value};

@@ -14,7 +14,7 @@ const MOST_REMEMBERED: usize = 1 << 13;
 const NO_END: End = End::MAX;
 
 /// A node of the current topology.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Corner {
     pub node: u8,
     /// Whether it has more ends than these.
@@ -25,6 +25,8 @@ pub(super) struct Corner {
 }
 
 impl Corner {
+    pub const NONE: Self = Self { node: u8::MAX, is_large: false, ends: [NO_END; 4], kind: 0 };
+
     /// `place` is the corner's among the vertices.
     #[inline(always)]
     pub fn key(&self, diagram: &Diagram, place: usize) -> Key {

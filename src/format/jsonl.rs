@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use super::color::ColorPrinter;
-use super::families::{Spellings, json};
+use super::families::{Spellings, crossings, json};
 use super::page::{Page, Pen, Stencils};
 use super::text::{Labels, Piece, Terms, VertexPieces, joined};
 use super::{Contents, Document, Printer};
@@ -94,7 +94,10 @@ impl Document for Jsonl {
         format!(
             r#"{{"type":"header","format":"feyngrc","version":{FORMAT_VERSION},"model":{name},"couplings":{couplings},"processes":{processes}{}{}}}"#,
             described(model, self.color_bases.iter().any(Option::is_some)),
-            self.families.as_ref().map(json::header).unwrap_or_default()
+            self.families
+                .as_ref()
+                .map(|it| json::header(it) + &crossings::json(it))
+                .unwrap_or_default()
         ) + "\n"
     }
 

@@ -28,6 +28,21 @@ impl<const N: usize> Piece<N> {
         }
     }
 
+    /// In place, since loading bytes that were just stored one by one is slow.
+    #[inline(always)]
+    pub fn write(&mut self, start: &str, rest: &str) {
+        let length = start.len() + rest.len();
+        match self.head.get_mut(..length) {
+            Some(room) => {
+                room.iter_mut()
+                    .zip(start.bytes().chain(rest.bytes()))
+                    .for_each(|(to, byte)| *to = byte);
+                self.length = length;
+            }
+            None => *self = Self::new([start, rest].concat()),
+        }
+    }
+
     pub fn is_short(&self) -> bool {
         self.length <= N
     }
@@ -169,13 +184,13 @@ impl Pen<'_> {
 
     /// With a short text after it, and one check for room.
     #[inline(always)]
-    pub fn piece_and(&mut self, piece: &Piece<32>, then: &[u8; 16], length: u8) {
-        if piece.length <= 32 {
+    pub fn piece_and(&mut self, piece: &Piece<32>, then: &[u8; 8], length: u8) {
+        if piece.length <= 16 {
             let room = self.claim(piece.length + usize::from(length));
-            room[..32].copy_from_slice(&piece.head);
-            room[piece.length..][..16].copy_from_slice(then);
+            room[..16].copy_from_slice(&piece.head[..16]);
+            room[piece.length..][..8].copy_from_slice(then);
         } else {
-            self.text(&piece.long);
+            self.piece(piece);
             self.padded(then, length.into());
         }
     }

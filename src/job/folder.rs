@@ -8,18 +8,19 @@ use serde::{Deserialize, Serialize};
 use super::checkpoint::digest;
 use super::output::{Destination, write_together};
 use crate::error::{Error, Result};
-use crate::family::Families;
+use crate::family::{Families, Memory, RECORD_FILE};
 use crate::format::Program;
-
-const RECORD_FILE: &str = "feyngrc.json";
 
 /// The digest of each file as it was written, by which an edited one is told.
 #[derive(Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 struct Record {
-    written: BTreeMap<String, String>,
-    /// Whether `families.h` has the crossings.
     #[serde(default)]
+    written: BTreeMap<String, String>,
+    /// Whether graphs and exports have the crossings.
     crossings: Option<bool>,
+    #[serde(default)]
+    kinematics: Memory,
 }
 
 /// Writes families into a folder. What an earlier call left there is written anew with them, so that
@@ -65,7 +66,9 @@ impl Folder {
             && record.crossings.unwrap_or_else(|| self.has_crossings(earlier.as_ref()));
         let crossings = families.stored.crossings || keeps_crossings;
         let families = &families.clone().with_crossings(crossings);
-        record.crossings = Some(crossings);
+        let is_outdated_record =
+            (record.crossings, &record.kinematics) != (Some(crossings), &families.memory);
+        (record.crossings, record.kinematics) = (Some(crossings), families.memory.clone());
         for program in Program::ALL {
             let present = self.present(program, &record);
             // Kira's files say what the folder is, so they must agree with the rest, whoever wrote them.
@@ -97,7 +100,7 @@ impl Folder {
         std::fs::create_dir_all(&self.path).map_err(|cause| {
             Error::input(format!("cannot make the folder {}: {cause}", self.path.display()))
         })?;
-        if !files.is_empty() {
+        if !files.is_empty() || (is_outdated_record && self.programs.contains(&Program::Kira)) {
             files.push((
                 RECORD_FILE,
                 serde_json::to_string_pretty(&record).unwrap_or_default() + "\n",

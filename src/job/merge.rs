@@ -158,7 +158,7 @@ impl Merge {
         let tables = SectorTable::all(families.as_ref(), parts.processes())?;
         let extras = Extras { tables, ids: self.ids || parts.header.identity.ids };
         for doubt in extras.tables.iter().filter_map(|sectors| sectors.doubt()) {
-            observer(Event::Warning(doubt));
+            observer(Event::Warning(&doubt));
         }
         let encoding = Encoding::text(outputs, &setups, &extras, file.is_some())?;
         let mut identity = parts.header.identity_by_contents().writing(outputs);
@@ -223,7 +223,7 @@ impl Merge {
                 reports.push(report);
             }
         }
-        for warning in extras.tables.iter().filter_map(|sectors| sectors.unlisted()) {
+        for warning in extras.tables.iter().flat_map(|sectors| sectors.warnings()) {
             (monitor.observer)(Event::Warning(&warning));
         }
         assembly.end(&parts.counts())?;

@@ -2,6 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 use super::progress::{Event, Progress};
 use crate::diagram::Diagram;
@@ -11,13 +12,15 @@ use crate::engine::{
 };
 use crate::error::{Error, Result};
 use crate::family::{
-    Families, Findings, SectorTable, Setting, Summary, Surveyor, design, summarise,
+    Demand, Design, Families, Findings, Memory, SectorTable, Setting, Summary, Surveyor, Watch,
+    pole_warning, summarise,
 };
-use crate::interrupt::interruptible;
+use crate::interrupt::{self, interruptible};
 use crate::process::{Process, Switch};
 
 /// With more, what follows the search takes long enough to be announced.
 const MANY_SECTORS: usize = 2000;
+const NOTE_INTERVAL: Duration = Duration::from_secs(5);
 
 /// Finds the sectors of processes, and packs them into complete families. The result does not depend
 /// on the number of threads.
@@ -30,6 +33,10 @@ pub struct Survey {
     pub crossings: bool,
     /// Families to use in place of new ones. It is an error if they do not hold every sector.
     pub families: Option<Families>,
+    /// Whether new families are added to those, for the sectors that their top sectors lack.
+    pub extends: bool,
+    /// Whether each maximal sector gets a family of its own, whose other places are numerators.
+    pub is_loose: bool,
     /// The number of workers.
     pub threads: usize,
     /// Once set, the search ends with [`ErrorKind::Cancelled`](crate::ErrorKind).
@@ -43,6 +50,8 @@ impl Survey {
             processes,
             crossings: false,
             families: None,
+            extends: false,
+            is_loose: false,
             threads: default_threads(),
             interrupt: Arc::default(),
         }
@@ -57,6 +66,9 @@ impl Survey {
         if self.processes.is_empty() {
             return Err(Error::input("a survey needs at least one process"));
         }
+        if self.extends && self.families.is_none() {
+            return Err(Error::input("--extend needs the --families that it adds to"));
+        }
         let kinematics = self.families.as_ref().map(|families| &*families.kinematics);
         let setting = |process: &Process| {
             Setting::new(process, kinematics, self.crossings).map_err(|error| process.blame(error))
@@ -65,7 +77,9 @@ impl Survey {
             (self.processes.iter().map(setting).collect::<Result<Vec<_>>>()?, Vec::new());
         for ((number, process), setting) in (1..).zip(&self.processes).zip(settings) {
             observer(Event::Started(number, process));
-            setting.doubt.iter().for_each(|doubt| observer(Event::Warning(doubt)));
+            let given =
+                self.families.as_ref().map(|it| SectorTable::new(it, process)).transpose()?;
+            given.and_then(|it| it.doubt()).inspect(|doubt| observer(Event::Warning(doubt)));
             let findings = self.search(process, &setting, &mut observer)?;
             if findings.sectors() > MANY_SECTORS {
                 observer(Event::Note(&format!(
@@ -73,22 +87,41 @@ impl Survey {
                     findings.sectors()
                 )));
             }
-            demands.push((findings.demand(&setting)?, setting));
+            demands.push((findings.demand(&setting, &mut watcher(&mut observer))?, setting));
         }
-        let families = self
-            .families
-            .clone()
-            .map_or_else(|| design(&demands), Ok)?
-            .with_crossings(self.crossings);
-        let mut summaries = Vec::new();
+        let memory = Memory::of(&self.processes, demands[0].1.kinematics.related.clone());
+        let families = self.families(&demands, &mut watcher(&mut observer))?;
+        let (families, mut summaries) =
+            (families.remembering(memory).with_crossings(self.crossings), Vec::new());
         for (process, (demand, _)) in self.processes.iter().zip(&demands) {
-            let sector_table = SectorTable::new(&families, process)?;
-            summaries.push(summarise(demand, &sector_table).map_err(|error| process.blame(error))?);
-            if let Some(warning) = sector_table.unlisted() {
-                observer(Event::Warning(&warning));
-            }
+            let table = SectorTable::new(&families, process)?;
+            let summary = summarise(demand, &table, &mut watcher(&mut observer));
+            let summary = summary.map_err(|error| process.blame(error))?;
+            let poles = (summary.poles > 0)
+                .then(|| pole_warning(&format!("{} graphs of {process}", summary.poles)));
+            poles.into_iter().chain(table.warnings()).for_each(|it| observer(Event::Warning(&it)));
+            summaries.push(summary);
         }
         Ok((families, summaries))
+    }
+
+    fn families(&self, demands: &[(Demand, Setting)], watch: Watch) -> Result<Families> {
+        let design = Design { given: self.families.as_ref(), is_loose: self.is_loose };
+        let settings = demands.iter().map(|it| &it.1);
+        match &self.families {
+            None => design
+                .families(&Vec::from_iter(demands.iter().map(|it| &it.0).zip(settings)), watch),
+            Some(given) if self.extends => {
+                let given = given.clone().with_crossings(self.crossings);
+                let missing = demands.iter().zip(&self.processes);
+                let missing = missing.map(|((demand, _), process)| {
+                    demand.beyond(&SectorTable::new(&given, process)?)
+                });
+                let missing = missing.collect::<Result<Vec<_>>>()?;
+                design.families(&Vec::from_iter(missing.iter().zip(settings)), watch)
+            }
+            Some(given) => Ok(given.clone()),
+        }
     }
 
     fn search(
@@ -132,6 +165,18 @@ impl Survey {
             }
             _ => Err(Error::cancelled()),
         }
+    }
+}
+
+/// Says now and then how far a stage has come.
+fn watcher(observer: &mut impl FnMut(Event)) -> impl FnMut(&str, usize, usize) -> Result<()> {
+    let mut last = Instant::now();
+    move |stage, done, total| {
+        if last.elapsed() >= NOTE_INTERVAL {
+            observer(Event::Note(&format!("{stage}: {done} of {total}")));
+            last = Instant::now();
+        }
+        interrupt::check()
     }
 }
 

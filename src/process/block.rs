@@ -9,7 +9,7 @@ use crate::model::Model;
 use crate::syntax::statements::{Relation, Statement, count, whole_number};
 use crate::syntax::{Source, nearest, unknown};
 
-const KEYWORDS: [&str; 11] = [
+const KEYWORDS: [&str; 13] = [
     "Initial",
     "Final",
     "Loop",
@@ -20,6 +20,8 @@ const KEYWORDS: [&str; 11] = [
     "FermionLoops",
     "Legs",
     "Mass",
+    "Relation",
+    "DropPoles",
     "Pend",
 ];
 
@@ -175,6 +177,12 @@ impl<'a> Block<'a> {
             }
             (_, "legs") if !self.is_of_model(statement) => {
                 process.set_legs(&statement.words(source)?)?
+            }
+            (_, "relation") if !self.is_of_model(statement) => {
+                process.set_relations(&statement.words(source)?)?
+            }
+            (_, "droppoles") if !self.is_of_model(statement) => {
+                process.set_drop_poles(statement.answer(source)?)
             }
             (_, "mass") if !statement.subjects.is_empty() || !self.is_of_model(statement) => {
                 let names: Vec<&str> = subjects()?;

@@ -88,8 +88,9 @@ impl Process {
     /// selections or its `Legs` tell apart.
     pub(crate) fn with_other_orders(&self) -> Result<Vec<Self>> {
         let (request, mut all) = (&self.request, vec![Self { groups: None, ..self.clone() }]);
-        let tells_legs =
-            request.legs.is_some() || request.conditions.iter().any(|it| it.measure.legs() != 0);
+        let tells_legs = request.legs.is_some()
+            || !request.relations.is_empty()
+            || request.conditions.iter().any(|it| it.measure.legs() != 0);
         let Some(groups) = self.groups.as_ref().filter(|_| tells_legs) else { return Ok(all) };
         let classes = self.leg_classes();
         let has_same_sides = |choice: &[ParticleId]| {

@@ -1,9 +1,10 @@
-//! The squared momenta of the legs and the squared masses, which only integral families look at.
+//! The momenta of the legs and the squared masses, which only integral families look at.
 
 use super::Process;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::ParticleId;
+use crate::syntax::expression;
 
 /// A leg that has no momentum.
 pub(crate) const SOFT: &str = "soft";
@@ -16,20 +17,42 @@ pub(crate) fn is_identifier(name: &str) -> bool {
         && name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_')
 }
 
+/// Whether it is a formula that every output can hold. The families work it out.
+fn is_expression(text: &str) -> bool {
+    let is_plain = |letter: char| letter.is_ascii_alphanumeric() || "_+-*/^()".contains(letter);
+    text.len() <= limits::NAME_BYTES
+        && text.chars().all(is_plain)
+        && expression::parse(&text.replace('^', "**")).is_ok()
+}
+
 pub(super) fn is_square(text: &str) -> bool {
-    text == "0" || (is_identifier(text.strip_suffix("^2").unwrap_or(text)) && text != SOFT)
+    is_expression(text) && text != SOFT
+}
+
+pub(super) fn is_relation(text: &str) -> bool {
+    text.split_once('=').is_some_and(|(left, right)| is_expression(left) && is_expression(right))
+}
+
+/// Spaces may stand only where they part no name.
+fn without_spaces(text: &str) -> String {
+    let is_word = |letter: char| letter.is_alphanumeric() || letter == '_';
+    text.split_whitespace().fold(String::new(), |all, part| {
+        let space = if all.ends_with(is_word) && part.starts_with(is_word) { " " } else { "" };
+        all + space + part
+    })
 }
 
 fn square(text: &str) -> Result<String> {
-    let text = text.trim();
-    if is_square(text) {
-        return Ok(text.to_owned());
-    }
-    Err(Error::input(format!("`{text}` cannot be a square: write 0, or a symbol as in m2 or m^2")))
+    Some(without_spaces(text)).filter(|it| is_square(it)).ok_or_else(|| {
+        Error::input(format!(
+            "`{}` cannot be a square: write it as in 0, m2, m^2 or 4*m2",
+            text.trim()
+        ))
+    })
 }
 
 impl Process {
-    /// Gives each leg's squared momentum: `0`, a symbol such as `s` or `m^2`, or `soft` for a leg
+    /// Gives each leg's squared momentum: a formula such as `0`, `s` or `4*m^2`, or `soft` for a leg
     /// with no momentum at all. By default the legs are on shell.
     pub fn set_legs(&mut self, squares: &[&str]) -> Result<&mut Self> {
         let (given, legs) = (squares.len(), self.request.externals.len());
@@ -45,7 +68,7 @@ impl Process {
         Ok(self)
     }
 
-    /// Gives these particles and their antiparticles a squared mass, `0` or a symbol, in place of
+    /// Gives these particles and their antiparticles a squared mass, such as `0` or `x*m2`, in place of
     /// the model's or an earlier one. `all` names every particle.
     pub fn set_mass(&mut self, particles: &[&str], squared: &str) -> Result<&mut Self> {
         let value = square(squared)?;
@@ -61,6 +84,24 @@ impl Process {
         Ok(self)
     }
 
+    /// Gives linear relations among the legs' momenta, such as `p3=p1`, in place of earlier ones.
+    /// Initial momenta enter, and final ones leave.
+    pub fn set_relations(&mut self, relations: &[&str]) -> Result<&mut Self> {
+        let relation = |text: &&str| {
+            Some(without_spaces(text)).filter(|it| is_relation(it)).ok_or_else(|| {
+                Error::input(format!("`{text}` is no relation: write it as in p3=p1 or p2=2*p1"))
+            })
+        };
+        self.request.relations = relations.iter().map(relation).collect::<Result<_>>()?;
+        Ok(self)
+    }
+
+    /// Whether graphs are left out if the relations put one of their bridges on its pole.
+    pub fn set_drop_poles(&mut self, drops: bool) -> &mut Self {
+        self.request.drops_poles = drops;
+        self
+    }
+
     pub(crate) fn given_mass(&self, particle: ParticleId) -> Option<&str> {
         let given =
             self.request.masses.iter().rfind(|(ids, _)| ids.is_empty() || ids.contains(&particle));
@@ -72,6 +113,9 @@ impl Process {
         let mass = |(ids, value): &(Vec<ParticleId>, String)| {
             format!("Mass[{}]={value}", if ids.is_empty() { ALL.to_owned() } else { names(ids) })
         };
-        legs.chain(self.request.masses.iter().map(mass)).collect()
+        let relations = Some(&self.request.relations).filter(|all| !all.is_empty());
+        let relations = relations.map(|all| format!("Relation={{\"{}\"}}", all.join("\",\"")));
+        let poles = self.request.drops_poles.then(|| "DropPoles=Yes".to_owned());
+        legs.chain(self.request.masses.iter().map(mass)).chain(relations).chain(poles).collect()
     }
 }

@@ -115,6 +115,11 @@ pub(crate) struct Request {
     pub masses: Vec<(Vec<ParticleId>, String)>,
     #[serde(default, skip_serializing_if = "ColorRequest::is_empty")]
     pub color: ColorRequest,
+    /// Among the legs' momenta, such as `p3=p1`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub relations: Vec<String>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub drops_poles: bool,
 }
 
 /// A bound on the lines or loops that carry any of some particles, or their antiparticles.
@@ -170,6 +175,8 @@ impl Process {
             gauge: Gauge::default(),
             legs: None,
             masses: Vec::new(),
+            relations: Vec::new(),
+            drops_poles: false,
             color: ColorRequest::default(),
         };
         Self::with_request(model, request)

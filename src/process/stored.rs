@@ -1,7 +1,7 @@
 //! A process as parts and pickles store it. A checksum does not prove that its indices are in range.
 
 use super::count::{Condition, Measure, Weights};
-use super::masses::is_square;
+use super::masses::{is_relation, is_square};
 use super::{Process, Request, SOFT, Setup};
 use crate::limits;
 use crate::model::{Model, ParticleId, Vertex};
@@ -62,6 +62,7 @@ impl Request {
                 .chain(&self.fermion_loops)
                 .all(|it| are_known(&it.particles) && it.bound.is_sound())
             && self.conditions.iter().all(is_condition)
+            && self.relations.iter().all(|it| is_relation(it))
             && self.legs.as_ref().is_none_or(are_legs)
             && self.masses.iter().all(|(ids, square)| are_known(ids) && is_square(square))
     }

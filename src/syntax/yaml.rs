@@ -1,6 +1,6 @@
 //! YAML as a tree whose nodes know their places. Every scalar is a text.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use yaml_rust2::parser::{Event, Parser};
 use yaml_rust2::scanner::Marker;
 
@@ -139,23 +139,42 @@ impl<'a> Node<'a> {
         matches!(self.kind(), Kind::Map(_))
     }
 
-    /// It may have each of these keys once, and no other.
+    /// It may have each of these keys once, and no other. Those that `<<` merges in give way to its own.
     pub fn map(self, keys: &[&str]) -> Result<Map<'a>> {
-        let Kind::Map(items) = self.kind() else {
-            return Err(self.error(format!("expected a key such as `{}:`", keys[0])));
-        };
-        let mut entries = Vec::new();
-        for &pair in items.as_chunks::<2>().0 {
-            let [key, value] = pair.map(|index| Self { index, ..self });
-            let name = key.text("a key")?;
-            if !keys.contains(&name) {
-                return Err(key.locate(unknown("key", name, keys.iter().copied())));
-            } else if entries.iter().any(|&(earlier, _)| earlier == name) {
-                return Err(key.error(format!("`{name}` is given twice")));
+        let (mut entries, mut pending, mut seen) = (Vec::new(), vec![self], FxHashSet::default());
+        while let Some(node) = pending.pop() {
+            let Kind::Map(items) = node.kind() else {
+                return Err(node.error(format!("expected a key such as `{}:`", keys[0])));
+            };
+            let (merged, is_new) = (entries.len(), seen.insert(node.index));
+            for &pair in items.as_chunks::<2>().0.iter().filter(|_| is_new) {
+                let [key, value] = pair.map(|index| Self { index, ..self });
+                let name = key.text("a key")?;
+                match entries.iter().position(|&(earlier, _)| earlier == name) {
+                    _ if name == "<<" && value.is_map() => pending.push(value),
+                    _ if name == "<<" => pending.extend(value.list()?.into_iter().rev()),
+                    _ if !keys.contains(&name) => {
+                        return Err(key.locate(unknown("key", name, keys.iter().copied())));
+                    }
+                    Some(place) if place < merged => {}
+                    Some(_) => return Err(key.error(format!("`{name}` is given twice"))),
+                    None => entries.push((name, value)),
+                }
             }
-            entries.push((name, value));
         }
         Ok(Map { node: self, entries })
+    }
+
+    /// The value of one key. Others are passed over, since they may hold anchors.
+    pub fn only(self, key: &str) -> Result<Self> {
+        let items = if let Kind::Map(items) = self.kind() { &items[..] } else { &[] };
+        let keys =
+            items.iter().step_by(2).filter_map(|&index| Self { index, ..self }.text("").ok());
+        let mut keys = Vec::from_iter(keys.take(limits::STATEMENTS));
+        if !keys.contains(&key) {
+            keys = vec![key];
+        }
+        self.map(&keys)?.required(key)
     }
 }
 

@@ -79,6 +79,8 @@ pub(crate) fn check_sum_rule_exists(setup: &Setup) -> Result<()> {
         "Expand=No"
     } else if request.color.selects() {
         "a selection by colour"
+    } else if request.drops_poles {
+        "poles that are dropped"
     } else if !request.fermion_loops.is_empty() {
         "bounds on fermion loops"
     } else if request.conditions.iter().any(|condition| condition.on_shares(process).is_none()) {

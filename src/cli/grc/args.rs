@@ -270,6 +270,12 @@ pub struct Survey {
     /// Also write for these programs: fire, litered, pysecdec, form
     #[arg(long, value_delimiter = ',', value_name = "PROGRAMS")]
     pub export: Vec<Program>,
+    /// Keep the families of --families, and add those that are missing
+    #[arg(long, requires = "families")]
+    pub extend: bool,
+    /// Give each maximal sector a family of its own, whose other places are pure numerators
+    #[arg(long)]
+    pub loose: bool,
     /// Replace files in that folder even if you wrote or edited them
     #[arg(long)]
     pub overwrite: bool,
@@ -373,12 +379,18 @@ pub struct Routing {
 #[derive(Args)]
 #[command(next_help_heading = FAMILIES)]
 pub struct Kinematics {
-    /// Each leg's p²: 0, a symbol, or soft [default: on shell]
+    /// Each leg's p²: a formula such as 0, s or 4*m2, or soft [default: on shell]
     #[arg(long, value_delimiter = ',', value_name = "SQUARES")]
     pub legs: Vec<String>,
     /// A squared mass, such as t,b=m2 or all=0; a later one wins [default: the model's]
     #[arg(long, value_name = "PARTICLES=SQUARE")]
     pub mass: Vec<String>,
+    /// A linear relation among the legs' momenta, such as p3=p1
+    #[arg(long, value_delimiter = ',', value_name = "EQUATION", allow_hyphen_values = true)]
+    pub relation: Vec<String>,
+    /// Leave out the graphs in which the relations put a bridge on its pole
+    #[arg(long)]
+    pub drop_poles: bool,
 }
 
 #[derive(Args)]
@@ -387,9 +399,10 @@ pub struct FamilyChoice {
     /// Take each graph to one of the families in this folder
     #[arg(long, value_name = "FOLDER")]
     pub families: Option<PathBuf>,
-    /// Let legs with the same p² be permuted
-    #[arg(long)]
-    pub crossings: bool,
+    /// Let legs with the same p² be permuted [default: as the folder was made]
+    #[arg(long, num_args = 0..=1, require_equals = true, default_missing_value = "yes")]
+    #[arg(value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    pub crossings: Option<bool>,
 }
 
 #[derive(Args)]

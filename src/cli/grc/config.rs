@@ -47,11 +47,13 @@ pub fn survey(flags: &args::Survey, given: &Given) -> Result<Survey> {
     let mut job = Job::new(processes(&flags.processes, flags.work.quiet, given)?);
     job.interrupt = given.interrupt.clone();
     job.threads = flags.work.threads.unwrap_or(job.threads);
-    apply_kinematics(&flags.kinematics, &mut job.processes)?;
+    let families = families(&flags.families, given)?;
+    apply_kinematics(&flags.kinematics, families.as_ref(), &mut job.processes)?;
     job.drop_empty_subprocesses()?;
     let mut survey = Survey::new(job.processes);
-    (survey.threads, survey.crossings) = (job.threads, flags.families.crossings);
-    (survey.families, survey.interrupt) = (given_families(&flags.families, given)?, job.interrupt);
+    (survey.threads, survey.crossings) = (job.threads, has_crossings(&flags.families, &families));
+    (survey.families, survey.interrupt) = (families, job.interrupt);
+    (survey.extends, survey.is_loose) = (flags.extend, flags.loose);
     Ok(survey)
 }
 
@@ -66,7 +68,8 @@ pub fn amplitudes(flags: &args::Amplitudes, given: &Given) -> Result<Amplitudes>
     }
     job.interrupt = given.interrupt.clone();
     job.threads = flags.work.threads.unwrap_or(job.threads);
-    apply_kinematics(&flags.kinematics, &mut job.processes)?;
+    let families = families(&flags.families, given)?;
+    apply_kinematics(&flags.kinematics, families.as_ref(), &mut job.processes)?;
     job.drop_empty_subprocesses()?;
     let options = AmplitudeOptions {
         projector: flags.project.as_ref().map(Projector::load).transpose()?,
@@ -81,8 +84,8 @@ pub fn amplitudes(flags: &args::Amplitudes, given: &Given) -> Result<Amplitudes>
     let mut amplitudes = Amplitudes {
         processes: job.processes,
         options,
-        families: given_families(&flags.families, given)?,
-        crossings: flags.families.crossings,
+        crossings: has_crossings(&flags.families, &families),
+        families,
         split: flags.split,
         overwrite: flags.overwrite,
         threads: job.threads,
@@ -106,22 +109,44 @@ pub fn networks(flags: &args::Networks, given: &Given) -> Result<Job> {
     Ok(job)
 }
 
-fn given_families(flags: &FamilyChoice, given: &Given) -> Result<Option<Families>> {
+fn families(flags: &FamilyChoice, given: &Given) -> Result<Option<Families>> {
     let read = |folder| given.families.clone().map_or_else(|| Families::read(folder), Ok);
-    flags.families.as_ref().map(read).transpose()
+    let families = flags.families.as_ref().map(read).transpose()?;
+    let crossings = has_crossings(flags, &families);
+    Ok(families.map(|it| it.with_crossings(crossings)))
 }
 
-fn families(flags: &FamilyChoice, given: &Given) -> Result<Option<Families>> {
-    match given_families(flags, given)? {
-        None if flags.crossings => Err(Error::input("--crossings needs --families")),
-        families => Ok(families.map(|families| families.with_crossings(flags.crossings))),
+fn has_crossings(flags: &FamilyChoice, families: &Option<Families>) -> bool {
+    flags.crossings.unwrap_or(families.as_ref().is_some_and(Families::has_crossings))
+}
+
+/// For a run that makes no families of its own.
+fn required_families(flags: &FamilyChoice, given: &Given) -> Result<Option<Families>> {
+    match families(flags, given)? {
+        None if flags.crossings == Some(true) => Err(Error::input("--crossings needs --families")),
+        families => Ok(families),
     }
 }
 
-fn apply_kinematics(flags: &Kinematics, processes: &mut [Process]) -> Result<()> {
+fn apply_kinematics(
+    flags: &Kinematics,
+    families: Option<&Families>,
+    processes: &mut [Process],
+) -> Result<()> {
     for process in processes {
+        if !flags.relation.is_empty() {
+            process.set_relations(&Vec::from_iter(flags.relation.iter().map(String::as_str)))?;
+        }
+        process.request.drops_poles |= flags.drop_poles;
         if !flags.legs.is_empty() {
-            process.set_legs(&names(&flags.legs.join(",")))?;
+            let legs = flags.legs.join(",");
+            // Spaces part the legs, unless they stand in a formula.
+            let has_formula = legs.contains(['+', '-', '*', '/']);
+            process.set_legs(&if has_formula {
+                legs.split(',').collect()
+            } else {
+                names(&legs)
+            })?;
         }
         for text in &flags.mass {
             let malformed = || {
@@ -132,6 +157,7 @@ fn apply_kinematics(flags: &Kinematics, processes: &mut [Process]) -> Result<()>
             let (particles, square) = text.rsplit_once('=').ok_or_else(malformed)?;
             process.set_mass(&names(particles), square)?;
         }
+        families.map(|it| it.lend_kinematics(process)).transpose()?;
     }
     Ok(())
 }
@@ -166,9 +192,9 @@ pub fn with_flags(
     job.interrupt = given.interrupt.clone();
     job.count_only |= mode.count;
     (job.verify, job.shard, job.resume) = (mode.verify, batch.shard, batch.resuming.resume);
-    apply_kinematics(&routing.kinematics, &mut job.processes)?;
     (job.families, job.drop_scaleless) =
-        (families(&routing.families, given)?, routing.drop_scaleless);
+        (required_families(&routing.families, given)?, routing.drop_scaleless);
+    apply_kinematics(&routing.kinematics, job.families.as_ref(), &mut job.processes)?;
     job.checkpoint_interval = interval(&batch.resuming)?.unwrap_or(job.checkpoint_interval);
     Ok(job)
 }
@@ -183,7 +209,7 @@ pub fn merge(flags: &args::Merge, given: &Given) -> Result<Merge> {
     merge.output = output.output.clone().map(Destination::from_argument);
     merge.style = output.style.as_ref().map(Style::load).transpose()?;
     (merge.format, merge.split) = (output.format, output.split);
-    (merge.families, merge.ids) = (families(&flags.families, given)?, output.ids);
+    (merge.families, merge.ids) = (required_families(&flags.families, given)?, output.ids);
     merge.interrupt = given.interrupt.clone();
     (merge.shard, merge.graphs, merge.process) = (flags.shard, flags.graphs.clone(), flags.process);
     merge.threads = output.work.threads.unwrap_or(merge.threads);

@@ -57,7 +57,10 @@ pub fn generate(mut job: Job, path: &Path, run: &Run) -> Result<()> {
 
 pub fn merge(flags: &Merge, path: &Path) -> Result<()> {
     check(&flags.output, &flags.resuming)?;
-    if flags.shard.is_some() || flags.families.families.is_some() || flags.families.crossings {
+    if flags.shard.is_some()
+        || flags.families.families.is_some()
+        || flags.families.crossings.is_some()
+    {
         return Err(Error::input("a drawing of parts takes neither --shard nor --families"));
     }
     let mut export = Export::new(&flags.parts[0], path);

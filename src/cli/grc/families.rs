@@ -17,9 +17,15 @@ pub fn run(flags: &args::Survey) -> Result<()> {
         let idle = [
             ("--legs", !flags.kinematics.legs.is_empty()),
             ("--mass", !flags.kinematics.mass.is_empty()),
+            ("--relation", !flags.kinematics.relation.is_empty()),
+            ("--drop-poles", flags.kinematics.drop_poles),
+            ("--extend", flags.extend),
+            ("--loose", flags.loose),
         ];
         console.note_idle(&idle, "there is no process");
-        let families = Families::read(given)?.with_crossings(flags.families.crossings);
+        let families = Families::read(given)?;
+        let crossings = flags.families.crossings.unwrap_or(families.has_crossings());
+        let families = families.with_crossings(crossings);
         folder.write(&families)?;
         return print(format_args!("{}: {}\n", given.display(), counted(families.names().len())));
     }
@@ -33,7 +39,11 @@ pub fn run(flags: &args::Survey) -> Result<()> {
         &[("--color", flags.processes.color.color == Some(true))],
         "no graphs are written",
     );
-    if given.is_none() {
+    console.note_idle(
+        &[("--loose", flags.loose && given.is_some() && !flags.extend)],
+        "no families are made",
+    );
+    if given.is_none() || flags.extend {
         folder.check()?;
     }
     let outcome = survey.run(|event| console.show(event));
@@ -64,7 +74,9 @@ fn folder(flags: &args::Survey) -> Folder {
     let mut folder = Folder::new(path, &flags.export);
     folder.overwrite = flags.overwrite;
     folder.programs.push(Program::Kira);
-    if given.is_some_and(|given| same_file::is_same_file(given, path).unwrap_or(false)) {
+    if !flags.extend
+        && given.is_some_and(|given| same_file::is_same_file(given, path).unwrap_or(false))
+    {
         folder.programs.retain(|&program| program != Program::Kira);
     }
     folder

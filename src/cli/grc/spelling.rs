@@ -92,7 +92,8 @@ fn with_implied_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
 /// The arguments, with `--opi no` joined to `--opi=no`. Any other word after such a flag is the
 /// process file.
 fn with_joined_answers(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
-    const FLAGS: [&str; 13] = [
+    const FLAGS: [&str; 14] = [
+        "--crossings",
         "--opi",
         "--tadpole",
         "--extself",

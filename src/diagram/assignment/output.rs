@@ -160,6 +160,9 @@ impl<'a, 's> Output<'a, 's> {
         if self.plan.setup.process.request.assigned {
             self.fill(census, graph);
         }
+        if symmetry.is_trivial() {
+            return self.emit(NodeSymmetry { fixing: 1, all: 1 }, cursor);
+        }
         let fixing = symmetry
             .maps
             .iter()

@@ -2,20 +2,24 @@
 //!
 //! With generic external momenta, a graph's denominators depend on each other in no other way.
 
-use super::vector::{Denominator, MassId};
+use super::polynomial::Polynomial;
+use super::vector::Denominator;
 
 /// One term of a sum.
 #[derive(Clone)]
 pub(crate) struct Fraction {
     pub coefficient: i64,
-    /// It is divided by each difference of two squared masses to this power. The greater id is first.
-    pub divisors: Vec<([MassId; 2], u32)>,
+    /// It is divided by each to this power.
+    pub divisors: Vec<(Polynomial, u32)>,
     /// One for each momentum, with its power.
     pub denominators: Vec<(Denominator, u32)>,
 }
 
 /// The denominators are sorted and distinct.
-pub(crate) fn partial_fractions(denominators: &[(Denominator, u32)]) -> Vec<Fraction> {
+pub(crate) fn partial_fractions(
+    denominators: &[(Denominator, u32)],
+    masses: &[Polynomial],
+) -> Vec<Fraction> {
     let mut terms = vec![Fraction {
         coefficient: 1,
         divisors: Vec::new(),
@@ -27,7 +31,9 @@ pub(crate) fn partial_fractions(denominators: &[(Denominator, u32)]) -> Vec<Frac
         } else {
             terms = terms
                 .iter()
-                .flat_map(|term| group.iter().flat_map(move |&pole| at_pole(term, pole, group)))
+                .flat_map(|term| {
+                    group.iter().flat_map(move |&pole| at_pole(term, pole, group, masses))
+                })
                 .collect();
         }
     }
@@ -40,19 +46,21 @@ fn at_pole(
     term: &Fraction,
     (pole, power): (Denominator, u32),
     group: &[(Denominator, u32)],
+    masses: &[Polynomial],
 ) -> Vec<Fraction> {
     let mut terms = vec![(term.clone(), power)];
     for &(other, own_power) in group.iter().filter(|(other, _)| *other != pole) {
-        let masses = [pole.mass.max(other.mass), pole.mass.min(other.mass)];
+        let difference =
+            &masses[pole.max(other).mass_place()] - &masses[pole.min(other).mass_place()];
         for (term, left) in std::mem::take(&mut terms) {
             let mut binomial = 1;
             for order in 0..left {
                 let (mut term, exponent) = (term.clone(), own_power + order);
                 let flips = order + if pole.mass < other.mass { exponent } else { 0 };
                 term.coefficient *= if flips % 2 == 1 { -binomial } else { binomial };
-                match term.divisors.iter_mut().find(|(earlier, _)| *earlier == masses) {
+                match term.divisors.iter_mut().find(|(earlier, _)| *earlier == difference) {
                     Some((_, earlier)) => *earlier += exponent,
-                    None => term.divisors.push((masses, exponent)),
+                    None => term.divisors.push((difference.clone(), exponent)),
                 }
                 terms.push((term, left - order));
                 binomial = binomial * i64::from(exponent) / i64::from(order + 1);

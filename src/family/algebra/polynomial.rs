@@ -1,4 +1,4 @@
-//! Polynomials with rational coefficients, in named symbols.
+//! Polynomials with rational coefficients, in named symbols. A reciprocal is a symbol such as `(1/x)`.
 
 use std::cell::Cell;
 use std::collections::BTreeMap;
@@ -141,15 +141,15 @@ impl Polynomial {
                 others.iter().try_fold(evaluate(first)?, |left, (operator, right)| {
                     let right = evaluate(right)?;
                     budget.spend(left.0.len())?;
-                    match (*operator, right.constant().filter(|divisor| !divisor.is_zero())) {
-                        ("+", _) => Ok(&left + &right),
-                        ("-", _) => Ok(&left - &right),
-                        ("*", _) => left.checked_product(&right, budget),
-                        ("/", Some(divisor)) => {
-                            left.checked_product(&Self::term(Vec::new(), divisor.recip()), budget)
+                    match *operator {
+                        "+" => Ok(&left + &right),
+                        "-" => Ok(&left - &right),
+                        "*" => left.checked_product(&right, budget),
+                        "/" if !right.is_zero() => {
+                            left.checked_product(&right.reciprocal(), budget)
                         }
                         _ => Err(Error::input(
-                            "expected a polynomial, which is only divided by numbers",
+                            "expected a sum, a product, or a quotient by what is not 0",
                         )),
                     }
                 })
@@ -158,7 +158,49 @@ impl Polynomial {
         }
     }
 
-    fn constant(&self) -> Option<BigRational> {
+    /// It must not be 0. That of a sum is a new symbol, which cancels against nothing.
+    fn reciprocal(&self) -> Self {
+        let [(monomial, factor)] = Vec::from_iter(self.terms())[..] else {
+            return Self::symbol(&format!("(1/({self}))"));
+        };
+        let mut symbols = Vec::from_iter(monomial.iter().map(|it| inverse_symbol(it)));
+        symbols.sort();
+        Self::term(symbols, factor.recip())
+    }
+
+    /// With one symbol replaced.
+    pub fn substituted(&self, name: &str, value: &Self) -> Self {
+        self.replaced(|monomial| {
+            let factor = |own: &String| if own == name { value.clone() } else { Self::symbol(own) };
+            Some(monomial.iter().map(factor).fold(Self::number(1), |product, it| &product * &it))
+        })
+    }
+
+    /// The names in it, those within reciprocals too.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        let words = self
+            .symbols()
+            .flat_map(|it| it.split(|letter: char| !letter.is_alphanumeric() && letter != '_'));
+        words.filter(|word| word.starts_with(char::is_alphabetic))
+    }
+
+    /// What multiplies a monomial, in the terms that have it.
+    fn cofactor(&self, monomial: &Monomial) -> Self {
+        let without = |own: &Monomial| {
+            monomial.iter().all(|it| own.contains(it)).then_some(())?;
+            monomial.iter().try_fold(own.clone(), |mut rest, symbol| {
+                rest.remove(rest.iter().position(|it| it == symbol)?);
+                Some(rest)
+            })
+        };
+        Self(
+            self.terms()
+                .filter_map(|(own, factor)| Some((without(own)?, factor.clone())))
+                .collect(),
+        )
+    }
+
+    pub fn constant(&self) -> Option<BigRational> {
         self.symbols().next().is_none().then(|| self.coefficient(&[]))
     }
 
@@ -198,20 +240,24 @@ impl Polynomial {
     pub fn solve(equations: &[Self], unknowns: &[Monomial]) -> Result<Vec<Self>, Unsolved> {
         let mut rows: Vec<(usize, Self)> = Vec::new();
         let reduced = |row: &Self, (unknown, pivot): &(usize, Self)| {
-            row.0.get(&unknowns[*unknown]).map(|factor| row - &pivot.scaled(factor))
+            Some(row.cofactor(&unknowns[*unknown]))
+                .filter(|it| !it.is_zero())
+                .map(|it| row - &(pivot * &it))
         };
         for (index, equation) in equations.iter().enumerate() {
             let row = rows
                 .iter()
                 .fold(equation.clone(), |row, pivot| reduced(&row, pivot).unwrap_or(row));
-            let Some(unknown) = unknowns.iter().position(|unknown| row.0.contains_key(unknown))
-            else {
-                if row.is_zero() {
-                    continue;
-                }
-                return Err(Unsolved::Contradiction(index));
+            let factors = unknowns.iter().map(|unknown| row.cofactor(unknown)).enumerate();
+            let simplest = factors
+                .filter(|it| !it.1.is_zero())
+                .min_by_key(|it| (it.1.0.len(), it.1.symbols().count()));
+            let pivot = match simplest {
+                None if row.is_zero() => continue,
+                None => return Err(Unsolved::Contradiction(index)),
+                Some((_, factor)) if factor.0.len() > 1 => return Err(Unsolved::Sum(index)),
+                Some((unknown, factor)) => (unknown, &row * &factor.reciprocal()),
             };
-            let pivot = (unknown, row.scaled(&row.0[&unknowns[unknown]].recip()));
             for (_, earlier) in &mut rows {
                 if let Some(cleared) = reduced(earlier, &pivot) {
                     *earlier = cleared;
@@ -233,6 +279,29 @@ pub(crate) enum Unsolved {
     Contradiction(usize),
     /// No equation fixes the unknown of this index.
     Open(usize),
+    /// The equation of this index would have to be divided by a sum.
+    Sum(usize),
+}
+
+fn inverse_symbol(symbol: &str) -> String {
+    match symbol.strip_prefix("(1/").and_then(|rest| rest.strip_suffix(')')) {
+        Some(own) => own.to_owned(),
+        None => format!("(1/{symbol})"),
+    }
+}
+
+/// Sorted, and with each reciprocal cancelled where it can be.
+fn tidied(mut monomial: Monomial) -> Monomial {
+    monomial.sort();
+    let mut place = 0;
+    while let Some(own) = monomial.get(place).filter(|it| it.starts_with('(')) {
+        let inverse = inverse_symbol(own);
+        match monomial.iter().rposition(|it| *it == inverse).filter(|&other| other > place) {
+            Some(other) => drop((monomial.remove(other), monomial.remove(place))),
+            None => place += 1,
+        }
+    }
+    monomial
 }
 
 impl Add for &Polynomial {
@@ -262,9 +331,7 @@ impl Mul for &Polynomial {
         let mut product = Polynomial::default();
         for (left, one) in self.terms() {
             for (right, another) in other.terms() {
-                let mut monomial = [&left[..], &right[..]].concat();
-                monomial.sort();
-                product.add_term(&monomial, one * another);
+                product.add_term(&tidied([&left[..], &right[..]].concat()), one * another);
             }
         }
         product

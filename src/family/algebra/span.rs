@@ -23,8 +23,8 @@ impl Span {
         self.loops * (self.loops + 1) / 2 + self.loops * self.externals - self.rows.len()
     }
 
-    /// Adds the square of a momentum, unless it depends on those that are there.
-    pub fn add(&mut self, momentum: Vector) -> bool {
+    /// How a square depends on each scalar product with a loop momentum, but for factors of 2.
+    pub fn products(&self, momentum: Vector) -> Vec<i64> {
         let (loops, external) = (momentum.loops.digits(), momentum.external.digits());
         let (loops, external) = (&loops[..self.loops], &external[..self.externals]);
         let products = |(index, &one): (usize, &i8)| {
@@ -33,7 +33,12 @@ impl Span {
                 .chain(external)
                 .map(move |&other| i64::from(one) * i64::from(other))
         };
-        let mut row: Vec<i64> = loops.iter().enumerate().flat_map(products).collect();
+        loops.iter().enumerate().flat_map(products).collect()
+    }
+
+    /// Adds the square of a momentum, unless it depends on those that are there.
+    pub fn add(&mut self, momentum: Vector) -> bool {
+        let mut row = self.products(momentum);
         for (place, earlier) in &self.rows {
             let factor = row[*place];
             if factor != 0 {

@@ -163,6 +163,8 @@ impl Mul<i64> for Vector {
 /// An index into the sorted squared masses of a process.
 pub(crate) type MassId = u16;
 pub(crate) const MASSLESS: MassId = 0;
+/// Marks the mass of a line that is cut, so that no map takes it to one that is not.
+pub(crate) const CUT: MassId = 1 << 15;
 
 /// Its momentum has a loop momentum, and begins with a positive coefficient.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -174,6 +176,15 @@ pub(crate) struct Denominator {
 impl Denominator {
     pub fn new(momentum: Vector, mass: MassId) -> Self {
         Self { momentum: momentum.abs(), mass }
+    }
+
+    pub fn is_cut(self) -> bool {
+        self.mass & CUT != 0
+    }
+
+    /// The place of its mass among those of the process.
+    pub fn mass_place(self) -> usize {
+        (self.mass & !CUT).into()
     }
 
     /// A hash that is the same on every machine.
@@ -210,6 +221,10 @@ impl Signed {
     pub fn through(self, list: &[Self]) -> Self {
         Self(list[self.index()].0 ^ self.0 & 1)
     }
+}
+
+pub(crate) fn count_cuts<'a>(denominators: impl IntoIterator<Item = &'a Denominator>) -> usize {
+    denominators.into_iter().filter(|it| it.is_cut()).count()
 }
 
 /// Whether these are the rows of a matrix with determinant ±1.

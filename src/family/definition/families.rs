@@ -6,6 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::kinematics::Kinematics;
+use super::memory::Memory;
 use super::propagator::Propagator;
 use crate::family::algebra::{Names, Polynomial};
 
@@ -16,8 +17,24 @@ pub(crate) struct Family {
     pub propagators: Vec<Propagator>,
     /// The places of each top sector, as bits. If none is stated, it has all places.
     pub tops: Vec<u128>,
+    /// The places that are cut, likewise.
+    pub cuts: u128,
+    /// What was added to its loop momenta to rid the propagators of fractions of external ones.
+    pub shifts: Vec<String>,
     /// Each of [`Names::products`] by the inverse propagators, which are the symbols `#1`, `#2`, ….
     pub products: Vec<Polynomial>,
+}
+
+impl Family {
+    /// From 0.
+    pub fn cut_places(&self) -> impl Iterator<Item = usize> {
+        (0..self.propagators.len()).filter(|place| self.cuts >> place & 1 == 1)
+    }
+
+    /// A monomial of a scalar product and invariants: its momenta, and then the rest.
+    pub fn factors<'a>(&self, monomial: &'a [String]) -> (Vec<&'a String>, Vec<&'a String>) {
+        monomial.iter().partition(|it| self.names.degree(std::slice::from_ref(it)) > 0)
+    }
 }
 
 /// All that defines some families. Parts store it, for the merge.
@@ -37,16 +54,22 @@ pub struct Families {
     pub(crate) list: Arc<[Family]>,
     pub(crate) kinematics: Arc<Kinematics>,
     pub(crate) stored: Stored,
+    pub(crate) memory: Memory,
     /// Those that were read.
     pub(crate) files: Vec<PathBuf>,
 }
 
 impl Families {
     /// Whether a graph may also go to a family whose legs are permuted, where their squared momenta
-    /// are equal. At first it may not.
+    /// are equal. At first it may only if their folder says so.
     pub fn with_crossings(mut self, are_allowed: bool) -> Self {
         self.stored.crossings = are_allowed;
         self
+    }
+
+    /// Whether graphs may go to them with their legs permuted.
+    pub fn has_crossings(&self) -> bool {
+        self.stored.crossings
     }
 
     /// The families' names, in their order.

@@ -1,23 +1,43 @@
 //! The external momenta and their scalar products.
 
 use num_rational::BigRational;
-use num_traits::ToPrimitive;
+use num_traits::{One, ToPrimitive};
+use serde::{Deserialize, Serialize};
 
 use crate::family::algebra::{Monomial, Names, Polynomial, Sum, Unsolved, Vector};
+use crate::limits;
 
 /// Keeps the square of a momentum within 63 bits.
 const MOST_ENTRY: i64 = 1 << 40;
 
+/// The legs of a process whose momenta are related.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct RelatedLegs {
+    /// What enters by each, in terms of what enters by those of the basis.
+    pub entering: Vec<Sum>,
+    pub basis: Vec<usize>,
+    pub initial: usize,
+    /// Whether the graphs are cut, so that a crossing must keep what the initial legs bring.
+    pub are_cut: bool,
+}
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Kinematics {
-    /// The momenta that are listed, the incoming ones first.
+    /// The momenta that are listed, the incoming ones first, and their values.
     pub momenta: Vec<String>,
+    values: Vec<Sum>,
     pub incoming: usize,
     /// Which of those follows from the others. If none does, one more leg has no name.
     pub eliminated: Option<usize>,
     pub independent: Vec<String>,
     /// The momentum that enters by each leg.
     pub legs: Vec<Sum>,
+    /// Each independent momentum is what enters by this leg, with this sign.
+    pub basis: Vec<(usize, i64)>,
+    /// If the legs are those of a process, and not those of Kira's file.
+    pub related: Option<RelatedLegs>,
+    /// The invariant that a reduction sets to 1.
+    pub unit: Option<String>,
     /// Each with its mass dimension.
     pub invariants: Vec<(String, u32)>,
     /// Two momenta, and their product.
@@ -31,23 +51,88 @@ pub(crate) struct Kinematics {
 impl Kinematics {
     /// It has no rules yet.
     pub fn new(momenta: Vec<String>, incoming: usize, eliminated: Option<usize>) -> Self {
-        let (mut independent, mut legs, mut total) = (Vec::new(), Vec::new(), Sum::ZERO);
-        for (index, name) in
-            momenta.iter().enumerate().filter(|&(index, _)| Some(index) != eliminated)
-        {
-            legs.push(Sum::unit(independent.len()) * if index < incoming { 1 } else { -1 });
-            total = total + legs[independent.len()];
-            independent.push(name.clone());
+        let signs =
+            Vec::from_iter((0..momenta.len()).map(|index| if index < incoming { 1 } else { -1 }));
+        Self::with_signs(momenta, incoming, eliminated, &signs)
+    }
+
+    /// `signs` say of each momentum whether it enters or leaves, whatever list it is in.
+    pub fn with_signs(
+        momenta: Vec<String>,
+        incoming: usize,
+        eliminated: Option<usize>,
+        signs: &[i64],
+    ) -> Self {
+        let mut own = Self { momenta, incoming, eliminated, ..Self::default() };
+        for (index, name) in own.momenta.iter().enumerate().filter(|it| Some(it.0) != eliminated) {
+            own.legs.push(Sum::unit(own.independent.len()) * signs[index]);
+            own.basis.push((index, signs[index]));
+            own.independent.push(name.clone());
         }
-        if !momenta.is_empty() {
-            legs.insert(eliminated.unwrap_or(legs.len()), -total);
+        let total = own.legs.iter().fold(Sum::ZERO, |total, &leg| total + leg);
+        if !own.momenta.is_empty() {
+            own.legs.insert(eliminated.unwrap_or(own.legs.len()), -total);
         }
-        Self { momenta, incoming, eliminated, independent, legs, ..Self::default() }
+        own.values = own.legs.iter().zip(signs).map(|(&leg, &sign)| leg * sign).collect();
+        own
+    }
+
+    /// One more name, for a sum of the others that is no leg.
+    pub fn abbreviate(&mut self, name: String, value: Sum) {
+        self.eliminated = Some(self.momenta.len());
+        self.momenta.push(name);
+        self.values.push(value);
+    }
+
+    /// With a process's legs. Those of its basis have the independent momenta, in their order.
+    pub fn with_legs(&self, related: &RelatedLegs) -> Option<Self> {
+        let images =
+            Vec::from_iter(self.basis.iter().enumerate().map(|(own, it)| Sum::unit(own) * it.1));
+        let is_unit =
+            |(own, &leg): (usize, &usize)| related.entering.get(leg) == Some(&Sum::unit(own));
+        let is_sound = related.basis.len() == images.len()
+            && (related.initial..=limits::FAMILY_LEGS).contains(&related.entering.len())
+            && related.basis.iter().enumerate().all(is_unit);
+        is_sound.then(|| Self {
+            legs: related.entering.iter().map(|leg| leg.substituted(&images)).collect(),
+            basis: related.basis.iter().zip(&self.basis).map(|(&leg, it)| (leg, it.1)).collect(),
+            related: Some(related.clone()),
+            ..self.clone()
+        })
+    }
+
+    /// The number of legs that count as initial.
+    pub fn initial(&self) -> usize {
+        self.related.as_ref().map_or(self.incoming, |it| it.initial)
+    }
+
+    /// The name that a leg's momentum is listed by, with its value.
+    pub fn name_of_leg(&self, leg: usize) -> Option<(&str, Sum)> {
+        let value = self
+            .values
+            .get(leg)
+            .filter(|it| self.related.is_none() && it.abs() == self.legs[leg].abs())?;
+        Some((&self.momenta[leg], *value))
     }
 
     /// The value of a listed momentum.
     pub fn momentum(&self, index: usize) -> Sum {
-        self.legs[index] * if index < self.incoming { 1 } else { -1 }
+        self.values[index]
+    }
+
+    /// A square in which the unit is back where it was set to 1, by the dimension of each term.
+    pub fn with_unit(&self, square: &Polynomial) -> Polynomial {
+        let dimension = |name: &str| self.invariants.iter().find(|it| it.0 == name).map(|it| it.1);
+        let unit =
+            self.unit.as_ref().and_then(|unit| Some((unit, dimension(unit).filter(|&it| it > 0)?)));
+        let Some((unit, own)) = unit else { return square.clone() };
+        square.replaced(|monomial| {
+            let missing =
+                2_u32.checked_sub(monomial.iter().map(|it| dimension(it)).sum::<Option<u32>>()?)?;
+            let units =
+                Polynomial::term(vec![unit.clone(); (missing / own) as usize], BigRational::one());
+            Some(&units * &Polynomial::term(monomial.clone(), BigRational::one()))
+        })
     }
 
     pub fn names(&self, loops: Vec<String>) -> Names {

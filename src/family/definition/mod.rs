@@ -2,11 +2,13 @@
 
 mod families;
 mod kinematics;
+mod memory;
 mod propagator;
 mod realisation;
 
 pub use families::Families;
 pub(crate) use families::{Family, Stored};
-pub(crate) use kinematics::Kinematics;
-pub(crate) use propagator::{Ordinary, Propagator};
+pub(crate) use kinematics::{Kinematics, RelatedLegs};
+pub(crate) use memory::Memory;
+pub(crate) use propagator::{Ordinary, Propagator, square_root};
 pub(crate) use realisation::TopSector;

@@ -1,7 +1,7 @@
 //! The entries of a family.
 
 use num_rational::BigRational;
-use num_traits::{Signed, ToPrimitive, Zero};
+use num_traits::{Signed, Zero};
 
 use super::kinematics::Kinematics;
 use crate::family::algebra::{MOST_COEFFICIENT, Names, Polynomial, Vector};
@@ -22,22 +22,30 @@ pub(crate) struct Propagator {
     pub ordinary: Option<Ordinary>,
 }
 
+/// If the form is ±(q² − …): the sign, and the coefficient in q of each momentum.
+pub(crate) fn square_root(
+    form: &Polynomial,
+    names: &Names,
+) -> Option<(BigRational, impl Fn(&String) -> BigRational)> {
+    let square = |name: &String| form.coefficient(&[name, name]);
+    let pivot = names.loops.iter().find(|name| !square(name).is_zero())?;
+    let sign = square(pivot).signum();
+    let root = (1..=MOST_COEFFICIENT)
+        .find(|root| square(pivot).abs() == BigRational::from_integer((root * root).into()))?;
+    let root = BigRational::from_integer(root.into());
+    Some((sign.clone(), move |name: &String| {
+        if name == pivot {
+            root.clone()
+        } else {
+            form.coefficient(&[pivot, name]) * &sign / (&root + &root)
+        }
+    }))
+}
+
 impl Propagator {
     pub fn new(form: Polynomial, names: &Names, kinematics: &Kinematics) -> Self {
         let ordinary = || {
-            let square = |name: &String| form.coefficient(&[name, name]);
-            let pivot = names.loops.iter().find(|name| !square(name).is_zero())?;
-            let sign = square(pivot).signum();
-            let root = (1..=MOST_COEFFICIENT)
-                .find(|root| square(pivot).abs().to_i64() == Some(root * root))?;
-            let root = BigRational::from_integer(root.into());
-            let coefficient = |name: &String| {
-                if name == pivot {
-                    root.clone()
-                } else {
-                    form.coefficient(&[pivot, name]) * &sign / (&root + &root)
-                }
-            };
+            let (sign, coefficient) = square_root(&form, names)?;
             let momentum = names.vector(coefficient)?;
             let linear = names.polynomial(momentum);
             let mass = kinematics.reduced(&(&(&linear * &linear) - &form.scaled(&sign)));

@@ -110,9 +110,12 @@ impl Family {
         let (nodes, mut joined) = join(&ends, &search.vertices, legs, lines.len());
         let mut all: Vec<SectorLine> = Vec::new();
         for (leg, ends) in joined.drain(..legs).enumerate() {
-            let (is_in, ends) = (leg < kinematics.incoming, [leg, ends[1]]);
-            let spelt = || self.names.spell(Vector::of_external(kinematics.legs[leg] * -1));
-            let momentum = kinematics.momenta.get(leg).cloned().unwrap_or_else(spelt);
+            let (is_in, ends) = (leg < kinematics.initial(), [leg, ends[1]]);
+            let spelt = || {
+                self.names
+                    .spell(Vector::of_external(kinematics.legs[leg] * if is_in { 1 } else { -1 }))
+            };
+            let momentum = kinematics.name_of_leg(leg).map_or_else(spelt, |it| it.0.to_owned());
             all.push(SectorLine {
                 ends: if is_in { ends } else { [ends[1], leg] },
                 momentum,

@@ -9,7 +9,7 @@ use crate::family::kira::Draft;
 const MOST_BASES: usize = 2000;
 
 impl Draft {
-    /// Only the denominators that some top sector has are kept. `legs` are the momenta that enter.
+    /// Only the denominators that some top sector has are kept. `legs` are independent momenta that enter.
     pub(crate) fn new(
         loops: usize,
         denominators: &[Denominator],
@@ -47,7 +47,7 @@ impl Draft {
             .iter()
             .map(|&(place, momentum)| Denominator::new(momentum, denominators[place].mass))
             .collect();
-        let mut span = Span::new(loops, legs.len().saturating_sub(1));
+        let mut span = Span::new(loops, legs.len());
         for denominator in &denominators {
             span.add(denominator.momentum);
         }
@@ -86,10 +86,9 @@ fn short_momenta(loops: usize, legs: &[Sum]) -> impl Iterator<Item = Vector> {
     let single = (0..loops).map(Sum::unit);
     let pairs = (0..loops)
         .flat_map(move |one| (one + 1..loops).map(move |other| Sum::unit(one) - Sum::unit(other)));
-    let independent = &legs[..legs.len().saturating_sub(1)];
     let shifted = single
         .clone()
-        .flat_map(move |loops| independent.iter().map(move |&external| Vector { loops, external }));
+        .flat_map(move |loops| legs.iter().map(move |&external| Vector { loops, external }));
     single.chain(pairs).map(Vector::of_loops).chain(shifted)
 }
 

@@ -11,11 +11,11 @@ use std::ops::ControlFlow;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::Watch;
 use super::maximal::Orbit;
 use crate::error::Result;
 use crate::family::algebra::{Denominator, Span};
 use crate::family::sector::{Pattern, Sector, Target};
-use crate::interrupt;
 use crate::topology::bits::mix;
 
 /// The most denominators that a proposal adds.
@@ -71,7 +71,11 @@ struct Packer<'a> {
 }
 
 /// All orbits have the same number of loops, and independent denominators.
-pub(crate) fn pack(orbits: &[Orbit], externals: usize) -> Result<Vec<Vec<Denominator>>> {
+pub(crate) fn pack(
+    orbits: &[Orbit],
+    externals: usize,
+    watch: Watch,
+) -> Result<Vec<Vec<Denominator>>> {
     let variants = |orbit| {
         Vec::from_iter(
             <[Sector]>::iter(orbit).map(|sector| Variant { sector, patterns: Default::default() }),
@@ -79,14 +83,14 @@ pub(crate) fn pack(orbits: &[Orbit], externals: usize) -> Result<Vec<Vec<Denomin
     };
     let items = orbits.iter().map(|orbit| variants(orbit)).collect();
     let mut packer = Packer { items, loops: orbits[0][0].loops, externals, steps: 0, dice: 0 };
-    let mut best = packer.attempt((0..orbits.len()).collect(), usize::MAX)?;
+    let mut best = packer.attempt((0..orbits.len()).collect(), usize::MAX, watch)?;
     for _ in 1..MOST_ATTEMPTS {
         if packer.steps > EFFORT || best.len() == 1 {
             break;
         }
         let mut order: Vec<usize> = (0..orbits.len()).collect();
         order.sort_by_cached_key(|_| packer.roll());
-        let other = packer.attempt(order, best.len())?;
+        let other = packer.attempt(order, best.len(), watch)?;
         if other.len() < best.len() {
             best = other;
         }
@@ -101,13 +105,18 @@ impl Packer<'_> {
     }
 
     /// Gives up once it has `enough` families.
-    fn attempt(&mut self, mut left: Vec<usize>, enough: usize) -> Result<Vec<Vec<Denominator>>> {
+    fn attempt(
+        &mut self,
+        mut left: Vec<usize>,
+        enough: usize,
+        watch: Watch,
+    ) -> Result<Vec<Vec<Denominator>>> {
         let mut families = Vec::new();
         while !left.is_empty() && families.len() < enough {
             let (mut family, mut span) = (Vec::new(), Span::new(self.loops, self.externals));
             let mut added = self.items[left.remove(0)][0].sector.denominators.clone();
             while !added.is_empty() {
-                interrupt::check()?;
+                watch("packing sectors", self.items.len() - left.len(), self.items.len())?;
                 for denominator in added {
                     span.add(denominator.momentum);
                     family.push(denominator);

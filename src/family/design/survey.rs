@@ -1,19 +1,21 @@
 //! From the graphs of some processes to their sectors, and from those to families.
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
+use super::Watch;
 use super::maximal::{Orbit, maximal, orbits};
 use super::packing::pack;
 use crate::diagram::Diagram;
 use crate::error::{Error, Result};
-use crate::family::algebra::{MassId, partial_fractions};
+use crate::family::algebra::{CUT, MassId, Polynomial, count_cuts, partial_fractions};
 use crate::family::definition::{Families, Kinematics};
 use crate::family::kira::{self, Draft};
 use crate::family::mapping::SectorTable;
 use crate::family::sector::{
-    Canonizer, Lines, MOST_PATTERNS, Masses, Pattern, Sector, Setting, Target,
+    Canonizer, Lines, MOST_PATTERNS, Masses, Pattern, Poles, Sector, Setting, Target, declare,
 };
 use crate::interrupt;
 
@@ -31,12 +33,15 @@ pub struct Summary {
     pub maximal: usize,
     /// The families that the graphs need.
     pub families: usize,
+    /// The graphs in which the relations put a bridge on its pole.
+    pub poles: u64,
 }
 
 #[derive(Default)]
 pub(crate) struct Findings {
     graphs: u64,
     scaleless: u64,
+    poles: u64,
     /// Each with whether it is scaleless.
     sectors: FxHashMap<Sector, bool>,
 }
@@ -45,6 +50,7 @@ impl Findings {
     pub fn add(&mut self, other: Self) {
         (self.graphs, self.scaleless) =
             (self.graphs + other.graphs, self.scaleless + other.scaleless);
+        self.poles += other.poles;
         self.sectors.extend(other.sectors);
     }
 
@@ -65,6 +71,7 @@ pub(crate) struct Surveyor<'a> {
     setting: &'a Setting,
     lines: Lines,
     canonizer: Canonizer,
+    poles: Poles,
     /// Whether the current topology is scaleless with these masses.
     patterns: FxHashMap<Masses, bool>,
     pub findings: Findings,
@@ -76,6 +83,7 @@ impl<'a> Surveyor<'a> {
             setting,
             lines: Lines::default(),
             canonizer: Canonizer::default(),
+            poles: Poles::default(),
             patterns: FxHashMap::default(),
             findings: Findings::default(),
         }
@@ -94,13 +102,18 @@ impl<'a> Surveyor<'a> {
                 let sector = self.canonizer.sector(
                     self.lines.denominators(masses).into_iter().map(|(it, _)| it).collect(),
                 );
-                *self
-                    .findings
-                    .sectors
-                    .entry(sector)
-                    .or_insert_with_key(|sector| sector.is_scaleless(&self.setting.kinematics))
+                *self.findings.sectors.entry(sector).or_insert_with_key(|sector| {
+                    let Setting { kinematics, .. } = self.setting;
+                    sector.is_scaleless(kinematics)
+                        || (kinematics.related.is_some()
+                            && self
+                                .setting
+                                .independent_parts(sector, &mut self.canonizer)
+                                .is_empty())
+                })
             });
         self.findings.graphs += 1;
+        self.findings.poles += u64::from(self.poles.are_in(self.setting, diagram));
         self.findings.scaleless += u64::from(is_scaleless);
         self.patterns.len() > known
     }
@@ -113,55 +126,121 @@ pub(crate) struct Demand {
 }
 
 impl Findings {
-    pub fn demand(&self, setting: &Setting) -> Result<Demand> {
+    pub fn demand(&self, setting: &Setting, watch: Watch) -> Result<Demand> {
         let canonizer = &mut Canonizer::default();
         let all = orbits(self.with_scale(), setting, canonizer)?;
-        let (sectors, largest) = (all.len(), maximal(all)?);
+        let (sectors, largest) = (all.len(), maximal(all, watch)?);
         let mut terms = BTreeSet::new();
-        for orbit in &largest {
+        if setting.kinematics.related.is_some() {
+            // A smaller sector may come apart in another way than one that contains it.
+            for sector in self.with_scale() {
+                interrupt::check()?;
+                terms.extend(setting.independent_parts(sector, canonizer));
+            }
+        }
+        for orbit in largest.iter().filter(|_| setting.kinematics.related.is_none()) {
             interrupt::check()?;
-            let mut denominators: Vec<_> =
-                orbit[0].denominators.iter().map(|&it| (it, 1)).collect();
+            let mut denominators = Vec::from_iter(orbit[0].denominators.iter().map(|&it| (it, 1)));
             denominators.sort_unstable();
-            for fraction in partial_fractions(&denominators) {
+            for fraction in partial_fractions(&denominators, &setting.masses) {
                 terms.insert(
-                    canonizer.sector(fraction.denominators.into_iter().map(|(it, _)| it).collect()),
+                    canonizer.sector(fraction.denominators.into_iter().map(|it| it.0).collect()),
                 );
             }
         }
         terms.retain(|sector| !sector.is_scaleless(&setting.kinematics));
-        let summary = Summary {
-            graphs: self.graphs,
-            scaleless: self.scaleless,
-            sectors,
-            maximal: largest.len(),
-            families: 0,
-        };
+        let Self { graphs, scaleless, poles, .. } = *self;
+        let summary =
+            Summary { graphs, scaleless, sectors, maximal: largest.len(), families: 0, poles };
         Ok(Demand { summary, sectors: terms.into_iter().collect() })
     }
 }
 
-/// Counts the families that a demand needs. It is an error if one of its sectors fits none.
-pub(crate) fn summarise(demand: &Demand, sector_table: &SectorTable) -> Result<Summary> {
-    let (canonizer, mut used) = (&mut Canonizer::default(), BTreeSet::new());
-    for sector in &demand.sectors {
-        interrupt::check()?;
-        let placement = sector_table
-            .place(sector, canonizer)
-            .ok_or_else(|| sector_table.misfit("a sector", &sector.denominators))?;
-        used.insert(placement.family);
+impl Demand {
+    /// The sectors that lie in no top sector of the families.
+    pub fn beyond(&self, table: &SectorTable) -> Result<Self> {
+        let (canonizer, mut sectors) = (&mut Canonizer::default(), Vec::new());
+        for sector in &self.sectors {
+            interrupt::check()?;
+            if !table.place(sector, canonizer).is_some_and(|it| it.is_in_top_sectors) {
+                sectors.push(sector.clone());
+            }
+        }
+        Ok(Self { summary: self.summary, sectors })
     }
-    Ok(Summary { families: used.len(), ..demand.summary })
 }
 
-/// Makes families for the demands of several processes, which must have the same kinematics.
-pub(crate) fn design(demands: &[(Demand, Setting)]) -> Result<Families> {
-    let first = &demands[0].1;
-    let mut kinematics = first.kinematics.clone();
+/// Counts the families that a demand needs. It is an error if some of its sectors fit none.
+pub(crate) fn summarise(demand: &Demand, table: &SectorTable, watch: Watch) -> Result<Summary> {
+    let (canonizer, mut used, mut misfits) =
+        (&mut Canonizer::default(), BTreeSet::new(), Vec::new());
+    for (done, sector) in demand.sectors.iter().enumerate() {
+        watch("checking sectors", done, demand.sectors.len())?;
+        match table.place(sector, canonizer) {
+            Some(placement) => drop(used.insert(placement.family)),
+            None => misfits.push(sector),
+        }
+    }
+    if misfits.is_empty() {
+        return Ok(Summary { families: used.len(), ..demand.summary });
+    }
+    let largest = maximal(orbits(misfits.into_iter(), &table.setting, canonizer)?, watch)?;
+    Err(table.misfit("a sector", &Vec::from_iter(largest.iter().map(|it| &it[0].denominators[..]))))
+}
+
+/// How families are made.
+pub(crate) struct Design<'a> {
+    /// Those that the new ones are added to.
+    pub given: Option<&'a Families>,
+    /// Whether each maximal sector gets a family of its own.
+    pub is_loose: bool,
+}
+
+impl Design<'_> {
+    /// For the demands of several processes, which must have the same kinematics.
+    pub fn families(&self, demands: &[(&Demand, &Setting)], watch: Watch) -> Result<Families> {
+        let masses: BTreeSet<_> =
+            demands.iter().flat_map(|it| it.1.masses.iter().cloned()).collect();
+        let (masses, canonizer) = (Vec::from_iter(masses), &mut Canonizer::default());
+        let (mut kinematics, mut sectors) = (common_kinematics(demands)?, Vec::new());
+        for (demand, setting) in demands {
+            for mut denominators in demand.sectors.iter().map(|sector| sector.denominators.clone())
+            {
+                for it in &mut denominators {
+                    let place =
+                        masses.partition_point(|mass| *mass < setting.masses[it.mass_place()]);
+                    it.mass = it.mass & CUT | place as MassId;
+                }
+                sectors.push(canonizer.sector(denominators));
+            }
+        }
+        let (mut largest, mut drafts) =
+            (maximal(orbits(sectors.iter(), demands[0].1, canonizer)?, watch)?, Vec::new());
+        let kind = |it: &Orbit| (Reverse(it[0].loops), count_cuts(&it[0].denominators));
+        largest.sort_by_key(kind);
+        for orbits in largest.chunk_by(|one, other| !self.is_loose && kind(one) == kind(other)) {
+            drafts.extend(drafts_for(orbits, &kinematics, watch)?);
+        }
+        let Some(given) = self.given else {
+            return Families::parse(
+                kira::families_text(&drafts, &kinematics, &masses),
+                kira::kinematics_text(&kinematics, &drafts, &masses),
+            );
+        };
+        let is_new = |mass: &&Polynomial| {
+            mass.names().any(|name| given.kinematics.invariants.iter().all(|it| it.0 != name))
+        };
+        declare(&mut kinematics, masses.iter().filter(is_new))?;
+        kira::extended(given, &drafts, &kinematics, &masses)
+    }
+}
+
+fn common_kinematics(demands: &[(&Demand, &Setting)]) -> Result<Kinematics> {
+    let mut kinematics = demands[0].1.kinematics.clone();
     for (number, (_, setting)) in (1..).zip(demands) {
-        let Kinematics { momenta, incoming, rules, invariants, .. } = &setting.kinematics;
-        if (momenta, incoming, rules)
-            != (&kinematics.momenta, &kinematics.incoming, &kinematics.rules)
+        let Kinematics { momenta, incoming, rules, invariants, related, .. } = &setting.kinematics;
+        if (momenta, incoming, rules, related)
+            != (&kinematics.momenta, &kinematics.incoming, &kinematics.rules, &kinematics.related)
         {
             return Err(Error::input(format!("process {number} has other kinematics than process 1, and one folder holds only one"))
                 .with_help("make the families of each by itself, or give both the same --legs"));
@@ -170,39 +249,18 @@ pub(crate) fn design(demands: &[(Demand, Setting)]) -> Result<Families> {
             invariants.iter().filter(|it| !kinematics.invariants.contains(it)).cloned().collect();
         kinematics.invariants.extend(new);
     }
-    let masses: BTreeSet<_> =
-        demands.iter().flat_map(|(_, setting)| setting.masses.iter().cloned()).collect();
-    let (masses, canonizer) = (Vec::from_iter(masses), &mut Canonizer::default());
-    let mut sectors = Vec::new();
-    for (demand, setting) in demands {
-        for mut denominators in demand.sectors.iter().map(|sector| sector.denominators.clone()) {
-            for it in &mut denominators {
-                it.mass = masses
-                    .partition_point(|mass| *mass < setting.masses[usize::from(it.mass)])
-                    as MassId;
-            }
-            sectors.push(canonizer.sector(denominators));
-        }
-    }
-    let (largest, mut drafts) = (maximal(orbits(sectors.iter(), first, canonizer)?)?, Vec::new());
-    for orbits in largest.chunk_by(|one, other| one[0].loops == other[0].loops) {
-        drafts.extend(drafts_for(orbits, &kinematics)?);
-    }
-    Families::parse(
-        kira::families_text(&drafts, &kinematics, &masses),
-        kira::kinematics_text(&kinematics, &drafts, &masses),
-    )
+    Ok(kinematics)
 }
 
-fn drafts_for(orbits: &[Orbit], kinematics: &Kinematics) -> Result<Vec<Draft>> {
+fn drafts_for(orbits: &[Orbit], kinematics: &Kinematics, watch: Watch) -> Result<Vec<Draft>> {
     let loops = orbits[0][0].loops;
-    let targets: Vec<Target> = pack(orbits, kinematics.independent.len())?
+    let targets: Vec<Target> = pack(orbits, kinematics.independent.len(), watch)?
         .into_iter()
         .map(|it| Target::new(loops, it))
         .collect();
     let mut tops = vec![Vec::new(); targets.len()];
-    for orbit in orbits {
-        interrupt::check()?;
+    for (done, orbit) in orbits.iter().enumerate() {
+        watch("listing top sectors", done, orbits.len())?;
         let patterns: Vec<Pattern> =
             orbit.iter().map(|sector| Pattern::new(&sector.denominators)).collect();
         let found = targets.iter().zip(&mut tops).find_map(|(target, tops)| {
@@ -212,8 +270,10 @@ fn drafts_for(orbits: &[Orbit], kinematics: &Kinematics) -> Result<Vec<Draft>> {
             tops.push(images.iter().map(|image| 1_u128 << image.index()).sum());
         }
     }
+    let legs = match &kinematics.related {
+        Some(related) => related.basis.iter().map(|&leg| kinematics.legs[leg]).collect(),
+        None => kinematics.legs[..kinematics.independent.len()].to_vec(),
+    };
     let used = targets.iter().zip(&tops).filter(|(_, tops)| !tops.is_empty());
-    Ok(used
-        .map(|(target, tops)| Draft::new(loops, &target.denominators, tops, &kinematics.legs))
-        .collect())
+    Ok(used.map(|(target, tops)| Draft::new(loops, &target.denominators, tops, &legs)).collect())
 }

@@ -2,11 +2,11 @@
 
 use super::scope::{Scope, new_name};
 use crate::error::{Error, Result};
-use crate::family::algebra::{Budget, Unsolved, Vector};
+use crate::family::algebra::{Budget, Unsolved};
 use crate::family::definition::Kinematics;
 use crate::limits;
-use crate::syntax::Source;
 use crate::syntax::yaml::{Document, Map, Node};
+use crate::syntax::{Source, unknown};
 
 const KEYS: [&str; 6] = [
     "incoming_momenta",
@@ -20,7 +20,7 @@ const MOST_INVARIANTS: usize = 1000;
 
 pub(in crate::family) fn read_kinematics(source: &Source) -> Result<Kinematics> {
     let document = Document::parse(source)?;
-    let node = document.root().map(&["kinematics"])?.required("kinematics")?;
+    let node = document.root().only("kinematics")?;
     let map = node.map(&KEYS)?;
     let budget = Budget::for_text(&source.text);
     let mut kinematics = momenta(node, &map, &budget)?;
@@ -39,6 +39,14 @@ pub(in crate::family) fn read_kinematics(source: &Source) -> Result<Kinematics> 
                 .error(format!("there are more invariants than the limit of {MOST_INVARIANTS}")));
         }
     }
+    if let Some(node) = map.get("symbol_to_replace_by_one").filter(|it| it.list().is_err()) {
+        let (name, known) =
+            (node.text("an invariant")?, kinematics.invariants.iter().map(|it| &*it.0));
+        if !known.clone().any(|it| it == name) {
+            return Err(node.locate(unknown("invariant", name, known)));
+        }
+        kinematics.unit = Some(name.to_owned());
+    }
     let (scope, entries) = (Scope::new(&kinematics, &budget), map.list("scalarproduct_rules")?);
     let rule = |entry: &Node| {
         let [pair, value] = entry.tuple("two momenta and their product, as in [[p1, p1], 0]")?;
@@ -50,7 +58,7 @@ pub(in crate::family) fn read_kinematics(source: &Source) -> Result<Kinematics> 
     };
     kinematics.rules = entries.iter().map(rule).collect::<Result<_>>()?;
     kinematics.solve().map_err(|(failure, open)| match failure {
-        Unsolved::Contradiction(index) => {
+        Unsolved::Contradiction(index) | Unsolved::Sum(index) => {
             entries[index].error("this rule contradicts the ones before it")
         }
         Unsolved::Open(_) => map
@@ -61,38 +69,53 @@ pub(in crate::family) fn read_kinematics(source: &Source) -> Result<Kinematics> 
     Ok(kinematics)
 }
 
+/// The lists declare names. If the conservation says how they add up, it decides which enter.
 fn momenta(node: Node, map: &Map, budget: &Budget) -> Result<Kinematics> {
-    let (incoming, outgoing, mut names) =
-        (map.list("incoming_momenta")?, map.list("outgoing_momenta")?, Vec::new());
-    let conservation = map
-        .get("momentum_conservation")
-        .filter(|node| !node.list().is_ok_and(|items| items.is_empty()));
-    if incoming.len() + outgoing.len() + usize::from(conservation.is_none()) > limits::FAMILY_LEGS {
-        return Err(
-            node.error(format!("there are more legs than the limit of {}", limits::FAMILY_LEGS))
-        );
+    let (mut names, mut counts) = (Vec::<String>::new(), [0; 2]);
+    for (list, key) in ["incoming_momenta", "outgoing_momenta"].into_iter().enumerate() {
+        for item in map.list(key)? {
+            let name = new_name(item, names[counts[0]..].iter())?;
+            names.extend((!names.contains(&name)).then_some(name));
+            if names.len() > limits::FAMILY_LEGS {
+                return Err(too_many_legs(node));
+            }
+        }
+        counts[list] = names.len();
     }
-    for &name in incoming.iter().chain(&outgoing) {
-        names.push(new_name(name, names.iter())?);
+    let conservation =
+        map.get("momentum_conservation").filter(|it| !it.list().is_ok_and(|all| all.is_empty()));
+    let conservation = conservation
+        .map(|it| it.tuple("a momentum and its value, as in [p3, p1+p2]"))
+        .transpose()?;
+    let name = conservation.map(|[name, _]| new_name(name, [].iter())).transpose()?;
+    let place = names.iter().position(|it| Some(it) == name.as_ref());
+    place.map(|place| names.remove(place));
+    if names.len() >= limits::FAMILY_LEGS {
+        return Err(too_many_legs(node));
     }
-    let Some(conservation) = conservation else {
-        return Ok(Kinematics::new(names, incoming.len(), None));
+    let is_incoming = place.is_some_and(|place| place < counts[0]);
+    let mut free = Kinematics::new(names.clone(), counts[0] - usize::from(is_incoming), None);
+    let Some(([_, value], name)) = conservation.zip(name) else { return Ok(free) };
+    let value = Scope::new(&free, budget).momentum(value)?.external;
+    let factors = Vec::from_iter((0..names.len()).map(|index| value.get(index)));
+    if factors.iter().any(|it| it.abs() != 1) {
+        free.abbreviate(name, value);
+        return Ok(free);
+    }
+    let agreement: i64 =
+        factors.iter().zip(&free.basis).map(|(factor, listed)| -factor * listed.1).sum();
+    let own = match agreement.signum() {
+        0 if is_incoming => 1,
+        0 => -1,
+        sign => sign,
     };
-    let [name, value] = conservation.tuple("a momentum and its value, as in [p3, p1+p2]")?;
-    let text = name.text("a momentum")?;
-    let eliminated = names
-        .iter()
-        .position(|it| it == text)
-        .ok_or_else(|| name.error(format!("`{text}` is not one of the momenta")))?;
-    let kinematics = Kinematics::new(names, incoming.len(), Some(eliminated));
-    let scope = Scope::new(&kinematics, budget);
-    let expected = Vector::of_external(kinematics.momentum(eliminated));
-    if scope.momentum(value)? != expected {
-        let error = Error::input(format!(
-            "by the incoming and outgoing momenta, {text} is {}",
-            scope.names.spell(expected)
-        ));
-        return Err(value.locate(error));
-    }
-    Ok(kinematics)
+    let (mut signs, place) =
+        (Vec::from_iter(factors.iter().map(|it| -own * it)), place.unwrap_or(names.len()));
+    signs.insert(place, own);
+    names.insert(place, name);
+    Ok(Kinematics::with_signs(names, counts[0], Some(place), &signs))
+}
+
+fn too_many_legs(node: Node) -> Error {
+    node.error(format!("there are more legs than the limit of {}", limits::FAMILY_LEGS))
 }

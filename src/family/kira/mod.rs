@@ -7,28 +7,55 @@ mod write;
 
 use std::path::Path;
 
-use super::definition::{Families, Stored};
+use serde::{Deserialize, Serialize};
+
+use super::definition::{Families, Memory, Stored};
 use crate::error::Result;
 use crate::syntax::Source;
 use families::read_families;
 use kinematics::read_kinematics;
 use write::own_texts;
-pub(super) use write::{Draft, families_text, kinematics_text};
+pub(super) use write::{Draft, extended, families_text, kinematics_text};
 
 pub(crate) const FAMILIES_FILE: &str = "integralfamilies.yaml";
 pub(crate) const KINEMATICS_FILE: &str = "kinematics.yaml";
+pub(crate) const RECORD_FILE: &str = "feyngrc.json";
+
+/// The part of that file which concerns the families themselves.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+struct Record {
+    crossings: Option<bool>,
+    kinematics: Memory,
+}
 
 impl Families {
-    /// Reads `integralfamilies.yaml` and `kinematics.yaml` in this folder, or in its `config`.
+    /// Reads `integralfamilies.yaml` and `kinematics.yaml` in this folder, or in its `config`, with the
+    /// crossings and the [kinematics](Families::lend_kinematics) that the folder remembers.
     pub fn read(folder: impl AsRef<Path>) -> Result<Self> {
         let (folder, inner) = (folder.as_ref(), folder.as_ref().join("config"));
         let is_inner = !folder.join(FAMILIES_FILE).exists() && inner.join(FAMILIES_FILE).exists();
         let files = [FAMILIES_FILE, KINEMATICS_FILE]
             .map(|name| if is_inner { &inner } else { folder }.join(name));
-        Ok(Self {
-            files: files.to_vec(),
-            ..Self::from_sources(Source::read(&files[0])?, Source::read(&files[1])?)?
-        })
+        let own = Self::from_sources(Source::read(&files[0])?, Source::read(&files[1])?)?;
+        let record =
+            std::fs::read_to_string(files[0].with_file_name(RECORD_FILE)).unwrap_or_default();
+        Ok(Self { files: files.to_vec(), ..own.with_record(&record) })
+    }
+
+    /// What they remember, as JSON: their crossings, and the kinematics of their process.
+    #[doc(hidden)]
+    pub fn record(&self) -> String {
+        let record =
+            Record { crossings: Some(self.stored.crossings), kinematics: self.memory.clone() };
+        serde_json::to_string_pretty(&record).unwrap_or_default() + "\n"
+    }
+
+    /// A text that is no such record says nothing.
+    #[doc(hidden)]
+    pub fn with_record(self, text: &str) -> Self {
+        let Record { crossings, kinematics } = serde_json::from_str(text).unwrap_or_default();
+        self.remembering(kinematics).with_crossings(crossings == Some(true))
     }
 
     /// Reads the texts of those two files.
@@ -49,6 +76,7 @@ impl Families {
                 kinematics: kinematics_source.text,
                 crossings: false,
             },
+            memory: Memory::default(),
             files: Vec::new(),
         })
     }

@@ -48,8 +48,18 @@ impl<'a> Scope<'a> {
             None if self.taken().any(|known| known == name) => Ok(Polynomial::symbol(name)),
             None => Err(unknown("momentum or invariant", name, self.taken().map(String::as_str))),
         };
-        Polynomial::parse(node.text("an expression")?, &value, self.budget)
-            .map_err(|error: Error| node.locate(error))
+        let found = Polynomial::parse(node.text("an expression")?, &value, self.budget)
+            .map_err(|error: Error| node.locate(error))?;
+        let divisors = Vec::from_iter(
+            found.symbols().filter(|it| it.starts_with('(')).map(|it| Polynomial::symbol(it)),
+        );
+        if divisors
+            .iter()
+            .any(|it| it.names().any(|name| self.names.degree(&[name.to_owned()]) > 0))
+        {
+            return Err(node.error("nothing can be divided by a momentum"));
+        }
+        Ok(found)
     }
 
     pub fn momentum(&self, node: Node) -> Result<Vector> {
@@ -63,6 +73,6 @@ impl<'a> Scope<'a> {
         if value.terms().any(|(monomial, _)| self.names.degree(monomial) > 0) {
             return Err(node.error("expected an expression in the invariants, with no momentum"));
         }
-        Ok(value)
+        Ok(self.kinematics.with_unit(&value))
     }
 }

@@ -33,7 +33,7 @@ impl fmt::Display for Momentum {
 pub struct Integral {
     /// The term's whole factor.
     pub coefficient: i64,
-    /// It is divided by these differences of squared masses, such as `mz2-mw2`, to these powers.
+    /// It is divided by these numbers or sums of invariants, such as `mz2-mw2`, to these powers.
     pub divisors: Vec<(String, u32)>,
     /// `None` for a term that is scaleless. The other fields are then empty.
     pub family: Option<Arc<str>>,
@@ -52,8 +52,8 @@ pub struct Integral {
 pub struct Mapping {
     /// Whether the graph vanishes in dimensional regularisation, for lack of a scale.
     pub is_scaleless: bool,
-    /// Their sum is the product of the denominators. There is one unless lines have equal momenta and
-    /// different masses, and none if the graph is scaleless or has no loop. The routing is the first's.
+    /// Their sum is the product of the denominators. There is one unless the denominators depend
+    /// on each other, and none if the graph is scaleless or has no loop. The routing is the first's.
     pub integrals: Vec<Integral>,
     pub(crate) momenta: Vec<Vector>,
     pub(crate) names: Arc<Names>,

@@ -10,10 +10,11 @@ use super::sector_table::{Placement, SectorTable};
 use crate::diagram::Graph;
 use crate::error::{Error, Result};
 use crate::family::algebra::{
-    Denominator, Fraction, Signed, Sum, Vector, inverse_shift, is_unimodular, partial_fractions,
+    Denominator, Elimination, Fraction, Signed, Sum, Vector, inverse_shift, is_unimodular,
+    partial_fractions,
 };
 use crate::family::definition::Families;
-use crate::family::sector::{Canonizer, Crossing, Lines, MOST_PATTERNS, Masses, Sector};
+use crate::family::sector::{Canonizer, Crossing, Lines, MOST_PATTERNS, Masses, Poles, Sector};
 use crate::process::Process;
 
 /// Gives each graph of one process its families and its routing.
@@ -40,6 +41,7 @@ pub struct Mapper {
     sectors: Arc<SectorTable>,
     lines: Lines,
     canonizer: Canonizer,
+    poles: Poles,
     fates: FxHashMap<Sector, Fate>,
     /// Those of the current topology, by their masses.
     mappings: Vec<Mapping>,
@@ -52,7 +54,7 @@ pub struct Mapper {
 enum Fate {
     Scaleless,
     /// It has no loop, or has to be taken apart first.
-    Unplaced,
+    Unplaced(Arc<Sector>),
     Placed(Arc<Placement>),
     Misfit,
 }
@@ -71,6 +73,7 @@ impl Mapper {
             sectors,
             lines: Lines::default(),
             canonizer: Canonizer::default(),
+            poles: Poles::default(),
             fates: FxHashMap::default(),
             mappings: Vec::new(),
             patterns: FxHashMap::default(),
@@ -86,8 +89,7 @@ impl Mapper {
     /// Names a leg that the families alone take off shell, and the sectors of the graphs so far that
     /// no `top_level_sectors` has, if there are any.
     pub fn warning(&self) -> Option<String> {
-        let all =
-            self.sectors.doubt().map(str::to_owned).into_iter().chain(self.sectors.unlisted());
+        let all = self.sectors.doubt().into_iter().chain(self.sectors.warnings());
         all.reduce(|one, other| format!("{one}; and {other}"))
     }
 
@@ -99,6 +101,9 @@ impl Mapper {
         is_same_shape: bool,
     ) -> Result<(&Mapping, bool)> {
         let setting = &self.sectors.setting;
+        if setting.kinematics.related.is_some() && self.poles.are_in(setting, &graph.diagram) {
+            self.sectors.note_pole(graph.number);
+        }
         // With one mass for all particles, the graphs of a topology have one mapping.
         if is_same_shape
             && setting.only_mass.is_some()
@@ -160,12 +165,14 @@ impl Mapper {
         let plain: SmallVec<[Denominator; 24]> = denominators.iter().map(|&(it, _)| it).collect();
         let (sector, sources) = self.canonizer.sector_with_sources(&plain);
         let fate = self.fates.entry(sector).or_insert_with_key(|sector| {
-            if sector.is_scaleless(&self.sectors.setting.kinematics) {
+            let setting = &self.sectors.setting;
+            if sector.is_scaleless(&setting.kinematics) {
                 Fate::Scaleless
             } else if sector.loops == 0
                 || plain.windows(2).any(|pair| pair[0].momentum == pair[1].momentum)
+                || (setting.kinematics.related.is_some() && !setting.are_independent(sector))
             {
-                Fate::Unplaced
+                Fate::Unplaced(sector.clone().into())
             } else {
                 self.sectors
                     .place(sector, &mut self.canonizer)
@@ -177,52 +184,56 @@ impl Mapper {
 
     #[inline(never)]
     fn mapping(&mut self, masses: &Masses, number: u64) -> Result<Mapping> {
-        let denominators = self.lines.denominators(masses);
-        let whole = self.look_up(&denominators);
         let mut mapping = Mapping {
-            is_scaleless: matches!(whole.0, Fate::Scaleless),
+            is_scaleless: false,
             integrals: Vec::new(),
             momenta: self.lines.momenta.clone(),
             names: self.sectors.spare_names.clone(),
         };
-        if mapping.is_scaleless || denominators.is_empty() {
-            return Ok(mapping);
+        let (denominators, mut vanishing) = (self.lines.denominators(masses), Vec::new());
+        if !denominators.is_empty() {
+            self.add_integrals(&mut mapping, &denominators, &mut vanishing, number)?;
+            mapping.is_scaleless = mapping.integrals.is_empty();
         }
-        let (fractions, mut vanishing) = (partial_fractions(&denominators), Vec::new());
-        let mut whole = Some(whole).filter(|_| fractions.len() == 1);
-        for fraction in &fractions {
-            match whole.take().unwrap_or_else(|| self.look_up(&fraction.denominators)) {
-                (Fate::Placed(placement), sources) => {
-                    self.add_integral(&mut mapping, fraction, &placement, &sources)?
-                }
-                (Fate::Scaleless, _) => vanishing.push(self.bare_integral(fraction)),
-                _ => {
-                    let what =
-                        if number == 0 { "a graph".to_owned() } else { format!("graph {number}") };
-                    return Err(self.sectors.misfit(
-                        &what,
-                        &Vec::from_iter(fraction.denominators.iter().map(|&(it, _)| it)),
-                    ));
-                }
-            }
+        if !mapping.is_scaleless {
+            mapping.integrals.append(&mut vanishing);
         }
-        mapping.integrals.append(&mut vanishing);
         Ok(mapping)
     }
 
-    fn bare_integral(&self, fraction: &Fraction) -> Integral {
-        let masses = &self.sectors.setting.masses;
-        let divisor = |&(ids, power): &([u16; 2], u32)| {
-            ((&masses[usize::from(ids[0])] - &masses[usize::from(ids[1])]).to_string(), power)
+    fn add_integrals(
+        &mut self,
+        mapping: &mut Mapping,
+        denominators: &[(Denominator, u32)],
+        vanishing: &mut Vec<Integral>,
+        number: u64,
+    ) -> Result<()> {
+        let (whole, setting) = (self.look_up(denominators), &self.sectors.setting);
+        let fractions = match &whole {
+            (Fate::Scaleless, _) => return Ok(()),
+            (Fate::Unplaced(sector), sources) if setting.kinematics.related.is_some() => setting
+                .fractions(
+                    sector,
+                    &Vec::from_iter(sources.iter().map(|it| denominators[it.index()])),
+                )?,
+            _ => partial_fractions(denominators, &setting.masses),
         };
-        Integral {
-            coefficient: fraction.coefficient,
-            divisors: fraction.divisors.iter().map(divisor).collect(),
-            family: None,
-            powers: Vec::new(),
-            crossing: Vec::new(),
-            shift: Vec::new(),
+        let mut whole = Some(whole).filter(|it| !matches!(it.0, Fate::Unplaced(_)));
+        for fraction in &fractions {
+            match whole.take().unwrap_or_else(|| self.look_up(&fraction.denominators)) {
+                (Fate::Placed(placement), sources) => {
+                    self.add_integral(mapping, fraction, &placement, &sources)?
+                }
+                (Fate::Scaleless, _) => vanishing.push(bare_integral(fraction)),
+                _ => {
+                    let what =
+                        if number == 0 { "a graph".to_owned() } else { format!("graph {number}") };
+                    let plain = Vec::from_iter(fraction.denominators.iter().map(|it| it.0));
+                    return Err(self.sectors.misfit(&what, &[&plain]));
+                }
+            }
         }
+        Ok(())
     }
 
     fn add_integral(
@@ -237,7 +248,7 @@ impl Mapper {
             family: Some(family.name.clone()),
             powers: vec![0; family.propagators.len()],
             crossing: placement.crossing.0.iter().map(|&leg| u32::from(leg) + 1).collect(),
-            ..self.bare_integral(fraction)
+            ..bare_integral(fraction)
         };
         // In the generator's routing each loop momentum has a line to itself.
         let mut shift = Shift::from_elem(Vector::default(), family.names.loops.len());
@@ -251,6 +262,10 @@ impl Mapper {
             integral.powers[place] = power;
             integral.coefficient *=
                 family.propagators[place].ordinary.as_ref().map_or(1, |it| it.sign.pow(power));
+        }
+        if shift.contains(&Vector::default()) {
+            shift = shift_by_any_basis(fraction, placement, sources)
+                .ok_or_else(|| failed_check(&family.name))?;
         }
         self.check(fraction, placement, sources, &shift)?;
         if mapping.integrals.is_empty() {
@@ -282,7 +297,8 @@ impl Mapper {
                     ..theirs.momentum
                 };
                 own.momentum.shifted(shift).abs() == crossed.abs()
-                    && setting.masses[usize::from(own.mass)] == theirs.mass
+                    && setting.masses[own.mass_place()] == theirs.mass
+                    && own.is_cut() == (family.cuts >> place & 1 == 1)
             })
         };
         let is_whole =
@@ -320,6 +336,37 @@ impl Mapper {
         };
         Ok(mapping.names.loops.iter().zip(&back).map(image).collect())
     }
+}
+
+fn bare_integral(fraction: &Fraction) -> Integral {
+    Integral {
+        coefficient: fraction.coefficient,
+        divisors: fraction
+            .divisors
+            .iter()
+            .map(|(value, power)| (value.to_string(), *power))
+            .collect(),
+        family: None,
+        powers: Vec::new(),
+        crossing: Vec::new(),
+        shift: Vec::new(),
+    }
+}
+
+/// For a term that has lost the line of one of the generator's loop momenta.
+fn shift_by_any_basis(
+    fraction: &Fraction,
+    placement: &Placement,
+    sources: &[Signed],
+) -> Option<Shift> {
+    let own = Vec::from_iter(
+        sources.iter().map(|it| fraction.denominators[it.index()].0.momentum * it.sign()),
+    );
+    let mut state = Elimination::new(own.iter().copied());
+    let basis = Vec::from_iter((0..own.len()).filter(|&index| state.choose(index, 1)));
+    let images = Vec::from_iter(basis.iter().map(|&index| placement.images[index].1));
+    let back = inverse_shift(&Vec::from_iter(basis.iter().map(|&index| own[index])))?;
+    Some(back.iter().map(|it| it.shifted(&images)).collect())
 }
 
 fn failed_check(family: &str) -> Error {

@@ -8,4 +8,4 @@ mod sector_table;
 
 pub use integrals::{Integral, Mapping, Momentum};
 pub use mapper::Mapper;
-pub(crate) use sector_table::SectorTable;
+pub(crate) use sector_table::{SectorTable, pole_warning};

@@ -6,7 +6,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustc_hash::FxHashMap;
 
 use crate::error::{Error, Result};
-use crate::family::algebra::{Denominator, MassId, Names, Signed, Vector};
+use crate::family::algebra::{
+    CUT, Denominator, MassId, Names, Polynomial, Signed, Vector, count_cuts,
+};
 use crate::family::definition::{Families, Family, Propagator};
 use crate::family::sector::{Canonizer, Crossing, Pattern, Sector, Setting, Target};
 use crate::process::Process;
@@ -22,6 +24,7 @@ struct Region {
 
 pub(crate) struct Placement {
     pub family: usize,
+    pub is_in_top_sectors: bool,
     /// It takes the family's legs to the graph's.
     pub crossing: Crossing,
     /// For each denominator of the sector: the family's place, and the momentum in the family's routing.
@@ -40,6 +43,8 @@ pub(crate) struct SectorTable {
     routes: Mutex<FxHashMap<Sector, Option<(usize, Crossing)>>>,
     /// The sectors that were used, and that no top sector of their family has.
     unlisted: Mutex<BTreeSet<(usize, u128)>>,
+    /// The least numbers of graphs with a bridge on its pole. A graph that has none yet is 0.
+    poles: Mutex<BTreeSet<u64>>,
 }
 
 impl SectorTable {
@@ -67,11 +72,15 @@ impl SectorTable {
         }
         Ok(Self {
             spare_names: families.spare_names(process.loops()?.unwrap_or(0) as usize),
-            families: families.clone(),
+            families: Families {
+                kinematics: setting.kinematics.clone().into(),
+                ..families.clone()
+            },
             setting,
             regions,
             routes: Mutex::default(),
             unlisted: Mutex::default(),
+            poles: Mutex::default(),
         })
     }
 
@@ -87,11 +96,9 @@ impl SectorTable {
     /// A leg's own momentum, or the opposite, by its name if it has one.
     pub fn spell_leg(&self, leg: usize, sign: i64) -> String {
         let (kinematics, momentum) = (&self.setting.kinematics, self.setting.flows[leg] * sign);
-        match self.setting.places[leg].filter(|&place| place < kinematics.momenta.len()) {
-            Some(place) if kinematics.momentum(place) == momentum => {
-                kinematics.momenta[place].clone()
-            }
-            Some(place) => format!("-{}", kinematics.momenta[place]),
+        match self.setting.places[leg].and_then(|place| kinematics.name_of_leg(place)) {
+            Some((name, value)) if value == momentum => name.to_owned(),
+            Some((name, _)) => format!("-{name}"),
             None => self.spare_names.spell(Vector::of_external(momentum)),
         }
     }
@@ -123,6 +130,7 @@ impl SectorTable {
         };
         Some(Placement {
             family: region.family,
+            is_in_top_sectors: region.is_in_top_sectors,
             crossing,
             images: places.zip(found.iter().map(momentum)).collect(),
         })
@@ -164,44 +172,107 @@ impl SectorTable {
         routes.get(sector).cloned().flatten()
     }
 
-    /// The error for denominators that fit no family.
-    pub(crate) fn misfit(&self, what: &str, denominators: &[Denominator]) -> Error {
-        let names = &self.spare_names;
-        let mass = |it: &Denominator| &self.setting.masses[usize::from(it.mass)];
+    /// The error for sets of denominators that fit no family. `what` has one of them.
+    pub(crate) fn misfit(&self, what: &str, all: &[&[Denominator]]) -> Error {
+        let mass = |it: &Denominator| &self.setting.masses[it.mass_place()];
         let spell = |it: &Denominator| {
-            let mass = if mass(it).is_zero() { String::new() } else { format!("-{}", mass(it)) };
-            format!("({})^2{mass}", names.spell(it.momentum))
-        };
-        let ordinary = || {
-            self.families
-                .list
-                .iter()
-                .flat_map(|family| &family.propagators)
-                .flat_map(|it| &it.ordinary)
-        };
-        let help =
-            match denominators.iter().map(mass).find(|&mass| ordinary().all(|it| it.mass != *mass))
-            {
-                Some(mass) => format!(
-                    "no family has the squared mass {mass}; --mass says what each particle has"
-                ),
-                None if self.families.stored.crossings => {
-                    "`grc families` makes families for all graphs of a process".to_owned()
-                }
-                None => "--crossings lets it go to a family with permuted legs".to_owned(),
+            let minus = if mass(it).is_zero() {
+                String::new()
+            } else {
+                (&Polynomial::default() - mass(it)).to_string()
             };
-        let denominators = Vec::from_iter(denominators.iter().map(spell)).join(", ");
-        Error::input(format!("{what} fits no family: its denominators are {denominators}"))
-            .with_help(help)
+            let plus = if minus.is_empty() || minus.starts_with('-') { "" } else { "+" };
+            let cut = if it.is_cut() { " (cut)" } else { "" };
+            format!("({})^2{plus}{minus}{cut}", self.spare_names.spell(it.momentum))
+        };
+        let lists = all.iter().map(|it| Vec::from_iter(it.iter().map(spell)).join(", "));
+        let message = match &Vec::from_iter(lists)[..] {
+            [only] => format!("{what} fits no family: its denominators are {only}"),
+            lists => format!(
+                "{} sectors fit no family, nor do some that they contain:\n{}",
+                lists.len(),
+                lists.join("\n")
+            ),
+        };
+        let propagators = || self.families.list.iter().flat_map(|family| &family.propagators);
+        let is_known = |mass: &&Polynomial| {
+            propagators().flat_map(|it| &it.ordinary).any(|it| it.mass == **mass)
+        };
+        let no_line = self.families.list.iter().find_map(|family| {
+            let lines = family.tops.iter().fold(0, |all, top| all | top);
+            let (place, _) = (0..)
+                .zip(&family.propagators)
+                .find(|(place, it)| it.ordinary.is_none() && lines >> place & 1 == 1)?;
+            Some((place + 1_u32, &family.name))
+        });
+        let is_cut = all.iter().any(|it| count_cuts(*it) > 0);
+        let is_of_other_kind = self.families.list.iter().all(|it| (it.cuts != 0) != is_cut);
+        let cause = match (
+            all.iter().flat_map(|it| it.iter()).map(mass).find(|it| !is_known(it)),
+            no_line,
+        ) {
+            _ if is_of_other_kind && is_cut => "no family has cut_propagators; ".to_owned(),
+            _ if is_of_other_kind && !self.families.list.is_empty() => {
+                "every family has cut_propagators; ".to_owned()
+            }
+            (_, Some((place, family))) => format!(
+                "propagator {place} of {family} is linear, or has a coefficient that is not whole, so it cannot be a line; "
+            ),
+            (Some(mass), _) => format!(
+                "no family has the squared mass {mass}, and --mass says what each particle has; "
+            ),
+            _ if self.families.stored.crossings => String::new(),
+            _ => "--crossings lets it go to a family with permuted legs; ".to_owned(),
+        };
+        Error::input(message).with_help(
+            cause + "`grc families --families FOLDER --extend -o NEW` adds what is missing",
+        )
     }
 
-    /// The warning about the kinematics, if there is one.
-    pub fn doubt(&self) -> Option<&str> {
-        self.setting.doubt.as_deref()
+    pub(crate) fn note_pole(&self, graph: u64) {
+        let mut all = self.poles.lock().unwrap_or_else(PoisonError::into_inner);
+        all.insert(graph);
+        if all.len() > 8 {
+            all.pop_last();
+        }
     }
 
-    /// The warning for the graphs so far that lie outside the top sectors, if there were any.
-    pub fn unlisted(&self) -> Option<String> {
+    /// Those for the graphs so far: of bridges on their poles, and of sectors outside the top ones.
+    pub fn warnings(&self) -> Vec<String> {
+        let poles = self.poles.lock().unwrap_or_else(PoisonError::into_inner);
+        let numbers =
+            Vec::from_iter(poles.iter().filter(|&&it| it > 0).map(u64::to_string)).join(", ");
+        let which = if numbers.is_empty() {
+            "some graphs".to_owned()
+        } else {
+            format!("some graphs, first {numbers}")
+        };
+        (!poles.is_empty())
+            .then(|| pole_warning(&which))
+            .into_iter()
+            .chain(self.unlisted())
+            .collect()
+    }
+
+    /// The warning about the kinematics or about shifted loop momenta, if there is one.
+    pub fn doubt(&self) -> Option<String> {
+        let shifted = self.families.list.iter().filter(|it| !it.shifts.is_empty());
+        let shifts = shifted.map(|it| {
+            format!(
+                "in {} the outputs' {}, which leaves each integral as it is",
+                it.name,
+                it.shifts.join(" and ")
+            )
+        });
+        self.setting
+            .doubt
+            .clone()
+            .into_iter()
+            .chain(shifts)
+            .reduce(|one, other| format!("{one}; and {other}"))
+    }
+
+    fn unlisted(&self) -> Option<String> {
         let all = self.unlisted.lock().unwrap_or_else(PoisonError::into_inner);
         let is_largest = |&&(family, sector): &&(usize, u128)| {
             !all.iter().any(|&(other, larger)| {
@@ -217,6 +288,10 @@ impl SectorTable {
     }
 }
 
+pub(crate) fn pole_warning(graphs: &str) -> String {
+    format!("the relations put a bridge on its pole in {graphs}; --drop-poles leaves those out")
+}
+
 fn region(index: usize, family: &Family, tops: &[u128], setting: &Setting) -> Region {
     let parts = |place: usize| {
         tops.iter().enumerate().map(|(part, top)| ((top >> place & 1) as u64) << part).sum::<u64>()
@@ -224,10 +299,15 @@ fn region(index: usize, family: &Family, tops: &[u128], setting: &Setting) -> Re
     let usable = |(place, propagator): (usize, &Propagator)| {
         let ordinary = propagator.ordinary.as_ref().filter(|_| parts(place) != 0)?;
         let mass = setting.masses.binary_search(&ordinary.mass).ok()? as MassId;
-        Some((place, Denominator::new(ordinary.momentum, mass)))
+        let cut = if family.cuts >> place & 1 == 1 { CUT } else { 0 };
+        Some((place, Denominator::new(ordinary.momentum, mass | cut)))
     };
-    let (places, denominators): (Vec<usize>, _) =
+    let (places, mut denominators): (Vec<usize>, Vec<_>) =
         family.propagators.iter().enumerate().filter_map(usable).unzip();
+    // An integral that lacks a cut propagator vanishes.
+    if count_cuts(&denominators) != family.cuts.count_ones() as usize {
+        denominators.clear();
+    }
     let target = Target::with_parts(family.names.loops.len(), denominators, |at| parts(places[at]));
     Region { family: index, places, target, is_in_top_sectors: true }
 }

@@ -1,7 +1,7 @@
 //! Permutations of the legs that have equal squared momenta.
 
 use crate::error::{Error, Result};
-use crate::family::algebra::{Denominator, Sum, Vector};
+use crate::family::algebra::{Denominator, Polynomial, Sum, Vector};
 use crate::family::definition::Kinematics;
 use crate::limits;
 
@@ -39,7 +39,56 @@ impl Crossing {
                 )));
             }
         }
-        Ok(all.into_iter().map(Self).collect())
+        Ok(all.into_iter().map(Self).filter(|it| it.keeps_relations(kinematics)).collect())
+    }
+
+    /// Whether one change of the independent momenta permutes all legs so, and keeps the flow of
+    /// energy through a cut.
+    fn keeps_relations(&self, kinematics: &Kinematics) -> bool {
+        let Some(related) = &kinematics.related else { return true };
+        let (legs, images) = (&kinematics.legs, self.images(kinematics));
+        let total = legs[..related.initial].iter().fold(Sum::ZERO, |sum, &leg| sum + leg);
+        legs.iter()
+            .zip(&self.0)
+            .all(|(leg, &image)| leg.substituted(&images) == legs[usize::from(image)])
+            && (!related.are_cut || total.substituted(&images) == total)
+    }
+
+    /// What the invariants that change become. `None` if the products of the legs do not fix that.
+    pub fn invariants(&self, kinematics: &Kinematics) -> Option<Vec<(String, Polynomial)>> {
+        let (names, images) = (kinematics.names(Vec::new()), self.images(kinematics));
+        let squares = Vec::from_iter(kinematics.legs.iter().map(|&leg| kinematics.square(leg)));
+        let has = |it: &Polynomial, name: &str| it.names().any(|own| own == name);
+        let mut open = Vec::from_iter(kinematics.invariants.iter().map(|it| &it.0));
+        open.retain(|name| {
+            kinematics.products.iter().any(|it| has(&it.1, name))
+                && !squares.iter().any(|it| has(it, name))
+        });
+        let new = |name: &String| format!("#{name}");
+        let equation = |(product, value): &(Vec<String>, Polynomial)| {
+            let image = |name| {
+                let place = names.external.iter().position(|it| it == name).unwrap_or(0);
+                names.polynomial(Vector::of_external(images[place]))
+            };
+            let renamed = open.iter().fold(value.clone(), |all, name| {
+                all.substituted(name, &Polynomial::symbol(&new(name)))
+            });
+            &renamed - &kinematics.reduced(&(&image(&product[0]) * &image(&product[1])))
+        };
+        let unknowns = Vec::from_iter(open.iter().map(|name| vec![new(name)]));
+        let is_plain = |it: &String| !it.starts_with('(');
+        kinematics.products.iter().all(|it| it.1.symbols().all(is_plain)).then_some(())?;
+        let values =
+            Polynomial::solve(&Vec::from_iter(kinematics.products.iter().map(equation)), &unknowns)
+                .ok()?;
+        values.iter().flat_map(Polynomial::symbols).all(|it| !it.contains('#')).then_some(())?;
+        Some(
+            open.into_iter()
+                .cloned()
+                .zip(values)
+                .filter(|(name, value)| *value != Polynomial::symbol(name))
+                .collect(),
+        )
     }
 
     pub fn inverse(&self) -> Self {
@@ -56,12 +105,8 @@ impl Crossing {
 
     /// What each independent momentum becomes.
     pub fn images(&self, kinematics: &Kinematics) -> Vec<Sum> {
-        let own = (0..kinematics.momenta.len()).filter(|&leg| Some(leg) != kinematics.eliminated);
-        own.map(|leg| {
-            kinematics.legs[usize::from(self.0[leg])]
-                * if leg < kinematics.incoming { 1 } else { -1 }
-        })
-        .collect()
+        let image = |&(leg, sign): &(usize, i64)| kinematics.legs[usize::from(self.0[leg])] * sign;
+        kinematics.basis.iter().map(image).collect()
     }
 
     /// In the same order. Their loop momenta stay, and so do their signs.

@@ -11,7 +11,7 @@ use std::ops::ControlFlow;
 use smallvec::SmallVec;
 
 use crate::family::algebra::{
-    Denominator, Elimination, MassId, Signed, Sum, Vector, is_unimodular,
+    Denominator, Elimination, MassId, Signed, Sum, Vector, count_cuts, is_unimodular,
 };
 use crate::topology::bits::{members, mix};
 
@@ -76,6 +76,7 @@ pub(crate) struct Target {
     keys: Vec<u64>,
     slots: Box<[u8; SLOTS]>,
     features: u128,
+    cuts: usize,
 }
 
 impl Target {
@@ -110,7 +111,8 @@ impl Target {
             let free = ((key >> 54) as usize..).find(|slot| slots[slot % SLOTS] == EMPTY);
             slots[free.unwrap_or(0) % SLOTS] = signed as u8;
         }
-        Self { features: features(&denominators), denominators, loops, entries, keys, slots }
+        let cuts = count_cuts(&denominators);
+        Self { features: features(&denominators), cuts, denominators, loops, entries, keys, slots }
     }
 
     #[inline(always)]
@@ -151,6 +153,8 @@ pub(crate) struct Pattern {
     levels: Vec<Level>,
     size: usize,
     features: u128,
+    /// A family is cut in the same places for all its sectors.
+    cuts: usize,
     /// Those that need not be in the target, by the levels' loop momenta.
     pub spare: Vec<Denominator>,
 }
@@ -201,7 +205,13 @@ impl Pattern {
             .iter()
             .zip(&state.rows[size..])
             .map(|(it, row)| Denominator { momentum: row.momentum(), ..*it });
-        Self { levels, size, features: features(denominators), spare: spare.collect() }
+        Self {
+            levels,
+            size,
+            features: features(denominators),
+            cuts: count_cuts(denominators),
+            spare: spare.collect(),
+        }
     }
 
     /// The first embedding: the image of each denominator.
@@ -224,6 +234,7 @@ impl Pattern {
         *steps += 1;
         if self.levels.len() != target.loops
             || self.size > target.denominators.len()
+            || self.cuts != target.cuts
             || self.features & !target.features != 0
         {
             return ControlFlow::Continue(());

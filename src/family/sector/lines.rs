@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::setting::Setting;
-use crate::diagram::{Diagram, Momentum};
+use crate::diagram::Diagram;
 use crate::family::algebra::{Denominator, MassId, Sum, Vector};
 
 /// The mass of each line that has a loop momentum. With the topology it fixes the integral.
@@ -33,22 +33,8 @@ impl Lines {
             return false;
         }
         std::mem::swap(current, next);
-        let vector = |momentum: &Momentum| {
-            let [external, loops] = momentum.groups();
-            let add = |sum: Sum, term: Sum, is_negative| {
-                if is_negative { sum - term } else { sum + term }
-            };
-            Vector {
-                loops: loops.fold(Sum::ZERO, |sum, (index, is_negative)| {
-                    add(sum, Sum::unit(index), is_negative)
-                }),
-                external: external.fold(Sum::ZERO, |sum, (leg, is_negative)| {
-                    add(sum, setting.flows[leg], is_negative)
-                }),
-            }
-        };
         self.momenta.clear();
-        self.momenta.extend(diagram.shape.momenta().iter().map(vector));
+        self.momenta.extend(diagram.shape.momenta().iter().map(|it| setting.vector(it)));
         self.looping.clear();
         self.looping
             .extend((0..self.momenta.len()).filter(|&line| self.momenta[line].loops != Sum::ZERO));
@@ -60,9 +46,7 @@ impl Lines {
         if let Some(mass) = setting.only_mass {
             return Masses::from_elem(mass, self.looping.len());
         }
-        let particle =
-            |line: usize| diagram.particle(line).map_or(setting.mass_of.len() - 1, usize::from);
-        self.looping.iter().map(|&line| setting.mass_of[particle(line)]).collect()
+        self.looping.iter().map(|&line| setting.mass_of_line(diagram, line)).collect()
     }
 
     /// Sorted and distinct, each with its power.

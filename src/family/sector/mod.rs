@@ -5,8 +5,11 @@
 
 mod canonical;
 mod crossing;
+mod dependence;
 mod embedding;
+mod invariants;
 mod lines;
+mod relations;
 mod scale;
 mod setting;
 mod skeleton;
@@ -14,5 +17,7 @@ mod skeleton;
 pub(crate) use canonical::{Canonizer, Sector};
 pub(crate) use crossing::Crossing;
 pub(crate) use embedding::{Pattern, Target};
+pub(crate) use invariants::declare;
 pub(crate) use lines::{Lines, MOST_PATTERNS, Masses};
-pub(crate) use setting::{Setting, squared_mass};
+pub(crate) use relations::Poles;
+pub(crate) use setting::{Setting, squared_mass, value};

@@ -24,7 +24,7 @@ impl Sector {
             let spans_null =
                 || cuts.iter().all(|&one| cuts.iter().all(|&other| is_null(one + other)));
             let own = || Elimination::new(members.iter().map(|&at| self.denominators[at].momentum));
-            members.iter().all(|&at| self.denominators[at].mass == MASSLESS)
+            members.iter().all(|&at| self.denominators[at].mass_place() == usize::from(MASSLESS))
                 && cuts.iter().all(|&cut| is_null(cut))
                 && (spans_null() || !has_cut_with_scale(&own(), 0, kinematics))
         })

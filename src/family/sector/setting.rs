@@ -1,9 +1,12 @@
 //! The kinematics and the masses of one process.
 
 use super::crossing::Crossing;
+use super::invariants::own_kinematics;
+use super::relations::related_legs;
+use crate::diagram::{Diagram, Momentum};
 use crate::error::{Error, Result};
-use crate::family::algebra::{Budget, MASSLESS, MassId, Polynomial, Sum};
-use crate::family::definition::Kinematics;
+use crate::family::algebra::{Budget, MASSLESS, MassId, Polynomial, Sum, Vector};
+use crate::family::definition::{Kinematics, RelatedLegs};
 use crate::limits;
 use crate::model::{Particle, ParticleId};
 use crate::process::{Process, SOFT, is_identifier};
@@ -25,8 +28,13 @@ pub(crate) struct Setting {
     pub doubt: Option<String>,
 }
 
-fn value(text: &str) -> Result<Polynomial> {
-    Polynomial::parse(text, &|name| Ok(Polynomial::symbol(name)), &Budget::for_text(text))
+pub(crate) fn value(text: &str) -> Result<Polynomial> {
+    let symbol = |name: &str| match is_identifier(name) {
+        true => Ok(Polynomial::symbol(name)),
+        false => Err(Error::input("a name is a letter followed by letters, digits or `_`")),
+    };
+    Polynomial::parse(text, &symbol, &Budget::for_text(text))
+        .map_err(|error| error.while_doing(format_args!("in the square {text}")))
 }
 
 impl Setting {
@@ -48,10 +56,14 @@ impl Setting {
                 limits::FAMILY_LEGS
             )));
         }
-        let (masses, mass_of) = masses(process)?;
+        let (related, (masses, mass_of)) =
+            (related_legs(process, &moving)?, masses(process, given)?);
         let (kinematics, doubt) = match given {
-            Some(given) => (given.clone(), check_given(process, &moving, given)?),
-            None => (own_kinematics(process, &moving, &masses)?, None),
+            Some(given) => {
+                let given = with_legs_of_process(given, related.as_ref())?;
+                check_given(process, &moving, &given).map(|doubt| (given, doubt))?
+            }
+            None => (own_kinematics(process, &moving, related.as_ref(), &masses)?, None),
         };
         let places: Vec<_> = (0..request.externals.len())
             .map(|leg| moving.iter().position(|&it| it == leg))
@@ -74,6 +86,38 @@ impl Setting {
             mass_of,
             doubt,
         })
+    }
+
+    /// A momentum of the generator's routing, in these kinematics.
+    #[inline]
+    pub(crate) fn vector(&self, momentum: &Momentum) -> Vector {
+        let [external, loops] = momentum.groups();
+        let add =
+            |sum: Sum, term: Sum, is_negative| if is_negative { sum - term } else { sum + term };
+        Vector {
+            loops: loops.fold(Sum::ZERO, |sum, (index, is_negative)| {
+                add(sum, Sum::unit(index), is_negative)
+            }),
+            external: external
+                .fold(Sum::ZERO, |sum, (leg, is_negative)| add(sum, self.flows[leg], is_negative)),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn mass_of_line(&self, diagram: &Diagram, line: usize) -> MassId {
+        self.mass_of[diagram.particle(line).map_or(self.mass_of.len() - 1, usize::from)]
+    }
+}
+
+fn with_legs_of_process(given: &Kinematics, related: Option<&RelatedLegs>) -> Result<Kinematics> {
+    match related {
+        None if given.related.is_some() => Err(Error::input("these families are for related momenta or for cuts, and the process has neither")
+            .with_help("give its --relation or its --cut")),
+        None => Ok(given.clone()),
+        Some(related) => given.with_legs(related).ok_or_else(|| {
+            let (theirs, own) = (given.independent.len(), related.basis.len());
+            Error::input(format!("the families' kinematics have {theirs} independent momenta, and with its relations the process has {own}"))
+        }),
     }
 }
 
@@ -101,7 +145,7 @@ pub(crate) fn squared_mass(process: &Process, id: ParticleId) -> Result<String> 
     }
 }
 
-fn masses(process: &Process) -> Result<(Vec<Polynomial>, Vec<MassId>)> {
+fn masses(process: &Process, given: Option<&Kinematics>) -> Result<(Vec<Polynomial>, Vec<MassId>)> {
     let is_internal = process.may_be_internal();
     let of_particle = |id: ParticleId| {
         if is_internal[usize::from(id)] && process.gauge_has(id) {
@@ -122,6 +166,7 @@ fn masses(process: &Process) -> Result<(Vec<Polynomial>, Vec<MassId>)> {
     let values = texts
         .iter()
         .map(|text| value(text.as_ref().or(first.as_ref()).map_or("0", String::as_str)))
+        .map(|value| value.map(|it| given.map_or(it.clone(), |given| given.with_unit(&it))))
         .collect::<Result<Vec<_>>>()?;
     let mut masses: Vec<Polynomial> =
         values.iter().cloned().chain([Polynomial::default()]).collect();
@@ -141,12 +186,12 @@ fn check_given(process: &Process, moving: &[usize], given: &Kinematics) -> Resul
         return Err(Error::input(format!(
             "the families' kinematics have {theirs} legs, and the process has {own}"
         ))
-        .with_help("mark a leg that has no momentum as `soft` in --legs"));
+        .with_help("mark a leg that has no momentum as `soft` in --legs, or give a --relation such as p3=p1"));
     }
     let Some(stated) = &process.request.legs else { return check_on_shell(process, given) };
     for (&leg, &momentum) in moving.iter().zip(&given.legs) {
         let square = given.square(momentum);
-        if value(&stated[leg])? != square {
+        if given.with_unit(&value(&stated[leg])?) != square {
             let (number, stated) = (leg + 1, &stated[leg]);
             return Err(Error::input(format!(
                 "leg {number} has the squared momentum {stated}, but in the families' kinematics {square}"
@@ -158,7 +203,8 @@ fn check_given(process: &Process, moving: &[usize], given: &Kinematics) -> Resul
 
 /// Legs that are on shell in another order are a slip. Off shell they may well be meant.
 fn check_on_shell(process: &Process, given: &Kinematics) -> Result<Option<String>> {
-    let on_shell = |&id: &ParticleId| value(&squared_mass(process, id).ok()?).ok();
+    let on_shell =
+        |&id: &ParticleId| Some(given.with_unit(&value(&squared_mass(process, id).ok()?).ok()?));
     let mut own: Vec<Option<Polynomial>> = process.request.externals.iter().map(on_shell).collect();
     let mut theirs: Vec<Option<Polynomial>> =
         given.legs.iter().map(|&leg| Some(given.square(leg))).collect();
@@ -174,84 +220,4 @@ fn check_on_shell(process: &Process, given: &Kinematics) -> Result<Option<String
         return Err(Error::input(difference).with_help("the kinematics must list the momenta in the order of the process's legs; if this order is meant, state it with --legs"));
     }
     Ok(Some(format!("{difference}, which are used; if that is meant, state it with --legs")))
-}
-
-/// The last leg's momentum is eliminated. The other invariants are the squares of pairs of legs.
-fn own_kinematics(
-    process: &Process,
-    moving: &[usize],
-    masses: &[Polynomial],
-) -> Result<Kinematics> {
-    let request = &process.request;
-    let square = |&leg: &usize| match &request.legs {
-        Some(legs) => value(&legs[leg]),
-        None => value(&squared_mass(process, request.externals[leg])?),
-    };
-    // A single leg has no momentum, whatever its mass.
-    let moving = if moving.len() == 1 { &[] } else { moving };
-    let squares = moving.iter().map(square).collect::<Result<Vec<_>>>()?;
-    if let [one, other] = &squares[..]
-        && one != other
-    {
-        return Err(Error::input(format!(
-            "two legs have one momentum, so its square cannot be both {one} and {other}"
-        ))
-        .with_help("give it with --legs, as in s,s"));
-    }
-    let names = moving.iter().map(|leg| format!("p{}", leg + 1)).collect();
-    let incoming = moving.iter().filter(|&&leg| leg < request.initial).count();
-    let mut kinematics = Kinematics::new(names, incoming, moving.len().checked_sub(1));
-    for polynomial in squares.iter().chain(masses) {
-        for (monomial, _) in polynomial.terms() {
-            add_invariant(&mut kinematics, &monomial[0], 2 / monomial.len() as u32)?;
-        }
-    }
-    let stated = if squares.len() == 2 { 1 } else { squares.len() };
-    kinematics.rules =
-        (0..stated).map(|leg| ([kinematics.momentum(leg); 2], squares[leg].clone())).collect();
-    let free = moving.len().saturating_sub(1);
-    let mut pairs: Vec<[usize; 2]> =
-        (0..free).flat_map(|one| (one + 1..free).map(move |other| [one, other])).collect();
-    // The last leg's square fixes the last pair's.
-    pairs.pop();
-    let is_free = |kinematics: &Kinematics, name: &str| {
-        kinematics.invariants.iter().all(|(other, _)| other != name)
-    };
-    let has_usual_names =
-        moving.len() == 4 && ["s", "t"].iter().all(|name| is_free(&kinematics, name));
-    for (index, [one, other]) in pairs.into_iter().enumerate() {
-        let mut name = if has_usual_names {
-            ["s", "t"][index].to_owned()
-        } else {
-            format!("s{}{}", moving[one] + 1, moving[other] + 1)
-        };
-        while !is_free(&kinematics, &name) {
-            name += "x";
-        }
-        let sum = (kinematics.legs[one] + kinematics.legs[other]).abs();
-        kinematics.rules.push(([sum; 2], Polynomial::symbol(&name)));
-        kinematics.invariants.insert(index, (name, 2));
-    }
-    kinematics
-        .solve()
-        .map_err(|_| Error::input("the legs' squared momenta contradict each other"))?;
-    Ok(kinematics)
-}
-
-fn add_invariant(kinematics: &mut Kinematics, name: &str, dimension: u32) -> Result<()> {
-    let is_momentum =
-        name.strip_prefix(['p', 'k']).is_some_and(|number| number.parse::<u32>().is_ok());
-    match kinematics.invariants.iter().find(|(other, _)| other == name) {
-        _ if is_momentum || name == "d" => Err(Error::input(format!(
-            "`{name}` names a momentum or the dimension, and cannot be an invariant"
-        ))),
-        Some(&(_, earlier)) if earlier != dimension => {
-            Err(Error::input(format!("`{name}` stands both for a mass and for a squared mass")))
-        }
-        Some(_) => Ok(()),
-        None => {
-            kinematics.invariants.push((name.to_owned(), dimension));
-            Ok(())
-        }
-    }
 }

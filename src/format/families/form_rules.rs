@@ -6,6 +6,7 @@
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
+use super::crossings;
 use super::form::FormNames;
 use crate::error::{Error, Result};
 use crate::family::{Crossing, Families, Family, Kinematics, Names, Polynomial, Vector};
@@ -86,9 +87,19 @@ pub(super) fn rules(families: &Families) -> Result<String> {
         let after = all(&|place| format!("[n{place}]-[x{place}]"), ",");
         writeln!(text, "id family([F]?,{before})*{factors} = family([F],{after});").ok();
     }
+    for family in families.list.iter() {
+        for cut in family.cut_places() {
+            let power =
+                |place| format!("[n{}]?{}", place + 1, if place == cut { "neg0_" } else { "" });
+            let (name, powers) =
+                (legal.legal(family.name.to_string()), (0..family.propagators.len()).map(power));
+            writeln!(text, "id family({name},{}) = 0;", joined(powers, ",")).ok();
+        }
+    }
+    let crossed = crossings::form(families, &legal)?;
     Ok(format!(
         "{text}.sort:powers;\n#endprocedure\n\n#procedure familiesstep(PRODUCTS)\nBracket family,crossing,`PRODUCTS';\n\
-         .sort:one step;\nKeep Brackets;\nTerm;\n{rule}{invariants}EndTerm;\n#endprocedure\n"
+         .sort:one step;\nKeep Brackets;\nTerm;\n{rule}{invariants}EndTerm;\n#endprocedure\n{crossed}"
     ))
 }
 
@@ -123,7 +134,9 @@ fn products(family: &Family, theirs: &Names, legal: &FormNames) -> String {
         _ => legal.legal(name.clone()),
     };
     let spell = |monomial: &[String]| {
-        joined(monomial.iter().map(symbol), if names.degree(monomial) > 0 { "." } else { "*" })
+        let (momenta, others) = family.factors(monomial);
+        let product = (!momenta.is_empty()).then(|| joined(momenta.into_iter().map(symbol), "."));
+        joined(others.into_iter().map(symbol).chain(product), "*")
     };
     let rule = |(product, value): (&Vec<String>, &Polynomial)| {
         format!("  id {} = {};\n", spell(product), value.spelt(spell))

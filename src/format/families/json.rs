@@ -15,7 +15,11 @@ pub fn header(families: &Families) -> String {
             }
             None => json!({"expression": it.form.to_string()}),
         };
-        json!({"name": *family.name, "loop_momenta": family.names.loops, "propagators": Value::from_iter(family.propagators.iter().map(propagator))})
+        let mut keys = json!({"name": *family.name, "loop_momenta": family.names.loops, "propagators": Value::from_iter(family.propagators.iter().map(propagator))});
+        if family.cuts != 0 {
+            keys["cut_propagators"] = family.cut_places().map(|place| place + 1).collect();
+        }
+        keys
     };
     let (kinematics, names) = (&families.kinematics, families.kinematics.names(Vec::new()));
     let legs =

@@ -1,5 +1,6 @@
 //! Families and integrals as text, for other programs.
 
+pub(super) mod crossings;
 mod form;
 mod form_rules;
 pub(super) mod json;

@@ -1,5 +1,6 @@
 //! Families for FIRE, LiteRed and pySecDec.
 
+use super::crossings;
 use crate::error::{Error, Result};
 use crate::family::{Families, Family, Ordinary, Polynomial, Propagator};
 use crate::format::symbols::is_numbered;
@@ -72,14 +73,23 @@ pub(super) fn fire(families: &Families) -> Result<String> {
             family.names.loops.join(", "),
             plain_entries(family, &family.propagators).join(", "),
         );
+        let restriction = |cut| {
+            format!(
+                "{{{}}}",
+                joined((0..family.propagators.len()).map(|place| -i8::from(place == cut)), ", ")
+            )
+        };
+        let cuts = joined(family.cut_places().map(restriction), ", ");
+        let cuts = if cuts.is_empty() { cuts } else { format!("RESTRICTIONS = {{{cuts}}};\n  ") };
         let positive = denominators(family).ilog2() + 1;
         format!(
             "\nMakeStart[\"{name}\"] := (\n  Internal = {{{loops}}};\n  External = {{{external}}};\n  Propagators = {{{entries}}};\n  \
-             Replacements = {{{rules}}};\n  PrepareIBP[];\n  \
+             Replacements = {{{rules}}};\n  {cuts}PrepareIBP[];\n  \
              Prepare[AutoDetectRestrictions -> True, LI -> True, PositiveIndices -> {positive}];\n  SaveStart[\"{name}\"]\n);\n"
         )
     };
-    let families = String::from_iter(families.list.iter().map(family));
+    let families =
+        String::from_iter(families.list.iter().map(family)) + &crossings::mathematica(families)?;
     Ok(format!(
         "(* feyngrc families. After loading FIRE, call MakeStart for one family in each kernel. *)\n{families}"
     ))
@@ -102,11 +112,9 @@ pub(super) fn litered(families: &Families) -> Result<String> {
     }
     for family in families.list.iter() {
         let product = |monomial: &[String]| {
-            if family.names.degree(monomial) > 0 {
-                format!("sp[{}]", monomial.join(", "))
-            } else {
-                monomial.join("*")
-            }
+            let (momenta, others) = family.factors(monomial);
+            let product = (!momenta.is_empty()).then(|| format!("sp[{}]", joined(momenta, ", ")));
+            joined(others.into_iter().cloned().chain(product), "*")
         };
         let entries = entries(
             family,
@@ -121,16 +129,22 @@ pub(super) fn litered(families: &Families) -> Result<String> {
         );
         let (name, entries, loops) =
             (&family.name, entries.join(", "), family.names.loops.join(", "));
+        let cuts =
+            joined((0..family.propagators.len()).map(|place| family.cuts >> place & 1), ", ");
+        let cuts = if family.cuts == 0 { String::new() } else { format!(" CutDs -> {{{cuts}}},") };
         text += &format!(
-            "\nNewDsBasis[{name}, {{{entries}}}, {{{loops}}},\n  SectorsPattern -> {{{pattern}}}, Directory -> \"{name}\"];\n"
+            "\nNewDsBasis[{name}, {{{entries}}}, {{{loops}}},\n  SectorsPattern -> {{{pattern}}},{cuts} Directory -> \"{name}\"];\n"
         );
     }
-    Ok(text)
+    Ok(text + &crossings::mathematica(families)?)
 }
 
 /// pySecDec takes m² − q² without a word, and then has a negative U. So such an entry is turned
 /// round, and its sign goes into the numerator.
 pub(super) fn pysecdec(families: &Families) -> Result<String> {
+    if families.list.iter().any(|it| it.cuts != 0) {
+        return Err(Error::input("pySecDec's loop integrals have no cut propagators"));
+    }
     let is_taken = |name: &String| {
         is_numbered(name, "x") || ["eps", "U", "F", "I", "pi"].contains(&name.as_str())
     };

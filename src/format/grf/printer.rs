@@ -139,12 +139,14 @@ impl Printer for GrfPrinter {
         if diagram.is_assigned()
             && std::mem::replace(&mut self.serial, shape.serial) != shape.serial
         {
-            self.corners.clear();
-            self.corners.extend(Corner::all(shape));
-            self.latest
-                .iter_mut()
-                .take(self.corners.len())
-                .for_each(|latest| latest.key = Key::NONE);
+            self.corners.resize(shape.nodes - shape.externals, Corner::NONE);
+            // Neighbouring topologies share their first vertices, whose texts then stay.
+            let known = self.corners.iter_mut().zip(&mut *self.latest);
+            for ((earlier, latest), corner) in known.zip(Corner::all(shape)) {
+                if corner.is_large || std::mem::replace(earlier, corner) != corner {
+                    (*earlier, latest.key) = (corner, Key::NONE);
+                }
+            }
         }
         self.number.set(graph.number);
         let mut pen = page.pen();

@@ -17,7 +17,7 @@ use crate::format::Printer;
 use crate::format::color::ColorPrinter;
 use crate::format::families::{FormNames, Spellings, json::write_numbers};
 use crate::format::page::Page;
-use crate::format::text::{Joiner, Piece, VertexPieces};
+use crate::format::text::{Piece, VertexPieces};
 use crate::process::Setup;
 
 /// A lookup at one place of the graph, and the text that follows it.
@@ -25,13 +25,13 @@ use crate::process::Setup;
 struct Stroke {
     lookup: Lookup,
     place: u16,
-    then: [u8; 16],
+    then: [u8; 8],
     length: u8,
 }
 
 impl Stroke {
     fn new(lookup: Lookup, place: usize) -> Self {
-        Self { lookup, place: place as u16, then: [0; 16], length: 0 }
+        Self { lookup, place: place as u16, then: [0; 8], length: 0 }
     }
 
     fn blank() -> Self {
@@ -174,22 +174,18 @@ impl<'a> StylePrinter<'a> {
         }
     }
 
-    fn keyword(&self, keyword: Keyword, graph: &Graph, change: Change) -> Piece<32> {
+    fn set_keyword(&mut self, (keyword, table): (Keyword, u32), graph: &Graph, change: Change) {
         let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
         let (is_negative, symmetry) = (self.numbering.is_negative, diagram.sfactor.unsigned_abs());
-        let mut digits = itoa::Buffer::new();
-        Piece::new(match keyword {
+        let (mut digits, piece) = (itoa::Buffer::new(), &mut self.texts[table as usize]);
+        let text = match keyword {
             Keyword::DiagramIndex => {
                 digits.format(self.offset.saturating_add_unsigned(graph.number))
             }
             Keyword::Sign => ["+", "-"][usize::from(is_negative)],
             Keyword::Minus => ["", "-"][usize::from(is_negative)],
             Keyword::SymmetryFactor if symmetry > 1 => {
-                let mut factor = Piece::new("");
-                let mut text = Joiner::new(&mut factor);
-                text.add::<8, 16>(&Piece::new("1/"));
-                text.add::<8, 16>(&Piece::new(digits.format(symmetry)));
-                return factor;
+                return piece.write("1/", digits.format(symmetry));
             }
             Keyword::SymmetryFactor | Keyword::SymmetryNumber => digits.format(symmetry),
             Keyword::Multiplicity => digits.format(diagram.multiplicity),
@@ -201,15 +197,14 @@ impl<'a> StylePrinter<'a> {
             Keyword::Vertices => digits.format(shape.nodes - shape.externals),
             Keyword::New(level) => ["0", "1"][usize::from(change >= level)],
             Keyword::Color(notation) => {
-                return Piece::new(
-                    self.color.as_ref().map(|it| it.sum(notation)).unwrap_or_default(),
-                );
+                &self.color.as_ref().map(|it| it.sum(notation)).unwrap_or_default()
             }
             Keyword::Back
             | Keyword::Momentum { .. }
             | Keyword::Index { .. }
-            | Keyword::Family(_) => "",
-        })
+            | Keyword::Family(_) => return,
+        };
+        piece.write("", text);
     }
 }
 
@@ -259,10 +254,8 @@ impl Printer for StylePrinter<'_> {
         self.evaluate_vertex_functions(diagram);
         let change =
             if self.program.compares { self.comparer.next(shape) } else { Change::Nothing };
-        for &(keyword, table) in &self.program.keywords {
-            if !matches!(keyword, Keyword::Family(_)) {
-                self.texts[table as usize] = self.keyword(keyword, graph, change);
-            }
+        for &keyword in &self.program.keywords {
+            self.set_keyword(keyword, graph, change);
         }
         let (mut pen, texts) = (page.pen(), &self.texts[..]);
         let (mut start, ends) = (0, self.backs.iter().copied().map(Some).chain([None]));

@@ -6,9 +6,9 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
+use crate::family::RECORD_FILE;
 use crate::job::output::{Mark, measure};
 
-const RECORD_FILE: &str = "feyngrc.json";
 /// What FORM and `make` leave, which would pass for the results of new files.
 const RESULTS: [&str; 4] = ["result.h", "integrals.txt", "jobs.yaml", "sum.log"];
 

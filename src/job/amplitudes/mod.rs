@@ -16,7 +16,7 @@ use crate::amplitude::{AmplitudeOptions, Program};
 use crate::diagram::Graph;
 use crate::engine::{Generator, default_threads};
 use crate::error::{Error, Result};
-use crate::family::Families;
+use crate::family::{Families, RECORD_FILE};
 use crate::format;
 use crate::process::{Bound, Process};
 use draft::Draft;
@@ -189,6 +189,11 @@ impl Amplitudes {
             for (name, text) in export.files().iter().zip(export.texts(&families)?) {
                 draft.add(format!("{prefix}config/{name}"), &text).map_err(failed)?;
             }
+            if export == format::Program::Kira {
+                draft
+                    .add(format!("{prefix}config/{RECORD_FILE}"), &families.record())
+                    .map_err(failed)?;
+            }
         }
         Ok(written)
     }
@@ -206,6 +211,8 @@ fn lowest_order(process: &Process, loops: u32) -> Process {
         process.order_bounds().map(|bound| Some(Bound::signed(None, bound.ceiling()))).collect();
     born.request.excluded.clone_from(&own.excluded);
     born.request.legs.clone_from(&own.legs);
+    born.request.relations.clone_from(&own.relations);
+    born.request.drops_poles = own.drops_poles;
     born.request.masses.clone_from(&own.masses);
     born.set_gauge(own.gauge);
     born

@@ -59,7 +59,7 @@ pub(crate) fn run(
         );
     }
     for doubt in extras.tables.iter().filter_map(|sectors| sectors.doubt()) {
-        observer(Event::Warning(doubt));
+        observer(Event::Warning(&doubt));
     }
     let forks = prepared.iter().flat_map(|it| &it.share).flat_map(|share| share.forks.clone());
     identity.shards = job.shard.map(|shard| (shard.count, forks.collect()));
@@ -187,7 +187,7 @@ fn generate(
         let report =
             Report::new(number, setup, &monitor.checkpoint.finished[index], sum_rule.clone());
         (monitor.observer)(Event::Finished(&report));
-        if let Some(warning) = sectors.as_ref().and_then(|sectors| sectors.unlisted()) {
+        for warning in sectors.iter().flat_map(|sectors| sectors.warnings()) {
             (monitor.observer)(Event::Warning(&warning));
         }
         report.check()?;

@@ -6,7 +6,7 @@ use crate::job::output::{Layout, TextOutput};
 use crate::job::progress::Event;
 use crate::job::writing::CHECKPOINT_INTERVAL;
 use crate::model::Dialect;
-use crate::process::{ColorRequest, Process};
+use crate::process::{ColorRequest, Process, Request};
 
 pub(crate) fn note(job: &Job, observer: &mut dyn FnMut(Event)) {
     let model = job.processes[0].model();
@@ -14,7 +14,10 @@ pub(crate) fn note(job: &Job, observer: &mut dyn FnMut(Event)) {
     // The merge may yet write a shard's graphs in any format.
     let may_be_jsonl =
         job.outputs().iter().any(is_jsonl) || (job.shard.is_some() && !job.count_only);
-    let has_kinematics = |it: &Process| it.request.legs.is_some() || !it.request.masses.is_empty();
+    let has_kinematics = |it: &Process| {
+        let Request { legs, masses, relations, drops_poles, .. } = &it.request;
+        !drops_poles && (legs.is_some() || !masses.is_empty() || !relations.is_empty())
+    };
     let asks =
         |wanted: fn(ColorRequest) -> bool| job.processes.iter().any(|it| wanted(it.request.color));
     let may_show_color = may_be_jsonl
@@ -52,7 +55,7 @@ pub(crate) fn note(job: &Job, observer: &mut dyn FnMut(Event)) {
             "this run saves no checkpoint",
         ),
         (
-            "--legs or --mass",
+            "--legs, --mass or --relation",
             job.families.is_none() && job.processes.iter().any(has_kinematics),
             "only --families looks at the kinematics",
         ),

@@ -1,0 +1,102 @@
+//! The legs of a process whose momenta are related, and the bridges that this puts on their poles.
+
+use rustc_hash::FxHashMap;
+
+use super::setting::Setting;
+use crate::diagram::Diagram;
+use crate::error::{Error, Result};
+use crate::family::algebra::{Budget, MassId, Names, Polynomial, Sum};
+use crate::family::definition::RelatedLegs;
+use crate::process::Process;
+use crate::syntax::unknown;
+use crate::topology::bits::members;
+
+/// `None` if there are no relations. `moving` are the legs that are not soft.
+pub(super) fn related_legs(process: &Process, moving: &[usize]) -> Result<Option<RelatedLegs>> {
+    let request = &process.request;
+    if request.relations.is_empty() {
+        return Ok(None);
+    }
+    let names = Vec::from_iter((1..=request.externals.len()).map(|leg| format!("p{leg}")));
+    let sign = |leg: usize| Polynomial::number(if leg < request.initial { 1 } else { -1 });
+    // Each symbol stands for what enters.
+    let value = |name: &str| match names.iter().position(|it| it == name) {
+        Some(leg) if moving.contains(&leg) => Ok(&Polynomial::symbol(name) * &sign(leg)),
+        Some(_) => Ok(Polynomial::default()),
+        None => Err(unknown("momentum", name, names.iter().map(String::as_str))),
+    };
+    let total = moving
+        .iter()
+        .fold(Polynomial::default(), |sum, &leg| &sum + &Polynomial::symbol(&names[leg]));
+    let mut equations = vec![total];
+    for text in &request.relations {
+        let difference = format!("({})", text.replace('=', ")-("));
+        let linear =
+            Polynomial::parse(&difference, &value, &Budget::for_text(text)).and_then(|it| {
+                let is_linear =
+                    it.terms().all(|(own, _)| matches!(&own[..], [name] if names.contains(name)));
+                is_linear
+                    .then_some(it)
+                    .ok_or_else(|| Error::input("each term must be a number times a momentum"))
+            });
+        equations.push(
+            linear.map_err(|error| error.while_doing(format_args!("in the relation {text}")))?,
+        );
+    }
+    let with_basis = |basis: &Vec<usize>| {
+        let name = |place: usize| names[moving[place]].clone();
+        let others = Vec::from_iter((0..moving.len()).filter(|it| !basis.contains(it)));
+        let values =
+            Polynomial::solve(&equations, &Vec::from_iter(others.iter().map(|&it| vec![name(it)])))
+                .ok()?;
+        let free =
+            Names { loops: Vec::new(), external: basis.iter().map(|&it| name(it)).collect() };
+        let entering = |place: usize| match others.iter().position(|&it| it == place) {
+            Some(other) => free.linear(&values[other]),
+            None => free.linear(&Polynomial::symbol(&name(place))),
+        };
+        let entering =
+            (0..moving.len()).map(|it| Some(entering(it)?.external)).collect::<Option<_>>()?;
+        let initial = moving.iter().filter(|&&leg| leg < request.initial).count();
+        Some(RelatedLegs { entering, basis: basis.clone(), initial, are_cut: false })
+    };
+    let bases = (0..1 << moving.len()).map(|set| Vec::from_iter(members(set)));
+    let mut bases = Vec::from_iter(bases.filter(|it| it.len() < moving.len().max(1)));
+    bases.sort();
+    bases.iter().find_map(with_basis).map(Some).ok_or_else(|| {
+        Error::input(
+            "under these relations no legs give all others with whole coefficients up to 8",
+        )
+    })
+}
+
+/// Tells the graphs in which a bridge is on its pole, although generic momenta would not put it there.
+#[derive(Default)]
+pub(crate) struct Poles {
+    /// The mass that a momentum is on the shell of.
+    shells: FxHashMap<Sum, Option<MassId>>,
+}
+
+impl Poles {
+    pub fn are_in(&mut self, setting: &Setting, diagram: &Diagram) -> bool {
+        let (shape, legs) = (diagram.shape, setting.kinematics.legs.len());
+        let has_pole = |line: usize| {
+            let momentum = shape.momenta()[line];
+            let side = members(momentum.externals()).filter(|&leg| setting.places[leg].is_some());
+            if momentum.has_loop_momentum() || !(2..legs.saturating_sub(1)).contains(&side.count())
+            {
+                return false;
+            }
+            let shell =
+                self.shells.entry(setting.vector(&momentum).external).or_insert_with_key(|&sum| {
+                    setting
+                        .masses
+                        .binary_search(&setting.kinematics.square(sum))
+                        .ok()
+                        .map(|it| it as MassId)
+                });
+            *shell == Some(setting.mass_of_line(diagram, line))
+        };
+        setting.kinematics.related.is_some() && (shape.externals..shape.lines).any(has_pole)
+    }
+}
