@@ -73,7 +73,7 @@ pub mod families {
     pub use crate::job::{Folder, Survey};
 }
 
-pub use diagram::{FermionLine, Graph, Line, Momentum, MomentumSymbol, Node};
+pub use diagram::{Cut, CutLine, FermionLine, Graph, Line, Momentum, MomentumSymbol, Node};
 pub use engine::{
     Context, Estimate, Generator, OwnedGraph, Statistics, Uncertain, default_threads,
 };

@@ -28,13 +28,14 @@ from ._reports import Estimate, Range, Report, Statistics
 from ._runs import Run, generate, merge, qgraf
 from ._selection import Selection
 from ._sources import Graphs, read
-from ._values import FermionLine, Integral, Line, Momentum, Node, Particle
+from ._values import Cut, FermionLine, Integral, Line, Momentum, Node, Particle
 
 __all__ = [
     "AmplitudeOptions",
     "Batch",
     "ColorStructure",
     "ColorTerm",
+    "Cut",
     "DrawOptions",
     "Error",
     "Estimate",

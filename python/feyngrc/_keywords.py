@@ -35,6 +35,7 @@ class Options(ModelOptions, total=False):
     lines: Bounds
     fermion_loops: Bounds
     select: Words
+    cut: str
     symmetrize: Words
     gauge: Literal["feynman", "unitary"]
     topologies: bool

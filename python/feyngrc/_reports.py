@@ -44,5 +44,5 @@ class Estimate(NamedTuple):
 def reports(rows: list[Any]) -> list[Report]:
     return [
         Report(process, graphs, None if sums is None else Fraction(sums), Statistics(*statistics))
-        for process, graphs, sums, statistics in rows
+        for process, graphs, sums, statistics, _ in rows
     ]

@@ -90,6 +90,10 @@ class Run(Graphs):
         """The number of graphs, in all processes together. It is much quicker than a loop."""
         return sum(report.graphs for report in self.report())
 
+    def count_cuts(self) -> int:
+        """The number of pairs of a graph and one of the cuts that the keyword `cut` asks for."""
+        return sum(row[-1] for row in wait(self._start("run", "--count"), self._progress))
+
     def report(
         self, *, verify: bool = False, stats: bool = False, resume: bool = False
     ) -> list[Report]:

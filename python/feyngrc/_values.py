@@ -182,6 +182,22 @@ class FermionLine(NamedTuple):
     lines: tuple[int, ...]
 
 
+class Cut(NamedTuple):
+    """One cut of a forward graph, as in `jsonl`, with its share of the graph's `integrals`.
+
+    `directions` are 1 for the lines that run from left to right, and `particles` flow that way.
+    `raised` has a line once for each self-energy beside it, and `left` the nodes on the left.
+    """
+
+    lines: tuple[int, ...]
+    directions: tuple[int, ...]
+    particles: tuple[str | None, ...]
+    raised: tuple[int, ...]
+    loops: tuple[int, int]
+    left: tuple[int, ...]
+    integrals: tuple[Integral, ...]
+
+
 class Integral(NamedTuple):
     """One term of a graph's denominators, as in `jsonl`. A scaleless term has no family."""
 
@@ -224,6 +240,17 @@ def integral(
     )
 
 
+def cut(
+    lines: list[tuple[int, int, str | None, int]],
+    loops: tuple[int, int],
+    left: list[int],
+    integrals: list[Integral],
+) -> Cut:
+    places, directions, particles, _ = zip(*lines, strict=True)
+    raised = tuple(line for line, *_, count in lines for _ in range(count))
+    return Cut(places, directions, particles, raised, loops, tuple(left), tuple(integrals))
+
+
 def lines_of(graph: Graph, name: str | int) -> tuple[Line, ...]:
     names = graph._model().particle(str(name))[:2]
     return tuple(line for line in graph.lines if line.particle in names)
@@ -247,6 +274,8 @@ def to_dict(graph: Graph) -> dict[str, Any]:
         "momenta": tuple(map(str, graph.momenta[inner])),
         "masses": graph.masses[inner],
     }
+    if graph.cuts:
+        row["cuts"] = len(graph.cuts)
     if graph.scaleless is not None:
         row |= {"family": graph.family, "scaleless": graph.scaleless}
     return row

@@ -46,17 +46,18 @@ fn job(flags: Vec<OsString>, given: &Given) -> Result<Job> {
     }
 }
 
-/// The reaction, the graphs, the sum rule if it was verified, and the statistics.
-type Reported = (String, u64, Option<String>, [u64; 5]);
+/// The reaction, the graphs, the sum rule if it was verified, the statistics, and the cuts.
+type Reported = (String, u64, Option<String>, [u64; 5], u64);
 
 fn reported(reports: Vec<Report>) -> Vec<Reported> {
-    let one = |Report { process, graphs, verification, statistics: it, .. }| {
+    let one = |Report { process, graphs, cuts, verification, statistics: it, .. }| {
         let sums = verification.map(|sums| sums.expected());
         (
             process.to_string(),
             graphs,
             sums,
             [it.orderly_checks, it.permutation_searches, it.topologies, it.units, it.steps],
+            cuts.unwrap_or(0),
         )
     };
     reports.into_iter().map(one).collect()

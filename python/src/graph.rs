@@ -333,6 +333,26 @@ impl Graph {
         PyTuple::new(py, integrals.map(integral).collect::<PyResult<Vec<_>>>()?)
     }
 
+    /// The cuts that the keyword `cut` asks for. Each has the graph's factor.
+    #[getter]
+    fn cuts<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+        let (all, terms) = (self.integrals(py)?, self.owned.mapping().map(|it| &it.integrals[..]));
+        let cut = |(place, cut): (usize, feyngrc::Cut)| {
+            let line = |it: &feyngrc::CutLine| {
+                (it.line, it.direction, it.particle.map(|it| it.name().to_owned()), it.raised)
+            };
+            let own =
+                all.iter().zip(terms.unwrap_or_default()).filter(|it| it.1.cut == Some(place));
+            let (lines, own) =
+                (Vec::from_iter(cut.lines.iter().map(line)), Vec::from_iter(own.map(|it| it.0)));
+            values(py)?.call_method1("cut", (lines, (cut.loops[0], cut.loops[1]), cut.left, own))
+        };
+        let cuts = self.owned.view(|graph| {
+            graph.cuts().into_iter().enumerate().map(cut).collect::<PyResult<Vec<_>>>()
+        });
+        PyTuple::new(py, cuts?)
+    }
+
     /// Its colour structures, those that vanish too: one for each choice of a tensor at every vertex.
     #[getter]
     fn color<'py>(&self, py: Python<'py>) -> Value<'py> {

@@ -12,7 +12,7 @@ use crate::process::{Process, is_identifier};
 
 /// The library's names, besides those that begin with `fg`, `lor` or `spin`.
 const OWN: &str = "D N NA TF CF CA g5 chain trace den color counterterm Identity T Tr Epsilon EpsilonBar K6 K6Bar \
-    family crossing shift scaleless result total";
+    family crossing cut delta shift scaleless result total";
 
 fn is_own(name: &str) -> bool {
     OWN.split_whitespace().any(|own| own == name)

@@ -58,6 +58,14 @@ impl<'a> Program<'a> {
                 options.point.is_some() && !options.square,
                 "a point is for a square, so --at needs --square",
             ),
+            (
+                options.point.is_some() && process.request.cut.is_some(),
+                "a cut has no point: it is an integral over phase space",
+            ),
+            (
+                options.xi_power > Some(0) && process.request.cut.is_some(),
+                "cuts are in Feynman gauge",
+            ),
             (options.point.is_some() && has_loops, "only a tree can be evaluated at a point"),
             (
                 options.point.is_some() && !process.model().has_values(),
@@ -112,8 +120,8 @@ impl<'a> Program<'a> {
         let mut vertices = Vertices::default();
         vertices.sigma = options.sigma;
         let flavors = Flavors::new(setup, &options.flavors, &mut names, &mut vertices)?;
-        let shared =
-            Shared { names, vertices, flavors, colors: BTreeSet::new(), fixes_gauge: false };
+        let fixes_gauge = process.request.cut.is_some();
+        let shared = Shared { names, vertices, flavors, colors: BTreeSet::new(), fixes_gauge };
         let gatherer = Gatherer::new(process, families, options, false)?;
         Ok(Self {
             setup,
@@ -142,7 +150,9 @@ impl<'a> Program<'a> {
     }
 
     pub fn needs_born(&self) -> bool {
-        self.options.square && self.options.point.is_none()
+        self.options.square
+            && self.options.point.is_none()
+            && self.setup.process.request.cut.is_none()
     }
 
     /// `for_each` goes through the graphs of the lowest order. Returns how many of them count.
@@ -307,7 +317,11 @@ impl<'a> Program<'a> {
         };
         text +=
             &procedure("colorbasis", &String::from_iter(self.shared.colors.iter().map(element)));
-        if options.square {
+        if options.square && self.setup.process.request.cut.is_some() {
+            let overlaps =
+                square::forward_overlaps(&self.setup.process, basis, &self.shared.colors)?;
+            text += &procedure("forward", &overlaps);
+        } else if options.square {
             text += &procedure("overlaps", &square::overlaps(basis, &self.shared.colors)?);
             text += &procedure("conjugatenames", &square::conjugate_names(&self.legs, names));
         }

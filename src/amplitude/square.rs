@@ -48,6 +48,26 @@ pub(super) fn conjugate_names(legs: &Legs, names: &Names) -> String {
     format!("  Multiply replace_({});\n", joined(indices.chain(symbols), ",\n    "))
 }
 
+/// What takes the place of `timesborn` with a cut: each final leg is the conjugate of an initial one.
+pub(super) fn forward_overlaps(
+    process: &Process,
+    basis: &Basis,
+    used: &BTreeSet<usize>,
+) -> Result<String> {
+    let partners = process.forward_partners().unwrap_or_default();
+    let pairs = (1..).zip(&partners).flat_map(|(leg, partner)| {
+        ["lor", "lorb", "spin"].map(|stem| format!("{stem}{},{stem}c{leg}", partner + 1))
+    });
+    let mut text = format!("  Multiply replace_({});\n", joined(pairs, ","));
+    for &own in used {
+        let overlap =
+            basis.forward_element(&partners).map(|it| basis.overlap(own, it)).transpose()?;
+        let overlap = overlap.flatten().map_or("0".to_owned(), |it| it.to_string());
+        writeln!(text, "  id color({own}) = {overlap};").ok();
+    }
+    Ok(text + "  #call settle\n")
+}
+
 /// The body of the procedure `square`.
 pub(super) fn statements(
     process: &Process,
@@ -55,10 +75,14 @@ pub(super) fn statements(
     legs: &Legs,
     names: &mut Names,
 ) -> Result<String> {
+    let (conjugate, summed) = match process.request.cut {
+        Some(_) => ("forward", process.request.initial),
+        None => ("timesborn", legs.spins.len()),
+    };
     let (mut text, spelling) =
-        ("  #call timesborn\n".to_owned(), setting.kinematics.names(Vec::new()));
+        (format!("  #call {conjugate}\n"), setting.kinematics.names(Vec::new()));
     let (kinematics, mut transverse) = (&setting.kinematics, String::new());
-    for (leg, &twice) in legs.spins.iter().enumerate().filter(|it| *it.1 > 0) {
+    for (leg, &twice) in legs.spins[..summed].iter().enumerate().filter(|it| *it.1 > 0) {
         let (own, label, momentum) = (legs.momenta[leg].external, leg + 1, &legs.texts[leg]);
         if twice == 1 {
             let side = if leg < process.request.initial { "1" } else { "(-1)" };

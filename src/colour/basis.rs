@@ -104,6 +104,22 @@ impl Basis {
         }))
     }
 
+    /// The element in which the colour of each initial leg goes on to its partner.
+    pub(crate) fn forward_element(&self, partners: &[usize]) -> Option<usize> {
+        let of_leg = |leg| (0..self.open.len()).filter(move |&it| self.open[it].leg == Some(leg));
+        let mut flow: Flow = self.open.iter().map(|_| NONE).collect();
+        for (one, other) in
+            partners.iter().enumerate().flat_map(|(leg, &it)| of_leg(leg).zip(of_leg(it)))
+        {
+            for [start, end] in [[one, other], [other, one]] {
+                if self.open[start].kind != Kind::OpenAntitriplet {
+                    flow[start] = end as u8;
+                }
+            }
+        }
+        self.place(&flow).map(|it| it.0)
+    }
+
     pub(crate) fn text(&self, element: usize) -> &str {
         &self.elements[element].text
     }

@@ -13,6 +13,6 @@ mod shortcuts;
 pub(crate) use assignment::{Needs, Search, Walker};
 pub(crate) use blobs::{BlobGraphs, BlobTrees, Shrinker, Skeleton};
 pub(crate) use counter_terms::{CounterTermSearch, Orders};
-pub(crate) use graph::{Diagram, End, FermionLines, Particles, Shape, StoredCheck};
-pub use graph::{FermionLine, Graph, Line, Momentum, MomentumSymbol, Node};
+pub use graph::{Cut, CutLine, FermionLine, Graph, Line, Momentum, MomentumSymbol, Node};
+pub(crate) use graph::{Diagram, End, FermionLines, Particles, Partition, Shape, StoredCheck};
 pub(crate) use plan::Plan;

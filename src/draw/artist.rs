@@ -49,8 +49,9 @@ impl Artist {
         if self.layouts.len() > MOST_LAYOUTS {
             self.layouts.clear();
         }
+        let keeps_sides = look.keeps_sides || !graph.cuts.is_empty();
         let sketch =
-            Sketch::new(header, graph, |name| self.styles.get(name).is_fermion, look.keeps_sides);
+            Sketch::new(header, graph, |name| self.styles.get(name).is_fermion, keeps_sides);
         let layout = &*self.layouts.entry(sketch.clone()).or_insert_with_key(Layout::new);
         let styles: Vec<[Style; 2]> = graph
             .lines()
@@ -117,6 +118,9 @@ impl Artist {
                 anchor: Anchor::Picture,
                 flow: None,
             });
+        }
+        if !graph.cuts.is_empty() {
+            picture.cuts = super::cuts::paths(header, graph, &picture).concat();
         }
         place(&mut picture, wishes);
         picture
@@ -222,5 +226,6 @@ fn fitted(
         nodes: layout.nodes.iter().map(|&at| (motion.apply(at), Mark::Leg)).collect(),
         lines: layout.curves.iter().zip(&sketch.lines).enumerate().map(line).collect(),
         notes: Vec::new(),
+        cuts: Vec::new(),
     }
 }

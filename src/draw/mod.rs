@@ -6,6 +6,7 @@ mod artist;
 pub(crate) mod blemishes;
 mod captions;
 mod curve;
+mod cuts;
 mod export;
 mod input;
 mod label;

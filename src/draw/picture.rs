@@ -4,7 +4,7 @@
 use super::curve::{Curve, crossings};
 use super::phrase::Phrase;
 use super::point::Point;
-use super::scene::Scene;
+use super::scene::{Paint, Scene, Segment};
 use super::stroke::Pen;
 use super::style::LineStyle;
 
@@ -15,6 +15,8 @@ pub(super) struct Picture {
     pub nodes: Vec<(Point, Mark)>,
     pub lines: Vec<Line>,
     pub notes: Vec<Note>,
+    /// The stretches of the lines of its cuts.
+    pub cuts: Vec<Vec<Point>>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -92,6 +94,13 @@ impl Picture {
         for note in &self.notes {
             note.flow.into_iter().for_each(|[at, direction]| pen.flow(at, direction));
             note.phrase.draw(pen.scene, note.centre, note.size);
+        }
+        for path in &self.cuts {
+            let segments = path[1..].iter().copied().map(Segment::Line);
+            let paint = Paint::Stroke { width: 0.5, dash: Some([7.0, 2.5]) };
+            scene
+                .paths
+                .push((paint, [Segment::Move(path[0])].into_iter().chain(segments).collect()));
         }
         scene
     }

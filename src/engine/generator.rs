@@ -62,6 +62,7 @@ impl<'a> Generator<'a> {
         watch: Watcher,
     ) -> Result<Self> {
         check_threads(threads)?;
+        process.check_cut()?;
         LateSelector::new(process, process.request.color.selects())?;
         let bare = Setup::new(process.clone(), process.loops()?.unwrap_or(0), Vec::new());
         // The search without counter terms is made first, so that its errors come at once.
@@ -142,6 +143,11 @@ impl<'a> Generator<'a> {
     /// The number of graphs.
     pub fn count(&self) -> Result<u64> {
         Ok(self.run(Pass::default(), &mut |_| ControlFlow::Continue(()))?.graphs)
+    }
+
+    /// The number of pairs of a graph and one of its [cuts](Process::set_cut).
+    pub fn count_cuts(&self) -> Result<u64> {
+        Ok(self.run(Pass::default(), &mut |_| ControlFlow::Continue(()))?.cuts)
     }
 
     /// Calls `visit` on this thread with each graph in order, until it breaks. Returns the number

@@ -33,7 +33,9 @@ impl Pass<'_> {
     #[inline]
     pub(super) fn take(&self, diagram: &Diagram, cell: &[u32], done: &mut Done) {
         done.tally.graphs += 1;
-        if self.sums_factors {
+        if diagram.setup.process.request.cut.is_some() {
+            done.tally.note_cuts(diagram, self.sums_factors);
+        } else if self.sums_factors {
             done.tally.note_factor(diagram);
         }
         if self.records {
@@ -92,11 +94,12 @@ impl<'a> Source<'a> {
 
     /// The steps that each graph adds to those of the bare search.
     pub fn steps_for_graph(&self) -> u64 {
+        let request = &self.search.plan.setup.process.request;
         match self.pass {
             _ if self.shrinks() => RECORD_STEPS,
             _ if self.tests_color() => COLOR_STEPS,
             Pass { records: true, .. } => RECORD_STEPS,
-            _ if self.search.plan.setup.process.request.drops_poles => INSPECT_STEPS,
+            _ if request.drops_poles || request.cut.is_some() => INSPECT_STEPS,
             Pass { sums_factors: false, keep: None, .. } => 0,
             _ => INSPECT_STEPS,
         }

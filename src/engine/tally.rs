@@ -27,7 +27,10 @@ pub struct Statistics {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Tally {
     pub graphs: u64,
-    /// Each |Sfactor| and multiplicity with its number of graphs, sorted. Only kept to verify.
+    /// The pairs of a graph and one of its cuts.
+    #[serde(default, skip_serializing_if = "num_traits::Zero::is_zero")]
+    pub cuts: u64,
+    /// Each |Sfactor| and multiplicity with its number of graphs, or of those pairs, sorted. Only kept to verify.
     pub factors: Vec<[u64; 3]>,
     /// Only with `Expand=No`.
     pub skeletons: BTreeSet<Skeleton>,
@@ -55,6 +58,15 @@ impl Tally {
         self.add_factor([diagram.sfactor.unsigned_abs(), diagram.multiplicity, 1]);
     }
 
+    #[inline(never)]
+    pub fn note_cuts(&mut self, diagram: &Diagram, with_factor: bool) {
+        let cuts = diagram.cuts().count() as u64;
+        self.cuts += cuts;
+        if with_factor {
+            self.add_factor([diagram.sfactor.unsigned_abs(), diagram.multiplicity, cuts]);
+        }
+    }
+
     fn add_factor(&mut self, entry: [u64; 3]) {
         match self.factors.binary_search_by_key(&(entry[0], entry[1]), |known| (known[0], known[1]))
         {
@@ -65,6 +77,7 @@ impl Tally {
 
     pub fn add(&mut self, other: Self) {
         self.graphs = self.graphs.saturating_add(other.graphs);
+        self.cuts = self.cuts.saturating_add(other.cuts);
         other.factors.into_iter().for_each(|entry| self.add_factor(entry));
         self.skeletons.extend(other.skeletons);
         let (own, other) = (&mut self.statistics, other.statistics);

@@ -63,7 +63,7 @@ struct DotPrinter {
 impl DotPrinter {
     fn write(
         &self,
-        Graph { diagram, number, topology }: &Graph,
+        graph @ Graph { diagram, number, topology }: &Graph,
         out: &mut Vec<u8>,
     ) -> std::io::Result<()> {
         let (shape, process, request) =
@@ -75,6 +75,10 @@ impl DotPrinter {
         )?;
         if diagram.setup.process.is_symmetrized() {
             write!(out, ", multiplicity {}", diagram.multiplicity)?;
+        }
+        for cut in graph.cuts() {
+            let ends = cut.lines.iter().map(|it| joined(shape.line(it.line), "-"));
+            write!(out, "\\ncut {}", joined(ends, ", "))?;
         }
         // With its old ranking, Graphviz 2.43 can crash on a file of many graphs.
         writeln!(out, "\";\n  rankdir=LR; newrank=true; node [shape=point];")?;

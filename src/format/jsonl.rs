@@ -140,6 +140,7 @@ impl Document for Jsonl {
             spellings: Spellings::default(),
             fermions: FermionLines::default(),
             symmetrized: setup.process.is_symmetrized(),
+            has_cuts: request.cut.is_some(),
         })
     }
 
@@ -175,6 +176,7 @@ struct JsonlPrinter<'a> {
     spellings: Spellings<Piece<64>>,
     fermions: FermionLines,
     symmetrized: bool,
+    has_cuts: bool,
     ids: bool,
     color: Option<Box<ColorPrinter>>,
 }
@@ -242,6 +244,9 @@ impl Printer for JsonlPrinter<'_> {
         }
         if let Some(color) = &self.color {
             color.write_json(&mut pen);
+        }
+        if self.has_cuts {
+            pen.text(super::cuts::json(graph));
         }
         pen.text(&self.externals);
         self.print_vertices(diagram, &mut pen);

@@ -52,6 +52,12 @@ struct Record {
     multiplicity: Option<u64>,
     nodes: Vec<NodeRecord>,
     lines: Vec<LineRecord>,
+    cuts: Vec<CutRecord>,
+}
+
+#[derive(Deserialize)]
+struct CutRecord {
+    lines: Vec<u8>,
 }
 
 #[derive(Deserialize)]
@@ -270,11 +276,13 @@ impl JsonlReader {
         let is_whole = seen.iter().all(|ends| *ends == [true; 2])
             && nodes.get(..externals)?.iter().all(|node| node.legs.len() == 1);
         let &Record { graph: number, topology, sfactor, multiplicity, .. } = record;
+        let numbers = |cut: &CutRecord| cut.lines.iter().map(|&it| u32::from(it) + 1).collect();
+        let cuts = record.cuts.iter().map(numbers).collect();
         (is_whole
             && (1..=MOST_NODES).contains(&nodes.len())
             && seen.len() <= MOST_LINES
             && sfactor != 0)
-            .then_some(Graph { number, topology, sfactor, multiplicity, externals, nodes })
+            .then_some(Graph { number, topology, sfactor, multiplicity, externals, nodes, cuts })
     }
 }
 

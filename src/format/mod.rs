@@ -2,6 +2,7 @@
 
 mod arrangements;
 mod color;
+mod cuts;
 mod dot;
 mod families;
 mod form;

@@ -104,6 +104,7 @@ impl Excerpt {
         let records = serde_json::Deserializer::from_reader(BufReader::new(spool)).into_iter();
         self.print(TextOutput::new(&self.output, layout), records.map(|it| it.map_err(spooling)))?;
         let report = |(number, (graph, numbers)): (usize, &(OwnedGraph, Vec<u64>))| Report {
+            cuts: None,
             number,
             process: graph.context().0.process.clone(),
             graphs: numbers.len() as u64,

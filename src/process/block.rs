@@ -9,7 +9,7 @@ use crate::model::Model;
 use crate::syntax::statements::{Relation, Statement, count, whole_number};
 use crate::syntax::{Source, nearest, unknown};
 
-const KEYWORDS: [&str; 13] = [
+const KEYWORDS: [&str; 14] = [
     "Initial",
     "Final",
     "Loop",
@@ -18,6 +18,7 @@ const KEYWORDS: [&str; 13] = [
     "Exclude",
     "Symmetrize",
     "FermionLoops",
+    "Cut",
     "Legs",
     "Mass",
     "Relation",
@@ -82,6 +83,7 @@ impl<'a> Block<'a> {
         let (at_opening, mut lists) = (|error| self.source.locate(self.opening, error), Vec::new());
         process.set_gauge(self.gauge);
         process.request.switches = Switch::ALL.map(Switch::file_default);
+        process.has_default_selfe = true;
         process.origin = Some(self.source.place(self.opening));
         for statement in self.statements.iter().filter(|it| !self.is_from_grace(it)) {
             let applied = self.apply(statement, &mut process, &mut lists);
@@ -180,6 +182,10 @@ impl<'a> Block<'a> {
             }
             (_, "relation") if !self.is_of_model(statement) => {
                 process.set_relations(&statement.words(source)?)?
+            }
+            (_, "cut") if !self.is_of_model(statement) => {
+                let parts = statement.words(source)?;
+                process.set_cut(&parts.join(";"))?
             }
             (_, "droppoles") if !self.is_of_model(statement) => {
                 process.set_drop_poles(statement.answer(source)?)

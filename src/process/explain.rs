@@ -25,6 +25,9 @@ impl Process {
                 "the total order is {total}, but with {legs} external legs {needed}"
             ));
         }
+        if self.request.cut.is_some() && self.forward_partners().is_none() {
+            return Some("a cut needs a forward process".to_owned());
+        }
         if !self.request.assigned {
             return None;
         }

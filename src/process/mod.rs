@@ -6,6 +6,7 @@ mod checkpoint_2;
 mod color;
 mod control;
 mod count;
+mod cut;
 mod explain;
 mod filter;
 mod grace;
@@ -32,6 +33,7 @@ pub(crate) use color::ColorRequest;
 pub(crate) use control::ControlReader;
 pub use count::Count;
 pub(crate) use count::{Condition, Measure, Place as LinePlace};
+pub(crate) use cut::{CutRequest, FinalStates};
 pub use filter::Filter;
 pub(crate) use filter::{Property, Selection};
 pub(crate) use labels::{Labels, Text};
@@ -68,6 +70,8 @@ pub struct Process {
     /// The file that it was read from.
     pub(crate) file: Option<PathBuf>,
     is_subprocess: bool,
+    /// Whether `selfe=No` is only the default of a process file, which a cut lifts.
+    has_default_selfe: bool,
     /// What each leg of a subprocess could be, while it still stands for other orders of its legs.
     groups: Option<Arc<[Vec<ParticleId>]>>,
     /// Whether it is one of those other orders.
@@ -120,6 +124,8 @@ pub(crate) struct Request {
     pub relations: Vec<String>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub drops_poles: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cut: Option<CutRequest>,
 }
 
 /// A bound on the lines or loops that carry any of some particles, or their antiparticles.
@@ -177,6 +183,7 @@ impl Process {
             masses: Vec::new(),
             relations: Vec::new(),
             drops_poles: false,
+            cut: None,
             color: ColorRequest::default(),
         };
         Self::with_request(model, request)
@@ -189,6 +196,7 @@ impl Process {
             origin: None,
             file: None,
             is_subprocess: false,
+            has_default_selfe: false,
             groups: None,
             is_reordered: false,
             is_stored: false,
@@ -270,6 +278,7 @@ impl Process {
     /// Sets one of the six options.
     pub fn set(&mut self, switch: Switch, yes: bool) -> &mut Self {
         self.request.switches[switch as usize] = yes;
+        self.has_default_selfe &= switch != Switch::SelfEnergy;
         self
     }
 

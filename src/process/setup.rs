@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::{Labels, Process};
+use super::{FinalStates, Labels, Process};
 use crate::model::{Model, Particle, ParticleId, ParticleKind, Vertex, VertexId};
 
 /// The field that an incoming particle meets at a vertex.
@@ -35,6 +35,7 @@ pub(crate) struct Derived {
     /// A copy for graphs that outlive the run.
     copy: OnceLock<Arc<Setup>>,
     labels: OnceLock<Labels>,
+    final_states: OnceLock<FinalStates>,
 }
 
 impl Clone for Derived {
@@ -63,6 +64,13 @@ impl Setup {
 
     pub fn labels(&self) -> &Labels {
         self.derived.labels.get_or_init(|| Labels::new(self))
+    }
+
+    /// Those of its cut, if it has one.
+    #[inline]
+    pub fn final_states(&self) -> Option<&FinalStates> {
+        let cut = self.process.request.cut.as_ref()?;
+        Some(self.derived.final_states.get_or_init(|| FinalStates::new(cut, self.model())))
     }
 
     pub fn model(&self) -> &Model {

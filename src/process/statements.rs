@@ -68,6 +68,7 @@ impl Process {
             statements.push("Gauge=Unitary".to_owned());
         }
         statements.extend(self.selection_statements(name));
+        statements.extend(request.cut.as_ref().map(|it| it.statement(&self.model, name)));
         statements.extend(self.mass_statements(|ids| particles(ids).join(",")));
         statements.extend(request.color.statements());
         statements

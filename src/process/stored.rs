@@ -62,6 +62,7 @@ impl Request {
                 .chain(&self.fermion_loops)
                 .all(|it| are_known(&it.particles) && it.bound.is_sound())
             && self.conditions.iter().all(is_condition)
+            && self.cut.as_ref().is_none_or(|it| it.is_sound(model))
             && self.relations.iter().all(|it| is_relation(it))
             && self.legs.as_ref().is_none_or(are_legs)
             && self.masses.iter().all(|(ids, square)| are_known(ids) && is_square(square))

@@ -5,6 +5,7 @@
 //! ever built, and no code is shared with the search.
 
 mod connected;
+mod cuts;
 mod series;
 mod theory;
 mod trees;
@@ -79,6 +80,10 @@ pub(crate) fn check_sum_rule_exists(setup: &Setup) -> Result<()> {
         "Expand=No"
     } else if request.color.selects() {
         "a selection by colour"
+    } else if request.cut.as_ref().is_some_and(|it| it.is_disconnected) {
+        "a disconnected cut"
+    } else if request.cut.is_some() && selection.bans(Property::Bridge) {
+        "a cut and OPI=Yes"
     } else if request.drops_poles {
         "poles that are dropped"
     } else if !request.fermion_loops.is_empty() {
@@ -104,7 +109,13 @@ pub(crate) fn sum_rule(setup: &Setup, cancel: &AtomicBool) -> Result<SumRule> {
         external_self_energies: !selection.bans(Property::ExternalSelfEnergy),
         externals: theory.externals.len(),
     };
-    let total = Trees::new(Connected::new(&theory, cancel), bridges).total(loops);
+    let total = match &setup.process.request.cut {
+        Some(_) if setup.process.forward_partners().is_none() => return Ok(BigRational::default()),
+        Some(cut) => cuts::total((setup, cut), &theory, &bridges, cancel),
+        None => {
+            Trees::new(Connected::new(&theory, cancel), bridges).total(&theory.externals, loops)
+        }
+    };
     if cancel.load(Ordering::Relaxed) {
         return Err(Error::cancelled());
     }

@@ -46,23 +46,23 @@ impl<'a> Trees<'a> {
         }
     }
 
-    /// The sum over the process's graphs.
-    pub fn total(&mut self, loops: u32) -> Series {
+    /// The sum over the graphs with these legs.
+    pub fn total(&mut self, legs: &Legs, loops: u32) -> Series {
         let (theory, bridges) = (self.connected.theory, &self.bridges);
         if bridges.any
             && bridges.tadpoles
             && bridges.external_self_energies
             && !theory.may_carry_tadpole.contains(&false)
         {
-            return (*self.connected.function(&theory.externals, loops)).clone();
+            return (*self.connected.function(legs, loops)).clone();
         }
-        let mut sum = (*self.irreducible(&theory.externals, loops)).clone();
+        let mut sum = (*self.irreducible(legs, loops)).clone();
         self.add_reducible(
             &mut sum,
             1,
             Which::Allowed,
-            theory.externals.first().copied(),
-            theory.externals.get(1..).unwrap_or_default(),
+            legs.first().copied(),
+            legs.get(1..).unwrap_or_default(),
             loops,
         );
         sum

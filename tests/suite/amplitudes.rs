@@ -89,10 +89,10 @@ fn a_second_run_keeps_edits_and_removes_what_it_outdates() {
     folder.run(&format!("{line} --split 1"));
     folder.fails(&format!("{line} --project transverse"), 2, &["run.frm", "--overwrite"]);
     assert_eq!([folder.text("out/run.frm"), folder.text("out/result.h")], ["mine", "earlier"]);
-    assert!(folder.path("out/graphs.3.h").exists());
+    assert!(folder.path("out/graphs.2.h").exists());
     folder.run(&format!("{line} --project transverse --overwrite"));
     assert!(folder.text("out/run.frm").contains("#call project"));
-    assert!(!folder.path("out/result.h").exists() && !folder.path("out/graphs.3.h").exists());
+    assert!(!folder.path("out/result.h").exists() && !folder.path("out/graphs.2.h").exists());
 }
 
 #[test]

@@ -278,13 +278,13 @@ fn bad_families_and_kinematics_get_their_place_and_cause() {
         ("[l2+q1, 0]", "[l2+q1, q1]", "families.yaml:14:17", "no momentum"),
         ("[l2+q1, 0]", "[l2+q1, 0", "families.yaml:1", "not valid YAML"),
         ("top_level_sectors: [127]", "top_sectors: [127]", "families.yaml:17:5", "unknown key"),
-        ("top_level_sectors: [127]", "cut_propagators: [1]", "families.yaml:17:", "cut propagator"),
+        ("top_level_sectors: [127]", "cut_propagators: [10]", "families.yaml:17:", "propagator"),
         ("[127]", "[512]", "families.yaml:17:25", "sector of 9"),
         ("non_planar", "planar", "families.yaml:15:11", "used twice"),
         ("-q1-q2-q3", "q1+q2-q3", "kinematics.yaml:4:", "q4 is -q1-q2-q3"),
         ("    - [[q4, q4], 0]\n", "", "kinematics.yaml:9:", "do not fix the product"),
         ("[[q4, q4], 0]", "[[q1, q1], s]", "kinematics.yaml:14:", "contradicts"),
-        ("t/2", "s/t", "kinematics.yaml:13:", "polynomial"),
+        ("t/2", "s/(s+t)", "kinematics.yaml:13:", "sum"),
     ] {
         let error = Families::parse(BOXES.replace(from, to), KINEMATICS.replace(from, to))
             .unwrap_err()
@@ -294,7 +294,7 @@ fn bad_families_and_kinematics_get_their_place_and_cause() {
     let folder = with_boxes();
     for (flags, cause) in [
         ("--legs 0,0,0", "4 legs"),
-        ("--legs 0,0,0,1", "cannot be a square"),
+        ("--legs 0,0,0,s+", "cannot be a square"),
         ("--legs 0,0,0,k1", "names a momentum"),
         ("--legs 0,0,0,s --families boxes", "leg 4"),
         ("--legs 0,0,0,soft --families boxes", "have 4 legs"),

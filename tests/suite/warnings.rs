@@ -15,7 +15,7 @@ fn a_flag_that_the_output_ignores_gets_a_note() {
         ("-c --style text", "--style"),
         ("-c --split 2", "--split"),
         ("-c --ids", "--ids"),
-        ("--mass all=0", "--mass"),
+        ("--mass all=0", "--mass or --relation"),
         ("-o a.svg --resume", "--resume"),
         ("--estimate --verify", "--verify"),
     ] {

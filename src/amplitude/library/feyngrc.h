@@ -11,8 +11,8 @@ AutoDeclare Index spin=0;
 Indices g5=0,fgfive=0;
 AutoDeclare Symbol fgx;
 AutoDeclare Vector fgq;
-CFunctions chain,trace,den,color,counterterm,Identity,T,Tr,Epsilon,EpsilonBar,K6,K6Bar;
-CFunctions fgP,fgden,fgturned,fgodd,fgchoice,fgfactor;
+CFunctions chain,trace,den,cut,delta,color,counterterm,Identity,T,Tr,Epsilon,EpsilonBar,K6,K6Bar;
+CFunctions fgP,fgden,fgdelta,fgturned,fgodd,fgchoice,fgfactor;
 
 * The gauge parameter is 0 in Feynman gauge. Its powers above XIPOWER are dropped.
 #if "`XIPOWER'" == "all"
@@ -102,11 +102,12 @@ CFunctions fgP,fgden,fgturned,fgodd,fgchoice,fgfactor;
 #endprocedure
 *--#] propagators :
 
-* den(x) is 1/x. A bridge's fgden(q,m2) becomes den(q.q-m2).
+* den(x) is 1/x. A bridge's fgden(q,m2) becomes den(q.q-m2), and a cut one's fgdelta likewise delta.
 #procedure denominators
   id fgden(0,fgx?) = den(-fgx);
   id fgden(fgq?,fgx?) = den(fgq.fgq-fgx);
-  Argument den;
+  id fgdelta(fgq?,fgx?,?a) = delta(fgq.fgq-fgx,?a);
+  Argument den,delta;
     #call kinematics
   EndArgument;
   if (match(den(0))) exit "A denominator is zero: a bridge is on its shell, or a projector singular. The filters onshell,notadpole drop such bridges.";

@@ -46,13 +46,14 @@ Symbols fgr,fgs;
     #call total
   #else
     #call colorbasis
+    id cut(fgx?,?a) = cut(?a);
     #if `HASLOOPS'
-      Bracket family,crossing;
+      Bracket family,crossing,cut;
     #endif
     .sort
     #write <result.h> "Local result = %e", result
     #if `HASLOOPS'
-      Bracket family,crossing;
+      Bracket family,crossing,cut;
     #endif
     Print result;
     .sort

@@ -464,6 +464,12 @@ pub struct Selection {
     /// A condition on bridges, chords, legs or sums, such as "Bridges[t]=0" or "Channel[{1,2},Z]>=1"
     #[arg(long, value_name = "CONDITION")]
     pub select: Vec<String>,
+    /// Keep forward graphs with a cut such as "H g*"
+    ///
+    /// It names the particles that cross from left to right, and * allows any number. After a `;` each come
+    /// the clauses lines>=2, loops=2,0, amputated and disconnected.
+    #[arg(long, value_name = "PARTICLES", allow_hyphen_values = true, hide_short_help = true)]
+    pub cut: Option<String>,
     /// initial, final or both: one graph for each exchange of identical particles there
     #[arg(long, value_delimiter = ',', value_name = "SIDES")]
     pub symmetrize: Vec<String>,

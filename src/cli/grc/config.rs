@@ -293,8 +293,8 @@ fn apply_switches(run: &Processes, process: &mut Process) {
         (Switch::CounterTerms, flags.countert.or(run.ufo.counter_terms.map(|_| true))),
         (Switch::Expand, flags.expand),
     ];
-    for (switch, answer) in switches {
-        process.set(switch, answer.unwrap_or(process.get(switch)));
+    for (switch, answer) in switches.into_iter().filter_map(|(switch, it)| Some((switch, it?))) {
+        process.set(switch, answer);
     }
     process.set_assigned(!run.topologies);
 }
@@ -318,6 +318,9 @@ fn apply_selection(selection: &Selection, process: &mut Process) -> Result<()> {
     apply_bounds(selection, process)?;
     for condition in &selection.select {
         process.select(condition)?;
+    }
+    if let Some(cut) = &selection.cut {
+        process.set_cut(cut)?;
     }
     if let Some(gauge) = selection.gauge {
         process.set_gauge(gauge);

@@ -118,6 +118,7 @@ impl Console {
             return;
         }
         let mut line = format!("process {}: {} graphs", report.number, report.graphs);
+        line.extend(report.cuts.map(|cuts| format!(", {cuts} cuts")));
         line.extend(
             self.shard.map(|shard| format!(" in shard {}/{}", shard.number(), shard.count())),
         );

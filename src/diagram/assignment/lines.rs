@@ -102,17 +102,15 @@ impl<const DENSE: bool, const CHAINS: bool> Assignment<'_, '_, '_, DENSE, CHAINS
         }
         self.bounds.costs[position + 1] = cost;
         at_most(&cost, &self.plan.most)
-            && (self.plan.line_counts.is_empty() || self.line_counts_admit(position))
+            && (!self.bounds.look_at_lines || self.lines_admit(position))
     }
 
     #[inline(never)]
-    fn line_counts_admit(&self, position: usize) -> bool {
-        self.bounds.counted.admit(
-            &self.plan.line_counts,
-            self.steps,
-            position,
-            &self.output.particles,
-        )
+    fn lines_admit(&mut self, position: usize) -> bool {
+        let (counts, particles) = (&self.plan.line_counts, &self.output.particles);
+        (counts.is_empty() || self.bounds.counted.admit(counts, self.steps, position, particles))
+            // Shortcut: a branch ends when no cut of the topology can have the wanted particles.
+            && self.has_open_cut(position)
     }
 
     #[inline(always)]

@@ -1,4 +1,4 @@
-//! Finishes each graph: the filters on fermion loops, its factors, and its way to the consumer.
+//! Finishes each graph: the filters on fermion loops and cuts, its factors, and its way to the consumer.
 
 use crate::diagram::graph::{
     Diagram, FermionLines, NodeSymmetry, Numbering, Particles, PlainSigns, Shape, line_symmetries,
@@ -66,6 +66,8 @@ pub(crate) struct Output<'a, 's> {
     pub shortcuts: &'a Shortcuts,
     /// Whether anything looks at a graph, rather than just counting it.
     pub inspects: bool,
+    /// Whether a finished graph may still be dropped, and whether for its fermion loops.
+    selects: bool,
     selects_loops: bool,
     has_plain_signs: bool,
     needs: Needs,
@@ -100,13 +102,15 @@ impl<'a, 's> Output<'a, 's> {
         scratch: &'a mut Scratch,
     ) -> Self {
         let selects_loops = plan.selects_fermion_loops() && !has_chains;
+        let selects = selects_loops || plan.setup.process.request.cut.is_some();
         needs.signs &= plan.has_fermions;
         needs.index |= selects_loops || plan.restricts_bridges || !plan.line_counts.is_empty();
         scratch.counts = Counts::default();
         Self {
             plan,
             shortcuts,
-            inspects: consumer.is_some() || selects_loops,
+            inspects: consumer.is_some() || selects,
+            selects,
             selects_loops,
             has_plain_signs: false,
             needs,
@@ -198,7 +202,7 @@ impl<'a, 's> Output<'a, 's> {
         let vertices = &vertices[..assigned * (shape.nodes - shape.externals)];
         let mut diagram =
             Diagram { setup, shape, particles, vertices, sfactor: 1, multiplicity: 1 };
-        if self.selects_loops && !passes_loop_filters(self.plan, &diagram, fermions) {
+        if self.selects && !passes(self.plan, &diagram, self.selects_loops.then_some(fermions)) {
             return;
         }
         if self.needs.factors {
@@ -219,6 +223,12 @@ impl<'a, 's> Output<'a, 's> {
             consumer(&diagram, cursor);
         }
     }
+}
+
+#[inline(never)]
+fn passes(plan: &Plan, diagram: &Diagram, fermions: Option<&mut FermionLines>) -> bool {
+    (plan.setup.process.request.cut.is_none() || diagram.cuts().next().is_some())
+        && fermions.is_none_or(|it| passes_loop_filters(plan, diagram, it))
 }
 
 fn passes_loop_filters(plan: &Plan, diagram: &Diagram, fermions: &mut FermionLines) -> bool {

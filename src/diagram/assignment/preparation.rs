@@ -9,7 +9,7 @@ use crate::diagram::plan::{
     plan_steps,
 };
 use crate::diagram::shortcuts::{
-    Chains, Counting, CoverRules, Covers, LoopRules, Tails, force, keep_open,
+    Chains, Counting, CoverRules, Covers, LoopRules, OpenCuts, Tails, force, keep_open,
 };
 use crate::error::Error;
 use crate::limits;
@@ -33,6 +33,7 @@ pub(crate) struct Preparation {
     last_slots: Vec<u8>,
     costs: Vec<Cost>,
     tails: Tails,
+    open_cuts: Box<OpenCuts>,
     /// The state of each kind of the current census before any particle is known.
     pub roots: PerNode<State>,
     pub has_shortcuts: bool,
@@ -78,6 +79,15 @@ impl Preparation {
         }
         cursor.charge(SETUP_STEPS * census.lines() as u64);
         output.begin_topology(census, graph);
+        // Shortcut: a topology that cannot be cut gets no particles.
+        let mut final_states = plan.setup.final_states().filter(|_| self.has_shortcuts);
+        if final_states.is_some() {
+            let all = output.shape.partitions(&plan.setup.process);
+            final_states = final_states.filter(|_| OpenCuts::can_follow(all));
+            if all.is_empty() {
+                return;
+            }
+        }
         plan_steps(graph, &output.numbering, unknown_legs, known, &mut self.steps);
         if plan.restricts_bridges {
             mark_bridges(&plan.setup.process, &output.shape, &mut self.steps);
@@ -118,9 +128,16 @@ impl Preparation {
                 return;
             }
         }
+        if let Some(states) = final_states {
+            let all = output.shape.partitions(&plan.setup.process);
+            if !self.open_cuts.begin(all, states, &self.steps, &output.particles) {
+                return;
+            }
+        }
         output.begin_assignment(&self.steps);
         let has_costs = !plan.quantities.is_empty();
-        let latest = link_steps(&mut self.steps, has_costs || counts_lines);
+        let has_bounds = has_costs || counts_lines || final_states.is_some();
+        let latest = link_steps(&mut self.steps, has_bounds);
         self.last_slots.clear();
         self.last_slots.extend(members(vertices).map(|node| latest[node]));
         self.costs.resize(limits::LINES + 1, cost);
@@ -142,7 +159,9 @@ impl Preparation {
             states: &mut self.states,
             automorphisms: &mut self.automorphisms,
             bounds: Bounds {
-                are_set: has_costs || counts_lines,
+                are_set: has_bounds,
+                look_at_lines: counts_lines || final_states.is_some(),
+                cuts: final_states.map(|states| (states, &mut *self.open_cuts)),
                 costs: &mut self.costs,
                 counted: &self.counted,
             },

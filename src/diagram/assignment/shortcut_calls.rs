@@ -70,6 +70,13 @@ impl<'a, const DENSE: bool, const CHAINS: bool> Assignment<'a, '_, '_, DENSE, CH
     }
 
     #[inline(always)]
+    pub(crate) fn has_open_cut(&mut self, position: usize) -> bool {
+        let Some((states, open)) = &mut self.bounds.cuts else { return true };
+        let all = self.output.shape.partitions(&self.plan.setup.process);
+        open.admit(all, states, (position, self.steps[position].line), &self.output.particles)
+    }
+
+    #[inline(always)]
     pub(crate) fn fermion_loops_admit(&mut self, turn: Turn, particle: ParticleId) -> bool {
         let Some(rules) = self.loop_rules.filter(|_| CHAINS) else { return true };
         let states = States::after(turn.position).map(|slot| self.states[slot]);

@@ -3,8 +3,9 @@
 use super::automorphisms::Automorphisms;
 use super::output::Output;
 use crate::diagram::plan::{Cost, CountedSteps, Plan, State, States, Step, Table};
-use crate::diagram::shortcuts::{Chains, Counting, LoopRules};
+use crate::diagram::shortcuts::{Chains, Counting, LoopRules, OpenCuts};
 use crate::model::ParticleId;
+use crate::process::FinalStates;
 use crate::topology::Cursor;
 use crate::topology::bits::bit;
 
@@ -28,9 +29,12 @@ pub(crate) struct Assignment<'a, 'o, 's, const DENSE: bool, const CHAINS: bool> 
     pub output: &'a mut Output<'o, 's>,
 }
 
-/// Those on orders and on numbers of lines.
+/// Those on orders, on numbers of lines and on cuts.
 pub(crate) struct Bounds<'a> {
     pub are_set: bool,
+    /// Whether there are any but those on orders.
+    pub look_at_lines: bool,
+    pub cuts: Option<(&'a FinalStates, &'a mut OpenCuts)>,
     /// Before each step, the sum of the states' floors.
     pub costs: &'a mut [Cost],
     pub counted: &'a CountedSteps,

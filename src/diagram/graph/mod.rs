@@ -3,22 +3,26 @@
 //! Begin with [`diagram`], which the search fills and the printers read. [`view`] is the public
 //! face of it.
 
+mod cuts;
 mod diagram;
 mod factor;
 mod fermions;
 mod identity;
 mod momenta;
 mod particles;
+mod partitions;
 mod shape;
 mod sign;
 mod stored;
 mod view;
 
+pub use cuts::{Cut, CutLine};
 pub(crate) use diagram::Diagram;
 pub(crate) use factor::{NodeSymmetry, exchanges, line_symmetries};
 pub(crate) use fermions::FermionLines;
 pub use momenta::{Momentum, MomentumSymbol};
 pub(crate) use particles::Particles;
+pub(crate) use partitions::Partition;
 pub(crate) use shape::{End, Numbering, Shape};
 pub(crate) use sign::PlainSigns;
 pub(crate) use stored::StoredCheck;

@@ -59,6 +59,12 @@ impl Momentum {
         self.plus[0] | self.minus[0]
     }
 
+    /// Whether two lines of a graph with so many legs have one momentum, up to its sign.
+    pub(crate) fn is_like(&self, other: &Self, legs: usize) -> bool {
+        self.plus[1] | self.minus[1] == other.plus[1] | other.minus[1]
+            && [0, below(legs)].contains(&(self.externals() ^ other.externals()))
+    }
+
     /// The same momentum by the other external legs, through their conservation. Of the `count`
     /// legs the first `initial` are incoming, and the momentum must have at least one.
     pub(crate) fn by_other_legs(mut self, initial: usize, count: usize) -> Self {

@@ -3,7 +3,9 @@
 use std::cell::OnceCell;
 
 use super::momenta::{Momentum, route};
+use super::partitions::{Partition, partitions};
 use crate::limits::{LEGS, LINES};
+use crate::process::Process;
 use crate::topology::bits::{PerNode, below, bit, members};
 use crate::topology::{Census, Graph};
 
@@ -27,6 +29,7 @@ pub(crate) struct Shape {
     ends: PerNode<[End; END_SLOTS]>,
     degree: PerNode<u8>,
     momenta: OnceCell<Vec<Momentum>>,
+    partitions: OnceCell<Vec<Partition>>,
 }
 
 impl Default for Shape {
@@ -41,6 +44,7 @@ impl Default for Shape {
             ends: PerNode::default(),
             degree: PerNode::default(),
             momenta: OnceCell::new(),
+            partitions: OnceCell::new(),
         }
     }
 }
@@ -89,10 +93,24 @@ impl Shape {
         self.momenta.get_or_init(|| route(self))
     }
 
+    /// The other internal lines that have a line's momentum, up to its sign.
+    pub fn repeats_of(&self, line: usize) -> impl Iterator<Item = usize> {
+        let momenta = self.momenta();
+        let is_alike = move |other: usize| momenta[other].is_like(&momenta[line], self.externals);
+        (self.externals..self.lines).filter(move |&other| other != line && is_alike(other))
+    }
+
+    /// The ways to cut it, which are found once.
+    #[inline]
+    pub fn partitions(&self, process: &Process) -> &[Partition] {
+        self.partitions.get_or_init(|| partitions(self, process))
+    }
+
     pub(crate) fn begin(&mut self, externals: usize, nodes: usize) {
         (self.externals, self.nodes, self.lines) = (externals, nodes, externals);
         self.serial += 1;
         self.momenta.take();
+        self.partitions.take();
     }
 
     #[inline]

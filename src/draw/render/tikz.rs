@@ -174,6 +174,13 @@ fn picture(out: &mut String, picture: &Picture) -> std::fmt::Result {
         writeln!(out, "\\coordinate (v{node}) at {};", place(at))?;
     }
     (0..picture.lines.len()).try_for_each(|index| line(out, picture, index))?;
+    for path in &picture.cuts {
+        let points = Vec::from_iter(path.iter().map(|&at| place(at))).join(" ");
+        writeln!(
+            out,
+            "\\draw[line width=0.5pt, dash pattern=on 7pt off 2.5pt] plot coordinates {{{points}}};"
+        )?;
+    }
     for (node, &(_, mark)) in picture.nodes.iter().enumerate() {
         let name = match mark {
             Mark::Leg => continue,

@@ -65,6 +65,11 @@ impl Packer {
                 }
             }
         }
+        self.put(graph.cuts.len() as u64);
+        for lines in &graph.cuts {
+            self.put(lines.len() as u64);
+            lines.iter().for_each(|&line| self.put(line.into()));
+        }
     }
 
     pub fn take_batch(&mut self) -> io::Result<Vec<u8>> {
@@ -119,5 +124,10 @@ fn unpack(values: &mut impl Iterator<Item = u64>, names: &[Arc<str>]) -> Option<
         });
         nodes.push(Node { loops, orders, legs: legs.collect::<Option<_>>()? });
     }
-    Some(Graph { number, topology, sfactor, multiplicity, externals, nodes })
+    let mut cuts = Vec::new();
+    for _ in 0..values.next()? {
+        let count = values.next()? as usize;
+        cuts.push(values.take(count).map(|line| line as u32).collect());
+    }
+    Some(Graph { number, topology, sfactor, multiplicity, externals, nodes, cuts })
 }

@@ -14,11 +14,29 @@ const MOST_ENTRY: i64 = 1 << 40;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct RelatedLegs {
     /// What enters by each, in terms of what enters by those of the basis.
+    #[serde(with = "coefficients")]
     pub entering: Vec<Sum>,
     pub basis: Vec<usize>,
     pub initial: usize,
     /// Whether the graphs are cut, so that a crossing must keep what the initial legs bring.
     pub are_cut: bool,
+}
+
+/// A folder's record spells the sums out.
+mod coefficients {
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    use super::Sum;
+
+    pub fn serialize<S: Serializer>(sums: &[Sum], to: S) -> Result<S::Ok, S::Error> {
+        to.collect_seq(sums.iter().map(|sum| Vec::from_iter(sum.terms())))
+    }
+
+    pub fn deserialize<'a, D: Deserializer<'a>>(from: D) -> Result<Vec<Sum>, D::Error> {
+        let add = |sum, (place, factor): (usize, i8)| sum + Sum::unit(place % 8) * factor.into();
+        let all = Vec::<Vec<(usize, i8)>>::deserialize(from)?;
+        Ok(all.into_iter().map(|terms| terms.into_iter().fold(Sum::ZERO, add)).collect())
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -99,18 +99,21 @@ impl<'a> Surveyor<'a> {
             .patterns
             .entry(self.lines.masses(self.setting, diagram))
             .or_insert_with_key(|masses| {
-                let sector = self.canonizer.sector(
-                    self.lines.denominators(masses).into_iter().map(|(it, _)| it).collect(),
-                );
-                *self.findings.sectors.entry(sector).or_insert_with_key(|sector| {
-                    let Setting { kinematics, .. } = self.setting;
-                    sector.is_scaleless(kinematics)
-                        || (kinematics.related.is_some()
-                            && self
-                                .setting
-                                .independent_parts(sector, &mut self.canonizer)
-                                .is_empty())
-                })
+                let mut are_scaleless = !masses.is_empty();
+                for masses in self.lines.each(masses) {
+                    let denominators = self.lines.denominators(masses).into_iter().map(|it| it.0);
+                    let sector = self.canonizer.sector(denominators.collect());
+                    are_scaleless &=
+                        *self.findings.sectors.entry(sector).or_insert_with_key(|sector| {
+                            let setting @ Setting { kinematics, .. } = self.setting;
+                            sector.is_scaleless(kinematics)
+                                || (kinematics.related.is_some()
+                                    && setting
+                                        .independent_parts(sector, &mut self.canonizer)
+                                        .is_empty())
+                        });
+                }
+                are_scaleless
             });
         self.findings.graphs += 1;
         self.findings.poles += u64::from(self.poles.are_in(self.setting, diagram));

@@ -44,6 +44,9 @@ pub struct Integral {
     pub crossing: Vec<u32>,
     /// What each loop momentum of the graph becomes in this family. Empty if they all stay.
     pub shift: Vec<(String, Momentum)>,
+    /// The index of the graph's [cut](crate::Graph::cuts) that it belongs to, if the process has a cut.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cut: Option<usize>,
 }
 
 /// A graph's momenta in the routing of its family, and its denominators as integrals.
@@ -54,12 +57,23 @@ pub struct Mapping {
     pub is_scaleless: bool,
     /// Their sum is the product of the denominators. There is one unless the denominators depend
     /// on each other, and none if the graph is scaleless or has no loop. The routing is the first's.
+    /// With cuts this holds for the terms of each, and one that has no term vanishes.
     pub integrals: Vec<Integral>,
     pub(crate) momenta: Vec<Vector>,
     pub(crate) names: Arc<Names>,
 }
 
 impl Mapping {
+    pub(crate) fn has_loops(&self) -> bool {
+        self.is_scaleless || !self.integrals.is_empty()
+    }
+
+    pub(crate) fn terms_of(&self, cut: Option<usize>) -> &[Integral] {
+        let all = &self.integrals;
+        let later = &all[all.partition_point(|it| it.cut < cut)..];
+        &later[..later.partition_point(|it| it.cut == cut)]
+    }
+
     /// Whether a stored one has so many lines, and a name for each of its momenta.
     pub(crate) fn is_sound(&self, lines: usize) -> bool {
         let is_named = |Momentum { vector, names }: &Momentum| {

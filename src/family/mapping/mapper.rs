@@ -122,7 +122,7 @@ impl Mapper {
         }
         let index = self.patterns.get(&masses).copied().unwrap_or(self.mappings.len());
         if index == self.mappings.len() {
-            let mapping = self.mapping(&masses, graph.number)?;
+            let mapping = self.mapping(&masses, graph)?;
             self.mappings.push(mapping);
             self.patterns.insert(masses.clone(), index);
         }
@@ -183,21 +183,24 @@ impl Mapper {
     }
 
     #[inline(never)]
-    fn mapping(&mut self, masses: &Masses, number: u64) -> Result<Mapping> {
+    fn mapping(&mut self, masses: &Masses, graph: &Graph) -> Result<Mapping> {
         let mut mapping = Mapping {
             is_scaleless: false,
             integrals: Vec::new(),
             momenta: self.lines.momenta.clone(),
             names: self.sectors.spare_names.clone(),
         };
-        let (denominators, mut vanishing) = (self.lines.denominators(masses), Vec::new());
-        if !denominators.is_empty() {
-            self.add_integrals(&mut mapping, &denominators, &mut vanishing, number)?;
-            mapping.is_scaleless = mapping.integrals.is_empty();
+        let has_cuts = graph.process().request.cut.is_some();
+        for (cut, masses) in self.lines.each(masses).enumerate() {
+            let (earlier, mut vanishing) = (mapping.integrals.len(), Vec::new());
+            let denominators = self.lines.denominators(masses);
+            self.add_integrals(&mut mapping, &denominators, &mut vanishing, graph.number)?;
+            if mapping.integrals.len() > earlier {
+                mapping.integrals.append(&mut vanishing);
+            }
+            mapping.integrals[earlier..].iter_mut().for_each(|it| it.cut = has_cuts.then_some(cut));
         }
-        if !mapping.is_scaleless {
-            mapping.integrals.append(&mut vanishing);
-        }
+        mapping.is_scaleless = !masses.is_empty() && mapping.integrals.is_empty();
         Ok(mapping)
     }
 
@@ -350,6 +353,7 @@ fn bare_integral(fraction: &Fraction) -> Integral {
         powers: Vec::new(),
         crossing: Vec::new(),
         shift: Vec::new(),
+        cut: None,
     }
 }
 

@@ -4,9 +4,10 @@ use smallvec::SmallVec;
 
 use super::setting::Setting;
 use crate::diagram::Diagram;
-use crate::family::algebra::{Denominator, MassId, Sum, Vector};
+use crate::family::algebra::{CUT, Denominator, MassId, Sum, Vector};
 
-/// The mass of each line that has a loop momentum. With the topology it fixes the integral.
+/// The mass of each line that has a loop momentum. With the topology it fixes the integral. A graph
+/// with cuts has them once for each, with the cut lines marked.
 pub(crate) type Masses = SmallVec<[MassId; 32]>;
 
 /// Bounds what is remembered of the graphs of one topology.
@@ -46,11 +47,41 @@ impl Lines {
         if let Some(mass) = setting.only_mass {
             return Masses::from_elem(mass, self.looping.len());
         }
-        self.looping.iter().map(|&line| setting.mass_of_line(diagram, line)).collect()
+        let masses = self.looping.iter().map(|&line| setting.mass_of_line(diagram, line)).collect();
+        match diagram.setup.process.request.cut {
+            Some(_) => self.for_each_cut(&masses, setting, diagram),
+            None => masses,
+        }
+    }
+
+    /// A line with the denominator of a cut one raises its power, so it is marked too.
+    #[inline(never)]
+    fn for_each_cut(&self, masses: &Masses, setting: &Setting, diagram: &Diagram) -> Masses {
+        let mut all = Masses::new();
+        for cut in diagram.cuts() {
+            let marked = self.looping.iter().zip(masses).map(|(&line, &mass)| {
+                let is_alike = |own: usize| {
+                    self.momenta[own].abs() == self.momenta[line].abs()
+                        && setting.mass_of_line(diagram, own) == mass
+                };
+                if cut.ends.iter().any(|end| is_alike(usize::from(end / 2))) {
+                    mass | CUT
+                } else {
+                    mass
+                }
+            });
+            all.extend(marked);
+        }
+        all
+    }
+
+    /// The masses of each cut, or of the graph. There are none if it has no loop.
+    pub fn each<'a>(&self, masses: &'a Masses) -> impl Iterator<Item = &'a [MassId]> + use<'a> {
+        masses.chunks(self.looping.len().max(1))
     }
 
     /// Sorted and distinct, each with its power.
-    pub fn denominators(&self, masses: &Masses) -> Vec<(Denominator, u32)> {
+    pub fn denominators(&self, masses: &[MassId]) -> Vec<(Denominator, u32)> {
         let each = self
             .looping
             .iter()

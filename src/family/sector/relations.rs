@@ -11,10 +11,10 @@ use crate::process::Process;
 use crate::syntax::unknown;
 use crate::topology::bits::members;
 
-/// `None` if there are no relations. `moving` are the legs that are not soft.
+/// `None` if there are no relations. A cut implies those of forward scattering. `moving` are the legs that are not soft.
 pub(super) fn related_legs(process: &Process, moving: &[usize]) -> Result<Option<RelatedLegs>> {
     let request = &process.request;
-    if request.relations.is_empty() {
+    if request.relations.is_empty() && request.cut.is_none() {
         return Ok(None);
     }
     let names = Vec::from_iter((1..=request.externals.len()).map(|leg| format!("p{leg}")));
@@ -29,7 +29,10 @@ pub(super) fn related_legs(process: &Process, moving: &[usize]) -> Result<Option
         .iter()
         .fold(Polynomial::default(), |sum, &leg| &sum + &Polynomial::symbol(&names[leg]));
     let mut equations = vec![total];
-    for text in &request.relations {
+    let partners =
+        request.cut.as_ref().and_then(|_| process.forward_partners()).unwrap_or_default();
+    let forward = partners.iter().zip(&names).map(|(&leg, name)| format!("{}={name}", names[leg]));
+    for text in &Vec::from_iter(forward.chain(request.relations.iter().cloned())) {
         let difference = format!("({})", text.replace('=', ")-("));
         let linear =
             Polynomial::parse(&difference, &value, &Budget::for_text(text)).and_then(|it| {
@@ -58,7 +61,12 @@ pub(super) fn related_legs(process: &Process, moving: &[usize]) -> Result<Option
         let entering =
             (0..moving.len()).map(|it| Some(entering(it)?.external)).collect::<Option<_>>()?;
         let initial = moving.iter().filter(|&&leg| leg < request.initial).count();
-        Some(RelatedLegs { entering, basis: basis.clone(), initial, are_cut: false })
+        Some(RelatedLegs {
+            entering,
+            basis: basis.clone(),
+            initial,
+            are_cut: request.cut.is_some(),
+        })
     };
     let bases = (0..1 << moving.len()).map(|set| Vec::from_iter(members(set)));
     let mut bases = Vec::from_iter(bases.filter(|it| it.len() < moving.len().max(1)));

@@ -79,7 +79,7 @@ impl Setting {
             only_mass: mass_of
                 .first()
                 .copied()
-                .filter(|first| mass_of.iter().all(|mass| mass == first)),
+                .filter(|first| request.cut.is_none() && mass_of.iter().all(|it| it == first)),
             kinematics,
             places,
             masses,

@@ -135,10 +135,10 @@ impl FormNames {
             .collect()
     }
 
-    /// Appends the product of a graph's denominators, as one factor.
-    pub fn write_integrals(&self, mapping: &Mapping, text: &mut String) {
-        match &mapping.integrals[..] {
-            [] => text.push_str(if mapping.is_scaleless { SCALELESS } else { "1" }),
+    /// Appends the product of the denominators of a graph, or of one of its cuts, as one factor.
+    pub fn write_integrals(&self, mapping: &Mapping, cut: Option<usize>, text: &mut String) {
+        match mapping.terms_of(cut) {
+            [] => text.push_str(if mapping.has_loops() { SCALELESS } else { "1" }),
             [only] if only.coefficient == 1 => self.write_integral(only, text),
             terms => {
                 text.push('(');

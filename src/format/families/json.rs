@@ -65,6 +65,9 @@ pub fn integrals(mapping: &Mapping, text: &mut String) {
 
 fn integral(term: &Integral, text: &mut String) {
     text.extend([r#""coefficient":"#, itoa::Buffer::new().format(term.coefficient)]);
+    if let Some(cut) = term.cut {
+        text.extend([r#","cut":"#, itoa::Buffer::new().format(cut)]);
+    }
     if !term.divisors.is_empty() {
         write!(text, r#","divisors":{}"#, json!(term.divisors)).ok();
     }

@@ -11,7 +11,7 @@ use super::grf::UNASSIGNED;
 use super::symbols::ZERO_VECTOR;
 use super::symbols::{FUNCTIONS, Symbols};
 use super::text::{defused, joined};
-use super::{Contents, Document, Printer};
+use super::{Contents, Document, Printer, cuts};
 use crate::error::Result;
 use crate::family::SectorTable;
 use crate::process::Setup;
@@ -28,7 +28,9 @@ impl Form {
     pub fn new(setups: &[&Setup], tables: &[Arc<SectorTable>], version: u32) -> Result<Self> {
         let families = FormNames::of_run(setups, tables);
         tables.first().map(|sectors| FormNames::check(&sectors.families)).transpose()?;
-        let reserved = families.as_ref().map(|names| names.reserved(setups[0])).unwrap_or_default();
+        let mut reserved =
+            families.as_ref().map(|names| names.reserved(setups[0])).unwrap_or_default();
+        reserved.extend(cuts::functions(setups));
         Ok(Self {
             names: Symbols::new(setups[0].model(), &reserved),
             version,
@@ -77,7 +79,7 @@ impl Document for Form {
         let mut body = format!(
             "Vectors {};\nCFunctions {};\nSymbols {UNASSIGNED},blob;\n",
             self.vectors(setups).join(","),
-            FUNCTIONS.join(",")
+            joined(FUNCTIONS.map(str::to_owned).into_iter().chain(cuts::functions(setups)), ",")
         );
         body.extend(self.families.iter().map(FormNames::graph_declarations));
         for group in self.names.symbols.chunks(8) {

@@ -5,12 +5,12 @@ use super::template::{Template, Usual};
 use crate::diagram::{Diagram, FermionLines, Graph, Shape};
 use crate::error::Result;
 use crate::family::Mapping;
-use crate::format::Printer;
 use crate::format::arrangements::{Arrangements, Corner};
 use crate::format::families::Spellings;
 use crate::format::grf::UNASSIGNED;
 use crate::format::page::{Page, Pen};
 use crate::format::text::{Counter, Joiner, Labels, Passage, Piece, joined};
+use crate::format::{Printer, cuts};
 use crate::limits;
 use crate::process::Setup;
 
@@ -44,6 +44,9 @@ pub(super) struct FormPrinter<'a> {
     serial: u64,
     /// The last factor of the current graph, with families.
     integrals: String,
+    /// With cuts, the mapping is kept for their factor.
+    has_cuts: bool,
+    mapping: Option<Mapping>,
     fermions: FermionLines,
     symmetrized: bool,
 }
@@ -73,8 +76,12 @@ impl Printer for FormPrinter<'_> {
             }
         }
         self.note_lengths(shape);
-        "\n *".clone_into(&mut self.integrals);
-        names.write_integrals(mapping, &mut self.integrals);
+        if self.has_cuts {
+            self.mapping = Some(mapping.clone());
+        } else {
+            "\n *".clone_into(&mut self.integrals);
+            names.write_integrals(mapping, None, &mut self.integrals);
+        }
         Ok(())
     }
 
@@ -120,6 +127,10 @@ impl Printer for FormPrinter<'_> {
         self.print_fermion_lines(diagram, &mut pen);
         if !self.integrals.is_empty() {
             pen.text(&self.integrals);
+        } else if self.has_cuts {
+            let routed = self.form.families.as_ref().zip(self.mapping.as_ref());
+            pen.text("\n *");
+            pen.text(cuts::form(graph, |end| i64::from(end) + 1, routed));
         }
         pen.piece(&self.before_names[2]);
         pen.counter(&self.number);
@@ -181,6 +192,8 @@ impl<'a> FormPrinter<'a> {
             spellings: Spellings::default(),
             serial: 0,
             integrals: String::new(),
+            has_cuts: request.cut.is_some(),
+            mapping: None,
             fermions: FermionLines::default(),
             symmetrized: setup.process.is_symmetrized(),
         }

@@ -77,10 +77,8 @@ impl Entries {
         graph
     }
 
-    pub fn graph(
-        &self,
-        &diagram::Graph { ref diagram, number, topology }: &diagram::Graph,
-    ) -> Graph {
+    pub fn graph(&self, graph: &diagram::Graph) -> Graph {
+        let &diagram::Graph { ref diagram, number, topology } = graph;
         let leg = |&end: &End| {
             let name = if diagram.is_assigned() {
                 diagram.incoming(end).into()
@@ -105,6 +103,7 @@ impl Entries {
             multiplicity: diagram.setup.process.is_symmetrized().then_some(diagram.multiplicity),
             externals: diagram.shape.externals,
             nodes: (0..diagram.shape.nodes).map(node).collect(),
+            cuts: crate::format::cuts::line_numbers(graph),
         }
     }
 }

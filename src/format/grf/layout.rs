@@ -39,6 +39,11 @@ pub(super) fn header(header: &Header) -> String {
     text
 }
 
+/// One statement for each cut, with the numbers of its lines.
+pub(super) fn cuts(all: &[Vec<u32>]) -> String {
+    all.iter().map(|lines| format!(";\nCut={{{}}}", joined(lines, ","))).collect()
+}
+
 pub(super) fn vertex_count(count: usize) -> String {
     format!(";\nVertex={count};\n")
 }

@@ -92,6 +92,8 @@ pub struct Graph {
     pub externals: usize,
     /// The external legs, then the vertices.
     pub nodes: Vec<Node>,
+    /// The numbers of the lines of each of its cuts.
+    pub cuts: Vec<Vec<u32>>,
 }
 
 /// An external leg or a vertex.

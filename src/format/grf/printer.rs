@@ -6,7 +6,7 @@ use crate::diagram::{Diagram, Graph, Shape};
 use crate::format::arrangements::{Arrangements, Corner, Key};
 use crate::format::page::{Page, Pen};
 use crate::format::text::{Counter, Labels, Passage};
-use crate::format::{Contents, Document, Printer};
+use crate::format::{Contents, Document, Printer, cuts};
 use crate::limits;
 use crate::process::Setup;
 
@@ -31,7 +31,7 @@ impl Document for Grf {
             number: Counter::default(),
             vertex_counts: Labels::new(layout::vertex_count),
             external_lines: Passage::new(&external_lines(setup, &names)),
-            symmetrized: setup.process.is_symmetrized(),
+            has_more: setup.process.is_symmetrized() || setup.process.request.cut.is_some(),
             node_labels: std::array::from_fn(|node| label(layout::node_number(node))),
             end_labels: std::array::from_fn(|end| label(layout::line_number(end / 2 + 1) + "[")),
             bare_options: Labels::new(|loops| layout::node_options(false, loops as u32, NO_ORDERS)),
@@ -119,7 +119,8 @@ struct GrfPrinter {
     vertex_counts: Labels<16>,
     /// The external nodes, which are the same in every graph.
     external_lines: Passage,
-    symmetrized: bool,
+    /// Whether a graph states its multiplicity or its cuts.
+    has_more: bool,
     node_labels: [Label; 256],
     end_labels: [Label; 256],
     /// For topologies: a node's options by its loops, and each end as a leg and as the last one.
@@ -158,9 +159,14 @@ impl Printer for GrfPrinter {
             pen.text(layout::SFACTOR);
             pen.number(diagram.sfactor);
         }
-        if self.symmetrized {
-            pen.text(layout::MULTIPLICITY);
-            pen.number(diagram.multiplicity);
+        if self.has_more {
+            if diagram.setup.process.is_symmetrized() {
+                pen.text(layout::MULTIPLICITY);
+                pen.number(diagram.multiplicity);
+            }
+            if diagram.setup.process.request.cut.is_some() {
+                pen.text(layout::cuts(&cuts::line_numbers(graph)));
+            }
         }
         pen.label(&self.vertex_counts, shape.nodes - shape.externals);
         pen.passage(&self.external_lines);

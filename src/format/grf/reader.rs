@@ -97,11 +97,16 @@ impl Reader<'static> {
 impl<'a> Reader<'a> {
     /// Reads up to the first process. `name` appears in messages.
     pub fn new(input: impl Read + Send + 'a, name: &str) -> Result<Self> {
-        let input = decompressed(input)
+        let mut input = decompressed(input)
             .and_then(text::transcoded)
             .map_err(|cause| Error::reading(name, &cause))?;
-        let mut scanner = Scanner::new(Box::new(input), name);
-        let card = scanner.peek(super::layout::CARD).unwrap_or_default();
+        let mut start = Vec::new();
+        // The scanner meets any damage again, and knows its place.
+        input.by_ref().take(1024).read_to_end(&mut start).ok();
+        let head = String::from_utf8_lossy(&start).into_owned();
+        let scanner = Scanner::new(Box::new(std::io::Cursor::new(start).chain(input)), name);
+        let card = head.lines().take(3).find_map(|line| line.strip_prefix(super::layout::CARD));
+        let card = card.unwrap_or_default().trim_end();
         let card = card.split_once(' ').map(|(digest, name)| [name, digest].map(str::to_owned));
         let (names, warnings) = (Names::default(), Vec::new());
         let mut reader = Self {
@@ -263,6 +268,13 @@ impl<'a> Reader<'a> {
                 Keyword::Multiplicity => graph.multiplicity = Some(self.number()?),
                 Keyword::Gtype => topology = Some(self.number()?),
                 Keyword::Vertex if vertices.is_none() => vertices = Some(self.number()?),
+                Keyword::Other if self.scanner.statement.starts_with("Cut=") => {
+                    let lines = self.value().trim_matches(['{', '}']).split(',');
+                    let lines: Option<_> = lines.map(|it| it.trim().parse().ok()).collect();
+                    graph
+                        .cuts
+                        .push(lines.ok_or_else(|| self.misplaced("a cut such as `Cut={5,6}`"))?);
+                }
                 Keyword::Vend | Keyword::Other => {}
                 Keyword::Elision => return Ok(None),
                 Keyword::Gend => break,

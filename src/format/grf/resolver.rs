@@ -118,6 +118,12 @@ impl Graphs {
             list("Filter").iter().filter_map(|filter| filter.parse().ok()),
         ));
         process.set(Switch::Expand, !self.header.has_blobs());
+        if let Some(parts) = self.header.value("Cut") {
+            let text = parts.trim_matches(['{', '}', '"']).replace("\",\"", ";");
+            let members = |name: &str| Ok(vec![self.particle(name)?]);
+            process.request.cut =
+                Some(crate::process::CutRequest::parse(&text, &self.model, &members)?);
+        }
         self.vertices.clear();
         for (id, vertex) in (0..).zip(self.model.vertices()) {
             self.vertices.entry((vertex.sorted_legs(), vertex.loops.into())).or_default().push(id);
@@ -182,7 +188,9 @@ impl Graphs {
             ..Vertex::new(name.to_owned(), legs, orders, node.loops as u8, self.model.particles())
         };
         let id = setup.vertices().count() as VertexId;
-        Arc::make_mut(setup).extra.push(vertex);
+        let changed = Arc::make_mut(setup);
+        changed.extra.push(vertex);
+        changed.derived = Default::default();
         self.vertices.entry(key).or_default().push(id);
         Ok(vec![id])
     }

@@ -43,13 +43,6 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// The rest of the line that begins with `start`, if that is among the next three.
-    pub fn peek(&mut self, start: &str) -> Option<String> {
-        let lines = self.input.fill_buf().ok()?.split(|&byte| byte == b'\n');
-        let found = lines.take(3).find_map(|line| line.strip_prefix(start.as_bytes()))?;
-        Some(String::from_utf8_lossy(found).trim_end().to_owned())
-    }
-
     /// An error that marks the current statement.
     pub fn error(&self, message: impl Into<String>) -> Error {
         let (line, column) = self.start;

@@ -39,6 +39,7 @@ pub(super) struct Functions {
     symbols: Symbols,
     momenta: Vec<String>,
     pub families: Option<FormNames>,
+    cut_functions: Vec<String>,
     /// The names of the model's own constants, functions of fields and functions of vertices.
     own: [Vec<String>; 3],
 }
@@ -68,8 +69,11 @@ impl Functions {
             families.as_ref().map_or(momenta.clone(), |names| names.reserved(setups[0]));
         reserved.extend(STYLE_NAMES.map(str::to_owned));
         reserved.extend(color::NAMES.iter().filter(|_| has_color).map(|&name| name.to_owned()));
+        let cut_functions = crate::format::cuts::functions(setups);
+        reserved.extend(cut_functions.iter().cloned());
         let momenta = families.as_ref().map_or(momenta, |names| names.vectors.clone());
         Self {
+            cut_functions,
             families,
             is_assigned: setups.iter().all(|setup| setup.process.request.assigned),
             symbols: Symbols::new(&model, &reserved),
@@ -105,7 +109,8 @@ impl Functions {
             "model" => Some(crate::format::text::defused(self.model.name(), &[])),
             "momenta" => Some(self.momenta.join(",")),
             "family_declarations" => {
-                Some(self.families.iter().map(FormNames::graph_declarations).collect())
+                let cuts = self.cut_functions.iter().map(|name| format!("CFunction {name};\n"));
+                Some(self.families.iter().map(FormNames::graph_declarations).chain(cuts).collect())
             }
             _ => Some(joined(self.symbols.all().chain([UNASSIGNED, "blob"]), ",")),
         }

@@ -41,6 +41,7 @@ pub(super) enum Keyword {
     Propagators,
     Vertices,
     Multiplicity,
+    Cuts,
     New(Change),
     Family(OfFamily),
     Color(Notation),
@@ -69,7 +70,7 @@ const fn index(index: Index, dual: bool) -> Keyword {
     Keyword::Index { index, dual }
 }
 
-pub(super) const KEYWORDS: [(&str, Keyword, &[Scope]); 40] = [
+pub(super) const KEYWORDS: [(&str, Keyword, &[Scope]); 41] = [
     ("back", Keyword::Back, ANYWHERE),
     ("diagram_index", Keyword::DiagramIndex, ANYWHERE),
     ("sign", Keyword::Sign, ANYWHERE),
@@ -82,8 +83,9 @@ pub(super) const KEYWORDS: [(&str, Keyword, &[Scope]); 40] = [
     ("loops", Keyword::Loops, ANYWHERE),
     ("propagators", Keyword::Propagators, ANYWHERE),
     ("vertices", Keyword::Vertices, ANYWHERE),
-    // These nine are not QGRAF's.
+    // These ten are not QGRAF's.
     ("multiplicity", Keyword::Multiplicity, ANYWHERE),
+    ("cuts", Keyword::Cuts, ANYWHERE),
     ("integrals", Keyword::Family(OfFamily::Integrals), ANYWHERE),
     ("scaleless", Keyword::Family(OfFamily::Scaleless), ANYWHERE),
     ("family", Keyword::Family(OfFamily::Name), ANYWHERE),

@@ -32,11 +32,12 @@ use functions::Functions;
 use printer::StylePrinter;
 use program::Program;
 
-const BUILT_IN: [(&str, &str); 6] = [
+const BUILT_IN: [(&str, &str); 7] = [
     ("form", include_str!("built_in/form.sty")),
     ("form-routed", include_str!("built_in/form-routed.sty")),
     ("form-families", include_str!("built_in/form-families.sty")),
     ("form-color", include_str!("built_in/form-color.sty")),
+    ("form-cuts", include_str!("built_in/form-cuts.sty")),
     ("mathematica", include_str!("built_in/mathematica.sty")),
     ("text", include_str!("built_in/text.sty")),
 ];
@@ -107,6 +108,10 @@ impl Style {
         let program = style::sections(&source)
             .and_then(|[_, diagram, _]| Program::compile(&source, &diagram, None));
         program.is_ok_and(|it| it.shows_color()) || self.text.contains("vertex_colors]")
+    }
+
+    pub(crate) fn shows_cuts(&self) -> bool {
+        ["<cuts>", "<integrals>"].iter().any(|it| self.text.contains(it))
     }
 
     pub(crate) fn document(

@@ -83,6 +83,10 @@ impl Numbering {
         self.entries[index as usize][usize::from(self.ends[place % PLACES] ^ flip)].into()
     }
 
+    pub fn field_index(&self, end: End) -> i64 {
+        i64::from(self.entries[Index::Field as usize][usize::from(end)]) + i64::from(INDICES.start)
+    }
+
     #[inline(always)]
     fn set(&mut self, index: Index, end: End, value: usize) {
         self.entries[index as usize][usize::from(end)] =

@@ -13,11 +13,11 @@ use super::steps::{Lookup, Step, Tables};
 use crate::diagram::{Diagram, Graph, Shape};
 use crate::error::{Error, Result};
 use crate::family::{Mapping, SectorTable};
-use crate::format::Printer;
 use crate::format::color::ColorPrinter;
 use crate::format::families::{FormNames, Spellings, json::write_numbers};
 use crate::format::page::Page;
 use crate::format::text::{Piece, VertexPieces};
+use crate::format::{Printer, cuts};
 use crate::process::Setup;
 
 /// A lookup at one place of the graph, and the text that follows it.
@@ -61,6 +61,8 @@ pub(super) struct StylePrinter<'a> {
     legs: Vec<Piece<32>>,
     spellings: Spellings<[Piece<32>; 2]>,
     color: Option<Box<ColorPrinter>>,
+    /// The current graph's, if it has cuts.
+    mapping: Option<Mapping>,
 }
 
 impl<'a> StylePrinter<'a> {
@@ -100,6 +102,7 @@ impl<'a> StylePrinter<'a> {
             legs: legs.unwrap_or_default(),
             spellings: Spellings::default(),
             color,
+            mapping: None,
         }
     }
 
@@ -199,6 +202,12 @@ impl<'a> StylePrinter<'a> {
             Keyword::Color(notation) => {
                 &self.color.as_ref().map(|it| it.sum(notation)).unwrap_or_default()
             }
+            Keyword::Cuts if diagram.setup.process.request.cut.is_none() => "1",
+            Keyword::Cuts => &cuts::form(graph, |end| self.numbering.field_index(end), None),
+            Keyword::Family(OfFamily::Integrals) if self.mapping.is_some() => {
+                let routed = self.functions.families.as_ref().zip(self.mapping.as_ref());
+                &cuts::form(graph, |end| self.numbering.field_index(end), routed)
+            }
             Keyword::Back
             | Keyword::Momentum { .. }
             | Keyword::Index { .. }
@@ -228,6 +237,7 @@ impl Printer for StylePrinter<'_> {
             let spell = |sign| Piece::new(names.legal(mapping.names.spell(momentum * sign)));
             ends.clone_from_slice(known.entry(momentum).or_insert_with(|| [-1, 1].map(spell)));
         }
+        self.mapping = graph.process().request.cut.as_ref().map(|_| mapping.clone());
         for &(keyword, table) in &self.program.keywords {
             if let Keyword::Family(keyword) = keyword {
                 self.texts[table as usize] =
@@ -283,8 +293,14 @@ fn of_family(
 ) -> Result<String> {
     let mut text = String::new();
     match (keyword, &mapping.integrals[..]) {
-        (OfFamily::Integrals, _) => names.write_integrals(mapping, &mut text),
+        (OfFamily::Integrals, _) => names.write_integrals(mapping, None, &mut text),
         (OfFamily::Scaleless, _) => text.push(if mapping.is_scaleless { '1' } else { '0' }),
+        (_, [first, ..]) if first.cut.is_some() => {
+            return Err(Error::input(
+                "each cut has integrals of its own, which this style cannot show",
+            )
+            .with_help("use <integrals> in place of <family>, <crossing> and <powers>"));
+        }
         (_, []) => text.extend((keyword == OfFamily::Name).then_some('0')),
         (OfFamily::Powers, [only]) if only.coefficient == 1 => {
             write_numbers(&only.powers, &mut text)

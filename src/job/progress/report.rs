@@ -15,6 +15,8 @@ pub struct Report {
     pub process: Process,
     /// The number of graphs. For a shard, those of its share.
     pub graphs: u64,
+    /// The number of pairs of a graph and one of its cuts, if the process has a cut.
+    pub cuts: Option<u64>,
     /// The comparison with the sum rule, if it was asked for. For shards, merging makes it.
     pub verification: Option<Verification>,
     /// What the search went through.
@@ -59,6 +61,7 @@ impl Report {
             number,
             process: setup.process.clone(),
             graphs: tally.graphs,
+            cuts: setup.process.request.cut.is_some().then_some(tally.cuts),
             verification,
             statistics: tally.statistics,
         }

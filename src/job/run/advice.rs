@@ -16,6 +16,7 @@ const MOST_STEPS: u64 = 1 << 20;
 pub(crate) fn on_job(job: &Job, observer: &mut dyn FnMut(Event)) -> Result<()> {
     let model = job.processes[0].model();
     for process in &job.processes {
+        process.cut_warning().inspect(|it| observer(Event::Warning(it)));
         if process.with_other_orders()?.len() > 1 {
             observer(Event::Warning(&format!(
                 "{process} does not stand for other orders of its legs, which a selection tells apart; Job::drop_empty_subprocesses adds those"
@@ -87,7 +88,9 @@ pub(crate) fn on_empty(number: usize, process: &Process) -> String {
     let has_one_loop = |process: &mut Process| {
         Generator::has_graph(process.set_loops(1)?, &|steps| steps > MOST_STEPS)
     };
-    let is_tree = process.loops().is_ok_and(|loops| loops == Some(0));
+    // Nearly no tree is 1PI, which is then the likelier cause.
+    let is_tree =
+        process.loops().is_ok_and(|it| it == Some(0)) && !process.get(crate::process::Switch::Opi);
     let parameters = &process.model().ufo().parameters;
     let has_zeros = parameters.iter().any(|it| it.stands_for.as_deref() == Some("0"));
     let card = if has_zeros && process.impossibility().is_none() {
