@@ -4,6 +4,7 @@
 //! which are made of [`vertices`] and [`lines`]. The procedures that these call are the files in `library/`.
 
 mod coupling;
+mod cuts;
 mod expansion;
 mod flavors;
 mod flow;

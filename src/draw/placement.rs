@@ -137,7 +137,9 @@ impl<'a> Finder<'a> {
                 line.arrow.map(|_| (line.curve.at(line.middle), 3.2 * picture.ink, Some(index))),
             );
         }
-        Self { picture, middle: mean(ink.iter().map(|&(at, ..)| at)), ink }
+        let middle = mean(ink.iter().map(|&(at, ..)| at));
+        ink.extend(picture.cuts.iter().flatten().map(|&at| (at, 0.0, None)));
+        Self { picture, middle, ink }
     }
 
     /// Smaller ones are only added while all touch something.

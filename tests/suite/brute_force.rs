@@ -106,7 +106,7 @@ impl Demands {
     }
 }
 
-fn as_naive(graph: &Graph, theory: &Theory) -> Naive {
+pub fn as_naive(graph: &Graph, theory: &Theory) -> Naive {
     let label = |(index, node): (usize, feyngrc::Node)| {
         let name =
             node.vertex.filter(|_| node.loops == 0).map_or("", |vertex| vertex.name()).to_owned();

@@ -9,6 +9,7 @@ mod color;
 mod color_matrices;
 mod command_line;
 mod common;
+mod cuts;
 mod damage;
 mod drawing;
 mod excerpts;

@@ -104,6 +104,7 @@ impl<'a, 's> Output<'a, 's> {
         let selects_loops = plan.selects_fermion_loops() && !has_chains;
         let selects = selects_loops || plan.setup.process.request.cut.is_some();
         needs.signs &= plan.has_fermions;
+        needs.index |= plan.setup.process.request.cut.as_ref().is_some_and(|it| it.is_amputated);
         needs.index |= selects_loops || plan.restricts_bridges || !plan.line_counts.is_empty();
         scratch.counts = Counts::default();
         Self {

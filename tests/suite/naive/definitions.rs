@@ -3,17 +3,17 @@
 use super::theory::Theory;
 use super::{Label, Naive};
 
-type Set = u32;
+pub type Set = u32;
 
-fn has(set: Set, node: usize) -> bool {
+pub fn has(set: Set, node: usize) -> bool {
     set >> node & 1 == 1
 }
 
-fn all(graph: &Naive) -> Set {
+pub fn all(graph: &Naive) -> Set {
     (1 << graph.labels.len()) - 1
 }
 
-fn external_nodes(graph: &Naive) -> Set {
+pub fn external_nodes(graph: &Naive) -> Set {
     (1 << graph.externals()) - 1
 }
 
@@ -22,7 +22,7 @@ fn ends(graph: &Naive) -> impl Iterator<Item = (usize, usize)> + '_ {
 }
 
 /// The nodes of `within` that `start` reaches by the lines that are `usable`.
-fn reach(graph: &Naive, start: Set, within: Set, usable: impl Fn(usize) -> bool) -> Set {
+pub fn reach(graph: &Naive, start: Set, within: Set, usable: impl Fn(usize) -> bool) -> Set {
     let mut reached = start;
     for _ in 0..graph.labels.len() {
         for (line, (a, b)) in ends(graph).enumerate() {
@@ -42,7 +42,7 @@ pub fn is_connected(graph: &Naive) -> bool {
     reach(graph, 1, all(graph), |_| true) == all(graph)
 }
 
-fn is_internal(graph: &Naive, line: usize) -> bool {
+pub fn is_internal(graph: &Naive, line: usize) -> bool {
     graph.lines[line].iter().all(|end| end.0 >= graph.externals())
 }
 

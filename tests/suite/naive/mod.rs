@@ -2,6 +2,7 @@
 //! word for word. It shares nothing with the real one.
 
 pub mod conditions;
+pub mod cuts;
 pub mod definitions;
 pub mod theory;
 
