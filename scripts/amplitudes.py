@@ -40,6 +40,36 @@ def self_energy(settings: Settings) -> Iterator[Row]:
         yield [f"{loops} loops, {gauge}", str(written.graphs), cpu_time(runs)]
 
 
+def integrands(settings: Settings) -> Iterator[Row]:
+    """Two-loop gg → gg in `sm`, with one projector, merged and graph by graph."""
+    yield ["graphs", "integrands", "`--no-merge`", "merged", "ratio"]
+    process = reaction("sm", "g g -> g g", 2, "--filter=onshell,notadpole", "--order=QED=0")
+    for name, more in [("with quark loops", ["--fermion-loops=>=1"]), ("all", [])]:
+        with tempfile.TemporaryDirectory() as folder:
+            tensor = Path(folder, "p.h")
+            tensor.write_text("Multiply d_(lor1,lor2)*d_(lor3,lor4);\n")
+            flags = [*process, *more, "--mass=all=0", f"--project={tensor}", "--xi-power=0"]
+            run("amplitudes", *flags, "--no-merge", f"--output={folder}/apart")
+            merged = run("amplitudes", *flags, f"--output={folder}/merged")
+
+            def timed(path: Path) -> Run:
+                spent = children_cpu_seconds()
+                form(path, "-q")
+                return Run("", 0, children_cpu_seconds() - spent, 0)
+
+            slow, quick = settings.interleaved(
+                *(partial(timed, Path(folder, it)) for it in ("apart", "merged"))
+            )
+        count = re.findall(r"(\d+) integrands", merged.text)[0]
+        yield [
+            f"{merged.graphs:,} {name}",
+            count,
+            cpu_time(slow),
+            cpu_time(quick),
+            ratio(slow, quick),
+        ]
+
+
 def sample(folder: Path, pieces: range) -> Run:
     """The mean time of `#call families` for a piece, and the results."""
     printed = "".join(form(folder, "-d", f"PIECE={piece}") for piece in pieces)

@@ -2,8 +2,8 @@
 """Measure a release build of `grc`, and print Markdown tables.
 
 GNU time must be installed. The section `peer` needs FeynGraph (pip install feyngraph==0.1.0b4),
-`python` needs that and this project's wheel, `color`, `amplitudes` and `call-families` need FORM,
-and `form` FORM 5 (pip install form-bin).
+`python` needs that and this project's wheel, `color`, `amplitudes`, `integrands` and
+`call-families` need FORM, and `form` FORM 5 (pip install form-bin).
 """
 
 from __future__ import annotations
@@ -142,6 +142,17 @@ def families(settings: Settings) -> Iterator[Row]:
         yield [name, count, cpu_time(found), ratio(*runs[:2]), ratio(*runs[2:])]
 
 
+def cuts(settings: Settings) -> Iterator[Row]:
+    yield ["gg → H at N³LO", "counting the cuts", "writing all graphs", "ratio"]
+    process = reaction("heft", "g g -> g g", 3, "--order=HIG=2,QED=0", "--tadpole=no")
+    partons = "--define=X = g u d s c b u~ d~ s~ c~ b~ ghG ghG~"
+    cut, whole = settings.interleaved(
+        runner(*process, partons, "--cut=H X*", *COUNTING), runner(*process, *WRITING)
+    )
+    counts = f"{cut[0].graphs:,} of {whole[0].graphs:,} graphs"
+    yield [counts, cpu_time(cut), cpu_time(whole), ratio(cut, whole)]
+
+
 def python_loop(settings: Settings) -> Iterator[Row]:
     yield ["gg → gg, 3 loops", "time", "peak memory", "FeynGraph's time over it"]
     loop = partial(run_program, sys.executable, str(ROOT / "scripts/python_loops.py"))
@@ -242,6 +253,8 @@ SECTIONS = {
     "families": families,
     "color": color,
     "amplitudes": amplitudes.self_energy,
+    "integrands": amplitudes.integrands,
+    "cuts": cuts,
     "call-families": amplitudes.call_families,
     "python": python_loop,
     "threads": parallel.two_threads,

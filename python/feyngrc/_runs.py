@@ -126,7 +126,9 @@ class Run(Graphs):
             return self.report(verify=options.get("verify") or False)
         return reports(wait(self._start("run", *_output(path, options)), self._progress))
 
-    def find_families(self, *, crossings: bool | None = None, extend: bool = False, loose: bool = False) -> Families:
+    def find_families(
+        self, *, crossings: bool | None = None, extend: bool = False, loose: bool = False
+    ) -> Families:
         """The integral families that these graphs need, as `grc families` finds them.
 
         `extend` adds to the run's own `families`, and `loose` makes one for each maximal sector.
@@ -141,7 +143,9 @@ class Run(Graphs):
         own_flags += flags({"extend": extend, "loose": loose}, ["extend", "loose"])
         native, rows = wait(_core.survey(own_flags, *self._natives()), self._progress)
         families, kinematics = native.texts()
-        return Families(families, kinematics, crossings, [Summary(*row) for row in rows], native.record())
+        return Families(
+            families, kinematics, crossings, [Summary(*row) for row in rows], native.record()
+        )
 
     @spelt_out
     def amplitudes(self, folder: Path, **options: Unpack[AmplitudeOptions]) -> list[int]:
@@ -167,7 +171,9 @@ class Run(Graphs):
             )
         if self._keywords.get("drop_scaleless"):
             raise InputError("networks are found for all graphs, so leave out `drop_scaleless`")
-        own_flags = self._flags(legs=None, mass=None, relation=None, crossings=None, drop_scaleless=None)
+        own_flags = self._flags(
+            legs=None, mass=None, relation=None, crossings=None, drop_scaleless=None
+        )
         own_flags = [flag for flag in own_flags if flag != "--families=given"]
         return str(wait(_core.networks(["networks", *own_flags], self._natives()[0])))
 

@@ -38,6 +38,10 @@ class Graphs(ABC):
     def count(self) -> int:
         """The number of graphs, in all processes together."""
 
+    def count_cuts(self) -> int:
+        """The number of pairs of a graph and one of its cuts."""
+        return sum(len(graph.cuts) for graph in self)
+
     def __iter__(self) -> Iterator[Graph]:
         return self._stream(0, None)
 

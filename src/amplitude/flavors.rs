@@ -51,6 +51,10 @@ fn members(setup: &Setup, names: &[String]) -> Result<Vec<ParticleId>> {
             format!("has another mass than `{}`; --mass makes them equal", first.name)
         } else if (own.kind, own.representation()) != (first.kind, first.representation()) {
             format!("differs from `{}` in its colour or its kind", first.name)
+        } else if setup.final_states().is_some_and(|it| {
+            it.tell_apart(id, members[0]) || it.tell_apart(model.anti(id), model.anti(members[0]))
+        }) {
+            format!("is not cut as `{}` is; name them alike in --cut", first.name)
         } else {
             continue;
         };

@@ -72,7 +72,7 @@ impl Job {
                 generator = generator.without_scaleless(families)?;
             }
             observer(Event::Started(number, process));
-            process.cut_warning().inspect(|it| observer(Event::Warning(it)));
+            process.warnings().for_each(|it| observer(Event::Warning(&it)));
             let mut copier = Copier::new(number, process, job.families.as_ref(), &mut visit)?;
             generator.for_each(|graph| copier.copy(graph))?;
             if let Some(warning) = copier.mapper.as_ref().and_then(Mapper::warning) {

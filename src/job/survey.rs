@@ -77,7 +77,7 @@ impl Survey {
             (self.processes.iter().map(setting).collect::<Result<Vec<_>>>()?, Vec::new());
         for ((number, process), setting) in (1..).zip(&self.processes).zip(settings) {
             observer(Event::Started(number, process));
-            process.cut_warning().inspect(|it| observer(Event::Warning(it)));
+            process.warnings().for_each(|it| observer(Event::Warning(&it)));
             let given =
                 self.families.as_ref().map(|it| SectorTable::new(it, process)).transpose()?;
             given.and_then(|it| it.doubt()).inspect(|doubt| observer(Event::Warning(doubt)));

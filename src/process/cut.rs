@@ -37,6 +37,7 @@ impl CutRequest {
             is_amputated: false,
             is_disconnected: false,
         };
+        let text = Vec::from_iter(text.split('|').map(str::trim)).join("|");
         let mut parts = text.split(';');
         for word in parts.next().unwrap_or_default().split([' ', ',', '\t', '\n']) {
             cut.add_word(word, model, members)?;
@@ -84,7 +85,8 @@ impl CutRequest {
     fn add_clause(&mut self, clause: &str) -> Result<()> {
         let (key, rest) =
             clause.split_at(clause.find(|it: char| !it.is_alphabetic()).unwrap_or(clause.len()));
-        let malformed = |form: &str| Error::input(format!("`{clause}`: write this as `{form}`"));
+        let malformed =
+            |form: &str| Error::input(format!("`{clause}` is no clause; it must be like {form}"));
         let number = |text: &str| text.trim().parse::<u16>().ok();
         match (key.to_lowercase().as_str(), rest.trim()) {
             ("amputated", "") => self.is_amputated = true,
@@ -96,7 +98,9 @@ impl CutRequest {
                     ">" => number(value).map(Bound::at_least),
                     _ => None,
                 });
-                self.lines = self.lines.and(bound.ok_or_else(|| malformed("lines>=2"))?)?;
+                self.lines = self
+                    .lines
+                    .and(bound.ok_or_else(|| malformed("lines=2, lines>=2 or lines<=2"))?)?;
             }
             ("loops", _) if self.loops.is_some() => {
                 return Err(Error::input("a cut has one clause `loops`"));
@@ -166,6 +170,10 @@ impl FinalStates {
     #[inline]
     pub fn may_have(&self, particle: ParticleId) -> bool {
         self.roles[usize::from(particle)] != (0, false)
+    }
+
+    pub fn tell_apart(&self, one: ParticleId, other: ParticleId) -> bool {
+        self.roles[usize::from(one)] != self.roles[usize::from(other)]
     }
 
     /// Each named line needs a particle of its own, and so does each particle that cannot be a further
@@ -253,7 +261,7 @@ impl Process {
     }
 
     /// For options that drop graphs which are part of a rate.
-    pub(crate) fn cut_warning(&self) -> Option<String> {
+    pub(super) fn cut_warning(&self) -> Option<String> {
         let (_, selection) = self.request.cut.as_ref().zip(self.selection().ok())?;
         let losses = [
             (

@@ -51,6 +51,12 @@ impl Process {
         })
     }
 
+    /// What it asks for that is likely to spoil a result.
+    pub(crate) fn warnings(&self) -> impl Iterator<Item = String> {
+        let has_masses = !self.request.masses.is_empty();
+        self.cut_warning().into_iter().chain(has_masses.then(|| self.mass_warning()).flatten())
+    }
+
     /// The likeliest reason why this process has no graphs. It assumes that it has none.
     pub fn why_empty(&self) -> String {
         if let Some(reason) = self.impossibility() {
@@ -73,7 +79,12 @@ impl Process {
                 .into_iter()
                 .filter(|text| !text.starts_with("Filter") && !text.starts_with("Symmetrize")),
         );
-        let reason = "the model's vertices cannot join these legs at these orders and loops";
+        let reason = match self.request.cut {
+            Some(_) => {
+                "no graph at these orders has such a cut, whose n lines take n − 1 of the loops,"
+            }
+            None => "the model's vertices cannot join these legs at these orders and loops",
+        };
         if restrictions.is_empty() {
             return reason.to_owned();
         }

@@ -108,6 +108,26 @@ impl Process {
         given.map(|(_, value)| value.as_str())
     }
 
+    /// For a Goldstone boson or a ghost that does not follow the mass that its vector is given.
+    pub(super) fn mass_warning(&self) -> Option<String> {
+        let (all, is_internal) = (|| (0..).zip(self.model.particles()), self.may_be_internal());
+        let is_used = |id: ParticleId| is_internal[usize::from(id)] && self.gauge_has(id);
+        let mut vectors = all().filter(|(id, it)| {
+            it.twice_spin() == Some(2) && !it.is_gauge_artefact() && self.given_mass(*id).is_some()
+        });
+        vectors.find_map(|(own, vector)| {
+            let left = all().filter(|&(id, it)| {
+                it.is_gauge_artefact() && !it.is_antiparticle && is_used(id)
+                    && it.mass() == vector.mass()
+                    && self.given_mass(id).is_none()
+            });
+            let left = Vec::from_iter(left.map(|it| it.1.name())).join(", ");
+            (is_used(own) && !left.is_empty()).then(|| {
+                format!("`{}` is given a mass, but {left} keep the model's; in Feynman gauge name them too", vector.name())
+            })
+        })
+    }
+
     pub(super) fn mass_statements(&self, names: impl Fn(&[ParticleId]) -> String) -> Vec<String> {
         let legs = self.request.legs.iter().map(|legs| format!("Legs={{{}}}", legs.join(",")));
         let mass = |(ids, value): &(Vec<ParticleId>, String)| {

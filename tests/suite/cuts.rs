@@ -108,7 +108,7 @@ fn shards_pieces_and_threads_give_the_same_cuts() {
     folder.run(&format!("grc {HIGGS} -o whole.grf"));
     let read = feyngrc::grf::Graphs::open(folder.path("whole.grf"), None).unwrap();
     assert_eq!(read.map(|it| it.unwrap().view(|it| it.cuts().len())).sum::<usize>(), 1515);
-    assert_eq!(folder.text("whole.grf").matches("\nCut={").count(), 1515 + 1);
+    assert_eq!(folder.text("whole.grf").matches("\nCut={").count(), 1515);
 }
 
 #[test]
@@ -188,6 +188,24 @@ fn a_default_never_loses_real_emission_and_a_choice_is_warned_of() {
             "{statements} {flags}"
         );
     }
+}
+
+#[test]
+fn options_that_would_spoil_a_rate_are_refused_or_warned_of() {
+    let folder = Folder::new();
+    let moller = r#"--model qed --process "e- e- -> e- e-" --loops 1 --opi --symmetrize final"#;
+    folder.fails(&format!(r#"grc families {moller} --cut "e- e-""#), 2, &["--symmetrize"]);
+    folder.fails(&format!("grc -c {moller} --relation p3=p1 --drop-poles"), 2, &["--symmetrize"]);
+    let gluon =
+        r#"grc amplitudes --model sm --process "g -> g" --loops 1 --legs -Q2,-Q2 --flavors nf=u,d"#;
+    folder.fails(&format!(r#"{gluon} --cut "u u~""#), 2, &["alike"]);
+    folder.run(&format!(r#"{gluon} --cut "u | d u~|d~""#));
+    let top =
+        r#"grc families --model sm --process "t -> t" --loops 1 --cut "b W+|G+" --mass W+=M2"#;
+    assert!(folder.remarks(top).contains("G+"));
+    assert!(!folder.remarks(&format!("{top} --gauge unitary")).contains("warning"));
+    folder.write("config/feyngrc.json", "{");
+    folder.fails(&format!("{top} --families config -o other"), 2, &["feyngrc.json is damaged"]);
 }
 
 #[test]

@@ -20,6 +20,7 @@ mod grf_reader;
 mod groups;
 mod ids;
 mod inputs;
+mod kinematics;
 mod layouts;
 mod library;
 mod naive;

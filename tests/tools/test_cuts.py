@@ -104,7 +104,9 @@ def test_pairs_of_trees_add_up_to_the_square(sh, model, initial, final, ghosts, 
     orders = {"sm": '--order "QED<={}"', "heft": '--order "HIG<={},QED=0"'}.get(model, "")
     common = f"--model {model} --mass all=0 {flags} {FILTERS}"
     power = 1 + (model == "sm")
-    sh(f'grc amplitudes {common} {orders.format(power)} --process "{initial} -> {final}" --loops 0 --square -o tree')
+    sh(
+        f'grc amplitudes {common} {orders.format(power)} --process "{initial} -> {final}" --loops 0 --square -o tree'
+    )
     forward = f'{common} {orders.format(2 * power)} --process "{initial} -> {initial}" --loops {len(names) - 1} --cut "{ghosts or final}"'
     sh(f"grc amplitudes {forward} --square -o cut")
     sh(f"grc {forward} --families cut/config -o cut.jsonl")
@@ -127,7 +129,7 @@ def test_pairs_of_trees_add_up_to_the_square(sh, model, initial, final, ghosts, 
 
 
 def test_a_cut_bridge_is_a_delta_function(sh):
-    common = '--model heft --order QED=0 --mass h=m2 --square --loops 0'
+    common = "--model heft --order QED=0 --mass h=m2 --square --loops 0"
     sh(f'grc amplitudes {common} --order HIG=1 --process "g g -> h" --dimension D -o tree')
     sh(f'grc amplitudes {common} --order HIG=2 --process "g g -> g g" --cut h --dimension D -o cut')
     sh("cd tree && form run.frm > log && cd ../cut && form run.frm > log")
@@ -143,6 +145,8 @@ def test_form_reads_the_cuts_of_each_output(sh):
     sh(f"grc {run} --families config -o routed.frm")
     sh(f"grc {run} --families config --style form-families -o both.frm")
     for name in ["plain", "styled", "routed", "both"]:
-        Path("count.frm").write_text(f"#-\n#include- {name}.frm\nif (count(cut,1) != 1) exit;\n.end\n")
+        Path("count.frm").write_text(
+            f"#-\n#include- {name}.frm\nif (count(cut,1) != 1) exit;\n.end\n"
+        )
         sh("form -q count.frm")
         assert Path(f"{name}.frm").read_text().count("+cut(") == pairs

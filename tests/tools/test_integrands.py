@@ -43,7 +43,10 @@ Print difference;
 
 
 def numbers(text):
-    return [int(it) for it in re.match(r"process 1: (\d+) graphs, (\d+) .*?, (\d+) integ", text).groups()]
+    return [
+        int(it)
+        for it in re.match(r"process 1: (\d+) graphs, (\d+) .*?, (\d+) integ", text).groups()
+    ]
 
 
 @pytest.mark.parametrize(

@@ -110,7 +110,7 @@ CFunctions fgP,fgden,fgdelta,fgturned,fgodd,fgchoice,fgfactor;
   Argument den,delta;
     #call kinematics
   EndArgument;
-  if (match(den(0))) exit "A denominator is zero: a bridge is on its shell, or a projector singular. The filters onshell,notadpole drop such bridges.";
+  if (match(den(0))) exit "A denominator is zero: a bridge is on its shell, or a projector singular. The filters onshell,notadpole drop such bridges, and --drop-poles those of a relation.";
   id den(fgx?number_) = 1/fgx;
   id den(fgx?symbol_) = 1/fgx;
   #call kinematics

@@ -176,7 +176,7 @@ pub struct Output {
     pub format: Option<Format>,
     /// A QGRAF style file, or a built-in style
     ///
-    /// Those are form, form-routed, form-families, form-color, mathematica and text.
+    /// Those are form, form-routed, form-families, form-color, form-cuts, mathematica and text.
     #[arg(long, conflicts_with = "format")]
     pub style: Option<PathBuf>,
     /// Write numbered files of N graphs, each complete in itself
@@ -380,7 +380,7 @@ pub struct Routing {
 #[command(next_help_heading = FAMILIES)]
 pub struct Kinematics {
     /// Each leg's p²: a formula such as 0, s or 4*m2, or soft [default: on shell]
-    #[arg(long, value_delimiter = ',', value_name = "SQUARES")]
+    #[arg(long, value_delimiter = ',', value_name = "SQUARES", allow_hyphen_values = true)]
     pub legs: Vec<String>,
     /// A squared mass, such as t,b=m2 or all=0; a later one wins [default: the model's]
     #[arg(long, value_name = "PARTICLES=SQUARE")]

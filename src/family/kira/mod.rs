@@ -10,7 +10,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::definition::{Families, Memory, Stored};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::syntax::Source;
 use families::read_families;
 use kinematics::read_kinematics;
@@ -38,8 +38,12 @@ impl Families {
         let files = [FAMILIES_FILE, KINEMATICS_FILE]
             .map(|name| if is_inner { &inner } else { folder }.join(name));
         let own = Self::from_sources(Source::read(&files[0])?, Source::read(&files[1])?)?;
-        let record =
-            std::fs::read_to_string(files[0].with_file_name(RECORD_FILE)).unwrap_or_default();
+        let path = files[0].with_file_name(RECORD_FILE);
+        let record = std::fs::read_to_string(&path).unwrap_or_else(|_| "{}".to_owned());
+        serde_json::from_str::<Record>(&record).map_err(|cause| {
+            Error::input(format!("{} is damaged: {cause}", path.display()))
+                .with_help("remove it, and give the kinematics and --crossings again")
+        })?;
         Ok(Self { files: files.to_vec(), ..own.with_record(&record) })
     }
 

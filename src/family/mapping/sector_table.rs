@@ -227,10 +227,10 @@ impl SectorTable {
                 "propagator {place} of {family} is linear, or has a coefficient that is not whole, so it cannot be a line; "
             ),
             (Some(mass), _) => format!(
-                "no family has the squared mass {mass}, and --mass says what each particle has; "
+                "no family has the squared mass {mass}, and --mass says what each particle has, in place of the model or the folder's feyngrc.json; "
             ),
-            _ if self.families.stored.crossings => String::new(),
-            _ => "--crossings lets it go to a family with permuted legs; ".to_owned(),
+            _ if self.families.stored.crossings || is_cut => String::new(),
+            _ => "--crossings may let it go to a family with permuted legs; ".to_owned(),
         };
         Error::input(message).with_help(
             cause + "`grc families --families FOLDER --extend -o NEW` adds what is missing",

@@ -17,6 +17,12 @@ pub(super) fn related_legs(process: &Process, moving: &[usize]) -> Result<Option
     if request.relations.is_empty() && request.cut.is_none() {
         return Ok(None);
     }
+    if process.external_classes().len() < request.externals.len() {
+        return Err(Error::input(
+            "an exchange of legs changes what a relation or a cut says of their momenta",
+        )
+        .with_help("leave out --symmetrize"));
+    }
     let names = Vec::from_iter((1..=request.externals.len()).map(|leg| format!("p{leg}")));
     let sign = |leg: usize| Polynomial::number(if leg < request.initial { 1 } else { -1 });
     // Each symbol stands for what enters.

@@ -16,7 +16,7 @@ const MOST_STEPS: u64 = 1 << 20;
 pub(crate) fn on_job(job: &Job, observer: &mut dyn FnMut(Event)) -> Result<()> {
     let model = job.processes[0].model();
     for process in &job.processes {
-        process.cut_warning().inspect(|it| observer(Event::Warning(it)));
+        process.warnings().for_each(|it| observer(Event::Warning(&it)));
         if process.with_other_orders()?.len() > 1 {
             observer(Event::Warning(&format!(
                 "{process} does not stand for other orders of its legs, which a selection tells apart; Job::drop_empty_subprocesses adds those"
@@ -93,7 +93,7 @@ pub(crate) fn on_empty(number: usize, process: &Process) -> String {
         process.loops().is_ok_and(|it| it == Some(0)) && !process.get(crate::process::Switch::Opi);
     let parameters = &process.model().ufo().parameters;
     let has_zeros = parameters.iter().any(|it| it.stands_for.as_deref() == Some("0"));
-    let card = if has_zeros && process.impossibility().is_none() {
+    let card = if has_zeros && process.impossibility().is_none() && process.request.cut.is_none() {
         "; masses and mixing that are 0 have no vertices, unless --restrict gives a card or `full`"
     } else {
         ""
