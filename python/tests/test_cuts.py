@@ -2,9 +2,8 @@
 
 import pickle
 
-import pytest
-
 import feyngrc
+import pytest
 
 JETS = {"model": "qed", "loops": 3, "tadpole": False, "extself": False, "cut": "e- e+ A*"}
 
@@ -14,7 +13,8 @@ def test_cut_momenta_add_up_to_the_initial_one():
     pairs = [(graph, cut) for graph in run for cut in graph.cuts]
     assert len(pairs) == run.count_cuts() > run.count()
     for graph, cut in pairs:
-        flows = (sign * graph.momenta[line] for line, sign in zip(cut.lines, cut.directions))
+        lines = zip(cut.lines, cut.directions, strict=True)
+        flows = (sign * graph.momenta[line] for line, sign in lines)
         assert str(sum(flows)) in ("p1", "p2")
         assert sum(cut.loops) + len(cut.lines) - 1 == graph.loops
         assert cut.particles.count("electron") == cut.particles.count("positron") == 1

@@ -256,10 +256,9 @@ fn with_related_momenta_the_terms_add_up_too() {
             ),
         };
         for (name, components) in momenta {
-            point
-                .iter_mut()
-                .zip(components)
-                .for_each(|(values, it)| drop(values.insert((*name).to_owned(), *it)));
+            for (values, &it) in point.iter_mut().zip(components) {
+                values.insert((*name).to_owned(), it);
+            }
         }
         point[0].extend([("m1".to_owned(), m1), ("s".to_owned(), s)]);
         let mut process = Process::parse(&model, reaction).unwrap();

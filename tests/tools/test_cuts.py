@@ -104,10 +104,10 @@ def test_pairs_of_trees_add_up_to_the_square(sh, model, initial, final, ghosts, 
     orders = {"sm": '--order "QED<={}"', "heft": '--order "HIG<={},QED=0"'}.get(model, "")
     common = f"--model {model} --mass all=0 {flags} {FILTERS}"
     power = 1 + (model == "sm")
-    sh(
-        f'grc amplitudes {common} {orders.format(power)} --process "{initial} -> {final}" --loops 0 --square -o tree'
-    )
-    forward = f'{common} {orders.format(2 * power)} --process "{initial} -> {initial}" --loops {len(names) - 1} --cut "{ghosts or final}"'
+    plain = f'{common} {orders.format(power)} --process "{initial} -> {final}" --loops 0'
+    forward = f'{common} {orders.format(2 * power)} --process "{initial} -> {initial}"'
+    forward += f' --loops {len(names) - 1} --cut "{ghosts or final}"'
+    sh(f"grc amplitudes {plain} --square -o tree")
     sh(f"grc amplitudes {forward} --square -o cut")
     sh(f"grc {forward} --families cut/config -o cut.jsonl")
     sh("cd tree && form run.frm > log && cd ../cut && form run.frm > log")

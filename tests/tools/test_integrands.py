@@ -15,7 +15,8 @@ Particle=n1; Antiparticle=Particle; PType=Majorana; Mass=M; Pend;
 Particle=n2; Antiparticle=Particle; PType=Majorana; Mass=M; Pend;
 Particle=f; Antiparticle=F; PType=Fermion; Mass=M; Pend;
 Vertex={n1, n1, V}; G=1; Lorentz="Gamma(3,1,-1)*Gamma5(-1,2)"; Coupling=a; Vend;
-Vertex={n1, n2, V}; G=1; Lorentz={"Gamma(3,1,2)", "Gamma(3,1,-1)*Gamma5(-1,2)"}; Coupling={b, c}; Vend;
+Vertex={n1, n2, V}; G=1; Lorentz={"Gamma(3,1,2)", "Gamma(3,1,-1)*Gamma5(-1,2)"};
+  Coupling={b, c}; Vend;
 Vertex={F, f, V}; G=1; Lorentz="Gamma(3,1,-1)*ProjM(-1,2)"; Coupling=g; Vend;
 Vertex={F, n2, S}; G=1; Lorentz={"ProjM(1,2)", "ProjP(1,2)"}; Coupling={x, y}; Vend;
 Vertex={n2, f, S}; G=1; Lorentz={"ProjP(1,2)", "ProjM(1,2)"}; Coupling={x, y}; Vend;
@@ -53,19 +54,24 @@ def numbers(text):
     "flags",
     [
         f'--model sm --process "g g -> g" --loops 1 --order QED=0 --legs s,s,s {ON_SHELL}',
-        '--model sm --process "g -> g" --loops 2 --order QED=0 --opi --legs s,s --project transverse',
-        '--model qcd --process "q -> q" --loops 3 --opi --legs s,s --project vector --xi-power 0 --fermion-loops 1',
-        '--model qed --process "A -> A" --loops 3 --opi --legs s,s --project transverse --xi-power 0',
+        '--model sm --process "g -> g" --loops 2 --order QED=0 --opi --legs s,s '
+        "--project transverse",
+        '--model qcd --process "q -> q" --loops 3 --opi --legs s,s '
+        "--project vector --xi-power 0 --fermion-loops 1",
+        '--model qed --process "A -> A" --loops 3 --opi --legs s,s '
+        "--project transverse --xi-power 0",
         '--model sm --process "Z -> Z" --loops 1 --opi --project transverse',
         '--model sm --process "Z -> Z" --loops 2 --opi --order QCD=2 --project transverse',
         '--model sm --process "W+ -> W+" --loops 2 --opi --order QCD=2 --project longitudinal',
         '--model sm --process "e+ e- -> mu+ mu- a" --loops 0 --mass a,Z=m2 --legs 0,0,0,0,0',
-        '--model majorana --process "n2 -> n2" --loops 2 --opi --legs s,s --project scalar --exclude V',
+        '--model majorana --process "n2 -> n2" --loops 2 --opi --legs s,s '
+        "--project scalar --exclude V",
         '--model majorana --process "V -> V" --loops 2 --opi --project transverse --exclude V',
         '--model majorana --process "n1 V -> n2" --loops 1 --opi',
         '--model majorana --process "n1 n1 -> V V" --loops 0 --square',
         pytest.param(
-            f'--model {MODELS}/MSSM_SLHA2 --restrict default --process "g -> go go" --loops 1 --opi '
+            f"--model {MODELS}/MSSM_SLHA2 --restrict default "
+            '--process "g -> go go" --loops 1 --opi '
             "--order QED=0 --mass all=m2 --mass g=0 --legs s,m2,m2",
             marks=needs_shared,
         ),
