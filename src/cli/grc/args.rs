@@ -463,6 +463,7 @@ pub struct Selection {
     pub fermion_loops: Vec<String>,
     /// A condition on bridges, chords, legs or sums, such as "Bridges[t]=0" or "Channel[{1,2},Z]>=1"
     #[arg(long, value_name = "CONDITION")]
+    #[allow(rustdoc::broken_intra_doc_links, reason = "this is the text of --help")]
     pub select: Vec<String>,
     /// Keep forward graphs with a cut such as "H g*"
     ///

@@ -136,6 +136,11 @@ impl Packer<'_> {
                     .to_vec();
             }
             families.push(family);
+            // Patterns take megabytes at seven loops, and only a further attempt would use these again.
+            if self.steps > EFFORT {
+                let packed = self.items.iter_mut().enumerate().filter(|it| !left.contains(&it.0));
+                packed.flat_map(|it| it.1).for_each(|it| it.patterns = Default::default());
+            }
         }
         Ok(families)
     }

@@ -54,7 +54,7 @@ pub struct Job {
     pub count_only: bool,
     /// Compare each process with its sum rule, and fail if they differ.
     pub verify: bool,
-    /// Take no shortcut, so that [`Report::statistics`] cover every topology. Shortcuts pass over
+    /// Take no shortcut, so that [`statistics`](crate::Report::statistics) cover every topology. Shortcuts pass over
     /// parts of the search that have no graph, or whose count is known. They never change the output.
     pub exhaustive: bool,
     /// Do only this share, for [`Merge`](crate::Merge) to put together.
