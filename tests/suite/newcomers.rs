@@ -170,6 +170,8 @@ fn a_grf_is_read_with_its_card_or_says_that_it_is_lost() {
     assert_eq!(read(), (true, false));
     folder.write("light.dat", "Block MASS\n 5 1\n");
     assert_eq!(read(), (false, true));
+    folder.write("light.dat", "");
+    folder.fails("grc models sm --restrict light.dat", 2, &["the card is empty"]);
 }
 
 #[test]

@@ -60,6 +60,9 @@ pub(super) fn apply(builder: &mut Builder, parameters: &[Parameter]) -> Result<(
     let source = (builder.options.restriction.is_some() && !is_full && !is_default)
         .then(|| read_card(builder, &wanted))
         .transpose()?;
+    if let Some(empty) = source.as_ref().filter(|it| it.text.trim().is_empty()) {
+        return Err(empty.error(empty.end(), "the card is empty"));
+    }
     let addresses = Vec::from_iter(parameters.iter().filter_map(|it| it.address.as_ref()));
     let card = source.as_ref().map(|it| Card::read(builder, it, &addresses)).transpose()?;
     let mut evaluator = Evaluator::default();
