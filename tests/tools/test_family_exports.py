@@ -44,9 +44,8 @@ def test_form_stops_on_crossings_that_the_rules_lack(sh):
     sh(f"grc families {BOXES} --crossings --export form")
     sh(f"grc {BOXES} --families config --crossings -o graphs.frm")
     assert reduced("graphs.frm")[0] == 0
-    sh(
-        "grc families --families config --crossings=no --export form -o plain && cp plain/families.h config"
-    )
+    sh("grc families --families config --crossings=no --export form -o plain")
+    sh("cp plain/families.h config")
     status, text = reduced("graphs.frm")
     assert status != 0 and "without--crossings" in text
 
