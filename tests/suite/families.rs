@@ -281,10 +281,10 @@ fn bad_families_and_kinematics_get_their_place_and_cause() {
         ("top_level_sectors: [127]", "cut_propagators: [10]", "families.yaml:17:", "propagator"),
         ("[127]", "[512]", "families.yaml:17:25", "sector of 9"),
         ("non_planar", "planar", "families.yaml:15:11", "used twice"),
-        ("-q1-q2-q3", "2*q1-q2-q3", "kinematics.yaml:4:", "q4"),
+        ("-q1-q2-q3", "-q1-q2-q5", "kinematics.yaml:4:", "`q5`"),
         ("    - [[q4, q4], 0]\n", "", "kinematics.yaml:9:", "do not fix the product"),
         ("[[q4, q4], 0]", "[[q1, q1], s]", "kinematics.yaml:14:", "contradicts"),
-        ("t/2", "s/(s+t)", "kinematics.yaml:13:", "sum"),
+        ("t/2", "s/q1", "kinematics.yaml:13:", "divided by a momentum"),
     ] {
         let error = Families::parse(BOXES.replace(from, to), KINEMATICS.replace(from, to))
             .unwrap_err()
