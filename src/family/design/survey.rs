@@ -140,15 +140,18 @@ impl Findings {
                 interrupt::check()?;
                 terms.extend(setting.independent_parts(sector, canonizer));
             }
-        }
-        for orbit in largest.iter().filter(|_| setting.kinematics.related.is_none()) {
-            interrupt::check()?;
-            let mut denominators = Vec::from_iter(orbit[0].denominators.iter().map(|&it| (it, 1)));
-            denominators.sort_unstable();
-            for fraction in partial_fractions(&denominators, &setting.masses) {
-                terms.insert(
-                    canonizer.sector(fraction.denominators.into_iter().map(|it| it.0).collect()),
-                );
+        } else {
+            for orbit in &largest {
+                interrupt::check()?;
+                let mut denominators =
+                    Vec::from_iter(orbit[0].denominators.iter().map(|&it| (it, 1)));
+                denominators.sort_unstable();
+                for fraction in partial_fractions(&denominators, &setting.masses) {
+                    terms.insert(
+                        canonizer
+                            .sector(fraction.denominators.into_iter().map(|it| it.0).collect()),
+                    );
+                }
             }
         }
         terms.retain(|sector| !sector.is_scaleless(&setting.kinematics));

@@ -40,11 +40,11 @@ impl Families {
         let own = Self::from_sources(Source::read(&files[0])?, Source::read(&files[1])?)?;
         let path = files[0].with_file_name(RECORD_FILE);
         let record = std::fs::read_to_string(&path).unwrap_or_else(|_| "{}".to_owned());
-        serde_json::from_str::<Record>(&record).map_err(|cause| {
+        let record = serde_json::from_str(&record).map_err(|cause| {
             Error::input(format!("{} is damaged: {cause}", path.display()))
                 .with_help("remove it, and give the kinematics and --crossings again")
         })?;
-        Ok(Self { files: files.to_vec(), ..own.with_record(&record) })
+        Ok(Self { files: files.to_vec(), ..own.recalling(record) })
     }
 
     /// What they remember, as JSON: their crossings, and the kinematics of their process.
@@ -58,7 +58,10 @@ impl Families {
     /// A text that is no such record says nothing.
     #[doc(hidden)]
     pub fn with_record(self, text: &str) -> Self {
-        let Record { crossings, kinematics } = serde_json::from_str(text).unwrap_or_default();
+        self.recalling(serde_json::from_str(text).unwrap_or_default())
+    }
+
+    fn recalling(self, Record { crossings, kinematics }: Record) -> Self {
         self.remembering(kinematics).with_crossings(crossings == Some(true))
     }
 

@@ -20,8 +20,6 @@ struct Region {
     places: Vec<usize>,
     target: Target,
     is_in_top_sectors: bool,
-    /// A sector must have as many cut propagators, since an integral that lacks one vanishes.
-    cuts: usize,
 }
 
 pub(crate) struct Placement {
@@ -114,11 +112,8 @@ impl SectorTable {
             (&self.regions[region..=region], crossing)
         };
         let pattern = Pattern::new(&crossing.apply(kinematics, &sector.denominators));
-        let cuts = count_cuts(&sector.denominators);
-        let (region, found) = regions
-            .iter()
-            .filter(|it| it.cuts == cuts)
-            .find_map(|region| Some((region, pattern.first_in(&region.target)?)))?;
+        let (region, found) =
+            regions.iter().find_map(|region| Some((region, pattern.first_in(&region.target)?)))?;
         let (crossing, places) =
             (crossing.inverse(), found.iter().map(|image| region.places[image.index()]));
         if !region.is_in_top_sectors {
@@ -160,15 +155,12 @@ impl SectorTable {
             .iter()
             .map(|(variant, crossings)| (Pattern::new(&variant.denominators), crossings))
             .collect();
-        let cuts = count_cuts(&sector.denominators);
-        let found = self.regions.iter().enumerate().filter(|it| it.1.cuts == cuts).find_map(
-            |(index, region)| {
-                let fitting = patterns.iter().filter(|(pattern, _)| pattern.is_in(&region.target));
-                let fitting: Vec<&Crossing> =
-                    fitting.flat_map(|(_, crossings)| crossings.iter().copied()).collect();
-                (!fitting.is_empty()).then_some((index, fitting))
-            },
-        );
+        let found = self.regions.iter().enumerate().find_map(|(index, region)| {
+            let fitting = patterns.iter().filter(|(pattern, _)| pattern.is_in(&region.target));
+            let fitting: Vec<&Crossing> =
+                fitting.flat_map(|(_, crossings)| crossings.iter().copied()).collect();
+            (!fitting.is_empty()).then_some((index, fitting))
+        });
         let mut routes = routes();
         for (variant, crossings) in &orbit {
             let back = crossings[0].inverse();
@@ -310,14 +302,12 @@ fn region(index: usize, family: &Family, tops: &[u128], setting: &Setting) -> Re
         let cut = if family.cuts >> place & 1 == 1 { CUT } else { 0 };
         Some((place, Denominator::new(ordinary.momentum, mass | cut)))
     };
-    let (places, denominators): (Vec<usize>, Vec<_>) =
+    let (places, mut denominators): (Vec<usize>, Vec<_>) =
         family.propagators.iter().enumerate().filter_map(usable).unzip();
-    let target = Target::with_parts(family.names.loops.len(), denominators, |at| parts(places[at]));
-    Region {
-        family: index,
-        places,
-        target,
-        is_in_top_sectors: true,
-        cuts: family.cuts.count_ones() as usize,
+    // An integral that lacks a cut propagator vanishes.
+    if count_cuts(&denominators) != family.cuts.count_ones() as usize {
+        denominators.clear();
     }
+    let target = Target::with_parts(family.names.loops.len(), denominators, |at| parts(places[at]));
+    Region { family: index, places, target, is_in_top_sectors: true }
 }
