@@ -103,32 +103,34 @@ impl Chunk {
         {
             self.begin_shape(diagram.shape, cell, stride);
         }
-        // Whole blocks are copied, and what they have too much is cut off: that needs no call.
+        // Lines are written eight at a time, and what that gives too much is overwritten or cut off.
         let start = self.bytes.len();
-        self.bytes.extend_from_slice(
+        self.bytes.resize(start + stride + 16, 0);
+        let (factors, rest) = self.bytes[start..].split_at_mut(16);
+        factors.copy_from_slice(
             [diagram.sfactor.to_le_bytes(), diagram.multiplicity.to_le_bytes()].as_flattened(),
         );
-        for ends in diagram.particles.by_end().as_chunks::<16>().0.iter().take(lines.div_ceil(8)) {
-            let along: [_; 8] = std::array::from_fn(|line| ends[2 * line + 1].to_le_bytes());
-            self.bytes.extend_from_slice(along.as_flattened());
+        let eights = rest.as_chunks_mut::<16>().0.iter_mut().take(lines.div_ceil(8));
+        for (bytes, ends) in eights.zip(diagram.particles.by_end().as_chunks::<16>().0) {
+            for (line, bytes) in bytes.as_chunks_mut().0.iter_mut().enumerate() {
+                *bytes = ends[2 * line + 1].to_le_bytes();
+            }
         }
-        self.bytes.truncate(start + 16 + 2 * lines);
-        let (fours, rest) = diagram.vertices.as_chunks::<4>();
-        for ids in fours {
-            self.bytes.extend_from_slice(ids.map(u32::to_le_bytes).as_flattened());
+        for (bytes, id) in rest[2 * lines..].as_chunks_mut().0.iter_mut().zip(diagram.vertices) {
+            *bytes = id.to_le_bytes();
         }
-        for id in rest {
-            self.bytes.extend_from_slice(&id.to_le_bytes());
-        }
+        self.bytes.truncate(start + stride);
         self.graphs += 1;
     }
 
     #[inline(never)]
     fn begin_shape(&mut self, shape: &Shape, cell: &[u32], stride: usize) {
         self.last.0 = shape.serial;
-        cell.clone_into(&mut self.last.1);
         let cell_start = self.bytes.len();
-        self.bytes.extend(cell.iter().flat_map(|child| child.to_be_bytes()));
+        if !cell.is_empty() {
+            cell.clone_into(&mut self.last.1);
+            self.bytes.extend(cell.iter().flat_map(|child| child.to_be_bytes()));
+        }
         let shape_start = self.bytes.len();
         shape.encode(&mut self.bytes);
         self.begin_run(cell_start, shape_start, stride);
@@ -149,6 +151,7 @@ impl Chunk {
         self.graphs += run.len();
     }
 
+    #[inline(always)]
     fn begin_run(&mut self, cell: usize, shape: usize, stride: usize) {
         let differs = |last: &Entry| self.bytes[last.shape..last.records] != self.bytes[shape..];
         let topology =

@@ -42,6 +42,21 @@ impl Block {
         self.graphs
     }
 
+    /// The number of topologies that its graphs have.
+    pub fn topologies(&self) -> u64 {
+        let of_graph = |slice: &Slice, graph: usize| {
+            slice
+                .chunk
+                .runs(graph..graph + 1)
+                .next()
+                .map(|(_, changes)| slice.first_topology + changes)
+        };
+        let mut slices = self.slices.iter().filter(|slice| !slice.graphs.is_empty());
+        let first = slices.clone().next().and_then(|slice| of_graph(slice, slice.graphs.start));
+        let last = slices.next_back().and_then(|slice| of_graph(slice, slice.graphs.end - 1));
+        first.zip(last).map_or(0, |(first, last)| last + 1 - first)
+    }
+
     /// Whether graphs that were stored are those of the process.
     pub fn is_sound(&self, check: &mut StoredCheck) -> bool {
         let mut runs = self.slices.iter().flat_map(|slice| slice.chunk.runs(slice.graphs.clone()));
@@ -191,34 +206,32 @@ impl Decoder {
         mut visit: impl FnMut(&Graph) -> ControlFlow<T>,
     ) -> ControlFlow<T> {
         let (mut number, assigned) = (block.before, usize::from(setup.process.request.assigned));
-        let ends = &setup.ends[..];
+        if !std::mem::replace(&mut self.has_externals, true) && assigned == 1 {
+            self.particles = Particles::external(setup);
+        }
         for slice in &block.slices {
             for (run, changes) in slice.chunk.runs(slice.graphs.clone()) {
                 let topology = slice.first_topology + changes;
                 if std::mem::replace(&mut self.topology, topology) != topology {
                     self.shape.decode(run.shape);
                 }
-                let particles = &mut self.particles;
-                let vertices =
-                    &mut self.vertices[..assigned * (self.shape.nodes - self.shape.externals)];
-                for record in run.records.chunks_exact(run.stride) {
+                let Shape { externals, nodes, lines, .. } = self.shape;
+                let (particles, vertices) =
+                    (&mut self.particles, &mut self.vertices[..assigned * (nodes - externals)]);
+                let mut records = run.records;
+                while let Some((record, later)) = records.split_at_checked(run.stride) {
+                    records = later;
                     let (factors, rest) = record.split_at(16);
-                    let (lines, nodes) = rest.split_at(2 * assigned * self.shape.lines);
-                    // The external lines are the same in every graph.
-                    let skipped = if std::mem::replace(&mut self.has_externals, true) {
-                        self.shape.externals
-                    } else {
-                        0
-                    };
-                    for (line, &bytes) in
-                        particles.by_line_mut().iter_mut().zip(lines.as_chunks().0).skip(skipped)
-                    {
-                        *line = ends[usize::from(ParticleId::from_le_bytes(bytes))];
+                    if assigned == 1 {
+                        let (along, ids) = rest.as_chunks().0.split_at(lines);
+                        let internal = &mut particles.by_line_mut()[externals..];
+                        read_particles(&along[externals..], &setup.ends, internal);
+                        for (id, &bytes) in
+                            vertices.iter_mut().zip(ids.as_flattened().as_chunks().0)
+                        {
+                            *id = VertexId::from_le_bytes(bytes);
+                        }
                     }
-                    vertices
-                        .iter_mut()
-                        .zip(nodes.as_chunks().0)
-                        .for_each(|(id, &bytes)| *id = VertexId::from_le_bytes(bytes));
                     let factors = factors.as_chunks().0;
                     let (sfactor, multiplicity) =
                         (i64::from_le_bytes(factors[0]), u64::from_le_bytes(factors[1]));
@@ -236,5 +249,13 @@ impl Decoder {
             }
         }
         ControlFlow::Continue(())
+    }
+}
+
+/// `ends` has the two ends of a line for each particle.
+#[inline(never)]
+fn read_particles(record: &[[u8; 2]], ends: &[[ParticleId; 2]], lines: &mut [[ParticleId; 2]]) {
+    for (line, &bytes) in lines.iter_mut().zip(record) {
+        *line = ends[usize::from(ParticleId::from_le_bytes(bytes))];
     }
 }

@@ -3,68 +3,67 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::diagram::{Diagram, End, Shape};
+use crate::diagram::{Diagram, End, FirstEnds, NO_END};
+use crate::limits;
 use crate::model::{ParticleId, VertexId};
 
 const RECENT: usize = 2048;
 /// Bounds the memory of one worker.
 const MOST_REMEMBERED: usize = 1 << 13;
 
-/// An end that no line has. Its particle never changes.
-const NO_END: End = End::MAX;
-
-/// A node of the current topology.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Corner {
-    pub node: u8,
-    /// Whether it has more ends than these.
-    pub is_large: bool,
-    pub ends: [End; 4],
-    /// Stands for its vertex where a topology has none.
-    kind: VertexId,
+/// The place of an end among those of its node, which ascend.
+pub(super) fn place_of(ends: &[End], end: End) -> u8 {
+    ends.partition_point(|&other| other < end) as u8
 }
 
-impl Corner {
-    pub const NONE: Self = Self { node: u8::MAX, is_large: false, ends: [NO_END; 4], kind: 0 };
+/// A vertex's legs in the model's order, and its pairs of fermions, as places of its ends.
+pub(super) struct Order {
+    pub legs: Box<[u8]>,
+    pub pairs: Box<[[u8; 2]]>,
+    pub usual: Option<UsualOrder>,
+}
 
-    /// `place` is the corner's among the vertices.
+/// The same for three or four legs and one pair at most, which need no loops.
+#[derive(Clone, Copy)]
+pub(super) struct UsualOrder {
+    legs: [u8; 4],
+    pair: [u8; 2],
+}
+
+impl Order {
+    pub fn new(diagram: &Diagram, node: usize) -> Self {
+        let (ends, mut ordered) = (diagram.shape.ends_at(node), [0; limits::LEGS]);
+        let (shown, pairs) = if diagram.is_assigned() {
+            (diagram.ends_in_model_order(node, &mut ordered), &diagram.vertex(node).pairs[..])
+        } else {
+            (ends, &[][..])
+        };
+        let legs: Box<[u8]> = shown.iter().map(|&end| place_of(ends, end)).collect();
+        let pairs: Box<[_]> = pairs.iter().map(|it| it.map(|leg| legs[usize::from(leg)])).collect();
+        // No such vertex has an end at this place.
+        let none = 4;
+        let usual = ((3..=4).contains(&legs.len()) && pairs.len() < 2).then(|| UsualOrder {
+            legs: std::array::from_fn(|leg| legs.get(leg).copied().unwrap_or(none)),
+            pair: pairs.first().copied().unwrap_or([none; 2]),
+        });
+        Self { legs, pairs, usual }
+    }
+}
+
+/// What the vertex lacks is [`NO_END`].
+impl UsualOrder {
     #[inline(always)]
-    pub fn key(&self, diagram: &Diagram, place: usize) -> Key {
-        Key {
-            particles: self
-                .ends
-                .iter()
-                .fold(0, |all, &end| all << 16 | u64::from(diagram.incoming(end))),
-            vertex: diagram.vertices.get(place).copied().unwrap_or(self.kind),
-        }
+    pub fn leg(&self, leg: usize, ends: &FirstEnds) -> End {
+        ends[usize::from(self.legs[leg]) % ends.len()]
     }
 
-    pub fn all(shape: &Shape) -> impl Iterator<Item = Self> {
-        (shape.externals..shape.nodes).map(|node| {
-            let ends = shape.ends_at(node);
-            let first = u32::from_le_bytes(std::array::from_fn(|leg| shape.end_at(node, leg)));
-            let missing = u64::from(u32::from_le_bytes([NO_END; 4])) << (8 * ends.len().min(4));
-            Self {
-                node: node as u8,
-                is_large: ends.len() > 4,
-                ends: (first | missing as u32).to_le_bytes(),
-                kind: VertexId::from(shape.loops[node]) << 8 | ends.len() as VertexId,
-            }
-        })
+    #[inline(always)]
+    pub fn pair(&self, ends: &FirstEnds) -> [End; 2] {
+        self.pair.map(|place| ends[usize::from(place) % ends.len()])
     }
 }
 
-/// A vertex, and the particles at its first four ends.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Key {
-    particles: u64,
-    vertex: VertexId,
-}
-
-impl Key {
-    pub const NONE: Self = Self { particles: 0, vertex: VertexId::MAX };
-}
-
+/// A vertex, and the particles at its four ends. A topology has loops and a degree in their place.
 #[derive(Clone, Copy)]
 struct Recent {
     particles: u64,
@@ -77,46 +76,37 @@ pub(super) struct Arrangements<T> {
     indices: FxHashMap<(VertexId, SmallVec<[ParticleId; 8]>), u32>,
     /// The last one to be used for each hash, of those with up to four legs.
     recent: Box<[Recent; RECENT]>,
+    /// The index for each vertex of the current graph.
+    chosen: [u32; limits::NODES],
 }
 
 impl<T> Default for Arrangements<T> {
     fn default() -> Self {
-        let recent = Box::new([Recent { particles: 0, vertex: VertexId::MAX, index: 0 }; RECENT]);
-        Self { values: Vec::new(), indices: FxHashMap::default(), recent }
+        Self {
+            values: Vec::new(),
+            indices: FxHashMap::default(),
+            recent: Box::new([Recent { particles: 0, vertex: VertexId::MAX, index: 0 }; RECENT]),
+            chosen: [0; limits::NODES],
+        }
     }
 }
 
 impl<T> Arrangements<T> {
+    /// Each vertex's value and ends. `make` is given a node. All are looked up first, so that the
+    /// printer's copies do not wait for each lookup.
     #[inline(always)]
-    pub fn get(
-        &mut self,
-        diagram: &Diagram,
-        key: Key,
-        corner: &Corner,
-        make: impl FnOnce() -> T,
-    ) -> &T {
-        let index = self.index(diagram, key, corner, make);
-        &self.values[index as usize]
-    }
-
-    /// Those of all corners, and the index of each one's. `make` is given a node.
-    #[inline(always)]
-    pub fn get_all(
-        &mut self,
-        diagram: &Diagram,
-        corners: &[Corner],
-        indices: &mut [u32],
-        make: impl Fn(usize) -> T,
-    ) -> &[T] {
+    pub fn of<'a>(
+        &'a mut self,
+        diagram: &Diagram<'a>,
+        make: &dyn Fn(usize) -> T,
+    ) -> impl Iterator<Item = (&'a T, &'a FirstEnds)> + use<'a, T> {
         // Nothing may be forgotten halfway.
-        if self.values.len() + corners.len() > MOST_REMEMBERED {
+        if self.values.len() + limits::NODES > MOST_REMEMBERED {
             self.forget();
         }
-        for (place, (corner, index)) in corners.iter().zip(indices).enumerate() {
-            let key = corner.key(diagram, place);
-            *index = self.index(diagram, key, corner, || make(corner.node.into()));
-        }
-        &self.values
+        self.choose(diagram, make);
+        let (values, ends) = (&self.values[..], diagram.shape.first_ends());
+        self.chosen.iter().zip(ends).map(move |(&index, ends)| (&values[index as usize], ends))
     }
 
     #[cold]
@@ -124,40 +114,69 @@ impl<T> Arrangements<T> {
         *self = Self::default();
     }
 
-    #[inline(always)]
-    fn index(
-        &mut self,
-        diagram: &Diagram,
-        Key { particles, vertex }: Key,
-        corner: &Corner,
-        make: impl FnOnce() -> T,
-    ) -> u32 {
-        let hash = (particles ^ u64::from(vertex) << 40).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        let slot = (hash >> (u64::BITS - RECENT.ilog2())) as usize;
-        let mut recent = self.recent[slot];
-        if recent.particles != particles || recent.vertex != vertex || corner.is_large {
-            recent = Recent { particles, vertex, index: self.find(diagram, vertex, corner, make) };
-            self.recent[slot] = recent;
-        }
-        recent.index
-    }
-
     #[inline(never)]
-    fn find(
-        &mut self,
-        diagram: &Diagram,
-        vertex: VertexId,
-        corner: &Corner,
-        make: impl FnOnce() -> T,
-    ) -> u32 {
-        if self.values.len() == MOST_REMEMBERED {
-            self.forget();
+    fn choose(&mut self, diagram: &Diagram, make: &dyn Fn(usize) -> T) {
+        let Diagram { shape, particles, vertices, .. } = *diagram;
+        let Self { values, indices, recent, chosen } = self;
+        let recent = &mut **recent;
+        let mut find = |place: usize, vertex: VertexId| {
+            let node = shape.externals + place;
+            let key =
+                (vertex, shape.ends_at(node).iter().map(|&end| particles.incoming(end)).collect());
+            *indices.entry(key).or_insert_with(|| {
+                values.push(make(node));
+                values.len() as u32 - 1
+            })
+        };
+        if diagram.is_assigned() {
+            let key = |ends: &FirstEnds| {
+                (0..4).fold(0, |all, leg| {
+                    all | u64::from(particles.incoming(ends[leg])) << (16 * leg)
+                })
+            };
+            look_up(shape.first_ends(), vertices, key, recent, chosen, &mut find);
+        } else {
+            let key = |ends: &FirstEnds| u64::from(u64::from_le_bytes(*ends).leading_ones() / 8);
+            look_up(
+                shape.first_ends(),
+                &shape.loops.0[shape.externals..],
+                key,
+                recent,
+                chosen,
+                &mut find,
+            );
         }
-        let particles =
-            diagram.shape.ends_at(corner.node.into()).iter().map(|&end| diagram.incoming(end));
-        *self.indices.entry((vertex, particles.collect())).or_insert_with(|| {
-            self.values.push(make());
-            self.values.len() as u32 - 1
-        })
     }
+}
+
+#[inline(always)]
+fn look_up(
+    ends: &[FirstEnds],
+    vertices: &[impl Copy + Into<VertexId>],
+    key: impl Fn(&FirstEnds) -> u64,
+    recent: &mut [Recent; RECENT],
+    chosen: &mut [u32],
+    find: &mut dyn FnMut(usize, VertexId) -> u32,
+) {
+    for (place, ((ends, &vertex), index)) in ends.iter().zip(vertices).zip(chosen).enumerate() {
+        let (particles, vertex) = (key(ends), vertex.into());
+        let hash = (particles ^ u64::from(vertex) << 40).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let slot = &mut recent[(hash >> (u64::BITS - RECENT.ilog2())) as usize];
+        if slot.particles != particles || slot.vertex != vertex || ends[4] != NO_END {
+            renew(slot, particles, vertex, place, find);
+        }
+        *index = slot.index;
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn renew(
+    slot: &mut Recent,
+    particles: u64,
+    vertex: VertexId,
+    place: usize,
+    find: &mut dyn FnMut(usize, VertexId) -> u32,
+) {
+    *slot = Recent { particles, vertex, index: find(place, vertex) };
 }

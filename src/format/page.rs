@@ -1,7 +1,7 @@
 //! The text of a block of graphs, and the pen that writes it.
 
-/// The most that is written at once: a short copy at any offset that is a byte.
-const PADDING: usize = 256 + 32;
+/// The most that is written at once: a burst of 15 texts, each as long as a byte can say.
+const PADDING: usize = 4096;
 /// A pen writes in place on so many bytes. Their fixed number saves a check for each copy.
 const WINDOW: usize = 8192;
 
@@ -51,8 +51,7 @@ impl Page {
     }
 }
 
-/// Adds one graph to a page. Functions that take a pen are inlined, so that its position stays in a
-/// register.
+/// Adds one graph to a page. Its methods are inlined, so that its position stays in a register.
 pub(super) struct Pen<'a> {
     window: &'a mut [u8; WINDOW + PADDING],
     at: usize,
@@ -93,12 +92,12 @@ impl Pen<'_> {
         self.claim(length)[..N].copy_from_slice(bytes);
     }
 
-    /// Writes several short texts, of at most 255 bytes in all, with one check for room.
+    /// Writes several short texts with one check for room.
     #[inline(always)]
     pub fn burst(&mut self, write: impl FnOnce(&mut Burst)) {
         let mut burst = Burst { room: self.claim(0), at: 0 };
         write(&mut burst);
-        self.at += usize::from(burst.at);
+        self.at += burst.at;
     }
 
     /// For a short literal.
@@ -117,15 +116,6 @@ impl Pen<'_> {
                 self.at += bytes.len();
             }
             None => spill(self.spill, &self.window[..std::mem::take(&mut self.at)], bytes),
-        }
-    }
-
-    #[inline(always)]
-    pub fn stencil<const N: usize>(&mut self, stencils: &Stencils, index: usize) {
-        let (start, end) = (stencils.ends[index], stencils.ends[index + 1]);
-        match stencils.page.buffer[start..].first_chunk::<N>() {
-            Some(bytes) if end - start <= N => self.padded(bytes, end - start),
-            _ => self.text(&stencils.page.buffer[start..end]),
         }
     }
 
@@ -155,38 +145,21 @@ impl Pen<'_> {
 
 pub(super) struct Burst<'a> {
     room: &'a mut [u8; PADDING],
-    at: u8,
+    at: usize,
 }
 
 impl Burst<'_> {
     #[inline(always)]
     pub fn padded<const N: usize>(&mut self, bytes: &[u8; N], length: u8) {
-        self.room[usize::from(self.at)..][..N].copy_from_slice(bytes);
-        self.at += length;
+        self.room[self.at..][..N].copy_from_slice(bytes);
+        self.at += usize::from(length);
     }
-}
 
-/// Texts that are written once for a topology and copied for each graph, end to end.
-#[derive(Default)]
-pub(super) struct Stencils {
-    page: Page,
-    ends: Vec<usize>,
-}
-
-impl Stencils {
-    /// Replaces the texts by the `count` that `write` makes.
+    /// Ends a list of some items, in place of the last one's comma.
     #[inline(always)]
-    pub fn cut(&mut self, count: usize, mut write: impl FnMut(&mut Pen, usize)) {
-        self.page.clear();
-        self.ends.clear();
-        self.ends.push(0);
-        let mut pen = self.page.pen();
-        for index in 0..count {
-            write(&mut pen, index);
-            self.ends.push(pen.spill.len() + pen.at);
-        }
-        pen.finish();
-        self.page.settle();
+    pub fn close<const N: usize>(&mut self, closing: &[u8; N]) {
+        self.at -= 1;
+        self.padded(closing, N as u8);
     }
 }
 

@@ -2,7 +2,6 @@
 //! size is a call, so texts are padded and copied whole, and the next one overwrites the padding.
 
 use super::page::{Burst, Pen};
-use crate::diagram::{Momentum, MomentumSymbol};
 
 /// A text that is copied as `N` bytes if it is no longer.
 #[derive(Clone)]
@@ -46,39 +45,6 @@ impl<const N: usize> Piece<N> {
     pub fn is_short(&self) -> bool {
         self.length <= N
     }
-
-    fn text(&self) -> &[u8] {
-        self.head.get(..self.length).unwrap_or(&self.long)
-    }
-}
-
-/// Rewrites a piece from short ones.
-pub(super) struct Joiner<'a>(&'a mut Piece<32>);
-
-impl<'a> Joiner<'a> {
-    #[inline(always)]
-    pub fn new(piece: &'a mut Piece<32>) -> Self {
-        piece.length = 0;
-        Self(piece)
-    }
-
-    /// Quick if the part has at most `WIDTH` bytes.
-    #[inline(always)]
-    pub fn add<const WIDTH: usize, const N: usize>(&mut self, part: &Piece<N>) {
-        let Piece { head, length, .. } = self.0;
-        match head.get_mut(*length..*length + WIDTH) {
-            Some(room) if part.length <= WIDTH => {
-                room.copy_from_slice(&part.head[..WIDTH]);
-                *length += part.length;
-            }
-            _ => self.add_slowly(part.text()),
-        }
-    }
-
-    #[cold]
-    fn add_slowly(&mut self, text: &[u8]) {
-        *self.0 = Piece::new([self.0.text(), text].concat());
-    }
 }
 
 /// A text of any length that is the same in every graph.
@@ -103,15 +69,15 @@ impl<const N: usize> Labels<N> {
     }
 }
 
-/// The text of each term that a momentum can have.
-pub(super) struct Terms([[Labels<16>; 2]; 2]);
+/// The text around a symmetry factor, which is small in most graphs.
+pub(super) struct Factors {
+    small: Labels<24>,
+    text: fn(i64) -> String,
+}
 
-impl Terms {
-    pub fn new(text: impl Fn(MomentumSymbol, i32) -> String) -> Self {
-        let signed = |symbol: fn(u32) -> MomentumSymbol| {
-            [1, -1].map(|sign| Labels::new(|index| text(symbol(index as u32), sign)))
-        };
-        Self([signed(MomentumSymbol::External), signed(MomentumSymbol::Loop)])
+impl Factors {
+    pub fn new(text: fn(i64) -> String) -> Self {
+        Self { small: Labels::new(|byte| text((byte as i8).into())), text }
     }
 }
 
@@ -184,11 +150,11 @@ impl Pen<'_> {
 
     /// With a short text after it, and one check for room.
     #[inline(always)]
-    pub fn piece_and(&mut self, piece: &Piece<32>, then: &[u8; 8], length: u8) {
+    pub fn piece_and(&mut self, piece: &Piece<32>, then: &[u8; 16], length: u8) {
         if piece.length <= 16 {
             let room = self.claim(piece.length + usize::from(length));
             room[..16].copy_from_slice(&piece.head[..16]);
-            room[piece.length..][..8].copy_from_slice(then);
+            room[piece.length..][..16].copy_from_slice(then);
         } else {
             self.piece(piece);
             self.padded(then, length.into());
@@ -206,16 +172,12 @@ impl Pen<'_> {
         self.text(itoa::Buffer::new().format(number));
     }
 
-    /// For a number that has one or two digits in most graphs.
     #[inline(always)]
-    pub fn factor(&mut self, number: i64) {
-        let size = number.unsigned_abs();
-        if size >= 100 {
-            return self.number(number);
+    pub fn factor(&mut self, factors: &Factors, number: i64) {
+        match i8::try_from(number) {
+            Ok(small) => self.label(&factors.small, usize::from(small as u8)),
+            Err(_) => self.text((factors.text)(number)),
         }
-        self.padded(b"-", usize::from(number < 0));
-        self.padded(&[b'0' + size as u8 / 10], usize::from(size >= 10));
-        self.padded(&[b'0' + size as u8 % 10], 1);
     }
 
     #[inline(always)]
@@ -229,15 +191,6 @@ impl Pen<'_> {
     pub fn passage(&mut self, passage: &Passage) {
         for piece in &passage.0 {
             self.piece(piece);
-        }
-    }
-
-    #[inline(always)]
-    pub fn momentum(&mut self, terms: &Terms, momentum: &Momentum) {
-        for (labels, symbols) in terms.0.iter().zip(momentum.groups()) {
-            for (index, is_negative) in symbols {
-                self.label(&labels[usize::from(is_negative)], index + 1);
-            }
         }
     }
 }

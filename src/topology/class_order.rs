@@ -3,7 +3,7 @@
 //! Twins must stand in the order of their classes. This loses no graph: classes do not depend on
 //! the labelling, and twins can be put in any order.
 
-use super::bits::{below, members};
+use super::bits::members;
 use super::graph::Graph;
 use super::refine::{Classes, local_colour};
 
@@ -19,20 +19,15 @@ pub(crate) struct Twins {
 impl Twins {
     /// The first step of the condition, for twins in `finished` that have just got their last line.
     /// Their own lines decide most ties, before the rest of the level is tried in every way.
-    #[inline]
-    pub(super) fn in_local_order(
-        &mut self,
-        graph: &Graph,
-        finished: u64,
-        level_end: usize,
-    ) -> bool {
-        members(self.tied & finished).all(|node| {
-            self.decide(
-                node,
-                local_colour(graph, node - 1, level_end),
-                local_colour(graph, node, level_end),
-            )
-        })
+    #[inline(always)]
+    pub(super) fn in_local_order(&mut self, graph: &Graph, finished: u64, beyond: u64) -> bool {
+        self.tied & finished == 0 || self.break_local_ties(graph, finished, beyond)
+    }
+
+    #[inline(never)]
+    fn break_local_ties(&mut self, graph: &Graph, finished: u64, beyond: u64) -> bool {
+        let colour = |node| local_colour(graph, node, beyond);
+        members(self.tied & finished).all(|node| self.decide(node, colour(node - 1), colour(node)))
     }
 
     #[inline]
@@ -41,18 +36,18 @@ impl Twins {
         earlier >= later
     }
 
-    /// Whether the condition holds now that all nodes before `end` have all their lines.
-    #[inline]
+    /// Whether the condition holds now that the `complete` nodes have all their lines.
+    #[inline(always)]
     pub(super) fn in_class_order(
         &mut self,
         graph: &Graph,
-        end: usize,
+        complete: u64,
         classes: &mut Classes,
     ) -> bool {
-        let complete = below(end);
         self.tied & complete == 0 || self.break_ties(graph, complete, classes)
     }
 
+    #[inline(never)]
     fn break_ties(&mut self, graph: &Graph, complete: u64, classes: &mut Classes) -> bool {
         self.retire_interchangeable(graph, complete);
         if self.tied & complete == 0 {

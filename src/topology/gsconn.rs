@@ -90,11 +90,12 @@ pub(crate) fn search(
 struct Search<'a, V, const RESTRICTED: bool> {
     graph: Graph,
     twins: Twins,
-    /// The first node after the current level.
-    level_end: usize,
+    /// The nodes after the current level.
+    beyond: u64,
     /// The nodes of each kind that are not discovered yet, and the kinds that have any.
     supply: PerNode<u8>,
     in_supply: u64,
+    external_kinds: u64,
     /// The loops that are still to be closed.
     cycles: u8,
     /// By their number: the lines of the spanning tree that are in a loop. Kept only under restrictions.
@@ -126,9 +127,10 @@ impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
                 || (shortcut == Shortcut::Counting && !RESTRICTED),
             graph: Graph::default(),
             twins: Twins::default(),
-            level_end: 1,
+            beyond: !1,
             supply: census.count,
             in_supply: below(census.kinds),
+            external_kinds: below(census.external_kinds),
             cycles: census.cycles,
             in_loops: PerNode::default(),
             tail,
@@ -141,10 +143,12 @@ impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
     }
 
     fn start(&mut self) {
-        let root = self.discover(self.census.root);
-        self.graph.free_legs[root] = self.census.legs[self.census.root];
+        self.draw(0, self.census.root);
+        self.graph.nodes = 1;
+        self.graph.externals = u64::from(self.external_kinds & bit(self.census.root) != 0);
+        self.graph.free_legs[0] = self.census.legs[self.census.root];
         self.graph.level_start[1] = 1;
-        self.connect(root);
+        self.connect(0);
     }
 
     /// Connects all free legs of `node`, in every way.
@@ -156,7 +160,7 @@ impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
         if RESTRICTED {
             most_loops = most_loops.min(self.filters.most_self_loops);
             if !self.filters.lines_within_levels {
-                targets &= !below(self.level_end);
+                targets &= self.beyond;
             }
         }
         for self_loops in 0..most_loops + 1 {
@@ -181,7 +185,7 @@ impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
         if cycles == 0 {
             return;
         }
-        let next_level_twins = self.twins.tied & !below(self.level_end);
+        let next_level_twins = self.twins.tied & self.beyond;
         let mut later = targets;
         for target in members(targets) {
             later &= later - 1;
@@ -204,19 +208,51 @@ impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
 
     /// Spends `legs` on new nodes, by ascending kind and then descending number of lines. The
     /// first of `kinds` takes at most `last_lines` lines, which the node before it took.
+    #[inline(always)]
     fn connect_to_new(&mut self, node: usize, legs: u8, kinds: u64, last_lines: u8) {
-        let (open, in_supply, externals, tied) =
-            (self.graph.open, self.in_supply, self.graph.externals, self.twins.tied);
-        let last_kind = self.graph.kind.at(self.graph.nodes - 1);
-        for kind in members(kinds & self.viable_kinds(legs)) {
+        let kinds = kinds & self.viable_kinds(legs);
+        if kinds & self.external_kinds != 0 {
+            self.connect_to_new_leg(node, legs, kinds & self.external_kinds, last_lines);
+        }
+        if kinds & !self.external_kinds != 0 {
+            self.connect_to_new_vertex(node, legs, kinds & !self.external_kinds, last_lines);
+        }
+    }
+
+    /// External legs differ in nothing but their kind, so one line serves them all.
+    #[inline(never)]
+    fn connect_to_new_leg(&mut self, node: usize, legs: u8, kinds: u64, last_lines: u8) {
+        let (in_supply, tied, target) = (self.in_supply, self.twins.tied, self.discover(node));
+        let twin_kind = if last_lines == 1 { self.graph.kind.at(target - 1) } else { usize::MAX };
+        self.graph.externals ^= bit(target);
+        self.graph.free_legs[target] = 0;
+        self.set_lines(node, target, 1, 0);
+        for kind in members(kinds) {
+            self.draw(target, kind);
+            self.twins.tied = if kind == twin_kind { tied | bit(target) } else { tied };
+            if legs == 1 {
+                self.node_is_complete(node);
+            } else {
+                self.connect_to_new(node, legs - 1, u64::MAX << kind, 1);
+            }
+            self.supply[kind] += 1;
+            self.in_supply = in_supply;
+        }
+        self.set_lines(node, target, 0, 0);
+        self.graph.externals ^= bit(target);
+        (self.graph.nodes, self.twins.tied) = (target, tied);
+    }
+
+    #[inline(never)]
+    fn connect_to_new_vertex(&mut self, node: usize, legs: u8, kinds: u64, last_lines: u8) {
+        let (open, in_supply, tied) = (self.graph.open, self.in_supply, self.twins.tied);
+        let target = self.discover(node);
+        let last_kind = self.graph.kind.at(target - 1);
+        for kind in members(kinds) {
             let degree = self.census.legs[kind];
             let twin_lines = if kind == last_kind { last_lines } else { u8::MAX };
             let most = self.parallel_limit(legs.min(degree).min(self.cycles + 1).min(twin_lines));
-            let target = self.discover(kind);
-            self.graph.parent[target] = node as u8;
-            if RESTRICTED {
-                self.graph.ancestors[target] = self.graph.ancestors[node] | bit(target);
-            }
+            self.draw(target, kind);
             for lines in 1..most + 1 {
                 self.join(node, target, lines, lines - 1);
                 self.graph.free_legs[target] = degree - lines;
@@ -225,21 +261,20 @@ impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
                 if lines == legs {
                     self.node_is_complete(node);
                 } else {
-                    self.connect_to_new(node, legs - lines, !below(kind), lines);
+                    self.connect_to_new(node, legs - lines, u64::MAX << kind, lines);
                 }
                 self.part(node, target, lines - 1);
             }
             self.supply[kind] += 1;
-            (self.graph.nodes, self.in_supply, self.graph.externals) =
-                (target, in_supply, externals);
+            self.in_supply = in_supply;
         }
-        (self.graph.open, self.twins.tied) = (open, tied);
+        (self.graph.nodes, self.graph.open, self.twins.tied) = (target, open, tied);
     }
 
     /// Those in supply that the node's remaining `legs` can go on with, and not seal the graph too soon.
     #[inline(always)]
     fn viable_kinds(&self, legs: u8) -> u64 {
-        let vertices = self.in_supply & !below(self.census.external_kinds);
+        let vertices = self.in_supply & !self.external_kinds;
         match (self.graph.open, vertices) {
             // No later node could take a kind that is passed over.
             (0, 0) => self.in_supply & self.in_supply.wrapping_neg(),
@@ -254,14 +289,22 @@ impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
     }
 
     #[inline(always)]
-    fn discover(&mut self, kind: usize) -> usize {
+    fn discover(&mut self, parent: usize) -> usize {
         let node = self.graph.nodes;
         self.graph.nodes += 1;
+        self.graph.parent[node] = parent as u8;
+        if RESTRICTED {
+            self.graph.ancestors[node] = self.graph.ancestors[parent] | bit(node);
+        }
+        node
+    }
+
+    /// Takes a node of this kind from the supply.
+    #[inline(always)]
+    fn draw(&mut self, node: usize, kind: usize) {
         self.graph.kind[node] = kind as u8;
-        self.graph.externals |= u64::from(kind < self.census.external_kinds) << node;
         self.supply[kind] -= 1;
         self.in_supply &= !(u64::from(self.supply[kind] == 0) << kind);
-        node
     }
 
     /// Adds `lines` lines, of which `chords` close a loop.
@@ -302,11 +345,11 @@ impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
         if self.graph.open == 0 && undiscovered > 0 {
             return;
         }
-        let next = self.graph.open.trailing_zeros() as usize;
-        let twins = self.twins;
-        let finished = below(next.min(self.level_end)) & !below(node);
-        if self.twins.in_local_order(&self.graph, finished, self.level_end)
-            && (!RESTRICTED || self.may_pass(node, next >= self.level_end))
+        let (open, twins) = (self.graph.open, self.twins);
+        let before_next = !open & open.wrapping_sub(1);
+        let finished = before_next & !self.beyond & u64::MAX << node;
+        if self.twins.in_local_order(&self.graph, finished, self.beyond)
+            && (!RESTRICTED || self.may_pass(node, open & !self.beyond == 0))
             && self.cursor.enter(undiscovered as u32 + u32::from(self.cycles) + self.tail)
         {
             self.cursor.charge(NODE_STEPS);
@@ -323,8 +366,10 @@ impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
 
     #[inline(always)]
     fn go_on(&mut self) {
-        let next = self.graph.open.trailing_zeros() as usize;
-        if next < self.level_end { self.connect(next) } else { self.level_is_complete() }
+        match members(self.graph.open & !self.beyond).next() {
+            Some(next) => self.connect(next),
+            None => self.level_is_complete(),
+        }
     }
 
     #[inline(never)]
@@ -365,7 +410,7 @@ impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
     #[inline(always)]
     fn split_new_twins(&mut self, node: usize) {
         let (near, lines) = (self.graph.near[node], &self.graph.lines[node]);
-        for twin in members(self.twins.tied & !below(self.level_end) & (near | near << 1)) {
+        for twin in members(self.twins.tied & self.beyond & (near | near << 1)) {
             self.twins.tied &= !(u64::from(lines[twin] != lines[twin - 1]) << twin);
         }
     }
@@ -386,17 +431,17 @@ impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
 
     #[inline]
     fn level_is_complete(&mut self) {
-        let (end, nodes) = (self.level_end, self.graph.nodes);
+        let (beyond, nodes) = (self.beyond, self.graph.nodes);
         if self.graph.open == 0 {
             return self.graph_is_complete();
         }
-        if self.twins.in_class_order(&self.graph, end, &mut self.workspace.classes) {
+        if self.twins.in_class_order(&self.graph, !beyond, &mut self.workspace.classes) {
             self.graph.level += 1;
             self.graph.level_start[self.graph.level + 1] = nodes as u8;
-            self.level_end = nodes;
+            self.beyond = !below(nodes);
             self.connect(self.graph.open.trailing_zeros() as usize);
             self.graph.level -= 1;
-            self.level_end = end;
+            self.beyond = beyond;
         }
     }
 
@@ -404,7 +449,7 @@ impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
         let Workspace { classes, bridges, symmetry, rivals, .. } = &mut *self.workspace;
         let (graph, twins) = (&self.graph, &mut self.twins);
         // The nodes just discovered have no further lines, so their level is complete too.
-        if !twins.in_class_order(graph, graph.nodes, classes)
+        if !twins.in_class_order(graph, u64::MAX, classes)
             || (RESTRICTED && !self.filters.passes(graph, bridges))
         {
             return;

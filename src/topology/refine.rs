@@ -7,13 +7,13 @@
 use super::bits::{PerNode, below, bit, members, mix};
 use super::graph::Graph;
 
-/// A colour from a node's self-loops, and the kinds and levels of its neighbours.
+/// A colour from a node's self-loops, and the kinds of its neighbours and whether they lie `beyond` its level.
 #[inline]
-pub(super) fn local_colour(graph: &Graph, node: usize, level_end: usize) -> u64 {
+pub(super) fn local_colour(graph: &Graph, node: usize, beyond: u64) -> u64 {
     let lines = &graph.lines[node];
     let colour = |other: usize| {
         mix(u64::from(graph.kind[other]) << 9
-            | u64::from(other >= level_end) << 8
+            | (beyond >> other & 1) << 8
             | u64::from(lines[other]))
     };
     members(graph.near[node]).fold(lines[node].into(), |sum, other| sum.wrapping_add(colour(other)))

@@ -61,6 +61,14 @@ impl Scratch {
     }
 }
 
+/// How the graphs of the current topology get their signs.
+#[derive(Clone, Copy, PartialEq)]
+enum Signing {
+    None,
+    Plain,
+    General,
+}
+
 pub(crate) struct Output<'a, 's> {
     pub plan: &'a Plan,
     pub shortcuts: &'a Shortcuts,
@@ -69,7 +77,7 @@ pub(crate) struct Output<'a, 's> {
     /// Whether a finished graph may still be dropped, and whether for its fermion loops.
     selects: bool,
     selects_loops: bool,
-    has_plain_signs: bool,
+    signing: Signing,
     needs: Needs,
     consumer: Option<Consumer<'s>>,
     scratch: &'a mut Scratch,
@@ -113,7 +121,7 @@ impl<'a, 's> Output<'a, 's> {
             inspects: consumer.is_some() || selects,
             selects,
             selects_loops,
-            has_plain_signs: false,
+            signing: Signing::None,
             needs,
             consumer,
             scratch,
@@ -125,7 +133,7 @@ impl<'a, 's> Output<'a, 's> {
         self.failure.map_or(Ok(self.scratch.counts), Err)
     }
 
-    pub fn begin_topology(&mut self, census: &Census, graph: &Graph) {
+    pub fn begin_topology(&mut self, census: &Census, graph: &Graph, may_have_fermions: bool) {
         let Scratch { shape, numbering, .. } = &mut *self.scratch;
         shape.copy(
             graph,
@@ -134,15 +142,19 @@ impl<'a, 's> Output<'a, 's> {
             self.plan.setup.process.request.initial,
             numbering,
         );
-        self.has_plain_signs = self.plan.has_plain_pairs && PlainSigns::fits(shape);
-        if self.needs.index || (self.needs.signs && !self.has_plain_signs) {
+        self.signing = match self.needs.signs && may_have_fermions {
+            false => Signing::None,
+            true if self.plan.has_plain_pairs && PlainSigns::fits(shape) => Signing::Plain,
+            true => Signing::General,
+        };
+        if self.needs.index || self.signing == Signing::General {
             shape.index();
         }
     }
 
     /// The lines that have no step have their particles already.
     pub fn begin_assignment(&mut self, steps: &[Step]) {
-        if self.needs.signs && self.has_plain_signs {
+        if self.signing == Signing::Plain {
             let Scratch { shape, signs, particles, .. } = &mut *self.scratch;
             signs.prepare(
                 shape,
@@ -161,7 +173,7 @@ impl<'a, 's> Output<'a, 's> {
         symmetry: &Symmetry,
         cursor: &mut Cursor,
     ) {
-        self.begin_topology(census, graph);
+        self.begin_topology(census, graph, false);
         if self.plan.setup.process.request.assigned {
             self.fill(census, graph);
         }
@@ -180,12 +192,11 @@ impl<'a, 's> Output<'a, 's> {
     fn fill(&mut self, census: &Census, graph: &Graph) {
         let Filling { particle, vertices: of_kind } = &self.shortcuts.filling;
         let Scratch { shape, particles, vertices, .. } = &mut *self.scratch;
-        (shape.externals..shape.lines).for_each(|line| particles.set(line, *particle, *particle));
+        particles.by_line_mut()[shape.externals..shape.lines].fill([*particle; 2]);
         for (vertex, node) in vertices.iter_mut().zip(members(graph.vertices())) {
             *vertex = of_kind[usize::from(census.origin[graph.kind.at(node)])]
                 .expect("a census that fits has a vertex of each kind");
         }
-        self.begin_assignment(&[]);
     }
 
     #[cold]
@@ -213,9 +224,10 @@ impl<'a, 's> Output<'a, 's> {
                 Ok(factors) => (diagram.sfactor, diagram.multiplicity) = factors,
                 Err(error) => return self.fail(error, cursor),
             }
-            let is_negative = match (self.needs.signs, self.has_plain_signs) {
-                (true, true) => signs.is_negative(&setup.fields, particles),
-                (wanted, _) => wanted && diagram.is_negative(),
+            let is_negative = match self.signing {
+                Signing::None => false,
+                Signing::Plain => signs.is_negative(&setup.fields, particles),
+                Signing::General => diagram.is_negative(),
             };
             diagram.sfactor *= 1 - 2 * i64::from(is_negative);
         }

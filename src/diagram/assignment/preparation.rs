@@ -78,7 +78,7 @@ impl Preparation {
             return output.fail(Error::run(message), cursor);
         }
         cursor.charge(SETUP_STEPS * census.lines() as u64);
-        output.begin_topology(census, graph);
+        output.begin_topology(census, graph, true);
         // Shortcut: a topology that cannot be cut gets no particles.
         let mut final_states = plan.setup.final_states().filter(|_| self.has_shortcuts);
         if final_states.is_some() {
@@ -197,7 +197,7 @@ impl Preparation {
     ) -> bool {
         let Some(rules) = cover_rules else { return false };
         let only_counts = rules.decide && !output.inspects && cursor.is_undivided();
-        let is_complete = self.covers.find(output.plan, rules, graph, !only_counts);
+        let is_complete = self.covers.find(rules, graph, !only_counts);
         cursor.charge(self.covers.steps);
         *cover_rules = cover_rules.filter(|_| is_complete);
         let is_settled = is_complete && (only_counts || self.covers.count == 0);

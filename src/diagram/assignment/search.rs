@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::output::{Consumer, Counts, Needs, Output, Scratch};
 use super::preparation::Preparation;
 use crate::diagram::plan::{Plan, Stock};
-use crate::diagram::shortcuts::{Fit, LikeLegs, PartialTopologies, Shortcuts};
+use crate::diagram::shortcuts::{Emissions, Fit, LikeLegs, PartialTopologies, Shortcuts};
 use crate::error::Result;
 use crate::process::Setup;
 use crate::topology::{
@@ -105,6 +105,10 @@ impl<'a> Walker<'a> {
             && !(output.inspects || cursor.is_shard() || cursor.is_listing());
         let mut visitor = TopologyVisitor {
             like_legs: Some(&shortcuts.like_legs).filter(|legs| counts_all && !legs.is_empty()),
+            emissions: shortcuts
+                .emissions
+                .as_ref()
+                .filter(|_| self.preparation.has_shortcuts && !output.inspects),
             preparation: &mut self.preparation,
             partial_check: &mut self.partial_check,
             has_chains,
@@ -146,6 +150,7 @@ struct TopologyVisitor<'a, 's> {
     has_chains: bool,
     partial_check: &'a mut PartialTopologies,
     like_legs: Option<&'a LikeLegs>,
+    emissions: Option<&'a Emissions>,
     /// What is worth doing in the current census.
     shortcut: Shortcut,
     follows_particles: bool,
@@ -225,13 +230,24 @@ impl Visitor for TopologyVisitor<'_, '_> {
             (false, false) => Preparation::assign::<false, false>,
             (false, true) => Preparation::assign::<false, true>,
         };
+        let mut assign = |cursor: &mut Cursor, output: &mut Output| {
+            // Shortcut: a count need only find the charged lines.
+            let rules =
+                self.emissions.filter(|_| symmetry.is_trivial() && cursor.has_whole_subtree());
+            let (count, steps) = rules.map_or((None, 0), |rules| rules.count(census, graph));
+            cursor.charge(steps);
+            match count {
+                Some(count) => output.counts.graphs = output.counts.graphs.saturating_add(count),
+                None => assign(self.preparation, census, graph, symmetry, cursor, output),
+            }
+        };
         let Some(legs) = self.like_legs.filter(|_| self.shortcut != Shortcut::Counting) else {
-            return assign(self.preparation, census, graph, symmetry, cursor, output);
+            return assign(cursor, output);
         };
         let weight = legs.weight(graph);
         if weight > 0 {
             let (earlier, steps) = (std::mem::take(&mut output.counts.graphs), cursor.steps());
-            assign(self.preparation, census, graph, symmetry, cursor, output);
+            assign(cursor, output);
             output.counts.graphs =
                 output.counts.graphs.saturating_mul(weight).saturating_add(earlier);
             cursor.credit(cursor.steps().saturating_sub(steps).saturating_mul(weight - 1));

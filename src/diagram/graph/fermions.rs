@@ -1,7 +1,7 @@
 //! Follows fermion lines through a graph.
 
 use super::diagram::Diagram;
-use super::shape::{End, Shape};
+use super::shape::{End, Shape, line_bit};
 use crate::limits;
 use crate::topology::bits::{below, members};
 
@@ -46,38 +46,20 @@ impl FermionLines {
     pub fn trace(&mut self, diagram: &Diagram) {
         let mut ordered = [0; limits::LEGS];
         for node in diagram.shape.externals..diagram.shape.externals + diagram.vertices.len() {
-            self.add_vertex(diagram, node, &mut ordered);
+            let ends = diagram.ends_in_model_order(node, &mut ordered);
+            for pair in &diagram.vertex(node).pairs {
+                self.add_pair(pair.map(|leg| ends[usize::from(leg)]));
+            }
         }
         self.follow_all(diagram);
     }
 
-    /// The first step of `trace`, for a caller that needs the vertex's ends in the model's order.
-    #[inline(always)]
-    pub fn add_vertex<'a>(
-        &mut self,
-        diagram: &Diagram,
-        node: usize,
-        ordered: &'a mut [End; limits::LEGS],
-    ) -> &'a [End] {
-        let ends = diagram.ends_in_model_order(node, ordered);
-        for pair in &diagram.vertex(node).pairs {
-            self.add_pair(pair.map(|leg| ends[usize::from(leg)]));
-        }
-        ends
-    }
-
-    /// The same, for a caller that knows which ends a fermion line joins.
+    /// The first step of `trace`, for a caller that knows which ends a fermion line joins. A pair of
+    /// `NO_END` changes nothing.
     #[inline(always)]
     pub fn add_pair(&mut self, [first, second]: [End; 2]) {
         (self.partner[usize::from(first)], self.partner[usize::from(second)]) = (second, first);
-        self.unvisited |= 1 << (first / 2) | 1 << (second / 2);
-    }
-
-    /// With no branch. The ends are at one vertex, and their partners matter only if they are a pair.
-    #[inline(always)]
-    pub fn add_pair_if(&mut self, is_pair: bool, [first, second]: [End; 2]) {
-        (self.partner[usize::from(first)], self.partner[usize::from(second)]) = (second, first);
-        self.unvisited |= u128::from(is_pair) << (first / 2) | u128::from(is_pair) << (second / 2);
+        self.unvisited |= line_bit(first) | line_bit(second);
     }
 
     /// The second step, once all vertices are added.
@@ -106,7 +88,7 @@ impl FermionLines {
         loop {
             self.exits[length % 256] = exit;
             length += 1;
-            self.unvisited &= !(1 << (exit / 2));
+            self.unvisited &= !line_bit(exit);
             let at_vertex = shape.node_at(exit ^ 1) >= shape.externals;
             exit = self.partner[usize::from(exit ^ 1)];
             if !at_vertex || exit == start {

@@ -23,7 +23,7 @@ pub(crate) use fermions::FermionLines;
 pub use momenta::{Momentum, MomentumSymbol};
 pub(crate) use particles::Particles;
 pub(crate) use partitions::Partition;
-pub(crate) use shape::{End, Numbering, Shape};
+pub(crate) use shape::{End, FirstEnds, NO_END, Numbering, Shape};
 pub(crate) use sign::PlainSigns;
 pub(crate) use stored::StoredCheck;
 pub use view::{FermionLine, Graph, Line, Node};

@@ -1,12 +1,13 @@
 //! Momentum routing.
 
 use std::fmt;
-use std::ops::{Add, Neg};
+use std::hint::select_unpredictable;
 
 use smallvec::SmallVec;
 
-use super::shape::Shape;
-use crate::topology::bits::{PerNode, below, bit, members};
+use super::shape::{Shape, line_bit};
+use crate::limits::NODES;
+use crate::topology::bits::{below, bit, members};
 
 /// An external or a loop momentum, numbered from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -85,27 +86,23 @@ impl Momentum {
     }
 }
 
-/// Sums are only formed of parts that a symbol enters or leaves once.
+/// The symbols that enter a set of nodes, as `plus`, and that leave it. Each does either once at most.
 #[derive(Clone, Copy, Default)]
 struct Flow(Momentum);
 
-impl Add for Flow {
-    type Output = Self;
-
-    fn add(self, other: Self) -> Self {
-        let either = |a: [u64; 2], b: [u64; 2]| [a[0] | b[0], a[1] | b[1]];
-        let without = |a: [u64; 2], b: [u64; 2]| [a[0] & !b[0], a[1] & !b[1]];
-        let (plus, minus) =
-            (either(self.0.plus, other.0.plus), either(self.0.minus, other.0.minus));
-        Self(Momentum { plus: without(plus, minus), minus: without(minus, plus) })
+impl Flow {
+    fn join(&mut self, other: Momentum) {
+        for group in 0..2 {
+            self.0.plus[group] |= other.plus[group];
+            self.0.minus[group] |= other.minus[group];
+        }
     }
-}
 
-impl Neg for Flow {
-    type Output = Self;
-
-    fn neg(self) -> Self {
-        Self(self.0.reversed())
+    /// Without the symbols that do both.
+    fn net(self) -> Momentum {
+        let without = |a: [u64; 2], b: [u64; 2]| [a[0] & !b[0], a[1] & !b[1]];
+        let Momentum { plus, minus } = self.0;
+        Momentum { plus: without(plus, minus), minus: without(minus, plus) }
     }
 }
 
@@ -113,39 +110,38 @@ impl Neg for Flow {
 /// whose momentum is thereby eliminated, and each other line gets a loop momentum.
 pub(crate) fn route(shape: &Shape) -> Vec<Momentum> {
     let root = shape.externals.saturating_sub(1);
-    let mut momenta = vec![Momentum::default(); shape.lines];
-    let (mut order, mut reached_by) = (PerNode::<u8>::default(), PerNode::<u8>::default());
-    let (mut seen, mut found, mut in_tree) = (bit(root), 1, 0_u128);
-    order[0] = root as u8;
+    // The ends by which the tree reaches its nodes, in turn. The one after the last is a draft.
+    let (mut reached_by, mut seen, mut found) = ([0; NODES + 1], bit(root), 1);
     for position in 0..shape.nodes {
-        for &end in shape.ends_at(order.at(position)) {
-            let other = shape.node_at(end ^ 1);
-            if seen & bit(other) == 0 {
-                (order[found], reached_by[other]) = (other as u8, end ^ 1);
-                (seen, found, in_tree) = (seen | bit(other), found + 1, in_tree | 1 << (end / 2));
-            }
+        let node = if position == 0 { root } else { shape.node_at(reached_by[position]) };
+        for &end in shape.ends_at(node) {
+            let other = bit(shape.node_at(end ^ 1));
+            reached_by[found] = end ^ 1;
+            found += usize::from(seen & other == 0);
+            seen |= other;
         }
     }
-    let symbol = |group: usize, index: usize| {
-        let mut momentum = Momentum::default();
-        momentum.plus[group] = bit(index);
-        Flow(momentum)
-    };
+    let tree = &reached_by[1..found];
+    let mut momenta = vec![Momentum::default(); shape.lines];
     let mut inflow = SmallVec::<[Flow; 16]>::from_elem(Flow::default(), shape.nodes);
-    for (index, line) in (0..shape.lines).filter(|line| in_tree >> line & 1 == 0).enumerate() {
-        let (flow, [from, to]) = (symbol(1, index), shape.line(line));
-        momenta[line] = flow.0;
-        inflow[from] = inflow[from] + -flow;
-        inflow[to] = inflow[to] + flow;
+    let inflow = &mut inflow[..];
+    let mut chords = tree.iter().fold((1 << shape.lines) - 1, |all, &end| all ^ line_bit(end));
+    for index in 0..shape.lines - tree.len() {
+        let line = chords.trailing_zeros() as usize;
+        let (momentum, [from, to]) =
+            (Momentum { plus: [0, bit(index)], minus: [0; 2] }, shape.line(line));
+        momenta[line] = momentum;
+        inflow[from].join(momentum.reversed());
+        inflow[to].join(momentum);
+        chords &= chords - 1;
     }
-    for position in (1..shape.nodes).rev() {
-        let node = order.at(position);
-        let end = reached_by[node];
-        let along = |flow: Flow| if end % 2 == 0 { flow } else { -flow };
-        let outflow = if node < shape.externals { along(symbol(0, node)) } else { inflow[node] };
-        momenta[usize::from(end / 2)] = along(outflow).0;
-        let parent = shape.node_at(end ^ 1);
-        inflow[parent] = inflow[parent] + outflow;
+    for &end in tree.iter().rev() {
+        let node = shape.node_at(end);
+        let along = |it: Momentum| select_unpredictable(end % 2 == 0, it, it.reversed());
+        let outflow =
+            if node < shape.externals { along(Momentum::of_leg(node)) } else { inflow[node].net() };
+        momenta[usize::from(end / 2)] = along(outflow);
+        inflow[shape.node_at(end ^ 1)].join(outflow);
     }
     momenta
 }

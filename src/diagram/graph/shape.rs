@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use super::momenta::{Momentum, route};
 use super::partitions::{Partition, partitions};
-use crate::limits::{LEGS, LINES};
+use crate::limits::LINES;
 use crate::process::Process;
 use crate::topology::bits::{PerNode, below, bit, members};
 use crate::topology::{Census, Graph};
@@ -12,7 +12,25 @@ use crate::topology::{Census, Graph};
 /// An end of a line: twice the line's number, plus 0 where it starts and 1 where it ends.
 pub(crate) type End = u8;
 
-const END_SLOTS: usize = (LEGS + 1).next_power_of_two();
+/// An end that no line has.
+pub(crate) const NO_END: End = End::MAX;
+
+/// A node's first eight ends in ascending order, filled up with [`NO_END`].
+pub(crate) type FirstEnds = [End; 8];
+
+/// An end's line as a set, which is empty for [`NO_END`]. A table is quicker than so wide a shift.
+#[inline(always)]
+pub(crate) fn line_bit(end: End) -> u128 {
+    static BITS: [u128; 256] = {
+        let (mut bits, mut end) = ([0; 256], 0);
+        while end < 2 * LINES {
+            bits[end] = 1 << (end / 2);
+            end += 1;
+        }
+        bits
+    };
+    BITS[usize::from(end)]
+}
 
 /// External legs are the first nodes, and their lines the first lines. An initial leg's line runs
 /// into the graph and a final one's out of it. Internal lines run from the lower node, with
@@ -25,9 +43,9 @@ pub(crate) struct Shape {
     pub serial: u64,
     pub loops: PerNode<u8>,
     node_at: [u8; 256],
-    /// Each node's ends, in ascending order.
-    ends: PerNode<[End; END_SLOTS]>,
-    degree: PerNode<u8>,
+    first_ends: PerNode<FirstEnds>,
+    /// Each node's, for the few that may have more.
+    all_ends: OnceCell<Vec<Vec<End>>>,
     momenta: OnceCell<Vec<Momentum>>,
     partitions: OnceCell<Vec<Partition>>,
 }
@@ -41,8 +59,8 @@ impl Default for Shape {
             serial: 0,
             loops: PerNode::default(),
             node_at: [0; 256],
-            ends: PerNode::default(),
-            degree: PerNode::default(),
+            first_ends: PerNode::default(),
+            all_ends: OnceCell::new(),
             momenta: OnceCell::new(),
             partitions: OnceCell::new(),
         }
@@ -77,16 +95,26 @@ impl Shape {
         [self.node_at(2 * line as u8), self.node_at(2 * line as u8 + 1)]
     }
 
-    /// Only valid after `index`.
+    /// In ascending order. Only valid after `index`.
     #[inline]
     pub fn ends_at(&self, node: usize) -> &[End] {
-        &self.ends[node][..usize::from(self.degree[node]) % END_SLOTS]
+        let first = &self.first_ends[node];
+        match u64::from_le_bytes(*first).leading_ones() as usize / 8 {
+            0 => &self.all_ends()[node],
+            missing => &first[..8 - missing],
+        }
     }
 
-    /// One of `ends_at`.
+    #[cold]
+    fn all_ends(&self) -> &[Vec<End>] {
+        let ends = |node| (0..2 * self.lines as End).filter(move |&end| self.node_at(end) == node);
+        self.all_ends.get_or_init(|| (0..self.nodes).map(|node| ends(node).collect()).collect())
+    }
+
+    /// Those of the vertices. Only valid after `index`.
     #[inline(always)]
-    pub fn end_at(&self, node: usize, place: usize) -> End {
-        self.ends[node][place % END_SLOTS]
+    pub fn first_ends(&self) -> &[FirstEnds] {
+        &self.first_ends.0[self.externals..self.nodes]
     }
 
     pub fn momenta(&self) -> &[Momentum] {
@@ -109,6 +137,7 @@ impl Shape {
     pub(crate) fn begin(&mut self, externals: usize, nodes: usize) {
         (self.externals, self.nodes, self.lines) = (externals, nodes, externals);
         self.serial += 1;
+        self.all_ends.take();
         self.momenta.take();
         self.partitions.take();
     }
@@ -177,13 +206,17 @@ impl Shape {
 
     /// Lists each node's ends. Counting graphs does without this.
     pub(crate) fn index(&mut self) {
-        let mut degree = PerNode::<u8>::default();
-        for (end, &node) in self.node_at[..2 * self.lines].iter().enumerate() {
-            let count = &mut degree[node.into()];
-            self.ends[node.into()][usize::from(*count) % END_SLOTS] = end as End;
-            *count += 1;
+        for sixteen in self.first_ends.0.as_chunks_mut().0.iter_mut().take(self.nodes.div_ceil(16))
+        {
+            *sixteen = [[NO_END; 8]; 16];
         }
-        self.degree = degree;
+        let lines = self.node_at[..2 * self.lines].as_chunks::<2>().0;
+        for (line, nodes) in lines.iter().enumerate().rev() {
+            for side in [1, 0] {
+                let ends = &mut self.first_ends[nodes[side].into()];
+                *ends = (u64::from_le_bytes(*ends) << 8 | (2 * line + side) as u64).to_le_bytes();
+            }
+        }
     }
 
     /// Equal topologies of one process have equal bytes. Part files store these.
@@ -215,9 +248,9 @@ impl Shape {
 
     pub fn decode(&mut self, bytes: &[u8]) {
         self.begin(bytes[0].into(), bytes[1].into());
+        self.loops = PerNode::default();
         let (loops, node_at) = bytes[2..].split_at(self.nodes - self.externals);
         self.lines = (node_at.len() / 2).min(LINES);
-        self.loops.0[..self.externals].fill(0);
         self.loops.0[self.externals..self.nodes].copy_from_slice(loops);
         self.node_at[..node_at.len()].copy_from_slice(node_at);
         self.index();

@@ -4,26 +4,28 @@
 //! between external legs that cover its vertices. Those are found on the bare topology far sooner
 //! than particle by particle, and they tell which lines can be fermions at all.
 
+use super::emissions::{Emissions, MOST_STEPS};
 use super::fermion_loops::LoopRules;
 use crate::diagram::plan::Plan;
+use crate::limits::NODES;
 use crate::model::{ParticleId, VertexId};
 use crate::process::Field;
 use crate::topology::Graph;
 use crate::topology::bits::{PerNode, bit, members};
-
-/// A topology that needs more is left to the assignment, which can be split and interrupted.
-const MOST_STEPS: u64 = 1 << 16;
 
 pub(crate) struct CoverRules {
     /// The particles of a dense table that anticommute.
     fermions: u64,
     /// Whether a cover is exactly one graph: each fermion keeps its kind, and there is one boson.
     pub decide: bool,
+    /// The kinds of external leg that anticommute, and those in which the line from each may end.
+    ends: u64,
+    partners: PerNode<u64>,
 }
 
 impl CoverRules {
     /// `None` unless the fermion lines must cover the vertices.
-    pub fn new(plan: &Plan, rules: &LoopRules) -> Option<Self> {
+    pub fn new(plan: &Plan, rules: &LoopRules, emissions: Option<&Emissions>) -> Option<Self> {
         let (setup, vertices) = (&*plan.setup, &plan.vertices);
         let legs = |&id: &VertexId| setup.vertex(id).legs.iter().copied();
         let is_fermion = |&leg: &ParticleId| setup.fields[usize::from(leg)] != Field::Boson;
@@ -34,30 +36,17 @@ impl CoverRules {
         {
             return None;
         }
-        let anti = |particle: ParticleId| setup.anti[usize::from(particle)];
-        let boson = vertices.iter().flat_map(legs).find(|leg| !is_fermion(leg));
-        let is_emission = |id: &VertexId| {
-            let pair: Vec<ParticleId> = legs(id).filter(|&leg| Some(leg) != boson).collect();
-            let vertex = setup.vertex(*id);
-            (vertex.legs.len(), vertex.loops) == (3, 0)
-                && matches!(pair[..], [one, other] if one != other && anti(one) == other)
-        };
-        let mask = |particles: &mut dyn Iterator<Item = ParticleId>| {
-            particles.fold(0, |mask, it| mask | bit(it.into()))
-        };
-        let all = mask(&mut vertices.iter().flat_map(legs));
-        let decide = boson.is_some_and(|boson| anti(boson) == boson)
-            && vertices.iter().all(is_emission)
-            && all.count_ones() as usize == 2 * vertices.len() + 1
-            && all & !plan.allowed[1].mask == 0
-            && mask(&mut setup.process.incoming_particles()) & !all == 0
-            && rules.asks_for_none
-            && plan.exchanges == 1
-            && plan.quantities.is_empty()
-            && plan.line_counts.is_empty();
+        let deciding = emissions
+            .filter(|it| !it.has_bosons_alone && rules.asks_for_none && plan.exchanges == 1);
+        let particles = (0..setup.anti.len() as ParticleId).filter(is_fermion);
         Some(Self {
-            fermions: mask(&mut (0..setup.anti.len() as ParticleId).filter(is_fermion)),
-            decide,
+            fermions: particles.map(|it| bit(it.into())).sum(),
+            decide: deciding.is_some(),
+            ends: (0..plan.classes.len())
+                .filter(|&kind| is_fermion(&plan.incoming(kind)))
+                .map(bit)
+                .sum(),
+            partners: deciding.map_or(PerNode([u64::MAX; NODES]), |it| it.partners),
         })
     }
 }
@@ -67,7 +56,7 @@ impl CoverRules {
 pub(crate) struct Covers {
     pub count: u64,
     pub steps: u64,
-    /// The external legs at which a line that begins at each one may end.
+    /// The kinds of leg in which a line that begins at each external node may end.
     partners: PerNode<u64>,
     /// The node after each one, in the current cover.
     next: PerNode<u8>,
@@ -80,21 +69,11 @@ pub(crate) struct Covers {
 
 impl Covers {
     /// Returns false if there are too many to find.
-    pub fn find(
-        &mut self,
-        plan: &Plan,
-        rules: &CoverRules,
-        graph: &Graph,
-        notes_lines: bool,
-    ) -> bool {
-        let incoming = |node: usize| plan.incoming(graph.kind.at(node));
-        let is_fermion = |&node: &usize| rules.fermions & bit(incoming(node).into()) != 0;
-        let ends: u64 = members(graph.externals).filter(is_fermion).map(bit).sum();
-        for end in members(ends) {
-            let fits = |&other: &usize| {
-                !rules.decide || plan.setup.anti[usize::from(incoming(other))] == incoming(end)
-            };
-            self.partners[end] = members(ends).filter(fits).map(bit).sum();
+    pub fn find(&mut self, rules: &CoverRules, graph: &Graph, notes_lines: bool) -> bool {
+        let mut ends = 0;
+        for leg in members(graph.externals) {
+            ends |= (rules.ends >> graph.kind.at(leg) & 1) << leg;
+            self.partners[leg] = rules.partners[graph.kind.at(leg)];
         }
         for node in 0..if notes_lines { graph.nodes } else { 0 } {
             (self.sometimes[node], self.always[node]) = (0, u64::MAX);
@@ -107,19 +86,28 @@ impl Covers {
     /// `open` are the vertices and the external fermions that no line has reached.
     fn begin_line(&mut self, graph: &Graph, open: u64) {
         match members(open & graph.externals).next() {
-            Some(end) => self.extend(graph, self.partners[end], end, open ^ bit(end)),
+            Some(end) => {
+                let (open, others) = (open ^ bit(end), open & graph.externals ^ bit(end));
+                let last = if others.is_power_of_two() {
+                    graph.near[others.trailing_zeros() as usize] | others
+                } else {
+                    0
+                };
+                self.extend(graph, self.partners[end], last, end, open);
+            }
             None if open == 0 => self.note(graph),
             None => {}
         }
     }
 
-    fn extend(&mut self, graph: &Graph, partners: u64, mut tip: usize, mut open: u64) {
+    /// If one leg is left, `last` is that leg and its vertex, which must wait for all others.
+    fn extend(&mut self, graph: &Graph, partners: u64, last: u64, mut tip: usize, mut open: u64) {
         while self.steps <= MOST_STEPS {
             self.steps += 1;
             let mut ways = graph.near[tip] & open;
             // A fermion's leg has no other vertex, so the line ends in it.
             if let Some(end) = members(ways & graph.externals).next() {
-                if partners & bit(end) != 0 {
+                if partners & bit(graph.kind.at(end)) != 0 {
                     self.next[tip] = end as u8;
                     self.begin_line(graph, open ^ bit(end));
                 }
@@ -136,10 +124,13 @@ impl Covers {
             } else if needy != 0 {
                 ways = needy;
             }
+            if open != last {
+                ways &= !last;
+            }
             while ways & ways.wrapping_sub(1) != 0 {
                 let node = ways.trailing_zeros() as usize;
                 self.next[tip] = node as u8;
-                self.extend(graph, partners, node, open ^ bit(node));
+                self.extend(graph, partners, last, node, open ^ bit(node));
                 ways &= ways - 1;
             }
             if ways == 0 {

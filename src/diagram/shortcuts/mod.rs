@@ -4,6 +4,7 @@
 //! what they know of a process, and [`counting`] the weights of those that only a count takes.
 
 mod counting;
+mod emissions;
 mod fermion_loops;
 mod forced_lines;
 mod like_legs;
@@ -16,6 +17,7 @@ mod tails;
 mod uniformity;
 
 pub(crate) use counting::{Counting, Followed};
+pub(crate) use emissions::Emissions;
 pub(crate) use fermion_loops::{Chains, LoopRules};
 pub(crate) use forced_lines::{force, keep_open};
 pub(crate) use like_legs::LikeLegs;

@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use super::emissions::Emissions;
 use super::fermion_loops::LoopRules;
 use super::like_legs::LikeLegs;
 use super::like_particles::like_particles;
@@ -17,6 +18,8 @@ pub(crate) struct Shortcuts {
     pub like_legs: LikeLegs,
     /// Only counts need these.
     like_particles: OnceLock<PerNode<u64>>,
+    /// Only if fermion loops select no graphs.
+    pub emissions: Option<Emissions>,
     pub loop_rules: Option<LoopRules>,
     pub cover_rules: Option<CoverRules>,
 }
@@ -25,12 +28,16 @@ impl Shortcuts {
     pub fn new(plan: &Plan, stock: &Stock) -> Self {
         let (fits, filling) = fits(plan, stock);
         let loop_rules = plan.selects_fermion_loops().then(|| LoopRules::new(plan));
+        let emissions = Emissions::new(plan);
         Self {
             fits,
             filling,
             like_legs: LikeLegs::new(plan),
             like_particles: OnceLock::new(),
-            cover_rules: loop_rules.as_ref().and_then(|rules| CoverRules::new(plan, rules)),
+            cover_rules: loop_rules
+                .as_ref()
+                .and_then(|rules| CoverRules::new(plan, rules, emissions.as_ref())),
+            emissions: emissions.filter(|_| loop_rules.is_none()),
             loop_rules,
         }
     }

@@ -5,7 +5,6 @@ mod form;
 mod form_rules;
 pub(super) mod json;
 mod reducers;
-mod spellings;
 
 use std::str::FromStr;
 
@@ -13,7 +12,6 @@ use crate::error::{Error, Result};
 use crate::family::{FAMILIES_FILE, Families, KINEMATICS_FILE};
 use crate::syntax::unknown;
 pub(crate) use form::{FormNames, shares_name_with_families};
-pub(super) use spellings::Spellings;
 
 /// A program that takes integral families.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,17 +1,16 @@
 //! One graph as a FORM expression.
 
 use super::Form;
-use super::template::{Template, Usual};
-use crate::diagram::{Diagram, FermionLines, Graph, Shape};
+use super::template::Template;
+use crate::diagram::{Diagram, End, FermionLines, FirstEnds, Graph, Momentum, NO_END, Shape};
 use crate::error::Result;
 use crate::family::Mapping;
-use crate::format::arrangements::{Arrangements, Corner};
-use crate::format::families::Spellings;
+use crate::format::arrangements::Arrangements;
 use crate::format::grf::UNASSIGNED;
 use crate::format::page::{Page, Pen};
-use crate::format::text::{Counter, Joiner, Labels, Passage, Piece, joined};
+use crate::format::spellings::Spellings;
+use crate::format::text::{Counter, Factors, Labels, Passage, Piece, joined};
 use crate::format::{Printer, cuts};
-use crate::limits;
 use crate::process::Setup;
 
 pub(super) struct FormPrinter<'a> {
@@ -21,26 +20,11 @@ pub(super) struct FormPrinter<'a> {
     number: Counter,
     topology: Counter,
     externals: Passage,
-    /// For each particle, and last for none.
-    propagators: Vec<Piece<32>>,
+    factors: Factors,
     templates: Arrangements<Template>,
-    corners: Vec<Corner>,
-    /// The index of each one's template in the current graph.
-    chosen: [u32; limits::NODES],
-    indices: Labels<4>,
-    listed: Labels<4>,
-    /// What a momentum's text is made of: the index of its end, terms of either sign, and the
-    /// bracket, which has a zero before it if there is no term.
-    openings: Vec<Piece<16>>,
-    terms: [Vec<[Piece<16>; 2]>; 2],
-    closings: [Piece<16>; 2],
-    /// With families: the terms and the bracket, at a line's start and at its end.
-    spellings: Spellings<[Piece<24>; 2]>,
-    /// For each end of the current topology: its index and the momentum that enters by it.
-    momenta: Box<[Piece<32>; 256]>,
-    /// Whether all of those and all propagators are short.
-    is_short: bool,
-    has_short_propagators: bool,
+    lines: Lines,
+    /// A momentum and its bracket, at a line's start and at its end.
+    spellings: Spellings<[Piece<32>; 2]>,
     serial: u64,
     /// The last factor of the current graph, with families.
     integrals: String,
@@ -51,31 +35,38 @@ pub(super) struct FormPrinter<'a> {
     symmetrized: bool,
 }
 
+/// The texts of the current topology's lines.
+struct Lines {
+    /// For each particle, and last for none.
+    propagators: Vec<Piece<32>>,
+    /// Between commas: each end's index, and both of each line's.
+    indices: Labels<8>,
+    both_indices: Labels<16>,
+    /// Each end's index before a comma.
+    listed: Labels<4>,
+    /// The momentum that enters by each end, and its bracket.
+    momenta: Box<[Piece<32>; 256]>,
+    /// Whether all of those and all propagators are short.
+    is_short: bool,
+    has_short_propagators: bool,
+}
+
 impl Printer for FormPrinter<'_> {
     fn route(&mut self, graph: &Graph, mapping: &Mapping) -> Result<()> {
         let (shape, Some(names)) = (graph.diagram.shape, &self.form.families) else {
             return Ok(());
         };
         self.serial = shape.serial;
-        self.corners.clear();
-        self.corners.extend(Corner::all(shape));
         let known = self.spellings.with_names(&mapping.names);
+        self.lines.begin();
         for (line, &momentum) in mapping.momenta.iter().enumerate() {
-            let both = known.entry(momentum).or_insert_with(|| {
-                [-1, 1].map(|sign| {
-                    let mut text = String::new();
-                    mapping.names.write(momentum * sign, true, &mut text);
-                    let zero = if text.is_empty() { self.form.zero() } else { "" };
-                    Piece::new(format!("{}{zero})", names.legal(text)))
-                })
-            });
-            for (end, terms) in (2 * line..).zip(&*both) {
-                let mut text = Joiner::new(&mut self.momenta[end % 256]);
-                text.add::<8, _>(&self.openings[end]);
-                text.add::<24, _>(terms);
-            }
+            let spell = |sign| {
+                let mut text = String::new();
+                mapping.names.write(momentum * sign, true, &mut text);
+                closed(names.legal(text), self.form)
+            };
+            self.lines.set(line, known.entry(momentum).or_insert_with(|| [-1, 1].map(spell)));
         }
-        self.note_lengths(shape);
         if self.has_cuts {
             self.mapping = Some(mapping.clone());
         } else {
@@ -92,14 +83,13 @@ impl Printer for FormPrinter<'_> {
         }
         self.number.set(graph.number);
         self.topology.set(graph.topology);
-        let mut pen = page.pen();
+        let make = |node| Template::new(&self.form.names, diagram, node);
+        let (vertices, mut pen) = (self.templates.of(diagram, &make), page.pen());
         for before in &self.before_names[..2] {
             pen.piece(before);
             pen.counter(&self.number);
         }
-        pen.padded([b" = +1/", b" = -1/"][usize::from(diagram.sfactor < 0)], 6);
-        pen.factor(diagram.sfactor.abs());
-        pen.fixed("*topology(");
+        pen.factor(&self.factors, diagram.sfactor);
         pen.counter(&self.topology);
         if self.symmetrized {
             pen.text(")*multiplicity(");
@@ -107,24 +97,10 @@ impl Printer for FormPrinter<'_> {
         }
         pen.fixed(")");
         pen.passage(&self.externals);
-        self.print_vertices(diagram, &mut pen);
-        for line in shape.externals..shape.lines {
-            let name = &self.propagators
-                [diagram.particle(line).map_or(self.propagators.len() - 1, usize::from)];
-            let momentum = &self.momenta[(2 * line + 1) % 256];
-            if self.is_short {
-                pen.burst(|burst| {
-                    burst.piece(name);
-                    burst.label(&self.indices, 2 * line);
-                    burst.piece(momentum);
-                });
-            } else {
-                pen.piece(name);
-                pen.label(&self.indices, 2 * line);
-                pen.piece(momentum);
-            }
-        }
-        self.print_fermion_lines(diagram, &mut pen);
+        self.lines.print_vertices(shape, vertices, &mut self.fermions, &mut pen);
+        self.lines.print_propagators(diagram, &mut pen);
+        self.fermions.follow_all(diagram);
+        self.lines.print_fermion_lines(&self.fermions, &mut pen);
         if !self.integrals.is_empty() {
             pen.text(&self.integrals);
         } else if self.has_cuts {
@@ -141,15 +117,8 @@ impl Printer for FormPrinter<'_> {
 
 impl<'a> FormPrinter<'a> {
     pub fn new(form: &'a Form, number: usize, setup: &Setup) -> Self {
-        let with_names = |prefix: &str| {
-            form.names
-                .particles
-                .iter()
-                .map(String::as_str)
-                .chain([UNASSIGNED])
-                .map(|name| Piece::new(format!("{prefix}{name}")))
-                .collect()
-        };
+        let names = form.names.particles.iter().map(String::as_str).chain([UNASSIGNED]);
+        let propagators = Vec::from_iter(names.map(|name| Piece::new(format!("\n *prop({name}"))));
         let request = &setup.process.request;
         let external = |(leg, &id): (usize, &u16)| {
             let (function, end) = if leg < request.initial {
@@ -173,22 +142,19 @@ impl<'a> FormPrinter<'a> {
                 request.externals.iter().enumerate().map(external),
                 "",
             )),
-            propagators: with_names("\n *prop("),
-            templates: Arrangements::default(),
-            corners: Vec::new(),
-            chosen: [0; limits::NODES],
-            indices: Labels::new(|end| format!(",{}", end + 1)),
-            openings: (1..=256).map(|index| Piece::new(format!(",{index},"))).collect(),
-            listed: Labels::new(|end| format!("{},", end + 1)),
-            terms: ["p", "k"].map(|letter| {
-                let signed =
-                    |number| ["+", "-"].map(|sign| Piece::new(format!("{sign}{letter}{number}")));
-                (1..=limits::NODES).map(signed).collect()
+            factors: Factors::new(|sfactor| {
+                format!(" = {:+}/{}*topology(", sfactor.signum(), sfactor.unsigned_abs())
             }),
-            closings: [")".to_owned(), format!("{})", form.zero())].map(Piece::new),
-            momenta: Box::new(std::array::from_fn(|_| Piece::new(""))),
-            is_short: false,
-            has_short_propagators: form.names.particles.iter().all(|name| name.len() <= 24),
+            templates: Arrangements::default(),
+            lines: Lines {
+                has_short_propagators: propagators.iter().all(Piece::is_short),
+                propagators,
+                indices: Labels::new(|end| format!(",{},", end + 1)),
+                both_indices: Labels::new(|line| format!(",{},{},", 2 * line + 1, 2 * line + 2)),
+                listed: Labels::new(|end| format!("{},", end + 1)),
+                momenta: Box::new(std::array::from_fn(|_| Piece::new(""))),
+                is_short: false,
+            },
             spellings: Spellings::default(),
             serial: 0,
             integrals: String::new(),
@@ -200,82 +166,131 @@ impl<'a> FormPrinter<'a> {
     }
 
     fn begin_topology(&mut self, shape: &Shape) {
-        self.corners.clear();
-        self.corners.extend(Corner::all(shape));
-        for (line, momentum) in shape.momenta().iter().enumerate() {
-            for end in [2 * line, 2 * line + 1] {
-                let mut text = Joiner::new(&mut self.momenta[end % 256]);
-                text.add::<8, _>(&self.openings[end]);
-                for (terms, symbols) in self.terms.iter().zip(momentum.groups()) {
-                    for (index, is_negative) in symbols {
-                        text.add::<8, _>(&terms[index][usize::from(is_negative == (end % 2 == 1))]);
-                    }
-                }
-                text.add::<8, _>(&self.closings[usize::from(momentum.is_zero())]);
-            }
+        let spell = |momentum: Momentum| {
+            let terms = momentum
+                .terms()
+                .map(|(symbol, sign)| format!("{}{symbol}", if sign < 0 { '-' } else { '+' }));
+            closed(terms.collect(), self.form)
+        };
+        let known = self.spellings.plain();
+        self.lines.begin();
+        for (line, &momentum) in shape.momenta().iter().enumerate() {
+            let both = || [momentum.reversed(), momentum].map(spell);
+            self.lines.set(line, known.entry(momentum).or_insert_with(both));
         }
-        self.note_lengths(shape);
     }
+}
 
-    fn note_lengths(&mut self, shape: &Shape) {
-        self.is_short = self.has_short_propagators
-            && self.momenta[..2 * shape.lines].iter().all(Piece::is_short);
+fn closed(terms: String, form: &Form) -> Piece<32> {
+    Piece::new(format!("{})", if terms.is_empty() { form.zero() } else { &terms }))
+}
+
+/// The loops are functions of their own, which keeps their values in registers.
+impl Lines {
+    fn begin(&mut self) {
+        self.is_short = self.has_short_propagators;
     }
 
     #[inline(always)]
-    fn print_vertices(&mut self, diagram: &Diagram, pen: &mut Pen) {
-        // Looking all up first keeps the copies from waiting for each lookup.
-        let make = |node| Template::new(&self.form.names, diagram, node);
-        let templates = self.templates.get_all(diagram, &self.corners, &mut self.chosen, make);
-        for (corner, &index) in self.corners.iter().zip(&self.chosen) {
-            let (node, template) = (usize::from(corner.node), &templates[index as usize]);
-            if let Some(Usual { legs, pair, has_pair }) =
-                template.usual.as_ref().filter(|_| self.is_short)
-            {
-                let end = |place: u8| corner.ends[usize::from(place) % 4];
-                let momenta =
-                    legs.each_ref().map(|(_, place)| &self.momenta[usize::from(end(*place))]);
-                pen.burst(|burst| {
-                    burst.piece(&template.head);
-                    for ((leg, _), momentum) in legs[..3].iter().zip(momenta) {
-                        burst.piece(leg);
-                        burst.piece(momentum);
-                    }
-                    if template.legs.len() == 4 {
-                        burst.piece(&legs[3].0);
-                        burst.piece(momenta[3]);
-                    }
-                    burst.padded(b")", 1);
-                });
-                self.fermions.add_pair_if(*has_pair, pair.map(end));
+    fn set(&mut self, line: usize, momenta: &[Piece<32>; 2]) {
+        for (end, momentum) in (2 * line..).zip(momenta) {
+            self.momenta[end % 256].set(momentum);
+            self.is_short &= momentum.is_short();
+        }
+    }
+
+    #[inline(never)]
+    fn print_vertices<'a>(
+        &self,
+        shape: &Shape,
+        vertices: impl Iterator<Item = (&'a Template, &'a FirstEnds)>,
+        fermions: &mut FermionLines,
+        pen: &mut Pen,
+    ) {
+        let (indices, momenta) = (&self.indices, &*self.momenta);
+        for (node, (template, ends)) in (shape.externals..).zip(vertices) {
+            let Some((order, legs)) = template.usual.as_ref().filter(|_| self.is_short) else {
+                self.print_any_vertex(template, shape, node, fermions, pen);
                 continue;
+            };
+            pen.burst(|burst| {
+                burst.piece(&template.head);
+                for (leg, name) in legs.iter().enumerate() {
+                    let end = order.leg(leg, ends);
+                    if leg < 3 || end != NO_END {
+                        burst.piece(name);
+                        burst.label(indices, end.into());
+                        burst.piece(&momenta[usize::from(end)]);
+                    }
+                }
+                burst.padded(b")", 1);
+            });
+            fermions.add_pair(order.pair(ends));
+        }
+    }
+
+    #[cold]
+    fn print_any_vertex(
+        &self,
+        template: &Template,
+        shape: &Shape,
+        node: usize,
+        fermions: &mut FermionLines,
+        pen: &mut Pen,
+    ) {
+        let end = |place: u8| shape.ends_at(node)[usize::from(place)];
+        pen.piece(&template.head);
+        for (name, &place) in template.legs.iter().zip(&template.order.legs) {
+            pen.piece(name);
+            pen.label(&self.indices, end(place).into());
+            pen.piece(&self.momenta[usize::from(end(place))]);
+        }
+        pen.fixed(")");
+        template.order.pairs.iter().for_each(|pair| fermions.add_pair(pair.map(end)));
+    }
+
+    #[inline(never)]
+    fn print_propagators(&self, diagram: &Diagram, pen: &mut Pen) {
+        let (names, momenta) = (&self.propagators[..], &*self.momenta);
+        let lines = (diagram.shape.externals..diagram.shape.lines).map(|line| {
+            let name = &names[diagram.particle(line).map_or(names.len() - 1, usize::from)];
+            (name, line, &momenta[(2 * line + 1) % 256])
+        });
+        if self.is_short {
+            for (name, line, momentum) in lines {
+                pen.burst(|burst| {
+                    burst.piece(name);
+                    burst.label(&self.both_indices, line);
+                    burst.piece(momentum);
+                });
             }
-            let end = |place: u8| diagram.shape.end_at(node, place.into());
-            pen.piece(&template.head);
-            for (leg, place) in &template.legs {
-                pen.piece(leg);
-                pen.piece(&self.momenta[usize::from(end(*place))]);
-            }
-            pen.fixed(")");
-            for pair in &template.pairs {
-                self.fermions.add_pair(pair.map(end));
+        } else {
+            for (name, line, momentum) in lines {
+                pen.piece(name);
+                pen.label(&self.both_indices, line);
+                pen.piece(momentum);
             }
         }
     }
 
     /// A chain lists the legs of its vertices as it passes them: the one it enters by, then the other.
-    #[inline(always)]
-    fn print_fermion_lines(&mut self, diagram: &Diagram, pen: &mut Pen) {
-        self.fermions.follow_all(diagram);
-        for (exits, closed) in self.fermions.chains() {
+    #[inline(never)]
+    fn print_fermion_lines(&self, fermions: &FermionLines, pen: &mut Pen) {
+        let pass = |pen: &mut Pen, exit: End, next: End| {
+            pen.burst(|burst| {
+                burst.label(&self.listed, (exit ^ 1).into());
+                burst.label(&self.listed, next.into());
+            });
+        };
+        for (exits, closed) in fermions.chains() {
             if closed {
                 pen.fixed("\n *floop(")
             } else {
                 pen.fixed("\n *fchain(")
             }
-            for (index, exit) in exits.iter().enumerate().take(exits.len() - usize::from(!closed)) {
-                pen.label(&self.listed, (exit ^ 1).into());
-                pen.label(&self.listed, (*exits.get(index + 1).unwrap_or(&exits[0])).into());
+            exits.windows(2).for_each(|two| pass(pen, two[0], two[1]));
+            if closed {
+                pass(pen, exits[exits.len() - 1], exits[0]);
             }
             pen.close(")");
         }

@@ -1,69 +1,41 @@
 //! The text of a vertex, made once for each arrangement of its legs.
 
-use crate::diagram::{Diagram, End};
+use crate::diagram::Diagram;
+use crate::format::arrangements::{Order, UsualOrder};
 use crate::format::grf::UNASSIGNED;
 use crate::format::symbols::Symbols;
 use crate::format::text::{Piece, joined};
-use crate::limits;
 use crate::model::Vertex;
 
-/// A vertex's text. Legs and pairs name its ends by their places in ascending order.
+/// A vertex's text, up to the index of each leg.
 pub(super) struct Template {
+    pub order: Order,
     pub head: Piece<32>,
-    pub legs: Box<[(Piece<16>, u8)]>,
-    pub pairs: Box<[[u8; 2]]>,
-    pub usual: Option<Usual>,
-}
-
-/// The same for three or four short legs and one pair at most, which need no checks.
-pub(super) struct Usual {
-    pub legs: [(Piece<16>, u8); 4],
-    pub pair: [u8; 2],
-    pub has_pair: bool,
+    pub legs: Box<[Piece<16>]>,
+    /// If the order is usual and all are short, so that they need no checks.
+    pub usual: Option<(UsualOrder, [Piece<16>; 4])>,
 }
 
 impl Template {
     pub fn new(names: &Symbols, diagram: &Diagram, node: usize) -> Self {
-        let (ends, mut ordered) = (diagram.shape.ends_at(node), [0; limits::LEGS]);
-        let place = |end: End| ends.partition_point(|&other| other < end) as u8;
-        let (head, shown, pairs) = if diagram.is_assigned() {
-            let vertex = diagram.vertex(node);
-            (
-                vertex_head(names, vertex),
-                diagram.ends_in_model_order(node, &mut ordered),
-                &vertex.pairs[..],
-            )
+        let (order, ends) = (Order::new(diagram, node), diagram.shape.ends_at(node));
+        let head = Piece::new(if diagram.is_assigned() {
+            vertex_head(names, diagram.vertex(node))
         } else {
-            (format!("\n *vertex({UNASSIGNED},{},1", diagram.shape.loops[node]), ends, &[][..])
-        };
-        let leg = |&end: &End| {
+            format!("\n *vertex({UNASSIGNED},{},1", diagram.shape.loops[node])
+        });
+        let leg = |&place: &u8| {
             let name = if diagram.is_assigned() {
-                &names.particles[usize::from(diagram.incoming(end))]
+                &names.particles[usize::from(diagram.incoming(ends[usize::from(place)]))]
             } else {
                 UNASSIGNED
             };
-            (Piece::new(format!(",leg({name}")), place(end))
+            Piece::new(format!(",leg({name}"))
         };
-        let (head, legs): (Piece<32>, Box<[(Piece<16>, u8)]>) =
-            (Piece::new(head), shown.iter().map(leg).collect());
-        let is_short = head.is_short() && legs.iter().all(|(leg, _)| leg.is_short());
-        Self {
-            usual: (is_short && (3..=4).contains(&legs.len()) && pairs.len() < 2).then(|| Usual {
-                legs: std::array::from_fn(|at| {
-                    legs.get(at).cloned().unwrap_or((Piece::new(""), 3))
-                }),
-                pair: pairs
-                    .first()
-                    .map_or([0; 2], |pair| pair.map(|leg| place(shown[usize::from(leg)]))),
-                has_pair: !pairs.is_empty(),
-            }),
-            head,
-            legs,
-            pairs: pairs
-                .iter()
-                .map(|pair| pair.map(|leg| place(shown[usize::from(leg)])))
-                .collect(),
-        }
+        let legs: Box<[Piece<16>]> = order.legs.iter().map(leg).collect();
+        let is_short = head.is_short() && legs.iter().all(Piece::is_short);
+        let four = || std::array::from_fn(|leg| legs.get(leg).cloned().unwrap_or(Piece::new("")));
+        Self { usual: order.usual.filter(|_| is_short).map(|it| (it, four())), order, head, legs }
     }
 }
 

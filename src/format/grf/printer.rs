@@ -2,10 +2,10 @@
 
 use super::entries::{particle_names, stated_node};
 use super::{Header, UNASSIGNED, layout};
-use crate::diagram::{Diagram, Graph, Shape};
-use crate::format::arrangements::{Arrangements, Corner, Key};
+use crate::diagram::{Diagram, FirstEnds, Graph};
+use crate::format::arrangements::{Arrangements, place_of};
 use crate::format::page::{Page, Pen};
-use crate::format::text::{Counter, Labels, Passage};
+use crate::format::text::{Counter, Factors, Labels, Passage, Piece};
 use crate::format::{Contents, Document, Printer, cuts};
 use crate::limits;
 use crate::process::Setup;
@@ -32,22 +32,13 @@ impl Document for Grf {
             vertex_counts: Labels::new(layout::vertex_count),
             external_lines: Passage::new(&external_lines(setup, &names)),
             has_more: setup.process.is_symmetrized() || setup.process.request.cut.is_some(),
-            node_labels: std::array::from_fn(|node| label(layout::node_number(node))),
-            end_labels: std::array::from_fn(|end| label(layout::line_number(end / 2 + 1) + "[")),
-            bare_options: Labels::new(|loops| layout::node_options(false, loops as u32, NO_ORDERS)),
-            bare_legs: [false, true].map(|is_last| {
-                Labels::new(|end| {
-                    layout::line_number(end / 2 + 1) + &layout::leg(UNASSIGNED, is_last)
-                })
-            }),
+            numbers: Numbers {
+                nodes: std::array::from_fn(|node| label(layout::node_number(node))),
+                ends: std::array::from_fn(|end| label(layout::line_number(end / 2 + 1) + "[")),
+            },
             names,
             templates: Arrangements::default(),
-            corners: Vec::new(),
-            latest: Box::new(
-                [Latest { key: Key::NONE, text: [0; SHORT + 4], length: 0 }; limits::NODES],
-            ),
-            sfactors: Labels::new(|byte| format!("{}{}", layout::SFACTOR, byte as i8)),
-            serial: 0,
+            sfactors: Factors::new(|sfactor| format!("{}{sfactor}", layout::SFACTOR)),
         })
     }
 
@@ -67,36 +58,41 @@ fn label(text: String) -> Label {
     std::array::from_fn(|at| text.as_bytes()[at])
 }
 
-/// A node's text, which begins with room for its number. `holes` are where the label of each of its
-/// ends goes.
-enum Template {
-    /// Holes without an end lie past the text.
-    Short {
-        text: [u8; SHORT],
-        length: u8,
-        holes: [u8; 4],
-    },
-    Long {
-        text: Vec<u8>,
-        holes: Vec<usize>,
-    },
+struct Numbers {
+    nodes: [Label; 256],
+    ends: [Label; 256],
 }
 
-const SHORT: usize = 96;
+/// A node's text without its numbers.
+enum Template {
+    /// `holes` are where the label of each end goes. Those without an end lie past the text.
+    Short { text: [u8; SHORT], length: u8, holes: [u8; 4] },
+    /// What follows the node's label, and then each end's place with what follows its label.
+    Long { options: Piece<32>, legs: Vec<(u8, Piece<16>)> },
+}
+
+const SHORT: usize = 128;
 
 impl Template {
     fn new(diagram: &Diagram, node: usize, names: &[String]) -> Self {
         let (ends, mut ordered) = (diagram.shape.ends_at(node), [0; limits::LEGS]);
         let (loops, orders, shown) = stated_node(diagram, node, &mut ordered);
         let options = layout::node_options(false, loops, orders);
-        let (mut text, mut holes) = (layout::node_number(0) + &options, vec![0; ends.len()]);
+        let (mut text, mut holes, mut legs) =
+            (layout::node_number(0) + &options, vec![0; ends.len()], Vec::new());
         for (index, &end) in shown.iter().enumerate() {
-            holes[ends.partition_point(|&other| other < end)] = text.len();
-            let name = &names[usize::from(diagram.incoming(end))];
-            text += &(layout::line_number(0) + &layout::leg(name, index + 1 == shown.len()));
+            let name = if diagram.is_assigned() {
+                &names[usize::from(diagram.incoming(end))]
+            } else {
+                UNASSIGNED
+            };
+            let (place, leg) = (place_of(ends, end), layout::leg(name, index + 1 == shown.len()));
+            holes[usize::from(place)] = text.len();
+            text.extend([&layout::line_number(0), &leg[..]]);
+            legs.push((place, Piece::new(&leg[1..])));
         }
         if text.len() > SHORT || holes.len() > 4 {
-            return Self::Long { text: text.into_bytes(), holes };
+            return Self::Long { options: Piece::new(options), legs };
         }
         Self::Short {
             text: std::array::from_fn(|at| text.as_bytes().get(at).copied().unwrap_or(0)),
@@ -106,59 +102,29 @@ impl Template {
     }
 }
 
-#[derive(Clone, Copy)]
-struct Latest {
-    key: Key,
-    text: [u8; SHORT + 4],
-    length: u8,
-}
-
 struct GrfPrinter {
     number: Counter,
-    sfactors: Labels<16>,
+    sfactors: Factors,
     vertex_counts: Labels<16>,
     /// The external nodes, which are the same in every graph.
     external_lines: Passage,
     /// Whether a graph states its multiplicity or its cuts.
     has_more: bool,
-    node_labels: [Label; 256],
-    end_labels: [Label; 256],
-    /// For topologies: a node's options by its loops, and each end as a leg and as the last one.
-    bare_options: Labels<16>,
-    bare_legs: [Labels<16>; 2],
+    numbers: Numbers,
     names: Vec<String>,
     templates: Arrangements<Template>,
-    corners: Vec<Corner>,
-    /// The text that each of those had last, since most graphs differ from the one before in few.
-    latest: Box<[Latest; limits::NODES]>,
-    serial: u64,
 }
 
 impl Printer for GrfPrinter {
     fn print(&mut self, graph: &Graph, page: &mut Page) {
         let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
-        if diagram.is_assigned()
-            && std::mem::replace(&mut self.serial, shape.serial) != shape.serial
-        {
-            self.corners.resize(shape.nodes - shape.externals, Corner::NONE);
-            // Neighbouring topologies share their first vertices, whose texts then stay.
-            let known = self.corners.iter_mut().zip(&mut *self.latest);
-            for ((earlier, latest), corner) in known.zip(Corner::all(shape)) {
-                if corner.is_large || std::mem::replace(earlier, corner) != corner {
-                    (*earlier, latest.key) = (corner, Key::NONE);
-                }
-            }
-        }
+        let vertices =
+            self.templates.of(diagram, &|node| Template::new(diagram, node, &self.names));
         self.number.set(graph.number);
         let mut pen = page.pen();
         pen.fixed(layout::GRAPH_BEGIN);
         pen.counter(&self.number);
-        if let Ok(small) = i8::try_from(diagram.sfactor) {
-            pen.label(&self.sfactors, usize::from(small as u8));
-        } else {
-            pen.text(layout::SFACTOR);
-            pen.number(diagram.sfactor);
-        }
+        pen.factor(&self.sfactors, diagram.sfactor);
         if self.has_more {
             if diagram.setup.process.is_symmetrized() {
                 pen.text(layout::MULTIPLICITY);
@@ -170,11 +136,7 @@ impl Printer for GrfPrinter {
         }
         pen.label(&self.vertex_counts, shape.nodes - shape.externals);
         pen.passage(&self.external_lines);
-        if diagram.is_assigned() {
-            self.print_vertices(diagram, &mut pen);
-        } else {
-            self.print_bare_vertices(shape, &mut pen);
-        }
+        self.numbers.fill_in(diagram, vertices, &mut pen);
         if shape.lines == 0 {
             pen.text(layout::NO_LEGS);
         }
@@ -183,66 +145,51 @@ impl Printer for GrfPrinter {
     }
 }
 
-impl GrfPrinter {
-    #[inline(always)]
-    fn print_bare_vertices(&self, shape: &Shape, pen: &mut Pen) {
-        for node in shape.externals..shape.nodes {
-            pen.padded(&self.node_labels[node], 4);
-            pen.label(&self.bare_options, shape.loops[node].into());
-            if let Some((&last, others)) = shape.ends_at(node).split_last() {
-                others.iter().for_each(|&end| pen.label(&self.bare_legs[0], end.into()));
-                pen.label(&self.bare_legs[1], last.into());
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn print_vertices(&mut self, diagram: &Diagram, pen: &mut Pen) {
-        for (place, (corner, latest)) in self.corners.iter().zip(&mut *self.latest).enumerate() {
-            let (key, node) = (corner.key(diagram, place), usize::from(corner.node));
-            if key != latest.key {
-                match self
-                    .templates
-                    .get(diagram, key, corner, || Template::new(diagram, node, &self.names))
-                {
-                    Template::Short { text, length, holes } => {
-                        (latest.key, latest.length) = (key, *length);
-                        // Both are filled in, since loading bytes that were just stored in pieces is slow.
-                        let room = pen.claim((*length).into());
-                        room[..SHORT].copy_from_slice(text);
-                        latest.text[..SHORT].copy_from_slice(text);
-                        let mut fill = |hole: usize, label: &Label| {
-                            room[hole..][..4].copy_from_slice(label);
-                            latest.text[hole..][..4].copy_from_slice(label);
-                        };
-                        fill(0, &self.node_labels[node]);
-                        for (&hole, &end) in holes.iter().zip(&corner.ends) {
-                            fill(usize::from(hole).min(SHORT), &self.end_labels[usize::from(end)]);
-                        }
+impl Numbers {
+    #[inline(never)]
+    fn fill_in<'a>(
+        &self,
+        diagram: &Diagram,
+        vertices: impl Iterator<Item = (&'a Template, &'a FirstEnds)>,
+        pen: &mut Pen,
+    ) {
+        for (node, (template, ends)) in (diagram.shape.externals..).zip(vertices) {
+            match template {
+                Template::Short { text, length, holes } => {
+                    let room = pen.claim((*length).into());
+                    room[..SHORT / 2].copy_from_slice(&text[..SHORT / 2]);
+                    if usize::from(*length) > SHORT / 2 {
+                        room[SHORT / 2..SHORT].copy_from_slice(&text[SHORT / 2..]);
                     }
-                    Template::Long { text, holes } => {
-                        let ends = diagram
-                            .shape
-                            .ends_at(node)
-                            .iter()
-                            .map(|&end| self.end_labels[usize::from(end)]);
-                        pen.text(filled(text, holes, self.node_labels[node], ends));
+                    room[..4].copy_from_slice(&self.nodes[node % 256]);
+                    for (&hole, &end) in holes.iter().zip(ends) {
+                        room[hole.into()..][..4].copy_from_slice(&self.ends[usize::from(end)]);
                     }
                 }
-            } else {
-                pen.claim(latest.length.into())[..SHORT].copy_from_slice(&latest.text[..SHORT]);
+                Template::Long { options, legs } => {
+                    self.print_long(diagram, node, options, legs, pen)
+                }
             }
         }
     }
-}
 
-#[inline(never)]
-fn filled(text: &[u8], holes: &[usize], node: Label, ends: impl Iterator<Item = Label>) -> Vec<u8> {
-    let mut text = text.to_vec();
-    for (&hole, label) in holes.iter().zip(ends).chain([(&0, node)]) {
-        text[hole..][..4].copy_from_slice(&label);
+    #[cold]
+    fn print_long(
+        &self,
+        diagram: &Diagram,
+        node: usize,
+        options: &Piece<32>,
+        legs: &[(u8, Piece<16>)],
+        pen: &mut Pen,
+    ) {
+        let ends = diagram.shape.ends_at(node);
+        pen.padded(&self.nodes[node], 4);
+        pen.piece(options);
+        for (place, leg) in legs {
+            pen.padded(&self.ends[usize::from(ends[usize::from(*place)])], 4);
+            pen.piece(leg);
+        }
     }
-    text
 }
 
 fn external_lines(setup: &Setup, names: &[String]) -> String {

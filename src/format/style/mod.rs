@@ -12,6 +12,7 @@ mod numbering;
 mod printer;
 mod program;
 mod steps;
+mod strokes;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

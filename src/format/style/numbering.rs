@@ -1,10 +1,10 @@
-//! A graph as QGRAF numbers it: indices, rays, momenta and the sign, as its guide defines them.
+//! A graph as QGRAF numbers it: indices, rays and the sign, as its guide defines them.
 //!
 //! Everything is kept by the end of a line at which a field enters a vertex. A *place* is what one
 //! turn of a style's loop is about: a leg or a propagator, by its line, or a ray.
 
-use crate::diagram::{Diagram, End, Momentum, Shape};
-use crate::format::text::{Joiner, Piece};
+use crate::diagram::{Diagram, End, NO_END, Shape};
+use crate::format::arrangements::{Arrangements, Order};
 use crate::limits;
 use crate::model::is_odd;
 use crate::process::{Field, Setup};
@@ -31,33 +31,56 @@ pub(super) enum Index {
 pub(super) const INDICES: std::ops::Range<i16> =
     -2 * limits::NODES as i16..2 * limits::LINES as i16;
 
-/// Stands for the first ray of a vertex that has none: the blob of a whole vacuum graph.
-const NO_END: End = End::MAX;
 const PLACES: usize = ray_place(limits::NODES, 0).next_power_of_two();
 
 pub(super) const fn ray_place(node: usize, ray: usize) -> usize {
     limits::LINES + node * limits::LEGS + ray
 }
 
+/// An index of the end at some place, or of its line's other end.
+#[derive(Clone, Copy)]
+pub(super) struct Selector {
+    place: u16,
+    /// Where the index has its entries, plus 1 for the other end.
+    row: u16,
+}
+
+impl Selector {
+    pub fn new(index: Index, place: usize, flip: End) -> Self {
+        Self { place: place as u16, row: (index as u16) << 8 | u16::from(flip) }
+    }
+}
+
+/// By index and end: which entry of a table to take.
+struct Entries([[u16; 256]; 16]);
+
+impl Entries {
+    #[inline(always)]
+    fn set(&mut self, index: Index, end: End, value: usize) {
+        self.0[index as usize][usize::from(end)] =
+            (value as u16).wrapping_sub(INDICES.start as u16);
+    }
+}
+
 pub(super) struct Numbering {
-    /// By index and end: which entry of a table to take.
-    entries: [[u16; 256]; 11],
+    entries: Entries,
+    /// The first ray of a vertex that has none, the blob of a whole vacuum graph, is `NO_END`.
     ends: [End; PLACES],
     /// Where each end stands in the order that the sign counts from: outgoing legs, incoming legs
     /// in reverse, and the propagators' fields by index.
     ranks: [u8; 256],
+    /// For each end whose field anticommutes, its rank as a bit.
+    fields: [u64; 256],
     pub is_negative: bool,
-    initial: usize,
     /// For each particle: whether it is an antiparticle, and whether it anticommutes.
     traits: Vec<[bool; 2]>,
-    /// Each external and each loop momentum: bare, after a plus, and after a minus.
-    terms: [Vec<[Piece<16>; 3]>; 2],
+    orders: Arrangements<Order>,
 }
 
 impl Numbering {
-    pub fn new(setup: &Setup, names: [Vec<String>; 2]) -> Self {
-        let particles = setup.model().particles();
-        let mut entries = [[INDICES.start.unsigned_abs(); 256]; 11];
+    pub fn new(setup: &Setup) -> Self {
+        let (particles, request) = (setup.model().particles(), &setup.process.request);
+        let mut entries = [[INDICES.start.unsigned_abs(); 256]; 16];
         entries[Index::Vertex as usize][usize::from(NO_END)] += 1;
         entries[Index::Particle as usize] = [particles.len() as u16; 256];
         entries[Index::End as usize] = std::array::from_fn(|end| end as u16);
@@ -66,137 +89,137 @@ impl Numbering {
             .iter()
             .zip(&setup.fields)
             .map(|(it, &field)| [it.is_antiparticle, field != Field::Boson]);
-        let terms = |name: &String| ["", "+", "-"].map(|sign| Piece::new(format!("{sign}{name}")));
-        Self {
-            entries,
+        let mut numbering = Self {
+            entries: Entries(entries),
             ends: [NO_END; PLACES],
             ranks: [0; 256],
+            fields: [0; 256],
             is_negative: false,
-            initial: setup.process.request.initial,
             traits: traits.chain([[false; 2]]).collect(),
-            terms: names.map(|names| names.iter().map(terms).collect()),
+            orders: Arrangements::default(),
+        };
+        numbering.number_lines(request.initial, request.externals.len());
+        for (line, &particle) in request.externals.iter().enumerate().filter(|_| request.assigned) {
+            let end = usize::from(numbering.ends[line]);
+            let [_, anticommutes] = numbering.traits[usize::from(particle)];
+            numbering.fields[end] = u64::from(anticommutes) << numbering.ranks[end];
+        }
+        numbering
+    }
+
+    /// Sets what is the same in every graph of a process.
+    fn number_lines(&mut self, initial: usize, externals: usize) {
+        for line in 0..externals {
+            let (field_type, within_side, index, rank) = if line < initial {
+                (1, line + 1, 2 * line + 1, externals - 1 - line)
+            } else {
+                (2, line - initial + 1, 2 * (line - initial + 1), line - initial)
+            };
+            let end = (2 * line + usize::from(line < initial)) as End;
+            (self.ends[line], self.ranks[usize::from(end)]) = (end, rank as u8);
+            self.entries.set(Index::Field, end, index.wrapping_neg());
+            self.entries.set(Index::FieldType, end, field_type);
+            self.entries.set(Index::WithinSide, end, within_side);
+            self.entries.set(Index::Leg, end, line + 1);
+            self.entries.set(Index::Propagator, end, index.wrapping_neg());
+        }
+        for end in 2 * externals..2 * limits::LINES {
+            self.entries.set(Index::FieldType, end as End, 3);
+            self.entries.set(Index::Propagator, end as End, end / 2 - externals + 1);
+        }
+    }
+
+    pub fn begin_topology(&mut self, shape: &Shape) {
+        self.ends[ray_place(shape.externals, 0)] = NO_END;
+        for (vertex, node) in (1..).zip(shape.externals..shape.nodes) {
+            let ends = shape.ends_at(node);
+            for &end in ends {
+                self.entries.set(Index::Vertex, end, vertex);
+                self.entries.set(Index::Degree, end, ends.len());
+            }
         }
     }
 
     #[inline(always)]
-    pub fn entry(&self, index: Index, place: usize, flip: End) -> usize {
-        self.entries[index as usize][usize::from(self.ends[place % PLACES] ^ flip)].into()
+    pub fn entry(&self, Selector { place, row }: Selector) -> usize {
+        let (entries, end) =
+            (self.entries.0.as_flattened(), self.ends[usize::from(place) % PLACES]);
+        entries[(usize::from(row) ^ usize::from(end)) % entries.len()].into()
     }
 
     pub fn field_index(&self, end: End) -> i64 {
-        i64::from(self.entries[Index::Field as usize][usize::from(end)]) + i64::from(INDICES.start)
-    }
-
-    #[inline(always)]
-    fn set(&mut self, index: Index, end: End, value: usize) {
-        self.entries[index as usize][usize::from(end)] =
-            (value as u16).wrapping_sub(INDICES.start as u16);
-    }
-
-    #[inline(always)]
-    fn traits(&self, end: End) -> [bool; 2] {
-        self.traits[usize::from(self.entries[Index::Particle as usize][usize::from(end)])]
+        i64::from(self.entries.0[Index::Field as usize][usize::from(end)])
+            + i64::from(INDICES.start)
     }
 
     pub fn update(&mut self, diagram: &Diagram) {
         let shape = diagram.shape;
         if diagram.is_assigned() {
             let ends = ..2 * shape.lines;
-            self.entries[Index::Particle as usize][ends]
+            self.entries.0[Index::Particle as usize][ends]
                 .copy_from_slice(&diagram.particles.by_end()[ends]);
         }
-        for line in shape.externals..shape.lines {
-            let end = 2 * line as End + End::from(!self.traits(2 * line as End + 1)[0]);
-            self.ends[line] = end;
-            for (end, before) in [end, end ^ 1].into_iter().zip(2 * (line - shape.externals)..) {
-                self.set(Index::Field, end, before + 1);
-                self.ranks[usize::from(end)] = (shape.externals + before) as u8;
-            }
-        }
-        let (mut ordered, mut seen, mut passed) = ([0; limits::LEGS], 0_u64, 0_u64);
-        for node in shape.externals..shape.nodes {
-            let ends = if diagram.is_assigned() {
-                diagram.ends_in_model_order(node, &mut ordered)
-            } else {
-                shape.ends_at(node)
-            };
-            for (ray, &end) in ends.iter().enumerate() {
-                self.ends[ray_place(node, ray) % PLACES] = end;
-                self.set(Index::Ray, end, ray + 1);
-                let field = u64::from(self.traits(end)[1]) << (self.ranks[usize::from(end)] % 64);
-                passed ^= seen & field.wrapping_neg();
-                seen |= field;
-            }
-        }
+        self.number_fields(shape);
+        let exchanges = self.number_rays(diagram);
         self.is_negative = if 2 * shape.lines <= 64 {
-            passed.count_ones() % 2 == 1
+            exchanges.count_ones() % 2 == 1
         } else {
             self.large_is_negative(shape)
         };
     }
 
+    #[inline(never)]
+    fn number_fields(&mut self, shape: &Shape) {
+        let (traits, externals) = (&self.traits[..], shape.externals);
+        for line in externals..shape.lines.min(limits::LINES) {
+            let particle = self.entries.0[Index::Particle as usize][2 * line + 1];
+            let [is_antiparticle, anticommutes] = traits[usize::from(particle)];
+            let (end, rank) = (2 * line + usize::from(!is_antiparticle), 2 * line - externals);
+            self.ends[line] = end as End;
+            for (second, end) in [end, end ^ 1].into_iter().enumerate() {
+                self.entries.set(Index::Field, end as End, rank + second + 1 - externals);
+                self.ranks[end % 256] = (rank + second) as u8;
+                self.fields[end % 256] = u64::from(anticommutes) << (rank % 64) << second;
+            }
+        }
+    }
+
+    /// The result has as many bits set as it takes exchanges to sort the fields, modulo 2.
+    #[inline(never)]
+    fn number_rays(&mut self, diagram: &Diagram) -> u64 {
+        let (mut seen, mut passed) = (0_u64, 0_u64);
+        let vertices = self.orders.of(diagram, &|node| Order::new(diagram, node));
+        for (node, (order, ends)) in (diagram.shape.externals..).zip(vertices) {
+            let rays = &mut self.ends[ray_place(node % limits::NODES, 0)..][..limits::LEGS];
+            let mut number = |ray: usize, end: End| {
+                rays[ray] = end;
+                self.entries.set(Index::Ray, end, ray + 1);
+                let field = self.fields[usize::from(end)];
+                passed ^= seen & field.wrapping_neg();
+                seen |= field;
+            };
+            match &order.usual {
+                Some(order) => (0..4).for_each(|ray| number(ray, order.leg(ray, ends))),
+                None => {
+                    let ends = diagram.shape.ends_at(node);
+                    order
+                        .legs
+                        .iter()
+                        .enumerate()
+                        .for_each(|(ray, &place)| number(ray, ends[usize::from(place)]));
+                }
+            }
+        }
+        passed
+    }
+
     /// The parity of the ranks of the anticommuting fields, vertex by vertex and ray by ray.
     fn large_is_negative(&self, shape: &Shape) -> bool {
         let rays = |node| &self.ends[ray_place(node, 0)..][..shape.ends_at(node).len()];
-        let fields =
-            (shape.externals..shape.nodes).flat_map(rays).filter(|&&end| self.traits(end)[1]);
-        is_odd(&fields.map(|&end| self.ranks[usize::from(end)]).collect::<Vec<_>>())
-    }
-
-    /// Also writes the momentum that enters by each end.
-    pub fn begin_topology(&mut self, shape: &Shape, momenta: &mut [Piece<32>]) {
-        let (externals, initial) = (shape.externals, self.initial);
-        self.ends[ray_place(externals, 0)] = NO_END;
-        for line in 0..shape.lines {
-            let (field_type, within_side, propagator, rank) = match line {
-                _ if line < initial => {
-                    (1, line + 1, (2 * line + 1).wrapping_neg(), externals - 1 - line)
-                }
-                _ if line < externals => (
-                    2,
-                    line - initial + 1,
-                    (2 * (line - initial + 1)).wrapping_neg(),
-                    line - initial,
-                ),
-                _ => (3, 0, line - externals + 1, 0),
-            };
-            self.ends[line] = (2 * line + usize::from(line < initial)) as End;
-            for end in [2 * line as End, 2 * line as End + 1] {
-                let node = shape.node_at(end);
-                let at_vertex = |value: usize| if node < externals { 0 } else { value };
-                self.ranks[usize::from(end)] = rank as u8;
-                self.set(Index::Field, end, at_vertex(propagator));
-                self.set(Index::FieldType, end, at_vertex(field_type));
-                self.set(Index::WithinSide, end, at_vertex(within_side));
-                self.set(Index::Leg, end, at_vertex(line + 1));
-                self.set(Index::Propagator, end, at_vertex(propagator));
-                self.set(Index::Vertex, end, at_vertex((node + 1).wrapping_sub(externals)));
-                self.set(Index::Degree, end, at_vertex(shape.ends_at(node).len()));
-            }
-        }
-        // No external momentum is eliminated: each line takes the legs of its smaller side.
-        for (line, &momentum) in shape.momenta().iter().enumerate() {
-            let momentum = match momentum.externals().count_ones() as usize {
-                _ if line < externals => Momentum::of_leg(line),
-                legs if 2 * legs > externals => momentum.by_other_legs(initial, externals),
-                _ => momentum,
-            };
-            self.spell(momentum.reversed(), &mut momenta[2 * line]);
-            self.spell(momentum, &mut momenta[2 * line + 1]);
-        }
-    }
-
-    #[inline(always)]
-    fn spell(&self, momentum: Momentum, piece: &mut Piece<32>) {
-        let (mut text, mut plus) = (Joiner::new(piece), 0);
-        for (terms, symbols) in self.terms.iter().zip(momentum.groups()).rev() {
-            for (index, is_negative) in symbols {
-                text.add::<8, _>(&terms[index][if is_negative { 2 } else { plus }]);
-                plus = 1;
-            }
-        }
-        if plus == 0 {
-            *piece = Piece::new("0");
-        }
+        let ends = (shape.externals..shape.nodes).flat_map(rays).map(|&end| usize::from(end));
+        let anticommutes = |&end: &usize| {
+            self.traits[usize::from(self.entries.0[Index::Particle as usize][end])][1]
+        };
+        is_odd(&ends.filter(anticommutes).map(|end| self.ranks[end]).collect::<Vec<_>>())
     }
 }

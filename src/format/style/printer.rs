@@ -1,43 +1,22 @@
 //! Runs the compiled diagram section of a style on each graph.
-//!
-//! Its loops are unrolled for the degrees of a topology's vertices, which leaves one list of copies.
-
-use std::io::Read;
 
 use super::change::{Change, Comparer};
 use super::functions::Functions;
-use super::keywords::{Keyword, OfFamily, Scope};
-use super::numbering::{INDICES, Numbering, ray_place};
+use super::keywords::{Keyword, OfFamily};
+use super::numbering::{INDICES, Numbering};
 use super::program::Program;
-use super::steps::{Lookup, Step, Tables};
-use crate::diagram::{Diagram, Graph, Shape};
+use super::steps::Tables;
+use super::strokes::Strokes;
+use crate::diagram::{Diagram, Graph, Momentum, Shape};
 use crate::error::{Error, Result};
 use crate::family::{Mapping, SectorTable};
 use crate::format::color::ColorPrinter;
-use crate::format::families::{FormNames, Spellings, json::write_numbers};
+use crate::format::families::{FormNames, json::write_numbers};
 use crate::format::page::Page;
+use crate::format::spellings::Spellings;
 use crate::format::text::{Piece, VertexPieces};
 use crate::format::{Printer, cuts};
 use crate::process::Setup;
-
-/// A lookup at one place of the graph, and the text that follows it.
-#[derive(Clone, Copy)]
-struct Stroke {
-    lookup: Lookup,
-    place: u16,
-    then: [u8; 8],
-    length: u8,
-}
-
-impl Stroke {
-    fn new(lookup: Lookup, place: usize) -> Self {
-        Self { lookup, place: place as u16, then: [0; 8], length: 0 }
-    }
-
-    fn blank() -> Self {
-        Self::new(Lookup::single(Tables::EMPTY), 0)
-    }
-}
 
 pub(super) struct StylePrinter<'a> {
     program: &'a Program,
@@ -46,11 +25,9 @@ pub(super) struct StylePrinter<'a> {
     comparer: Comparer,
     /// The program's tables, with the current graph's values.
     texts: Vec<Piece<32>>,
-    strokes: Vec<Stroke>,
-    /// The numbers of strokes after which a character is taken back.
-    backs: Vec<usize>,
-    /// Those of the vertices that the strokes are for.
-    degrees: Vec<usize>,
+    strokes: Strokes,
+    /// Those of the external and of the loop momenta.
+    names: [Vec<String>; 2],
     serial: u64,
     /// For each function of vertices, its value for those that have occurred. The last is for none.
     by_vertex: Vec<VertexPieces<Piece<32>>>,
@@ -84,12 +61,11 @@ impl<'a> StylePrinter<'a> {
         Self {
             program,
             functions,
-            numbering: Numbering::new(setup, momenta),
+            numbering: Numbering::new(setup),
             comparer: Comparer::default(),
             texts: program.tables.texts.clone(),
-            strokes: Vec::new(),
-            backs: Vec::new(),
-            degrees: Vec::new(),
+            strokes: Strokes::default(),
+            names: momenta,
             serial: 0,
             by_vertex: program
                 .vertex_functions
@@ -107,54 +83,28 @@ impl<'a> StylePrinter<'a> {
     }
 
     fn begin_topology(&mut self, shape: &Shape) {
-        self.numbering.begin_topology(shape, &mut self.texts[Tables::MOMENTA as usize..]);
-        let degrees = (shape.externals..shape.nodes).map(|node| shape.ends_at(node).len());
-        if !degrees.clone().eq(self.degrees.iter().copied()) {
-            self.degrees.clear();
-            self.degrees.extend(degrees);
-            self.strokes.clear();
-            self.backs.clear();
-            self.unroll(&self.program.steps, shape, 0, 0);
-        }
+        self.numbering.begin_topology(shape);
+        self.strokes.unroll_for(&self.program.steps, shape, self.initial);
     }
 
-    fn unroll(&mut self, steps: &[Step], shape: &Shape, node: usize, place: usize) {
-        for step in steps {
-            match *step {
-                Step::Print(lookup) => self.strokes.push(Stroke::new(lookup, place)),
-                Step::Text(ref text) => self.append(text.as_bytes()),
-                Step::Back => {
-                    self.backs.push(self.strokes.len());
-                    self.strokes.push(Stroke::blank());
+    /// Writes the momentum that enters by each end. No external momentum is eliminated: each line
+    /// takes the legs of its smaller side.
+    fn spell_momenta(&mut self, shape: &Shape) {
+        let (known, texts) = (self.spellings.plain(), &mut self.texts[Tables::MOMENTA as usize..]);
+        for (line, (ends, &momentum)) in
+            texts.as_chunks_mut::<2>().0.iter_mut().zip(shape.momenta()).enumerate()
+        {
+            let momentum = match momentum.externals().count_ones() as usize {
+                _ if line < shape.externals => Momentum::of_leg(line),
+                legs if 2 * legs > shape.externals => {
+                    momentum.by_other_legs(self.initial, shape.externals)
                 }
-                Step::Loop(Scope::Vertex, ref body) => {
-                    for node in shape.externals..shape.nodes {
-                        self.unroll(body, shape, node, ray_place(node, 0));
-                    }
-                }
-                Step::Loop(scope, ref body) => {
-                    let places = match scope {
-                        Scope::In => 0..self.initial,
-                        Scope::Out => self.initial..shape.externals,
-                        Scope::Propagator => shape.externals..shape.lines,
-                        _ => place..place + shape.ends_at(node).len(),
-                    };
-                    places.for_each(|place| self.unroll(body, shape, node, place));
-                }
-            }
-        }
-    }
-
-    fn append(&mut self, mut text: &[u8]) {
-        while !text.is_empty() {
-            let Some(last) =
-                self.strokes.last_mut().filter(|it| usize::from(it.length) < it.then.len())
-            else {
-                self.strokes.push(Stroke::blank());
-                continue;
+                _ => momentum,
             };
-            let taken = text.read(&mut last.then[last.length.into()..]).unwrap_or(0);
-            last.length += taken as u8;
+            let both = || [momentum.reversed(), momentum].map(|it| spell(it, &self.names));
+            ends.iter_mut()
+                .zip(known.entry(momentum).or_insert_with(both))
+                .for_each(|(end, text)| end.set(text));
         }
     }
 
@@ -259,6 +209,7 @@ impl Printer for StylePrinter<'_> {
         let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
         if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {
             self.begin_topology(shape);
+            self.spell_momenta(shape);
         }
         self.numbering.update(diagram);
         self.evaluate_vertex_functions(diagram);
@@ -267,21 +218,22 @@ impl Printer for StylePrinter<'_> {
         for &keyword in &self.program.keywords {
             self.set_keyword(keyword, graph, change);
         }
-        let (mut pen, texts) = (page.pen(), &self.texts[..]);
-        let (mut start, ends) = (0, self.backs.iter().copied().map(Some).chain([None]));
-        for end in ends {
-            for stroke in &self.strokes[start..end.unwrap_or(self.strokes.len())] {
-                let Lookup { table, index, flip } = stroke.lookup;
-                let entry = self.numbering.entry(index, stroke.place.into(), flip);
-                pen.piece_and(&texts[table as usize + entry], &stroke.then, stroke.length);
-            }
-            if let Some(end) = end {
-                pen.back();
-                start = end;
-            }
-        }
+        let mut pen = page.pen();
+        self.strokes.print(&self.numbering, &self.texts, &mut pen);
         pen.finish();
     }
+}
+
+/// The loop momenta come first.
+fn spell(momentum: Momentum, names: &[Vec<String>; 2]) -> Piece<32> {
+    let mut text = String::new();
+    for (names, symbols) in names.iter().zip(momentum.groups()).rev() {
+        for (index, is_negative) in symbols {
+            let plus = if text.is_empty() { "" } else { "+" };
+            text.extend([if is_negative { "-" } else { plus }, &names[index]]);
+        }
+    }
+    Piece::new(if text.is_empty() { "0" } else { &text })
 }
 
 /// A graph that has no family gives 0 for its name, and nothing for the lists.

@@ -5,6 +5,8 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::zstandard::Encoder;
+
 const GZIP_LEVEL: u32 = 2;
 const ZSTD_LEVEL: i32 = 1;
 
@@ -30,11 +32,18 @@ impl Compression {
 pub(crate) struct Compressor {
     kind: Compression,
     zstd: Option<zstd::bulk::Compressor<'static>>,
+    own: Option<Encoder>,
 }
 
 impl Compressor {
     pub fn new(kind: Compression) -> Self {
-        Self { kind, zstd: None }
+        Self { kind, zstd: None, own: None }
+    }
+
+    /// For the text of graphs of which most differ from an earlier one in their particles alone.
+    pub fn frame_of_like_graphs(&mut self, text: &[u8]) -> io::Result<Vec<u8>> {
+        let own = (self.kind == Compression::Zstd).then(|| self.own.get_or_insert_default());
+        own.and_then(|own| own.frame(text)).map_or_else(|| self.frame(text), Ok)
     }
 
     pub fn frame(&mut self, text: &[u8]) -> io::Result<Vec<u8>> {

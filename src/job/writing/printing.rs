@@ -11,6 +11,9 @@ use crate::format::{Page, Printer};
 use crate::job::output::{Buffer, Compression, Compressor, Spares};
 use crate::process::Setup;
 
+/// With fewer graphs to a topology, the library's frames are much the smaller.
+const LIKE_GRAPHS: u64 = 3;
+
 pub(crate) fn failed(cause: io::Error) -> Error {
     Error::run(format!("cannot compress the output: {cause}"))
 }
@@ -80,6 +83,9 @@ impl<'a> BlockPrinter<'a> {
         let page = &mut self.sheet.page;
         match (flow, &mut self.compressor) {
             (ControlFlow::Break(failure), _) => Err(failure),
+            (_, Some(compressor)) if block.len() as u64 >= LIKE_GRAPHS * block.topologies() => {
+                compressor.frame_of_like_graphs(page.text()).map(Buffer::new).map_err(failed)
+            }
             (_, Some(compressor)) => compressor.frame(page.text()).map(Buffer::new).map_err(failed),
             (_, None) => Ok(Buffer::lent(page.turn(spares.pop().unwrap_or_default()), spares)),
         }

@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use serde::de::{DeserializeOwned, MapAccess, Visitor};
 
-use super::grf::{Entry, Graph, Header, Leg, MOST_LINES, MOST_NODES, Node, UNASSIGNED};
 use crate::error::{Error, Place, Result};
+use crate::format::grf::{Entry, Graph, Header, Leg, MOST_LINES, MOST_NODES, Node, UNASSIGNED};
 use crate::process::Side;
 
 const MOST_RECORD_BYTES: u64 = 256 << 20;

@@ -1,0 +1,292 @@
+//! One graph as a line of JSON.
+
+use serde_json::json;
+
+use super::{Jsonl, quoted};
+use crate::colour::tensors_of;
+use crate::diagram::{Diagram, FermionLines, FirstEnds, Graph, Momentum, NO_END, Shape};
+use crate::error::Result;
+use crate::family::Mapping;
+use crate::format::arrangements::{Arrangements, Order};
+use crate::format::color::ColorPrinter;
+use crate::format::families::json;
+use crate::format::page::{Page, Pen};
+use crate::format::spellings::Spellings;
+use crate::format::text::{Counter, Factors, Labels, Passage, Piece, joined};
+use crate::format::{Printer, cuts};
+use crate::limits;
+use crate::model::{Model, Vertex, pairs_in_listed_order};
+use crate::process::Setup;
+
+pub(super) struct JsonlPrinter {
+    opening: Piece<48>,
+    number: Counter,
+    topology: Counter,
+    sfactors: Factors,
+    externals: Passage,
+    templates: Arrangements<Template>,
+    lines: Lines,
+    /// The entries of a momentum, and the key of the particle.
+    spellings: Spellings<Piece<64>>,
+    serial: u64,
+    /// With families: what ends the current graph.
+    closing: Option<String>,
+    fermions: FermionLines,
+    symmetrized: bool,
+    has_cuts: bool,
+    ids: bool,
+    color: Option<Box<ColorPrinter>>,
+}
+
+/// A vertex's text up to its legs.
+struct Template {
+    head: Piece<112>,
+    order: Order,
+}
+
+/// The texts of the current topology's lines.
+struct Lines {
+    /// Before a comma: each node, and each end's line.
+    nodes: Labels<4>,
+    of_ends: Labels<4>,
+    from: Labels<32>,
+    to: Labels<16>,
+    momenta: Vec<Piece<64>>,
+    /// What ends a line: for each particle, and last for none.
+    particles: Vec<Piece<16>>,
+}
+
+impl JsonlPrinter {
+    pub fn new(jsonl: &Jsonl, number: usize, setup: &Setup) -> Self {
+        let (model, request) = (setup.model(), &setup.process.request);
+        let external = |(leg, &id): (usize, &u16)| {
+            let side = if leg < request.initial { "initial" } else { "final" };
+            let name = quoted(model.particle_at(id).name());
+            format!(r#"{{"external":"{side}","particle":{name},"legs":[{leg}]}},"#)
+        };
+        let externals = joined(request.externals.iter().enumerate().map(external), "");
+        let names = model.particles().iter().map(|it| quoted(it.name())).chain(["null".to_owned()]);
+        Self {
+            opening: Piece::new(format!(r#"{{"type":"graph","process":{number},"graph":"#)),
+            number: Counter::default(),
+            topology: Counter::default(),
+            sfactors: Factors::new(|sfactor| format!(r#","sfactor":{sfactor}"#)),
+            externals: Passage::new(&format!(r#","nodes":[{externals}"#)),
+            templates: Arrangements::default(),
+            lines: Lines {
+                nodes: Labels::new(|node| format!("{node},")),
+                of_ends: Labels::new(|end| {
+                    if end == usize::from(NO_END) { String::new() } else { format!("{},", end / 2) }
+                }),
+                from: Labels::new(|node| format!(r#"{{"from":{node},"to":"#)),
+                to: Labels::new(|node| format!(r#"{node},"momentum":{{"#)),
+                momenta: vec![Piece::new(""); limits::LINES],
+                particles: names.map(|name| Piece::new(name + "},")).collect(),
+            },
+            spellings: Spellings::default(),
+            serial: 0,
+            closing: None,
+            fermions: FermionLines::default(),
+            symmetrized: setup.process.is_symmetrized(),
+            has_cuts: request.cut.is_some(),
+            ids: jsonl.ids,
+            color: ColorPrinter::new(setup, &jsonl.color_bases[number - 1]),
+        }
+    }
+
+    fn begin_topology(&mut self, shape: &Shape) {
+        let spell = |momentum: Momentum| {
+            closed(joined(
+                momentum.terms().map(|(symbol, sign)| format!(r#""{symbol}":{sign}"#)),
+                ",",
+            ))
+        };
+        let known = self.spellings.plain();
+        for (text, &momentum) in self.lines.momenta.iter_mut().zip(shape.momenta()) {
+            text.set(known.entry(momentum).or_insert_with(|| spell(momentum)));
+        }
+    }
+}
+
+fn closed(entries: String) -> Piece<64> {
+    Piece::new(entries + r#"},"particle":"#)
+}
+
+impl Template {
+    fn new(diagram: &Diagram, node: usize, with_tensors: bool) -> Self {
+        let head = if diagram.is_assigned() {
+            vertex_head(
+                diagram.setup.model(),
+                diagram.vertex_id(node),
+                diagram.vertex(node),
+                with_tensors,
+            )
+        } else {
+            format!(
+                r#"{{"vertex":null,"orders":null,"loop":{},"legs":["#,
+                diagram.shape.loops[node]
+            )
+        };
+        Self { head: Piece::new(head), order: Order::new(diagram, node) }
+    }
+}
+
+fn vertex_head(model: &Model, id: u32, vertex: &Vertex, with_tensors: bool) -> String {
+    let orders = model.couplings().iter().zip(&vertex.orders).filter(|(_, order)| **order != 0);
+    let orders = joined(orders.map(|(name, order)| format!("{}:{order}", quoted(name))), ",");
+    let particles = joined(model.legs(vertex).map(|particle| quoted(particle.name())), ",");
+    let is_implied = vertex.pairs == pairs_in_listed_order(&vertex.legs, model.particles());
+    let pairs = if vertex.pairs.len() > 1 || !is_implied {
+        format!(r#""pairs":{},"#, json!(vertex.pairs))
+    } else {
+        String::new()
+    };
+    let has_rule = model.ufo().has_rules && (id as usize) < model.vertices().len();
+    let rule = if has_rule { format!(r#""rule":{id},"#) } else { String::new() };
+    // The graph's factors are known by now, and so are these.
+    let tensors = with_tensors.then(|| tensors_of(model, vertex).unwrap_or_default());
+    let tensors = tensors.map(|all| format!(r#""tensors":{},"#, json!(all))).unwrap_or_default();
+    let (name, loops) = (quoted(&vertex.name), vertex.loops);
+    format!(
+        r#"{{"vertex":{name},{rule}"orders":{{{orders}}},"loop":{loops},"particles":[{particles}],{pairs}{tensors}"legs":["#
+    )
+}
+
+impl Printer for JsonlPrinter {
+    fn route(&mut self, graph: &Graph, mapping: &Mapping) -> Result<()> {
+        self.serial = graph.diagram.shape.serial;
+        let known = self.spellings.with_names(&mapping.names);
+        for (text, &momentum) in self.lines.momenta.iter_mut().zip(&mapping.momenta) {
+            text.set(known.entry(momentum).or_insert_with(|| {
+                let mut entries = String::new();
+                json::momentum(&mapping.names, momentum, &mut entries);
+                closed(entries)
+            }));
+        }
+        let closing = self.closing.get_or_insert_default();
+        "]".clone_into(closing);
+        json::integrals(mapping, closing);
+        closing.push_str("}\n");
+        Ok(())
+    }
+
+    fn shows_color(&self) -> bool {
+        self.color.is_some()
+    }
+
+    fn evaluate_color(&mut self, graph: &Graph) -> Result<()> {
+        self.color.as_mut().map_or(Ok(()), |color| color.evaluate(graph))
+    }
+
+    fn print(&mut self, graph: &Graph, page: &mut Page) {
+        let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
+        if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {
+            self.begin_topology(shape);
+        }
+        self.number.set(graph.number);
+        self.topology.set(graph.topology);
+        let make = |node| Template::new(diagram, node, self.color.is_some());
+        let (vertices, mut pen) = (self.templates.of(diagram, &make), page.pen());
+        pen.piece(&self.opening);
+        pen.counter(&self.number);
+        pen.fixed(r#","topology":"#);
+        pen.counter(&self.topology);
+        pen.factor(&self.sfactors, diagram.sfactor);
+        if self.symmetrized {
+            pen.fixed(r#","multiplicity":"#);
+            pen.number(diagram.multiplicity);
+        }
+        if self.ids {
+            pen.fixed(r#","id":""#);
+            pen.padded(&graph.id_digits(), 32);
+            pen.fixed("\"");
+        }
+        if let Some(color) = &self.color {
+            color.write_json(&mut pen);
+        }
+        if self.has_cuts {
+            pen.text(cuts::json(graph));
+        }
+        pen.passage(&self.externals);
+        self.lines.print_vertices(shape, vertices, &mut self.fermions, &mut pen);
+        pen.close(r#"],"lines":["#);
+        self.lines.print(diagram, &mut pen);
+        pen.close(r#"],"fermion_lines":["#);
+        self.fermions.follow_all(diagram);
+        self.lines.print_fermion_lines(shape, &self.fermions, &mut pen);
+        match &self.closing {
+            None => pen.close("]}\n"),
+            Some(closing) => pen.close(closing),
+        }
+        pen.finish();
+    }
+}
+
+/// The loops are functions of their own, which keeps their values in registers.
+impl Lines {
+    #[inline(never)]
+    fn print_vertices<'a>(
+        &self,
+        shape: &Shape,
+        vertices: impl Iterator<Item = (&'a Template, &'a FirstEnds)>,
+        fermions: &mut FermionLines,
+        pen: &mut Pen,
+    ) {
+        for (node, (Template { head, order }, ends)) in (shape.externals..).zip(vertices) {
+            pen.piece(head);
+            if let Some(order) = &order.usual {
+                pen.burst(|burst| {
+                    (0..4).for_each(|leg| burst.label(&self.of_ends, order.leg(leg, ends).into()));
+                    burst.close(b"]},");
+                });
+                fermions.add_pair(order.pair(ends));
+            } else {
+                self.print_any_legs(order, shape, node, fermions, pen);
+            }
+        }
+    }
+
+    #[cold]
+    fn print_any_legs(
+        &self,
+        order: &Order,
+        shape: &Shape,
+        node: usize,
+        fermions: &mut FermionLines,
+        pen: &mut Pen,
+    ) {
+        let end = |place: u8| shape.ends_at(node)[usize::from(place)];
+        order.legs.iter().for_each(|&place| pen.label(&self.of_ends, end(place).into()));
+        order.pairs.iter().for_each(|pair| fermions.add_pair(pair.map(end)));
+        pen.close("]},");
+    }
+
+    #[inline(never)]
+    fn print(&self, diagram: &Diagram, pen: &mut Pen) {
+        let (shape, names) = (diagram.shape, &self.particles[..]);
+        for (line, momentum) in self.momenta[..shape.lines].iter().enumerate() {
+            let [from, to] = shape.line(line);
+            pen.burst(|burst| {
+                burst.label(&self.from, from);
+                burst.label(&self.to, to);
+            });
+            pen.piece(momentum);
+            pen.piece(&names[diagram.particle(line).map_or(names.len() - 1, usize::from)]);
+        }
+    }
+
+    #[inline(never)]
+    fn print_fermion_lines(&self, shape: &Shape, fermions: &FermionLines, pen: &mut Pen) {
+        for (exits, closed) in fermions.chains() {
+            if closed {
+                pen.fixed(r#"{"closed":true,"nodes":["#)
+            } else {
+                pen.fixed(r#"{"closed":false,"nodes":["#)
+            }
+            FermionLines::nodes(shape, exits, closed).for_each(|node| pen.label(&self.nodes, node));
+            pen.close(r#"],"lines":["#);
+            exits.iter().for_each(|&exit| pen.label(&self.of_ends, exit.into()));
+            pen.close("]},");
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! The texts of momenta, kept because the graphs of a run have few.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::diagram::Momentum;
+use crate::family::{Names, Vector};
+
+/// Bounds the memory of one worker.
+const MOST_MOMENTA: usize = 1 << 12;
+
+pub(super) struct Spellings<T> {
+    plain: FxHashMap<Momentum, T>,
+    /// Most families name their momenta alike, and then share a table.
+    named: Vec<(Arc<Names>, FxHashMap<Vector, T>)>,
+}
+
+impl<T> Default for Spellings<T> {
+    fn default() -> Self {
+        Self { plain: FxHashMap::default(), named: Vec::new() }
+    }
+}
+
+impl<T> Spellings<T> {
+    /// Those of the generator's own routing.
+    pub fn plain(&mut self) -> &mut FxHashMap<Momentum, T> {
+        bounded(&mut self.plain)
+    }
+
+    pub fn with_names(&mut self, names: &Arc<Names>) -> &mut FxHashMap<Vector, T> {
+        let index = self.named.iter().position(|(known, _)| known == names).unwrap_or_else(|| {
+            self.named.push((names.clone(), FxHashMap::default()));
+            self.named.len() - 1
+        });
+        bounded(&mut self.named[index].1)
+    }
+}
+
+fn bounded<K, T>(table: &mut FxHashMap<K, T>) -> &mut FxHashMap<K, T> {
+    if table.len() > MOST_MOMENTA {
+        table.clear();
+    }
+    table
+}
