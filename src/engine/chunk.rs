@@ -7,6 +7,8 @@ use std::ops::Range;
 
 use crate::diagram::{Diagram, Shape, StoredCheck};
 
+const USUAL_ROOM: usize = 128;
+
 /// Graphs that follow each other and share a topology and a cell.
 #[derive(Clone, Copy)]
 pub(crate) struct Run<'a> {
@@ -103,22 +105,14 @@ impl Chunk {
         {
             self.begin_shape(diagram.shape, cell, stride);
         }
-        // Lines are written eight at a time, and what that gives too much is overwritten or cut off.
+        // A record is mostly shorter than its room, and what is written too much is cut off.
         let start = self.bytes.len();
-        self.bytes.resize(start + stride + 16, 0);
-        let (factors, rest) = self.bytes[start..].split_at_mut(16);
-        factors.copy_from_slice(
-            [diagram.sfactor.to_le_bytes(), diagram.multiplicity.to_le_bytes()].as_flattened(),
-        );
-        let eights = rest.as_chunks_mut::<16>().0.iter_mut().take(lines.div_ceil(8));
-        for (bytes, ends) in eights.zip(diagram.particles.by_end().as_chunks::<16>().0) {
-            for (line, bytes) in bytes.as_chunks_mut().0.iter_mut().enumerate() {
-                *bytes = ends[2 * line + 1].to_le_bytes();
-            }
+        if stride + 16 <= USUAL_ROOM {
+            self.bytes.extend_from_slice(&[0; USUAL_ROOM]);
+        } else {
+            self.bytes.resize(start + stride + 16, 0);
         }
-        for (bytes, id) in rest[2 * lines..].as_chunks_mut().0.iter_mut().zip(diagram.vertices) {
-            *bytes = id.to_le_bytes();
-        }
+        write_record(diagram, lines, &mut self.bytes[start..]);
         self.bytes.truncate(start + stride);
         self.graphs += 1;
     }
@@ -238,5 +232,23 @@ impl Chunk {
             chunk.push_run(Run::read(&mut bytes)?);
         }
         Some(chunk)
+    }
+}
+
+/// Lines are written eight at a time, so the `room` must exceed the record by seven of them.
+#[inline(always)]
+fn write_record(diagram: &Diagram, lines: usize, room: &mut [u8]) {
+    let (factors, rest) = room.split_at_mut(16);
+    factors.copy_from_slice(
+        [diagram.sfactor.to_le_bytes(), diagram.multiplicity.to_le_bytes()].as_flattened(),
+    );
+    let eights = rest[..16 * lines.div_ceil(8)].as_chunks_mut::<16>().0;
+    for (bytes, ends) in eights.iter_mut().zip(diagram.particles.by_end().as_chunks::<16>().0) {
+        for line in 0..8 {
+            bytes[2 * line..][..2].copy_from_slice(&ends[2 * line + 1].to_le_bytes());
+        }
+    }
+    for (bytes, id) in rest[2 * lines..].as_chunks_mut().0.iter_mut().zip(diagram.vertices) {
+        *bytes = id.to_le_bytes();
     }
 }

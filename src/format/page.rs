@@ -15,13 +15,25 @@ pub(crate) struct Page {
 }
 
 impl Page {
+    #[inline(always)]
     pub fn text(&mut self) -> &[u8] {
-        self.settle();
+        if !self.spill.is_empty() {
+            self.settle();
+        }
         &self.buffer[..self.length]
     }
 
     pub fn clear(&mut self) {
-        self.length = 0;
+        self.truncate(0);
+    }
+
+    /// To no more than its length.
+    #[inline(always)]
+    pub(super) fn truncate(&mut self, length: usize) {
+        if !self.spill.is_empty() {
+            self.settle();
+        }
+        self.length = length;
     }
 
     /// Starts afresh on another buffer. Returns the old one, and the length of its text.
@@ -69,6 +81,11 @@ impl Pen<'_> {
     #[inline(always)]
     pub fn finish(mut self) {
         if self.spill.is_empty() { *self.length += self.at } else { self.make_room() }
+    }
+
+    #[inline(always)]
+    pub fn written(&self) -> usize {
+        self.spill.len() + self.at
     }
 
     #[inline(always)]

@@ -47,15 +47,6 @@ impl<const N: usize> Piece<N> {
     }
 }
 
-/// A text of any length that is the same in every graph.
-pub(super) struct Passage(Vec<Piece<64>>);
-
-impl Passage {
-    pub fn new(text: &str) -> Self {
-        Self(text.as_bytes().chunks(64).map(Piece::new).collect())
-    }
-}
-
 /// One text for each byte value, such as a node's or a line's number.
 pub(super) struct Labels<const N: usize>(Box<[([u8; N], u8); 256]>);
 
@@ -185,13 +176,6 @@ impl Pen<'_> {
         let room = self.claim(counter.length + 1);
         room[..24].copy_from_slice(&counter.digits);
         room[counter.length % 32] = b'0' + counter.last;
-    }
-
-    #[inline(always)]
-    pub fn passage(&mut self, passage: &Passage) {
-        for piece in &passage.0 {
-            self.piece(piece);
-        }
     }
 }
 

@@ -15,11 +15,19 @@ pub(crate) struct FermionLines {
     partner: [End; 256],
     /// The lines that carry fermions and are in no chain yet.
     unvisited: u128,
+    /// Those that the vertices before each one have, for a caller that keeps vertices.
+    earlier: [u128; limits::NODES + 1],
 }
 
 impl Default for FermionLines {
     fn default() -> Self {
-        Self { exits: [0; 256], stops: Vec::new(), partner: [0; 256], unvisited: 0 }
+        Self {
+            exits: [0; 256],
+            stops: Vec::new(),
+            partner: [0; 256],
+            unvisited: 0,
+            earlier: [0; limits::NODES + 1],
+        }
     }
 }
 
@@ -60,6 +68,18 @@ impl FermionLines {
     pub fn add_pair(&mut self, [first, second]: [End; 2]) {
         (self.partner[usize::from(first)], self.partner[usize::from(second)]) = (second, first);
         self.unvisited |= line_bit(first) | line_bit(second);
+    }
+
+    /// Notes that the vertex at this place among the vertices has all its pairs.
+    #[inline(always)]
+    pub fn end_vertex(&mut self, place: usize) {
+        self.earlier[place % limits::NODES + 1] = self.unvisited;
+    }
+
+    /// Begins a graph with the pairs of the last one's first vertices.
+    #[inline(always)]
+    pub fn keep_vertices(&mut self, kept: usize) {
+        self.unvisited = self.earlier[kept];
     }
 
     /// The second step, once all vertices are added.

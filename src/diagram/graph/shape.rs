@@ -134,12 +134,21 @@ impl Shape {
         self.partitions.get_or_init(|| partitions(self, process))
     }
 
+    #[inline]
     pub(crate) fn begin(&mut self, externals: usize, nodes: usize) {
         (self.externals, self.nodes, self.lines) = (externals, nodes, externals);
         self.serial += 1;
-        self.all_ends.take();
-        self.momenta.take();
-        self.partitions.take();
+        if self.all_ends.get().is_some()
+            || self.momenta.get().is_some()
+            || self.partitions.get().is_some()
+        {
+            self.forget();
+        }
+    }
+
+    #[inline(never)]
+    fn forget(&mut self) {
+        (self.all_ends, self.momenta, self.partitions) = Default::default();
     }
 
     #[inline]
@@ -194,10 +203,12 @@ impl Shape {
                 numbering.line[node][other] = line as u8;
                 // Writing four lines at once saves a loop whose length is hard to predict.
                 let (ends, count) = ([from, numbering.node[other]], usize::from(row[other]));
-                self.node_at[2 * line..2 * line + 8].copy_from_slice([ends; 4].as_flattened());
+                let four = u64::from(u16::from_le_bytes(ends)) * 0x0001_0001_0001_0001;
+                self.node_at[2 * line..2 * line + 8].copy_from_slice(&four.to_le_bytes());
                 (line + 4..line + count)
                     .for_each(|more| self.node_at[2 * more..2 * more + 2].copy_from_slice(&ends));
-                repeats |= u128::from(bit(count) - 1 - u64::from(other != node)) << line;
+                let more = (bit(count) - 1 - u64::from(other != node)) as u32;
+                repeats |= line_bit(2 * line as End) * u128::from(more);
                 line += count;
             }
         }

@@ -2,14 +2,15 @@
 
 use super::Form;
 use super::template::Template;
-use crate::diagram::{Diagram, End, FermionLines, FirstEnds, Graph, Momentum, NO_END, Shape};
+use crate::diagram::{Diagram, End, FermionLines, Graph, Momentum, NO_END, Shape};
 use crate::error::Result;
 use crate::family::Mapping;
 use crate::format::arrangements::Arrangements;
 use crate::format::grf::UNASSIGNED;
 use crate::format::page::{Page, Pen};
+use crate::format::patching::{LastLines, Listing};
 use crate::format::spellings::Spellings;
-use crate::format::text::{Counter, Factors, Labels, Passage, Piece, joined};
+use crate::format::text::{Counter, Factors, Labels, Piece, joined};
 use crate::format::{Printer, cuts};
 use crate::process::Setup;
 
@@ -19,7 +20,10 @@ pub(super) struct FormPrinter<'a> {
     before_names: [Piece<16>; 3],
     number: Counter,
     topology: Counter,
-    externals: Passage,
+    /// The vertices open with the external legs.
+    vertices: Listing,
+    propagators: Listing,
+    last_lines: LastLines,
     factors: Factors,
     templates: Arrangements<Template>,
     lines: Lines,
@@ -46,9 +50,8 @@ struct Lines {
     listed: Labels<4>,
     /// The momentum that enters by each end, and its bracket.
     momenta: Box<[Piece<32>; 256]>,
-    /// Whether all of those and all propagators are short.
+    /// Whether all of those are short.
     is_short: bool,
-    has_short_propagators: bool,
 }
 
 impl Printer for FormPrinter<'_> {
@@ -57,8 +60,8 @@ impl Printer for FormPrinter<'_> {
             return Ok(());
         };
         self.serial = shape.serial;
+        self.begin_afresh();
         let known = self.spellings.with_names(&mapping.names);
-        self.lines.begin();
         for (line, &momentum) in mapping.momenta.iter().enumerate() {
             let spell = |sign| {
                 let mut text = String::new();
@@ -83,8 +86,10 @@ impl Printer for FormPrinter<'_> {
         }
         self.number.set(graph.number);
         self.topology.set(graph.topology);
-        let make = |node| Template::new(&self.form.names, diagram, node);
-        let (vertices, mut pen) = (self.templates.of(diagram, &make), page.pen());
+        self.patch_vertices(diagram);
+        self.patch_propagators(diagram);
+        self.fermions.follow_all(diagram);
+        let mut pen = page.pen();
         for before in &self.before_names[..2] {
             pen.piece(before);
             pen.counter(&self.number);
@@ -96,10 +101,8 @@ impl Printer for FormPrinter<'_> {
             pen.number(diagram.multiplicity);
         }
         pen.fixed(")");
-        pen.passage(&self.externals);
-        self.lines.print_vertices(shape, vertices, &mut self.fermions, &mut pen);
-        self.lines.print_propagators(diagram, &mut pen);
-        self.fermions.follow_all(diagram);
+        pen.text(self.vertices.text());
+        pen.text(self.propagators.text());
         self.lines.print_fermion_lines(&self.fermions, &mut pen);
         if !self.integrals.is_empty() {
             pen.text(&self.integrals);
@@ -138,16 +141,14 @@ impl<'a> FormPrinter<'a> {
                 .map(|text| Piece::new(format!("{text}P{number}G"))),
             number: Counter::default(),
             topology: Counter::default(),
-            externals: Passage::new(&joined(
-                request.externals.iter().enumerate().map(external),
-                "",
-            )),
+            vertices: Listing::new(&joined(request.externals.iter().enumerate().map(external), "")),
+            propagators: Listing::new(""),
+            last_lines: LastLines::default(),
             factors: Factors::new(|sfactor| {
                 format!(" = {:+}/{}*topology(", sfactor.signum(), sfactor.unsigned_abs())
             }),
             templates: Arrangements::default(),
             lines: Lines {
-                has_short_propagators: propagators.iter().all(Piece::is_short),
                 propagators,
                 indices: Labels::new(|end| format!(",{},", end + 1)),
                 both_indices: Labels::new(|line| format!(",{},{},", 2 * line + 1, 2 * line + 2)),
@@ -165,7 +166,16 @@ impl<'a> FormPrinter<'a> {
         }
     }
 
+    /// With other momenta, no text of the last graph stays.
+    fn begin_afresh(&mut self) {
+        self.templates.begin_afresh();
+        self.last_lines.begin_afresh();
+        self.lines.is_short = true;
+    }
+
+    #[inline(never)]
     fn begin_topology(&mut self, shape: &Shape) {
+        self.begin_afresh();
         let spell = |momentum: Momentum| {
             let terms = momentum
                 .terms()
@@ -173,11 +183,59 @@ impl<'a> FormPrinter<'a> {
             closed(terms.collect(), self.form)
         };
         let known = self.spellings.plain();
-        self.lines.begin();
         for (line, &momentum) in shape.momenta().iter().enumerate() {
             let both = || [momentum.reversed(), momentum].map(spell);
             self.lines.set(line, known.entry(momentum).or_insert_with(both));
         }
+    }
+
+    #[inline(never)]
+    fn patch_vertices(&mut self, diagram: &Diagram) {
+        let Self { form, templates, lines, fermions, .. } = self;
+        let (kept, indices, momenta) = (templates.kept(diagram), &lines.indices, &*lines.momenta);
+        let (make, mut patch) =
+            (|node| Template::new(&form.names, diagram, node), self.vertices.patch(kept));
+        fermions.keep_vertices(kept);
+        templates.for_each(diagram, kept, &make, |place, template, ends| {
+            if let Some((order, legs)) = template.usual.as_ref().filter(|_| lines.is_short) {
+                patch.pen.burst(|burst| {
+                    burst.piece(&template.head);
+                    for (leg, name) in legs.iter().enumerate() {
+                        let end = order.leg(leg, ends);
+                        if leg < 3 || end != NO_END {
+                            burst.piece(name);
+                            burst.label(indices, end.into());
+                            burst.piece(&momenta[usize::from(end)]);
+                        }
+                    }
+                    burst.padded(b")", 1);
+                });
+                fermions.add_pair(order.pair(ends));
+            } else {
+                let ends = diagram.shape.ends_at(diagram.shape.externals + place);
+                lines.print_any_vertex(template, ends, fermions, &mut patch.pen);
+            }
+            fermions.end_vertex(place);
+            patch.end_item(place);
+        });
+        patch.finish();
+    }
+
+    #[inline(never)]
+    fn patch_propagators(&mut self, diagram: &Diagram) {
+        let (first, Lines { propagators, both_indices, momenta, .. }) =
+            (diagram.shape.externals, &self.lines);
+        let kept = self.last_lines.kept(diagram).max(first);
+        let mut patch = self.propagators.patch(kept - first);
+        for line in kept..diagram.shape.lines {
+            patch.pen.piece(
+                &propagators[diagram.particle(line).map_or(propagators.len() - 1, usize::from)],
+            );
+            patch.pen.label(both_indices, line);
+            patch.pen.piece(&momenta[(2 * line + 1) % 256]);
+            patch.end_item(line - first);
+        }
+        patch.finish();
     }
 }
 
@@ -185,12 +243,7 @@ fn closed(terms: String, form: &Form) -> Piece<32> {
     Piece::new(format!("{})", if terms.is_empty() { form.zero() } else { &terms }))
 }
 
-/// The loops are functions of their own, which keeps their values in registers.
 impl Lines {
-    fn begin(&mut self) {
-        self.is_short = self.has_short_propagators;
-    }
-
     #[inline(always)]
     fn set(&mut self, line: usize, momenta: &[Piece<32>; 2]) {
         for (end, momentum) in (2 * line..).zip(momenta) {
@@ -199,46 +252,15 @@ impl Lines {
         }
     }
 
-    #[inline(never)]
-    fn print_vertices<'a>(
-        &self,
-        shape: &Shape,
-        vertices: impl Iterator<Item = (&'a Template, &'a FirstEnds)>,
-        fermions: &mut FermionLines,
-        pen: &mut Pen,
-    ) {
-        let (indices, momenta) = (&self.indices, &*self.momenta);
-        for (node, (template, ends)) in (shape.externals..).zip(vertices) {
-            let Some((order, legs)) = template.usual.as_ref().filter(|_| self.is_short) else {
-                self.print_any_vertex(template, shape, node, fermions, pen);
-                continue;
-            };
-            pen.burst(|burst| {
-                burst.piece(&template.head);
-                for (leg, name) in legs.iter().enumerate() {
-                    let end = order.leg(leg, ends);
-                    if leg < 3 || end != NO_END {
-                        burst.piece(name);
-                        burst.label(indices, end.into());
-                        burst.piece(&momenta[usize::from(end)]);
-                    }
-                }
-                burst.padded(b")", 1);
-            });
-            fermions.add_pair(order.pair(ends));
-        }
-    }
-
     #[cold]
     fn print_any_vertex(
         &self,
         template: &Template,
-        shape: &Shape,
-        node: usize,
+        ends: &[End],
         fermions: &mut FermionLines,
         pen: &mut Pen,
     ) {
-        let end = |place: u8| shape.ends_at(node)[usize::from(place)];
+        let end = |place: u8| ends[usize::from(place)];
         pen.piece(&template.head);
         for (name, &place) in template.legs.iter().zip(&template.order.legs) {
             pen.piece(name);
@@ -247,30 +269,6 @@ impl Lines {
         }
         pen.fixed(")");
         template.order.pairs.iter().for_each(|pair| fermions.add_pair(pair.map(end)));
-    }
-
-    #[inline(never)]
-    fn print_propagators(&self, diagram: &Diagram, pen: &mut Pen) {
-        let (names, momenta) = (&self.propagators[..], &*self.momenta);
-        let lines = (diagram.shape.externals..diagram.shape.lines).map(|line| {
-            let name = &names[diagram.particle(line).map_or(names.len() - 1, usize::from)];
-            (name, line, &momenta[(2 * line + 1) % 256])
-        });
-        if self.is_short {
-            for (name, line, momentum) in lines {
-                pen.burst(|burst| {
-                    burst.piece(name);
-                    burst.label(&self.both_indices, line);
-                    burst.piece(momentum);
-                });
-            }
-        } else {
-            for (name, line, momentum) in lines {
-                pen.piece(name);
-                pen.label(&self.both_indices, line);
-                pen.piece(momentum);
-            }
-        }
     }
 
     /// A chain lists the legs of its vertices as it passes them: the one it enters by, then the other.

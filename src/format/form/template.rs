@@ -1,15 +1,15 @@
 //! The text of a vertex, made once for each arrangement of its legs.
 
 use crate::diagram::Diagram;
-use crate::format::arrangements::{Order, UsualOrder};
 use crate::format::grf::UNASSIGNED;
+use crate::format::leg_order::{LegOrder, UsualOrder};
 use crate::format::symbols::Symbols;
 use crate::format::text::{Piece, joined};
 use crate::model::Vertex;
 
 /// A vertex's text, up to the index of each leg.
 pub(super) struct Template {
-    pub order: Order,
+    pub order: LegOrder,
     pub head: Piece<32>,
     pub legs: Box<[Piece<16>]>,
     /// If the order is usual and all are short, so that they need no checks.
@@ -18,7 +18,7 @@ pub(super) struct Template {
 
 impl Template {
     pub fn new(names: &Symbols, diagram: &Diagram, node: usize) -> Self {
-        let (order, ends) = (Order::new(diagram, node), diagram.shape.ends_at(node));
+        let (order, ends) = (LegOrder::new(diagram, node), diagram.shape.ends_at(node));
         let head = Piece::new(if diagram.is_assigned() {
             vertex_head(names, diagram.vertex(node))
         } else {

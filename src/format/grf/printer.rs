@@ -2,10 +2,12 @@
 
 use super::entries::{particle_names, stated_node};
 use super::{Header, UNASSIGNED, layout};
-use crate::diagram::{Diagram, FirstEnds, Graph};
-use crate::format::arrangements::{Arrangements, place_of};
+use crate::diagram::{Diagram, Graph};
+use crate::format::arrangements::Arrangements;
+use crate::format::leg_order::place_of;
 use crate::format::page::{Page, Pen};
-use crate::format::text::{Counter, Factors, Labels, Passage, Piece};
+use crate::format::patching::Listing;
+use crate::format::text::{Counter, Factors, Labels, Piece};
 use crate::format::{Contents, Document, Printer, cuts};
 use crate::limits;
 use crate::process::Setup;
@@ -30,7 +32,7 @@ impl Document for Grf {
         Box::new(GrfPrinter {
             number: Counter::default(),
             vertex_counts: Labels::new(layout::vertex_count),
-            external_lines: Passage::new(&external_lines(setup, &names)),
+            nodes: Listing::new(&external_lines(setup, &names)),
             has_more: setup.process.is_symmetrized() || setup.process.request.cut.is_some(),
             numbers: Numbers {
                 nodes: std::array::from_fn(|node| label(layout::node_number(node))),
@@ -106,8 +108,8 @@ struct GrfPrinter {
     number: Counter,
     sfactors: Factors,
     vertex_counts: Labels<16>,
-    /// The external nodes, which are the same in every graph.
-    external_lines: Passage,
+    /// It opens with the external ones.
+    nodes: Listing,
     /// Whether a graph states its multiplicity or its cuts.
     has_more: bool,
     numbers: Numbers,
@@ -118,8 +120,7 @@ struct GrfPrinter {
 impl Printer for GrfPrinter {
     fn print(&mut self, graph: &Graph, page: &mut Page) {
         let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
-        let vertices =
-            self.templates.of(diagram, &|node| Template::new(diagram, node, &self.names));
+        self.patch_vertices(diagram);
         self.number.set(graph.number);
         let mut pen = page.pen();
         pen.fixed(layout::GRAPH_BEGIN);
@@ -135,8 +136,7 @@ impl Printer for GrfPrinter {
             }
         }
         pen.label(&self.vertex_counts, shape.nodes - shape.externals);
-        pen.passage(&self.external_lines);
-        self.numbers.fill_in(diagram, vertices, &mut pen);
+        pen.text(self.nodes.text());
         if shape.lines == 0 {
             pen.text(layout::NO_LEGS);
         }
@@ -145,34 +145,38 @@ impl Printer for GrfPrinter {
     }
 }
 
-impl Numbers {
+impl GrfPrinter {
     #[inline(never)]
-    fn fill_in<'a>(
-        &self,
-        diagram: &Diagram,
-        vertices: impl Iterator<Item = (&'a Template, &'a FirstEnds)>,
-        pen: &mut Pen,
-    ) {
-        for (node, (template, ends)) in (diagram.shape.externals..).zip(vertices) {
+    fn patch_vertices(&mut self, diagram: &Diagram) {
+        let (kept, numbers, first) =
+            (self.templates.kept(diagram), &self.numbers, diagram.shape.externals);
+        let (make, mut patch) =
+            (|node| Template::new(diagram, node, &self.names), self.nodes.patch(kept));
+        self.templates.for_each(diagram, kept, &make, |place, template, ends| {
             match template {
                 Template::Short { text, length, holes } => {
-                    let room = pen.claim((*length).into());
+                    let room = patch.pen.claim((*length).into());
                     room[..SHORT / 2].copy_from_slice(&text[..SHORT / 2]);
                     if usize::from(*length) > SHORT / 2 {
                         room[SHORT / 2..SHORT].copy_from_slice(&text[SHORT / 2..]);
                     }
-                    room[..4].copy_from_slice(&self.nodes[node % 256]);
-                    for (&hole, &end) in holes.iter().zip(ends) {
-                        room[hole.into()..][..4].copy_from_slice(&self.ends[usize::from(end)]);
+                    room[..4].copy_from_slice(&numbers.nodes[(first + place) % 256]);
+                    for leg in 0..4 {
+                        room[holes[leg].into()..][..4]
+                            .copy_from_slice(&numbers.ends[usize::from(ends[leg])]);
                     }
                 }
                 Template::Long { options, legs } => {
-                    self.print_long(diagram, node, options, legs, pen)
+                    numbers.print_long(diagram, first + place, options, legs, &mut patch.pen)
                 }
             }
-        }
+            patch.end_item(place);
+        });
+        patch.finish();
     }
+}
 
+impl Numbers {
     #[cold]
     fn print_long(
         &self,

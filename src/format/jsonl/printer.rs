@@ -4,15 +4,17 @@ use serde_json::json;
 
 use super::{Jsonl, quoted};
 use crate::colour::tensors_of;
-use crate::diagram::{Diagram, FermionLines, FirstEnds, Graph, Momentum, NO_END, Shape};
+use crate::diagram::{Diagram, End, FermionLines, Graph, Momentum, NO_END, Shape};
 use crate::error::Result;
 use crate::family::Mapping;
-use crate::format::arrangements::{Arrangements, Order};
+use crate::format::arrangements::Arrangements;
 use crate::format::color::ColorPrinter;
 use crate::format::families::json;
+use crate::format::leg_order::LegOrder;
 use crate::format::page::{Page, Pen};
+use crate::format::patching::{LastLines, Listing};
 use crate::format::spellings::Spellings;
-use crate::format::text::{Counter, Factors, Labels, Passage, Piece, joined};
+use crate::format::text::{Counter, Factors, Labels, Piece, joined};
 use crate::format::{Printer, cuts};
 use crate::limits;
 use crate::model::{Model, Vertex, pairs_in_listed_order};
@@ -23,7 +25,10 @@ pub(super) struct JsonlPrinter {
     number: Counter,
     topology: Counter,
     sfactors: Factors,
-    externals: Passage,
+    /// The nodes open with the external ones.
+    nodes: Listing,
+    edges: Listing,
+    last_lines: LastLines,
     templates: Arrangements<Template>,
     lines: Lines,
     /// The entries of a momentum, and the key of the particle.
@@ -41,7 +46,7 @@ pub(super) struct JsonlPrinter {
 /// A vertex's text up to its legs.
 struct Template {
     head: Piece<112>,
-    order: Order,
+    order: LegOrder,
 }
 
 /// The texts of the current topology's lines.
@@ -71,7 +76,9 @@ impl JsonlPrinter {
             number: Counter::default(),
             topology: Counter::default(),
             sfactors: Factors::new(|sfactor| format!(r#","sfactor":{sfactor}"#)),
-            externals: Passage::new(&format!(r#","nodes":[{externals}"#)),
+            nodes: Listing::new(&format!(r#","nodes":[{externals}"#)),
+            edges: Listing::new(r#"],"lines":["#),
+            last_lines: LastLines::default(),
             templates: Arrangements::default(),
             lines: Lines {
                 nodes: Labels::new(|node| format!("{node},")),
@@ -94,7 +101,9 @@ impl JsonlPrinter {
         }
     }
 
+    #[inline(never)]
     fn begin_topology(&mut self, shape: &Shape) {
+        self.last_lines.begin_afresh();
         let spell = |momentum: Momentum| {
             closed(joined(
                 momentum.terms().map(|(symbol, sign)| format!(r#""{symbol}":{sign}"#)),
@@ -105,6 +114,51 @@ impl JsonlPrinter {
         for (text, &momentum) in self.lines.momenta.iter_mut().zip(shape.momenta()) {
             text.set(known.entry(momentum).or_insert_with(|| spell(momentum)));
         }
+    }
+
+    #[inline(never)]
+    fn patch_vertices(&mut self, diagram: &Diagram) {
+        let Self { templates, lines, fermions, color, .. } = self;
+        let kept = templates.kept(diagram);
+        let (make, mut patch) =
+            (|node| Template::new(diagram, node, color.is_some()), self.nodes.patch(kept));
+        fermions.keep_vertices(kept);
+        templates.for_each(diagram, kept, &make, |place, Template { head, order }, ends| {
+            patch.pen.piece(head);
+            if let Some(order) = &order.usual {
+                patch.pen.burst(|burst| {
+                    (0..4).for_each(|leg| burst.label(&lines.of_ends, order.leg(leg, ends).into()));
+                    burst.close(b"]},");
+                });
+                fermions.add_pair(order.pair(ends));
+            } else {
+                let ends = diagram.shape.ends_at(diagram.shape.externals + place);
+                lines.print_any_legs(order, ends, fermions, &mut patch.pen);
+            }
+            fermions.end_vertex(place);
+            patch.end_item(place);
+        });
+        patch.finish();
+    }
+
+    #[inline(never)]
+    fn patch_lines(&mut self, diagram: &Diagram) {
+        let (kept, Lines { from, to, momenta, particles, .. }) =
+            (self.last_lines.kept(diagram), &self.lines);
+        let mut patch = self.edges.patch(kept);
+        for (line, momentum) in (kept..).zip(&momenta[kept..diagram.shape.lines]) {
+            let [start, end] = diagram.shape.line(line);
+            patch.pen.burst(|burst| {
+                burst.label(from, start);
+                burst.label(to, end);
+            });
+            patch.pen.piece(momentum);
+            patch
+                .pen
+                .piece(&particles[diagram.particle(line).map_or(particles.len() - 1, usize::from)]);
+            patch.end_item(line);
+        }
+        patch.finish();
     }
 }
 
@@ -127,7 +181,7 @@ impl Template {
                 diagram.shape.loops[node]
             )
         };
-        Self { head: Piece::new(head), order: Order::new(diagram, node) }
+        Self { head: Piece::new(head), order: LegOrder::new(diagram, node) }
     }
 }
 
@@ -155,6 +209,7 @@ fn vertex_head(model: &Model, id: u32, vertex: &Vertex, with_tensors: bool) -> S
 impl Printer for JsonlPrinter {
     fn route(&mut self, graph: &Graph, mapping: &Mapping) -> Result<()> {
         self.serial = graph.diagram.shape.serial;
+        self.last_lines.begin_afresh();
         let known = self.spellings.with_names(&mapping.names);
         for (text, &momentum) in self.lines.momenta.iter_mut().zip(&mapping.momenta) {
             text.set(known.entry(momentum).or_insert_with(|| {
@@ -185,8 +240,10 @@ impl Printer for JsonlPrinter {
         }
         self.number.set(graph.number);
         self.topology.set(graph.topology);
-        let make = |node| Template::new(diagram, node, self.color.is_some());
-        let (vertices, mut pen) = (self.templates.of(diagram, &make), page.pen());
+        self.patch_vertices(diagram);
+        self.patch_lines(diagram);
+        self.fermions.follow_all(diagram);
+        let mut pen = page.pen();
         pen.piece(&self.opening);
         pen.counter(&self.number);
         pen.fixed(r#","topology":"#);
@@ -207,12 +264,10 @@ impl Printer for JsonlPrinter {
         if self.has_cuts {
             pen.text(cuts::json(graph));
         }
-        pen.passage(&self.externals);
-        self.lines.print_vertices(shape, vertices, &mut self.fermions, &mut pen);
-        pen.close(r#"],"lines":["#);
-        self.lines.print(diagram, &mut pen);
+        pen.text(self.nodes.text());
+        pen.close("");
+        pen.text(self.edges.text());
         pen.close(r#"],"fermion_lines":["#);
-        self.fermions.follow_all(diagram);
         self.lines.print_fermion_lines(shape, &self.fermions, &mut pen);
         match &self.closing {
             None => pen.close("]}\n"),
@@ -222,57 +277,19 @@ impl Printer for JsonlPrinter {
     }
 }
 
-/// The loops are functions of their own, which keeps their values in registers.
 impl Lines {
-    #[inline(never)]
-    fn print_vertices<'a>(
-        &self,
-        shape: &Shape,
-        vertices: impl Iterator<Item = (&'a Template, &'a FirstEnds)>,
-        fermions: &mut FermionLines,
-        pen: &mut Pen,
-    ) {
-        for (node, (Template { head, order }, ends)) in (shape.externals..).zip(vertices) {
-            pen.piece(head);
-            if let Some(order) = &order.usual {
-                pen.burst(|burst| {
-                    (0..4).for_each(|leg| burst.label(&self.of_ends, order.leg(leg, ends).into()));
-                    burst.close(b"]},");
-                });
-                fermions.add_pair(order.pair(ends));
-            } else {
-                self.print_any_legs(order, shape, node, fermions, pen);
-            }
-        }
-    }
-
     #[cold]
     fn print_any_legs(
         &self,
-        order: &Order,
-        shape: &Shape,
-        node: usize,
+        order: &LegOrder,
+        ends: &[End],
         fermions: &mut FermionLines,
         pen: &mut Pen,
     ) {
-        let end = |place: u8| shape.ends_at(node)[usize::from(place)];
+        let end = |place: u8| ends[usize::from(place)];
         order.legs.iter().for_each(|&place| pen.label(&self.of_ends, end(place).into()));
         order.pairs.iter().for_each(|pair| fermions.add_pair(pair.map(end)));
         pen.close("]},");
-    }
-
-    #[inline(never)]
-    fn print(&self, diagram: &Diagram, pen: &mut Pen) {
-        let (shape, names) = (diagram.shape, &self.particles[..]);
-        for (line, momentum) in self.momenta[..shape.lines].iter().enumerate() {
-            let [from, to] = shape.line(line);
-            pen.burst(|burst| {
-                burst.label(&self.from, from);
-                burst.label(&self.to, to);
-            });
-            pen.piece(momentum);
-            pen.piece(&names[diagram.particle(line).map_or(names.len() - 1, usize::from)]);
-        }
     }
 
     #[inline(never)]

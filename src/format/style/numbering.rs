@@ -4,7 +4,9 @@
 //! turn of a style's loop is about: a leg or a propagator, by its line, or a ray.
 
 use crate::diagram::{Diagram, End, NO_END, Shape};
-use crate::format::arrangements::{Arrangements, Order};
+use crate::format::arrangements::Arrangements;
+use crate::format::leg_order::LegOrder;
+use crate::format::patching::LastLines;
 use crate::limits;
 use crate::model::is_odd;
 use crate::process::{Field, Setup};
@@ -62,6 +64,13 @@ impl Entries {
     }
 }
 
+/// How many of the first lines and vertices of a graph are as in the last one.
+#[derive(Clone, Copy)]
+pub(super) struct Kept {
+    pub lines: usize,
+    pub vertices: usize,
+}
+
 pub(super) struct Numbering {
     entries: Entries,
     /// The first ray of a vertex that has none, the blob of a whole vacuum graph, is `NO_END`.
@@ -74,7 +83,10 @@ pub(super) struct Numbering {
     pub is_negative: bool,
     /// For each particle: whether it is an antiparticle, and whether it anticommutes.
     traits: Vec<[bool; 2]>,
-    orders: Arrangements<Order>,
+    orders: Arrangements<LegOrder>,
+    last_lines: LastLines,
+    /// Before each vertex: the fields so far, and as many bits as exchanges sort them, modulo 2.
+    sorted: [[u64; 2]; limits::NODES + 1],
 }
 
 impl Numbering {
@@ -97,6 +109,8 @@ impl Numbering {
             is_negative: false,
             traits: traits.chain([[false; 2]]).collect(),
             orders: Arrangements::default(),
+            last_lines: LastLines::default(),
+            sorted: [[0; 2]; limits::NODES + 1],
         };
         numbering.number_lines(request.initial, request.externals.len());
         for (line, &particle) in request.externals.iter().enumerate().filter(|_| request.assigned) {
@@ -129,7 +143,14 @@ impl Numbering {
         }
     }
 
+    /// The next graph keeps nothing.
+    pub fn begin_afresh(&mut self) {
+        self.orders.begin_afresh();
+        self.last_lines.begin_afresh();
+    }
+
     pub fn begin_topology(&mut self, shape: &Shape) {
+        self.begin_afresh();
         self.ends[ray_place(shape.externals, 0)] = NO_END;
         for (vertex, node) in (1..).zip(shape.externals..shape.nodes) {
             let ends = shape.ends_at(node);
@@ -152,26 +173,29 @@ impl Numbering {
             + i64::from(INDICES.start)
     }
 
-    pub fn update(&mut self, diagram: &Diagram) {
+    pub fn update(&mut self, diagram: &Diagram) -> Kept {
         let shape = diagram.shape;
+        let kept =
+            Kept { lines: self.last_lines.kept(diagram), vertices: self.orders.kept(diagram) };
         if diagram.is_assigned() {
             let ends = ..2 * shape.lines;
             self.entries.0[Index::Particle as usize][ends]
                 .copy_from_slice(&diagram.particles.by_end()[ends]);
         }
-        self.number_fields(shape);
-        let exchanges = self.number_rays(diagram);
+        self.number_fields(shape, kept.lines);
+        self.number_rays(diagram, kept.vertices);
         self.is_negative = if 2 * shape.lines <= 64 {
-            exchanges.count_ones() % 2 == 1
+            self.sorted[shape.nodes - shape.externals][1].count_ones() % 2 == 1
         } else {
             self.large_is_negative(shape)
         };
+        kept
     }
 
     #[inline(never)]
-    fn number_fields(&mut self, shape: &Shape) {
+    fn number_fields(&mut self, shape: &Shape, kept: usize) {
         let (traits, externals) = (&self.traits[..], shape.externals);
-        for line in externals..shape.lines.min(limits::LINES) {
+        for line in externals.max(kept)..shape.lines.min(limits::LINES) {
             let particle = self.entries.0[Index::Particle as usize][2 * line + 1];
             let [is_antiparticle, anticommutes] = traits[usize::from(particle)];
             let (end, rank) = (2 * line + usize::from(!is_antiparticle), 2 * line - externals);
@@ -184,12 +208,12 @@ impl Numbering {
         }
     }
 
-    /// The result has as many bits set as it takes exchanges to sort the fields, modulo 2.
     #[inline(never)]
-    fn number_rays(&mut self, diagram: &Diagram) -> u64 {
-        let (mut seen, mut passed) = (0_u64, 0_u64);
-        let vertices = self.orders.of(diagram, &|node| Order::new(diagram, node));
-        for (node, (order, ends)) in (diagram.shape.externals..).zip(vertices) {
+    fn number_rays(&mut self, diagram: &Diagram, kept: usize) {
+        let ([mut seen, mut passed], make) =
+            (self.sorted[kept], |node| LegOrder::new(diagram, node));
+        self.orders.for_each(diagram, kept, &make, |place, order, ends| {
+            let node = diagram.shape.externals + place;
             let rays = &mut self.ends[ray_place(node % limits::NODES, 0)..][..limits::LEGS];
             let mut number = |ray: usize, end: End| {
                 rays[ray] = end;
@@ -209,8 +233,8 @@ impl Numbering {
                         .for_each(|(ray, &place)| number(ray, ends[usize::from(place)]));
                 }
             }
-        }
-        passed
+            self.sorted[place % limits::NODES + 1] = [seen, passed];
+        });
     }
 
     /// The parity of the ranks of the anticommuting fields, vertex by vertex and ray by ray.

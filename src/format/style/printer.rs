@@ -89,6 +89,7 @@ impl<'a> StylePrinter<'a> {
 
     /// Writes the momentum that enters by each end. No external momentum is eliminated: each line
     /// takes the legs of its smaller side.
+    #[inline(never)]
     fn spell_momenta(&mut self, shape: &Shape) {
         let (known, texts) = (self.spellings.plain(), &mut self.texts[Tables::MOMENTA as usize..]);
         for (line, (ends, &momentum)) in
@@ -108,13 +109,15 @@ impl<'a> StylePrinter<'a> {
         }
     }
 
-    fn evaluate_vertex_functions(&mut self, diagram: &Diagram) {
+    fn evaluate_vertex_functions(&mut self, diagram: &Diagram, kept: usize) {
         let shape = diagram.shape;
         for ((function, table), known) in
             self.program.vertex_functions.iter().zip(&mut self.by_vertex)
         {
             let first = *table as usize + usize::from((1 - INDICES.start).unsigned_abs());
-            for (text, node) in self.texts[first..].iter_mut().zip(shape.externals..shape.nodes) {
+            for (text, node) in
+                self.texts[first + kept..].iter_mut().zip(shape.externals + kept..shape.nodes)
+            {
                 let id =
                     if diagram.is_assigned() { diagram.vertex_id(node) } else { self.unassigned };
                 let evaluate = || {
@@ -179,6 +182,7 @@ impl Printer for StylePrinter<'_> {
         if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {
             self.begin_topology(shape);
         }
+        self.numbering.begin_afresh();
         let (of_legs, of_lines) =
             self.texts[Tables::MOMENTA as usize..].split_at_mut(self.legs.len());
         of_legs.clone_from_slice(&self.legs);
@@ -211,15 +215,15 @@ impl Printer for StylePrinter<'_> {
             self.begin_topology(shape);
             self.spell_momenta(shape);
         }
-        self.numbering.update(diagram);
-        self.evaluate_vertex_functions(diagram);
+        let kept = self.numbering.update(diagram);
+        self.evaluate_vertex_functions(diagram, kept.vertices);
         let change =
             if self.program.compares { self.comparer.next(shape) } else { Change::Nothing };
         for &keyword in &self.program.keywords {
             self.set_keyword(keyword, graph, change);
         }
         let mut pen = page.pen();
-        self.strokes.print(&self.numbering, &self.texts, &mut pen);
+        self.strokes.print(&self.numbering, kept, &self.texts, &mut pen);
         pen.finish();
     }
 }

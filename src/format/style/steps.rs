@@ -20,6 +20,17 @@ impl Lookup {
     pub fn single(table: u32) -> Self {
         Self { table, index: Index::Zero, flip: 0 }
     }
+
+    /// Whether, within a topology, its text follows from the particle of its line, or in a loop over
+    /// vertices from that and its vertex.
+    fn is_local(self, has_vertex: bool) -> bool {
+        match self.index {
+            Index::Zero => false,
+            Index::Vertex if self.table == Tables::NUMERALS => true,
+            Index::Vertex | Index::Ray => has_vertex && self.flip == 0,
+            _ => true,
+        }
+    }
 }
 
 pub(super) enum Step {
@@ -27,6 +38,17 @@ pub(super) enum Step {
     Text(String),
     Back,
     Loop(Scope, Vec<Step>),
+}
+
+impl Step {
+    /// As for a [`Lookup`].
+    pub fn is_local(&self, has_vertex: bool) -> bool {
+        match self {
+            Self::Print(lookup) => lookup.is_local(has_vertex),
+            Self::Loop(_, body) => body.iter().all(|step| step.is_local(has_vertex)),
+            Self::Text(_) | Self::Back => true,
+        }
+    }
 }
 
 /// All tables of a style, end to end. A table is named by where it starts.

@@ -1,12 +1,15 @@
 //! A style's loops, unrolled for the degrees of a topology's vertices into one list of copies.
 
 use std::io::Read;
+use std::mem::replace;
+use std::ops::Range;
 
 use super::keywords::Scope;
-use super::numbering::{Numbering, Selector, ray_place};
+use super::numbering::{Kept, Numbering, Selector, ray_place};
 use super::steps::{Lookup, Step, Tables};
 use crate::diagram::Shape;
 use crate::format::page::Pen;
+use crate::format::patching::Listing;
 use crate::format::text::Piece;
 
 /// A lookup at one place of the graph, and the text that follows it.
@@ -28,11 +31,22 @@ impl Stroke {
     }
 }
 
+/// A loop whose turns are kept from graph to graph, as far as their lines or vertices are.
+struct KeptLoop {
+    /// Its first turn's line. A loop over vertices has none.
+    first_line: Option<usize>,
+    /// The first stroke of each turn, and of what follows.
+    turns: Vec<usize>,
+}
+
 #[derive(Default)]
 pub(super) struct Strokes {
     all: Vec<Stroke>,
-    /// The numbers of strokes after which a character is taken back.
+    /// The numbers of strokes after which a character of a lookup's text is taken back.
     backs: Vec<usize>,
+    loops: Vec<KeptLoop>,
+    /// The text of each of those.
+    listings: Vec<Listing>,
     /// Those of the vertices that the strokes are for.
     degrees: Vec<usize>,
 }
@@ -46,7 +60,10 @@ impl Strokes {
             self.degrees.extend(degrees);
             self.all.clear();
             self.backs.clear();
+            self.loops.clear();
             self.unroll(steps, shape, initial, 0, 0);
+            self.listings
+                .resize_with(self.listings.len().max(self.loops.len()), || Listing::new(""));
         }
     }
 
@@ -55,28 +72,35 @@ impl Strokes {
             match *step {
                 Step::Print(lookup) => self.all.push(Stroke::new(lookup, place)),
                 Step::Text(ref text) => self.append(text.as_bytes()),
-                Step::Back => {
-                    self.backs.push(self.all.len());
-                    self.all.push(Stroke::blank());
-                }
-                Step::Loop(Scope::Vertex, ref body) => {
-                    for node in shape.externals..shape.nodes {
-                        self.unroll(body, shape, initial, node, ray_place(node, 0));
+                Step::Back => self.back(),
+                Step::Loop(Scope::Ray, ref body) => {
+                    for place in place..place + shape.ends_at(node).len() {
+                        self.unroll(body, shape, initial, node, place);
                     }
                 }
                 Step::Loop(scope, ref body) => {
-                    let places = match scope {
+                    let items = match scope {
                         Scope::In => 0..initial,
                         Scope::Out => initial..shape.externals,
                         Scope::Propagator => shape.externals..shape.lines,
-                        _ => place..place + shape.ends_at(node).len(),
+                        _ => shape.externals..shape.nodes,
                     };
-                    places.for_each(|place| self.unroll(body, shape, initial, node, place));
+                    let first_line = Some(items.start).filter(|_| scope != Scope::Vertex);
+                    let mut turns = vec![self.all.len()];
+                    for item in items {
+                        let place = if first_line.is_some() { item } else { ray_place(item, 0) };
+                        self.unroll(body, shape, initial, item, place);
+                        turns.push(self.all.len());
+                    }
+                    if step.is_local(first_line.is_none()) {
+                        self.loops.push(KeptLoop { first_line, turns });
+                    }
                 }
             }
         }
     }
 
+    /// A text joins the stroke before it, be that of an earlier turn.
     fn append(&mut self, mut text: &[u8]) {
         while !text.is_empty() {
             let Some(last) =
@@ -90,19 +114,49 @@ impl Strokes {
         }
     }
 
+    fn back(&mut self) {
+        match self.all.last_mut() {
+            Some(last) if last.then[..last.length.into()].last().is_some_and(u8::is_ascii) => {
+                last.length -= 1
+            }
+            _ => {
+                self.backs.push(self.all.len());
+                self.all.push(Stroke::blank());
+            }
+        }
+    }
+
     /// `texts` are the tables.
-    #[inline(always)]
-    pub fn print(&self, numbering: &Numbering, texts: &[Piece<32>], pen: &mut Pen) {
+    #[inline(never)]
+    pub fn print(&mut self, numbering: &Numbering, kept: Kept, texts: &[Piece<32>], pen: &mut Pen) {
+        let copy =
+            |strokes: Range<usize>, pen: &mut Pen| copy(&self.all[strokes], numbering, texts, pen);
         let mut start = 0;
         for &end in &self.backs {
-            copy(&self.all[std::mem::replace(&mut start, end)..end], numbering, texts, pen);
+            copy(replace(&mut start, end)..end, pen);
             pen.back();
         }
-        copy(&self.all[start..], numbering, texts, pen);
+        // Such a character may be another turn's, so then no turn is kept.
+        let loops = if self.backs.is_empty() { &self.loops[..] } else { &[] };
+        for (KeptLoop { first_line, turns }, listing) in loops.iter().zip(&mut self.listings) {
+            let count = turns.len() - 1;
+            let kept = first_line.map_or(kept.vertices, |first| kept.lines.saturating_sub(first));
+            if kept < count {
+                let mut patch = listing.patch(kept);
+                for turn in kept..count {
+                    copy(turns[turn]..turns[turn + 1], &mut patch.pen);
+                    patch.end_item(turn);
+                }
+                patch.finish();
+            }
+            copy(replace(&mut start, turns[count])..turns[0], pen);
+            pen.text(if count > 0 { listing.text() } else { &[] });
+        }
+        copy(start..self.all.len(), pen);
     }
 }
 
-#[inline(never)]
+#[inline(always)]
 fn copy(strokes: &[Stroke], numbering: &Numbering, texts: &[Piece<32>], pen: &mut Pen) {
     for stroke in strokes {
         let text = &texts[stroke.table as usize + numbering.entry(stroke.selector)];
