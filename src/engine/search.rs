@@ -30,7 +30,7 @@ pub(crate) struct Pass<'a> {
 
 impl Pass<'_> {
     /// Adds one graph to the outcome.
-    #[inline]
+    #[inline(always)]
     pub(super) fn take(&self, diagram: &Diagram, cell: &[u32], done: &mut Done) {
         done.tally.graphs += 1;
         if diagram.setup.process.request.cut.is_some() {

@@ -24,15 +24,18 @@ impl Page {
     }
 
     pub fn clear(&mut self) {
-        self.truncate(0);
+        self.set_length(0);
     }
 
-    /// To no more than its length.
+    /// All bytes, also those after the text. What a pen wrote is among them after `text`.
     #[inline(always)]
-    pub(super) fn truncate(&mut self, length: usize) {
-        if !self.spill.is_empty() {
-            self.settle();
-        }
+    pub(super) fn buffer(&mut self) -> &mut [u8] {
+        &mut self.buffer
+    }
+
+    /// The text is then so many of those.
+    pub(super) fn set_length(&mut self, length: usize) {
+        self.spill.clear();
         self.length = length;
     }
 
@@ -81,11 +84,6 @@ impl Pen<'_> {
     #[inline(always)]
     pub fn finish(mut self) {
         if self.spill.is_empty() { *self.length += self.at } else { self.make_room() }
-    }
-
-    #[inline(always)]
-    pub fn written(&self) -> usize {
-        self.spill.len() + self.at
     }
 
     #[inline(always)]
@@ -165,7 +163,26 @@ pub(super) struct Burst<'a> {
     at: usize,
 }
 
-impl Burst<'_> {
+impl<'a> Burst<'a> {
+    /// `None` if there is too little room.
+    #[inline(always)]
+    pub fn at(buffer: &'a mut [u8], start: usize) -> Option<Self> {
+        let last_start = buffer.len().checked_sub(PADDING)?;
+        let room = if start <= last_start { buffer[start..].first_chunk_mut() } else { None };
+        Some(Self { room: room?, at: 0 })
+    }
+
+    #[inline(always)]
+    pub fn written(&self) -> usize {
+        self.at
+    }
+
+    /// Overwrites a label of what was written.
+    #[inline(always)]
+    pub fn fill<const N: usize>(&mut self, hole: u8, label: &[u8; N]) {
+        self.room[hole.into()..][..N].copy_from_slice(label);
+    }
+
     #[inline(always)]
     pub fn padded<const N: usize>(&mut self, bytes: &[u8; N], length: u8) {
         self.room[self.at..][..N].copy_from_slice(bytes);

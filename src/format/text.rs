@@ -33,9 +33,8 @@ impl<const N: usize> Piece<N> {
         let length = start.len() + rest.len();
         match self.head.get_mut(..length) {
             Some(room) => {
-                room.iter_mut()
-                    .zip(start.bytes().chain(rest.bytes()))
-                    .for_each(|(to, byte)| *to = byte);
+                room[..start.len()].copy_from_slice(start.as_bytes());
+                room[start.len()..].copy_from_slice(rest.as_bytes());
                 self.length = length;
             }
             None => *self = Self::new([start, rest].concat()),
@@ -48,15 +47,15 @@ impl<const N: usize> Piece<N> {
 }
 
 /// One text for each byte value, such as a node's or a line's number.
-pub(super) struct Labels<const N: usize>(Box<[([u8; N], u8); 256]>);
+pub(super) struct Labels<const N: usize>([([u8; N], u8); 256]);
 
 impl<const N: usize> Labels<N> {
     pub fn new(text: impl Fn(usize) -> String) -> Self {
-        Self(Box::new(std::array::from_fn(|value| {
+        Self(std::array::from_fn(|value| {
             let piece = Piece::<N>::new(text(value));
             assert!(piece.length <= N, "a label must fit its padding");
             (piece.head, piece.length as u8)
-        })))
+        }))
     }
 }
 
@@ -116,9 +115,15 @@ impl<T> VertexPieces<T> {
 }
 
 impl Burst<'_> {
-    /// The piece must be short.
+    /// `None` unless it is short.
     #[inline(always)]
-    pub fn piece<const N: usize>(&mut self, piece: &Piece<N>) {
+    pub fn piece<const N: usize>(&mut self, piece: &Piece<N>) -> Option<()> {
+        piece.is_short().then(|| self.short_piece(piece))
+    }
+
+    /// For one that is known to be.
+    #[inline(always)]
+    pub fn short_piece<const N: usize>(&mut self, piece: &Piece<N>) {
         self.padded(&piece.head, piece.length as u8);
     }
 
@@ -136,19 +141,6 @@ impl Pen<'_> {
             self.padded(&piece.head, piece.length)
         } else {
             self.text(&piece.long)
-        }
-    }
-
-    /// With a short text after it, and one check for room.
-    #[inline(always)]
-    pub fn piece_and(&mut self, piece: &Piece<32>, then: &[u8; 16], length: u8) {
-        if piece.length <= 16 {
-            let room = self.claim(piece.length + usize::from(length));
-            room[..16].copy_from_slice(&piece.head[..16]);
-            room[piece.length..][..16].copy_from_slice(then);
-        } else {
-            self.piece(piece);
-            self.padded(then, length.into());
         }
     }
 

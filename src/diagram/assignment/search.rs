@@ -232,9 +232,9 @@ impl Visitor for TopologyVisitor<'_, '_> {
         };
         let mut assign = |cursor: &mut Cursor, output: &mut Output| {
             // Shortcut: a count need only find the charged lines.
-            let rules =
-                self.emissions.filter(|_| symmetry.is_trivial() && cursor.has_whole_subtree());
-            let (count, steps) = rules.map_or((None, 0), |rules| rules.count(census, graph));
+            let rules = self.emissions.filter(|_| cursor.has_whole_subtree());
+            let (count, steps) =
+                rules.map_or((None, 0), |rules| rules.count(census, graph, symmetry));
             cursor.charge(steps);
             match count {
                 Some(count) => output.counts.graphs = output.counts.graphs.saturating_add(count),

@@ -70,16 +70,16 @@ impl FermionLines {
         self.unvisited |= line_bit(first) | line_bit(second);
     }
 
-    /// Notes that the vertex at this place among the vertices has all its pairs.
+    /// Notes that a vertex has all its pairs.
     #[inline(always)]
-    pub fn end_vertex(&mut self, place: usize) {
-        self.earlier[place % limits::NODES + 1] = self.unvisited;
+    pub fn end_vertex(&mut self, node: usize) {
+        self.earlier[node % limits::NODES + 1] = self.unvisited;
     }
 
-    /// Begins a graph with the pairs of the last one's first vertices.
+    /// Begins a graph with the pairs of the last one's vertices before `node`.
     #[inline(always)]
-    pub fn keep_vertices(&mut self, kept: usize) {
-        self.unvisited = self.earlier[kept];
+    pub fn keep_vertices(&mut self, node: usize) {
+        self.unvisited = self.earlier[node];
     }
 
     /// The second step, once all vertices are added.

@@ -111,10 +111,10 @@ impl Shape {
         self.all_ends.get_or_init(|| (0..self.nodes).map(|node| ends(node).collect()).collect())
     }
 
-    /// Those of the vertices. Only valid after `index`.
+    /// Only valid after `index`.
     #[inline(always)]
-    pub fn first_ends(&self) -> &[FirstEnds] {
-        &self.first_ends.0[self.externals..self.nodes]
+    pub fn first_ends(&self) -> &PerNode<FirstEnds> {
+        &self.first_ends
     }
 
     pub fn momenta(&self) -> &[Momentum] {

@@ -8,10 +8,11 @@ use crate::family::Mapping;
 use crate::format::arrangements::Arrangements;
 use crate::format::grf::UNASSIGNED;
 use crate::format::page::{Page, Pen};
-use crate::format::patching::{LastLines, Listing};
+use crate::format::patching::{LastGraph, Listing};
 use crate::format::spellings::Spellings;
 use crate::format::text::{Counter, Factors, Labels, Piece, joined};
 use crate::format::{Printer, cuts};
+use crate::limits;
 use crate::process::Setup;
 
 pub(super) struct FormPrinter<'a> {
@@ -23,7 +24,7 @@ pub(super) struct FormPrinter<'a> {
     /// The vertices open with the external legs.
     vertices: Listing,
     propagators: Listing,
-    last_lines: LastLines,
+    last: LastGraph,
     factors: Factors,
     templates: Arrangements<Template>,
     lines: Lines,
@@ -49,9 +50,7 @@ struct Lines {
     /// Each end's index before a comma.
     listed: Labels<4>,
     /// The momentum that enters by each end, and its bracket.
-    momenta: Box<[Piece<32>; 256]>,
-    /// Whether all of those are short.
-    is_short: bool,
+    momenta: [Piece<32>; 256],
 }
 
 impl Printer for FormPrinter<'_> {
@@ -60,7 +59,7 @@ impl Printer for FormPrinter<'_> {
             return Ok(());
         };
         self.serial = shape.serial;
-        self.begin_afresh();
+        self.last.forget();
         let known = self.spellings.with_names(&mapping.names);
         for (line, &momentum) in mapping.momenta.iter().enumerate() {
             let spell = |sign| {
@@ -86,8 +85,9 @@ impl Printer for FormPrinter<'_> {
         }
         self.number.set(graph.number);
         self.topology.set(graph.topology);
-        self.patch_vertices(diagram);
-        self.patch_propagators(diagram);
+        let changed = self.last.replace(diagram);
+        self.patch_vertices(diagram, changed.node);
+        self.patch_propagators(diagram, changed.line.max(shape.externals));
         self.fermions.follow_all(diagram);
         let mut pen = page.pen();
         for before in &self.before_names[..2] {
@@ -101,8 +101,8 @@ impl Printer for FormPrinter<'_> {
             pen.number(diagram.multiplicity);
         }
         pen.fixed(")");
-        pen.text(self.vertices.text());
-        pen.text(self.propagators.text());
+        pen.text(self.vertices.text(shape.nodes));
+        pen.text(self.propagators.text(shape.lines));
         self.lines.print_fermion_lines(&self.fermions, &mut pen);
         if !self.integrals.is_empty() {
             pen.text(&self.integrals);
@@ -141,9 +141,12 @@ impl<'a> FormPrinter<'a> {
                 .map(|text| Piece::new(format!("{text}P{number}G"))),
             number: Counter::default(),
             topology: Counter::default(),
-            vertices: Listing::new(&joined(request.externals.iter().enumerate().map(external), "")),
-            propagators: Listing::new(""),
-            last_lines: LastLines::default(),
+            vertices: Listing::new(
+                &joined(request.externals.iter().enumerate().map(external), ""),
+                limits::NODES,
+            ),
+            propagators: Listing::new("", limits::LINES),
+            last: LastGraph::default(),
             factors: Factors::new(|sfactor| {
                 format!(" = {:+}/{}*topology(", sfactor.signum(), sfactor.unsigned_abs())
             }),
@@ -153,8 +156,7 @@ impl<'a> FormPrinter<'a> {
                 indices: Labels::new(|end| format!(",{},", end + 1)),
                 both_indices: Labels::new(|line| format!(",{},{},", 2 * line + 1, 2 * line + 2)),
                 listed: Labels::new(|end| format!("{},", end + 1)),
-                momenta: Box::new(std::array::from_fn(|_| Piece::new(""))),
-                is_short: false,
+                momenta: std::array::from_fn(|_| Piece::new("")),
             },
             spellings: Spellings::default(),
             serial: 0,
@@ -166,16 +168,9 @@ impl<'a> FormPrinter<'a> {
         }
     }
 
-    /// With other momenta, no text of the last graph stays.
-    fn begin_afresh(&mut self) {
-        self.templates.begin_afresh();
-        self.last_lines.begin_afresh();
-        self.lines.is_short = true;
-    }
-
     #[inline(never)]
     fn begin_topology(&mut self, shape: &Shape) {
-        self.begin_afresh();
+        self.last.forget();
         let spell = |momentum: Momentum| {
             let terms = momentum
                 .terms()
@@ -189,53 +184,67 @@ impl<'a> FormPrinter<'a> {
         }
     }
 
-    #[inline(never)]
-    fn patch_vertices(&mut self, diagram: &Diagram) {
-        let Self { form, templates, lines, fermions, .. } = self;
-        let (kept, indices, momenta) = (templates.kept(diagram), &lines.indices, &*lines.momenta);
-        let (make, mut patch) =
-            (|node| Template::new(&form.names, diagram, node), self.vertices.patch(kept));
-        fermions.keep_vertices(kept);
-        templates.for_each(diagram, kept, &make, |place, template, ends| {
-            if let Some((order, legs)) = template.usual.as_ref().filter(|_| lines.is_short) {
-                patch.pen.burst(|burst| {
-                    burst.piece(&template.head);
-                    for (leg, name) in legs.iter().enumerate() {
-                        let end = order.leg(leg, ends);
-                        if leg < 3 || end != NO_END {
-                            burst.piece(name);
-                            burst.label(indices, end.into());
-                            burst.piece(&momenta[usize::from(end)]);
-                        }
+    #[inline(always)]
+    fn patch_vertices(&mut self, diagram: &Diagram, mut first: usize) {
+        let Self { form, templates, lines, fermions, vertices, .. } = self;
+        fermions.keep_vertices(first);
+        loop {
+            let (recent, lines, pairs) = (templates.recent(diagram), &*lines, &mut *fermions);
+            let left = vertices.write_quickly(first..diagram.shape.nodes, move |node, burst| {
+                let (template, ends) = recent.get(node)?;
+                let (order, legs) = template.usual.as_ref()?;
+                burst.short_piece(&template.head);
+                for (leg, name) in legs.iter().enumerate() {
+                    let end = order.leg(leg, ends);
+                    if leg < 3 || end != NO_END {
+                        burst.short_piece(name);
+                        burst.label(&lines.indices, end.into());
+                        burst.piece(&lines.momenta[usize::from(end)])?;
                     }
-                    burst.padded(b")", 1);
-                });
-                fermions.add_pair(order.pair(ends));
-            } else {
-                let ends = diagram.shape.ends_at(diagram.shape.externals + place);
-                lines.print_any_vertex(template, ends, fermions, &mut patch.pen);
-            }
-            fermions.end_vertex(place);
-            patch.end_item(place);
-        });
-        patch.finish();
+                }
+                burst.padded(b")", 1);
+                pairs.add_pair(order.pair(ends));
+                pairs.end_vertex(node);
+                Some(())
+            });
+            let Some(node) = left else { return };
+            let template =
+                templates.find(diagram, node, || Template::new(&form.names, diagram, node));
+            let end = |place: u8| diagram.shape.ends_at(node)[usize::from(place)];
+            vertices.write(node, |pen| {
+                pen.piece(&template.head);
+                for (name, &place) in template.legs.iter().zip(&template.order.legs) {
+                    pen.piece(name);
+                    pen.label(&lines.indices, end(place).into());
+                    pen.piece(&lines.momenta[usize::from(end(place))]);
+                }
+                pen.fixed(")");
+            });
+            template.order.pairs.iter().for_each(|pair| fermions.add_pair(pair.map(end)));
+            fermions.end_vertex(node);
+            first = node + 1;
+        }
     }
 
-    #[inline(never)]
-    fn patch_propagators(&mut self, diagram: &Diagram) {
-        let (first, Lines { propagators, both_indices, momenta, .. }) =
-            (diagram.shape.externals, &self.lines);
-        let kept = self.last_lines.kept(diagram).max(first);
-        let mut patch = self.propagators.patch(kept - first);
-        for line in kept..diagram.shape.lines {
-            patch.pen.piece(
-                &propagators[diagram.particle(line).map_or(propagators.len() - 1, usize::from)],
-            );
-            patch.pen.label(both_indices, line);
-            patch.pen.piece(&momenta[(2 * line + 1) % 256]);
-            patch.end_item(line - first);
+    #[inline(always)]
+    fn patch_propagators(&mut self, &diagram: &Diagram, mut first: usize) {
+        let (lines, names) = (&self.lines, &self.lines.propagators[..]);
+        let name = move |line| &names[diagram.particle(line).map_or(names.len() - 1, usize::from)];
+        let momentum = move |line: usize| &lines.momenta[(2 * line + 1) % 256];
+        while let Some(line) =
+            self.propagators.write_quickly(first..diagram.shape.lines, move |line, burst| {
+                burst.piece(name(line))?;
+                burst.label(&lines.both_indices, line);
+                burst.piece(momentum(line))
+            })
+        {
+            self.propagators.write(line, |pen| {
+                pen.piece(name(line));
+                pen.label(&lines.both_indices, line);
+                pen.piece(momentum(line));
+            });
+            first = line + 1;
         }
-        patch.finish();
     }
 }
 
@@ -248,27 +257,7 @@ impl Lines {
     fn set(&mut self, line: usize, momenta: &[Piece<32>; 2]) {
         for (end, momentum) in (2 * line..).zip(momenta) {
             self.momenta[end % 256].set(momentum);
-            self.is_short &= momentum.is_short();
         }
-    }
-
-    #[cold]
-    fn print_any_vertex(
-        &self,
-        template: &Template,
-        ends: &[End],
-        fermions: &mut FermionLines,
-        pen: &mut Pen,
-    ) {
-        let end = |place: u8| ends[usize::from(place)];
-        pen.piece(&template.head);
-        for (name, &place) in template.legs.iter().zip(&template.order.legs) {
-            pen.piece(name);
-            pen.label(&self.indices, end(place).into());
-            pen.piece(&self.momenta[usize::from(end(place))]);
-        }
-        pen.fixed(")");
-        template.order.pairs.iter().for_each(|pair| fermions.add_pair(pair.map(end)));
     }
 
     /// A chain lists the legs of its vertices as it passes them: the one it enters by, then the other.

@@ -5,8 +5,8 @@ use super::{Header, UNASSIGNED, layout};
 use crate::diagram::{Diagram, Graph};
 use crate::format::arrangements::Arrangements;
 use crate::format::leg_order::place_of;
-use crate::format::page::{Page, Pen};
-use crate::format::patching::Listing;
+use crate::format::page::Page;
+use crate::format::patching::{LastGraph, Listing};
 use crate::format::text::{Counter, Factors, Labels, Piece};
 use crate::format::{Contents, Document, Printer, cuts};
 use crate::limits;
@@ -32,7 +32,8 @@ impl Document for Grf {
         Box::new(GrfPrinter {
             number: Counter::default(),
             vertex_counts: Labels::new(layout::vertex_count),
-            nodes: Listing::new(&external_lines(setup, &names)),
+            nodes: Listing::new(&external_lines(setup, &names), limits::NODES),
+            last: LastGraph::default(),
             has_more: setup.process.is_symmetrized() || setup.process.request.cut.is_some(),
             numbers: Numbers {
                 nodes: std::array::from_fn(|node| label(layout::node_number(node))),
@@ -61,19 +62,27 @@ fn label(text: String) -> Label {
 }
 
 struct Numbers {
-    nodes: [Label; 256],
+    nodes: [Label; limits::NODES],
     ends: [Label; 256],
 }
 
 /// A node's text without its numbers.
-enum Template {
-    /// `holes` are where the label of each end goes. Those without an end lie past the text.
-    Short { text: [u8; SHORT], length: u8, holes: [u8; 4] },
+struct Template {
     /// What follows the node's label, and then each end's place with what follows its label.
-    Long { options: Piece<32>, legs: Vec<(u8, Piece<16>)> },
+    options: Piece<32>,
+    legs: Vec<(u8, Piece<16>)>,
+    short: Option<Short>,
 }
 
-const SHORT: usize = 128;
+const SHORT: usize = 96;
+
+/// The same in one text, for up to four legs.
+struct Short {
+    text: [u8; SHORT],
+    length: u8,
+    /// Where the label of each end goes. Those without an end lie past the text.
+    holes: [u8; 4],
+}
 
 impl Template {
     fn new(diagram: &Diagram, node: usize, names: &[String]) -> Self {
@@ -93,14 +102,12 @@ impl Template {
             text.extend([&layout::line_number(0), &leg[..]]);
             legs.push((place, Piece::new(&leg[1..])));
         }
-        if text.len() > SHORT || holes.len() > 4 {
-            return Self::Long { options: Piece::new(options), legs };
-        }
-        Self::Short {
+        let short = (text.len() <= SHORT && holes.len() <= 4).then(|| Short {
             text: std::array::from_fn(|at| text.as_bytes().get(at).copied().unwrap_or(0)),
             length: text.len() as u8,
             holes: std::array::from_fn(|leg| holes.get(leg).copied().unwrap_or(text.len()) as u8),
-        }
+        });
+        Self { options: Piece::new(options), legs, short }
     }
 }
 
@@ -110,6 +117,7 @@ struct GrfPrinter {
     vertex_counts: Labels<16>,
     /// It opens with the external ones.
     nodes: Listing,
+    last: LastGraph,
     /// Whether a graph states its multiplicity or its cuts.
     has_more: bool,
     numbers: Numbers,
@@ -136,7 +144,7 @@ impl Printer for GrfPrinter {
             }
         }
         pen.label(&self.vertex_counts, shape.nodes - shape.externals);
-        pen.text(self.nodes.text());
+        pen.text(self.nodes.text(shape.nodes));
         if shape.lines == 0 {
             pen.text(layout::NO_LEGS);
         }
@@ -146,52 +154,34 @@ impl Printer for GrfPrinter {
 }
 
 impl GrfPrinter {
-    #[inline(never)]
+    #[inline(always)]
     fn patch_vertices(&mut self, diagram: &Diagram) {
-        let (kept, numbers, first) =
-            (self.templates.kept(diagram), &self.numbers, diagram.shape.externals);
-        let (make, mut patch) =
-            (|node| Template::new(diagram, node, &self.names), self.nodes.patch(kept));
-        self.templates.for_each(diagram, kept, &make, |place, template, ends| {
-            match template {
-                Template::Short { text, length, holes } => {
-                    let room = patch.pen.claim((*length).into());
-                    room[..SHORT / 2].copy_from_slice(&text[..SHORT / 2]);
-                    if usize::from(*length) > SHORT / 2 {
-                        room[SHORT / 2..SHORT].copy_from_slice(&text[SHORT / 2..]);
-                    }
-                    room[..4].copy_from_slice(&numbers.nodes[(first + place) % 256]);
-                    for leg in 0..4 {
-                        room[holes[leg].into()..][..4]
-                            .copy_from_slice(&numbers.ends[usize::from(ends[leg])]);
-                    }
+        let (mut first, numbers) = (self.last.replace(diagram).node, &self.numbers);
+        loop {
+            let recent = self.templates.recent(diagram);
+            let left = self.nodes.write_quickly(first..diagram.shape.nodes, move |node, burst| {
+                let (template, ends) = recent.get(node)?;
+                let Short { text, length, holes } = template.short.as_ref()?;
+                burst.padded(text, *length);
+                burst.fill(0, &numbers.nodes[node % limits::NODES]);
+                for leg in 0..4 {
+                    burst.fill(holes[leg], &numbers.ends[usize::from(ends[leg])]);
                 }
-                Template::Long { options, legs } => {
-                    numbers.print_long(diagram, first + place, options, legs, &mut patch.pen)
+                Some(())
+            });
+            let Some(node) = left else { return };
+            let template =
+                self.templates.find(diagram, node, || Template::new(diagram, node, &self.names));
+            self.nodes.write(node, |pen| {
+                pen.padded(&numbers.nodes[node], 4);
+                pen.piece(&template.options);
+                for (place, leg) in &template.legs {
+                    let end = diagram.shape.ends_at(node)[usize::from(*place)];
+                    pen.padded(&numbers.ends[usize::from(end)], 4);
+                    pen.piece(leg);
                 }
-            }
-            patch.end_item(place);
-        });
-        patch.finish();
-    }
-}
-
-impl Numbers {
-    #[cold]
-    fn print_long(
-        &self,
-        diagram: &Diagram,
-        node: usize,
-        options: &Piece<32>,
-        legs: &[(u8, Piece<16>)],
-        pen: &mut Pen,
-    ) {
-        let ends = diagram.shape.ends_at(node);
-        pen.padded(&self.nodes[node], 4);
-        pen.piece(options);
-        for (place, leg) in legs {
-            pen.padded(&self.ends[usize::from(ends[usize::from(*place)])], 4);
-            pen.piece(leg);
+            });
+            first = node + 1;
         }
     }
 }

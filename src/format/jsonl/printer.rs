@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::{Jsonl, quoted};
 use crate::colour::tensors_of;
-use crate::diagram::{Diagram, End, FermionLines, Graph, Momentum, NO_END, Shape};
+use crate::diagram::{Diagram, FermionLines, Graph, Momentum, NO_END, Shape};
 use crate::error::Result;
 use crate::family::Mapping;
 use crate::format::arrangements::Arrangements;
@@ -12,7 +12,7 @@ use crate::format::color::ColorPrinter;
 use crate::format::families::json;
 use crate::format::leg_order::LegOrder;
 use crate::format::page::{Page, Pen};
-use crate::format::patching::{LastLines, Listing};
+use crate::format::patching::{LastGraph, Listing};
 use crate::format::spellings::Spellings;
 use crate::format::text::{Counter, Factors, Labels, Piece, joined};
 use crate::format::{Printer, cuts};
@@ -28,7 +28,7 @@ pub(super) struct JsonlPrinter {
     /// The nodes open with the external ones.
     nodes: Listing,
     edges: Listing,
-    last_lines: LastLines,
+    last: LastGraph,
     templates: Arrangements<Template>,
     lines: Lines,
     /// The entries of a momentum, and the key of the particle.
@@ -56,7 +56,7 @@ struct Lines {
     of_ends: Labels<4>,
     from: Labels<32>,
     to: Labels<16>,
-    momenta: Vec<Piece<64>>,
+    momenta: [Piece<64>; limits::LINES],
     /// What ends a line: for each particle, and last for none.
     particles: Vec<Piece<16>>,
 }
@@ -76,9 +76,9 @@ impl JsonlPrinter {
             number: Counter::default(),
             topology: Counter::default(),
             sfactors: Factors::new(|sfactor| format!(r#","sfactor":{sfactor}"#)),
-            nodes: Listing::new(&format!(r#","nodes":[{externals}"#)),
-            edges: Listing::new(r#"],"lines":["#),
-            last_lines: LastLines::default(),
+            nodes: Listing::new(&format!(r#","nodes":[{externals}"#), limits::NODES),
+            edges: Listing::new(r#"],"lines":["#, limits::LINES),
+            last: LastGraph::default(),
             templates: Arrangements::default(),
             lines: Lines {
                 nodes: Labels::new(|node| format!("{node},")),
@@ -87,7 +87,7 @@ impl JsonlPrinter {
                 }),
                 from: Labels::new(|node| format!(r#"{{"from":{node},"to":"#)),
                 to: Labels::new(|node| format!(r#"{node},"momentum":{{"#)),
-                momenta: vec![Piece::new(""); limits::LINES],
+                momenta: std::array::from_fn(|_| Piece::new("")),
                 particles: names.map(|name| Piece::new(name + "},")).collect(),
             },
             spellings: Spellings::default(),
@@ -103,7 +103,6 @@ impl JsonlPrinter {
 
     #[inline(never)]
     fn begin_topology(&mut self, shape: &Shape) {
-        self.last_lines.begin_afresh();
         let spell = |momentum: Momentum| {
             closed(joined(
                 momentum.terms().map(|(symbol, sign)| format!(r#""{symbol}":{sign}"#)),
@@ -116,49 +115,58 @@ impl JsonlPrinter {
         }
     }
 
-    #[inline(never)]
-    fn patch_vertices(&mut self, diagram: &Diagram) {
-        let Self { templates, lines, fermions, color, .. } = self;
-        let kept = templates.kept(diagram);
-        let (make, mut patch) =
-            (|node| Template::new(diagram, node, color.is_some()), self.nodes.patch(kept));
-        fermions.keep_vertices(kept);
-        templates.for_each(diagram, kept, &make, |place, Template { head, order }, ends| {
-            patch.pen.piece(head);
-            if let Some(order) = &order.usual {
-                patch.pen.burst(|burst| {
-                    (0..4).for_each(|leg| burst.label(&lines.of_ends, order.leg(leg, ends).into()));
-                    burst.close(b"]},");
-                });
-                fermions.add_pair(order.pair(ends));
-            } else {
-                let ends = diagram.shape.ends_at(diagram.shape.externals + place);
-                lines.print_any_legs(order, ends, fermions, &mut patch.pen);
-            }
-            fermions.end_vertex(place);
-            patch.end_item(place);
-        });
-        patch.finish();
+    #[inline(always)]
+    fn patch_vertices(&mut self, diagram: &Diagram, mut first: usize) {
+        let Self { templates, lines, fermions, color, nodes, .. } = self;
+        fermions.keep_vertices(first);
+        loop {
+            let (recent, numbers, pairs) =
+                (templates.recent(diagram), &lines.of_ends, &mut *fermions);
+            let left = nodes.write_quickly(first..diagram.shape.nodes, move |node, burst| {
+                let (template, ends) = recent.get(node)?;
+                let order = template.order.usual.as_ref()?;
+                burst.piece(&template.head)?;
+                (0..4).for_each(|leg| burst.label(numbers, order.leg(leg, ends).into()));
+                burst.close(b"]},");
+                pairs.add_pair(order.pair(ends));
+                pairs.end_vertex(node);
+                Some(())
+            });
+            let Some(node) = left else { return };
+            let Template { head, order } =
+                templates.find(diagram, node, || Template::new(diagram, node, color.is_some()));
+            let end = |place: u8| diagram.shape.ends_at(node)[usize::from(place)];
+            nodes.write(node, |pen| {
+                pen.piece(head);
+                order.legs.iter().for_each(|&place| pen.label(numbers, end(place).into()));
+                pen.close("]},");
+            });
+            order.pairs.iter().for_each(|pair| fermions.add_pair(pair.map(end)));
+            fermions.end_vertex(node);
+            first = node + 1;
+        }
     }
 
-    #[inline(never)]
-    fn patch_lines(&mut self, diagram: &Diagram) {
-        let (kept, Lines { from, to, momenta, particles, .. }) =
-            (self.last_lines.kept(diagram), &self.lines);
-        let mut patch = self.edges.patch(kept);
-        for (line, momentum) in (kept..).zip(&momenta[kept..diagram.shape.lines]) {
-            let [start, end] = diagram.shape.line(line);
-            patch.pen.burst(|burst| {
-                burst.label(from, start);
-                burst.label(to, end);
+    #[inline(always)]
+    fn patch_lines(&mut self, &diagram: &Diagram, mut first: usize) {
+        let (lines, names) = (&self.lines, &self.lines.particles[..]);
+        let name = move |line| &names[diagram.particle(line).map_or(names.len() - 1, usize::from)];
+        while let Some(line) =
+            self.edges.write_quickly(first..diagram.shape.lines, move |line, burst| {
+                burst.label(&lines.from, diagram.shape.line(line)[0]);
+                burst.label(&lines.to, diagram.shape.line(line)[1]);
+                burst.piece(lines.momenta.get(line)?)?;
+                burst.piece(name(line))
+            })
+        {
+            self.edges.write(line, |pen| {
+                pen.label(&lines.from, diagram.shape.line(line)[0]);
+                pen.label(&lines.to, diagram.shape.line(line)[1]);
+                pen.piece(&lines.momenta[line]);
+                pen.piece(name(line));
             });
-            patch.pen.piece(momentum);
-            patch
-                .pen
-                .piece(&particles[diagram.particle(line).map_or(particles.len() - 1, usize::from)]);
-            patch.end_item(line);
+            first = line + 1;
         }
-        patch.finish();
     }
 }
 
@@ -209,7 +217,7 @@ fn vertex_head(model: &Model, id: u32, vertex: &Vertex, with_tensors: bool) -> S
 impl Printer for JsonlPrinter {
     fn route(&mut self, graph: &Graph, mapping: &Mapping) -> Result<()> {
         self.serial = graph.diagram.shape.serial;
-        self.last_lines.begin_afresh();
+        self.last.forget();
         let known = self.spellings.with_names(&mapping.names);
         for (text, &momentum) in self.lines.momenta.iter_mut().zip(&mapping.momenta) {
             text.set(known.entry(momentum).or_insert_with(|| {
@@ -240,8 +248,9 @@ impl Printer for JsonlPrinter {
         }
         self.number.set(graph.number);
         self.topology.set(graph.topology);
-        self.patch_vertices(diagram);
-        self.patch_lines(diagram);
+        let changed = self.last.replace(diagram);
+        self.patch_vertices(diagram, changed.node);
+        self.patch_lines(diagram, changed.line);
         self.fermions.follow_all(diagram);
         let mut pen = page.pen();
         pen.piece(&self.opening);
@@ -264,9 +273,9 @@ impl Printer for JsonlPrinter {
         if self.has_cuts {
             pen.text(cuts::json(graph));
         }
-        pen.text(self.nodes.text());
+        pen.text(self.nodes.text(shape.nodes));
         pen.close("");
-        pen.text(self.edges.text());
+        pen.text(self.edges.text(shape.lines));
         pen.close(r#"],"fermion_lines":["#);
         self.lines.print_fermion_lines(shape, &self.fermions, &mut pen);
         match &self.closing {
@@ -278,20 +287,6 @@ impl Printer for JsonlPrinter {
 }
 
 impl Lines {
-    #[cold]
-    fn print_any_legs(
-        &self,
-        order: &LegOrder,
-        ends: &[End],
-        fermions: &mut FermionLines,
-        pen: &mut Pen,
-    ) {
-        let end = |place: u8| ends[usize::from(place)];
-        order.legs.iter().for_each(|&place| pen.label(&self.of_ends, end(place).into()));
-        order.pairs.iter().for_each(|pair| fermions.add_pair(pair.map(end)));
-        pen.close("]},");
-    }
-
     #[inline(never)]
     fn print_fermion_lines(&self, shape: &Shape, fermions: &FermionLines, pen: &mut Pen) {
         for (exits, closed) in fermions.chains() {

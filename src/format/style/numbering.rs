@@ -6,7 +6,7 @@
 use crate::diagram::{Diagram, End, NO_END, Shape};
 use crate::format::arrangements::Arrangements;
 use crate::format::leg_order::LegOrder;
-use crate::format::patching::LastLines;
+use crate::format::patching::Changed;
 use crate::limits;
 use crate::model::is_odd;
 use crate::process::{Field, Setup};
@@ -64,13 +64,6 @@ impl Entries {
     }
 }
 
-/// How many of the first lines and vertices of a graph are as in the last one.
-#[derive(Clone, Copy)]
-pub(super) struct Kept {
-    pub lines: usize,
-    pub vertices: usize,
-}
-
 pub(super) struct Numbering {
     entries: Entries,
     /// The first ray of a vertex that has none, the blob of a whole vacuum graph, is `NO_END`.
@@ -84,7 +77,6 @@ pub(super) struct Numbering {
     /// For each particle: whether it is an antiparticle, and whether it anticommutes.
     traits: Vec<[bool; 2]>,
     orders: Arrangements<LegOrder>,
-    last_lines: LastLines,
     /// Before each vertex: the fields so far, and as many bits as exchanges sort them, modulo 2.
     sorted: [[u64; 2]; limits::NODES + 1],
 }
@@ -109,7 +101,6 @@ impl Numbering {
             is_negative: false,
             traits: traits.chain([[false; 2]]).collect(),
             orders: Arrangements::default(),
-            last_lines: LastLines::default(),
             sorted: [[0; 2]; limits::NODES + 1],
         };
         numbering.number_lines(request.initial, request.externals.len());
@@ -143,14 +134,7 @@ impl Numbering {
         }
     }
 
-    /// The next graph keeps nothing.
-    pub fn begin_afresh(&mut self) {
-        self.orders.begin_afresh();
-        self.last_lines.begin_afresh();
-    }
-
     pub fn begin_topology(&mut self, shape: &Shape) {
-        self.begin_afresh();
         self.ends[ray_place(shape.externals, 0)] = NO_END;
         for (vertex, node) in (1..).zip(shape.externals..shape.nodes) {
             let ends = shape.ends_at(node);
@@ -173,29 +157,26 @@ impl Numbering {
             + i64::from(INDICES.start)
     }
 
-    pub fn update(&mut self, diagram: &Diagram) -> Kept {
+    pub fn update(&mut self, diagram: &Diagram, changed: Changed) {
         let shape = diagram.shape;
-        let kept =
-            Kept { lines: self.last_lines.kept(diagram), vertices: self.orders.kept(diagram) };
         if diagram.is_assigned() {
             let ends = ..2 * shape.lines;
             self.entries.0[Index::Particle as usize][ends]
                 .copy_from_slice(&diagram.particles.by_end()[ends]);
         }
-        self.number_fields(shape, kept.lines);
-        self.number_rays(diagram, kept.vertices);
+        self.number_fields(shape, changed.line);
+        self.number_rays(diagram, changed.node);
         self.is_negative = if 2 * shape.lines <= 64 {
-            self.sorted[shape.nodes - shape.externals][1].count_ones() % 2 == 1
+            self.sorted[shape.nodes][1].count_ones() % 2 == 1
         } else {
             self.large_is_negative(shape)
         };
-        kept
     }
 
     #[inline(never)]
-    fn number_fields(&mut self, shape: &Shape, kept: usize) {
+    fn number_fields(&mut self, shape: &Shape, first: usize) {
         let (traits, externals) = (&self.traits[..], shape.externals);
-        for line in externals.max(kept)..shape.lines.min(limits::LINES) {
+        for line in externals.max(first)..shape.lines.min(limits::LINES) {
             let particle = self.entries.0[Index::Particle as usize][2 * line + 1];
             let [is_antiparticle, anticommutes] = traits[usize::from(particle)];
             let (end, rank) = (2 * line + usize::from(!is_antiparticle), 2 * line - externals);
@@ -209,32 +190,30 @@ impl Numbering {
     }
 
     #[inline(never)]
-    fn number_rays(&mut self, diagram: &Diagram, kept: usize) {
-        let ([mut seen, mut passed], make) =
-            (self.sorted[kept], |node| LegOrder::new(diagram, node));
-        self.orders.for_each(diagram, kept, &make, |place, order, ends| {
-            let node = diagram.shape.externals + place;
-            let rays = &mut self.ends[ray_place(node % limits::NODES, 0)..][..limits::LEGS];
+    fn number_rays(&mut self, diagram: &Diagram, first: usize) {
+        let [mut seen, mut passed] = self.sorted[first];
+        for node in first..diagram.shape.nodes.min(limits::NODES) {
             let mut number = |ray: usize, end: End| {
-                rays[ray] = end;
+                self.ends[ray_place(node, ray) % PLACES] = end;
                 self.entries.set(Index::Ray, end, ray + 1);
                 let field = self.fields[usize::from(end)];
                 passed ^= seen & field.wrapping_neg();
                 seen |= field;
             };
-            match &order.usual {
-                Some(order) => (0..4).for_each(|ray| number(ray, order.leg(ray, ends))),
-                None => {
-                    let ends = diagram.shape.ends_at(node);
-                    order
-                        .legs
-                        .iter()
-                        .enumerate()
-                        .for_each(|(ray, &place)| number(ray, ends[usize::from(place)]));
+            if let Some((LegOrder { usual: Some(order), .. }, ends)) =
+                self.orders.recent(diagram).get(node)
+            {
+                for ray in 0..4 {
+                    number(ray, order.leg(ray, ends));
+                }
+            } else {
+                let order = self.orders.find(diagram, node, || LegOrder::new(diagram, node));
+                for (ray, &place) in order.legs.iter().enumerate() {
+                    number(ray, diagram.shape.ends_at(node)[usize::from(place)]);
                 }
             }
-            self.sorted[place % limits::NODES + 1] = [seen, passed];
-        });
+            self.sorted[node + 1] = [seen, passed];
+        }
     }
 
     /// The parity of the ranks of the anticommuting fields, vertex by vertex and ray by ray.

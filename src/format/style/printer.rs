@@ -13,6 +13,7 @@ use crate::family::{Mapping, SectorTable};
 use crate::format::color::ColorPrinter;
 use crate::format::families::{FormNames, json::write_numbers};
 use crate::format::page::Page;
+use crate::format::patching::LastGraph;
 use crate::format::spellings::Spellings;
 use crate::format::text::{Piece, VertexPieces};
 use crate::format::{Printer, cuts};
@@ -22,6 +23,7 @@ pub(super) struct StylePrinter<'a> {
     program: &'a Program,
     functions: &'a Functions,
     numbering: Numbering,
+    last: LastGraph,
     comparer: Comparer,
     /// The program's tables, with the current graph's values.
     texts: Vec<Piece<32>>,
@@ -62,6 +64,7 @@ impl<'a> StylePrinter<'a> {
             program,
             functions,
             numbering: Numbering::new(setup),
+            last: LastGraph::default(),
             comparer: Comparer::default(),
             texts: program.tables.texts.clone(),
             strokes: Strokes::default(),
@@ -83,6 +86,7 @@ impl<'a> StylePrinter<'a> {
     }
 
     fn begin_topology(&mut self, shape: &Shape) {
+        self.last.forget();
         self.numbering.begin_topology(shape);
         self.strokes.unroll_for(&self.program.steps, shape, self.initial);
     }
@@ -182,7 +186,7 @@ impl Printer for StylePrinter<'_> {
         if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {
             self.begin_topology(shape);
         }
-        self.numbering.begin_afresh();
+        self.last.forget();
         let (of_legs, of_lines) =
             self.texts[Tables::MOMENTA as usize..].split_at_mut(self.legs.len());
         of_legs.clone_from_slice(&self.legs);
@@ -215,15 +219,16 @@ impl Printer for StylePrinter<'_> {
             self.begin_topology(shape);
             self.spell_momenta(shape);
         }
-        let kept = self.numbering.update(diagram);
-        self.evaluate_vertex_functions(diagram, kept.vertices);
+        let changed = self.last.replace(diagram);
+        self.numbering.update(diagram, changed);
+        self.evaluate_vertex_functions(diagram, changed.node - shape.externals);
         let change =
             if self.program.compares { self.comparer.next(shape) } else { Change::Nothing };
         for &keyword in &self.program.keywords {
             self.set_keyword(keyword, graph, change);
         }
         let mut pen = page.pen();
-        self.strokes.print(&self.numbering, kept, &self.texts, &mut pen);
+        self.strokes.print(&self.numbering, changed, &self.texts, &mut pen);
         pen.finish();
     }
 }

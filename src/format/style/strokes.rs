@@ -2,14 +2,13 @@
 
 use std::io::Read;
 use std::mem::replace;
-use std::ops::Range;
 
 use super::keywords::Scope;
-use super::numbering::{Kept, Numbering, Selector, ray_place};
+use super::numbering::{Numbering, Selector, ray_place};
 use super::steps::{Lookup, Step, Tables};
 use crate::diagram::Shape;
 use crate::format::page::Pen;
-use crate::format::patching::Listing;
+use crate::format::patching::{Changed, Listing};
 use crate::format::text::Piece;
 
 /// A lookup at one place of the graph, and the text that follows it.
@@ -31,10 +30,18 @@ impl Stroke {
     }
 }
 
+/// What the turns of a loop are about.
+#[derive(Clone, Copy, PartialEq)]
+enum Items {
+    Lines,
+    Vertices,
+}
+
 /// A loop whose turns are kept from graph to graph, as far as their lines or vertices are.
 struct KeptLoop {
-    /// Its first turn's line. A loop over vertices has none.
-    first_line: Option<usize>,
+    items: Items,
+    /// The line or the node of its first turn.
+    first: usize,
     /// The first stroke of each turn, and of what follows.
     turns: Vec<usize>,
 }
@@ -45,7 +52,7 @@ pub(super) struct Strokes {
     /// The numbers of strokes after which a character of a lookup's text is taken back.
     backs: Vec<usize>,
     loops: Vec<KeptLoop>,
-    /// The text of each of those.
+    /// The text of each of those, whose items are its strokes.
     listings: Vec<Listing>,
     /// Those of the vertices that the strokes are for.
     degrees: Vec<usize>,
@@ -63,7 +70,8 @@ impl Strokes {
             self.loops.clear();
             self.unroll(steps, shape, initial, 0, 0);
             self.listings
-                .resize_with(self.listings.len().max(self.loops.len()), || Listing::new(""));
+                .resize_with(self.listings.len().max(self.loops.len()), || Listing::new("", 0));
+            self.listings.iter_mut().for_each(|listing| listing.make_room(self.all.len()));
         }
     }
 
@@ -79,21 +87,20 @@ impl Strokes {
                     }
                 }
                 Step::Loop(scope, ref body) => {
-                    let items = match scope {
-                        Scope::In => 0..initial,
-                        Scope::Out => initial..shape.externals,
-                        Scope::Propagator => shape.externals..shape.lines,
-                        _ => shape.externals..shape.nodes,
+                    let (items, range) = match scope {
+                        Scope::In => (Items::Lines, 0..initial),
+                        Scope::Out => (Items::Lines, initial..shape.externals),
+                        Scope::Propagator => (Items::Lines, shape.externals..shape.lines),
+                        _ => (Items::Vertices, shape.externals..shape.nodes),
                     };
-                    let first_line = Some(items.start).filter(|_| scope != Scope::Vertex);
                     let mut turns = vec![self.all.len()];
-                    for item in items {
-                        let place = if first_line.is_some() { item } else { ray_place(item, 0) };
+                    for item in range.clone() {
+                        let place = if items == Items::Lines { item } else { ray_place(item, 0) };
                         self.unroll(body, shape, initial, item, place);
                         turns.push(self.all.len());
                     }
-                    if step.is_local(first_line.is_none()) {
-                        self.loops.push(KeptLoop { first_line, turns });
+                    if step.is_local(items == Items::Vertices) {
+                        self.loops.push(KeptLoop { items, first: range.start, turns });
                     }
                 }
             }
@@ -128,38 +135,50 @@ impl Strokes {
 
     /// `texts` are the tables.
     #[inline(never)]
-    pub fn print(&mut self, numbering: &Numbering, kept: Kept, texts: &[Piece<32>], pen: &mut Pen) {
-        let copy =
-            |strokes: Range<usize>, pen: &mut Pen| copy(&self.all[strokes], numbering, texts, pen);
+    pub fn print(
+        &mut self,
+        numbering: &Numbering,
+        changed: Changed,
+        texts: &[Piece<32>],
+        pen: &mut Pen,
+    ) {
+        let text =
+            move |stroke: &Stroke| &texts[stroke.table as usize + numbering.entry(stroke.selector)];
+        let copy = |strokes: &[Stroke], pen: &mut Pen| {
+            for stroke in strokes {
+                pen.piece(text(stroke));
+                pen.padded(&stroke.then, stroke.length.into());
+            }
+        };
         let mut start = 0;
         for &end in &self.backs {
-            copy(replace(&mut start, end)..end, pen);
+            copy(&self.all[replace(&mut start, end)..end], pen);
             pen.back();
         }
         // Such a character may be another turn's, so then no turn is kept.
         let loops = if self.backs.is_empty() { &self.loops[..] } else { &[] };
-        for (KeptLoop { first_line, turns }, listing) in loops.iter().zip(&mut self.listings) {
-            let count = turns.len() - 1;
-            let kept = first_line.map_or(kept.vertices, |first| kept.lines.saturating_sub(first));
-            if kept < count {
-                let mut patch = listing.patch(kept);
-                for turn in kept..count {
-                    copy(turns[turn]..turns[turn + 1], &mut patch.pen);
-                    patch.end_item(turn);
-                }
-                patch.finish();
+        for (KeptLoop { items, first, turns }, listing) in loops.iter().zip(&mut self.listings) {
+            let (begin, end) = (turns[0], turns[turns.len() - 1]);
+            let item = if *items == Items::Lines { changed.line } else { changed.node };
+            let (mut next, strokes) = (
+                turns.get(item.saturating_sub(*first)).unwrap_or(&end) - begin,
+                &self.all[begin..end],
+            );
+            while next < strokes.len()
+                && let Some(left) =
+                    listing.write_quickly(next..strokes.len(), move |index, burst| {
+                        let stroke = strokes.get(index)?;
+                        burst.piece(text(stroke))?;
+                        burst.padded(&stroke.then, stroke.length);
+                        Some(())
+                    })
+            {
+                listing.write(left, |pen| copy(&strokes[left..=left], pen));
+                next = left + 1;
             }
-            copy(replace(&mut start, turns[count])..turns[0], pen);
-            pen.text(if count > 0 { listing.text() } else { &[] });
+            copy(&self.all[replace(&mut start, end)..begin], pen);
+            pen.text(listing.text(strokes.len()));
         }
-        copy(start..self.all.len(), pen);
-    }
-}
-
-#[inline(always)]
-fn copy(strokes: &[Stroke], numbering: &Numbering, texts: &[Piece<32>], pen: &mut Pen) {
-    for stroke in strokes {
-        let text = &texts[stroke.table as usize + numbering.entry(stroke.selector)];
-        pen.piece_and(text, &stroke.then, stroke.length);
+        copy(&self.all[start..], pen);
     }
 }
