@@ -13,8 +13,9 @@ mod shortcuts;
 pub(crate) use assignment::{Needs, Search, Walker};
 pub(crate) use blobs::{BlobGraphs, BlobTrees, Shrinker, Skeleton};
 pub(crate) use counter_terms::{CounterTermSearch, Orders};
-pub use graph::{Cut, CutLine, FermionLine, Graph, Line, Momentum, MomentumSymbol, Node};
 pub(crate) use graph::{
-    Diagram, End, FermionLines, FirstEnds, NO_END, Particles, Partition, Shape, StoredCheck,
+    Changed, Diagram, End, FermionLines, FirstEnds, NO_END, Pairs, Particles, Partition, Shape,
+    StoredCheck,
 };
+pub use graph::{Cut, CutLine, FermionLine, Graph, Line, Momentum, MomentumSymbol, Node};
 pub(crate) use plan::Plan;

@@ -72,11 +72,14 @@ pub(crate) struct Chunk {
     graphs: usize,
     /// The serial number of the last diagram's shape, and its cell.
     last: (u64, Vec<u32>),
+    /// Whether shapes with different serial numbers are known to differ.
+    has_distinct_shapes: bool,
 }
 
 impl Chunk {
-    pub fn with_room(bytes: usize) -> Self {
-        Self { bytes: Vec::with_capacity(bytes), ..Self::default() }
+    /// For a unit of the search, which comes to each topology once.
+    pub fn for_unit(room: usize) -> Self {
+        Self { bytes: Vec::with_capacity(room), has_distinct_shapes: true, ..Self::default() }
     }
 
     /// Gives back what growing would not have taken, and returns the room that it keeps. Powers of
@@ -119,7 +122,7 @@ impl Chunk {
 
     #[inline(never)]
     fn begin_shape(&mut self, shape: &Shape, cell: &[u32], stride: usize) {
-        self.last.0 = shape.serial;
+        let is_new = std::mem::replace(&mut self.last.0, shape.serial) != shape.serial;
         let cell_start = self.bytes.len();
         if !cell.is_empty() {
             cell.clone_into(&mut self.last.1);
@@ -127,7 +130,7 @@ impl Chunk {
         }
         let shape_start = self.bytes.len();
         shape.encode(&mut self.bytes);
-        self.begin_run(cell_start, shape_start, stride);
+        self.begin_run(cell_start, shape_start, stride, is_new && self.has_distinct_shapes);
     }
 
     /// Appends a run, joining it to the last one if it continues that.
@@ -139,15 +142,17 @@ impl Chunk {
             let start = self.bytes.len();
             self.bytes.extend_from_slice(run.cell);
             self.bytes.extend_from_slice(run.shape);
-            self.begin_run(start, start + run.cell.len(), run.stride);
+            self.begin_run(start, start + run.cell.len(), run.stride, false);
         }
         self.bytes.extend_from_slice(run.records);
         self.graphs += run.len();
     }
 
     #[inline(always)]
-    fn begin_run(&mut self, cell: usize, shape: usize, stride: usize) {
-        let differs = |last: &Entry| self.bytes[last.shape..last.records] != self.bytes[shape..];
+    fn begin_run(&mut self, cell: usize, shape: usize, stride: usize, is_distinct: bool) {
+        let differs = |last: &Entry| {
+            is_distinct || self.bytes[last.shape..last.records] != self.bytes[shape..]
+        };
         let topology =
             self.entries.last().map_or(0, |last| last.topology + u64::from(differs(last)));
         self.entries.push(Entry {
@@ -175,6 +180,7 @@ impl Chunk {
     }
 
     /// The runs of some of the graphs, each with the number of changes of topology before it.
+    #[inline]
     pub fn runs(&self, graphs: Range<usize>) -> impl Iterator<Item = (Run<'_>, u64)> {
         let first = self
             .entries

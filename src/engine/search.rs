@@ -125,7 +125,7 @@ impl<'a> Source<'a> {
         let mut room = 0;
         move |unit, budget| {
             let mut cursor = Cursor::running(unit, budget, self.share.cloned());
-            let mut done = Done { chunk: Chunk::with_room(room), ..Done::default() };
+            let mut done = Done { chunk: Chunk::for_unit(room), ..Done::default() };
             let mut failure = None;
             let mut consumer = |diagram: &Diagram, cursor: &mut Cursor| {
                 cursor.charge(cost);

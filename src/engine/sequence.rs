@@ -1,14 +1,11 @@
 //! Numbers graphs and topologies, and cuts the graphs into blocks.
 
 use std::collections::VecDeque;
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 use std::sync::Arc;
 
-use super::chunk::Chunk;
-use crate::diagram::{Diagram, Graph, Particles, Shape, StoredCheck};
-use crate::limits;
-use crate::model::{ParticleId, VertexId};
-use crate::process::Setup;
+use super::chunk::{Chunk, Run};
+use crate::diagram::StoredCheck;
 
 /// Graphs that one worker formats at once.
 #[derive(Clone, Default)]
@@ -42,35 +39,27 @@ impl Block {
         self.graphs
     }
 
-    /// The number of topologies that its graphs have.
-    pub fn topologies(&self) -> u64 {
-        let of_graph = |slice: &Slice, graph: usize| {
+    /// Each with the number of its topology.
+    #[inline]
+    pub(super) fn runs(&self) -> impl Iterator<Item = (Run<'_>, u64)> {
+        self.slices.iter().flat_map(|slice| {
             slice
                 .chunk
-                .runs(graph..graph + 1)
-                .next()
-                .map(|(_, changes)| slice.first_topology + changes)
-        };
-        let mut slices = self.slices.iter().filter(|slice| !slice.graphs.is_empty());
-        let first = slices.clone().next().and_then(|slice| of_graph(slice, slice.graphs.start));
-        let last = slices.next_back().and_then(|slice| of_graph(slice, slice.graphs.end - 1));
-        first.zip(last).map_or(0, |(first, last)| last + 1 - first)
+                .runs(slice.graphs.clone())
+                .map(|(run, changes)| (run, slice.first_topology + changes))
+        })
     }
 
     /// Whether graphs that were stored are those of the process.
     pub fn is_sound(&self, check: &mut StoredCheck) -> bool {
-        let mut runs = self.slices.iter().flat_map(|slice| slice.chunk.runs(slice.graphs.clone()));
         (self.last_shape.is_empty() || check.begin_shape(&self.last_shape).is_some())
-            && runs.all(|(run, _)| run.is_sound(check))
+            && self.runs().all(|(run, _)| run.is_sound(check))
     }
 
     /// The same graphs in a chunk of their own, whose runs do not show where units ended.
     pub fn to_chunk(&self) -> Chunk {
         let mut chunk = Chunk::default();
-        self.slices
-            .iter()
-            .flat_map(|slice| slice.chunk.runs(slice.graphs.clone()))
-            .for_each(|(run, _)| chunk.push_run(run));
+        self.runs().for_each(|(run, _)| chunk.push_run(run));
         chunk
     }
 }
@@ -172,90 +161,5 @@ impl Sequencer {
             };
             self.full.push_back(std::mem::replace(&mut self.open, next));
         }
-    }
-}
-
-/// Turns blocks back into graphs. Its shape's serial number changes with the topology.
-pub(crate) struct Decoder {
-    shape: Shape,
-    topology: u64,
-    has_externals: bool,
-    particles: Particles,
-    vertices: [VertexId; limits::NODES],
-}
-
-impl Default for Decoder {
-    fn default() -> Self {
-        Self {
-            shape: Shape::default(),
-            topology: 0,
-            has_externals: false,
-            particles: Particles::default(),
-            vertices: [0; limits::NODES],
-        }
-    }
-}
-
-impl Decoder {
-    /// All blocks given to one decoder must be of one process.
-    #[inline]
-    pub fn for_each<T>(
-        &mut self,
-        setup: &Setup,
-        block: &Block,
-        mut visit: impl FnMut(&Graph) -> ControlFlow<T>,
-    ) -> ControlFlow<T> {
-        let (mut number, assigned) = (block.before, usize::from(setup.process.request.assigned));
-        if !std::mem::replace(&mut self.has_externals, true) && assigned == 1 {
-            self.particles = Particles::external(setup);
-        }
-        for slice in &block.slices {
-            for (run, changes) in slice.chunk.runs(slice.graphs.clone()) {
-                let topology = slice.first_topology + changes;
-                if std::mem::replace(&mut self.topology, topology) != topology {
-                    self.shape.decode(run.shape);
-                }
-                let Shape { externals, nodes, lines, .. } = self.shape;
-                let (particles, vertices) =
-                    (&mut self.particles, &mut self.vertices[..assigned * (nodes - externals)]);
-                let mut records = run.records;
-                while let Some((record, later)) = records.split_at_checked(run.stride) {
-                    records = later;
-                    let (factors, rest) = record.split_at(16);
-                    if assigned == 1 {
-                        let (along, ids) = rest.as_chunks().0.split_at(lines);
-                        let internal = &mut particles.by_line_mut()[externals..];
-                        read_particles(&along[externals..], &setup.ends, internal);
-                        for (id, &bytes) in
-                            vertices.iter_mut().zip(ids.as_flattened().as_chunks().0)
-                        {
-                            *id = VertexId::from_le_bytes(bytes);
-                        }
-                    }
-                    let factors = factors.as_chunks().0;
-                    let (sfactor, multiplicity) =
-                        (i64::from_le_bytes(factors[0]), u64::from_le_bytes(factors[1]));
-                    let diagram = Diagram {
-                        setup,
-                        shape: &self.shape,
-                        particles,
-                        vertices,
-                        sfactor,
-                        multiplicity,
-                    };
-                    number += 1;
-                    visit(&Graph { diagram, number, topology })?;
-                }
-            }
-        }
-        ControlFlow::Continue(())
-    }
-}
-
-/// `ends` has the two ends of a line for each particle.
-#[inline(never)]
-fn read_particles(record: &[[u8; 2]], ends: &[[ParticleId; 2]], lines: &mut [[ParticleId; 2]]) {
-    for (line, &bytes) in lines.iter_mut().zip(record) {
-        *line = ends[usize::from(ParticleId::from_le_bytes(bytes))];
     }
 }

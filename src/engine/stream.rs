@@ -6,9 +6,10 @@ use std::sync::{Mutex, PoisonError};
 
 use super::chunk::Chunk;
 use super::collector::{Collector, Ending};
+use super::decoder::Decoder;
 use super::graph_filter::GraphFilter;
 use super::search::{Pass, RECORD_STEPS};
-use super::sequence::{Block, Decoder, Place};
+use super::sequence::{Block, Place};
 use super::snapshot::Snapshot;
 use super::stealing::{self, Done, STEADY_STEPS};
 use crate::diagram::{BlobGraphs, Graph, Skeleton};

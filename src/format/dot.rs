@@ -6,7 +6,7 @@ use std::io::Write;
 use super::page::Page;
 use super::text::{defused, joined};
 use super::{Contents, Document, Printer};
-use crate::diagram::Graph;
+use crate::diagram::{Changed, Graph};
 use crate::error::Result;
 use crate::family::Mapping;
 use crate::model::{Particle, ParticleKind};
@@ -118,7 +118,7 @@ impl Printer for DotPrinter {
         Ok(())
     }
 
-    fn print(&mut self, graph: &Graph, page: &mut Page) {
+    fn print(&mut self, graph: &Graph, _: Changed, page: &mut Page) {
         let (mut text, mut pen) = (Vec::with_capacity(2048), page.pen());
         // Writing to memory cannot fail.
         self.write(graph, &mut text).ok();

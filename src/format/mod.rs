@@ -24,7 +24,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::diagram::Graph;
+use crate::diagram::{Changed, Graph};
 use crate::error::{Error, Result};
 use crate::family::{Mapping, SectorTable};
 use crate::process::Setup;
@@ -195,5 +195,6 @@ pub(crate) trait Printer {
         Ok(())
     }
 
-    fn print(&mut self, graph: &Graph, page: &mut Page);
+    /// `changed` compares it with the graph that this printer had last.
+    fn print(&mut self, graph: &Graph, changed: Changed, page: &mut Page);
 }

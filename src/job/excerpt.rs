@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use super::output::{Buffer, Compressor, Destination, Layout, TextOutput, Writer};
 use super::progress::Report;
 use super::writing::{Sheet, failed};
-use crate::diagram::Shape;
+use crate::diagram::{Changed, Shape};
 use crate::engine::{OwnedGraph, Record};
 use crate::error::{Error, Result};
 use crate::family::{Mapper, SectorTable};
@@ -149,7 +149,9 @@ impl Excerpt {
                         encoded.clone_from(&record.shape);
                         shape.decode(&encoded);
                     }
-                    record.view(setups[index], &shape, |graph| sheet.print(graph))?;
+                    record.view(setups[index], &shape, |graph| {
+                        sheet.print(graph, Changed::all(graph.externals()))
+                    })?;
                 }
                 put(sheet.page.text())?;
             }

@@ -178,7 +178,7 @@ impl<'a, 's> Output<'a, 's> {
             self.fill(census, graph);
         }
         if symmetry.is_trivial() {
-            return self.emit(NodeSymmetry { fixing: 1, all: 1 }, cursor);
+            return self.emit::<true>(NodeSymmetry { fixing: 1, all: 1 }, cursor);
         }
         let fixing = symmetry
             .maps
@@ -186,7 +186,7 @@ impl<'a, 's> Output<'a, 's> {
             .filter(|map| members(graph.externals).all(|node| map.at(node) == node))
             .count();
         let fixing = symmetry.twin_permutations(graph.vertices()).saturating_mul(fixing as u64 + 1);
-        self.emit(NodeSymmetry { fixing, all: symmetry.order(u64::MAX) }, cursor);
+        self.emit::<true>(NodeSymmetry { fixing, all: symmetry.order(u64::MAX) }, cursor);
     }
 
     fn fill(&mut self, census: &Census, graph: &Graph) {
@@ -205,8 +205,9 @@ impl<'a, 's> Output<'a, 's> {
         cursor.halt();
     }
 
+    /// With `ALIKE`, all internal lines have one neutral particle or none.
     #[inline(always)]
-    pub fn emit(&mut self, symmetry: NodeSymmetry, cursor: &mut Cursor) {
+    pub fn emit<const ALIKE: bool>(&mut self, symmetry: NodeSymmetry, cursor: &mut Cursor) {
         let Scratch { shape, particles, vertices, counts, numbering, fermions, signs, .. } =
             &mut *self.scratch;
         let setup = &*self.plan.setup;
@@ -218,9 +219,12 @@ impl<'a, 's> Output<'a, 's> {
             return;
         }
         if self.needs.factors {
-            match symmetry
-                .factors(line_symmetries(&diagram, numbering.repeats), self.plan.exchanges)
-            {
+            let of_lines = if ALIKE {
+                numbering.alike_symmetries
+            } else {
+                line_symmetries(&diagram, numbering.repeats)
+            };
+            match symmetry.factors(of_lines, self.plan.exchanges) {
                 Ok(factors) => (diagram.sfactor, diagram.multiplicity) = factors,
                 Err(error) => return self.fail(error, cursor),
             }

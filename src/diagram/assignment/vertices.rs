@@ -22,7 +22,7 @@ impl<const DENSE: bool, const CHAINS: bool> Assignment<'_, '_, '_, DENSE, CHAINS
             *vertex = first_vertex[state[slot.into()] as usize];
         }
         if self.vertices.are_straightforward {
-            return self.output.emit(NodeSymmetry { fixing: 1, all: 1 }, self.cursor);
+            return self.output.emit::<false>(NodeSymmetry { fixing: 1, all: 1 }, self.cursor);
         }
         self.choose_among_vertices();
     }
@@ -110,7 +110,7 @@ impl<const DENSE: bool, const CHAINS: bool> Assignment<'_, '_, '_, DENSE, CHAINS
             }
         }
         symmetry.all = symmetry.all.saturating_mul(self.vertices.external_twins);
-        self.output.emit(symmetry, self.cursor);
+        self.output.emit::<false>(symmetry, self.cursor);
     }
 
     fn is_within_bounds(&self, varied: u64) -> bool {

@@ -11,23 +11,12 @@ pub(crate) struct FermionLines {
     exits: [End; 256],
     /// Where each chain stops in `exits`, and whether it is closed.
     stops: Vec<(usize, bool)>,
-    /// For each fermionic end at a vertex, the other end of its pair.
-    partner: [End; 256],
-    /// The lines that carry fermions and are in no chain yet.
-    unvisited: u128,
-    /// Those that the vertices before each one have, for a caller that keeps vertices.
-    earlier: [u128; limits::NODES + 1],
+    pub pairs: Pairs,
 }
 
 impl Default for FermionLines {
     fn default() -> Self {
-        Self {
-            exits: [0; 256],
-            stops: Vec::new(),
-            partner: [0; 256],
-            unvisited: 0,
-            earlier: [0; limits::NODES + 1],
-        }
+        Self { exits: [0; 256], stops: Vec::new(), pairs: Pairs::default() }
     }
 }
 
@@ -53,66 +42,112 @@ impl FermionLines {
 
     pub fn trace(&mut self, diagram: &Diagram) {
         let mut ordered = [0; limits::LEGS];
+        self.pairs.lines = 0;
         for node in diagram.shape.externals..diagram.shape.externals + diagram.vertices.len() {
             let ends = diagram.ends_in_model_order(node, &mut ordered);
             for pair in &diagram.vertex(node).pairs {
-                self.add_pair(pair.map(|leg| ends[usize::from(leg)]));
+                self.pairs.add(pair.map(|leg| ends[usize::from(leg)]));
             }
         }
-        self.follow_all(diagram);
+        self.follow_pairs(diagram);
     }
 
-    /// The first step of `trace`, for a caller that knows which ends a fermion line joins. A pair of
-    /// `NO_END` changes nothing.
-    #[inline(always)]
-    pub fn add_pair(&mut self, [first, second]: [End; 2]) {
-        (self.partner[usize::from(first)], self.partner[usize::from(second)]) = (second, first);
-        self.unvisited |= line_bit(first) | line_bit(second);
+    /// The second step of `trace`, for a caller that has added the pairs.
+    pub fn follow_pairs(&mut self, diagram: &Diagram) {
+        let mut length = 0;
+        self.stops.clear();
+        let mut chains = self.pairs.chains(diagram);
+        while let Some(closed) = chains.begin() {
+            chains.follow(|exit, _| {
+                self.exits[length % 256] = exit;
+                length += 1;
+            });
+            self.stops.push((length, closed));
+        }
     }
+}
 
-    /// Notes that a vertex has all its pairs.
-    #[inline(always)]
-    pub fn end_vertex(&mut self, node: usize) {
-        self.earlier[node % limits::NODES + 1] = self.unvisited;
+/// The ends that fermion lines join at the vertices of one graph.
+pub(crate) struct Pairs {
+    /// For each such end, the other.
+    partner: [End; 256],
+    /// The lines that have such an end, and those that have one before each node.
+    lines: u128,
+    earlier: [u128; limits::NODES + 1],
+}
+
+impl Default for Pairs {
+    fn default() -> Self {
+        Self { partner: [0; 256], lines: 0, earlier: [0; limits::NODES + 1] }
     }
+}
 
+impl Pairs {
     /// Begins a graph with the pairs of the last one's vertices before `node`.
     #[inline(always)]
-    pub fn keep_vertices(&mut self, node: usize) {
-        self.unvisited = self.earlier[node];
+    pub fn keep_before(&mut self, node: usize) {
+        self.lines = self.earlier[node];
     }
 
-    /// The second step, once all vertices are added.
-    pub fn follow_all(&mut self, diagram: &Diagram) {
-        self.stops.clear();
-        // Chains start where a particle enters the graph, if they have such an end.
-        for only_forward in [true, false] {
-            for external in members(self.unvisited as u64 & below(diagram.shape.externals)) {
-                let exit = diagram.shape.ends_at(external)[0];
-                if self.unvisited >> external & 1 == 1
-                    && (!only_forward || diagram.is_psi(exit ^ 1))
-                {
-                    self.follow(diagram.shape, exit);
-                }
-            }
-        }
-        while self.unvisited != 0 {
-            let start = 2 * self.unvisited.trailing_zeros() as End;
-            self.follow(diagram.shape, start ^ End::from(diagram.is_psi(start)));
-        }
+    /// A pair of `NO_END` changes nothing.
+    #[inline(always)]
+    pub fn add(&mut self, [first, second]: [End; 2]) {
+        (self.partner[usize::from(first)], self.partner[usize::from(second)]) = (second, first);
+        self.lines |= line_bit(first) | line_bit(second);
     }
 
-    #[inline]
-    fn follow(&mut self, shape: &Shape, start: End) {
-        let (mut exit, mut length) = (start, self.stops.last().map_or(0, |&(stop, _)| stop));
+    /// Notes that a vertex has all its pairs, so that they can be kept.
+    #[inline(always)]
+    pub fn end_vertex(&mut self, node: usize) {
+        self.earlier[node % limits::NODES + 1] = self.lines;
+    }
+
+    #[inline(always)]
+    pub fn chains<'a>(&'a self, diagram: &'a Diagram) -> Chains<'a> {
+        Chains { partner: &self.partner, diagram, unvisited: self.lines, start: 0 }
+    }
+}
+
+/// Follows the chains one after another.
+pub(crate) struct Chains<'a> {
+    partner: &'a [End; 256],
+    diagram: &'a Diagram<'a>,
+    /// The lines that carry fermions and are in no chain yet.
+    unvisited: u128,
+    start: End,
+}
+
+impl Chains<'_> {
+    /// Finds the next chain, and returns whether it is closed. An open one starts where a particle
+    /// enters the graph, and those that have no such end come later.
+    #[inline(always)]
+    pub fn begin(&mut self) -> Option<bool> {
+        let (diagram, shape) = (self.diagram, self.diagram.shape);
+        let exits = members(self.unvisited as u64 & below(shape.externals))
+            .map(|leg| shape.first_ends()[leg][0]);
+        if let Some(first) = exits.clone().next() {
+            self.start = exits.clone().find(|exit| diagram.is_psi(exit ^ 1)).unwrap_or(first);
+            return Some(false);
+        }
+        let first = 2 * (self.unvisited != 0).then(|| self.unvisited.trailing_zeros() as End)?;
+        self.start = first ^ End::from(diagram.is_psi(first));
+        Some(true)
+    }
+
+    /// Visits each end by which that chain leaves a node, with the next unless it ends in a leg.
+    #[inline(always)]
+    pub fn follow(&mut self, mut visit: impl FnMut(End, Option<End>)) {
+        let (shape, mut exit) = (self.diagram.shape, self.start);
         loop {
-            self.exits[length % 256] = exit;
-            length += 1;
             self.unvisited &= !line_bit(exit);
-            let at_vertex = shape.node_at(exit ^ 1) >= shape.externals;
-            exit = self.partner[usize::from(exit ^ 1)];
-            if !at_vertex || exit == start {
-                return self.stops.push((length, at_vertex));
+            if shape.node_at(exit ^ 1) < shape.externals {
+                return visit(exit, None);
+            }
+            let next = self.partner[usize::from(exit ^ 1)];
+            visit(exit, Some(next));
+            exit = next;
+            if exit == self.start {
+                return;
             }
         }
     }

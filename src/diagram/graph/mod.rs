@@ -3,6 +3,7 @@
 //! Begin with [`diagram`], which the search fills and the printers read. [`view`] is the public
 //! face of it.
 
+mod change;
 mod cuts;
 mod diagram;
 mod factor;
@@ -16,10 +17,11 @@ mod sign;
 mod stored;
 mod view;
 
+pub(crate) use change::Changed;
 pub use cuts::{Cut, CutLine};
 pub(crate) use diagram::Diagram;
 pub(crate) use factor::{NodeSymmetry, exchanges, line_symmetries};
-pub(crate) use fermions::FermionLines;
+pub(crate) use fermions::{FermionLines, Pairs};
 pub use momenta::{Momentum, MomentumSymbol};
 pub(crate) use particles::Particles;
 pub(crate) use partitions::Partition;

@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 
+use super::factor::bundle_symmetries;
 use super::momenta::{Momentum, route};
 use super::partitions::{Partition, partitions};
 use crate::limits::LINES;
@@ -77,6 +78,10 @@ pub(crate) struct Numbering {
     first_line: PerNode<u8>,
     /// The lines that are parallel to the one before, or are self-loops.
     pub repeats: u128,
+    /// The automorphisms that move lines but no node, if all lines are alike; and those of the lines
+    /// before each vertex's.
+    pub alike_symmetries: u64,
+    earlier_symmetries: PerNode<u64>,
 }
 
 impl Shape {
@@ -194,9 +199,11 @@ impl Shape {
             self.attach_external(external.into(), vertex, usize::from(external) < initial);
         }
         let mut repeats = numbering.repeats & ((1 << line) - 1);
+        let mut symmetries = if first == 0 { 1 } else { numbering.earlier_symmetries[first] };
         for node in members(vertices & changed) {
             let (row, from) = (&graph.lines[node], numbering.node[node]);
-            numbering.first_line[node] = line as u8;
+            (numbering.first_line[node], numbering.earlier_symmetries[node]) =
+                (line as u8, symmetries);
             for other in members(
                 graph.near[node] & vertices & !below(node) | u64::from(row[node] > 0) << node,
             ) {
@@ -209,10 +216,11 @@ impl Shape {
                     .for_each(|more| self.node_at[2 * more..2 * more + 2].copy_from_slice(&ends));
                 let more = (bit(count) - 1 - u64::from(other != node)) as u32;
                 repeats |= line_bit(2 * line as End) * u128::from(more);
+                symmetries = symmetries.saturating_mul(bundle_symmetries(count, other == node));
                 line += count;
             }
         }
-        (self.lines, numbering.repeats) = (line, repeats);
+        (self.lines, numbering.repeats, numbering.alike_symmetries) = (line, repeats, symmetries);
     }
 
     /// Lists each node's ends. Counting graphs does without this.

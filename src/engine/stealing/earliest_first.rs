@@ -101,7 +101,8 @@ impl<F> Commons<F> {
     }
 
     pub fn window(&self) -> usize {
-        (self.workers() - 1).max(1) * WINDOW_BYTES
+        // A lone worker waits for no other, and what it searches ahead only leaves the cache.
+        ((self.workers() - 1) * WINDOW_BYTES).max(WINDOW_BYTES / 16)
     }
 
     /// Results from far ahead can fill the window for a long time, so the units near the front have
@@ -118,7 +119,7 @@ impl<F> Commons<F> {
     /// Waking the collector costs as much as formatting a hundred graphs, so it sleeps on while
     /// enough blocks wait. Whoever takes those will report later, and wake it then.
     pub fn needs_collector(&self) -> bool {
-        self.blocks.len() <= (self.ahead - 2) / 4
+        self.blocks.len() <= if self.workers() > FEW_WORKERS { (self.ahead - 2) / 4 } else { 0 }
     }
 }
 

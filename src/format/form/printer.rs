@@ -2,13 +2,13 @@
 
 use super::Form;
 use super::template::Template;
-use crate::diagram::{Diagram, End, FermionLines, Graph, Momentum, NO_END, Shape};
+use crate::diagram::{Changed, Diagram, Graph, Momentum, NO_END, Pairs, Shape};
 use crate::error::Result;
 use crate::family::Mapping;
 use crate::format::arrangements::Arrangements;
 use crate::format::grf::UNASSIGNED;
 use crate::format::page::{Page, Pen};
-use crate::format::patching::{LastGraph, Listing};
+use crate::format::patching::Listing;
 use crate::format::spellings::Spellings;
 use crate::format::text::{Counter, Factors, Labels, Piece, joined};
 use crate::format::{Printer, cuts};
@@ -24,7 +24,6 @@ pub(super) struct FormPrinter<'a> {
     /// The vertices open with the external legs.
     vertices: Listing,
     propagators: Listing,
-    last: LastGraph,
     factors: Factors,
     templates: Arrangements<Template>,
     lines: Lines,
@@ -36,7 +35,7 @@ pub(super) struct FormPrinter<'a> {
     /// With cuts, the mapping is kept for their factor.
     has_cuts: bool,
     mapping: Option<Mapping>,
-    fermions: FermionLines,
+    pairs: Pairs,
     symmetrized: bool,
 }
 
@@ -59,7 +58,6 @@ impl Printer for FormPrinter<'_> {
             return Ok(());
         };
         self.serial = shape.serial;
-        self.last.forget();
         let known = self.spellings.with_names(&mapping.names);
         for (line, &momentum) in mapping.momenta.iter().enumerate() {
             let spell = |sign| {
@@ -78,17 +76,16 @@ impl Printer for FormPrinter<'_> {
         Ok(())
     }
 
-    fn print(&mut self, graph: &Graph, page: &mut Page) {
+    fn print(&mut self, graph: &Graph, mut changed: Changed, page: &mut Page) {
         let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
         if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {
             self.begin_topology(shape);
+            changed = Changed::all(shape.externals);
         }
         self.number.set(graph.number);
         self.topology.set(graph.topology);
-        let changed = self.last.replace(diagram);
         self.patch_vertices(diagram, changed.node);
         self.patch_propagators(diagram, changed.line.max(shape.externals));
-        self.fermions.follow_all(diagram);
         let mut pen = page.pen();
         for before in &self.before_names[..2] {
             pen.piece(before);
@@ -103,7 +100,7 @@ impl Printer for FormPrinter<'_> {
         pen.fixed(")");
         pen.text(self.vertices.text(shape.nodes));
         pen.text(self.propagators.text(shape.lines));
-        self.lines.print_fermion_lines(&self.fermions, &mut pen);
+        self.lines.print_fermion_lines(diagram, &self.pairs, &mut pen);
         if !self.integrals.is_empty() {
             pen.text(&self.integrals);
         } else if self.has_cuts {
@@ -146,7 +143,6 @@ impl<'a> FormPrinter<'a> {
                 limits::NODES,
             ),
             propagators: Listing::new("", limits::LINES),
-            last: LastGraph::default(),
             factors: Factors::new(|sfactor| {
                 format!(" = {:+}/{}*topology(", sfactor.signum(), sfactor.unsigned_abs())
             }),
@@ -163,14 +159,13 @@ impl<'a> FormPrinter<'a> {
             integrals: String::new(),
             has_cuts: request.cut.is_some(),
             mapping: None,
-            fermions: FermionLines::default(),
+            pairs: Pairs::default(),
             symmetrized: setup.process.is_symmetrized(),
         }
     }
 
     #[inline(never)]
     fn begin_topology(&mut self, shape: &Shape) {
-        self.last.forget();
         let spell = |momentum: Momentum| {
             let terms = momentum
                 .terms()
@@ -186,10 +181,10 @@ impl<'a> FormPrinter<'a> {
 
     #[inline(always)]
     fn patch_vertices(&mut self, diagram: &Diagram, mut first: usize) {
-        let Self { form, templates, lines, fermions, vertices, .. } = self;
-        fermions.keep_vertices(first);
+        let Self { form, templates, lines, pairs, vertices, .. } = self;
+        pairs.keep_before(first);
         loop {
-            let (recent, lines, pairs) = (templates.recent(diagram), &*lines, &mut *fermions);
+            let (recent, lines, joined) = (templates.recent(diagram), &*lines, &mut *pairs);
             let left = vertices.write_quickly(first..diagram.shape.nodes, move |node, burst| {
                 let (template, ends) = recent.get(node)?;
                 let (order, legs) = template.usual.as_ref()?;
@@ -203,8 +198,8 @@ impl<'a> FormPrinter<'a> {
                     }
                 }
                 burst.padded(b")", 1);
-                pairs.add_pair(order.pair(ends));
-                pairs.end_vertex(node);
+                joined.add(order.pair(ends));
+                joined.end_vertex(node);
                 Some(())
             });
             let Some(node) = left else { return };
@@ -220,8 +215,8 @@ impl<'a> FormPrinter<'a> {
                 }
                 pen.fixed(")");
             });
-            template.order.pairs.iter().for_each(|pair| fermions.add_pair(pair.map(end)));
-            fermions.end_vertex(node);
+            template.order.pairs.iter().for_each(|pair| pairs.add(pair.map(end)));
+            pairs.end_vertex(node);
             first = node + 1;
         }
     }
@@ -261,24 +256,23 @@ impl Lines {
     }
 
     /// A chain lists the legs of its vertices as it passes them: the one it enters by, then the other.
-    #[inline(never)]
-    fn print_fermion_lines(&self, fermions: &FermionLines, pen: &mut Pen) {
-        let pass = |pen: &mut Pen, exit: End, next: End| {
-            pen.burst(|burst| {
-                burst.label(&self.listed, (exit ^ 1).into());
-                burst.label(&self.listed, next.into());
-            });
-        };
-        for (exits, closed) in fermions.chains() {
+    #[inline(always)]
+    fn print_fermion_lines(&self, diagram: &Diagram, pairs: &Pairs, pen: &mut Pen) {
+        let mut chains = pairs.chains(diagram);
+        while let Some(closed) = chains.begin() {
             if closed {
                 pen.fixed("\n *floop(")
             } else {
                 pen.fixed("\n *fchain(")
             }
-            exits.windows(2).for_each(|two| pass(pen, two[0], two[1]));
-            if closed {
-                pass(pen, exits[exits.len() - 1], exits[0]);
-            }
+            chains.follow(|exit, next| {
+                if let Some(next) = next {
+                    pen.burst(|burst| {
+                        burst.label(&self.listed, (exit ^ 1).into());
+                        burst.label(&self.listed, next.into());
+                    });
+                }
+            });
             pen.close(")");
         }
     }

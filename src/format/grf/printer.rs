@@ -2,11 +2,11 @@
 
 use super::entries::{particle_names, stated_node};
 use super::{Header, UNASSIGNED, layout};
-use crate::diagram::{Diagram, Graph};
+use crate::diagram::{Changed, Diagram, Graph};
 use crate::format::arrangements::Arrangements;
 use crate::format::leg_order::place_of;
 use crate::format::page::Page;
-use crate::format::patching::{LastGraph, Listing};
+use crate::format::patching::Listing;
 use crate::format::text::{Counter, Factors, Labels, Piece};
 use crate::format::{Contents, Document, Printer, cuts};
 use crate::limits;
@@ -33,7 +33,6 @@ impl Document for Grf {
             number: Counter::default(),
             vertex_counts: Labels::new(layout::vertex_count),
             nodes: Listing::new(&external_lines(setup, &names), limits::NODES),
-            last: LastGraph::default(),
             has_more: setup.process.is_symmetrized() || setup.process.request.cut.is_some(),
             numbers: Numbers {
                 nodes: std::array::from_fn(|node| label(layout::node_number(node))),
@@ -117,7 +116,6 @@ struct GrfPrinter {
     vertex_counts: Labels<16>,
     /// It opens with the external ones.
     nodes: Listing,
-    last: LastGraph,
     /// Whether a graph states its multiplicity or its cuts.
     has_more: bool,
     numbers: Numbers,
@@ -126,9 +124,9 @@ struct GrfPrinter {
 }
 
 impl Printer for GrfPrinter {
-    fn print(&mut self, graph: &Graph, page: &mut Page) {
+    fn print(&mut self, graph: &Graph, changed: Changed, page: &mut Page) {
         let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
-        self.patch_vertices(diagram);
+        self.patch_vertices(diagram, changed.node);
         self.number.set(graph.number);
         let mut pen = page.pen();
         pen.fixed(layout::GRAPH_BEGIN);
@@ -155,8 +153,8 @@ impl Printer for GrfPrinter {
 
 impl GrfPrinter {
     #[inline(always)]
-    fn patch_vertices(&mut self, diagram: &Diagram) {
-        let (mut first, numbers) = (self.last.replace(diagram).node, &self.numbers);
+    fn patch_vertices(&mut self, diagram: &Diagram, mut first: usize) {
+        let numbers = &self.numbers;
         loop {
             let recent = self.templates.recent(diagram);
             let left = self.nodes.write_quickly(first..diagram.shape.nodes, move |node, burst| {

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::{Jsonl, quoted};
 use crate::colour::tensors_of;
-use crate::diagram::{Diagram, FermionLines, Graph, Momentum, NO_END, Shape};
+use crate::diagram::{Changed, Diagram, FermionLines, Graph, Momentum, NO_END, Shape};
 use crate::error::Result;
 use crate::family::Mapping;
 use crate::format::arrangements::Arrangements;
@@ -12,7 +12,7 @@ use crate::format::color::ColorPrinter;
 use crate::format::families::json;
 use crate::format::leg_order::LegOrder;
 use crate::format::page::{Page, Pen};
-use crate::format::patching::{LastGraph, Listing};
+use crate::format::patching::Listing;
 use crate::format::spellings::Spellings;
 use crate::format::text::{Counter, Factors, Labels, Piece, joined};
 use crate::format::{Printer, cuts};
@@ -28,7 +28,6 @@ pub(super) struct JsonlPrinter {
     /// The nodes open with the external ones.
     nodes: Listing,
     edges: Listing,
-    last: LastGraph,
     templates: Arrangements<Template>,
     lines: Lines,
     /// The entries of a momentum, and the key of the particle.
@@ -78,7 +77,6 @@ impl JsonlPrinter {
             sfactors: Factors::new(|sfactor| format!(r#","sfactor":{sfactor}"#)),
             nodes: Listing::new(&format!(r#","nodes":[{externals}"#), limits::NODES),
             edges: Listing::new(r#"],"lines":["#, limits::LINES),
-            last: LastGraph::default(),
             templates: Arrangements::default(),
             lines: Lines {
                 nodes: Labels::new(|node| format!("{node},")),
@@ -118,17 +116,17 @@ impl JsonlPrinter {
     #[inline(always)]
     fn patch_vertices(&mut self, diagram: &Diagram, mut first: usize) {
         let Self { templates, lines, fermions, color, nodes, .. } = self;
-        fermions.keep_vertices(first);
+        fermions.pairs.keep_before(first);
         loop {
             let (recent, numbers, pairs) =
-                (templates.recent(diagram), &lines.of_ends, &mut *fermions);
+                (templates.recent(diagram), &lines.of_ends, &mut fermions.pairs);
             let left = nodes.write_quickly(first..diagram.shape.nodes, move |node, burst| {
                 let (template, ends) = recent.get(node)?;
                 let order = template.order.usual.as_ref()?;
                 burst.piece(&template.head)?;
                 (0..4).for_each(|leg| burst.label(numbers, order.leg(leg, ends).into()));
                 burst.close(b"]},");
-                pairs.add_pair(order.pair(ends));
+                pairs.add(order.pair(ends));
                 pairs.end_vertex(node);
                 Some(())
             });
@@ -141,8 +139,8 @@ impl JsonlPrinter {
                 order.legs.iter().for_each(|&place| pen.label(numbers, end(place).into()));
                 pen.close("]},");
             });
-            order.pairs.iter().for_each(|pair| fermions.add_pair(pair.map(end)));
-            fermions.end_vertex(node);
+            order.pairs.iter().for_each(|pair| fermions.pairs.add(pair.map(end)));
+            fermions.pairs.end_vertex(node);
             first = node + 1;
         }
     }
@@ -217,7 +215,6 @@ fn vertex_head(model: &Model, id: u32, vertex: &Vertex, with_tensors: bool) -> S
 impl Printer for JsonlPrinter {
     fn route(&mut self, graph: &Graph, mapping: &Mapping) -> Result<()> {
         self.serial = graph.diagram.shape.serial;
-        self.last.forget();
         let known = self.spellings.with_names(&mapping.names);
         for (text, &momentum) in self.lines.momenta.iter_mut().zip(&mapping.momenta) {
             text.set(known.entry(momentum).or_insert_with(|| {
@@ -241,17 +238,16 @@ impl Printer for JsonlPrinter {
         self.color.as_mut().map_or(Ok(()), |color| color.evaluate(graph))
     }
 
-    fn print(&mut self, graph: &Graph, page: &mut Page) {
+    fn print(&mut self, graph: &Graph, changed: Changed, page: &mut Page) {
         let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
         if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {
             self.begin_topology(shape);
         }
         self.number.set(graph.number);
         self.topology.set(graph.topology);
-        let changed = self.last.replace(diagram);
         self.patch_vertices(diagram, changed.node);
         self.patch_lines(diagram, changed.line);
-        self.fermions.follow_all(diagram);
+        self.fermions.follow_pairs(diagram);
         let mut pen = page.pen();
         pen.piece(&self.opening);
         pen.counter(&self.number);

@@ -3,10 +3,9 @@
 //! Everything is kept by the end of a line at which a field enters a vertex. A *place* is what one
 //! turn of a style's loop is about: a leg or a propagator, by its line, or a ray.
 
-use crate::diagram::{Diagram, End, NO_END, Shape};
+use crate::diagram::{Changed, Diagram, End, NO_END, Shape};
 use crate::format::arrangements::Arrangements;
 use crate::format::leg_order::LegOrder;
-use crate::format::patching::Changed;
 use crate::limits;
 use crate::model::is_odd;
 use crate::process::{Field, Setup};

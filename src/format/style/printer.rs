@@ -7,13 +7,12 @@ use super::numbering::{INDICES, Numbering};
 use super::program::Program;
 use super::steps::Tables;
 use super::strokes::Strokes;
-use crate::diagram::{Diagram, Graph, Momentum, Shape};
+use crate::diagram::{Changed, Diagram, Graph, Momentum, Shape};
 use crate::error::{Error, Result};
 use crate::family::{Mapping, SectorTable};
 use crate::format::color::ColorPrinter;
 use crate::format::families::{FormNames, json::write_numbers};
 use crate::format::page::Page;
-use crate::format::patching::LastGraph;
 use crate::format::spellings::Spellings;
 use crate::format::text::{Piece, VertexPieces};
 use crate::format::{Printer, cuts};
@@ -23,7 +22,6 @@ pub(super) struct StylePrinter<'a> {
     program: &'a Program,
     functions: &'a Functions,
     numbering: Numbering,
-    last: LastGraph,
     comparer: Comparer,
     /// The program's tables, with the current graph's values.
     texts: Vec<Piece<32>>,
@@ -64,7 +62,6 @@ impl<'a> StylePrinter<'a> {
             program,
             functions,
             numbering: Numbering::new(setup),
-            last: LastGraph::default(),
             comparer: Comparer::default(),
             texts: program.tables.texts.clone(),
             strokes: Strokes::default(),
@@ -86,7 +83,6 @@ impl<'a> StylePrinter<'a> {
     }
 
     fn begin_topology(&mut self, shape: &Shape) {
-        self.last.forget();
         self.numbering.begin_topology(shape);
         self.strokes.unroll_for(&self.program.steps, shape, self.initial);
     }
@@ -186,7 +182,6 @@ impl Printer for StylePrinter<'_> {
         if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {
             self.begin_topology(shape);
         }
-        self.last.forget();
         let (of_legs, of_lines) =
             self.texts[Tables::MOMENTA as usize..].split_at_mut(self.legs.len());
         of_legs.clone_from_slice(&self.legs);
@@ -213,13 +208,13 @@ impl Printer for StylePrinter<'_> {
         self.color.as_mut().map_or(Ok(()), |color| color.evaluate(graph))
     }
 
-    fn print(&mut self, graph: &Graph, page: &mut Page) {
+    fn print(&mut self, graph: &Graph, mut changed: Changed, page: &mut Page) {
         let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
         if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {
             self.begin_topology(shape);
             self.spell_momenta(shape);
+            changed = Changed::all(shape.externals);
         }
-        let changed = self.last.replace(diagram);
         self.numbering.update(diagram, changed);
         self.evaluate_vertex_functions(diagram, changed.node - shape.externals);
         let change =

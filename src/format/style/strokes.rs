@@ -6,9 +6,9 @@ use std::mem::replace;
 use super::keywords::Scope;
 use super::numbering::{Numbering, Selector, ray_place};
 use super::steps::{Lookup, Step, Tables};
-use crate::diagram::Shape;
+use crate::diagram::{Changed, Shape};
 use crate::format::page::Pen;
-use crate::format::patching::{Changed, Listing};
+use crate::format::patching::Listing;
 use crate::format::text::Piece;
 
 /// A lookup at one place of the graph, and the text that follows it.

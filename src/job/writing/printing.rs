@@ -3,7 +3,7 @@
 use std::io;
 use std::ops::ControlFlow;
 
-use crate::diagram::Graph;
+use crate::diagram::{Changed, Graph};
 use crate::engine::{Block, Decoder};
 use crate::error::{Error, Result};
 use crate::family::Mapper;
@@ -12,7 +12,7 @@ use crate::job::output::{Buffer, Compression, Compressor, Spares};
 use crate::process::Setup;
 
 /// With fewer graphs to a topology, the library's frames are much the smaller.
-const LIKE_GRAPHS: u64 = 3;
+const LIKE_GRAPHS: usize = 2;
 
 pub(crate) fn failed(cause: io::Error) -> Error {
     Error::run(format!("cannot compress the output: {cause}"))
@@ -34,18 +34,19 @@ impl<'a> Sheet<'a> {
     }
 
     #[inline(always)]
-    pub fn print(&mut self, graph: &Graph) -> Result<()> {
+    pub fn print(&mut self, graph: &Graph, mut changed: Changed) -> Result<()> {
         if let Some((mapper, serial)) = &mut self.mapper {
             let is_same_shape = std::mem::replace(serial, graph.diagram.shape.serial) == *serial;
             let (mapping, is_changed) = mapper.map_changed(graph, is_same_shape)?;
             if is_changed || !is_same_shape {
                 self.printer.route(graph, mapping)?;
+                changed = Changed::all(graph.externals());
             }
         }
         if self.shows_color {
             self.printer.evaluate_color(graph)?;
         }
-        self.printer.print(graph, &mut self.page);
+        self.printer.print(graph, changed, &mut self.page);
         Ok(())
     }
 }
@@ -75,15 +76,19 @@ impl<'a> BlockPrinter<'a> {
     pub fn encode(&mut self, block: &Block, spares: &Spares) -> Result<Buffer> {
         self.sheet.printer.begin_block(&block.last_shape);
         self.sheet.page.clear();
-        let flow =
-            self.decoder.for_each(self.setup, block, |graph| match self.sheet.print(graph) {
+        let (mut topologies, mut last) = (0, 0);
+        let flow = self.decoder.for_each_change(self.setup, block, |graph, changed| {
+            topologies +=
+                usize::from(std::mem::replace(&mut last, graph.topology) != graph.topology);
+            match self.sheet.print(graph, changed) {
                 Ok(()) => ControlFlow::Continue(()),
                 Err(failure) => ControlFlow::Break(failure),
-            });
+            }
+        });
         let page = &mut self.sheet.page;
         match (flow, &mut self.compressor) {
             (ControlFlow::Break(failure), _) => Err(failure),
-            (_, Some(compressor)) if block.len() as u64 >= LIKE_GRAPHS * block.topologies() => {
+            (_, Some(compressor)) if block.len() >= LIKE_GRAPHS * topologies => {
                 compressor.frame_of_like_graphs(page.text()).map(Buffer::new).map_err(failed)
             }
             (_, Some(compressor)) => compressor.frame(page.text()).map(Buffer::new).map_err(failed),

@@ -58,6 +58,7 @@ impl Finder {
     }
 
     /// Goes on from `start` to the end of the text.
+    #[inline(never)]
     pub fn parse(&mut self, text: &[u8], start: usize, parsed: &mut Parsed) {
         let (mut written, mut at, mut distance) = (start, start.max(BEFORE), self.distance);
         while let Some(around) = text[at - BEFORE..].first_chunk::<{ BEFORE + STRIDE + 8 }>() {
@@ -87,7 +88,7 @@ impl Finder {
                 select_unpredictable(has_context, alike, similar),
             );
             at += usize::from(skips);
-            let (literals, length) = (at - written, common_length(&text[at - next..], &text[at..]));
+            let (literals, length) = (at - written, common_length(text, at, next));
             append(&mut parsed.literals, &text[written..], literals);
             parsed.repeats.push(Repeat {
                 literals: literals as u32,
@@ -122,11 +123,14 @@ fn append(literals: &mut Vec<u8>, text: &[u8], count: usize) {
     literals.truncate(length);
 }
 
-/// How far two texts agree, within whole strides.
+/// How far a text agrees with that so much before it, within whole strides.
 #[inline(always)]
-fn common_length(earlier: &[u8], later: &[u8]) -> usize {
-    let mut length = 0;
-    for (one, other) in earlier.as_chunks::<STRIDE>().0.iter().zip(later.as_chunks::<STRIDE>().0) {
+fn common_length(text: &[u8], at: usize, distance: usize) -> usize {
+    let (mut length, later) = (0, &text[at..]);
+    let earlier = &text[at - distance..][..later.len()];
+    while let (Some(one), Some(other)) =
+        (earlier[length..].first_chunk::<STRIDE>(), later[length..].first_chunk::<STRIDE>())
+    {
         let (one, other) = (one.as_chunks::<16>().0, other.as_chunks::<16>().0);
         let equal = (0..STRIDE / 16).fold(0, |equal, part| {
             let bits = u8x16::from(one[part]).simd_eq(u8x16::from(other[part])).to_bitmask();
