@@ -12,13 +12,17 @@ use crate::diagram::{Diagram, End, FermionLines};
 use crate::error::{Error, Result};
 use crate::family::squared_mass;
 use crate::model::{ParticleId, ParticleKind};
-use crate::process::Setup;
+use crate::process::{Measure, Setup};
 
 struct Set {
+    name: String,
     /// The particles, and not their antiparticles.
     members: Vec<ParticleId>,
     /// The place of the symbol over the number of members, among the couplings.
     weight: usize,
+    /// The loops of its members that got the symbol, and those that did not.
+    counted: u64,
+    passed_over: u64,
 }
 
 #[derive(Default)]
@@ -30,6 +34,17 @@ pub(super) struct Flavors {
 
 fn particle(setup: &Setup, id: ParticleId) -> ParticleId {
     id.min(setup.model().anti(id))
+}
+
+/// The loops of such flavours would get a fraction of the symbol.
+fn selection_tells_apart(setup: &Setup, pair: [ParticleId; 2]) -> bool {
+    let request = &setup.process.request;
+    let differ = |value: &dyn Fn(ParticleId) -> i32| value(pair[0]) != value(pair[1]);
+    let mut named = request.lines.iter().chain(&request.fermion_loops).map(|it| &it.particles);
+    named.any(|all| differ(&|id| all.iter().any(|&it| particle(setup, it) == id).into()))
+        || request.conditions.iter().any(|it| {
+            matches!(&it.measure, Measure::Lines(_, weights) if differ(&|id| weights.of(setup.model(), id)))
+        })
 }
 
 fn members(setup: &Setup, names: &[String]) -> Result<Vec<ParticleId>> {
@@ -55,6 +70,8 @@ fn members(setup: &Setup, names: &[String]) -> Result<Vec<ParticleId>> {
             it.tell_apart(id, members[0]) || it.tell_apart(model.anti(id), model.anti(members[0]))
         }) {
             format!("is not cut as `{}` is; name them alike in --cut", first.name)
+        } else if selection_tells_apart(setup, [id, members[0]]) {
+            format!("is not selected as `{}` is; name them alike in every selection", first.name)
         } else {
             continue;
         };
@@ -81,7 +98,13 @@ impl Flavors {
             let share = BigRational::new(1.into(), members.len().into());
             let weight =
                 Coupling::symbol(names.new_symbol(name).map_err(in_set)?, 1).scaled(&share.into());
-            own.sets.push(Set { members, weight: vertices.coupling(weight) });
+            own.sets.push(Set {
+                name: name.clone(),
+                members,
+                weight: vertices.coupling(weight),
+                counted: 0,
+                passed_over: 0,
+            });
         }
         Ok(own)
     }
@@ -98,7 +121,7 @@ impl Flavors {
         'loops: for (exits, _) in lines.chains().filter(|&(_, is_closed)| is_closed) {
             let flavor = |&exit: &End| particle(setup, diagram.incoming(exit));
             let own = flavor(&exits[0]);
-            let Some(set) = self.sets.iter().find(|set| set.members.contains(&own)) else {
+            let Some(set) = self.sets.iter_mut().find(|set| set.members.contains(&own)) else {
                 continue;
             };
             for exit in exits {
@@ -109,12 +132,26 @@ impl Flavors {
                 };
                 self.is_blind.insert((id, own), is_blind);
                 if !is_blind || flavor(exit) != own {
+                    set.passed_over += 1;
                     continue 'loops;
                 }
             }
+            set.counted += 1;
             weights.push(set.weight);
         }
         Ok(weights)
+    }
+
+    /// One for each symbol that does not count all loops of its flavours, or has none to count.
+    pub fn notes(&self) -> impl Iterator<Item = String> {
+        self.sets.iter().filter_map(|Set { name, counted, passed_over, .. }| match (counted, passed_over) {
+            (0, 0) => Some(format!("`{name}` does not occur: no graph has a loop of its flavours")),
+            (_, 0) => None,
+            _ => Some(format!(
+                "`{name}` is not a factor of {passed_over} of the {} loops of its flavours, since a vertex of each tells them apart",
+                counted + passed_over
+            )),
+        })
     }
 }
 

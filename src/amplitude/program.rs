@@ -149,6 +149,11 @@ impl<'a> Program<'a> {
         sum(&format!("fgpiece{piece}"), "fggraph", graphs)
     }
 
+    /// On the graphs so far.
+    pub fn notes(&self) -> impl Iterator<Item = String> {
+        self.shared.flavors.notes()
+    }
+
     pub fn needs_born(&self) -> bool {
         self.options.square
             && self.options.point.is_none()

@@ -9,6 +9,7 @@ mod chunk;
 mod collector;
 mod counter_terms;
 mod decoder;
+mod differences;
 mod estimate;
 mod generator;
 mod graph_filter;

@@ -43,6 +43,8 @@ impl<T> Arrangements<T> {
     }
 
     /// The value of any vertex, which is then a recent one if it can be.
+    #[cold]
+    #[inline(never)]
     pub fn find(&mut self, diagram: &Diagram, node: usize, make: impl FnOnce() -> T) -> &T {
         if self.values.len() == MOST_REMEMBERED {
             *self = Self::default();

@@ -186,6 +186,11 @@ pub(crate) trait Printer {
         Ok(())
     }
 
+    /// Whether the graphs of a topology repeat each other but for names and numbers, at length.
+    fn is_repetitive(&self) -> bool {
+        false
+    }
+
     fn shows_color(&self) -> bool {
         false
     }

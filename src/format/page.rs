@@ -12,6 +12,8 @@ pub(crate) struct Page {
     length: usize,
     /// What the last pen wrote, if that did not fit its window.
     spill: Vec<u8>,
+    /// How much of the buffer has been called into the cache.
+    fetched: usize,
 }
 
 impl Page {
@@ -42,7 +44,21 @@ impl Page {
     /// Starts afresh on another buffer. Returns the old one, and the length of its text.
     pub fn turn(&mut self, buffer: Vec<u8>) -> (Vec<u8>, usize) {
         self.settle();
+        self.fetched = 0;
         (std::mem::replace(&mut self.buffer, buffer), std::mem::take(&mut self.length))
+    }
+
+    /// Calls the room for the next graphs into the cache. A buffer that has been with the writer has
+    /// left it, and the printers' long copies would wait for it.
+    #[inline(always)]
+    pub fn fetch_ahead(&mut self) {
+        while self.fetched < self.length + 2048
+            && let Some(lines) = self.buffer.get(self.fetched..self.fetched + 512)
+        {
+            #[cfg(target_arch = "x86_64")]
+            lines.iter().step_by(64).for_each(safe_arch::prefetch_t0);
+            self.fetched += lines.len();
+        }
     }
 
     #[inline(always)]

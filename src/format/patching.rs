@@ -30,7 +30,7 @@ impl Listing {
 
     /// Writes these items anew until `write` cannot do one, and returns that. The loop has no call,
     /// so its values stay in registers.
-    #[inline(never)]
+    #[inline(always)]
     pub fn write_quickly(
         &mut self,
         items: Range<usize>,
@@ -51,6 +51,7 @@ impl Listing {
 
     /// Writes any one item anew.
     #[cold]
+    #[inline(never)]
     pub fn write(&mut self, item: usize, write: impl FnOnce(&mut Pen)) {
         self.page.set_length(self.starts[item]);
         let mut pen = self.page.pen();

@@ -23,9 +23,18 @@ impl<T> Default for Spellings<T> {
 }
 
 impl<T> Spellings<T> {
-    /// Those of the generator's own routing.
-    pub fn plain(&mut self) -> &mut FxHashMap<Momentum, T> {
-        bounded(&mut self.plain)
+    /// Hands over the text of a momentum of the generator's own routing.
+    #[inline(always)]
+    pub fn with_plain(
+        &mut self,
+        momentum: &Momentum,
+        spell: impl FnOnce() -> T,
+        take: impl FnOnce(&T),
+    ) {
+        match self.plain.get(momentum) {
+            Some(known) => take(known),
+            None => take(bounded(&mut self.plain).entry(*momentum).or_insert_with(spell)),
+        }
     }
 
     pub fn with_names(&mut self, names: &Arc<Names>) -> &mut FxHashMap<Vector, T> {

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::{LazyLock, OnceLock};
 
 use super::builder::Builder;
 use super::{Model, ModelOptions, Reading, mdl, qgraf, ufo};
@@ -221,12 +222,17 @@ fn refuse_other_formats(path: &Path, source: &Source) -> Result<()> {
 
 /// Whether each formula in this value of a keyword is one that a built-in model of release 0.2.0 has.
 pub(super) fn is_built_in(value: &str) -> bool {
-    static TEXT: std::sync::LazyLock<String> = std::sync::LazyLock::new(|| {
-        BUILT_IN
-            .iter()
-            .filter(|it| !has_parameters(it.0))
-            .flat_map(|it| it.1.split_whitespace())
-            .collect()
+    // The short ones come first, since every run of a built-in model asks.
+    static TEXTS: LazyLock<Vec<(&str, OnceLock<String>)>> = LazyLock::new(|| {
+        let old = BUILT_IN.iter().filter(|it| !has_parameters(it.0));
+        let mut texts = Vec::from_iter(old.map(|it| (it.1, OnceLock::new())));
+        texts.sort_by_key(|it| it.0.len());
+        texts
     });
-    super::listed(value).iter().all(|formula| TEXT.contains(formula))
+    let squeezed = |(text, known): &'static (&str, OnceLock<String>)| {
+        known.get_or_init(|| text.split_whitespace().collect())
+    };
+    super::listed(value)
+        .iter()
+        .all(|formula| TEXTS.iter().map(squeezed).any(|text| text.contains(formula)))
 }

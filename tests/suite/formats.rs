@@ -157,6 +157,22 @@ fn a_grf_says_what_the_library_says_and_shows_the_order_of_its_sign() {
 }
 
 #[test]
+fn frames_of_like_graphs_hold_the_plain_bytes_on_any_number_of_threads() {
+    let folder = Folder::new();
+    for ending in ["grf", "jsonl", "frm"] {
+        let run = r#"grc --model qcd --process "g q -> g q" --loops 2 -o"#;
+        folder.run(&format!("{run} a.{ending}"));
+        let [one, three] = [1, 3].map(|threads| {
+            folder.run(&format!("{run} a.{ending}.zst --threads {threads}"));
+            folder.bytes(&format!("a.{ending}.zst"))
+        });
+        let plain = folder.bytes(&format!("a.{ending}"));
+        assert!(one == three && zstd::decode_all(&one[..]).unwrap() == plain, "{ending}");
+        assert!(plain.len() > 1 << 20 && one.len() < plain.len() / 15, "{ending}");
+    }
+}
+
+#[test]
 fn compressed_files_hold_the_plain_bytes() {
     let folder = with_sample();
     for name in ["a.jsonl", "a.jsonl.gz", "a.jsonl.zst"] {

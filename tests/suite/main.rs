@@ -27,6 +27,7 @@ mod naive;
 mod newcomers;
 mod ordinary_files;
 mod parsers;
+mod patching;
 mod pieces;
 mod published;
 mod qgraf;

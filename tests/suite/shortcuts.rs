@@ -157,3 +157,39 @@ fn open_fermion_lines_of_several_flavours_cover_the_same_graphs() {
         }
     }
 }
+
+#[test]
+fn charged_lines_on_bare_topologies_count_the_graphs_that_are_listed() {
+    let graphs = |seed| {
+        let rng = &mut Rng::with_seed(seed);
+        let parts = ["[e, E, -] [E, e, a]", "[m, M, -] [M, m, a]", "[s, S, +] [S, s, a]"];
+        let parts = [&parts[..rng.usize(1..=3)], &["[a, a, a]", "[a, a, a, a]", "[a, a, a, a, a]"]]
+            .concat();
+        let kept = parts.iter().enumerate().filter(|&(place, _)| place == 0 || rng.u8(..4) > 0);
+        let (particles, vertices): (Vec<_>, Vec<_>) = kept
+            .map(|(_, it)| {
+                it.split_once("] ")
+                    .map_or((String::new(), *it), |(own, vertex)| (format!("{own}]"), vertex))
+            })
+            .unzip();
+        let model = format!("[a, a, +] {} {}", particles.join(" "), vertices.join(" "));
+        let reactions = [
+            ("", "", 4),
+            ("a", "", 3),
+            ("a", "a", 3),
+            ("a, a", "a, a", 2),
+            ("e", "e", 3),
+            ("e, E", "a", 2),
+            ("e, e", "e, e", 2),
+            ("e, E", "m, M, a", 1),
+        ];
+        let (initial, outgoing, most_loops) = rng.choice(reactions).unwrap();
+        let options = rng.choice(["OPI=Yes;", "OPI=No;", "OPI=No; Symmetrize=Final;"]).unwrap();
+        let loops = most_loops + 1 - rng.u8(..2);
+        let statements =
+            format!("Initial={{{initial}}}; Final={{{outgoing}}}; Loop={loops}; {ALL} {options}");
+        let process = block(&Model::parse("m", &model).unwrap(), &statements);
+        process.map_or(0, |process| compare(&process, &format!("{model} {statements}")))
+    };
+    assert!((0..cases(200)).map(graphs).filter(|&graphs| graphs > 50).count() > 60);
+}

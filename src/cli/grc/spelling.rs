@@ -3,9 +3,9 @@
 use std::ffi::OsString;
 use std::path::Path;
 
-use clap::{Arg, CommandFactory};
+use clap::{Arg, CommandFactory, Subcommand};
 
-use super::args::Cli;
+use super::args::{Cli, Command};
 
 pub fn normalised(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
     with_sbatch_options(with_command_first(with_implied_command(with_joined_answers(arguments))))
@@ -14,6 +14,10 @@ pub fn normalised(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
 /// The arguments, with a subcommand moved before the flags that precede it. A process file of its
 /// name stays one.
 fn with_command_first(mut arguments: Vec<OsString>) -> Vec<OsString> {
+    // Building the parser takes a tenth of a short run.
+    if !arguments.iter().skip(2).filter_map(|it| it.to_str()).any(Command::has_subcommand) {
+        return arguments;
+    }
     let mut cli = Cli::command();
     cli.build();
     let takes_word = |is_it: &dyn Fn(&Arg) -> bool| {

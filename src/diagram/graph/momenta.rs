@@ -1,7 +1,6 @@
 //! Momentum routing.
 
 use std::fmt;
-use std::hint::select_unpredictable;
 
 use smallvec::SmallVec;
 
@@ -84,6 +83,16 @@ impl Momentum {
     pub(crate) fn reversed(self) -> Self {
         Self { plus: self.minus, minus: self.plus }
     }
+
+    /// With no branch.
+    #[inline(always)]
+    fn reversed_if(self, is_reversed: bool) -> Self {
+        let Self { plus, minus } = self;
+        let flips = [0, 1]
+            .map(|group| (plus[group] ^ minus[group]) & u64::from(is_reversed).wrapping_neg());
+        let flipped = |set: [u64; 2]| [set[0] ^ flips[0], set[1] ^ flips[1]];
+        Self { plus: flipped(plus), minus: flipped(minus) }
+    }
 }
 
 /// The symbols that enter a set of nodes, as `plus`, and that leave it. Each does either once at most.
@@ -137,7 +146,7 @@ pub(crate) fn route(shape: &Shape) -> Vec<Momentum> {
     }
     for &end in tree.iter().rev() {
         let node = shape.node_at(end);
-        let along = |it: Momentum| select_unpredictable(end % 2 == 0, it, it.reversed());
+        let along = |it: Momentum| it.reversed_if(end % 2 == 1);
         let outflow =
             if node < shape.externals { along(Momentum::of_leg(node)) } else { inflow[node].net() };
         momenta[usize::from(end / 2)] = along(outflow);

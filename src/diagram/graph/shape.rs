@@ -1,6 +1,9 @@
 //! A topology as the outputs number it.
 
 use std::cell::OnceCell;
+use std::hint::select_unpredictable;
+
+use wide::u8x16;
 
 use super::factor::bundle_symmetries;
 use super::momenta::{Momentum, route};
@@ -266,12 +269,42 @@ impl Shape {
     }
 
     pub fn decode(&mut self, bytes: &[u8]) {
+        self.decode_from(bytes, 0);
+    }
+
+    /// For a shape whose nodes before `changed` have the ends that they have in this one.
+    pub fn decode_from(&mut self, bytes: &[u8], changed: usize) {
         self.begin(bytes[0].into(), bytes[1].into());
         self.loops = PerNode::default();
         let (loops, node_at) = bytes[2..].split_at(self.nodes - self.externals);
         self.lines = (node_at.len() / 2).min(LINES);
         self.loops.0[self.externals..self.nodes].copy_from_slice(loops);
         self.node_at[..node_at.len()].copy_from_slice(node_at);
-        self.index();
+        if changed >= self.externals.max(1) && (16..=64).contains(&node_at.len()) {
+            for node in changed..self.nodes {
+                self.first_ends[node] = first_ends_of(node, node_at);
+            }
+        } else {
+            self.index();
+        }
     }
+}
+
+/// For a few nodes this is quicker than an index of all. There must be 16 to 64 ends.
+#[inline(always)]
+fn first_ends_of(node: usize, node_at: &[u8]) -> FirstEnds {
+    let among = |start: usize| {
+        let start = start.min(node_at.len() - 16);
+        let nodes = u8x16::from(*node_at[start..].first_chunk().expect("there are 16 ends"));
+        u64::from(nodes.simd_eq(u8x16::splat(node as u8)).to_bitmask()) << start
+    };
+    let (mut left, mut ends) = (among(0) | among(16) | among(32) | among(48), [NO_END; 8]);
+    for (place, end) in ends.iter_mut().enumerate() {
+        if place == 4 && left == 0 {
+            break;
+        }
+        *end = select_unpredictable(left == 0, NO_END, left.trailing_zeros() as End);
+        left &= left.wrapping_sub(1);
+    }
+    ends
 }

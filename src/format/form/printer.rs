@@ -76,6 +76,10 @@ impl Printer for FormPrinter<'_> {
         Ok(())
     }
 
+    fn is_repetitive(&self) -> bool {
+        true
+    }
+
     fn print(&mut self, graph: &Graph, mut changed: Changed, page: &mut Page) {
         let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
         if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {
@@ -172,14 +176,13 @@ impl<'a> FormPrinter<'a> {
                 .map(|(symbol, sign)| format!("{}{symbol}", if sign < 0 { '-' } else { '+' }));
             closed(terms.collect(), self.form)
         };
-        let known = self.spellings.plain();
-        for (line, &momentum) in shape.momenta().iter().enumerate() {
-            let both = || [momentum.reversed(), momentum].map(spell);
-            self.lines.set(line, known.entry(momentum).or_insert_with(both));
+        for (line, momentum) in shape.momenta().iter().enumerate() {
+            let both = || [momentum.reversed(), *momentum].map(spell);
+            self.spellings.with_plain(momentum, both, |both| self.lines.set(line, both));
         }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn patch_vertices(&mut self, diagram: &Diagram, mut first: usize) {
         let Self { form, templates, lines, pairs, vertices, .. } = self;
         pairs.keep_before(first);
@@ -221,7 +224,7 @@ impl<'a> FormPrinter<'a> {
         }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn patch_propagators(&mut self, &diagram: &Diagram, mut first: usize) {
         let (lines, names) = (&self.lines, &self.lines.propagators[..]);
         let name = move |line| &names[diagram.particle(line).map_or(names.len() - 1, usize::from)];

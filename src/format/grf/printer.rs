@@ -124,6 +124,10 @@ struct GrfPrinter {
 }
 
 impl Printer for GrfPrinter {
+    fn is_repetitive(&self) -> bool {
+        true
+    }
+
     fn print(&mut self, graph: &Graph, changed: Changed, page: &mut Page) {
         let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
         self.patch_vertices(diagram, changed.node);
@@ -152,7 +156,7 @@ impl Printer for GrfPrinter {
 }
 
 impl GrfPrinter {
-    #[inline(always)]
+    #[inline(never)]
     fn patch_vertices(&mut self, diagram: &Diagram, mut first: usize) {
         let numbers = &self.numbers;
         loop {

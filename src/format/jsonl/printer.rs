@@ -107,13 +107,12 @@ impl JsonlPrinter {
                 ",",
             ))
         };
-        let known = self.spellings.plain();
-        for (text, &momentum) in self.lines.momenta.iter_mut().zip(shape.momenta()) {
-            text.set(known.entry(momentum).or_insert_with(|| spell(momentum)));
+        for (text, momentum) in self.lines.momenta.iter_mut().zip(shape.momenta()) {
+            self.spellings.with_plain(momentum, || spell(*momentum), |known| text.set(known));
         }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn patch_vertices(&mut self, diagram: &Diagram, mut first: usize) {
         let Self { templates, lines, fermions, color, nodes, .. } = self;
         fermions.pairs.keep_before(first);
@@ -145,7 +144,7 @@ impl JsonlPrinter {
         }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn patch_lines(&mut self, &diagram: &Diagram, mut first: usize) {
         let (lines, names) = (&self.lines, &self.lines.particles[..]);
         let name = move |line| &names[diagram.particle(line).map_or(names.len() - 1, usize::from)];
@@ -236,6 +235,10 @@ impl Printer for JsonlPrinter {
 
     fn evaluate_color(&mut self, graph: &Graph) -> Result<()> {
         self.color.as_mut().map_or(Ok(()), |color| color.evaluate(graph))
+    }
+
+    fn is_repetitive(&self) -> bool {
+        !self.ids && self.color.is_none()
     }
 
     fn print(&mut self, graph: &Graph, changed: Changed, page: &mut Page) {

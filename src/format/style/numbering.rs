@@ -190,7 +190,8 @@ impl Numbering {
 
     #[inline(never)]
     fn number_rays(&mut self, diagram: &Diagram, first: usize) {
-        let [mut seen, mut passed] = self.sorted[first];
+        let ([mut seen, mut passed], mut recent) =
+            (self.sorted[first], self.orders.recent(diagram));
         for node in first..diagram.shape.nodes.min(limits::NODES) {
             let mut number = |ray: usize, end: End| {
                 self.ends[ray_place(node, ray) % PLACES] = end;
@@ -199,9 +200,7 @@ impl Numbering {
                 passed ^= seen & field.wrapping_neg();
                 seen |= field;
             };
-            if let Some((LegOrder { usual: Some(order), .. }, ends)) =
-                self.orders.recent(diagram).get(node)
-            {
+            if let Some((LegOrder { usual: Some(order), .. }, ends)) = recent.get(node) {
                 for ray in 0..4 {
                     number(ray, order.leg(ray, ends));
                 }
@@ -210,6 +209,7 @@ impl Numbering {
                 for (ray, &place) in order.legs.iter().enumerate() {
                     number(ray, diagram.shape.ends_at(node)[usize::from(place)]);
                 }
+                recent = self.orders.recent(diagram);
             }
             self.sorted[node + 1] = [seen, passed];
         }

@@ -6,7 +6,7 @@ use super::keywords::{Keyword, OfFamily};
 use super::numbering::{INDICES, Numbering};
 use super::program::Program;
 use super::steps::Tables;
-use super::strokes::Strokes;
+use super::strokes::{Source, Strokes};
 use crate::diagram::{Changed, Diagram, Graph, Momentum, Shape};
 use crate::error::{Error, Result};
 use crate::family::{Mapping, SectorTable};
@@ -91,24 +91,23 @@ impl<'a> StylePrinter<'a> {
     /// takes the legs of its smaller side.
     #[inline(never)]
     fn spell_momenta(&mut self, shape: &Shape) {
-        let (known, texts) = (self.spellings.plain(), &mut self.texts[Tables::MOMENTA as usize..]);
-        for (line, (ends, &momentum)) in
-            texts.as_chunks_mut::<2>().0.iter_mut().zip(shape.momenta()).enumerate()
-        {
+        let texts = self.texts[Tables::MOMENTA as usize..].as_chunks_mut::<2>().0;
+        for (line, (ends, momentum)) in texts.iter_mut().zip(shape.momenta()).enumerate() {
             let momentum = match momentum.externals().count_ones() as usize {
-                _ if line < shape.externals => Momentum::of_leg(line),
+                _ if line < shape.externals => &Momentum::of_leg(line),
                 legs if 2 * legs > shape.externals => {
-                    momentum.by_other_legs(self.initial, shape.externals)
+                    &momentum.by_other_legs(self.initial, shape.externals)
                 }
                 _ => momentum,
             };
-            let both = || [momentum.reversed(), momentum].map(|it| spell(it, &self.names));
-            ends.iter_mut()
-                .zip(known.entry(momentum).or_insert_with(both))
-                .for_each(|(end, text)| end.set(text));
+            let both = || [momentum.reversed(), *momentum].map(|it| spell(it, &self.names));
+            self.spellings.with_plain(momentum, both, |both| {
+                ends.iter_mut().zip(both).for_each(|(end, text)| end.set(text))
+            });
         }
     }
 
+    #[inline(never)]
     fn evaluate_vertex_functions(&mut self, diagram: &Diagram, kept: usize) {
         let shape = diagram.shape;
         for ((function, table), known) in
@@ -223,7 +222,11 @@ impl Printer for StylePrinter<'_> {
             self.set_keyword(keyword, graph, change);
         }
         let mut pen = page.pen();
-        self.strokes.print(&self.numbering, changed, &self.texts, &mut pen);
+        self.strokes.print(
+            Source { numbering: &self.numbering, texts: &self.texts },
+            changed,
+            &mut pen,
+        );
         pen.finish();
     }
 }

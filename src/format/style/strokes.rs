@@ -133,26 +133,11 @@ impl Strokes {
         }
     }
 
-    /// `texts` are the tables.
-    #[inline(never)]
-    pub fn print(
-        &mut self,
-        numbering: &Numbering,
-        changed: Changed,
-        texts: &[Piece<32>],
-        pen: &mut Pen,
-    ) {
-        let text =
-            move |stroke: &Stroke| &texts[stroke.table as usize + numbering.entry(stroke.selector)];
-        let copy = |strokes: &[Stroke], pen: &mut Pen| {
-            for stroke in strokes {
-                pen.piece(text(stroke));
-                pen.padded(&stroke.then, stroke.length.into());
-            }
-        };
+    #[inline(always)]
+    pub fn print(&mut self, source: Source, changed: Changed, pen: &mut Pen) {
         let mut start = 0;
         for &end in &self.backs {
-            copy(&self.all[replace(&mut start, end)..end], pen);
+            source.copy(&self.all[replace(&mut start, end)..end], pen);
             pen.back();
         }
         // Such a character may be another turn's, so then no turn is kept.
@@ -160,25 +145,62 @@ impl Strokes {
         for (KeptLoop { items, first, turns }, listing) in loops.iter().zip(&mut self.listings) {
             let (begin, end) = (turns[0], turns[turns.len() - 1]);
             let item = if *items == Items::Lines { changed.line } else { changed.node };
-            let (mut next, strokes) = (
-                turns.get(item.saturating_sub(*first)).unwrap_or(&end) - begin,
-                &self.all[begin..end],
-            );
-            while next < strokes.len()
-                && let Some(left) =
-                    listing.write_quickly(next..strokes.len(), move |index, burst| {
-                        let stroke = strokes.get(index)?;
-                        burst.piece(text(stroke))?;
-                        burst.padded(&stroke.then, stroke.length);
-                        Some(())
-                    })
-            {
-                listing.write(left, |pen| copy(&strokes[left..=left], pen));
-                next = left + 1;
+            if let Some(stroke) = turns[..turns.len() - 1].get(item.saturating_sub(*first)) {
+                patch(
+                    listing,
+                    &self.all[begin..end],
+                    stroke - begin,
+                    source.numbering,
+                    source.texts,
+                );
             }
-            copy(&self.all[replace(&mut start, end)..begin], pen);
-            pen.text(listing.text(strokes.len()));
+            source.copy(&self.all[replace(&mut start, end)..begin], pen);
+            pen.text(listing.text(end - begin));
         }
-        copy(&self.all[start..], pen);
+        source.copy(&self.all[start..], pen);
+    }
+}
+
+/// What the strokes copy from.
+#[derive(Clone, Copy)]
+pub(super) struct Source<'a> {
+    pub numbering: &'a Numbering,
+    /// The program's tables, with the current graph's values.
+    pub texts: &'a [Piece<32>],
+}
+
+impl<'a> Source<'a> {
+    #[inline(always)]
+    fn text(self, stroke: &Stroke) -> &'a Piece<32> {
+        &self.texts[stroke.table as usize + self.numbering.entry(stroke.selector)]
+    }
+
+    #[inline(always)]
+    fn copy(self, strokes: &[Stroke], pen: &mut Pen) {
+        for stroke in strokes {
+            pen.piece(self.text(stroke));
+            pen.padded(&stroke.then, stroke.length.into());
+        }
+    }
+}
+
+/// Writes the strokes of a loop anew, from the `first` on.
+#[inline(never)]
+fn patch(
+    listing: &mut Listing,
+    strokes: &[Stroke],
+    mut first: usize,
+    numbering: &Numbering,
+    texts: &[Piece<32>],
+) {
+    let source = Source { numbering, texts };
+    while let Some(left) = listing.write_quickly(first..strokes.len(), |index, burst| {
+        let stroke = &strokes[index];
+        burst.piece(source.text(stroke))?;
+        burst.padded(&stroke.then, stroke.length);
+        Some(())
+    }) {
+        listing.write(left, |pen| source.copy(&strokes[left..=left], pen));
+        first = left + 1;
     }
 }

@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
 use crate::family::RECORD_FILE;
-use crate::job::output::{Mark, measure};
+use crate::job::output::{Mark, folder_of, measure};
 
-/// What FORM and `make` leave, which would pass for the results of new files.
+/// What FORM and `make` leave besides the pieces, which would pass for the results of new files.
 const RESULTS: [&str; 4] = ["result.h", "integrals.txt", "jobs.yaml", "sum.log"];
 
 /// New files, which wait beside the folder's own until all are complete.
@@ -96,8 +96,20 @@ impl Draft {
     }
 }
 
-fn results_beside(program: PathBuf) -> impl Iterator<Item = PathBuf> {
-    RESULTS.map(|name| program.with_file_name(name)).into_iter().filter(|path| path.exists())
+fn is_result(name: &str) -> bool {
+    let of_piece = name.strip_prefix("piece.").and_then(|rest| rest.split_once('.'));
+    RESULTS.contains(&name)
+        || of_piece.is_some_and(|(number, ending)| {
+            number.parse::<u64>().is_ok() && ["h", "log"].contains(&ending)
+        })
+}
+
+fn results_beside(program: PathBuf) -> Vec<PathBuf> {
+    let entries = fs::read_dir(folder_of(&program)).into_iter().flatten().flatten();
+    let results = entries.filter(|it| it.file_name().to_str().is_some_and(is_result));
+    let mut paths = Vec::from_iter(results.map(|it| it.path()));
+    paths.sort();
+    paths
 }
 
 fn fingerprint(path: &Path) -> Option<String> {

@@ -173,6 +173,7 @@ impl Amplitudes {
         };
         self.for_each(generator, &mut |graph| add(Some(graph)))?;
         add(None)?;
+        program.notes().for_each(|note| observer(Event::Note(&note)));
         let (written, checksum) = pieces.finish().map_err(failed)?;
         let written = Written { graphs, ..written };
         for (name, text) in program.files(

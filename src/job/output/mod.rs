@@ -17,7 +17,7 @@ mod zstandard;
 pub(crate) use buffer::{Buffer, Spares};
 pub(crate) use compression::{Compression, Compressor};
 pub use destination::Destination;
-pub(crate) use destination::with_suffix;
+pub(crate) use destination::{folder_of, with_suffix};
 pub(crate) use disk::{Mark, measure, rename_durably};
 pub(crate) use pieces::Series;
 pub use shard::Shard;

@@ -80,15 +80,18 @@ impl<'a> BlockPrinter<'a> {
         let flow = self.decoder.for_each_change(self.setup, block, |graph, changed| {
             topologies +=
                 usize::from(std::mem::replace(&mut last, graph.topology) != graph.topology);
+            self.sheet.page.fetch_ahead();
             match self.sheet.print(graph, changed) {
                 Ok(()) => ControlFlow::Continue(()),
                 Err(failure) => ControlFlow::Break(failure),
             }
         });
+        let are_alike =
+            self.sheet.printer.is_repetitive() && block.len() >= LIKE_GRAPHS * topologies;
         let page = &mut self.sheet.page;
         match (flow, &mut self.compressor) {
             (ControlFlow::Break(failure), _) => Err(failure),
-            (_, Some(compressor)) if block.len() >= LIKE_GRAPHS * topologies => {
+            (_, Some(compressor)) if are_alike => {
                 compressor.frame_of_like_graphs(page.text()).map(Buffer::new).map_err(failed)
             }
             (_, Some(compressor)) => compressor.frame(page.text()).map(Buffer::new).map_err(failed),

@@ -215,9 +215,14 @@ impl Codes {
 /// What a repeat's numbers exceed the least of their symbols by.
 #[inline(always)]
 fn put_numbers(repeat: &Repeat, [literals, offset, length]: [usize; 3], bits: &mut Bits) {
-    bits.put(repeat.literals - LITERALS.least[literals], LITERALS.bits[literals].into());
+    // Literals are few, and so are the bits of most lengths.
+    if literals >= 16 {
+        bits.put(repeat.literals - LITERALS.least[literals], LITERALS.bits[literals].into());
+    }
     bits.put(repeat.length - 3 - LENGTHS.least[length], LENGTHS.bits[length].into());
-    bits.flush();
+    if bits.count > 63 - OFFSET_SYMBOLS as u32 {
+        bits.flush();
+    }
     bits.put(repeat.offset - (1 << offset), offset as u32);
     bits.flush();
 }

@@ -20,7 +20,7 @@ const COMPRESSED_BLOCK: usize = 0b100;
 /// Literals that stand as they are, after a length of 20 bits.
 const RAW_LITERALS: usize = 0b1100;
 /// A shorter text does not repay its codes, and no reader needs to hold a longer one.
-const LENGTHS: std::ops::Range<usize> = 32 << 10..8 << 20;
+const LENGTHS: std::ops::Range<usize> = 192 << 10..8 << 20;
 
 #[derive(Default)]
 pub(super) struct Encoder {
@@ -74,4 +74,63 @@ impl Encoder {
 
 fn three_bytes(value: usize) -> [u8; 3] {
     [0, 8, 16].map(|shift| (value >> shift) as u8)
+}
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+
+    use super::*;
+
+    /// Copies from near and far, of all lengths, with a few fresh bytes between some.
+    fn repetitive(rng: &mut Rng) -> Vec<u8> {
+        let length = LENGTHS.start + rng.usize(..3 * BLOCK_BYTES);
+        let mut text = Vec::from_iter((0..64).map(|_| rng.u8(..)));
+        let (mut distances, mut stray) = ([1, 4, 8, 60], 1500);
+        while text.len() < length {
+            let fresh = if rng.u16(..500) == 0 { rng.usize(..=stray) } else { rng.usize(..2) };
+            stray -= if fresh > 1 { fresh } else { 0 };
+            text.extend((0..fresh).map(|_| rng.u8(..)));
+            let slot = rng.usize(..distances.len());
+            if rng.u8(..3) == 0 {
+                distances[slot] = 1 + rng.usize(..text.len().min(400));
+            }
+            let distance =
+                if rng.u16(..300) == 0 { 1 + rng.usize(..text.len()) } else { distances[slot] };
+            let most = if rng.u16(..2000) == 0 { 2 * BLOCK_BYTES } else { 1 << rng.u8(6..10) };
+            (0..rng.usize(..most)).for_each(|_| text.push(text[text.len() - distance]));
+        }
+        text
+    }
+
+    #[test]
+    fn the_library_reads_each_frame_back_whatever_came_before() {
+        let (mut encoder, mut frames) = (Encoder::default(), 0);
+        for seed in 0..150 {
+            let text = repetitive(&mut Rng::with_seed(seed));
+            let frame = encoder.frame(&text);
+            assert!(frame == Encoder::default().frame(&text), "seed {seed}");
+            if let Some(frame) = frame {
+                assert!(zstd::decode_all(&frame[..]).unwrap() == text, "seed {seed}");
+                frames += 1;
+            }
+        }
+        assert!(frames > 50, "only {frames} texts suit");
+    }
+
+    #[test]
+    fn one_letter_is_read_back_at_the_edges_of_blocks() {
+        for length in [LENGTHS.start, 2 * BLOCK_BYTES - 1, 2 * BLOCK_BYTES, 2 * BLOCK_BYTES + 1] {
+            let text = vec![b'x'; length];
+            let frame = Encoder::default().frame(&text).unwrap();
+            assert!(zstd::decode_all(&frame[..]).unwrap() == text, "{length}");
+        }
+    }
+
+    #[test]
+    fn a_text_without_repeats_is_left_to_the_library() {
+        let mut rng = Rng::with_seed(1);
+        let text = Vec::from_iter((0..LENGTHS.start).map(|_| rng.alphanumeric() as u8));
+        assert!(Encoder::default().frame(&text).is_none());
+    }
 }

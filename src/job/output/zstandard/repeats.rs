@@ -18,7 +18,7 @@ const STRIDE: usize = 64;
 pub(super) struct Repeat {
     pub literals: u32,
     pub length: u32,
-    /// How far back the copy begins, plus 3. It is 1 if that is as far as the last time.
+    /// See [`Distances::offset`].
     pub offset: u32,
 }
 
@@ -35,17 +35,44 @@ impl Parsed {
     }
 }
 
+/// How far back the latest copies began, as a reader remembers it.
+#[derive(Clone, Copy)]
+struct Distances([usize; 3]);
+
+impl Distances {
+    const FIRST: Self = Self([1, 4, 8]);
+
+    /// Moves on to a distance. Returns its place among these, from 1, or else the distance plus 3.
+    /// Without literals the first has no place, since that copy would just have gone on.
+    #[inline(always)]
+    fn offset(&mut self, distance: usize, has_literals: bool) -> u32 {
+        let ([first, second, third], before) = (self.0, usize::from(has_literals));
+        let (is_first, is_second) = (has_literals & (distance == first), distance == second);
+        self.0 = [
+            distance,
+            select_unpredictable(is_first, second, first),
+            select_unpredictable(is_first | is_second, third, second),
+        ];
+        let offset = select_unpredictable(distance == third, before + 2, distance + 3);
+        select_unpredictable(is_first, 1, select_unpredictable(is_second, before + 1, offset))
+            as u32
+    }
+}
+
 pub(super) struct Finder {
     /// The last departure for each hash: of the text around it, and of its first eight bytes.
     by_context: Box<[u32; SLOTS]>,
     by_word: Box<[u32; SLOTS]>,
-    /// How far back the last copy began.
-    distance: usize,
+    distances: Distances,
 }
 
 impl Default for Finder {
     fn default() -> Self {
-        Self { by_context: Box::new([0; SLOTS]), by_word: Box::new([0; SLOTS]), distance: 1 }
+        Self {
+            by_context: Box::new([0; SLOTS]),
+            by_word: Box::new([0; SLOTS]),
+            distances: Distances::FIRST,
+        }
     }
 }
 
@@ -54,13 +81,13 @@ impl Finder {
     pub fn forget(&mut self) {
         self.by_context.fill(0);
         self.by_word.fill(0);
-        self.distance = 1;
+        self.distances = Distances::FIRST;
     }
 
     /// Goes on from `start` to the end of the text.
     #[inline(never)]
     pub fn parse(&mut self, text: &[u8], start: usize, parsed: &mut Parsed) {
-        let (mut written, mut at, mut distance) = (start, start.max(BEFORE), self.distance);
+        let (mut written, mut at, mut distances) = (start, start.max(BEFORE), self.distances);
         while let Some(around) = text[at - BEFORE..].first_chunk::<{ BEFORE + STRIDE + 8 }>() {
             let own = word(around, BEFORE);
             let context = own
@@ -71,38 +98,31 @@ impl Finder {
                 let slot = key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - SLOTS.ilog2());
                 at - std::mem::replace(&mut table[slot as usize], at as u32) as usize
             };
-            let (alike, similar) =
+            let (mut next, similar) =
                 (note(&mut self.by_context, context), note(&mut self.by_word, own));
-            let has_context = word(text, at - alike) == own;
-            let has_word = word(text, at - similar) == own;
-            // Often one digit differs, and the text goes on as before.
-            let goes_on = word(text, at + 1 - distance) as u32 == (own >> 8) as u32;
-            if !(has_context | has_word | goes_on) {
-                at += 1;
-                continue;
+            if word(text, at - next) != own {
+                // Often one digit differs, and the text goes on as before.
+                let distance = distances.0[0];
+                let goes_on = word(text, at + 1 - distance) as u32 == (own >> 8) as u32;
+                if !goes_on && word(text, at - similar) != own {
+                    at += 1;
+                    continue;
+                }
+                next = select_unpredictable(goes_on, distance, similar);
+                at += usize::from(goes_on);
             }
-            let skips = goes_on & !has_context;
-            let next = select_unpredictable(
-                skips,
-                distance,
-                select_unpredictable(has_context, alike, similar),
-            );
-            at += usize::from(skips);
             let (literals, length) = (at - written, common_length(text, at, next));
             append(&mut parsed.literals, &text[written..], literals);
+            let offset = distances.offset(next, literals > 0);
             parsed.repeats.push(Repeat {
                 literals: literals as u32,
                 length: length as u32,
-                offset: select_unpredictable(
-                    (next == distance) & (literals > 0),
-                    1,
-                    next as u32 + 3,
-                ),
+                offset,
             });
-            (written, at, distance) = (at + length, at + length, next);
+            (written, at) = (at + length, at + length);
         }
         parsed.literals.extend_from_slice(&text[written..]);
-        self.distance = distance;
+        self.distances = distances;
     }
 }
 
