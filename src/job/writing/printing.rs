@@ -11,8 +11,11 @@ use crate::format::{Page, Printer};
 use crate::job::output::{Buffer, Compression, Compressor, Spares};
 use crate::process::Setup;
 
-/// With fewer graphs to a topology, the library's frames are much the smaller.
-const LIKE_GRAPHS: usize = 2;
+/// Whether our own encoder suits a block of a process with so many loops. Any other is so regular, by
+/// its legs or by its flavours, that the library's frames are much the smaller.
+fn is_varied(loops: u32, graphs: usize, topologies: usize) -> bool {
+    loops >= 2 && (2 * topologies..=64 * topologies).contains(&graphs)
+}
 
 pub(crate) fn failed(cause: io::Error) -> Error {
     Error::run(format!("cannot compress the output: {cause}"))
@@ -86,12 +89,12 @@ impl<'a> BlockPrinter<'a> {
                 Err(failure) => ControlFlow::Break(failure),
             }
         });
-        let are_alike =
-            self.sheet.printer.is_repetitive() && block.len() >= LIKE_GRAPHS * topologies;
+        let suits_own = self.sheet.printer.is_repetitive()
+            && is_varied(self.setup.loops, block.len(), topologies);
         let page = &mut self.sheet.page;
         match (flow, &mut self.compressor) {
             (ControlFlow::Break(failure), _) => Err(failure),
-            (_, Some(compressor)) if are_alike => {
+            (_, Some(compressor)) if suits_own => {
                 compressor.frame_of_like_graphs(page.text()).map(Buffer::new).map_err(failed)
             }
             (_, Some(compressor)) => compressor.frame(page.text()).map(Buffer::new).map_err(failed),
