@@ -11,10 +11,11 @@ use crate::format::{Page, Printer};
 use crate::job::output::{Buffer, Compression, Compressor, Spares};
 use crate::process::Setup;
 
-/// Whether our own encoder suits a block of a process with so many loops. Any other is so regular, by
-/// its legs or by its flavours, that the library's frames are much the smaller.
-fn is_varied(loops: u32, graphs: usize, topologies: usize) -> bool {
-    loops >= 2 && (2 * topologies..=64 * topologies).contains(&graphs)
+/// Whether our own encoder suits a block. Any other is so regular, by the orders of its legs or by its
+/// flavours, that the library's frames are much the smaller.
+fn is_varied(setup: &Setup, graphs: usize, topologies: usize) -> bool {
+    setup.process.request.externals.len() <= 2 * setup.loops as usize + 1
+        && (2 * topologies..=64 * topologies).contains(&graphs)
 }
 
 pub(crate) fn failed(cause: io::Error) -> Error {
@@ -89,8 +90,8 @@ impl<'a> BlockPrinter<'a> {
                 Err(failure) => ControlFlow::Break(failure),
             }
         });
-        let suits_own = self.sheet.printer.is_repetitive()
-            && is_varied(self.setup.loops, block.len(), topologies);
+        let suits_own =
+            self.sheet.printer.is_repetitive() && is_varied(self.setup, block.len(), topologies);
         let page = &mut self.sheet.page;
         match (flow, &mut self.compressor) {
             (ControlFlow::Break(failure), _) => Err(failure),
