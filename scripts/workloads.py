@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import os
 import re
 import resource
 import shlex
@@ -13,7 +14,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-GRC = str(ROOT / "target" / "release" / "grc")
+# The variable names another build, such as the command of an installed wheel.
+GRC = os.environ.get("FEYNGRC_PROGRAM", str(ROOT / "target" / "release" / "grc"))
 FOLDER = ROOT / "benches" / "workloads"
 
 
