@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import csv
-import os
 import re
 import resource
 import shlex
@@ -14,8 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-# The variable names another build, such as the command of an installed wheel.
-GRC = os.environ.get("FEYNGRC_PROGRAM", str(ROOT / "target" / "release" / "grc"))
+GRC = str(ROOT / "target" / "release" / "grc")
 FOLDER = ROOT / "benches" / "workloads"
 
 
