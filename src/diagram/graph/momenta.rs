@@ -44,6 +44,12 @@ impl Momentum {
         [group(self.plus[0], self.minus[0]), group(self.plus[1], self.minus[1])]
     }
 
+    /// The positive and the negative symbols, each as a set of external and of loop momenta.
+    #[inline(always)]
+    pub(crate) fn by_sign(&self) -> [[u64; 2]; 2] {
+        [self.plus, self.minus]
+    }
+
     /// Whether no momentum flows, as in the bridge of a tadpole.
     pub fn is_zero(&self) -> bool {
         *self == Self::default()

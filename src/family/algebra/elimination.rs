@@ -3,6 +3,11 @@
 use smallvec::SmallVec;
 
 use super::vector::{Sum, Vector};
+use crate::limits;
+use crate::topology::bits::bit;
+
+/// No graph has more distinct momenta: 3L − 3 + E.
+const MOST_MOMENTA: usize = 3 * limits::FAMILY_LOOPS + limits::FAMILY_LEGS;
 
 /// A momentum: what is left of the old loop momenta, the new ones, and the external ones.
 #[derive(Clone, Copy)]
@@ -64,25 +69,41 @@ impl Elimination {
     }
 
     /// The momenta that choosing this one would span, itself included.
-    pub fn parallel(&self, index: usize) -> impl Iterator<Item = usize> + Clone {
+    #[inline]
+    pub fn parallel(&self, index: usize) -> u64 {
         let rest = self.rows[index].rest.abs();
-        (0..self.rows.len()).filter(move |&other| self.rows[other].rest.abs() == rest)
+        self.rows.iter().rev().fold(0, |all, row| all << 1 | u64::from(row.rest.abs() == rest))
+    }
+
+    /// For each of the first `size` momenta, which are distinct, how many of them choosing it would span.
+    pub fn yields(&self, size: usize) -> impl Iterator<Item = u8> + Clone + use<> {
+        let (mut yields, mut open, mut count) =
+            ([0; MOST_MOMENTA], [(Sum::ZERO, 0); MOST_MOMENTA], 0);
+        for (index, row) in self.rows[..size].iter().enumerate().filter(|it| !it.1.is_spanned()) {
+            let rest = row.rest.abs();
+            yields[index] = 1;
+            for &(_, other) in open[..count].iter().filter(|it| it.0 == rest) {
+                yields[other] += 1;
+                yields[index] += 1;
+            }
+            (open[count], count) = ((rest, index), count + 1);
+        }
+        yields.into_iter().take(size)
     }
 
     /// Once all are spanned: the momenta of each factor of the integral.
-    pub fn factors(&self) -> Vec<Vec<usize>> {
-        let mut loops: SmallVec<[u8; 8]> = SmallVec::new();
-        for support in self.rows.iter().map(|row| row.basis.support()) {
-            let joined = loops
-                .iter()
-                .filter(|&&other| other & support != 0)
-                .fold(support, |all, other| all | other);
-            loops.retain(|other| *other & support == 0);
-            loops.push(joined);
+    pub fn factors(&self) -> impl Iterator<Item = u64> + use<> {
+        // Each has its loop momenta and its members.
+        let mut factors = SmallVec::<[(u8, u64); 8]>::new();
+        for (index, row) in self.rows.iter().enumerate() {
+            let mut own = (row.basis.support(), bit(index));
+            factors.retain(|&mut (loops, members)| {
+                let is_apart = loops & own.0 == 0;
+                own = if is_apart { own } else { (own.0 | loops, own.1 | members) };
+                is_apart
+            });
+            factors.push(own);
         }
-        let members = |&own: &u8| {
-            (0..self.rows.len()).filter(|&at| self.rows[at].basis.support() & own != 0).collect()
-        };
-        loops.iter().map(members).collect()
+        factors.into_iter().map(|it| it.1)
     }
 }

@@ -13,6 +13,6 @@ pub(crate) use names::{MOST_COEFFICIENT, Names};
 pub(crate) use polynomial::{Budget, Monomial, Polynomial, Unsolved};
 pub(crate) use span::Span;
 pub(crate) use vector::{
-    CUT, Denominator, MASSLESS, MassId, Signed, Sum, Vector, count_cuts, inverse_shift,
+    CUT, Denominator, MASSLESS, MassId, Signed, Subsets, Sum, Vector, count_cuts, inverse_shift,
     is_unimodular,
 };

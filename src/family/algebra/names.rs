@@ -26,8 +26,7 @@ impl Names {
     }
 
     pub fn polynomial(&self, momentum: Vector) -> Polynomial {
-        let term = |(name, factor)| &Polynomial::symbol(name) * &Polynomial::number(factor);
-        self.terms(momentum).map(term).fold(Polynomial::default(), |sum, term| &sum + &term)
+        Polynomial::linear(self.terms(momentum))
     }
 
     /// Such as `k1-2*p1`, or `0`.

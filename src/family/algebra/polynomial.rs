@@ -1,7 +1,7 @@
 //! Polynomials with rational coefficients, in named symbols. A reciprocal is a symbol such as `(1/x)`.
 
 use std::cell::Cell;
-use std::collections::BTreeMap;
+use std::collections::btree_map::{BTreeMap, Entry};
 use std::fmt;
 use std::ops::{Add, Mul, Sub};
 
@@ -54,6 +54,14 @@ impl Polynomial {
         Self([(monomial, factor)].into_iter().filter(|(_, factor)| !factor.is_zero()).collect())
     }
 
+    /// Distinct symbols, each with a factor that is not 0.
+    pub fn linear<'a>(terms: impl Iterator<Item = (&'a str, i64)>) -> Self {
+        let term = |(name, factor): (&str, i64)| {
+            (vec![name.to_owned()], BigRational::from_integer(factor.into()))
+        };
+        Self(terms.map(term).collect())
+    }
+
     pub fn terms(&self) -> impl Iterator<Item = (&Monomial, &BigRational)> + Clone {
         self.0.iter()
     }
@@ -76,10 +84,13 @@ impl Polynomial {
         self * &Self::term(Vec::new(), factor.clone())
     }
 
-    fn add_term(&mut self, monomial: &Monomial, factor: BigRational) {
-        let sum = self.0.remove(monomial).map_or(factor.clone(), |earlier| earlier + factor);
-        if !sum.is_zero() {
-            self.0.insert(monomial.clone(), sum);
+    fn add_term(&mut self, monomial: Monomial, factor: BigRational) {
+        match self.0.entry(monomial) {
+            Entry::Vacant(place) => _ = place.insert(factor),
+            Entry::Occupied(mut place) => match sum(place.get(), &factor) {
+                sum if sum.is_zero() => drop(place.remove()),
+                sum => drop(place.insert(sum)),
+            },
         }
     }
 
@@ -283,6 +294,23 @@ pub(crate) enum Unsolved {
     Sum(usize),
 }
 
+/// Most factors are whole, and then there is no common divisor to look for.
+fn sum(one: &BigRational, other: &BigRational) -> BigRational {
+    if one.is_integer() && other.is_integer() {
+        (one.numer() + other.numer()).into()
+    } else {
+        one + other
+    }
+}
+
+fn product(one: &BigRational, other: &BigRational) -> BigRational {
+    if one.is_integer() && other.is_integer() {
+        (one.numer() * other.numer()).into()
+    } else {
+        one * other
+    }
+}
+
 fn inverse_symbol(symbol: &str) -> String {
     match symbol.strip_prefix("(1/").and_then(|rest| rest.strip_suffix(')')) {
         Some(own) => own.to_owned(),
@@ -309,7 +337,7 @@ impl Add for &Polynomial {
 
     fn add(self, other: Self) -> Polynomial {
         let mut sum = self.clone();
-        other.terms().for_each(|(monomial, factor)| sum.add_term(monomial, factor.clone()));
+        other.terms().for_each(|(monomial, factor)| sum.add_term(monomial.clone(), factor.clone()));
         sum
     }
 }
@@ -319,7 +347,7 @@ impl Sub for &Polynomial {
 
     fn sub(self, other: Self) -> Polynomial {
         let mut difference = self.clone();
-        other.terms().for_each(|(monomial, factor)| difference.add_term(monomial, -factor));
+        other.terms().for_each(|(monomial, factor)| difference.add_term(monomial.clone(), -factor));
         difference
     }
 }
@@ -328,13 +356,13 @@ impl Mul for &Polynomial {
     type Output = Polynomial;
 
     fn mul(self, other: Self) -> Polynomial {
-        let mut product = Polynomial::default();
+        let mut all = Polynomial::default();
         for (left, one) in self.terms() {
             for (right, another) in other.terms() {
-                product.add_term(&tidied([&left[..], &right[..]].concat()), one * another);
+                all.add_term(tidied([&left[..], &right[..]].concat()), product(one, another));
             }
         }
-        product
+        all
     }
 }
 

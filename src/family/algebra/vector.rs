@@ -48,6 +48,13 @@ impl Sum {
         })
     }
 
+    /// The place, if it is a [unit](Self::unit).
+    #[inline]
+    pub fn as_unit(self) -> Option<usize> {
+        let index = self.0.leading_zeros() as usize / 8 % PLACES;
+        (self == Self::unit(index)).then_some(index)
+    }
+
     /// The places that have a coefficient.
     pub fn support(self) -> u8 {
         self.terms().map(|(index, _)| 1 << index).sum()
@@ -107,6 +114,32 @@ impl Mul<i64> for Sum {
     }
 }
 
+/// The sum of each subset of some terms, by the bytes of its bit mask.
+pub(crate) struct Subsets(Vec<[Sum; 256]>);
+
+impl Subsets {
+    pub fn new(terms: &[Sum]) -> Self {
+        let table = |terms: &[Sum]| {
+            let mut sums = [Sum::ZERO; 256];
+            for set in 1..1_usize << terms.len() {
+                sums[set] = sums[set & (set - 1)] + terms[set.trailing_zeros() as usize];
+            }
+            sums
+        };
+        Self(terms.chunks(8).map(table).collect())
+    }
+
+    /// The sum of one subset less that of another.
+    #[inline(always)]
+    pub fn sum(&self, mut plus: u64, mut minus: u64) -> Sum {
+        self.0.iter().fold(Sum::ZERO, |sum, sums| {
+            let part = sums[plus as usize % 256] - sums[minus as usize % 256];
+            (plus, minus) = (plus >> 8, minus >> 8);
+            sum + part
+        })
+    }
+}
+
 /// A momentum, by the loop momenta and the independent external ones.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
@@ -127,7 +160,13 @@ impl Vector {
 
     /// −1 if the first coefficient is negative, else 1.
     pub fn sign(self) -> i64 {
-        if self < Self::default() { -1 } else { 1 }
+        if self.as_number() < 0 { -1 } else { 1 }
+    }
+
+    /// Its order is that of the momenta, and takes no branch.
+    #[inline(always)]
+    pub fn as_number(self) -> i128 {
+        (i128::from(self.loops.0) << 64) + i128::from(self.external.0)
     }
 
     pub fn abs(self) -> Self {

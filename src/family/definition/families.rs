@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::kinematics::Kinematics;
 use super::memory::Memory;
 use super::propagator::Propagator;
-use crate::family::algebra::{Names, Polynomial};
+use crate::family::algebra::{Names, Polynomial, Unsolved};
 
 #[derive(Debug)]
 pub(crate) struct Family {
@@ -21,11 +21,19 @@ pub(crate) struct Family {
     pub cuts: u128,
     /// What was added to its loop momenta to rid the propagators of fractions of external ones.
     pub shifts: Vec<String>,
-    /// Each of [`Names::products`] by the inverse propagators, which are the symbols `#1`, `#2`, ….
-    pub products: Vec<Polynomial>,
 }
 
 impl Family {
+    /// Each of [`Names::products`] by the inverse propagators, which are the symbols `#1`, `#2`, ….
+    /// This fails for no family that was read.
+    pub fn products(&self) -> Result<Vec<Polynomial>, Unsolved> {
+        let equation = |(place, it): (usize, &Propagator)| {
+            &it.form - &Polynomial::symbol(&format!("#{place}"))
+        };
+        let equations = Vec::from_iter((1..).zip(&self.propagators).map(equation));
+        Polynomial::solve(&equations, &self.names.products())
+    }
+
     /// From 0.
     pub fn cut_places(&self) -> impl Iterator<Item = usize> {
         (0..self.propagators.len()).filter(|place| self.cuts >> place & 1 == 1)

@@ -43,6 +43,13 @@ pub(crate) fn square_root(
 }
 
 impl Propagator {
+    /// q² − m², where q has a loop momentum.
+    pub fn of_line(momentum: Vector, mass: Polynomial, names: &Names) -> Self {
+        let linear = names.polynomial(momentum);
+        let form = &(&linear * &linear) - &mass;
+        Self { form, ordinary: Some(Ordinary { momentum: momentum.abs(), mass, sign: 1 }) }
+    }
+
     pub fn new(form: Polynomial, names: &Names, kinematics: &Kinematics) -> Self {
         let ordinary = || {
             let (sign, coefficient) = square_root(&form, names)?;

@@ -4,7 +4,7 @@ use num_traits::{One, Signed, Zero};
 
 use super::scope::{Scope, new_name};
 use crate::error::Result;
-use crate::family::algebra::{Budget, Names, Polynomial, Unsolved};
+use crate::family::algebra::{Budget, Polynomial, Span, Sum, Unsolved};
 use crate::family::definition::{Family, Kinematics, Propagator, square_root};
 use crate::limits;
 use crate::syntax::Source;
@@ -49,15 +49,20 @@ pub(in crate::family) fn read_families(
             return Err(node.error("a family needs a loop momentum"));
         }
         let name = new_name(map.required("name")?, names.iter().chain(scope.taken()))?;
-        families.push(family(&name, &map, scope)?);
+        let mut family = family(&name, &map, scope)?;
+        // Printers know equal names by their address.
+        if let Some(earlier) = families.iter().find(|it: &&Family| it.names == family.names) {
+            family.names = earlier.names.clone();
+        }
+        families.push(family);
         names.push(name);
     }
     Ok(families)
 }
 
 fn family(name: &str, map: &Map, scope: Scope) -> Result<Family> {
-    let (list, unknowns) = (map.required("propagators")?, scope.names.products());
-    let (entries, needed) = (list.list()?, unknowns.len());
+    let list = map.required("propagators")?;
+    let (entries, needed) = (list.list()?, scope.names.products().len());
     if entries.len() != needed {
         let (cause, found) = (
             if entries.len() < needed { "is incomplete" } else { "has too many propagators" },
@@ -67,54 +72,59 @@ fn family(name: &str, map: &Map, scope: Scope) -> Result<Family> {
             "the family {name} {cause}: it has {found}, and its scalar products need {needed}"
         )));
     }
-    let mut forms = entries.iter().map(|&entry| form(entry, &scope)).collect::<Result<Vec<_>>>()?;
-    let shifts = remove_fractions(&mut forms, &scope.names);
-    let equations: Vec<Polynomial> = (1..)
-        .zip(&forms)
-        .map(|(place, form)| form - &Polynomial::symbol(&format!("#{place}")))
-        .collect();
-    let products = Polynomial::solve(&equations, &unknowns).map_err(|failure| match failure {
-        Unsolved::Contradiction(index) | Unsolved::Open(index) => entries[index].error(format!(
-            "the family {name} is incomplete: this propagator depends linearly on the ones before it"
-        )),
-        Unsolved::Sum(index) => entries[index]
-            .error("solving for the scalar products would divide by a sum of invariants, which is not supported")
-            .with_help("give that sum a symbol of its own"),
-    })?;
-    let mut tops = map
+    let mut propagators =
+        entries.iter().map(|&entry| propagator(entry, &scope)).collect::<Result<Vec<_>>>()?;
+    let shifts = remove_fractions(&mut propagators, &scope);
+    let names = scope.names.into();
+    let mut family =
+        Family { name: name.into(), names, propagators, tops: Vec::new(), cuts: 0, shifts };
+    check_complete(&family, &entries)?;
+    family.tops = map
         .list("top_level_sectors")?
         .into_iter()
         .map(|node| sector(node, needed))
         .collect::<Result<Vec<_>>>()?;
-    if tops.is_empty() {
-        tops.push((1 << needed) - 1);
+    if family.tops.is_empty() {
+        family.tops.push((1 << needed) - 1);
     }
-    let mut cuts = 0;
     for node in map.list("cut_propagators")? {
         let place = node.text("a place")?.parse().ok().filter(|it| (1..=needed).contains(it));
         let place = place.ok_or_else(|| {
             node.error(format!("expected a propagator's place, from 1 to {needed}"))
         })?;
-        cuts |= 1_u128 << (place - 1);
+        family.cuts |= 1_u128 << (place - 1);
     }
-    let propagators = forms
-        .into_iter()
-        .map(|form| Propagator::new(form, &scope.names, scope.kinematics))
-        .collect();
-    Ok(Family {
-        name: name.into(),
-        names: scope.names.into(),
-        propagators,
-        tops,
-        cuts,
-        shifts,
-        products,
+    Ok(family)
+}
+
+/// Whether the propagators give each scalar product. Only a doubtful family is solved for them.
+fn check_complete(family: &Family, entries: &[Node]) -> Result<()> {
+    let mut span = Span::new(family.names.loops.len(), family.names.external.len());
+    if family
+        .propagators
+        .iter()
+        .all(|it| it.ordinary.as_ref().is_some_and(|it| span.add(it.momentum)))
+    {
+        return Ok(());
+    }
+    family.products().map(drop).map_err(|failure| match failure {
+        Unsolved::Contradiction(index) | Unsolved::Open(index) => entries[index].error(format!(
+            "the family {} is incomplete: this propagator depends linearly on the ones before it", family.name
+        )),
+        Unsolved::Sum(index) => entries[index]
+            .error("solving for the scalar products would divide by a sum of invariants, which is not supported")
+            .with_help("give that sum a symbol of its own"),
     })
 }
 
 /// Shifts the loop momenta so that lines such as k − p/2 have whole coefficients, which changes no
 /// integral. Returns what each loop momentum that was shifted now stands for.
-fn remove_fractions(forms: &mut [Polynomial], names: &Names) -> Vec<String> {
+fn remove_fractions(propagators: &mut Vec<Propagator>, scope: &Scope) -> Vec<String> {
+    if propagators.iter().all(|it| it.ordinary.is_some()) {
+        return Vec::new();
+    }
+    let (names, forms) =
+        (&scope.names, Vec::from_iter(propagators.iter().map(|it| it.form.clone())));
     let (mut open, mut shifts) = (Vec::from_iter(&names.loops), Vec::new());
     let next = |form: &Polynomial, open: &[&String]| {
         let (_, coefficient) = square_root(form, names)?;
@@ -131,7 +141,7 @@ fn remove_fractions(forms: &mut [Polynomial], names: &Names) -> Vec<String> {
             names.external.iter().map(part).fold(Polynomial::default(), |sum, it| &sum + &it),
         ))
     };
-    let mut shifted = forms.to_vec();
+    let mut shifted = forms.clone();
     while let Some((place, excess)) = shifted.iter().find_map(|form| next(form, &open)) {
         let name = open.remove(place);
         let own = Polynomial::symbol(name);
@@ -143,15 +153,17 @@ fn remove_fractions(forms: &mut [Polynomial], names: &Names) -> Vec<String> {
     let lines = |all: &[Polynomial]| {
         all.iter().filter_map(|it| names.vector(square_root(it, names)?.1)).count()
     };
-    if lines(&shifted) <= lines(forms) {
+    if lines(&shifted) <= lines(&forms) {
         return Vec::new();
     }
-    forms.clone_from_slice(&shifted);
+    *propagators =
+        shifted.into_iter().map(|form| Propagator::new(form, names, scope.kinematics)).collect();
     shifts
 }
 
 /// A momentum is squared and scalar products are taken as they are. The mass is subtracted.
-fn form(entry: Node, scope: &Scope) -> Result<Polynomial> {
+fn propagator(entry: Node, scope: &Scope) -> Result<Propagator> {
+    let of_form = |form| Propagator::new(form, &scope.names, scope.kinematics);
     if entry.is_map() {
         let [pair, mass] = entry
             .map(&["bilinear"])?
@@ -160,10 +172,13 @@ fn form(entry: Node, scope: &Scope) -> Result<Polynomial> {
         let [one, other] = pair.tuple("two momenta, as in [k1, p1]")?;
         let [one, other] =
             [scope.momentum(one)?, scope.momentum(other)?].map(|it| scope.names.polynomial(it));
-        return Ok(&(&one * &other) - &scope.constant(mass)?);
+        return Ok(of_form(&(&one * &other) - &scope.constant(mass)?));
     }
     let [first, mass] = entry.tuple("a momentum and its squared mass, as in [k1+p1, m2]")?;
     let value = scope.polynomial(first)?;
+    if let Some(momentum) = scope.names.linear(&value).filter(|it| it.loops != Sum::ZERO) {
+        return Ok(Propagator::of_line(momentum, scope.constant(mass)?, &scope.names));
+    }
     let all =
         |degrees: &[usize]| value.terms().all(|it| degrees.contains(&scope.names.degree(it.0)));
     let form = if all(&[1]) {
@@ -173,7 +188,7 @@ fn form(entry: Node, scope: &Scope) -> Result<Polynomial> {
     } else {
         return Err(first.error("expected a sum of momenta, or of their scalar products"));
     };
-    Ok(&form - &scope.constant(mass)?)
+    Ok(of_form(&form - &scope.constant(mass)?))
 }
 
 /// A number, or `b` and one digit for each place from the first.

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::integrals::{Integral, Mapping, Momentum};
-use super::sector_table::{Placement, SectorTable};
+use super::sector_table::{Image, Placement, SectorTable};
 use crate::diagram::Graph;
 use crate::error::{Error, Result};
 use crate::family::algebra::{
@@ -43,6 +43,7 @@ pub struct Mapper {
     canonizer: Canonizer,
     poles: Poles,
     fates: FxHashMap<Sector, Fate>,
+    placements: Vec<Placement>,
     /// Those of the current topology, by their masses.
     mappings: Vec<Mapping>,
     patterns: FxHashMap<Masses, usize>,
@@ -55,12 +56,16 @@ enum Fate {
     Scaleless,
     /// It has no loop, or has to be taken apart first.
     Unplaced(Arc<Sector>),
-    Placed(Arc<Placement>),
+    /// By its number among the placements.
+    Placed(usize),
     Misfit,
 }
 
 /// The images of the generator's loop momenta.
 type Shift = SmallVec<[Vector; 8]>;
+
+/// Which of a graph's denominators each of its sector's is.
+type Sources = SmallVec<[Signed; 32]>;
 
 impl Mapper {
     /// Checks that the families' kinematics suit the process.
@@ -75,6 +80,7 @@ impl Mapper {
             canonizer: Canonizer::default(),
             poles: Poles::default(),
             fates: FxHashMap::default(),
+            placements: Vec::new(),
             mappings: Vec::new(),
             patterns: FxHashMap::default(),
             last: None,
@@ -160,26 +166,39 @@ impl Mapper {
         )
     }
 
-    /// The sector's fate, and which of the denominators each of the sector's is.
-    fn look_up(&mut self, denominators: &[(Denominator, u32)]) -> (Fate, Vec<Signed>) {
+    fn look_up(&mut self, denominators: &[(Denominator, u32)]) -> Result<(Fate, Sources)> {
         let plain: SmallVec<[Denominator; 24]> = denominators.iter().map(|&(it, _)| it).collect();
         let (sector, sources) = self.canonizer.sector_with_sources(&plain);
-        let fate = self.fates.entry(sector).or_insert_with_key(|sector| {
-            let setting = &self.sectors.setting;
-            if sector.is_scaleless(&setting.kinematics) {
-                Fate::Scaleless
-            } else if sector.loops == 0
-                || plain.windows(2).any(|pair| pair[0].momentum == pair[1].momentum)
-                || (setting.kinematics.related.is_some() && !setting.are_independent(sector))
-            {
-                Fate::Unplaced(sector.clone().into())
-            } else {
-                self.sectors
-                    .place(sector, &mut self.canonizer)
-                    .map_or(Fate::Misfit, |it| Fate::Placed(it.into()))
-            }
-        });
-        (fate.clone(), sources)
+        let sources = Sources::from_slice(sources);
+        if let Some(fate) = self.fates.get(sector) {
+            return Ok((fate.clone(), sources));
+        }
+        let sector = sector.clone();
+        let fate = self.fate(&sector)?;
+        self.fates.insert(sector, fate.clone());
+        Ok((fate, sources))
+    }
+
+    #[inline(never)]
+    fn fate(&mut self, sector: &Sector) -> Result<Fate> {
+        let setting = &self.sectors.setting;
+        if sector.is_scaleless(&setting.kinematics) {
+            return Ok(Fate::Scaleless);
+        }
+        if sector.loops == 0
+            || sector.denominators.windows(2).any(|pair| pair[0].momentum == pair[1].momentum)
+            || (setting.kinematics.related.is_some() && !setting.are_independent(sector))
+        {
+            return Ok(Fate::Unplaced(sector.clone().into()));
+        }
+        let Some(placement) = self.sectors.place(sector, &mut self.canonizer) else {
+            return Ok(Fate::Misfit);
+        };
+        if !self.sectors.agrees_with(&placement) {
+            return Err(failed_check(&self.sectors.families.list[placement.family].name));
+        }
+        self.placements.push(placement);
+        Ok(Fate::Placed(self.placements.len() - 1))
     }
 
     #[inline(never)]
@@ -194,7 +213,7 @@ impl Mapper {
         for (cut, masses) in self.lines.each(masses).enumerate() {
             let (earlier, mut vanishing) = (mapping.integrals.len(), Vec::new());
             let denominators = self.lines.denominators(masses);
-            self.add_integrals(&mut mapping, &denominators, &mut vanishing, graph.number)?;
+            self.add_integrals(&mut mapping, denominators, &mut vanishing, graph.number)?;
             if mapping.integrals.len() > earlier {
                 mapping.integrals.append(&mut vanishing);
             }
@@ -207,25 +226,28 @@ impl Mapper {
     fn add_integrals(
         &mut self,
         mapping: &mut Mapping,
-        denominators: &[(Denominator, u32)],
+        denominators: Vec<(Denominator, u32)>,
         vanishing: &mut Vec<Integral>,
         number: u64,
     ) -> Result<()> {
-        let (whole, setting) = (self.look_up(denominators), &self.sectors.setting);
+        let (whole, setting) = (self.look_up(&denominators)?, &self.sectors.setting);
         let fractions = match &whole {
             (Fate::Scaleless, _) => return Ok(()),
+            (Fate::Placed(number), sources) => {
+                let whole = Fraction { coefficient: 1, divisors: Vec::new(), denominators };
+                return self.add_integral(mapping, &whole, &self.placements[*number], sources);
+            }
             (Fate::Unplaced(sector), sources) if setting.kinematics.related.is_some() => setting
                 .fractions(
                     sector,
                     &Vec::from_iter(sources.iter().map(|it| denominators[it.index()])),
                 )?,
-            _ => partial_fractions(denominators, &setting.masses),
+            _ => partial_fractions(&denominators, &setting.masses),
         };
-        let mut whole = Some(whole).filter(|it| !matches!(it.0, Fate::Unplaced(_)));
         for fraction in &fractions {
-            match whole.take().unwrap_or_else(|| self.look_up(&fraction.denominators)) {
-                (Fate::Placed(placement), sources) => {
-                    self.add_integral(mapping, fraction, &placement, &sources)?
+            match self.look_up(&fraction.denominators)? {
+                (Fate::Placed(number), sources) => {
+                    self.add_integral(mapping, fraction, &self.placements[number], &sources)?
                 }
                 (Fate::Scaleless, _) => vanishing.push(bare_integral(fraction)),
                 _ => {
@@ -255,22 +277,24 @@ impl Mapper {
         };
         // In the generator's routing each loop momentum has a line to itself.
         let mut shift = Shift::from_elem(Vector::default(), family.names.loops.len());
-        for (source, &(place, image)) in sources.iter().zip(&placement.images) {
+        for (source, image) in sources.iter().zip(&placement.images) {
             let (Denominator { momentum, .. }, power) = fraction.denominators[source.index()];
-            if let Some(index) =
-                (0..shift.len()).find(|&index| momentum == Vector::of_loops(Sum::unit(index)))
+            if let Some(index) = momentum.loops.as_unit().filter(|_| momentum.external == Sum::ZERO)
             {
-                shift[index] = image * source.sign();
+                shift[index] = image.momentum * source.sign();
             }
-            integral.powers[place] = power;
-            integral.coefficient *=
-                family.propagators[place].ordinary.as_ref().map_or(1, |it| it.sign.pow(power));
+            integral.powers[image.place] = power;
+            if image.is_negated && power % 2 == 1 {
+                integral.coefficient *= -1;
+            }
         }
         if shift.contains(&Vector::default()) {
             shift = shift_by_any_basis(fraction, placement, sources)
                 .ok_or_else(|| failed_check(&family.name))?;
         }
-        self.check(fraction, placement, sources, &shift)?;
+        if !is_exact(fraction, placement, sources, &shift) {
+            return Err(failed_check(&family.name));
+        }
         if mapping.integrals.is_empty() {
             mapping.momenta.iter_mut().for_each(|momentum| *momentum = momentum.shifted(&shift));
             mapping.names = family.names.clone();
@@ -279,40 +303,6 @@ impl Mapper {
         }
         mapping.integrals.push(integral);
         Ok(())
-    }
-
-    /// Compares with the family as it was read, and relies on nothing that the search found.
-    fn check(
-        &self,
-        fraction: &Fraction,
-        placement: &Placement,
-        sources: &[Signed],
-        shift: &[Vector],
-    ) -> Result<()> {
-        let (setting, family) =
-            (&self.sectors.setting, &self.sectors.families.list[placement.family]);
-        let externals = placement.crossing.images(&setting.kinematics);
-        let is_equal = |(source, &(place, _)): (&Signed, &(usize, Vector))| {
-            let (own, _) = fraction.denominators[source.index()];
-            family.propagators[place].ordinary.as_ref().is_some_and(|theirs| {
-                let crossed = Vector {
-                    external: theirs.momentum.external.substituted(&externals),
-                    ..theirs.momentum
-                };
-                own.momentum.shifted(shift).abs() == crossed.abs()
-                    && setting.masses[own.mass_place()] == theirs.mass
-                    && own.is_cut() == (family.cuts >> place & 1 == 1)
-            })
-        };
-        let is_whole =
-            sources.len() == fraction.denominators.len() && sources.len() == placement.images.len();
-        if is_whole
-            && is_unimodular(shift.iter().map(|it| it.loops))
-            && sources.iter().zip(&placement.images).all(is_equal)
-        {
-            return Ok(());
-        }
-        Err(failed_check(&family.name))
     }
 
     /// From the routing that the mapping has to the one that `shift` gives.
@@ -339,6 +329,23 @@ impl Mapper {
         };
         Ok(mapping.names.loops.iter().zip(&back).map(image).collect())
     }
+}
+
+/// Whether the shift takes each denominator to its image. It relies on nothing that the search found.
+fn is_exact(
+    fraction: &Fraction,
+    placement: &Placement,
+    sources: &[Signed],
+    shift: &[Vector],
+) -> bool {
+    let is_equal = |(source, image): (&Signed, &Image)| {
+        let (own, _) = fraction.denominators[source.index()];
+        own.momentum.shifted(shift) == image.momentum * source.sign() && own.mass == image.mass
+    };
+    sources.len() == fraction.denominators.len()
+        && sources.len() == placement.images.len()
+        && is_unimodular(shift.iter().map(|it| it.loops))
+        && sources.iter().zip(&placement.images).all(is_equal)
 }
 
 fn bare_integral(fraction: &Fraction) -> Integral {
@@ -368,7 +375,7 @@ fn shift_by_any_basis(
     );
     let mut state = Elimination::new(own.iter().copied());
     let basis = Vec::from_iter((0..own.len()).filter(|&index| state.choose(index, 1)));
-    let images = Vec::from_iter(basis.iter().map(|&index| placement.images[index].1));
+    let images = Vec::from_iter(basis.iter().map(|&index| placement.images[index].momentum));
     let back = inverse_shift(&Vec::from_iter(basis.iter().map(|&index| own[index])))?;
     Some(back.iter().map(|it| it.shifted(&images)).collect())
 }

@@ -27,8 +27,19 @@ pub(crate) struct Placement {
     pub is_in_top_sectors: bool,
     /// It takes the family's legs to the graph's.
     pub crossing: Crossing,
-    /// For each denominator of the sector: the family's place, and the momentum in the family's routing.
-    pub images: Vec<(usize, Vector)>,
+    /// For each denominator of the sector.
+    pub images: Vec<Image>,
+}
+
+/// A propagator of a family, as a graph has it.
+#[derive(Clone, Copy)]
+pub(crate) struct Image {
+    pub place: usize,
+    /// In the family's routing, with the graph's legs.
+    pub momentum: Vector,
+    pub mass: MassId,
+    /// Whether the family has it as m² − q².
+    pub is_negated: bool,
 }
 
 pub(crate) struct SectorTable {
@@ -124,15 +135,38 @@ impl SectorTable {
                 .insert((region.family, sector));
         }
         let externals = crossing.images(kinematics);
-        let momentum = |&image: &Signed| {
-            let own = region.target.momentum(image);
-            Vector { external: own.external.substituted(&externals), ..own }
+        let propagators = &self.families.list[region.family].propagators;
+        let image = |(place, &found): (usize, &Signed)| {
+            let own = region.target.momentum(found);
+            Image {
+                place,
+                momentum: Vector { external: own.external.substituted(&externals), ..own },
+                mass: region.target.denominators[found.index()].mass,
+                is_negated: propagators[place].ordinary.as_ref().is_some_and(|it| it.sign < 0),
+            }
         };
         Some(Placement {
             family: region.family,
             is_in_top_sectors: region.is_in_top_sectors,
             crossing,
-            images: places.zip(found.iter().map(momentum)).collect(),
+            images: places.zip(&found).map(image).collect(),
+        })
+    }
+
+    /// Whether each image is its propagator, as the family was read.
+    pub(crate) fn agrees_with(&self, placement: &Placement) -> bool {
+        let family = &self.families.list[placement.family];
+        let externals = placement.crossing.images(&self.setting.kinematics);
+        placement.images.iter().all(|&Image { place, momentum, mass, .. }| {
+            family.propagators[place].ordinary.as_ref().is_some_and(|theirs| {
+                let (own, external) = (
+                    Denominator::new(momentum, mass),
+                    theirs.momentum.external.substituted(&externals),
+                );
+                own.momentum == Vector { external, ..theirs.momentum }.abs()
+                    && self.setting.masses[own.mass_place()] == theirs.mass
+                    && own.is_cut() == (family.cuts >> place & 1 == 1)
+            })
         })
     }
 

@@ -5,7 +5,7 @@
 //! fixed by taking the least denominator of each basis class as its loop momentum, and the least of
 //! all these routings is canonical.
 
-use std::cmp::Reverse;
+use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -20,8 +20,15 @@ pub(crate) struct Sector {
     pub denominators: Vec<Denominator>,
 }
 
-/// Denominators, each with the one of the input that it is.
-type Routing = SmallVec<[(Denominator, Signed); 16]>;
+impl Sector {
+    /// The denominators of each factor of the integral. They ascend, and a later factor has later loop momenta.
+    pub fn factors(&self) -> impl Iterator<Item = &[Denominator]> {
+        self.denominators.chunk_by(|one, next| one < next)
+    }
+}
+
+/// A denominator, with the one of the input that it is.
+type Routed = (Denominator, Signed);
 
 /// The number of the symmetry that is canonical, by the hash of the routing that the first one gives.
 type Choices = FxHashMap<u64, usize>;
@@ -39,6 +46,10 @@ struct Class<'a> {
 pub(crate) struct Canonizer {
     skeletons: Skeletons,
     choices: Choices,
+    /// Room for the routings of all factors, and for the last result.
+    routed: Vec<Routed>,
+    sector: Sector,
+    sources: Vec<Signed>,
 }
 
 impl Canonizer {
@@ -46,11 +57,11 @@ impl Canonizer {
     pub fn sector(&mut self, mut denominators: Vec<Denominator>) -> Sector {
         denominators.sort_unstable();
         denominators.dedup();
-        self.sector_with_sources(&denominators).0
+        self.sector_with_sources(&denominators).0.clone()
     }
 
     /// They must be sorted and distinct. Also tells which of them each of the sector's is.
-    pub fn sector_with_sources(&mut self, denominators: &[Denominator]) -> (Sector, Vec<Signed>) {
+    pub fn sector_with_sources(&mut self, denominators: &[Denominator]) -> (&Sector, &[Signed]) {
         let mut classes = SmallVec::<[Class; 16]>::new();
         for members in
             denominators.chunk_by(|one, other| one.momentum.loops == other.momentum.loops)
@@ -60,68 +71,85 @@ impl Canonizer {
             let first = classes.last().map_or(0, |last| last.first + last.members.len());
             classes.push(Class { members, first, signature: mix(signature) });
         }
-        let factors = self
-            .skeletons
-            .factors(&classes.iter().map(|class| class.members[0].momentum.loops).collect());
-        let mut routings: SmallVec<[(usize, Routing); 2]> = factors
-            .iter()
-            .map(|factor| {
-                (factor.skeleton.loops, least_routing(factor, &classes, &mut self.choices))
-            })
-            .collect();
+        let Self { skeletons, choices, routed, sector, sources } = self;
+        let factors = skeletons
+            .factors(classes.iter().map(|class| class.members[0].momentum.loops).collect());
+        routed.clear();
+        let mut routings = SmallVec::<[(usize, Range<usize>); 8]>::new();
+        for factor in factors {
+            let start = routed.len();
+            add_least_routing(factor, &classes, choices, routed);
+            routings.push((factor.skeleton.loops, start..routed.len()));
+        }
+        let plain = |range: &Range<usize>| routed[range.clone()].iter().map(|it| it.0);
         routings.sort_by(|one, other| {
-            Reverse(one.0).cmp(&Reverse(other.0)).then_with(|| plain(&one.1).cmp(plain(&other.1)))
+            other.0.cmp(&one.0).then_with(|| plain(&one.1).cmp(plain(&other.1)))
         });
-        let (mut sector, mut sources) = (
-            Sector { loops: 0, denominators: Vec::with_capacity(denominators.len()) },
-            Vec::with_capacity(denominators.len()),
-        );
-        for (loops, routing) in routings {
-            for (mut denominator, source) in routing {
+        sector.loops = 0;
+        sector.denominators.clear();
+        sources.clear();
+        for (loops, range) in &routings {
+            sector.denominators.extend(plain(range).map(|mut denominator| {
                 denominator.momentum.loops = denominator.momentum.loops.moved(sector.loops);
-                sector.denominators.push(denominator);
-                sources.push(source);
-            }
+                denominator
+            }));
+            sources.extend(routed[range.clone()].iter().map(|it| it.1));
             sector.loops += loops;
         }
         (sector, sources)
     }
 }
 
-fn plain(routing: &[(Denominator, Signed)]) -> impl Iterator<Item = Denominator> {
-    routing.iter().map(|&(denominator, _)| denominator)
-}
-
 /// Routings are compared by hashes. If two ever collided, a sector would get two forms, and both right.
 #[inline(never)]
-fn least_routing(factor: &Factor, classes: &[Class], choices: &mut Choices) -> Routing {
+fn add_least_routing(
+    factor: &Factor,
+    classes: &[Class],
+    choices: &mut Choices,
+    all: &mut Vec<Routed>,
+) {
     if choices.len() == MOST_CHOICES {
         choices.clear();
     }
-    let first = routing_hash(factor, factor.skeleton.symmetry(0), classes);
-    let best = *choices.entry(first).or_insert_with(|| least_symmetry(factor, classes));
-    let mut routing = Routing::new();
-    route(factor, factor.skeleton.symmetry(best), classes, |denominator, source| {
-        routing.push((denominator, source))
+    let (skeleton, start) = (&factor.skeleton, all.len());
+    let first = routing_hash(factor, skeleton.symmetry(0), classes);
+    let best = *choices.entry(first).or_insert_with(|| least_symmetry(factor, classes, first));
+    route(factor, skeleton.symmetry(best), classes, |denominator, source| {
+        all.push((denominator, source))
     });
-    routing.sort_unstable();
-    routing
+    // Only the masses of one momentum can be out of order.
+    if all[start..].windows(2).any(|pair| pair[0].0.momentum == pair[1].0.momentum) {
+        all[start..].sort_unstable();
+    }
 }
 
+/// `first` is the hash that the first one gives.
 #[inline(never)]
-fn least_symmetry(factor: &Factor, classes: &[Class]) -> usize {
-    let signatures: SmallVec<[u64; 24]> =
-        factor.sources.iter().map(|source| classes[source.index()].signature).collect();
+fn least_symmetry(factor: &Factor, classes: &[Class], first: u64) -> usize {
+    // By signed index.
+    let mut signatures = [0; 64];
+    for (both, source) in signatures.chunks_exact_mut(2).zip(&factor.sources) {
+        both.fill(classes[source.index()].signature);
+    }
     // The sizes and the masses of the classes rule out most symmetries.
-    let outline = |symmetry: &[Signed]| {
-        let each = symmetry.iter().map(|image| signatures[image.index()]);
-        each.fold(0_u64, |hash, signature| hash.rotate_left(7).wrapping_add(signature))
+    let (mut least, mut tied) = (u64::MAX, SmallVec::<[usize; 16]>::new());
+    for (index, symmetry) in factor.skeleton.symmetries().enumerate() {
+        let each = symmetry.iter().map(|image| signatures[usize::from(image.0) % 64]);
+        let outline =
+            each.fold(0_u64, |hash, signature| hash.rotate_left(7).wrapping_add(signature));
+        if outline < least {
+            tied.clear();
+            least = outline;
+        }
+        if outline == least {
+            tied.push(index);
+        }
+    }
+    let hash = |index| match index {
+        0 => first,
+        _ => routing_hash(factor, factor.skeleton.symmetry(index), classes),
     };
-    let outlines: SmallVec<[u64; 64]> = factor.skeleton.symmetries().map(outline).collect();
-    let least = outlines.iter().min();
-    let tied = (0..outlines.len()).rev().filter(|&index| Some(&outlines[index]) == least);
-    tied.min_by_key(|&index| routing_hash(factor, factor.skeleton.symmetry(index), classes))
-        .unwrap_or(0)
+    tied.iter().copied().rev().min_by_key(|&index| hash(index)).unwrap_or(0)
 }
 
 fn routing_hash(factor: &Factor, symmetry: &[Signed], classes: &[Class]) -> u64 {
@@ -130,6 +158,7 @@ fn routing_hash(factor: &Factor, symmetry: &[Signed], classes: &[Class]) -> u64 
     hash
 }
 
+/// Visits the denominators in ascending order of their momenta.
 #[inline(always)]
 fn route(
     Factor { skeleton, sources }: &Factor,
@@ -138,19 +167,21 @@ fn route(
     mut visit: impl FnMut(Denominator, Signed),
 ) {
     let mut shifts = [Sum::ZERO; 8];
-    for (index, (&loops, image)) in skeleton.classes.iter().zip(symmetry).enumerate() {
+    for (shift, image) in shifts.iter_mut().zip(&symmetry[..skeleton.loops]) {
         let source = image.through(sources);
+        let members = classes[source.index()].members;
+        let least = if source.sign() > 0 { 0 } else { members.len() - 1 };
+        *shift = members[least].momentum.external * source.sign();
+    }
+    for &index in &skeleton.ascending {
+        let (loops, source) = (skeleton.classes[index], symmetry[index].through(sources));
         let (Class { members, first, .. }, sign) = (&classes[source.index()], source.sign());
-        let shift = if index < skeleton.loops {
-            shifts[index] =
-                members[if sign > 0 { 0 } else { members.len() - 1 }].momentum.external * sign;
-            shifts[index]
-        } else {
-            loops.substituted(&shifts[..skeleton.loops])
-        };
-        for (place, member) in (*first..).zip(*members) {
-            let momentum = Vector { loops, external: member.momentum.external * sign - shift };
-            visit(Denominator { momentum, mass: member.mass }, Signed::new(place, sign));
+        let shift = loops.substituted(&shifts[..skeleton.loops]);
+        for rank in 0..members.len() {
+            let place = if sign > 0 { rank } else { members.len() - 1 - rank };
+            let Denominator { momentum, mass } = members[place];
+            let momentum = Vector { loops, external: momentum.external * sign - shift };
+            visit(Denominator { momentum, mass }, Signed::new(first + place, sign));
         }
     }
 }

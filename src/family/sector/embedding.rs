@@ -2,140 +2,24 @@
 //!
 //! Some denominators of the pattern serve as its loop momenta. Each is given an image in turn, which
 //! fixes the images of all that it then spans, and those must be in the target. Momenta are compared
-//! by a linear hash, so that one addition and one lookup test a candidate. Whoever uses a map checks
-//! it exactly.
+//! by their hashes, and whoever uses a map checks it exactly.
 
 use std::cmp::Reverse;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
 use smallvec::SmallVec;
 
+use super::target::{Target, features, hash, tag};
 use crate::family::algebra::{
-    Denominator, Elimination, MassId, Signed, Sum, Vector, count_cuts, is_unimodular,
+    Denominator, Elimination, MassId, Signed, Vector, count_cuts, is_unimodular,
 };
-use crate::topology::bits::{members, mix};
-
-const SLOTS: usize = 1024;
-const EMPTY: u8 = u8::MAX;
-
-fn hash(momentum: Vector) -> u64 {
-    const WEIGHTS: [u64; 16] = {
-        let (mut weights, mut place) = ([0; 16], 0);
-        while place < weights.len() {
-            weights[place] = mix(mix(place as u64 + 1));
-            place += 1;
-        }
-        weights
-    };
-    let terms = momentum
-        .loops
-        .terms()
-        .chain(momentum.external.terms().map(|(place, factor)| (place + 8, factor)));
-    terms.fold(0, |sum, (place, factor)| {
-        sum.wrapping_add(WEIGHTS[place % 16].wrapping_mul(factor as u64))
-    })
-}
-
-fn tag(mass: MassId) -> u64 {
-    mix(mix(u64::from(mass) + 100))
-}
-
-/// What no change of loop momenta alters, as one bit for each: the masses, and how the denominators
-/// with the same loop momenta differ.
-fn features(denominators: &[Denominator]) -> u128 {
-    let mut features = 0;
-    for (index, one) in denominators.iter().enumerate() {
-        for other in
-            denominators[index..].iter().filter(|it| it.momentum.loops == one.momentum.loops)
-        {
-            let difference =
-                Vector::of_external((one.momentum.external - other.momentum.external).abs());
-            let masses = tag(one.mass).wrapping_add(tag(other.mass));
-            features |= 1 << (mix(hash(difference) ^ masses) >> 57);
-        }
-    }
-    features
-}
-
-struct Entry {
-    hash: u64,
-    mass: MassId,
-    /// The denominators with the same loop momenta.
-    class: u128,
-    class_size: u32,
-    /// The parts that have it.
-    parts: u64,
-}
-
-/// Up to 127 denominators, to be searched.
-pub(crate) struct Target {
-    pub denominators: Vec<Denominator>,
-    loops: usize,
-    /// By signed index.
-    entries: Vec<Entry>,
-    keys: Vec<u64>,
-    slots: Box<[u8; SLOTS]>,
-    features: u128,
-    cuts: usize,
-}
-
-impl Target {
-    pub fn new(loops: usize, denominators: Vec<Denominator>) -> Self {
-        Self::with_parts(loops, denominators, |_| 1)
-    }
-
-    /// An image has to lie within one of up to 64 parts. `parts` gives those that have a denominator.
-    pub fn with_parts(
-        loops: usize,
-        denominators: Vec<Denominator>,
-        parts: impl Fn(usize) -> u64,
-    ) -> Self {
-        let mut entries = Vec::new();
-        for (index, &Denominator { momentum, mass }) in denominators.iter().enumerate() {
-            let is_alike = |&other: &usize| denominators[other].momentum.loops == momentum.loops;
-            let class: u128 =
-                (0..denominators.len()).filter(is_alike).map(|other| 1 << other).sum();
-            let hashes = [hash(momentum), hash(momentum).wrapping_neg()];
-            entries.extend(hashes.map(|hash| Entry {
-                hash,
-                mass,
-                class,
-                class_size: class.count_ones(),
-                parts: parts(index),
-            }));
-        }
-        let keys: Vec<u64> =
-            entries.iter().map(|entry| entry.hash.wrapping_add(tag(entry.mass))).collect();
-        let mut slots = Box::new([EMPTY; SLOTS]);
-        for (signed, key) in keys.iter().enumerate() {
-            let free = ((key >> 54) as usize..).find(|slot| slots[slot % SLOTS] == EMPTY);
-            slots[free.unwrap_or(0) % SLOTS] = signed as u8;
-        }
-        let cuts = count_cuts(&denominators);
-        Self { features: features(&denominators), cuts, denominators, loops, entries, keys, slots }
-    }
-
-    #[inline(always)]
-    fn find(&self, key: u64) -> Option<Signed> {
-        let mut slot = (key >> 54) as usize;
-        loop {
-            match self.slots[slot % SLOTS] {
-                EMPTY => return None,
-                signed if self.keys[usize::from(signed)] == key => return Some(Signed(signed)),
-                _ => slot += 1,
-            }
-        }
-    }
-
-    pub fn momentum(&self, signed: Signed) -> Vector {
-        self.denominators[signed.index()].momentum * signed.sign()
-    }
-}
+use crate::topology::bits::{below, bit, members};
 
 /// A denominator that its level's loop momentum spans, with the sign that makes that one's coefficient 1.
 struct Check {
     source: Signed,
-    earlier: Sum,
+    /// The coefficients of the earlier levels' loop momenta.
+    earlier: [i8; 8],
     /// The hash of its external momenta and its mass.
     constant: u64,
 }
@@ -145,12 +29,13 @@ struct Level {
     mass: MassId,
     /// How many denominators have its loop momenta.
     class_size: u32,
-    checks: Vec<Check>,
+    checks: Range<usize>,
 }
 
 /// A graph's denominators, prepared for searching.
 pub(crate) struct Pattern {
     levels: Vec<Level>,
+    checks: Vec<Check>,
     size: usize,
     features: u128,
     /// A family is cut in the same places for all its sectors.
@@ -175,31 +60,29 @@ impl Pattern {
     /// If only spare denominators have some loop momentum, it fits no target with that many loops.
     pub fn with_spare(denominators: &[Denominator], spare: &[Denominator]) -> Self {
         let mut state = Elimination::new(denominators.iter().chain(spare).map(|it| it.momentum));
-        let (size, mut levels) = (denominators.len(), Vec::new());
-        let spanned = |state: &Elimination, index| -> SmallVec<[usize; 8]> {
-            state.parallel(index).filter(|&it| it < size).collect()
-        };
+        let size = denominators.len();
+        let (mut levels, mut checks) = (Vec::with_capacity(8), Vec::with_capacity(size));
         while let Some(source) = most_telling(&state, size) {
-            let (others, own) = (spanned(&state, source), denominators[source]);
+            let others = state.parallel(source) & below(size) & !bit(source);
             if !state.choose(source, 1) {
                 break;
             }
-            let check = |&index: &usize| {
+            let (own, first) = (denominators[source], checks.len());
+            checks.extend(members(others).map(|index| {
                 let sign = state.rows[index].basis.get(levels.len());
                 let momentum = state.rows[index].momentum() * sign;
                 let constant = hash(Vector::of_external(momentum.external))
                     .wrapping_add(tag(denominators[index].mass));
                 Check {
                     source: Signed::new(index, sign),
-                    earlier: momentum.loops - Sum::unit(levels.len()),
+                    earlier: momentum.loops.digits(),
                     constant,
                 }
-            };
-            let checks = others.iter().filter(|&&index| index != source).map(check).collect();
+            }));
             let class_size =
                 denominators.iter().filter(|it| it.momentum.loops == own.momentum.loops).count()
                     as u32;
-            levels.push(Level { source, mass: own.mass, class_size, checks });
+            levels.push(Level { source, mass: own.mass, class_size, checks: first..checks.len() });
         }
         let spare = spare
             .iter()
@@ -207,6 +90,7 @@ impl Pattern {
             .map(|(it, row)| Denominator { momentum: row.momentum(), ..*it });
         Self {
             levels,
+            checks,
             size,
             features: features(denominators),
             cuts: count_cuts(denominators),
@@ -242,7 +126,7 @@ impl Pattern {
         let images = SmallVec::from_elem(Signed::default(), self.size);
         Search { pattern: self, target, images, hashes: [0; 8], steps, visit }.extend(
             0,
-            0,
+            u128::MAX << target.denominators.len(),
             u64::MAX,
         )
     }
@@ -252,9 +136,8 @@ impl Pattern {
 /// If none spans another, it is the one after which some does.
 fn most_telling(state: &Elimination, size: usize) -> Option<usize> {
     let best = |state: &Elimination| {
-        let open = (0..size).filter(|&index| !state.rows[index].is_spanned());
-        open.map(|index| (state.parallel(index).filter(|&it| it < size).count(), Reverse(index)))
-            .max()
+        let open = state.yields(size).enumerate().filter(|it| it.1 > 0);
+        open.map(|(index, spanned)| (spanned, Reverse(index))).max()
     };
     let (spanned, Reverse(first)) = best(state)?;
     let prepares = |&index: &usize| {
@@ -276,49 +159,71 @@ struct Search<'a, V> {
 
 impl<T, V: FnMut(Embedding) -> ControlFlow<T>> Search<'_, V> {
     /// `spanned` are denominators of the target that cannot be a further loop momentum, and `parts`
-    /// are those that hold all images so far.
+    /// are those that hold all images so far. Most branches end here, without a call.
+    #[inline(always)]
     fn extend(&mut self, depth: usize, spanned: u128, parts: u64) -> ControlFlow<T> {
-        let target = self.target;
-        let Some(level) = self.pattern.levels.get(depth) else { return self.finish() };
-        let base = |check: &Check| {
-            let terms = self.hashes[..depth].iter().zip(check.earlier.digits());
-            terms.fold(check.constant, |sum, (hash, factor)| {
-                sum.wrapping_add(hash.wrapping_mul(factor as u64))
-            })
-        };
-        let bases: SmallVec<[u64; 8]> = level.checks.iter().map(base).collect();
+        let (target, pattern) = (self.target, self.pattern);
+        let Some(level) = pattern.levels.get(depth) else { return self.finish() };
         *self.steps += target.entries.len() as u64;
-        let open = !spanned & ((1 << target.denominators.len()) - 1);
-        let open = members(open as u64).chain(members((open >> 64) as u64).map(|index| index + 64));
-        'candidates: for signed in open.flat_map(|index| [2 * index, 2 * index + 1]) {
-            let entry = &target.entries[signed];
-            if bases
-                .first()
-                .is_some_and(|base| target.find(base.wrapping_add(entry.hash)).is_none())
-                || entry.mass != level.mass
-                || entry.parts & parts == 0
-                || entry.class_size < level.class_size
+        let mut open = !spanned;
+        for check in &pattern.checks[level.checks.clone()] {
+            open &= target.complements(self.base(check, depth));
+            if open == 0 {
+                return ControlFlow::Continue(());
+            }
+        }
+        self.try_each(depth, open, spanned, parts)
+    }
+
+    /// The key of a check's image, but for the level's own loop momentum.
+    #[inline(always)]
+    fn base(&self, check: &Check, depth: usize) -> u64 {
+        let terms = self.hashes.iter().zip(&check.earlier).take(depth);
+        terms.fold(check.constant, |sum, (hash, &factor)| {
+            sum.wrapping_add(hash.wrapping_mul(factor as u64))
+        })
+    }
+
+    /// Gives a level each of the `open` denominators in turn.
+    fn try_each(
+        &mut self,
+        depth: usize,
+        mut open: u128,
+        spanned: u128,
+        parts: u64,
+    ) -> ControlFlow<T> {
+        let (target, level) = (self.target, &self.pattern.levels[depth]);
+        let checks = &self.pattern.checks[level.checks.clone()];
+        while open != 0 {
+            let index = open.trailing_zeros() as usize;
+            open &= open - 1;
+            let own = &target.entries[2 * index];
+            if own.mass != level.mass || own.parts & parts == 0 || own.class_size < level.class_size
             {
                 continue;
             }
-            let (mut spanned, mut parts) = (spanned | entry.class, parts & entry.parts);
-            for (check, base) in level.checks.iter().zip(&bases) {
-                let Some(found) = target.find(base.wrapping_add(entry.hash)) else {
-                    continue 'candidates;
-                };
-                let own = &target.entries[usize::from(found.0)];
-                (spanned, parts) = (spanned | own.class, parts & own.parts);
-                self.images[check.source.index()] = found.times(check.source.sign());
-            }
-            if parts != 0 {
-                (self.images[level.source], self.hashes[depth]) =
-                    (Signed(signed as u8), entry.hash);
-                self.extend(depth + 1, spanned, parts)?;
+            'signs: for (sign, hash) in [(1, own.hash), (-1, own.hash.wrapping_neg())] {
+                let (mut spanned, mut parts) = (spanned | own.class, parts & own.parts);
+                for check in checks {
+                    let Some(found) = target.find(self.base(check, depth).wrapping_add(hash))
+                    else {
+                        continue 'signs;
+                    };
+                    let entry = &target.entries[usize::from(found.0)];
+                    (spanned, parts) = (spanned | entry.class, parts & entry.parts);
+                    self.images[check.source.index()] = found.times(check.source.sign());
+                }
+                if parts != 0 {
+                    (self.images[level.source], self.hashes[depth]) =
+                        (Signed::new(index, sign), hash);
+                    self.extend(depth + 1, spanned, parts)?;
+                }
             }
         }
         ControlFlow::Continue(())
     }
 
+    #[inline(never)]
     fn finish(&mut self) -> ControlFlow<T> {
         let basis: SmallVec<[Vector; 8]> = self
             .pattern

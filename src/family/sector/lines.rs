@@ -82,15 +82,15 @@ impl Lines {
 
     /// Sorted and distinct, each with its power.
     pub fn denominators(&self, masses: &[MassId]) -> Vec<(Denominator, u32)> {
-        let each = self
-            .looping
-            .iter()
-            .zip(masses)
-            .map(|(&line, &mass)| Denominator::new(self.momenta[line], mass));
-        let mut each: SmallVec<[Denominator; 32]> = each.collect();
-        each.sort_unstable();
-        each.chunk_by(|one, other| one == other)
-            .map(|equal| (equal[0], equal.len() as u32))
-            .collect()
+        let each = self.looping.iter().zip(masses);
+        let mut all = Vec::from_iter(
+            each.map(|(&line, &mass)| (Denominator::new(self.momenta[line], mass), 1)),
+        );
+        all.sort_unstable_by_key(|it| (it.0.momentum.as_number(), it.0.mass));
+        all.dedup_by(|later, earlier| {
+            earlier.1 += u32::from(later.0 == earlier.0);
+            later.0 == earlier.0
+        });
+        all
     }
 }

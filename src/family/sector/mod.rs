@@ -1,7 +1,7 @@
 //! The sector of a graph.
 //!
 //! Begin with [`canonical`], which names it. [`scale`] says whether it vanishes, and [`embedding`]
-//! finds it in a larger set. [`lines`] and [`setting`] give the denominators of a process's graphs.
+//! finds it in a [`target`]. [`lines`] and [`setting`] give the denominators of a process's graphs.
 
 mod canonical;
 mod crossing;
@@ -13,11 +13,13 @@ mod relations;
 mod scale;
 mod setting;
 mod skeleton;
+mod target;
 
 pub(crate) use canonical::{Canonizer, Sector};
 pub(crate) use crossing::Crossing;
-pub(crate) use embedding::{Pattern, Target};
+pub(crate) use embedding::Pattern;
 pub(crate) use invariants::declare;
 pub(crate) use lines::{Lines, MOST_PATTERNS, Masses};
 pub(crate) use relations::Poles;
 pub(crate) use setting::{Setting, squared_mass, value};
+pub(crate) use target::Target;

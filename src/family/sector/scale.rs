@@ -9,23 +9,24 @@
 use super::canonical::Sector;
 use crate::family::algebra::{Elimination, MASSLESS, Sum};
 use crate::family::definition::Kinematics;
+use crate::topology::bits::members;
 
 impl Sector {
     pub fn is_scaleless(&self, kinematics: &Kinematics) -> bool {
-        let all = Elimination::complete(self.denominators.iter().map(|it| it.momentum));
-        all.factors().iter().any(|members| {
-            let cuts: Vec<Sum> = members
-                .iter()
-                .map(|&at| all.rows[at].external)
-                .filter(|&cut| cut != Sum::ZERO)
-                .collect();
-            let is_null = |cut| kinematics.is_null(cut);
-            // Every cut is a sum of these, so theirs may settle it.
-            let spans_null =
-                || cuts.iter().all(|&one| cuts.iter().all(|&other| is_null(one + other)));
-            let own = || Elimination::new(members.iter().map(|&at| self.denominators[at].momentum));
-            members.iter().all(|&at| self.denominators[at].mass_place() == usize::from(MASSLESS))
-                && cuts.iter().all(|&cut| is_null(cut))
+        let is_null = |cut: Sum| cut == Sum::ZERO || kinematics.is_null(cut);
+        self.factors().any(|factor| {
+            // Each loop momentum has a denominator to itself, so these are the momenta of some cuts.
+            let cuts =
+                || factor.iter().map(|it| it.momentum.external).filter(|&it| it != Sum::ZERO);
+            // Every cut is a sum of them, so theirs may settle it.
+            let spans_null = || {
+                cuts()
+                    .enumerate()
+                    .all(|(at, one)| cuts().take(at).all(|other| is_null(one + other)))
+            };
+            let own = || Elimination::new(factor.iter().map(|it| it.momentum));
+            factor.iter().all(|it| it.mass_place() == usize::from(MASSLESS))
+                && cuts().all(is_null)
                 && (spans_null() || !has_cut_with_scale(&own(), 0, kinematics))
         })
     }
@@ -37,7 +38,8 @@ fn has_cut_with_scale(state: &Elimination, first: usize, kinematics: &Kinematics
     (first..state.rows.len()).any(|index| {
         let mut next = state.clone();
         next.choose(index, 1)
-            && (state.parallel(index).any(|at| !kinematics.is_null(next.rows[at].external))
+            && (members(state.parallel(index))
+                .any(|at| !kinematics.is_null(next.rows[at].external))
                 || has_cut_with_scale(&next, index + 1, kinematics))
     })
 }

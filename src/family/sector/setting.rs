@@ -5,7 +5,7 @@ use super::invariants::own_kinematics;
 use super::relations::related_legs;
 use crate::diagram::{Diagram, Momentum};
 use crate::error::{Error, Result};
-use crate::family::algebra::{Budget, MASSLESS, MassId, Polynomial, Sum, Vector};
+use crate::family::algebra::{Budget, MASSLESS, MassId, Polynomial, Subsets, Sum, Vector};
 use crate::family::definition::{Kinematics, RelatedLegs};
 use crate::limits;
 use crate::model::{Particle, ParticleId};
@@ -15,6 +15,8 @@ pub(crate) struct Setting {
     pub kinematics: Kinematics,
     /// Each leg's own momentum: incoming for an initial one, and outgoing for a final one.
     pub flows: Vec<Sum>,
+    /// The sums of those, and of the loop momenta.
+    sums: [Subsets; 2],
     /// For each leg, which of the kinematics' it is. A soft one is none.
     pub places: Vec<Option<usize>>,
     /// The distinct squared masses, ascending from zero.
@@ -73,8 +75,11 @@ impl Setting {
                 place.and_then(|place| kinematics.legs.get(place)).copied().unwrap_or_default();
             if leg < request.initial { entering } else { -entering }
         };
+        let flows = Vec::from_iter(places.iter().enumerate().map(flow));
+        let loops = Vec::from_iter((0..limits::FAMILY_LOOPS).map(Sum::unit));
         Ok(Self {
-            flows: places.iter().enumerate().map(flow).collect(),
+            sums: [Subsets::new(&flows), Subsets::new(&loops)],
+            flows,
             crossings: Crossing::all(&kinematics, crossings)?,
             only_mass: mass_of
                 .first()
@@ -91,16 +96,8 @@ impl Setting {
     /// A momentum of the generator's routing, in these kinematics.
     #[inline]
     pub(crate) fn vector(&self, momentum: &Momentum) -> Vector {
-        let [external, loops] = momentum.groups();
-        let add =
-            |sum: Sum, term: Sum, is_negative| if is_negative { sum - term } else { sum + term };
-        Vector {
-            loops: loops.fold(Sum::ZERO, |sum, (index, is_negative)| {
-                add(sum, Sum::unit(index), is_negative)
-            }),
-            external: external
-                .fold(Sum::ZERO, |sum, (leg, is_negative)| add(sum, self.flows[leg], is_negative)),
-        }
+        let ([plus, minus], [legs, loops]) = (momentum.by_sign(), &self.sums);
+        Vector { loops: loops.sum(plus[1], minus[1]), external: legs.sum(plus[0], minus[0]) }
     }
 
     #[inline]

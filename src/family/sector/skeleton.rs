@@ -9,8 +9,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::embedding::{Pattern, Target};
-use crate::family::algebra::{Denominator, Elimination, MASSLESS, Signed, Sum, Vector};
+use super::embedding::Pattern;
+use super::target::Target;
+use crate::family::algebra::{Denominator, Elimination, MassId, Signed, Sum, Vector};
+use crate::topology::bits::{bit, members, mix};
 
 /// Bounds the memory for routings that were seen.
 const MOST_ROUTINGS: usize = 1 << 16;
@@ -20,6 +22,8 @@ pub(crate) struct Skeleton {
     pub loops: usize,
     /// The loop momenta themselves come first.
     pub classes: Vec<Sum>,
+    /// Their places, in the order of their values.
+    pub ascending: Vec<usize>,
     /// Each symmetry as the images of all classes, end to end.
     symmetries: Vec<Signed>,
     target: Target,
@@ -32,12 +36,35 @@ pub(crate) struct Factor {
     pub sources: Vec<Signed>,
 }
 
-fn as_denominators(classes: impl Iterator<Item = Sum>) -> Vec<Denominator> {
-    classes.map(|loops| Denominator::new(Vector::of_loops(loops), MASSLESS)).collect()
+/// Each class with a mass that tells how it meets the others in vertices. No change of routing alters
+/// that, so it guides the search for one.
+fn marked(classes: &[Sum]) -> Vec<Denominator> {
+    let mut partners = SmallVec::<[u64; 24]>::from_elem(0, classes.len());
+    for (one, &own) in classes.iter().enumerate() {
+        for (other, &theirs) in classes[..one].iter().enumerate() {
+            let thirds = [(own + theirs).abs(), (own - theirs).abs()];
+            if classes.iter().any(|it| thirds.contains(it)) {
+                partners[one] |= bit(other);
+                partners[other] |= bit(one);
+            }
+        }
+    }
+    let plain = |&own: &u64| {
+        let further = members(own).fold(own, |all, partner| all | partners[partner]);
+        mix(u64::from(own.count_ones() << 8 | further.count_ones()))
+    };
+    let plain: SmallVec<[u64; 24]> = partners.iter().map(plain).collect();
+    let marked = |(index, &loops): (usize, &Sum)| {
+        let around = members(partners[index]).map(|partner| mix(plain[partner]));
+        let mark = around.fold(plain[index], u64::wrapping_add) >> 49;
+        Denominator::new(Vector::of_loops(loops), mark as MassId)
+    };
+    classes.iter().enumerate().map(marked).collect()
 }
 
 impl Skeleton {
     /// Of all ordered bases with signs, keeps at each step those that span the most and least classes.
+    #[inline(never)]
     fn new(classes: &[Denominator]) -> Self {
         let mut best = vec![Elimination::new(classes.iter().map(|it| it.momentum))];
         while best[0].rows.iter().any(|row| !row.is_spanned()) {
@@ -62,36 +89,44 @@ impl Skeleton {
         };
         let mut symmetries: Vec<Vec<Signed>> = best.iter().flat_map(with_negative).collect();
         symmetries.sort_unstable();
-        let target = Target::new(loops, as_denominators(classes.iter().copied()));
-        Self { loops, classes, symmetries: symmetries.concat(), target }
+        let (target, mut ascending) =
+            (Target::new(loops, marked(&classes)), Vec::from_iter(0..classes.len()));
+        ascending.sort_by_key(|&place| classes[place]);
+        Self { loops, classes, ascending, symmetries: symmetries.concat(), target }
     }
 
     fn extended(states: &[Elimination]) -> Vec<Elimination> {
-        let open = |state: &'_ Elimination| -> Vec<usize> {
-            (0..state.rows.len()).filter(|&at| !state.rows[at].is_spanned()).collect()
-        };
-        let choices = states.iter().flat_map(|state| {
-            open(state).into_iter().map(move |index| (state, index, state.parallel(index).count()))
-        });
-        let choices: Vec<_> = choices.collect();
-        let most = choices.iter().map(|&(.., spanned)| spanned).max();
-        let (mut best, mut least) = (Vec::new(), SmallVec::<[Sum; 8]>::new());
-        for &(state, index, _) in choices.iter().filter(|&&(.., spanned)| Some(spanned) == most) {
-            // Reversing all momenta is always a symmetry, and is added at the end.
-            for &sign in &[1, -1][..1 + usize::from(state.rank > 0)] {
-                let mut next = state.clone();
-                next.choose(index, sign);
-                let mut key: SmallVec<[Sum; 8]> =
-                    state.parallel(index).map(|at| next.rows[at].basis.abs()).collect();
-                key.sort_unstable();
-                if best.is_empty() || key < least {
-                    (best, least) = (vec![next], key);
-                } else if key == least {
-                    best.push(next);
+        let yields = Vec::from_iter(states.iter().map(|state| state.yields(state.rows.len())));
+        let most = yields.iter().filter_map(|it| it.clone().max()).max();
+        let (mut best, mut least, mut key) = (Vec::new(), Vec::new(), Vec::new());
+        for (state, yields) in states.iter().zip(yields) {
+            for (index, _) in yields.enumerate().filter(|it| Some(it.1) == most) {
+                let (chosen, spanned) = (state.rows[index], state.parallel(index));
+                // Reversing all momenta is always a symmetry, and is added at the end.
+                for &sign in &[1, -1][..1 + usize::from(state.rank > 0)] {
+                    let rest = Sum::unit(state.rank) * sign - chosen.basis;
+                    key.clear();
+                    key.extend(members(spanned).map(|at| state.rows[at]).map(|row| {
+                        if row.rest == chosen.rest { row.basis + rest } else { row.basis - rest }
+                            .abs()
+                    }));
+                    key.sort_unstable();
+                    if best.is_empty() || key < least {
+                        best.clear();
+                        least.clone_from(&key);
+                    }
+                    if key == least {
+                        best.push((state, index, sign));
+                    }
                 }
             }
         }
-        best
+        let next = |(state, index, sign): (&Elimination, usize, i64)| {
+            let mut next = state.clone();
+            next.choose(index, sign);
+            next
+        };
+        best.into_iter().map(next).collect()
     }
 
     pub fn symmetry(&self, index: usize) -> &[Signed] {
@@ -111,40 +146,38 @@ pub(crate) fn inverse(images: &[Signed]) -> Vec<Signed> {
     sources
 }
 
+/// By their sorted marks.
+type Known = FxHashMap<Vec<MassId>, Vec<Arc<Skeleton>>>;
+
 /// Its answers do not depend on what it was asked before.
 #[derive(Default)]
 pub(crate) struct Skeletons {
-    /// By their numbers of classes and by how many of those each one forms a vertex with.
-    known: FxHashMap<Vec<u8>, Vec<Arc<Skeleton>>>,
+    known: Known,
     routings: FxHashMap<SmallVec<[Sum; 16]>, Vec<Factor>>,
 }
 
 impl Skeletons {
-    pub fn factors(&mut self, classes: &SmallVec<[Sum; 16]>) -> &[Factor] {
-        if !self.routings.contains_key(classes) {
-            let all = Elimination::complete(classes.iter().map(|&loops| Vector::of_loops(loops)));
-            let factors =
-                all.factors().iter().map(|members| self.factor(classes, members)).collect();
-            if self.routings.len() == MOST_ROUTINGS {
-                self.routings.clear();
-            }
-            self.routings.insert(classes.clone(), factors);
+    #[inline]
+    pub fn factors(&mut self, classes: SmallVec<[Sum; 16]>) -> &[Factor] {
+        if self.routings.len() == MOST_ROUTINGS {
+            self.routings.clear();
         }
-        &self.routings[classes]
+        self.routings.entry(classes).or_insert_with_key(|classes| {
+            let all = Elimination::complete(classes.iter().map(|&loops| Vector::of_loops(loops)));
+            all.factors().map(|own| Factor::new(classes, own, &mut self.known)).collect()
+        })
     }
+}
 
-    fn factor(&mut self, classes: &[Sum], members: &[usize]) -> Factor {
-        let own = as_denominators(members.iter().map(|&member| classes[member]));
-        let has =
-            |loops: Sum| own.binary_search_by_key(&loops.abs(), |it| it.momentum.loops).is_ok();
-        let partners = |one: &Denominator| {
-            let (one, others) = (one.momentum.loops, own.iter().map(|it| it.momentum.loops));
-            others.filter(|&other| has(one + other) || has(one - other)).count() as u8
-        };
-        let (mut invariant, pattern): (Vec<u8>, _) =
-            (own.iter().map(partners).collect(), Pattern::new(&own));
-        invariant.sort_unstable();
-        let alike = self.known.entry(invariant).or_default();
+impl Factor {
+    #[inline(never)]
+    fn new(classes: &[Sum], own: u64, known: &mut Known) -> Self {
+        let places = Vec::from_iter(members(own));
+        let own = marked(&Vec::from_iter(places.iter().map(|&place| classes[place])));
+        let (mut marks, pattern) =
+            (Vec::from_iter(own.iter().map(|it| it.mass)), Pattern::new(&own));
+        marks.sort_unstable();
+        let alike = known.entry(marks).or_default();
         let recognised = |skeleton: &Arc<Skeleton>| {
             Some((skeleton.clone(), pattern.first_in(&skeleton.target)?))
         };
@@ -152,10 +185,7 @@ impl Skeletons {
             alike.push(Arc::new(Skeleton::new(&own)));
             recognised(&alike[alike.len() - 1]).expect("a skeleton is a routing of its own classes")
         });
-        let sources = inverse(&images)
-            .iter()
-            .map(|own| Signed::new(members[own.index()], own.sign()))
-            .collect();
-        Factor { skeleton, sources }
+        let source = |own: &Signed| Signed::new(places[own.index()], own.sign());
+        Self { skeleton, sources: inverse(&images).iter().map(source).collect() }
     }
 }

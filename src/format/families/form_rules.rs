@@ -141,7 +141,8 @@ fn products(family: &Family, theirs: &Names, legal: &FormNames) -> String {
     let rule = |(product, value): (&Vec<String>, &Polynomial)| {
         format!("  id {} = {};\n", spell(product), value.spelt(spell))
     };
-    let rules: String = names.products().iter().zip(&family.products).map(rule).collect();
+    let values = family.products().unwrap_or_default();
+    let rules: String = names.products().iter().zip(&values).map(rule).collect();
     format!("if (match(family({},?a)));\n{rules}endif;\n", legal.legal(family.name.to_string()))
 }
 
