@@ -4,15 +4,16 @@ mod elimination;
 mod fractions;
 mod names;
 mod polynomial;
+mod shifts;
 mod span;
 mod vector;
 
-pub(crate) use elimination::Elimination;
+pub(crate) use elimination::{Elimination, Row};
 pub(crate) use fractions::{Fraction, partial_fractions};
 pub(crate) use names::{MOST_COEFFICIENT, Names};
 pub(crate) use polynomial::{Budget, Monomial, Polynomial, Unsolved};
+pub(crate) use shifts::{inverse_shift, is_unimodular};
 pub(crate) use span::Span;
 pub(crate) use vector::{
-    CUT, Denominator, MASSLESS, MassId, Signed, Subsets, Sum, Vector, count_cuts, inverse_shift,
-    is_unimodular,
+    CUT, Denominator, MASSLESS, MassId, Signed, Subsets, Sum, Vector, count_cuts,
 };

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::topology::bits::mix;
 
-const PLACES: usize = 8;
+pub(super) const PLACES: usize = 8;
 
 /// Eight coefficients from −127 to 127, as the digits of one number with the first on top.
 ///
@@ -53,6 +53,13 @@ impl Sum {
     pub fn as_unit(self) -> Option<usize> {
         let index = self.0.leading_zeros() as usize / 8 % PLACES;
         (self == Self::unit(index)).then_some(index)
+    }
+
+    /// Whether each coefficient is 0 or ±1.
+    #[inline]
+    pub(super) fn has_unit_terms(self) -> bool {
+        const ONES: i64 = 0x0101_0101_0101_0101;
+        (self.0.wrapping_add(ONES) | ONES.wrapping_sub(self.0)) & !(3 * ONES) == 0
     }
 
     /// The places that have a coefficient.
@@ -264,86 +271,4 @@ impl Signed {
 
 pub(crate) fn count_cuts<'a>(denominators: impl IntoIterator<Item = &'a Denominator>) -> usize {
     denominators.into_iter().filter(|it| it.is_cut()).count()
-}
-
-/// Whether these are the rows of a matrix with determinant ±1.
-pub(crate) fn is_unimodular(rows: impl Iterator<Item = Sum>) -> bool {
-    let (mut matrix, mut size) = ([[0_i64; PLACES]; PLACES], 0);
-    for row in rows {
-        (matrix[size], size) = (row.digits().map(i64::from), size + 1);
-    }
-    // Bareiss's elimination, in which each division is exact.
-    let mut last = 1_i64;
-    for step in 0..size {
-        let Some(pivot) = (step..size).find(|&row| matrix[row][step] != 0) else { return false };
-        matrix.swap(step, pivot);
-        let top = matrix[step];
-        // Where both pivots are ±1, a row with a zero here would at most change its sign.
-        let is_plain = last.abs() == 1 && top[step].abs() == 1;
-        for row in matrix[step + 1..size].iter_mut().filter(|row| row[step] != 0 || !is_plain) {
-            for column in step + 1..size {
-                let minor = i128::from(row[column]) * i128::from(top[step])
-                    - i128::from(row[step]) * i128::from(top[column]);
-                row[column] =
-                    if last.abs() == 1 { minor as i64 } else { (minor / i128::from(last)) as i64 };
-            }
-        }
-        last = top[step];
-    }
-    last.abs() == 1
-}
-
-/// The shift that undoes one with determinant ±1, by Euclid's algorithm on its rows.
-pub(crate) fn inverse_shift(shift: &[Vector]) -> Option<Vec<Vector>> {
-    // Each row says that a sum of the new momenta equals a sum of the old ones.
-    let row = |(index, image): (usize, &Vector)| {
-        (image.loops, Vector { loops: Sum::unit(index), external: -image.external })
-    };
-    let mut rows: Vec<(Sum, Vector)> = shift.iter().enumerate().map(row).collect();
-    for column in 0..rows.len() {
-        while (0..rows.len()).any(|at| rows[at].0.get(column) != i64::from(at == column)) {
-            let least = (column..rows.len())
-                .filter(|&at| rows[at].0.get(column) != 0)
-                .min_by_key(|&at| rows[at].0.get(column).abs())?;
-            let before = rows.clone();
-            rows.swap(column, least);
-            let sign = rows[column].0.get(column).signum();
-            let pivot = (rows[column].0 * sign, rows[column].1 * sign);
-            for row in &mut rows {
-                let factor = -(row.0.get(column) / pivot.0.get(column));
-                *row = (row.0 + pivot.0 * factor, row.1 + pivot.1 * factor);
-            }
-            rows[column] = pivot;
-            if rows == before {
-                return None;
-            }
-        }
-    }
-    Some(rows.into_iter().map(|(_, old)| old).collect())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_unimodular_shift_is_undone_by_its_inverse() {
-        for seed in 0..2000 {
-            let rng = &mut fastrand::Rng::with_seed(seed);
-            let identity = Vec::from_iter(
-                (0..rng.usize(1..6)).map(|index| Vector::of_loops(Sum::unit(index))),
-            );
-            let mut shift = identity.clone();
-            for _ in 0..rng.usize(..6) {
-                let (one, other) = (rng.usize(..shift.len()), rng.usize(..shift.len()));
-                match rng.u8(..3) {
-                    0 => shift.swap(one, other),
-                    1 if one != other => shift[one] = shift[one] + shift[other],
-                    _ => shift[one] = shift[one] * -1 + Vector::of_external(Sum::unit(other)),
-                }
-            }
-            let back = inverse_shift(&shift).unwrap_or_else(|| panic!("seed {seed}"));
-            assert_eq!(Vec::from_iter(shift.iter().map(|it| it.shifted(&back))), identity);
-        }
-    }
 }

@@ -211,6 +211,9 @@ impl Mapper {
         };
         let has_cuts = graph.process().request.cut.is_some();
         for (cut, masses) in self.lines.each(masses).enumerate() {
+            if self.lines.has_massless_snail(masses) {
+                continue;
+            }
             let (earlier, mut vanishing) = (mapping.integrals.len(), Vec::new());
             let denominators = self.lines.denominators(masses);
             self.add_integrals(&mut mapping, denominators, &mut vanishing, graph.number)?;
@@ -344,7 +347,7 @@ fn is_exact(
     };
     sources.len() == fraction.denominators.len()
         && sources.len() == placement.images.len()
-        && is_unimodular(shift.iter().map(|it| it.loops))
+        && is_unimodular(shift)
         && sources.iter().zip(&placement.images).all(is_equal)
 }
 

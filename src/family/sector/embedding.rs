@@ -98,6 +98,10 @@ impl Pattern {
         }
     }
 
+    pub fn loops(&self) -> usize {
+        self.levels.len()
+    }
+
     /// The first embedding: the image of each denominator.
     pub fn first_in(&self, target: &Target) -> Option<Vec<Signed>> {
         self.each_in(target, &mut 0, |found| ControlFlow::Break(found.images.to_vec()))
@@ -232,7 +236,7 @@ impl<T, V: FnMut(Embedding) -> ControlFlow<T>> Search<'_, V> {
             .map(|level| self.target.momentum(self.images[level.source]))
             .collect();
         *self.steps += 100;
-        if !is_unimodular(basis.iter().map(|it| it.loops)) {
+        if !is_unimodular(&basis) {
             return ControlFlow::Continue(());
         }
         (self.visit)(Embedding { images: &self.images, basis: &basis })

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::setting::Setting;
 use crate::diagram::Diagram;
-use crate::family::algebra::{CUT, Denominator, MassId, Sum, Vector};
+use crate::family::algebra::{CUT, Denominator, MASSLESS, MassId, Sum, Vector};
 
 /// The mass of each line that has a loop momentum. With the topology it fixes the integral. A graph
 /// with cuts has them once for each, with the cut lines marked.
@@ -19,6 +19,8 @@ pub(crate) struct Lines {
     pub momenta: Vec<Vector>,
     /// The lines that have a loop momentum.
     pub looping: Vec<usize>,
+    /// Those of them that begin and end in one vertex, by their places there.
+    snails: Vec<usize>,
     /// The encoded topology, and room for the next.
     shapes: [Vec<u8>; 2],
 }
@@ -39,6 +41,12 @@ impl Lines {
         self.looping.clear();
         self.looping
             .extend((0..self.momenta.len()).filter(|&line| self.momenta[line].loops != Sum::ZERO));
+        let is_snail = |&place: &usize| {
+            let [from, to] = diagram.shape.line(self.looping[place]);
+            from == to
+        };
+        self.snails.clear();
+        self.snails.extend((0..self.looping.len()).filter(is_snail));
         true
     }
 
@@ -78,6 +86,11 @@ impl Lines {
     /// The masses of each cut, or of the graph. There are none if it has no loop.
     pub fn each<'a>(&self, masses: &'a Masses) -> impl Iterator<Item = &'a [MassId]> + use<'a> {
         masses.chunks(self.looping.len().max(1))
+    }
+
+    /// Such a line is a factor without scale, and most scaleless graphs have one.
+    pub fn has_massless_snail(&self, masses: &[MassId]) -> bool {
+        self.snails.iter().any(|&place| masses[place] == MASSLESS)
     }
 
     /// Sorted and distinct, each with its power.

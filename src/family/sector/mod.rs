@@ -10,6 +10,7 @@ mod embedding;
 mod invariants;
 mod lines;
 mod relations;
+mod routing;
 mod scale;
 mod setting;
 mod skeleton;

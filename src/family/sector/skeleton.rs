@@ -4,6 +4,7 @@
 //! There are few such skeletons, so each is brought to its canonical form once, with all its
 //! symmetries, and is afterwards only recognised.
 
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -11,7 +12,7 @@ use smallvec::SmallVec;
 
 use super::embedding::Pattern;
 use super::target::Target;
-use crate::family::algebra::{Denominator, Elimination, MassId, Signed, Sum, Vector};
+use crate::family::algebra::{Denominator, Elimination, MassId, Row, Signed, Sum, Vector};
 use crate::topology::bits::{bit, members, mix};
 
 /// Bounds the memory for routings that were seen.
@@ -20,13 +21,19 @@ const MOST_ROUTINGS: usize = 1 << 16;
 /// A skeleton that does not factorise, in its canonical routing.
 pub(crate) struct Skeleton {
     pub loops: usize,
-    /// The loop momenta themselves come first.
-    pub classes: Vec<Sum>,
-    /// Their places, in the order of their values.
-    pub ascending: Vec<usize>,
+    /// In the order of their values.
+    pub ascending: Vec<Class>,
     /// Each symmetry as the images of all classes, end to end.
     symmetries: Vec<Signed>,
     target: Target,
+}
+
+pub(crate) struct Class {
+    /// Among the images of a symmetry, where the loop momenta themselves come first.
+    pub place: usize,
+    pub loops: Sum,
+    /// The same as a list.
+    pub terms: Vec<Signed>,
 }
 
 /// One factor of an integral.
@@ -42,10 +49,10 @@ fn marked(classes: &[Sum]) -> Vec<Denominator> {
     let mut partners = SmallVec::<[u64; 24]>::from_elem(0, classes.len());
     for (one, &own) in classes.iter().enumerate() {
         for (other, &theirs) in classes[..one].iter().enumerate() {
-            let thirds = [(own + theirs).abs(), (own - theirs).abs()];
-            if classes.iter().any(|it| thirds.contains(it)) {
-                partners[one] |= bit(other);
-                partners[other] |= bit(one);
+            // All are positive, so the greatest of a vertex is the sum of the other two.
+            if let Some(third) = classes.iter().position(|&it| it == own + theirs) {
+                let all = bit(one) | bit(other) | bit(third);
+                members(all).for_each(|class| partners[class] |= all ^ bit(class));
             }
         }
     }
@@ -65,34 +72,43 @@ fn marked(classes: &[Sum]) -> Vec<Denominator> {
 impl Skeleton {
     /// Of all ordered bases with signs, keeps at each step those that span the most and least classes.
     #[inline(never)]
-    fn new(classes: &[Denominator]) -> Self {
-        let mut best = vec![Elimination::new(classes.iter().map(|it| it.momentum))];
-        while best[0].rows.iter().any(|row| !row.is_spanned()) {
+    fn new(own: &[Denominator], pattern: &Pattern) -> Self {
+        let start = Elimination::new(own.iter().map(|it| it.momentum));
+        let (loops, mut symmetries) = (pattern.loops(), Vec::new());
+        // A target has no loop momenta but its own.
+        let rows = Elimination::complete(own.iter().map(|it| it.momentum)).rows;
+        let rerouted =
+            |(row, it): (&Row, &Denominator)| Denominator { momentum: row.momentum(), ..*it };
+        let itself = Target::new(loops, rows.iter().zip(own).map(rerouted).collect());
+        let _ = pattern.each_in::<()>(&itself, &mut 0, |found| {
+            symmetries.push(found.images.to_vec());
+            ControlFlow::Continue(())
+        });
+        // Classes that a symmetry exchanges begin alike.
+        let is_least = |&class: &usize| symmetries.iter().all(|it| it[class].index() >= class);
+        let mut best =
+            Vec::from_iter((0..own.len()).filter(is_least).map(|it| chosen(&start, it, 1)));
+        while best[0].rank < loops {
             best = Self::extended(&best);
         }
-        let loops = best[0].rank;
-        let mut classes: Vec<Sum> = best[0].rows.iter().map(|row| row.basis.abs()).collect();
-        classes.sort_by_key(|&class| (class.terms().count(), -class));
-        let frame = |state: &Elimination| {
-            let mut sources = vec![Signed::default(); classes.len()];
-            for (source, row) in state.rows.iter().enumerate() {
-                let class = classes.iter().position(|&class| class == row.basis.abs()).unwrap_or(0);
-                sources[class] = Signed::new(source, row.momentum().sign());
-            }
-            sources
-        };
-        let first = inverse(&frame(&best[0]));
-        let with_negative = |state| {
-            let images: Vec<Signed> =
-                frame(state).iter().map(|source| source.through(&first)).collect();
-            [images.iter().map(|image| image.times(-1)).collect(), images]
-        };
-        let mut symmetries: Vec<Vec<Signed>> = best.iter().flat_map(with_negative).collect();
+        let rows = &best[0].rows;
+        let mut sources =
+            Vec::from_iter((0..).zip(rows).map(|(at, row)| Signed::new(at, row.momentum().sign())));
+        let class = |source: &Signed| rows[source.index()].basis.abs();
+        sources.sort_by_key(|source| (class(source).terms().count(), -class(source)));
+        let (classes, places) = (Vec::from_iter(sources.iter().map(class)), inverse(&sources));
+        for symmetry in &mut symmetries {
+            *symmetry = sources.iter().map(|it| it.through(symmetry).through(&places)).collect();
+        }
         symmetries.sort_unstable();
-        let (target, mut ascending) =
-            (Target::new(loops, marked(&classes)), Vec::from_iter(0..classes.len()));
-        ascending.sort_by_key(|&place| classes[place]);
-        Self { loops, classes, ascending, symmetries: symmetries.concat(), target }
+        let mut ascending = Vec::from_iter((0..).zip(&classes).map(|(place, &loops)| Class {
+            place,
+            loops,
+            terms: loops.terms().map(|(index, sign)| Signed::new(index, sign)).collect(),
+        }));
+        ascending.sort_by_key(|class| class.loops);
+        let target = Target::new(loops, marked(&classes));
+        Self { loops, ascending, symmetries: symmetries.concat(), target }
     }
 
     fn extended(states: &[Elimination]) -> Vec<Elimination> {
@@ -102,8 +118,7 @@ impl Skeleton {
         for (state, yields) in states.iter().zip(yields) {
             for (index, _) in yields.enumerate().filter(|it| Some(it.1) == most) {
                 let (chosen, spanned) = (state.rows[index], state.parallel(index));
-                // Reversing all momenta is always a symmetry, and is added at the end.
-                for &sign in &[1, -1][..1 + usize::from(state.rank > 0)] {
+                for sign in [1, -1] {
                     let rest = Sum::unit(state.rank) * sign - chosen.basis;
                     key.clear();
                     key.extend(members(spanned).map(|at| state.rows[at]).map(|row| {
@@ -121,24 +136,25 @@ impl Skeleton {
                 }
             }
         }
-        let next = |(state, index, sign): (&Elimination, usize, i64)| {
-            let mut next = state.clone();
-            next.choose(index, sign);
-            next
-        };
-        best.into_iter().map(next).collect()
+        best.into_iter().map(|(state, index, sign)| chosen(state, index, sign)).collect()
     }
 
     pub fn symmetry(&self, index: usize) -> &[Signed] {
-        &self.symmetries[index * self.classes.len()..][..self.classes.len()]
+        &self.symmetries[index * self.ascending.len()..][..self.ascending.len()]
     }
 
     pub fn symmetries(&self) -> impl Iterator<Item = &[Signed]> {
-        self.symmetries.chunks_exact(self.classes.len())
+        self.symmetries.chunks_exact(self.ascending.len())
     }
 }
 
-pub(crate) fn inverse(images: &[Signed]) -> Vec<Signed> {
+fn chosen(state: &Elimination, index: usize, sign: i64) -> Elimination {
+    let mut next = state.clone();
+    next.choose(index, sign);
+    next
+}
+
+fn inverse(images: &[Signed]) -> Vec<Signed> {
     let mut sources = vec![Signed::default(); images.len()];
     for (source, image) in images.iter().enumerate() {
         sources[image.index()] = Signed::new(source, image.sign());
@@ -153,19 +169,29 @@ type Known = FxHashMap<Vec<MassId>, Vec<Arc<Skeleton>>>;
 #[derive(Default)]
 pub(crate) struct Skeletons {
     known: Known,
-    routings: FxHashMap<SmallVec<[Sum; 16]>, Vec<Factor>>,
+    /// The place of each one's factors.
+    routings: FxHashMap<Box<[Sum]>, usize>,
+    factors: Vec<Vec<Factor>>,
 }
 
 impl Skeletons {
     #[inline]
-    pub fn factors(&mut self, classes: SmallVec<[Sum; 16]>) -> &[Factor] {
+    pub fn factors(&mut self, classes: &[Sum]) -> &[Factor] {
+        let place = self.routings.get(classes).copied().unwrap_or_else(|| self.add(classes));
+        &self.factors[place]
+    }
+
+    #[inline(never)]
+    fn add(&mut self, classes: &[Sum]) -> usize {
         if self.routings.len() == MOST_ROUTINGS {
             self.routings.clear();
+            self.factors.clear();
         }
-        self.routings.entry(classes).or_insert_with_key(|classes| {
-            let all = Elimination::complete(classes.iter().map(|&loops| Vector::of_loops(loops)));
-            all.factors().map(|own| Factor::new(classes, own, &mut self.known)).collect()
-        })
+        let all = Elimination::complete(classes.iter().map(|&loops| Vector::of_loops(loops)));
+        self.routings.insert(classes.into(), self.factors.len());
+        self.factors
+            .push(all.factors().map(|own| Factor::new(classes, own, &mut self.known)).collect());
+        self.factors.len() - 1
     }
 }
 
@@ -182,7 +208,7 @@ impl Factor {
             Some((skeleton.clone(), pattern.first_in(&skeleton.target)?))
         };
         let (skeleton, images) = alike.iter().find_map(recognised).unwrap_or_else(|| {
-            alike.push(Arc::new(Skeleton::new(&own)));
+            alike.push(Arc::new(Skeleton::new(&own, &pattern)));
             recognised(&alike[alike.len() - 1]).expect("a skeleton is a routing of its own classes")
         });
         let source = |own: &Signed| Signed::new(places[own.index()], own.sign());
