@@ -7,8 +7,6 @@ use std::ops::Range;
 
 use crate::diagram::{Diagram, Shape, StoredCheck};
 
-const USUAL_ROOM: usize = 128;
-
 /// Graphs that follow each other and share a topology and a cell.
 #[derive(Clone, Copy)]
 pub(crate) struct Run<'a> {
@@ -108,15 +106,20 @@ impl Chunk {
         {
             self.begin_shape(diagram.shape, cell, stride);
         }
-        // A record is mostly shorter than its room, and what is written too much is cut off.
-        let start = self.bytes.len();
-        if stride + 16 <= USUAL_ROOM {
-            self.bytes.extend_from_slice(&[0; USUAL_ROOM]);
-        } else {
-            self.bytes.resize(start + stride + 16, 0);
+        let (bytes, factors) =
+            (&mut self.bytes, [diagram.sfactor.to_le_bytes(), diagram.multiplicity.to_le_bytes()]);
+        bytes.extend_from_slice(factors.as_flattened());
+        // Lines are written eight at a time, and what that gives too much is cut off.
+        let end = bytes.len() + 2 * lines;
+        for along in diagram.particles.along_by_eights().take(lines.div_ceil(8)) {
+            bytes.extend_from_slice(along.map(u16::to_le_bytes).as_flattened());
         }
-        write_record(diagram, lines, &mut self.bytes[start..]);
-        self.bytes.truncate(start + stride);
+        bytes.truncate(end);
+        let (fours, others) = diagram.vertices.as_chunks::<4>();
+        fours
+            .iter()
+            .for_each(|ids| bytes.extend_from_slice(ids.map(u32::to_le_bytes).as_flattened()));
+        others.iter().for_each(|id| bytes.extend_from_slice(&id.to_le_bytes()));
         self.graphs += 1;
     }
 
@@ -188,28 +191,31 @@ impl Chunk {
             .saturating_sub(1);
         let entries = (first..self.entries.len())
             .take_while(move |&index| self.entries[index].first_graph < graphs.end);
-        entries.map(move |index| {
-            let entry = &self.entries[index];
-            let end = self
-                .entries
-                .get(index + 1)
-                .map_or(self.graphs, |next| next.first_graph)
-                .min(graphs.end);
-            let offset = |graph: usize| {
-                entry.records + graph.saturating_sub(entry.first_graph) * entry.stride
-            };
-            let (cell, shape) =
-                (&self.bytes[entry.cell..entry.shape], &self.bytes[entry.shape..entry.records]);
-            (
-                Run {
-                    cell,
-                    shape,
-                    stride: entry.stride,
-                    records: &self.bytes[offset(graphs.start)..offset(end)],
-                },
-                entry.topology,
-            )
-        })
+        entries.map(
+            #[inline(always)]
+            move |index| {
+                let entry = &self.entries[index];
+                let end = self
+                    .entries
+                    .get(index + 1)
+                    .map_or(self.graphs, |next| next.first_graph)
+                    .min(graphs.end);
+                let offset = |graph: usize| {
+                    entry.records + graph.saturating_sub(entry.first_graph) * entry.stride
+                };
+                let (cell, shape) =
+                    (&self.bytes[entry.cell..entry.shape], &self.bytes[entry.shape..entry.records]);
+                (
+                    Run {
+                        cell,
+                        shape,
+                        stride: entry.stride,
+                        records: &self.bytes[offset(graphs.start)..offset(end)],
+                    },
+                    entry.topology,
+                )
+            },
+        )
     }
 
     /// Some of the graphs, in a chunk of their own.
@@ -238,23 +244,5 @@ impl Chunk {
             chunk.push_run(Run::read(&mut bytes)?);
         }
         Some(chunk)
-    }
-}
-
-/// Lines are written eight at a time, so the `room` must exceed the record by seven of them.
-#[inline(always)]
-fn write_record(diagram: &Diagram, lines: usize, room: &mut [u8]) {
-    let (factors, rest) = room.split_at_mut(16);
-    factors.copy_from_slice(
-        [diagram.sfactor.to_le_bytes(), diagram.multiplicity.to_le_bytes()].as_flattened(),
-    );
-    let eights = rest[..16 * lines.div_ceil(8)].as_chunks_mut::<16>().0;
-    for (bytes, ends) in eights.iter_mut().zip(diagram.particles.by_end().as_chunks::<16>().0) {
-        for line in 0..8 {
-            bytes[2 * line..][..2].copy_from_slice(&ends[2 * line + 1].to_le_bytes());
-        }
-    }
-    for (bytes, id) in rest[2 * lines..].as_chunks_mut().0.iter_mut().zip(diagram.vertices) {
-        *bytes = id.to_le_bytes();
     }
 }

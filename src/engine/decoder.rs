@@ -4,7 +4,7 @@ use std::mem::replace;
 use std::ops::ControlFlow;
 
 use super::chunk::Run;
-use super::differences::{first_change, first_other_node};
+use super::differences::{first_other_line, first_other_node, renew_vertices};
 use super::sequence::Block;
 use crate::diagram::{Changed, Diagram, Graph, Particles, Shape};
 use crate::limits;
@@ -51,53 +51,56 @@ impl Decoder {
         mut visit: impl FnMut(&Graph, Changed) -> ControlFlow<T>,
     ) -> ControlFlow<T> {
         let (mut number, is_assigned) = (block.before, setup.process.request.assigned);
-        // Those of the graph before: its encoded shape, and its record without the factors.
+        // Those of the graph before: its encoded shape, and its particles.
         let (mut last_shape, mut last): (&[u8], &[u8]) = (&[], &[]);
         block.runs().try_for_each(|(Run { shape: encoded, stride, mut records, .. }, topology)| {
-            let is_new = replace(&mut self.topology, topology) != topology;
-            let mut of_shape = Changed::NOTHING;
-            if is_new || last_shape.is_empty() {
-                of_shape = Changed { line: 0, node: first_other_node(last_shape, encoded) };
-                if is_new {
-                    self.shape.decode_from(encoded, of_shape.node);
-                }
-                // Records with other numbers of lines and vertices do not compare.
-                if of_shape.node == 0 {
-                    last = &[];
-                }
+            let mut changed = self.begin_run(replace(&mut last_shape, encoded), encoded, topology);
+            // Records with other numbers of lines and vertices do not compare.
+            if changed.node == 0 {
+                last = &[];
             }
-            last_shape = encoded;
-            let vertices = if is_assigned { self.shape.nodes - self.shape.externals } else { 0 };
+            let Self { shape, particles, vertices, .. } = self;
+            let (shape, ends) = (&*shape, &setup.ends[..]);
+            let lines = if is_assigned { shape.lines } else { 0 };
             while let Some((record, later)) = records.split_at_checked(stride) {
                 let (factors, rest) = record.split_at(16);
-                let of_record =
-                    if is_assigned { self.read(setup, last, rest) } else { Changed::NOTHING };
-                let Self { shape, particles, .. } = &*self;
-                let changed = replace(&mut of_shape, Changed::NOTHING).or(of_record, shape);
+                let (along, ids) = rest.split_at(2 * lines);
+                if is_assigned {
+                    let of_lines = first_other_line(replace(&mut last, along), along, shape);
+                    let other = &mut particles.by_line_mut()[of_lines.line..];
+                    for (line, &bytes) in
+                        other.iter_mut().zip(&along.as_chunks().0[of_lines.line..])
+                    {
+                        *line = ends[usize::from(ParticleId::from_le_bytes(bytes))];
+                    }
+                    let node = of_lines.node.min(shape.externals + renew_vertices(vertices, ids));
+                    changed = changed.or(Changed { node, ..of_lines });
+                }
                 let factors = factors.as_chunks().0;
                 let (sfactor, multiplicity) =
                     (i64::from_le_bytes(factors[0]), u64::from_le_bytes(factors[1]));
-                let vertices = &self.vertices[..vertices];
+                let vertices = &vertices[..ids.len() / 4];
                 let diagram = Diagram { setup, shape, particles, vertices, sfactor, multiplicity };
-                (number, last, records) = (number + 1, rest, later);
-                visit(&Graph { diagram, number, topology }, changed)?;
+                (number, records) = (number + 1, later);
+                let from = replace(&mut changed, Changed::nothing(shape));
+                let node = from.node.max(shape.externals);
+                visit(&Graph { diagram, number, topology }, Changed { node, ..from })?;
             }
             ControlFlow::Continue(())
         })
     }
 
-    /// Takes the particles and the vertices of a record. It has those of the `last` one, or that is empty.
+    /// Takes the `encoded` shape, and tells how it differs from the `last`, which may be empty.
     #[inline(always)]
-    fn read(&mut self, setup: &Setup, last: &[u8], record: &[u8]) -> Changed {
-        let changed = first_change(last, record, &self.shape);
-        let ((along, ids), ends) = (record.split_at(2 * self.shape.lines), &setup.ends[..]);
-        let lines = self.particles.by_line_mut()[changed.line..].iter_mut();
-        for (line, &bytes) in lines.zip(&along.as_chunks().0[changed.line..]) {
-            *line = ends[usize::from(ParticleId::from_le_bytes(bytes))];
+    fn begin_run(&mut self, last: &[u8], encoded: &[u8], topology: u64) -> Changed {
+        let is_new = replace(&mut self.topology, topology) != topology;
+        if !is_new && !last.is_empty() {
+            return Changed::nothing(&self.shape);
         }
-        for (id, &bytes) in self.vertices.iter_mut().zip(ids.as_chunks().0) {
-            *id = VertexId::from_le_bytes(bytes);
+        let node = first_other_node(last, encoded);
+        if is_new {
+            self.shape.decode_from(encoded, node);
         }
-        changed
+        Changed { line: 0, node }
     }
 }

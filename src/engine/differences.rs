@@ -2,23 +2,30 @@
 //! all has changed.
 
 use std::hint::select_unpredictable;
+use std::mem::replace;
 
-use wide::{u8x16, u16x8};
+use wide::{u8x16, u16x8, u32x4};
 
 use crate::diagram::{Changed, Shape};
+use crate::limits::NODES;
+use crate::model::VertexId;
 
-/// Visits the start of each 16 of so many bytes, from the end. The last visit overlaps the one before.
+/// Visits each 16 of the first `length` bytes of some lists, from the end, with their start. The last
+/// visit overlaps the one before.
 #[inline(always)]
-fn by_sixteens(mut end: usize, mut visit: impl FnMut(usize)) {
-    while end > 0 {
-        end = end.saturating_sub(16);
-        visit(end);
+fn by_sixteens<const N: usize>(
+    lists: [&[u8]; N],
+    length: usize,
+    mut visit: impl FnMut(usize, [[u8; 16]; N]),
+) {
+    let mut lists = lists.map(|list| &list[..length]);
+    let first = lists.map(|list| *list.first_chunk().expect("there are 16"));
+    while lists[0].len() > 16 {
+        let start = lists[0].len() - 16;
+        visit(start, lists.map(|list| *list.last_chunk().expect("there are 16")));
+        lists = lists.map(|list| &list[..start]);
     }
-}
-
-#[inline(always)]
-fn sixteen(bytes: &[u8], start: usize) -> [u8; 16] {
-    bytes[start..start + 16].try_into().expect("they are 16")
+    visit(0, first);
 }
 
 /// The least node that has other ends in two encoded shapes. It is 0 unless they have as many lines,
@@ -31,37 +38,47 @@ pub(super) fn first_other_node(last: &[u8], now: &[u8]) -> usize {
     if last.len() != now.len() || now.len() < start + 16 || last[..start] != now[..start] {
         return 0;
     }
-    let (both, mut least) = ([&last[start..], &now[start..]], u8x16::splat(nodes));
-    by_sixteens(both[0].len(), |start| {
-        let [last, now] = both.map(|it| u8x16::from(sixteen(it, start)));
+    let mut least = u8x16::splat(nodes);
+    by_sixteens([&last[start..], &now[start..]], now.len() - start, |_, both| {
+        let [last, now] = both.map(u8x16::from);
         least = least.min(last.min(now) | last.simd_eq(now));
     });
     least.reduce_min().into()
 }
 
-/// Compares the particles and the vertices of two records, the later of which has this shape.
+/// Compares the particles of two records, the later of which has this shape.
 #[inline(always)]
-pub(super) fn first_change(last: &[u8], now: &[u8], shape: &Shape) -> Changed {
-    let ends = 2 * shape.lines;
-    if last.len() != now.len() || ends < 16 || now.len() < ends + 16 {
+pub(super) fn first_other_line(last: &[u8], now: &[u8], shape: &Shape) -> Changed {
+    if last.len() != now.len() || now.len() < 16 {
         return Changed::all(shape.externals);
     }
-    let first_of = |equal: u8x16, start: usize, so_far: usize| {
-        let bits = equal.to_bitmask();
-        select_unpredictable(bits == 0xffff, so_far, start + bits.trailing_ones() as usize)
-    };
     // A line's particle has two bytes, which stand where the nodes at its ends do in the shape.
-    let (mut end, mut least) = (ends, u8x16::splat(u8::MAX));
-    by_sixteens(ends, |start| {
-        let [last, now] = [last, now].map(|it| u16x8::from_ne_bytes(sixteen(it, start)));
+    let (mut end, mut least) = (now.len(), u8x16::splat(u8::MAX));
+    by_sixteens([last, now, shape.nodes_at_ends()], end, |start, [last, now, nodes]| {
+        let [last, now] = [last, now].map(u16x8::from_ne_bytes);
         let equal = u8x16::from(last.simd_eq(now).to_ne_bytes());
-        end = first_of(equal, start, end);
-        least = least.min(u8x16::from(sixteen(shape.nodes_at_ends(), start)) | equal);
+        let bits = equal.to_bitmask();
+        end = select_unpredictable(bits == 0xffff, end, start + bits.trailing_ones() as usize);
+        least = least.min(u8x16::from(nodes) | equal);
     });
-    let (ids, mut byte) = ([&last[ends..], &now[ends..]], now.len() - ends);
-    by_sixteens(byte, |start| {
-        let [last, now] = ids.map(|it| u8x16::from(sixteen(it, start)));
-        byte = first_of(last.simd_eq(now), start, byte);
-    });
-    Changed { line: end / 2, node: usize::from(least.reduce_min()).min(shape.externals + byte / 4) }
+    Changed { line: end / 2, node: least.reduce_min().into() }
+}
+
+/// Gives the `vertices` the ids of a record, and returns the place of the first that had another.
+#[inline(always)]
+pub(super) fn renew_vertices(vertices: &mut [VertexId; NODES], ids: &[u8]) -> usize {
+    let ids = ids.as_chunks::<4>().0;
+    let (vertices, mut others) = (&mut vertices[..ids.len()], 0_u64);
+    let ((own_fours, own_rest), (fours, rest)) =
+        (vertices.as_chunks_mut::<4>(), ids.as_chunks::<4>());
+    for (own, &id) in own_rest.iter_mut().zip(rest).rev() {
+        let id = VertexId::from_le_bytes(id);
+        others = others << 1 | u64::from(replace(own, id) != id);
+    }
+    for (own, ids) in own_fours.iter_mut().zip(fours).rev() {
+        let ids = ids.map(VertexId::from_le_bytes);
+        let equal = u32x4::from(replace(own, ids)).simd_eq(u32x4::from(ids));
+        others = others << 4 | u64::from(equal.to_bitmask() ^ 0xf);
+    }
+    others.trailing_zeros() as usize
 }

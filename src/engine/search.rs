@@ -127,23 +127,31 @@ impl<'a> Source<'a> {
             let mut cursor = Cursor::running(unit, budget, self.share.cloned());
             let mut done = Done { chunk: Chunk::for_unit(room), ..Done::default() };
             let mut failure = None;
-            let mut consumer = |diagram: &Diagram, cursor: &mut Cursor| {
-                cursor.charge(cost);
-                match (&mut shrinker, &mut keeps) {
-                    (Some(shrinker), _) => done.tally.skeletons.extend(shrinker.shrink(diagram)),
-                    (None, None) => self.pass.take(diagram, cursor.cell(), &mut done),
-                    (None, Some(keeps)) => match keeps(&diagram.unnumbered()) {
+            let counts = if cost == 0 {
+                walker.run(&mut cursor, None)
+            } else if shrinker.is_none() && keeps.is_none() {
+                let mut take = |diagram: &Diagram, cursor: &mut Cursor| {
+                    cursor.charge(cost);
+                    self.pass.take(diagram, cursor.cell(), &mut done)
+                };
+                walker.run(&mut cursor, Some(&mut take))
+            } else {
+                let mut examine = |diagram: &Diagram, cursor: &mut Cursor| {
+                    cursor.charge(cost);
+                    if let Some(shrinker) = &mut shrinker {
+                        return done.tally.skeletons.extend(shrinker.shrink(diagram));
+                    }
+                    match keeps.as_mut().map_or(Ok(true), |keeps| keeps(&diagram.unnumbered())) {
                         Ok(true) => self.pass.take(diagram, cursor.cell(), &mut done),
                         Ok(false) => done.dropped += 1,
                         Err(error) => {
                             failure.get_or_insert(error);
                             cursor.halt();
                         }
-                    },
-                }
-            };
-            let counts =
-                walker.run(&mut cursor, if cost > 0 { Some(&mut consumer) } else { None })?;
+                    }
+                };
+                walker.run(&mut cursor, Some(&mut examine))
+            }?;
             failure.map_or(Ok(()), Err)?;
             room = done.chunk.trim().max(room / 2);
             if cost == 0 {

@@ -7,86 +7,82 @@ use crate::diagram::{Diagram, FirstEnds, Particles, Shape};
 use crate::limits::NODES;
 use crate::model::{ParticleId, VertexId};
 
-const RECENT: usize = 2048;
+const RECENT: usize = 1024;
 /// Bounds the memory of one worker.
 const MOST_REMEMBERED: usize = 1 << 13;
 
-/// A vertex with the particles at its four ends, and the index of its value. In a topology it has
-/// loops and a degree instead.
-#[derive(Clone, Copy)]
-struct Entry {
+/// A vertex with the particles at its first four ends. In a topology it has loops and a degree instead.
+#[derive(Clone, Copy, PartialEq)]
+struct Key {
     particles: u64,
     vertex: VertexId,
-    index: u32,
 }
 
-pub(super) struct Arrangements<T> {
-    values: Vec<T>,
-    indices: FxHashMap<(VertexId, SmallVec<[ParticleId; 8]>), u32>,
-    /// The last one to be found for each hash, of those with up to four legs.
-    recent: Box<[Entry; RECENT]>,
+/// Each arrangement has a value `T`. A usual one, with up to four legs, may also have a quicker `U`.
+pub(super) struct Arrangements<T, U> {
+    values: FxHashMap<(VertexId, SmallVec<[ParticleId; 8]>), (T, Option<U>)>,
+    /// The last usual one to be found for each hash.
+    recent: Box<[(Key, U); RECENT]>,
 }
 
-impl<T> Default for Arrangements<T> {
+impl<T, U: Copy + Default> Default for Arrangements<T, U> {
     fn default() -> Self {
-        let recent = Box::new([Entry { particles: 0, vertex: VertexId::MAX, index: 0 }; RECENT]);
-        Self { values: Vec::new(), indices: FxHashMap::default(), recent }
+        let empty = (Key { particles: 0, vertex: VertexId::MAX }, U::default());
+        let recent = vec![empty; RECENT].try_into().ok().expect("they are as many");
+        Self { values: FxHashMap::default(), recent }
     }
 }
 
-impl<T> Arrangements<T> {
+impl<T, U: Copy + Default> Arrangements<T, U> {
     #[inline(always)]
-    pub fn recent<'a>(&'a self, diagram: &Diagram<'a>) -> Recent<'a, T> {
+    pub fn recent<'a>(&'a self, diagram: &Diagram<'a>) -> Recent<'a, U> {
         let Diagram { shape, particles, vertices, .. } = *diagram;
-        let (values, entries) = (&self.values[..], &*self.recent);
-        Recent { values, entries, shape, externals: shape.externals, particles, vertices }
+        Recent { entries: &self.recent, shape, externals: shape.externals, particles, vertices }
     }
 
-    /// The value of any vertex, which is then a recent one if it can be.
+    /// The value of any vertex, which is then a recent one if it is usual.
     #[cold]
     #[inline(never)]
-    pub fn find(&mut self, diagram: &Diagram, node: usize, make: impl FnOnce() -> T) -> &T {
+    pub fn find(
+        &mut self,
+        diagram: &Diagram,
+        node: usize,
+        make: impl FnOnce() -> (T, Option<U>),
+    ) -> &T {
         if self.values.len() == MOST_REMEMBERED {
-            *self = Self::default();
+            self.values.clear();
         }
-        let ((slot, entry), ends) = (self.recent(diagram).entry(node), diagram.shape.ends_at(node));
-        let key = (entry.vertex, ends.iter().map(|&end| diagram.incoming(end)).collect());
-        let index = *self.indices.entry(key).or_insert_with(|| {
-            self.values.push(make());
-            self.values.len() as u32 - 1
-        });
-        if ends.len() <= 4 {
-            self.recent[slot] = Entry { index, ..entry };
+        let ((slot, key), ends) = (self.recent(diagram).key(node), diagram.shape.ends_at(node));
+        let particles = ends.iter().map(|&end| diagram.incoming(end)).collect();
+        let (value, usual) = self.values.entry((key.vertex, particles)).or_insert_with(make);
+        if let Some(usual) = usual.filter(|_| ends.len() <= 4) {
+            self.recent[slot] = (key, usual);
         }
-        &self.values[index as usize]
+        value
     }
 }
 
-/// The quick way to the values of one graph's vertices. It is made of copies, which a loop can keep in
+/// The quick way to the usual vertices of one graph. It is made of copies, which a loop can keep in
 /// registers.
-pub(super) struct Recent<'a, T> {
-    values: &'a [T],
-    entries: &'a [Entry; RECENT],
+pub(super) struct Recent<'a, U> {
+    entries: &'a [(Key, U); RECENT],
     shape: &'a Shape,
     externals: usize,
     particles: &'a Particles,
     vertices: &'a [VertexId],
 }
 
-impl<'a, T> Recent<'a, T> {
+impl<'a, U> Recent<'a, U> {
     #[inline(always)]
-    pub fn get(&self, node: usize) -> Option<(&'a T, &'a FirstEnds)> {
-        let (slot, wanted) = self.entry(node);
-        let entry = &self.entries[slot];
-        if entry.particles != wanted.particles || entry.vertex != wanted.vertex {
-            return None;
-        }
-        Some((self.values.get(entry.index as usize)?, &self.shape.first_ends()[node % NODES]))
+    pub fn get(&self, node: usize) -> Option<(&'a U, &'a FirstEnds)> {
+        let (slot, wanted) = self.key(node);
+        let (key, usual) = &self.entries[slot];
+        (*key == wanted).then(|| (usual, &self.shape.first_ends()[node % NODES]))
     }
 
-    /// Its slot, and its entry but for the index.
+    /// With its slot.
     #[inline(always)]
-    fn entry(&self, node: usize) -> (usize, Entry) {
+    fn key(&self, node: usize) -> (usize, Key) {
         let ends = &self.shape.first_ends()[node % NODES];
         let at = |leg: usize| u64::from(self.particles.incoming(ends[leg])) << (16 * leg);
         let (particles, vertex) = match self.vertices.get(node - self.externals) {
@@ -97,6 +93,6 @@ impl<'a, T> Recent<'a, T> {
             ),
         };
         let hash = (particles ^ u64::from(vertex) << 40).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        ((hash >> (u64::BITS - RECENT.ilog2())) as usize, Entry { particles, vertex, index: 0 })
+        ((hash >> (u64::BITS - RECENT.ilog2())) as usize, Key { particles, vertex })
     }
 }

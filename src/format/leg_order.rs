@@ -12,11 +12,10 @@ pub(super) fn place_of(ends: &[End], end: End) -> u8 {
 pub(super) struct LegOrder {
     pub legs: Box<[u8]>,
     pub pairs: Box<[[u8; 2]]>,
-    pub usual: Option<UsualOrder>,
 }
 
 /// The same for three or four legs and one pair at most, which need no loops.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct UsualOrder {
     legs: [u8; 4],
     pair: [u8; 2],
@@ -32,13 +31,16 @@ impl LegOrder {
         };
         let legs: Box<[u8]> = shown.iter().map(|&end| place_of(ends, end)).collect();
         let pairs: Box<[_]> = pairs.iter().map(|it| it.map(|leg| legs[usize::from(leg)])).collect();
+        Self { legs, pairs }
+    }
+
+    pub fn usual(&self) -> Option<UsualOrder> {
         // No such vertex has an end at this place.
         let none = 4;
-        let usual = ((3..=4).contains(&legs.len()) && pairs.len() < 2).then(|| UsualOrder {
-            legs: std::array::from_fn(|leg| legs.get(leg).copied().unwrap_or(none)),
-            pair: pairs.first().copied().unwrap_or([none; 2]),
-        });
-        Self { legs, pairs, usual }
+        ((3..=4).contains(&self.legs.len()) && self.pairs.len() < 2).then(|| UsualOrder {
+            legs: std::array::from_fn(|leg| self.legs.get(leg).copied().unwrap_or(none)),
+            pair: self.pairs.first().copied().unwrap_or([none; 2]),
+        })
     }
 }
 

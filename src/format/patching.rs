@@ -28,6 +28,20 @@ impl Listing {
         self.starts.resize(self.starts.len().max(end + 1), 0);
     }
 
+    /// Writes these items anew: `quickly` where that can do it, and else as `any`.
+    #[inline(always)]
+    pub fn patch(
+        &mut self,
+        mut items: Range<usize>,
+        quickly: impl Fn(usize, &mut Burst) -> Option<()> + Copy,
+        any: impl Fn(usize, &mut Pen) + Copy,
+    ) {
+        while let Some(item) = self.write_quickly(items.clone(), quickly) {
+            self.write(item, move |pen| any(item, pen));
+            items.start = item + 1;
+        }
+    }
+
     /// Writes these items anew until `write` cannot do one, and returns that. The loop has no call,
     /// so its values stay in registers.
     #[inline(always)]
@@ -36,15 +50,15 @@ impl Listing {
         items: Range<usize>,
         mut write: impl FnMut(usize, &mut Burst) -> Option<()>,
     ) -> Option<usize> {
-        let (buffer, (&mut mut at, ends)) =
-            (self.page.buffer(), self.starts[items.start..=items.end].split_first_mut()?);
-        for (item, end) in items.zip(ends) {
+        let (buffer, starts) = (self.page.buffer(), &mut self.starts[..=items.end]);
+        let (mut at, ends) = (starts[items.start], &mut starts[1..][..items.end]);
+        for item in items {
             let Some(mut burst) = Burst::at(buffer, at) else { return Some(item) };
             if write(item, &mut burst).is_none() {
                 return Some(item);
             }
             at += burst.written();
-            *end = at;
+            ends[item] = at;
         }
         None
     }

@@ -41,21 +41,32 @@ impl<const N: usize> Piece<N> {
         }
     }
 
-    pub fn is_short(&self) -> bool {
+    fn is_short(&self) -> bool {
         self.length <= N
+    }
+
+    pub fn short(&self) -> Option<Short<N>> {
+        self.is_short().then_some(Short(self.head, self.length as u8))
+    }
+}
+
+/// A text that is known to fit its padding, and its length.
+#[derive(Clone, Copy)]
+pub(super) struct Short<const N: usize>([u8; N], u8);
+
+impl<const N: usize> Default for Short<N> {
+    fn default() -> Self {
+        Self([0; N], 0)
     }
 }
 
 /// One text for each byte value, such as a node's or a line's number.
-pub(super) struct Labels<const N: usize>([([u8; N], u8); 256]);
+pub(super) struct Labels<const N: usize>([Short<N>; 256]);
 
 impl<const N: usize> Labels<N> {
     pub fn new(text: impl Fn(usize) -> String) -> Self {
-        Self(std::array::from_fn(|value| {
-            let piece = Piece::<N>::new(text(value));
-            assert!(piece.length <= N, "a label must fit its padding");
-            (piece.head, piece.length as u8)
-        }))
+        let label = |value| Piece::new(text(value)).short().expect("a label fits its padding");
+        Self(std::array::from_fn(label))
     }
 }
 
@@ -118,19 +129,17 @@ impl Burst<'_> {
     /// `None` unless it is short.
     #[inline(always)]
     pub fn piece<const N: usize>(&mut self, piece: &Piece<N>) -> Option<()> {
-        piece.is_short().then(|| self.short_piece(piece))
+        piece.is_short().then(|| self.padded(&piece.head, piece.length as u8))
     }
 
-    /// For one that is known to be.
     #[inline(always)]
-    pub fn short_piece<const N: usize>(&mut self, piece: &Piece<N>) {
-        self.padded(&piece.head, piece.length as u8);
+    pub fn short<const N: usize>(&mut self, Short(bytes, length): &Short<N>) {
+        self.padded(bytes, *length);
     }
 
     #[inline(always)]
     pub fn label<const N: usize>(&mut self, labels: &Labels<N>, value: usize) {
-        let (bytes, length) = &labels.0[value % 256];
-        self.padded(bytes, *length);
+        self.short(&labels.0[value % 256]);
     }
 }
 
@@ -146,7 +155,7 @@ impl Pen<'_> {
 
     #[inline(always)]
     pub fn label<const N: usize>(&mut self, labels: &Labels<N>, value: usize) {
-        let (bytes, length) = &labels.0[value % 256];
+        let Short(bytes, length) = &labels.0[value % 256];
         self.padded(bytes, usize::from(*length));
     }
 

@@ -22,6 +22,7 @@ mod root;
 mod share;
 mod shell;
 mod symmetry;
+mod visitor;
 mod walks;
 
 pub(crate) use census::{Census, VertexKind, censuses};
@@ -29,7 +30,8 @@ pub(crate) use conditions::TopologyCondition;
 pub(crate) use cursor::{Cursor, Path, Unit};
 pub(crate) use filters::Demands;
 pub(crate) use graph::{Graph, Partial};
-pub(crate) use gsconn::{Shortcut, Visitor, Workspace, search};
+pub(crate) use gsconn::{Workspace, search};
 pub(crate) use share::Share;
 pub(crate) use symmetry::{Symmetry, factorial};
+pub(crate) use visitor::{Shortcut, Visitor};
 pub(crate) use {class_order::Twins, orderly::is_canonical, refine::Classes};

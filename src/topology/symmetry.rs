@@ -13,8 +13,17 @@ pub(crate) struct Symmetry {
 }
 
 /// Saturates, like every product of symmetry factors; a saturated factor is reported, never written.
+#[inline(always)]
 pub(crate) fn factorial(count: u32) -> u64 {
-    (2..=u64::from(count)).fold(1, u64::saturating_mul)
+    const ALL: [u64; 22] = {
+        let (mut all, mut count) = ([1_u64; 22], 1);
+        while count < all.len() {
+            all[count] = all[count - 1].saturating_mul(count as u64);
+            count += 1;
+        }
+        all
+    };
+    ALL[(count as usize).min(ALL.len() - 1)]
 }
 
 impl Symmetry {

@@ -1,7 +1,7 @@
 //! The calls by which the assignment of lines takes its shortcuts.
 
 use super::state::{Assignment, Next, Turn};
-use crate::diagram::plan::States;
+use crate::diagram::plan::{States, Step};
 use crate::diagram::shortcuts::{Followed, Tail};
 use crate::model::ParticleId;
 
@@ -12,7 +12,9 @@ impl<'a, const DENSE: bool, const CHAINS: bool> Assignment<'a, '_, '_, DENSE, CH
     pub(crate) fn pass_forced_lines(&mut self, start: usize, mut used: u64) -> Next<'a> {
         let mut position = start;
         let next = loop {
-            let Some(turn) = self.turn(position, used) else { break Next::Vertices };
+            let Some(turn) = self.pass_plain_lines(&mut position, used) else {
+                break Next::Vertices;
+            };
             if turn.possible == 0 {
                 break Next::DeadEnd;
             } else if !DENSE
@@ -33,6 +35,26 @@ impl<'a, const DENSE: bool, const CHAINS: bool> Assignment<'a, '_, '_, DENSE, CH
         };
         self.cursor.charge((position - start) as u64);
         next
+    }
+
+    /// Most forced lines need nothing but their states. Returns the turn of the first other line.
+    #[inline(always)]
+    fn pass_plain_lines(&mut self, position: &mut usize, used: u64) -> Option<Turn<'a>> {
+        if DENSE && !CHAINS && self.passes_forced_lines {
+            let (table, steps, allowed) = (self.table.dense(), self.steps, self.allowed);
+            let (all, particles) = (&mut *self.states, &mut self.output.particles);
+            while let step @ Step { is_plain: true, .. } = steps.get(*position)? {
+                let states = step.inputs.map(|slot| all[slot.into()]);
+                let possible = table.possible(states) & allowed;
+                if !possible.is_power_of_two() {
+                    return Some(Turn { position: *position, step, states, possible, used });
+                }
+                let [from, to] = States::after(*position);
+                [all[from], all[to]] = table.pass(states, possible, step.line, particles);
+                *position += 1;
+            }
+        }
+        self.turn(*position, used)
     }
 
     /// Returns false unless the lines from here on are a tail, and are now counted.

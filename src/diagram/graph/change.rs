@@ -11,17 +11,19 @@ pub(crate) struct Changed {
 }
 
 impl Changed {
-    pub const NOTHING: Self = Self { line: usize::MAX, node: usize::MAX };
+    #[inline(always)]
+    pub fn nothing(shape: &Shape) -> Self {
+        Self { line: shape.lines, node: shape.nodes }
+    }
 
     /// For a graph with so many external legs, whose nodes never change.
     pub fn all(externals: usize) -> Self {
         Self { line: 0, node: externals }
     }
 
-    /// What either has changed, among the lines and the vertices of this shape.
+    /// What either has changed.
     #[inline(always)]
-    pub fn or(self, other: Self, shape: &Shape) -> Self {
-        let node = self.node.min(other.node).min(shape.nodes).max(shape.externals);
-        Self { line: self.line.min(other.line).min(shape.lines), node }
+    pub fn or(self, other: Self) -> Self {
+        Self { line: self.line.min(other.line), node: self.node.min(other.node) }
     }
 }

@@ -1,8 +1,8 @@
 //! A graph's cuts: the partitions of its topology that the wanted particles cross.
 
 use super::diagram::Diagram;
+use super::ends::End;
 use super::partitions::Partition;
-use super::shape::End;
 use super::view::Graph;
 use crate::model::Particle;
 use crate::topology::bits::{below, members};

@@ -2,8 +2,9 @@
 
 use std::hint::select_unpredictable;
 
+use super::ends::End;
 use super::particles::Particles;
-use super::shape::{End, Shape};
+use super::shape::Shape;
 use crate::limits;
 use crate::model::{ParticleId, Vertex, VertexId};
 use crate::process::Setup;

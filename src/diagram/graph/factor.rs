@@ -2,7 +2,6 @@
 
 use super::diagram::Diagram;
 use crate::error::{Error, Result};
-use crate::limits::LEGS;
 use crate::topology::factorial;
 
 /// The number of ways to permute the external legs within their classes.
@@ -53,15 +52,7 @@ pub(crate) fn line_symmetries(diagram: &Diagram, mut repeats: u128) -> u64 {
 /// The same for so many parallel lines or self-loops that are all alike and have no arrow.
 #[inline(always)]
 pub(super) fn bundle_symmetries(lines: usize, are_self_loops: bool) -> u64 {
-    const FACTORIALS: [u64; LEGS + 1] = {
-        let (mut all, mut count) = ([1; LEGS + 1], 1);
-        while count <= LEGS {
-            all[count] = all[count - 1] * count as u64;
-            count += 1;
-        }
-        all
-    };
-    FACTORIALS[lines] << (lines * usize::from(are_self_loops))
+    factorial(lines as u32) << (lines * usize::from(are_self_loops))
 }
 
 impl NodeSymmetry {

@@ -1,7 +1,8 @@
 //! Follows fermion lines through a graph.
 
 use super::diagram::Diagram;
-use super::shape::{End, Shape, line_bit};
+use super::ends::{End, line_bit};
+use super::shape::Shape;
 use crate::limits;
 use crate::topology::bits::{below, members};
 
@@ -103,28 +104,36 @@ impl Pairs {
     }
 
     #[inline(always)]
-    pub fn chains<'a>(&'a self, diagram: &'a Diagram) -> Chains<'a> {
-        Chains { partner: &self.partner, diagram, unvisited: self.lines, start: 0 }
+    pub fn chains<'a>(&'a self, diagram: &'a Diagram) -> Tracer<'a> {
+        Tracer {
+            partner: &self.partner,
+            diagram,
+            legs: below(diagram.shape.externals),
+            unvisited: self.lines,
+            start: 0,
+        }
     }
 }
 
 /// Follows the chains one after another.
-pub(crate) struct Chains<'a> {
+pub(crate) struct Tracer<'a> {
     partner: &'a [End; 256],
     diagram: &'a Diagram<'a>,
+    /// The external lines.
+    legs: u64,
     /// The lines that carry fermions and are in no chain yet.
     unvisited: u128,
     start: End,
 }
 
-impl Chains<'_> {
+impl Tracer<'_> {
     /// Finds the next chain, and returns whether it is closed. An open one starts where a particle
     /// enters the graph, and those that have no such end come later.
     #[inline(always)]
     pub fn begin(&mut self) -> Option<bool> {
         let (diagram, shape) = (self.diagram, self.diagram.shape);
-        let exits = members(self.unvisited as u64 & below(shape.externals))
-            .map(|leg| shape.first_ends()[leg][0]);
+        let exits =
+            members(self.unvisited as u64 & self.legs).map(|leg| shape.first_ends()[leg][0]);
         if let Some(first) = exits.clone().next() {
             self.start = exits.clone().find(|exit| diagram.is_psi(exit ^ 1)).unwrap_or(first);
             return Some(false);

@@ -4,7 +4,8 @@ use std::fmt;
 
 use smallvec::SmallVec;
 
-use super::shape::{Shape, line_bit};
+use super::ends::line_bit;
+use super::shape::Shape;
 use crate::limits::NODES;
 use crate::topology::bits::{below, bit, members};
 

@@ -5,7 +5,8 @@
 
 use smallvec::SmallVec;
 
-use super::shape::{End, Shape};
+use super::ends::End;
+use super::shape::Shape;
 use crate::process::{CutRequest, Process};
 use crate::topology::bits::{PerNode, below, bit, members};
 

@@ -1,10 +1,8 @@
 //! A topology as the outputs number it.
 
 use std::cell::OnceCell;
-use std::hint::select_unpredictable;
 
-use wide::u8x16;
-
+use super::ends::{End, FirstEnds, line_bit};
 use super::factor::bundle_symmetries;
 use super::momenta::{Momentum, route};
 use super::partitions::{Partition, partitions};
@@ -12,29 +10,6 @@ use crate::limits::LINES;
 use crate::process::Process;
 use crate::topology::bits::{PerNode, below, bit, members};
 use crate::topology::{Census, Graph};
-
-/// An end of a line: twice the line's number, plus 0 where it starts and 1 where it ends.
-pub(crate) type End = u8;
-
-/// An end that no line has.
-pub(crate) const NO_END: End = End::MAX;
-
-/// A node's first eight ends in ascending order, filled up with [`NO_END`].
-pub(crate) type FirstEnds = [End; 8];
-
-/// An end's line as a set, which is empty for [`NO_END`]. A table is quicker than so wide a shift.
-#[inline(always)]
-pub(crate) fn line_bit(end: End) -> u128 {
-    static BITS: [u128; 256] = {
-        let (mut bits, mut end) = ([0; 256], 0);
-        while end < 2 * LINES {
-            bits[end] = 1 << (end / 2);
-            end += 1;
-        }
-        bits
-    };
-    BITS[usize::from(end)]
-}
 
 /// External legs are the first nodes, and their lines the first lines. An initial leg's line runs
 /// into the graph and a final one's out of it. Internal lines run from the lower node, with
@@ -46,10 +21,10 @@ pub(crate) struct Shape {
     /// Changes whenever this is made into another topology.
     pub serial: u64,
     pub loops: PerNode<u8>,
-    node_at: [u8; 256],
-    first_ends: PerNode<FirstEnds>,
+    pub(super) node_at: [u8; 256],
+    pub(super) first_ends: PerNode<FirstEnds>,
     /// Each node's, for the few that may have more.
-    all_ends: OnceCell<Vec<Vec<End>>>,
+    pub(super) all_ends: OnceCell<Vec<Vec<End>>>,
     momenta: OnceCell<Vec<Momentum>>,
     partitions: OnceCell<Vec<Partition>>,
 }
@@ -101,28 +76,6 @@ impl Shape {
     #[inline]
     pub fn line(&self, line: usize) -> [usize; 2] {
         [self.node_at(2 * line as u8), self.node_at(2 * line as u8 + 1)]
-    }
-
-    /// In ascending order. Only valid after `index`.
-    #[inline]
-    pub fn ends_at(&self, node: usize) -> &[End] {
-        let first = &self.first_ends[node];
-        match u64::from_le_bytes(*first).leading_ones() as usize / 8 {
-            0 => &self.all_ends()[node],
-            missing => &first[..8 - missing],
-        }
-    }
-
-    #[cold]
-    fn all_ends(&self) -> &[Vec<End>] {
-        let ends = |node| (0..2 * self.lines as End).filter(move |&end| self.node_at(end) == node);
-        self.all_ends.get_or_init(|| (0..self.nodes).map(|node| ends(node).collect()).collect())
-    }
-
-    /// Only valid after `index`.
-    #[inline(always)]
-    pub fn first_ends(&self) -> &PerNode<FirstEnds> {
-        &self.first_ends
     }
 
     pub fn momenta(&self) -> &[Momentum] {
@@ -226,26 +179,12 @@ impl Shape {
         (self.lines, numbering.repeats, numbering.alike_symmetries) = (line, repeats, symmetries);
     }
 
-    /// Lists each node's ends. Counting graphs does without this.
-    pub(crate) fn index(&mut self) {
-        for sixteen in self.first_ends.0.as_chunks_mut().0.iter_mut().take(self.nodes.div_ceil(16))
-        {
-            *sixteen = [[NO_END; 8]; 16];
-        }
-        let lines = self.node_at[..2 * self.lines].as_chunks::<2>().0;
-        for (line, nodes) in lines.iter().enumerate().rev() {
-            for side in [1, 0] {
-                let ends = &mut self.first_ends[nodes[side].into()];
-                *ends = (u64::from_le_bytes(*ends) << 8 | (2 * line + side) as u64).to_le_bytes();
-            }
-        }
-    }
-
     /// Equal topologies of one process have equal bytes. Part files store these.
+    #[inline(always)]
     pub fn encode(&self, bytes: &mut Vec<u8>) {
         bytes.extend_from_slice(&[self.externals as u8, self.nodes as u8]);
-        bytes.extend_from_slice(&self.loops.0[self.externals..self.nodes]);
-        bytes.extend_from_slice(&self.node_at[..2 * self.lines]);
+        append_start(bytes, &self.loops.0[self.externals..], self.nodes - self.externals);
+        append_start(bytes, &self.node_at, 2 * self.lines);
     }
 
     /// The same bytes, from each vertex's loops and each line's nodes.
@@ -280,31 +219,17 @@ impl Shape {
         self.lines = (node_at.len() / 2).min(LINES);
         self.loops.0[self.externals..self.nodes].copy_from_slice(loops);
         self.node_at[..node_at.len()].copy_from_slice(node_at);
-        if changed >= self.externals.max(1) && (16..=64).contains(&node_at.len()) {
-            for node in changed..self.nodes {
-                self.first_ends[node] = first_ends_of(node, node_at);
-            }
-        } else {
-            self.index();
-        }
+        self.index_from(changed, node_at);
     }
 }
 
-/// For a few nodes this is quicker than an index of all. There must be 16 to 64 ends.
+/// Appends the first `length` bytes. A copy of fixed size needs no call, and its excess is cut off.
 #[inline(always)]
-fn first_ends_of(node: usize, node_at: &[u8]) -> FirstEnds {
-    let among = |start: usize| {
-        let start = start.min(node_at.len() - 16);
-        let nodes = u8x16::from(*node_at[start..].first_chunk().expect("there are 16 ends"));
-        u64::from(nodes.simd_eq(u8x16::splat(node as u8)).to_bitmask()) << start
-    };
-    let (mut left, mut ends) = (among(0) | among(16) | among(32) | among(48), [NO_END; 8]);
-    for (place, end) in ends.iter_mut().enumerate() {
-        if place == 4 && left == 0 {
-            break;
-        }
-        *end = select_unpredictable(left == 0, NO_END, left.trailing_zeros() as End);
-        left &= left.wrapping_sub(1);
+fn append_start(bytes: &mut Vec<u8>, all: &[u8], length: usize) {
+    let end = bytes.len() + length;
+    match all.first_chunk::<48>().filter(|usual| length <= usual.len()) {
+        Some(usual) => bytes.extend_from_slice(usual),
+        None => bytes.extend_from_slice(&all[..length]),
     }
-    ends
+    bytes.truncate(end);
 }

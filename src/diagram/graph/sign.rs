@@ -7,8 +7,9 @@
 use num_traits::PrimInt;
 
 use super::diagram::Diagram;
+use super::ends::End;
 use super::particles::Particles;
-use super::shape::{End, Shape};
+use super::shape::Shape;
 use crate::limits;
 use crate::process::Field;
 use crate::topology::bits::{below, bit, members};

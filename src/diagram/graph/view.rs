@@ -1,9 +1,9 @@
 //! A graph as users see it: with names, momenta and factors.
 
 use super::diagram::Diagram;
+use super::ends::End;
 use super::fermions::FermionLines;
 use super::momenta::Momentum;
-use super::shape::End;
 use crate::limits;
 use crate::model::{Particle, Vertex};
 use crate::process::Process;

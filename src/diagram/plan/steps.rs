@@ -99,23 +99,21 @@ pub(crate) fn plan_steps(
             .unwrap_or(0) as usize
             & 0xff;
         unfinished &= !bit(vertex);
-        let mut bundle = |from: usize, to: usize| {
-            for index in 0..graph.lines[from][to] {
-                let line = numbering.line[from][to] + index;
-                steps.push(Step {
-                    line,
-                    from: from as u8,
-                    to: to as u8,
-                    parallel: index > 0,
-                    ..Step::default()
-                });
-            }
+        let mut bundle = |from: usize, to: usize, count: u8| {
+            let (line, from, to) = (numbering.line[from][to], from as u8, to as u8);
+            let first = Step { line, from, to, ..Step::default() };
+            steps.push(first);
+            (1..count)
+                .for_each(|index| steps.push(Step { line: line + index, parallel: true, ..first }));
         };
+        let lines = &graph.lines[vertex];
         for other in members(graph.near[vertex] & unfinished) {
-            bundle(vertex.min(other), vertex.max(other));
-            unknown_legs[other] -= graph.lines[vertex][other];
+            bundle(vertex.min(other), vertex.max(other), lines[other]);
+            unknown_legs[other] -= lines[other];
         }
-        bundle(vertex, vertex);
+        if lines[vertex] > 0 {
+            bundle(vertex, vertex, lines[vertex]);
+        }
         known |= graph.near[vertex];
     }
 }

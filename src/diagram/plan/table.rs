@@ -7,12 +7,13 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::budget::{Cost, Quantity, lanes};
+use crate::diagram::graph::Particles;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::{ParticleId, Vertex, VertexId};
 use crate::process::Setup;
 use crate::topology::VertexKind;
-use crate::topology::bits::bit;
+use crate::topology::bits::{PerNode, bit};
 
 pub(crate) type State = u32;
 
@@ -43,12 +44,44 @@ pub(crate) struct Table {
     pub floor: Vec<Cost>,
     /// Empty unless the model is small enough.
     dense: Vec<[State; ROW]>,
+    anti: PerNode<ParticleId>,
     moves: Vec<SmallVec<[(ParticleId, State); 2]>>,
     vertices: Vec<SmallVec<[VertexId; 2]>>,
     /// The first of each state's vertices, if it has any.
     pub first_vertex: Vec<VertexId>,
     /// Whether some vertices have the same legs.
     pub has_variants: bool,
+}
+
+/// A dense table's entries, in copies that a loop can keep in registers.
+#[derive(Clone, Copy)]
+pub(crate) struct Dense<'a> {
+    masks: &'a [Masks],
+    rows: &'a [[State; ROW]],
+    anti: &'a [ParticleId; ROW],
+}
+
+impl Dense<'_> {
+    /// The particles that may flow from a vertex in one state to a vertex in another.
+    #[inline(always)]
+    pub fn possible(self, [from, to]: [State; 2]) -> u64 {
+        self.masks[from as usize].leaving & self.masks[to as usize].entering
+    }
+
+    /// Gives a line between those the `only` particle of a set, and returns their next states.
+    #[inline(always)]
+    pub fn pass(
+        self,
+        [from, to]: [State; 2],
+        only: u64,
+        line: u8,
+        particles: &mut Particles,
+    ) -> [State; 2] {
+        let particle = only.trailing_zeros() as usize % ROW;
+        let anti = self.anti[particle];
+        particles.set(line.into(), particle as ParticleId, anti);
+        [self.rows[from as usize][usize::from(anti) % ROW], self.rows[to as usize][particle]]
+    }
 }
 
 type Key = (VertexKind, SmallVec<[ParticleId; 8]>);
@@ -79,6 +112,7 @@ impl Table {
             }
             table.dense.extend(is_dense.then_some(row));
         }
+        table.anti.0.iter_mut().zip(&setup.anti).for_each(|(own, &anti)| *own = anti);
         table.first_vertex =
             table.vertices.iter().map(|ids| ids.first().copied().unwrap_or(0)).collect();
         Ok(table)
@@ -130,6 +164,12 @@ impl Table {
 
     pub fn is_dense(&self) -> bool {
         !self.dense.is_empty()
+    }
+
+    /// It must be.
+    #[inline(always)]
+    pub fn dense(&self) -> Dense<'_> {
+        Dense { masks: &self.masks, rows: &self.dense[..self.masks.len()], anti: &self.anti.0 }
     }
 
     pub fn root(&self, kind: VertexKind) -> State {

@@ -5,7 +5,6 @@
 
 use crate::diagram::graph::Particles;
 use crate::diagram::plan::{Plan, States, Step};
-use crate::model::ParticleId;
 use crate::topology::bits::{below, members};
 
 /// The steps that still have a choice, or `None` if one has no particle at all. The table must be
@@ -17,25 +16,19 @@ pub(crate) fn force(
     particles: &mut Particles,
     allowed: impl Fn(&Step) -> u64,
 ) -> Option<u64> {
-    let (table, mut open) = (&*plan.table, below(steps.len()));
+    let (table, mut open) = (plan.table.dense(), below(steps.len()));
     loop {
         let before = open;
         for position in members(open) {
             let step = &steps[position];
             let (from, to) = (usize::from(step.from), usize::from(step.to));
-            let (at_from, at_to) = (state[from], state[to]);
-            let possible = table.masks[at_to as usize].entering
-                & table.masks[at_from as usize].leaving
-                & allowed(step);
+            let states = [state[from], state[to]];
+            let possible = table.possible(states) & allowed(step);
             if possible == 0 {
                 return None;
             }
             if possible & (possible - 1) == 0 && from != to {
-                let particle = possible.trailing_zeros() as ParticleId;
-                let anti = plan.setup.anti[usize::from(particle)];
-                (state[to], state[from]) =
-                    (table.next::<true>(at_to, particle), table.next::<true>(at_from, anti));
-                particles.set(step.line.into(), particle, anti);
+                [state[from], state[to]] = table.pass(states, possible, step.line, particles);
                 open ^= 1 << position;
             }
         }

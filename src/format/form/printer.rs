@@ -1,7 +1,7 @@
 //! One graph as a FORM expression.
 
 use super::Form;
-use super::template::Template;
+use super::template::{Template, Usual};
 use crate::diagram::{Changed, Diagram, Graph, Momentum, NO_END, Pairs, Shape};
 use crate::error::Result;
 use crate::family::Mapping;
@@ -25,7 +25,7 @@ pub(super) struct FormPrinter<'a> {
     vertices: Listing,
     propagators: Listing,
     factors: Factors,
-    templates: Arrangements<Template>,
+    templates: Arrangements<Template, Usual>,
     lines: Lines,
     /// A momentum and its bracket, at a line's start and at its end.
     spellings: Spellings<[Piece<32>; 2]>,
@@ -178,7 +178,7 @@ impl<'a> FormPrinter<'a> {
         };
         for (line, momentum) in shape.momenta().iter().enumerate() {
             let both = || [momentum.reversed(), *momentum].map(spell);
-            self.spellings.with_plain(momentum, both, |both| self.lines.set(line, both));
+            self.spellings.with_plain(line, momentum, both, |both| self.lines.set(line, both));
         }
     }
 
@@ -189,13 +189,12 @@ impl<'a> FormPrinter<'a> {
         loop {
             let (recent, lines, joined) = (templates.recent(diagram), &*lines, &mut *pairs);
             let left = vertices.write_quickly(first..diagram.shape.nodes, move |node, burst| {
-                let (template, ends) = recent.get(node)?;
-                let (order, legs) = template.usual.as_ref()?;
-                burst.short_piece(&template.head);
+                let (Usual { order, head, legs }, ends) = recent.get(node)?;
+                burst.short(head);
                 for (leg, name) in legs.iter().enumerate() {
                     let end = order.leg(leg, ends);
                     if leg < 3 || end != NO_END {
-                        burst.short_piece(name);
+                        burst.short(name);
                         burst.label(&lines.indices, end.into());
                         burst.piece(&lines.momenta[usize::from(end)])?;
                     }
@@ -225,24 +224,23 @@ impl<'a> FormPrinter<'a> {
     }
 
     #[inline(never)]
-    fn patch_propagators(&mut self, &diagram: &Diagram, mut first: usize) {
+    fn patch_propagators(&mut self, &diagram: &Diagram, first: usize) {
         let (lines, names) = (&self.lines, &self.lines.propagators[..]);
         let name = move |line| &names[diagram.particle(line).map_or(names.len() - 1, usize::from)];
         let momentum = move |line: usize| &lines.momenta[(2 * line + 1) % 256];
-        while let Some(line) =
-            self.propagators.write_quickly(first..diagram.shape.lines, move |line, burst| {
+        self.propagators.patch(
+            first..diagram.shape.lines,
+            move |line, burst| {
                 burst.piece(name(line))?;
                 burst.label(&lines.both_indices, line);
                 burst.piece(momentum(line))
-            })
-        {
-            self.propagators.write(line, |pen| {
+            },
+            move |line, pen| {
                 pen.piece(name(line));
                 pen.label(&lines.both_indices, line);
                 pen.piece(momentum(line));
-            });
-            first = line + 1;
-        }
+            },
+        );
     }
 }
 

@@ -4,7 +4,7 @@ use crate::diagram::Diagram;
 use crate::format::grf::UNASSIGNED;
 use crate::format::leg_order::{LegOrder, UsualOrder};
 use crate::format::symbols::Symbols;
-use crate::format::text::{Piece, joined};
+use crate::format::text::{Piece, Short, joined};
 use crate::model::Vertex;
 
 /// A vertex's text, up to the index of each leg.
@@ -12,12 +12,18 @@ pub(super) struct Template {
     pub order: LegOrder,
     pub head: Piece<32>,
     pub legs: Box<[Piece<16>]>,
-    /// If the order is usual and all are short, so that they need no checks.
-    pub usual: Option<(UsualOrder, [Piece<16>; 4])>,
+}
+
+/// The same, if the order is usual and all are short.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Usual {
+    pub order: UsualOrder,
+    pub head: Short<32>,
+    pub legs: [Short<16>; 4],
 }
 
 impl Template {
-    pub fn new(names: &Symbols, diagram: &Diagram, node: usize) -> Self {
+    pub fn new(names: &Symbols, diagram: &Diagram, node: usize) -> (Self, Option<Usual>) {
         let (order, ends) = (LegOrder::new(diagram, node), diagram.shape.ends_at(node));
         let head = Piece::new(if diagram.is_assigned() {
             vertex_head(names, diagram.vertex(node))
@@ -32,10 +38,17 @@ impl Template {
             };
             Piece::new(format!(",leg({name}"))
         };
-        let legs: Box<[Piece<16>]> = order.legs.iter().map(leg).collect();
-        let is_short = head.is_short() && legs.iter().all(Piece::is_short);
-        let four = || std::array::from_fn(|leg| legs.get(leg).cloned().unwrap_or(Piece::new("")));
-        Self { usual: order.usual.filter(|_| is_short).map(|it| (it, four())), order, head, legs }
+        let own = Self { legs: order.legs.iter().map(leg).collect(), order, head };
+        let usual = own.usual();
+        (own, usual)
+    }
+
+    fn usual(&self) -> Option<Usual> {
+        let mut legs = [Short::default(); 4];
+        for (short, leg) in legs.iter_mut().zip(&self.legs) {
+            *short = leg.short()?;
+        }
+        Some(Usual { order: self.order.usual()?, head: self.head.short()?, legs })
     }
 }
 

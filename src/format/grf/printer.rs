@@ -7,7 +7,7 @@ use crate::format::arrangements::Arrangements;
 use crate::format::leg_order::place_of;
 use crate::format::page::Page;
 use crate::format::patching::Listing;
-use crate::format::text::{Counter, Factors, Labels, Piece};
+use crate::format::text::{Counter, Factors, Labels, Piece, Short};
 use crate::format::{Contents, Document, Printer, cuts};
 use crate::limits;
 use crate::process::Setup;
@@ -70,21 +70,18 @@ struct Template {
     /// What follows the node's label, and then each end's place with what follows its label.
     options: Piece<32>,
     legs: Vec<(u8, Piece<16>)>,
-    short: Option<Short>,
 }
 
-const SHORT: usize = 96;
-
 /// The same in one text, for up to four legs.
-struct Short {
-    text: [u8; SHORT],
-    length: u8,
+#[derive(Clone, Copy, Default)]
+struct Usual {
+    text: Short<96>,
     /// Where the label of each end goes. Those without an end lie past the text.
     holes: [u8; 4],
 }
 
 impl Template {
-    fn new(diagram: &Diagram, node: usize, names: &[String]) -> Self {
+    fn new(diagram: &Diagram, node: usize, names: &[String]) -> (Self, Option<Usual>) {
         let (ends, mut ordered) = (diagram.shape.ends_at(node), [0; limits::LEGS]);
         let (loops, orders, shown) = stated_node(diagram, node, &mut ordered);
         let options = layout::node_options(false, loops, orders);
@@ -101,12 +98,9 @@ impl Template {
             text.extend([&layout::line_number(0), &leg[..]]);
             legs.push((place, Piece::new(&leg[1..])));
         }
-        let short = (text.len() <= SHORT && holes.len() <= 4).then(|| Short {
-            text: std::array::from_fn(|at| text.as_bytes().get(at).copied().unwrap_or(0)),
-            length: text.len() as u8,
-            holes: std::array::from_fn(|leg| holes.get(leg).copied().unwrap_or(text.len()) as u8),
-        });
-        Self { options: Piece::new(options), legs, short }
+        let holes = std::array::from_fn(|leg| holes.get(leg).copied().unwrap_or(text.len()) as u8);
+        let usual = Piece::new(text).short().map(|text| Usual { text, holes });
+        (Self { options: Piece::new(options), legs }, usual)
     }
 }
 
@@ -120,7 +114,7 @@ struct GrfPrinter {
     has_more: bool,
     numbers: Numbers,
     names: Vec<String>,
-    templates: Arrangements<Template>,
+    templates: Arrangements<Template, Usual>,
 }
 
 impl Printer for GrfPrinter {
@@ -162,9 +156,8 @@ impl GrfPrinter {
         loop {
             let recent = self.templates.recent(diagram);
             let left = self.nodes.write_quickly(first..diagram.shape.nodes, move |node, burst| {
-                let (template, ends) = recent.get(node)?;
-                let Short { text, length, holes } = template.short.as_ref()?;
-                burst.padded(text, *length);
+                let (Usual { text, holes }, ends) = recent.get(node)?;
+                burst.short(text);
                 burst.fill(0, &numbers.nodes[node % limits::NODES]);
                 for leg in 0..4 {
                     burst.fill(holes[leg], &numbers.ends[usize::from(ends[leg])]);

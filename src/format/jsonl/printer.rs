@@ -10,11 +10,11 @@ use crate::family::Mapping;
 use crate::format::arrangements::Arrangements;
 use crate::format::color::ColorPrinter;
 use crate::format::families::json;
-use crate::format::leg_order::LegOrder;
+use crate::format::leg_order::{LegOrder, UsualOrder};
 use crate::format::page::{Page, Pen};
 use crate::format::patching::Listing;
 use crate::format::spellings::Spellings;
-use crate::format::text::{Counter, Factors, Labels, Piece, joined};
+use crate::format::text::{Counter, Factors, Labels, Piece, Short, joined};
 use crate::format::{Printer, cuts};
 use crate::limits;
 use crate::model::{Model, Vertex, pairs_in_listed_order};
@@ -28,7 +28,7 @@ pub(super) struct JsonlPrinter {
     /// The nodes open with the external ones.
     nodes: Listing,
     edges: Listing,
-    templates: Arrangements<Template>,
+    templates: Arrangements<Template, Usual>,
     lines: Lines,
     /// The entries of a momentum, and the key of the particle.
     spellings: Spellings<Piece<64>>,
@@ -47,6 +47,9 @@ struct Template {
     head: Piece<112>,
     order: LegOrder,
 }
+
+/// The same, if the order is usual and the text is short.
+type Usual = (Short<112>, UsualOrder);
 
 /// The texts of the current topology's lines.
 struct Lines {
@@ -107,8 +110,10 @@ impl JsonlPrinter {
                 ",",
             ))
         };
-        for (text, momentum) in self.lines.momenta.iter_mut().zip(shape.momenta()) {
-            self.spellings.with_plain(momentum, || spell(*momentum), |known| text.set(known));
+        for (line, (text, momentum)) in
+            self.lines.momenta.iter_mut().zip(shape.momenta()).enumerate()
+        {
+            self.spellings.with_plain(line, momentum, || spell(*momentum), |known| text.set(known));
         }
     }
 
@@ -120,9 +125,8 @@ impl JsonlPrinter {
             let (recent, numbers, pairs) =
                 (templates.recent(diagram), &lines.of_ends, &mut fermions.pairs);
             let left = nodes.write_quickly(first..diagram.shape.nodes, move |node, burst| {
-                let (template, ends) = recent.get(node)?;
-                let order = template.order.usual.as_ref()?;
-                burst.piece(&template.head)?;
+                let ((head, order), ends) = recent.get(node)?;
+                burst.short(head);
                 (0..4).for_each(|leg| burst.label(numbers, order.leg(leg, ends).into()));
                 burst.close(b"]},");
                 pairs.add(order.pair(ends));
@@ -145,25 +149,24 @@ impl JsonlPrinter {
     }
 
     #[inline(never)]
-    fn patch_lines(&mut self, &diagram: &Diagram, mut first: usize) {
+    fn patch_lines(&mut self, &diagram: &Diagram, first: usize) {
         let (lines, names) = (&self.lines, &self.lines.particles[..]);
         let name = move |line| &names[diagram.particle(line).map_or(names.len() - 1, usize::from)];
-        while let Some(line) =
-            self.edges.write_quickly(first..diagram.shape.lines, move |line, burst| {
+        self.edges.patch(
+            first..diagram.shape.lines,
+            move |line, burst| {
                 burst.label(&lines.from, diagram.shape.line(line)[0]);
                 burst.label(&lines.to, diagram.shape.line(line)[1]);
                 burst.piece(lines.momenta.get(line)?)?;
                 burst.piece(name(line))
-            })
-        {
-            self.edges.write(line, |pen| {
+            },
+            move |line, pen| {
                 pen.label(&lines.from, diagram.shape.line(line)[0]);
                 pen.label(&lines.to, diagram.shape.line(line)[1]);
                 pen.piece(&lines.momenta[line]);
                 pen.piece(name(line));
-            });
-            first = line + 1;
-        }
+            },
+        );
     }
 }
 
@@ -172,7 +175,7 @@ fn closed(entries: String) -> Piece<64> {
 }
 
 impl Template {
-    fn new(diagram: &Diagram, node: usize, with_tensors: bool) -> Self {
+    fn new(diagram: &Diagram, node: usize, with_tensors: bool) -> (Self, Option<Usual>) {
         let head = if diagram.is_assigned() {
             vertex_head(
                 diagram.setup.model(),
@@ -186,7 +189,9 @@ impl Template {
                 diagram.shape.loops[node]
             )
         };
-        Self { head: Piece::new(head), order: LegOrder::new(diagram, node) }
+        let (head, order) = (Piece::new(head), LegOrder::new(diagram, node));
+        let usual = head.short().zip(order.usual());
+        (Self { head, order }, usual)
     }
 }
 

@@ -5,7 +5,7 @@
 
 use crate::diagram::{Changed, Diagram, End, NO_END, Shape};
 use crate::format::arrangements::Arrangements;
-use crate::format::leg_order::LegOrder;
+use crate::format::leg_order::{LegOrder, UsualOrder};
 use crate::limits;
 use crate::model::is_odd;
 use crate::process::{Field, Setup};
@@ -75,7 +75,7 @@ pub(super) struct Numbering {
     pub is_negative: bool,
     /// For each particle: whether it is an antiparticle, and whether it anticommutes.
     traits: Vec<[bool; 2]>,
-    orders: Arrangements<LegOrder>,
+    orders: Arrangements<LegOrder, UsualOrder>,
     /// Before each vertex: the fields so far, and as many bits as exchanges sort them, modulo 2.
     sorted: [[u64; 2]; limits::NODES + 1],
 }
@@ -200,12 +200,16 @@ impl Numbering {
                 passed ^= seen & field.wrapping_neg();
                 seen |= field;
             };
-            if let Some((LegOrder { usual: Some(order), .. }, ends)) = recent.get(node) {
+            if let Some((order, ends)) = recent.get(node) {
                 for ray in 0..4 {
                     number(ray, order.leg(ray, ends));
                 }
             } else {
-                let order = self.orders.find(diagram, node, || LegOrder::new(diagram, node));
+                let order = self.orders.find(diagram, node, || {
+                    let order = LegOrder::new(diagram, node);
+                    let usual = order.usual();
+                    (order, usual)
+                });
                 for (ray, &place) in order.legs.iter().enumerate() {
                     number(ray, diagram.shape.ends_at(node)[usize::from(place)]);
                 }

@@ -101,7 +101,7 @@ impl<'a> StylePrinter<'a> {
                 _ => momentum,
             };
             let both = || [momentum.reversed(), *momentum].map(|it| spell(it, &self.names));
-            self.spellings.with_plain(momentum, both, |both| {
+            self.spellings.with_plain(line, momentum, both, |both| {
                 ends.iter_mut().zip(both).for_each(|(end, text)| end.set(text))
             });
         }

@@ -189,18 +189,19 @@ impl<'a> Source<'a> {
 fn patch(
     listing: &mut Listing,
     strokes: &[Stroke],
-    mut first: usize,
+    first: usize,
     numbering: &Numbering,
     texts: &[Piece<32>],
 ) {
     let source = Source { numbering, texts };
-    while let Some(left) = listing.write_quickly(first..strokes.len(), |index, burst| {
-        let stroke = &strokes[index];
-        burst.piece(source.text(stroke))?;
-        burst.padded(&stroke.then, stroke.length);
-        Some(())
-    }) {
-        listing.write(left, |pen| source.copy(&strokes[left..=left], pen));
-        first = left + 1;
-    }
+    listing.patch(
+        first..strokes.len(),
+        |index, burst| {
+            let stroke = &strokes[index];
+            burst.piece(source.text(stroke))?;
+            burst.padded(&stroke.then, stroke.length);
+            Some(())
+        },
+        |index, pen| source.copy(&strokes[index..=index], pen),
+    );
 }
