@@ -18,9 +18,12 @@ struct Key {
     vertex: VertexId,
 }
 
+/// The same with the particles at all its ends.
+type WholeKey = (VertexId, SmallVec<[ParticleId; 8]>);
+
 /// Each arrangement has a value `T`. A usual one, with up to four legs, may also have a quicker `U`.
 pub(super) struct Arrangements<T, U> {
-    values: FxHashMap<(VertexId, SmallVec<[ParticleId; 8]>), (T, Option<U>)>,
+    values: FxHashMap<WholeKey, (T, Option<U>)>,
     /// The last usual one to be found for each hash.
     recent: Box<[(Key, U); RECENT]>,
 }

@@ -113,9 +113,9 @@ impl DotPrinter {
 }
 
 impl Printer for DotPrinter {
-    fn route(&mut self, _: &Graph, mapping: &Mapping) -> Result<()> {
+    fn route(&mut self, graph: &Graph, mapping: &Mapping) -> Result<Changed> {
         self.routed = mapping.momenta().map(|momentum| momentum.to_string()).collect();
-        Ok(())
+        Ok(Changed::all(graph.externals()))
     }
 
     fn print(&mut self, graph: &Graph, _: Changed, page: &mut Page) {

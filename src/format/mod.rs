@@ -182,8 +182,9 @@ pub(crate) trait Printer {
     fn begin_block(&mut self, _last_shape: &[u8]) {}
 
     /// With families, comes before each graph whose topology or mapping is not the last one's.
-    fn route(&mut self, _graph: &Graph, _mapping: &Mapping) -> Result<()> {
-        Ok(())
+    /// Returns what has changed with the momenta.
+    fn route(&mut self, graph: &Graph, _mapping: &Mapping) -> Result<Changed> {
+        Ok(Changed::all(graph.externals()))
     }
 
     /// Whether the graphs of a topology repeat each other but for names and numbers, at length.

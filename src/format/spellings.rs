@@ -1,5 +1,6 @@
 //! The texts of momenta, kept because the graphs of a run have few.
 
+use std::hash::Hash;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -11,27 +12,58 @@ use crate::family::{Names, Vector};
 const MOST_MOMENTA: usize = 1 << 12;
 
 pub(super) struct Spellings<T> {
-    plain: FxHashMap<Momentum, T>,
-    /// The one that was last handed over for each line.
-    of_lines: Vec<Momentum>,
-    /// Most families name their momenta alike, and then share a table.
-    named: Vec<(Arc<Names>, FxHashMap<Vector, T>)>,
+    plain: Table<Momentum, T>,
+    /// Most families name their momenta alike, and then share a table. The last one used is first.
+    named: Vec<(Arc<Names>, Table<Vector, T>)>,
+}
+
+pub(super) struct Table<M, T> {
+    texts: FxHashMap<M, T>,
+    /// The momentum whose text each line has, as far as that is from this table.
+    of_lines: Vec<M>,
 }
 
 impl<T> Default for Spellings<T> {
     fn default() -> Self {
-        Self { plain: FxHashMap::default(), of_lines: Vec::new(), named: Vec::new() }
+        Self { plain: Table::new(), named: Vec::new() }
     }
 }
 
 impl<T> Spellings<T> {
-    /// Hands over the text of a momentum of the generator's own routing, unless the line has it already.
-    /// The lines come in their order.
+    /// For the generator's own routing.
     #[inline(always)]
-    pub fn with_plain(
+    pub fn plain(&mut self) -> &mut Table<Momentum, T> {
+        self.named.first_mut().into_iter().for_each(|it| it.1.of_lines.clear());
+        &mut self.plain
+    }
+
+    #[inline]
+    pub fn with_names(&mut self, names: &Arc<Names>) -> &mut Table<Vector, T> {
+        self.plain.of_lines.clear();
+        let index = self.named.iter().position(|(known, _)| known == names).unwrap_or_else(|| {
+            self.named.push((names.clone(), Table::new()));
+            self.named.len() - 1
+        });
+        if index > 0 {
+            self.named[0].1.of_lines.clear();
+            self.named.swap(0, index);
+        }
+        &mut self.named[0].1
+    }
+}
+
+impl<M: Copy + Eq + Hash, T> Table<M, T> {
+    fn new() -> Self {
+        Self { texts: FxHashMap::default(), of_lines: Vec::new() }
+    }
+
+    /// Hands over the text of a line's momentum, unless the line has it already. The lines come in
+    /// their order, from 0.
+    #[inline(always)]
+    pub fn renew(
         &mut self,
         line: usize,
-        momentum: &Momentum,
+        momentum: &M,
         spell: impl FnOnce() -> T,
         take: impl FnOnce(&T),
     ) {
@@ -40,25 +72,17 @@ impl<T> Spellings<T> {
             Some(last) => *last = *momentum,
             None => self.of_lines.push(*momentum),
         }
-        match self.plain.get(momentum) {
+        match self.texts.get(momentum) {
             Some(known) => take(known),
-            None => take(bounded(&mut self.plain).entry(*momentum).or_insert_with(spell)),
+            None => take(self.add(*momentum, spell)),
         }
     }
 
-    pub fn with_names(&mut self, names: &Arc<Names>) -> &mut FxHashMap<Vector, T> {
-        self.of_lines.clear();
-        let index = self.named.iter().position(|(known, _)| known == names).unwrap_or_else(|| {
-            self.named.push((names.clone(), FxHashMap::default()));
-            self.named.len() - 1
-        });
-        bounded(&mut self.named[index].1)
+    #[cold]
+    fn add(&mut self, momentum: M, spell: impl FnOnce() -> T) -> &T {
+        if self.texts.len() > MOST_MOMENTA {
+            self.texts.clear();
+        }
+        self.texts.entry(momentum).or_insert_with(spell)
     }
-}
-
-fn bounded<K, T>(table: &mut FxHashMap<K, T>) -> &mut FxHashMap<K, T> {
-    if table.len() > MOST_MOMENTA {
-        table.clear();
-    }
-    table
 }

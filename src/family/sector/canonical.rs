@@ -18,7 +18,8 @@ pub(crate) struct Sector {
 }
 
 impl Sector {
-    /// The denominators of each factor of the integral. They ascend, and a later factor has later loop momenta.
+    /// The denominators of each factor of the integral. They ascend, and a later factor has
+    /// later loop momenta.
     pub fn factors(&self) -> impl Iterator<Item = &[Denominator]> {
         self.denominators.chunk_by(|one, next| one < next)
     }

@@ -242,3 +242,48 @@ impl<T, V: FnMut(Embedding) -> ControlFlow<T>> Search<'_, V> {
         (self.visit)(Embedding { images: &self.images, basis: &basis })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use fastrand::Rng;
+
+    use super::*;
+    use crate::family::algebra::Sum;
+
+    /// The planar family of six loops and nine legs, whose 69 denominators exceed a word.
+    fn planar() -> Vec<Denominator> {
+        let region = |legs: usize| (0..legs).fold(Sum::ZERO, |sum, leg| sum + Sum::unit(leg));
+        let outer =
+            (0..6 * 9).map(|at| Vector { loops: Sum::unit(at / 9), external: region(at % 9) });
+        let pairs =
+            (0..6).flat_map(|one| (0..one).map(move |other| Sum::unit(other) - Sum::unit(one)));
+        outer.chain(pairs.map(Vector::of_loops)).map(|it| Denominator::new(it, 0)).collect()
+    }
+
+    #[test]
+    fn a_shifted_part_of_a_large_family_is_found_unless_a_mass_differs() {
+        let target = Target::new(6, planar());
+        for seed in 0..40 {
+            let rng = &mut Rng::with_seed(seed);
+            let (sign, external) = ([1, -1][rng.usize(..2)], Sum::unit(rng.usize(..8)));
+            let mut shift =
+                Vec::from_iter((0..6).map(|at| Vector { loops: Sum::unit(at) * sign, external }));
+            rng.shuffle(&mut shift);
+            // One line of each loop, and some others.
+            let mut places = Vec::from_iter((0..6).map(|at| 9 * at + rng.usize(..9)));
+            places.extend((0..6).map(|_| rng.usize(..54)));
+            places.extend((0..10).map(|_| rng.usize(54..69)));
+            let part = BTreeSet::from_iter(places).into_iter().map(|at| target.denominators[at]);
+            let mut part =
+                Vec::from_iter(part.map(|it| Denominator::new(it.momentum.shifted(&shift), 0)));
+            let images =
+                Pattern::new(&part).first_in(&target).unwrap_or_else(|| panic!("seed {seed}"));
+            let distinct = BTreeSet::from_iter(images.iter().map(|it| it.index()));
+            assert_eq!(distinct.len(), part.len(), "seed {seed}");
+            part[0].mass = 1;
+            assert!(!Pattern::new(&part).is_in(&target), "seed {seed}");
+        }
+    }
+}

@@ -69,21 +69,27 @@ fn marked(classes: &[Sum]) -> Vec<Denominator> {
     classes.iter().enumerate().map(marked).collect()
 }
 
+/// The embeddings of some classes in themselves. The `pattern` is theirs.
+fn symmetries_of(own: &[Denominator], pattern: &Pattern) -> Vec<Vec<Signed>> {
+    // A target must have the first loop momenta, and a factor may have any.
+    let rows = Elimination::complete(own.iter().map(|it| it.momentum)).rows;
+    let rerouted =
+        |(row, it): (&Row, &Denominator)| Denominator { momentum: row.momentum(), ..*it };
+    let itself = Target::new(pattern.loops(), rows.iter().zip(own).map(rerouted).collect());
+    let mut all = Vec::new();
+    let _ = pattern.each_in::<()>(&itself, &mut 0, |found| {
+        all.push(found.images.to_vec());
+        ControlFlow::Continue(())
+    });
+    all
+}
+
 impl Skeleton {
     /// Of all ordered bases with signs, keeps at each step those that span the most and least classes.
     #[inline(never)]
     fn new(own: &[Denominator], pattern: &Pattern) -> Self {
         let start = Elimination::new(own.iter().map(|it| it.momentum));
-        let (loops, mut symmetries) = (pattern.loops(), Vec::new());
-        // A target has no loop momenta but its own.
-        let rows = Elimination::complete(own.iter().map(|it| it.momentum)).rows;
-        let rerouted =
-            |(row, it): (&Row, &Denominator)| Denominator { momentum: row.momentum(), ..*it };
-        let itself = Target::new(loops, rows.iter().zip(own).map(rerouted).collect());
-        let _ = pattern.each_in::<()>(&itself, &mut 0, |found| {
-            symmetries.push(found.images.to_vec());
-            ControlFlow::Continue(())
-        });
+        let (loops, mut symmetries) = (pattern.loops(), symmetries_of(own, pattern));
         // Classes that a symmetry exchanges begin alike.
         let is_least = |&class: &usize| symmetries.iter().all(|it| it[class].index() >= class);
         let mut best =

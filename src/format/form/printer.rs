@@ -53,9 +53,9 @@ struct Lines {
 }
 
 impl Printer for FormPrinter<'_> {
-    fn route(&mut self, graph: &Graph, mapping: &Mapping) -> Result<()> {
+    fn route(&mut self, graph: &Graph, mapping: &Mapping) -> Result<Changed> {
         let (shape, Some(names)) = (graph.diagram.shape, &self.form.families) else {
-            return Ok(());
+            return Ok(Changed::all(graph.externals()));
         };
         self.serial = shape.serial;
         let known = self.spellings.with_names(&mapping.names);
@@ -65,7 +65,7 @@ impl Printer for FormPrinter<'_> {
                 mapping.names.write(momentum * sign, true, &mut text);
                 closed(names.legal(text), self.form)
             };
-            self.lines.set(line, known.entry(momentum).or_insert_with(|| [-1, 1].map(spell)));
+            known.renew(line, &momentum, || [-1, 1].map(spell), |both| self.lines.set(line, both));
         }
         if self.has_cuts {
             self.mapping = Some(mapping.clone());
@@ -73,7 +73,7 @@ impl Printer for FormPrinter<'_> {
             "\n *".clone_into(&mut self.integrals);
             names.write_integrals(mapping, None, &mut self.integrals);
         }
-        Ok(())
+        Ok(Changed::all(shape.externals))
     }
 
     fn is_repetitive(&self) -> bool {
@@ -176,9 +176,10 @@ impl<'a> FormPrinter<'a> {
                 .map(|(symbol, sign)| format!("{}{symbol}", if sign < 0 { '-' } else { '+' }));
             closed(terms.collect(), self.form)
         };
+        let known = self.spellings.plain();
         for (line, momentum) in shape.momenta().iter().enumerate() {
             let both = || [momentum.reversed(), *momentum].map(spell);
-            self.spellings.with_plain(line, momentum, both, |both| self.lines.set(line, both));
+            known.renew(line, momentum, both, |both| self.lines.set(line, both));
         }
     }
 

@@ -110,10 +110,11 @@ impl JsonlPrinter {
                 ",",
             ))
         };
+        let known = self.spellings.plain();
         for (line, (text, momentum)) in
             self.lines.momenta.iter_mut().zip(shape.momenta()).enumerate()
         {
-            self.spellings.with_plain(line, momentum, || spell(*momentum), |known| text.set(known));
+            known.renew(line, momentum, || spell(*momentum), |known| text.set(known));
         }
     }
 
@@ -217,21 +218,24 @@ fn vertex_head(model: &Model, id: u32, vertex: &Vertex, with_tensors: bool) -> S
 }
 
 impl Printer for JsonlPrinter {
-    fn route(&mut self, graph: &Graph, mapping: &Mapping) -> Result<()> {
+    fn route(&mut self, graph: &Graph, mapping: &Mapping) -> Result<Changed> {
         self.serial = graph.diagram.shape.serial;
         let known = self.spellings.with_names(&mapping.names);
-        for (text, &momentum) in self.lines.momenta.iter_mut().zip(&mapping.momenta) {
-            text.set(known.entry(momentum).or_insert_with(|| {
+        for (line, (text, momentum)) in
+            self.lines.momenta.iter_mut().zip(&mapping.momenta).enumerate()
+        {
+            let spell = || {
                 let mut entries = String::new();
-                json::momentum(&mapping.names, momentum, &mut entries);
+                json::momentum(&mapping.names, *momentum, &mut entries);
                 closed(entries)
-            }));
+            };
+            known.renew(line, momentum, spell, |known| text.set(known));
         }
         let closing = self.closing.get_or_insert_default();
         "]".clone_into(closing);
         json::integrals(mapping, closing);
         closing.push_str("}\n");
-        Ok(())
+        Ok(Changed { line: 0, ..Changed::nothing(graph.diagram.shape) })
     }
 
     fn shows_color(&self) -> bool {

@@ -92,6 +92,7 @@ impl<'a> StylePrinter<'a> {
     #[inline(never)]
     fn spell_momenta(&mut self, shape: &Shape) {
         let texts = self.texts[Tables::MOMENTA as usize..].as_chunks_mut::<2>().0;
+        let known = self.spellings.plain();
         for (line, (ends, momentum)) in texts.iter_mut().zip(shape.momenta()).enumerate() {
             let momentum = match momentum.externals().count_ones() as usize {
                 _ if line < shape.externals => &Momentum::of_leg(line),
@@ -101,7 +102,7 @@ impl<'a> StylePrinter<'a> {
                 _ => momentum,
             };
             let both = || [momentum.reversed(), *momentum].map(|it| spell(it, &self.names));
-            self.spellings.with_plain(line, momentum, both, |both| {
+            known.renew(line, momentum, both, |both| {
                 ends.iter_mut().zip(both).for_each(|(end, text)| end.set(text))
             });
         }
@@ -174,9 +175,9 @@ impl Printer for StylePrinter<'_> {
         last_shape.clone_into(&mut self.comparer.last);
     }
 
-    fn route(&mut self, graph: &Graph, mapping: &Mapping) -> Result<()> {
+    fn route(&mut self, graph: &Graph, mapping: &Mapping) -> Result<Changed> {
         let (shape, Some(names)) = (graph.diagram.shape, &self.functions.families) else {
-            return Ok(());
+            return Ok(Changed::all(graph.externals()));
         };
         if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {
             self.begin_topology(shape);
@@ -185,9 +186,10 @@ impl Printer for StylePrinter<'_> {
             self.texts[Tables::MOMENTA as usize..].split_at_mut(self.legs.len());
         of_legs.clone_from_slice(&self.legs);
         let known = self.spellings.with_names(&mapping.names);
-        for (ends, &momentum) in of_lines.chunks_mut(2).zip(&mapping.momenta[shape.externals..]) {
-            let spell = |sign| Piece::new(names.legal(mapping.names.spell(momentum * sign)));
-            ends.clone_from_slice(known.entry(momentum).or_insert_with(|| [-1, 1].map(spell)));
+        let lines = of_lines.chunks_mut(2).zip(&mapping.momenta[shape.externals..]);
+        for (line, (ends, momentum)) in lines.enumerate() {
+            let spell = |sign| Piece::new(names.legal(mapping.names.spell(*momentum * sign)));
+            known.renew(line, momentum, || [-1, 1].map(spell), |both| ends.clone_from_slice(both));
         }
         self.mapping = graph.process().request.cut.as_ref().map(|_| mapping.clone());
         for &(keyword, table) in &self.program.keywords {
@@ -196,7 +198,7 @@ impl Printer for StylePrinter<'_> {
                     Piece::new(of_family(keyword, mapping, names, graph.number)?);
             }
         }
-        Ok(())
+        Ok(Changed::all(shape.externals))
     }
 
     fn shows_color(&self) -> bool {

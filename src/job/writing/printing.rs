@@ -43,8 +43,7 @@ impl<'a> Sheet<'a> {
             let is_same_shape = std::mem::replace(serial, graph.diagram.shape.serial) == *serial;
             let (mapping, is_changed) = mapper.map_changed(graph, is_same_shape)?;
             if is_changed || !is_same_shape {
-                self.printer.route(graph, mapping)?;
-                changed = Changed::all(graph.externals());
+                changed = changed.or(self.printer.route(graph, mapping)?);
             }
         }
         if self.shows_color {
