@@ -10,6 +10,7 @@ use super::unit::{Done, MANY_WORKERS, STEADY_STEPS, Taken, Traffic};
 use crate::engine::chunk::Chunk;
 use crate::engine::sequence::{Block, Blocking};
 use crate::engine::tally::Tally;
+use crate::error::Error;
 use crate::topology::{Path, Unit};
 
 /// What finished units may hold for each worker but one, while they wait for earlier ones.
@@ -36,7 +37,13 @@ pub(super) struct Found {
 
 /// From a worker to the collector.
 pub(super) enum Report<F> {
-    Searched { start: Path, found: Box<Found>, rest: Vec<Path> },
+    Searched {
+        start: Path,
+        found: Box<Found>,
+        rest: Vec<Path>,
+    },
+    /// The unit with this start.
+    Failed(Path, Error),
     Formatted(u64, F),
 }
 

@@ -10,7 +10,8 @@ use crate::engine::sequence::Block;
 use crate::engine::snapshot::Snapshot;
 use crate::error::Result;
 
-/// Each worker makes its own searcher and formatter.
+/// Each worker makes its own searcher and formatter. Failures wait for their turn as graphs do, so
+/// the one that is returned does not depend on the workers.
 pub(in crate::engine) fn list<C: Collector, S: Searcher, F>(
     threads: usize,
     start: Snapshot,
@@ -26,45 +27,51 @@ where
     crew.run(
         &Pool::new(threads)?,
         &mut workers,
-        |worker| work(&crew, &commons, worker, searcher(), formatter()),
+        |worker| {
+            work(&crew, &commons, worker, searcher(), formatter());
+            Ok(())
+        },
         || collect(&crew, &commons, order, collector),
     )
 }
 
 fn work<F>(
     crew: &Crew,
-    commons: &Commons<F>,
+    commons: &Commons<Result<F>>,
     worker: &mut Worker,
     mut search: impl Searcher,
     mut format: impl FnMut(Block) -> Result<F>,
-) -> Result<()> {
+) {
     while let Some(task) =
         crew.next_task(worker.index, |has_sleepers| worker.take(commons, has_sleepers))
     {
         match task {
             Task::Search(unit, budget) => {
-                worker.finish(commons, unit.start.clone(), search(unit, budget)?)
+                let start = unit.start.clone();
+                match search(unit, budget) {
+                    Ok(done) => worker.finish(commons, start, done),
+                    Err(error) => commons.reports.push(Report::Failed(start, error)),
+                }
             }
             Task::Format(index, block) => {
-                commons.reports.push(Report::Formatted(index, format(block)?))
+                commons.reports.push(Report::Formatted(index, format(block)))
             }
         }
         if commons.needs_collector() {
             crew.wake_collector();
         }
     }
-    Ok(())
 }
 
 fn collect<C: Collector>(
     crew: &Crew,
-    commons: &Commons<C::Formatted>,
-    mut order: Order<C::Formatted>,
+    commons: &Commons<Result<C::Formatted>>,
+    mut order: Order<Result<C::Formatted>>,
     collector: &mut C,
 ) -> Result<Ending> {
     let (mut ticker, mut request) = (Ticker::new(), Request::Continue);
     let mut pending = None::<(Snapshot, u64)>;
-    // Only a worker's failure stops the crew, and then that is what the caller gets.
+    // Only a worker's panic stops the crew.
     while !crew.is_stopped() {
         crew.wake(order.advance(commons).min(FAN_OUT));
         if ticker.is_due() && request != Request::SaveAndStop {
@@ -82,12 +89,15 @@ fn collect<C: Collector>(
         }
         match order.pop() {
             Some(formatted) => {
-                if collector.write(formatted)?.is_break() {
+                if collector.write(formatted?)?.is_break() {
                     break;
                 }
             }
             None if order.is_finished() => return Ok(Ending::Finished(order.tally)),
-            None => ticker.wait(),
+            None => match order.failure() {
+                Some(error) => return Err(error),
+                None => ticker.wait(),
+            },
         }
     }
     Ok(Ending::Broken)

@@ -7,6 +7,7 @@ use super::threading::atomic::Ordering::SeqCst;
 use crate::engine::sequence::{Blocking, Sequencer};
 use crate::engine::snapshot::Snapshot;
 use crate::engine::tally::Tally;
+use crate::error::Error;
 use crate::topology::Path;
 
 /// How many units for each worker count as near the front.
@@ -15,6 +16,8 @@ const NEAR_UNITS: usize = if cfg!(test) { 1 } else { 8 };
 pub(super) struct Order<F> {
     /// The units that have not been handed on, with the results of those that are finished.
     units: BTreeMap<Path, Option<Box<Found>>>,
+    /// The earliest of them that has failed so far.
+    failure: Option<(Path, Error)>,
     sequencer: Sequencer,
     /// One place for each block that the workers have got, from the next to write.
     formatted: VecDeque<Option<F>>,
@@ -28,6 +31,7 @@ impl<F> Order<F> {
     pub fn new(start: Snapshot, blocking: Blocking) -> Self {
         Self {
             units: start.units().into_iter().map(|unit| (unit.start, None)).collect(),
+            failure: None,
             sequencer: start.sequencer(blocking),
             formatted: VecDeque::new(),
             written: 0,
@@ -45,6 +49,10 @@ impl<F> Order<F> {
                     self.units.insert(start, Some(found));
                     self.units.extend(rest.into_iter().map(|start| (start, None)));
                     has_changed = true;
+                }
+                Report::Failed(start, error) => {
+                    self.failure.take_if(|(other, _)| start < *other);
+                    self.failure.get_or_insert((start, error));
                 }
                 Report::Formatted(index, formatted) => {
                     self.formatted[(index - self.written) as usize] = Some(formatted)
@@ -98,6 +106,13 @@ impl<F> Order<F> {
     /// Only true after `advance`.
     pub fn is_finished(&self) -> bool {
         self.units.is_empty() && self.formatted.is_empty()
+    }
+
+    /// That of a unit, once all before it is done. Only true after `advance`.
+    pub fn failure(&self) -> Option<Error> {
+        let (start, error) = self.failure.as_ref()?;
+        (self.formatted.is_empty() && self.units.keys().next() == Some(start))
+            .then(|| error.clone())
     }
 
     /// The snapshot, and the number of blocks after whose writing it is true.

@@ -154,6 +154,32 @@ fn a_count_has_each_leaf_once_and_goes_on_from_any_of_its_snapshots() {
 }
 
 #[test]
+fn a_listing_returns_the_first_of_its_failures() {
+    explore(|workers| {
+        let first = thread_rng().gen_range(0..LEAVES);
+        let failure = |leaf: u32| Error::run(format!("leaf {leaf}"));
+        let searcher = |unit, budget| match search(unit, budget)? {
+            done if done.tally.graphs >> first == 0 => Ok(done),
+            done => Err(failure((done.tally.graphs >> first << first).trailing_zeros())),
+        };
+        let formatter = |block| {
+            let leaves = leaves(block)?;
+            leaves
+                .iter()
+                .find(|&&leaf| leaf >= first)
+                .map_or(Ok(leaves.clone()), |&leaf| Err(failure(leaf.into())))
+        };
+        let (start, log) = (Snapshot::default, Log::default);
+        for ending in [
+            list(workers, start(), || searcher, || leaves, &mut log()),
+            list(workers, start(), || search, || formatter, &mut log()),
+        ] {
+            assert_eq!(ending.err().unwrap().to_string(), format!("leaf {first}"));
+        }
+    });
+}
+
+#[test]
 fn a_break_or_a_failure_stops_every_thread() {
     explore(|workers| {
         let mut log = Log { most_blocks: Some(thread_rng().gen_range(1..10)), ..Log::default() };
