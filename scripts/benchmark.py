@@ -118,13 +118,16 @@ def families(settings: Settings) -> Iterator[Row]:
         "`jsonl` with / without",
         "`form` with / without",
     ]
-    scattering = reaction("qcd", "g g -> g g", 3, "--filter=onshell,notadpole", "--mass=all=0")
+    on_shell = ["--filter=onshell,notadpole", "--mass=all=0"]
+    scattering = reaction("qcd", "g g -> g g", 3, *on_shell)
     off_shell = ["--opi", "--legs=s,s", "--mass=all=0"]
     cases = {
         "gg → gg, 3 loops, `-a`": [*scattering, "-a"],
         "gg → gg, 3 loops": scattering,
         "the same with `--crossings`": [*scattering, "--crossings"],
         "φ³ self-energy, 5 loops": reaction("phi3", "phi -> phi", 5, *off_shell),
+        "φ³ self-energy, 6 loops": reaction("phi3", "phi -> phi", 6, *off_shell),
+        "φ³ scattering, 3 loops": reaction("phi3", "phi phi -> phi phi", 3, *on_shell),
         "gluon self-energy, 5 loops": reaction("qcd", "g -> g", 5, *off_shell),
     }
     for name, arguments in cases.items():
