@@ -188,6 +188,11 @@ impl Vector {
     pub fn shifted(self, images: &[Self]) -> Self {
         self.loops.substituted(images) + Self::of_external(self.external)
     }
+
+    /// With each external momentum replaced by its image.
+    pub fn crossed(self, images: &[Sum]) -> Self {
+        Self { external: self.external.substituted(images), ..self }
+    }
 }
 
 impl Add for Vector {

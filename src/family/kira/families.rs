@@ -50,7 +50,7 @@ pub(in crate::family) fn read_families(
         }
         let name = new_name(map.required("name")?, names.iter().chain(scope.taken()))?;
         let mut family = family(&name, &map, scope)?;
-        // Printers know equal names by their address.
+        // Printers compare names for each topology, which is quick if they are shared.
         if let Some(earlier) = families.iter().find(|it: &&Family| it.names == family.names) {
             family.names = earlier.names.clone();
         }

@@ -157,10 +157,7 @@ impl Mapper {
             |(place, (propagator, &power))| {
                 let theirs =
                     propagator.ordinary.as_ref().filter(|it| power > 0 && it.mass.is_zero())?;
-                let crossed = Vector {
-                    external: theirs.momentum.external.substituted(&externals),
-                    ..theirs.momentum
-                };
+                let crossed = theirs.momentum.crossed(&externals);
                 (crossed.abs() == own.abs()).then_some((place, theirs.sign))
             },
         )
@@ -334,7 +331,7 @@ impl Mapper {
     }
 }
 
-/// Whether the shift takes each denominator to its image. It relies on nothing that the search found.
+/// Whether the shift takes each denominator to its image, which has been compared with the family.
 fn is_exact(
     fraction: &Fraction,
     placement: &Placement,

@@ -136,14 +136,11 @@ impl SectorTable {
         }
         let externals = crossing.images(kinematics);
         let propagators = &self.families.list[region.family].propagators;
-        let image = |(place, &found): (usize, &Signed)| {
-            let own = region.target.momentum(found);
-            Image {
-                place,
-                momentum: Vector { external: own.external.substituted(&externals), ..own },
-                mass: region.target.denominators[found.index()].mass,
-                is_negated: propagators[place].ordinary.as_ref().is_some_and(|it| it.sign < 0),
-            }
+        let image = |(place, &found): (usize, &Signed)| Image {
+            place,
+            momentum: region.target.momentum(found).crossed(&externals),
+            mass: region.target.denominators[found.index()].mass,
+            is_negated: propagators[place].ordinary.as_ref().is_some_and(|it| it.sign < 0),
         };
         Some(Placement {
             family: region.family,
@@ -159,11 +156,8 @@ impl SectorTable {
         let externals = placement.crossing.images(&self.setting.kinematics);
         placement.images.iter().all(|&Image { place, momentum, mass, .. }| {
             family.propagators[place].ordinary.as_ref().is_some_and(|theirs| {
-                let (own, external) = (
-                    Denominator::new(momentum, mass),
-                    theirs.momentum.external.substituted(&externals),
-                );
-                own.momentum == Vector { external, ..theirs.momentum }.abs()
+                let own = Denominator::new(momentum, mass);
+                own.momentum == theirs.momentum.crossed(&externals).abs()
                     && self.setting.masses[own.mass_place()] == theirs.mass
                     && own.is_cut() == (family.cuts >> place & 1 == 1)
             })

@@ -116,10 +116,8 @@ impl Crossing {
         denominators: &[Denominator],
     ) -> Vec<Denominator> {
         let images = self.images(kinematics);
-        let crossed = |it: &Denominator| Denominator {
-            momentum: Vector { external: it.momentum.external.substituted(&images), ..it.momentum },
-            ..*it
-        };
+        let crossed =
+            |it: &Denominator| Denominator { momentum: it.momentum.crossed(&images), ..*it };
         denominators.iter().map(crossed).collect()
     }
 }

@@ -88,7 +88,7 @@ impl Lines {
         masses.chunks(self.looping.len().max(1))
     }
 
-    /// Such a line is a factor without scale, and most scaleless graphs have one.
+    /// Such a line is a factor without scale, and many scaleless graphs have one.
     pub fn has_massless_snail(&self, masses: &[MassId]) -> bool {
         self.snails.iter().any(|&place| masses[place] == MASSLESS)
     }

@@ -141,7 +141,7 @@ fn products(family: &Family, theirs: &Names, legal: &FormNames) -> String {
     let rule = |(product, value): (&Vec<String>, &Polynomial)| {
         format!("  id {} = {};\n", spell(product), value.spelt(spell))
     };
-    let values = family.products().unwrap_or_default();
+    let values = family.products().ok().expect("a family that was read is complete");
     let rules: String = names.products().iter().zip(&values).map(rule).collect();
     format!("if (match(family({},?a)));\n{rules}endif;\n", legal.legal(family.name.to_string()))
 }
