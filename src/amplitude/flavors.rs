@@ -11,7 +11,7 @@ use crate::colour::tensors_of;
 use crate::diagram::{Diagram, End, FermionLines};
 use crate::error::{Error, Result};
 use crate::family::squared_mass;
-use crate::model::{ParticleId, ParticleKind};
+use crate::model::{ParticleId, ParticleKind, Vertex};
 use crate::process::{Measure, Setup};
 
 struct Set {
@@ -42,9 +42,24 @@ fn selection_tells_apart(setup: &Setup, pair: [ParticleId; 2]) -> bool {
     let differ = |value: &dyn Fn(ParticleId) -> i32| value(pair[0]) != value(pair[1]);
     let mut named = request.lines.iter().chain(&request.fermion_loops).map(|it| &it.particles);
     named.any(|all| differ(&|id| all.iter().any(|&it| particle(setup, it) == id).into()))
-        || request.conditions.iter().any(|it| {
-            matches!(&it.measure, Measure::Lines(_, weights) if differ(&|id| weights.of(setup.model(), id)))
+        || request.conditions.iter().any(|it| match &it.measure {
+            Measure::Lines(_, weights) => differ(&|id| weights.of(setup.model(), id)),
+            Measure::VertexSum(_, values) => {
+                let all = || setup.model().vertices().iter().zip(values);
+                all().any(|(vertex, value)| {
+                    let legs = exchanged(setup, vertex, pair);
+                    legs != vertex.legs && all().any(|it| it.0.legs == legs && it.1 != value)
+                })
+            }
+            _ => false,
         })
+}
+
+/// A vertex's legs with another flavour in the place of its own.
+fn exchanged(setup: &Setup, vertex: &Vertex, [own, other]: [ParticleId; 2]) -> Vec<ParticleId> {
+    let image =
+        |&leg: &ParticleId| if particle(setup, leg) == own { other + leg - own } else { leg };
+    vertex.legs.iter().map(image).collect()
 }
 
 fn members(setup: &Setup, names: &[String]) -> Result<Vec<ParticleId>> {
@@ -169,9 +184,7 @@ fn is_blind(
     let Rule::Sums(sums) = vertices.rule(setup, id, names)? else { return Ok(members.len() == 1) };
     let rule = Rule::Sums(sums.clone());
     for &member in members.iter().filter(|&&it| it != own) {
-        let exchanged =
-            |&leg: &ParticleId| if particle(setup, leg) == own { member + leg - own } else { leg };
-        let legs = Vec::from_iter(vertex.legs.iter().map(exchanged));
+        let legs = exchanged(setup, vertex, [own, member]);
         let mut is_found = false;
         for (id, other) in (0..).zip(model.vertices()) {
             is_found |= (&other.legs, &other.orders, &other.pairs)

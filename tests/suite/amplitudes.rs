@@ -42,6 +42,26 @@ fn a_rule_that_cannot_be_right_is_refused_by_name() {
 }
 
 #[test]
+fn flavours_that_a_property_of_their_vertices_selects_apart_are_refused() {
+    let folder = Folder::new();
+    let (mut particles, mut vertices) = (String::new(), String::new());
+    for (name, tag) in [("u", 1), ("d", 1), ("s", 0)] {
+        particles +=
+            &format!("Particle={name}; Antiparticle={name}b; PType=Fermion; Massless; Pend;");
+        vertices += &format!(
+            r#"Vertex={{{name}b, {name}, V}}; G=1; Tag={tag}; Lorentz="Gamma(3,1,2)"; Coupling=g; Vend;"#
+        );
+    }
+    let vector = "Particle=V; Antiparticle=Particle; PType=Vector; Color=1; Massless; Pend;";
+    folder.write("m.mdl", format!("Order={{G}}; {vector} {particles} {vertices} Mend;"));
+    let run =
+        r#"grc amplitudes --model m.mdl --process "V -> V" --loops 1 --opi --legs s,s -o out"#;
+    folder.fails(&format!("{run} --select VertexSum[Tag]=2 --flavors nf=u,s"), 2, &["alike"]);
+    folder.run(&format!("{run} --select VertexSum[Tag]=2 --flavors nf=u,d"));
+    folder.run(&format!("{run} --flavors nf=u,s"));
+}
+
+#[test]
 fn gauge_loops_need_their_ghosts() {
     let folder = Folder::new();
     folder.write("m.mdl", model(RULE));
