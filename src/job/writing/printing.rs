@@ -11,11 +11,11 @@ use crate::format::{Page, Printer};
 use crate::job::output::{Buffer, Compression, Compressor, Spares};
 use crate::process::Setup;
 
-/// Whether our own encoder suits a block. Any other is so regular, by the orders of its legs or by its
-/// flavours, that the library's frames are much the smaller.
+/// Whether our own encoder suits a block. Any other is so regular, by the orders of its legs or its
+/// bare topologies, that the library's frames are much the smaller.
 fn is_varied(setup: &Setup, graphs: usize, topologies: usize) -> bool {
     setup.process.request.externals.len() <= 2 * setup.loops as usize + 1
-        && (2 * topologies..=64 * topologies).contains(&graphs)
+        && graphs >= 2 * topologies
 }
 
 pub(crate) fn failed(cause: io::Error) -> Error {

@@ -180,6 +180,7 @@ impl Codes {
     }
 
     /// Appends the sequences section of a block, which must have some repeats.
+    #[inline(always)]
     pub fn write(&self, repeats: &[Repeat], is_first: bool, frame: &mut Vec<u8>) {
         match repeats.len() as u16 {
             few @ ..0x80 => frame.push(few as u8),
@@ -190,25 +191,33 @@ impl Codes {
         for code in self.0.iter().filter(|_| is_first) {
             Bits::append(frame, 2 * code.shares.len(), |bits| code.describe(bits));
         }
-        // A reader begins at the end of the bits, so the last repeat comes first.
+        let most = 10 * repeats.len() + 4;
+        Bits::append(
+            frame,
+            most,
+            #[inline(always)]
+            |bits| self.put(repeats, bits),
+        );
+    }
+
+    /// A reader begins at the end of the bits, so the last repeat comes first.
+    #[inline(always)]
+    fn put(&self, repeats: &[Repeat], bits: &mut Bits) {
         let (last, earlier) = repeats.split_last().expect("a block has repeats");
-        Bits::append(frame, 10 * repeats.len() + 4, |bits| {
-            let mut states: [u32; 3] = std::array::from_fn(|code| {
-                self.0[code].before(STATES as u32, symbols(last)[code])[0]
-            });
-            put_numbers(last, symbols(last), bits);
-            for repeat in earlier.iter().rev() {
-                let symbols = symbols(repeat);
-                for code in [1, 2, 0] {
-                    let [state, value, count] = self.0[code].before(states[code], symbols[code]);
-                    states[code] = state;
-                    bits.put(value, count);
-                }
-                put_numbers(repeat, symbols, bits);
+        let mut states: [u32; 3] =
+            std::array::from_fn(|code| self.0[code].before(STATES as u32, symbols(last)[code])[0]);
+        put_numbers(last, symbols(last), bits);
+        for repeat in earlier.iter().rev() {
+            let symbols = symbols(repeat);
+            for code in [1, 2, 0] {
+                let [state, value, count] = self.0[code].before(states[code], symbols[code]);
+                states[code] = state;
+                bits.put(value, count);
             }
-            [2, 1, 0].into_iter().for_each(|code| bits.put(states[code] - STATES as u32, ACCURACY));
-            bits.put(1, 1);
-        });
+            put_numbers(repeat, symbols, bits);
+        }
+        [2, 1, 0].into_iter().for_each(|code| bits.put(states[code] - STATES as u32, ACCURACY));
+        bits.put(1, 1);
     }
 }
 

@@ -2,13 +2,16 @@
 //!
 //! The library spends most of its time on short repeats and on fitting codes to every block. Here
 //! [`repeats`] looks only where a graph departs from an earlier one, and one set of [`codes`] serves
-//! the frame. A text of another kind is left to the library.
+//! the frame. Both use the widest vectors that the processor has, which changes no byte. A text of
+//! another kind is left to the library.
 
+mod checksum;
 mod codes;
 mod repeats;
 
-use twox_hash::XxHash64;
+use fearless_simd::{Level, dispatch};
 
+use checksum::Checksum;
 use codes::Codes;
 use repeats::{Finder, Parsed};
 
@@ -31,10 +34,15 @@ pub(super) struct Encoder {
 impl Encoder {
     /// `None` if the text does not suit. The frame depends on nothing but the text.
     pub fn frame(&mut self, text: &[u8]) -> Option<Vec<u8>> {
+        self.frame_with(Level::new(), text)
+    }
+
+    fn frame_with(&mut self, level: Level, text: &[u8]) -> Option<Vec<u8>> {
         if !LENGTHS.contains(&text.len()) {
             return None;
         }
         let Self { finder, parsed } = self;
+        let mut checksum = Checksum::of(text);
         finder.forget();
         parsed.clear();
         let blocks = text.len().div_ceil(BLOCK_BYTES);
@@ -42,7 +50,7 @@ impl Encoder {
         for block in 0..blocks {
             let [start, end] = [block, block + 1].map(|it| it * text.len() / blocks);
             let earlier = parsed.repeats.len();
-            finder.parse(&text[..end], start, parsed);
+            dispatch!(level, simd => finder.parse(simd, &text[..end], start, parsed, &mut checksum));
             // Literals are not compressed, so they must be few. The first graphs have the most.
             let most_literals = 2 * parsed.repeats.len() + 2048;
             if parsed.literals.len() > most_literals || parsed.repeats.len() == earlier {
@@ -61,13 +69,14 @@ impl Encoder {
             frame.extend([0; 3]);
             frame.extend(three_bytes(literals.len() << 4 | RAW_LITERALS));
             frame.extend_from_slice(literals);
-            codes.write(&parsed.repeats[starts[1]..stop[1]], block == 0, &mut frame);
+            let repeats = &parsed.repeats[starts[1]..stop[1]];
+            dispatch!(level, _ => codes.write(repeats, block == 0, &mut frame));
             let length = Some(frame.len() - header - 3).filter(|&it| it < text.len() / blocks)?;
             let fields = length << 3 | COMPRESSED_BLOCK | usize::from(block + 1 == blocks);
             frame[header..][..3].copy_from_slice(&three_bytes(fields));
             starts = stop;
         }
-        frame.extend((XxHash64::oneshot(0, text) as u32).to_le_bytes());
+        frame.extend(checksum.finish().to_le_bytes());
         Some(frame)
     }
 }
@@ -104,12 +113,15 @@ mod tests {
     }
 
     #[test]
-    fn the_library_reads_each_frame_back_whatever_came_before() {
+    fn the_library_reads_each_frame_back_whatever_came_before_and_whatever_the_processor() {
         let (mut encoder, mut frames) = (Encoder::default(), 0);
         for seed in 0..150 {
             let text = repetitive(&mut Rng::with_seed(seed));
             let frame = encoder.frame(&text);
-            assert!(frame == Encoder::default().frame(&text), "seed {seed}");
+            assert!(
+                frame == Encoder::default().frame_with(Level::baseline(), &text),
+                "seed {seed}"
+            );
             if let Some(frame) = frame {
                 assert!(zstd::decode_all(&frame[..]).unwrap() == text, "seed {seed}");
                 frames += 1;

@@ -5,7 +5,10 @@
 
 use std::hint::select_unpredictable;
 
-use wide::u8x16;
+use fearless_simd::prelude::*;
+use fearless_simd::u8x64;
+
+use super::checksum::Checksum;
 
 const SLOTS: usize = 1 << 12;
 /// A departure is known by the text from so many bytes before it.
@@ -84,9 +87,18 @@ impl Finder {
         self.distances = Distances::FIRST;
     }
 
-    /// Goes on from `start` to the end of the text.
-    #[inline(never)]
-    pub fn parse(&mut self, text: &[u8], start: usize, parsed: &mut Parsed) {
+    /// Goes on from `start` to the end of the text, and with the checksum wherever it must wait.
+    #[inline(always)]
+    pub fn parse(
+        &mut self,
+        simd: impl Simd,
+        text: &[u8],
+        start: usize,
+        parsed: &mut Parsed,
+        checksum: &mut Checksum,
+    ) {
+        // A copy can stay in registers.
+        let mut sum = *checksum;
         let (mut written, mut at, mut distances) = (start, start.max(BEFORE), self.distances);
         while let Some(around) = text[at - BEFORE..].first_chunk::<{ BEFORE + STRIDE + 8 }>() {
             let own = word(around, BEFORE);
@@ -100,18 +112,25 @@ impl Finder {
             };
             let (mut next, similar) =
                 (note(&mut self.by_context, context), note(&mut self.by_word, own));
-            if word(text, at - next) != own {
-                // Often one digit differs, and the text goes on as before.
-                let distance = distances.0[0];
-                let goes_on = word(text, at + 1 - distance) as u32 == (own >> 8) as u32;
+            let found = word(text, at - next);
+            sum.step();
+            let [first, second, _] = distances.0;
+            // Often one digit differs, and the text goes on as before, or as it did before that.
+            let after_digit = differences(simd, &text[at..], &text[at - first..]) >> 1;
+            let goes_back = differences(simd, &text[at..], &text[at - second..]) == 0;
+            if goes_back | (after_digit == 0) {
+                next = select_unpredictable(goes_back, second, first);
+                at += usize::from(!goes_back);
+            } else if found != own {
+                let goes_on = after_digit.trailing_zeros() >= 4;
                 if !goes_on && word(text, at - similar) != own {
                     at += 1;
                     continue;
                 }
-                next = select_unpredictable(goes_on, distance, similar);
+                next = select_unpredictable(goes_on, first, similar);
                 at += usize::from(goes_on);
             }
-            let (literals, length) = (at - written, common_length(text, at, next));
+            let (literals, length) = (at - written, common_length(simd, text, at, next, &mut sum));
             append(&mut parsed.literals, &text[written..], literals);
             let offset = distances.offset(next, literals > 0);
             parsed.repeats.push(Repeat {
@@ -119,16 +138,24 @@ impl Finder {
                 length: length as u32,
                 offset,
             });
+            sum.step();
             (written, at) = (at + length, at + length);
         }
         parsed.literals.extend_from_slice(&text[written..]);
-        self.distances = distances;
+        (self.distances, *checksum) = (distances, sum);
     }
 }
 
 #[inline(always)]
 fn word(text: &[u8], at: usize) -> u64 {
     u64::from_le_bytes(text[at..at + 8].try_into().expect("a word has eight bytes"))
+}
+
+/// A bit for each byte of their first strides in which two texts differ.
+#[inline(always)]
+fn differences(simd: impl Simd, one: &[u8], other: &[u8]) -> u64 {
+    let one = u8x64::from_slice(simd, &one[..STRIDE]);
+    !one.simd_eq(u8x64::from_slice(simd, &other[..STRIDE])).to_bitmask()
 }
 
 /// A copy of fixed size needs no call, and what it has too much is cut off.
@@ -145,19 +172,22 @@ fn append(literals: &mut Vec<u8>, text: &[u8], count: usize) {
 
 /// How far a text agrees with that so much before it, within whole strides.
 #[inline(always)]
-fn common_length(text: &[u8], at: usize, distance: usize) -> usize {
+fn common_length(
+    simd: impl Simd,
+    text: &[u8],
+    at: usize,
+    distance: usize,
+    checksum: &mut Checksum,
+) -> usize {
     let (mut length, later) = (0, &text[at..]);
     let earlier = &text[at - distance..][..later.len()];
     while let (Some(one), Some(other)) =
         (earlier[length..].first_chunk::<STRIDE>(), later[length..].first_chunk::<STRIDE>())
     {
-        let (one, other) = (one.as_chunks::<16>().0, other.as_chunks::<16>().0);
-        let equal = (0..STRIDE / 16).fold(0, |equal, part| {
-            let bits = u8x16::from(one[part]).simd_eq(u8x16::from(other[part])).to_bitmask();
-            equal | u64::from(bits) << (16 * part)
-        });
-        if equal != u64::MAX {
-            return length + equal.trailing_ones() as usize;
+        let others = differences(simd, one, other);
+        checksum.step();
+        if others != 0 {
+            return length + others.trailing_zeros() as usize;
         }
         length += STRIDE;
     }
