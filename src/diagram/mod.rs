@@ -10,7 +10,7 @@ mod graph;
 mod plan;
 mod shortcuts;
 
-pub(crate) use assignment::{Needs, Search, Walker};
+pub(crate) use assignment::{Consumer, Needs, Search, Walker};
 pub(crate) use blobs::{BlobGraphs, BlobTrees, Shrinker, Skeleton};
 pub(crate) use counter_terms::{CounterTermSearch, Orders};
 pub(crate) use graph::{
@@ -19,3 +19,4 @@ pub(crate) use graph::{
 };
 pub use graph::{Cut, CutLine, FermionLine, Graph, Line, Momentum, MomentumSymbol, Node};
 pub(crate) use plan::Plan;
+pub(crate) use shortcuts::LegOrders;

@@ -74,18 +74,29 @@ pub(crate) struct Chunk {
     has_distinct_shapes: bool,
 }
 
+/// What a worker's next chunk begins with. Units are alike in size, and growing a chunk would copy it.
+#[derive(Default)]
+pub(super) struct Room {
+    bytes: usize,
+    entries: usize,
+}
+
 impl Chunk {
     /// For a unit of the search, which comes to each topology once.
-    pub fn for_unit(room: usize) -> Self {
-        Self { bytes: Vec::with_capacity(room), has_distinct_shapes: true, ..Self::default() }
+    pub(super) fn for_unit(room: &Room) -> Self {
+        let (bytes, entries) = (Vec::with_capacity(room.bytes), Vec::with_capacity(room.entries));
+        Self { bytes, entries, has_distinct_shapes: true, ..Self::default() }
     }
 
-    /// Gives back what growing would not have taken, and returns the room that it keeps. Powers of
-    /// two let the allocator reuse what other chunks have freed.
-    pub fn trim(&mut self) -> usize {
-        let room = if self.graphs == 0 { 0 } else { self.bytes.len().next_power_of_two() };
-        self.bytes.shrink_to(room);
-        room
+    /// Gives back what growing would not have taken, and learns from that.
+    pub(super) fn trim(&mut self, room: &mut Room) {
+        // Powers of two let the allocator reuse what other chunks have freed.
+        fn trim<T>(list: &mut Vec<T>, room: &mut usize) {
+            list.shrink_to(if list.is_empty() { 0 } else { list.len().next_power_of_two() });
+            *room = list.capacity().max(*room / 2);
+        }
+        trim(&mut self.bytes, &mut room.bytes);
+        trim(&mut self.entries, &mut room.entries);
     }
 
     pub fn len(&self) -> usize {
@@ -121,6 +132,27 @@ impl Chunk {
             .for_each(|ids| bytes.extend_from_slice(ids.map(u32::to_le_bytes).as_flattened()));
         others.iter().for_each(|id| bytes.extend_from_slice(&id.to_le_bytes()));
         self.graphs += 1;
+    }
+
+    /// Appends the graphs of a new topology, and returns their number.
+    pub fn push_records(
+        &mut self,
+        shape: &Shape,
+        cell: &[u32],
+        stride: usize,
+        records: &[u8],
+    ) -> usize {
+        let Some(graphs) = records.len().checked_div(stride).filter(|&it| it > 0) else { return 0 };
+        self.begin_shape(shape, cell, stride);
+        self.bytes.extend_from_slice(records);
+        self.graphs += graphs;
+        graphs
+    }
+
+    /// The stride and the records of the graphs from this one on, which must be of one run.
+    pub fn records_from(&self, graph: usize) -> (usize, &[u8]) {
+        let stride = self.entries.last().map_or(0, |last| last.stride);
+        (stride, &self.bytes[self.bytes.len() - (self.graphs - graph) * stride..])
     }
 
     #[inline(never)]

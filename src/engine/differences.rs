@@ -28,6 +28,14 @@ fn by_sixteens<const N: usize>(
     visit(0, first);
 }
 
+/// Whether two lists, of 16 bytes or more, have the same first `length`.
+#[inline(always)]
+fn begin_alike(one: &[u8], other: &[u8], length: usize) -> bool {
+    let first = |list: &[u8]| u8x16::from(*list.first_chunk().expect("there are 16"));
+    first(one).simd_eq(first(other)).to_bitmask().trailing_ones() as usize >= length.min(16)
+        && (length <= 16 || one[..length] == other[..length])
+}
+
 /// The least node that has other ends in two encoded shapes. It is 0 unless they have as many lines,
 /// and vertices with the same loops.
 #[inline(always)]
@@ -35,7 +43,7 @@ pub(super) fn first_other_node(last: &[u8], now: &[u8]) -> usize {
     let &[externals, nodes, ..] = now else { return 0 };
     // After each vertex's loops comes the node at each end.
     let start = 2 + usize::from(nodes - externals);
-    if last.len() != now.len() || now.len() < start + 16 || last[..start] != now[..start] {
+    if last.len() != now.len() || now.len() < start + 16 || !begin_alike(last, now, start) {
         return 0;
     }
     let mut least = u8x16::splat(nodes);

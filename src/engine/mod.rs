@@ -15,6 +15,7 @@ mod generator;
 mod graph_filter;
 mod leading_color;
 mod owned;
+mod recorder;
 mod sample;
 mod search;
 mod sequence;

@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
-use super::chunk::Chunk;
+use super::chunk::{Chunk, Room};
 use super::collector::{Collector, Ending};
 use super::graph_filter::{GraphFilter, LateSelector, Test};
+use super::recorder::{Recent, Recorder};
 use super::sequence::{Block, Blocking};
 use super::snapshot::Snapshot;
 use super::stealing::{self, Done, Simulation};
@@ -121,14 +122,19 @@ impl<'a> Source<'a> {
             self.has_shortcuts,
         );
         let cost = self.steps_for_graph();
-        // Units are alike in size, and growing a chunk would copy it.
-        let mut room = 0;
+        let only_records =
+            records && !self.pass.sums_factors && shrinker.is_none() && keeps.is_none();
+        let orders = self.search.leg_orders().filter(|_| only_records && self.has_shortcuts);
+        let mut recent = orders.map(Recent::new);
+        let mut room = Room::default();
         move |unit, budget| {
             let mut cursor = Cursor::running(unit, budget, self.share.cloned());
-            let mut done = Done { chunk: Chunk::for_unit(room), ..Done::default() };
+            let mut done = Done { chunk: Chunk::for_unit(&room), ..Done::default() };
             let mut failure = None;
             let counts = if cost == 0 {
                 walker.run(&mut cursor, None)
+            } else if let Some(recent) = &mut recent {
+                walker.run(&mut cursor, Some(&mut Recorder::new(recent, &mut done, cost)))
             } else if shrinker.is_none() && keeps.is_none() {
                 let mut take = |diagram: &Diagram, cursor: &mut Cursor| {
                     cursor.charge(cost);
@@ -153,7 +159,7 @@ impl<'a> Source<'a> {
                 walker.run(&mut cursor, Some(&mut examine))
             }?;
             failure.map_or(Ok(()), Err)?;
-            room = done.chunk.trim().max(room / 2);
+            done.chunk.trim(&mut room);
             if cost == 0 {
                 check_count(counts.graphs)?;
                 done.tally.graphs = counts.graphs;

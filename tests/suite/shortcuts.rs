@@ -7,6 +7,7 @@ use fastrand::Rng;
 use feyngrc::{Bound, Count, Generator, Model, Process};
 
 use crate::brute_force::random_demands;
+use crate::cluster::run_shards;
 use crate::common::{ALL, Case, Folder, block, cases, count, process, yes_no};
 
 const MOST_GRAPHS: u64 = 20_000;
@@ -96,6 +97,42 @@ fn a_count_follows_one_order_of_like_legs_unless_a_selection_names_them() {
             });
             assert!(graphs > 0 && with + without == graphs, "{reaction}: {count:?}");
         }
+    }
+}
+
+#[test]
+fn graphs_copied_for_another_order_of_like_legs_are_those_that_an_assignment_gives() {
+    let graphs = |seed| {
+        let rng = &mut Rng::with_seed(seed);
+        let mut case = Case::random(rng, 3, 2);
+        // A particle that comes in and one that goes out as its antiparticle are like legs too.
+        let Some(&leg) = rng.choice(&case.incoming()) else { return 0 };
+        let more = rng.usize(1..3);
+        case.initial.extend([leg].repeat(more));
+        case.outgoing.extend([rng.choice([leg, case.theory.anti(leg)]).unwrap()].repeat(more));
+        case.loops = case.loops.min(1);
+        let statements = format!("{} {}", case.statements(), random_demands(rng, &case, true));
+        let context = format!("seed {seed}\n{}{statements}", case.theory.mdl());
+        block(&case.model, &statements).map_or(0, |process| compare(&process, &context))
+    };
+    assert!((0..cases(300)).map(graphs).filter(|&graphs| graphs > 50).count() > 30);
+}
+
+#[test]
+fn long_listings_with_like_legs_are_the_exhaustive_ones_whole_and_in_shards() {
+    let folder = Folder::new();
+    for flags in [
+        r#"--model qcd --process "g g -> g g" --loops 3 --filter onshell,notadpole"#,
+        r#"--model qcd --process "q q -> q q g g" --loops 1 --countert"#,
+        r#"--model qcd --process "g g -> g g g" --loops 2 --opi --symmetrize initial"#,
+        r#"--model qed --process "A A -> A A" --loops 4 --opi --fermion-loops 2"#,
+        r#"--model all --process "Z Z -> W+ W- Z" --loops 1 --opi"#,
+    ] {
+        folder.run(&format!("grc {flags} --stats -o all.grf"));
+        folder.run(&format!("grc {flags} --threads 3 -o quick.grf"));
+        folder.run(&format!("grc merge {} -o merged.grf", run_shards(&folder, flags, 3)));
+        let [all, others @ ..] = ["all.grf", "quick.grf", "merged.grf"].map(|it| folder.bytes(it));
+        assert!(all.len() > 100_000 && others.iter().all(|other| *other == all), "{flags}");
     }
 }
 

@@ -12,5 +12,5 @@ mod shortcut_calls;
 mod state;
 mod vertices;
 
-pub(crate) use output::Needs;
+pub(crate) use output::{Consumer, Needs};
 pub(crate) use search::{Search, Walker};

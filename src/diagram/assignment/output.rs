@@ -23,7 +23,24 @@ pub(crate) struct Needs {
 }
 
 /// Receives each graph. It may charge the cursor for its work, or halt it.
-pub(crate) type Consumer<'a> = &'a mut dyn FnMut(&Diagram, &mut Cursor);
+pub(crate) trait Consumer {
+    fn take(&mut self, diagram: &Diagram, cursor: &mut Cursor);
+
+    /// Is asked before an assignment. If it knows the topology's graphs, they are neither sought nor counted.
+    fn takes_known(&mut self, _: &Shape, _: &mut Cursor) -> bool {
+        false
+    }
+
+    /// Is told when the search leaves a topology.
+    fn end_topology(&mut self, _: &Cursor) {}
+}
+
+impl<F: FnMut(&Diagram, &mut Cursor)> Consumer for F {
+    #[inline(always)]
+    fn take(&mut self, diagram: &Diagram, cursor: &mut Cursor) {
+        self(diagram, cursor)
+    }
+}
 
 /// What a search went through.
 #[derive(Clone, Copy, Default)]
@@ -79,7 +96,7 @@ pub(crate) struct Output<'a, 's> {
     selects_loops: bool,
     signing: Signing,
     needs: Needs,
-    consumer: Option<Consumer<'s>>,
+    pub consumer: Option<&'s mut dyn Consumer>,
     scratch: &'a mut Scratch,
     failure: Option<Error>,
 }
@@ -106,7 +123,7 @@ impl<'a, 's> Output<'a, 's> {
         shortcuts: &'a Shortcuts,
         mut needs: Needs,
         has_chains: bool,
-        consumer: Option<Consumer<'s>>,
+        consumer: Option<&'s mut dyn Consumer>,
         scratch: &'a mut Scratch,
     ) -> Self {
         let selects_loops = plan.selects_fermion_loops() && !has_chains;
@@ -150,6 +167,12 @@ impl<'a, 's> Output<'a, 's> {
         if self.needs.index || self.signing == Signing::General {
             shape.index();
         }
+    }
+
+    /// Whether the consumer has taken the current topology's graphs without a search.
+    #[inline]
+    pub fn is_known(&mut self, cursor: &mut Cursor) -> bool {
+        self.consumer.as_mut().is_some_and(|it| it.takes_known(&self.scratch.shape, cursor))
     }
 
     /// The lines that have no step have their particles already.
@@ -237,7 +260,7 @@ impl<'a, 's> Output<'a, 's> {
         }
         counts.graphs += 1;
         if let Some(consumer) = &mut self.consumer {
-            consumer(&diagram, cursor);
+            consumer.take(&diagram, cursor);
         }
     }
 }

@@ -79,6 +79,10 @@ impl Preparation {
         }
         cursor.charge(SETUP_STEPS * census.lines() as u64);
         output.begin_topology(census, graph, true);
+        // Shortcut: a listing has often had the topology before, with like legs in another order.
+        if output.is_known(cursor) {
+            return;
+        }
         // Shortcut: a topology that cannot be cut gets no particles.
         let mut final_states = plan.setup.final_states().filter(|_| self.has_shortcuts);
         if final_states.is_some() {

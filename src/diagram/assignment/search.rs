@@ -4,8 +4,11 @@ use std::sync::Arc;
 
 use super::output::{Consumer, Counts, Needs, Output, Scratch};
 use super::preparation::Preparation;
+use crate::diagram::graph::Diagram;
 use crate::diagram::plan::{Plan, Stock};
-use crate::diagram::shortcuts::{Emissions, Fit, LikeLegs, PartialTopologies, Shortcuts};
+use crate::diagram::shortcuts::{
+    Emissions, Fit, LegOrders, LikeLegs, PartialTopologies, Shortcuts,
+};
 use crate::error::Result;
 use crate::process::Setup;
 use crate::topology::{
@@ -30,6 +33,10 @@ impl Search {
 
     pub(crate) fn of(plan: Plan, stock: &Stock) -> Self {
         Self { shortcuts: Shortcuts::new(&plan, stock), plan, trees: None }
+    }
+
+    pub fn leg_orders(&self) -> Option<LegOrders> {
+        LegOrders::new(&self.plan, &self.shortcuts.like_legs)
     }
 
     /// Whether there is a graph. `None` if `stop` ends the search first.
@@ -76,12 +83,12 @@ impl<'a> Walker<'a> {
     pub fn run_until(
         &mut self,
         stop: &dyn Fn(u64) -> bool,
-        consumer: Consumer<'_>,
+        mut consumer: &mut dyn FnMut(&Diagram, &mut Cursor),
     ) -> Result<bool> {
         let (mut units, mut steps) = (vec![Unit::default()], 0);
         while let Some(unit) = units.pop() {
             let mut cursor = Cursor::running(unit, STEPS_BETWEEN_QUESTIONS, None);
-            self.run(&mut cursor, Some(&mut *consumer))?;
+            self.run(&mut cursor, Some(&mut consumer))?;
             steps += cursor.steps();
             if cursor.is_halted() {
                 return Ok(false);
@@ -95,7 +102,11 @@ impl<'a> Walker<'a> {
     }
 
     /// Without a consumer, graphs are only counted.
-    pub fn run(&mut self, cursor: &mut Cursor, consumer: Option<Consumer<'_>>) -> Result<Counts> {
+    pub fn run(
+        &mut self,
+        cursor: &mut Cursor,
+        consumer: Option<&mut dyn Consumer>,
+    ) -> Result<Counts> {
         let Search { plan, shortcuts, .. } = self.search;
         let has_chains = self.preparation.has_shortcuts && shortcuts.chain_rules().is_some();
         let output =
@@ -242,7 +253,8 @@ impl Visitor for TopologyVisitor<'_, '_> {
             }
         };
         let Some(legs) = self.like_legs.filter(|_| self.shortcut != Shortcut::Counting) else {
-            return assign(cursor, output);
+            assign(cursor, output);
+            return output.consumer.iter_mut().for_each(|it| it.end_topology(cursor));
         };
         let weight = legs.weight(graph);
         if weight > 0 {

@@ -211,13 +211,15 @@ impl Shape {
         self.decode_from(bytes, 0);
     }
 
-    /// For a shape whose nodes before `changed` have the ends that they have in this one.
+    /// Unless `changed` is 0, the shape must have this one's loops, and its nodes before that one their ends.
     pub fn decode_from(&mut self, bytes: &[u8], changed: usize) {
         self.begin(bytes[0].into(), bytes[1].into());
-        self.loops = PerNode::default();
         let (loops, node_at) = bytes[2..].split_at(self.nodes - self.externals);
         self.lines = (node_at.len() / 2).min(LINES);
-        self.loops.0[self.externals..self.nodes].copy_from_slice(loops);
+        if changed == 0 {
+            self.loops = PerNode::default();
+            self.loops.0[self.externals..self.nodes].copy_from_slice(loops);
+        }
         self.node_at[..node_at.len()].copy_from_slice(node_at);
         self.index_from(changed, node_at);
     }

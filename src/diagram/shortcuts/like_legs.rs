@@ -28,6 +28,10 @@ impl LikeLegs {
         Self(groups.filter(|group| group.len() > 1).map(<[usize]>::to_vec).collect())
     }
 
+    pub fn groups(&self) -> &[Vec<usize>] {
+        &self.0
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
