@@ -152,13 +152,11 @@ impl<'a, 's> Output<'a, 's> {
 
     pub fn begin_topology(&mut self, census: &Census, graph: &Graph, may_have_fermions: bool) {
         let Scratch { shape, numbering, .. } = &mut *self.scratch;
-        shape.copy(
-            graph,
-            census,
-            &self.plan.classes,
-            self.plan.setup.process.request.initial,
-            numbering,
-        );
+        let (classes, request) = (&self.plan.classes, &self.plan.setup.process.request);
+        match request.assigned {
+            true => shape.copy::<true>(graph, census, classes, request.initial, numbering),
+            false => shape.copy::<false>(graph, census, classes, request.initial, numbering),
+        }
         self.signing = match self.needs.signs && may_have_fermions {
             false => Signing::None,
             true if self.plan.has_plain_pairs && PlainSigns::fits(shape) => Signing::Plain,

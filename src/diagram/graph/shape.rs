@@ -6,7 +6,7 @@ use super::ends::{End, FirstEnds, line_bit};
 use super::factor::bundle_symmetries;
 use super::momenta::{Momentum, route};
 use super::partitions::{Partition, partitions};
-use crate::limits::LINES;
+use crate::limits::{LINES, NODES};
 use crate::process::Process;
 use crate::topology::bits::{PerNode, below, bit, members};
 use crate::topology::{Census, Graph};
@@ -50,6 +50,8 @@ impl Default for Shape {
 #[derive(Default)]
 pub(crate) struct Numbering {
     pub node: PerNode<u8>,
+    /// The nodes of the search that are legs.
+    externals: u64,
     /// The first line between two vertices of the search, the lower one first.
     pub line: PerNode<PerNode<u8>>,
     /// The first line from each vertex of the search.
@@ -125,8 +127,8 @@ impl Shape {
     }
 
     /// `classes` are the external legs of each external kind of the census. What the search has not
-    /// changed since the last copy stays.
-    pub(crate) fn copy(
+    /// changed since the last copy stays. Unless `ASSIGNED`, the numbering gets no `line` and no `repeats`.
+    pub(crate) fn copy<const ASSIGNED: bool>(
         &mut self,
         graph: &Graph,
         census: &Census,
@@ -141,7 +143,14 @@ impl Shape {
             0 => (census.externals, census.externals),
             _ => (numbering.node.at(first), numbering.first_line.at(first)),
         };
-        for (number, node) in (number..).zip(members(vertices & changed)) {
+        // Vertices without loops keep their numbers for as long as the legs keep their places.
+        let is_numbered = std::mem::replace(&mut numbering.externals, graph.externals)
+            == graph.externals
+            && first > 0
+            && census.loops.0 == [0; NODES];
+        for (number, node) in
+            (number..).zip(members(if is_numbered { 0 } else { vertices & changed }))
+        {
             numbering.node[node] = number as u8;
             self.loops[number] = census.loops[graph.kind.at(node)];
         }
@@ -154,7 +163,7 @@ impl Shape {
             let vertex = numbering.node[graph.near[node].trailing_zeros() as usize];
             self.attach_external(external.into(), vertex, usize::from(external) < initial);
         }
-        let mut repeats = numbering.repeats & ((1 << line) - 1);
+        let mut repeats = if ASSIGNED { numbering.repeats & ((1 << line) - 1) } else { 0 };
         let mut symmetries = if first == 0 { 1 } else { numbering.earlier_symmetries[first] };
         for node in members(vertices & changed) {
             let (row, from) = (&graph.lines[node], numbering.node[node]);
@@ -163,15 +172,17 @@ impl Shape {
             for other in members(
                 graph.near[node] & vertices & !below(node) | u64::from(row[node] > 0) << node,
             ) {
-                numbering.line[node][other] = line as u8;
                 // Writing four lines at once saves a loop whose length is hard to predict.
                 let (ends, count) = ([from, numbering.node[other]], usize::from(row[other]));
                 let four = u64::from(u16::from_le_bytes(ends)) * 0x0001_0001_0001_0001;
                 self.node_at[2 * line..2 * line + 8].copy_from_slice(&four.to_le_bytes());
                 (line + 4..line + count)
                     .for_each(|more| self.node_at[2 * more..2 * more + 2].copy_from_slice(&ends));
-                let more = (bit(count) - 1 - u64::from(other != node)) as u32;
-                repeats |= line_bit(2 * line as End) * u128::from(more);
+                if ASSIGNED {
+                    let more = (bit(count) - 1 - u64::from(other != node)) as u32;
+                    repeats |= line_bit(2 * line as End) * u128::from(more);
+                    numbering.line[node][other] = line as u8;
+                }
                 symmetries = symmetries.saturating_mul(bundle_symmetries(count, other == node));
                 line += count;
             }

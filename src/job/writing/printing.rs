@@ -95,7 +95,11 @@ impl<'a> BlockPrinter<'a> {
         match (flow, &mut self.compressor) {
             (ControlFlow::Break(failure), _) => Err(failure),
             (_, Some(compressor)) if suits_own => {
-                compressor.frame_of_like_graphs(page.text()).map(Buffer::new).map_err(failed)
+                let is_periodic = block.len() > 64 * topologies;
+                compressor
+                    .frame_of_like_graphs(page.text(), is_periodic)
+                    .map(Buffer::new)
+                    .map_err(failed)
             }
             (_, Some(compressor)) => compressor.frame(page.text()).map(Buffer::new).map_err(failed),
             (_, None) => Ok(Buffer::lent(page.turn(spares.pop().unwrap_or_default()), spares)),

@@ -172,7 +172,7 @@ impl Codes {
     pub fn fitted(repeats: &[Repeat]) -> Self {
         let mut counts = [[0; 64]; 3];
         // A sample is enough, since every symbol can be written.
-        for repeat in repeats.iter().step_by(5) {
+        for repeat in repeats.iter().step_by(11) {
             counts.iter_mut().zip(symbols(repeat)).for_each(|(counts, symbol)| counts[symbol] += 1);
         }
         let sizes = [LITERALS.symbols, OFFSET_SYMBOLS, LENGTHS.symbols];

@@ -32,18 +32,19 @@ pub(super) struct Encoder {
 }
 
 impl Encoder {
-    /// `None` if the text does not suit. The frame depends on nothing but the text.
-    pub fn frame(&mut self, text: &[u8]) -> Option<Vec<u8>> {
-        self.frame_with(Level::new(), text)
+    /// `None` if the text does not suit. For one that `is_periodic`, as long runs through flavours are,
+    /// a little more time gives a tenth less. The frame depends on nothing but these two.
+    pub fn frame(&mut self, text: &[u8], is_periodic: bool) -> Option<Vec<u8>> {
+        self.frame_with(Level::new(), text, is_periodic)
     }
 
-    fn frame_with(&mut self, level: Level, text: &[u8]) -> Option<Vec<u8>> {
+    fn frame_with(&mut self, level: Level, text: &[u8], is_periodic: bool) -> Option<Vec<u8>> {
         if !LENGTHS.contains(&text.len()) {
             return None;
         }
         let Self { finder, parsed } = self;
         let mut checksum = Checksum::of(text);
-        finder.forget();
+        finder.begin(is_periodic);
         parsed.clear();
         let blocks = text.len().div_ceil(BLOCK_BYTES);
         let mut stops = Vec::with_capacity(blocks);
@@ -116,12 +117,10 @@ mod tests {
     fn the_library_reads_each_frame_back_whatever_came_before_and_whatever_the_processor() {
         let (mut encoder, mut frames) = (Encoder::default(), 0);
         for seed in 0..150 {
-            let text = repetitive(&mut Rng::with_seed(seed));
-            let frame = encoder.frame(&text);
-            assert!(
-                frame == Encoder::default().frame_with(Level::baseline(), &text),
-                "seed {seed}"
-            );
+            let (text, is_periodic) = (repetitive(&mut Rng::with_seed(seed)), seed % 2 == 0);
+            let frame = encoder.frame(&text, is_periodic);
+            let fresh = Encoder::default().frame_with(Level::baseline(), &text, is_periodic);
+            assert!(frame == fresh, "seed {seed}");
             if let Some(frame) = frame {
                 assert!(zstd::decode_all(&frame[..]).unwrap() == text, "seed {seed}");
                 frames += 1;
@@ -134,8 +133,10 @@ mod tests {
     fn one_letter_is_read_back_at_the_edges_of_blocks() {
         for length in [LENGTHS.start, 2 * BLOCK_BYTES - 1, 2 * BLOCK_BYTES, 2 * BLOCK_BYTES + 1] {
             let text = vec![b'x'; length];
-            let frame = Encoder::default().frame(&text).unwrap();
-            assert!(zstd::decode_all(&frame[..]).unwrap() == text, "{length}");
+            for is_periodic in [false, true] {
+                let frame = Encoder::default().frame(&text, is_periodic).unwrap();
+                assert!(zstd::decode_all(&frame[..]).unwrap() == text, "{length}");
+            }
         }
     }
 
@@ -143,6 +144,6 @@ mod tests {
     fn a_text_without_repeats_is_left_to_the_library() {
         let mut rng = Rng::with_seed(1);
         let text = Vec::from_iter((0..LENGTHS.start).map(|_| rng.alphanumeric() as u8));
-        assert!(Encoder::default().frame(&text).is_none());
+        assert!(Encoder::default().frame(&text, false).is_none());
     }
 }

@@ -67,6 +67,7 @@ pub(super) struct Finder {
     by_context: Box<[u32; SLOTS]>,
     by_word: Box<[u32; SLOTS]>,
     distances: Distances,
+    is_periodic: bool,
 }
 
 impl Default for Finder {
@@ -75,16 +76,17 @@ impl Default for Finder {
             by_context: Box::new([0; SLOTS]),
             by_word: Box::new([0; SLOTS]),
             distances: Distances::FIRST,
+            is_periodic: false,
         }
     }
 }
 
 impl Finder {
     /// Begins a frame.
-    pub fn forget(&mut self) {
+    pub fn begin(&mut self, is_periodic: bool) {
         self.by_context.fill(0);
         self.by_word.fill(0);
-        self.distances = Distances::FIRST;
+        (self.distances, self.is_periodic) = (Distances::FIRST, is_periodic);
     }
 
     /// Goes on from `start` to the end of the text, and with the checksum wherever it must wait.
@@ -98,7 +100,7 @@ impl Finder {
         checksum: &mut Checksum,
     ) {
         // A copy can stay in registers.
-        let mut sum = *checksum;
+        let (mut sum, is_periodic) = (*checksum, self.is_periodic);
         let (mut written, mut at, mut distances) = (start, start.max(BEFORE), self.distances);
         while let Some(around) = text[at - BEFORE..].first_chunk::<{ BEFORE + STRIDE + 8 }>() {
             let own = word(around, BEFORE);
@@ -115,14 +117,16 @@ impl Finder {
             let found = word(text, at - next);
             sum.step();
             let [first, second, _] = distances.0;
-            // Often one digit differs, and the text goes on as before, or as it did before that.
-            let after_digit = differences(simd, &text[at..], &text[at - first..]) >> 1;
-            let goes_back = differences(simd, &text[at..], &text[at - second..]) == 0;
-            if goes_back | (after_digit == 0) {
+            // A periodic text goes on as it did two copies ago, or as in the last but for one byte.
+            let goes_back =
+                is_periodic && differences(simd, &text[at..], &text[at - second..]) == 0;
+            let keeps_on = is_periodic && differences(simd, &text[at..], &text[at - first..]) <= 1;
+            if goes_back | keeps_on {
                 next = select_unpredictable(goes_back, second, first);
                 at += usize::from(!goes_back);
             } else if found != own {
-                let goes_on = after_digit.trailing_zeros() >= 4;
+                // Often one digit differs, and the text goes on as before.
+                let goes_on = word(text, at + 1 - first) as u32 == (own >> 8) as u32;
                 if !goes_on && word(text, at - similar) != own {
                     at += 1;
                     continue;
