@@ -16,7 +16,7 @@ use super::flow::Flow;
 use super::lines::{Lines, Statements};
 use super::names::Names;
 use super::prefactor::{Expander, Prefactor};
-use super::request::AmplitudeOptions;
+use super::request::{AmplitudeOptions, Projector};
 use super::vertices::{Part, Parts, Vertices};
 use crate::colour::Evaluator;
 use crate::diagram::{FermionLines, Graph, Shape};
@@ -62,8 +62,9 @@ pub(super) struct Gatherer {
     mapper: Mapper,
     /// The lowest order has labels of its own, as it is multiplied by the other.
     is_born: bool,
-    /// Whether the prefactors are wanted before the traces.
     is_squared: bool,
+    /// A user's statements may act on colour and couplings.
+    has_own_projector: bool,
     merges: bool,
     expander: Expander,
     /// That of the groups, with its number.
@@ -132,6 +133,7 @@ impl Gatherer {
             mapper: Mapper::new(families, process)?,
             is_born,
             is_squared: options.square,
+            has_own_projector: matches!(options.projector, Some(Projector::Statements(_))),
             merges: !options.keeps_graphs_apart,
             expander,
             topology: (0, Shape::default()),
@@ -234,7 +236,7 @@ impl Gatherer {
         let name = if self.is_born { "born" } else { "graph" };
         let rows = group.graphs.chunks(12).map(|row| format!("* {name}s {}\n", joined(row, " ")));
         let mut text = format!("{}Local fg{name}{} =", String::from_iter(rows), group.graphs[0]);
-        // A prefactor is a symbol until the numerator is done.
+        // A prefactor is a symbol for as long as nothing looks at it.
         let (mut symbols, mut values) = (FxHashMap::default(), String::new());
         for (structures, (number, value)) in &expanded {
             let next = symbols.len();
@@ -255,6 +257,7 @@ impl Gatherer {
         let closing = match (self.is_born, self.is_squared) {
             (true, _) => format!("{values}#call denominators\n"),
             (_, true) => format!("{values}#call numerator\n"),
+            _ if self.has_own_projector => format!("{values}#call numerator\n#call kinematics\n"),
             _ => format!("#call numerator\n{values}#call kinematics\n"),
         };
         Some(format!("{text};\n{numerator}{closing}{integrals}#call keep\n\n"))

@@ -279,9 +279,14 @@ impl<'a> Program<'a> {
             };
         let each =
             String::from_iter([each, check].concat().lines().map(|line| format!("  {line}\n")));
+        let late = match options.projector {
+            Some(Projector::Statements(_)) => "",
+            _ if options.square => "",
+            _ => "* So do its colour and its couplings: act on those after the call of graphs.\n",
+        };
         let born = if self.needs_born() { "#include- born.h\n" } else { "" };
         format!(
-            "* {}\n* {}\n#-\n#include- process.h\n\n* What is done with each integrand once its rules are in. Its loops' denominators come afterwards.\n{}{born}#call graphs\n{all}#call finish\n.end\n",
+            "* {}\n* {}\n#-\n#include- process.h\n\n* What is done with each integrand once its rules are in. Its loops' denominators come afterwards.\n{late}{}{born}#call graphs\n{all}#call finish\n.end\n",
             defused(&self.setup.process.to_string(), &SPECIAL),
             defused(&self.setup.process.options().replace('{', "(").replace('}', ")"), &SPECIAL),
             procedure("numerator", &each)

@@ -128,6 +128,15 @@ def test_flavours_that_a_selection_or_a_vertex_tells_apart_are_not_passed_over_i
     assert "`nf` does not occur" in sh(f"{run} 'g -> g' --fermion-loops 0 2>&1")
 
 
+def test_a_projector_file_acts_on_colour_and_couplings(sh):
+    flags = '--model sm --process "g -> g" --loops 1 --opi --legs s,s --project mine.h'
+    closing = "Multiply d_(lor1,lor2);\nid Identity(1,2) = 1;\n"
+    Path("mine.h").write_text(closing)
+    plain = amplitude(sh, flags)
+    Path("mine.h").write_text(closing + "if (count(gs,1) != 2) Discard;\nid gs = 3;\n")
+    assert plain != 0 and (amplitude(sh, flags) - plain.subs("gs", 3)).expand() == 0
+
+
 def test_other_integrands_take_the_old_pieces_away(sh):
     run = "grc amplitudes --model sm --process 'g -> g' --loops 1 --opi --legs s,s -o a"
     sh(f"{run} --split 1 && make -C a && {run} --split 1")
