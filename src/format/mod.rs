@@ -192,6 +192,11 @@ pub(crate) trait Printer {
         false
     }
 
+    /// Whether a graph's text has its number more than once.
+    fn repeats_number(&self) -> bool {
+        false
+    }
+
     fn shows_color(&self) -> bool {
         false
     }

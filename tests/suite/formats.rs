@@ -115,6 +115,22 @@ fn sign_shown(graph: &feyngrc::grf::Graph, model: &Model, initial: usize) -> i64
 }
 
 #[test]
+fn frames_of_graphs_with_many_flavours_are_nearly_as_small_as_those_of_the_library() {
+    let folder = Folder::new();
+    let run = r#"grc --model all --process "g g -> H H" --loops 2 --order ELWK=2 --filter onshell,notadpole"#;
+    for ending in ["grf", "jsonl", "frm"] {
+        folder.run(&format!("{run} -o a.{ending}.zst"));
+        let own = folder.bytes(&format!("a.{ending}.zst"));
+        let (mut rest, mut theirs) = (&own[..], 0);
+        while let Ok(length) = zstd::zstd_safe::find_frame_compressed_size(rest) {
+            let text = zstd::decode_all(rest.split_off(..length).unwrap()).unwrap();
+            theirs += zstd::bulk::compress(&text, 1).unwrap().len();
+        }
+        assert!(rest.is_empty() && 100 * own.len() <= 110 * theirs, "{ending}");
+    }
+}
+
+#[test]
 fn a_grf_says_what_the_library_says_and_shows_the_order_of_its_sign() {
     for process in (0..cases(400)).map(random_process) {
         let text = written(&process, "a.grf");

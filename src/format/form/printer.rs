@@ -80,6 +80,10 @@ impl Printer for FormPrinter<'_> {
         true
     }
 
+    fn repeats_number(&self) -> bool {
+        true
+    }
+
     fn print(&mut self, graph: &Graph, mut changed: Changed, page: &mut Page) {
         let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
         if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {

@@ -41,9 +41,13 @@ impl Compressor {
     }
 
     /// For the text of graphs of which most differ from an earlier one in their particles alone.
-    pub fn frame_of_like_graphs(&mut self, text: &[u8], is_periodic: bool) -> io::Result<Vec<u8>> {
+    pub fn frame_of_like_graphs(
+        &mut self,
+        text: &[u8],
+        repeats_number: bool,
+    ) -> io::Result<Vec<u8>> {
         let own = (self.kind == Compression::Zstd).then(|| self.own.get_or_insert_default());
-        own.and_then(|own| own.frame(text, is_periodic)).map_or_else(|| self.frame(text), Ok)
+        own.and_then(|own| own.frame(text, repeats_number)).map_or_else(|| self.frame(text), Ok)
     }
 
     pub fn frame(&mut self, text: &[u8]) -> io::Result<Vec<u8>> {

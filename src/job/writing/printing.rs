@@ -95,9 +95,9 @@ impl<'a> BlockPrinter<'a> {
         match (flow, &mut self.compressor) {
             (ControlFlow::Break(failure), _) => Err(failure),
             (_, Some(compressor)) if suits_own => {
-                let is_periodic = block.len() > 64 * topologies;
+                let repeats_number = self.sheet.printer.repeats_number();
                 compressor
-                    .frame_of_like_graphs(page.text(), is_periodic)
+                    .frame_of_like_graphs(page.text(), repeats_number)
                     .map(Buffer::new)
                     .map_err(failed)
             }

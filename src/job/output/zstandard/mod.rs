@@ -24,6 +24,9 @@ const COMPRESSED_BLOCK: usize = 0b100;
 const RAW_LITERALS: usize = 0b1100;
 /// A shorter text does not repay its codes, and no reader needs to hold a longer one.
 const LENGTHS: std::ops::Range<usize> = 192 << 10..8 << 20;
+/// Bounds on [`Parsed::periodicity`]. One flavour gives 15 to 30, and six give 30 to 55.
+const PERIODIC: usize = 27;
+const VERY_PERIODIC: usize = 34;
 
 #[derive(Default)]
 pub(super) struct Encoder {
@@ -32,19 +35,21 @@ pub(super) struct Encoder {
 }
 
 impl Encoder {
-    /// `None` if the text does not suit. For one that `is_periodic`, as long runs through flavours are,
-    /// a little more time gives a tenth less. The frame depends on nothing but these two.
-    pub fn frame(&mut self, text: &[u8], is_periodic: bool) -> Option<Vec<u8>> {
-        self.frame_with(Level::new(), text, is_periodic)
+    /// `None` if the text does not suit. The frame depends on nothing but the arguments.
+    ///
+    /// A periodic text leaves little but the digits of its graphs' numbers. If each graph
+    /// `repeats_number`, the library's codes for those make its frames a quarter smaller.
+    pub fn frame(&mut self, text: &[u8], repeats_number: bool) -> Option<Vec<u8>> {
+        self.frame_with(Level::new(), text, repeats_number)
     }
 
-    fn frame_with(&mut self, level: Level, text: &[u8], is_periodic: bool) -> Option<Vec<u8>> {
+    fn frame_with(&mut self, level: Level, text: &[u8], repeats_number: bool) -> Option<Vec<u8>> {
         if !LENGTHS.contains(&text.len()) {
             return None;
         }
         let Self { finder, parsed } = self;
         let mut checksum = Checksum::of(text);
-        finder.begin(is_periodic);
+        finder.forget();
         parsed.clear();
         let blocks = text.len().div_ceil(BLOCK_BYTES);
         let mut stops = Vec::with_capacity(blocks);
@@ -56,6 +61,13 @@ impl Encoder {
             let most_literals = 2 * parsed.repeats.len() + 2048;
             if parsed.literals.len() > most_literals || parsed.repeats.len() == earlier {
                 return None;
+            }
+            if block == 0 {
+                let periodicity = parsed.periodicity();
+                finder.is_periodic = periodicity >= PERIODIC;
+                if repeats_number && periodicity >= VERY_PERIODIC {
+                    return None;
+                }
             }
             stops.push([parsed.literals.len(), parsed.repeats.len()]);
         }
@@ -117,9 +129,9 @@ mod tests {
     fn the_library_reads_each_frame_back_whatever_came_before_and_whatever_the_processor() {
         let (mut encoder, mut frames) = (Encoder::default(), 0);
         for seed in 0..150 {
-            let (text, is_periodic) = (repetitive(&mut Rng::with_seed(seed)), seed % 2 == 0);
-            let frame = encoder.frame(&text, is_periodic);
-            let fresh = Encoder::default().frame_with(Level::baseline(), &text, is_periodic);
+            let text = repetitive(&mut Rng::with_seed(seed));
+            let frame = encoder.frame(&text, false);
+            let fresh = Encoder::default().frame_with(Level::baseline(), &text, false);
             assert!(frame == fresh, "seed {seed}");
             if let Some(frame) = frame {
                 assert!(zstd::decode_all(&frame[..]).unwrap() == text, "seed {seed}");
@@ -133,10 +145,8 @@ mod tests {
     fn one_letter_is_read_back_at_the_edges_of_blocks() {
         for length in [LENGTHS.start, 2 * BLOCK_BYTES - 1, 2 * BLOCK_BYTES, 2 * BLOCK_BYTES + 1] {
             let text = vec![b'x'; length];
-            for is_periodic in [false, true] {
-                let frame = Encoder::default().frame(&text, is_periodic).unwrap();
-                assert!(zstd::decode_all(&frame[..]).unwrap() == text, "{length}");
-            }
+            let frame = Encoder::default().frame(&text, false).unwrap();
+            assert!(zstd::decode_all(&frame[..]).unwrap() == text, "{length}");
         }
     }
 

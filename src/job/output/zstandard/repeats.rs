@@ -36,6 +36,11 @@ impl Parsed {
         self.repeats.clear();
         self.literals.clear();
     }
+
+    /// The percentage of copies that keep one of the last three distances. Runs through flavours have many.
+    pub fn periodicity(&self) -> usize {
+        100 * self.repeats.iter().filter(|it| it.offset <= 3).count() / self.repeats.len()
+    }
 }
 
 /// How far back the latest copies began, as a reader remembers it.
@@ -67,7 +72,8 @@ pub(super) struct Finder {
     by_context: Box<[u32; SLOTS]>,
     by_word: Box<[u32; SLOTS]>,
     distances: Distances,
-    is_periodic: bool,
+    /// Whether to look for periods, which takes a little more time.
+    pub is_periodic: bool,
 }
 
 impl Default for Finder {
@@ -83,10 +89,10 @@ impl Default for Finder {
 
 impl Finder {
     /// Begins a frame.
-    pub fn begin(&mut self, is_periodic: bool) {
+    pub fn forget(&mut self) {
         self.by_context.fill(0);
         self.by_word.fill(0);
-        (self.distances, self.is_periodic) = (Distances::FIRST, is_periodic);
+        (self.distances, self.is_periodic) = (Distances::FIRST, false);
     }
 
     /// Goes on from `start` to the end of the text, and with the checksum wherever it must wait.
