@@ -75,6 +75,7 @@ pub fn start(
     skipped: u64,
     most: Option<u64>,
 ) -> PyResult<Task> {
+    let asks_to_resume = flags.iter().any(|flag| flag == "--resume");
     let job = move |link: &Link| job(flags, &given(model, families, link));
     match action.as_str() {
         "describe" => Task::spawn(|link| {
@@ -102,7 +103,7 @@ pub fn start(
             let mut job = job(link)?;
             job.exhaustive = action == "exhaust";
             // A count leaves no file in the working folder, unless it is to be resumed.
-            job.has_checkpoints = job.resume || job.destination().is_some();
+            job.has_checkpoints = asks_to_resume || job.destination().is_some();
             let reports = job.run(|event| link.observe(event))?;
             for report in reports.iter().filter(|it| it.graphs == 0 && job.shard.is_none()) {
                 link.observe(Event::Note(&config::on_empty(report)));

@@ -60,6 +60,9 @@ pub struct Cli {
     /// Draw one graph for each topology
     #[arg(short = 'a', long, requires = "output")]
     topologies: bool,
+    /// Open parts that an earlier release made with a known fault
+    #[arg(long)]
+    as_stored: bool,
     /// The port on 127.0.0.1 [default: any free one]
     #[arg(long, conflicts_with = "output")]
     port: Option<u16>,
@@ -82,6 +85,7 @@ impl Cli {
         (export.internal_names, export.titles) = (!self.no_labels, !self.no_titles);
         (export.momenta, export.fixed_sides, export.topologies) =
             (self.momenta, self.fixed_sides, self.topologies);
+        export.as_stored = self.as_stored;
         export.other_parts.clone_from(&self.parts);
         export.most_graphs = self.max_graphs.unwrap_or(export.most_graphs);
         Some(export)
@@ -107,12 +111,11 @@ fn run(cli: Cli) -> Result<()> {
     }
     let Some(export) = cli.export() else {
         let port = cli.port.unwrap_or(0);
-        let viewer = if !cli.parts.is_empty() {
-            Viewer::of_parts(
-                Parts::open([&cli.file].into_iter().chain(&cli.parts))?,
-                port,
-                cli.width,
-            )?
+        let viewer = if cli.as_stored || !cli.parts.is_empty() {
+            let paths = [&cli.file].into_iter().chain(&cli.parts);
+            let parts =
+                if cli.as_stored { Parts::open_as_stored(paths) } else { Parts::open(paths) };
+            Viewer::of_parts(parts?, port, cli.width)?
         } else {
             Viewer::open(&cli.file, port, cli.width, warn)?
         };

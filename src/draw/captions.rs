@@ -3,7 +3,7 @@
 use super::phrase::Phrase;
 use super::style::Styles;
 use crate::format::grf::{Graph, Header};
-use crate::process::Side;
+use crate::process::{KNOWN_FAULT, Side};
 
 /// The statement by which a header says that its graphs are the sectors of a family.
 pub(super) const FAMILY: &str = "Family";
@@ -39,7 +39,11 @@ pub(super) fn title(header: &Header, styles: &Styles) -> Phrase {
             (name, _) => format!(",  {}{relation}", styles.coupling(name)),
         }
     };
-    start.and(reaction).and_text(&header.statements[..stated].iter().map(spell).collect::<String>())
+    let mut details: String = header.statements[..stated].iter().map(spell).collect();
+    if let Some(fault) = header.value(KNOWN_FAULT) {
+        details += &format!(",  known fault: {fault}");
+    }
+    start.and(reaction).and_text(&details)
 }
 
 pub(super) fn caption(header: &Header, graph: &Graph) -> Phrase {

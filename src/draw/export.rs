@@ -16,6 +16,7 @@ use crate::error::{Error, Result};
 use crate::format::grf::{Entries, Entry, Graph, Header};
 use crate::interrupt;
 use crate::job::{Destination, Parts, write_together};
+use crate::process::KNOWN_FAULT;
 use crate::syntax::unknown;
 
 const EXTENSIONS: [&str; 5] = ["ps", "pdf", "svg", "tex", "html"];
@@ -78,6 +79,8 @@ pub struct Export {
     pub fixed_sides: bool,
     /// Whether only the first chosen graph of each topology is drawn.
     pub topologies: bool,
+    /// Whether parts with a [known fault](Parts::known_fault) are drawn. The headings then name it.
+    pub as_stored: bool,
 }
 
 /// What an export did.
@@ -108,6 +111,7 @@ impl Export {
             momenta: false,
             fixed_sides: false,
             topologies: false,
+            as_stored: false,
         }
     }
 
@@ -181,10 +185,15 @@ impl Export {
         let destination = Destination::File(self.output.clone());
         let inputs = || [&self.input].into_iter().chain(&self.other_parts);
         destination.check(inputs())?;
-        let (styles, (chosen, damage), doubts) = if !self.other_parts.is_empty()
+        let (styles, (chosen, damage), doubts) = if self.as_stored
+            || !self.other_parts.is_empty()
             || (families_at(&self.input).is_none() && Parts::are_at(&self.input))
         {
-            let parts = Parts::open(inputs())?;
+            let parts = if self.as_stored {
+                Parts::open_as_stored(inputs())
+            } else {
+                Parts::open(inputs())
+            }?;
             let faults = parts.known_fault().map(Error::input).into_iter().collect();
             (Styles::of(parts.setups[0].model()), (self.choose_from_parts(&parts)?, None), faults)
         } else {
@@ -306,8 +315,9 @@ impl Export {
             Ok((title, graphs.iter().map(picture).collect::<Result<Vec<_>>>()?))
         };
         let most = chosen.iter().map(|(_, graphs)| graphs.len()).max().unwrap_or(1);
-        let (columns, with_heading) =
-            (self.columns.min(most), self.titles && (most > 1 || chosen.len() > 1));
+        let columns = self.columns.min(most);
+        let has_fault = chosen.iter().any(|(header, _)| header.value(KNOWN_FAULT).is_some());
+        let with_heading = has_fault || (self.titles && (most > 1 || chosen.len() > 1));
         if ["tex", "tikz", "html"].contains(&extension) {
             let processes: Vec<_> = chosen
                 .iter()

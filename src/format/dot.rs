@@ -10,7 +10,7 @@ use crate::diagram::{Changed, Graph};
 use crate::error::Result;
 use crate::family::Mapping;
 use crate::model::{Particle, ParticleKind};
-use crate::process::Setup;
+use crate::process::{KNOWN_FAULT, Setup};
 
 pub(super) struct Dot;
 
@@ -21,7 +21,12 @@ fn escaped(text: &str) -> String {
 
 impl Document for Dot {
     fn begin(&self, setups: &[&Setup]) -> String {
-        format!("// feyngrc graphs, model {}\n", defused(setups[0].model().name(), &['\\']))
+        let model = defused(setups[0].model().name(), &['\\']);
+        let mut text = format!("// feyngrc graphs, model {model}\n");
+        if let Some(fault) = &setups[0].process.request.known_fault {
+            text += &format!("// {KNOWN_FAULT}={fault}\n");
+        }
+        text
     }
 
     fn printer<'a>(&'a self, number: usize, _: u64, setup: &'a Setup) -> Box<dyn Printer + 'a> {

@@ -2,10 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::checkpoint::known_fault_warning;
 use super::output::{Destination, Layout, TextOutput};
 use super::progress::{Event, Report};
-use super::run::{Job, advice, checkpoint_1, checkpoint_2, execution, idle_settings, preparation};
+use super::run::{Job, advice, execution, idle_settings, preparation};
 use super::writing::Encoding;
 use crate::engine::{Estimate, Generator, Source, check_threads, thread_pool};
 use crate::error::{Error, Result};
@@ -91,19 +90,6 @@ impl Job {
         }
         idle_settings::note(self, &mut observer);
         advice::on_job(self, &mut observer)?;
-        let identity = self.identity();
-        if self.resume
-            && let Some((begun, identity)) = checkpoint_1::begun(self, &identity)
-        {
-            return execution::run(&begun, identity, &mut observer);
-        } else if self.resume
-            && let Some((begun, fault)) = checkpoint_2::begun(self)
-        {
-            if let Some(fault) = fault {
-                observer(Event::Warning(&known_fault_warning("this run", fault)));
-            }
-            return execution::run(&begun, begun.identity(), &mut observer);
-        }
-        execution::run(self, identity, &mut observer)
+        execution::run(self, &mut observer)
     }
 }

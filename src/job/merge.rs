@@ -6,12 +6,13 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use super::checkpoint::{Checkpoint, CheckpointFile, digest, known_fault_warning};
+use super::checkpoint::resume::{DAMAGED, Resumption};
+use super::checkpoint::{Checkpoint, CheckpointFile, digest};
 use super::output::{Destination, Layout, Series, Shard, TextOutput, check_split, with_suffix};
 use super::part::{Header, Parts};
 use super::progress::{Event, Forecast, Report};
-use super::run::checkpoint_2;
 use super::selection::Selection;
+use super::stored::{self, upgrade::Resumer};
 use super::writing::{Assembly, CHECKPOINT_INTERVAL, Encoding, Monitor, Position};
 use crate::engine::{Ending, Extent, Tally, check_threads, default_threads};
 use crate::error::{Error, Result};
@@ -45,7 +46,9 @@ pub struct Merge {
     pub graphs: Option<RangeInclusive<u64>>,
     /// Write only the process of this number, from 1.
     pub process: Option<usize>,
-    /// Go on from the checkpoint, if there is one.
+    /// Merge parts that have a [known fault](Parts::known_fault), and record it in the output's header.
+    pub as_stored: bool,
+    /// As [`Job::resume`](crate::Job::resume).
     pub resume: bool,
     /// The time between checkpoints.
     pub checkpoint_interval: Duration,
@@ -69,7 +72,8 @@ impl Merge {
             shard: None,
             graphs: None,
             process: None,
-            resume: false,
+            as_stored: false,
+            resume: true,
             checkpoint_interval: CHECKPOINT_INTERVAL,
             threads: default_threads(),
             interrupt: Arc::default(),
@@ -83,8 +87,18 @@ impl Merge {
         check_split(self.split)?;
         let is_chosen = self.graphs.is_some() || self.process.is_some();
         let mut parts = Parts::open_with(&self.parts, !is_chosen && self.shard.is_none())?;
-        if let Some(fault) = parts.known_fault() {
-            observer(Event::Warning(&known_fault_warning("this merge", &fault)));
+        if self.ids || parts.header.identity.ids {
+            parts.record_fault(stored::parts::fault_of_ids(&parts.header, parts.setups[0].model()));
+        }
+        if !self.as_stored {
+            parts.refuse_fault()?;
+        }
+        match parts.known_fault() {
+            Some(fault) => observer(Event::Warning(&fault)),
+            None if self.as_stored => observer(Event::Note(
+                "--as-stored has no effect here: the parts have no known fault",
+            )),
+            None => {}
         }
         let split = self.split.or(parts.header.split);
         let selection =
@@ -103,22 +117,6 @@ impl Merge {
             || self.families.is_some();
         if parts.header.identity.format.is_none() && asks_for_text {
             observer(Event::Note("these parts hold only counts, so no file is written"));
-        }
-        let saved = checkpoint_file(&outputs, selection.series)
-            .filter(|_| self.resume)
-            .and_then(|file| file.load::<Checkpoint>().ok()?);
-        if saved.is_some_and(|saved| !saved.is_after_release_0_2) {
-            parts.setups.iter_mut().for_each(|setup| setup.process.is_of_checkpoint_2 = true);
-            let families = self.families.clone().or(parts.families()?);
-            let ids = self.ids || parts.header.identity.ids;
-            if let Some(fault) = checkpoint_2::output_fault(
-                parts.setups[0].model(),
-                &outputs,
-                ids,
-                families.as_ref(),
-            ) {
-                observer(Event::Warning(&known_fault_warning("this merge", fault)));
-            }
         }
         let is_jsonl = |output: &TextOutput| matches!(output.layout, Layout::Format(Format::Jsonl));
         if parts.setups[0].model().ufo().has_rules && !outputs.iter().any(is_jsonl) {
@@ -162,7 +160,8 @@ impl Merge {
         }
         let encoding = Encoding::text(outputs, &setups, &extras, file.is_some())?;
         let mut identity = parts.header.identity_by_contents().writing(outputs);
-        (identity.families, identity.ids) = (families.map(|it| digest(&it.stored)), extras.ids);
+        (identity.families, identity.ids) =
+            (families.as_ref().map(|it| digest(&it.stored)), extras.ids);
         let series = selection.series.map(|series| {
             // Scaleless graphs may have been dropped, which only the shards' own identity tells.
             let all_shares = (
@@ -189,13 +188,18 @@ impl Merge {
             fresh,
             self.checkpoint_interval,
         );
-        let suits = |saved: &Checkpoint| {
-            selection
-                .graphs
-                .get(saved.finished.len())
-                .is_none_or(|graphs| saved.current.written() <= graphs.end)
+        let objection = |saved: &Checkpoint| {
+            let graphs = selection.graphs.get(saved.finished.len())?;
+            (saved.current.written() > graphs.end).then_some(DAMAGED)
         };
-        monitor.begin(self.resume && !outputs.is_empty(), &mut assembly, &suits)?;
+        let resumer = Resumer {
+            setups: &setups,
+            outputs,
+            families: families.as_ref(),
+            fault_of_parts: parts.fault,
+        };
+        let resumption = Resumption { is_wanted: self.resume, resumer, objection: &objection };
+        monitor.begin(resumption, &mut assembly)?;
         let (mut reports, mut earlier, mut written) = (Vec::new(), 0, 0);
         for (index, graphs) in selection.graphs.iter().enumerate() {
             let (setup, count) = (setups[index], graphs.end - graphs.start);

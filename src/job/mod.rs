@@ -1,7 +1,8 @@
 //! Runs to files: compression, pieces, checkpoints, shards and merging.
 //!
 //! What a user calls is here, beginning with a job's [`actions`]. Each room uses only those before it:
-//! [`progress`], [`output`], [`checkpoint`], [`part`], [`writing`] and [`run`].
+//! [`progress`], [`output`], [`checkpoint`], [`part`], [`writing`] and [`run`]. They ask [`stored`]
+//! about the files of earlier releases.
 
 mod actions;
 mod amplitudes;
@@ -18,6 +19,7 @@ mod progress;
 mod run;
 mod saved_model;
 mod selection;
+mod stored;
 mod survey;
 mod writing;
 

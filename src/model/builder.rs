@@ -6,10 +6,9 @@ use num_traits::Zero;
 use rustc_hash::FxHashSet;
 
 use super::names::Names;
-use super::vertex::neighbouring_pairs;
 use super::{
     Charge, Contents, Dialect, Model, ModelOptions, Origin, Particle, ParticleId, ParticleKind,
-    Reading, Vertex, usual_names,
+    Vertex, usual_names,
 };
 use crate::error::{Error, Place, Result};
 use crate::limits;
@@ -22,7 +21,6 @@ const MOST_WARNINGS: usize = 20;
 #[derive(Default)]
 pub(super) struct Builder {
     pub contents: Contents,
-    pub reading: Reading,
     pub options: ModelOptions,
     names: Names,
     signatures: FxHashSet<Signature>,
@@ -70,14 +68,13 @@ pub(super) fn check_room(what: &str, count: usize, limit: usize) -> Result<()> {
 }
 
 impl Builder {
-    pub fn new(name: &str, origin: Origin, options: &ModelOptions, reading: Reading) -> Self {
+    pub fn new(name: &str, origin: Origin, options: &ModelOptions) -> Self {
         Self {
             contents: Contents {
                 name: name.to_owned(),
                 origin: Some(origin),
                 ..Contents::default()
             },
-            reading,
             options: options.clone(),
             ..Self::default()
         }
@@ -224,11 +221,7 @@ impl Builder {
         if name.len() > limits::NAME_BYTES {
             check_name("vertex", &name)?;
         }
-        let mut vertex = Vertex::new(name, legs, orders, loops, particles);
-        if self.reading == Reading::Format1 {
-            vertex.pairs = neighbouring_pairs(&vertex.legs, particles);
-        }
-        Ok(vertex)
+        Ok(Vertex::new(name, legs, orders, loops, particles))
     }
 
     pub fn push_vertex(&mut self, vertex: Vertex) -> Result<()> {

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::library::is_built_in;
 use super::particle::ParticleDetails;
 use super::rules::{Definition, Term};
 use super::{Attributes, Contents, CounterTerms, Dialect, Model};
@@ -16,12 +15,12 @@ pub(crate) struct Details {
     particles: Vec<ParticleDetails>,
     vertices: Vec<(Attributes, Vec<Term>)>,
     ufo: UfoDetails,
-    /// `None` in the files of release 0.2.0.
+    /// Stored files may lack it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     supplement: Option<Supplement>,
 }
 
-/// What release 0.2.0 did not keep. A run's identity leaves it out, so that its files still match.
+/// What a run's identity leaves out. Add new details here, so that stored runs go on matching.
 #[derive(Clone, Serialize, Deserialize)]
 struct Supplement {
     /// The particles that have the conjugate representation of colour.
@@ -33,15 +32,21 @@ struct Supplement {
 }
 
 impl Details {
-    /// The built-in models of release 0.2.0 stated no rules and no colours, so theirs are left out.
-    pub fn for_identity(mut self) -> Self {
-        for (attributes, _) in self.vertices.iter_mut().filter(|_| self.dialect == Dialect::Mdl) {
-            attributes.retain(|(keyword, value)| {
-                !(["Color", "Lorentz", "Coupling"].contains(&keyword.as_str())
-                    && is_built_in(value))
-            });
+    /// Leaves out the supplement, and each rule or colour of a `.mdl` vertex that `is_left_out`.
+    pub fn for_identity(mut self, is_left_out: impl Fn(&str) -> bool) -> Self {
+        if self.dialect == Dialect::Mdl {
+            for (attributes, _) in &mut self.vertices {
+                attributes.retain(|(keyword, value)| {
+                    let is_rule = ["Color", "Lorentz", "Coupling"].contains(&keyword.as_str());
+                    !(is_rule && is_left_out(value))
+                });
+            }
         }
         Self { supplement: None, ..self }
+    }
+
+    pub fn has_supplement(&self) -> bool {
+        self.supplement.is_some()
     }
 }
 

@@ -2,10 +2,9 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::{LazyLock, OnceLock};
 
 use super::builder::Builder;
-use super::{Model, ModelOptions, Reading, mdl, qgraf, ufo};
+use super::{Model, ModelOptions, mdl, qgraf, ufo};
 use crate::error::{Error, Result};
 use crate::syntax::{Source, brackets, nearest};
 
@@ -36,7 +35,7 @@ impl Model {
 
     /// Reads the text of a `.mdl` or QGRAF model file.
     pub fn parse(name: &str, text: &str) -> Result<Self> {
-        Origin::Text(text.to_owned()).read(name, &ModelOptions::default(), Reading::Current)
+        Origin::Text(text.to_owned()).read(name, &ModelOptions::default())
     }
 
     /// The name and a description of each built-in model.
@@ -47,22 +46,33 @@ impl Model {
         BUILT_IN.iter().map(move |&(name, text)| (name, description(text)))
     }
 
+    /// The name that loads this model, such as `sm` or `sm-full`, if it is a built-in one and no
+    /// option but `full` has changed it.
+    pub(crate) fn built_in_name(&self) -> Option<String> {
+        let Some(Origin::Text(own_text)) = &self.0.origin else { return None };
+        let (name, _) = BUILT_IN.into_iter().find(|(_, text)| text == own_text)?;
+        let ufo = self.ufo();
+        if ufo.card.is_some() || ufo.is_split || ufo.has_rules {
+            return None;
+        }
+        let is_full = self.0.options.restriction.as_deref() == Some(Path::new("full"));
+        Some(if is_full { format!("{name}-full") } else { name.to_owned() })
+    }
+
     /// Reads exactly this file or folder, and never a built-in model in its place.
     pub(crate) fn open(path: &Path, submodel: Option<&str>) -> Result<Self> {
         let origin = match submodel {
             None if path.is_dir() => Origin::Folder(path.to_owned()),
             _ => Origin::File(path.to_owned(), submodel.map(str::to_owned)),
         };
-        origin.read(&path.to_string_lossy(), &ModelOptions::default(), Reading::Current)
+        origin.read(&path.to_string_lossy(), &ModelOptions::default())
     }
 
     /// The model read again with these options, where those that it was loaded with are silent.
     pub(crate) fn with_defaults(self, defaults: &ModelOptions) -> Result<Self> {
         let options = self.0.options.or(defaults);
         match &self.0.origin {
-            Some(origin) if options != self.0.options => {
-                origin.clone().read(self.name(), &options, Reading::Current)
-            }
+            Some(origin) if options != self.0.options => origin.clone().read(self.name(), &options),
             None if options != self.0.options => Err(Error::input(format!(
                 "the model {} has no file, so a process file cannot say how to load it",
                 self.name()
@@ -80,26 +90,18 @@ impl Model {
             for path in [folder.join(path), folder.join(format!("{name}.mdl"))] {
                 // A folder of results named `qcd` must not hide the built-in model.
                 if path.is_dir() && (built_in(&name).is_none() || ufo::is_model(&path)) {
-                    return Origin::Folder(path).read(&name, options, Reading::Current);
+                    return Origin::Folder(path).read(&name, options);
                 } else if path.exists() && !path.is_dir() {
-                    return Origin::File(path, None).read(&name, options, Reading::Current);
+                    return Origin::File(path, None).read(&name, options);
                 }
             }
         }
         if let Some((known, text)) = built_in(&name) {
-            return Origin::Text(text.to_owned()).read(
-                &format!("{known}.mdl"),
-                options,
-                Reading::Current,
-            );
+            return Origin::Text(text.to_owned()).read(&format!("{known}.mdl"), options);
         } else if let Some((submodel, file)) = name.split_once("//")
             && let Some(path) = places(file.trim()).into_iter().find(|path| path.is_file())
         {
-            return Origin::File(path, Some(submodel.trim().to_owned())).read(
-                &name,
-                options,
-                Reading::Current,
-            );
+            return Origin::File(path, Some(submodel.trim().to_owned())).read(&name, options);
         } else if let Some((model, card)) = name.rsplit_once('-') {
             let files =
                 [model.to_owned(), format!("{model}.mdl")].into_iter().flat_map(|it| places(&it));
@@ -140,7 +142,7 @@ impl Origin {
     /// `card` is the one in the name, which gives way to that of the options.
     fn read_with_card(self, name: &str, card: &str, options: &ModelOptions) -> Result<Model> {
         let named = ModelOptions { restriction: Some(card.into()), ..ModelOptions::default() };
-        let mut model = self.read(name, &options.or(&named), Reading::Current)?;
+        let mut model = self.read(name, &options.or(&named))?;
         if let Some(other) = options.restriction.as_ref().filter(|it| *it != Path::new(card))
             && let Some(contents) = Arc::get_mut(&mut model.0)
         {
@@ -152,8 +154,8 @@ impl Origin {
         Ok(model)
     }
 
-    pub fn read(self, name: &str, options: &ModelOptions, reading: Reading) -> Result<Model> {
-        let mut builder = Builder::new(name, self.clone(), options, reading);
+    pub fn read(self, name: &str, options: &ModelOptions) -> Result<Model> {
+        let mut builder = Builder::new(name, self.clone(), options);
         let (source, submodel) = match self {
             Self::Folder(folder) => return ufo::read(builder, &folder),
             Self::Text(text) => (Source::new(name, &text), None),
@@ -218,21 +220,4 @@ fn refuse_other_formats(path: &Path, source: &Source) -> Result<()> {
         return Ok(());
     };
     Err(Error::input(format!("{} {what}", source.name)).with_help(help))
-}
-
-/// Whether each formula in this value of a keyword is one that a built-in model of release 0.2.0 has.
-pub(super) fn is_built_in(value: &str) -> bool {
-    // The short ones come first, since every run of a built-in model asks.
-    static TEXTS: LazyLock<Vec<(&str, OnceLock<String>)>> = LazyLock::new(|| {
-        let old = BUILT_IN.iter().filter(|it| !has_parameters(it.0));
-        let mut texts = Vec::from_iter(old.map(|it| (it.1, OnceLock::new())));
-        texts.sort_by_key(|it| it.0.len());
-        texts
-    });
-    let squeezed = |(text, known): &'static (&str, OnceLock<String>)| {
-        known.get_or_init(|| text.split_whitespace().collect())
-    };
-    super::listed(value)
-        .iter()
-        .all(|formula| TEXTS.iter().map(squeezed).any(|text| text.contains(formula)))
 }

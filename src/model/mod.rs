@@ -6,7 +6,6 @@ mod conservation;
 mod details;
 mod editor;
 mod evaluate;
-mod format_1;
 mod functions;
 mod library;
 mod mdl;
@@ -36,10 +35,9 @@ pub(crate) use particle::{Charge, ParticleId};
 pub use particle::{Mass, Particle, ParticleKind};
 pub(crate) use rules::{Term, Value};
 pub use vertex::Vertex;
-pub(crate) use vertex::{VertexId, is_odd, listed, pairs_in_listed_order};
+pub(crate) use vertex::{VertexId, is_odd, listed, neighbouring_pairs, pairs_in_listed_order};
 
 use crate::error::{Error, Result};
-use format_1::Reading;
 use library::Origin;
 use names::Names;
 
@@ -60,7 +58,7 @@ struct Contents {
     couplings: Vec<String>,
     particles: Vec<Particle>,
     vertices: Vec<Vertex>,
-    /// `None` for the model in a part of release 0.1.0, which kept no details.
+    /// `None` for a stored model that came without its details.
     #[serde(skip)]
     dialect: Option<Dialect>,
     #[serde(skip)]

@@ -66,7 +66,7 @@ impl Model {
         })
     }
 
-    /// Whether some vertices differ in nothing that a `.grf` shows, or that ids did in release 0.2.0.
+    /// Whether some vertices differ in nothing that a `.grf` shows.
     pub(crate) fn has_twins(&self) -> bool {
         self.twin_marks().values().any(|mark| !mark.is_empty())
     }

@@ -167,7 +167,7 @@ pub(crate) fn is_odd<T: Ord>(items: &[T]) -> bool {
 }
 
 /// Pairs each anticommuting leg with the next, ghosts apart from fermions where both can be.
-pub(super) fn neighbouring_pairs(legs: &[ParticleId], particles: &[Particle]) -> Vec<[u8; 2]> {
+pub(crate) fn neighbouring_pairs(legs: &[ParticleId], particles: &[Particle]) -> Vec<[u8; 2]> {
     let at = |leg: u8| &particles[usize::from(legs[usize::from(leg)])];
     let is_ghost = |leg: &u8| at(*leg).kind == ParticleKind::Ghost;
     let mut fermions: Vec<u8> =

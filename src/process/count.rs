@@ -136,18 +136,14 @@ pub(crate) struct Condition {
     pub bound: Bound,
     /// Whether the number must be outside the bound.
     pub is_inverse: bool,
-    /// The particles as they were named, if that had repeats. Release 0.2.0 counted those.
-    #[serde(skip)]
-    pub repeats: Option<Vec<ParticleId>>,
 }
 
 impl Condition {
     /// Leaves each particle in its list once, with or without its antiparticle.
-    pub(super) fn drop_repeats(&mut self, model: &Model) {
+    pub(crate) fn drop_repeats(&mut self, model: &Model) {
         if let Measure::Lines(_, Weights::Named(named)) = &mut self.measure {
-            let (all, mut seen) = (named.clone(), rustc_hash::FxHashSet::default());
+            let mut seen = rustc_hash::FxHashSet::default();
             named.retain(|&id| seen.insert(id.min(model.anti(id))));
-            self.repeats = (all.len() > named.len()).then_some(all);
         }
     }
 
@@ -233,13 +229,12 @@ impl Process {
         } else if bound.is_negative() && !matches!(count, Count::LineSum(_) | Count::VertexSum(_)) {
             return Err(Error::input("a count cannot be negative"));
         }
-        Ok(Condition { measure: self.measure(count)?, bound, is_inverse, repeats: None })
+        Ok(Condition { measure: self.measure(count)?, bound, is_inverse })
     }
 
     /// Every bound that is a sum over the vertices, as one on their shares.
     pub(crate) fn sums(&self) -> Vec<Condition> {
-        let within =
-            |measure, bound| Condition { measure, bound, is_inverse: false, repeats: None };
+        let within = |measure, bound| Condition { measure, bound, is_inverse: false };
         let orders = self.order_bounds().enumerate().filter(|&(_, bound)| bound != Bound::ANY);
         let lines = self.request.lines.iter().map(|lines| {
             let named = lines.particles.iter().copied().filter(|&id| id <= self.model.anti(id));

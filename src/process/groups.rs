@@ -112,12 +112,22 @@ impl Process {
         let mut seen = FxHashSet::from_iter([key(&request.externals)]);
         for externals in choices(groups, &classes, has_same_sides)? {
             if seen.insert(key(&externals)) {
-                let mut other = Self { is_reordered: true, ..all[0].clone() };
+                let mut other = all[0].clone();
                 other.request.externals = externals;
                 all.push(other);
             }
         }
         Ok(all)
+    }
+
+    /// Whether a selection, or `Legs`, tells apart two legs of one side that carry different particles.
+    pub(crate) fn order_of_legs_matters(&self) -> bool {
+        let (classes, externals) = (self.leg_classes(), &self.request.externals);
+        let differ = |one: usize, other: usize| {
+            let is_same_side = self.leg_kind(one).0 == self.leg_kind(other).0;
+            is_same_side && externals[one] != externals[other] && classes[one] != classes[other]
+        };
+        (0..externals.len()).any(|leg| (0..leg).any(|earlier| differ(earlier, leg)))
     }
 
     /// What nothing but a leg's particle and the selections could tell it from others by.
@@ -161,7 +171,7 @@ impl Process {
             check_count(all.len())?;
         }
         let moved = |condition: &Condition, images: &[usize]| {
-            let mut moved = Condition { repeats: None, ..condition.clone() };
+            let mut moved = condition.clone();
             let named = (0..classes.len()).filter(|&leg| condition.measure.legs() >> leg & 1 == 1);
             let image = named.fold(0, |set, leg| set | members(images[classes[leg]]));
             match &mut moved.measure {

@@ -70,9 +70,7 @@ fn vertex_label(setup: &Setup, id: VertexId, vertex: &Vertex) -> String {
     if model.ufo().is_split {
         label.extend([" ", &vertex.name]);
     }
-    if !setup.process.is_of_checkpoint_2 {
-        label.extend(model.twin_marks().get(&id).map(String::as_str));
-    }
+    label.extend(model.twin_marks().get(&id).map(String::as_str));
     label
 }
 

@@ -2,7 +2,6 @@
 
 mod block;
 mod bound;
-mod checkpoint_2;
 mod color;
 mod control;
 mod count;
@@ -32,7 +31,7 @@ pub use color::ColorPower;
 pub(crate) use color::ColorRequest;
 pub(crate) use control::ControlReader;
 pub use count::Count;
-pub(crate) use count::{Condition, Measure, Place as LinePlace};
+pub(crate) use count::{Condition, Measure, Place as LinePlace, Weights};
 pub(crate) use cut::{CutRequest, FinalStates};
 pub use filter::Filter;
 pub(crate) use filter::{Property, Selection};
@@ -41,6 +40,7 @@ pub(crate) use masses::{SOFT, is_identifier};
 pub use options::{Gauge, Side, Switch};
 pub use prc::ProcessFile;
 pub(crate) use setup::{Field, Setup};
+pub(crate) use statements::KNOWN_FAULT;
 
 use crate::error::{Error, Place, Result};
 use crate::limits;
@@ -74,12 +74,8 @@ pub struct Process {
     has_default_selfe: bool,
     /// What each leg of a subprocess could be, while it still stands for other orders of its legs.
     groups: Option<Arc<[Vec<ParticleId>]>>,
-    /// Whether it is one of those other orders.
-    pub(crate) is_reordered: bool,
-    /// Whether it comes from a part or a pickle, or goes on from a checkpoint of release 0.2.0.
+    /// Whether it comes from a part or a pickle.
     pub(crate) is_stored: bool,
-    /// Whether its ids and its names for FORM are those of that release, to end a run that it began.
-    pub(crate) is_of_checkpoint_2: bool,
 }
 
 /// Two processes are equal when they ask the same of one [`Model`] value.
@@ -126,6 +122,9 @@ pub(crate) struct Request {
     pub drops_poles: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub cut: Option<CutRequest>,
+    /// The name of a fault that the stored graphs of this process have. Every header shows it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub known_fault: Option<String>,
 }
 
 /// A bound on the lines or loops that carry any of some particles, or their antiparticles.
@@ -184,6 +183,7 @@ impl Process {
             relations: Vec::new(),
             drops_poles: false,
             cut: None,
+            known_fault: None,
             color: ColorRequest::default(),
         };
         Self::with_request(model, request)
@@ -198,28 +198,8 @@ impl Process {
             is_subprocess: false,
             has_default_selfe: false,
             groups: None,
-            is_reordered: false,
             is_stored: false,
-            is_of_checkpoint_2: false,
         }
-    }
-
-    /// The same demands as release 0.1.0 took them, in its reading of the model.
-    pub(crate) fn as_in_format_1(&self, model: &Model) -> Option<Self> {
-        let mut orders = vec![None; model.couplings().len()];
-        for (name, bound) in self.model.couplings().iter().zip(&self.request.orders) {
-            if bound.is_some() {
-                orders[model.couplings().iter().position(|other| other == name)?] = *bound;
-            }
-        }
-        let literal = |filter: &Filter| match self.request.externals.len() {
-            1 => filter.replacing(Property::ShrunkSelfEnergy, Property::Snail),
-            _ => *filter,
-        };
-        let filters: Vec<Filter> = self.request.filters.iter().map(literal).collect();
-        let filters = Filter::with_topol().filter(|filter| filters.contains(filter)).collect();
-        let request = Request { orders, filters, ..self.request.clone() };
-        Some(Self { model: model.clone(), request, ..self.clone() })
     }
 
     /// Points an error about this process to its place in a process file.

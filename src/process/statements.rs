@@ -5,6 +5,9 @@ use std::fmt;
 use super::{Bound, Gauge, ParticleBound, Process, Side, Switch};
 use crate::model::{Particle, ParticleId};
 
+/// The key of the statement by which a header records a known fault of its graphs.
+pub(crate) const KNOWN_FAULT: &str = "KnownFault";
+
 impl Process {
     /// Every order, option, filter and bound in force, as a process file would state it.
     pub fn options(&self) -> String {
@@ -15,7 +18,7 @@ impl Process {
         self.options_without_usual_gauge() + usual_gauge
     }
 
-    /// As release 0.1.0 wrote them, which checkpoints and parts compare.
+    /// The text that checkpoints and parts compare, so its spelling must not change.
     pub(crate) fn options_without_usual_gauge(&self) -> String {
         let mut statements = self.order_statements(self.model.couplings());
         statements.extend(
@@ -71,6 +74,9 @@ impl Process {
         statements.extend(request.cut.as_ref().map(|it| it.statement(&self.model, name)));
         statements.extend(self.mass_statements(|ids| particles(ids).join(",")));
         statements.extend(request.color.statements());
+        if let Some(fault) = &request.known_fault {
+            statements.push(format!("{KNOWN_FAULT}={fault}"));
+        }
         statements
     }
 }

@@ -246,7 +246,13 @@ fn a_shard_that_is_resumed_leaves_its_complete_part_alone() {
         (folder.bytes("a.part"), || folder.path("a.part").metadata().unwrap().modified().unwrap());
     let before = modified();
     assert!(!is_redone("--resume") && modified() == before);
-    assert!(is_redone("") && is_redone("--resume --tadpole") && is_redone("--resume"));
+    assert!(
+        !is_redone("")
+            && is_redone("--restart")
+            && is_redone("--split 5")
+            && is_redone("--resume --tadpole")
+            && is_redone("--resume")
+    );
     folder.write("a.part", [&written[..100], b"?", &written[101..]].concat());
     assert!(is_redone("--resume") && folder.bytes("a.part") == written);
     folder.run("grc --shard 1/3 -o a.part");

@@ -73,82 +73,120 @@ fn a_checkpoint_of_format_2_resumes() {
     assert_eq!(String::from_utf8_lossy(&output.stdout), "process 1: 4615329 graphs\n");
 }
 
-/// Runs of release 0.1.0 on models that it misread. The checksums are of its own complete outputs.
+/// Runs of release 0.1.0 on models that it misread.
 const MISREAD: &[&str] = &["misread", "misread/ufo"];
 
-#[test]
-fn a_run_on_a_misread_model_ends_as_it_began_with_a_warning() {
-    let folder = with_fixtures(MISREAD);
-    for (name, checksum, fault) in
-        [("ufo", 0xcb6a_0631, "as incoming"), ("ghosts", 0x2f5e_910c, "ghosts between")]
-    {
-        let run = format!("grc -q {name}.prc -o {name}.jsonl.zst --resume");
-        let written = || {
-            crc32fast::hash(
-                &zstd::decode_all(&folder.bytes(&format!("{name}.jsonl.zst"))[..]).unwrap(),
-            )
+/// Runs a command where a checkpoint has this fault. The files that are `kept` must be set aside
+/// unchanged. Returns the counts, which must be those of a folder with no checkpoint.
+fn run_past_fault(fixtures: &[&str], command: &str, fault: &str, kept: &[&str]) -> String {
+    let folder = with_fixtures(fixtures);
+    let before = Vec::from_iter(kept.iter().map(|name| folder.bytes(name)));
+    let output = folder.output(command);
+    let remarks = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success() && remarks.contains(fault), "{command}: {remarks}");
+    for (name, bytes) in kept.iter().zip(before) {
+        let aside = match name.split_once('/') {
+            Some((pieces, piece)) => format!("{pieces}.set-aside/{piece}"),
+            None => format!("{name}.set-aside"),
         };
-        assert!(folder.remarks(&run).contains(fault));
-        assert_eq!(written(), checksum);
-        assert!(!folder.remarks(&run).contains(fault));
-        assert_ne!(written(), checksum);
+        assert!(folder.bytes(&aside) == bytes && !folder.path(name).exists(), "{name}");
     }
+    let afresh = with_fixtures(fixtures);
+    let counts = afresh.run(&format!("{command} --restart"));
+    assert_eq!(String::from_utf8_lossy(&output.stdout), counts);
+    for name in afresh.names().iter().filter(|name| name.ends_with(".zst")) {
+        assert!(folder.bytes(name) == afresh.bytes(name), "{name}");
+    }
+    counts
 }
 
 #[test]
-fn a_count_of_the_first_release_resumes_under_another_path() {
-    let folder = with_fixtures(MISREAD);
-    let output =
-        folder.output(r#"grc -c --model ghosts.mdl --process "q c -> q c" --loops 6 --resume"#);
-    assert!(String::from_utf8_lossy(&output.stderr).contains("resuming from grc-count-d51a70"));
-    assert_eq!(output.stdout, b"process 1: 203651 graphs\n");
+fn a_run_on_a_misread_model_is_set_aside_and_starts_afresh() {
+    let kept = ["ufo.jsonl.zst.resume", "ufo.jsonl.zst.partial"];
+    let command = "grc -q ufo.prc -o ufo.jsonl.zst";
+    let counts = run_past_fault(MISREAD, command, "`conjugate-ufo-vertices`", &kept);
+    assert_eq!(counts, "process 1: 32 graphs\nprocess 2: 23892 graphs\n");
+    let kept = ["ghosts.jsonl.zst.resume", "ghosts.jsonl.zst.partial"];
+    run_past_fault(MISREAD, "grc -q ghosts.prc -o ghosts.jsonl.zst", "`ghost-sign`", &kept);
 }
 
 #[test]
-fn misread_parts_merge_with_a_warning_and_never_with_new_ones() {
+fn a_count_of_the_first_release_is_found_under_its_old_name() {
+    let command = r#"grc -c --model ghosts.mdl --process "q c -> q c" --loops 6"#;
+    let kept = ["grc-count-d51a70d620478803ecedb8ad.resume"];
+    let counts = run_past_fault(MISREAD, command, "`ghost-sign`", &kept);
+    assert_eq!(counts, "process 1: 203651 graphs\n");
+}
+
+#[test]
+fn an_old_checkpoint_of_another_command_stops_the_run() {
     let folder = with_fixtures(MISREAD);
-    assert!(
-        folder.remarks("grc merge -q ufo.1.part ufo.2.part -o a.jsonl").contains("as incoming")
-    );
-    assert_eq!(crc32fast::hash(&folder.bytes("a.jsonl")), 0x5ddc_c492);
+    let before = folder.names();
+    folder.fails("grc small.prc -o ufo.jsonl.zst", 2, &["another process", "--restart"]);
+    assert_eq!(folder.names(), before);
+}
+
+#[test]
+fn misread_parts_open_only_as_stored_and_never_with_new_ones() {
+    let folder = with_fixtures(MISREAD);
+    let merge = "grc merge -q ufo.1.part ufo.2.part -o a.jsonl";
+    folder.fails(merge, 2, &["`conjugate-ufo-vertices`", "--as-stored"]);
+    assert!(!folder.path("a.jsonl").exists());
+    folder.run(&format!("{merge} --as-stored"));
+    // Apart from the record of the fault, these are the bytes that release 0.1.0 wrote.
+    let (text, record) = (folder.text("a.jsonl"), " KnownFault=conjugate-ufo-vertices;");
+    assert!(text.lines().next().unwrap().contains(record));
+    assert_eq!(crc32fast::hash(text.replace(record, "").as_bytes()), 0x5ddc_c492);
     for shard in [1, 2] {
         folder.run(&format!("grc small.prc --shard {shard}/2 -o new.{shard}.part"));
     }
-    folder.fails("grc merge ufo.1.part new.2.part", 2, &["never mixed", "as incoming"]);
+    let mixed = "grc merge ufo.1.part new.2.part --as-stored";
+    folder.fails(mixed, 2, &["never mixed", "as incoming"]);
     assert_eq!(folder.remarks("grc merge -q new.1.part new.2.part"), "");
 }
 
 pub const RELEASE_0_2: &[&str] =
     &["release-0.2", "release-0.2/config", "release-0.2/ids.jsonl.zst.pieces.partial"];
 
-/// The checksums are of that release's own complete outputs.
 #[test]
-fn runs_of_release_0_2_end_as_they_began_with_a_warning() {
-    let folder = with_fixtures(RELEASE_0_2);
-    let written = |start: &str| {
-        let names = folder.names().into_iter().filter(|name| name.starts_with(start));
-        crc32fast::hash(
-            &zstd::decode_all(&Vec::from_iter(names.flat_map(|it| folder.bytes(&it)))[..]).unwrap(),
-        )
-    };
-    for (flags, name, checksum, fault) in [
-        ("--ids --split 700 -o ids.jsonl.zst", "ids.", 0xa3d5_b8d3, "one id"),
-        ("--families config -o g.frm.zst", "g.", 0xd95c_f6e6, "one name in FORM"),
-    ] {
-        let run = format!("grc twins.prc {flags} --resume");
-        let remarks = folder.remarks(&run);
-        assert!(remarks.contains(fault) && remarks.contains("resuming"), "{remarks}");
-        assert_eq!(written(name), checksum);
-        assert!(!folder.remarks(&run).contains(fault));
-        assert_ne!(written(name), checksum);
+fn faulty_runs_of_release_0_2_are_set_aside_and_start_afresh() {
+    let command = "grc twins.prc --ids --split 700 -o ids.jsonl.zst";
+    let kept = ["ids.jsonl.zst.resume", "ids.jsonl.zst.pieces.partial/3"];
+    run_past_fault(RELEASE_0_2, command, "`shared-ids`", &kept);
+    let command = "grc twins.prc --families config -o g.frm.zst";
+    let kept = ["g.frm.zst.resume", "g.frm.zst.partial"];
+    run_past_fault(RELEASE_0_2, command, "`form-name-clash`", &kept);
+    let command = r#"grc -c --model qcd --process "g -> g" --loops 5 --opi --select Chords[q,q-bar]<=8 -o twice"#;
+    let counts =
+        run_past_fault(RELEASE_0_2, command, "`line-counted-twice`", &["twice.count.resume"]);
+    assert_eq!(counts, "process 1: 154548 graphs\n");
+}
+
+#[test]
+fn every_output_of_faulty_parts_records_the_fault() {
+    let (folder, parts) = (with_fixtures(RELEASE_0_2), "twice.1.part twice.2.part");
+    for command in ["grc merge", "grcdraw -o a.svg", "grc merge -o a.svg", "grcdraw --no-open"] {
+        folder.fails(&format!("{command} {parts}"), 2, &["`line-counted-twice`", "--as-stored"]);
     }
-    let count = r#"grc -c --model qcd --process "g -> g" --loops 5 --opi --select Chords[q,q-bar]<=8 -o twice --resume"#;
-    let output = folder.output(count);
-    assert!(String::from_utf8_lossy(&output.stderr).contains("counted a line twice"));
-    assert_eq!(output.stdout, b"process 1: 118062 graphs\n");
-    assert_eq!(folder.run(count), "process 1: 154548 graphs\n");
-    assert!(folder.remarks("grc merge twice.1.part twice.2.part").contains("counted a line twice"));
-    assert_eq!(folder.text("out.grf").matches("Gend;").count(), 3);
+    for name in ["a.grf", "a.jsonl", "a.frm", "a.dot", "a.svg"] {
+        folder.run(&format!("grc merge {parts} --as-stored -o {name}"));
+        assert!(folder.text(name).contains("line-counted-twice"), "{name}");
+    }
+    assert_eq!(folder.text("a.grf").matches("Gend;").count(), 3);
+    folder.fails(&format!("grc merge {parts} --as-stored --style text"), 2, &["no header"]);
+}
+
+/// Editing a built-in model must not make strangers of the runs that it was used for.
+#[test]
+fn counts_of_release_0_3_resume_with_each_built_in_model() {
+    let folder = with_fixtures(&["release-0.3/counts"]);
+    for line in folder.text("commands").lines() {
+        let (command, counts) = line.split_once(" # ").unwrap();
+        let output = folder.output(command);
+        let remarks = String::from_utf8_lossy(&output.stderr);
+        assert!(remarks.contains("resuming from"), "{command}: {remarks}");
+        assert_eq!(String::from_utf8_lossy(&output.stdout).trim_end(), counts);
+    }
 }
 
 #[test]

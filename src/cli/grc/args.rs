@@ -36,7 +36,7 @@ Examples:
   grc qgraf                            in place of QGRAF: runs qgraf.dat
   grc families big.prc -o config       Kira's input; then add --families config to the run
   grc --estimate big.prc               graphs, size and time, from a few seconds of sampling
-  grc big.prc --shard 3/64 --resume -o big.3.part
+  grc big.prc --shard 3/64 -o big.3.part
   grc merge big.*.part --split 100000 -o big.frm
 
 Exit status: 0 done, 1 failed while running, 2 bad usage or input.";
@@ -106,6 +106,9 @@ pub struct Merge {
     /// Write only this process
     #[arg(long, value_name = "NUMBER")]
     pub process: Option<usize>,
+    /// Merge parts that an earlier release made with a known fault, and record it in the header
+    #[arg(long)]
+    pub as_stored: bool,
     #[command(flatten)]
     pub output: Output,
     #[command(flatten)]
@@ -538,9 +541,12 @@ pub struct Batch {
 #[derive(Args)]
 #[command(next_help_heading = BATCH)]
 pub struct Resuming {
-    /// Go on from the checkpoint, if there is one
+    /// Go on from the checkpoint, if there is one; this is the default
     #[arg(long)]
     pub resume: bool,
+    /// Discard the checkpoint, and start afresh
+    #[arg(long, conflicts_with = "resume")]
+    pub restart: bool,
     /// The seconds between checkpoints [default: 5]
     #[arg(long, value_name = "SECONDS")]
     pub checkpoint_interval: Option<f64>,

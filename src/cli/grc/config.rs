@@ -191,7 +191,7 @@ pub fn with_flags(
     job.threads = work.threads.unwrap_or(job.threads);
     job.interrupt = given.interrupt.clone();
     job.count_only |= mode.count;
-    (job.verify, job.shard, job.resume) = (mode.verify, batch.shard, batch.resuming.resume);
+    (job.verify, job.shard, job.resume) = (mode.verify, batch.shard, !batch.resuming.restart);
     (job.families, job.drop_scaleless) =
         (required_families(&routing.families, given)?, routing.drop_scaleless);
     apply_kinematics(&routing.kinematics, job.families.as_ref(), &mut job.processes)?;
@@ -213,7 +213,8 @@ pub fn merge(flags: &args::Merge, given: &Given) -> Result<Merge> {
     merge.interrupt = given.interrupt.clone();
     (merge.shard, merge.graphs, merge.process) = (flags.shard, flags.graphs.clone(), flags.process);
     merge.threads = output.work.threads.unwrap_or(merge.threads);
-    merge.resume = flags.resuming.resume;
+    merge.resume = !flags.resuming.restart;
+    merge.as_stored = flags.as_stored;
     merge.checkpoint_interval = interval(&flags.resuming)?.unwrap_or(merge.checkpoint_interval);
     Ok(merge)
 }

@@ -22,6 +22,7 @@ fn check(output: &Output, resuming: &Resuming) -> Result<()> {
     }
     let idle = [
         ("--resume", resuming.resume),
+        ("--restart", resuming.restart),
         ("--checkpoint-interval", resuming.checkpoint_interval.is_some()),
     ];
     Console::new(output.work.quiet, false).note_idle(&idle, "a drawing saves no checkpoint");
@@ -50,7 +51,7 @@ pub fn generate(mut job: Job, path: &Path, run: &Run) -> Result<()> {
             export.most_graphs
         )));
     }
-    (job.count_only, job.output, job.has_checkpoints, job.resume) = (true, None, false, false);
+    (job.count_only, job.output, job.has_checkpoints) = (true, None, false);
     super::execute(job, &run.mode, &run.measuring, Console::new(run.output.work.quiet, false))?;
     export.write(&graphs)
 }
@@ -64,6 +65,7 @@ pub fn merge(flags: &Merge, path: &Path) -> Result<()> {
         return Err(Error::input("a drawing of parts takes neither --shard nor --families"));
     }
     let mut export = Export::new(&flags.parts[0], path);
+    export.as_stored = flags.as_stored;
     export.other_parts = flags.parts[1..].to_vec();
     export.process = flags.process.map(|number| number as u64);
     export.graphs = flags

@@ -46,10 +46,14 @@ fn generate(run: &Run) -> Result<()> {
     if let Some(process) = job.processes.first() {
         warn(process.model(), run.output.work.quiet);
     }
-    if run.mode.estimate {
-        let idle = [("--checkpoint-interval", run.batch.resuming.checkpoint_interval.is_some())];
-        Console::new(run.output.work.quiet, false)
-            .note_idle(&idle, "an estimate saves no checkpoint");
+    if run.mode.estimate || !job.is_resumable() {
+        let resuming = &run.batch.resuming;
+        let idle = [
+            ("--resume", resuming.resume),
+            ("--checkpoint-interval", run.mode.estimate && resuming.checkpoint_interval.is_some()),
+            ("--restart", !run.mode.estimate && resuming.restart),
+        ];
+        Console::new(run.output.work.quiet, false).note_idle(&idle, "this run saves no checkpoint");
     }
     match drawing::path(&run.output)
         .filter(|_| !(run.mode.count || run.mode.estimate || job.shard.is_some()))
@@ -73,7 +77,7 @@ fn execute(
         let idle = [
             ("--verify", job.verify),
             ("--shard", job.shard.is_some()),
-            ("--resume", job.resume),
+            ("--restart", !job.resume),
             ("--split", job.split.is_some()),
         ];
         console.note_idle(&idle, "an estimate only samples the whole run");

@@ -69,7 +69,7 @@ fn generate(flags: &Qgraf, control: &ControlFile, job: Job, messages: &mut Strin
     let is_stdout_taken = job.destination().is_some_and(|it| it.is_stdout());
     let mode = &flags.mode;
     // No wrapper passes these flags.
-    let is_batch = !control.is_quiet && (job.resume || job.shard.is_some());
+    let is_batch = !control.is_quiet && (flags.batch.resuming.resume || job.shard.is_some());
     let is_verbose = flags.verbose || ((control.is_verbose || is_batch) && !flags.work.quiet);
     let is_silent =
         control.is_quiet && !(flags.verbose || mode.count || mode.verify || flags.measuring.stats);

@@ -79,10 +79,9 @@ impl FormNames {
 
     /// What no particle, coupling or vertex may be called. Invariants keep their names, since
     /// reduction tables have those.
-    pub fn reserved(&self, setup: &Setup) -> Vec<String> {
-        let symbols = self.symbols.iter().filter(|_| !setup.process.is_of_checkpoint_2);
+    pub fn reserved(&self) -> Vec<String> {
         let own = FUNCTIONS.into_iter().chain([SCALELESS]).map(str::to_owned);
-        own.chain(self.vectors.iter().chain(symbols).cloned()).collect()
+        own.chain(self.vectors.iter().chain(&self.symbols).cloned()).collect()
     }
 
     /// The declarations of a file of graphs, which also say what families it was made with.

@@ -28,8 +28,7 @@ impl Form {
     pub fn new(setups: &[&Setup], tables: &[Arc<SectorTable>], version: u32) -> Result<Self> {
         let families = FormNames::of_run(setups, tables);
         tables.first().map(|sectors| FormNames::check(&sectors.families)).transpose()?;
-        let mut reserved =
-            families.as_ref().map(|names| names.reserved(setups[0])).unwrap_or_default();
+        let mut reserved = families.as_ref().map(FormNames::reserved).unwrap_or_default();
         reserved.extend(cuts::functions(setups));
         Ok(Self {
             names: Symbols::new(setups[0].model(), &reserved),

@@ -29,7 +29,7 @@ fn quoted(text: &str) -> String {
     Value::from(text).to_string()
 }
 
-/// The header's keys on the model itself. A part of release 0.1.0 does not have what they need.
+/// The header's keys on the model itself. A model that was stored without its details has none.
 fn described(model: &Model, with_color: bool) -> String {
     if model.dialect().is_none() {
         return String::new();

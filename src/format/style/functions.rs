@@ -65,8 +65,7 @@ impl Functions {
                 momenta.push(name);
             }
         }
-        let mut reserved =
-            families.as_ref().map_or(momenta.clone(), |names| names.reserved(setups[0]));
+        let mut reserved = families.as_ref().map_or(momenta.clone(), FormNames::reserved);
         reserved.extend(STYLE_NAMES.map(str::to_owned));
         reserved.extend(color::NAMES.iter().filter(|_| has_color).map(|&name| name.to_owned()));
         let cut_functions = crate::format::cuts::functions(setups);

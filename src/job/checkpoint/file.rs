@@ -8,13 +8,17 @@ use std::path::PathBuf;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::digest;
 use super::identity::Identity;
 use crate::engine::{Snapshot, Tally};
 use crate::error::{Error, Result};
-use crate::job::output::{Mark, rename_durably, with_suffix};
+use crate::job::output::{Mark, begins_with, rename_durably, with_suffix};
+use crate::job::stored::Stamp;
 use crate::limits;
 
 const MAGIC: &str = "feyngrc checkpoint";
+/// How the name of a count's checkpoint begins, unless the user names it.
+const COUNT_PREFIX: &str = "grc-count-";
 /// Version 2 may list the units that a count has left. Version 1 is stated where it is enough.
 const VERSION: u32 = 2;
 
@@ -33,9 +37,8 @@ pub(crate) struct Checkpoint {
     /// For each process, the graphs that the current piece or range has so far.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub excerpt: Option<Vec<Range<u64>>>,
-    /// False in a run that release 0.2.0, or an earlier one, began.
-    #[serde(default)]
-    pub is_after_release_0_2: bool,
+    #[serde(flatten)]
+    pub stamp: Stamp,
 }
 
 impl Checkpoint {
@@ -49,7 +52,7 @@ impl Checkpoint {
             written: Mark::default(),
             also_written: Vec::new(),
             excerpt: None,
-            is_after_release_0_2: true,
+            stamp: Stamp::CURRENT,
         }
     }
 
@@ -99,9 +102,25 @@ pub(crate) fn version_fault(line: &[u8], magic: &str, version: u32) -> Option<St
 }
 
 impl CheckpointFile {
+    /// A count has no output to name its checkpoint after.
+    pub fn of_count(identity: &Identity) -> Self {
+        Self(format!("{COUNT_PREFIX}{}.resume", digest(identity)).into())
+    }
+
+    /// Whether it has a name that [`CheckpointFile::of_count`] gives.
+    pub fn is_of_count(&self) -> bool {
+        let name = self.0.to_string_lossy();
+        name.starts_with(COUNT_PREFIX) && name.ends_with(".resume")
+    }
+
+    /// Whether the file is there, and is something else than a checkpoint.
+    pub fn is_foreign(&self) -> bool {
+        self.0.exists() && !begins_with(&self.0, MAGIC)
+    }
+
     pub fn refusal(&self, reason: &str) -> Error {
         Error::input(format!("cannot resume: the checkpoint {} {reason}", self.0.display())).with_help(
-            "it is kept: repeat the command that made it, or choose another output; a run without --resume would discard it",
+            "it is kept: repeat the command that made it, choose another output, or give --restart to discard it",
         )
     }
 

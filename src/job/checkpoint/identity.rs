@@ -1,11 +1,11 @@
 //! What two runs must share if one is to continue or complete the other.
 
 use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 
 use crate::format::Format;
 use crate::job::output::{Compression, Layout, TextOutput};
-use crate::model::{Model, Particle};
+use crate::job::stored::digests::{self, digest};
+use crate::model::Model;
 use crate::process::Process;
 
 /// Names the order in which the search finds graphs, and how it deals them to shards. Checkpoints
@@ -16,18 +16,18 @@ pub(crate) const SEARCH_ORDER: u32 = 1;
 pub(crate) struct Identity {
     pub search_order: u32,
     pub model: String,
-    reactions: String,
-    options: String,
+    pub reactions: String,
+    pub options: String,
     /// `None` when graphs are only counted.
     pub format: Option<Format>,
     compression: Compression,
     pub verify: bool,
     /// The number of shards, and each process's forks.
     pub shards: Option<(u32, Vec<u32>)>,
-    /// False in the files of release 0.1.0, where `model` also depends on the model's name.
+    /// False in the oldest files, where `model` also depends on the model's name.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub by_contents: bool,
-    /// Of the masses, functions and so on, which only outputs show. That release kept none.
+    /// Of the masses, functions and so on, which only outputs show. The oldest files have none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     details: Option<String>,
     /// Of each style, with its output's compression.
@@ -43,20 +43,9 @@ pub(crate) struct Identity {
     pub ids: bool,
 }
 
-pub(crate) fn digest(value: &impl Serialize) -> String {
-    let hash = Sha256::digest(serde_json::to_vec(value).unwrap_or_default());
-    hash[..12].iter().map(|byte| format!("{byte:02x}")).collect()
-}
-
 /// Of what decides the graphs, so that every path to one model gives the same.
 pub(crate) fn model_digest(model: &Model) -> String {
     digest(&(model.couplings(), model.particles(), model.vertices()))
-}
-
-/// Of what colour depends on, and the other digests leave out.
-fn color_digest(model: &Model) -> String {
-    let representations = Vec::from_iter(model.particles().iter().map(Particle::representation));
-    digest(&(representations, Vec::from_iter(model.vertices().iter().map(|it| it.stated_colors()))))
 }
 
 impl Identity {
@@ -75,7 +64,7 @@ impl Identity {
                 let colors = if process.request.color.is_empty() {
                     String::new()
                 } else {
-                    color_digest(process.model())
+                    digests::of_colors(process.model())
                 };
                 format!(
                     "{} {}{colors}",
@@ -85,7 +74,7 @@ impl Identity {
             }),
             format: None,
             compression: Compression::None,
-            details: processes[0].model().details().map(|details| digest(&details.for_identity())),
+            details: digests::of_details(processes[0].model()),
             styles: Vec::new(),
             excerpt: None,
             families: None,
@@ -109,11 +98,6 @@ impl Identity {
             styles: outputs.iter().filter_map(style).collect(),
             ..self
         }
-    }
-
-    /// As release 0.1.0 stated it.
-    pub fn into_format_1(self, model: &Model) -> Self {
-        Self { model: digest(model), by_contents: false, details: None, ..self }
     }
 
     /// What the other run had that this one has not.

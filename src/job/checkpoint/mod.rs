@@ -4,6 +4,6 @@ mod file;
 mod identity;
 pub(super) mod resume;
 
+pub(crate) use super::stored::digests::digest;
 pub(crate) use file::{Checkpoint, CheckpointFile, version_fault};
-pub(crate) use identity::{Identity, digest, model_digest};
-pub(crate) use resume::known_fault_warning;
+pub(crate) use identity::{Identity, model_digest};

@@ -1,66 +1,110 @@
 //! Takes a run or a merge back to its checkpoint.
 
 use super::file::{Checkpoint, CheckpointFile};
-use crate::error::Result;
-use crate::job::output::Writer;
+use crate::error::{Error, Result};
+use crate::job::output::{Writer, rename_durably, with_suffix};
 use crate::job::progress::Event;
+use crate::job::stored::KnownFault;
+use crate::job::stored::upgrade::Resumer;
 
-/// The checkpoint to go on from, with the writers brought back to it. It must agree with `fresh`.
+/// What a run asks of the checkpoint that it finds.
+pub(crate) struct Resumption<'a> {
+    /// With `false` the user has asked to discard any checkpoint.
+    pub is_wanted: bool,
+    pub resumer: Resumer<'a>,
+    /// Says why a checkpoint with the run's identity still cannot be resumed.
+    pub objection: &'a dyn Fn(&Checkpoint) -> Option<&'static str>,
+}
+
+pub(crate) const DAMAGED: &str = "is damaged";
+
+/// The checkpoint to go on from, with the writers brought back to it. `None` if the run is to start
+/// afresh. A checkpoint that does not agree with `fresh` is an error, and is kept.
 pub(crate) fn restore(
-    resume: bool,
-    file: Option<&CheckpointFile>,
+    resumption: &Resumption,
+    file: &CheckpointFile,
     fresh: &Checkpoint,
-    is_sound: &dyn Fn(&Checkpoint) -> bool,
     writers: &mut [Writer],
     observer: &mut dyn FnMut(Event),
 ) -> Result<Option<Checkpoint>> {
-    let Some(file) = file else {
-        if resume {
-            observer(Event::Note("a pipe or a device cannot be resumed, so the run starts afresh"));
-        }
-        return Ok(None);
-    };
     let name = file.0.display();
     file.remove_draft();
-    if !resume || writers.first().is_some_and(|writer| writer.is_new) {
-        let cause = if resume { "its unfinished output is gone" } else { "--resume was not given" };
+    let is_output_gone = writers.first().is_some_and(|writer| writer.is_new);
+    if !resumption.is_wanted || (is_output_gone && !file.is_foreign()) {
+        let cause = if resumption.is_wanted {
+            "its unfinished output is gone"
+        } else {
+            "--restart was given"
+        };
         if file.remove() {
             observer(Event::Note(&format!("dropped the checkpoint {name}, since {cause}")));
+        }
+        for writer in writers {
+            writer.is_precious = false;
         }
         return Ok(None);
     }
     // A refusal must leave the unfinished output for the command that can resume it.
-    writers.iter_mut().for_each(|writer| writer.is_precious = file.0.exists() && !writer.is_new);
-    let Some(checkpoint) = file.load::<Checkpoint>()? else { return Ok(None) };
+    for writer in writers.iter_mut() {
+        writer.is_precious |= file.0.exists() && !writer.is_new;
+    }
+    let Some(mut checkpoint) = file.load::<Checkpoint>()? else { return Ok(None) };
+    let fault = resumption.resumer.upgrade(&mut checkpoint, &fresh.identity);
     if let Some(difference) = checkpoint.difference(fresh) {
         return Err(file.refusal(&format!("is from a run with {difference}")));
-    } else if !is_sound(&checkpoint)
-        || checkpoint.also_written.len() != writers.len().saturating_sub(1)
-    {
-        return Err(file.refusal("is damaged"));
     }
-    for (writer, &mark) in
-        writers.iter_mut().zip([&checkpoint.written].into_iter().chain(&checkpoint.also_written))
-    {
+    if let Some(fault) = fault {
+        set_aside(file, fault, writers, observer)?;
+        return Ok(None);
+    }
+    if checkpoint.also_written.len() != writers.len().saturating_sub(1) {
+        return Err(file.refusal(DAMAGED));
+    }
+    if let Some(objection) = (resumption.objection)(&checkpoint) {
+        return Err(file.refusal(objection));
+    }
+    let marks = [&checkpoint.written].into_iter().chain(&checkpoint.also_written);
+    for (writer, &mark) in writers.iter_mut().zip(marks) {
         if !writer.resume(mark)? {
             return Err(
                 file.refusal("does not match the unfinished output, which is cut or damaged")
             );
         }
     }
-    let (process, graphs) = (
-        checkpoint.finished.len() + 1,
-        checkpoint.current.tally.graphs.max(checkpoint.current.written()),
-    );
+    checkpoint.identity.clone_from(&fresh.identity);
+    let process = checkpoint.finished.len() + 1;
+    let graphs = checkpoint.current.tally.graphs.max(checkpoint.current.written());
     observer(Event::Note(&format!(
         "resuming from {name}, after {graphs} graphs of process {process}"
     )));
     Ok(Some(checkpoint))
 }
 
-/// The warning for a run or a merge that goes on with a fault.
-pub(crate) fn known_fault_warning(what: &str, fault: &str) -> String {
-    format!(
-        "{what} ends as it began, with a known fault: {fault}; run it afresh for corrected results"
-    )
+/// Renames the checkpoint and its unfinished outputs, so that the run can start afresh.
+fn set_aside(
+    file: &CheckpointFile,
+    fault: KnownFault,
+    writers: &mut [Writer],
+    observer: &mut dyn FnMut(Event),
+) -> Result<()> {
+    let is_taken = |suffix: &str| {
+        let mut paths = writers.iter().filter_map(Writer::temporary_path).chain([file.0.as_path()]);
+        paths.any(|path| with_suffix(path, suffix).exists())
+    };
+    let mut suffix = ".set-aside".to_owned();
+    let mut attempt = 1;
+    while is_taken(&suffix) {
+        attempt += 1;
+        suffix = format!(".set-aside-{attempt}");
+    }
+    // The outputs go first, since a run would overwrite one that has no checkpoint.
+    for writer in writers {
+        writer.set_aside(&suffix)?;
+    }
+    let kept = with_suffix(&file.0, &suffix);
+    rename_durably(&file.0, &kept).map_err(|cause| Error::writing(kept.display(), &cause))?;
+    observer(Event::Warning(&format!(
+        "this run starts afresh, since its checkpoint may have the known fault {fault}; the checkpoint and its unfinished output are kept, with {suffix} added to their names"
+    )));
+    Ok(())
 }

@@ -31,6 +31,14 @@ pub(crate) fn cut(mut file: &File, length: u64) -> io::Result<()> {
     file.seek(SeekFrom::Start(length)).map(drop)
 }
 
+/// Whether there is an ordinary file at the path that begins with this text.
+pub(crate) fn begins_with(path: &Path, text: &str) -> bool {
+    let mut start = vec![0; text.len()];
+    path.is_file()
+        && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+        && start == text.as_bytes()
+}
+
 /// Gives a file the permissions of the one that it is to replace.
 pub(crate) fn inherit_permissions(new: &Path, earlier: &Path) {
     if let Ok(earlier) = fs::metadata(earlier) {

@@ -33,9 +33,13 @@ impl Layout {
     }
 
     pub fn document(&self, setups: &[&Setup], extras: &Extras) -> Result<Box<dyn Document>> {
-        match self {
-            Self::Format(format) => format.document(setups, extras),
-            Self::Style(style) => style.document(setups, &extras.tables),
+        match (self, &setups[0].process.request.known_fault) {
+            (Self::Format(format), _) => format.document(setups, extras),
+            (Self::Style(style), None) => style.document(setups, &extras.tables),
+            (Self::Style(_), Some(fault)) => Err(Error::input(format!(
+                "a style has no header in which to record the known fault `{fault}`"
+            ))
+            .with_help("choose a format, such as --format form2")),
         }
     }
 
@@ -90,6 +94,13 @@ impl Listings {
             layout: Layout::Style(style.clone()),
         };
         self.files.iter().map(output).collect()
+    }
+
+    /// Whether both name the same files, and may replace them alike.
+    pub fn has_files_of(&self, other: &Self) -> bool {
+        let paths =
+            |listings: &Self| Vec::from_iter(listings.files.iter().map(|(path, _)| path.clone()));
+        paths(self) == paths(other) && self.may_replace == other.may_replace
     }
 
     /// Of the outputs, or of their pieces of this number.

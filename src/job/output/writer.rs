@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io;
+use std::path::{Path, PathBuf};
 
 use crc32fast::Hasher;
 
@@ -15,6 +16,10 @@ use crate::error::{Error, Result};
 pub(crate) struct Writer {
     medium: Box<dyn Medium>,
     name: String,
+    /// The file or the folder that has the bytes until they are complete. A stream has none.
+    temporary_path: Option<PathBuf>,
+    series: Option<Series>,
+    destination: Destination,
     length: u64,
     checksum: Hasher,
     pieces: u64,
@@ -31,12 +36,15 @@ impl Writer {
             .path()
             .map_or("standard output".to_owned(), |path| path.display().to_string());
         let unwritable = |cause: io::Error| Error::input(format!("cannot write {name}: {cause}"));
-        let mut is_new = true;
+        let (mut is_new, mut is_precious, mut temporary_path) = (true, false, None);
         let medium: Box<dyn Medium> = match (destination.regular_file(), destination.path()) {
             (Some(path), _) => {
                 let partial =
                     series.map_or_else(|| with_suffix(&path, ".partial"), |it| it.folder(&path));
+                let stem = series.map_or(path.clone(), |series| series.stem(&path));
                 is_new = !partial.exists();
+                is_precious = !is_new && with_suffix(&stem, ".resume").exists();
+                temporary_path = Some(partial.clone());
                 let busy = Error::run(format!(
                     "another run is writing {name}: it holds {}",
                     partial.display()
@@ -59,10 +67,13 @@ impl Writer {
         Ok(Self {
             medium,
             name,
+            temporary_path,
+            series,
+            destination: destination.clone(),
             length: 0,
             checksum: Hasher::new(),
             pieces: 0,
-            is_precious: false,
+            is_precious,
             is_new,
         })
     }
@@ -71,7 +82,29 @@ impl Writer {
         action(&mut *self.medium).map_err(|cause| Error::writing(&self.name, &cause))
     }
 
+    pub fn temporary_path(&self) -> Option<&Path> {
+        self.temporary_path.as_deref()
+    }
+
+    /// Keeps what an earlier run has written under a name with this suffix, and opens anew.
+    pub fn set_aside(&mut self, suffix: &str) -> Result<()> {
+        let Some(path) = self.temporary_path.as_ref().filter(|_| !self.is_new) else {
+            return Ok(());
+        };
+        disk::rename_durably(path, &with_suffix(path, suffix))
+            .map_err(|cause| Error::writing(path.display(), &cause))?;
+        // Dropping the old writer must not remove the new one's file, which has the same name.
+        self.is_precious = true;
+        *self = Self::open(&self.destination, self.series)?;
+        Ok(())
+    }
+
+    /// Starts from nothing. That is an error if a checkpoint refers to what is there.
     pub fn restart(&mut self) -> Result<()> {
+        if self.is_precious {
+            return Err(Error::input(format!("{} is the output of an unfinished run", self.name))
+                .with_help("finish that run, choose another output, or remove its .resume file"));
+        }
         self.act(|medium| medium.restart())
     }
 

@@ -10,7 +10,7 @@ use super::index::{self, Guide, MOST_GRAPHS, Section};
 use crate::engine::Tally;
 use crate::error::{Error, Result};
 use crate::job::checkpoint::version_fault;
-use crate::job::output::measure;
+use crate::job::output::{begins_with, measure};
 use crate::process::Setup;
 
 const END_BYTES: u64 = HEAD_BYTES + 4;
@@ -33,10 +33,7 @@ pub(super) fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
 
 /// Whether a file begins as a part does.
 pub(super) fn is_part(path: &Path) -> bool {
-    let mut start = [0; MAGIC.len()];
-    path.is_file()
-        && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-        && start == MAGIC.as_bytes()
+    begins_with(path, MAGIC)
 }
 
 impl PartFile {

@@ -19,7 +19,7 @@ pub(crate) struct Header {
     pub model: Model,
     processes: Vec<StoredSetup>,
     #[serde(default)]
-    details: Option<Details>,
+    pub details: Option<Details>,
     /// What the merge writes unless it is told otherwise: one style, or a control file's outputs.
     #[serde(default)]
     pub style: Option<Style>,
@@ -58,16 +58,11 @@ impl Header {
         }
     }
 
-    /// The identity, which for a part of release 0.1.0 no longer depends on the model's name.
+    /// The identity, with a digest of the model that does not depend on its name.
     pub fn identity_by_contents(&self) -> Identity {
         let mut identity = self.identity.clone();
         (identity.model, identity.by_contents) = (model_digest(&self.model), true);
         identity
-    }
-
-    /// What is wrong with its graphs, if release 0.1.0 made them. Its model must be sound.
-    pub fn known_fault(&self) -> Option<String> {
-        if self.identity.by_contents { None } else { self.model.format_1_fault() }
     }
 
     pub fn processes(&self) -> usize {

@@ -13,6 +13,7 @@ use crate::error::{Error, Result};
 use crate::family::{Families, Stored};
 use crate::format::text::joined;
 use crate::job::checkpoint::Identity;
+use crate::job::stored::{self, KnownFault};
 use crate::process::{Process, Setup, Switch};
 
 /// The parts of a sharded run, which give any of its graphs at once and without a merge.
@@ -41,12 +42,37 @@ pub struct Parts {
     pub(in crate::job) header: Header,
     pub(crate) setups: Vec<Setup>,
     pub(in crate::job) tallies: Vec<Tally>,
+    pub(in crate::job) fault: Option<KnownFault>,
 }
 
 impl Parts {
     /// Opens each shard of one run once, in any order. A folder stands for the `.part` files in it.
+    ///
+    /// Parts that an earlier release made with a known fault are an error.
     pub fn open(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self> {
+        let parts = Self::open_with(paths, false)?;
+        parts.refuse_fault()?;
+        Ok(parts)
+    }
+
+    /// As [`Parts::open`], but gives the graphs as they were stored even if they have a
+    /// [known fault](Parts::known_fault). The header of any file that they go into records it.
+    pub fn open_as_stored(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self> {
         Self::open_with(paths, false)
+    }
+
+    pub(in crate::job) fn refuse_fault(&self) -> Result<()> {
+        let Some(fault) = self.fault else { return Ok(()) };
+        Err(Error::input(format!("these parts may have the known fault {fault}"))
+            .with_help("run the shards again, or give --as-stored to take the graphs as they are"))
+    }
+
+    /// Has every header show the fault, unless one is known already.
+    pub(in crate::job) fn record_fault(&mut self, fault: Option<KnownFault>) {
+        self.fault = self.fault.or(fault);
+        for setup in &mut self.setups {
+            setup.process.request.known_fault = self.fault.map(|fault| fault.name().to_owned());
+        }
     }
 
     /// Whether [`Parts::open`] is the way to read this path: it is a folder, or begins as a part does.
@@ -59,10 +85,13 @@ impl Parts {
         thorough: bool,
     ) -> Result<Self> {
         let (mut opened, mut first, mut known_fault) = (Vec::new(), None::<(Header, _)>, None);
+        let mut has_sound_part = false;
         for path in files(paths)? {
             let (file, header, setups) = PartFile::open(&path, thorough)?;
             opened.push((header.shard, header.identity_by_contents(), file));
-            known_fault = known_fault.or(fault_of(&header, &setups));
+            let fault = stored::parts::fault_of_graphs(&header, &setups);
+            has_sound_part |= fault.is_none();
+            known_fault = known_fault.or(fault);
             // Shards may name one model in several ways, and the order of the parts must not matter.
             let rank = |header: &Header| (!header.identity.by_contents, header.shard);
             if first.as_ref().is_none_or(|(first, _)| rank(&header) < rank(first)) {
@@ -73,7 +102,7 @@ impl Parts {
         if let Some(error) = stranger(&opened, header.shard) {
             return Err(match known_fault.filter(|_| header.identity.by_contents) {
                 Some(fault) => {
-                    error.with_help(format!("old and new results are never mixed; {fault}"))
+                    error.with_help(format!("old and new results are never mixed; the old parts may have the known fault {fault}"))
                 }
                 None => error,
             });
@@ -97,7 +126,10 @@ impl Parts {
             }
             tally.graphs = tally.skeletons.len() as u64;
         }
-        Ok(Self { files, header, setups, tallies })
+        let mut parts = Self { files, header, setups, tallies, fault: None };
+        // A new part that agrees with the old ones shows that their model and processes are right.
+        parts.record_fault(known_fault.filter(|_| !has_sound_part));
+        Ok(parts)
     }
 
     /// The processes of the run.
@@ -115,9 +147,9 @@ impl Parts {
         self.header.families.as_ref().map(Stored::restore).transpose()
     }
 
-    /// What is wrong with the graphs, if a release with a known fault made them.
+    /// What may be wrong with the graphs of parts that were [opened as stored](Parts::open_as_stored).
     pub fn known_fault(&self) -> Option<String> {
-        fault_of(&self.header, &self.setups)
+        self.fault.map(|fault| format!("these parts may have the known fault {fault}"))
     }
 
     /// Calls `visit` with the graphs of these numbers in order, until it breaks. Processes and
@@ -225,12 +257,6 @@ impl Parts {
     }
 }
 
-fn fault_of(header: &Header, setups: &[Setup]) -> Option<String> {
-    header
-        .known_fault()
-        .or_else(|| setups.iter().find_map(|it| it.process.selection_fault()).map(str::to_owned))
-}
-
 fn files(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     for path in paths {
@@ -282,7 +308,7 @@ fn check_complete(opened: &[(u32, Identity, PartFile)], count: u32) -> Result<()
 
 /// The error for a part from another run. Each part has its shard's number and its identity.
 fn stranger(opened: &[(u32, Identity, PartFile)], newest: u32) -> Option<Error> {
-    // Of two neighbours that agree, neither is the stranger. But a part of release 0.1.0 agrees
+    // Of two neighbours that agree, neither is the stranger. But a part without details agrees
     // with models that differ in their details, so a newer one is asked too.
     let agreeing = opened.windows(2).position(|pair| pair[0].1.difference(&pair[1].1).is_none());
     let newer = opened.iter().find(|(shard, ..)| *shard == newest);

@@ -13,10 +13,12 @@ use crate::engine::{
 use crate::error::{Error, Result};
 use crate::family::SectorTable;
 use crate::format::Extras;
-use crate::job::checkpoint::{Checkpoint, Identity, known_fault_warning};
+use crate::job::checkpoint::resume::{DAMAGED, Resumption};
+use crate::job::checkpoint::{Checkpoint, Identity};
 use crate::job::output::Shard;
 use crate::job::part::{self, PartFile};
 use crate::job::progress::{Event, Forecast, Report};
+use crate::job::stored::{self, upgrade::Resumer};
 use crate::job::writing::{Assembly, Encoding, Monitor, Position};
 use crate::process::{Setup, Switch};
 use crate::topology::Share;
@@ -33,16 +35,13 @@ struct Prepared {
     sectors: Option<Arc<SectorTable>>,
 }
 
-pub(crate) fn run(
-    job: &Job,
-    mut identity: Identity,
-    observer: &mut dyn FnMut(Event),
-) -> Result<Vec<Report>> {
+pub(crate) fn run(job: &Job, observer: &mut dyn FnMut(Event)) -> Result<Vec<Report>> {
+    let mut identity = job.identity();
     if let Some(reports) = complete_part(job, &identity, observer) {
         return Ok(reports);
     }
     let extras = job.extras()?;
-    let file = job.checkpoint_file(&identity);
+    let mut file = job.checkpoint_file(&identity);
     let terms_file = file.as_ref().map(preparation::progress_file);
     let generators = preparation::generators(job, &identity, terms_file.clone(), observer)?;
     let prepared: Vec<Prepared> = generators
@@ -72,20 +71,25 @@ pub(crate) fn run(
     }
     let mut assembly =
         Assembly::open(&encoding, &setups, &job.destinations(), series, series.is_some())?;
-    let (fresh, forecast) =
-        (Checkpoint::new(identity, job.shard.map(Shard::number)), Forecast::default());
+    let outputs = if job.shard.is_none() { job.outputs() } else { Vec::new() };
+    let resumer = Resumer {
+        setups: &setups,
+        outputs: &outputs,
+        families: job.families.as_ref(),
+        fault_of_parts: None,
+    };
+    if file.as_ref().is_some_and(|own| own.is_of_count() && !own.0.exists()) {
+        file = stored::upgrade::checkpoint_of_count(&resumer, &identity).or(file);
+    }
+    let fresh = Checkpoint::new(identity, job.shard.map(Shard::number));
+    let forecast = Forecast::default();
     let mut monitor =
         Monitor::new(observer, &job.interrupt, &forecast, file, fresh, job.checkpoint_interval);
-    let suits = |saved: &Checkpoint| {
-        saved.finished.iter().zip(&setups).all(|(tally, setup)| tally.is_sound(setup))
-            && saved.current.suits(setups[saved.finished.len()], !job.count_only)
-    };
-    monitor.begin(job.resume, &mut assembly, &suits)?;
-    if !monitor.checkpoint.identity.by_contents
-        && let Some(fault) = job.processes[0].model.format_1_fault()
-    {
-        (monitor.observer)(Event::Warning(&known_fault_warning("this run", &fault)));
-    }
+    let objection = |saved: &Checkpoint| objection(job, &setups, saved);
+    monitor.begin(
+        Resumption { is_wanted: job.resume, resumer, objection: &objection },
+        &mut assembly,
+    )?;
     let reports = generate(job, &prepared, &mut assembly, &mut monitor)?;
     assembly.end(&Vec::from_iter(reports.iter().map(|report| report.graphs)))?;
     monitor.end();
@@ -95,18 +99,35 @@ pub(crate) fn run(
     Ok(reports)
 }
 
-/// The reports of a shard that is resumed, if its part is there, whole and of this run.
+/// Why a checkpoint with the identity of this job still cannot be resumed.
+fn objection(job: &Job, setups: &[&Setup], saved: &Checkpoint) -> Option<&'static str> {
+    let is_sound = saved.finished.iter().zip(setups).all(|(tally, setup)| tally.is_sound(setup))
+        && saved.current.suits(setups[saved.finished.len()], !job.count_only);
+    if !is_sound {
+        return Some(DAMAGED);
+    }
+    // Statistics are only whole if no part of the search took a shortcut.
+    (job.exhaustive && saved.current.has_shortcuts).then_some("is from a run without --stats")
+}
+
+/// The reports of a shard, if its part is there, whole and of this run.
 fn complete_part(
     job: &Job,
     identity: &Identity,
     observer: &mut dyn FnMut(Event),
 ) -> Option<Vec<Report>> {
-    let shard = job.shard.filter(|_| job.resume)?;
+    let shard = job.shard.filter(|_| job.resume && !job.exhaustive)?;
     let (part, header, setups) = PartFile::open(&job.destination()?.regular_file()?, true).ok()?;
     let mut found = header.identity_by_contents();
     let count = found.shards.take()?.0;
     if (header.shard, count) != (shard.number, shard.count) || found.difference(identity).is_some()
     {
+        return None;
+    }
+    // The part also tells the merge what to write, which the identity does not cover.
+    let is_for_same_merge =
+        header.split == job.split && header.listings.has_files_of(&job.listings);
+    if !is_for_same_merge || stored::parts::fault_of_graphs(&header, &setups).is_some() {
         return None;
     }
     observer(Event::Note(&format!(

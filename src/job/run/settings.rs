@@ -59,7 +59,8 @@ pub struct Job {
     pub exhaustive: bool,
     /// Do only this share, for [`Merge`](crate::Merge) to put together.
     pub shard: Option<Shard>,
-    /// Go on from the checkpoint, if there is one. A shard whose part is complete does nothing.
+    /// By default a run goes on from its checkpoint, a shard whose part is complete does nothing,
+    /// and the checkpoint of another run is an error. With `false` any checkpoint is discarded.
     pub resume: bool,
     /// With `false` no checkpoint is saved or looked at.
     pub has_checkpoints: bool,
@@ -93,7 +94,7 @@ impl Job {
             verify: false,
             exhaustive: false,
             shard: None,
-            resume: false,
+            resume: true,
             checkpoint_interval: CHECKPOINT_INTERVAL,
             progress_delay: Duration::from_secs(1),
             threads: default_threads(),
@@ -179,7 +180,6 @@ impl Job {
         Some(Series { graphs, first: 1, share: None, merge: 0 })
     }
 
-    /// A count has no output to name its checkpoint after, unless one is given.
     pub(crate) fn checkpoint_file(&self, identity: &Identity) -> Option<CheckpointFile> {
         if !self.is_resumable() {
             return None;
@@ -188,7 +188,7 @@ impl Job {
         Some(CheckpointFile(match named.and_then(|destination| destination.regular_file()) {
             Some(path) if self.destination().is_none() => with_suffix(&path, ".count.resume"),
             Some(path) => with_suffix(&path, ".resume"),
-            None => format!("grc-count-{}.resume", digest(identity)).into(),
+            None => return Some(CheckpointFile::of_count(identity)),
         }))
     }
 

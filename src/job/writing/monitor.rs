@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 use super::assembly::{Assembly, Supervisor};
 use crate::engine::{Extent, Request, Snapshot, Status};
 use crate::error::{Error, ErrorKind, Result};
-use crate::job::checkpoint::{Checkpoint, CheckpointFile, resume};
+use crate::job::checkpoint::resume::{self, DAMAGED, Resumption};
+use crate::job::checkpoint::{Checkpoint, CheckpointFile};
 use crate::job::output::Writer;
 use crate::job::progress::{Event, Forecast, Progress};
 
@@ -52,20 +53,22 @@ impl<'a> Monitor<'a> {
         }
     }
 
-    /// Takes the output back to its checkpoint, which must be one that `suits`, or else begins it.
-    pub fn begin(
-        &mut self,
-        resume: bool,
-        assembly: &mut Assembly,
-        suits: &dyn Fn(&Checkpoint) -> bool,
-    ) -> Result<()> {
-        let (processes, has_excerpt) = (assembly.setups.len(), assembly.excerpt.is_some());
-        let is_sound = |saved: &Checkpoint| {
-            saved.is_consistent(processes) && saved.excerpt.is_some() == has_excerpt && suits(saved)
+    /// Takes the output back to its checkpoint, or else begins it.
+    pub fn begin(&mut self, resumption: Resumption, assembly: &mut Assembly) -> Result<()> {
+        let Some(file) = &self.file else { return assembly.begin() };
+        let processes = assembly.setups.len();
+        let has_excerpt = assembly.excerpt.is_some();
+        let objection = |saved: &Checkpoint| {
+            if saved.is_consistent(processes) && saved.excerpt.is_some() == has_excerpt {
+                (resumption.objection)(saved)
+            } else {
+                Some(DAMAGED)
+            }
         };
-        let (file, writers) = (self.file.as_ref(), &mut assembly.writers);
+        let resumption = Resumption { objection: &objection, ..resumption };
+        let writers = &mut assembly.writers;
         let Some(checkpoint) =
-            resume::restore(resume, file, &self.checkpoint, &is_sound, writers, self.observer)?
+            resume::restore(&resumption, file, &self.checkpoint, writers, self.observer)?
         else {
             return assembly.begin();
         };
@@ -101,7 +104,7 @@ impl<'a> Monitor<'a> {
         let error = Error::new(ErrorKind::Cancelled, "the run was interrupted");
         match self.file.as_ref().filter(|file| file.0.exists()) {
             Some(file) => error.with_help(format!(
-                "its checkpoint is {}; run the same command with --resume",
+                "its checkpoint is {}; the same command goes on from there",
                 file.0.display()
             )),
             None => error,

@@ -34,7 +34,7 @@ pub(super) fn read(mut builder: Builder, folder: &Path) -> Result<Model> {
             folder.display()
         )));
     }
-    let package = Package::new(folder, builder.reading);
+    let package = Package::new(folder);
     read_gauges(&mut builder, &package);
     let source = package.source("particles.py")?;
     let particles = particles::read(&mut builder, &package, &source)?;

@@ -8,7 +8,6 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashMap;
 
 use crate::error::Result;
-use crate::model::Reading;
 use crate::syntax::Source;
 use crate::syntax::expression::{self, Formula};
 use crate::syntax::python::{self, Data, Line};
@@ -41,7 +40,6 @@ type Constants = FxHashMap<String, Constant>;
 
 pub(super) struct Package<'a> {
     pub folder: &'a Path,
-    reading: Reading,
     /// The constants of each file that a condition has named.
     modules: RefCell<FxHashMap<String, Constants>>,
     opened: RefCell<Vec<PathBuf>>,
@@ -56,8 +54,8 @@ struct Block {
 }
 
 impl<'a> Package<'a> {
-    pub fn new(folder: &'a Path, reading: Reading) -> Self {
-        Self { folder, reading, modules: RefCell::default(), opened: RefCell::default() }
+    pub fn new(folder: &'a Path) -> Self {
+        Self { folder, modules: RefCell::default(), opened: RefCell::default() }
     }
 
     pub fn source(&self, file: &str) -> Result<Source> {
@@ -130,7 +128,6 @@ impl Scope<'_> {
         let condition = || self.value(header.value.text).map(|value| value.is_true());
         let earlier = before.and_then(|block| block.is_settled);
         let (earlier, own) = match header.header {
-            _ if self.package.reading == Reading::Format1 => (None, None),
             Some("if") => (Some(false), condition()),
             Some("elif") => (earlier, condition()),
             Some("else") => (earlier, Some(true)),

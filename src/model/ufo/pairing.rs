@@ -7,12 +7,12 @@ use std::cell::OnceCell;
 
 use rustc_hash::FxHashMap;
 
-use super::chains::{pairings, part_with, undirected};
+use super::chains::{pairings, part_with};
 use super::objects::{Class, Object, Objects, selected};
 use super::package::Package;
 use crate::error::{Error, Result};
 use crate::model::builder::Builder;
-use crate::model::{ParticleKind, Reading, Vertex};
+use crate::model::{ParticleKind, Vertex};
 use crate::syntax::Source;
 use crate::syntax::python::Expression;
 
@@ -53,13 +53,6 @@ impl<'a> Structures<'a> {
         let mut spinors: Vec<u8> = chains.iter().flatten().copied().filter(is_spinor).collect();
         spinors.sort_unstable();
         let with_ghosts = |chains: &[[u8; 2]]| [chains, &ghosts].concat();
-        if builder.reading == Reading::Format1 {
-            if spinors.len() < 4 {
-                return Ok(vec![vertex.pairs.clone()]);
-            }
-            let found = self.chains(object, key, spinors)?;
-            return Ok(found.iter().map(|chains| with_ghosts(&undirected(chains))).collect());
-        }
         let mut doubt = None;
         let found = match chains[..] {
             _ if spinors.len() >= 4 => self.chains(object, key, spinors)?,

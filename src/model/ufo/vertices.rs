@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::model::builder::Builder;
 use crate::model::rules::Term;
 use crate::model::twins::mark_rational;
-use crate::model::{CounterTerms, ParticleId, ParticleKind, Reading, Vertex};
+use crate::model::{CounterTerms, ParticleId, Vertex};
 use crate::syntax::python::{Data, Expression};
 use crate::syntax::{Source, unknown};
 
@@ -61,10 +61,13 @@ enum Role {
 
 /// What vertices must share to be shown as one.
 #[derive(PartialEq, Eq, Hash)]
-enum Likeness {
-    /// Legs in one order, so that leg i is leg i of every structure, and one sign.
-    Exact(Role, Vec<ParticleId>, Vec<i16>, Pairing),
-    Format1(Vec<ParticleId>, Vec<i16>, Vec<[ParticleId; 2]>),
+struct Likeness {
+    role: Role,
+    /// The legs are in one order, so that leg i is leg i of every structure.
+    legs: Vec<ParticleId>,
+    orders: Vec<i16>,
+    /// Equal pairs give the vertices one sign.
+    pairs: Pairing,
 }
 
 pub(super) struct Reader<'a> {
@@ -270,10 +273,7 @@ impl<'a> Reader<'a> {
         let mut legs = Vec::new();
         for leg in object.list("particles")? {
             let listed = look_up(self.particles, "Particle", object.source, leg)?;
-            legs.push(match self.builder.reading {
-                Reading::Current => self.builder.contents.particles[usize::from(listed)].anti,
-                Reading::Format1 => listed,
-            });
+            legs.push(self.builder.contents.particles[usize::from(listed)].anti);
         }
         // Generation does not need charges, so wrong ones must not keep a generated model out.
         if self.builder.charge_imbalance(&legs).is_some() {
@@ -292,34 +292,26 @@ impl<'a> Reader<'a> {
                 ((role, vertex.sorted_legs(), vertex.orders.clone()), self.families.len());
             vertex.family = Some(*self.families.entry(key).or_insert(next as u32));
         }
-        let orders = vertex.orders.clone();
-        let likeness = match self.builder.reading {
-            _ if self.builder.options.split_vertices == Some(true) => {
-                return self.builder.push_vertex(vertex);
-            }
-            Reading::Current => {
-                Likeness::Exact(role, vertex.legs.clone(), orders, vertex.pairs.clone())
-            }
-            Reading::Format1 => {
-                Likeness::Format1(vertex.sorted_legs(), orders, vertex.paired_particles())
-            }
+        if self.builder.options.split_vertices == Some(true) {
+            return self.builder.push_vertex(vertex);
+        }
+        let likeness = Likeness {
+            role,
+            legs: vertex.legs.clone(),
+            orders: vertex.orders.clone(),
+            pairs: vertex.pairs.clone(),
         };
         let contents = &mut self.builder.contents;
-        let is_majorana =
-            |&leg: &ParticleId| contents.particles[usize::from(leg)].kind == ParticleKind::Majorana;
-        let order_matters = vertex.pairs.len() > 1 || vertex.legs.iter().any(is_majorana);
         let index = *self.earlier.entry(likeness).or_insert(contents.vertices.len());
         match contents.vertices.get_mut(index) {
-            Some(first)
-                if !order_matters || (first.legs == vertex.legs && first.pairs == vertex.pairs) =>
-            {
+            Some(first) => {
                 first.name.extend(["+", &vertex.name]);
                 first.terms.append(&mut vertex.terms);
                 vertex.colors.iter().for_each(|color| first.add_color(color));
                 self.repeats += 1;
                 Ok(())
             }
-            _ => self.builder.push_vertex(vertex),
+            None => self.builder.push_vertex(vertex),
         }
     }
 }
