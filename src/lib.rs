@@ -56,7 +56,7 @@ mod verify;
 
 /// Amplitudes for FORM, with every Feynman rule put in. Begin with [`Amplitudes`](amplitudes::Amplitudes).
 pub mod amplitudes {
-    pub use crate::amplitude::{AmplitudeOptions, Projector};
+    pub use crate::amplitude::{AmplitudeOptions, ColorBasis, Projector};
     pub use crate::job::{Amplitudes, Written};
 }
 

@@ -71,6 +71,10 @@ fn whole(formula: &Formula) -> Option<i64> {
     }
 }
 
+fn too_many_terms() -> Error {
+    Error::input(format!("multiplied out, it has more terms than the limit of {MOST_MONOMIALS}"))
+}
+
 fn unreadable() -> Error {
     Error::input("it is no polynomial")
 }
@@ -82,7 +86,7 @@ fn product(one: &[Monomial], other: &[Monomial]) -> Result<Vec<Monomial>> {
             .sum::<usize>()
     };
     if one.len() * size(other) + other.len() * size(one) > 20 * MOST_MONOMIALS {
-        return Err(Error::input("it has too many terms"));
+        return Err(too_many_terms());
     }
     let times = |a: &Monomial, b: &Monomial| Monomial {
         number: &a.number * &b.number,
@@ -120,8 +124,10 @@ fn sum(formula: &Formula) -> Result<Vec<Monomial>> {
         Formula::Attribute(_, "pi") => atom(Atom::Pi),
         Formula::Negative(inner) => product(&constant(-1.0, 0.0), &sum(inner)?),
         Formula::Power(both) => {
-            let exponent =
-                whole(&both[1]).filter(|it| it.abs() <= MOST_POWER).ok_or_else(unreadable)?;
+            let exponent = whole(&both[1]).ok_or_else(unreadable)?;
+            if exponent.abs() > MOST_POWER {
+                return Err(Error::input(format!("it has a power past the limit of {MOST_POWER}")));
+            }
             let base = if exponent < 0 { inverse(sum(&both[0])?)? } else { sum(&both[0])? };
             (0..exponent.abs()).try_fold(constant(1.0, 0.0), |power, _| product(&power, &base))
         }
@@ -134,11 +140,7 @@ fn sum(formula: &Formula) -> Result<Vec<Monomial>> {
                     "/" => all = product(&all, &inverse(sum(next)?)?)?,
                     _ => return Err(unreadable()),
                 }
-                if all.len() > MOST_MONOMIALS {
-                    Err(Error::input("it has too many terms"))
-                } else {
-                    Ok(all)
-                }
+                if all.len() > MOST_MONOMIALS { Err(too_many_terms()) } else { Ok(all) }
             })
         }
         Formula::Call(function, arguments) => {

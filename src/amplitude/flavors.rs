@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::coupling::Coupling;
 use super::names::Names;
-use super::rules::Rule;
+use super::rules::{Rule, title};
 use super::vertices::Vertices;
 use crate::colour::tensors_of;
 use crate::diagram::{Diagram, End, FermionLines};
@@ -20,9 +20,8 @@ struct Set {
     members: Vec<ParticleId>,
     /// The place of the symbol over the number of members, among the couplings.
     weight: usize,
-    /// The loops of its members that got the symbol, and those that did not.
-    counted: u64,
-    passed_over: u64,
+    /// Whether a graph so far has had a loop of its members.
+    occurs: bool,
 }
 
 #[derive(Default)]
@@ -117,14 +116,13 @@ impl Flavors {
                 name: name.clone(),
                 members,
                 weight: vertices.coupling(weight),
-                counted: 0,
-                passed_over: 0,
+                occurs: false,
             });
         }
         Ok(own)
     }
 
-    /// A coupling for each loop of a flavour that is the same for all of its set.
+    /// A coupling for each loop of a flavour. It is an error unless the loop is the same for all of its set.
     pub fn weights(
         &mut self,
         diagram: &Diagram,
@@ -133,7 +131,7 @@ impl Flavors {
         vertices: &mut Vertices,
     ) -> Result<Vec<usize>> {
         let (setup, mut weights) = (diagram.setup, Vec::new());
-        'loops: for (exits, _) in lines.chains().filter(|&(_, is_closed)| is_closed) {
+        for (exits, _) in lines.chains().filter(|&(_, is_closed)| is_closed) {
             let flavor = |&exit: &End| particle(setup, diagram.incoming(exit));
             let own = flavor(&exits[0]);
             let Some(set) = self.sets.iter_mut().find(|set| set.members.contains(&own)) else {
@@ -147,25 +145,25 @@ impl Flavors {
                 };
                 self.is_blind.insert((id, own), is_blind);
                 if !is_blind || flavor(exit) != own {
-                    set.passed_over += 1;
-                    continue 'loops;
+                    return Err(Error::input(format!(
+                        "`{}` cannot count the loops of its flavours, since {} tells them apart",
+                        set.name,
+                        title(setup.model(), setup.vertex(id))
+                    ))
+                    .with_help("give flavours with other charges a symbol of their own, as in --flavors nu=u,c --flavors nd=d,s"));
                 }
             }
-            set.counted += 1;
+            set.occurs = true;
             weights.push(set.weight);
         }
         Ok(weights)
     }
 
-    /// One for each symbol that does not count all loops of its flavours, or has none to count.
+    /// One for each symbol that has no loop to count.
     pub fn notes(&self) -> impl Iterator<Item = String> {
-        self.sets.iter().filter_map(|Set { name, counted, passed_over, .. }| match (counted, passed_over) {
-            (0, 0) => Some(format!("`{name}` does not occur: no graph has a loop of its flavours")),
-            (_, 0) => None,
-            _ => Some(format!(
-                "`{name}` is not a factor of {passed_over} of the {} loops of its flavours, since a vertex of each tells them apart",
-                counted + passed_over
-            )),
+        let idle = self.sets.iter().filter(|set| !set.occurs);
+        idle.map(|set| {
+            format!("`{}` does not occur: no graph has a loop of its flavours", set.name)
         })
     }
 }

@@ -10,13 +10,14 @@ use std::fmt::Write;
 use num_rational::BigRational;
 use rustc_hash::FxHashMap;
 
+use super::changed_masses::ChangedMasses;
 use super::expansion::written;
 use super::flavors::Flavors;
 use super::flow::Flow;
 use super::lines::{Lines, Statements};
 use super::names::Names;
 use super::prefactor::{Expander, Prefactor};
-use super::request::{AmplitudeOptions, Projector};
+use super::request::{AmplitudeOptions, ColorBasis, Projector};
 use super::vertices::{Part, Parts, Vertices};
 use crate::colour::Evaluator;
 use crate::diagram::{FermionLines, Graph, Shape};
@@ -38,6 +39,7 @@ pub(super) struct Shared<'a> {
     pub colors: BTreeSet<usize>,
     /// Whether a loop has a line that only Feynman gauge or unitary gauge is right for.
     pub fixes_gauge: bool,
+    pub changed_masses: ChangedMasses,
 }
 
 /// Some graphs as one expression, which has the number of the first.
@@ -66,7 +68,7 @@ pub(super) struct Gatherer {
     /// A user's statements may act on colour and couplings.
     has_own_projector: bool,
     merges: bool,
-    expander: Expander,
+    pub expander: Expander,
     /// That of the groups, with its number.
     topology: (u64, Shape),
     groups: Vec<Group>,
@@ -126,16 +128,16 @@ impl Gatherer {
         options: &AmplitudeOptions,
         is_born: bool,
     ) -> Result<Self> {
-        let mut expander = Expander::default();
-        expander.is_in_n = options.square;
+        let mut evaluator = Evaluator::new(process)?;
+        evaluator.finds_invariants = !options.square && options.color_basis != Some(ColorBasis::N);
         Ok(Self {
-            evaluator: Evaluator::new(process)?,
+            evaluator,
             mapper: Mapper::new(families, process)?,
             is_born,
             is_squared: options.square,
             has_own_projector: matches!(options.projector, Some(Projector::Statements(_))),
             merges: !options.keeps_graphs_apart,
-            expander,
+            expander: Expander::default(),
             topology: (0, Shape::default()),
             groups: Vec::new(),
             places: FxHashMap::default(),
@@ -165,7 +167,7 @@ impl Gatherer {
 
     fn gather(&mut self, shared: &mut Shared, graph: &Graph) -> Result<()> {
         let (diagram, labels) = (&graph.diagram, self.labels());
-        let Shared { names, vertices, flavors, fixes_gauge, .. } = shared;
+        let Shared { names, vertices, flavors, fixes_gauge, changed_masses, .. } = shared;
         let colors = self.evaluator.structures(graph)?;
         if colors.iter().all(|it| it.terms().is_empty()) {
             return Ok(());
@@ -174,6 +176,7 @@ impl Gatherer {
         if mapping.is_scaleless {
             return Ok(());
         }
+        changed_masses.check(diagram)?;
         let mut fermions = FermionLines::default();
         fermions.trace(diagram);
         let flow = Flow::new(diagram, &fermions, self.merges);

@@ -7,8 +7,8 @@ use super::names::Names;
 use super::rules::twice_spin;
 use crate::diagram::{Diagram, End};
 use crate::error::{Error, Result};
-use crate::family::{self, Mapper, Mapping};
-use crate::model::{Model, Particle, Vertex};
+use crate::family::{self, Mapper, Mapping, squared_mass};
+use crate::model::{Model, Particle, ParticleId, Vertex};
 use crate::process::{Gauge, Process};
 use crate::topology::bits::bit;
 
@@ -31,23 +31,43 @@ enum Vector {
     Unitary,
 }
 
-fn vector_kind(process: &Process, particle: &Particle) -> Result<Vector> {
-    let (all, mass) = (process.model().particles(), particle.mass().filter(|it| !it.is_zero()));
-    let goldstones = || {
-        all.iter().filter(|it| it.details.is_goldstone && process.request.gauge == Gauge::Feynman)
+fn vector_kind(process: &Process, id: ParticleId) -> Result<Vector> {
+    let model = process.model();
+    let vector = model.particle_at(id);
+    if vector.mass().is_none_or(|mass| mass.is_zero()) {
+        return Ok(Vector::Massless);
+    } else if process.request.gauge == Gauge::Unitary {
+        return Ok(Vector::Unitary);
+    }
+    let mut has_goldstone = false;
+    for partner in model.gauge_partners(id) {
+        let (own, theirs) = (squared_mass(process, id)?, squared_mass(process, partner)?);
+        if family::value(&own)? != family::value(&theirs)? {
+            return Err(Error::input(format!(
+                "`{}` has the squared mass {own}, so in Feynman gauge `{}` cannot have {theirs}",
+                vector.name(),
+                model.particle_at(partner).name()
+            )));
+        }
+        has_goldstone |=
+            model.particle_at(partner).details.is_goldstone && model.interacts(partner);
+    }
+    if has_goldstone {
+        return Ok(Vector::Feynman);
+    }
+    // This vector is in unitary gauge, unless one of these fields is its own.
+    let is_stray = |&(other, particle): &(ParticleId, &Particle)| {
+        let may_be_own = model.vector_of(other).is_none_or(|theirs| theirs == id);
+        particle.is_gauge_artefact() && may_be_own && model.interacts(other)
     };
-    let has_vector = |goldstone: &&Particle| {
-        all.iter().any(|it| it.twice_spin() == Some(2) && it.mass() == goldstone.mass())
-    };
-    match goldstones().find(|it| !has_vector(it)) {
-        _ if mass.is_none() => Ok(Vector::Massless),
-        _ if goldstones().any(|it| it.mass() == mass) => Ok(Vector::Feynman),
+    match (0..).zip(model.particles()).find(is_stray) {
         None => Ok(Vector::Unitary),
-        Some(lone) => Err(Error::input(format!(
-            "the Goldstone boson `{}` has no vector's mass, so the gauge is unknown",
-            lone.name()
+        Some((_, stray)) => Err(Error::input(format!(
+            "`{}` has no Goldstone boson with its mass, and the model has `{}`, so the gauge is unknown",
+            vector.name(),
+            stray.name()
         ))
-        .with_help("use --gauge unitary")),
+        .with_help("use --gauge unitary; a .mdl marks a Goldstone boson with `Goldstone=Yes;`")),
     }
 }
 
@@ -152,7 +172,7 @@ impl<'a, 'n> Statements<'a, 'n> {
         for line in (shape.externals..shape.lines).filter(|&line| self.is_in_loop(line)) {
             let particle = self.particle(line);
             let is_vector = particle.twice_spin() == Some(2)
-                && vector_kind(process, particle)? != Vector::Unitary;
+                && vector_kind(process, self.diagram.particles.along(line))? != Vector::Unitary;
             fixed.extend((is_vector || particle.details.is_goldstone).then_some((line, is_vector)));
         }
         for &(line, _) in fixed.iter().filter(|it| it.1) {
@@ -183,11 +203,19 @@ impl<'a, 'n> Statements<'a, 'n> {
             ))
             .with_help("leave it out with --exclude"));
         }
+        // SARAH says this of ghosts too, which do propagate.
+        if particle.attribute("propagating") == Some("False") && !particle.is_ghost() {
+            return Err(Error::input(format!(
+                "the model says that `{}` does not propagate, so there is no rule for its lines",
+                particle.name()
+            ))
+            .with_help("leave it out with --exclude"));
+        }
         let start = 2 * line as End + End::from(self.flow.leaves[2 * line + 1]);
         let (mass, momentum) = (self.names.mass(id)?, self.leaving(start));
         let ([from, to], twice) =
             ([start, start ^ 1].map(|end| self.label(end)), twice_spin(particle)?);
-        let vector = if twice == 2 { Some(vector_kind(process, particle)?) } else { None };
+        let vector = if twice == 2 { Some(vector_kind(process, id)?) } else { None };
         if mass.squared == "0" && vector == Some(Vector::Unitary) {
             return Err(Error::input(format!(
                 "`{}` has the propagator of unitary gauge, so its mass cannot be 0",

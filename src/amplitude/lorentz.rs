@@ -163,6 +163,8 @@ pub(super) struct Reader {
     summed: Vec<i64>,
     /// Each with its row and its column.
     matrices: Vec<([i64; 2], Matrix)>,
+    /// The row and the column of each charge conjugation matrix C.
+    conjugations: Vec<[i64; 2]>,
 }
 
 fn real(top: i64, bottom: i64) -> Number {
@@ -172,8 +174,8 @@ fn real(top: i64, bottom: i64) -> Number {
 impl Reader {
     /// `spins` has twice that of each leg.
     pub fn new(spins: Vec<u32>) -> Self {
-        let (tensors, uses, summed, matrices) = Default::default();
-        Self { number: Number::one(), tensors, spins, uses, summed, matrices }
+        let (tensors, uses, summed, matrices, conjugations) = Default::default();
+        Self { number: Number::one(), tensors, spins, uses, summed, matrices, conjugations }
     }
 
     fn index(&mut self, label: i64) -> Result<Index> {
@@ -206,7 +208,7 @@ impl Reader {
         let projector = |sign| vec![(real(1, 2), Vec::new()), (real(sign, 2), vec![None])];
         let (ends, matrix) = match (name, indices) {
             ("P", &[label, leg]) => return self.momentum(label, leg),
-            ("Metric", &[one, other]) => {
+            ("Metric" | "IdentityL", &[one, other]) => {
                 let tensor = Tensor::Metric([self.index(one)?, self.index(other)?]);
                 self.tensors.push(tensor);
                 return Ok(());
@@ -215,6 +217,10 @@ impl Reader {
                 let all = [self.index(a)?, self.index(b)?, self.index(c)?, self.index(d)?];
                 self.tensors.push(Tensor::Epsilon(all));
                 self.number = -Number::i() * &self.number;
+                return Ok(());
+            }
+            ("C", &[row, column]) => {
+                self.conjugations.push([row, column]);
                 return Ok(());
             }
             ("Gamma", &[label, row, column]) => {
@@ -261,6 +267,7 @@ impl Reader {
                 "a term does not have each leg's Lorentz index once, and each summed one twice",
             ));
         }
+        self.remove_conjugations()?;
         let mut sum = vec![(self.number.clone(), std::mem::take(&mut self.tensors))];
         for &pair in pairs {
             let chain = self.chain(pair).filter(|it| it.len() * sum.len() < 1 << 12);
@@ -272,6 +279,58 @@ impl Reader {
             sum = sum.iter().flat_map(|one| chain.iter().map(|other| times(one, other))).collect();
         }
         if self.matrices.is_empty() { Ok(sum) } else { Err(unpaired()) }
+    }
+
+    /// Replaces each C Γᵀ C by a product of γ matrices, with Cᵀ = C⁻¹ = −C. The sign and the phase of a
+    /// lone C depend on the representation of the γ matrices, which a UFO does not state.
+    fn remove_conjugations(&mut self) -> Result<()> {
+        while let Some([row, column]) = self.conjugations.pop() {
+            // The transposed matrices follow one of its two indices, and end at another C.
+            let found = [(row, column, 1), (column, row, -1)].into_iter().find_map(
+                |(start, inner, sign)| Some((start, sign, self.transposed_up_to_c(inner)?)),
+            );
+            let Some((start, sign, (places, closing))) = found else {
+                return Err(Error::input(
+                    "a lone `C` depends on the representation of the γ matrices",
+                )
+                .with_help("it is read in pairs, as in C(1,-1)*Gamma(3,-2,-1)*C(-2,2)"));
+            };
+            let mut at =
+                places.last().map_or(row + column - start, |&last| self.matrices[last].0[0]);
+            let [closing_row, closing_column] = self.conjugations.remove(closing);
+            let (end, closing_sign) = match closing_row == at {
+                true => (closing_column, 1),
+                false => (closing_row, -1),
+            };
+            self.number *= real(-sign * closing_sign, 1);
+            at = start;
+            for place in places {
+                let (ends, matrix) = &mut self.matrices[place];
+                *ends = [at, ends[0]];
+                at = ends[1];
+                for (number, gammas) in matrix {
+                    if turn(gammas) {
+                        *number = -&*number;
+                    }
+                }
+            }
+            self.matrices.push(([at, end], vec![(Number::one(), Vec::new())]));
+        }
+        Ok(())
+    }
+
+    /// The places of the matrices that are met from column to row, and that of the C which follows them.
+    fn transposed_up_to_c(&self, mut at: i64) -> Option<(Vec<usize>, usize)> {
+        let mut places = Vec::new();
+        while at < 0 && places.len() <= self.matrices.len() {
+            if let Some(closing) = self.conjugations.iter().position(|ends| ends.contains(&at)) {
+                return Some((places, closing));
+            }
+            let next = self.matrices.iter().position(|(ends, _)| ends[1] == at)?;
+            places.push(next);
+            at = self.matrices[next].0[0];
+        }
+        None
     }
 
     /// Takes the matrices that join a pair. They may be written the other way round.

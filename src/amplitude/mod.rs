@@ -3,6 +3,7 @@
 //! Begin with the [`program`], which makes the text of each file. It gathers graphs into [`integrands`],
 //! which are made of [`vertices`] and [`lines`]. The procedures that these call are the files in `library/`.
 
+mod changed_masses;
 mod coupling;
 mod cuts;
 mod expansion;
@@ -23,4 +24,4 @@ mod vertices;
 
 pub(crate) use integrands::Integrand;
 pub(crate) use program::Program;
-pub use request::{AmplitudeOptions, Projector};
+pub use request::{AmplitudeOptions, ColorBasis, Projector};

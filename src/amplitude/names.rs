@@ -7,11 +7,11 @@ use super::expansion::{Atom, Monomial, decimal};
 use crate::error::{Error, Result};
 use crate::family::{self, Families, squared_mass};
 use crate::format::FormNames;
-use crate::model::{Particle, ParticleId};
+use crate::model::{Dialect, Particle, ParticleId};
 use crate::process::{Process, is_identifier};
 
 /// The library's names, besides those that begin with `fg`, `lor` or `spin`.
-const OWN: &str = "D N NA TF CF CA g5 chain trace den color counterterm Identity T Tr Epsilon EpsilonBar K6 K6Bar \
+const OWN: &str = "D N NA TF CF CA d33RR d44RR d44RA d44AA g5 chain trace den color counterterm Identity T Tr Epsilon EpsilonBar K6 K6Bar \
     family crossing cut delta shift scaleless result total";
 
 fn is_own(name: &str) -> bool {
@@ -36,6 +36,8 @@ pub(super) struct Names<'a> {
     pub conjugates: BTreeMap<String, String>,
     /// The symbols whose squares are known, with those.
     pub squares: BTreeSet<(String, String)>,
+    /// The symbols of the kinematics and of the flavours, which no symbol of the model may be taken for.
+    reserved: BTreeSet<String>,
 }
 
 impl<'a> Names<'a> {
@@ -50,6 +52,15 @@ impl<'a> Names<'a> {
             )));
         }
         let legal = FormNames::new(families, loops);
+        let mut reserved = BTreeSet::from_iter(
+            families.kinematics.invariants.iter().map(|(name, _)| name.clone()),
+        );
+        for id in 0..process.model().particles().len() as ParticleId {
+            // A particle that no graph has need not have a mass.
+            if let Ok(square) = squared_mass(process, id).and_then(|text| family::value(&text)) {
+                reserved.extend(square.names().map(str::to_owned));
+            }
+        }
         Ok(Self {
             process,
             families,
@@ -58,6 +69,7 @@ impl<'a> Names<'a> {
             symbols: BTreeMap::new(),
             conjugates: BTreeMap::new(),
             squares: BTreeSet::new(),
+            reserved,
         })
     }
 
@@ -67,12 +79,7 @@ impl<'a> Names<'a> {
         let is_taken = is_own(name)
             || self.legal.vectors.iter().any(|it| it == name)
             || self.families.names().any(|it| it == name)
-            || self
-                .families
-                .kinematics
-                .invariants
-                .iter()
-                .any(|(it, dimension)| it == name && *dimension != 1);
+            || self.reserved.contains(name);
         let escaped = name.chars().map(|it| {
             if is_plain(it) || it == '_' { it.to_string() } else { format!(".{:x}.", it as u32) }
         });
@@ -105,11 +112,12 @@ impl<'a> Names<'a> {
         let is_mass = |it: &Particle| it.mass().is_some_and(|it| it.symbol() == name);
         let is_taken = self.symbols.contains_key(name)
             || model.parameter(name).is_some()
-            || model.particles().iter().any(is_mass)
-            || self.families.kinematics.invariants.iter().any(|it| it.0 == name);
-        Some(self.symbol(name, ""))
-            .filter(|symbol| symbol == name && !is_taken)
-            .ok_or_else(|| Error::input("the name is taken, or has more than letters and digits"))
+            || model.particles().iter().any(is_mass);
+        if is_taken || self.symbol(name, "") != name {
+            return Err(Error::input("the name is taken, or has more than letters and digits"));
+        }
+        self.reserved.insert(name.to_owned());
+        Ok(name.to_owned())
     }
 
     /// One that has no tensors.
@@ -146,17 +154,48 @@ impl<'a> Names<'a> {
             None if known.is_some_and(|it| it.is_complex) => {
                 return Ok(self.complex(name, "")[usize::from(is_conjugate)].clone());
             }
+            None if known.is_none() && model.dialect() == Some(Dialect::Ufo) => {
+                return match name {
+                    "pi" => self.atom(&Atom::Pi),
+                    "ZERO" => Ok("0".to_owned()),
+                    _ => Err(Error::input(format!("the model defines no parameter `{name}`"))),
+                };
+            }
             None => {}
         }
-        // A mass in a coupling must cancel against the same in a propagator.
-        let has_it =
-            |it: &Particle| it.mass().is_some_and(|it| it.symbol() == name && !it.is_zero());
-        if let Some(id) = model.particles().iter().position(has_it)
-            && self.process.given_mass(id as ParticleId).is_none()
-        {
-            return Ok(self.mass(id as ParticleId)?.plain);
+        match self.owner_of_mass(name)? {
+            Some(id) => Ok(self.mass(id)?.plain),
+            None => Ok(self.symbol(name, "")),
         }
-        Ok(self.symbol(name, ""))
+    }
+
+    /// The particle whose mass a symbol in a coupling stands for, so that it cancels against the same in
+    /// a propagator. A particle that is made massless keeps its couplings, and so the symbol stays.
+    fn owner_of_mass(&self, name: &str) -> Result<Option<ParticleId>> {
+        let process = self.process;
+        let has_it = |particle: &Particle| {
+            particle.mass().is_some_and(|mass| mass.symbol() == name && !mass.is_zero())
+        };
+        let all = (0..).zip(process.model().particles());
+        let mut owners = Vec::from_iter(all.filter(|(_, it)| has_it(it)));
+        if owners.iter().any(|(_, owner)| !owner.is_gauge_artefact()) {
+            owners.retain(|(_, owner)| !owner.is_gauge_artefact());
+        }
+        if let Some(&(id, _)) = owners.iter().find(|&&(id, _)| process.given_mass(id).is_none()) {
+            return Ok(Some(id));
+        }
+        let Some(&(id, first)) = owners.first() else { return Ok(None) };
+        let square = |id| family::value(&squared_mass(process, id)?);
+        for &(other_id, other) in &owners {
+            if square(other_id)? != square(id)? {
+                return Err(Error::input(format!(
+                    "`{name}` is the mass of both `{}` and `{}`, which are given different ones",
+                    first.name(),
+                    other.name()
+                )));
+            }
+        }
+        Ok((!square(id)?.is_zero()).then_some(id))
     }
 
     fn root(&mut self, square: &str) -> String {
@@ -177,7 +216,10 @@ impl<'a> Names<'a> {
             )),
             None => {
                 particle.mass().and_then(|it| value(it.symbol())).map(|it| it[0]).ok_or_else(|| {
-                    Error::input(format!("the card gives no mass for `{}`", particle.name()))
+                    Error::input(format!(
+                        "the model has no value for the mass of `{}`",
+                        particle.name()
+                    ))
                 })
             }
         }
@@ -188,7 +230,11 @@ impl<'a> Names<'a> {
         if square == "0" {
             return Ok(MassText { plain: square.clone(), squared: square });
         } else if self.are_numbers {
-            let plain = decimal(self.mass_value(id)?.into());
+            let value = self.mass_value(id)?;
+            if value == 0.0 {
+                return Ok(MassText { plain: "0".to_owned(), squared: "0".to_owned() });
+            }
+            let plain = decimal(value.into());
             return Ok(MassText { squared: format!("{plain}^2"), plain });
         }
         let value = self.families.kinematics.with_unit(&family::value(&square)?);

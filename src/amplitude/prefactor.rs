@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::coupling::Coupling;
 use super::expansion::Number;
-use crate::colour::{Structure, Term};
+use crate::colour::{Invariant, Structure, Term};
 use crate::format::text::joined;
 
 /// Bounds the memory.
@@ -31,28 +31,45 @@ impl Prefactor {
 /// Multiplies prefactors out.
 #[derive(Default)]
 pub(super) struct Expander {
-    /// Whether colour is wanted in N, and never in Casimirs.
-    pub is_in_n: bool,
+    /// Whether a colour factor was written in N, for want of its form in Casimirs.
+    pub has_used_n: bool,
     products: FxHashMap<Vec<usize>, Rc<Coupling>>,
 }
 
-/// The multiples of colour factors that stand with one element of the basis, by their texts.
-type Element<'a> = BTreeMap<&'a str, (&'a Term, Coupling)>;
+fn name_of(invariant: Invariant) -> &'static str {
+    match invariant {
+        Invariant::N => "N",
+        Invariant::NA => "NA",
+        Invariant::TF => "TF",
+        Invariant::CF => "CF",
+        Invariant::CA => "CA",
+        Invariant::D33RR => "d33RR",
+        Invariant::D44RR => "d44RR",
+        Invariant::D44RA => "d44RA",
+        Invariant::D44AA => "d44AA",
+    }
+}
 
-/// For SU(N), in which a Casimir is a polynomial too.
-fn vanishes(element: &Element) -> bool {
-    if element.len() < 2 {
-        return element.is_empty();
-    }
-    let mut powers = BTreeMap::<(i32, i32), Coupling>::new();
-    for (Term { factor, .. }, coupling) in element.values() {
-        for (power, top, bottom) in factor.coefficients() {
-            let (size, zero) = (BigRational::new(top.into(), bottom.into()), BigRational::zero());
-            let number = if factor.is_imaginary() { Number::new(zero, size) } else { size.into() };
-            powers.entry((power, factor.power_of_tf())).or_default().add(coupling, &number);
+/// A term's colour factor: in Casimirs if the structure has that form, and otherwise in N.
+fn color_factor(structure: &Structure, term: &Term) -> Coupling {
+    let in_n = |(power, top, bottom): (i32, i128, i128)| {
+        let powers = [(Invariant::N, power), (Invariant::TF, term.factor.power_of_tf())];
+        (BigRational::new(top.into(), bottom.into()), powers.into())
+    };
+    let monomials = match structure.invariants() {
+        Some(monomials) => monomials.clone(),
+        None => term.factor.coefficients().map(in_n).collect(),
+    };
+    let phase = if term.factor.is_imaginary() { Number::i() } else { Number::one() };
+    let mut factor = Coupling::default();
+    for (number, powers) in monomials {
+        let mut monomial = Coupling::number(number.into());
+        for (invariant, power) in powers {
+            monomial = monomial.times(&Coupling::symbol(name_of(invariant).to_owned(), power));
         }
+        factor.add(&monomial, &phase);
     }
-    powers.values().all(Coupling::is_zero)
+    factor
 }
 
 impl Expander {
@@ -79,32 +96,25 @@ impl Expander {
         couplings: &[Coupling],
         used: &mut BTreeSet<usize>,
     ) -> Option<(Number, String)> {
-        let mut elements = BTreeMap::<usize, Element>::new();
+        let mut elements = BTreeMap::<usize, Coupling>::new();
         for (color, products) in prefactor.0.values() {
             let mut sum = Coupling::default();
             for (places, weight) in products {
                 sum.add(&self.product(places, couplings), &weight.clone().into());
             }
+            self.has_used_n |= color.invariants().is_none() && !sum.is_zero();
             for term in color.terms() {
-                let text = term.casimirs.as_deref().filter(|_| !self.is_in_n);
-                let element = elements.entry(term.basis).or_default();
-                let entry = element.entry(text.unwrap_or(term.factor.text()));
-                entry.or_insert_with(|| (term, Coupling::default())).1.add(&sum, &Number::one());
+                let product = sum.times(&color_factor(color, term));
+                elements.entry(term.basis).or_default().add(&product, &Number::one());
             }
         }
-        elements.retain(|_, element| {
-            element.retain(|_, (_, coupling)| !coupling.is_zero());
-            !vanishes(element)
-        });
+        elements.retain(|_, coefficient| !coefficient.is_zero());
         used.extend(elements.keys());
-        let first = elements.values().flat_map(|it| it.values()).next()?.1.leading()?.clone();
+        let first = elements.values().next()?.leading()?.clone();
         let inverse = first.inv();
-        let terms = elements.iter().flat_map(|(basis, element)| {
-            let inverse = &inverse;
-            element.iter().map(move |(text, (_, coupling))| {
-                format!("{}*({})*color({basis})", coupling.scaled(inverse), text.replace('I', "i_"))
-            })
-        });
+        let terms = elements
+            .iter()
+            .map(|(basis, coefficient)| format!("{}*color({basis})", coefficient.scaled(&inverse)));
         Some((first, joined(terms, "\n  +")))
     }
 }

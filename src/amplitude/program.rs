@@ -3,12 +3,13 @@
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
+use super::changed_masses::ChangedMasses;
 use super::flavors::Flavors;
 use super::integrands::{Gatherer, Integrand, Shared};
 use super::names::Names;
 use super::point::Point;
 use super::projector::{self, Legs};
-use super::request::{AmplitudeOptions, Projector};
+use super::request::{AmplitudeOptions, ColorBasis, Projector};
 use super::square;
 use super::vertices::Vertices;
 use crate::colour::Evaluator;
@@ -17,6 +18,9 @@ use crate::error::{Error, Result};
 use crate::family::{Families, Setting};
 use crate::format::text::{defused, joined};
 use crate::process::{Process, Setup};
+
+/// By default Slurm refuses an array with more tasks.
+const MOST_TASKS: usize = 1000;
 
 /// What would be code in one of FORM's comments.
 const SPECIAL: [char; 6] = ['`', '\'', '{', '}', '\\', '"'];
@@ -32,6 +36,14 @@ pub(crate) struct Program<'a> {
     /// The statements of the projector, or of the sums over spins.
     closing: String,
     born: String,
+}
+
+/// All files of a process but those of its graphs and of its families.
+pub(crate) struct Files {
+    /// The name and the text of each.
+    pub texts: Vec<(&'static str, String)>,
+    /// A checksum of all that the result depends on.
+    pub fingerprint: String,
 }
 
 fn procedure(name: &str, body: &str) -> String {
@@ -69,7 +81,7 @@ impl<'a> Program<'a> {
             (options.point.is_some() && has_loops, "only a tree can be evaluated at a point"),
             (
                 options.point.is_some() && !process.model().has_values(),
-                "a point needs values: a UFO's card by --restrict, or the parameters of a .mdl",
+                "a point needs values: those of a UFO, or the parameters of a .mdl",
             ),
             (
                 options.point.is_some()
@@ -86,6 +98,10 @@ impl<'a> Program<'a> {
                 !options.flavors.is_empty() && !has_loops,
                 "--flavors counts loops, and a tree has none",
             ),
+            (
+                options.color_basis == Some(ColorBasis::Casimirs) && options.square,
+                "a square is summed over the colours of SU(N), so it is in N and not in Casimirs",
+            ),
             (options.four_dimensions == Some(true) && has_loops, "loops need D dimensions"),
             (options.sigma.is_some_and(|it| ![2, 4].contains(&it)), "--sigma is 2 or 4"),
             (
@@ -95,6 +111,7 @@ impl<'a> Program<'a> {
         ];
         faults.into_iter().find(|it| it.0).map_or(Ok(()), |it| Err(Error::input(it.1)))?;
         Evaluator::new(process)?;
+        process.check_gauge_of_amplitude()?;
         if options.square { square::check_legs(process) } else { Ok(()) }
     }
 
@@ -121,7 +138,9 @@ impl<'a> Program<'a> {
         vertices.sigma = options.sigma;
         let flavors = Flavors::new(setup, &options.flavors, &mut names, &mut vertices)?;
         let fixes_gauge = process.request.cut.is_some();
-        let shared = Shared { names, vertices, flavors, colors: BTreeSet::new(), fixes_gauge };
+        let changed_masses = ChangedMasses::new(process)?;
+        let colors = BTreeSet::new();
+        let shared = Shared { names, vertices, flavors, colors, fixes_gauge, changed_masses };
         let gatherer = Gatherer::new(process, families, options, false)?;
         Ok(Self {
             setup,
@@ -149,9 +168,18 @@ impl<'a> Program<'a> {
         sum(&format!("fgpiece{piece}"), "fggraph", graphs)
     }
 
-    /// On the graphs so far.
-    pub fn notes(&self) -> impl Iterator<Item = String> {
-        self.shared.flavors.notes()
+    /// The last line of a file of graphs, by which FORM knows that it is whole and belongs to the others.
+    pub fn seal_of_piece(fingerprint: &str, piece: usize) -> String {
+        format!("#redefine FGMADE \"{fingerprint}x{piece}\"\n")
+    }
+
+    /// Notes on the options that have had no effect on the graphs so far.
+    pub fn notes(&self) -> Vec<String> {
+        let mut notes = Vec::from_iter(self.shared.flavors.notes());
+        if self.options.sigma.is_some() && !self.shared.vertices.has_sigma {
+            notes.push("--sigma has no effect here: no vertex of these graphs has `Sigma`".into());
+        }
+        notes
     }
 
     pub fn needs_born(&self) -> bool {
@@ -167,28 +195,26 @@ impl<'a> Program<'a> {
         for_each: impl FnOnce(&mut dyn FnMut(&Graph) -> Result<()>) -> Result<()>,
     ) -> Result<usize> {
         let mut gatherer = Gatherer::new(born, self.families, self.options, true)?;
-        let (mut all, mut numbers) = (Vec::new(), Vec::new());
+        let (mut all, mut numbers, mut count) = (Vec::new(), Vec::new(), 0);
         for_each(&mut |graph| gatherer.add(&mut self.shared, graph).map(|done| all.extend(done)))?;
         for Integrand { graphs, text } in all.into_iter().chain(gatherer.finish(&mut self.shared)) {
-            numbers.extend(text.is_some().then_some(graphs[0]));
+            if text.is_some() {
+                numbers.push(graphs[0]);
+                count += graphs.len();
+            }
             self.born.extend(text);
         }
         self.born += &sum("fgborn", "fgborn", &numbers);
         self.born += "#call transversality\n#call conjugate\n";
-        Ok(numbers.len())
+        Ok(count)
     }
 
     fn has_loops(&self) -> bool {
         self.setup.loops > 0 && self.families.names().len() > 0
     }
 
-    /// All files but those of the graphs and of the families. `fingerprint` is that of the graphs.
-    pub fn files(
-        self,
-        pieces: usize,
-        is_split: bool,
-        fingerprint: &str,
-    ) -> Result<Vec<(&'static str, String)>> {
+    /// `checksum` is that of the integrands, and of the way in which they are split.
+    pub fn files(self, pieces: usize, is_split: bool, checksum: &str) -> Result<Files> {
         let (options, model) = (self.options, self.model());
         let is_built_in =
             options.projector.as_ref().is_some_and(|it| !matches!(it, Projector::Statements(_)));
@@ -209,10 +235,14 @@ impl<'a> Program<'a> {
             .chain(self.has_loops().then_some("config/families.h"));
         let includes = String::from_iter(includes.map(|name| format!("#include- {name}\n")));
         let process = self.process(&includes, is_built_in)?;
-        let head = format!(
-            "#define PIECES \"{pieces}\"\n#define FINGERPRINT \"f{:08x}\"\n",
-            crc32fast::hash([fingerprint, &model, &process, &self.born].concat().as_bytes())
-        );
+        let contents = [checksum, &model, &process, &self.born].concat();
+        let fingerprint = format!("f{:08x}", crc32fast::hash(contents.as_bytes()));
+        let head = format!("#define PIECES \"{pieces}\"\n#define FINGERPRINT \"{fingerprint}\"\n");
+        files.push(("begin.h", include_str!("library/begin.h").to_owned()));
+        files.push(("results.sh", include_str!("library/results.sh").to_owned()));
+        if self.has_loops() {
+            files.push(("sectors.txt", self.sectors()));
+        }
         files.extend([("model.h", model), ("process.h", head + &process), ("run.frm", self.run())]);
         files.extend(self.needs_born().then(|| ("born.h", self.born.clone())));
         if let Some(Projector::Statements(text)) = &options.projector {
@@ -220,24 +250,21 @@ impl<'a> Program<'a> {
         }
         let patterns = self.shared.vertices.patterns.iter().map(|it| format!("* id {it} = 0;\n"));
         let patterns = String::from_iter(patterns);
-        let advice = "* Rules for the counter terms. In place of chain(row,column,...), write `C0'(row,column,...).\n";
-        files.extend(
-            (!patterns.is_empty())
-                .then(|| ("counterterms.h", advice.replace('`', "\\`") + &patterns)),
-        );
+        if !patterns.is_empty() {
+            let advice = "* Rules for the counter terms. A product of gamma matrices is chain(row,column,...).\n";
+            files.push(("counterterms.h", advice.to_owned() + &patterns));
+        }
         if is_split {
-            let array = format!(
-                "#!/bin/sh\n# Submit this with sbatch, and run `make` when all its jobs have ended.\n#SBATCH --array=1-{pieces}\nexec make \"piece.$SLURM_ARRAY_TASK_ID.h\"\n"
-            );
-            let sum =
-                "* Adds the pieces.\n#-\n#include- process.h\n#call pieces\n#call finish\n.end\n";
+            let array = include_str!("library/array.sh")
+                .replace("@TASKS@", &pieces.min(MOST_TASKS).to_string())
+                .replace("@PIECES@", &pieces.to_string());
             files.extend([
                 ("Makefile", include_str!("library/Makefile").to_owned()),
                 ("array.sh", array),
-                ("sum.frm", sum.to_owned()),
+                ("sum.frm", include_str!("library/sum.frm").to_owned()),
             ]);
         }
-        Ok(files)
+        Ok(Files { texts: files, fingerprint })
     }
 
     fn model(&self) -> String {
@@ -286,7 +313,7 @@ impl<'a> Program<'a> {
         };
         let born = if self.needs_born() { "#include- born.h\n" } else { "" };
         format!(
-            "* {}\n* {}\n#-\n#include- process.h\n\n* What is done with each integrand once its rules are in. Its loops' denominators come afterwards.\n{late}{}{born}#call graphs\n{all}#call finish\n.end\n",
+            "* {}\n* {}\n#-\n#include- begin.h\n#include- process.h\n\n* What is done with each integrand once its rules are in. Its loops' denominators come afterwards.\n{late}{}{born}#call graphs\n{all}#call finish\n.end\n",
             defused(&self.setup.process.to_string(), &SPECIAL),
             defused(&self.setup.process.options().replace('{', "(").replace('}', ")"), &SPECIAL),
             procedure("numerator", &each)
@@ -325,8 +352,15 @@ impl<'a> Program<'a> {
                 if strips_color && basis.elements().len() == 1 { "1" } else { basis.text(place) }
             )
         };
-        text +=
-            &procedure("colorbasis", &String::from_iter(self.shared.colors.iter().map(element)));
+        let mut colors = String::from_iter(self.shared.colors.iter().map(element));
+        if self.gatherer.expander.has_used_n {
+            if options.color_basis == Some(ColorBasis::Casimirs) {
+                return Err(Error::input("some colour factors cannot be written in Casimirs")
+                    .with_help("those need at most two coloured legs, only quarks and gluons, and no invariant beyond d44; leave out --color-basis"));
+            }
+            colors += "  #call sun\n";
+        }
+        text += &procedure("colorbasis", &colors);
         if options.square && self.setup.process.request.cut.is_some() {
             let overlaps =
                 square::forward_overlaps(&self.setup.process, basis, &self.shared.colors)?;
@@ -337,7 +371,6 @@ impl<'a> Program<'a> {
         }
         if self.has_loops() {
             text += &procedure("reduce", "  #call families\n  #call denominators\n");
-            text += &procedure("kirajob", &self.kira_job());
         }
         Ok(text)
     }
@@ -366,38 +399,17 @@ impl<'a> Program<'a> {
         Ok(products.chain(squares).collect())
     }
 
-    /// FORM writes it, since only FORM knows the ranks.
-    fn kira_job(&self) -> String {
-        let line = |text: &str, values: &str| format!("  #write <jobs.yaml> \"{text}\"{values}\n");
-        let (mut reduce, mut select) = (String::new(), String::new());
+    /// The table from which `results.sh` makes Kira's jobs, once FORM has found the integrals.
+    fn sectors(&self) -> String {
+        let mut text =
+            "# Each family, the folder in which Kira reduces it, its most lines, and its top sectors.\n"
+                .to_owned();
         for family in self.families.list.iter() {
+            let subfolder = self.families.kira_subfolder(family);
+            let folder = subfolder.map_or(".".to_owned(), |name| format!("config/{name}"));
             let lines = family.tops.iter().map(|top| top.count_ones()).max().unwrap_or(0);
-            writeln!(reduce, "  #$fgrank = max_($fgr,{lines});").ok();
-            let sectors = joined(&family.tops, ", ");
-            reduce += &line(
-                &format!(
-                    "        - \\{{topologies: [{}], sectors: [{sectors}], r: %$, s: %$\\}}",
-                    family.name
-                ),
-                ", $fgrank, $fgs",
-            );
-            select += &line(&format!("          - [{}, integrals.txt]", family.name), "");
+            writeln!(text, "{} {folder} {lines} {}", family.name, joined(&family.tops, " ")).ok();
         }
-        let lines = |all: &[&str]| String::from_iter(all.iter().map(|it| line(it, "")));
-        [
-            lines(&["jobs:", "  - reduce_sectors:", "      reduce:"]),
-            reduce,
-            lines(&["      select_integrals:", "        select_mandatory_list:"]),
-            select.clone(),
-            lines(&[
-                "      run_initiate: true",
-                "      run_triangular: true",
-                "      run_back_substitution: true",
-                "  - kira2form:",
-                "      target:",
-            ]),
-            select,
-        ]
-        .concat()
+        text
     }
 }

@@ -1,6 +1,7 @@
 //! What is to be made of a process's amplitude.
 
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 
 use crate::error::{Error, Result};
 use crate::syntax::{Source, unknown};
@@ -56,6 +57,28 @@ impl Projector {
     }
 }
 
+/// The symbols in which colour factors are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ColorBasis {
+    /// The invariants of any simple group, such as C_F and C_A.
+    Casimirs,
+    /// The N of SU(N), with T_F.
+    N,
+}
+
+impl FromStr for ColorBasis {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        match name.to_lowercase().as_str() {
+            "casimirs" => Ok(Self::Casimirs),
+            "n" => Ok(Self::N),
+            _ => Err(unknown("colour basis", name, ["casimirs", "N"])),
+        }
+    }
+}
+
 /// With none of these, the result is the open amplitude.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -77,6 +100,8 @@ pub struct AmplitudeOptions {
     pub keeps_graphs_apart: bool,
     /// Symbols such as `nf`, each with the flavours whose loops it counts.
     pub flavors: Vec<(String, Vec<String>)>,
+    /// By default the whole result is in Casimirs if it can be, and otherwise in N.
+    pub color_basis: Option<ColorBasis>,
 }
 
 impl AmplitudeOptions {

@@ -7,7 +7,7 @@ use super::names::Names;
 use super::projector::Legs;
 use crate::colour::Basis;
 use crate::error::{Error, Result};
-use crate::family::Setting;
+use crate::family::{Setting, squared_mass, value};
 use crate::format::text::joined;
 use crate::process::Process;
 
@@ -68,6 +68,23 @@ pub(super) fn forward_overlaps(
     Ok(text + "  #call settle\n")
 }
 
+/// Refuses a leg whose sum over spins would have another mass than its momentum. A boson may be off
+/// its shell, as long as it keeps the states that its mass gives it.
+fn check_shell(process: &Process, setting: &Setting, leg: usize, twice_spin: u32) -> Result<()> {
+    let kinematics = &setting.kinematics;
+    let actual = kinematics.square(setting.flows[leg]);
+    let Ok(mass) = squared_mass(process, process.incoming(leg)) else { return Ok(()) };
+    let on_shell = kinematics.with_unit(&value(&mass)?);
+    if actual == on_shell || (twice_spin > 1 && !actual.is_zero()) {
+        return Ok(());
+    }
+    Err(Error::input(format!(
+        "leg {} has the squared momentum {actual}, but its spins are summed with the squared mass {on_shell}",
+        leg + 1
+    ))
+    .with_help("--mass changes both, and --legs only the momentum"))
+}
+
 /// The body of the procedure `square`.
 pub(super) fn statements(
     process: &Process,
@@ -84,6 +101,7 @@ pub(super) fn statements(
     let (kinematics, mut transverse) = (&setting.kinematics, String::new());
     for (leg, &twice) in legs.spins[..summed].iter().enumerate().filter(|it| *it.1 > 0) {
         let (own, label, momentum) = (legs.momenta[leg].external, leg + 1, &legs.texts[leg]);
+        check_shell(process, setting, leg, twice)?;
         if twice == 1 {
             let side = if leg < process.request.initial { "1" } else { "(-1)" };
             writeln!(

@@ -45,6 +45,8 @@ pub(super) type Parts = Rc<[Vec<Part>]>;
 #[derive(Default)]
 pub(super) struct Vertices {
     pub sigma: Option<u8>,
+    /// Whether a rule that was read needed that.
+    pub has_sigma: bool,
     pub couplings: Vec<Coupling>,
     pub structures: Vec<Structure>,
     /// A `counterterm` with wildcards, for each that occurs.
@@ -81,7 +83,12 @@ impl Vertices {
         let (model, vertex, sigma) = (setup.model(), setup.vertex(id), self.sigma);
         Ok(match self.rules.entry(id) {
             Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => new.insert(RuleReader { model, vertex, names, sigma }.read(id)?),
+            Entry::Vacant(new) => {
+                let stated = vertex.terms.iter().map(|term| term.structure.as_str());
+                self.has_sigma |=
+                    stated.chain(vertex.attribute("Lorentz")).any(|text| text.contains("Sigma"));
+                new.insert(RuleReader { model, vertex, names, sigma }.read(id)?)
+            }
         })
     }
 
@@ -159,13 +166,17 @@ impl Vertices {
             write!(arguments, ",-(`Q{}')", place + 1).ok();
             write!(wildcards, ",fgq{leg}?").ok();
         }
-        self.patterns.insert(format!("counterterm({head},1{wildcards})"));
-        for (pair, [barred, _]) in spinor_pairs(model, vertex).into_iter().enumerate() {
-            let chain = if seat.turned >> barred & 1 == 1 { "fgturned" } else { "chain" };
-            writeln!(text, "  #define C{pair} \"{chain}\"").ok();
-        }
+        self.patterns.insert(format!("counterterm({head},{tensor}{wildcards})"));
         writeln!(text, "  id fgchoice(`V',`O') = counterterm({head},{tensor}{arguments});").ok();
-        Ok(text + "  #include- counterterms.h\n")
+        text += "  #call countertermrules\n";
+        for pair in spinor_pairs(model, vertex) {
+            if seat.turned >> pair[0] & 1 == 1 {
+                let [row, column] = pair.map(|leg| seat.places[usize::from(leg)] + 1);
+                let ends = format!("spin`L{row}',spin`L{column}'");
+                writeln!(text, "  id chain({ends},?a) = fgturned({ends},?a);").ok();
+            }
+        }
+        Ok(text + "  #call chainsback\n")
     }
 
     pub fn procedures(&self) -> String {

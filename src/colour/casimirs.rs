@@ -72,7 +72,8 @@ fn expanded(differences: i32, power: i32, twos: i32) -> Option<Laurent> {
     Some(product)
 }
 
-fn piece_of(network: &Network, node: usize) -> u64 {
+/// The nodes that are connected to this one.
+pub(super) fn piece_of(network: &Network, node: usize) -> u64 {
     let (mut reached, mut before) = (bit(node), 0);
     while reached != before {
         before = reached;
@@ -84,7 +85,7 @@ fn piece_of(network: &Network, node: usize) -> u64 {
     reached
 }
 
-fn quark_loops(network: &Network, nodes: u64) -> i32 {
+pub(super) fn quark_loops(network: &Network, nodes: u64) -> i32 {
     let closes_as_least = |&first: &usize| {
         let mut node = network.neighbour(first, 2);
         while node > first && network.kinds[node] == Kind::T {
@@ -97,7 +98,7 @@ fn quark_loops(network: &Network, nodes: u64) -> i32 {
 }
 
 /// Closes the piece with these `nodes`, and shrinks its bubbles and triangles. It is not zero.
-fn is_quadratic(mut network: Network, mut nodes: u64) -> bool {
+pub(super) fn is_quadratic(mut network: Network, mut nodes: u64) -> bool {
     if let [one, other] =
         Vec::from_iter(members(nodes).filter(|&node| network.kinds[node].is_open()))[..]
     {
@@ -115,6 +116,18 @@ fn is_quadratic(mut network: Network, mut nodes: u64) -> bool {
         };
         nodes &= !gone;
     }
+}
+
+/// The tensors of a closed piece that remain when its bubbles and triangles are shrunk.
+pub(super) fn tensors_left(mut network: Network, mut nodes: u64) -> u32 {
+    while nodes.count_ones() > MOST_LEFT {
+        let quark_loops = quark_loops(&network, nodes);
+        match members(nodes).find_map(|node| shrink_at(&mut network, node, quark_loops)) {
+            Some(gone) => nodes &= !gone,
+            None => break,
+        }
+    }
+    nodes.count_ones()
 }
 
 /// Returns the nodes that are gone, if this one is on a bubble or a triangle that gives a factor.

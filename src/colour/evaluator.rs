@@ -3,12 +3,14 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use num_rational::BigRational;
 use num_traits::CheckedMul;
 
 use super::basis::Basis;
 use super::cache::Cache;
 use super::contraction::{Flow, NONE, overflow};
 use super::distinct::network_name;
+use super::invariants::{self, InvariantSum};
 use super::polynomial::{Laurent, Number, Polynomial, add_to, write_monomial};
 use super::structures::{Choice, Structures};
 use super::value::Value;
@@ -33,6 +35,7 @@ pub struct Term {
 struct Factor {
     terms: Vec<Term>,
     network: String,
+    invariants: Option<InvariantSum>,
 }
 
 /// One choice of a colour tensor at each vertex of a graph, with its factor.
@@ -56,6 +59,12 @@ impl Structure {
     /// The structure as a multiple of one of the [`Networks`](crate::color::Networks), such as `-color0f3a…`.
     pub fn network(&self) -> &str {
         &self.factor.network
+    }
+
+    /// The only term's coefficient for any group, without its factor i, if the evaluator was asked
+    /// for that and could find it.
+    pub(crate) fn invariants(&self) -> Option<&InvariantSum> {
+        self.factor.invariants.as_ref()
     }
 }
 
@@ -85,6 +94,8 @@ pub struct Evaluator {
     factors: Cache<Arc<Factor>>,
     key: Vec<u32>,
     found: Vec<Structure>,
+    /// Whether factors are also worked out in the invariants of a general group.
+    pub(crate) finds_invariants: bool,
 }
 
 impl Evaluator {
@@ -103,6 +114,7 @@ impl Evaluator {
             factors: Cache::default(),
             key: Vec::new(),
             found: Vec::new(),
+            finds_invariants: false,
         }
     }
 
@@ -158,10 +170,17 @@ impl Evaluator {
         let Structures { canonical, network, scale, .. } = &*self.structures;
         let value = Value::of(canonical, network)?;
         let scale = Number::new((*scale.numer()).into(), (*scale.denom()).into());
+        let mut invariants = None;
+        if self.finds_invariants && value.terms.len() == 1 {
+            invariants = invariants::convert(&canonical.network(network));
+        }
+        for (number, _) in invariants.iter_mut().flatten() {
+            *number *= BigRational::new((*scale.numer()).into(), (*scale.denom()).into());
+        }
         let mut network = String::new();
         write_monomial(&mut network, scale, false, &[(&network_name(&self.structures), 1)]);
-        let factor =
-            Arc::new(Factor { terms: self.terms(&value, scale).ok_or_else(overflow)?, network });
+        let terms = self.terms(&value, scale).ok_or_else(overflow)?;
+        let factor = Arc::new(Factor { terms, network, invariants });
         self.factors.insert(&self.key, factor.clone(), value.size());
         Ok(factor)
     }

@@ -64,6 +64,7 @@ impl<'a> Generator<'a> {
     ) -> Result<Self> {
         check_threads(threads)?;
         process.check_cut()?;
+        process.check_gauge()?;
         LateSelector::new(process, process.request.color.selects())?;
         let bare = Setup::new(process.clone(), process.loops()?.unwrap_or(0), Vec::new());
         // The search without counter terms is made first, so that its errors come at once.

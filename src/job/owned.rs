@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::part::Parts;
 use super::progress::Event;
-use super::run::{Job, preparation};
+use super::run::{Job, advice, preparation};
 use crate::diagram::Graph;
 use crate::engine::OwnedGraph;
 use crate::error::{Error, Result};
@@ -72,7 +72,7 @@ impl Job {
                 generator = generator.without_scaleless(families)?;
             }
             observer(Event::Started(number, process));
-            process.warnings().for_each(|it| observer(Event::Warning(&it)));
+            advice::check_ghosts(&generator.search.plan.setup, &mut observer)?;
             let mut copier = Copier::new(number, process, job.families.as_ref(), &mut visit)?;
             generator.for_each(|graph| copier.copy(graph))?;
             if let Some(warning) = copier.mapper.as_ref().and_then(Mapper::warning) {

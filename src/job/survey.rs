@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::progress::{Event, Progress};
+use super::run::advice;
 use crate::diagram::Diagram;
 use crate::engine::{
     Ending, Generator, GraphFilter, Onlooker, Pass, Request, Snapshot, Source, Status, Test,
@@ -41,6 +42,8 @@ pub struct Survey {
     pub threads: usize,
     /// Once set, the search ends with [`ErrorKind::Cancelled`](crate::ErrorKind).
     pub interrupt: Arc<AtomicBool>,
+    /// Whether a sector that is in a family, but in none of its top sectors, is an error.
+    pub(crate) needs_top_sectors: bool,
 }
 
 impl Survey {
@@ -54,12 +57,15 @@ impl Survey {
             is_loose: false,
             threads: default_threads(),
             interrupt: Arc::default(),
+            needs_top_sectors: false,
         }
     }
 
     /// The families, and a summary for each process.
     pub fn run(&self, observer: impl FnMut(Event)) -> Result<(Families, Vec<Summary>)> {
-        interruptible(&self.interrupt, || self.find(observer))
+        let completed = self.processes.iter().map(Process::completed_for_amplitude);
+        let survey = Self { processes: completed.collect::<Result<_>>()?, ..self.clone() };
+        interruptible(&self.interrupt, || survey.find(observer))
     }
 
     fn find(&self, mut observer: impl FnMut(Event)) -> Result<(Families, Vec<Summary>)> {
@@ -77,7 +83,6 @@ impl Survey {
             (self.processes.iter().map(setting).collect::<Result<Vec<_>>>()?, Vec::new());
         for ((number, process), setting) in (1..).zip(&self.processes).zip(settings) {
             observer(Event::Started(number, process));
-            process.warnings().for_each(|it| observer(Event::Warning(&it)));
             let given =
                 self.families.as_ref().map(|it| SectorTable::new(it, process)).transpose()?;
             given.and_then(|it| it.doubt()).inspect(|doubt| observer(Event::Warning(doubt)));
@@ -100,6 +105,11 @@ impl Survey {
             let summary = summary.map_err(|error| process.blame(error))?;
             let poles = (summary.poles > 0)
                 .then(|| pole_warning(&format!("{} graphs of {process}", summary.poles)));
+            if let Some(sectors) = table.unlisted_sectors().filter(|_| self.needs_top_sectors) {
+                let error = Error::input(format!("Kira would not reduce the sectors {sectors}, which lie in no top_level_sectors"))
+                    .with_help("add them there, or add families with `grc families --families FOLDER --extend -o NEW`");
+                return Err(process.blame(error));
+            }
             poles.into_iter().chain(table.warnings()).for_each(|it| observer(Event::Warning(&it)));
             summaries.push(summary);
         }
@@ -138,6 +148,7 @@ impl Survey {
         }
         let generator =
             Generator::with_threads(process, self.threads).map_err(|error| process.blame(error))?;
+        advice::check_ghosts(&generator.search.plan.setup, observer)?;
         let pool = Pool {
             setting,
             findings: Mutex::default(),

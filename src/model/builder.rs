@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use num_traits::Zero;
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use super::names::Names;
 use super::{
     Charge, Contents, Dialect, Model, ModelOptions, Origin, Particle, ParticleId, ParticleKind,
-    Vertex, usual_names,
+    Vertex, gauge, usual_names,
 };
 use crate::error::{Error, Place, Result};
 use crate::limits;
@@ -23,7 +23,8 @@ pub(super) struct Builder {
     pub contents: Contents,
     pub options: ModelOptions,
     names: Names,
-    signatures: FxHashSet<Signature>,
+    /// The places of the vertices that were added one by one, by their legs and orders.
+    signatures: FxHashMap<Signature, Vec<usize>>,
     /// The first vertex that repeats an earlier one, and how many do.
     repeats: Option<(Place, usize)>,
     unshown_warnings: usize,
@@ -233,12 +234,32 @@ impl Builder {
         Ok(())
     }
 
-    /// As `push_vertex`, and notes whether it repeats an earlier one.
+    /// As `push_vertex`, and notes whether it has the legs and the orders of an earlier one.
     pub fn add_vertex(&mut self, vertex: Vertex, source: &Source, at: &str) -> Result<()> {
-        if !self.signatures.insert(signature(&vertex)) {
+        let alike = self.signatures.entry(signature(&vertex)).or_default();
+        if !alike.is_empty() {
             self.repeats.get_or_insert_with(|| (source.place(at), 0)).1 += 1;
         }
+        alike.push(self.contents.vertices.len());
         self.push_vertex(vertex).map_err(|error| source.locate(at, error))
+    }
+
+    /// Fails if nothing tells a vertex from an earlier one, not even a name. That is a slip, which
+    /// would count each graph with it twice.
+    pub fn check_is_new(&self, vertex: &Vertex) -> Result<()> {
+        let earlier = self.signatures.get(&signature(vertex)).into_iter().flatten();
+        let mut earlier = earlier.map(|&place| &self.contents.vertices[place]);
+        if earlier.any(|other| other.attributes == vertex.attributes) {
+            return Err(Error::input("this vertex repeats an earlier one")
+                .with_help("remove it; if both are meant, give each its own `FName`"));
+        }
+        Ok(())
+    }
+
+    /// Whether a vertex has the legs, the orders and the loops of one in the model.
+    pub fn has_vertex_like(&self, vertex: &Vertex) -> bool {
+        let own = signature(vertex);
+        self.contents.vertices.iter().any(|it| it.loops == vertex.loops && signature(it) == own)
     }
 
     pub fn finish(mut self, source: &Source, dialect: Dialect) -> Result<Model> {
@@ -248,7 +269,7 @@ impl Builder {
         (ufo.is_split, ufo.has_rules) = (split_vertices == Some(true), rules == Some(true));
         ufo.counter_terms = counter_terms.filter(|it| it.is_any());
         if dialect != Dialect::Ufo {
-            self.mark_goldstones();
+            gauge::settle_undeclared_scalars(&mut self.contents);
         }
         if self.contents.particles.is_empty() {
             return Err(source.error(source.end(), "the model has no particles"));
@@ -260,7 +281,7 @@ impl Builder {
             let more =
                 if count > 1 { format!(", as do {} more", count - 1) } else { String::new() };
             let message = format!(
-                "this vertex repeats an earlier one{more}, so each graph that has it comes out twice"
+                "this vertex repeats the legs and orders of an earlier one{more}, so a graph comes out twice, once with each"
             );
             self.warn(|| Error::input(message).at(place));
         }
@@ -271,23 +292,5 @@ impl Builder {
         }
         let model = Model(Arc::new(Contents { options: self.options, ..self.contents }));
         model.check_groups().map(|()| model)
-    }
-
-    /// In Feynman gauge a Goldstone boson has the mass of its vector, and so its symbol.
-    fn mark_goldstones(&mut self) {
-        let mass = |particle: &Particle, twice_spin: u32| {
-            let is_such =
-                particle.twice_spin() == Some(twice_spin) && !particle.kind.anticommutes();
-            particle
-                .mass()
-                .filter(|mass| is_such && !mass.is_zero())
-                .map(|mass| mass.symbol().to_owned())
-        };
-        let vectors: FxHashSet<String> =
-            self.contents.particles.iter().filter_map(|it| mass(it, 2)).collect();
-        for particle in &mut self.contents.particles {
-            particle.details.is_goldstone =
-                mass(particle, 0).is_some_and(|symbol| vectors.contains(&symbol));
-        }
     }
 }

@@ -11,10 +11,10 @@ use super::{Attributes, Contents, CounterTerms, Dialect, Model};
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Details {
     dialect: Dialect,
-    constants: Attributes,
-    particles: Vec<ParticleDetails>,
-    vertices: Vec<(Attributes, Vec<Term>)>,
-    ufo: UfoDetails,
+    pub constants: Attributes,
+    pub particles: Vec<ParticleDetails>,
+    pub vertices: Vec<(Attributes, Vec<Term>)>,
+    pub ufo: UfoDetails,
     /// Stored files may lack it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     supplement: Option<Supplement>,
@@ -29,6 +29,9 @@ struct Supplement {
     /// For each vertex, or for none.
     #[serde(default)]
     colors: Vec<Vec<String>>,
+    /// The particles that have their vector's mass, each with its symbol.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    masses_of_vectors: Vec<(usize, String)>,
 }
 
 impl Details {
@@ -87,6 +90,10 @@ impl Model {
                 conjugate_colors: places(self.particles(), |it| it.details.has_conjugate_color),
                 r2_beside_uv: places(self.vertices(), |it| it.is_r2_beside_uv),
                 colors: self.vertices().iter().map(|it| it.colors.clone()).collect(),
+                masses_of_vectors: (0..)
+                    .zip(self.particles())
+                    .filter_map(|(place, it)| Some((place, it.details.mass_of_vector.clone()?)))
+                    .collect(),
             }),
         })
     }
@@ -102,6 +109,7 @@ impl Model {
             conjugate_colors: places(self.particles(), |it| it.is_antiparticle),
             r2_beside_uv: Vec::new(),
             colors: Vec::new(),
+            masses_of_vectors: Vec::new(),
         });
         let mut contents = Contents {
             name: self.0.name.clone(),
@@ -127,6 +135,9 @@ impl Model {
         }
         for place in supplement.conjugate_colors {
             contents.particles.get_mut(place)?.details.has_conjugate_color = true;
+        }
+        for (place, symbol) in supplement.masses_of_vectors {
+            contents.particles.get_mut(place)?.details.mass_of_vector = Some(symbol);
         }
         for place in supplement.r2_beside_uv {
             contents.vertices.get_mut(place)?.is_r2_beside_uv = true;

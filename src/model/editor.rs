@@ -23,6 +23,8 @@ pub struct NewParticle {
     pub charge: Option<String>,
     /// The dimension of its colour representation.
     pub color: Option<u32>,
+    /// Whether it is a Goldstone boson. A scalar with the mass of a vector that has none must say.
+    pub is_goldstone: Option<bool>,
 }
 
 impl NewParticle {
@@ -35,6 +37,7 @@ impl NewParticle {
             mass: None,
             charge: None,
             color: None,
+            is_goldstone: None,
         }
     }
 }
@@ -64,6 +67,7 @@ impl Model {
         let contents = &mut editor.builder.contents;
         (contents.couplings, contents.attributes, contents.ufo) =
             (self.couplings().to_vec(), self.0.attributes.clone(), self.0.ufo.clone());
+        contents.built_ins.clone_from(&self.0.built_ins);
         (editor.builder.options, editor.dialect) =
             (self.0.options.clone(), self.dialect().unwrap_or(Dialect::Mdl));
         editor.fill(self.particles(), self.vertices(), |_| true).map(|()| editor)
@@ -117,6 +121,11 @@ impl ModelEditor {
         (details.charge, details.color) = (new.charge.as_ref().map(charge).transpose()?, new.color);
         details.mass = new.mass.as_deref().map(Mass::named);
         details.twice_spin = Some(new.kind.twice_spin());
+        if let Some(is_goldstone) = new.is_goldstone {
+            particle.declare_goldstone(is_goldstone)?;
+            let answer = if is_goldstone { "Yes" } else { "No" };
+            particle.details.attributes.push(("Goldstone".to_owned(), answer.to_owned()));
+        }
         let anti = new
             .antiparticle
             .as_ref()
@@ -170,6 +179,10 @@ impl ModelEditor {
             .map(|number| format!("V{number}"))
             .find(|name| vertices.iter().all(|it| it.name != *name));
         let vertex = self.builder.vertex(name.or(free.as_deref()), legs, own, loops as u8)?;
+        if name.is_none() && self.builder.has_vertex_like(&vertex) {
+            return Err(Error::input("this vertex repeats one of the model")
+                .with_help("if both are meant, give the new one a name"));
+        }
         self.builder.push_vertex(vertex)?;
         Ok(self)
     }

@@ -46,13 +46,13 @@ fn on_reals(z: Complex, real: fn(f64) -> f64, complex: fn(Complex) -> Complex) -
 }
 
 /// One of `function_library.py`.
-pub(super) struct Function {
+pub(crate) struct Function {
     pub arguments: Vec<String>,
     pub formula: String,
 }
 
 #[derive(Default)]
-pub(super) struct Evaluator {
+pub(crate) struct Evaluator {
     pub functions: FxHashMap<String, Function>,
     /// A parameter that has no value is an error only for a formula that needs it.
     pub parameters: FxHashMap<String, Result<Complex>>,

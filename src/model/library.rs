@@ -1,7 +1,6 @@
 //! Finds a model by name: on disk, or built into the binary.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use super::builder::Builder;
 use super::{Model, ModelOptions, mdl, qgraf, ufo};
@@ -44,19 +43,6 @@ impl Model {
             text.lines().next().unwrap_or_default().trim_start_matches(['%', ' '])
         };
         BUILT_IN.iter().map(move |&(name, text)| (name, description(text)))
-    }
-
-    /// The name that loads this model, such as `sm` or `sm-full`, if it is a built-in one and no
-    /// option but `full` has changed it.
-    pub(crate) fn built_in_name(&self) -> Option<String> {
-        let Some(Origin::Text(own_text)) = &self.0.origin else { return None };
-        let (name, _) = BUILT_IN.into_iter().find(|(_, text)| text == own_text)?;
-        let ufo = self.ufo();
-        if ufo.card.is_some() || ufo.is_split || ufo.has_rules {
-            return None;
-        }
-        let is_full = self.0.options.restriction.as_deref() == Some(Path::new("full"));
-        Some(if is_full { format!("{name}-full") } else { name.to_owned() })
     }
 
     /// Reads exactly this file or folder, and never a built-in model in its place.
@@ -139,26 +125,34 @@ pub(super) enum Origin {
 }
 
 impl Origin {
-    /// `card` is the one in the name, which gives way to that of the options.
+    /// `card` is the one in the name. A UFO takes from it what the card of the options lacks.
     fn read_with_card(self, name: &str, card: &str, options: &ModelOptions) -> Result<Model> {
-        let named = ModelOptions { restriction: Some(card.into()), ..ModelOptions::default() };
-        let mut model = self.read(name, &options.or(&named))?;
-        if let Some(other) = options.restriction.as_ref().filter(|it| *it != Path::new(card))
-            && let Some(contents) = Arc::get_mut(&mut model.0)
-        {
-            let other = other.display();
-            contents.warnings.push(Error::input(format!(
-                "the card {other} is used, and not the `{card}` of {name}"
-            )));
+        let mut options = options.clone();
+        match &options.restriction {
+            None => options.restriction = Some(card.into()),
+            Some(other) if other == Path::new(card) => {}
+            Some(other) if other != Path::new("full") && matches!(self, Self::Folder(_)) => {
+                options.base_card = Some(card.into());
+            }
+            Some(other) => {
+                let other = other.display();
+                return Err(Error::input(format!(
+                    "the model {name} names the card `{card}`, so it cannot have the card {other}"
+                )));
+            }
         }
-        Ok(model)
+        self.read(name, &options)
     }
 
     pub fn read(self, name: &str, options: &ModelOptions) -> Result<Model> {
         let mut builder = Builder::new(name, self.clone(), options);
         let (source, submodel) = match self {
             Self::Folder(folder) => return ufo::read(builder, &folder),
-            Self::Text(text) => (Source::new(name, &text), None),
+            Self::Text(text) => {
+                let own = BUILT_IN.into_iter().find(|(_, built_in)| *built_in == text);
+                builder.contents.built_ins.extend(own.map(|(known, _)| known));
+                (Source::new(name, &text), None)
+            }
             Self::File(path, submodel) => {
                 let source = Source::read(&path)?;
                 refuse_other_formats(&path, &source)?;
@@ -187,7 +181,11 @@ fn has_parameters(built_in: &str) -> bool {
 }
 
 /// The text that `Include` names, and its file: one beside the including file, or else a built-in one.
-pub(super) fn included(name: &str, by: Option<&Path>) -> Result<(Source, Option<PathBuf>)> {
+pub(super) fn included(
+    builder: &mut Builder,
+    name: &str,
+    by: Option<&Path>,
+) -> Result<(Source, Option<PathBuf>)> {
     let places = by.into_iter().flat_map(|by| {
         [name.to_owned(), format!("{name}.mdl")].map(|file| by.with_file_name("").join(file))
     });
@@ -198,7 +196,10 @@ pub(super) fn included(name: &str, by: Option<&Path>) -> Result<(Source, Option<
         built_in(name),
     ) {
         (Some(path), _) => Ok((Source::read(&path)?, Some(path))),
-        (_, Some((known, text))) => Ok((Source::new(&format!("{known}.mdl"), text), None)),
+        (_, Some((known, text))) => {
+            builder.contents.built_ins.push(known);
+            Ok((Source::new(&format!("{known}.mdl"), text), None))
+        }
         _ => Err(Error::input(format!(
             "cannot include `{name}`: it is no other file in this one's folder, and no built-in model"
         ))),

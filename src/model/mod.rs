@@ -7,6 +7,7 @@ mod details;
 mod editor;
 mod evaluate;
 mod functions;
+mod gauge;
 mod library;
 mod mdl;
 mod names;
@@ -30,6 +31,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use conservation::{ConservedNumbers, conserved_numbers};
 pub(crate) use details::{Details, UfoDetails};
 pub use editor::{ModelEditor, NewParticle};
+pub(crate) use evaluate::Evaluator;
 pub use options::{CounterTerms, ModelOptions};
 pub(crate) use particle::{Charge, ParticleId};
 pub use particle::{Mass, Particle, ParticleKind};
@@ -76,6 +78,11 @@ struct Contents {
     files: Vec<PathBuf>,
     #[serde(skip)]
     warnings: Vec<Error>,
+    /// The names of the built-in models that it is, or includes.
+    #[serde(skip)]
+    built_ins: Vec<&'static str>,
+    #[serde(skip)]
+    gauge_fields: OnceLock<gauge::GaugeFields>,
     #[serde(skip)]
     names: OnceLock<Names>,
     #[serde(skip)]
@@ -89,6 +96,8 @@ pub(crate) enum Dialect {
     Qgraf,
     Ufo,
 }
+
+const INTEGRATED_OUT: &str = "IntegratedOut";
 
 /// Keywords and their values as written, which generation does not use.
 type Attributes = Vec<(String, String)>;
@@ -157,6 +166,22 @@ impl Model {
 
     pub(crate) fn files(&self) -> &[PathBuf] {
         &self.0.files
+    }
+
+    /// Whether it is this built-in model, or includes it.
+    pub(crate) fn builds_on(&self, built_in: &str) -> bool {
+        self.0.built_ins.contains(&built_in)
+    }
+
+    /// The fermions whose closed loops the model has replaced by vertices, with their antiparticles.
+    pub(crate) fn integrated_out(&self) -> Vec<ParticleId> {
+        let names = self.attribute(INTEGRATED_OUT).filter(|_| self.dialect() == Some(Dialect::Mdl));
+        let ids =
+            names.into_iter().flat_map(listed).filter_map(|it| self.own_particle_id(&it).ok());
+        let mut ids = Vec::from_iter(ids.flat_map(|id| [id, self.anti(id)]));
+        ids.sort_unstable();
+        ids.dedup();
+        ids
     }
 
     pub(crate) fn has_negative_order(&self, coupling: usize) -> bool {

@@ -78,6 +78,8 @@ pub struct ModelOptions {
     pub rules: Option<bool>,
     /// Names for groups of particles. A group may have earlier groups among its members.
     pub groups: Vec<(String, Vec<String>)>,
+    /// The card of a UFO that has what `restriction` lacks, in place of `restrict_default.dat`.
+    pub(crate) base_card: Option<PathBuf>,
 }
 
 impl ModelOptions {
@@ -105,6 +107,7 @@ impl ModelOptions {
             split_vertices: self.split_vertices.or(others.split_vertices),
             counter_terms: self.counter_terms.or(others.counter_terms),
             rules: self.rules.or(others.rules),
+            base_card: self.base_card.clone().or(others.base_card.clone()),
             groups: others
                 .groups
                 .iter()

@@ -4,6 +4,7 @@ use num_rational::Ratio;
 use serde::{Deserialize, Serialize};
 
 use super::{Attributes, attribute};
+use crate::error::{Error, Result};
 
 /// An index into the model's particles.
 pub(crate) type ParticleId = u16;
@@ -72,7 +73,13 @@ pub(crate) struct ParticleDetails {
     /// Banned from external legs.
     pub internal_only: bool,
     pub is_goldstone: bool,
-    pub(super) attributes: Attributes,
+    pub attributes: Attributes,
+    /// Whether it has a vector's mass, and the model leaves open whether it is its Goldstone boson.
+    #[serde(skip)]
+    pub may_be_goldstone: bool,
+    /// For a Goldstone boson or a ghost with a mass symbol of its own: its vector's, which has the same value.
+    #[serde(skip)]
+    pub mass_of_vector: Option<String>,
     /// Whether its colour is the conjugate of the representation that `color` names.
     #[serde(skip)]
     pub has_conjugate_color: bool,
@@ -136,6 +143,14 @@ impl Particle {
             },
             ..self.clone()
         }
+    }
+
+    pub(super) fn declare_goldstone(&mut self, is_goldstone: bool) -> Result<()> {
+        if is_goldstone && self.kind != ParticleKind::Scalar {
+            return Err(Error::input("only a scalar can be a Goldstone boson"));
+        }
+        self.details.is_goldstone = is_goldstone;
+        Ok(())
     }
 
     pub(super) fn names(&self) -> impl Iterator<Item = &str> {

@@ -54,10 +54,9 @@ impl Model {
         self.ufo().parameters.iter().find(|it| it.name == name)
     }
 
-    /// Whether its parameters have values that the user chose, or that the model stands by.
+    /// Whether it has parameters, whose values are a card's or the model's own.
     pub(crate) fn has_values(&self) -> bool {
-        self.ufo().card.is_some()
-            || (self.dialect() == Some(Dialect::Mdl) && !self.ufo().parameters.is_empty())
+        self.ufo().card.is_some() || !self.ufo().parameters.is_empty()
     }
 
     /// A UFO's terms, or the same from the vertex's colour tensors, `Lorentz` and `Coupling`.
@@ -74,7 +73,9 @@ impl Model {
             return Err(Error::input("it has no rule")
                 .with_help("give it one in a UFO's notation, as in Lorentz=\"Gamma(3,1,2)\"; Coupling=\"-complex(0,1)*e\";"));
         };
-        let lists = [tensors.to_vec(), listed(structures), listed(couplings)];
+        let colors = vertex.listed_colors().filter(|_| vertex.colors.is_empty());
+        let lists =
+            [colors.unwrap_or_else(|| tensors.to_vec()), listed(structures), listed(couplings)];
         let count = lists.iter().map(Vec::len).max().unwrap_or(0);
         if lists.iter().any(|list| ![1, count].contains(&list.len())) {
             return Err(Error::input(

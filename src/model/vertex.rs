@@ -90,6 +90,17 @@ impl Vertex {
         if !self.colors.is_empty() {
             return Some(self.colors.clone());
         }
+        let mut distinct = Vec::new();
+        for tensor in self.listed_colors()? {
+            if !distinct.contains(&tensor) {
+                distinct.push(tensor);
+            }
+        }
+        Some(distinct)
+    }
+
+    /// The value of its keyword `Color`, which may have one entry for each term of its rule.
+    pub(crate) fn listed_colors(&self) -> Option<Vec<String>> {
         self.attribute("Color").or(self.attribute("Colour")).map(listed)
     }
 

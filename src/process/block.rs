@@ -9,7 +9,7 @@ use crate::model::Model;
 use crate::syntax::statements::{Relation, Statement, count, whole_number};
 use crate::syntax::{Source, nearest, unknown};
 
-const KEYWORDS: [&str; 14] = [
+const KEYWORDS: [&str; 15] = [
     "Initial",
     "Final",
     "Loop",
@@ -23,6 +23,7 @@ const KEYWORDS: [&str; 14] = [
     "Mass",
     "Relation",
     "DropPoles",
+    "WithoutGhosts",
     "Pend",
 ];
 
@@ -36,8 +37,8 @@ type OrderList<'a> = (&'a str, Vec<i32>);
 pub(super) struct Block<'a> {
     pub source: &'a Source,
     pub model: &'a Model,
-    /// The gauge of a block that names none.
-    pub gauge: Gauge,
+    /// The gauge of a block that names none, if the file has one.
+    pub gauge: Option<Gauge>,
     pub opening: &'a str,
     pub statements: &'a [Statement<'a>],
 }
@@ -81,7 +82,9 @@ impl<'a> Block<'a> {
 
     fn with_statements(&self, mut process: Process, room: usize) -> Result<Vec<Process>> {
         let (at_opening, mut lists) = (|error| self.source.locate(self.opening, error), Vec::new());
-        process.set_gauge(self.gauge);
+        if let Some(gauge) = self.gauge {
+            process.set_gauge(gauge);
+        }
         process.request.switches = Switch::ALL.map(Switch::file_default);
         process.has_default_selfe = true;
         process.origin = Some(self.source.place(self.opening));
@@ -189,6 +192,9 @@ impl<'a> Block<'a> {
             }
             (_, "droppoles") if !self.is_of_model(statement) => {
                 process.set_drop_poles(statement.answer(source)?)
+            }
+            (_, "withoutghosts") if !self.is_of_model(statement) => {
+                process.set_without_ghosts(statement.answer(source)?)
             }
             (_, "mass") if !statement.subjects.is_empty() || !self.is_of_model(statement) => {
                 let names: Vec<&str> = subjects()?;

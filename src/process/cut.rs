@@ -8,7 +8,8 @@ use crate::model::{Model, ParticleId};
 use crate::syntax::unknown;
 use crate::topology::bits::{below, bit, members};
 
-const CLAUSES: [&str; 4] = ["lines", "loops", "amputated", "disconnected"];
+const CLAUSES: [&str; 7] =
+    ["lines", "loops", "amputated", "disconnected", "literal", "partial", "unlisted"];
 const MOST_NAMED: usize = 64;
 
 /// Gives the particles that a name stands for.
@@ -25,6 +26,25 @@ pub(crate) struct CutRequest {
     pub loops: Option<[u32; 2]>,
     pub is_amputated: bool,
     pub is_disconnected: bool,
+    #[serde(default, skip_serializing_if = "Intent::is_usual")]
+    pub intent: Intent,
+}
+
+/// The clauses by which a user asks for something other than a physical rate. They change no listing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Intent {
+    /// In an amplitude, a vector brings no ghosts and no Goldstone bosons.
+    pub is_literal: bool,
+    /// Options may drop graphs that are part of the rate.
+    pub is_partial: bool,
+    /// An output need not show the cuts.
+    pub is_unlisted: bool,
+}
+
+impl Intent {
+    fn is_usual(&self) -> bool {
+        *self == Self::default()
+    }
 }
 
 impl CutRequest {
@@ -36,6 +56,7 @@ impl CutRequest {
             loops: None,
             is_amputated: false,
             is_disconnected: false,
+            intent: Intent::default(),
         };
         let text = Vec::from_iter(text.split('|').map(str::trim)).join("|");
         let mut parts = text.split(';');
@@ -91,6 +112,9 @@ impl CutRequest {
         match (key.to_lowercase().as_str(), rest.trim()) {
             ("amputated", "") => self.is_amputated = true,
             ("disconnected", "") => self.is_disconnected = true,
+            ("literal", "") => self.intent.is_literal = true,
+            ("partial", "") => self.intent.is_partial = true,
+            ("unlisted", "") => self.intent.is_unlisted = true,
             ("lines", rest) => {
                 let bound = rest.split_once('=').and_then(|(relation, value)| match relation {
                     "" => number(value).map(Bound::exactly),
@@ -113,6 +137,37 @@ impl CutRequest {
             (known, _) if CLAUSES.contains(&known) => return Err(malformed(known)),
             _ => return Err(unknown("clause of a cut", clause, CLAUSES)),
         }
+        Ok(())
+    }
+
+    /// Lets each line that may be a vector be one of its ghosts or its Goldstone boson too. A cut vector
+    /// has −g^μν, and those fields cancel its unphysical polarisations.
+    pub(super) fn add_gauge_partners(&mut self, process: &Process) -> Result<()> {
+        if self.intent.is_literal {
+            return Ok(());
+        }
+        let model = process.model();
+        for particles in self.named.iter_mut().chain([&mut self.further]) {
+            for vector in particles.clone() {
+                let is_needed =
+                    |&field: &ParticleId| process.gauge_has(field) && model.interacts(field);
+                for field in model.gauge_partners(vector).filter(is_needed) {
+                    if particles.contains(&field) {
+                        continue;
+                    } else if model.vector_of(field).is_none() {
+                        let [field, vector] =
+                            [field, vector].map(|id| model.particle_at(id).name());
+                        return Err(Error::input(format!(
+                            "the model does not say whether `{field}` belongs to the cut vector `{vector}`"
+                        ))
+                        .with_help("name the ghosts and Goldstone bosons in the cut, and add the clause `; literal`"));
+                    }
+                    particles.push(field);
+                }
+            }
+            particles.sort_unstable();
+        }
+        self.named.sort();
         Ok(())
     }
 
@@ -146,6 +201,9 @@ impl CutRequest {
         parts.extend(self.loops.map(|[left, right]| format!("loops={left},{right}")));
         parts.extend(self.is_amputated.then(|| "amputated".to_owned()));
         parts.extend(self.is_disconnected.then(|| "disconnected".to_owned()));
+        parts.extend(self.intent.is_literal.then(|| "literal".to_owned()));
+        parts.extend(self.intent.is_partial.then(|| "partial".to_owned()));
+        parts.extend(self.intent.is_unlisted.then(|| "unlisted".to_owned()));
         format!("Cut={{\"{}\"}}", parts.join("\",\""))
     }
 }
@@ -249,31 +307,37 @@ impl Process {
         (initial > 0 && legs.len() == 2 * initial).then_some(partners)
     }
 
-    /// Refuses options that leave a cut no meaning.
+    /// Refuses options that leave a cut no meaning, or that drop a part of its rate.
     pub(crate) fn check_cut(&self) -> Result<()> {
-        let obstacle = match () {
-            _ if self.request.cut.is_none() => return Ok(()),
-            _ if !self.get(Switch::Expand) => "Expand=No hides lines in blobs",
-            _ if self.has_unlabelled_legs() => "`topol` mixes initial and final legs",
-            _ => return Ok(()),
+        let Some(cut) = &self.request.cut else { return Ok(()) };
+        if !self.get(Switch::Expand) {
+            return Err(Error::input("Expand=No hides lines in blobs, so there can be no cut"));
+        } else if self.has_unlabelled_legs() {
+            return Err(Error::input(
+                "`topol` mixes initial and final legs, so there can be no cut",
+            ));
+        }
+        let banned = self.loops_banned_by_model();
+        if let Some(&id) = banned.iter().find(|id| cut.named.iter().any(|line| line.contains(id))) {
+            let name = self.model.particle_at(id).name();
+            return Err(Error::input(format!(
+                "the cut has `{name}`, whose loops the model has replaced"
+            ))
+            .with_help(format!("--fermion-loops \"{name}>=0\" brings them back")));
+        }
+        let selection = self.selection()?;
+        let self_energies = [Property::SelfEnergy, Property::Sigma, Property::Insertion];
+        let loss = if self_energies.into_iter().any(|property| selection.bans(property)) {
+            "without self-energies (selfe=No, nosigma or skeleton) it loses real emission, such as a gluon that splits"
+        } else if selection.bans(Property::Bridge) && self.request.initial > 1 {
+            "without bridges (OPI=Yes or onepi) it loses the graphs in which one line joins a side to the rest"
+        } else {
+            return Ok(());
         };
-        Err(Error::input(format!("{obstacle}, so there can be no cut")))
-    }
-
-    /// For options that drop graphs which are part of a rate.
-    pub(super) fn cut_warning(&self) -> Option<String> {
-        let (_, selection) = self.request.cut.as_ref().zip(self.selection().ok())?;
-        let losses = [
-            (
-                Property::SelfEnergy,
-                "without self-energies (selfe=No or nosigma) it loses real emission, such as a gluon that splits",
-            ),
-            (
-                Property::Bridge,
-                "without bridges (OPI=Yes or onepi) it loses the graphs in which one line carries all the initial momentum",
-            ),
-        ];
-        let losses = Vec::from_iter(losses.iter().filter(|it| selection.bans(it.0)).map(|it| it.1));
-        (!losses.is_empty()).then(|| format!("{self} has a cut, and {}", losses.join("; and ")))
+        if cut.intent.is_partial {
+            return Ok(());
+        }
+        Err(Error::input(format!("{self} has a cut, and {loss}"))
+            .with_help("if a part of the rate is meant, add the clause `; partial` to the cut"))
     }
 }

@@ -51,12 +51,6 @@ impl Process {
         })
     }
 
-    /// What it asks for that is likely to spoil a result.
-    pub(crate) fn warnings(&self) -> impl Iterator<Item = String> {
-        let has_masses = !self.request.masses.is_empty();
-        self.cut_warning().into_iter().chain(has_masses.then(|| self.mass_warning()).flatten())
-    }
-
     /// The likeliest reason why this process has no graphs. It assumes that it has none.
     pub fn why_empty(&self) -> String {
         if let Some(reason) = self.impossibility() {

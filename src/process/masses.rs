@@ -3,7 +3,7 @@
 use super::Process;
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::model::ParticleId;
+use crate::model::{Particle, ParticleId};
 use crate::syntax::expression;
 
 /// A leg that has no momentum.
@@ -69,8 +69,26 @@ impl Process {
     }
 
     /// Gives these particles and their antiparticles a squared mass, such as `0` or `x*m2`, in place of
-    /// the model's or an earlier one. `all` names every particle.
+    /// the model's or an earlier one. `all` names every particle, and a massive vector names its Goldstone
+    /// boson and its ghosts too.
     pub fn set_mass(&mut self, particles: &[&str], squared: &str) -> Result<&mut Self> {
+        let model = self.model.clone();
+        let mut names = particles.to_vec();
+        if !particles.iter().any(|name| name.eq_ignore_ascii_case(ALL)) {
+            for id in self.with_antiparticles(particles)? {
+                let partners = model.gauge_partners(id).map(|partner| model.particle_at(partner));
+                names.extend(partners.filter(|it| it.is_gauge_artefact()).map(Particle::name));
+            }
+        }
+        self.set_mass_of_named(&names, squared)
+    }
+
+    /// As `set_mass`, for exactly these particles and their antiparticles.
+    pub(crate) fn set_mass_of_named(
+        &mut self,
+        particles: &[&str],
+        squared: &str,
+    ) -> Result<&mut Self> {
         let value = square(squared)?;
         if particles.is_empty() {
             return Err(Error::input("a mass must name at least one particle, or `all`"));
@@ -108,30 +126,13 @@ impl Process {
         given.map(|(_, value)| value.as_str())
     }
 
-    /// For a Goldstone boson or a ghost that does not follow the mass that its vector is given.
-    pub(super) fn mass_warning(&self) -> Option<String> {
-        let (all, is_internal) = (|| (0..).zip(self.model.particles()), self.may_be_internal());
-        let is_used = |id: ParticleId| is_internal[usize::from(id)] && self.gauge_has(id);
-        let mut vectors = all().filter(|(id, it)| {
-            it.twice_spin() == Some(2) && !it.is_gauge_artefact() && self.given_mass(*id).is_some()
-        });
-        vectors.find_map(|(own, vector)| {
-            let left = all().filter(|&(id, it)| {
-                it.is_gauge_artefact() && !it.is_antiparticle && is_used(id)
-                    && it.mass() == vector.mass()
-                    && self.given_mass(id).is_none()
-            });
-            let left = Vec::from_iter(left.map(|it| it.1.name())).join(", ");
-            (is_used(own) && !left.is_empty()).then(|| {
-                format!("`{}` is given a mass, but {left} keep the model's; in Feynman gauge name them too", vector.name())
-            })
-        })
-    }
-
     pub(super) fn mass_statements(&self, names: impl Fn(&[ParticleId]) -> String) -> Vec<String> {
         let legs = self.request.legs.iter().map(|legs| format!("Legs={{{}}}", legs.join(",")));
         let mass = |(ids, value): &(Vec<ParticleId>, String)| {
-            format!("Mass[{}]={value}", if ids.is_empty() { ALL.to_owned() } else { names(ids) })
+            // Unitary gauge has no use for the fields that follow a vector's mass.
+            let present = Vec::from_iter(ids.iter().copied().filter(|&id| self.gauge_has(id)));
+            let shown = if present.is_empty() { ids } else { &present };
+            format!("Mass[{}]={value}", if ids.is_empty() { ALL.to_owned() } else { names(shown) })
         };
         let relations = Some(&self.request.relations).filter(|all| !all.is_empty());
         let relations = relations.map(|all| format!("Relation={{\"{}\"}}", all.join("\",\"")));

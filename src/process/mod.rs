@@ -1,6 +1,7 @@
 //! What is asked for: external particles, orders, options and filters.
 
 mod block;
+mod born;
 mod bound;
 mod color;
 mod control;
@@ -14,6 +15,7 @@ mod labels;
 mod madgraph;
 mod masses;
 mod options;
+mod physical;
 mod prc;
 mod reaction;
 mod select;
@@ -70,8 +72,14 @@ pub struct Process {
     /// The file that it was read from.
     pub(crate) file: Option<PathBuf>,
     is_subprocess: bool,
-    /// Whether `selfe=No` is only the default of a process file, which a cut lifts.
+    /// Whether `selfe=No` is only the default of a process file, which a cut or an amplitude lifts.
     has_default_selfe: bool,
+    /// Whether the first bound on fermion loops is only the model's ban on the loops that it has replaced.
+    has_default_loop_ban: bool,
+    /// The particles that a bound on fermion loops has named, so that no such ban holds for them.
+    wanted_loops: Vec<ParticleId>,
+    /// Whether loops of gauge bosons are wanted although the model has no ghosts for them.
+    pub(crate) may_lack_ghosts: bool,
     /// What each leg of a subprocess could be, while it still stands for other orders of its legs.
     groups: Option<Arc<[Vec<ParticleId>]>>,
     /// Whether it comes from a part or a pickle.
@@ -177,7 +185,7 @@ impl Process {
             assigned: true,
             conditions: Vec::new(),
             may_contradict: false,
-            gauge: Gauge::default(),
+            gauge: if model.needs_unitary_gauge() { Gauge::Unitary } else { Gauge::Feynman },
             legs: None,
             masses: Vec::new(),
             relations: Vec::new(),
@@ -186,7 +194,9 @@ impl Process {
             known_fault: None,
             color: ColorRequest::default(),
         };
-        Self::with_request(model, request)
+        let mut process = Self::with_request(model, request);
+        process.ban_replaced_loops();
+        process
     }
 
     pub(crate) fn with_request(model: &Model, request: Request) -> Self {
@@ -197,6 +207,9 @@ impl Process {
             file: None,
             is_subprocess: false,
             has_default_selfe: false,
+            has_default_loop_ban: false,
+            wanted_loops: Vec::new(),
+            may_lack_ghosts: false,
             groups: None,
             is_stored: false,
         }
@@ -223,6 +236,7 @@ impl Process {
     /// then free; otherwise they have order 0, and the orders fix the loops.
     pub fn set_loops(&mut self, loops: u32) -> Result<&mut Self> {
         self.request.loops = Some(checked_loops(loops.into())?);
+        self.ban_replaced_loops();
         Ok(self)
     }
 
@@ -240,6 +254,7 @@ impl Process {
         }
         let earlier = &mut self.request.orders[index];
         *earlier = Some(earlier.unwrap_or(Bound::ANY).and(bound)?);
+        self.ban_replaced_loops();
         Ok(self)
     }
 
@@ -252,6 +267,7 @@ impl Process {
         } else {
             self.request.orders[self.model.coupling_index(coupling)?] = None;
         }
+        self.ban_replaced_loops();
         Ok(self)
     }
 
@@ -262,7 +278,7 @@ impl Process {
         self
     }
 
-    /// Sets the gauge.
+    /// Sets the gauge. By default it is Feynman gauge, unless the model is written for unitary gauge alone.
     pub fn set_gauge(&mut self, gauge: Gauge) -> &mut Self {
         self.request.gauge = gauge;
         self
@@ -297,6 +313,7 @@ impl Process {
     /// Bans these particles and their antiparticles from internal lines, replacing an earlier ban.
     pub fn set_excluded(&mut self, particles: &[&str]) -> Result<&mut Self> {
         self.request.excluded = self.with_antiparticles(particles)?;
+        self.ban_replaced_loops();
         Ok(self)
     }
 
@@ -321,7 +338,13 @@ impl Process {
                 boson.name
             )));
         }
-        narrow(&mut self.request.fermion_loops, particles, bound)?;
+        let lifts_ban = self.model.integrated_out().iter().any(|id| particles.contains(id));
+        self.wanted_loops.extend(&particles);
+        self.ban_replaced_loops();
+        // A bound that only lifts the ban selects nothing, so the sum rule still holds.
+        if !(lifts_ban && bound.least() <= 0 && bound.ceiling().is_none()) {
+            narrow(&mut self.request.fermion_loops, particles, bound)?;
+        }
         Ok(self)
     }
 
@@ -334,6 +357,9 @@ impl Process {
     /// Removes all bounds on fermion loops.
     pub fn clear_fermion_loop_bounds(&mut self) -> &mut Self {
         self.request.fermion_loops.clear();
+        self.wanted_loops.clear();
+        self.has_default_loop_ban = false;
+        self.ban_replaced_loops();
         self
     }
 
@@ -347,6 +373,7 @@ impl Process {
     /// With `false`, asks for topologies without particles, as `grc -a` does.
     pub fn set_assigned(&mut self, assigned: bool) -> &mut Self {
         self.request.assigned = assigned;
+        self.ban_replaced_loops();
         self
     }
 

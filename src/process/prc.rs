@@ -73,7 +73,7 @@ impl ProcessFile {
                 unloaded => unloaded.insert(head.load(given.take(), overrides, found.key)?),
             };
             let block = statements.block(&found, "Pend", &["Process", "Model"])?;
-            let gauge = head.gauge.unwrap_or_default();
+            let gauge = head.gauge;
             let block = Block { source, model, gauge, opening: found.key, statements: &block };
             notes.extend(block.notes()?);
             processes.extend(block.processes(limits::PROCESSES - processes.len())?);

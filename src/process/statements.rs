@@ -15,7 +15,18 @@ impl Process {
             || self.model.ufo().gauges.is_some();
         let usual_gauge =
             if has_choice && self.request.gauge == Gauge::Feynman { " Gauge=Feynman;" } else { "" };
-        self.options_without_usual_gauge() + usual_gauge
+        let mut options = self.options_without_usual_gauge() + usual_gauge;
+        for id in self.model.integrated_out() {
+            let particle = self.model.particle_at(id);
+            let is_bounded = self.request.fermion_loops.iter().any(|it| it.particles.contains(&id));
+            if self.wanted_loops.contains(&id) && !is_bounded && !particle.is_antiparticle {
+                options += &format!(" FermionLoops[{}]>=0;", particle.name());
+            }
+        }
+        if self.may_lack_ghosts {
+            options += " WithoutGhosts=Yes;";
+        }
+        options
     }
 
     /// The text that checkpoints and parts compare, so its spelling must not change.

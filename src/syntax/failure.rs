@@ -63,11 +63,15 @@ pub(super) fn parse_statement<'a, T>(
         .rfind(|&end| input.is_char_boundary(end))
         .unwrap_or(0);
     let first_letter = |text: &'a str| &text[..text.chars().next().map_or(0, char::len_utf8)];
-    match parser(&input[..length]) {
-        Ok(("", _))
-        | Err(
-            nom::Err::Error(Failure { at: "", .. }) | nom::Err::Failure(Failure { at: "", .. }),
-        ) if length < input.len() => {
+    let parsed = parser(&input[..length]);
+    // A string that the limit has cut fails where it begins, on the last line that was read.
+    let reached_limit = match &parsed {
+        Ok((rest, _)) => rest.is_empty(),
+        Err(nom::Err::Error(failure) | nom::Err::Failure(failure)) => !failure.at.contains('\n'),
+        Err(nom::Err::Incomplete(_)) => false,
+    };
+    match parsed {
+        _ if reached_limit && length < input.len() => {
             let limit = limits::STATEMENT_BYTES >> 20;
             Err(source.error(
                 first_letter(input),

@@ -12,7 +12,9 @@ pub(crate) mod statements;
 pub(crate) mod style;
 mod suggest;
 pub(crate) mod text;
+mod words;
 pub(crate) mod yaml;
 
 pub(crate) use source::Source;
 pub(crate) use suggest::{nearest, resembling, unknown};
+pub(crate) use words::words;

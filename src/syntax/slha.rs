@@ -1,6 +1,6 @@
 //! The syntax of parameter cards (SLHA): blocks of entries, each some whole numbers and a value.
 
-use super::Source;
+use super::{Source, resembling};
 use crate::error::Result;
 
 pub(crate) struct Block<'a> {
@@ -17,29 +17,35 @@ pub(crate) struct Entry<'a> {
     pub value: Option<f64>,
 }
 
+/// The blocks of a card, which may stand within the `<slha>` of a MadGraph run's banner.
 pub(crate) fn blocks(source: &Source) -> Result<Vec<Block<'_>>> {
-    let (mut blocks, mut in_decay) = (Vec::<Block>::new(), false);
-    for line in source.text.lines().map(|line| line.split('#').next().unwrap_or_default().trim()) {
+    let within_banner =
+        source.text.split_once("<slha>").and_then(|(_, rest)| rest.split_once("</slha>"));
+    let text = within_banner.map_or(&*source.text, |(card, _)| card);
+    let mut blocks = Vec::<Block>::new();
+    // Branching ratios follow a width, and cross sections their `XSECTION`. Neither is needed.
+    let mut is_skipping = false;
+    for line in text.lines().map(|line| line.split('#').next().unwrap_or_default().trim()) {
         let Some(first) = line.split_whitespace().next() else { continue };
         let rest = line[first.len()..].trim_start();
         match (first.to_lowercase().as_str(), blocks.last_mut()) {
-            ("xsection", _) => break,
+            ("xsection", _) => is_skipping = true,
             ("block", _) => {
                 let name = rest.split_whitespace().next();
                 let name = name.ok_or_else(|| source.error(first, "this block has no name"))?;
                 blocks.push(Block { name, lines: Vec::new() });
-                in_decay = false;
+                is_skipping = false;
             }
             ("decay", _) => {
-                blocks.push(Block {
-                    name: first,
-                    lines: vec![if rest.is_empty() { line } else { rest }],
-                });
-                in_decay = true;
+                let entry = if rest.is_empty() { line } else { rest };
+                blocks.push(Block { name: first, lines: vec![entry] });
+                is_skipping = true;
             }
-            // Branching ratios follow a width.
-            _ if in_decay && !first.starts_with(char::is_alphabetic) => {}
-            (_, Some(block)) if !in_decay => block.lines.push(line),
+            _ if is_skipping && !first.starts_with(char::is_alphabetic) => {}
+            // This is a misspelt `Block`, and what follows it would go to the wrong one.
+            (_, Some(block)) if !is_skipping && resembling(first, ["block"]).is_none() => {
+                block.lines.push(line)
+            }
             _ => return Err(source.error(first, "expected `Block` or `DECAY`")),
         }
     }

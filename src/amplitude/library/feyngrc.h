@@ -4,7 +4,7 @@
 * The label of an external leg is its number. chain(row,column,...) is a product of gamma matrices,
 * in which g5 is gamma 5. Names that begin with fg are the library's own.
 
-Symbols D,N,NA,TF,CF,CA;
+Symbols D,N,NA,TF,CF,CA,d33RR,d44RR,d44RA,d44AA;
 Dimension `DIMENSION';
 AutoDeclare Index lor;
 AutoDeclare Index spin=0;
@@ -12,7 +12,12 @@ Indices g5=0,fgfive=0;
 AutoDeclare Symbol fgx;
 AutoDeclare Vector fgq;
 CFunctions chain,trace,den,cut,delta,color,counterterm,Identity,T,Tr,Epsilon,EpsilonBar,K6,K6Bar;
-CFunctions fgP,fgden,fgdelta,fgturned,fgodd,fgchoice,fgfactor;
+CFunctions fgP,fgden,fgdelta,fgturned,fgodd,fgchoice,fgfactor,fgaside;
+
+* In counterterms.h, C0 and the like are other names for chain.
+#do fgpair = 0,9
+  #define C`fgpair' "chain"
+#enddo
 
 * The gauge parameter is 0 in Feynman gauge. Its powers above XIPOWER are dropped.
 #if "`XIPOWER'" == "all"
@@ -41,6 +46,28 @@ CFunctions fgP,fgden,fgdelta,fgturned,fgodd,fgchoice,fgfactor;
 #procedure turn
   repeat id fgturned(?a,g5,?b) = -fgturned(?a,fgfive,?b);
   id fgturned(spinx?,spiny?,?a) = sign_(nargs_(?a))*chain(spiny,spinx,reverse_(?a))*replace_(fgfive,g5);
+#endprocedure
+
+* Puts in the rules of counterterms.h, with all other chains set aside until chainsback is called.
+#procedure countertermrules
+  id chain(?a) = fgaside(?a);
+  #include- counterterms.h
+  repeat id chain(spinx?,spiny?,?a)*chain(spiny?,spinz?,?b) = chain(spinx,spinz,?a,?b);
+#endprocedure
+
+#procedure chainsback
+  id fgaside(?a) = chain(?a);
+#endprocedure
+
+* The invariants of a general group, for SU(N) with quarks in the fundamental representation.
+#procedure sun
+  id d33RR = TF^3*NA*(N^2-4)/N/2;
+  id d44RR = TF^4*NA*(N^4-6*N^2+18)/N^2/6;
+  id d44RA = TF^4*NA*N*(N^2+6)/3;
+  id d44AA = TF^4*NA*N^2*(N^2+36)*2/3;
+  id CF = TF*NA/N;
+  id CA = 2*TF*N;
+  id NA = N^2-1;
 #endprocedure
 
 * Takes each g5 to the front.

@@ -1,7 +1,17 @@
 * Adds up graphs and pieces, and writes what a reduction needs.
 
-CFunction fgrank;
-Symbols fgr,fgs;
+CFunction fgcoefficient;
+
+* Includes the file of the piece NUMBER, whose last line says which graphs it belongs to.
+#procedure includepiece(STEM,NUMBER)
+  #redefine FGMADE "nothing"
+  #include- `STEM'.`NUMBER'.h
+  #if "`FGMADE'" != "`FINGERPRINT'x`NUMBER'"
+    #message `STEM'.`NUMBER'.h is cut short, or belongs to other graphs. Remove it, and make it again.
+    #terminate 1
+  #endif
+  #call keep
+#endprocedure
 
 * All graphs, or with `form -d PIECE=3` those of one piece. Their sum is the expression `result'.
 #procedure graphs
@@ -13,8 +23,7 @@ Symbols fgr,fgs;
     #define FGTO "`PIECES'"
   #endif
   #do fgpiece = `FGFROM',`FGTO'
-    #include- graphs.`fgpiece'.h
-    #call keep
+    #call includepiece(graphs,`fgpiece')
   #enddo
   Local result = 0
   #do fgpiece = `FGFROM',`FGTO'
@@ -24,24 +33,22 @@ Symbols fgr,fgs;
   .sort
 #endprocedure
 
-* The sum of all pieces' files. FORM stops if one is missing, or was made from other graphs.
+* The sum of all pieces' results.
 #procedure pieces
   #do fgpiece = 1,`PIECES'
-    #redefine FGMADE "nothing"
-    #include- piece.`fgpiece'.h
-    #if "`FGMADE'" != "`FINGERPRINT'x`fgpiece'"
-      #message piece.`fgpiece'.h is cut short, or belongs to other graphs. Remove it, and make it again.
-      #terminate 1
-    #endif
-    #call keep
+    #call includepiece(piece,`fgpiece')
   #enddo
   Local result = <fgpiece1>+...+<fgpiece`PIECES'>;
   .sort
 #endprocedure
 
 #procedure finish
+* The statements before this call must have acted by the time that the result is written.
+  .sort
   #ifdef `PIECE'
     #write <piece.`PIECE'.new> "Local fgpiece`PIECE' = %e\#redefine FGMADE \"`FINGERPRINT'x`PIECE'\"", result
+    #close <piece.`PIECE'.new>
+    #system sh results.sh publish `PIECE'
   #elseif `HASPOINT'
     #call total
   #else
@@ -50,51 +57,34 @@ Symbols fgr,fgs;
     #if `HASLOOPS'
       Bracket family,crossing,cut;
     #endif
-    .sort
-    #write <result.h> "Local result = %e", result
-    #if `HASLOOPS'
-      Bracket family,crossing,cut;
-    #endif
     Print result;
     .sort
+    #write <result.new> "Local result = %e", result
+    #close <result.new>
     #if `HASLOOPS'
       #call integrals
     #endif
+    #system sh results.sh publish
   #endif
 #endprocedure
 
-* Writes integrals.txt, and jobs.yaml with the ranks that cover them.
+* Writes the sum of the integrals that occur in the result.
 #procedure integrals
   Hide;
   .sort
   Local fglist = result;
   Bracket family;
   .sort
-  Collect fgrank,fgrank;
+  Collect fgcoefficient,fgcoefficient;
   .sort
-  id fgrank(?a) = 1;
+  id fgcoefficient(?a) = 1;
   DropCoefficient;
   if (count(family,1) == 0) Discard;
   .sort
   DropCoefficient;
   .sort
-  #$fgr = 0;
-  #$fgs = 0;
-  #create <integrals.txt>
-  #if termsin(fglist) > 0
-    #do fgterm = fglist
-      #$fgterm = `fgterm';
-      #inside $fgterm
-        id family(fgx?$fgfamily,?a$fgpowers) = fgrank(?a);
-        repeat id fgrank(fgx?,?a) = fgrank(?a)*fgr^max_(fgx,0)*fgs^max_(-fgx,0);
-        $fgr = max_($fgr,count_(fgr,1));
-        $fgs = max_($fgs,count_(fgs,1));
-      #endinside
-      #write <integrals.txt> "%$[%$]", $fgfamily, $fgpowers
-    #enddo
-  #endif
-  #close <integrals.txt>
-  #call kirajob
+  #write <integrals.new> "%e", fglist
+  #close <integrals.new>
   Drop fglist;
   .sort
 #endprocedure

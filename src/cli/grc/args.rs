@@ -4,6 +4,7 @@ use std::num::NonZeroU32;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
+use crate::amplitudes::ColorBasis;
 use crate::families::Program;
 use crate::{ColorPower, CounterTerms, Filter, Format, Gauge, Shard};
 use clap::builder::BoolishValueParser;
@@ -318,13 +319,16 @@ pub struct Amplitudes {
     /// A symbol that counts the loops of some flavours, such as nf=u,d,s,c
     #[arg(long, alias = "flavours", value_name = "SYMBOL=PARTICLES")]
     pub flavors: Vec<String>,
+    /// casimirs, for any group, or N, for SU(N) [default: casimirs, where the whole result allows]
+    #[arg(long, alias = "colour-basis", value_name = "BASIS")]
+    pub color_basis: Option<ColorBasis>,
     /// Give FORM each graph, and not each integrand once
     #[arg(long)]
     pub no_merge: bool,
     /// Make pieces of N integrands, which run side by side
     #[arg(long, value_name = "N")]
     pub split: Option<u64>,
-    /// Replace files in the folder even if you wrote or edited them
+    /// Replace files in the folder even if you wrote or edited them, and remove outdated results
     #[arg(long)]
     pub overwrite: bool,
     #[command(flatten)]
@@ -439,7 +443,7 @@ pub struct Selection {
     /// A name for a group of particles, such as "p = g u d u~ d~"
     #[arg(long, value_name = "GROUP")]
     pub define: Vec<String>,
-    /// feynman, or unitary: no Goldstone bosons and no ghosts of massive vectors [default: feynman]
+    /// feynman, or unitary: no Goldstone bosons and no ghosts of massive vectors [default: feynman, if the model allows it]
     #[arg(long)]
     pub gauge: Option<Gauge>,
     /// The number of loops
@@ -471,12 +475,15 @@ pub struct Selection {
     /// Keep forward graphs with a cut such as "H g*"
     ///
     /// It names the particles that cross from left to right, and * allows any number. After a `;` each come
-    /// the clauses lines>=2, loops=2,0, amputated and disconnected.
+    /// the clauses lines>=2, loops=2,0, amputated, disconnected, literal, partial and unlisted.
     #[arg(long, value_name = "PARTICLES", allow_hyphen_values = true, hide_short_help = true)]
     pub cut: Option<String>,
     /// initial, final or both: one graph for each exchange of identical particles there
     #[arg(long, value_delimiter = ',', value_name = "SIDES")]
     pub symmetrize: Vec<String>,
+    /// Give the loops of gauge bosons even if a UFO has no ghosts for them
+    #[arg(long, hide_short_help = true)]
+    pub without_ghosts: bool,
 }
 
 #[derive(Args, Clone, Default, PartialEq)]

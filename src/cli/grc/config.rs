@@ -17,6 +17,7 @@ use super::args::{
 };
 use super::console::say;
 use crate::amplitudes::{AmplitudeOptions, Amplitudes, Projector};
+use crate::limits;
 use crate::model::Dialect;
 
 pub const DEFAULT_FILE: &str = "in.prc";
@@ -49,7 +50,7 @@ pub fn survey(flags: &args::Survey, given: &Given) -> Result<Survey> {
     job.threads = flags.work.threads.unwrap_or(job.threads);
     let families = families(&flags.families, given)?;
     apply_kinematics(&flags.kinematics, families.as_ref(), &mut job.processes)?;
-    job.drop_empty_subprocesses()?;
+    complete_for_amplitudes(&mut job)?;
     let mut survey = Survey::new(job.processes);
     (survey.threads, survey.crossings) = (job.threads, has_crossings(&flags.families, &families));
     (survey.families, survey.interrupt) = (families, job.interrupt);
@@ -70,7 +71,12 @@ pub fn amplitudes(flags: &args::Amplitudes, given: &Given) -> Result<Amplitudes>
     job.threads = flags.work.threads.unwrap_or(job.threads);
     let families = families(&flags.families, given)?;
     apply_kinematics(&flags.kinematics, families.as_ref(), &mut job.processes)?;
-    job.drop_empty_subprocesses()?;
+    complete_for_amplitudes(&mut job)?;
+    if flags.processes.color.color == Some(false) {
+        return Err(Error::input(
+            "an amplitude always has its colour, so --color=no cannot be honoured",
+        ));
+    }
     let options = AmplitudeOptions {
         projector: flags.project.as_ref().map(Projector::load).transpose()?,
         square: flags.square,
@@ -80,6 +86,7 @@ pub fn amplitudes(flags: &args::Amplitudes, given: &Given) -> Result<Amplitudes>
         sigma: flags.sigma,
         keeps_graphs_apart: flags.no_merge,
         flavors: Vec::new(),
+        color_basis: flags.color_basis,
     };
     let mut amplitudes = Amplitudes {
         processes: job.processes,
@@ -98,6 +105,14 @@ pub fn amplitudes(flags: &args::Amplitudes, given: &Given) -> Result<Amplitudes>
         amplitudes.options.set_point(text)?;
     }
     Ok(amplitudes)
+}
+
+/// A subprocess may have graphs only once it is complete, so that comes before the empty ones are dropped.
+fn complete_for_amplitudes(job: &mut Job) -> Result<()> {
+    for process in &mut job.processes {
+        *process = process.completed_for_amplitude().map_err(|error| process.blame(error))?;
+    }
+    job.drop_empty_subprocesses()
 }
 
 /// A job that holds the processes and the number of threads.
@@ -235,7 +250,13 @@ pub fn on_empty(report: &Report) -> String {
 
 pub fn model_options(flags: &Ufo) -> ModelOptions {
     let Ufo { restrict, split_vertices, counter_terms, rules } = flags.clone();
-    ModelOptions { restriction: restrict, split_vertices, counter_terms, rules, groups: Vec::new() }
+    ModelOptions {
+        restriction: restrict,
+        split_vertices,
+        counter_terms,
+        rules,
+        ..ModelOptions::default()
+    }
 }
 
 fn processes(run: &Processes, quiet: bool, given: &Given) -> Result<Vec<Process>> {
@@ -326,6 +347,9 @@ fn apply_selection(selection: &Selection, process: &mut Process) -> Result<()> {
     if let Some(gauge) = selection.gauge {
         process.set_gauge(gauge);
     }
+    if selection.without_ghosts {
+        process.set_without_ghosts(true);
+    }
     if !selection.filter.is_empty() {
         process.set_filters(&selection.filter);
     }
@@ -374,10 +398,18 @@ fn apply_bounds(selection: &Selection, process: &mut Process) -> Result<()> {
 fn bounds<'a>(flag: &str, texts: &'a [String]) -> Result<Vec<(&'a str, Bound)>> {
     let read = |text: &'a String| {
         let (left, number) = text.rsplit_once('=').unwrap_or(("", text));
-        let number @ Some(-100_000_000..=100_000_000) = number.trim().parse().ok() else {
+        let digits = number.trim().strip_prefix(['+', '-']).unwrap_or(number.trim());
+        if digits.is_empty() || !digits.bytes().all(|digit| digit.is_ascii_digit()) {
             let expected = "`=`, `<=` or `>=` and a whole number";
             return Err(Error::input(format!("{flag} {text}: expected {expected}")));
-        };
+        }
+        let limit = limits::PROCESS_ORDER;
+        let number = number.trim().parse().ok().filter(|it: &i32| i64::from(*it).abs() <= limit);
+        if number.is_none() {
+            return Err(Error::input(format!(
+                "{flag} {text}: the bound is past the limit of {limit}"
+            )));
+        }
         Ok(match (left.strip_suffix('<'), left.strip_suffix('>')) {
             (Some(subject), _) => (subject.trim(), Bound::signed(None, number)),
             (_, Some(subject)) => (subject.trim(), Bound::signed(number, None)),

@@ -26,7 +26,7 @@ pub fn run(flags: &args::Survey) -> Result<()> {
         let families = Families::read(given)?;
         let crossings = flags.families.crossings.unwrap_or(families.has_crossings());
         let families = families.with_crossings(crossings);
-        folder.write(&families)?;
+        write(&folder, &families)?;
         return print(format_args!("{}: {}\n", given.display(), counted(families.names().len())));
     }
     let survey = config::survey(flags, &Default::default())?;
@@ -48,7 +48,7 @@ pub fn run(flags: &args::Survey) -> Result<()> {
     }
     let outcome = survey.run(|event| console.show(event));
     let (families, summaries) = console.finish(outcome)?;
-    folder.write(&families)?;
+    write(&folder, &families)?;
     for (number, (summary, process)) in (1..).zip(summaries.iter().zip(&survey.processes)) {
         let Summary { graphs, scaleless, sectors, maximal, families, .. } = *summary;
         let families = counted(families);
@@ -62,6 +62,16 @@ pub fn run(flags: &args::Survey) -> Result<()> {
             say(format_args!(
                 "note: every graph of process {number} is scaleless; --legs takes legs off shell"
             ));
+        }
+    }
+    Ok(())
+}
+
+fn write(folder: &Folder, families: &Families) -> Result<()> {
+    folder.write(families)?;
+    if folder.programs.contains(&Program::Kira) {
+        for remark in families.kira_remarks() {
+            say(format_args!("warning: {remark}"));
         }
     }
     Ok(())

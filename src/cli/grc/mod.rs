@@ -130,16 +130,21 @@ fn amplitudes(flags: &args::Amplitudes) -> Result<()> {
     if let Some(process) = amplitudes.processes.first() {
         warn(process.model(), quiet);
     }
+    console.note_idle(
+        &[("--rules", flags.processes.ufo.rules.is_some())],
+        "an amplitude always has the rules",
+    );
     let outcome = amplitudes.write(&flags.output, |event| console.show(event));
     for ((number, written), process) in
         (1..).zip(console.finish(outcome)?).zip(&amplitudes.processes)
     {
         let (graphs, vanishing) = (written.graphs, written.graphs - written.written);
+        let trees = written.trees.map_or(String::new(), |trees| format!(", {trees} trees"));
         let pieces =
             if written.pieces > 1 { format!(", {} pieces", written.pieces) } else { String::new() };
         let reaction = if process.is_subprocess() { format!(", {process}") } else { String::new() };
         print(format_args!(
-            "process {number}: {graphs} graphs, {vanishing} without scale or colour, {} integrands{pieces}{reaction}\n",
+            "process {number}: {graphs} graphs, {vanishing} without scale or colour, {} integrands{trees}{pieces}{reaction}\n",
             written.integrands
         ))?;
         if graphs == 0 {

@@ -8,6 +8,7 @@ mod demands;
 mod line_counts;
 mod steps;
 mod stock;
+mod subsets;
 mod table;
 
 pub(crate) use budget::{Cost, at_most, grown};

@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::budget::{Cost, Quantity, lanes};
+use super::subsets;
 use crate::diagram::graph::Particles;
-use crate::error::{Error, Result};
-use crate::limits;
+use crate::error::Result;
 use crate::model::{ParticleId, Vertex, VertexId};
 use crate::process::Setup;
 use crate::topology::VertexKind;
@@ -88,6 +88,7 @@ type Key = (VertexKind, SmallVec<[ParticleId; 8]>);
 
 impl Table {
     pub fn new(setup: &Setup, vertices: &[VertexId], quantities: &[Quantity]) -> Result<Self> {
+        subsets::check_count(vertices.iter().map(|&id| setup.vertex(id)))?;
         let mut table = Self::default();
         let mut states = FxHashMap::<Key, State>::default();
         table.add_state();
@@ -95,7 +96,7 @@ impl Table {
             let vertex = setup.vertex(id);
             let cost = lanes(quantities, 0, |quantity| quantity.of(setup, id));
             let state =
-                table.insert((kind_of(vertex), vertex.sorted_legs().into()), &cost, &mut states)?
+                table.insert((kind_of(vertex), vertex.sorted_legs().into()), &cost, &mut states)
                     as usize;
             table.has_variants |= !table.vertices[state].is_empty();
             table.vertices[state].push(id);
@@ -127,30 +128,19 @@ impl Table {
     }
 
     /// Makes the state and all that lead to it, or lowers their floors if they exist.
-    fn insert(
-        &mut self,
-        key: Key,
-        cost: &Cost,
-        states: &mut FxHashMap<Key, State>,
-    ) -> Result<State> {
+    fn insert(&mut self, key: Key, cost: &Cost, states: &mut FxHashMap<Key, State>) -> State {
         let known = states.get(&key).copied();
         let state = known.unwrap_or_else(|| self.add_state());
-        if state as usize > limits::PARTIAL_VERTICES {
-            let limit = limits::PARTIAL_VERTICES;
-            return Err(Error::input(format!(
-                "the vertices have more distinct subsets of legs than the limit of {limit}"
-            )));
-        }
         let floor = &mut self.floor[state as usize];
         if known.is_some() && super::budget::at_most(floor, cost) {
-            return Ok(state);
+            return state;
         }
         *floor = std::array::from_fn(|lane| floor[lane].min(cost[lane]));
         let (kind, legs) = &key;
         for leg in (0..legs.len()).filter(|&leg| leg == 0 || legs[leg] != legs[leg - 1]) {
             let mut fewer = legs.clone();
             let particle = fewer.remove(leg);
-            let earlier = self.insert((*kind, fewer), cost, states)?;
+            let earlier = self.insert((*kind, fewer), cost, states);
             if known.is_none() {
                 self.moves[earlier as usize].push((particle, state));
             }
@@ -159,7 +149,7 @@ impl Table {
             self.roots.insert(*kind, state);
         }
         states.insert(key, state);
-        Ok(state)
+        state
     }
 
     pub fn is_dense(&self) -> bool {

@@ -19,6 +19,10 @@ pub(crate) struct Memory {
 }
 
 impl Memory {
+    pub fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+
     /// What all the processes agree in.
     pub fn of(processes: &[Process], related: Option<RelatedLegs>) -> Self {
         let own = |process: &Process| {
@@ -60,7 +64,7 @@ impl Families {
             if names.is_empty() {
                 process.set_mass(&["all"], square)?;
             } else if !known.is_empty() {
-                process.set_mass(&known, square)?;
+                process.set_mass_of_named(&known, square)?;
             }
         }
         process.request.masses.retain(|lent| own.iter().all(|it| it.0 != lent.0));

@@ -2,6 +2,7 @@
 
 mod families;
 mod kinematics;
+mod restrictions;
 mod scope;
 mod write;
 
@@ -21,12 +22,30 @@ pub(crate) const FAMILIES_FILE: &str = "integralfamilies.yaml";
 pub(crate) const KINEMATICS_FILE: &str = "kinematics.yaml";
 pub(crate) const RECORD_FILE: &str = "feyngrc.json";
 
-/// The part of that file which concerns the families themselves.
-#[derive(Default, Serialize, Deserialize)]
+/// The part of a folder's record that concerns the families themselves.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-struct Record {
-    crossings: Option<bool>,
+pub(crate) struct Remembered {
+    /// Whether graphs and exports have the crossings.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub crossings: Option<bool>,
+    #[serde(skip_serializing_if = "Memory::is_empty")]
     kinematics: Memory,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub source: Option<Original>,
+}
+
+/// The families as they are, where Kira's [`restrictions`] made its files differ from them.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Original {
+    families: String,
+    kinematics: String,
+    /// The checksum of Kira's two files. Once a user edits them, they count and this does not.
+    written_as: u32,
+}
+
+fn checksum(texts: [&str; 2]) -> u32 {
+    crc32fast::hash(texts.concat().as_bytes())
 }
 
 impl Families {
@@ -37,22 +56,46 @@ impl Families {
         let is_inner = !folder.join(FAMILIES_FILE).exists() && inner.join(FAMILIES_FILE).exists();
         let files = [FAMILIES_FILE, KINEMATICS_FILE]
             .map(|name| if is_inner { &inner } else { folder }.join(name));
-        let own = Self::from_sources(Source::read(&files[0])?, Source::read(&files[1])?)?;
+        let (families, kinematics) = (Source::read(&files[0])?, Source::read(&files[1])?);
         let path = files[0].with_file_name(RECORD_FILE);
         let record = std::fs::read_to_string(&path).unwrap_or_else(|_| "{}".to_owned());
-        let record = serde_json::from_str(&record).map_err(|cause| {
+        let record: Remembered = serde_json::from_str(&record).map_err(|cause| {
             Error::input(format!("{} is damaged: {cause}", path.display()))
                 .with_help("remove it, and give the kinematics and --crossings again")
         })?;
+        let own = match &record.source {
+            Some(original)
+                if original.written_as == checksum([&families.text, &kinematics.text]) =>
+            {
+                Self::parse(&original.families, &original.kinematics)?
+            }
+            _ => Self::from_sources(families, kinematics)?,
+        };
         Ok(Self { files: files.to_vec(), ..own.recalling(record) })
+    }
+
+    /// What a folder must remember beside Kira's files.
+    pub(crate) fn remembered(&self) -> Result<Remembered> {
+        let files = self.kira_files()?;
+        let written = [files[0].1.as_str(), files[1].1.as_str()];
+        let source = (written != self.texts()).then(|| Original {
+            families: self.stored.families.clone(),
+            kinematics: self.stored.kinematics.clone(),
+            written_as: checksum(written),
+        });
+        Ok(Remembered { source, ..self.settings() })
+    }
+
+    /// The same for a folder whose files for Kira stay as they are.
+    pub(crate) fn settings(&self) -> Remembered {
+        let crossings = Some(self.stored.crossings);
+        Remembered { crossings, kinematics: self.memory.clone(), source: None }
     }
 
     /// What they remember, as JSON: their crossings, and the kinematics of their process.
     #[doc(hidden)]
     pub fn record(&self) -> String {
-        let record =
-            Record { crossings: Some(self.stored.crossings), kinematics: self.memory.clone() };
-        serde_json::to_string_pretty(&record).unwrap_or_default() + "\n"
+        serde_json::to_string_pretty(&self.settings()).unwrap_or_default() + "\n"
     }
 
     /// A text that is no such record says nothing.
@@ -61,8 +104,8 @@ impl Families {
         self.recalling(serde_json::from_str(text).unwrap_or_default())
     }
 
-    fn recalling(self, Record { crossings, kinematics }: Record) -> Self {
-        self.remembering(kinematics).with_crossings(crossings == Some(true))
+    fn recalling(self, record: Remembered) -> Self {
+        self.remembering(record.kinematics).with_crossings(record.crossings == Some(true))
     }
 
     /// Reads the texts of those two files.

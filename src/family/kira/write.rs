@@ -130,28 +130,60 @@ pub(in crate::family) fn extended(
     })
 }
 
-/// The text with more items at the end of a key's list. Those come with an indentation of two.
-fn appended(text: &str, key: &str, items: &str) -> Option<String> {
-    if items.is_empty() {
-        return Some(text.to_owned());
-    }
-    let mut lines = Vec::from_iter(text.lines());
-    let indentation = |line: &'_ str| line.len() - line.trim_start().len();
+fn indentation(line: &str) -> usize {
+    line.len() - line.trim_start().len()
+}
+
+/// Where the list of a key stands among the lines of a file.
+struct ListLines {
+    key: usize,
+    end: usize,
+    /// The indentation of its items.
+    depth: usize,
+}
+
+fn find_list(lines: &[&str], key: &str) -> Option<ListLines> {
     let is_blank = |line: &str| line.trim().is_empty() || line.trim_start().starts_with('#');
-    let start = lines.iter().position(|line| line.trim_start().starts_with(key))?;
-    let outer = indentation(lines[start]);
+    let key = lines.iter().position(|line| line.trim_start().starts_with(key))?;
+    let outer = indentation(lines[key]);
     let is_inside = |line: &&&str| {
         is_blank(line)
             || indentation(line) > outer
             || (line.trim_start().starts_with('-') && !line.starts_with("---"))
     };
-    let end = start + 1 + lines[start + 1..].iter().take_while(is_inside).count();
-    let first = lines[start + 1..end].iter().find(|line| !is_blank(line));
-    let space = first.map_or(" ".repeat(outer + 2), |line| line[..indentation(line)].to_owned());
-    lines[start] = lines[start].trim_end().trim_end_matches("[]");
+    let end = key + 1 + lines[key + 1..].iter().take_while(is_inside).count();
+    let first = lines[key + 1..end].iter().find(|line| !is_blank(line));
+    Some(ListLines { key, end, depth: first.map_or(outer + 2, |line| indentation(line)) })
+}
+
+/// The text with more items at the end of a key's list. Those come with an indentation of two.
+pub(super) fn appended(text: &str, key: &str, items: &str) -> Option<String> {
+    if items.is_empty() {
+        return Some(text.to_owned());
+    }
+    let mut lines = Vec::from_iter(text.lines());
+    let list = find_list(&lines, key)?;
+    let space = " ".repeat(list.depth);
+    lines[list.key] = lines[list.key].trim_end().trim_end_matches("[]");
     let items = Vec::from_iter(items.lines().map(|line| format!("{space}{}", &line[2..])));
-    lines.splice(end..end, items.iter().map(String::as_str));
+    lines.splice(list.end..list.end, items.iter().map(String::as_str));
     Some(lines.join("\n") + "\n")
+}
+
+/// The text of each item of a key's list, as far as they begin on lines of their own.
+pub(super) fn list_items(text: &str, key: &str) -> Vec<String> {
+    let lines = Vec::from_iter(text.lines());
+    let Some(list) = find_list(&lines, key) else { return Vec::new() };
+    let mut items = Vec::new();
+    for line in &lines[list.key + 1..list.end] {
+        if indentation(line) == list.depth && line.trim_start().starts_with('-') {
+            items.push(String::new());
+        }
+        if let Some(item) = items.last_mut() {
+            item.extend([line, "\n"]);
+        }
+    }
+    items
 }
 
 /// YAML would take a symbol such as `no` for something else.

@@ -278,7 +278,9 @@ impl SectorTable {
         (!poles.is_empty())
             .then(|| pole_warning(&which))
             .into_iter()
-            .chain(self.unlisted())
+            .chain(self.unlisted_sectors().map(|sectors| {
+                format!("some graphs lie in no top_level_sectors, so a reduction also needs the sectors {sectors}")
+            }))
             .collect()
     }
 
@@ -300,7 +302,8 @@ impl SectorTable {
             .reduce(|one, other| format!("{one}; and {other}"))
     }
 
-    fn unlisted(&self) -> Option<String> {
+    /// The largest sectors so far that no top sector of their family has, as in "31 of F1".
+    pub fn unlisted_sectors(&self) -> Option<String> {
         let all = self.unlisted.lock().unwrap_or_else(PoisonError::into_inner);
         let is_largest = |&&(family, sector): &&(usize, u128)| {
             !all.iter().any(|&(other, larger)| {
@@ -312,7 +315,7 @@ impl SectorTable {
             .filter(is_largest)
             .map(|&(family, sector)| format!("{sector} of {}", self.families.list[family].name));
         let named = Vec::from_iter(named).join(", ");
-        (!all.is_empty()).then(|| format!("some graphs lie in no top_level_sectors, so a reduction also needs the sectors {named}"))
+        (!all.is_empty()).then_some(named)
     }
 }
 

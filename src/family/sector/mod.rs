@@ -22,5 +22,5 @@ pub(crate) use embedding::Pattern;
 pub(crate) use invariants::declare;
 pub(crate) use lines::{Lines, MOST_PATTERNS, Masses};
 pub(crate) use relations::Poles;
-pub(crate) use setting::{Setting, squared_mass, value};
+pub(crate) use setting::{Setting, off_shell_legs, squared_mass, value};
 pub(crate) use target::Target;

@@ -129,12 +129,13 @@ pub(crate) fn squared_mass(process: &Process, id: ParticleId) -> Result<String> 
         return Ok(given.to_owned());
     }
     let mass = particle.mass().ok_or_else(|| unknown("gives no mass"))?;
+    let own_symbol = particle.details.mass_of_vector.as_deref().unwrap_or(mass.symbol());
     let is_other_case = |other: &Particle| {
         other.mass().is_some_and(|it| {
-            it.symbol() != mass.symbol() && it.symbol().eq_ignore_ascii_case(mass.symbol())
+            it.symbol() != own_symbol && it.symbol().eq_ignore_ascii_case(own_symbol)
         })
     };
-    match mass.symbol() {
+    match own_symbol {
         _ if mass.is_zero() => Ok("0".to_owned()),
         symbol if !is_identifier(symbol) => Err(unknown("has no symbol as the mass")),
         symbol if model.particles().iter().any(is_other_case) => Ok(format!("{symbol}2")),
@@ -198,23 +199,47 @@ fn check_given(process: &Process, moving: &[usize], given: &Kinematics) -> Resul
     Ok(None)
 }
 
-/// Legs that are on shell in another order are a slip. Off shell they may well be meant.
-fn check_on_shell(process: &Process, given: &Kinematics) -> Result<Option<String>> {
+/// How given kinematics differ from the masses of a process's legs.
+pub(crate) struct OffShell {
+    /// A clause for each leg that is off its shell.
+    description: String,
+    /// Whether the kinematics have the right squares in another order.
+    pub is_permutation: bool,
+}
+
+pub(crate) fn off_shell_legs(process: &Process, given: &Kinematics) -> Option<OffShell> {
     let on_shell =
         |&id: &ParticleId| Some(given.with_unit(&value(&squared_mass(process, id).ok()?).ok()?));
     let mut own: Vec<Option<Polynomial>> = process.request.externals.iter().map(on_shell).collect();
     let mut theirs: Vec<Option<Polynomial>> =
         given.legs.iter().map(|&leg| Some(given.square(leg))).collect();
-    let difference = (1..).zip(own.iter().zip(&theirs)).find_map(|(number, (own, theirs))| {
-        let (own, theirs) = own.as_ref().zip(theirs.as_ref()).filter(|(own, theirs)| own != theirs)?;
-        Some(format!("leg {number} has the squared momentum {own} on shell, but in the families' kinematics {theirs}"))
-    });
+    let mut clauses = Vec::new();
+    for (number, squares) in (1..).zip(own.iter().zip(&theirs)) {
+        if let (Some(own), Some(theirs)) = squares
+            && own != theirs
+        {
+            clauses.push(format!("leg {number} has the squared momentum {own} on shell, but in the families' kinematics {theirs}"));
+        }
+    }
     // A single leg has no momentum, whatever its mass.
-    let Some(difference) = difference.filter(|_| own.len() > 1) else { return Ok(None) };
+    if clauses.is_empty() || own.len() < 2 {
+        return None;
+    }
     own.sort();
     theirs.sort();
-    if own == theirs && !process.is_stored {
-        return Err(Error::input(difference).with_help("the kinematics must list the momenta in the order of the process's legs; if this order is meant, state it with --legs"));
+    Some(OffShell { description: clauses.join("; "), is_permutation: own == theirs })
+}
+
+/// Legs are on shell unless the process says otherwise. A stored one can say nothing more, so it gets a warning.
+fn check_on_shell(process: &Process, given: &Kinematics) -> Result<Option<String>> {
+    let Some(OffShell { description, is_permutation }) = off_shell_legs(process, given) else {
+        return Ok(None);
+    };
+    if process.is_stored {
+        return Ok(Some(format!("{description}, which are used")));
     }
-    Ok(Some(format!("{difference}, which are used; if that is meant, state it with --legs")))
+    Err(Error::input(description).with_help(match is_permutation {
+        true => "the kinematics must list the momenta in the order of the process's legs; if this order is meant, state it with --legs",
+        false => "if that is meant, state each leg's squared momentum with --legs",
+    }))
 }

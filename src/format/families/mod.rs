@@ -55,14 +55,15 @@ impl Program {
         }
     }
 
-    /// The text of each of those.
-    pub(crate) fn texts(self, families: &Families) -> Result<Vec<String>> {
-        Ok(match self {
-            Self::Kira => families.texts().map(str::to_owned).to_vec(),
-            Self::Fire => vec![reducers::fire(families)?],
-            Self::LiteRed => vec![reducers::litered(families)?],
-            Self::PySecDec => vec![reducers::pysecdec(families)?],
-            Self::Form => vec![form_rules::rules(families)?],
-        })
+    /// The name and the text of each file that it needs for these families.
+    pub(crate) fn texts(self, families: &Families) -> Result<Vec<(String, String)>> {
+        let text = match self {
+            Self::Kira => return families.kira_files(),
+            Self::Fire => reducers::fire(families)?,
+            Self::LiteRed => reducers::litered(families)?,
+            Self::PySecDec => reducers::pysecdec(families)?,
+            Self::Form => form_rules::rules(families)?,
+        };
+        Ok(vec![(self.files()[0].to_owned(), text)])
     }
 }

@@ -46,14 +46,13 @@ fn symbols(families: &Families) -> Vec<String> {
 }
 
 fn check_mathematica_names<'a>(mut names: impl Iterator<Item = &'a str>) -> Result<()> {
-    const TAKEN: [&str; 14] = [
-        "C", "D", "E", "I", "K", "N", "O", "Pi", "Gamma", "Beta", "d", "sp", "Internal", "External",
-    ];
+    const TAKEN: &str = "C D E I K N O Pi Gamma Beta Zeta Degree Catalan Infinity Re Im Abs Arg Exp Log \
+        Sin Cos Tan Min Max Mod Sum All None Null True False d sp Internal External";
     names.try_for_each(|name| match name {
         _ if name.contains('_') => Err(Error::input(format!(
             "Mathematica would read `{name}` as a pattern, because of its `_`"
         ))),
-        _ if TAKEN.contains(&name) => Err(Error::input(format!(
+        _ if TAKEN.split_whitespace().any(|taken| taken == name) => Err(Error::input(format!(
             "`{name}` has a meaning of its own in Mathematica or its reducers"
         ))),
         _ => Ok(()),
@@ -139,6 +138,13 @@ pub(super) fn litered(families: &Families) -> Result<String> {
     Ok(text + &crossings::mathematica(families)?)
 }
 
+/// The names of pySecDec's own, and those of SymPy and Python that one might give to an invariant.
+/// SymPy has hundreds of longer ones, so the exported file also asks SymPy itself.
+const TAKEN_IN_PYSECDEC: &str = "eps U F I pi E N O Q S E1 EX CC FF GF QQ RR ZZ LC LM LT Chi Ci Ei Eq Ge Gt \
+    Id Le Li Lt Ne Or Shi Si Abs Add And Max Min Mod Mul Not Pow Rel Set Sum None True False Lambda abs all \
+    and any arg as beta cos def deg del det diff div erf exp ff for fu gamma id if im in is jn lambda li ln log \
+    max min nan not oo or pow rad re rf root sec sign sin sqrt sum tan var yn zeta zoo";
+
 /// pySecDec takes m² − q² without a word, and then has a negative U. So such an entry is turned
 /// round, and its sign goes into the numerator.
 pub(super) fn pysecdec(families: &Families) -> Result<String> {
@@ -146,7 +152,7 @@ pub(super) fn pysecdec(families: &Families) -> Result<String> {
         return Err(Error::input("pySecDec's loop integrals have no cut propagators"));
     }
     let is_taken = |name: &String| {
-        is_numbered(name, "x") || ["eps", "U", "F", "I", "pi"].contains(&name.as_str())
+        is_numbered(name, "x") || TAKEN_IN_PYSECDEC.split_whitespace().any(|taken| taken == name)
     };
     if let Some(name) = symbols(families).into_iter().find(is_taken) {
         return Err(Error::input(format!("`{name}` has a meaning of its own in pySecDec")));
@@ -183,6 +189,7 @@ pub(super) fn pysecdec(families: &Families) -> Result<String> {
         r#""""feyngrc families, for pySecDec."""
 
 from pySecDec import LoopIntegralFromPropagators
+from sympy import Symbol, sympify
 
 EXTERNAL_MOMENTA = {}
 INVARIANTS = {}
@@ -198,6 +205,9 @@ TURNED = {{
 
 def integral(name: str, powers: list[int]) -> LoopIntegralFromPropagators:
     loop_momenta, propagators = FAMILIES[name]
+    for symbol in [*INVARIANTS, *EXTERNAL_MOMENTA, *loop_momenta]:
+        if sympify(symbol) != Symbol(symbol):
+            raise ValueError(f"{{symbol}} has a meaning of its own in SymPy")
     return LoopIntegralFromPropagators(
         propagators,
         loop_momenta=loop_momenta,

@@ -36,6 +36,8 @@ pub(super) enum OfVertex {
 pub(super) struct Functions {
     model: Model,
     is_assigned: bool,
+    /// Whether the sign of a diagram has the product of `[vertex_sign]` in it.
+    pub has_vertex_signs: bool,
     symbols: Symbols,
     momenta: Vec<String>,
     pub families: Option<FormNames>,
@@ -74,6 +76,7 @@ impl Functions {
         Self {
             cut_functions,
             families,
+            has_vertex_signs: false,
             is_assigned: setups.iter().all(|setup| setup.process.request.assigned),
             symbols: Symbols::new(&model, &reserved),
             own: model.function_names().map(|names| names.into_iter().map(str::to_owned).collect()),

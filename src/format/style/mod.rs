@@ -25,6 +25,7 @@ use super::{Contents, Document, Printer};
 use crate::colour::Basis;
 use crate::error::{Error, Result};
 use crate::family::SectorTable;
+use crate::model::{Dialect, Model, Vertex, is_odd};
 use crate::process::Setup;
 use crate::syntax::{Source, style};
 pub(crate) use context::Context;
@@ -111,6 +112,18 @@ impl Style {
         program.is_ok_and(|it| it.shows_color()) || self.text.contains("vertex_colors]")
     }
 
+    /// Whether its sign takes the product of `[vertex_sign]`, which a model's own rules need. A built-in
+    /// style has no other place for that factor, and any other keeps QGRAF's meaning.
+    pub(crate) fn has_vertex_signs(&self, model: &Model) -> bool {
+        let has_rule = |vertex: &Vertex| {
+            model.dialect() == Some(Dialect::Ufo) || vertex.attribute("Lorentz").is_some()
+        };
+        let is_negative = |vertex: &Vertex| is_odd(vertex.pairs.as_flattened());
+        BUILT_IN.iter().any(|(_, text)| *text == self.text)
+            && model.vertices().iter().any(has_rule)
+            && model.vertices().iter().any(is_negative)
+    }
+
     pub(crate) fn shows_cuts(&self) -> bool {
         ["<cuts>", "<integrals>"].iter().any(|it| self.text.contains(it))
     }
@@ -123,12 +136,13 @@ impl Style {
         let source =
             Source::verbatim(if self.name.is_empty() { "style" } else { &self.name }, &self.text);
         let [prologue, diagram, epilogue] = style::sections(&source)?;
-        let functions = Functions::new(
+        let mut functions = Functions::new(
             setups,
             &self.context,
             FormNames::of_run(setups, tables),
             self.shows_color(),
         );
+        functions.has_vertex_signs = self.has_vertex_signs(setups[0].model());
         let program = Program::compile(&source, &diagram, Some(&functions))?;
         Ok(Box::new(Styled {
             prologue: Frame::compile(&source, &prologue, false, Some(&functions))?,

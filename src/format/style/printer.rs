@@ -16,6 +16,7 @@ use crate::format::page::Page;
 use crate::format::spellings::Spellings;
 use crate::format::text::{Piece, VertexPieces};
 use crate::format::{Printer, cuts};
+use crate::model::is_odd;
 use crate::process::Setup;
 
 pub(super) struct StylePrinter<'a> {
@@ -132,7 +133,13 @@ impl<'a> StylePrinter<'a> {
 
     fn set_keyword(&mut self, (keyword, table): (Keyword, u32), graph: &Graph, change: Change) {
         let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
-        let (is_negative, symmetry) = (self.numbering.is_negative, diagram.sfactor.unsigned_abs());
+        let (mut is_negative, symmetry) =
+            (self.numbering.is_negative, diagram.sfactor.unsigned_abs());
+        if self.functions.has_vertex_signs && diagram.is_assigned() {
+            for node in shape.externals..shape.nodes {
+                is_negative ^= is_odd(diagram.vertex(node).pairs.as_flattened());
+            }
+        }
         let (mut digits, piece) = (itoa::Buffer::new(), &mut self.texts[table as usize]);
         let text = match keyword {
             Keyword::DiagramIndex => {

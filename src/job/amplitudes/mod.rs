@@ -1,14 +1,15 @@
 //! Writes the folder in which FORM works out a process's amplitude.
 
-mod draft;
 mod pieces;
+mod renewal;
 
-use std::fs;
+use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use super::folder::ManagedFolder;
 use super::output::check_split;
 use super::progress::Event;
 use super::survey::Survey;
@@ -16,10 +17,8 @@ use crate::amplitude::{AmplitudeOptions, Program};
 use crate::diagram::Graph;
 use crate::engine::{Generator, default_threads};
 use crate::error::{Error, Result};
-use crate::family::{Families, RECORD_FILE};
-use crate::format;
-use crate::process::{Bound, Process};
-use draft::Draft;
+use crate::family::Families;
+use crate::process::Process;
 use pieces::Pieces;
 
 /// Writes folders that are complete in themselves: `form run.frm` in one gives the amplitude.
@@ -49,7 +48,7 @@ pub struct Amplitudes {
     pub crossings: bool,
     /// Makes pieces of so many integrands, which run side by side.
     pub split: Option<u64>,
-    /// Whether files that a user wrote or edited may be replaced.
+    /// Whether files that a user wrote or edited may be replaced, and outdated results removed.
     pub overwrite: bool,
     /// The number of workers.
     pub threads: usize,
@@ -69,6 +68,8 @@ pub struct Written {
     pub integrands: u64,
     /// The pieces that they are in.
     pub pieces: usize,
+    /// For a square with loops, the tree graphs that those interfere with.
+    pub trees: Option<u64>,
 }
 
 impl Amplitudes {
@@ -92,30 +93,71 @@ impl Amplitudes {
         folder: impl AsRef<Path>,
         mut observer: impl FnMut(Event),
     ) -> Result<Vec<Written>> {
-        let folder = folder.as_ref();
         check_split(self.split)?;
+        let mut processes = Vec::new();
         for process in &self.processes {
-            Program::check(process, &self.options).map_err(|error| process.blame(error))?;
+            let checked = Program::check(process, &self.options);
+            let completed = checked.and_then(|()| process.completed_for_amplitude());
+            processes.push(completed.map_err(|error| process.blame(error))?);
         }
-        let (is_new, failed) = (!folder.exists(), |cause| Error::writing(folder.display(), &cause));
-        fs::create_dir_all(folder).map_err(failed)?;
-        let write = |observer: &mut dyn FnMut(Event)| {
-            let (mut draft, mut all) = (Draft::new(folder).map_err(failed)?, Vec::new());
-            for (number, process) in (1..).zip(&self.processes) {
-                observer(Event::Started(number, process));
-                let prefix = if self.processes.len() > 1 {
-                    format!("process{number}/")
-                } else {
-                    String::new()
-                };
-                all.push(
-                    self.draft(process, &prefix, &mut draft, observer)
-                        .map_err(|error| process.blame(error))?,
-                );
+        let mut folder = ManagedFolder::open(folder.as_ref())?;
+        let mut homes = BTreeMap::new();
+        let mut all = Vec::new();
+        for (number, process) in (1..).zip(&processes) {
+            observer(Event::Started(number, process));
+            self.note_idle_settings(process, &mut observer);
+            let prefix =
+                if processes.len() > 1 { format!("process{number}/") } else { String::new() };
+            let families = self.families_of(process, &mut observer)?;
+            let written = self.draft(process, &families, &prefix, &mut folder, &mut observer);
+            all.push(written.map_err(|error| process.blame(error))?);
+            let has_integrals = process.loops()? > Some(0) && families.names().len() > 0;
+            for remark in families.kira_remarks().iter().filter(|_| has_integrals) {
+                observer(Event::Warning(remark));
             }
-            draft.commit(folder, self.overwrite).map(|()| all)
-        };
-        write(&mut observer).inspect_err(|_| drop(is_new.then(|| fs::remove_dir(folder))))
+            homes.insert(prefix, has_integrals.then_some(families));
+        }
+        renewal::commit(folder, homes, self.overwrite)?;
+        Ok(all)
+    }
+
+    fn note_idle_settings(&self, process: &Process, observer: &mut dyn FnMut(Event)) {
+        let request = &process.request;
+        if request.color.shows_factors {
+            observer(Event::Warning(
+                "--color has no effect here: an amplitude always has its colour, and --color-basis chooses the symbols",
+            ));
+        }
+        let idle = [
+            (
+                request.color.counts_quark_loops && request.color.power.is_none(),
+                "--quark-loop-power has no effect here: there is no --color-power",
+            ),
+            (
+                self.crossings && matches!(process.loops(), Ok(Some(0))),
+                "--crossings has no effect here: a tree has no families",
+            ),
+        ];
+        for (_, note) in idle.into_iter().filter(|(is_idle, _)| *is_idle) {
+            observer(Event::Note(note));
+        }
+    }
+
+    fn families_of(&self, process: &Process, observer: &mut dyn FnMut(Event)) -> Result<Families> {
+        let mut survey = Survey::new(vec![process.clone()]);
+        // An amplitude refuses loops without their ghosts whatever the model, at the graph that has them.
+        survey.processes[0].set_drop_zero_color(true).set_without_ghosts(true);
+        survey.families.clone_from(&self.families);
+        survey.crossings = self.crossings;
+        survey.threads = self.threads;
+        survey.interrupt = self.interrupt.clone();
+        survey.needs_top_sectors = true;
+        let surveyed = survey.run(|event| {
+            if !matches!(event, Event::Started(..)) {
+                observer(event)
+            }
+        });
+        Ok(surveyed.map_err(|error| process.blame(error))?.0)
     }
 
     fn for_each(
@@ -131,90 +173,52 @@ impl Amplitudes {
         outcome
     }
 
+    /// Adds the files of one process to the draft, apart from those of its families.
     fn draft(
         &self,
         process: &Process,
+        families: &Families,
         prefix: &str,
-        draft: &mut Draft,
+        folder: &mut ManagedFolder,
         observer: &mut dyn FnMut(Event),
     ) -> Result<Written> {
-        let mut survey = Survey::new(vec![process.clone()]);
-        survey.processes[0].set_drop_zero_color(true);
-        survey.families.clone_from(&self.families);
-        survey.crossings = self.crossings;
-        survey.threads = self.threads;
-        survey.interrupt = self.interrupt.clone();
-        let families = survey
-            .run(|event| {
-                if !matches!(event, Event::Started(..)) {
-                    observer(event)
-                }
-            })?
-            .0;
         let generator = Generator::with_threads(process, self.threads)?;
         let setup = generator.search.plan.setup.clone();
-        let mut program = Program::new(&setup, &self.options, &families)?;
+        let mut program = Program::new(&setup, &self.options, families)?;
+        let mut trees = None;
         if program.needs_born() {
-            let born = lowest_order(&setup.process, setup.loops);
+            let born = if setup.loops == 0 { process.clone() } else { process.born()? };
             let generator = Generator::with_threads(&born, self.threads)?;
-            if program.add_born(&born, |visit| self.for_each(generator, visit))? == 0
-                && setup.loops > 0
-            {
-                return Err(Error::input(
-                    "the process has no tree graph, and only the interference with trees is formed",
-                ));
-            }
+            let count = program.add_born(&born, |visit| self.for_each(generator, visit))?;
+            trees = (setup.loops > 0).then_some(count as u64);
+        }
+        if trees == Some(0) {
+            return Err(Error::input(
+                "the process has no tree graph, and only the interference with trees is formed",
+            ));
         }
         let failed = |cause| Error::writing("the amplitudes' files", &cause);
-        let (mut pieces, mut graphs) = (Pieces::new(draft, prefix, self.split).map_err(failed)?, 0);
+        let mut pieces = Pieces::new(folder, prefix, self.split).map_err(failed)?;
+        let mut graphs = 0;
         let mut add = |graph: Option<&Graph>| {
             graphs += u64::from(graph.is_some());
             program.add(graph)?.into_iter().try_for_each(|it| pieces.add(it)).map_err(failed)
         };
         self.for_each(generator, &mut |graph| add(Some(graph)))?;
         add(None)?;
-        program.notes().for_each(|note| observer(Event::Note(&note)));
+        for note in program.notes() {
+            observer(Event::Note(&note));
+        }
         let (written, checksum) = pieces.finish().map_err(failed)?;
-        let written = Written { graphs, ..written };
-        for (name, text) in program.files(
-            written.pieces,
-            self.split.is_some(),
-            &format!("{} {:?}", checksum, self.split),
-        )? {
-            draft.add(format!("{prefix}{name}"), &text).map_err(failed)?;
+        let checksum = format!("{checksum} {:?}", self.split);
+        let files = program.files(written.pieces, self.split.is_some(), &checksum)?;
+        for piece in 1..=written.pieces {
+            let seal = Program::seal_of_piece(&files.fingerprint, piece);
+            folder.append(&format!("{prefix}graphs.{piece}.h"), &seal)?;
         }
-        for export in [format::Program::Kira, format::Program::Form]
-            .into_iter()
-            .filter(|_| setup.loops > 0 && families.names().len() > 0)
-        {
-            for (name, text) in export.files().iter().zip(export.texts(&families)?) {
-                draft.add(format!("{prefix}config/{name}"), &text).map_err(failed)?;
-            }
-            if export == format::Program::Kira {
-                draft
-                    .add(format!("{prefix}config/{RECORD_FILE}"), &families.record())
-                    .map_err(failed)?;
-            }
+        for (name, text) in files.texts {
+            folder.add(format!("{prefix}{name}"), &text)?;
         }
-        Ok(written)
+        Ok(Written { graphs, trees, ..written })
     }
-}
-
-/// The trees that a process with loops interferes with: those within its upper bounds on orders.
-fn lowest_order(process: &Process, loops: u32) -> Process {
-    if loops == 0 {
-        return process.clone();
-    }
-    let own = &process.request;
-    let mut born = Process::with_ids(process.model(), own.externals.clone(), own.initial);
-    born.request.loops = Some(0);
-    born.request.orders =
-        process.order_bounds().map(|bound| Some(Bound::signed(None, bound.ceiling()))).collect();
-    born.request.excluded.clone_from(&own.excluded);
-    born.request.legs.clone_from(&own.legs);
-    born.request.relations.clone_from(&own.relations);
-    born.request.drops_poles = own.drops_poles;
-    born.request.masses.clone_from(&own.masses);
-    born.set_gauge(own.gauge);
-    born
 }

@@ -4,12 +4,12 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 
 use super::Written;
-use super::draft::Draft;
 use crate::amplitude::{Integrand, Program};
 use crate::format::text::joined;
+use crate::job::folder::ManagedFolder;
 
 pub(super) struct Pieces<'a> {
-    draft: &'a mut Draft,
+    draft: &'a mut ManagedFolder,
     prefix: &'a str,
     split: Option<u64>,
     list: BufWriter<File>,
@@ -21,7 +21,11 @@ pub(super) struct Pieces<'a> {
 }
 
 impl<'a> Pieces<'a> {
-    pub fn new(draft: &'a mut Draft, prefix: &'a str, split: Option<u64>) -> io::Result<Self> {
+    pub fn new(
+        draft: &'a mut ManagedFolder,
+        prefix: &'a str,
+        split: Option<u64>,
+    ) -> io::Result<Self> {
         let list = draft.create(format!("{prefix}integrands.txt"))?;
         let file = draft.create(format!("{prefix}graphs.1.h"))?;
         let (numbers, checksum) = Default::default();

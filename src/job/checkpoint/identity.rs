@@ -66,6 +66,11 @@ impl Identity {
                 } else {
                     digests::of_colors(process.model())
                 };
+                // These clauses only allow a run, and do not change it.
+                let mut process = process.clone();
+                if let Some(cut) = &mut process.request.cut {
+                    cut.intent = Default::default();
+                }
                 format!(
                     "{} {}{colors}",
                     process.options_without_usual_gauge(),

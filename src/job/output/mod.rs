@@ -18,7 +18,9 @@ pub(crate) use buffer::{Buffer, Spares};
 pub(crate) use compression::{Compression, Compressor};
 pub use destination::Destination;
 pub(crate) use destination::{folder_of, with_suffix};
-pub(crate) use disk::{Mark, begins_with, measure, rename_durably};
+pub(crate) use disk::{
+    Mark, begins_with, inherit_permissions, lock, measure, rename_durably, sync_folder_of,
+};
 pub(crate) use pieces::Series;
 pub use shard::Shard;
 pub(crate) use text_output::{Layout, Listings, TextOutput, check_absence, check_split};

@@ -3,8 +3,10 @@
 use super::settings::Job;
 use crate::diagram::{Diagram, Needs, Plan, Search, Walker};
 use crate::engine::Generator;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::format::Format;
 use crate::format::text::joined;
+use crate::job::output::{Layout, TextOutput};
 use crate::job::progress::Event;
 use crate::model::{Dialect, Particle, ParticleId, Vertex};
 use crate::process::{Bound, Count, Gauge, Process, Setup, Switch};
@@ -16,13 +18,13 @@ const MOST_STEPS: u64 = 1 << 20;
 pub(crate) fn on_job(job: &Job, observer: &mut dyn FnMut(Event)) -> Result<()> {
     let model = job.processes[0].model();
     for process in &job.processes {
-        process.warnings().for_each(|it| observer(Event::Warning(&it)));
         if process.with_other_orders()?.len() > 1 {
             observer(Event::Warning(&format!(
                 "{process} does not stand for other orders of its legs, which a selection tells apart; Job::drop_empty_subprocesses adds those"
             )));
         }
     }
+    check_outputs(job)?;
     let special = model
         .particles()
         .iter()
@@ -36,15 +38,52 @@ pub(crate) fn on_job(job: &Job, observer: &mut dyn FnMut(Event)) -> Result<()> {
     Ok(())
 }
 
+/// Refuses an output that would leave out something that the process asks for.
+fn check_outputs(job: &Job) -> Result<()> {
+    // The merge chooses the output of a shard, and may add families.
+    if job.shard.is_some() {
+        return Ok(());
+    }
+    let outputs = job.outputs();
+    let has_momenta = |output: &TextOutput| !matches!(output.layout, Layout::Format(Format::Grf));
+    let hides_cuts = |output: &TextOutput| output.layout.style().is_some_and(|it| !it.shows_cuts());
+    for process in &job.processes {
+        let request = &process.request;
+        let is_relation_idle = !request.relations.is_empty() && !request.drops_poles;
+        if is_relation_idle && job.families.is_none() && outputs.iter().any(has_momenta) {
+            let error = Error::input(
+                "a relation changes the momenta only in the routing of families",
+            )
+            .with_help(
+                "make them with `grc families` and give --families, or leave out the relation",
+            );
+            return Err(process.blame(error));
+        }
+        let must_list_cuts = request.cut.as_ref().is_some_and(|cut| !cut.intent.is_unlisted);
+        if must_list_cuts && outputs.iter().any(hides_cuts) {
+            let error = Error::input("the style has no <cuts>, so the output would lack them")
+                .with_help("use the style form-cuts; if the graphs alone are meant, add the clause `; unlisted` to the cut");
+            return Err(process.blame(error));
+        }
+    }
+    Ok(())
+}
+
 /// Says each thing once, however many processes it concerns.
-pub(crate) fn give(setups: &[&Setup], observer: &mut dyn FnMut(Event)) {
+pub(crate) fn give(setups: &[&Setup], observer: &mut dyn FnMut(Event)) -> Result<()> {
     let mut said = Vec::new();
-    for warning in
-        setups.iter().flat_map(|setup| [gauge_warning(setup), ghost_warning(setup)]).flatten()
-    {
-        if !said.contains(&warning) {
-            observer(Event::Warning(&warning));
-            said.push(warning);
+    let mut warn_once = |event: Event| {
+        if let Event::Warning(warning) = event
+            && !said.contains(&warning.to_owned())
+        {
+            said.push(warning.to_owned());
+            observer(event);
+        }
+    };
+    for setup in setups {
+        check_ghosts(setup, &mut warn_once)?;
+        if let Some(warning) = gauge_warning(setup) {
+            warn_once(Event::Warning(&warning));
         }
     }
     let model = setups[0].model();
@@ -67,6 +106,7 @@ pub(crate) fn give(setups: &[&Setup], observer: &mut dyn FnMut(Event)) {
             "the counter terms are automatic ones; --counter-terms uv, r2 or both takes those of CT_vertices.py",
         ));
     }
+    Ok(())
 }
 
 /// Graphs that a symmetry takes to each other are both listed where their pairings differ.
@@ -109,34 +149,50 @@ fn may_be_massive_vector(particle: &Particle) -> bool {
         && particle.mass().is_none_or(|mass| !mass.is_zero())
 }
 
+/// For a user who has asked for a gauge that the model does not allow.
 fn gauge_warning(setup: &Setup) -> Option<String> {
-    let (model, gauge) = (setup.model(), setup.process.request.gauge);
-    let (code, name, other) =
-        if gauge == Gauge::Unitary { (0, "unitary", "feynman") } else { (1, "Feynman", "unitary") };
-    if model.ufo().gauges.as_ref().is_some_and(|allowed| !allowed.contains(&code)) {
-        let is_gauged = |it: &&Particle| may_be_massive_vector(it) || it.is_gauge_artefact();
-        let gauged: Vec<&str> =
-            model.particles().iter().filter(is_gauged).map(Particle::name).collect();
-        return may_have_lines(setup, &gauged, &|_| true).then(|| format!(
-            "the model `{}` does not allow {name} gauge, so its graphs may not add up; use --gauge {other}",
+    let model = setup.model();
+    let name = match setup.process.request.gauge {
+        Gauge::Feynman if model.needs_unitary_gauge() => "Feynman",
+        Gauge::Unitary if model.forbids_unitary_gauge() => "unitary",
+        _ => return None,
+    };
+    let is_gauged = |it: &&Particle| may_be_massive_vector(it) || it.is_gauge_artefact();
+    let gauged = Vec::from_iter(model.particles().iter().filter(is_gauged).map(Particle::name));
+    may_have_lines(setup, &gauged, &|_| true).then(|| {
+        format!(
+            "the model `{}` does not allow {name} gauge, so its graphs may not add up; leave out --gauge",
             model.name()
-        ));
-    }
-    let is_unmarked = model.dialect() != Some(Dialect::Ufo)
-        && model.particles().iter().any(may_be_massive_vector)
-        && !model.particles().iter().any(|particle| particle.details.is_goldstone);
-    (gauge == Gauge::Unitary && is_unmarked).then(|| {
-        "no scalar of the model has a vector's mass, so none is dropped as a Goldstone boson; --exclude names them".to_owned()
+        )
     })
 }
 
+/// Refuses a UFO's loops of gauge bosons that lack their ghosts: many UFOs are made for trees alone.
+/// Any other model is its user's own, who may mean an axial gauge, and gets a warning.
+pub(crate) fn check_ghosts(setup: &Setup, observer: &mut dyn FnMut(Event)) -> Result<()> {
+    if setup.process.may_lack_ghosts {
+        return Ok(());
+    }
+    let Some(lack) = missing_ghosts(setup) else { return Ok(()) };
+    if setup.model().dialect() == Some(Dialect::Ufo) {
+        let error =
+            Error::input(lack).with_help("--without-ghosts gives these graphs all the same");
+        return Err(setup.process.blame(error));
+    }
+    observer(Event::Warning(&lack));
+    Ok(())
+}
+
 /// A loop of gauge bosons needs the loop of their ghosts. Unitary gauge has none for massive ones.
-fn ghost_warning(setup: &Setup) -> Option<String> {
+fn missing_ghosts(setup: &Setup) -> Option<String> {
     let model = setup.model();
     let at = |&id: &ParticleId| model.particle_at(id);
+    // A UFO without Goldstone bosons has its massive vectors in unitary gauge.
+    let has_feynman_gauge = setup.process.request.gauge == Gauge::Feynman
+        && (model.dialect() != Some(Dialect::Ufo)
+            || model.particles().iter().any(|particle| particle.details.is_goldstone));
     let needs_ghost = |it: &Particle| {
-        it.twice_spin() == Some(2)
-            && (setup.process.request.gauge == Gauge::Feynman || !may_be_massive_vector(it))
+        it.twice_spin() == Some(2) && (has_feynman_gauge || !may_be_massive_vector(it))
     };
     let legs_of = |is_such: &dyn Fn(&Vertex) -> bool| {
         let mut has = vec![false; model.particles().len()];

@@ -40,16 +40,6 @@ pub(crate) fn note(job: &Job, observer: &mut dyn FnMut(Event)) {
             "only jsonl, and styles with <color>, have the factors",
         ),
         (
-            "the list of cuts",
-            job.processes.iter().any(|it| it.request.cut.is_some())
-                && job
-                    .outputs()
-                    .iter()
-                    .filter_map(|it| it.layout.style())
-                    .any(|it| !it.shows_cuts()),
-            "the style has no <cuts>, as form-cuts does",
-        ),
-        (
             "--quark-loop-power",
             asks(|it| it.counts_quark_loops && it.power.is_none()),
             "there is no --color-power",

@@ -14,6 +14,7 @@ pub(crate) enum KnownFault {
     FormNameClash,
     SharedIds,
     UnmarkedR2Terms,
+    StyleSign,
 }
 
 impl KnownFault {
@@ -30,6 +31,7 @@ impl KnownFault {
             Self::FormNameClash => "form-name-clash",
             Self::SharedIds => "shared-ids",
             Self::UnmarkedR2Terms => "unmarked-r2-terms",
+            Self::StyleSign => "style-sign",
         }
     }
 
@@ -56,6 +58,9 @@ impl KnownFault {
             }
             Self::FormNameClash => {
                 "release 0.2.0 gave a particle and an invariant one name in FORM"
+            }
+            Self::StyleSign => {
+                "up to release 0.3.0, the built-in styles had the wrong relative signs for a UFO's rules"
             }
             Self::SharedIds => "releases up to 0.3.0 could give one id to several graphs",
             Self::UnmarkedR2Terms => {

@@ -2,7 +2,7 @@
 
 use super::fault::KnownFault;
 use super::release::Release;
-use crate::family::SectorTable;
+use crate::family::off_shell_legs;
 use crate::job::part::Header;
 use crate::model::{CounterTerms, Model, Vertex, pairs_in_listed_order};
 use crate::process::{Process, Setup};
@@ -80,16 +80,13 @@ fn is_of_control_file(process: &Process) -> bool {
     process.request.may_contradict
 }
 
-/// Whether a new run would refuse the part's families, which its stored processes accept.
+/// Whether the part's families have its legs on shell, but in another order.
 fn has_kinematics_in_another_order(header: &Header, setups: &[Setup]) -> bool {
     let Some(Ok(families)) = header.families.as_ref().map(|stored| stored.restore()) else {
         return false;
     };
-    let accepts =
-        |process: &Process| SectorTable::all(Some(&families), [process].into_iter()).is_ok();
-    setups.iter().any(|setup| {
-        let mut as_new = setup.process.clone();
-        as_new.is_stored = false;
-        accepts(&setup.process) && !accepts(&as_new)
+    setups.iter().any(|Setup { process, .. }| {
+        let off_shell = off_shell_legs(process, &families.kinematics);
+        process.request.legs.is_none() && off_shell.is_some_and(|legs| legs.is_permutation)
     })
 }

@@ -38,6 +38,9 @@ impl Resumer<'_> {
         if release == Release::V0_1 {
             upgrade_model_digest(&mut saved.identity, self.model(), today);
         }
+        if release < Release::Later {
+            self.allow_stated_legs(&mut saved.identity, today);
+        }
         let fault = match release {
             Release::V0_1 => self.misread_by_0_1(&mut saved.identity, today),
             Release::V0_2 => self.misread_by_0_2(&mut saved.identity, today),
@@ -52,6 +55,19 @@ impl Resumer<'_> {
             }
         }
         fault.or(self.fault_of_parts).or_else(|| self.miswritten_by(release, saved))
+    }
+
+    /// Up to release 0.3.0, families could take legs off shell without `--legs`. Today the same run
+    /// must state them, and they can only be those of its families.
+    fn allow_stated_legs(&self, saved: &mut Identity, today: &Identity) {
+        let mut processes = Vec::from_iter(self.setups.iter().map(|setup| setup.process.clone()));
+        for process in &mut processes {
+            process.request.legs = None;
+        }
+        if self.families.is_some() && saved.options == Identity::new(&processes, &[], false).options
+        {
+            saved.options.clone_from(&today.options);
+        }
     }
 
     fn model(&self) -> &Model {
@@ -133,6 +149,10 @@ impl Resumer<'_> {
             && self.families.is_some_and(|families| shares_name_with_families(model, families))
         {
             return Some(KnownFault::FormNameClash);
+        }
+        let mut styles = self.outputs.iter().filter_map(|output| output.layout.style());
+        if styles.any(|style| style.has_vertex_signs(model)) {
+            return Some(KnownFault::StyleSign);
         }
         let has_ids = saved.identity.ids && !self.outputs.is_empty();
         let shared_ids = release <= Release::V0_2 && model.has_twins();

@@ -10,7 +10,7 @@ use crate::model::builder::{Builder, check_room};
 use crate::model::card::{Address, Card};
 use crate::model::evaluate::Evaluator;
 use crate::model::rules::{Definition, Value};
-use crate::model::{Particle, Vertex, attribute, listed};
+use crate::model::{Vertex, attribute, gauge, listed};
 use crate::syntax::Source;
 use crate::syntax::expression::{self, Formula};
 use crate::syntax::statements::{Statement, whole_number};
@@ -21,6 +21,8 @@ pub(super) struct Parameter<'a> {
     name: &'a str,
     formula: &'a str,
     address: Option<Address<'a>>,
+    /// The number of particles that its own file and those before it declare.
+    pub known_particles: usize,
 }
 
 impl<'a> Parameter<'a> {
@@ -43,7 +45,7 @@ impl<'a> Parameter<'a> {
                 Some(Address { block, code: code.iter().map(index).collect::<Result<_>>()? })
             }
         };
-        Ok(Self { source, name, formula, address })
+        Ok(Self { source, name, formula, address, known_particles: 0 })
     }
 }
 
@@ -60,25 +62,24 @@ pub(super) fn apply(builder: &mut Builder, parameters: &[Parameter]) -> Result<(
     let source = (builder.options.restriction.is_some() && !is_full && !is_default)
         .then(|| read_card(builder, &wanted))
         .transpose()?;
-    if let Some(empty) = source.as_ref().filter(|it| it.text.trim().is_empty()) {
-        return Err(empty.error(empty.end(), "the card is empty"));
-    }
     let addresses = Vec::from_iter(parameters.iter().filter_map(|it| it.address.as_ref()));
-    let card = source.as_ref().map(|it| Card::read(builder, it, &addresses)).transpose()?;
+    let card = source.as_ref().map(|it| Card::read(it, &addresses)).transpose()?;
+    builder.contents.ufo.card = card.as_ref().map(Card::description);
     let mut evaluator = Evaluator::default();
     for parameter in parameters {
-        let mut definition = define(parameter, card.as_ref(), &mut evaluator)?;
+        let mut definition =
+            define(parameter, card.as_ref(), &builder.contents.ufo.parameters, &mut evaluator)?;
         definition.is_complex |= is_full && may_be_complex(builder, parameter);
         definition.stands_for = definition.stands_for.filter(|_| !is_full);
         let all = &mut builder.contents.ufo.parameters;
         check_room("parameters", all.len(), limits::STATEMENTS)?;
         all.push(definition);
     }
-    if let Some((card, source)) = card.zip(source.as_ref()) {
-        for line in card.unused_lines(&addresses) {
-            warn_of_unused(builder, source, line, &evaluator);
-        }
+    let value_of = |symbol: &str| Some(evaluator.parameters.get(symbol)?.as_ref().ok()?.re);
+    if let Some(card) = card {
+        card.check_unused(builder, &addresses, |mass| value_of(mass.symbol()))?;
     }
+    gauge::share_equal_masses(&mut builder.contents.particles, value_of);
     if !is_full {
         check_masses(builder, parameters, &evaluator)?;
         drop_vanishing(builder, &evaluator);
@@ -98,17 +99,20 @@ fn read_card(builder: &mut Builder, path: &Path) -> Result<Source> {
 fn define(
     parameter: &Parameter,
     card: Option<&Card>,
+    earlier: &[Definition],
     evaluator: &mut Evaluator,
 ) -> Result<Definition> {
-    let Parameter { source, name, formula, address } = parameter;
+    let Parameter { source, name, formula, address, .. } = parameter;
     if evaluator.parameters.contains_key(*name) {
         return Err(source.error(name, format!("the parameter `{name}` is declared twice")));
     }
     let own = evaluator.evaluate(formula).map_err(|error| {
         source.locate(formula, error.while_doing(format_args!("cannot evaluate `{name}`")))
     })?;
-    let given = card.zip(address.as_ref()).filter(|(card, address)| card.has(address));
-    let given = given.map(|(card, address)| card.value(name, address)).transpose()?;
+    let given = match card.zip(address.as_ref()) {
+        Some((card, address)) => card.value(name, address)?,
+        None => None,
+    };
     let (value, formula) = match given.filter(|&given| own != given.into()) {
         Some(given) => (given.into(), format!("{given:?}")),
         None => (own, formula.trim().to_owned()),
@@ -118,7 +122,7 @@ fn define(
         _ if evaluator.parameters.contains_key(&formula) => Some(formula.clone()),
         // The diagonal of a mixing matrix that does not mix. An input that happens to be 1 stays.
         _ if value == Complex::ONE && address.is_none() && formula.parse::<f64>().is_err() => {
-            is_one_by_zeros(&formula, evaluator).then(|| "1".to_owned())
+            is_one_by_zeros(&formula, earlier).then(|| "1".to_owned())
         }
         _ => None,
     };
@@ -138,11 +142,11 @@ fn words(formula: &str) -> impl Iterator<Item = &str> {
     formula.split(|it: char| !it.is_alphanumeric() && it != '_')
 }
 
-/// Whether each parameter in the formula vanishes, so that its value is no accident.
-fn is_one_by_zeros(formula: &str, evaluator: &Evaluator) -> bool {
+/// Whether each parameter in the formula vanishes or is such a 1 itself, so that its value is no accident.
+fn is_one_by_zeros(formula: &str, earlier: &[Definition]) -> bool {
     words(formula)
-        .filter_map(|word| evaluator.parameters.get(word))
-        .all(|value| matches!(value, Ok(Complex::ZERO)))
+        .filter_map(|word| earlier.iter().find(|definition| definition.name == word))
+        .all(|definition| matches!(definition.stands_for.as_deref(), Some("0" | "1")))
 }
 
 /// Whether other values of the parameters before it could give it an imaginary part.
@@ -155,47 +159,29 @@ fn may_be_complex(builder: &Builder, parameter: &Parameter) -> bool {
     })
 }
 
-/// MadGraph's cards repeat the masses that follow from the inputs, which is no cause for a warning.
-fn warn_of_unused(builder: &mut Builder, source: &Source, line: &str, evaluator: &Evaluator) {
-    let entry = line.split('#').next().unwrap_or(line);
-    let given = entry.split_whitespace().last().and_then(|it| it.parse::<f64>().ok());
-    let is_near = |value: &Result<Complex>| {
-        value.as_ref().ok().zip(given).is_some_and(|(it, given)| (it / given - 1.0).norm() < 1e-5)
-    };
-    let masses =
-        builder.contents.particles.iter().flat_map(|it| it.mass().into_iter().chain(it.width()));
-    if !masses.filter_map(|it| evaluator.parameters.get(it.symbol())).any(is_near) {
-        builder.warn(|| {
-            source.error(line, "the model has no input for this entry, so it is not used")
-        });
-    }
-}
-
 /// A new particle's mass may by chance have the name of one that vanishes, such as `MS` in `sm`.
-fn check_masses(
-    builder: &mut Builder,
-    parameters: &[Parameter],
-    evaluator: &Evaluator,
-) -> Result<()> {
-    for Parameter { source, name, .. } in parameters {
+fn check_masses(builder: &Builder, parameters: &[Parameter], evaluator: &Evaluator) -> Result<()> {
+    for Parameter { source, name, known_particles, .. } in parameters {
         if !matches!(evaluator.parameters[*name], Ok(Complex::ZERO)) {
             continue;
         }
-        let has_it = |it: &&Particle| it.mass().is_some_and(|it| it.symbol == *name && !it.is_zero);
-        let owners = builder.contents.particles.iter().filter(|it| !it.is_antiparticle);
-        let owners = Vec::from_iter(owners.filter(has_it));
-        let is_massive =
-            |it: &&&Particle| it.attribute("Massive").or(it.attribute("MValue")).is_some();
-        let fault = |whose: String| {
-            source
-                .error(name, format!("`{name}` is 0, and is the mass of {whose}"))
-                .with_help("give that mass another name")
-        };
-        if let Some(massive) = owners.iter().find(is_massive) {
-            return Err(fault(format!("`{}`, which is declared massive", massive.name)));
-        } else if let [first, .., last] = owners[..] {
-            let warning = fault(format!("`{}` as well as of `{}`", last.name, first.name));
-            builder.warn(|| warning);
+        for (place, particle) in builder.contents.particles.iter().enumerate() {
+            if particle.mass().is_none_or(|mass| mass.symbol != *name || mass.is_zero) {
+                continue;
+            }
+            let doubt = if particle.attribute("Massive").or(particle.attribute("MValue")).is_some()
+            {
+                "is declared massive"
+            } else if place >= *known_particles {
+                "another file declares"
+            } else {
+                continue;
+            };
+            let message =
+                format!("`{name}` is 0, and is the mass of `{}`, which {doubt}", particle.name);
+            return Err(source.error(name, message).with_help(
+                "give that mass another name, or mark the particle `Massless;` if that is meant",
+            ));
         }
     }
     Ok(())

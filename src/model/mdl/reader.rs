@@ -6,15 +6,15 @@ use super::parameters::{self, Parameter};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::builder::Builder;
-use crate::model::library;
 use crate::model::names::Names;
 use crate::model::particle::{is_zero, parse_charge};
 use crate::model::{Attributes, Dialect, Mass, Model, Particle, ParticleKind, Vertex, attribute};
+use crate::model::{INTEGRATED_OUT, gauge, library};
 use crate::syntax::statements::{Statement, Statements, count, whole_number};
 use crate::syntax::{Source, nearest, resembling, unknown};
 
 const BLOCK_STARTS: [&str; 3] = ["Particle", "Vertex", "Mend"];
-const PARTICLE_KEYWORDS: [&str; 12] = [
+const PARTICLE_KEYWORDS: [&str; 13] = [
     "Antiparticle",
     "PType",
     "Charge",
@@ -27,6 +27,7 @@ const PARTICLE_KEYWORDS: [&str; 12] = [
     "KFCode",
     "Massless",
     "Massive",
+    "Goldstone",
 ];
 const VERTEX_KEYWORDS: [&str; 9] =
     ["FName", "FValue", "FType", "Color", "Colour", "Lorentz", "Coupling", "Loop", "Pairs"];
@@ -38,8 +39,21 @@ pub(super) const KINDS: [(&str, ParticleKind); 5] = [
     ("Ghost", ParticleKind::Ghost),
 ];
 
-const KEYWORDS: [&str; 8] =
-    ["Version", "Include", "Order", "Parameter", "KeepVanishing", "Particle", "Vertex", "Mend"];
+const KEYWORDS: [&str; 10] = [
+    "Version",
+    "Include",
+    "Order",
+    "Parameter",
+    "KeepVanishing",
+    "Gauges",
+    INTEGRATED_OUT,
+    "Particle",
+    "Vertex",
+    "Mend",
+];
+/// No result depends on these, so a model's own keyword may resemble them.
+const DESCRIPTIVE_KEYWORDS: [&str; 9] =
+    ["Version", "Gauges", "Width", "WValue", "PCode", "KFCode", "FName", "FValue", "FType"];
 /// Far more than anyone needs, and it ends a circle.
 const MOST_INCLUDES: usize = 16;
 
@@ -49,8 +63,12 @@ pub(in crate::model) fn read(mut builder: Builder, source: &Source) -> Result<Mo
     for source in included.iter().rev().chain([source]) {
         let (couplings, vertices) =
             (builder.contents.couplings.len(), builder.contents.vertices.len());
+        let first_parameter = parameters.len();
         Reader { source, builder: &mut builder, warned: FxHashSet::default(), couplings, vertices }
             .read(&mut parameters)?;
+        for parameter in &mut parameters[first_parameter..] {
+            parameter.known_particles = builder.contents.particles.len();
+        }
     }
     parameters::apply(&mut builder, &parameters)?;
     builder.finish(source, Dialect::Mdl)
@@ -71,8 +89,8 @@ fn included(builder: &mut Builder, source: &Source) -> Result<Vec<Source>> {
             );
         }
         let next;
-        (next, file) =
-            library::included(name, file.as_deref()).map_err(|it| last.locate(name, it))?;
+        (next, file) = library::included(builder, name, file.as_deref())
+            .map_err(|it| last.locate(name, it))?;
         builder.contents.files.extend(file.clone());
         all.push(next);
     }
@@ -137,7 +155,12 @@ impl<'a> Reader<'a, '_> {
                     .error(found.key, format!("this `{}` closes nothing", found.key))
                     .with_help("is the `Particle=` or `Vertex=` before it misspelt?"));
             } else {
-                let kept = self.keep(&found, &KEYWORDS);
+                if found.is("Gauges") {
+                    self.builder.contents.ufo.gauges = Some(self.gauges(&found)?);
+                } else if found.is(INTEGRATED_OUT) {
+                    self.check_fermions(&found)?;
+                }
+                let kept = self.keep(&found, &KEYWORDS, &[])?;
                 self.builder
                     .add_attribute(kept)
                     .map_err(|error| source.locate(found.key, error))?;
@@ -149,22 +172,57 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
-    /// The statement as an attribute. Later GRACE models have more keywords, so any is kept.
-    fn keep(&mut self, statement: &Statement, known: &[&str]) -> (String, String) {
+    /// The statement as an attribute. Later GRACE models have more keywords, so any is kept, unless it
+    /// is nearly one that matters and that its `block` lacks.
+    fn keep(
+        &mut self,
+        statement: &Statement,
+        known: &[&str],
+        block: &[Statement],
+    ) -> Result<(String, String)> {
         let (source, key) = (self.source, statement.key);
-        if !known.iter().any(|keyword| statement.is(keyword))
-            && self.warned.insert(key.to_lowercase())
-        {
-            self.builder.warn(|| {
+        if !known.iter().any(|keyword| statement.is(keyword)) {
+            let is_missed = |keyword: &&str| {
+                !DESCRIPTIVE_KEYWORDS.contains(keyword) && !block.iter().any(|it| it.is(keyword))
+            };
+            let meant = nearest(key, known.iter().copied());
+            if let Some(meant) = meant.filter(is_missed) {
+                return Err(source
+                    .error(key, format!("the keyword `{key}` is unknown"))
+                    .with_help(format!(
+                        "did you mean `{meant}`? If not, give your own keyword another name"
+                    )));
+            }
+            if self.warned.insert(key.to_lowercase()) {
                 let warning = source
                     .error(key, format!("the keyword `{key}` is unknown; it is kept but not used"));
-                match nearest(key, known.iter().copied()) {
+                self.builder.warn(|| match meant {
                     Some(meant) => warning.with_help(format!("did you mean `{meant}`?")),
                     None => warning,
-                }
-            });
+                });
+            }
         }
-        (key.to_owned(), statement.written())
+        Ok((key.to_owned(), statement.written()))
+    }
+
+    /// The gauges that `Gauges={…};` allows, by their codes in a UFO.
+    fn gauges(&self, statement: &Statement) -> Result<Vec<i32>> {
+        let code = |word: &str| match word.to_lowercase().as_str() {
+            "unitary" => Ok(gauge::UNITARY),
+            "feynman" => Ok(gauge::FEYNMAN),
+            _ => Err(self.source.locate(word, unknown("gauge", word, ["Feynman", "Unitary"]))),
+        };
+        statement.words(self.source)?.into_iter().map(code).collect()
+    }
+
+    fn check_fermions(&self, statement: &Statement) -> Result<()> {
+        for name in statement.words(self.source)? {
+            let id = self.builder.leg(self.source, name)?;
+            if !self.builder.contents.particles[usize::from(id)].kind.anticommutes() {
+                return Err(self.source.error(name, format!("`{name}` is no fermion")));
+            }
+        }
+        Ok(())
     }
 
     fn couplings(&mut self, statement: &Statement) -> Result<()> {
@@ -240,8 +298,15 @@ impl<'a> Reader<'a, '_> {
             return Err(source
                 .error(massive.key, format!("`{name}` cannot be both `Massless` and `Massive`")));
         }
-        particle.details.attributes =
-            block.iter().map(|statement| self.keep(statement, &PARTICLE_KEYWORDS)).collect();
+        if let Some(statement) = given("Goldstone") {
+            let is_goldstone = statement.value.is_none() || statement.answer(source)?;
+            particle
+                .declare_goldstone(is_goldstone)
+                .map_err(|it| source.locate(statement.key, it))?;
+        }
+        for statement in block {
+            particle.details.attributes.push(self.keep(statement, &PARTICLE_KEYWORDS, block)?);
+        }
         describe(&mut particle);
         let (anti_name, short_name) = self.names(required("Antiparticle")?)?;
         let distinct = anti_name != name && !anti_name.eq_ignore_ascii_case("Particle");
@@ -290,7 +355,7 @@ impl<'a> Reader<'a, '_> {
                     whole_number(source, word, "an order", least..=limits::VERTEX_ORDER)? as i16;
                 continue;
             }
-            let kept = self.keep(statement, &VERTEX_KEYWORDS);
+            let kept = self.keep(statement, &VERTEX_KEYWORDS, block)?;
             if kept.1.parse::<i64>().is_ok()
                 && !VERTEX_KEYWORDS.iter().any(|keyword| statement.is(keyword))
             {
@@ -327,6 +392,7 @@ impl<'a> Reader<'a, '_> {
             vertex.pairs = self.pairs(statement, &vertex)?;
         }
         vertex.attributes = attributes;
+        self.builder.check_is_new(&vertex).map_err(at_vertex)?;
         self.builder.add_vertex(vertex, source, opening.key)
     }
 }

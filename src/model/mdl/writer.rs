@@ -9,7 +9,8 @@ use super::reader::KINDS;
 use crate::error::{Error, Result};
 use crate::model::evaluate::Evaluator;
 use crate::model::{
-    Attributes, Dialect, Model, Particle, Value, Vertex, listed, pairs_in_listed_order,
+    Attributes, Dialect, INTEGRATED_OUT, Model, Particle, Value, Vertex, listed,
+    pairs_in_listed_order,
 };
 use crate::syntax::statements::is_word;
 
@@ -67,11 +68,21 @@ fn written(model: &Model) -> String {
     if !model.couplings().is_empty() {
         writeln!(text, "Order={{{}}};", model.couplings().join(", ")).ok();
     }
+    if model.needs_unitary_gauge() {
+        text += "Gauges={Unitary};\n";
+    } else if model.forbids_unitary_gauge() {
+        text += "Gauges={Feynman};\n";
+    }
     text += &parameters(model);
     for (id, particle) in (0..).zip(model.particles()).filter(|(id, it)| *id <= it.anti) {
         let anti = (particle.anti != id).then(|| names(model.antiparticle(particle)));
         let (anti, keywords) = (anti.unwrap_or("Particle".into()), of_particle(model, particle));
         writeln!(text, "Particle={}; Antiparticle={anti}; {keywords}Pend;", names(particle)).ok();
+    }
+    let heavy = model.integrated_out().into_iter().map(|id| model.particle_at(id));
+    let heavy = Vec::from_iter(heavy.filter(|it| !it.is_antiparticle).map(Particle::name));
+    if !heavy.is_empty() {
+        writeln!(text, "{INTEGRATED_OUT}={{{}}};", heavy.join(", ")).ok();
     }
     for vertex in model.vertices() {
         let legs = Vec::from_iter(model.legs(vertex).map(Particle::name)).join(", ");
@@ -153,9 +164,24 @@ fn of_particle(model: &Model, particle: &Particle) -> String {
         ("Width", particle.width().map(|it| word(it.symbol()))),
         ("WValue", particle.width().filter(|it| it.is_zero()).map(|_| "0".to_owned())),
         ("KFCode", details.pdg_code.map(|it| it.to_string())),
+        ("Goldstone", goldstone_answer(model, particle).map(str::to_owned)),
     ];
     let own = keywords.into_iter().filter_map(|(key, value)| Some((key, value?))).collect();
     statements(model, own, &details.attributes)
+}
+
+/// A scalar with the mass of a vector must say that it is no Goldstone boson, if that is known.
+fn goldstone_answer(model: &Model, particle: &Particle) -> Option<&'static str> {
+    let shares_mass = |other: &Particle| {
+        other.twice_spin() == Some(2)
+            && other.mass().is_some_and(|mass| !mass.is_zero() && Some(mass) == particle.mass())
+    };
+    let is_scalar = particle.twice_spin() == Some(0) && !particle.is_ghost();
+    if particle.details.is_goldstone {
+        return Some("Yes");
+    }
+    let must_deny = is_scalar && model.particles().iter().any(shares_mass);
+    (must_deny && !particle.details.may_be_goldstone).then_some("No")
 }
 
 fn of_vertex(model: &Model, vertex: &Vertex) -> String {
@@ -170,7 +196,10 @@ fn of_vertex(model: &Model, vertex: &Vertex) -> String {
     }
     own.push(("FName", word(&vertex.name)));
     if vertex.terms.is_empty() {
-        own.extend(vertex.stated_colors().map(|tensors| ("Color", list(&tensors))));
+        let colors = vertex.listed_colors().filter(|_| vertex.colors.is_empty());
+        own.extend(
+            colors.or_else(|| vertex.stated_colors()).map(|tensors| ("Color", list(&tensors))),
+        );
     } else {
         let mut columns = [Vec::new(), Vec::new(), Vec::new()];
         for term in &vertex.terms {

@@ -79,9 +79,11 @@ fn described(mut particle: Particle, entry: &Entry) -> Particle {
     let number = |names: &[&str]| any(names)?.trim().parse::<i32>().ok();
     let (mass, width) = (any(&["mass", "m"]).map(Mass::named), any(&["width"]).map(Mass::named));
     let (color, pdg_code) = (number(&["color", "colour"]), number(&["pdg", "pdg_code"]));
+    let is_goldstone = number(&["goldstone"]) == Some(1);
     let twice_spin = number(&["twospin"]).map(i32::unsigned_abs);
     let details = &mut particle.details;
     (details.mass, details.width, details.twice_spin) = (mass, width, twice_spin);
+    details.is_goldstone = is_goldstone;
     (details.color, details.pdg_code) = (color.map(i32::unsigned_abs), pdg_code.map(i64::from));
     details.has_conjugate_color = color.is_some_and(i32::is_negative);
     particle

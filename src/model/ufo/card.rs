@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::objects::{Object, integer};
 use crate::error::Result;
-use crate::model::card::Address;
+use crate::model::card::{Address, Card};
 use crate::syntax::unknown;
 
 /// The names of the cards in a folder, without `restrict_` and `.dat`.
@@ -29,6 +29,11 @@ pub(super) fn find(folder: &Path, wanted: &Path) -> Result<Option<PathBuf>> {
     }
 }
 
+/// Whether a card is one of a model's own `restrict_NAME.dat`.
+pub(super) fn is_restriction_of(folder: &Path, card: &Path) -> bool {
+    names(folder).iter().any(|name| folder.join(format!("restrict_{name}.dat")) == card)
+}
+
 impl<'a> Address<'a> {
     /// `None` for an internal parameter.
     pub(super) fn of(parameter: &'a Object) -> Result<Option<Self>> {
@@ -42,5 +47,49 @@ impl<'a> Address<'a> {
         };
         let code = parameter.list("lhacode")?.iter().map(index).collect::<Result<_>>()?;
         Ok(Some(Self { block: parameter.text("lhablock")?, code }))
+    }
+}
+
+/// The card that the user named, and the one that has what it lacks. So it is in MadGraph, which
+/// leaves out of a `param_card.dat` all that the restriction has fixed.
+pub(super) struct Cards<'a> {
+    pub given: Card<'a>,
+    pub base: Option<Card<'a>>,
+}
+
+impl Cards<'_> {
+    /// `None` if the parameter keeps the value that `parameters.py` gives it.
+    /// `default` has those values.
+    pub fn value(
+        &self,
+        name: &str,
+        address: &Address,
+        default: impl Fn(&Address) -> Option<f64>,
+    ) -> Result<Option<f64>> {
+        if let Some(value) = self.given.value(name, address)? {
+            return Ok(Some(value));
+        }
+        let in_base = |address: &Address| match &self.base {
+            Some(base) => base.value(name, address),
+            None => Ok(None),
+        };
+        let mass = |code: &[i64]| Address { block: "mass", code: code.to_vec() };
+        // MadGraph takes the Z mass for a renormalisation scale that a card leaves out.
+        if address.block.eq_ignore_ascii_case("loop")
+            && let Some(scale) = self.given.value(name, &mass(&[23]))?
+        {
+            return Ok(Some(scale));
+        }
+        // A Yukawa coupling that equalled its mass follows it, or the result would depend on the gauge.
+        let earlier = |address: &Address| -> Result<Option<f64>> {
+            Ok(in_base(address)?.or_else(|| default(address)))
+        };
+        if address.block.eq_ignore_ascii_case("yukawa")
+            && let Some(new_mass) = self.given.value(name, &mass(&address.code))?
+            && (new_mass == 0.0 || earlier(address)? == earlier(&mass(&address.code))?)
+        {
+            return Ok(Some(new_mass));
+        }
+        in_base(address)
     }
 }

@@ -1,15 +1,20 @@
 //! A UFO's couplings: their orders, and whether a card makes them vanish.
 
+use std::cell::OnceCell;
+
 use num_complex::Complex64 as Complex;
+use rustc_hash::FxHashMap;
 
 use super::objects::{Class, Object, Objects, integer};
 use super::package::Package;
+use super::parameters;
 use crate::error::Result;
 use crate::limits;
 use crate::model::builder::Builder;
 use crate::model::evaluate::Evaluator;
-use crate::syntax::Source;
+use crate::model::rules::Value;
 use crate::syntax::python::{Data, Expression};
+use crate::syntax::{Source, words};
 
 const COUPLING: Class = Class("Coupling", &["name", "value", "order"]);
 const COUPLING_ORDER: Class = Class("CouplingOrder", &["name", "expansion_order", "hierarchy"]);
@@ -35,6 +40,8 @@ pub(super) struct Couplings<'a> {
     /// A fault in these counts only if a vertex meets it.
     orders: Vec<Result<Vec<(usize, i16)>>>,
     values: Vec<Result<Complex>>,
+    formulas: Vec<Result<Value>>,
+    first_with_name: OnceCell<FxHashMap<String, usize>>,
     /// A coupling vanishes if it is no larger. `None` without a card.
     negligible: Option<f64>,
 }
@@ -52,20 +59,53 @@ impl<'a> Couplings<'a> {
             objects.extend(Objects::read(package, source, &COUPLING)?);
         }
         let orders = objects.all.iter().map(|coupling| orders(builder, coupling)).collect();
-        let values = evaluator
-            .iter()
-            .flat_map(|it| objects.all.iter().map(|coupling| it.value_of(coupling)))
-            .collect();
-        Ok(Self { objects, orders, values, negligible: None })
+        let (values, formulas, first_with_name) = Default::default();
+        let mut couplings =
+            Self { objects, orders, values, formulas, first_with_name, negligible: None };
+        if let Some(evaluator) = evaluator {
+            couplings.evaluate(evaluator);
+        }
+        Ok(couplings)
+    }
+
+    /// Finds the formula and the value of each. A formula may use the couplings before it.
+    fn evaluate(&mut self, evaluator: &Evaluator) {
+        let mut earlier = FxHashMap::<&str, String>::default();
+        for coupling in &self.objects.all {
+            let formula = expanded(coupling, &earlier);
+            if let (Ok(name), Ok(Value::Formula(text))) = (coupling.text("name"), &formula)
+                && !evaluator.parameters.contains_key(name)
+            {
+                earlier.insert(name, text.clone());
+            }
+            let value = formula.clone().and_then(|formula| evaluator.value_as(coupling, &formula));
+            self.values.push(value);
+            self.formulas.push(formula);
+        }
+    }
+
+    /// The coupling in terms of the parameters. The couplings must have been evaluated.
+    pub fn formula(&self, index: usize) -> Result<Value> {
+        self.formulas[index].clone()
+    }
+
+    /// A name for the coupling that no coupling with another formula has, since it may become a symbol.
+    pub fn name(&self, index: usize) -> Result<String> {
+        let coupling = &self.objects.all[index];
+        let name = coupling.text("name")?;
+        let first = self.first_with_name.get_or_init(|| {
+            let named = self.objects.all.iter().enumerate().rev();
+            named
+                .filter_map(|(place, it)| Some((it.text("name").ok()?.to_owned(), place)))
+                .collect()
+        })[name];
+        let value = |place: usize| self.objects.all[place].get("value").map(|it| it.text);
+        Ok(if value(first) == value(index) { name.to_owned() } else { format!("{name}_{index}") })
     }
 
     /// The index of the coupling that a vertex names.
     pub fn find(&self, vertex: &Object, reference: &Expression) -> Result<usize> {
         self.objects.find(vertex.source, reference)
-    }
-
-    pub fn object(&self, index: usize) -> &Object<'a> {
-        &self.objects.all[index]
     }
 
     pub fn orders(&self, index: usize, count: usize) -> Result<Vec<i16>> {
@@ -96,6 +136,33 @@ impl<'a> Couplings<'a> {
         let Some(negligible) = self.negligible else { return Ok(false) };
         Ok(self.values[index].clone()?.norm() <= negligible)
     }
+}
+
+/// A coupling's value, with the formulas of these other couplings in place of their names.
+fn expanded(coupling: &Object, others: &FxHashMap<&str, String>) -> Result<Value> {
+    let expand = |text: &mut String| {
+        let mut expanded = String::new();
+        for word in words(text) {
+            match others.get(word) {
+                Some(formula) => expanded.extend(["(", formula, ")"]),
+                None => expanded.push_str(word),
+            }
+            if expanded.len() > limits::STATEMENT_BYTES {
+                let limit = limits::STATEMENT_BYTES >> 20;
+                let message =
+                    format!("written out, this coupling is past the limit of {limit} MiB");
+                return Err(coupling.source.error(coupling.at, message));
+            }
+        }
+        *text = expanded;
+        Ok(())
+    };
+    let mut value = parameters::written(coupling)?;
+    match &mut value {
+        Value::Formula(text) => expand(text)?,
+        Value::Series(powers) => powers.values_mut().try_for_each(expand)?,
+    }
+    Ok(value)
 }
 
 /// `None` for the order `'1'`, which FeynRules gives to a coupling that has none.

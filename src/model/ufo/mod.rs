@@ -14,7 +14,7 @@ use std::cell::OnceCell;
 use std::path::Path;
 
 use super::builder::Builder;
-use super::{Dialect, Model};
+use super::{Dialect, Model, gauge};
 use crate::error::{Error, Result};
 use crate::syntax::Source;
 use crate::syntax::python::Data;
@@ -69,6 +69,10 @@ fn read_vertices(builder: &mut Builder, package: &Package, particles: &Variables
     let needs_values = card.is_some() || builder.options.rules == Some(true);
     let evaluator =
         needs_values.then(|| parameters::read(builder, package, card.as_deref())).transpose()?;
+    if !needs_values && gauge::has_masses_to_compare(&builder.contents.particles) {
+        // Graphs need no values. If these cannot be read, each mass just keeps its own symbol.
+        let _ = parameters::read(builder, package, None);
+    }
 
     let (tree_couplings, trees) = (package.source("couplings.py")?, package.source("vertices.py")?);
     let mut couplings = Couplings::read(builder, package, &[&tree_couplings], evaluator.as_ref())?;

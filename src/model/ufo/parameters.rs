@@ -1,15 +1,17 @@
 //! The values of a UFO's parameters: under a card, or else the model's own defaults.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use num_complex::Complex64 as Complex;
 
+use super::card::{self, Cards};
 use super::objects::{Class, Object, Objects, integer};
 use super::package::Package;
 use crate::error::Result;
 use crate::model::builder::Builder;
 use crate::model::card::{Address, Card};
 use crate::model::evaluate::{Evaluator, Function};
+use crate::model::gauge;
 use crate::model::rules::{Definition, Value};
 use crate::syntax::python::{Data, Expression};
 
@@ -41,8 +43,13 @@ pub(super) fn written(object: &Object) -> Result<Value> {
 impl Evaluator {
     /// The `value` of a parameter or a coupling.
     pub(super) fn value_of(&self, object: &Object) -> Result<Complex> {
-        let value = match written(object)? {
-            Value::Formula(formula) => self.evaluate(&formula),
+        self.value_as(object, &written(object)?)
+    }
+
+    /// The same, with this formula in place of the one that is written.
+    pub(super) fn value_as(&self, object: &Object, formula: &Value) -> Result<Complex> {
+        let value = match formula {
+            Value::Formula(formula) => self.evaluate(formula),
             Value::Series(terms) => terms
                 .iter()
                 .map(|(power, term)| {
@@ -79,26 +86,41 @@ pub(super) fn read(
     let mut addresses: Vec<_> =
         parameters.all.iter().chain(&later).map(Address::of).collect::<Result<_>>()?;
     addresses.extend(series.iter().map(|_| None));
+    let inputs = Vec::from_iter(addresses.iter().flatten());
     let card_source = card.map(|path| package.source_at(path)).transpose()?;
-    let card = card_source
-        .as_ref()
-        .map(|source| Card::read(builder, source, &addresses.iter().flatten().collect::<Vec<_>>()));
-    let card = card.transpose()?;
-    for (index, (parameter, address)) in
-        parameters.all.iter().chain(&later).chain(&series).zip(&addresses).enumerate()
-    {
-        let (name, given) = (parameter.text("name")?, card.as_ref().zip(address.as_ref()));
-        let value = match given.map(|(card, address)| card.value(name, address).map(Complex::from))
-        {
-            // A card is written for parameters.py, and need not know the counter terms' own.
-            Some(Err(fault)) if index < parameters.all.len() => return Err(fault),
-            Some(value) => value,
-            None => evaluator.value_of(parameter),
+    let base_path = card.map(|path| base_of(builder, package, path)).transpose()?.flatten();
+    let base_source = base_path.map(|path| package.source_at(&path)).transpose()?;
+    let cards = match &card_source {
+        Some(source) => Some(Cards {
+            given: Card::read(source, &inputs)?,
+            base: base_source.as_ref().map(|source| Card::read(source, &inputs)).transpose()?,
+        }),
+        None => None,
+    };
+    let all = || parameters.all.iter().chain(&later).chain(&series).zip(&addresses);
+    let default = |wanted: &Address| {
+        let is_wanted =
+            |own: &Address| own.block.eq_ignore_ascii_case(wanted.block) && own.code == wanted.code;
+        let (input, _) = all().find(|(_, address)| address.as_ref().is_some_and(is_wanted))?;
+        Some(Evaluator::default().value_of(input).ok()?.re)
+    };
+    for (index, (parameter, address)) in all().enumerate() {
+        let name = parameter.text("name")?;
+        let given = match cards.as_ref().zip(address.as_ref()) {
+            Some((cards, address)) => cards.value(name, address, default)?,
+            None => None,
         };
+        let value = given.map_or_else(|| evaluator.value_of(parameter), |it| Ok(it.into()));
+        if let (Some(Ok(earlier)), Ok(own)) = (evaluator.parameters.get(name), &value)
+            && (earlier - own).norm() > 1e-12 * own.norm()
+        {
+            let message = format!("the parameter `{name}` is defined twice, with different values");
+            return Err(parameter.source.error(parameter.at, message));
+        }
         if builder.options.rules == Some(true) {
-            let written = match (given, &value) {
-                (Some(_), Ok(value)) => Value::Formula(format!("{:?}", value.re)),
-                _ => written(parameter)?,
+            let written = match given {
+                Some(value) => Value::Formula(format!("{value:?}")),
+                None => written(parameter)?,
             };
             let number = value
                 .as_ref()
@@ -110,16 +132,36 @@ pub(super) fn read(
                 arguments: None,
                 value: written,
                 number,
-                is_complex: parameter.text("type").is_ok_and(|it| it != "real"),
+                is_complex: parameter.text("type").is_ok_and(|it| it != "real")
+                    || number.is_some_and(|[re, im]| im.abs() > 1e-12 * re.abs()),
                 stands_for: None,
             });
         }
         evaluator.parameters.insert(name.to_owned(), value);
     }
-    if card.is_some() {
+    let value_of = |symbol: &str| {
+        let name = parameters.named(symbol).and_then(|it| it.text("name").ok()).unwrap_or(symbol);
+        Some(evaluator.parameters.get(name)?.as_ref().ok()?.re)
+    };
+    if let Some((cards, path)) = cards.zip(card) {
+        builder.contents.ufo.card = Some(cards.given.description());
+        // What the model's own cards repeat is its authors' business, and often out of date.
+        if !card::is_restriction_of(package.folder, path) {
+            cards.given.check_unused(builder, &inputs, |mass| value_of(mass.symbol()))?;
+        }
         mark_zero_masses(builder, &parameters, &evaluator)?;
     }
+    gauge::share_equal_masses(&mut builder.contents.particles, value_of);
     Ok(evaluator)
+}
+
+/// The card that has what this one lacks, if the model has one.
+fn base_of(builder: &Builder, package: &Package, given: &Path) -> Result<Option<PathBuf>> {
+    let base = match &builder.options.base_card {
+        Some(name) => card::find(package.folder, name)?,
+        None => Some(package.folder.join("restrict_default.dat")).filter(|path| path.is_file()),
+    };
+    Ok(base.filter(|base| base != given))
 }
 
 fn read_functions(

@@ -106,6 +106,7 @@ fn add(builder: &mut Builder, object: &Object) -> Result<ParticleId> {
             .any(|value| ["True", "1"].contains(&value.text)),
         attributes: attributes.collect(),
         has_conjugate_color: object.integer("color").is_ok_and(|color| color < 0),
+        ..ParticleDetails::default()
     };
     let particle = Particle { details, ..Particle::new(name, kind) };
     let mut anti = (name != anti_name).then(|| particle.conjugate(anti_name));

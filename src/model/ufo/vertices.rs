@@ -7,7 +7,6 @@ use super::couplings::Couplings;
 use super::objects::{Class, Definition, Object, for_each_definition, look_up, selected};
 use super::package::Package;
 use super::pairing::{Pairing, Structures};
-use super::parameters;
 use super::particles::Variables;
 use crate::error::{Error, Result};
 use crate::model::builder::Builder;
@@ -156,12 +155,10 @@ impl<'a> Reader<'a> {
             &uv,
         );
         if self.builder.contents.vertices.len() == trees {
-            self.builder.warn(|| {
-                Error::input(format!(
-                    "{} has none of the counter terms that were asked for",
-                    source.name
-                ))
-            });
+            let file = &source.name;
+            return Err(Error::input(format!(
+                "{file} has none of the counter terms that were asked for"
+            )));
         }
         Ok(())
     }
@@ -235,8 +232,8 @@ impl<'a> Reader<'a> {
             color: color.clone(),
             lorentz,
             structure,
-            coupling: couplings.object(coupling).text("name")?.to_owned(),
-            value: parameters::written(couplings.object(coupling))?,
+            coupling: couplings.name(coupling)?,
+            value: couplings.formula(coupling)?,
             // A counter term's value depends on ε.
             number: couplings.value(coupling).filter(|_| kind.is_none()).map(|it| [it.re, it.im]),
             kind,

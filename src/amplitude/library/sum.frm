@@ -1,0 +1,7 @@
+* Adds the pieces.
+#-
+#include- begin.h
+#include- process.h
+#call pieces
+#call finish
+.end

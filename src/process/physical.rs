@@ -1,0 +1,95 @@
+//! What a physical result needs of a process, beyond the graphs that it names.
+
+use super::{Bound, Gauge, ParticleBound, Process, Switch};
+use crate::error::{Error, Result};
+use crate::model::{Dialect, Particle, ParticleId};
+
+impl Process {
+    /// The process as amplitudes and their families take it. A file's default does not drop
+    /// self-energies there, and a cut vector brings its ghosts and Goldstone bosons.
+    pub(crate) fn completed_for_amplitude(&self) -> Result<Self> {
+        let mut process = self.clone();
+        if process.has_default_selfe {
+            process.set(Switch::SelfEnergy, true);
+        }
+        if let Some(cut) = &mut process.request.cut {
+            cut.add_gauge_partners(self)?;
+        }
+        Ok(process)
+    }
+
+    /// With `true`, a UFO model that has no ghosts gives its loops of gauge bosons all the same.
+    /// They are incomplete, and so by default they are refused.
+    pub fn set_without_ghosts(&mut self, is_meant: bool) -> &mut Self {
+        self.may_lack_ghosts = is_meant;
+        self
+    }
+
+    /// Refuses unitary gauge if the model does not say which of its fields that drops.
+    pub(crate) fn check_gauge(&self) -> Result<()> {
+        if self.request.gauge != Gauge::Unitary || self.model.dialect() == Some(Dialect::Ufo) {
+            return Ok(());
+        }
+        self.check_goldstones_are_declared()?;
+        let particles = self.model.particles();
+        // Goldstone bosons go with massive ghosts, and a particle of unknown spin could be either.
+        let suggests_goldstones = |particle: &Particle| {
+            let may_be_massive = particle.mass().is_none_or(|mass| !mass.is_zero());
+            particle.is_gauge_artefact() || (particle.twice_spin().is_none() && may_be_massive)
+        };
+        if particles.iter().any(suggests_goldstones)
+            && !particles
+                .iter()
+                .any(|it| it.details.is_goldstone || it.attribute("Goldstone").is_some())
+            && !self.model.needs_unitary_gauge()
+        {
+            return Err(Error::input("the model marks no Goldstone boson for unitary gauge to drop")
+                .with_help("mark them with `Goldstone=Yes;`, or in place of the gauge name them and their ghosts in --exclude"));
+        }
+        Ok(())
+    }
+
+    /// Refuses a gauge in which the model's amplitudes would be wrong.
+    pub(crate) fn check_gauge_of_amplitude(&self) -> Result<()> {
+        if self.request.gauge == Gauge::Feynman && self.model.needs_unitary_gauge() {
+            let model = self.model.name();
+            return Err(Error::input(format!(
+                "the model `{model}` is written for unitary gauge alone"
+            ))
+            .with_help("leave out --gauge feynman"));
+        }
+        self.check_goldstones_are_declared()
+    }
+
+    fn check_goldstones_are_declared(&self) -> Result<()> {
+        let mut internal = (0..).zip(self.may_be_internal()).filter(|(_, may_be)| *may_be);
+        internal.try_for_each(|(id, _)| self.model.check_is_declared(id))
+    }
+
+    /// Bans the closed loops of the fermions that the model has integrated out, as far as the process
+    /// could have such loops and does not bound them itself. Setters call this after any such change.
+    pub(super) fn ban_replaced_loops(&mut self) {
+        if std::mem::take(&mut self.has_default_loop_ban) {
+            self.request.fermion_loops.remove(0);
+        }
+        let mut particles = self.model.integrated_out();
+        if particles.is_empty() {
+            return;
+        }
+        let is_named =
+            |id: &ParticleId| self.wanted_loops.contains(id) || self.request.excluded.contains(id);
+        particles.retain(|id| !is_named(id));
+        let is_tree = matches!(self.loops(), Ok(Some(0)));
+        if !particles.is_empty() && !is_tree && self.request.assigned {
+            self.request
+                .fermion_loops
+                .insert(0, ParticleBound { particles, bound: Bound::exactly(0) });
+            self.has_default_loop_ban = true;
+        }
+    }
+
+    /// The fermions whose loops are banned only because the model has integrated them out.
+    pub(super) fn loops_banned_by_model(&self) -> &[ParticleId] {
+        if self.has_default_loop_ban { &self.request.fermion_loops[0].particles } else { &[] }
+    }
+}
