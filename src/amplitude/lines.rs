@@ -187,7 +187,8 @@ impl<'a, 'n> Statements<'a, 'n> {
                 return Err(Error::input(format!(
                     "the model has no ghost vertex for `{}`, so its gauge loops would be incomplete",
                     self.particle(line).name()
-                )));
+                ))
+                .with_help("a massive vector needs none with --gauge unitary"));
             }
         }
         Ok(())

@@ -153,6 +153,17 @@ pub(super) fn summed(product: &[Tensor]) -> usize {
 /// A sum of products of γ matrices.
 type Matrix = Vec<(Number, Gammas)>;
 
+/// A product C Γᵀ C in a monomial.
+struct ConjugationPair {
+    /// The places of the two C, and those of the matrices of Γᵀ from left to right.
+    conjugations: [usize; 2],
+    between: Vec<usize>,
+    /// Its row and its column.
+    ends: [i64; 2],
+    /// The product is this times C Γᵀ C⁻¹.
+    sign: i64,
+}
+
 /// Reads one monomial of a UFO's Lorentz structure.
 pub(super) struct Reader {
     number: Number,
@@ -284,27 +295,19 @@ impl Reader {
     /// Replaces each C Γᵀ C by a product of γ matrices, with Cᵀ = C⁻¹ = −C. The sign and the phase of a
     /// lone C depend on the representation of the γ matrices, which a UFO does not state.
     fn remove_conjugations(&mut self) -> Result<()> {
-        while let Some([row, column]) = self.conjugations.pop() {
-            // The transposed matrices follow one of its two indices, and end at another C.
-            let found = [(row, column, 1), (column, row, -1)].into_iter().find_map(
-                |(start, inner, sign)| Some((start, sign, self.transposed_up_to_c(inner)?)),
-            );
-            let Some((start, sign, (places, closing))) = found else {
+        while !self.conjugations.is_empty() {
+            let mut sides = (0..self.conjugations.len()).flat_map(|first| [(first, 0), (first, 1)]);
+            let Some(pair) = sides.find_map(|(first, side)| self.pair_from(first, side)) else {
                 return Err(Error::input(
                     "a lone `C` depends on the representation of the γ matrices",
                 )
                 .with_help("it is read in pairs, as in C(1,-1)*Gamma(3,-2,-1)*C(-2,2)"));
             };
-            let mut at =
-                places.last().map_or(row + column - start, |&last| self.matrices[last].0[0]);
-            let [closing_row, closing_column] = self.conjugations.remove(closing);
-            let (end, closing_sign) = match closing_row == at {
-                true => (closing_column, 1),
-                false => (closing_row, -1),
-            };
-            self.number *= real(-sign * closing_sign, 1);
-            at = start;
-            for place in places {
+            self.conjugations.remove(pair.conjugations[0].max(pair.conjugations[1]));
+            self.conjugations.remove(pair.conjugations[0].min(pair.conjugations[1]));
+            self.number *= real(pair.sign, 1);
+            let [mut at, end] = pair.ends;
+            for place in pair.between {
                 let (ends, matrix) = &mut self.matrices[place];
                 *ends = [at, ends[0]];
                 at = ends[1];
@@ -314,20 +317,41 @@ impl Reader {
                     }
                 }
             }
-            self.matrices.push(([at, end], vec![(Number::one(), Vec::new())]));
+            self.identify([at, end]);
         }
         Ok(())
     }
 
-    /// The places of the matrices that are met from column to row, and that of the C which follows them.
-    fn transposed_up_to_c(&self, mut at: i64) -> Option<(Vec<usize>, usize)> {
-        let mut places = Vec::new();
-        while at < 0 && places.len() <= self.matrices.len() {
-            if let Some(closing) = self.conjugations.iter().position(|ends| ends.contains(&at)) {
-                return Some((places, closing));
+    /// Multiplies by the unit matrix with these two indices.
+    fn identify(&mut self, ends: [i64; 2]) {
+        let (summed, other) = (ends[0].min(ends[1]), ends[0].max(ends[1]));
+        if summed > 0 {
+            return self.matrices.push((ends, vec![(Number::one(), Vec::new())]));
+        }
+        let all = self.matrices.iter_mut().map(|(ends, _)| ends).chain(&mut self.conjugations);
+        for index in all.flatten().filter(|index| **index == summed) {
+            *index = other;
+        }
+    }
+
+    /// The pair that begins with this C, if transposed matrices lead from its index `side` to another.
+    fn pair_from(&self, first: usize, side: usize) -> Option<ConjugationPair> {
+        let mut at = self.conjugations[first][side];
+        let mut between = Vec::new();
+        while at < 0 && between.len() <= self.matrices.len() {
+            let mut others =
+                self.conjugations.iter().enumerate().filter(|(place, _)| *place != first);
+            if let Some((second, ends)) = others.find(|(_, ends)| ends.contains(&at)) {
+                let exit = usize::from(ends[0] == at);
+                return Some(ConjugationPair {
+                    conjugations: [first, second],
+                    between,
+                    ends: [self.conjugations[first][1 - side], ends[exit]],
+                    sign: if side == exit { -1 } else { 1 },
+                });
             }
             let next = self.matrices.iter().position(|(ends, _)| ends[1] == at)?;
-            places.push(next);
+            between.push(next);
             at = self.matrices[next].0[0];
         }
         None

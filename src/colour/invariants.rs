@@ -298,3 +298,49 @@ fn solve(mut equations: Vec<Vec<BigRational>>, unknowns: usize) -> Option<Vec<Bi
     let is_consistent = others.iter().all(|equation| equation[unknowns].is_zero());
     is_consistent.then(|| solved.iter().map(|equation| equation[unknowns].clone()).collect())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use Invariant::{CA, CF, D33RR, D44RA, NA, TF};
+
+    /// Closed quark loops of these lengths, whose generators are joined in these pairs.
+    fn traces(lengths: &[usize], gluons: &[[usize; 2]]) -> BTreeMap<Powers, String> {
+        let mut network = Network::default();
+        for &length in lengths {
+            let first = network.nodes;
+            network.add(&vec![Kind::T; length]).unwrap();
+            for place in 0..length {
+                network.join(port(first + place, 2), port(first + (place + 1) % length, 1));
+            }
+        }
+        for &[one, other] in gluons {
+            network.join(port(one, 0), port(other, 0));
+        }
+        let terms = convert(&network).unwrap().into_iter();
+        terms.map(|(number, monomial)| (monomial, number.to_string())).collect()
+    }
+
+    fn sum(terms: &[(&str, &[(Invariant, i32)])]) -> BTreeMap<Powers, String> {
+        terms.iter().map(|(number, monomial)| (powers(monomial), (*number).to_owned())).collect()
+    }
+
+    /// Tr(abc) is d_R + i f T_F / 2, and f f is N_A C_A.
+    #[test]
+    fn two_triangles_have_the_cubic_invariant() {
+        let expected = sum(&[("1", &[(D33RR, 1)]), ("-1/4", &[(NA, 1), (TF, 2), (CA, 1)])]);
+        assert_eq!(traces(&[3, 3], &[[0, 3], [1, 4], [2, 5]]), expected);
+    }
+
+    #[test]
+    fn four_crossed_gluons_have_the_quartic_invariant() {
+        let expected = sum(&[
+            ("1", &[(D44RA, 1)]),
+            ("1", &[(NA, 1), (TF, 1), (CF, 3)]),
+            ("-3", &[(NA, 1), (TF, 1), (CF, 2), (CA, 1)]),
+            ("11/4", &[(NA, 1), (TF, 1), (CF, 1), (CA, 2)]),
+            ("-19/24", &[(NA, 1), (TF, 1), (CA, 3)]),
+        ]);
+        assert_eq!(traces(&[8], &[[0, 4], [1, 5], [2, 6], [3, 7]]), expected);
+    }
+}

@@ -100,6 +100,58 @@ fn a_users_file_that_form_would_replace_is_noticed() {
 }
 
 #[test]
+fn results_are_removed_only_when_that_is_asked_for() {
+    let folder = Folder::new();
+    folder.run(PHOTON);
+    folder.write("amplitudes/result.h", "earlier");
+    folder.run("grc families --families amplitudes/config --export fire");
+    folder.run(PHOTON);
+    let other = format!("{PHOTON} --mass electron=m2");
+    folder.fails(&other, 2, &["result.h", "--overwrite"]);
+    assert_eq!(folder.text("amplitudes/result.h"), "earlier");
+    folder.run(&format!("{other} --overwrite"));
+    assert!(!folder.path("amplitudes/result.h").exists());
+    assert!(folder.text("amplitudes/config/fire.m").contains("m2"));
+    folder.run(r#"grc amplitudes --model qed --process "e- A -> e-""#);
+    assert!(!folder.path("amplitudes/config").exists());
+}
+
+#[test]
+fn families_and_amplitudes_share_a_folder_and_its_lock() {
+    let folder = Folder::new();
+    let families = format!("{} -o out", PHOTON.replace("amplitudes", "families"));
+    for line in [&families, &format!("{PHOTON} -o out"), &format!("{families} --mass all=0")] {
+        folder.run(line);
+    }
+    assert!(folder.path("out/run.frm").exists() && folder.path("out/kinematics.yaml").exists());
+    let lock = std::fs::File::create(folder.path("out/.feyngrc.lock")).unwrap();
+    lock.lock().unwrap();
+    folder.fails(&families, 1, &["another run"]);
+    folder.fails(&format!("{PHOTON} -o out"), 1, &["another run"]);
+}
+
+#[test]
+fn a_folder_of_release_0_3_is_renewed() {
+    let folder = Folder::new();
+    let fixture = std::path::Path::new("tests/suite/fixtures/release-0.3/amplitudes");
+    for name in ["", "config"] {
+        for entry in fixture.join(name).read_dir().unwrap().flatten() {
+            if let Ok(bytes) = std::fs::read(entry.path()) {
+                folder.write(&format!("out/{name}/{}", entry.file_name().display()), bytes);
+            }
+        }
+    }
+    let line = format!("{} -o out", PHOTON.replace("--loops 2", "--loops 1"));
+    folder.run(&format!("{line} --families out/config").replace("-o out", "-o other"));
+    folder.fails(&line, 2, &["result.h"]);
+    for result in ["result.h", "integrals.txt", "jobs.yaml"] {
+        std::fs::remove_file(folder.path("out").join(result)).unwrap();
+    }
+    folder.run(&format!("{line} --mass all=0"));
+    assert!(!folder.text("out/config/families.h").contains("amel2"));
+}
+
+#[test]
 fn a_second_run_keeps_edits_and_removes_what_it_outdates() {
     let folder = Folder::new();
     let line = format!("{PHOTON} -o out");

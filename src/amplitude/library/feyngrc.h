@@ -179,6 +179,10 @@ CFunctions fgP,fgden,fgdelta,fgturned,fgodd,fgchoice,fgfactor,fgaside;
 #procedure closed
   if (count(counterterm,1)) exit "A counter term has no rule. Give it one in counterterms.h.";
   if (count(chain,1)) exit "A fermion chain is left open.";
+* Two epsilon tensors are a determinant of metrics. In D dimensions, more could be paired in several ways.
+  if (count(e_,1) > 2) exit "More than two epsilon tensors need a scheme. Contract them yourself before #call closed.";
+  contract 0;
+  #call kinematics
   .sort
 #endprocedure
 
