@@ -96,7 +96,7 @@ fn a_checkpoint_follows_the_umask_and_its_draft_is_cleared() {
     );
     folder.write("out.grf.resume.new", "what a kill within a save leaves");
     folder.write("out.grf.resume.terms.new", "likewise");
-    folder.run(PHOTON);
+    folder.run(&format!("{PHOTON} --restart"));
     assert_eq!(folder.names(), ["out.grf"]);
 }
 
