@@ -111,7 +111,7 @@ fn run(cli: Cli) -> Result<()> {
     }
     let Some(export) = cli.export() else {
         let port = cli.port.unwrap_or(0);
-        let viewer = if cli.as_stored || !cli.parts.is_empty() {
+        let mut viewer = if cli.as_stored || !cli.parts.is_empty() {
             let paths = [&cli.file].into_iter().chain(&cli.parts);
             let parts =
                 if cli.as_stored { Parts::open_as_stored(paths) } else { Parts::open(paths) };
@@ -121,10 +121,10 @@ fn run(cli: Cli) -> Result<()> {
         };
         writeln!(io::stdout(), "showing {} at {}", cli.file.display(), viewer.url())
             .map_err(unprinted)?;
-        if let Some(Err(cause)) = (!cli.no_open).then(|| open::that_detached(viewer.url())) {
-            warn(&Error::run(format!(
-                "cannot open a browser, so open that address yourself: {cause}"
-            )));
+        if !cli.no_open
+            && let Err(failure) = viewer.open_browser()
+        {
+            warn(&failure);
         }
         return viewer.serve();
     };

@@ -1,6 +1,7 @@
 """The viewer in headless Chromium, and its server's refusals."""
 
 import http.client
+import os
 import shutil
 import subprocess
 from pathlib import Path
@@ -185,9 +186,8 @@ def test_the_server_refuses_strangers(sh, serve):
 
     def status(method, path, **headers):
         connection = http.client.HTTPConnection(urlsplit(url).netloc, timeout=10)
-        connection.request(
-            method, path, headers={k.replace("_", "-"): v for k, v in headers.items()}
-        )
+        named = {name.replace("_", "-"): value for name, value in headers.items()}
+        connection.request(method, urlsplit(url).path + path[1:], headers=named)
         return connection.getresponse().status
 
     assert status("GET", "/", Host="localhost:9999") == 200
@@ -200,3 +200,41 @@ def test_the_server_refuses_strangers(sh, serve):
     assert status("GET", "/api/page?from=x") == 400
     assert status("GET", f"/api/page?process=9&before={2**64 - 1}&columns=0") == 200
     assert server.poll() is None and not list(Path().glob("*.ps"))
+
+
+def test_every_request_needs_the_token(sh, serve):
+    sh("grc init; grc")
+    (server, url), (_, other_url) = serve(), serve()
+    token, other_token = urlsplit(url).path, urlsplit(other_url).path
+    assert len(token.strip("/")) == 32 and token != other_token
+    requests = [("GET", ""), ("GET", "page.js"), ("GET", "api/status"), ("GET", "graphs.ps")]
+    requests += [("POST", "api/print"), ("POST", "api/quit")]
+    for start in ["/", "//", other_token, token[:-2] + "/", token[:-1]]:
+        for method, path in requests:
+            connection = http.client.HTTPConnection(urlsplit(url).netloc, timeout=10)
+            connection.request(method, start + path)
+            response = connection.getresponse()
+            assert response.status == 403 and token[1:-1] not in response.read().decode()
+    assert server.poll() is None and not list(Path().glob("*.ps"))
+
+
+def test_the_browser_gets_the_token_from_a_private_file(sh, browser, monkeypatch):
+    sh("grc init; grc; mkdir bin")
+    opener, arguments = Path("bin/xdg-open"), Path("arguments")
+    opener.write_text('#!/bin/sh\necho "$@" > arguments.new; mv arguments.new arguments\n')
+    opener.chmod(0o755)
+    monkeypatch.setenv("PATH", str(opener.parent.resolve()), prepend=os.pathsep)
+    with subprocess.Popen(["grcdraw"], stdout=subprocess.PIPE, text=True) as server:
+        try:
+            url = server.stdout.readline().split()[-1]
+            sh("for _ in $(seq 200); do [ -e arguments ] && break; sleep 0.05; done")
+            given = Path(arguments.read_text().strip())
+            assert urlsplit(url).path.strip("/") not in str(given)
+            assert given.stat().st_mode & 0o777 == 0o600
+            page = browser.new_page()
+            page.goto(given.as_uri())
+            shows(page, 1, 16)
+            assert page.url == url and not given.exists()
+            page.close()
+        finally:
+            server.kill()

@@ -1,5 +1,6 @@
-//! The viewer's server. It listens on the loopback address only.
+//! The viewer's server. It listens on the loopback address only, and each request needs its token.
 
+mod access;
 mod archive;
 mod index;
 mod pages;
@@ -10,13 +11,15 @@ mod wanted;
 use std::net::Ipv4Addr;
 use std::path::Path;
 
-use tiny_http::{Header, Method, Request, Response, Server};
+use tempfile::NamedTempFile;
+use tiny_http::{Header, Method, Response, Server};
 
 use super::artist::Artist;
 use super::input::{Input, families_at};
 use super::style::Styles;
 use crate::error::{Error, ErrorKind, Result};
 use crate::job::Parts;
+use access::Token;
 use index::SharedIndex;
 use pages::{Pages, Query};
 
@@ -25,6 +28,9 @@ const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; c
 /// Shows what an [`Export`](super::Export) can read in a browser, at any size.
 pub struct Viewer {
     server: Server,
+    token: Token,
+    /// The file that a browser was given, until the browser has come.
+    redirection: Option<NamedTempFile>,
     pages: Pages,
 }
 
@@ -77,12 +83,24 @@ impl Viewer {
         super::check_columns(columns)?;
         let server = Server::http((Ipv4Addr::LOCALHOST, port))
             .map_err(|cause| Error::run(format!("cannot listen on port {port}: {cause}")))?;
-        Ok(Self { server, pages: Pages { name, index, artist: Artist::new(styles), columns } })
+        let pages = Pages { name, index, artist: Artist::new(styles), columns };
+        Ok(Self { server, token: Token::new()?, redirection: None, pages })
     }
 
-    /// The address for the browser.
+    /// The address for the browser. It ends in a secret token, so keep it off command lines.
     pub fn url(&self) -> String {
-        format!("http://{}/", self.server.server_addr())
+        format!("http://{}/{}/", self.server.server_addr(), self.token.as_str())
+    }
+
+    /// Starts the user's browser, in a way that does not show the token to other users.
+    pub fn open_browser(&mut self) -> Result<()> {
+        let failed = |cause| {
+            Error::run(format!("cannot open a browser, so open that address yourself: {cause}"))
+        };
+        let file = access::redirecting_file(&self.url()).map_err(failed)?;
+        open::that_detached(file.path()).map_err(failed)?;
+        self.redirection = Some(file);
+        Ok(())
     }
 
     /// Answers requests until the user quits.
@@ -92,14 +110,22 @@ impl Viewer {
                 .server
                 .recv()
                 .map_err(|cause| Error::run(format!("cannot accept a connection: {cause}")))?;
-            let Reply(status, kind, body) =
-                foreign(&request).unwrap_or_else(|| self.route(&request));
-            let quits = status == 200 && request.url().split('?').next() == Some("/api/quit");
+            let target = self.token.admit(&request);
+            let Reply(status, kind, body) = match target {
+                Ok(target) => {
+                    self.redirection = None;
+                    self.route(request.method(), target)
+                }
+                Err(reason) => Reply::refusal(403, reason),
+            };
+            let quits = status == 200
+                && target.is_ok_and(|target| target.split('?').next() == Some("/api/quit"));
             let kind = format!("{kind}; charset=utf-8");
             let headers = [
                 ("Content-Type", &*kind),
                 ("Content-Security-Policy", POLICY),
                 ("X-Content-Type-Options", "nosniff"),
+                ("Referrer-Policy", "same-origin"),
                 ("Cache-Control", "no-store"),
             ];
             let headers = headers
@@ -119,11 +145,11 @@ impl Viewer {
         }
     }
 
-    fn route(&mut self, request: &Request) -> Reply {
-        let (path, query) = request.url().split_once('?').unwrap_or((request.url(), ""));
+    fn route(&mut self, method: &Method, target: &str) -> Reply {
+        let (path, query) = target.split_once('?').unwrap_or((target, ""));
         let (query, pages) = (Query::parse(query), &mut self.pages);
         let json = |value: serde_json::Value| ("application/json", value.to_string());
-        let answer = match (request.method(), path) {
+        let answer = match (method, path) {
             (Method::Get, "/") => Ok(("text/html", include_str!("page.html").to_owned())),
             (Method::Get, "/page.css") => Ok(("text/css", include_str!("page.css").to_owned())),
             (Method::Get, "/page.js") => {
@@ -144,29 +170,4 @@ impl Viewer {
             |(kind, body)| Reply(200, kind, body),
         )
     }
-}
-
-/// The refusal of a request that another site has made the browser send.
-fn foreign(request: &Request) -> Option<Reply> {
-    let header = |name: &'static str| {
-        request
-            .headers()
-            .iter()
-            .find(|header| header.field.equiv(name))
-            .map(|header| header.value.as_str())
-    };
-    let host = header("Host").unwrap_or_default();
-    // An SSH tunnel may lead here from any port.
-    let name = host
-        .rsplit_once(':')
-        .filter(|(_, port)| port.parse::<u16>().is_ok())
-        .map_or(host, |(name, _)| name);
-    if !["127.0.0.1", "localhost", "[::1]"].iter().any(|local| local.eq_ignore_ascii_case(name)) {
-        return Some(Reply::refusal(403, "this server answers only to localhost"));
-    }
-    let is_cross_site = header("Origin")
-        .is_some_and(|origin| origin.strip_prefix("http://") != Some(host))
-        || header("Sec-Fetch-Site").is_some_and(|site| !["same-origin", "none"].contains(&site));
-    (is_cross_site && (request.url() != "/" || *request.method() != Method::Get))
-        .then(|| Reply::refusal(403, "requests from other sites are refused"))
 }
