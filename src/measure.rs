@@ -68,7 +68,7 @@ impl TiedGraphs {
 }
 
 fn output(format: Format) -> TextOutput {
-    TextOutput { destination: Destination::Stdout, layout: Writing::Format(format) }
+    TextOutput::new(&Some(Destination::Stdout), Writing::Format(format))
 }
 
 /// Runs a process on this thread as if on many.
@@ -91,7 +91,7 @@ impl Replay {
     pub fn write(&self, workers: usize, name: &str, write: Duration) -> Result<Simulation> {
         let (search, setup) = (&self.generator.search, &*self.generator.search.plan.setup);
         let output =
-            TextOutput { destination: Destination::from_argument(name), ..output(Format::Grf) };
+            TextOutput::new(&Some(Destination::from_argument(name)), Writing::Format(Format::Grf));
         let encoding = Encoding::text(&[output], &[setup], &Extras::default(), true)?;
         let mut format = encoding.formatter(1, 0, setup);
         let source = Source::new(search, None, Pass { records: true, ..Pass::default() }, true);

@@ -12,6 +12,7 @@ mod leg_order;
 pub(crate) mod networks;
 mod page;
 mod patching;
+mod recognition;
 mod spellings;
 mod style;
 mod symbols;
@@ -33,6 +34,7 @@ pub use families::Program;
 pub(crate) use families::{FormNames, shares_name_with_families};
 pub(crate) use jsonl::JsonlReader;
 pub(crate) use page::Page;
+pub(crate) use recognition::is_graph_file;
 pub(crate) use style::Context as StyleContext;
 pub use style::Style;
 

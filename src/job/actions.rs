@@ -81,7 +81,7 @@ impl Job {
         if !self.count_only {
             self.listings.check_absence(self.split.map(|_| 1))?;
         }
-        if let [TextOutput { destination: Destination::File(path), layout: Layout::Format(_) }] =
+        if let [TextOutput { destination: Destination::File(path), layout: Layout::Format(_), .. }] =
             &self.outputs()[..]
             && self.format.is_none()
             && let Some(note) = Format::unknown_ending(path)

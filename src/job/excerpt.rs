@@ -167,6 +167,8 @@ impl Excerpt {
         put(document
             .end(Contents { graphs: &graphs, is_excerpt: true, scattered: &scattered })
             .as_bytes())?;
-        writer.finish()
+        writer.finish()?;
+        output.note_as_written();
+        Ok(())
     }
 }

@@ -232,6 +232,11 @@ impl Merge {
         }
         assembly.end(&parts.counts())?;
         monitor.end();
+        if series.is_none() {
+            for output in outputs {
+                output.note_as_written();
+            }
+        }
         Ok(reports)
     }
 

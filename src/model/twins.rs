@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Dialect, Model, ParticleId, Vertex, VertexId};
 
 /// The legs in ascending order, the orders, the loops, and the pairs of those legs.
-pub(super) type Outline = (Vec<ParticleId>, Vec<i16>, u8, Vec<[usize; 2]>);
+pub(crate) type Outline = (Vec<ParticleId>, Vec<i16>, u8, Vec<[usize; 2]>);
 
 impl Vertex {
     /// Whether the model says which of several pairs each fermion is in.
@@ -14,7 +14,7 @@ impl Vertex {
     }
 
     /// Identical legs take their lines in ascending order, so they keep their order here.
-    pub(super) fn outline(&self) -> Outline {
+    pub(crate) fn outline(&self) -> Outline {
         let place = |leg: u8| {
             let own = (self.legs[usize::from(leg)], leg);
             self.legs.iter().copied().zip(0..).filter(|&other| other < own).count()

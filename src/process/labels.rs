@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use rustc_hash::FxHashMap;
+
 use super::Setup;
 use crate::limits;
 use crate::model::{Vertex, VertexId};
@@ -48,6 +50,12 @@ pub(crate) struct Labels {
     /// Whether a vertex has several pairs of fermions.
     pub has_pairs: bool,
     pub longest: usize,
+    /// Whether the model repeats a vertex, with nothing but its place to tell the two apart.
+    pub has_repeats: bool,
+    /// The vertices that pair identical fermions in different ways, and are otherwise alike.
+    pub pairing_groups: Vec<Vec<VertexId>>,
+    /// The place of each such vertex's group.
+    pub pairing_group_of: FxHashMap<VertexId, usize>,
 }
 
 /// The distinct texts, sorted and with an ending, and the place of each given one.
@@ -74,6 +82,31 @@ fn vertex_label(setup: &Setup, id: VertexId, vertex: &Vertex) -> String {
     label
 }
 
+/// Adds ` repeat N` to the label of each vertex that a graph could not tell from an earlier one.
+/// Returns whether there is any.
+fn mark_repeats(setup: &Setup, labels: &mut [String]) -> bool {
+    let mut counts = FxHashMap::default();
+    let mut has_repeats = false;
+    for (vertex, label) in setup.vertices().zip(labels).filter(|(vertex, _)| !vertex.blob) {
+        let count = counts.entry((label.clone(), vertex.outline())).or_insert(0);
+        *count += 1;
+        if *count > 1 {
+            write!(label, " repeat {count}").ok();
+            has_repeats = true;
+        }
+    }
+    has_repeats
+}
+
+/// Each group has several vertices, in the order in which the search takes them.
+fn pairing_groups(setup: &Setup) -> Vec<Vec<VertexId>> {
+    let mut groups = FxHashMap::<_, Vec<VertexId>>::default();
+    for (id, vertex) in (0..).zip(setup.vertices()).filter(|(_, vertex)| vertex.family.is_some()) {
+        groups.entry((vertex.sorted_legs(), &vertex.orders, vertex.loops)).or_default().push(id);
+    }
+    groups.into_values().filter(|group| group.len() > 1).collect()
+}
+
 impl Labels {
     pub(super) fn new(setup: &Setup) -> Self {
         let legs = setup.process.request.externals.len();
@@ -83,8 +116,11 @@ impl Labels {
                 .iter()
                 .for_each(|&leg| all[1 + usize::from(leg)] = format!("leg {}", class[0] + 1));
         }
+        let (mut has_repeats, mut groups) = (false, Vec::new());
         if setup.process.request.assigned {
             all.extend((0..).zip(setup.vertices()).map(|(id, it)| vertex_label(setup, id, it)));
+            has_repeats = mark_repeats(setup, &mut all[1 + legs..]);
+            groups = pairing_groups(setup);
         } else {
             all.extend((0..=limits::LOOPS).map(|loops| format!("vertex {loops}")));
         }
@@ -92,7 +128,14 @@ impl Labels {
         let particles = setup.model().particles().iter().map(|it| it.name());
         let (names, rays) =
             ranked(["", ","].into_iter().chain(particles).map(str::to_owned).collect(), " ");
+        let mut pairing_group_of = FxHashMap::default();
+        for (place, group) in groups.iter().enumerate() {
+            pairing_group_of.extend(group.iter().map(|&id| (id, place)));
+        }
         Self {
+            has_repeats,
+            pairing_groups: groups,
+            pairing_group_of,
             longest: texts.iter().chain(&names).map(|it| it.length).max().unwrap_or(0),
             texts,
             legs: nodes[1..=legs].to_vec(),

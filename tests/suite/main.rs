@@ -12,6 +12,7 @@ mod common;
 mod cuts;
 mod damage;
 mod drawing;
+mod earlier_work;
 mod excerpts;
 mod families;
 mod family_folders;

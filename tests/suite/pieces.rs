@@ -250,5 +250,5 @@ fn pieces_of_two_runs_never_stand_together() {
     assert_eq!(numbers(), [2, 3, 202612]);
     folder.run(&format!("grc {flags} --split 1000 -o a.frm"));
     assert_eq!(numbers(), [1, 202612]);
-    assert!(!folder.names().iter().any(|name| name.starts_with('.')));
+    assert!(!folder.path(".a.frm.shares").exists());
 }

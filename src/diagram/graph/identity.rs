@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 
 use super::diagram::Diagram;
 use crate::limits;
+use crate::model::VertexId;
 use crate::process::{Labels, Text};
 
 /// Nodes and pairs of fermions together are fewer.
@@ -59,6 +60,69 @@ thread_local! {
 /// Its 32 hexadecimal digits.
 pub(crate) fn id(diagram: &Diagram) -> [u8; 32] {
     let labels = diagram.setup.labels();
+    let own = digest_of_form(diagram, labels);
+    if labels.pairing_groups.is_empty() {
+        return own;
+    }
+    match earlier_with_same_form(diagram, labels, &own) {
+        0 => own,
+        earlier => {
+            let place = format!(" {}", earlier + 1);
+            digits(&Sha256::digest([&own, place.as_bytes()].concat()))
+        }
+    }
+}
+
+/// A vertex of a graph at which the search tries several pairings.
+struct OpenVertex<'a> {
+    /// Its place among the graph's vertices.
+    slot: usize,
+    choices: &'a [VertexId],
+}
+
+/// A graph is listed with every choice of pairings at its vertices, and a symmetry can turn one
+/// choice into another. This counts the earlier choices that give the same form. It needs only the
+/// graph itself, so threads, shards and selections cannot change it.
+fn earlier_with_same_form(diagram: &Diagram, labels: &Labels, own: &[u8; 32]) -> u64 {
+    let mut open = Vec::new();
+    for (slot, id) in diagram.vertices.iter().enumerate() {
+        if let Some(&group) = labels.pairing_group_of.get(id) {
+            open.push(OpenVertex { slot, choices: &labels.pairing_groups[group] });
+        }
+    }
+    let sorted_labels = |vertices: &[VertexId]| {
+        let mut found = Vec::from_iter(vertices.iter().map(|&id| labels.vertices[id as usize]));
+        found.sort_unstable();
+        found
+    };
+    let own_labels = sorted_labels(diagram.vertices);
+    let mut vertices = diagram.vertices.to_vec();
+    let mut count = 0;
+    while step_back(&mut vertices, &open) {
+        let other = Diagram { vertices: &vertices, ..*diagram };
+        if sorted_labels(&vertices) == own_labels && digest_of_form(&other, labels) == *own {
+            count += 1;
+        }
+    }
+    count
+}
+
+/// Goes to the choice that the search makes before this one, in which the last vertex changes
+/// fastest. Returns false if this was the first choice.
+fn step_back(vertices: &mut [VertexId], open: &[OpenVertex]) -> bool {
+    for &OpenVertex { slot, choices } in open.iter().rev() {
+        match choices.iter().rfind(|&&id| id < vertices[slot]) {
+            Some(&earlier) => {
+                vertices[slot] = earlier;
+                return true;
+            }
+            None => vertices[slot] = choices[choices.len() - 1],
+        }
+    }
+    false
+}
+
+fn digest_of_form(diagram: &Diagram, labels: &Labels) -> [u8; 32] {
     let digest = SEARCH.with_borrow_mut(|search| {
         search.begin(diagram, labels);
         let (mut ranks, count) = ([0; MOST], search.labels.len());
@@ -70,6 +134,10 @@ pub(crate) fn id(diagram: &Diagram) -> [u8; 32] {
         search.descend(ranks);
         Sha256::digest(search.form(&sorted[..count], labels))
     });
+    digits(&digest)
+}
+
+fn digits(digest: &[u8]) -> [u8; 32] {
     std::array::from_fn(|at| {
         b"0123456789abcdef"[usize::from(digest[at / 2] >> (4 - 4 * (at % 2)) & 15)]
     })

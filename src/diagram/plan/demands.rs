@@ -37,8 +37,6 @@ pub(crate) struct Plan {
     pub(crate) has_fermions: bool,
     /// Whether each vertex has no fermions, or one ψ̄ψ.
     pub(crate) has_plain_pairs: bool,
-    /// Whether a symmetry of a graph could turn one pairing of a vertex into another.
-    pub has_exchangeable_pairings: bool,
 }
 
 impl Plan {
@@ -91,8 +89,6 @@ impl Plan {
         };
         Ok(Self {
             has_plain_pairs: used.iter().all(|&id| is_plain(setup.vertex(id))),
-            has_exchangeable_pairings: process.request.assigned
-                && used.iter().any(|&id| setup.vertex(id).family.is_some()),
             demands: Demands { selection, conditions },
             lanes_decide: quantities.len() <= LANES && quantities.iter().all(Quantity::is_exact),
             line_counts: process

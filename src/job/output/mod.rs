@@ -7,6 +7,8 @@ mod buffer;
 mod compression;
 mod destination;
 mod disk;
+mod earlier_pieces;
+mod ledger;
 mod medium;
 mod pieces;
 mod shard;
@@ -21,5 +23,7 @@ pub(crate) use destination::{folder_of, with_suffix};
 pub(crate) use disk::{Mark, begins_with, measure, rename_durably};
 pub(crate) use pieces::Series;
 pub use shard::Shard;
-pub(crate) use text_output::{Layout, Listings, TextOutput, check_absence, check_split};
+pub(crate) use text_output::{
+    Layout, Listings, TextOutput, check_absence, check_replaceable, check_split,
+};
 pub(crate) use writer::{Writer, write_together};

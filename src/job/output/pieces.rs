@@ -4,12 +4,15 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use super::destination::{folder_of, piece_path, with_suffix};
+use super::destination::{hidden_beside, piece_path, with_suffix};
 use super::disk::{self, Mark};
+use super::earlier_pieces::EarlierPieces;
+use super::ledger::Ledger;
 use super::medium::Medium;
 use super::shard::Shard;
 
 const LOCK: &str = "lock";
+const NOTE_SUFFIX: &str = ".shares";
 
 /// The pieces that one run, or one share of a merge, writes.
 #[derive(Clone, Copy)]
@@ -72,65 +75,69 @@ impl Pieces {
         Ok(())
     }
 
-    /// Removes the pieces of an earlier run, the first one first, so that what a kill leaves has a
-    /// gap. Shares of a merge leave a hidden note, by which only the first to end does this.
-    fn remove_earlier(&self) -> io::Result<()> {
-        let mut name = std::ffi::OsString::from(".");
-        name.extend([self.path.file_name().unwrap_or_default(), ".shares".as_ref()]);
-        let (note_path, merge) =
-            (self.path.with_file_name(name), format!("{:x}\n", self.series.merge));
-        let mut note = None;
-        if self.series.share.is_some() {
-            let file = note.insert(
-                File::options()
-                    .read(true)
-                    .write(true)
-                    .create(true)
-                    .truncate(false)
-                    .open(&note_path)?,
-            );
-            // Without locks two shares may both remove, and then a gap shows.
-            file.lock().ok();
-            if io::read_to_string(&*file).is_ok_and(|text| text == merge) {
-                return Ok(());
-            }
-            disk::cut(file, 0)?;
-        } else if note_path.exists() {
-            fs::remove_file(note_path)?;
+    /// For a share of a merge, the hidden note by which the shares know each other. It is locked, so
+    /// that one share at a time looks at the pieces or changes them.
+    fn lock_note(&self) -> io::Result<Option<Note>> {
+        if self.series.share.is_none() {
+            return Ok(None);
         }
-        for number in self.earlier_numbers() {
-            match fs::remove_file(piece_path(&self.path, number)) {
-                Err(cause) if cause.kind() != io::ErrorKind::NotFound => return Err(cause),
-                _ => {}
-            }
-        }
-        disk::sync_folder_of(&self.path)?;
-        note.map_or(Ok(()), |mut file| {
-            file.write_all(merge.as_bytes()).and_then(|()| file.sync_data())
-        })
+        let path = hidden_beside(&self.path, NOTE_SUFFIX);
+        let file =
+            File::options().read(true).write(true).create(true).truncate(false).open(path)?;
+        // Without locks two shares may both remove, and then a gap shows.
+        file.lock().ok();
+        let is_of_this_merge = io::read_to_string(&file).is_ok_and(|text| text == self.note_text());
+        Ok(Some(Note { file, is_of_this_merge }))
     }
 
-    /// Ascending. A number with no leading zero may be a date, so it counts only if it follows another.
-    fn earlier_numbers(&self) -> Vec<u64> {
-        let entries = folder_of(&self.path).read_dir().into_iter().flatten().flatten();
-        let number = |entry: fs::DirEntry| {
-            let name = entry.file_name();
-            let is_it = |&number: &u64| piece_path(&self.path, number).file_name() == Some(&name);
-            name.to_string_lossy()
-                .split('.')
-                .filter_map(|word| word.parse().ok())
-                .find(is_it)
-                .filter(|_| entry.path().is_file())
-        };
-        let (mut numbers, mut last): (Vec<u64>, _) = (entries.filter_map(number).collect(), 0);
-        numbers.sort_unstable();
-        numbers.retain(|&number| {
-            let is_piece = (1..100_000).contains(&number) || number == last + 1;
-            last = if is_piece { number } else { last };
-            is_piece
-        });
-        numbers
+    fn note_text(&self) -> String {
+        format!("{:x}\n", self.series.merge)
     }
+
+    /// The files that have the names of pieces. They must leave room for pieces up to `last`.
+    fn check_earlier(
+        &self,
+        ledger: &Ledger,
+        note: Option<&Note>,
+        last: u64,
+    ) -> io::Result<EarlierPieces> {
+        let mut earlier = EarlierPieces::find(&self.path, ledger);
+        if note.is_some_and(|note| note.is_of_this_merge) {
+            earlier.accept_other_shares();
+        }
+        earlier.check(self.series.first..=last)?;
+        Ok(earlier)
+    }
+
+    /// Removes the pieces of an earlier run. Of the shares of a merge, only the first to end does.
+    fn remove_earlier(
+        &self,
+        earlier: EarlierPieces,
+        ledger: &mut Ledger,
+        note: Option<&Note>,
+    ) -> io::Result<()> {
+        let note_path = hidden_beside(&self.path, NOTE_SUFFIX);
+        match note {
+            Some(note) if note.is_of_this_merge => return Ok(()),
+            Some(note) => disk::cut(&note.file, 0)?,
+            None if note_path.exists() => fs::remove_file(note_path)?,
+            None => {}
+        }
+        earlier.remove()?;
+        disk::sync_folder_of(&self.path)?;
+        ledger.clear()?;
+        if let Some(mut file) = note.map(|note| &note.file) {
+            file.write_all(self.note_text().as_bytes())?;
+            file.sync_data()?;
+        }
+        Ok(())
+    }
+}
+
+struct Note {
+    file: File,
+    /// Whether a share of this merge has ended, and so has removed the pieces of earlier runs.
+    is_of_this_merge: bool,
 }
 
 impl Medium for Pieces {
@@ -148,6 +155,9 @@ impl Medium for Pieces {
     }
 
     fn restart(&mut self) -> io::Result<()> {
+        // A file that is in the way should stop the run before its work, as far as that can be told.
+        let note = self.lock_note()?;
+        self.check_earlier(&Ledger::of(&self.path), note.as_ref(), self.series.first)?;
         for entry in self.folder.read_dir()?.flatten().filter(|entry| entry.file_name() != LOCK) {
             fs::remove_file(entry.path())?;
         }
@@ -187,7 +197,11 @@ impl Medium for Pieces {
         for number in numbers.clone() {
             disk::inherit_permissions(&self.staged(number), &piece_path(&self.path, number));
         }
-        self.remove_earlier()?;
+        let note = self.lock_note()?;
+        let mut ledger = Ledger::of(&self.path);
+        let earlier = self.check_earlier(&ledger, note.as_ref(), *numbers.end())?;
+        self.remove_earlier(earlier, &mut ledger, note.as_ref())?;
+        ledger.add(numbers.clone().map(|number| (number, self.staged(number))))?;
         // The first piece comes last, so that the first few never pass for all.
         for number in numbers.rev() {
             fs::rename(self.staged(number), piece_path(&self.path, number))?;

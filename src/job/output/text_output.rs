@@ -6,8 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use super::compression::Compression;
 use super::destination::{Destination, piece_path};
+use super::ledger::Ledger;
 use crate::error::{Error, Result};
-use crate::format::{Document, Extras, Format, Style};
+use crate::format::{Document, Extras, Format, Style, is_graph_file};
 use crate::process::Setup;
 
 /// As for a format, this is part of a compressed output's bytes.
@@ -61,18 +62,51 @@ impl Layout {
 pub(crate) struct TextOutput {
     pub destination: Destination,
     pub layout: Layout,
+    /// Whether the user left the name to `grc`.
+    has_default_name: bool,
 }
 
 impl TextOutput {
     pub(crate) fn new(output: &Option<Destination>, layout: Layout) -> Self {
         let ending = if let Layout::Format(format) = layout { format.name() } else { "txt" };
         let default = || Destination::File(format!("out.{ending}").into());
-        Self { destination: output.clone().unwrap_or_else(default), layout }
+        Self {
+            destination: output.clone().unwrap_or_else(default),
+            layout,
+            has_default_name: output.is_none(),
+        }
     }
 
     pub(crate) fn check(&self, inputs: &[&PathBuf], is_split: bool) -> Result<()> {
         self.destination.check(inputs.iter().copied())?;
-        if is_split { self.destination.check_pieces(inputs.iter().copied()) } else { Ok(()) }
+        if is_split {
+            self.destination.check_pieces(inputs.iter().copied())
+        } else {
+            self.check_default_name()
+        }
+    }
+
+    /// The file of a name that the user did not give, if this output has one.
+    fn default_file(&self) -> Option<PathBuf> {
+        self.destination.regular_file().filter(|_| self.has_default_name)
+    }
+
+    fn check_default_name(&self) -> Result<()> {
+        let Some(path) = self.default_file() else { return Ok(()) };
+        let is_earlier_output = |path: &Path| match self.layout {
+            Layout::Format(_) => is_graph_file(path),
+            Layout::Style(_) => Ledger::of(path).has(0, path),
+        };
+        check_replaceable(&path, is_earlier_output)
+    }
+
+    /// Once it is written in one file, notes what a later run could not tell from its text.
+    pub(crate) fn note_as_written(&self) {
+        if let (Some(path), Layout::Style(_)) = (self.default_file(), &self.layout) {
+            let mut ledger = Ledger::of(&path);
+            // The output is complete. Without the note a later run only asks to have it named.
+            let _ = ledger.clear().and_then(|()| ledger.add([(0, path)]));
+        }
     }
 
     pub fn compression(&self) -> Compression {
@@ -92,6 +126,7 @@ impl Listings {
         let output = |(path, style): &(PathBuf, Style)| TextOutput {
             destination: Destination::File(path.clone()),
             layout: Layout::Style(style.clone()),
+            has_default_name: false,
         };
         self.files.iter().map(output).collect()
     }
@@ -116,6 +151,22 @@ pub(crate) fn check_split(split: Option<u64>) -> Result<()> {
     } else {
         Ok(())
     }
+}
+
+/// An output that the user did not name replaces only an earlier output, or an empty file.
+pub(crate) fn check_replaceable(
+    path: &Path,
+    is_earlier_output: impl Fn(&Path) -> bool,
+) -> Result<()> {
+    let has_contents = path.metadata().is_ok_and(|found| found.is_file() && found.len() > 0);
+    if !has_contents || is_earlier_output(path) {
+        return Ok(());
+    }
+    let name = path.display();
+    Err(Error::input(format!(
+        "the default output {name} exists, and is not known to be an earlier output"
+    ))
+    .with_help(format!("name another output with -o, or give -o {name} to replace it")))
 }
 
 /// QGRAF replaces no file unless it is told to.

@@ -32,7 +32,7 @@ pub(super) fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
 }
 
 /// Whether a file begins as a part does.
-pub(super) fn is_part(path: &Path) -> bool {
+pub(in crate::job) fn is_part(path: &Path) -> bool {
     begins_with(path, MAGIC)
 }
 

@@ -25,7 +25,7 @@ mod seek;
 mod set;
 pub(super) mod write;
 
-pub(super) use file::PartFile;
+pub(super) use file::{PartFile, is_part};
 pub(crate) use header::Header;
 pub use set::Parts;
 

@@ -1,7 +1,7 @@
 //! What a model's authors would tell the user of these processes.
 
 use super::settings::Job;
-use crate::diagram::{Diagram, Needs, Plan, Search, Walker};
+use crate::diagram::{Diagram, Needs, Search, Walker};
 use crate::engine::Generator;
 use crate::error::Result;
 use crate::format::text::joined;
@@ -67,20 +67,6 @@ pub(crate) fn give(setups: &[&Setup], observer: &mut dyn FnMut(Event)) {
             "the counter terms are automatic ones; --counter-terms uv, r2 or both takes those of CT_vertices.py",
         ));
     }
-}
-
-/// Graphs that a symmetry takes to each other are both listed where their pairings differ.
-pub(crate) fn on_ids(plans: &[&Plan], observer: &mut dyn FnMut(Event)) {
-    let cause = if plans.iter().any(|plan| plan.has_exchangeable_pairings) {
-        "a vertex has identical fermions in several pairs"
-    } else if plans[0].setup.model().twin_marks().values().any(String::is_empty) {
-        "the model repeats a vertex"
-    } else {
-        return;
-    };
-    observer(Event::Warning(&format!(
-        "{cause}, so one graph may be listed twice with one id; add such graphs up, and do not replace one by the other"
-    )));
 }
 
 /// The note for a process that has no graphs.

@@ -51,12 +51,6 @@ pub(crate) fn run(job: &Job, observer: &mut dyn FnMut(Event)) -> Result<Vec<Repo
         .collect::<Result<_>>()?;
     let setups: Vec<&Setup> = prepared.iter().map(|it| &*it.generator.search.plan.setup).collect();
     advice::give(&setups, observer);
-    if job.ids && !job.count_only {
-        advice::on_ids(
-            &prepared.iter().map(|it| &it.generator.search.plan).collect::<Vec<_>>(),
-            observer,
-        );
-    }
     for doubt in extras.tables.iter().filter_map(|sectors| sectors.doubt()) {
         observer(Event::Warning(&doubt));
     }
@@ -93,6 +87,11 @@ pub(crate) fn run(job: &Job, observer: &mut dyn FnMut(Event)) -> Result<Vec<Repo
     let reports = generate(job, &prepared, &mut assembly, &mut monitor)?;
     assembly.end(&Vec::from_iter(reports.iter().map(|report| report.graphs)))?;
     monitor.end();
+    if series.is_none() {
+        for output in &outputs {
+            output.note_as_written();
+        }
+    }
     if let Some(file) = terms_file {
         file.remove();
     }

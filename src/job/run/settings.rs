@@ -11,8 +11,10 @@ use crate::family::{Families, SectorTable};
 use crate::format::{Extras, Format, Style};
 use crate::job::checkpoint::{CheckpointFile, Identity, digest};
 use crate::job::output::{
-    Destination, Layout, Listings, Series, Shard, TextOutput, check_split, with_suffix,
+    Destination, Layout, Listings, Series, Shard, TextOutput, check_replaceable, check_split,
+    with_suffix,
 };
+use crate::job::part::is_part;
 use crate::job::writing::{CHECKPOINT_INTERVAL, Encoding};
 use crate::process::Process;
 
@@ -34,7 +36,8 @@ pub struct Job {
     /// The processes, in the order of the output.
     pub processes: Vec<Process>,
     /// Where graphs, or a shard's part, go. The default is `out.grf`, with the format's extension,
-    /// or `out.K-of-N.part`. A name that ends in `.gz` or `.zst` is compressed.
+    /// or `out.K-of-N.part`. A name that ends in `.gz` or `.zst` is compressed. The default replaces
+    /// an earlier output of `grc`, and any other file of its name is an error.
     pub output: Option<Destination>,
     /// By default, what the output's extension says, or else `.grf`.
     pub format: Option<Format>,
@@ -206,6 +209,11 @@ impl Job {
         let inputs: Vec<&PathBuf> = files.chain(styles.flat_map(|style| &style.file)).collect();
         for destination in self.destinations() {
             destination.check(inputs.iter().copied())?;
+        }
+        if let (Some(_), None, Some(Destination::File(part))) =
+            (self.shard, &self.output, self.destination())
+        {
+            check_replaceable(&part, is_part)?;
         }
         if self.shard.is_none() || !self.listings.files.is_empty() {
             self.outputs()

@@ -135,8 +135,15 @@ impl Resumer<'_> {
             return Some(KnownFault::FormNameClash);
         }
         let has_ids = saved.identity.ids && !self.outputs.is_empty();
-        let shared_ids = release <= Release::V0_2 && model.has_twins();
-        (has_ids && shared_ids).then_some(KnownFault::SharedIds)
+        let lists_alike_graphs = |setup: &&Setup| {
+            let labels = setup.labels();
+            labels.has_repeats || !labels.pairing_groups.is_empty()
+        };
+        let could_share_ids = || {
+            self.setups.iter().any(lists_alike_graphs)
+                || (release <= Release::V0_2 && model.has_twins())
+        };
+        (has_ids && could_share_ids()).then_some(KnownFault::SharedIds)
     }
 }
 

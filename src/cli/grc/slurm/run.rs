@@ -26,6 +26,10 @@ pub fn command_line<'a>(words: impl IntoIterator<Item = &'a String>) -> String {
 
 impl Run {
     pub fn check(flags: &Slurm, program: &Path) -> Result<Self> {
+        if flags.arguments.iter().any(|argument| argument == "--restart") {
+            return Err(Error::input("with --restart a job would lose its work at each requeue")
+                .with_help("to start afresh, remove the folder of the parts"));
+        }
         let arguments = flags.arguments.iter().filter(|argument| *argument != "--resume").cloned();
         let shard: Vec<String> = [text(program)?].into_iter().chain(arguments).collect();
         let added = [
