@@ -13,6 +13,7 @@ mod cuts;
 mod damage;
 mod defaults;
 mod drawing;
+mod earlier_work;
 mod excerpts;
 mod families;
 mod family_folders;
