@@ -8,6 +8,12 @@ from typing import NamedTuple, TypeAlias
 _TermRow: TypeAlias = tuple[str, str, str | None, list[tuple[int, int, int]], int, bool]
 
 
+def _exact(number: Fraction | int) -> Fraction:
+    """A Fraction keeps NumPy's integers as they are, and those overflow."""
+    ratio = Fraction(number)
+    return Fraction(int(ratio.numerator), int(ratio.denominator))
+
+
 class ColorTerm(NamedTuple):
     """An element of the basis, such as `Tr(1,2,3)`, with its coefficient for SU(N).
 
@@ -25,8 +31,8 @@ class ColorTerm(NamedTuple):
 
     def at(self, n: int = 3, tf: Fraction | int = Fraction(1, 2)) -> Fraction:
         """The exact value, without the factor i of an `imaginary` term."""
-        terms = (number * Fraction(n) ** power for power, number in self.coefficients)
-        return sum(terms, Fraction(0)) * Fraction(tf) ** self.power_of_tf
+        terms = (number * _exact(n) ** power for power, number in self.coefficients)
+        return sum(terms, Fraction(0)) * _exact(tf) ** self.power_of_tf
 
 
 class ColorStructure(NamedTuple):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
+from numbers import Integral
 from typing import TypeAlias, Unpack
 
 from . import _core
@@ -23,7 +24,7 @@ def chosen(
     graphs: Iterable[Graph], numbers: Numbers, process: int | None, last_process: int | None = None
 ) -> Iterator[Graph]:
     """What `grcdraw` takes with --graphs and --process. It reads no further than it must."""
-    if process is not None and (isinstance(process, bool) or not isinstance(process, int)):
+    if process is not None and (isinstance(process, bool) or not isinstance(process, Integral)):
         raise TypeError(f"`process` cannot take {process!r}")
     items = settled("1-" if numbers is None else numbers)
     listed = items if isinstance(items, list | frozenset) else [items]
@@ -40,7 +41,7 @@ def chosen(
 def _drawn(graphs: Graph | Iterable[Graph], name: str, target: str, options: DrawOptions) -> bytes:
     own_flags = [f"--output={name}", *flags(options, DrawOptions.__annotations__), "graphs"]
     # One more than the cap is enough for the error.
-    most = options.get("max_graphs") or _MOST_GRAPHS
+    most = int(options.get("max_graphs") or _MOST_GRAPHS)
     first = [graphs] if isinstance(graphs, Graph) else list(islice(graphs, max(most, 0) + 1))
     return bytes(wait(_core.draw(first, own_flags, target)))
 

@@ -68,6 +68,7 @@ class WriteOptions(TypedDict, total=False):
     verify: bool
     shard: str | tuple[int, int]
     resume: bool
+    restart: bool
     checkpoint_interval: float
 
 
@@ -112,7 +113,7 @@ _CLASSES: dict[str, Any] = {
     for it in (ModelOptions, Options, WriteOptions, ExcerptOptions, AmplitudeOptions, DrawOptions)
 }
 _KEYWORDS = {name for it in _CLASSES.values() for name in it.__annotations__}
-_KEYWORDS |= {"model", "families", "graphs", "process", "export", "extend", "loose"}
+_KEYWORDS |= {"model", "families", "graphs", "process", "export", "extend", "loose", "as_stored"}
 _ANSWERED = {"opi", "tadpole", "extself", "selfe", "countert", "expand", "split_vertices", "rules"}
 _ANSWERED |= {"color", "drop_zero_color", "quark_loop_power", "crossings"}
 _NEGATED = {"labels", "titles", "merge"}
@@ -125,6 +126,8 @@ _SWITCHES = {
     "ids",
     "verify",
     "resume",
+    "restart",
+    "as_stored",
     "momenta",
     "fixed_sides",
     "square",

@@ -120,7 +120,7 @@ class Run(Graphs):
     def write(  # type: ignore[override]
         self, path: Path | None = None, **options: Unpack[WriteOptions]
     ) -> list[Report]:
-        """Writes a file or a part, as `grc -o` does. After Ctrl-C, `resume=True` goes on."""
+        """Writes a file or a part, as `grc -o` does. After Ctrl-C, the same call goes on."""
         if path is not None and options.get("shard") is None and _is_drawing(path, options):
             self.draw(path)
             return self.report(verify=options.get("verify") or False)
@@ -187,7 +187,12 @@ def _is_drawing(path: Path, options: WriteOptions) -> bool:
 
 
 def _output(path: Path | None, options: WriteOptions) -> list[str]:
-    return flags({"output": path, **options}, ["output", *WriteOptions.__annotations__])
+    keywords = {"output": path, **options}
+    resume = options.get("resume")
+    if resume is not None and not is_on("resume", resume):
+        # Resuming is the default, so leaving the flag out would ignore this keyword.
+        keywords["restart"] = True
+    return flags(keywords, ["output", *WriteOptions.__annotations__])
 
 
 def _as_argument(path: Path) -> str:
@@ -255,6 +260,7 @@ def merge(
     families: Families | Path | None = None,
     crossings: bool | None = None,
     threads: int | None = None,
+    as_stored: bool = False,
     progress: Progress = True,
     **options: Unpack[WriteOptions],
 ) -> list[Report]:
@@ -263,7 +269,13 @@ def merge(
     numbers = graphs if graphs is None or isinstance(graphs, str) else "-".join(map(str, graphs))
     if path is not None and _is_drawing(path, options):
         raise InputError("a merge does not draw; use `read(parts).draw(path)`")
-    keywords = {"graphs": numbers, "process": process, "crossings": crossings, "threads": threads}
+    keywords = {
+        "graphs": numbers,
+        "process": process,
+        "crossings": crossings,
+        "threads": threads,
+        "as_stored": as_stored,
+    }
     loaded, more = _with_families(families, keywords)
     own_flags = [
         "merge",

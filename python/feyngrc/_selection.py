@@ -41,7 +41,8 @@ class Selection(tuple[Graph, ...]):
 
     def where(self, keep: Callable[[Graph], object]) -> Selection:
         """Those for which the function is true."""
-        return Selection(filter(keep, self))
+        # With `filter`, a StopIteration in the function would end the selection in silence.
+        return Selection(graph for graph in self if keep(graph))
 
     @spelt_out
     def write(self, path: Path, **options: Unpack[ExcerptOptions]) -> list[Report]:

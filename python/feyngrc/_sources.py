@@ -15,7 +15,7 @@ from ._batches import Batch, batch
 from ._core import Graph
 from ._drawing import Numbers, chosen, draw, grid
 from ._errors import InputError
-from ._keywords import DrawOptions, ExcerptOptions, Path, spelt_out
+from ._keywords import DrawOptions, ExcerptOptions, Path, is_on, spelt_out
 from ._model import Model
 from ._reports import Report
 from ._selection import Selection, write
@@ -56,7 +56,9 @@ class Graphs(ABC):
             for graph in self[place : place + 1 or None]:
                 return graph
             raise IndexError(f"there is no graph at {place}")
-        start, stop, step = index.start or 0, index.stop, 1 if index.step is None else index.step
+        start = 0 if index.start is None else operator.index(index.start)
+        stop = None if index.stop is None else operator.index(index.stop)
+        step = 1 if index.step is None else operator.index(index.step)
         if min(start, stop or 0) < 0 or step <= 0:
             places = range(self.count())[index]
             start, stop = min(places, default=0), max(places, default=-1) + 1
@@ -72,6 +74,7 @@ class Graphs(ABC):
 
     def batches(self, size: int = 16384) -> Iterator[Batch]:
         """The graphs as NumPy arrays, so many at a time."""
+        size = operator.index(size)
         if size < 1:
             raise InputError("a batch needs at least one graph")
         with closing(self._stream(0, None)) as stream:
@@ -122,12 +125,22 @@ class _Kept(Graphs):
 
 
 class _Stored(Graphs):
-    def __init__(self, paths: list[str], model: Model | None, progress: Progress) -> None:
+    # A pickle need not have this attribute.
+    _as_stored = False
+
+    def __init__(
+        self, paths: list[str], model: Model | None, progress: Progress, as_stored: bool
+    ) -> None:
         self._paths, self._model, self._progress = paths, model, progress
+        self._as_stored = as_stored
 
     def _start(self, skipped: int, most: int | None) -> _core.Task:
         return _core.read(
-            self._paths, self._model._native() if self._model else None, skipped, most
+            self._paths,
+            self._model._native() if self._model else None,
+            skipped,
+            most,
+            self._as_stored,
         )
 
     def _stream(self, skipped: int, most: int | None) -> Generator[Graph, None, None]:
@@ -147,18 +160,26 @@ def paths_of(paths: Path | Iterable[Path]) -> list[str]:
 
 
 def read(
-    paths: Path | Iterable[Path], *, model: Model | Path | None = None, progress: Progress = True
+    paths: Path | Iterable[Path],
+    *,
+    model: Model | Path | None = None,
+    progress: Progress = True,
+    as_stored: bool = False,
 ) -> Graphs:
     """The graphs of a `.grf`, or of the parts of a sharded run, or of a folder of those parts.
 
     A `.grf` needs its model, which by default is the one that it names. Parts have theirs, and
     give any slice at once.
+
+    It is an error if the graphs may not be the right ones: if parts have a known fault, or if a
+    `.grf` lacks its card or does not say which vertex it means. `as_stored` takes them anyway.
     """
     check_progress(progress)
     stored = _Stored(
         paths_of(paths),
         model if model is None or isinstance(model, Model) else Model(model),
         progress,
+        is_on("as_stored", as_stored),
     )
     # A missing or foreign file is an error here, and not at the first loop.
     stored[:1]

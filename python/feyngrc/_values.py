@@ -53,7 +53,8 @@ class Frozen(Mapping[str, T]):
         return len(self._items)
 
     def __hash__(self) -> int:
-        return hash(frozenset(self._items.items()))
+        # A momentum with no terms equals 0, so it must have the hash of 0.
+        return hash(frozenset(self._items.items()) or 0)
 
     def __repr__(self) -> str:
         return repr(self._items)
@@ -62,13 +63,27 @@ class Frozen(Mapping[str, T]):
         return type(self), (list(self._items.items()),)
 
 
+def _is_zero(value: object) -> bool:
+    return isinstance(value, Whole) and int(value) == 0
+
+
 class Momentum(Frozen[int]):
     """The coefficient of each momentum that occurs. As a string it is like `p1-k2`.
 
-    Momenta can be added, subtracted, summed and multiplied by whole numbers.
+    Momenta can be added, subtracted, summed and multiplied by whole numbers. One that vanishes
+    equals 0.
     """
 
     __slots__ = ()
+    # NumPy's integers then leave their arithmetic to this class, and do not take it for a sequence.
+    __array_ufunc__ = None
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Whole):
+            return not self and _is_zero(other)
+        return super().__eq__(other)
+
+    __hash__ = Frozen.__hash__
 
     def __str__(self) -> str:
         terms = (
@@ -79,7 +94,7 @@ class Momentum(Frozen[int]):
 
     def __add__(self, other: Momentum | Literal[0]) -> Momentum:
         if not isinstance(other, Momentum):
-            return self if isinstance(other, int) and other == 0 else NotImplemented
+            return self if _is_zero(other) else NotImplemented
         terms = ((name, self.get(name, 0) + other.get(name, 0)) for name in {**self, **other})
         # External momenta stand first, as they do in a graph.
         ordered = sorted(terms, key=lambda it: (it[0].startswith("k"), len(it[0]), it[0]))
@@ -129,9 +144,11 @@ class Line(_Line):
 
     @property
     def properties(self) -> Particle | None:
-        """What the model says of its particle. None in a topology."""
-        name = self.particle
-        return None if name is None else particle(self.graph._model().particle(name))
+        """What the model says of its particle, with the mass of this run. None in a topology."""
+        if self.particle is None:
+            return None
+        stated = particle(self.graph._model().particle(self.particle))
+        return stated._replace(mass=self.graph.masses[self.place])
 
     @property
     def is_external(self) -> bool:
@@ -155,11 +172,13 @@ class Node(_Node):
     """
 
     graph: Graph
+    _place: int | None = None
 
     @property
     def place(self) -> int:
         """Its index among the graph's nodes."""
-        return self.graph.nodes.index(self)
+        # Nodes can be equal as tuples, so only a pickle that lacks the place has to search for it.
+        return self.graph.nodes.index(self) if self._place is None else self._place
 
     @property
     def lines(self) -> tuple[Line, ...]:
@@ -216,6 +235,7 @@ def factor(sfactor: int) -> Fraction:
 
 def node(
     graph: Graph,
+    place: int,
     side: Literal["initial", "final"] | None,
     vertex: str | None,
     loops: int,
@@ -224,6 +244,7 @@ def node(
 ) -> Node:
     result = Node(side, vertex, loops, Frozen(orders), tuple(legs))
     result.graph = graph
+    result._place = place
     return result
 
 
@@ -256,8 +277,16 @@ def lines_of(graph: Graph, name: str | int) -> tuple[Line, ...]:
     return tuple(line for line in graph.lines if line.particle in names)
 
 
+def _is_of_ghosts(graph: Graph, chain: FermionLine) -> bool:
+    model, names = graph._model(), graph.particles
+    kinds = (particle(model.particle(str(names[line]))).kind for line in chain.lines)
+    return all(kind == "ghost" for kind in kinds)
+
+
 def to_dict(graph: Graph) -> dict[str, Any]:
     inner = slice(graph.externals, None)
+    loops = [chain for chain in graph.fermion_lines if chain.closed]
+    ghost_loops = sum(_is_of_ghosts(graph, loop) for loop in loops)
     row: dict[str, Any] = {
         "process": graph.process,
         "number": graph.number,
@@ -267,7 +296,8 @@ def to_dict(graph: Graph) -> dict[str, Any]:
         "multiplicity": graph.multiplicity,
         "loops": graph.loops,
         **{f"order_{name}": order for name, order in graph.orders.items()},
-        "fermion_loops": sum(chain.closed for chain in graph.fermion_lines),
+        "fermion_loops": len(loops) - ghost_loops,
+        "ghost_loops": ghost_loops,
         "bridges": len(graph.bridges),
         "vertices": tuple(node.vertex for node in graph.vertices),
         "particles": graph.particles[inner],

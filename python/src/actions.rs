@@ -179,6 +179,7 @@ pub fn read(
     model: Option<Model>,
     skipped: u64,
     most: Option<u64>,
+    as_stored: bool,
 ) -> PyResult<Task> {
     let most = most.unwrap_or(u64::MAX);
     let sources = paths.clone();
@@ -193,8 +194,9 @@ pub fn read(
             )))
         }
         [path] if !Parts::are_at(path) => {
-            let (mut graphs, mut counts) =
-                (grf::Graphs::open(path, model.map(|it| it.0))?, Vec::<(usize, u64)>::new());
+            let open = if as_stored { grf::Graphs::open_as_stored } else { grf::Graphs::open };
+            let mut graphs = open(path, model.map(|model| model.0))?;
+            let mut counts = Vec::<(usize, u64)>::new();
             let early = graphs.warning().filter(|_| most > 0).inspect(|it| link.warn(it));
             link.stream((if most == 0 { u64::MAX } else { skipped }, most), |visit| {
                 for graph in &mut graphs {
@@ -217,6 +219,7 @@ pub fn read(
         _ if model.is_some() => {
             Err(Error::input("parts have their own model, so none can be given"))
         }
+        _ if as_stored => read_parts(&Parts::open_as_stored(&paths)?, skipped, most, link),
         _ => read_parts(&Parts::open(&paths)?, skipped, most, link),
     };
     Task::spawn(move |link| {

@@ -13,7 +13,7 @@ use pyo3::types::{PyBytes, PyTuple};
 
 use crate::color;
 use crate::errors::guarded;
-use crate::model::{Model, mass_symbol, orders};
+use crate::model::{Model, orders};
 
 /// Bounds the values that are kept for being used again.
 const MOST_MOMENTA: usize = 1 << 14;
@@ -159,15 +159,13 @@ impl Graph {
         })
     }
 
-    /// The symbol of each line's mass: "0" if it vanishes, and None if the model gives none.
+    /// Each line's mass in this run: "0" if it vanishes, and None if the model gives none.
+    ///
+    /// It is the model's symbol, unless the keyword `mass` gives a square. "m^2" then makes it "m",
+    /// and "m2" makes it "sqrt(m2)".
     #[getter]
     fn masses<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
-        self.owned.view(|graph| {
-            PyTuple::new(
-                py,
-                graph.lines().map(|line| mass_symbol(line.particle.and_then(Particle::mass))),
-            )
-        })
+        PyTuple::new(py, self.owned.view(|graph| graph.masses()))
     }
 
     /// The momentum along each line, in its family's routing if the run has families.
@@ -217,7 +215,15 @@ impl Graph {
                 let orders = node.vertex.map(|vertex| orders(model, vertex)).unwrap_or_default();
                 values(py)?.call_method1(
                     "node",
-                    (slf, side, node.vertex.map(|it| it.name()), node.loops, orders, node.legs),
+                    (
+                        slf,
+                        index,
+                        side,
+                        node.vertex.map(|it| it.name()),
+                        node.loops,
+                        orders,
+                        node.legs,
+                    ),
                 )
             };
             PyTuple::new(py, graph.nodes().enumerate().map(node).collect::<PyResult<Vec<_>>>()?)

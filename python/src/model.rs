@@ -25,7 +25,7 @@ pub fn built_in_models() -> Vec<(&'static str, &'static str)> {
     feyngrc::Model::built_in().collect()
 }
 
-pub fn mass_symbol(mass: Option<&Mass>) -> Option<&str> {
+fn mass_symbol(mass: Option<&Mass>) -> Option<&str> {
     mass.map(|mass| if mass.is_zero() { "0" } else { mass.symbol() })
 }
 

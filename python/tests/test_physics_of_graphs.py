@@ -50,7 +50,7 @@ def test_momenta_have_arithmetic():
 def test_graphs_make_a_table():
     graphs = feyngrc.generate("g -> g", model="qcd", loops=1, opi=True)
     table = pandas.DataFrame(graph.to_dict() for graph in graphs)
-    assert table.groupby("fermion_loops").size().to_dict() == {0: 2, 1: 2}
+    assert table.groupby("fermion_loops").size().to_dict() == {0: 3, 1: 1}
     assert json.loads(json.dumps(graphs[0].to_dict()))["order_QCD"] == 2
 
 

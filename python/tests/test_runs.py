@@ -35,7 +35,8 @@ def test_every_flag_is_a_keyword():
         "man",
     }
     drawing = {flag.removeprefix("no_") for flag in long_flags("grcdraw --help") - of_the_command}
-    assert drawing == set(feyngrc.DrawOptions.__annotations__)
+    # Graphs are read before they are drawn, so `as_stored` is a keyword of `read`.
+    assert drawing - {"as_stored"} == set(feyngrc.DrawOptions.__annotations__)
 
 
 @pytest.mark.parametrize(

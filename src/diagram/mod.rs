@@ -11,6 +11,7 @@ mod plan;
 mod shortcuts;
 
 pub(crate) use assignment::{Consumer, Needs, Search, Walker};
+pub(crate) use blobs::in_blob_order;
 pub(crate) use blobs::{BlobGraphs, BlobTrees, Shrinker, Skeleton};
 pub(crate) use counter_terms::{CounterTermSearch, Orders};
 pub(crate) use graph::{

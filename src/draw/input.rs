@@ -106,7 +106,7 @@ fn sectors(families: &Families) -> (Input, Styles) {
                 multiplicity: None,
                 externals: externals.len(),
                 nodes: vec![Node::default(); nodes],
-                cuts: Vec::new(),
+                ..Graph::default()
             };
             for (line, own) in (1..).zip(lines) {
                 let particle = own.place.map_or(UNASSIGNED.into(), |place| {

@@ -43,6 +43,18 @@ fn spooling(cause: impl Into<io::Error>) -> Error {
     Error::writing("a temporary file", &cause.into())
 }
 
+fn has_same_model(one: &Setup, other: &Setup) -> bool {
+    let stored = |setup: &Setup| serde_json::to_vec(&(setup.model(), setup.model().details())).ok();
+    one.model() == other.model() || stored(one) == stored(other)
+}
+
+/// Whether a setup is an earlier one, with perhaps more counter terms or blobs. The graphs of a
+/// `.grf` know only those that the file has shown so far.
+fn extends(later: &Setup, earlier: &Setup) -> bool {
+    let stored = |setup: &Setup| serde_json::to_vec(setup.extra.get(..earlier.extra.len())?).ok();
+    later.process.request == earlier.process.request && stored(later) == stored(earlier)
+}
+
 impl Excerpt {
     /// Adds a graph, which must come later in the run than those before.
     pub fn push(&mut self, graph: &OwnedGraph) -> Result<()> {
@@ -70,15 +82,16 @@ impl Excerpt {
         let Some((last, _)) = self.processes.last() else { return Ok(()) };
         let (own, other) = (graph.context(), last.context());
         let is_same_run = if graph.process() == last.process() {
-            own == other || own.to_bytes() == other.to_bytes()
+            own == other || (has_same_model(&own.0, &other.0) && extends(&own.0, &other.0))
         } else {
-            let model = |it: &Setup| serde_json::to_vec(it.model()).ok();
-            own.0.model() == other.0.model() || model(&own.0) == model(&other.0)
+            has_same_model(&own.0, &other.0)
         };
         let [own, other] = [graph, last].map(|it| it.families.as_ref().map(|it| it.texts()));
-        if !is_same_run || own != other {
+        let is_in_order =
+            (graph.process(), graph.record.number) > (last.process(), last.record.number);
+        if own != other || !is_same_run {
             return Err(Error::input("one file cannot hold the graphs of different runs"));
-        } else if (graph.process(), graph.record.number) <= (last.process(), last.record.number) {
+        } else if !is_in_order {
             let number = graph.record.number;
             return Err(Error::input(format!("graph {number} comes twice, or after a later one")));
         }

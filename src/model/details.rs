@@ -29,6 +29,8 @@ struct Supplement {
     /// For each vertex, or for none.
     #[serde(default)]
     colors: Vec<Vec<String>>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_unrestricted: bool,
 }
 
 impl Details {
@@ -72,6 +74,11 @@ pub(crate) struct UfoDetails {
 }
 
 impl Model {
+    /// Whether it was loaded with `full` in place of a card.
+    pub(crate) fn is_unrestricted(&self) -> bool {
+        self.ufo().card.is_none() && self.0.options.restriction.as_deref() == Some("full".as_ref())
+    }
+
     pub(crate) fn details(&self) -> Option<Details> {
         Some(Details {
             dialect: self.0.dialect?,
@@ -87,6 +94,7 @@ impl Model {
                 conjugate_colors: places(self.particles(), |it| it.details.has_conjugate_color),
                 r2_beside_uv: places(self.vertices(), |it| it.is_r2_beside_uv),
                 colors: self.vertices().iter().map(|it| it.colors.clone()).collect(),
+                is_unrestricted: self.is_unrestricted(),
             }),
         })
     }
@@ -102,6 +110,7 @@ impl Model {
             conjugate_colors: places(self.particles(), |it| it.is_antiparticle),
             r2_beside_uv: Vec::new(),
             colors: Vec::new(),
+            is_unrestricted: false,
         });
         let mut contents = Contents {
             name: self.0.name.clone(),
@@ -113,6 +122,7 @@ impl Model {
             ufo: details.ufo,
             ..Contents::default()
         };
+        contents.options.restriction = supplement.is_unrestricted.then(|| "full".into());
         for (particle, details) in contents.particles.iter_mut().zip(details.particles) {
             particle.details = details;
         }

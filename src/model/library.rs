@@ -55,8 +55,7 @@ impl Model {
         if ufo.card.is_some() || ufo.is_split || ufo.has_rules {
             return None;
         }
-        let is_full = self.0.options.restriction.as_deref() == Some(Path::new("full"));
-        Some(if is_full { format!("{name}-full") } else { name.to_owned() })
+        Some(if self.is_unrestricted() { format!("{name}-full") } else { name.to_owned() })
     }
 
     /// Reads exactly this file or folder, and never a built-in model in its place.

@@ -79,7 +79,11 @@ impl<'a> Block<'a> {
         Ok(processes)
     }
 
-    fn with_statements(&self, mut process: Process, room: usize) -> Result<Vec<Process>> {
+    pub(super) fn with_statements(
+        &self,
+        mut process: Process,
+        room: usize,
+    ) -> Result<Vec<Process>> {
         let (at_opening, mut lists) = (|error| self.source.locate(self.opening, error), Vec::new());
         process.set_gauge(self.gauge);
         process.request.switches = Switch::ALL.map(Switch::file_default);

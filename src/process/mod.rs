@@ -16,6 +16,7 @@ mod masses;
 mod options;
 mod prc;
 mod reaction;
+mod restated;
 mod select;
 mod setup;
 mod statements;
@@ -41,6 +42,7 @@ pub use options::{Gauge, Side, Switch};
 pub use prc::ProcessFile;
 pub(crate) use setup::{Field, Setup};
 pub(crate) use statements::KNOWN_FAULT;
+pub(crate) use stored::is_name_of_fault;
 
 use crate::error::{Error, Place, Result};
 use crate::limits;
@@ -125,6 +127,9 @@ pub(crate) struct Request {
     /// The name of a fault that the stored graphs of this process have. Every header shows it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub known_fault: Option<String>,
+    /// The statements of a `.grf` that mean nothing here. Headers pass them on as they are.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub foreign_statements: Vec<String>,
 }
 
 /// A bound on the lines or loops that carry any of some particles, or their antiparticles.
@@ -184,6 +189,7 @@ impl Process {
             drops_poles: false,
             cut: None,
             known_fault: None,
+            foreign_statements: Vec::new(),
             color: ColorRequest::default(),
         };
         Self::with_request(model, request)

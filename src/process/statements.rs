@@ -74,6 +74,7 @@ impl Process {
         statements.extend(request.cut.as_ref().map(|it| it.statement(&self.model, name)));
         statements.extend(self.mass_statements(|ids| particles(ids).join(",")));
         statements.extend(request.color.statements());
+        statements.extend(request.foreign_statements.iter().cloned());
         if let Some(fault) = &request.known_fault {
             statements.push(format!("{KNOWN_FAULT}={fault}"));
         }

@@ -61,6 +61,7 @@ impl Request {
                 .iter()
                 .chain(&self.fermion_loops)
                 .all(|it| are_known(&it.particles) && it.bound.is_sound())
+            && !self.foreign_statements.iter().any(|text| text.contains(['\n', '\r']))
             && self.known_fault.as_deref().is_none_or(is_name_of_fault)
             && self.conditions.iter().all(is_condition)
             && self.cut.as_ref().is_none_or(|it| it.is_sound(model))
@@ -71,6 +72,6 @@ impl Request {
 }
 
 /// Headers show the name as it is, so it must not be able to end a statement or a comment.
-fn is_name_of_fault(name: &str) -> bool {
+pub(crate) fn is_name_of_fault(name: &str) -> bool {
     !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-')
 }

@@ -163,13 +163,15 @@ fn a_grf_is_read_with_its_card_or_says_that_it_is_lost() {
     folder.write("light.dat", "Block MASS\n 5 0\n");
     folder.run(r#"grc --model sm --restrict light.dat --process "g -> b b~" -o b.grf.gz"#);
     let read = || {
-        let mut graphs = feyngrc::grf::Graphs::open(folder.path("b.grf.gz"), None).unwrap();
+        let mut graphs =
+            feyngrc::grf::Graphs::open_as_stored(folder.path("b.grf.gz"), None).unwrap();
         let model = graphs.next().unwrap().unwrap().view(|it| it.process().model().clone());
         (model.particle("b").unwrap().mass().unwrap().is_zero(), graphs.warning().is_some())
     };
-    assert_eq!(read(), (true, false));
+    let opens = || feyngrc::grf::Graphs::open(folder.path("b.grf.gz"), None).is_ok();
+    assert_eq!((read(), opens()), ((true, false), true));
     folder.write("light.dat", "Block MASS\n 5 1\n");
-    assert_eq!(read(), (false, true));
+    assert_eq!((read(), opens()), ((false, true), false));
     folder.write("light.dat", "");
     folder.fails("grc models sm --restrict light.dat", 2, &["the card is empty"]);
 }

@@ -6,7 +6,7 @@ use super::skeleton::{Label, Node, Skeleton};
 use crate::diagram::graph::{Diagram, NodeSymmetry, Particles, Shape, exchanges};
 use crate::error::Result;
 use crate::limits;
-use crate::model::{ParticleId, ParticleKind, Vertex, VertexId};
+use crate::model::{Model, ParticleId, ParticleKind, Vertex, VertexId};
 use crate::process::Setup;
 
 type Blob = (Vec<ParticleId>, Vec<i16>, u8);
@@ -163,36 +163,14 @@ impl BlobGraphs {
     fn blob(&self, unfolded: &Unfolded, vertex: usize) -> std::result::Result<VertexId, Blob> {
         let (label, node) = (unfolded.labels[vertex], unfolded.shape.externals + vertex);
         label.vertex.ok_or_else(|| {
-            let mut legs: Vec<ParticleId> = unfolded
+            let legs: Vec<ParticleId> = unfolded
                 .shape
                 .ends_at(node)
                 .iter()
                 .map(|&end| self.bare(unfolded).incoming(end))
                 .collect();
-            legs.sort_unstable();
-            // Antifermions and fermions alternate, so that neighbours pair as ψ̄ψ where they can.
-            let mut seen = [0, 0];
-            let mut rank = |leg: ParticleId| {
-                let particle = self.setup.model().particle_at(leg);
-                let turn = &mut seen[usize::from(particle.is_antiparticle)];
-                *turn += u32::from(particle.kind.anticommutes());
-                if particle.kind.anticommutes() {
-                    (*turn, !particle.is_antiparticle)
-                } else {
-                    (u32::MAX, false)
-                }
-            };
-            let mut ranked: Vec<_> = legs.into_iter().map(|leg| (rank(leg), leg)).collect();
-            ranked.sort_unstable();
-            // Ghosts pair with each other where they can, so they stand behind the fermions.
-            let kind = |&(_, leg): &(_, ParticleId)| self.setup.model().particle_at(leg).kind;
-            if ranked.iter().filter(|leg| kind(leg) == ParticleKind::Ghost).count() % 2 == 0 {
-                ranked.sort_by_key(|leg| {
-                    (!kind(leg).anticommutes(), kind(leg) == ParticleKind::Ghost)
-                });
-            }
             (
-                ranked.into_iter().map(|(_, leg)| leg).collect(),
+                in_blob_order(self.setup.model(), legs),
                 label.orders.clone(),
                 unfolded.shape.loops[node],
             )
@@ -236,4 +214,29 @@ impl BlobGraphs {
         shape.index();
         Unfolded { shape, particles, labels }
     }
+}
+
+/// The particles that enter a blob, in the order of its legs.
+pub(crate) fn in_blob_order(model: &Model, mut legs: Vec<ParticleId>) -> Vec<ParticleId> {
+    legs.sort_unstable();
+    // Antifermions and fermions alternate, so that neighbours pair as ψ̄ψ where they can.
+    let mut seen = [0, 0];
+    let mut rank = |leg: ParticleId| {
+        let particle = model.particle_at(leg);
+        let turn = &mut seen[usize::from(particle.is_antiparticle)];
+        *turn += u32::from(particle.kind.anticommutes());
+        if particle.kind.anticommutes() {
+            (*turn, !particle.is_antiparticle)
+        } else {
+            (u32::MAX, false)
+        }
+    };
+    let mut ranked: Vec<_> = legs.into_iter().map(|leg| (rank(leg), leg)).collect();
+    ranked.sort_unstable();
+    // Ghosts pair with each other where they can, so they stand behind the fermions.
+    let kind = |&(_, leg): &(_, ParticleId)| model.particle_at(leg).kind;
+    if ranked.iter().filter(|leg| kind(leg) == ParticleKind::Ghost).count() % 2 == 0 {
+        ranked.sort_by_key(|leg| (!kind(leg).anticommutes(), kind(leg) == ParticleKind::Ghost));
+    }
+    ranked.into_iter().map(|(_, leg)| leg).collect()
 }

@@ -8,5 +8,6 @@ mod skeleton;
 mod trees;
 
 pub(crate) use graphs::BlobGraphs;
+pub(crate) use graphs::in_blob_order;
 pub(crate) use skeleton::{Shrinker, Skeleton};
 pub(crate) use trees::BlobTrees;

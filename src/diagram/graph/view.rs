@@ -6,7 +6,7 @@ use super::fermions::FermionLines;
 use super::momenta::Momentum;
 use crate::limits;
 use crate::model::{Particle, Vertex};
-use crate::process::Process;
+use crate::process::{Process, is_identifier};
 
 /// One graph. It borrows the generator's memory, so a callback copies what it wants to keep.
 #[derive(Clone, Copy)]
@@ -127,6 +127,21 @@ impl<'a> Graph<'a> {
         })
     }
 
+    /// The mass of each line in this run: "0", the model's symbol, or the root of the squared mass
+    /// that the [process gives](Process::set_mass). `None` if neither states one.
+    pub fn masses(&self) -> Vec<Option<String>> {
+        let process = self.process();
+        let mass = |id| match process.given_mass(id) {
+            Some(square) => Some(root_of(square)),
+            None => {
+                let mass = process.model().particle_at(id).mass()?;
+                Some(if mass.is_zero() { "0" } else { mass.symbol() }.to_owned())
+            }
+        };
+        let lines = 0..self.diagram.shape.lines;
+        lines.map(|line| self.diagram.particle(line).and_then(mass)).collect()
+    }
+
     /// The number of loops, with those inside counter terms and blobs.
     pub fn loops(&self) -> u32 {
         let shape = self.diagram.shape;
@@ -189,5 +204,15 @@ impl<'a> Diagram<'a> {
     /// As a predicate sees it.
     pub fn unnumbered(&self) -> Graph<'a> {
         Graph { diagram: *self, number: 0, topology: 0 }
+    }
+}
+
+/// The text of a mass with this square: `m` for `m^2`, and `sqrt(m2)` for `m2`.
+fn root_of(square: &str) -> String {
+    let base = square.strip_suffix("^2").or(square.strip_suffix("**2"));
+    match (square.parse::<u64>(), base) {
+        (Ok(number @ (0 | 1)), _) => number.to_string(),
+        (_, Some(name)) if is_identifier(name) => name.to_owned(),
+        _ => format!("sqrt({square})"),
     }
 }

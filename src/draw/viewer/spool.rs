@@ -129,5 +129,14 @@ fn unpack(values: &mut impl Iterator<Item = u64>, names: &[Arc<str>]) -> Option<
         let count = values.next()? as usize;
         cuts.push(values.take(count).map(|line| line as u32).collect());
     }
-    Some(Graph { number, topology, sfactor, multiplicity, externals, nodes, cuts })
+    Some(Graph {
+        number,
+        topology,
+        sfactor,
+        multiplicity,
+        externals,
+        nodes,
+        cuts,
+        choices: Vec::new(),
+    })
 }

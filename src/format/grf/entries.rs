@@ -104,6 +104,7 @@ impl Entries {
             externals: diagram.shape.externals,
             nodes: (0..diagram.shape.nodes).map(node).collect(),
             cuts: crate::format::cuts::line_numbers(graph),
+            choices: Vec::new(),
         }
     }
 }
@@ -120,13 +121,17 @@ pub(super) fn stated_node<'a>(
         return (loops.into(), &[], shape.ends_at(node));
     }
     let vertex = diagram.vertex(node);
-    let orders = if vertex.orders.len() > 1 || vertex.blob { &vertex.orders[..] } else { &[] };
     let ends = if shows_order(diagram.setup.model(), vertex) {
         ends_in_sign_order(diagram, node, ordered)
     } else {
         shape.ends_at(node)
     };
-    (vertex.loops.into(), orders, ends)
+    (vertex.loops.into(), stated_orders(vertex), ends)
+}
+
+/// With one coupling the paper leaves the order out, except at a blob.
+pub(super) fn stated_orders(vertex: &Vertex) -> &[i16] {
+    if vertex.orders.len() > 1 || vertex.blob { &vertex.orders } else { &[] }
 }
 
 /// Whether the names of its legs leave open how its fermions are paired.

@@ -44,6 +44,10 @@ pub(super) fn cuts(all: &[Vec<u32>]) -> String {
     all.iter().map(|lines| format!(";\nCut={{{}}}", joined(lines, ","))).collect()
 }
 
+pub(super) fn choices(all: &[u32]) -> String {
+    if all.is_empty() { String::new() } else { format!(";\nChoice={{{}}}", joined(all, ",")) }
+}
+
 pub(super) fn vertex_count(count: usize) -> String {
     format!(";\nVertex={count};\n")
 }

@@ -16,15 +16,19 @@
 //! # Ok::<(), feyngrc::Error>(())
 //! ```
 
+mod alike;
 mod entries;
 mod layout;
+mod loading;
 mod momenta;
 mod node;
+mod options;
 mod outline;
 mod printer;
 mod reader;
 mod resolver;
 mod scanner;
+mod stream;
 mod writer;
 
 use std::sync::Arc;
@@ -34,7 +38,7 @@ pub(crate) use momenta::Momenta;
 pub(super) use printer::Grf;
 pub use reader::Reader;
 pub(super) use reader::{MOST_LINES, MOST_NODES};
-pub use resolver::Graphs;
+pub use stream::Graphs;
 pub use writer::Writer;
 
 use crate::process::Side;
@@ -94,6 +98,9 @@ pub struct Graph {
     pub nodes: Vec<Node>,
     /// The numbers of the lines of each of its cuts.
     pub cuts: Vec<Vec<u32>>,
+    /// For each vertex, which of the model's it is among those that fit its node, counted from 1.
+    /// Empty where the file does not say.
+    pub(crate) choices: Vec<u32>,
 }
 
 /// An external leg or a vertex.

@@ -1,7 +1,8 @@
 //! Writes generated graphs as `.grf`.
 
+use super::alike::AlikeVertices;
 use super::entries::{particle_names, stated_node};
-use super::{Header, UNASSIGNED, layout};
+use super::{Header, UNASSIGNED, layout, loading};
 use crate::diagram::{Changed, Diagram, Graph};
 use crate::format::arrangements::Arrangements;
 use crate::format::leg_order::place_of;
@@ -21,6 +22,7 @@ impl Document for Grf {
         let model = setups[0].model();
         layout::begin(model.name())
             + &model.ufo().card.as_ref().map(layout::card).unwrap_or_default()
+            + &loading::statements(model)
     }
 
     fn begin_process(&self, number: usize, setup: &Setup) -> String {
@@ -29,11 +31,15 @@ impl Document for Grf {
 
     fn printer<'a>(&'a self, _: usize, _: u64, setup: &'a Setup) -> Box<dyn Printer + 'a> {
         let names = particle_names(setup.model());
+        let alike = AlikeVertices::of(setup);
         Box::new(GrfPrinter {
             number: Counter::default(),
             vertex_counts: Labels::new(layout::vertex_count),
             nodes: Listing::new(&external_lines(setup, &names), limits::NODES),
-            has_more: setup.process.is_symmetrized() || setup.process.request.cut.is_some(),
+            has_more: setup.process.is_symmetrized()
+                || setup.process.request.cut.is_some()
+                || !alike.is_empty(),
+            alike,
             numbers: Numbers {
                 nodes: std::array::from_fn(|node| label(layout::node_number(node))),
                 ends: std::array::from_fn(|end| label(layout::line_number(end / 2 + 1) + "[")),
@@ -110,8 +116,9 @@ struct GrfPrinter {
     vertex_counts: Labels<16>,
     /// It opens with the external ones.
     nodes: Listing,
-    /// Whether a graph states its multiplicity or its cuts.
+    /// Whether a graph states its multiplicity, its cuts or its choice of vertices.
     has_more: bool,
+    alike: AlikeVertices,
     numbers: Numbers,
     names: Vec<String>,
     templates: Arrangements<Template, Usual>,
@@ -137,6 +144,9 @@ impl Printer for GrfPrinter {
             }
             if diagram.setup.process.request.cut.is_some() {
                 pen.text(layout::cuts(&cuts::line_numbers(graph)));
+            }
+            if !self.alike.is_empty() {
+                pen.text(layout::choices(&self.alike.choices(diagram)));
             }
         }
         pen.label(&self.vertex_counts, shape.nodes - shape.externals);

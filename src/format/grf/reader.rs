@@ -67,6 +67,8 @@ pub struct Reader<'a> {
     model: Option<String>,
     /// The file name and the digest of the model's card.
     pub(super) card: Option<[String; 2]>,
+    /// The other statements before the first process, which say how the model was loaded.
+    pub(super) preamble: Header,
     names: Names,
     warnings: Vec<Error>,
     /// Later GRACE states a version, and does not count graphs in `Pend`.
@@ -114,6 +116,7 @@ impl<'a> Reader<'a> {
             keyword: Keyword::Other,
             model: None,
             card,
+            preamble: Header::default(),
             names,
             warnings,
             has_version: false,
@@ -125,6 +128,9 @@ impl<'a> Reader<'a> {
             match reader.advance()? {
                 Keyword::Model => reader.model = Some(reader.value().trim_matches('"').to_owned()),
                 Keyword::Version => reader.has_version = true,
+                Keyword::Other if reader.preamble.statements.len() < MOST_HEADER_STATEMENTS => {
+                    reader.preamble.statements.push(reader.scanner.statement.clone());
+                }
                 Keyword::Other => {}
                 _ => return Ok(reader),
             }
@@ -174,6 +180,11 @@ impl<'a> Reader<'a> {
         self.value()
             .parse()
             .map_err(|_| self.scanner.error("this statement needs a whole number in its range"))
+    }
+
+    fn numbers(&self, expected: &str) -> Result<Vec<u32>> {
+        let words = self.value().trim_matches(['{', '}']).split(',');
+        words.map(|word| word.trim().parse().map_err(|_| self.misplaced(expected))).collect()
     }
 
     fn misplaced(&self, expected: &str) -> Error {
@@ -269,11 +280,10 @@ impl<'a> Reader<'a> {
                 Keyword::Gtype => topology = Some(self.number()?),
                 Keyword::Vertex if vertices.is_none() => vertices = Some(self.number()?),
                 Keyword::Other if self.scanner.statement.starts_with("Cut=") => {
-                    let lines = self.value().trim_matches(['{', '}']).split(',');
-                    let lines: Option<_> = lines.map(|it| it.trim().parse().ok()).collect();
-                    graph
-                        .cuts
-                        .push(lines.ok_or_else(|| self.misplaced("a cut such as `Cut={5,6}`"))?);
+                    graph.cuts.push(self.numbers("a cut such as `Cut={5,6}`")?);
+                }
+                Keyword::Other if self.scanner.statement.starts_with("Choice=") => {
+                    graph.choices = self.numbers("a list such as `Choice={1,2}`")?;
                 }
                 Keyword::Vend | Keyword::Other => {}
                 Keyword::Elision => return Ok(None),

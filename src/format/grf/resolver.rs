@@ -1,100 +1,62 @@
 //! Finds the model's particles and vertices in the graphs of a `.grf`.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::entries::{particle_names, stated_node};
 use super::outline::Outline;
-use super::{Entry, Graph, Header, Node, Reader, UNASSIGNED};
-use crate::engine::{OwnedGraph, Record};
+use super::{Graph, Header, Node, UNASSIGNED, options};
+use crate::diagram::in_blob_order;
+use crate::engine::{Generator, OwnedGraph, Record};
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::model::{Model, ModelOptions, ParticleId, Vertex, VertexId};
-use crate::process::{Process, Setup, Side, Switch};
+use crate::model::{Model, ParticleId, Vertex, VertexId};
+use crate::process::{Process, Setup, Side};
 
-/// The graphs of a `.grf` as the generator gives them, with momenta, vertices and fermion lines.
-/// It ends at the first error.
-pub struct Graphs {
-    reader: Option<Reader<'static>>,
-    name: String,
+/// The known fault of graphs that were read although the file may mean others.
+const UNCHECKED: &str = "unchecked-grf";
+
+pub(super) struct Resolver {
     model: Model,
     particles: FxHashMap<String, ParticleId>,
+    /// Whether the first vertex is taken where several fit a node.
+    may_guess: bool,
+    /// The first vertex that was so taken.
+    pub guess: Option<String>,
     header: Header,
-    /// It grows by each counter term or blob that the model does not have.
+    /// It grows by each counter term or blob that the model does not have. Earlier vertices keep
+    /// their ids, so the latest setup suits all graphs of the process.
     setup: Option<Arc<Setup>>,
+    has_sought_counter_terms: bool,
     /// By their sorted legs and their loops.
     vertices: FxHashMap<(Vec<ParticleId>, u32), Vec<VertexId>>,
-    /// The first vertex that was taken for a node although another fits as well.
-    guess: Option<String>,
-    /// The card that the graphs were made with, if it was not found.
-    lost_card: Option<String>,
 }
 
-fn has_card(model: &Model, [_, digest]: &[String; 2]) -> bool {
-    model.ufo().card.as_ref().is_some_and(|own| own[1] == *digest)
-}
-
-/// With the card that the file names, if that is beside it, in the working folder or in the model's.
-fn named_model(path: &Path, reader: &Reader) -> Result<Model> {
-    let folder = path.parent().unwrap_or(Path::new(""));
-    let name =
-        reader.model().ok_or_else(|| Error::input(format!("{} names no model", path.display())))?;
-    let load = |restriction| {
-        let options = ModelOptions { restriction, ..Default::default() };
-        Model::load_beside(Path::new(name), folder, &options)
-    };
-    let plain = load(None)?;
-    let Some(card) = reader.card.as_ref().filter(|it| !has_card(&plain, it)) else {
-        return Ok(plain);
-    };
-    let mut models =
-        [folder.join(&card[0]), card[0].clone().into()].into_iter().flat_map(|it| load(Some(it)));
-    Ok(models.find(|it| has_card(it, card)).unwrap_or(plain))
-}
-
-impl Graphs {
-    /// By default the model is the one that the file names, which is looked for beside it first.
-    pub fn open(path: impl AsRef<Path>, model: Option<Model>) -> Result<Self> {
-        let (path, reader) = (path.as_ref(), Reader::open(&path)?);
-        let is_given = model.is_some();
-        let model = model.map_or_else(|| named_model(path, &reader), Ok)?;
-        let lost_card = reader.card.clone().filter(|it| !is_given && !has_card(&model, it));
-        Ok(Self {
+impl Resolver {
+    pub fn new(model: Model, may_guess: bool) -> Self {
+        Self {
             particles: particle_names(&model).into_iter().zip(0..).collect(),
-            reader: Some(reader),
-            name: path.display().to_string(),
             model,
+            may_guess,
+            guess: None,
             header: Header::default(),
             setup: None,
+            has_sought_counter_terms: false,
             vertices: FxHashMap::default(),
-            guess: None,
-            lost_card: lost_card.map(|[name, _]| name),
-        })
+        }
     }
 
-    /// A `.grf` does not name its vertices. This says so, if a graph so far could have had another,
-    /// or that the model's card was not found.
-    pub fn warning(&self) -> Option<String> {
-        if let Some(card) = &self.lost_card {
-            return Some(format!(
-                "{} was made with the card {card}, which is not beside it or has changed, so masses and vertices may differ; give the model with its card",
-                self.name
-            ));
-        }
-        let name = self.guess.as_ref()?;
-        Some(format!(
-            "{} cannot tell the vertex {name} from another with its legs and orders, so its graphs may have the wrong one and share ids; parts and jsonl tell them apart",
-            self.name
-        ))
+    pub fn begin_process(&mut self, header: Header) {
+        self.header = header;
+        self.setup = None;
     }
 
     fn particle(&self, name: &str) -> Result<ParticleId> {
         self.particles.get(name).copied().map_or_else(|| self.model.own_particle_id(name), Ok)
     }
 
-    fn setup(&mut self, is_assigned: bool) -> Result<Arc<Setup>> {
+    fn new_setup(&mut self, is_assigned: bool) -> Result<Arc<Setup>> {
         let externals = self.header.externals.iter().map(|(_, name)| self.particle(name));
         let initial =
             self.header.externals.iter().take_while(|(side, _)| *side == Side::Initial).count();
@@ -103,106 +65,120 @@ impl Graphs {
         }
         let mut process =
             Process::with_ids(&self.model, externals.collect::<Result<_>>()?, initial);
-        let list = |key: &str| {
-            self.header
-                .value(key)
-                .map(|value| Vec::from_iter(value.split(['{', ',', '}'])))
-                .unwrap_or_default()
-        };
-        let loops = self.header.value("Loop").and_then(|loops| loops.parse().ok()).unwrap_or(0);
-        process.set_loops(loops)?.set_assigned(is_assigned);
-        process.set_symmetrized(&Vec::from_iter(
-            list("Symmetrize").iter().filter_map(|side| side.parse().ok()),
-        ));
-        process.set_filters(&Vec::from_iter(
-            list("Filter").iter().filter_map(|filter| filter.parse().ok()),
-        ));
-        process.set(Switch::Expand, !self.header.has_blobs());
-        if let Some(parts) = self.header.value("Cut") {
-            let text = parts.trim_matches(['{', '}', '"']).replace("\",\"", ";");
-            let members = |name: &str| Ok(vec![self.particle(name)?]);
-            process.request.cut =
-                Some(crate::process::CutRequest::parse(&text, &self.model, &members)?);
+        process.set_assigned(is_assigned);
+        let mut process = options::apply(&self.header, process, &|name| self.particle(name))?;
+        if self.may_guess {
+            process.request.known_fault.get_or_insert_with(|| UNCHECKED.to_owned());
         }
         self.vertices.clear();
         for (id, vertex) in (0..).zip(self.model.vertices()) {
             self.vertices.entry((vertex.sorted_legs(), vertex.loops.into())).or_default().push(id);
         }
+        self.has_sought_counter_terms = false;
+        let loops = process.request.loops.unwrap_or(0);
         Ok(Setup::new(process, loops, Vec::new()).into())
     }
 
-    /// The vertices that a node can be.
+    fn add_vertex(&mut self, setup: &mut Arc<Setup>, vertex: Vertex) -> VertexId {
+        let id = (self.model.vertices().len() + setup.extra.len()) as VertexId;
+        self.vertices.entry((vertex.sorted_legs(), vertex.loops.into())).or_default().push(id);
+        let changed = Arc::make_mut(setup);
+        changed.extra.push(vertex);
+        changed.derived = Default::default();
+        id
+    }
+
+    /// Adds the automatic counter terms of the run, with its names and pairings for them.
+    fn seek_counter_terms(&mut self, setup: &mut Arc<Setup>) -> Result<()> {
+        self.has_sought_counter_terms = true;
+        // Another program's options may be none that we can run. Its counter terms are then made
+        // from its nodes.
+        if let Ok(generator) = Generator::new(&setup.process) {
+            for vertex in generator.search.plan.setup.extra.clone() {
+                self.add_vertex(setup, vertex);
+            }
+        }
+        crate::interrupt::check()
+    }
+
+    /// The vertices that a node can be. There is at least one.
     fn candidates(&mut self, setup: &mut Arc<Setup>, node: &Node) -> Result<Vec<VertexId>> {
         let listed =
             node.legs.iter().map(|leg| self.particle(&leg.particle)).collect::<Result<Vec<_>>>()?;
-        let mut key = (listed.clone(), node.loops);
-        key.0.sort_unstable();
+        let mut sorted = listed.clone();
+        sorted.sort_unstable();
         let is_blob = node.loops > 0 && self.header.has_blobs();
+        if node.loops > 0 && !is_blob && !self.has_sought_counter_terms {
+            self.seek_counter_terms(setup)?;
+        }
         let fits = |&id: &VertexId| {
             let vertex = setup.vertex(id);
+            let orders = vertex.orders.iter().map(|&order| i32::from(order));
             vertex.blob == is_blob
-                && (node.orders.is_empty()
-                    || vertex
-                        .orders
-                        .iter()
-                        .map(|&order| i32::from(order))
-                        .eq(node.orders.iter().copied()))
+                && (node.orders.is_empty() || orders.eq(node.orders.iter().copied()))
         };
-        let found: Vec<VertexId> =
-            self.vertices.get(&key).into_iter().flatten().copied().filter(fits).collect();
+        let with_legs = self.vertices.get(&(sorted.clone(), node.loops));
+        let found: Vec<VertexId> = with_legs.into_iter().flatten().copied().filter(fits).collect();
         if !found.is_empty() {
             return Ok(found);
         }
-        let implied = [listed.len() as i32 - 2 + 2 * node.loops as i32];
-        let orders = if node.orders.is_empty() {
-            &implied[..self.model.couplings().len().min(1)]
-        } else {
-            &node.orders
+        let orders = self.orders_of_new_vertex(node, &listed)?;
+        let vertex = |name: &str, legs: Vec<ParticleId>| Vertex {
+            blob: is_blob,
+            ..Vertex::new(
+                name.to_owned(),
+                legs,
+                orders.clone(),
+                node.loops as u8,
+                self.model.particles(),
+            )
         };
+        let tree = self.vertices.get(&(sorted.clone(), 0)).map(|ids| setup.vertex(ids[0]));
+        let new = match (tree, sorted.first()) {
+            (Some(tree), _) if !is_blob && tree.pairs.len() < 2 => {
+                vertex(&tree.name, tree.legs.clone())
+            }
+            (_, Some(&particle)) if !is_blob => {
+                vertex(self.model.particle_at(particle).name(), listed)
+            }
+            _ => {
+                // Another program may order a blob's fermions otherwise, and that decides its sign.
+                let (usual, stated) =
+                    (vertex("blob", in_blob_order(&self.model, sorted)), vertex("blob", listed));
+                if fermions_in_order(&usual) == fermions_in_order(&stated) { usual } else { stated }
+            }
+        };
+        Ok(vec![self.add_vertex(setup, new)])
+    }
+
+    /// Only a counter term or a blob may be a vertex that the model does not have.
+    fn orders_of_new_vertex(&self, node: &Node, legs: &[ParticleId]) -> Result<Vec<i16>> {
+        let couplings = self.model.couplings().len();
+        let implied = [legs.len() as i32 - 2 + 2 * node.loops as i32];
+        let orders =
+            if node.orders.is_empty() { &implied[..couplings.min(1)] } else { &node.orders };
         let orders: Option<Vec<i16>> = orders.iter().map(|&order| order.try_into().ok()).collect();
         let fermions =
-            listed.iter().filter(|&&leg| self.model.particle_at(leg).kind.anticommutes()).count();
-        let is_possible = |orders: &Vec<i16>| {
-            node.loops > 0 && fermions % 2 == 0 && orders.len() == self.model.couplings().len()
-        };
-        let orders = orders.filter(is_possible).ok_or_else(|| {
+            legs.iter().filter(|&&leg| self.model.particle_at(leg).kind.anticommutes()).count();
+        let is_possible =
+            |orders: &Vec<i16>| node.loops > 0 && fermions % 2 == 0 && orders.len() == couplings;
+        orders.filter(is_possible).ok_or_else(|| {
             let legs = Vec::from_iter(node.legs.iter().map(|leg| &*leg.particle)).join(", ");
             Error::input(format!(
                 "the model {} has no vertex with the legs {legs} and those orders",
                 self.model.name()
             ))
-        })?;
-        let tree = self
-            .vertices
-            .get(&(key.0.clone(), 0))
-            .map(|ids| setup.vertex(ids[0]))
-            .filter(|tree| !is_blob && tree.pairs.len() < 2);
-        let name = match (tree, key.0.first()) {
-            (Some(tree), _) => &tree.name,
-            (None, Some(&particle)) if !is_blob => self.model.particle_at(particle).name(),
-            _ => "blob",
-        };
-        let legs = tree.map_or(listed, |tree| tree.legs.clone());
-        let vertex = Vertex {
-            blob: is_blob,
-            ..Vertex::new(name.to_owned(), legs, orders, node.loops as u8, self.model.particles())
-        };
-        let id = setup.vertices().count() as VertexId;
-        let changed = Arc::make_mut(setup);
-        changed.extra.push(vertex);
-        changed.derived = Default::default();
-        self.vertices.entry(key).or_default().push(id);
-        Ok(vec![id])
+        })
     }
 
-    fn resolve(&mut self, graph: &Graph) -> Result<OwnedGraph> {
+    pub fn resolve(&mut self, graph: &Graph) -> Result<OwnedGraph> {
         let outline = Outline::new(&self.header, graph)
             .map_err(|fault| Error::input(format!("it {fault}")))?;
         let is_assigned =
             outline.lines.first().is_none_or(|[_, (_, leg)]| &*leg.particle != UNASSIGNED);
         let known = self.setup.take().filter(|setup| setup.process.request.assigned == is_assigned);
-        let mut setup = known.map_or_else(|| self.setup(is_assigned), Ok)?;
-        let (mut particles, mut choices) = (Vec::new(), Vec::new());
+        let mut setup = known.map_or_else(|| self.new_setup(is_assigned), Ok)?;
+        let (mut particles, mut candidates) = (Vec::new(), Vec::new());
         for &[(from, start), (to, end)] in outline.lines.iter().filter(|_| is_assigned) {
             let [back, onward] = [self.particle(&start.particle)?, self.particle(&end.particle)?];
             if self.model.anti(onward) != back {
@@ -211,7 +187,7 @@ impl Graphs {
             particles.push(if from == to { onward.min(back) } else { onward });
         }
         for node in graph.nodes[graph.externals..].iter().filter(|_| is_assigned) {
-            choices.push(self.candidates(&mut setup, node)?);
+            candidates.push(self.candidates(&mut setup, node)?);
         }
         let record = Record {
             process: self.header.number as usize,
@@ -221,54 +197,64 @@ impl Graphs {
             multiplicity: graph.multiplicity.unwrap_or(1),
             shape: outline.shape.clone(),
             particles,
-            vertices: choices.iter().map(|ids| ids[0]).collect(),
+            vertices: candidates.iter().map(|ids| ids[0]).collect(),
             mapping: None,
         };
         let mut owned = OwnedGraph::from_record(self.setup.insert(setup).clone(), record);
-        // The order of a node's legs tells which pairing of its fermions it has.
-        for (place, ids) in choices.iter().enumerate().filter(|(_, ids)| ids.len() > 1) {
-            let node = graph.externals + place;
-            let is_stated = |&id: &VertexId| {
-                owned.record.vertices[place] = id;
-                owned.view(|own| {
-                    let mut ordered = [0; limits::LEGS];
-                    let lines = stated_node(&own.diagram, node, &mut ordered)
-                        .2
-                        .iter()
-                        .map(|end| outline.lines[usize::from(end / 2)][0].1.line);
-                    lines.eq(graph.nodes[node].legs.iter().map(|leg| leg.line))
-                })
+        for (slot, ids) in candidates.iter().enumerate() {
+            let meant = match graph.choices.get(slot) {
+                Some(&choice) => ids.get((choice as usize).wrapping_sub(1)).copied(),
+                None if ids.len() == 1 => continue,
+                None => only_one_in_stated_order(graph, &outline, &mut owned, slot, ids),
             };
-            owned.record.vertices[place] = ids.iter().copied().find(is_stated).unwrap_or(ids[0]);
-            if ids
-                .iter()
-                .any(|id| self.model.twin_marks().get(id).is_some_and(|mark| !mark.is_empty()))
-            {
-                self.guess
-                    .get_or_insert_with(|| self.model.vertices()[ids[0] as usize].name.clone());
-            }
+            owned.record.vertices[slot] = match meant {
+                Some(id) => id,
+                None => self.guess_vertex(owned.context().0.vertex(ids[0])).map(|()| ids[0])?,
+            };
         }
         Ok(owned)
     }
+
+    /// An error, unless guessing is allowed.
+    fn guess_vertex(&mut self, vertex: &Vertex) -> Result<()> {
+        if !self.may_guess {
+            return Err(Error::input(format!(
+                "the file does not tell the model's vertex {} from another with its legs and orders",
+                vertex.name
+            ))
+            .with_help("write the file again, or give --as-stored to take the first such vertex"));
+        }
+        self.guess.get_or_insert_with(|| vertex.name.clone());
+        Ok(())
+    }
 }
 
-impl Iterator for Graphs {
-    type Item = Result<OwnedGraph>;
+fn fermions_in_order(vertex: &Vertex) -> Vec<ParticleId> {
+    vertex.pairs.as_flattened().iter().map(|&leg| vertex.legs[usize::from(leg)]).collect()
+}
 
-    fn next(&mut self) -> Option<Self::Item> {
-        let found = loop {
-            match self.reader.as_mut()?.next()? {
-                Ok(Entry::Process(header)) => (self.header, self.setup) = (header, None),
-                Ok(Entry::Graph(graph)) => {
-                    let resolved = self.resolve(&graph);
-                    break resolved.map_err(|error| {
-                        error.while_doing(format_args!("graph {} of {}", graph.number, self.name))
-                    });
-                }
-                Err(damage) => break Err(damage),
-            }
-        };
-        self.reader = self.reader.take().filter(|_| found.is_ok());
-        Some(found)
+/// The order of a node's legs tells how its fermions are paired. This gives the vertex that has the
+/// stated order, if exactly one has. It leaves any of the `ids` in the graph's `slot`.
+fn only_one_in_stated_order(
+    graph: &Graph,
+    outline: &Outline,
+    owned: &mut OwnedGraph,
+    slot: usize,
+    ids: &[VertexId],
+) -> Option<VertexId> {
+    let node = graph.externals + slot;
+    let mut fitting = Vec::new();
+    for &id in ids {
+        owned.record.vertices[slot] = id;
+        let has_stated_order = owned.view(|own| {
+            let mut ordered = [0; limits::LEGS];
+            let (_, _, ends) = stated_node(&own.diagram, node, &mut ordered);
+            let lines = ends.iter().map(|end| outline.lines[usize::from(end / 2)][0].1.line);
+            lines.eq(graph.nodes[node].legs.iter().map(|leg| leg.line))
+        });
+        if has_stated_order {
+            fitting.push(id);
+        }
     }
+    if let [only] = fitting[..] { Some(only) } else { None }
 }

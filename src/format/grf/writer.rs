@@ -65,6 +65,7 @@ fn graph_text(graph: &Graph) -> String {
         graph.multiplicity.map(|multiplicity| format!("{}{multiplicity}", layout::MULTIPLICITY)),
     );
     text += &layout::cuts(&graph.cuts);
+    text += &layout::choices(&graph.choices);
     text += &layout::vertex_count(graph.nodes.len().saturating_sub(graph.externals));
     for (index, node) in graph.nodes.iter().enumerate() {
         text += &layout::node_number(index);

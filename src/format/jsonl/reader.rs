@@ -282,7 +282,16 @@ impl JsonlReader {
             && (1..=MOST_NODES).contains(&nodes.len())
             && seen.len() <= MOST_LINES
             && sfactor != 0)
-            .then_some(Graph { number, topology, sfactor, multiplicity, externals, nodes, cuts })
+            .then_some(Graph {
+                number,
+                topology,
+                sfactor,
+                multiplicity,
+                externals,
+                nodes,
+                cuts,
+                choices: Vec::new(),
+            })
     }
 }
 

@@ -1,0 +1,29 @@
+//! Reads back one statement of a process, as the header of a graph file has it.
+
+use super::Process;
+use super::block::Block;
+use crate::error::{Error, Result};
+use crate::syntax::Source;
+use crate::syntax::statements::Statements;
+
+impl Process {
+    /// This process with a statement such as `QCD<=2`, which must leave it one process.
+    pub(crate) fn with_statement(&self, text: &str) -> Result<Self> {
+        let source = Source::new("statement", &format!("{text};"));
+        let statements = Vec::from_iter(Statements::new(&source).read()?);
+        let opening = statements.first().ok_or_else(|| Error::input("the statement is empty"))?.key;
+        let block = Block {
+            source: &source,
+            model: &self.model,
+            gauge: self.request.gauge,
+            opening,
+            statements: &statements,
+        };
+        let mut process = block.with_statements(self.clone(), 1)?.remove(0);
+        // A block begins with the options and the place of a process file, which this is not from.
+        process.request.switches = self.request.switches;
+        process.has_default_selfe = self.has_default_selfe;
+        process.origin.clone_from(&self.origin);
+        Ok(process)
+    }
+}
