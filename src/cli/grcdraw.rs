@@ -60,7 +60,7 @@ pub struct Cli {
     /// Draw one graph for each topology
     #[arg(short = 'a', long, requires = "output")]
     topologies: bool,
-    /// Open parts that an earlier release made with a known fault
+    /// Open parts that have a known fault, and draw a damaged file up to the damage
     #[arg(long)]
     as_stored: bool,
     /// The port on 127.0.0.1 [default: any free one]
@@ -111,7 +111,7 @@ fn run(cli: Cli) -> Result<()> {
     }
     let Some(export) = cli.export() else {
         let port = cli.port.unwrap_or(0);
-        let mut viewer = if cli.as_stored || !cli.parts.is_empty() {
+        let mut viewer = if !cli.parts.is_empty() || (cli.as_stored && Parts::are_at(&cli.file)) {
             let paths = [&cli.file].into_iter().chain(&cli.parts);
             let parts =
                 if cli.as_stored { Parts::open_as_stored(paths) } else { Parts::open(paths) };

@@ -79,7 +79,8 @@ pub struct Export {
     pub fixed_sides: bool,
     /// Whether only the first chosen graph of each topology is drawn.
     pub topologies: bool,
-    /// Whether parts with a [known fault](Parts::known_fault) are drawn. The headings then name it.
+    /// Whether the graphs before any damage to the input are drawn, and parts with a
+    /// [known fault](Parts::known_fault), which the headings then name.
     pub as_stored: bool,
 }
 
@@ -89,7 +90,7 @@ pub struct Export {
 pub struct Exported {
     /// The number of graphs drawn.
     pub graphs: usize,
-    /// A missing model, or damage after the graphs that were drawn.
+    /// A missing model, or what [`Export::as_stored`] has let pass.
     pub warnings: Vec<Error>,
 }
 
@@ -185,8 +186,7 @@ impl Export {
         let destination = Destination::File(self.output.clone());
         let inputs = || [&self.input].into_iter().chain(&self.other_parts);
         destination.check(inputs())?;
-        let (styles, (chosen, damage), doubts) = if self.as_stored
-            || !self.other_parts.is_empty()
+        let (styles, (chosen, damage), doubts) = if !self.other_parts.is_empty()
             || (families_at(&self.input).is_none() && Parts::are_at(&self.input))
         {
             let parts = if self.as_stored {
@@ -209,6 +209,9 @@ impl Export {
                     self.input.display()
                 ))
             }));
+        }
+        if let Some(damage) = damage.clone().filter(|_| !self.as_stored) {
+            return Err(damage.with_help("--as-stored draws the graphs before this place"));
         }
         let bytes = self.render(&extension, &chosen, &mut artist)?;
         write_together(vec![(destination, bytes)])?;

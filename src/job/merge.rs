@@ -159,6 +159,11 @@ impl Merge {
             observer(Event::Warning(&doubt));
         }
         let encoding = Encoding::text(outputs, &setups, &extras, file.is_some())?;
+        if encoding.is_text() && families.is_some() && !encoding.shows_families() {
+            observer(Event::Note(
+                "a .grf has no momenta, so it does not show the families; jsonl, form and styles do",
+            ));
+        }
         let mut identity = parts.header.identity_by_contents().writing(outputs);
         (identity.families, identity.ids) =
             (families.as_ref().map(|it| digest(&it.stored)), extras.ids);

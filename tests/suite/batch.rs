@@ -177,7 +177,8 @@ fn a_run_goes_on_after_a_full_disk() {
     let folder = Folder::new();
     folder.write("in.prc", SLOW);
     folder.run("grc -o whole.grf");
-    folder.write("out.grf", "earlier");
+    let earlier = "Model=\"earlier\"; End=0;";
+    folder.write("out.grf", earlier);
     let blocks = folder.bytes("whole.grf").len() / 2048;
     let limited = format!("ulimit -f {blocks}; exec \"$0\" --checkpoint-interval 0");
     let output = Command::new("sh")
@@ -189,7 +190,7 @@ fn a_run_goes_on_after_a_full_disk() {
         output.status.code() == Some(1)
             && String::from_utf8_lossy(&output.stderr).contains("cannot write out.grf")
     );
-    assert_eq!(folder.text("out.grf"), "earlier");
+    assert_eq!(folder.text("out.grf"), earlier);
     assert!(
         String::from_utf8_lossy(&folder.output("grc --resume").stderr).contains("resuming from")
     );

@@ -118,7 +118,8 @@ fn flags_describe_a_process_and_override_a_file() {
 #[test]
 fn bad_input_leaves_the_earlier_output() {
     let folder = Folder::new();
-    folder.write("out.grf", "earlier");
+    let earlier = "Model=\"earlier\"; End=0;";
+    folder.write("out.grf", earlier);
     folder.fails("grc", 2, &["no in.prc", "grc init"]);
     folder.fails("grc absent.prc", 2, &["cannot read absent.prc"]);
     folder.write("in.prc", "Model=\"all\";\nProcess;\n  Initial={elektron}; Final={};\nPend;\n");
@@ -135,7 +136,7 @@ fn bad_input_leaves_the_earlier_output() {
     folder.fails(&format!("{gluon} --threads 0"), 2, &["threads"]);
     folder.fails(&format!("{gluon} --verify --filter simple"), 2, &["no sum rule"]);
     folder.fails(&format!("{gluon} -o absent/out.grf"), 2, &["cannot write absent/out.grf"]);
-    assert_eq!((folder.text("out.grf"), folder.names().len()), ("earlier".to_owned(), 2));
+    assert_eq!((folder.text("out.grf"), folder.names().len()), (earlier.to_owned(), 2));
 }
 
 #[test]

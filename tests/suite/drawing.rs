@@ -152,13 +152,15 @@ fn any_graph_can_be_drawn() {
 }
 
 #[test]
-fn a_missing_model_and_a_cut_file_are_warnings() {
+fn a_cut_file_is_drawn_only_as_stored_and_a_missing_model_gives_plain_lines() {
     let folder = Folder::new();
     folder.write(
         "out.grf",
         LATER_DIALECT[..LATER_DIALECT.find("Novelty").unwrap()].replace("qed.mdl", "absent.mdl"),
     );
-    let output = folder.output("grcdraw -o a.svg");
+    folder.fails("grcdraw -o a.svg", 2, &["cut short", "--as-stored"]);
+    assert!(!folder.path("a.svg").exists());
+    let output = folder.output("grcdraw -o a.svg --as-stored");
     let warnings = String::from_utf8_lossy(&output.stderr);
     assert_eq!(String::from_utf8_lossy(&output.stdout), "drew 1 graphs into a.svg\n");
     assert!(

@@ -70,11 +70,7 @@ fn a_drawing_tells_of_what_follows_the_end_and_of_other_json() {
     let folder = Folder::new();
     let text = folder.run(r#"grc --model phi3 --process "phi phi -> phi phi" --format jsonl -o -"#);
     folder.write("two.jsonl", text.repeat(2));
-    assert!(
-        folder
-            .remarks("grcdraw two.jsonl -o a.svg")
-            .contains("two.jsonl:6:1: this follows the `end`")
-    );
+    folder.fails("grcdraw two.jsonl -o a.svg", 2, &["two.jsonl:6:1: this follows the `end`"]);
     for other in [
         format!("[{}]", text.trim().replace('\n', ",\n")),
         format!("# mine\n{text}"),

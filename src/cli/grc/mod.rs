@@ -21,7 +21,7 @@ use crate::color::Networks;
 use crate::{Destination, Error, Event, Job, Model, ProcessFile, Report, Result};
 use clap::{CommandFactory, Parser};
 
-use args::{Cli, Command, Measuring, Mode, Run};
+use args::{Cli, Command, Measuring, Mode, Resuming, Run};
 use config::Given;
 use console::{Console, print, say};
 
@@ -46,24 +46,27 @@ fn generate(run: &Run) -> Result<()> {
     if let Some(process) = job.processes.first() {
         warn(process.model(), run.output.work.quiet);
     }
-    if run.mode.estimate || !job.is_resumable() {
-        let resuming = &run.batch.resuming;
-        let idle = [
-            ("--resume", resuming.resume),
-            ("--checkpoint-interval", run.mode.estimate && resuming.checkpoint_interval.is_some()),
-            ("--restart", !run.mode.estimate && resuming.restart),
-        ];
-        Console::new(run.output.work.quiet, false).note_idle(&idle, "this run saves no checkpoint");
-    }
     match drawing::path(&run.output)
         .filter(|_| !(run.mode.count || run.mode.estimate || job.shard.is_some()))
     {
         Some(path) => drawing::generate(job, path, run),
         None => {
+            note_idle_resuming(&job, &run.mode, &run.batch.resuming, run.output.work.quiet);
             let console = Console::of_job(&job, run.output.work.quiet);
             execute(job, &run.mode, &run.measuring, console).map(drop)
         }
     }
+}
+
+/// Notes the flags for checkpoints that a run cannot honour, beyond those that the job notes itself.
+fn note_idle_resuming(job: &Job, mode: &Mode, flags: &Resuming, quiet: bool) {
+    let saves_none = mode.estimate || !job.is_resumable();
+    let idle = [
+        ("--resume", saves_none && flags.resume),
+        ("--restart", saves_none && flags.restart),
+        ("--checkpoint-interval", mode.estimate && flags.checkpoint_interval.is_some()),
+    ];
+    Console::new(quiet, false).note_idle(&idle, "this run saves no checkpoint");
 }
 
 /// Runs or estimates a job, and shows what happens. An estimate has no reports.
@@ -77,7 +80,6 @@ fn execute(
         let idle = [
             ("--verify", job.verify),
             ("--shard", job.shard.is_some()),
-            ("--restart", !job.resume),
             ("--split", job.split.is_some()),
         ];
         console.note_idle(&idle, "an estimate only samples the whole run");
@@ -114,6 +116,12 @@ fn merge(flags: &args::Merge) -> Result<()> {
         merge.output.as_ref().is_some_and(Destination::is_stdout),
     );
     console.shard = merge.shard;
+    let idle = [
+        ("--resume", is_stream && flags.resuming.resume),
+        ("--restart", is_stream && flags.resuming.restart),
+        ("--checkpoint-interval", is_stream && flags.resuming.checkpoint_interval.is_some()),
+    ];
+    console.note_idle(&idle, "a pipe or a device cannot be resumed");
     let mut is_settled = is_stream;
     let outcome = merge.run(|event| {
         if matches!(event, Event::Started(..)) && !std::mem::replace(&mut is_settled, true) {

@@ -73,6 +73,7 @@ fn generate(flags: &Qgraf, control: &ControlFile, job: Job, messages: &mut Strin
     let is_verbose = flags.verbose || ((control.is_verbose || is_batch) && !flags.work.quiet);
     let is_silent =
         control.is_quiet && !(flags.verbose || mode.count || mode.verify || flags.measuring.stats);
+    super::note_idle_resuming(&job, mode, &flags.batch.resuming, flags.work.quiet);
     let mut console = Console::new(!is_verbose, is_stdout_taken);
     console.hides_counts = is_silent;
     let reports = super::execute(job, mode, &flags.measuring, console)?;

@@ -82,9 +82,30 @@ pub(crate) fn lock(path: &Path) -> io::Result<Option<File>> {
         Err(TryLockError::WouldBlock) => Ok(None),
         // The other run may have renamed the file to its final name just before it let go.
         Ok(()) => Ok(is_at(&file, path).then_some(file)),
-        // Some cluster file systems have no locks; that must not stop the one run.
-        Err(TryLockError::Error(_)) => Ok(Some(file)),
+        Err(TryLockError::Error(_)) => take_over(file, path).map(Some),
     }
+}
+
+/// Some cluster file systems have no locks. There a run puts its own copy in the file's place, so
+/// that two runs never write into one file. The earlier one stops at its next [`check_held`].
+fn take_over(mut file: File, path: &Path) -> io::Result<File> {
+    let mut copy = tempfile::NamedTempFile::new_in(folder_of(path))?;
+    io::copy(&mut file, &mut copy)?;
+    inherit_permissions(copy.path(), path);
+    copy.as_file().sync_data()?;
+    copy.rewind()?;
+    Ok(copy.persist(path)?)
+}
+
+/// An error if the file that [`lock`] gave is no longer the one at this path.
+pub(crate) fn check_held(file: &File, path: &Path) -> io::Result<()> {
+    if is_at(file, path) {
+        return Ok(());
+    }
+    Err(io::Error::other(format!(
+        "{} was removed, or another run has taken it over",
+        path.display()
+    )))
 }
 
 #[cfg(unix)]
@@ -98,4 +119,23 @@ fn is_at(file: &File, path: &Path) -> bool {
 #[cfg(not(unix))]
 fn is_at(_: &File, path: &Path) -> bool {
     path.exists()
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+
+    #[test]
+    fn without_locks_the_later_run_gets_a_file_of_its_own() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.partial");
+        let mut earlier = lock(&path).unwrap().unwrap();
+        earlier.write_all(b"both").unwrap();
+        let later = take_over(File::open(&path).unwrap(), &path).unwrap();
+        earlier.write_all(b" earlier").unwrap();
+        assert!(check_held(&earlier, &path).is_err() && check_held(&later, &path).is_ok());
+        assert_eq!(io::read_to_string(&later).unwrap(), "both");
+    }
 }

@@ -63,7 +63,8 @@ impl Medium for Staged {
     }
 
     fn sync(&mut self) -> io::Result<()> {
-        self.file.sync_data()
+        self.file.sync_data()?;
+        disk::check_held(&self.file, &self.partial)
     }
 
     fn file(&self) -> Option<&File> {
@@ -88,6 +89,8 @@ impl Medium for Staged {
     }
 
     fn discard(&mut self) {
-        fs::remove_file(&self.partial).ok();
+        if disk::check_held(&self.file, &self.partial).is_ok() {
+            fs::remove_file(&self.partial).ok();
+        }
     }
 }

@@ -59,6 +59,10 @@ impl Pieces {
         Ok(lock.map(|lock| Self { path, series, folder, lock, current: None }))
     }
 
+    fn check_held(&self) -> io::Result<()> {
+        disk::check_held(&self.lock, &self.folder.join(LOCK))
+    }
+
     fn staged(&self, number: u64) -> PathBuf {
         self.folder.join(number.to_string())
     }
@@ -147,6 +151,7 @@ impl Medium for Pieces {
 
     fn sync(&mut self) -> io::Result<()> {
         self.current()?.0.sync_data()?;
+        self.check_held()?;
         disk::sync_folder_of(&self.folder.join(LOCK))
     }
 
@@ -189,6 +194,7 @@ impl Medium for Pieces {
         let (file, number) = self.current()?;
         let next = *number + 1;
         file.sync_data()?;
+        self.check_held()?;
         self.begin(next, 0)
     }
 
@@ -213,6 +219,8 @@ impl Medium for Pieces {
 
     fn discard(&mut self) {
         self.current = None;
-        fs::remove_dir_all(&self.folder).ok();
+        if self.check_held().is_ok() {
+            fs::remove_dir_all(&self.folder).ok();
+        }
     }
 }
