@@ -38,6 +38,7 @@ class Options(ModelOptions, total=False):
     cut: str
     symmetrize: Words
     gauge: Literal["feynman", "unitary"]
+    without_ghosts: bool
     topologies: bool
     opi: bool
     tadpole: bool
@@ -68,6 +69,7 @@ class WriteOptions(TypedDict, total=False):
     verify: bool
     shard: str | tuple[int, int]
     resume: bool
+    restart: bool
     checkpoint_interval: float
 
 
@@ -90,6 +92,7 @@ class AmplitudeOptions(TypedDict, total=False):
     dimension: Literal[4, "D"]
     sigma: Literal[2, 4]
     flavors: Words | Mapping[str, Words]
+    color_basis: Literal["casimirs", "N"]
     merge: bool
     split: int
     overwrite: bool
@@ -112,12 +115,13 @@ _CLASSES: dict[str, Any] = {
     for it in (ModelOptions, Options, WriteOptions, ExcerptOptions, AmplitudeOptions, DrawOptions)
 }
 _KEYWORDS = {name for it in _CLASSES.values() for name in it.__annotations__}
-_KEYWORDS |= {"model", "families", "graphs", "process", "export", "extend", "loose"}
+_KEYWORDS |= {"model", "families", "graphs", "process", "export", "extend", "loose", "as_stored"}
 _ANSWERED = {"opi", "tadpole", "extself", "selfe", "countert", "expand", "split_vertices", "rules"}
 _ANSWERED |= {"color", "drop_zero_color", "quark_loop_power", "crossings"}
 _NEGATED = {"labels", "titles", "merge"}
 _SWITCHES = {
     "topologies",
+    "without_ghosts",
     "drop_poles",
     "extend",
     "loose",
@@ -125,6 +129,8 @@ _SWITCHES = {
     "ids",
     "verify",
     "resume",
+    "restart",
+    "as_stored",
     "momenta",
     "fixed_sides",
     "square",

@@ -32,6 +32,8 @@ struct Supplement {
     /// The particles that have their vector's mass, each with its symbol.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     masses_of_vectors: Vec<(usize, String)>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_unrestricted: bool,
 }
 
 impl Details {
@@ -75,6 +77,11 @@ pub(crate) struct UfoDetails {
 }
 
 impl Model {
+    /// Whether it was loaded with `full` in place of a card.
+    pub(crate) fn is_unrestricted(&self) -> bool {
+        self.ufo().card.is_none() && self.0.options.restriction.as_deref() == Some("full".as_ref())
+    }
+
     pub(crate) fn details(&self) -> Option<Details> {
         Some(Details {
             dialect: self.0.dialect?,
@@ -94,6 +101,7 @@ impl Model {
                     .zip(self.particles())
                     .filter_map(|(place, it)| Some((place, it.details.mass_of_vector.clone()?)))
                     .collect(),
+                is_unrestricted: self.is_unrestricted(),
             }),
         })
     }
@@ -110,6 +118,7 @@ impl Model {
             r2_beside_uv: Vec::new(),
             colors: Vec::new(),
             masses_of_vectors: Vec::new(),
+            is_unrestricted: false,
         });
         let mut contents = Contents {
             name: self.0.name.clone(),
@@ -121,6 +130,7 @@ impl Model {
             ufo: details.ufo,
             ..Contents::default()
         };
+        contents.options.restriction = supplement.is_unrestricted.then(|| "full".into());
         for (particle, details) in contents.particles.iter_mut().zip(details.particles) {
             particle.details = details;
         }

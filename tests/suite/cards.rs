@@ -112,7 +112,8 @@ fn each_exchanged_particle_gives_three_graphs() {
     let notes = ["--restrict takes equal", "--order \"N<=1\"", "Gauge=Feynman;"];
     folder.fails(&format!("{SCATTERING} --model toy"), 0, &notes);
     folder.write("toy/__init__.py", "gauge = [0]\n");
-    folder.fails(&format!("{SCATTERING} --model toy"), 0, &["does not allow Feynman gauge"]);
+    folder.fails(&format!("{SCATTERING} --model toy"), 0, &["Gauge=Unitary;"]);
+    folder.fails(&format!("{SCATTERING} --model toy --gauge feynman"), 0, &["does not allow"]);
 }
 
 #[test]
@@ -134,11 +135,10 @@ fn a_card_decides_which_masses_are_zero_in_every_encoding() {
 #[test]
 fn an_unknown_value_is_never_taken_for_zero() {
     for (file, good, bad, message) in [
-        ("restrict_equal.dat", "  1 2 1.0\n", "", "restrict_equal.dat:2:"),
         ("restrict_equal.dat", "1 2 1.0", "1 2 1,0", "restrict_equal.dat:4:7: expected a number"),
         ("restrict_equal.dat", "1 2 1.0", "1 2 nan", "restrict_equal.dat:4:7:"),
         ("restrict_equal.dat", "1 2 1.0", "1 2 1.0\n1 2 2.0", "two different values"),
-        ("restrict_equal.dat", "BLOCK mass\n  2 0.0\n", "", "`MX`"),
+        ("restrict_equal.dat", "BLOCK mass", "BLOCK mas", "did you mean"),
         ("couplings.py", "gap(a, b)", "gap(a, d)", "no parameter `d`"),
         ("couplings.py", "gap(a, b)", "1/gap(a, b)", "couplings.py:1:"),
         ("couplings.py", "gap(a, b)", "eval(a)", "`eval`"),

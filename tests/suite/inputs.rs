@@ -163,9 +163,12 @@ fn attributes_are_kept() {
 }
 
 #[test]
-fn a_repeated_vertex_gets_a_warning() {
-    let model = Model::parse("toy", &MODEL.replace("Mend;", "Vertex={s, x, e+}; Y=1; Vend; Mend;"))
-        .unwrap();
+fn a_repeated_vertex_with_a_name_gets_a_warning() {
+    let model = Model::parse(
+        "toy",
+        &MODEL.replace("Mend;", "Vertex={s, x, e+}; Y=1; FName=again; Vend; Mend;"),
+    )
+    .unwrap();
     assert!(model.warnings()[0].to_string().starts_with("toy:12:1: this vertex repeats"));
 }
 

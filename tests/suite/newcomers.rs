@@ -163,13 +163,15 @@ fn a_grf_is_read_with_its_card_or_says_that_it_is_lost() {
     folder.write("light.dat", "Block MASS\n 5 0\n");
     folder.run(r#"grc --model sm --restrict light.dat --process "g -> b b~" -o b.grf.gz"#);
     let read = || {
-        let mut graphs = feyngrc::grf::Graphs::open(folder.path("b.grf.gz"), None).unwrap();
+        let mut graphs =
+            feyngrc::grf::Graphs::open_as_stored(folder.path("b.grf.gz"), None).unwrap();
         let model = graphs.next().unwrap().unwrap().view(|it| it.process().model().clone());
         (model.particle("b").unwrap().mass().unwrap().is_zero(), graphs.warning().is_some())
     };
-    assert_eq!(read(), (true, false));
+    let opens = || feyngrc::grf::Graphs::open(folder.path("b.grf.gz"), None).is_ok();
+    assert_eq!((read(), opens()), ((true, false), true));
     folder.write("light.dat", "Block MASS\n 5 1\n");
-    assert_eq!(read(), (false, true));
+    assert_eq!((read(), opens()), ((false, true), false));
     folder.write("light.dat", "");
     folder.fails("grc models sm --restrict light.dat", 2, &["the card is empty"]);
 }
@@ -179,7 +181,7 @@ fn no_mass_and_no_card_is_lost_in_silence() {
     let folder = Folder::new();
     let scalar = "Include=sm; Particle=X; Antiparticle=Particle; PType=Scalar; Mass=MS;";
     folder.write("x.mdl", format!("{scalar} Pend; Mend;"));
-    assert!(folder.remarks("grc models x").contains("`MS` is 0"));
+    folder.fails("grc models x", 2, &["`MS` is 0"]);
     assert!(folder.run("grc models x-full").contains('X'));
     folder.write("x.mdl", format!("{scalar} MValue=500; Pend; Mend;"));
     folder.fails("grc models x", 2, &["`MS` is 0", "`X`"]);
@@ -188,7 +190,7 @@ fn no_mass_and_no_card_is_lost_in_silence() {
     new.mass = Some("MS".to_owned());
     editor.add_particle(&new).unwrap();
     assert!(editor.finish().unwrap().to_mdl().is_err());
-    folder.write("v.dat", "Block MASS\n 12 1\n");
-    let remarks = folder.remarks("grc models sm-full --restrict v.dat");
-    assert!(remarks.contains("not used") && remarks.contains("not the `full`"), "{remarks}");
+    folder.write("v.dat", "Block MASS\n 55 1\n");
+    assert!(folder.remarks("grc models sm --restrict v.dat").contains("not used"));
+    folder.fails("grc models sm-full --restrict v.dat", 2, &["`full`", "v.dat"]);
 }

@@ -34,7 +34,9 @@ def symbols(folder):
 @pytest.mark.parametrize("part", ["'q -> q' --project vector", "'g -> g' --project transverse"])
 def test_three_loops_are_in_casimirs_alone_and_equal_the_result_in_n(sh, part):
     run = f"grc amplitudes {SELF_ENERGY} --process {part} --flavors nf=q"
-    sh(f"{run} -o a && {run} --color-basis N -o n && (cd a && form run.frm) && cd n && form run.frm")
+    sh(
+        f"{run} -o a && {run} --color-basis N -o n && (cd a && form run.frm) && cd n && form run.frm"
+    )
     assert {"CF", "CA"} <= symbols("a") and "N" not in symbols("a")
     assert "N" in symbols("n") and not {"CF", "CA", "NA"} & symbols("n")
     Path("a/check.frm").write_text(DIFFERENCE)
@@ -78,7 +80,9 @@ def test_a_mass_is_not_taken_for_a_coupling_of_its_name(sh):
     ],
 )
 def test_identityl_is_the_metric_and_c_transposes(sh, structure, sign):
-    Path("m.mdl").write_text((ROOT / "models/qed.mdl").read_text().replace("Gamma(3,1,2)", structure))
+    Path("m.mdl").write_text(
+        (ROOT / "models/qed.mdl").read_text().replace("Gamma(3,1,2)", structure)
+    )
     vertex = "--process 'e- A -> e-' --overwrite"
     assert amplitude(sh, f"--model m.mdl {vertex}") == sign * amplitude(sh, f"--model qed {vertex}")
 
