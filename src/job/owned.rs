@@ -72,7 +72,7 @@ impl Job {
                 generator = generator.without_scaleless(families)?;
             }
             observer(Event::Started(number, process));
-            advice::check_ghosts(&generator.search.plan.setup, &mut observer)?;
+            advice::check_ghosts(&generator.search.plan.setup, false, &mut observer)?;
             let mut copier = Copier::new(number, process, job.families.as_ref(), &mut visit)?;
             generator.for_each(|graph| copier.copy(graph))?;
             if let Some(warning) = copier.mapper.as_ref().and_then(Mapper::warning) {

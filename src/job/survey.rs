@@ -148,7 +148,7 @@ impl Survey {
         }
         let generator =
             Generator::with_threads(process, self.threads).map_err(|error| process.blame(error))?;
-        advice::check_ghosts(&generator.search.plan.setup, observer)?;
+        advice::check_ghosts(&generator.search.plan.setup, false, observer)?;
         let pool = Pool {
             setting,
             findings: Mutex::default(),

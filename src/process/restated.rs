@@ -15,7 +15,7 @@ impl Process {
         let block = Block {
             source: &source,
             model: &self.model,
-            gauge: self.request.gauge,
+            gauge: Some(self.request.gauge),
             opening,
             statements: &statements,
         };

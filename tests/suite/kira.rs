@@ -44,7 +44,7 @@ fn each_number_of_loops_has_a_folder_of_its_own() {
             ["integralfamilies", "kinematics"].map(|it| folder.text(&format!("{path}/{it}.yaml")));
         Vec::from_iter(Families::parse(&texts[0], &texts[1]).unwrap().names().map(str::to_owned))
     };
-    assert_eq!([names("config"), names("config/loops1/config")], [["F1"], ["F2"]]);
+    assert_eq!([names("config/loops2/config"), names("config/loops1/config")], [["F1"], ["F2"]]);
     folder.run(&format!("grc {flags} --countert --families config -o all.jsonl"));
     folder.run(&format!("grc families {flags}"));
     assert!(!folder.path("config/loops1").exists());

@@ -57,11 +57,12 @@ fn loops_of_gauge_bosons_without_ghosts_must_be_asked_for() {
     let remarks = |reaction: &str| {
         folder.remarks(&format!("grc -qc --model m --process \"{reaction}\" --loops 1 --opi"))
     };
-    for command in ["grc -qc", "grc families -q --legs s,s --mass all=0"] {
+    for command in ["grc -q", "grc families -q --legs s,s --mass all=0"] {
         let line = format!("{command} --model m --process \"g -> g\" --loops 1 --opi");
         folder.fails(&line, 2, &["no ghost vertex for g", "--without-ghosts"]);
         assert_eq!(folder.remarks(&format!("{line} --without-ghosts")), "");
     }
+    assert!(remarks("g -> g").starts_with("warning: the model `m` has no ghost vertex"));
     assert_eq!(remarks("s -> s"), "");
     assert_eq!(folder.remarks(r#"grc -qc --model all --process "W+ -> W+" --loops 1"#), "");
 }

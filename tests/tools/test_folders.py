@@ -47,9 +47,8 @@ def test_a_kill_at_any_step_leaves_the_old_result_or_the_new_one_or_none(sh, cal
 
 
 def test_pieces_of_other_graphs_stop_form(sh):
-    sh(
-        f"grc amplitudes {PHOTON} --split 1 -o a && grc amplitudes {PHOTON} --split 1 -o b --xi-power 0"
-    )
+    sh(f"grc amplitudes {PHOTON} --split 1 -o a")
+    sh(f"grc amplitudes {PHOTON} --split 1 -o b --xi-power 0")
     shutil.copy("b/graphs.2.h", "a")
     assert form_result("a") is None
 
@@ -65,15 +64,13 @@ def test_statements_after_the_graphs_act_on_pieces_too(sh):
 def test_an_outdated_result_never_passes_for_a_new_one(sh):
     sh(f"grc amplitudes {PHOTON} --split 1 -o a && make -C a")
     first = Path("a/result.h").read_text()
-    sh(
-        r"sleep 0.1; sed -i 's/^#procedure families$/&\nMultiply 2;/' a/config/families.h; make -C a"
-    )
+    sh(r"sleep 0.1; sed -i 's/^#procedure families$/&\nMultiply 2;/' a/config/families.h")
+    sh("make -C a")
     assert Path("a/result.h").read_text() != first
     sh("cd a && ulimit -f 1 && ! form run.frm > /dev/null")
     assert not any(Path("a", name).exists() for name in ["result.h", "jobs.yaml", "integrals.txt"])
-    sh(
-        r"make -C a && cd a && sed -i 's/^#call graphs/Multiply oops;\n&/' run.frm && ! form run.frm"
-    )
+    sh("make -C a")
+    sh(r"cd a && sed -i 's/^#call graphs/Multiply oops;\n&/' run.frm && ! form run.frm")
     assert not Path("a/result.h").exists()
 
 

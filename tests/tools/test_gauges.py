@@ -1,4 +1,4 @@
-"""With default flags, squares of random trees equal those in unitary gauge, and cuts equal squares."""
+"""With default flags, squares of trees equal those in unitary gauge, and cuts equal squares."""
 
 import json
 import random

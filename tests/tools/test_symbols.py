@@ -34,9 +34,8 @@ def symbols(folder):
 @pytest.mark.parametrize("part", ["'q -> q' --project vector", "'g -> g' --project transverse"])
 def test_three_loops_are_in_casimirs_alone_and_equal_the_result_in_n(sh, part):
     run = f"grc amplitudes {SELF_ENERGY} --process {part} --flavors nf=q"
-    sh(
-        f"{run} -o a && {run} --color-basis N -o n && (cd a && form run.frm) && cd n && form run.frm"
-    )
+    sh(f"{run} -o a && cd a && form run.frm")
+    sh(f"{run} --color-basis N -o n && cd n && form run.frm")
     assert {"CF", "CA"} <= symbols("a") and "N" not in symbols("a")
     assert "N" in symbols("n") and not {"CF", "CA", "NA"} & symbols("n")
     Path("a/check.frm").write_text(DIFFERENCE)
@@ -88,7 +87,7 @@ def test_identityl_is_the_metric_and_c_transposes(sh, structure, sign):
 
 
 def test_a_counter_term_takes_a_plain_chain_or_its_other_name(sh):
-    """A counter term i p̸ on a massless line is a factor −1, also where a Majorana line runs backwards."""
+    """A counter term i p̸ on a massless line is a factor −1, in either direction."""
     Path("m.mdl").write_text(
         """Order={G};
         Particle=S; Antiparticle=Particle; PType=Scalar; Color=1; Mass=M; Pend;

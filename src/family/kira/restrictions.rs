@@ -28,12 +28,12 @@ struct Texts {
 }
 
 impl Families {
-    /// The subfolder of `config` in which Kira reduces a family, unless it has the most loops. All
-    /// families of one Kira run must have the same number of propagators.
+    /// The subfolder of `config` in which Kira reduces a family, if the families differ in their loops.
+    /// All families of one Kira run must have the same number of propagators.
     pub(crate) fn kira_subfolder(&self, family: &Family) -> Option<String> {
         let loops = family.names.loops.len();
-        let has_larger = self.list.iter().any(|other| other.names.loops.len() > loops);
-        has_larger.then(|| format!("loops{loops}"))
+        let are_mixed = self.list.iter().any(|other| other.names.loops.len() != loops);
+        are_mixed.then(|| format!("loops{loops}"))
     }
 
     /// The name and the text of each file for Kira. The two in `config` itself come first.
@@ -43,10 +43,13 @@ impl Families {
         for (symbol, meaning) in &texts.stand_ins {
             kinematics += &format!("# {symbol} stands for {meaning}\n");
         }
-        let subfolders = Vec::from_iter(self.list.iter().map(|it| self.kira_subfolder(it)));
-        if subfolders.iter().all(Option::is_none) {
-            let files = [(FAMILIES_FILE, texts.families), (KINEMATICS_FILE, kinematics)];
-            return Ok(files.map(|(name, text)| (name.to_owned(), text)).into());
+        let mut files = vec![
+            (FAMILIES_FILE.to_owned(), texts.families.clone()),
+            (KINEMATICS_FILE.to_owned(), kinematics.clone()),
+        ];
+        let subfolders = Vec::from_iter(self.list.iter().filter_map(|it| self.kira_subfolder(it)));
+        if subfolders.is_empty() {
+            return Ok(files);
         }
         let items = list_items(&texts.families, "integralfamilies");
         if items.len() != self.list.len() {
@@ -55,9 +58,8 @@ impl Families {
             )
             .with_help("begin each family with `-` on a line of its own"));
         }
-        let mut files = Vec::new();
         for subfolder in BTreeSet::from_iter(&subfolders) {
-            let prefix = subfolder.as_ref().map_or(String::new(), |name| format!("{name}/config/"));
+            let prefix = format!("{subfolder}/config/");
             let own = items.iter().zip(&subfolders).filter(|(_, home)| *home == subfolder);
             let own: String = own.map(|(item, _)| item.as_str()).collect();
             files.push((format!("{prefix}{FAMILIES_FILE}"), format!("integralfamilies:\n{own}")));
@@ -74,9 +76,10 @@ impl Families {
                 .push(format!("Kira cannot take {meaning}, so its files have {symbol} for that"));
         }
         let subfolders = self.list.iter().filter_map(|family| self.kira_subfolder(family));
-        for subfolder in BTreeSet::from_iter(subfolders) {
+        let subfolders = Vec::from_iter(BTreeSet::from_iter(subfolders)).join(" and ");
+        if !subfolders.is_empty() {
             remarks.push(format!(
-                "Kira takes one number of loops at a time, so run it in the families' subfolder {subfolder} too"
+                "Kira takes one number of loops at a time, so run it in the families' subfolders {subfolders}"
             ));
         }
         if let Some(large) = self.list.iter().find(|it| it.propagators.len() > MOST_PROPAGATORS) {

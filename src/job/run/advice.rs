@@ -70,7 +70,11 @@ fn check_outputs(job: &Job) -> Result<()> {
 }
 
 /// Says each thing once, however many processes it concerns.
-pub(crate) fn give(setups: &[&Setup], observer: &mut dyn FnMut(Event)) -> Result<()> {
+pub(crate) fn give(
+    setups: &[&Setup],
+    only_counts: bool,
+    observer: &mut dyn FnMut(Event),
+) -> Result<()> {
     let mut said = Vec::new();
     let mut warn_once = |event: Event| {
         if let Event::Warning(warning) = event
@@ -81,7 +85,7 @@ pub(crate) fn give(setups: &[&Setup], observer: &mut dyn FnMut(Event)) -> Result
         }
     };
     for setup in setups {
-        check_ghosts(setup, &mut warn_once)?;
+        check_ghosts(setup, only_counts, &mut warn_once)?;
         if let Some(warning) = gauge_warning(setup) {
             warn_once(Event::Warning(&warning));
         }
@@ -154,13 +158,18 @@ fn gauge_warning(setup: &Setup) -> Option<String> {
 }
 
 /// Refuses a UFO's loops of gauge bosons that lack their ghosts: many UFOs are made for trees alone.
-/// Any other model is its user's own, who may mean an axial gauge, and gets a warning.
-pub(crate) fn check_ghosts(setup: &Setup, observer: &mut dyn FnMut(Event)) -> Result<()> {
+/// Any other model is its user's own, who may mean an axial gauge, and gets a warning. So does a count,
+/// which is that of the model's graphs in any case.
+pub(crate) fn check_ghosts(
+    setup: &Setup,
+    only_counts: bool,
+    observer: &mut dyn FnMut(Event),
+) -> Result<()> {
     if setup.process.may_lack_ghosts {
         return Ok(());
     }
     let Some(lack) = missing_ghosts(setup) else { return Ok(()) };
-    if setup.model().dialect() == Some(Dialect::Ufo) {
+    if setup.model().dialect() == Some(Dialect::Ufo) && !only_counts {
         let error =
             Error::input(lack).with_help("--without-ghosts gives these graphs all the same");
         return Err(setup.process.blame(error));

@@ -50,7 +50,7 @@ pub(crate) fn run(job: &Job, observer: &mut dyn FnMut(Event)) -> Result<Vec<Repo
         .map(|(index, it)| prepare(job, it, extras.tables.get(index).cloned()))
         .collect::<Result<_>>()?;
     let setups: Vec<&Setup> = prepared.iter().map(|it| &*it.generator.search.plan.setup).collect();
-    advice::give(&setups, observer)?;
+    advice::give(&setups, job.count_only, observer)?;
     for doubt in extras.tables.iter().filter_map(|sectors| sectors.doubt()) {
         observer(Event::Warning(&doubt));
     }

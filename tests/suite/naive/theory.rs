@@ -145,7 +145,7 @@ impl Theory {
             // A vertex that may repeat another needs a name.
             let mut sorted = legs.clone();
             sorted.sort_unstable();
-            if !seen.insert((sorted, *orders)) {
+            if !seen.insert((sorted, orders)) {
                 text += &format!("FName=V{}; ", place + 1);
             }
             text += "Vend;\n";
