@@ -21,7 +21,13 @@ struct Frozen {
 
 /// Remove a model's row if an edit changes what its outputs show without `--rules`. Its stored
 /// runs are then refused as those of another model.
-const FROZEN_DIGESTS: [Frozen; 5] = [
+const FROZEN_DIGESTS: [Frozen; 7] = [
+    Frozen { name: "all", details: "ab2084bdb873f20f0973d1e4", colors: "b285a616799edf3aad697831" },
+    Frozen {
+        name: "all-light",
+        details: "1372dc4a2bf28efdaa4b5b5c",
+        colors: "cfdb765596f764b3943e86a8",
+    },
     Frozen { name: "qcd", details: "77468ec701a8f16acbf78d5c", colors: "7422ce6fa308287e36757de9" },
     Frozen { name: "sm", details: "4ae580b83e4a4edfa39f0895", colors: "3448b220c123fd589bd08af5" },
     Frozen {
