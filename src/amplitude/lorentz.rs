@@ -153,6 +153,17 @@ pub(super) fn summed(product: &[Tensor]) -> usize {
 /// A sum of products of γ matrices.
 type Matrix = Vec<(Number, Gammas)>;
 
+/// A product C Γᵀ C in a monomial.
+struct ConjugationPair {
+    /// The places of the two C, and those of the matrices of Γᵀ from left to right.
+    conjugations: [usize; 2],
+    between: Vec<usize>,
+    /// Its row and its column.
+    ends: [i64; 2],
+    /// The product is this times C Γᵀ C⁻¹.
+    sign: i64,
+}
+
 /// Reads one monomial of a UFO's Lorentz structure.
 pub(super) struct Reader {
     number: Number,
@@ -163,6 +174,8 @@ pub(super) struct Reader {
     summed: Vec<i64>,
     /// Each with its row and its column.
     matrices: Vec<([i64; 2], Matrix)>,
+    /// The row and the column of each charge conjugation matrix C.
+    conjugations: Vec<[i64; 2]>,
 }
 
 fn real(top: i64, bottom: i64) -> Number {
@@ -172,8 +185,8 @@ fn real(top: i64, bottom: i64) -> Number {
 impl Reader {
     /// `spins` has twice that of each leg.
     pub fn new(spins: Vec<u32>) -> Self {
-        let (tensors, uses, summed, matrices) = Default::default();
-        Self { number: Number::one(), tensors, spins, uses, summed, matrices }
+        let (tensors, uses, summed, matrices, conjugations) = Default::default();
+        Self { number: Number::one(), tensors, spins, uses, summed, matrices, conjugations }
     }
 
     fn index(&mut self, label: i64) -> Result<Index> {
@@ -206,7 +219,7 @@ impl Reader {
         let projector = |sign| vec![(real(1, 2), Vec::new()), (real(sign, 2), vec![None])];
         let (ends, matrix) = match (name, indices) {
             ("P", &[label, leg]) => return self.momentum(label, leg),
-            ("Metric", &[one, other]) => {
+            ("Metric" | "IdentityL", &[one, other]) => {
                 let tensor = Tensor::Metric([self.index(one)?, self.index(other)?]);
                 self.tensors.push(tensor);
                 return Ok(());
@@ -215,6 +228,10 @@ impl Reader {
                 let all = [self.index(a)?, self.index(b)?, self.index(c)?, self.index(d)?];
                 self.tensors.push(Tensor::Epsilon(all));
                 self.number = -Number::i() * &self.number;
+                return Ok(());
+            }
+            ("C", &[row, column]) => {
+                self.conjugations.push([row, column]);
                 return Ok(());
             }
             ("Gamma", &[label, row, column]) => {
@@ -261,6 +278,7 @@ impl Reader {
                 "a term does not have each leg's Lorentz index once, and each summed one twice",
             ));
         }
+        self.remove_conjugations()?;
         let mut sum = vec![(self.number.clone(), std::mem::take(&mut self.tensors))];
         for &pair in pairs {
             let chain = self.chain(pair).filter(|it| it.len() * sum.len() < 1 << 12);
@@ -272,6 +290,71 @@ impl Reader {
             sum = sum.iter().flat_map(|one| chain.iter().map(|other| times(one, other))).collect();
         }
         if self.matrices.is_empty() { Ok(sum) } else { Err(unpaired()) }
+    }
+
+    /// Replaces each C Γᵀ C by a product of γ matrices, with Cᵀ = C⁻¹ = −C. The sign and the phase of a
+    /// lone C depend on the representation of the γ matrices, which a UFO does not state.
+    fn remove_conjugations(&mut self) -> Result<()> {
+        while !self.conjugations.is_empty() {
+            let mut sides = (0..self.conjugations.len()).flat_map(|first| [(first, 0), (first, 1)]);
+            let Some(pair) = sides.find_map(|(first, side)| self.pair_from(first, side)) else {
+                return Err(Error::input(
+                    "a lone `C` depends on the representation of the γ matrices",
+                )
+                .with_help("it is read in pairs, as in C(1,-1)*Gamma(3,-2,-1)*C(-2,2)"));
+            };
+            self.conjugations.remove(pair.conjugations[0].max(pair.conjugations[1]));
+            self.conjugations.remove(pair.conjugations[0].min(pair.conjugations[1]));
+            self.number *= real(pair.sign, 1);
+            let [mut at, end] = pair.ends;
+            for place in pair.between {
+                let (ends, matrix) = &mut self.matrices[place];
+                *ends = [at, ends[0]];
+                at = ends[1];
+                for (number, gammas) in matrix {
+                    if turn(gammas) {
+                        *number = -&*number;
+                    }
+                }
+            }
+            self.identify([at, end]);
+        }
+        Ok(())
+    }
+
+    /// Multiplies by the unit matrix with these two indices.
+    fn identify(&mut self, ends: [i64; 2]) {
+        let (summed, other) = (ends[0].min(ends[1]), ends[0].max(ends[1]));
+        if summed > 0 {
+            return self.matrices.push((ends, vec![(Number::one(), Vec::new())]));
+        }
+        let all = self.matrices.iter_mut().map(|(ends, _)| ends).chain(&mut self.conjugations);
+        for index in all.flatten().filter(|index| **index == summed) {
+            *index = other;
+        }
+    }
+
+    /// The pair that begins with this C, if transposed matrices lead from its index `side` to another.
+    fn pair_from(&self, first: usize, side: usize) -> Option<ConjugationPair> {
+        let mut at = self.conjugations[first][side];
+        let mut between = Vec::new();
+        while at < 0 && between.len() <= self.matrices.len() {
+            let mut others =
+                self.conjugations.iter().enumerate().filter(|(place, _)| *place != first);
+            if let Some((second, ends)) = others.find(|(_, ends)| ends.contains(&at)) {
+                let exit = usize::from(ends[0] == at);
+                return Some(ConjugationPair {
+                    conjugations: [first, second],
+                    between,
+                    ends: [self.conjugations[first][1 - side], ends[exit]],
+                    sign: if side == exit { -1 } else { 1 },
+                });
+            }
+            let next = self.matrices.iter().position(|(ends, _)| ends[1] == at)?;
+            between.push(next);
+            at = self.matrices[next].0[0];
+        }
+        None
     }
 
     /// Takes the matrices that join a pair. They may be written the other way round.

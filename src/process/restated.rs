@@ -15,7 +15,7 @@ impl Process {
         let block = Block {
             source: &source,
             model: &self.model,
-            gauge: self.request.gauge,
+            gauge: None,
             opening,
             statements: &statements,
         };
@@ -25,5 +25,14 @@ impl Process {
         process.has_default_selfe = self.has_default_selfe;
         process.origin.clone_from(&self.origin);
         Ok(process)
+    }
+
+    /// A header states the model's ban on the loops that it has replaced, if its run had that ban.
+    /// This lifts one that no statement has given.
+    pub(crate) fn lift_unstated_loop_ban(&mut self) {
+        if self.has_default_loop_ban {
+            self.wanted_loops.extend(self.model.integrated_out());
+            self.ban_replaced_loops();
+        }
     }
 }

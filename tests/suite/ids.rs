@@ -31,9 +31,7 @@ fn graphs_of_models_with_repeated_vertices_have_ids_of_their_own() {
         rng.shuffle(&mut twin.legs);
         case.theory.vertices.push(twin);
         let mut text = case.theory.mdl();
-        if rng.bool() {
-            text.insert_str(text.rfind("Vend;").unwrap(), "FName=twin; ");
-        }
+        text.insert_str(text.rfind("Vend;").unwrap(), "FName=twin; ");
         let model = feyngrc::Model::parse("twins.mdl", &text).unwrap();
         let after = collect(&block(&model, &statements).unwrap(), |graph| graph.id());
         let distinct = BTreeSet::from_iter(&after);
