@@ -38,6 +38,7 @@ class Options(ModelOptions, total=False):
     cut: str
     symmetrize: Words
     gauge: Literal["feynman", "unitary"]
+    without_ghosts: bool
     topologies: bool
     opi: bool
     tadpole: bool
@@ -91,6 +92,7 @@ class AmplitudeOptions(TypedDict, total=False):
     dimension: Literal[4, "D"]
     sigma: Literal[2, 4]
     flavors: Words | Mapping[str, Words]
+    color_basis: Literal["casimirs", "N"]
     merge: bool
     split: int
     overwrite: bool
@@ -119,6 +121,7 @@ _ANSWERED |= {"color", "drop_zero_color", "quark_loop_power", "crossings"}
 _NEGATED = {"labels", "titles", "merge"}
 _SWITCHES = {
     "topologies",
+    "without_ghosts",
     "drop_poles",
     "extend",
     "loose",

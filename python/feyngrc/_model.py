@@ -96,11 +96,21 @@ class Model:
         mass: str | int | None = None,
         charge: Fraction | int | str | None = None,
         color: int | None = None,
+        goldstone: bool | None = None,
     ) -> Self:
-        """With one more particle. It is its own antiparticle unless another name is given."""
+        """With one more particle. It is its own antiparticle unless another name is given.
+
+        `goldstone` says whether a scalar with the mass of a vector is its Goldstone boson.
+        """
         mass, charge = (None if value is None else str(value) for value in (mass, charge))
         return self._changed(
-            name=name, kind=kind, antiparticle=antiparticle, mass=mass, charge=charge, color=color
+            name=name,
+            kind=kind,
+            antiparticle=antiparticle,
+            mass=mass,
+            charge=charge,
+            color=color,
+            goldstone=goldstone,
         )
 
     def with_vertex(

@@ -23,6 +23,7 @@ pub enum Edit {
         mass: Option<String>,
         charge: Option<String>,
         color: Option<u32>,
+        goldstone: Option<bool>,
     },
     #[pyo3(from_item_all)]
     AddVertex { legs: Vec<String>, orders: Vec<(String, i32)>, loops: u32, name: Option<String> },
@@ -41,7 +42,7 @@ fn borrowed(names: &[String]) -> Vec<&str> {
 impl Edit {
     fn apply(self, editor: &mut ModelEditor) -> Result<&mut ModelEditor> {
         match self {
-            Self::AddParticle { name, kind, antiparticle, mass, charge, color } => {
+            Self::AddParticle { name, kind, antiparticle, mass, charge, color, goldstone } => {
                 let unknown = || {
                     Error::input(format!(
                         "unknown kind `{kind}` (choose from {})",
@@ -54,6 +55,7 @@ impl Edit {
                 );
                 (new.antiparticle, new.mass, new.charge, new.color) =
                     (antiparticle, mass, charge, color);
+                new.is_goldstone = goldstone;
                 editor.add_particle(&new)
             }
             Self::AddVertex { legs, orders, loops, name } => {

@@ -29,11 +29,11 @@ struct Supplement {
     /// For each vertex, or for none.
     #[serde(default)]
     colors: Vec<Vec<String>>,
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    is_unrestricted: bool,
     /// The particles that have their vector's mass, each with its symbol.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     masses_of_vectors: Vec<(usize, String)>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_unrestricted: bool,
 }
 
 impl Details {
@@ -97,11 +97,11 @@ impl Model {
                 conjugate_colors: places(self.particles(), |it| it.details.has_conjugate_color),
                 r2_beside_uv: places(self.vertices(), |it| it.is_r2_beside_uv),
                 colors: self.vertices().iter().map(|it| it.colors.clone()).collect(),
-                is_unrestricted: self.is_unrestricted(),
                 masses_of_vectors: (0..)
                     .zip(self.particles())
                     .filter_map(|(place, it)| Some((place, it.details.mass_of_vector.clone()?)))
                     .collect(),
+                is_unrestricted: self.is_unrestricted(),
             }),
         })
     }
@@ -117,8 +117,8 @@ impl Model {
             conjugate_colors: places(self.particles(), |it| it.is_antiparticle),
             r2_beside_uv: Vec::new(),
             colors: Vec::new(),
-            is_unrestricted: false,
             masses_of_vectors: Vec::new(),
+            is_unrestricted: false,
         });
         let mut contents = Contents {
             name: self.0.name.clone(),

@@ -160,7 +160,7 @@ fn the_momenta_of_a_cut_add_up_to_the_initial_ones_in_its_families() {
 }
 
 #[test]
-fn a_default_never_loses_real_emission_and_a_choice_is_warned_of() {
+fn a_default_never_loses_real_emission_and_a_choice_must_be_meant() {
     let folder = Folder::new();
     let file = |more: &str| {
         format!("Model=qcd; Process; Initial=g; Final=g; Loop=2; countert=No; {more} Pend;")
@@ -180,21 +180,18 @@ fn a_default_never_loses_real_emission_and_a_choice_is_warned_of() {
         ("Cut=\"*\"; selfe=No;", "", "real emission"),
         ("selfe=No;", "--cut *", "real emission"),
         ("", "--cut * --selfe=no", "real emission"),
-        ("OPI=Yes;", "--cut *", "OPI=Yes"),
+        ("Filter=skeleton;", "--cut *", "real emission"),
     ] {
         folder.write("in.prc", file(statements));
-        assert!(
-            folder.remarks(&format!("grc -q -c {flags}")).contains(word),
-            "{statements} {flags}"
-        );
+        folder.fails(&format!("grc -q -c {flags}"), 2, &[word]);
     }
 }
 
 #[test]
-fn options_that_would_spoil_a_rate_are_refused_or_warned_of() {
+fn options_that_would_spoil_a_rate_are_refused() {
     let folder = Folder::new();
     let moller = r#"--model qed --process "e- e- -> e- e-" --loops 1 --opi --symmetrize final"#;
-    folder.fails(&format!(r#"grc families {moller} --cut "e- e-""#), 2, &["--symmetrize"]);
+    folder.fails(&format!(r#"grc families {moller} --cut "e- e-; partial""#), 2, &["--symmetrize"]);
     folder.fails(&format!("grc -c {moller} --relation p3=p1 --drop-poles"), 2, &["--symmetrize"]);
     let gluon =
         r#"grc amplitudes --model sm --process "g -> g" --loops 1 --legs -Q2,-Q2 --flavors nf=u,d"#;
@@ -202,8 +199,7 @@ fn options_that_would_spoil_a_rate_are_refused_or_warned_of() {
     folder.run(&format!(r#"{gluon} --cut "u | d u~|d~""#));
     let top =
         r#"grc families --model sm --process "t -> t" --loops 1 --cut "b W+|G+" --mass W+=M2"#;
-    assert!(folder.remarks(top).contains("G+"));
-    assert!(!folder.remarks(&format!("{top} --gauge unitary")).contains("warning"));
+    folder.run(top);
     folder.write("config/feyngrc.json", "{");
     folder.fails(&format!("{top} --families config -o other"), 2, &["feyngrc.json is damaged"]);
 }

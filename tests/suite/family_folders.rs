@@ -20,14 +20,14 @@ fn with_triangle(name: &str) -> Folder {
 }
 
 #[test]
-fn legs_in_another_order_are_refused_and_legs_off_shell_get_a_warning() {
+fn legs_in_another_order_or_off_shell_must_be_stated() {
     let folder = with_triangle("k");
     let flags = "--model all-light --order ELWK=1,QCD=2 --opi --mass all=0 --families k";
     for command in ["grc families", "grc -c", "grc -o a.jsonl", "grc --shard 1/2"] {
         let line = format!("{command} {flags} --mass Z=mz2 --process \"u u-bar -> Z\"");
         folder.fails(&line, 2, &["leg 1 has the squared momentum 0 on shell", "--legs"]);
         let decay = format!("{command} -q {flags} --process \"Z -> u u-bar\"");
-        assert!(folder.remarks(&decay).contains("warning: leg 1"));
+        folder.fails(&decay, 2, &["leg 1", "--legs"]);
         assert_eq!(folder.remarks(&format!("{decay} --legs mz2,0,0")), "");
         assert_eq!(folder.remarks(&format!("{decay} --mass Z=mz2")), "");
     }

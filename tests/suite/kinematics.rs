@@ -84,7 +84,7 @@ fn kinematics_are_read_however_the_momenta_are_listed() {
     ] {
         let folder =
             with_family("[[k, 0], [k+a, 0], [k-b, 0]]", &format!("{momenta}, {}", rules(product)));
-        let all = records(&folder, &format!("{TRIANGLE} --families own"));
+        let all = records(&folder, &format!("{TRIANGLE} --legs 0,0,2*{product} --families own"));
         assert_eq!(all[1]["integrals"][0]["powers"], json!([1, 1, 1]), "{momenta}");
     }
 }

@@ -181,7 +181,7 @@ fn no_mass_and_no_card_is_lost_in_silence() {
     let folder = Folder::new();
     let scalar = "Include=sm; Particle=X; Antiparticle=Particle; PType=Scalar; Mass=MS;";
     folder.write("x.mdl", format!("{scalar} Pend; Mend;"));
-    assert!(folder.remarks("grc models x").contains("`MS` is 0"));
+    folder.fails("grc models x", 2, &["`MS` is 0"]);
     assert!(folder.run("grc models x-full").contains('X'));
     folder.write("x.mdl", format!("{scalar} MValue=500; Pend; Mend;"));
     folder.fails("grc models x", 2, &["`MS` is 0", "`X`"]);
@@ -190,7 +190,7 @@ fn no_mass_and_no_card_is_lost_in_silence() {
     new.mass = Some("MS".to_owned());
     editor.add_particle(&new).unwrap();
     assert!(editor.finish().unwrap().to_mdl().is_err());
-    folder.write("v.dat", "Block MASS\n 12 1\n");
-    let remarks = folder.remarks("grc models sm-full --restrict v.dat");
-    assert!(remarks.contains("not used") && remarks.contains("not the `full`"), "{remarks}");
+    folder.write("v.dat", "Block MASS\n 55 1\n");
+    assert!(folder.remarks("grc models sm --restrict v.dat").contains("not used"));
+    folder.fails("grc models sm-full --restrict v.dat", 2, &["`full`", "v.dat"]);
 }

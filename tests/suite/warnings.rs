@@ -48,7 +48,7 @@ fn the_header_tells_antitriplets_ghosts_goldstone_bosons_and_own_propagators() {
 }
 
 #[test]
-fn loops_of_gauge_bosons_without_ghosts_get_a_warning_and_no_useless_advice() {
+fn loops_of_gauge_bosons_without_ghosts_must_be_asked_for() {
     let folder = Folder::new();
     folder.write_ufo("m", "g/g:3 s/s:1", &[("V", "g g g", &["1"]), ("S", "s s g", &["1"])]);
     let massless = folder.text("m/particles.py").replace("spin=3", "spin=3, mass=Param.ZERO");
@@ -57,10 +57,11 @@ fn loops_of_gauge_bosons_without_ghosts_get_a_warning_and_no_useless_advice() {
     let remarks = |reaction: &str| {
         folder.remarks(&format!("grc -qc --model m --process \"{reaction}\" --loops 1 --opi"))
     };
-    assert_eq!(
-        remarks("g -> g"),
-        "warning: the model `m` has no ghost vertex for g, so their loops are incomplete\n"
-    );
+    for command in ["grc -qc", "grc families -q --legs s,s --mass all=0"] {
+        let line = format!("{command} --model m --process \"g -> g\" --loops 1 --opi");
+        folder.fails(&line, 2, &["no ghost vertex for g", "--without-ghosts"]);
+        assert_eq!(folder.remarks(&format!("{line} --without-ghosts")), "");
+    }
     assert_eq!(remarks("s -> s"), "");
     assert_eq!(folder.remarks(r#"grc -qc --model all --process "W+ -> W+" --loops 1"#), "");
 }

@@ -112,7 +112,11 @@ class Theory:
 
     def scattering(self, rng):
         """The entering particles of two vertices that a massive vector joins, or else any line."""
-        ends = [(legs[place], legs[:place] + legs[place + 1 :]) for legs in self.triples for place in range(3)]
+        ends = [
+            (legs[place], legs[:place] + legs[place + 1 :])
+            for legs in self.triples
+            for place in range(3)
+        ]
         massive = [end for end in ends if all(map(self.mass, end[1]))] or ends
         massive = [end for end in massive if self.is_massive_vector(end[0])] or massive
         line, initial = rng.choice(massive)
@@ -180,7 +184,10 @@ def check(sh, flags, cases, cut_flags=""):
         forward = f"--process '{parent} -> {parent}' --loops 1 --filter onshell,notadpole"
         run(sh, theory, f"{forward} --cut '{products}' --square {cut_flags}", f"cut{case}")
         rate = theory.value(f"tree{case}") / (2 if final[0] == final[1] else 1)
-        assert theory.value(f"cut{case}") == pytest.approx(rate, rel=1e-6, abs=1e-18), (parent, final)
+        assert theory.value(f"cut{case}") == pytest.approx(rate, rel=1e-6, abs=1e-18), (
+            parent,
+            final,
+        )
         nonzero += rate != 0
     assert nonzero > cases / 2
 

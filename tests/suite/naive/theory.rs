@@ -139,9 +139,16 @@ impl Theory {
         {
             text += &format!("Particle=f{id}; Antiparticle=f{anti}; PType={kind}; Pend;\n");
         }
-        for Interaction { legs, orders, .. } in &self.vertices {
-            text +=
-                &format!("Vertex={{{}}}; A={}; B={}; Vend;\n", names(legs), orders[0], orders[1]);
+        let mut seen = std::collections::BTreeSet::new();
+        for (place, Interaction { legs, orders, .. }) in self.vertices.iter().enumerate() {
+            text += &format!("Vertex={{{}}}; A={}; B={}; ", names(legs), orders[0], orders[1]);
+            // A vertex that may repeat another needs a name.
+            let mut sorted = legs.clone();
+            sorted.sort_unstable();
+            if !seen.insert((sorted, *orders)) {
+                text += &format!("FName=V{}; ", place + 1);
+            }
+            text += "Vend;\n";
         }
         text + "Mend;\n"
     }
