@@ -26,4 +26,13 @@ impl Process {
         process.origin.clone_from(&self.origin);
         Ok(process)
     }
+
+    /// A header states the model's ban on the loops that it has replaced, if its run had that ban.
+    /// This lifts one that no statement has given.
+    pub(crate) fn lift_unstated_loop_ban(&mut self) {
+        if self.has_default_loop_ban {
+            self.wanted_loops.extend(self.model.integrated_out());
+            self.ban_replaced_loops();
+        }
+    }
 }

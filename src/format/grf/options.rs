@@ -1,9 +1,9 @@
 //! Gives a process the options that the header of a `.grf` states.
 
 use super::Header;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::model::ParticleId;
-use crate::process::{CutRequest, KNOWN_FAULT, Process, Setup, Switch, is_name_of_fault};
+use crate::process::{CutRequest, Gauge, KNOWN_FAULT, Process, Setup, Switch, is_name_of_fault};
 
 /// `particle` finds a particle by the name that the file has for it.
 pub(super) fn apply(
@@ -12,6 +12,8 @@ pub(super) fn apply(
     particle: &dyn Fn(&str) -> Result<ParticleId>,
 ) -> Result<Process> {
     process.set_loops(header.value("Loop").and_then(|loops| loops.parse().ok()).unwrap_or(0))?;
+    // Whatever the model's default, a header states the gauge only if it is unitary.
+    process.set_gauge(Gauge::Feynman);
     for switch in Switch::ALL {
         let stated =
             header.value(switch.keyword()).map(|answer| !answer.eq_ignore_ascii_case("No"));
@@ -27,18 +29,42 @@ pub(super) fn apply(
             let text = value.trim_matches(['{', '}', '"']).replace("\",\"", ";");
             let members = |name: &str| Ok(vec![particle(name)?]);
             process.request.cut = Some(CutRequest::parse(&text, process.model(), &members)?);
+        } else if let Some((names, square)) = stated_mass(statement) {
+            set_mass(&mut process, names, square, particle)?;
         } else if is(KNOWN_FAULT) && is_name_of_fault(value) {
             process.request.known_fault = Some(value.to_owned());
         } else if let Some(extended) = understood(&process, statement) {
             process = extended;
-        } else if is("Mass") && statement.contains('[') {
-            // The graphs would show the model's masses in place of these.
-            return Err(Error::input(format!("the model cannot take its statement `{statement}`")));
         } else {
             process.request.foreign_statements.push(statement.clone());
         }
     }
+    process.lift_unstated_loop_ban();
     Ok(process)
+}
+
+/// The names and the square of a statement such as `Mass[t,b]=m2`.
+fn stated_mass(statement: &str) -> Option<(&str, &str)> {
+    statement.strip_prefix("Mass[")?.split_once("]=")
+}
+
+/// A header names every particle that has the mass, so none is added for a vector's sake.
+fn set_mass(
+    process: &mut Process,
+    names: &str,
+    square: &str,
+    particle: &dyn Fn(&str) -> Result<ParticleId>,
+) -> Result<()> {
+    let model = process.model().clone();
+    let mut own_names = Vec::new();
+    for name in names.split(',') {
+        own_names.push(if name == "all" {
+            name
+        } else {
+            model.particle_at(particle(name)?).name()
+        });
+    }
+    process.set_mass_of_named(&own_names, square).map(drop)
 }
 
 /// The process with the statement, if a new header would then say the same again.
