@@ -92,15 +92,8 @@ impl<'a> Card<'a> {
         addresses: &[&Address],
         value_of: impl Fn(&Mass) -> Option<f64>,
     ) -> Result<()> {
-        let is_unknown = |block: &&Block| {
-            !addresses.iter().any(|address| block.is(address.block))
-                && !block.is_descriptive()
-                && !block.is("decay")
-        };
-        let unknown = Vec::from_iter(self.blocks.iter().filter(is_unknown));
-        for block in &unknown {
-            self.check_spelling(block, addresses)?;
-        }
+        self.check_block_names(addresses)?;
+        let unknown = self.unknown_blocks(addresses);
         if let Some(first) = unknown.first() {
             let names = Vec::from_iter(unknown.iter().map(|block| block.name)).join(", ");
             let message = format!("no parameter of the model is in: {names}");
@@ -131,6 +124,21 @@ impl<'a> Card<'a> {
             builder.warn(|| self.source.error(first, message));
         }
         Ok(())
+    }
+
+    fn unknown_blocks(&self, addresses: &[&Address]) -> Vec<&Block<'_>> {
+        let is_unknown = |block: &&Block| {
+            !addresses.iter().any(|address| block.is(address.block))
+                && !block.is_descriptive()
+                && !block.is("decay")
+        };
+        self.blocks.iter().filter(is_unknown).collect()
+    }
+
+    /// Fails if the name of a block is misspelt, since its inputs would keep their defaults.
+    pub fn check_block_names(&self, addresses: &[&Address]) -> Result<()> {
+        let unknown = self.unknown_blocks(addresses);
+        unknown.iter().try_for_each(|block| self.check_spelling(block, addresses))
     }
 
     /// Fails if an unknown block has an input that the card lacks, under nearly the right name.

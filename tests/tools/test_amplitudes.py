@@ -53,7 +53,7 @@ def result(folder="a"):
 
 
 def amplitude(sh, flags, form="form"):
-    sh(f"grc amplitudes {flags} -o a && cd a && {form} run.frm")
+    sh(f"grc amplitudes {flags} -o a --overwrite && cd a && {form} run.frm")
     return result()
 
 
@@ -286,7 +286,7 @@ def test_pieces_are_done_once_and_a_missing_one_is_noticed(sh):
     Path("b/piece.2.h").unlink()
     assert subprocess.run(["form", "sum.frm"], cwd="b", capture_output=True, check=False).returncode
     assert sh("make -C b").count("-d PIECE") == 1
-    sh(f"grc amplitudes {flags} --split 2 --xi-power 0 -o b")
+    sh(f"grc amplitudes {flags} --split 2 --xi-power 0 -o b --overwrite")
     assert subprocess.run(["form", "sum.frm"], cwd="b", capture_output=True, check=False).returncode
     sh("make -C b")
     assert sympy.expand(result("b") - whole.subs("x", 0)) == 0

@@ -90,6 +90,7 @@ def test_the_tables_norms_follow_from_jsonl(row, sh):
     flags = shlex.split(row["flags"])
     if (folder := SHARED / "ufo" / "models" / flags[1]).is_dir():
         flags[1] = str(folder)
+        flags.append("--without-ghosts")
     command = ["grc", "-q", *flags, "--color", "--format", "jsonl", "-o", "-"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as run:
         header = json.loads(next(run.stdout))

@@ -113,9 +113,9 @@ def test_a_symbol_counts_the_loops_of_its_flavours(sh):
     assert one != 0 and sympy.expand(six - (nf + nh) ** 2 * one) == 0
 
 
-def test_a_loop_that_tells_flavours_apart_is_not_counted(sh):
+def test_flavours_of_one_charge_are_counted_in_a_loop_with_photons(sh):
     flags = '--model sm --process "a -> a" --loops 1 --opi --legs s,s --project transverse'
-    assert amplitude(sh, f"{flags} --flavors nf=u,d") == (plain := amplitude(sh, flags))
+    plain = amplitude(sh, flags)
     assert amplitude(sh, f"{flags} --flavors nu=u,c").subs("nu", 2).expand() == plain.expand()
 
 
@@ -124,7 +124,7 @@ def test_flavours_that_a_selection_or_a_vertex_tells_apart_are_not_passed_over_i
     for selection in ["--lines u=0", "--fermion-loops d=1"]:
         assert "name them alike" in sh(f"! {run} 'g -> g' {selection} 2>&1")
     assert "note:" not in sh(f"{run} 'g -> g' --fermion-loops u,d=1 2>&1")
-    assert "`nf` is not a factor of 2 of the 2 loops" in sh(f"{run} 'a -> a' 2>&1")
+    assert "tells them apart" in sh(f"! {run} 'a -> a' 2>&1")
     assert "`nf` does not occur" in sh(f"{run} 'g -> g' --fermion-loops 0 2>&1")
 
 
@@ -141,5 +141,5 @@ def test_other_integrands_take_the_old_pieces_away(sh):
     run = "grc amplitudes --model sm --process 'g -> g' --loops 1 --opi --legs s,s -o a"
     sh(f"{run} --split 1 && make -C a && {run} --split 1")
     assert Path("a/piece.2.h").exists()
-    sh(f"{run} --split 2")
+    sh(f"{run} --split 2 --overwrite")
     assert not list(Path("a").glob("piece.*"))

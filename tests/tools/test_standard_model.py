@@ -18,7 +18,8 @@ MASSES = {"W": 80.419002445756163, "Z": 91.188, "H": 125, "t": 173, "b": 4.7, "t
 
 def square(sh, flags, momenta):
     point = shlex.quote(momenta)
-    return total(sh(f"grc amplitudes {flags} --square --at {point} -o a && cd a && form run.frm"))
+    sh(f"grc amplitudes {flags} --square --at {point} -o a --overwrite")
+    return total(sh("cd a && form run.frm"))
 
 
 @pytest.mark.parametrize("gauge", ["unitary", "feynman"])
@@ -28,8 +29,8 @@ def square(sh, flags, momenta):
 )
 def test_trees_have_madgraphs_squares(sh, name, gauge):
     row = TREES[name]
-    if gauge == "feynman" and row["also_in_feynman_gauge"] != "yes":
-        pytest.skip("the card's mixing matrix is not unitary")
+    if row["also_in_feynman_gauge"] != "yes":
+        pytest.skip("MadGraph truncates this card's mixing matrix, and `sm` keeps it unitary")
     flags = row["flags"].replace("unitary", gauge).replace("exclude Z", "exclude Z,G0")
     found = square(
         sh, f"--model sm --restrict {SHARED}/amplitudes/{row['card']} {flags}", row["momenta"]

@@ -146,7 +146,9 @@ pub(super) fn read(
     if let Some((cards, path)) = cards.zip(card) {
         builder.contents.ufo.card = Some(cards.given.description());
         // What the model's own cards repeat is its authors' business, and often out of date.
-        if !card::is_restriction_of(package.folder, path) {
+        if card::is_restriction_of(package.folder, path) {
+            cards.given.check_block_names(&inputs)?;
+        } else {
             cards.given.check_unused(builder, &inputs, |mass| value_of(mass.symbol()))?;
         }
         mark_zero_masses(builder, &parameters, &evaluator)?;
