@@ -78,10 +78,6 @@ pub struct Process {
     has_default_selfe: bool,
     /// Whether the first bound on fermion loops is only the model's ban on the loops that it has replaced.
     has_default_loop_ban: bool,
-    /// The particles that a bound on fermion loops has named, so that no such ban holds for them.
-    wanted_loops: Vec<ParticleId>,
-    /// Whether loops of gauge bosons are wanted although the model has no ghosts for them.
-    pub(crate) may_lack_ghosts: bool,
     /// What each leg of a subprocess could be, while it still stands for other orders of its legs.
     groups: Option<Arc<[Vec<ParticleId>]>>,
     /// Whether it comes from a part or a pickle.
@@ -138,6 +134,12 @@ pub(crate) struct Request {
     /// The statements of a `.grf` that mean nothing here. Headers pass them on as they are.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub foreign_statements: Vec<String>,
+    /// The fermions whose loops the model has replaced, and which a bound on loops asks for all the same.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub wanted_loops: Vec<ParticleId>,
+    /// Whether loops of gauge bosons are wanted although the model has no ghosts for them.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub may_lack_ghosts: bool,
 }
 
 /// A bound on the lines or loops that carry any of some particles, or their antiparticles.
@@ -198,6 +200,8 @@ impl Process {
             cut: None,
             known_fault: None,
             foreign_statements: Vec::new(),
+            wanted_loops: Vec::new(),
+            may_lack_ghosts: false,
             color: ColorRequest::default(),
         };
         let mut process = Self::with_request(model, request);
@@ -214,8 +218,6 @@ impl Process {
             is_subprocess: false,
             has_default_selfe: false,
             has_default_loop_ban: false,
-            wanted_loops: Vec::new(),
-            may_lack_ghosts: false,
             groups: None,
             is_stored: false,
         }
@@ -344,8 +346,10 @@ impl Process {
                 boson.name
             )));
         }
-        let lifts_ban = self.model.integrated_out().iter().any(|id| particles.contains(id));
-        self.wanted_loops.extend(&particles);
+        let mut replaced = self.model.integrated_out();
+        replaced.retain(|id| particles.contains(id));
+        let lifts_ban = !replaced.is_empty();
+        self.request.wanted_loops.extend(replaced);
         self.ban_replaced_loops();
         // A bound that only lifts the ban selects nothing, so the sum rule still holds.
         if !(lifts_ban && bound.least() <= 0 && bound.ceiling().is_none()) {
@@ -363,7 +367,7 @@ impl Process {
     /// Removes all bounds on fermion loops.
     pub fn clear_fermion_loop_bounds(&mut self) -> &mut Self {
         self.request.fermion_loops.clear();
-        self.wanted_loops.clear();
+        self.request.wanted_loops.clear();
         self.has_default_loop_ban = false;
         self.ban_replaced_loops();
         self

@@ -21,7 +21,7 @@ impl Process {
     /// With `true`, a UFO model that has no ghosts gives its loops of gauge bosons all the same.
     /// They are incomplete, and so by default they are refused.
     pub fn set_without_ghosts(&mut self, is_meant: bool) -> &mut Self {
-        self.may_lack_ghosts = is_meant;
+        self.request.may_lack_ghosts = is_meant;
         self
     }
 
@@ -76,8 +76,9 @@ impl Process {
         if particles.is_empty() {
             return;
         }
-        let is_named =
-            |id: &ParticleId| self.wanted_loops.contains(id) || self.request.excluded.contains(id);
+        let is_named = |id: &ParticleId| {
+            self.request.wanted_loops.contains(id) || self.request.excluded.contains(id)
+        };
         particles.retain(|id| !is_named(id));
         let is_tree = matches!(self.loops(), Ok(Some(0)));
         if !particles.is_empty() && !is_tree && self.request.assigned {

@@ -31,7 +31,7 @@ impl Process {
     /// This lifts one that no statement has given.
     pub(crate) fn lift_unstated_loop_ban(&mut self) {
         if self.has_default_loop_ban {
-            self.wanted_loops.extend(self.model.integrated_out());
+            self.request.wanted_loops.extend(self.model.integrated_out());
             self.ban_replaced_loops();
         }
     }

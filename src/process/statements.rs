@@ -19,11 +19,11 @@ impl Process {
         for id in self.model.integrated_out() {
             let particle = self.model.particle_at(id);
             let is_bounded = self.request.fermion_loops.iter().any(|it| it.particles.contains(&id));
-            if self.wanted_loops.contains(&id) && !is_bounded && !particle.is_antiparticle {
+            if self.request.wanted_loops.contains(&id) && !is_bounded && !particle.is_antiparticle {
                 options += &format!(" FermionLoops[{}]>=0;", particle.name());
             }
         }
-        if self.may_lack_ghosts {
+        if self.request.may_lack_ghosts {
             options += " WithoutGhosts=Yes;";
         }
         options

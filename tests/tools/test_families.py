@@ -14,6 +14,8 @@ GLUONS = '--model qcd --process "g g -> g g" --loops 2 --filter onshell,notadpol
 # The photon and the Z share momenta, and so do their Goldstone bosons and the Higgs boson.
 MIXING = '--model all-light --process "t -> t" --loops 2 --opi --legs s,s'
 MASSES = {"t": "mt2", "Z": "mz2", "photon": "ma2", "Higgs": "mh2"}
+# A vector shares its mass with its Goldstone boson and its ghosts.
+MASSES |= {"chi-3": "mz2", "c-z": "mz2", "c-a": "ma2"}
 
 
 def records(sh, flags):

@@ -230,12 +230,13 @@ pub(crate) fn off_shell_legs(process: &Process, given: &Kinematics) -> Option<Of
     Some(OffShell { description: clauses.join("; "), is_permutation: own == theirs })
 }
 
-/// Legs are on shell unless the process says otherwise. A stored one can say nothing more, so it gets a warning.
+/// Legs are on shell unless the process says otherwise. A stored one can say nothing more,
+/// so it takes the masses of the kinematics, unless those are its own in another order.
 fn check_on_shell(process: &Process, given: &Kinematics) -> Result<Option<String>> {
     let Some(OffShell { description, is_permutation }) = off_shell_legs(process, given) else {
         return Ok(None);
     };
-    if process.is_stored {
+    if process.is_stored && !is_permutation {
         return Ok(Some(format!("{description}, which are used")));
     }
     Err(Error::input(description).with_help(match is_permutation {

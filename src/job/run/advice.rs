@@ -165,7 +165,7 @@ pub(crate) fn check_ghosts(
     only_counts: bool,
     observer: &mut dyn FnMut(Event),
 ) -> Result<()> {
-    if setup.process.may_lack_ghosts {
+    if setup.process.request.may_lack_ghosts {
         return Ok(());
     }
     let Some(lack) = missing_ghosts(setup) else { return Ok(()) };
