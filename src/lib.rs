@@ -33,7 +33,7 @@
 //! [`Parts`] and [`grf`] read such files, [`draw`] draws them, [`color`] gives their
 //! colour factors, and [`families`] prepares their reduction.
 
-mod amplitude;
+mod algebra;
 #[doc(hidden)]
 pub mod cli;
 mod colour;
@@ -43,6 +43,7 @@ mod engine;
 mod error;
 mod family;
 mod format;
+mod integrand;
 mod interrupt;
 mod job;
 mod limits;
@@ -56,7 +57,7 @@ mod verify;
 
 /// Amplitudes for FORM, with every Feynman rule put in. Begin with [`Amplitudes`](amplitudes::Amplitudes).
 pub mod amplitudes {
-    pub use crate::amplitude::{AmplitudeOptions, ColorBasis, Projector};
+    pub use crate::integrand::{AmplitudeOptions, ColorBasis, Projector};
     pub use crate::job::{Amplitudes, Written};
 }
 

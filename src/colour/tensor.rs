@@ -34,7 +34,10 @@ pub(super) struct Tensor {
 type Label = i64;
 
 /// Labels that no text can have begin here.
-const FRESH: Label = 1 << 20;
+const FRESH: Label = 1 << 30;
+
+/// The numerator and the denominator of a tensor's number are below this.
+const MOST_SCALE: i64 = 1 << 20;
 
 struct Reader {
     scale: Scale,
@@ -71,18 +74,10 @@ impl Tensor {
     }
 }
 
-fn whole(formula: &Formula) -> Option<i64> {
-    match *formula {
-        Formula::Real(number) if number.fract() == 0.0 => Some((number as i64).min(FRESH)),
-        Formula::Negative(ref inner) => whole(inner).map(|number| -number),
-        _ => None,
-    }
-}
-
 impl Reader {
     fn rescale(&mut self, scale: Option<Scale>) -> Result<()> {
         let scale =
-            scale.filter(|it| (1..FRESH).contains(&it.numer().abs()) && *it.denom() < FRESH);
+            scale.filter(|it| (1..MOST_SCALE).contains(&it.numer().abs()) && *it.denom() < MOST_SCALE);
         self.scale = scale.ok_or_else(|| Error::input("its number is 0, or too large"))?;
         Ok(())
     }
@@ -93,7 +88,7 @@ impl Reader {
                 "it is no product of tensors and whole numbers; each term of a sum is a tensor of its own",
             )
         };
-        if let Some(number) = whole(formula) {
+        if let Some(number) = formula.whole_number() {
             return self.rescale(self.scale.checked_mul(&number.into()));
         }
         match formula {
@@ -104,7 +99,7 @@ impl Reader {
             Formula::Chain(first, rest) => {
                 self.product(first)?;
                 for (operator, factor) in rest {
-                    match (*operator, whole(factor)) {
+                    match (*operator, factor.whole_number()) {
                         ("*", _) => self.product(factor)?,
                         ("/", Some(number)) => {
                             self.rescale(self.scale.checked_div(&number.into()))?
@@ -116,7 +111,7 @@ impl Reader {
             }
             Formula::Call(function, arguments) => {
                 let Formula::Name(name) = **function else { return Err(malformed()) };
-                let labels: Option<Vec<Label>> = arguments.iter().map(whole).collect();
+                let labels: Option<Vec<Label>> = arguments.iter().map(Formula::whole_number).collect();
                 self.tensor(
                     name,
                     &labels.ok_or_else(|| Error::input("an index must be a whole number"))?,

@@ -14,7 +14,7 @@ mod names;
 mod options;
 mod particle;
 mod qgraf;
-mod rules;
+pub(crate) mod rules;
 mod stored;
 mod twins;
 mod ufo;

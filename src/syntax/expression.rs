@@ -29,6 +29,7 @@ const OPERATORS: [&[&str]; 5] = [
     &["*", "/"],
 ];
 const COMPARISONS: usize = 2;
+const PRODUCTS: usize = 4;
 
 type Parsed<'a> = Result<Formula<'a>, String>;
 
@@ -37,6 +38,29 @@ pub(crate) fn parse(text: &str) -> Parsed<'_> {
     let mut parser = Parser { rest: text.trim_start(), depth: 0 };
     let formula = parser.choice()?;
     if parser.rest.is_empty() { Ok(formula) } else { Err(parser.expected("an operator")) }
+}
+
+/// The text of each term, with its sign, of the sum that a text begins with.
+pub(crate) fn leading_sum(text: &str) -> Option<Vec<&str>> {
+    let mut parser = Parser { rest: text, depth: 0 };
+    let mut terms = Vec::new();
+    while terms.is_empty() || parser.rest.starts_with(['+', '-']) {
+        let start = parser.rest;
+        parser.chain(PRODUCTS).ok()?;
+        terms.push(&start[..start.len() - parser.rest.len()]);
+    }
+    Some(terms)
+}
+
+impl Formula<'_> {
+    /// Its value, if it is written as a whole number of up to nine digits.
+    pub fn whole_number(&self) -> Option<i64> {
+        match *self {
+            Self::Real(number) if number.fract() == 0.0 && number < 1e9 => Some(number as i64),
+            Self::Negative(ref inner) => inner.whole_number().map(|number| -number),
+            _ => None,
+        }
+    }
 }
 
 pub(crate) fn is_comparison(operator: &str) -> bool {

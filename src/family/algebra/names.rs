@@ -10,7 +10,7 @@ use super::vector::{Sum, Vector};
 /// Sums of eight momenta with such coefficients still fit a [`Sum`].
 pub(crate) const MOST_COEFFICIENT: i64 = 8;
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Names {
     pub loops: Vec<String>,
     /// The independent ones.

@@ -51,7 +51,7 @@ impl<'a> Scope<'a> {
         let found = Polynomial::parse(node.text("an expression")?, &value, self.budget)
             .map_err(|error: Error| node.locate(error))?;
         let divisors = Vec::from_iter(
-            found.symbols().filter(|it| it.starts_with('(')).map(|it| Polynomial::symbol(it)),
+            found.atoms().filter(|it| it.starts_with('(')).map(|it| Polynomial::symbol(it)),
         );
         if divisors
             .iter()

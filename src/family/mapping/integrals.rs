@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::family::algebra::{Names, Sum, Vector};
 
 /// A sum of momenta, by the names that the families give them. Prints as `k1-p2`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Momentum {
     pub(crate) vector: Vector,
     pub(crate) names: Arc<Names>,
@@ -28,7 +28,7 @@ impl fmt::Display for Momentum {
 }
 
 /// One term of the product of a graph's denominators, 1/(q² − m²) for each line with a loop momentum.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Integral {
     /// The term's whole factor.

@@ -77,11 +77,11 @@ impl Crossing {
         };
         let unknowns = Vec::from_iter(open.iter().map(|name| vec![new(name)]));
         let is_plain = |it: &String| !it.starts_with('(');
-        kinematics.products.iter().all(|it| it.1.symbols().all(is_plain)).then_some(())?;
+        kinematics.products.iter().all(|it| it.1.atoms().all(is_plain)).then_some(())?;
         let values =
             Polynomial::solve(&Vec::from_iter(kinematics.products.iter().map(equation)), &unknowns)
                 .ok()?;
-        values.iter().flat_map(Polynomial::symbols).all(|it| !it.contains('#')).then_some(())?;
+        values.iter().flat_map(Polynomial::atoms).all(|it| !it.contains('#')).then_some(())?;
         Some(
             open.into_iter()
                 .cloned()

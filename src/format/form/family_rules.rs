@@ -152,11 +152,11 @@ fn check_constants(families: &Families) -> Result<()> {
     let squares: Vec<Polynomial> =
         kinematics.legs.iter().map(|&leg| kinematics.square(leg)).collect();
     let changes = |name: &&String| {
-        kinematics.products.iter().any(|(_, value)| value.symbols().any(|it| it == *name))
-            && !squares.iter().any(|square| square.symbols().any(|it| it == *name))
+        kinematics.products.iter().any(|(_, value)| value.atoms().any(|it| it == *name))
+            && !squares.iter().any(|square| square.atoms().any(|it| it == *name))
     };
     let forms = families.list.iter().flat_map(|family| &family.propagators).map(|it| &it.form);
-    match forms.flat_map(Polynomial::symbols).find(changes) {
+    match forms.flat_map(Polynomial::atoms).find(changes) {
         Some(name) => Err(Error::input(format!(
             "a propagator has the invariant {name}, so there are no FORM rules for its crossings"
         ))

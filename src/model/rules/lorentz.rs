@@ -1,157 +1,19 @@
-//! Products of Lorentz tensors and γ matrices, in a form in which equal ones can be recognised.
+//! Turns one term of a Lorentz structure, in a UFO's notation, into products of [`Tensor`]s.
 
 use std::collections::BTreeMap;
 
-use num_rational::BigRational;
 use num_traits::One;
 
-use super::expansion::Number;
+use super::formula::Factor;
+use super::tensor::{Gamma, Index, Tensor, transpose};
+use crate::algebra::{Number, fraction};
 use crate::error::{Error, Result};
-use crate::format::text::joined;
-use crate::model::is_odd;
 
-/// Legs count from 0.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Index {
-    Leg(u8),
-    /// The other index of spin 2.
-    Second(u8),
-    Summed(u8),
-}
-
-/// `None` is γ₅.
-type Gammas = Vec<Option<Index>>;
-
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Tensor {
-    /// From the leg of its row to that of its column.
-    Chain([u8; 2], Gammas),
-    /// Of the momentum that leaves by the leg.
-    Momentum(u8, Index),
-    Metric([Index; 2]),
-    /// FORM's `e_`.
-    Epsilon([Index; 4]),
-}
-
-/// How a vertex sits in a graph.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Seat {
-    /// For each leg, its place among the node's ends.
-    pub places: Vec<u8>,
-    /// The barred legs, as bits, by which the flow enters. Their chains are C Γᵀ C⁻¹.
-    pub turned: u32,
-    /// The barred legs whose lines are closed.
-    pub closed: u32,
-}
-
-/// C Γᵀ C⁻¹. Returns whether the sign changes.
-fn turn(gammas: &mut Gammas) -> bool {
-    gammas.reverse();
-    gammas.iter().flatten().count() % 2 == 1
-}
-
-/// Takes γ₅ to the end. Returns whether the sign changes.
-fn anticommute(gammas: &mut Gammas) -> bool {
-    let fives = Vec::from_iter((0..gammas.len()).filter(|&place| gammas[place].is_none()));
-    let passed: usize = fives.iter().map(|&place| gammas[place..].iter().flatten().count()).sum();
-    gammas.retain(Option::is_some);
-    gammas.extend((fives.len() % 2 == 1).then_some(None));
-    passed % 2 == 1
-}
-
-impl Tensor {
-    fn indices(&mut self) -> Vec<&mut Index> {
-        match self {
-            Self::Chain(_, gammas) => gammas.iter_mut().flatten().collect(),
-            Self::Momentum(_, index) => vec![index],
-            Self::Metric(all) => all.iter_mut().collect(),
-            Self::Epsilon(all) => all.iter_mut().collect(),
-        }
-    }
-
-    /// Sorts its indices where it may. Returns whether the sign changes.
-    fn sort(&mut self) -> bool {
-        match self {
-            Self::Metric(all) => all.sort(),
-            Self::Epsilon(all) => {
-                let is_negative = is_odd(all);
-                all.sort();
-                return is_negative;
-            }
-            _ => {}
-        }
-        false
-    }
-
-    /// For the procedure of a vertex, whose arguments are named after the legs.
-    pub fn text(&self) -> String {
-        let index = |index: &Index| match index {
-            Index::Leg(leg) => format!("lor`L{}'", leg + 1),
-            Index::Second(leg) => format!("lorb`L{}'", leg + 1),
-            Index::Summed(number) => format!("lor`V'x{number}"),
-        };
-        match self {
-            Self::Chain([row, column], gammas) => {
-                let gammas = gammas.iter().map(|it| it.as_ref().map_or("g5".to_owned(), index));
-                let ends = [row, column].map(|leg| format!("spin`L{}'", leg + 1));
-                format!("chain({})", joined(ends.into_iter().chain(gammas), ","))
-            }
-            Self::Momentum(leg, own) => format!("fgP({},`Q{}')", index(own), leg + 1),
-            Self::Metric(all) => format!("d_({})", joined(all.iter().map(index), ",")),
-            Self::Epsilon(all) => format!("e_({})", joined(all.iter().map(index), ",")),
-        }
-    }
-}
-
-/// Rewrites a product for its seat, and returns whether its sign changes. Equal results are equal
-/// products, but summed indices may hide that two are.
-pub(super) fn seat(product: &mut [Tensor], seat: &Seat) -> bool {
-    let (place, mut is_negative) = (|leg: &mut u8| *leg = seat.places[usize::from(*leg)], false);
-    for tensor in product.iter_mut() {
-        for index in tensor.indices() {
-            if let Index::Leg(leg) | Index::Second(leg) = index {
-                place(leg);
-            }
-        }
-        match tensor {
-            Tensor::Chain(ends, gammas) => {
-                let [is_turned, is_closed] =
-                    [seat.turned, seat.closed].map(|it| it >> ends[0] & 1 == 1);
-                if is_turned {
-                    ends.reverse();
-                    is_negative ^= turn(gammas);
-                }
-                // Then an axial vertex is γ γ₅ in either direction of a loop. An open chain needs a scheme.
-                is_negative ^= is_closed && anticommute(gammas);
-                ends.iter_mut().for_each(place);
-            }
-            Tensor::Momentum(leg, _) => place(leg),
-            _ => {}
-        }
-        is_negative ^= tensor.sort();
-    }
-    product.sort();
-    let mut seen = Vec::new();
-    for index in product.iter_mut().flat_map(Tensor::indices) {
-        if let Index::Summed(number) = index {
-            seen.extend((!seen.contains(number)).then_some(*number));
-            *number = seen.iter().position(|it| it == number).unwrap_or(0) as u8;
-        }
-    }
-    product.iter_mut().for_each(|tensor| is_negative ^= tensor.sort());
-    product.sort();
-    is_negative
-}
-
-/// The number of its summed indices.
-pub(super) fn summed(product: &[Tensor]) -> usize {
-    let mut product = product.to_vec();
-    let all = product.iter_mut().flat_map(Tensor::indices);
-    all.filter(|it| matches!(it, Index::Summed(_))).count() / 2
-}
+/// A term of a rule has no more products than this, once its projectors are multiplied out.
+const MOST_PRODUCTS: usize = 1 << 12;
 
 /// A sum of products of γ matrices.
-type Matrix = Vec<(Number, Gammas)>;
+type Matrix = Vec<(Number, Vec<Gamma>)>;
 
 /// A product C Γᵀ C in a monomial.
 struct ConjugationPair {
@@ -164,49 +26,63 @@ struct ConjugationPair {
     sign: i64,
 }
 
-/// Reads one monomial of a UFO's Lorentz structure.
-pub(super) struct Reader {
+/// Collects the factors of one term. In a UFO an index is the number of a leg, counted from 1, or a
+/// negative number if it is summed. The two indices of spin 2 are 1000 and 2000 more than the leg.
+pub(crate) struct TermReader<'a> {
+    /// Twice the spin of each leg.
+    twice_spins: &'a [u32],
+    /// `Sigma` is i [γ, γ] over this number.
+    sigma_divisor: Option<u8>,
     number: Number,
     tensors: Vec<Tensor>,
-    spins: Vec<u32>,
-    /// How often each Lorentz index occurs, and the summed ones in their order.
+    /// How often each Lorentz index has occurred.
     uses: BTreeMap<i64, usize>,
+    /// The summed Lorentz indices, in the order in which they have occurred.
     summed: Vec<i64>,
-    /// Each with its row and its column.
+    /// The matrices in spinor space, each with its row and its column.
     matrices: Vec<([i64; 2], Matrix)>,
     /// The row and the column of each charge conjugation matrix C.
     conjugations: Vec<[i64; 2]>,
 }
 
-fn real(top: i64, bottom: i64) -> Number {
-    BigRational::new(top.into(), bottom.into()).into()
-}
-
-impl Reader {
-    /// `spins` has twice that of each leg.
-    pub fn new(spins: Vec<u32>) -> Self {
-        let (tensors, uses, summed, matrices, conjugations) = Default::default();
-        Self { number: Number::one(), tensors, spins, uses, summed, matrices, conjugations }
+impl<'a> TermReader<'a> {
+    pub fn new(twice_spins: &'a [u32], sigma_divisor: Option<u8>) -> Self {
+        Self {
+            twice_spins,
+            sigma_divisor,
+            number: Number::one(),
+            tensors: Vec::new(),
+            uses: BTreeMap::new(),
+            summed: Vec::new(),
+            matrices: Vec::new(),
+            conjugations: Vec::new(),
+        }
     }
 
     fn index(&mut self, label: i64) -> Result<Index> {
         *self.uses.entry(label).or_default() += 1;
         if label < 0 {
-            self.summed.extend((!self.summed.contains(&label)).then_some(label));
-            let place = self.summed.iter().position(|&it| it == label).unwrap_or(0);
+            if !self.summed.contains(&label) {
+                self.summed.push(label);
+            }
+            let place = self.summed.iter().position(|&known| known == label).unwrap_or(0);
             let place = u8::try_from(place).map_err(|_| Error::input("it has too many indices"))?;
             return Ok(Index::Summed(place));
         }
         let leg = ((label % 1000) as usize).wrapping_sub(1);
-        match (label / 1000, self.spins.get(leg)) {
+        match (label / 1000, self.twice_spins.get(leg)) {
             (0, Some(2)) | (1, Some(4)) => Ok(Index::Leg(leg as u8)),
             (2, Some(4)) => Ok(Index::Second(leg as u8)),
             _ => Err(Error::input(format!("no leg has the Lorentz index {label}"))),
         }
     }
 
-    fn momentum(&mut self, label: i64, leg: i64) -> Result<()> {
-        if !(1..=self.spins.len() as i64).contains(&leg) {
+    fn gamma(&mut self, label: i64) -> Result<Gamma> {
+        self.index(label).map(Gamma::Vector)
+    }
+
+    fn add_momentum(&mut self, label: i64, leg: i64) -> Result<()> {
+        if !(1..=self.twice_spins.len() as i64).contains(&leg) {
             return Err(Error::input(format!("there is no leg {leg}")));
         }
         let index = self.index(label)?;
@@ -214,48 +90,51 @@ impl Reader {
         Ok(())
     }
 
-    pub fn add(&mut self, name: &str, indices: &[i64], sigma: Option<u8>) -> Result<()> {
-        let only = |gammas: Gammas| vec![(Number::one(), gammas)];
-        let projector = |sign| vec![(real(1, 2), Vec::new()), (real(sign, 2), vec![None])];
-        let (ends, matrix) = match (name, indices) {
-            ("P", &[label, leg]) => return self.momentum(label, leg),
+    /// Multiplies the term by a factor. Any but a tensor is the caller's business, and is passed over.
+    pub fn add(&mut self, factor: &Factor) -> Result<()> {
+        let Factor::Tensor(name, indices) = factor else { return Ok(()) };
+        match (name.as_str(), &indices[..]) {
+            ("P", &[label, leg]) => self.add_momentum(label, leg)?,
             ("Metric" | "IdentityL", &[one, other]) => {
-                let tensor = Tensor::Metric([self.index(one)?, self.index(other)?]);
-                self.tensors.push(tensor);
-                return Ok(());
+                let metric = Tensor::Metric([self.index(one)?, self.index(other)?]);
+                self.tensors.push(metric);
             }
             ("Epsilon", &[a, b, c, d]) => {
-                let all = [self.index(a)?, self.index(b)?, self.index(c)?, self.index(d)?];
-                self.tensors.push(Tensor::Epsilon(all));
-                self.number = -Number::i() * &self.number;
-                return Ok(());
+                let indices = [self.index(a)?, self.index(b)?, self.index(c)?, self.index(d)?];
+                self.tensors.push(Tensor::Epsilon(indices));
+                self.number *= -Number::i();
             }
-            ("C", &[row, column]) => {
-                self.conjugations.push([row, column]);
-                return Ok(());
+            ("C", &[row, column]) => self.conjugations.push([row, column]),
+            _ => {
+                let matrix = self.matrix(name, indices)?;
+                self.matrices.push((factor.spinor_indices().ok_or_else(unpaired)?, matrix));
             }
-            ("Gamma", &[label, row, column]) => {
-                ([row, column], only(vec![Some(self.index(label)?)]))
+        }
+        Ok(())
+    }
+
+    fn matrix(&mut self, name: &str, indices: &[i64]) -> Result<Matrix> {
+        let product = |gammas: Vec<Gamma>| vec![(Number::one(), gammas)];
+        let projector =
+            |sign| vec![(fraction(1, 2), Vec::new()), (fraction(sign, 2), vec![Gamma::Five])];
+        Ok(match (name, indices) {
+            ("Gamma", &[label, _, _]) => product(vec![self.gamma(label)?]),
+            ("PSlash", &[_, _, leg]) => {
+                let unused_label = i64::MIN + self.summed.len() as i64;
+                self.add_momentum(unused_label, leg)?;
+                product(vec![self.gamma(unused_label)?])
             }
-            ("PSlash", &[row, column, leg]) => {
-                let fresh = i64::MIN + self.summed.len() as i64;
-                self.momentum(fresh, leg)?;
-                ([row, column], only(vec![Some(self.index(fresh)?)]))
-            }
-            ("Identity", &[row, column]) => ([row, column], only(Vec::new())),
-            ("Gamma5", &[row, column]) => ([row, column], only(vec![None])),
-            ("ProjP", &[row, column]) => ([row, column], projector(1)),
-            ("ProjM", &[row, column]) => ([row, column], projector(-1)),
-            ("Sigma", &[one, other, row, column]) => {
-                let divisor = sigma.ok_or_else(|| {
+            ("Identity", [_, _]) => product(Vec::new()),
+            ("Gamma5", [_, _]) => product(vec![Gamma::Five]),
+            ("ProjP", [_, _]) => projector(1),
+            ("ProjM", [_, _]) => projector(-1),
+            ("Sigma", &[one, other, _, _]) => {
+                let divisor = self.sigma_divisor.ok_or_else(|| {
                     Error::input("`Sigma` has no agreed normalisation").with_help("give --sigma 2 if it is i/2 times the commutator, as in FeynRules, or --sigma 4, as in MadGraph")
                 })?;
-                let (one, other) = (Some(self.index(one)?), Some(self.index(other)?));
-                let factor = Number::i() * real(1, divisor.into());
-                (
-                    [row, column],
-                    vec![(factor.clone(), vec![one, other]), (-factor, vec![other, one])],
-                )
+                let (one, other) = (self.gamma(one)?, self.gamma(other)?);
+                let factor = Number::i() * fraction(1, divisor.into());
+                vec![(factor.clone(), vec![one, other]), (-factor, vec![other, one])]
             }
             _ => {
                 return Err(Error::input(format!(
@@ -263,16 +142,14 @@ impl Reader {
                     indices.len()
                 )));
             }
-        };
-        self.matrices.push((ends, matrix));
-        Ok(())
+        })
     }
 
-    /// Multiplies it out, with one chain for each pair of fermions.
+    /// Multiplies the term out, with one chain for each of these pairs of fermion legs.
     pub fn finish(mut self, pairs: &[[u8; 2]]) -> Result<Vec<(Number, Vec<Tensor>)>> {
-        let open = self.spins.iter().map(|&twice| twice as usize / 2).sum::<usize>();
+        let open_indices: usize = self.twice_spins.iter().map(|&twice| twice as usize / 2).sum();
         if self.uses.iter().any(|(&label, &uses)| uses != 1 + usize::from(label < 0))
-            || self.uses.len() != open + self.summed.len()
+            || self.uses.len() != open_indices + self.summed.len()
         {
             return Err(Error::input(
                 "a term does not have each leg's Lorentz index once, and each summed one twice",
@@ -281,13 +158,10 @@ impl Reader {
         self.remove_conjugations()?;
         let mut sum = vec![(self.number.clone(), std::mem::take(&mut self.tensors))];
         for &pair in pairs {
-            let chain = self.chain(pair).filter(|it| it.len() * sum.len() < 1 << 12);
-            let chain = chain.ok_or_else(unpaired)?;
-            let times = |(number, tensors): &(Number, Vec<Tensor>),
-                         (factor, gammas): &(Number, Gammas)| {
-                (number * factor, [&tensors[..], &[Tensor::Chain(pair, gammas.clone())]].concat())
-            };
-            sum = sum.iter().flat_map(|one| chain.iter().map(|other| times(one, other))).collect();
+            let chain = self.take_chain(pair).ok_or_else(unpaired)?;
+            let as_tensor = |(number, gammas)| (number, vec![Tensor::Chain(pair, gammas)]);
+            let chain = Vec::from_iter(chain.into_iter().map(as_tensor));
+            sum = ordered_product(&sum, &chain).ok_or_else(unpaired)?;
         }
         if self.matrices.is_empty() { Ok(sum) } else { Err(unpaired()) }
     }
@@ -305,14 +179,14 @@ impl Reader {
             };
             self.conjugations.remove(pair.conjugations[0].max(pair.conjugations[1]));
             self.conjugations.remove(pair.conjugations[0].min(pair.conjugations[1]));
-            self.number *= real(pair.sign, 1);
+            self.number *= fraction(pair.sign, 1);
             let [mut at, end] = pair.ends;
             for place in pair.between {
                 let (ends, matrix) = &mut self.matrices[place];
                 *ends = [at, ends[0]];
                 at = ends[1];
                 for (number, gammas) in matrix {
-                    if turn(gammas) {
+                    if transpose(gammas) {
                         *number = -&*number;
                     }
                 }
@@ -357,29 +231,45 @@ impl Reader {
         None
     }
 
-    /// Takes the matrices that join a pair. They may be written the other way round.
-    fn chain(&mut self, pair: [u8; 2]) -> Option<Matrix> {
+    /// Takes the matrices that join a pair of legs, which may be written from the other end.
+    fn take_chain(&mut self, pair: [u8; 2]) -> Option<Matrix> {
         let [first, second] = pair.map(|leg| i64::from(leg) + 1);
-        let is_turned = !self.matrices.iter().any(|it| it.0[0] == first);
-        let (mut at, end) = if is_turned { (second, first) } else { (first, second) };
+        let is_transposed = !self.matrices.iter().any(|([row, _], _)| *row == first);
+        let (mut at, end) = if is_transposed { (second, first) } else { (first, second) };
         let mut chain: Matrix = vec![(Number::one(), Vec::new())];
         while at != end {
-            let next = self.matrices.iter().position(|it| it.0[0] == at)?;
+            let next = self.matrices.iter().position(|([row, _], _)| *row == at)?;
             let ([_, column], matrix) = self.matrices.remove(next);
-            let times = |one: &(Number, Gammas), other: &(Number, Gammas)| {
-                (&one.0 * &other.0, [&one.1[..], &other.1].concat())
-            };
-            chain =
-                chain.iter().flat_map(|one| matrix.iter().map(move |it| times(one, it))).collect();
-            at = Some(column).filter(|&it| (it < 0 || it == end) && chain.len() < 1 << 10)?;
+            if column >= 0 && column != end {
+                return None;
+            }
+            chain = ordered_product(&chain, &matrix)?;
+            at = column;
         }
         for (number, gammas) in &mut chain {
-            if is_turned && turn(gammas) {
+            if is_transposed && transpose(gammas) {
                 *number = -&*number;
             }
         }
         Some(chain)
     }
+}
+
+/// The product of two sums whose factors do not commute. `None` if it has too many terms.
+fn ordered_product<T: Clone>(
+    left: &[(Number, Vec<T>)],
+    right: &[(Number, Vec<T>)],
+) -> Option<Vec<(Number, Vec<T>)>> {
+    if left.len() * right.len() >= MOST_PRODUCTS {
+        return None;
+    }
+    let mut product = Vec::new();
+    for (left_number, left_factors) in left {
+        for (right_number, right_factors) in right {
+            product.push((left_number * right_number, [&left_factors[..], right_factors].concat()));
+        }
+    }
+    Some(product)
 }
 
 fn unpaired() -> Error {

@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use num_complex::Complex;
 use serde::{Deserialize, Serialize};
 
-use super::evaluate::Evaluator;
-use super::{Dialect, Model, Vertex, listed};
+
+
 use crate::error::{Error, Result};
+use crate::model::{Dialect, Evaluator, Model, Vertex, listed};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(untagged)]

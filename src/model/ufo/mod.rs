@@ -1,7 +1,6 @@
 //! Reads UFO folders, as data.
 
 mod card;
-mod chains;
 mod couplings;
 mod objects;
 mod package;

@@ -7,7 +7,7 @@ use std::cell::OnceCell;
 
 use rustc_hash::FxHashMap;
 
-use super::chains::{pairings, part_with};
+use crate::model::rules::{pairings, part_with};
 use super::objects::{Class, Object, Objects, selected};
 use super::package::Package;
 use crate::error::{Error, Result};

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::chains::undirected;
+use crate::model::rules::undirected;
 use super::couplings::Couplings;
 use super::objects::{Class, Definition, Object, for_each_definition, look_up, selected};
 use super::package::Package;
