@@ -59,7 +59,7 @@ def test_a_quark_loop_with_a_gluon_has_the_factor_tf(sh):
 def test_a_new_symbol_for_a_mass_is_the_one_in_the_couplings(sh):
     decay = "--model sm --process 'H -> t t~' --square"
     usual = amplitude(sh, decay)
-    assert amplitude(sh, f"{decay} --mass t=m2 --overwrite") == usual.subs("mt2", "m2")
+    assert amplitude(sh, f"{decay} --mass t=m2") == usual.subs("mt2", "m2")
 
 
 def test_a_mass_is_not_taken_for_a_coupling_of_its_name(sh):
@@ -82,7 +82,7 @@ def test_identityl_is_the_metric_and_c_transposes(sh, structure, sign):
     Path("m.mdl").write_text(
         (ROOT / "models/qed.mdl").read_text().replace("Gamma(3,1,2)", structure)
     )
-    vertex = "--process 'e- A -> e-' --overwrite"
+    vertex = "--process 'e- A -> e-'"
     assert amplitude(sh, f"--model m.mdl {vertex}") == sign * amplitude(sh, f"--model qed {vertex}")
 
 
@@ -96,11 +96,11 @@ def test_a_counter_term_takes_a_plain_chain_or_its_other_name(sh):
         Vertex={S,S,S}; G=1; Lorentz="1"; Coupling="1j*g"; Vend;
         Mend;"""
     )
-    flags = "--model m.mdl --process 'S -> S' --opi --legs s,s --project scalar --overwrite"
+    flags = "--model m.mdl --process 'S -> S' --opi --legs s,s --project scalar"
     flags += " --fermion-loops 1 --lines S=0"
     one_loop = amplitude(sh, f"{flags} --loops 1")
     for chain in ["chain", "`C0'"]:
-        sh(f"grc amplitudes {flags} --loops 2 --countert -o a")
+        sh(f"grc amplitudes {flags} --loops 2 --countert -o a --overwrite")
         rules = re.sub(r"(?m)^\* id", "id", Path("a/counterterms.h").read_text())
         rule = f"= i_*{chain}(spinw1,spinw2,fgq2);"
         Path("a/counterterms.h").write_text(re.sub(r"(\[CT_n\].*)= 0;", rf"\1{rule}", rules))
