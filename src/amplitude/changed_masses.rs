@@ -10,12 +10,14 @@ use crate::diagram::Diagram;
 use crate::error::{Error, Result};
 use crate::family::value;
 use crate::model::{Model, ParticleId, Vertex};
-use crate::process::Process;
+use crate::process::{Gauge, Process};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Change {
     MadeMassless,
     MadeMassive,
+    /// The model's values give it a Yukawa coupling that is not that of its mass.
+    OtherYukawa,
 }
 
 pub(super) struct ChangedMasses {
@@ -31,7 +33,8 @@ pub(super) struct ChangedMasses {
 }
 
 impl ChangedMasses {
-    pub fn new(process: &Process) -> Result<Self> {
+    /// The model's values count only if the amplitude is evaluated with them.
+    pub fn new(process: &Process, has_values: bool) -> Result<Self> {
         let model = process.model();
         let mut changes = Vec::new();
         for (id, particle) in (0..).zip(model.particles()) {
@@ -43,6 +46,7 @@ impl ChangedMasses {
                 (Some(true), Some(false)) if particle.twice_spin() == Some(1) => {
                     Some(Change::MadeMassive)
                 }
+                _ if has_values && particle.details.has_other_yukawa => Some(Change::OtherYukawa),
                 _ => None,
             });
         }
@@ -70,6 +74,15 @@ impl ChangedMasses {
             for (vertex, _) in ends {
                 if let Some(particle) = self.leg_with(vertex, Change::MadeMassive) {
                     return Err(refusal(model, particle, "massive, but it has no Yukawa coupling"));
+                }
+                if let Some(particle) = self.leg_with(vertex, Change::OtherYukawa)
+                    && diagram.setup.process.request.gauge == Gauge::Feynman
+                {
+                    return Err(Error::input(format!(
+                        "the Yukawa coupling of `{}` is not that of its mass, so the value would depend on the gauge",
+                        model.particle_at(particle.min(model.anti(particle))).name()
+                    ))
+                    .with_help("give --gauge unitary, as MadGraph has it, or a card in which the two are equal"));
                 }
                 self.exposed = self.exposed.or(self.leg_with(vertex, Change::MadeMassless));
             }

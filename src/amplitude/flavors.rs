@@ -133,10 +133,11 @@ impl Flavors {
         let (setup, mut weights) = (diagram.setup, Vec::new());
         for (exits, _) in lines.chains().filter(|&(_, is_closed)| is_closed) {
             let flavor = |&exit: &End| particle(setup, diagram.incoming(exit));
-            let own = flavor(&exits[0]);
-            let Some(set) = self.sets.iter_mut().find(|set| set.members.contains(&own)) else {
-                continue;
-            };
+            let counted = exits.iter().map(flavor).find_map(|own| {
+                Some((own, self.sets.iter().position(|set| set.members.contains(&own))?))
+            });
+            let Some((own, place)) = counted else { continue };
+            let set = &mut self.sets[place];
             for exit in exits {
                 let id = diagram.vertex_id(diagram.shape.node_at(*exit));
                 let is_blind = match self.is_blind.get(&(id, own)) {
@@ -144,13 +145,13 @@ impl Flavors {
                     None => is_blind(setup, id, own, &set.members, names, vertices)?,
                 };
                 self.is_blind.insert((id, own), is_blind);
-                if !is_blind || flavor(exit) != own {
+                if !is_blind || exits.iter().any(|exit| flavor(exit) != own) {
                     return Err(Error::input(format!(
                         "`{}` cannot count the loops of its flavours, since {} tells them apart",
                         set.name,
                         title(setup.model(), setup.vertex(id))
                     ))
-                    .with_help("give flavours with other charges a symbol of their own, as in --flavors nu=u,c --flavors nd=d,s"));
+                    .with_help("flavours with other charges need a symbol of their own, and no symbol counts a loop in which a W changes the flavour"));
                 }
             }
             set.occurs = true;

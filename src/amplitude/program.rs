@@ -138,7 +138,7 @@ impl<'a> Program<'a> {
         vertices.sigma = options.sigma;
         let flavors = Flavors::new(setup, &options.flavors, &mut names, &mut vertices)?;
         let fixes_gauge = process.request.cut.is_some();
-        let changed_masses = ChangedMasses::new(process)?;
+        let changed_masses = ChangedMasses::new(process, options.point.is_some())?;
         let colors = BTreeSet::new();
         let shared = Shared { names, vertices, flavors, colors, fixes_gauge, changed_masses };
         let gatherer = Gatherer::new(process, families, options, false)?;
@@ -315,7 +315,10 @@ impl<'a> Program<'a> {
         format!(
             "* {}\n* {}\n#-\n#include- begin.h\n#include- process.h\n\n* What is done with each integrand once its rules are in. Its loops' denominators come afterwards.\n{late}{}{born}#call graphs\n{all}#call finish\n.end\n",
             defused(&self.setup.process.to_string(), &SPECIAL),
-            defused(&self.setup.process.options().replace('{', "(").replace('}', ")"), &SPECIAL),
+            defused(
+                &self.setup.process.options().replace('{', "(").replace('}', ")").replace('"', ""),
+                &SPECIAL
+            ),
             procedure("numerator", &each)
         )
     }

@@ -65,6 +65,7 @@ impl<'a> Generator<'a> {
         check_threads(threads)?;
         process.check_cut()?;
         process.check_gauge()?;
+        process.check_loop_ban()?;
         LateSelector::new(process, process.request.color.selects())?;
         let bare = Setup::new(process.clone(), process.loops()?.unwrap_or(0), Vec::new());
         // The search without counter terms is made first, so that its errors come at once.

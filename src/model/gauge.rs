@@ -1,5 +1,6 @@
 //! Which Goldstone bosons and ghosts belong to which vector, and which gauges a model allows.
 
+use super::card::Address;
 use super::{Contents, Dialect, Model, Particle, ParticleId};
 use crate::error::{Error, Result};
 
@@ -78,6 +79,24 @@ pub(super) fn share_equal_masses(particles: &mut [Particle], value: impl Fn(&str
             |theirs: &&str| value(theirs).is_some_and(|it| (it / own - 1.0).abs() < 1e-9);
         if let Some(theirs) = symbols.find(is_equal).filter(|theirs| *theirs != symbol) {
             particles[place].details.mass_of_vector = Some(theirs.to_owned());
+        }
+    }
+}
+
+/// Marks each fermion whose entry in the block `YUKAWA` differs from its mass.
+pub(super) fn mark_other_yukawas<'a>(
+    particles: &mut [Particle],
+    inputs: impl Iterator<Item = (&'a str, &'a Address<'a>)>,
+    value: impl Fn(&str) -> Option<f64>,
+) {
+    for (name, address) in inputs.filter(|(_, it)| it.block.eq_ignore_ascii_case("yukawa")) {
+        for particle in particles.iter_mut() {
+            if particle.pdg_code().is_some_and(|code| address.code == [code.abs()]) {
+                let mass = mass_symbol(particle).map_or(Some(0.0), &value);
+                particle.details.has_other_yukawa = value(name)
+                    .zip(mass)
+                    .is_some_and(|(yukawa, mass)| (yukawa - mass).abs() > 1e-9 * mass.abs());
+            }
         }
     }
 }

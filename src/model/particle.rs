@@ -77,6 +77,9 @@ pub(crate) struct ParticleDetails {
     /// Whether it has a vector's mass, and the model leaves open whether it is its Goldstone boson.
     #[serde(skip)]
     pub may_be_goldstone: bool,
+    /// Whether the model's input for its Yukawa coupling has another value than its mass.
+    #[serde(skip)]
+    pub has_other_yukawa: bool,
     /// For a Goldstone boson or a ghost with a mass symbol of its own: its vector's, which has the same value.
     #[serde(skip)]
     pub mass_of_vector: Option<String>,

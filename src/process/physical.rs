@@ -18,6 +18,56 @@ impl Process {
         Ok(process)
     }
 
+    /// Excludes the Goldstone boson and the ghosts of each excluded vector. Without their vector
+    /// they would make an amplitude depend on the gauge.
+    pub(crate) fn exclude_gauge_partners(&mut self) {
+        let excluded = &self.request.excluded;
+        let is_orphan = |&field: &ParticleId| {
+            self.model.vector_of(field).is_some_and(|vector| excluded.contains(&vector))
+        };
+        let fields = (0..self.model.particles().len() as ParticleId).filter(is_orphan);
+        let orphans = Vec::from_iter(fields.filter(|&field| self.gauge_has(field)));
+        self.request.excluded.extend(orphans);
+        self.request.excluded.sort_unstable();
+        self.request.excluded.dedup();
+    }
+
+    /// Refuses to guess about the loops that a model has replaced, if a leg is neither coloured nor a
+    /// Higgs boson. No vertex of the model stands for the top loop of H → γγ.
+    pub(crate) fn check_loop_ban(&self) -> Result<()> {
+        let Some(&heavy) = self.loops_banned_by_model().first() else { return Ok(()) };
+        let is_foreign = |leg: &&Particle| {
+            let is_higgs = leg.twice_spin() == Some(0) && !leg.is_gauge_artefact();
+            !is_higgs && leg.representation() == 1
+        };
+        let mut legs = self.request.externals.iter().map(|&id| self.model.particle_at(id));
+        let Some(leg) = legs.find(is_foreign) else { return Ok(()) };
+        Err(undecided_loops(
+            self.model.particle_at(heavy),
+            &format!("but not those that lead to the leg `{}`", leg.name()),
+        ))
+    }
+
+    /// MadGraph's `heft` gives the order `HIG` to the vertices that stand for the top quark's loops, and
+    /// has that quark too. An amplitude must say whether it wants both.
+    fn check_top_loops_of_ufo(&self) -> Result<()> {
+        let model = &self.model;
+        let mut orders = model.couplings().iter().zip(self.order_bounds());
+        let has_effective_vertices = model.dialect() == Some(Dialect::Ufo)
+            && orders.any(|(name, bound)| name == "HIG" && bound.ceiling() != Some(0));
+        let top = (0..).zip(model.particles()).find(|(_, it)| it.pdg_code() == Some(6));
+        let Some((id, top)) = top.filter(|_| has_effective_vertices) else { return Ok(()) };
+        let is_decided = !self.may_be_internal()[usize::from(id)]
+            || self.request.fermion_loops.iter().chain(&self.request.lines).any(|bound| {
+                bound.particles.contains(&id)
+                    || (bound.particles.is_empty() && bound.bound.ceiling() == Some(0))
+            });
+        if is_decided || self.loops()?.unwrap_or(0) == 0 {
+            return Ok(());
+        }
+        Err(undecided_loops(top, "so these would count twice"))
+    }
+
     /// With `true`, a UFO model that has no ghosts gives its loops of gauge bosons all the same.
     /// They are incomplete, and so by default they are refused.
     pub fn set_without_ghosts(&mut self, is_meant: bool) -> &mut Self {
@@ -49,7 +99,7 @@ impl Process {
         Ok(())
     }
 
-    /// Refuses a gauge in which the model's amplitudes would be wrong.
+    /// Refuses a gauge or loops with which the model's amplitudes would be wrong.
     pub(crate) fn check_gauge_of_amplitude(&self) -> Result<()> {
         if self.request.gauge == Gauge::Feynman && self.model.needs_unitary_gauge() {
             let model = self.model.name();
@@ -58,6 +108,7 @@ impl Process {
             ))
             .with_help("leave out --gauge feynman"));
         }
+        self.check_top_loops_of_ufo()?;
         self.check_goldstones_are_declared()
     }
 
@@ -93,4 +144,11 @@ impl Process {
     pub(super) fn loops_banned_by_model(&self) -> &[ParticleId] {
         if self.has_default_loop_ban { &self.request.fermion_loops[0].particles } else { &[] }
     }
+}
+
+fn undecided_loops(heavy: &Particle, consequence: &str) -> Error {
+    let name = heavy.name();
+    Error::input(format!("the model's vertices replace loops of `{name}`, {consequence}")).with_help(
+        format!("--fermion-loops {name}=0 drops all its loops, and --fermion-loops \"{name}>=0\" keeps them"),
+    )
 }

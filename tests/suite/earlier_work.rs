@@ -111,6 +111,7 @@ fn a_checkpoint_is_resumed_with_no_flag_and_discarded_only_with_one() {
     let unfinished = interrupt();
     assert!(run_job(&folder, 1, false).unwrap_err().to_string().contains("another process"));
     folder.fails(&format!("{PHOTON} -o a.grf"), 2, &["another model", "--restart"]);
+    folder.fails(&format!("{PHOTON} -o a.grf --split 2"), 2, &["another --split"]);
     let networks = r#"grc networks --model qcd --process "g -> g" --loops 1 -o a.grf"#;
     folder.fails(networks, 2, &["unfinished run"]);
     assert!([folder.bytes("a.grf.resume"), folder.bytes("a.grf.partial")] == unfinished);

@@ -119,3 +119,11 @@ def test_every_yaml_file_is_read_back_and_each_job_covers_its_integrals(sh, flag
     assert (
         sorted(covered) == sorted(occurring) == sorted(Path("a/integrals.txt").read_text().split())
     )
+
+
+def test_pieces_of_two_versions_of_the_program_are_not_added(sh):
+    flags = "--model qed --process 'A -> A' --loops 2 --opi --legs s,s --project transverse"
+    sh(f"grc amplitudes {flags} --split 1 -o a && make -C a")
+    sh("cd a && sed -i 's/^#call finish/Multiply 2;\\n&/' run.frm && form -d PIECE=1 run.frm")
+    assert "before run.frm was changed" in sh("cd a && ! form sum.frm 2>&1")
+    sh("make -C a")

@@ -35,6 +35,7 @@ CFunction fgcoefficient;
 
 * The sum of all pieces' results.
 #procedure pieces
+  #system sh results.sh check
   #do fgpiece = 1,`PIECES'
     #call includepiece(piece,`fgpiece')
   #enddo

@@ -2,6 +2,7 @@
 # FORM calls this, since it cannot rename a file or keep a long line whole.
 #   results.sh clear [PIECE]     removes earlier results
 #   results.sh publish [PIECE]   gives the new ones their names, once they are complete
+#   results.sh check             fails if a piece is outdated
 set -eu
 piece=${2-}
 
@@ -22,6 +23,20 @@ clear_results() {
   if [ -f sectors.txt ]; then
     awk '!/^#/ { print $2 "/jobs.yaml"; print $2 "/integrals/" $1 ".txt" }' sectors.txt | xargs rm -f
   fi
+}
+
+# A comment that tells the pieces of one version of run.frm from those of another.
+program_mark() {
+  echo "* run.frm: $(cksum < run.frm)"
+}
+
+check_results() {
+  mark=$(program_mark)
+  for file in piece.*.h; do
+    if [ -f "$file" ] && [ "$(tail -n 1 "$file")" != "$mark" ]; then
+      fail "$file was made before run.frm was changed. Remove it, and make it again."
+    fi
+  done
 }
 
 # FORM does not notice a full disk, so the end of each of its files is checked.
@@ -74,6 +89,7 @@ write_kira_jobs() {
 publish_results() {
   if [ -n "$piece" ]; then
     check_end "piece.$piece.new" "FGMADE \".*x$piece\""
+    program_mark >> "piece.$piece.new"
     mv "piece.$piece.new" "piece.$piece.h"
     return
   fi

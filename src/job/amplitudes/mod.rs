@@ -98,7 +98,9 @@ impl Amplitudes {
         for process in &self.processes {
             let checked = Program::check(process, &self.options);
             let completed = checked.and_then(|()| process.completed_for_amplitude());
-            processes.push(completed.map_err(|error| process.blame(error))?);
+            let mut completed = completed.map_err(|error| process.blame(error))?;
+            completed.exclude_gauge_partners();
+            processes.push(completed);
         }
         let mut folder = ManagedFolder::open(folder.as_ref())?;
         let mut homes = BTreeMap::new();

@@ -30,6 +30,12 @@ pub(crate) fn restore(
     let name = file.0.display();
     file.remove_draft();
     let is_output_gone = writers.first().is_some_and(|writer| writer.is_new);
+    // A run with pieces and one without keep their unfinished output under different names.
+    let exists = |ending: &&str| file.0.with_extension(ending).exists();
+    let is_split_changed = is_output_gone && ["partial", "pieces.partial"].iter().all(exists);
+    if resumption.is_wanted && is_split_changed && file.0.exists() {
+        return Err(file.refusal("is from a run with another --split"));
+    }
     if !resumption.is_wanted || (is_output_gone && !file.is_foreign()) {
         let cause = if resumption.is_wanted {
             "its unfinished output is gone"

@@ -7,7 +7,7 @@ use super::managed::ManagedFolder;
 use super::record::{
     Digests, Record, digest_of_text, is_file_with_digest, is_text_with_digest, not_replaced,
 };
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::family::{FAMILIES_FILE, Families, KINEMATICS_FILE, RECORD_FILE};
 use crate::format::Program;
 use crate::syntax::Source;
@@ -88,9 +88,26 @@ impl Folder {
         if self.programs.is_empty() && self.renewal(families, self.record()?)?.written.is_empty() {
             return Ok(());
         }
+        self.check_amplitudes_keep(families)?;
         let mut folder = ManagedFolder::open(&self.path)?;
         self.renewal(families, self.record()?)?.draft(&mut folder, "")?;
         folder.commit()
+    }
+
+    /// The `config` of a folder of amplitudes must keep the families that its integrands are in.
+    fn check_amplitudes_keep(&self, families: &Families) -> Result<()> {
+        let is_of_amplitudes = self.path.join("../process.h").is_file()
+            && same_file::is_same_file(&self.path, self.path.join("../config")).unwrap_or(false);
+        let is_changed =
+            || Families::read(&self.path).is_ok_and(|earlier| earlier.texts() != families.texts());
+        if is_of_amplitudes && !self.overwrite && is_changed() {
+            return Err(Error::input(format!(
+                "{} has the families of a folder of amplitudes, which other ones would spoil",
+                self.path.display()
+            ))
+            .with_help("-o names another folder, and --overwrite replaces them"));
+        }
+        Ok(())
     }
 
     pub(crate) fn record(&self) -> Result<Record> {

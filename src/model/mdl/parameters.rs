@@ -80,6 +80,8 @@ pub(super) fn apply(builder: &mut Builder, parameters: &[Parameter]) -> Result<(
         card.check_unused(builder, &addresses, |mass| value_of(mass.symbol()))?;
     }
     gauge::share_equal_masses(&mut builder.contents.particles, value_of);
+    let inputs = parameters.iter().filter_map(|it| Some((it.name, it.address.as_ref()?)));
+    gauge::mark_other_yukawas(&mut builder.contents.particles, inputs, value_of);
     if !is_full {
         check_masses(builder, parameters, &evaluator)?;
         drop_vanishing(builder, &evaluator);

@@ -154,6 +154,8 @@ pub(super) fn read(
         mark_zero_masses(builder, &parameters, &evaluator)?;
     }
     gauge::share_equal_masses(&mut builder.contents.particles, value_of);
+    let inputs = all().filter_map(|(it, address)| Some((it.text("name").ok()?, address.as_ref()?)));
+    gauge::mark_other_yukawas(&mut builder.contents.particles, inputs, value_of);
     Ok(evaluator)
 }
 
