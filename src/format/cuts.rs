@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use serde_json::{Value, json};
 
-use super::families::FormNames;
+use super::form::names::FamilyNames;
 use super::text::joined;
 use crate::diagram::{CutLine, End, Graph};
 use crate::family::Mapping;
@@ -49,7 +49,7 @@ pub(super) fn line_numbers(graph: &Graph) -> Vec<Vec<u32>> {
 pub(super) fn form(
     graph: &Graph,
     index: impl Fn(End) -> i64,
-    routed: Option<(&FormNames, &Mapping)>,
+    routed: Option<(&FamilyNames, &Mapping)>,
 ) -> String {
     let mut text = "(".to_owned();
     for (place, cut) in graph.cuts().iter().enumerate() {

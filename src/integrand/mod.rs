@@ -1,27 +1,21 @@
-//! Amplitudes as programs for FORM, which does their algebra. Nothing here has threads or files.
+//! An amplitude as data: its integrands, the Feynman rules that they use, and what is made of them.
 //!
-//! Begin with the [`program`], which makes the text of each file. It gathers graphs into [`integrands`],
-//! which are made of [`vertices`] and [`lines`]. The procedures that these call are the files in `library/`.
+//! Nothing here has threads, or the syntax of another program. Begin with [`Amplitude`], which takes
+//! graphs and gives [`Integrand`]s. The room [`rules`] states each piece of physics once: vertices,
+//! propagators, projectors and sums over spins. The room [`gathering`] merges graphs into integrands.
 
-mod changed_masses;
-mod coupling;
-mod cuts;
-mod expansion;
-mod flavors;
-mod flow;
-mod integrands;
-mod lines;
-mod lorentz;
-mod names;
-mod point;
-mod prefactor;
-mod program;
-mod projector;
+mod amplitude;
+mod gathering;
 mod request;
 mod rules;
-mod square;
-mod vertices;
+#[cfg(test)]
+mod tests;
+mod value;
 
-pub(crate) use integrands::Integrand;
-pub(crate) use program::Program;
+pub(crate) use amplitude::{Amplitude, Closing};
+pub(crate) use gathering::{Placeholder, Tables, VertexRule};
 pub use request::{AmplitudeOptions, ColorBasis, Projector};
+pub(crate) use rules::{
+    Factor, Label, LegStates, Point, Scalar, SpinSum, Structure, Symbol, Symbols,
+};
+pub(crate) use value::{CutTerm, Integrand, IntegralTerm, Prefactor};

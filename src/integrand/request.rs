@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
+use crate::colour::Evaluator;
 use crate::error::{Error, Result};
+use crate::process::Process;
 use crate::syntax::{Source, unknown};
 
 /// What is taken of an amplitude. The manual defines each part.
@@ -14,15 +16,15 @@ pub enum Projector {
     Scalar,
     /// The part of a fermion's self-energy along p̸.
     Vector,
-    /// The part along p̸γ₅.
+    /// The part of a fermion's self-energy along p̸γ₅.
     Axial,
-    /// That part of a vector's self-energy.
+    /// The part of a vector's self-energy along g^μν − p^μ p^ν / p².
     Transverse,
-    /// The other one.
+    /// The part of a vector's self-energy along p^μ p^ν / p².
     Longitudinal,
     /// The form factor F₁ of two fermions and a vector.
     Dirac,
-    /// The form factor F₂.
+    /// The form factor F₂ of two fermions and a vector.
     Pauli,
     /// FORM statements that act on the open amplitude of each graph.
     Statements(String),
@@ -51,9 +53,10 @@ impl Projector {
         }
         let name = path.to_string_lossy();
         let found = BUILT_IN.into_iter().find(|(known, _)| known.eq_ignore_ascii_case(&name));
-        found
-            .map(|it| it.1)
-            .ok_or_else(|| unknown("projector or file", &name, BUILT_IN.map(|it| it.0)))
+        match found {
+            Some((_, projector)) => Ok(projector),
+            None => Err(unknown("projector or file", &name, BUILT_IN.map(|(known, _)| known))),
+        }
     }
 }
 
@@ -83,9 +86,9 @@ impl FromStr for ColorBasis {
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct AmplitudeOptions {
-    /// Takes one part of it.
+    /// Takes one part of the amplitude.
     pub projector: Option<Projector>,
-    /// Multiplies it by the conjugate of the lowest order, and sums over colours and physical spins.
+    /// Multiplies the amplitude by the conjugate of the lowest order, and sums over colours and physical spins.
     pub square: bool,
     /// Evaluates the square of a tree at these momenta: E, px, py and pz for each leg.
     pub point: Option<Vec<[f64; 4]>>,
@@ -107,30 +110,108 @@ pub struct AmplitudeOptions {
 impl AmplitudeOptions {
     /// Adds a set of flavours from a text such as `"nf = u,d,s,c"`.
     pub fn add_flavors(&mut self, text: &str) -> Result<&mut Self> {
-        let (name, list) = text.split_once('=').unwrap_or_default();
-        let names = list.split([',', ' ']).filter(|it| !it.is_empty()).map(str::to_owned);
-        let names = Some(Vec::from_iter(names)).filter(|it| !it.is_empty()).ok_or_else(|| {
-            Error::input(format!(
+        let (symbol, list) = text.split_once('=').unwrap_or_default();
+        let particles = list.split([',', ' ']).filter(|name| !name.is_empty()).map(str::to_owned);
+        let particles = Vec::from_iter(particles);
+        if particles.is_empty() {
+            return Err(Error::input(format!(
                 "--flavors {text}: expected a symbol, `=` and particles, as in nf=u,d,s,c"
-            ))
-        })?;
-        self.flavors.push((name.trim().to_owned(), names));
+            )));
+        }
+        self.flavors.push((symbol.trim().to_owned(), particles));
         Ok(self)
     }
 
     /// Sets the point from a text such as `"50 0 0 50; 50 0 0 -50; …"`.
     pub fn set_point(&mut self, text: &str) -> Result<&mut Self> {
         let momentum = |text: &str| {
-            let number = |word: &str| word.parse().ok().filter(|it: &f64| it.abs() < 1e30);
+            let number = |word: &str| word.parse().ok().filter(|value: &f64| value.abs() < 1e30);
             let numbers: Option<Vec<f64>> = text.split_whitespace().map(number).collect();
-            numbers.and_then(|it| it.try_into().ok()).ok_or_else(|| {
+            numbers.and_then(|components| components.try_into().ok()).ok_or_else(|| {
                 Error::input(format!("`{}` is no momentum", text.trim()))
                     .with_help("write it as \"E px py pz\", with `;` between the legs")
             })
         };
-        self.point = Some(
-            text.trim().trim_end_matches(';').split(';').map(momentum).collect::<Result<_>>()?,
-        );
+        let momenta = text.trim().trim_end_matches(';').split(';').map(momentum);
+        self.point = Some(momenta.collect::<Result<_>>()?);
         Ok(self)
+    }
+
+    /// Refuses options that do not suit each other or the process.
+    pub(crate) fn check(&self, process: &Process) -> Result<()> {
+        let has_loops = process.loops()?.unwrap_or(0) > 0;
+        let is_cut = process.request.cut.is_some();
+        let faults = [
+            (
+                self.projector.is_some() && self.square,
+                "an amplitude is either projected or squared",
+            ),
+            (
+                self.point.is_some() && !self.square,
+                "a point is for a square, so --at needs --square",
+            ),
+            (
+                self.point.is_some() && is_cut,
+                "a cut has no point: it is an integral over phase space",
+            ),
+            (
+                self.xi_power > Some(0) && is_cut,
+                "cuts are in Feynman gauge",
+            ),
+            (self.point.is_some() && has_loops, "only a tree can be evaluated at a point"),
+            (
+                self.point.is_some() && !process.model().has_values(),
+                "a point needs values: those of a UFO, or the parameters of a .mdl",
+            ),
+            (
+                self.point.is_some()
+                    && (process.request.legs.is_some()
+                        || !process.request.relations.is_empty()
+                        || self.four_dimensions == Some(false)),
+                "a point is on shell and in four dimensions",
+            ),
+            (
+                self.point.is_some() && self.xi_power > Some(0),
+                "a point is in Feynman gauge, or in unitary gauge",
+            ),
+            (
+                !self.flavors.is_empty() && !has_loops,
+                "--flavors counts loops, and a tree has none",
+            ),
+            (
+                self.color_basis == Some(ColorBasis::Casimirs) && self.square,
+                "a square is summed over the colours of SU(N), so it is in N and not in Casimirs",
+            ),
+            (self.four_dimensions == Some(true) && has_loops, "loops need D dimensions"),
+            (self.sigma.is_some_and(|divisor| ![2, 4].contains(&divisor)), "--sigma is 2 or 4"),
+            (
+                process.is_symmetrized(),
+                "an amplitude needs all graphs, so its legs cannot be symmetrized",
+            ),
+        ];
+        if let Some((_, message)) = faults.into_iter().find(|(applies, _)| *applies) {
+            return Err(Error::input(message));
+        }
+        Evaluator::new(process)?;
+        process.check_gauge_of_amplitude()?;
+        let mut legs = process.incoming_particles().map(|id| process.model().particle_at(id));
+        match legs.find(|leg| leg.is_ghost()) {
+            Some(ghost) if self.square => Err(Error::input(format!(
+                "`{}` is a ghost, and a square is over physical states",
+                ghost.name()
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    /// The highest power of 1 − ξ that is kept, or `None` for all. `needs_fixed_gauge` says whether a
+    /// graph is right only in Feynman gauge or in unitary gauge.
+    pub(crate) fn xi_power_for(&self, needs_fixed_gauge: bool) -> Result<Option<u16>> {
+        match self.xi_power {
+            Some(1..) if needs_fixed_gauge => Err(Error::input("there is no general gauge parameter in electroweak loops, or beside a massive line of the same momentum")
+                .with_help("leave out --xi-power, or give 0")),
+            None if needs_fixed_gauge || self.square => Ok(Some(0)),
+            power => Ok(power),
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use super::form::FormNames;
+use crate::format::form::names::FamilyNames;
 use crate::error::Result;
 use crate::family::{Crossing, Families, Polynomial, Vector};
 use crate::format::text::joined;
@@ -64,7 +64,7 @@ pub(super) fn mathematica(families: &Families) -> Result<String> {
     })
 }
 
-pub(super) fn form(families: &Families, legal: &FormNames) -> Result<String> {
+pub fn form(families: &Families, legal: &FamilyNames) -> Result<String> {
     let statement = |effect: &Effect| {
         let action = match &effect.invariants {
             Some(all) if all.is_empty() => return String::new(),

@@ -1,8 +1,6 @@
 //! Families and integrals as text, for other programs.
 
 pub(super) mod crossings;
-mod form;
-mod form_rules;
 pub(super) mod json;
 mod reducers;
 
@@ -11,7 +9,7 @@ use std::str::FromStr;
 use crate::error::{Error, Result};
 use crate::family::{FAMILIES_FILE, Families, KINEMATICS_FILE};
 use crate::syntax::unknown;
-pub(crate) use form::{FormNames, shares_name_with_families};
+use super::form::family_rules;
 
 /// A program that takes integral families.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,7 +60,7 @@ impl Program {
             Self::Fire => reducers::fire(families)?,
             Self::LiteRed => reducers::litered(families)?,
             Self::PySecDec => reducers::pysecdec(families)?,
-            Self::Form => form_rules::rules(families)?,
+            Self::Form => family_rules::rules(families)?,
         };
         Ok(vec![(self.files()[0].to_owned(), text)])
     }

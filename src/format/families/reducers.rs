@@ -3,7 +3,7 @@
 use super::crossings;
 use crate::error::{Error, Result};
 use crate::family::{Families, Family, Ordinary, Polynomial, Propagator};
-use crate::format::symbols::is_numbered;
+use crate::format::form::names::is_numbered;
 use crate::format::text::joined;
 
 /// `square` spells the square of a momentum, and `general` any other entry.

@@ -1,37 +1,40 @@
-//! FORM: declarations, and one fold with one expression for each graph.
+//! Everything that knows FORM's syntax. This file has the format `form`: declarations, and one fold
+//! with one expression for each graph.
 
+pub(crate) mod amplitude;
+pub(super) mod family_rules;
+mod integrals;
+pub(super) mod names;
+pub(crate) mod networks;
 mod printer;
 mod template;
 
 use std::fmt::Write;
 use std::sync::Arc;
 
-use super::families::FormNames;
-use super::grf::UNASSIGNED;
-use super::symbols::ZERO_VECTOR;
-use super::symbols::{FUNCTIONS, Symbols};
-use super::text::{defused, joined};
+use super::text::joined;
 use super::{Contents, Document, Printer, cuts};
 use crate::error::Result;
 use crate::family::SectorTable;
 use crate::process::Setup;
+use names::{FamilyNames, ModelNames, Use, ZERO_VECTOR, comment, reserved};
 use printer::FormPrinter;
 
 pub(super) struct Form {
-    names: Symbols,
+    names: ModelNames,
     version: u32,
     tables: Vec<Arc<SectorTable>>,
-    families: Option<FormNames>,
+    families: Option<FamilyNames>,
 }
 
 impl Form {
     pub fn new(setups: &[&Setup], tables: &[Arc<SectorTable>], version: u32) -> Result<Self> {
-        let families = FormNames::of_run(setups, tables);
-        tables.first().map(|sectors| FormNames::check(&sectors.families)).transpose()?;
-        let mut reserved = families.as_ref().map(FormNames::reserved).unwrap_or_default();
+        let families = FamilyNames::of_run(setups, tables);
+        tables.first().map(|sectors| FamilyNames::check(&sectors.families)).transpose()?;
+        let mut reserved = families.as_ref().map(FamilyNames::reserved).unwrap_or_default();
         reserved.extend(cuts::functions(setups));
         Ok(Self {
-            names: Symbols::new(setups[0].model(), &reserved),
+            names: ModelNames::new(setups[0].model(), &reserved),
             version,
             tables: tables.to_vec(),
             families,
@@ -75,12 +78,14 @@ fn fold(name: &str, body: &str) -> String {
 
 impl Document for Form {
     fn begin(&self, setups: &[&Setup]) -> String {
+        let functions = reserved(&[Use::GraphFunction]).map(str::to_owned);
         let mut body = format!(
-            "Vectors {};\nCFunctions {};\nSymbols {UNASSIGNED},blob;\n",
+            "Vectors {};\nCFunctions {};\nSymbols {};\n",
             self.vectors(setups).join(","),
-            joined(FUNCTIONS.map(str::to_owned).into_iter().chain(cuts::functions(setups)), ",")
+            joined(functions.chain(cuts::functions(setups)), ","),
+            joined(reserved(&[Use::GraphSymbol]), ",")
         );
-        body.extend(self.families.iter().map(FormNames::graph_declarations));
+        body.extend(self.families.iter().map(FamilyNames::graph_declarations));
         for group in self.names.symbols.chunks(8) {
             writeln!(body, "Symbols {};", joined(group.iter().map(|(symbol, _)| symbol), ",")).ok();
         }
@@ -123,7 +128,7 @@ impl Document for Form {
     }
 }
 
-/// FORM's preprocessor acts on backquotes, and its folds on `#`.
-fn comment(text: &str) -> String {
-    defused(text, &['`', '#', '\\'])
+/// `head` is the name, with the arguments if there are any.
+fn procedure(head: &str, body: &str) -> String {
+    format!("#procedure {head}\n{body}#endprocedure\n\n")
 }

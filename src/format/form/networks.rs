@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::text::joined;
+use crate::format::text::joined;
 use crate::colour::{Index, Kind, Labelled, port};
 use crate::error::{Error, Result};
 

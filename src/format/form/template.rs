@@ -3,7 +3,7 @@
 use crate::diagram::Diagram;
 use crate::format::grf::UNASSIGNED;
 use crate::format::leg_order::{LegOrder, UsualOrder};
-use crate::format::symbols::Symbols;
+use super::names::ModelNames;
 use crate::format::text::{Piece, Short, joined};
 use crate::model::Vertex;
 
@@ -23,7 +23,7 @@ pub(super) struct Usual {
 }
 
 impl Template {
-    pub fn new(names: &Symbols, diagram: &Diagram, node: usize) -> (Self, Option<Usual>) {
+    pub fn new(names: &ModelNames, diagram: &Diagram, node: usize) -> (Self, Option<Usual>) {
         let (order, ends) = (LegOrder::new(diagram, node), diagram.shape.ends_at(node));
         let head = Piece::new(if diagram.is_assigned() {
             vertex_head(names, diagram.vertex(node))
@@ -52,7 +52,7 @@ impl Template {
     }
 }
 
-fn vertex_head(names: &Symbols, vertex: &Vertex) -> String {
+fn vertex_head(names: &ModelNames, vertex: &Vertex) -> String {
     let name = names.of_vertex(vertex);
     let powers = names.couplings.iter().zip(&vertex.orders).filter(|(_, order)| **order != 0);
     let powers = joined(

@@ -4,9 +4,8 @@ use super::context::Context;
 use crate::colour::tensors_of;
 use crate::error::{Error, Result};
 use crate::format::color;
-use crate::format::families::FormNames;
 use crate::format::grf::UNASSIGNED;
-use crate::format::symbols::{STYLE_NAMES, Symbols};
+use crate::format::form::names::{self, FamilyNames, ModelNames, Use};
 use crate::format::text::joined;
 use crate::model::{Dialect, Model, Particle, Vertex, is_odd};
 use crate::process::Setup;
@@ -38,9 +37,9 @@ pub(super) struct Functions {
     is_assigned: bool,
     /// Whether the sign of a diagram has the product of `[vertex_sign]` in it.
     pub has_vertex_signs: bool,
-    symbols: Symbols,
+    symbols: ModelNames,
     momenta: Vec<String>,
-    pub families: Option<FormNames>,
+    pub families: Option<FamilyNames>,
     cut_functions: Vec<String>,
     /// The names of the model's own constants, functions of fields and functions of vertices.
     own: [Vec<String>; 3],
@@ -58,7 +57,7 @@ impl Functions {
     pub fn new(
         setups: &[&Setup],
         context: &Context,
-        families: Option<FormNames>,
+        families: Option<FamilyNames>,
         has_color: bool,
     ) -> Self {
         let (model, mut momenta) = (setups[0].model().clone(), Vec::new());
@@ -67,8 +66,8 @@ impl Functions {
                 momenta.push(name);
             }
         }
-        let mut reserved = families.as_ref().map_or(momenta.clone(), FormNames::reserved);
-        reserved.extend(STYLE_NAMES.map(str::to_owned));
+        let mut reserved = families.as_ref().map_or(momenta.clone(), FamilyNames::reserved);
+        reserved.extend(names::reserved(&[Use::Style]).map(str::to_owned));
         reserved.extend(color::NAMES.iter().filter(|_| has_color).map(|&name| name.to_owned()));
         let cut_functions = crate::format::cuts::functions(setups);
         reserved.extend(cut_functions.iter().cloned());
@@ -78,7 +77,7 @@ impl Functions {
             families,
             has_vertex_signs: false,
             is_assigned: setups.iter().all(|setup| setup.process.request.assigned),
-            symbols: Symbols::new(&model, &reserved),
+            symbols: ModelNames::new(&model, &reserved),
             own: model.function_names().map(|names| names.into_iter().map(str::to_owned).collect()),
             momenta,
             model,
@@ -112,7 +111,7 @@ impl Functions {
             "momenta" => Some(self.momenta.join(",")),
             "family_declarations" => {
                 let cuts = self.cut_functions.iter().map(|name| format!("CFunction {name};\n"));
-                Some(self.families.iter().map(FormNames::graph_declarations).chain(cuts).collect())
+                Some(self.families.iter().map(FamilyNames::graph_declarations).chain(cuts).collect())
             }
             _ => Some(joined(self.symbols.all().chain([UNASSIGNED, "blob"]), ",")),
         }

@@ -20,7 +20,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::color::{self, ColorPrinter};
-use super::families::FormNames;
+use super::form::names::FamilyNames;
 use super::{Contents, Document, Printer};
 use crate::colour::Basis;
 use crate::error::{Error, Result};
@@ -139,7 +139,7 @@ impl Style {
         let mut functions = Functions::new(
             setups,
             &self.context,
-            FormNames::of_run(setups, tables),
+            FamilyNames::of_run(setups, tables),
             self.shows_color(),
         );
         functions.has_vertex_signs = self.has_vertex_signs(setups[0].model());

@@ -11,7 +11,8 @@ use crate::diagram::{Changed, Diagram, Graph, Momentum, Shape};
 use crate::error::{Error, Result};
 use crate::family::{Mapping, SectorTable};
 use crate::format::color::ColorPrinter;
-use crate::format::families::{FormNames, json::write_numbers};
+use crate::format::families::json::write_numbers;
+use crate::format::form::names::FamilyNames;
 use crate::format::page::Page;
 use crate::format::spellings::Spellings;
 use crate::format::text::{Piece, VertexPieces};
@@ -256,7 +257,7 @@ fn spell(momentum: Momentum, names: &[Vec<String>; 2]) -> Piece<32> {
 fn of_family(
     keyword: OfFamily,
     mapping: &Mapping,
-    names: &FormNames,
+    names: &FamilyNames,
     graph: u64,
 ) -> Result<String> {
     let mut text = String::new();

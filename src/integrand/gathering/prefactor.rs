@@ -1,85 +1,78 @@
-//! What an integrand's choice of structures is multiplied by: factors, couplings and colour.
+//! What a choice of rules is multiplied by: the graphs' factors, their couplings and their colour.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use num_rational::BigRational;
-use num_traits::{One, Zero};
+use num_traits::One;
 use rustc_hash::FxHashMap;
 
-use super::coupling::Coupling;
-use super::expansion::Number;
-use crate::colour::{Invariant, Structure, Term};
-use crate::format::text::joined;
+use super::tables::Tables;
+use crate::algebra::{Coefficient, Number};
+use crate::colour::{self, Invariant};
+use crate::integrand::rules::{Scalar, Symbol};
+use crate::integrand::value::Prefactor;
 
-/// Bounds the memory.
+/// Bounds the memory for products of couplings.
 const MOST_PRODUCTS: usize = 1 << 14;
 
-/// A sum of products of couplings and colour factors. The couplings are sorted places, and each
-/// colour factor goes by its network.
+/// A prefactor before it is multiplied out, by the names of its colour networks.
 #[derive(Default)]
-pub(super) struct Prefactor(BTreeMap<String, (Structure, BTreeMap<Vec<usize>, BigRational>)>);
+pub(super) struct PrefactorSum(BTreeMap<String, ColoredSum>);
 
-impl Prefactor {
-    pub fn add(&mut self, color: &Structure, couplings: Vec<usize>, weight: &BigRational) {
-        let entry = self.0.entry(color.network().to_owned());
-        let (_, products) = entry.or_insert_with(|| (color.clone(), BTreeMap::new()));
-        *products.entry(couplings).or_insert_with(BigRational::zero) += weight;
+/// A colour factor times a sum of products of couplings.
+struct ColoredSum {
+    color: colour::Structure,
+    /// Each product is a sorted list of places in the table of couplings.
+    products: BTreeMap<Vec<usize>, BigRational>,
+}
+
+impl PrefactorSum {
+    pub fn add(&mut self, color: &colour::Structure, couplings: Vec<usize>, factor: &BigRational) {
+        let sum = self
+            .0
+            .entry(color.network().to_owned())
+            .or_insert_with(|| ColoredSum { color: color.clone(), products: BTreeMap::new() });
+        sum.products.entry(couplings).or_default().increase(factor);
     }
 }
 
-/// Multiplies prefactors out.
-#[derive(Default)]
-pub(super) struct Expander {
-    /// Whether a colour factor was written in N, for want of its form in Casimirs.
-    pub has_used_n: bool,
-    products: FxHashMap<Vec<usize>, Rc<Coupling>>,
-}
-
-fn name_of(invariant: Invariant) -> &'static str {
-    match invariant {
-        Invariant::N => "N",
-        Invariant::NA => "NA",
-        Invariant::TF => "TF",
-        Invariant::CF => "CF",
-        Invariant::CA => "CA",
-        Invariant::D33RR => "d33RR",
-        Invariant::D44RR => "d44RR",
-        Invariant::D44RA => "d44RA",
-        Invariant::D44AA => "d44AA",
-    }
-}
-
-/// A term's colour factor: in Casimirs if the structure has that form, and otherwise in N.
-fn color_factor(structure: &Structure, term: &Term) -> Coupling {
+/// The coefficient of one element of the colour basis: in Casimirs if it has that form, and else in N.
+fn color_factor(color: &colour::Structure, term: &colour::Term) -> Scalar {
     let in_n = |(power, top, bottom): (i32, i128, i128)| {
         let powers = [(Invariant::N, power), (Invariant::TF, term.factor.power_of_tf())];
         (BigRational::new(top.into(), bottom.into()), powers.into())
     };
-    let monomials = match structure.invariants() {
+    let monomials = match color.invariants() {
         Some(monomials) => monomials.clone(),
         None => term.factor.coefficients().map(in_n).collect(),
     };
     let phase = if term.factor.is_imaginary() { Number::i() } else { Number::one() };
-    let mut factor = Coupling::default();
+    let mut factor = Scalar::default();
     for (number, powers) in monomials {
-        let mut monomial = Coupling::number(number.into());
+        let mut monomial = Scalar::from(Number::from(number));
         for (invariant, power) in powers {
-            monomial = monomial.times(&Coupling::symbol(name_of(invariant).to_owned(), power));
+            monomial = monomial * Scalar::power_of(Symbol::Color(invariant), power);
         }
-        factor.add(&monomial, &phase);
+        factor.add_multiple(&monomial, &phase);
     }
     factor
 }
 
-impl Expander {
-    fn product(&mut self, places: &[usize], couplings: &[Coupling]) -> Rc<Coupling> {
+/// Multiplies prefactors out, and remembers the products of couplings that this takes.
+#[derive(Default)]
+pub(super) struct Multiplier {
+    products: FxHashMap<Vec<usize>, Rc<Scalar>>,
+}
+
+impl Multiplier {
+    fn product(&mut self, places: &[usize], couplings: &[Scalar]) -> Rc<Scalar> {
         if let Some(known) = self.products.get(places) {
             return known.clone();
         }
         let product = Rc::new(match places.split_last() {
-            Some((&last, others)) => self.product(others, couplings).times(&couplings[last]),
-            None => Coupling::one(),
+            Some((&last, others)) => &*self.product(others, couplings) * &couplings[last],
+            None => Scalar::number(1),
         });
         if self.products.len() == MOST_PRODUCTS {
             self.products.clear();
@@ -88,33 +81,32 @@ impl Expander {
         product
     }
 
-    /// A number, and the text that it multiplies, which is the same for proportional prefactors.
-    /// Nothing if it vanishes. The elements of the colour basis that it has are added to `used`.
-    pub fn expand(
+    /// A number, and a prefactor whose first coefficient is 1, so that proportional sums share it.
+    /// `None` if the sum vanishes.
+    pub fn multiply_out(
         &mut self,
-        prefactor: &Prefactor,
-        couplings: &[Coupling],
-        used: &mut BTreeSet<usize>,
-    ) -> Option<(Number, String)> {
-        let mut elements = BTreeMap::<usize, Coupling>::new();
-        for (color, products) in prefactor.0.values() {
-            let mut sum = Coupling::default();
-            for (places, weight) in products {
-                sum.add(&self.product(places, couplings), &weight.clone().into());
+        sum: &PrefactorSum,
+        tables: &mut Tables,
+    ) -> Option<(Number, Prefactor)> {
+        let mut prefactor = Prefactor::new();
+        for ColoredSum { color, products } in sum.0.values() {
+            let mut couplings = Scalar::default();
+            for (places, factor) in products {
+                let product = self.product(places, &tables.vertices.couplings);
+                couplings.add_multiple(&product, &factor.clone().into());
             }
-            self.has_used_n |= color.invariants().is_none() && !sum.is_zero();
+            tables.has_color_in_n |= color.invariants().is_none() && !couplings.is_zero();
             for term in color.terms() {
-                let product = sum.times(&color_factor(color, term));
-                elements.entry(term.basis).or_default().add(&product, &Number::one());
+                *prefactor.entry(term.basis).or_default() += &(&couplings * &color_factor(color, term));
             }
         }
-        elements.retain(|_, coefficient| !coefficient.is_zero());
-        used.extend(elements.keys());
-        let first = elements.values().next()?.leading()?.clone();
-        let inverse = first.inv();
-        let terms = elements
-            .iter()
-            .map(|(basis, coefficient)| format!("{}*color({basis})", coefficient.scaled(&inverse)));
-        Some((first, joined(terms, "\n  +")))
+        prefactor.retain(|_, coefficient| !coefficient.is_zero());
+        tables.colors.extend(prefactor.keys());
+        let number = prefactor.values().next()?.leading()?.clone();
+        let inverse = number.inv();
+        for coefficient in prefactor.values_mut() {
+            *coefficient = coefficient.scaled(&inverse);
+        }
+        Some((number, prefactor))
     }
 }

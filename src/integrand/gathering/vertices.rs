@@ -1,208 +1,191 @@
-//! A rule at a node of a graph, as couplings times structures that other vertices may share.
+//! The rule at a node of a graph, as couplings times structures that other vertices may share.
 //!
-//! A structure is a procedure. Its arguments are the vertex's label, the number of the `fgchoice` that
-//! it replaces, and for each end of the node its label and the momentum that leaves by it.
+//! The legs of such a structure are the node's ends, in ascending order.
 
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
-use std::fmt::Write;
 use std::rc::Rc;
 
 use num_traits::One;
 use rustc_hash::FxHashMap;
 
-use super::coupling::Coupling;
-use super::expansion::Number;
-use super::lorentz::{self, Seat, Tensor};
-use super::names::Names;
-use super::rules::{Rule, RuleReader, Sum, spinor_pairs, title, twice_spin};
+use crate::algebra::Number;
 use crate::error::Result;
-use crate::format::text::{defused, joined};
+use crate::integrand::rules::{
+    Rule, RuleReader, Scalar, Structure, Symbol, Symbols, spinor_pairs, title, twice_spin,
+};
+use crate::model::rules::Placement;
 use crate::process::Setup;
 
-/// With more, the couplings stay in the structure, since the parts of all vertices multiply.
+/// With more parts, the couplings stay within one structure, since the parts of all vertices multiply.
 const MOST_PARTS: usize = 2;
 
-/// A coupling times a structure, each by its place.
+/// A coupling times a rule, each by its place in [`Vertices`].
 #[derive(Clone, Copy)]
 pub(super) struct Part {
     pub coupling: usize,
-    pub structure: usize,
+    pub rule: usize,
 }
 
-pub(super) struct Structure {
-    /// The procedure after its name.
-    text: String,
-    /// The summed indices of one of its terms, at most.
-    pub summed: usize,
-    /// The vertices that have it.
-    titles: BTreeSet<String>,
-}
-
-/// For each colour tensor.
+/// For each colour tensor of a vertex, the parts that it is multiplied by.
 pub(super) type Parts = Rc<[Vec<Part>]>;
 
-#[derive(Default)]
-pub(super) struct Vertices {
-    pub sigma: Option<u8>,
-    /// Whether a rule that was read needed that.
-    pub has_sigma: bool,
-    pub couplings: Vec<Coupling>,
-    pub structures: Vec<Structure>,
-    /// A `counterterm` with wildcards, for each that occurs.
-    pub patterns: BTreeSet<String>,
-    /// By the vertex's id.
-    rules: BTreeMap<u32, Rule>,
-    seated: FxHashMap<(u32, Seat), Parts>,
-    /// The places of couplings and of structures, by their texts.
-    places: FxHashMap<String, usize>,
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) enum VertexRule {
+    Known { structure: Structure, legs: usize },
+    Unknown(Placeholder),
 }
 
-/// A sum as couplings times sums whose first coefficient is 1.
-fn split(sum: Sum) -> Vec<(Coupling, Sum)> {
-    let mut parts = Vec::<(Coupling, Sum)>::new();
-    for (product, coupling) in &sum {
-        let ratio = |to: &Coupling| {
-            Some(coupling.leading()? / to.leading()?).filter(|ratio| to.scaled(ratio) == *coupling)
+/// What identifies a counter term whose rule the user must give.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Placeholder {
+    pub name: Symbol,
+    pub loops: u32,
+    pub orders: Vec<i64>,
+    /// Which of its colour tensors it multiplies, counted from 1.
+    pub color_tensor: usize,
+    /// For each leg in the model's order, its place among the node's ends and twice its spin.
+    pub legs: Vec<(u8, u32)>,
+    /// The places of the row and the column of each chain that the fermion flow meets backwards.
+    pub transposed: Vec<[u8; 2]>,
+}
+
+#[derive(Default)]
+pub(crate) struct Vertices {
+    pub rules: Vec<VertexRule>,
+    /// For each rule, the titles of the model's vertices that have it.
+    pub titles: Vec<BTreeSet<String>>,
+    pub couplings: Vec<Scalar>,
+    /// Whether a rule that was read has `Sigma`.
+    pub has_sigma: bool,
+    sigma_divisor: Option<u8>,
+    /// The model's rules, by the ids of their vertices.
+    read: BTreeMap<u32, Rule>,
+    placed: FxHashMap<u32, FxHashMap<Placement, Parts>>,
+    rule_places: FxHashMap<VertexRule, usize>,
+    coupling_places: FxHashMap<Scalar, usize>,
+}
+
+/// A structure in terms of a node's ends.
+fn placed(structure: &Structure, placement: &Placement) -> Structure {
+    let mut placed = Structure::default();
+    for (product, coupling) in structure.terms() {
+        let mut product = product.clone();
+        let is_negative = placement.apply(&mut product);
+        placed.add_term(product, if is_negative { -coupling } else { coupling.clone() });
+    }
+    placed
+}
+
+/// Writes a structure as a sum of couplings times structures whose first coefficient is 1.
+fn split_off_couplings(structure: &Structure) -> Vec<(Scalar, Structure)> {
+    let mut parts = Vec::<(Scalar, Structure)>::new();
+    for (product, coupling) in structure.terms() {
+        let ratio_to = |other: &Scalar| {
+            let ratio = coupling.leading()? / other.leading()?;
+            (other.scaled(&ratio) == *coupling).then_some(ratio)
         };
-        match parts.iter_mut().find_map(|(own, terms)| Some((ratio(own)?, terms))) {
-            Some((ratio, terms)) => drop(terms.insert(product.clone(), Coupling::number(ratio))),
-            None => parts.push((coupling.clone(), [(product.clone(), Coupling::one())].into())),
+        match parts.iter_mut().find_map(|(other, terms)| Some((ratio_to(other)?, terms))) {
+            Some((ratio, terms)) => terms.add_term(product.clone(), ratio.into()),
+            None => parts.push((coupling.clone(), Structure::term(product.clone(), Scalar::number(1)))),
         }
-        if parts.len() > MOST_PARTS {
-            let first = parts[0].0.leading().cloned().unwrap_or_else(Number::one);
-            let scaled = sum.iter().map(|(own, it)| (own.clone(), it.scaled(&first.inv())));
-            return vec![(Coupling::number(first.clone()), scaled.collect())];
-        }
+    }
+    if parts.len() > MOST_PARTS {
+        let first = structure.leading().and_then(Scalar::leading).cloned().unwrap_or_else(Number::one);
+        return vec![(first.clone().into(), structure.scaled(&first.inv().into()))];
     }
     parts
 }
 
 impl Vertices {
-    pub fn rule(&mut self, setup: &Setup, id: u32, names: &mut Names) -> Result<&Rule> {
-        let (model, vertex, sigma) = (setup.model(), setup.vertex(id), self.sigma);
-        Ok(match self.rules.entry(id) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => {
-                let stated = vertex.terms.iter().map(|term| term.structure.as_str());
-                self.has_sigma |=
-                    stated.chain(vertex.attribute("Lorentz")).any(|text| text.contains("Sigma"));
-                new.insert(RuleReader { model, vertex, names, sigma }.read(id)?)
-            }
-        })
+    pub(super) fn new(sigma_divisor: Option<u8>) -> Self {
+        Self { sigma_divisor, ..Self::default() }
     }
 
-    pub fn parts(
+    /// The rule of a vertex, with its legs in the model's order.
+    pub(super) fn rule(&mut self, setup: &Setup, id: u32, symbols: &mut Symbols) -> Result<&Rule> {
+        let new = match self.read.entry(id) {
+            Entry::Occupied(known) => return Ok(known.into_mut()),
+            Entry::Vacant(new) => new,
+        };
+        let (model, vertex) = (setup.model(), setup.vertex(id));
+        let stated = vertex.terms.iter().map(|term| term.structure.as_str());
+        self.has_sigma |= stated.chain(vertex.attribute("Lorentz")).any(|text| text.contains("Sigma"));
+        let mut reader = RuleReader { model, vertex, symbols, sigma_divisor: self.sigma_divisor };
+        Ok(new.insert(reader.read(id as usize >= model.vertices().len())?))
+    }
+
+    pub(super) fn parts(
         &mut self,
         setup: &Setup,
         id: u32,
-        seat: Seat,
-        names: &mut Names,
+        placement: &Placement,
+        symbols: &mut Symbols,
     ) -> Result<Parts> {
-        let key = (id, seat);
-        if let Some(known) = self.seated.get(&key) {
+        if let Some(known) = self.placed.get(&id).and_then(|known| known.get(placement)) {
             return Ok(known.clone());
         }
-        let (seat, title) = (&key.1, title(setup.model(), setup.vertex(id)));
-        let parts: Parts = match self.rule(setup, id, names)? {
-            Rule::Sums(sums) => {
-                let seated = Vec::from_iter(sums.iter().map(|sum| split(seated(sum, seat))));
-                let mut part = |(coupling, terms): (Coupling, Sum)| {
-                    let summed = terms.keys().map(|it| lorentz::summed(it)).max().unwrap_or(0);
-                    let structure = self.structure(seat, &statement(&terms), summed, &title);
-                    Part { coupling: self.coupling(coupling), structure }
-                };
-                seated.into_iter().map(|all| all.into_iter().map(&mut part).collect()).collect()
+        let title = title(setup.model(), setup.vertex(id));
+        let mut parts = Vec::new();
+        match self.rule(setup, id, symbols)?.clone() {
+            Rule::Structures(structures) => {
+                let legs = placement.places.len();
+                for structure in &structures {
+                    let split = split_off_couplings(&placed(structure, placement));
+                    let part = |(coupling, structure)| {
+                        self.part(coupling, VertexRule::Known { structure, legs }, &title)
+                    };
+                    parts.push(split.into_iter().map(part).collect());
+                }
             }
-            &Rule::Placeholder(ref head, tensors) => {
-                let (head, coupling) = (head.clone(), self.coupling(Coupling::one()));
-                let part = |tensor| {
-                    let text = self.placeholder(setup, id, seat, &head, tensor)?;
-                    Ok(vec![Part { coupling, structure: self.structure(seat, &text, 0, &title) }])
-                };
-                (1..=tensors).map(part).collect::<Result<_>>()?
+            Rule::Unknown { name, color_tensors } => {
+                for color_tensor in 1..=color_tensors {
+                    let rule = placeholder(setup, id, placement, &name, color_tensor)?;
+                    parts.push(vec![self.part(Scalar::number(1), VertexRule::Unknown(rule), &title)]);
+                }
             }
-        };
-        self.seated.insert(key, parts.clone());
+        }
+        let parts = Parts::from(parts);
+        self.placed.entry(id).or_default().insert(placement.clone(), parts.clone());
         Ok(parts)
     }
 
-    pub fn coupling(&mut self, coupling: Coupling) -> usize {
-        *self.places.entry(coupling.to_string()).or_insert_with(|| {
-            self.couplings.push(coupling);
+    fn part(&mut self, coupling: Scalar, rule: VertexRule, title: &str) -> Part {
+        let rule = *self.rule_places.entry(rule).or_insert_with_key(|rule| {
+            self.rules.push(rule.clone());
+            self.titles.push(BTreeSet::new());
+            self.rules.len() - 1
+        });
+        self.titles[rule].insert(title.to_owned());
+        Part { coupling: self.place_of_coupling(coupling), rule }
+    }
+
+    pub(super) fn place_of_coupling(&mut self, coupling: Scalar) -> usize {
+        *self.coupling_places.entry(coupling).or_insert_with_key(|coupling| {
+            self.couplings.push(coupling.clone());
             self.couplings.len() - 1
         })
     }
-
-    fn structure(&mut self, seat: &Seat, body: &str, summed: usize, title: &str) -> usize {
-        let ends = (1..=seat.places.len()).map(|end| format!(",L{end},Q{end}"));
-        let text = format!("(V,O{})\n{body}#endprocedure\n\n", String::from_iter(ends));
-        let place = *self.places.entry(text.clone()).or_insert_with(|| {
-            self.structures.push(Structure { text, summed, titles: BTreeSet::new() });
-            self.structures.len() - 1
-        });
-        self.structures[place].titles.insert(defused(title, &['`', '\'', '{', '}']));
-        place
-    }
-
-    /// `counterterm(name, loops, orders…, tensor, …)`, then each leg's indices and the momentum that enters by it.
-    fn placeholder(
-        &mut self,
-        setup: &Setup,
-        id: u32,
-        seat: &Seat,
-        head: &str,
-        tensor: usize,
-    ) -> Result<String> {
-        let (model, vertex) = (setup.model(), setup.vertex(id));
-        let (mut arguments, mut wildcards, mut text) =
-            (String::new(), String::new(), String::new());
-        for ((leg, particle), place) in (1..).zip(model.legs(vertex)).zip(&seat.places) {
-            let stems = [&[][..], &["spin"], &["lor"], &[], &["lor", "lorb"]];
-            for stem in stems[twice_spin(particle)? as usize] {
-                write!(arguments, ",{stem}`L{}'", place + 1).ok();
-                write!(wildcards, ",{stem}w{leg}?").ok();
-            }
-            write!(arguments, ",-(`Q{}')", place + 1).ok();
-            write!(wildcards, ",fgq{leg}?").ok();
-        }
-        self.patterns.insert(format!("counterterm({head},{tensor}{wildcards})"));
-        writeln!(text, "  id fgchoice(`V',`O') = counterterm({head},{tensor}{arguments});").ok();
-        text += "  #call countertermrules\n";
-        for pair in spinor_pairs(model, vertex) {
-            if seat.turned >> pair[0] & 1 == 1 {
-                let [row, column] = pair.map(|leg| seat.places[usize::from(leg)] + 1);
-                let ends = format!("spin`L{row}',spin`L{column}'");
-                writeln!(text, "  id chain({ends},?a) = fgturned({ends},?a);").ok();
-            }
-        }
-        Ok(text + "  #call chainsback\n")
-    }
-
-    pub fn procedures(&self) -> String {
-        let procedure = |(place, Structure { text, titles, .. }): (usize, &Structure)| {
-            let titles = String::from_iter(titles.iter().map(|title| format!("* Of {title}\n")));
-            format!("{titles}#procedure vertex{place}{text}")
-        };
-        self.structures.iter().enumerate().map(procedure).collect()
-    }
 }
 
-fn seated(sum: &Sum, seat: &Seat) -> Sum {
-    let mut seated = Sum::new();
-    for (product, coupling) in sum {
-        let mut product = product.clone();
-        let sign = if lorentz::seat(&mut product, seat) { -Number::one() } else { Number::one() };
-        seated.entry(product).or_default().add(coupling, &sign);
-    }
-    seated.retain(|_, coupling| !coupling.is_zero());
-    seated
-}
-
-fn statement(terms: &Sum) -> String {
-    let term = |(product, coupling): (&Vec<Tensor>, &Coupling)| {
-        let factors = [coupling.to_string()].into_iter().chain(product.iter().map(Tensor::text));
-        format!("\n    +{}", joined(factors, "*"))
-    };
-    format!("  id fgchoice(`V',`O') ={};\n", String::from_iter(terms.iter().map(term)))
+fn placeholder(
+    setup: &Setup,
+    id: u32,
+    placement: &Placement,
+    name: &Symbol,
+    color_tensor: usize,
+) -> Result<Placeholder> {
+    let (model, vertex) = (setup.model(), setup.vertex(id));
+    let twice_spins: Vec<u32> = model.legs(vertex).map(twice_spin).collect::<Result<_>>()?;
+    let mut transposed = spinor_pairs(model, vertex);
+    transposed.retain(|[barred, _]| placement.transposed >> barred & 1 == 1);
+    let places = |pair: [u8; 2]| pair.map(|leg| placement.places[usize::from(leg)]);
+    Ok(Placeholder {
+        name: name.clone(),
+        loops: vertex.loops,
+        orders: vertex.orders.iter().map(|&order| order.into()).collect(),
+        color_tensor,
+        legs: placement.places.iter().copied().zip(twice_spins).collect(),
+        transposed: transposed.into_iter().map(places).collect(),
+    })
 }

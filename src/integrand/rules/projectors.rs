@@ -1,83 +1,63 @@
-//! The statements that take one part of an amplitude.
+//! The built-in projectors, which multiply the amplitude iM.
+//!
+//! A self-energy Σ is defined by the full propagator, whose denominator is q² − m² − Σ, or q̸ − m − Σ.
 
-use super::names::Names;
-use super::request::Projector;
-use super::rules::twice_spin;
+use super::legs::Legs;
+use super::scalar::Scalar;
+use super::structure::{
+    Factor, Label, Structure, chain, component, imaginary_unit, metric, rational, scalar,
+    slash_plus_mass,
+};
+use super::symbols::Symbols;
 use crate::error::{Error, Result};
-use crate::family::{Setting, Vector};
+use crate::family;
+use crate::integrand::request::Projector;
 use crate::model::ParticleKind;
-use crate::process::{Process, Setup};
+use crate::model::rules::{Gamma, Index};
 
-/// The legs of a process, as FORM needs them.
-pub(super) struct Legs {
-    pub spins: Vec<u32>,
-    /// The momentum that enters by each.
-    pub momenta: Vec<Vector>,
-    pub texts: Vec<String>,
-    /// Whether its square is zero.
-    is_null: Vec<bool>,
+pub(crate) fn projector(kind: &Projector, legs: &Legs, symbols: &mut Symbols) -> Result<Factor> {
+    match kind {
+        Projector::Dirac | Projector::Pauli => form_factor(kind, legs, symbols),
+        _ => part_of_self_energy(kind, legs, symbols),
+    }
 }
 
-impl Legs {
-    pub fn new(process: &Process, setting: &Setting, names: &Names) -> Result<Self> {
-        let (model, spelling) = (process.model(), setting.kinematics.names(Vec::new()));
-        let entering = |(leg, &flow)| {
-            Vector::of_external(flow) * if leg < process.request.initial { 1 } else { -1 }
-        };
-        let momenta = Vec::from_iter(setting.flows.iter().enumerate().map(entering));
-        Ok(Self {
-            spins: process
-                .incoming_particles()
-                .map(|id| twice_spin(model.particle_at(id)))
-                .collect::<Result<_>>()?,
-            texts: momenta.iter().map(|&it| names.legal.legal(spelling.spell(it))).collect(),
-            is_null: momenta
-                .iter()
-                .map(|it| setting.kinematics.square(it.external).is_zero())
-                .collect(),
-            momenta,
-        })
-    }
-
-    fn check_off_shell(&self, leg: usize) -> Result<()> {
-        if !self.is_null[leg] {
-            return Ok(());
-        }
-        Err(Error::input(format!(
+/// One over the squared momentum of a leg.
+fn over_square_of_leg(leg: usize, legs: &Legs, symbols: &Symbols) -> Result<Structure> {
+    let square = symbols.kinematics.square(legs.momenta[leg].external);
+    if square.is_zero() {
+        return Err(Error::input(format!(
             "this projector divides by the squared momentum of leg {}, which is 0",
             leg + 1
         ))
-        .with_help("give that leg a symbol with --legs, and take the limit afterwards"))
+        .with_help("give that leg a symbol with --legs, and take the limit afterwards"));
     }
+    Ok(scalar(&Scalar::over(&square)))
 }
 
-pub(super) fn statements(
-    projector: &Projector,
-    setup: &Setup,
-    legs: &Legs,
-    names: &mut Names,
-) -> Result<String> {
-    let (process, model) = (&setup.process, setup.model());
-    let incoming = Vec::from_iter(process.incoming_particles().map(|id| model.particle_at(id)));
-    let is_self_energy = incoming.len() == 2
-        && process.request.initial == 1
-        && !(incoming[0].kind.anticommutes() && incoming[0].is_antiparticle());
-    let (momentum, spins) = (
-        legs.texts.first().map_or("0", String::as_str),
-        if is_self_energy { &legs.spins[..] } else { &[] },
-    );
-    let call = match (projector, spins) {
-        (Projector::Statements(_), _) => {
-            return Ok("  #include- projector.h\n  #call settle\n".to_owned());
-        }
-        (Projector::Scalar, [0, 0]) => "scalarpart".to_owned(),
-        (Projector::Scalar, [1, 1]) => "masspart".to_owned(),
-        (Projector::Vector, [1, 1]) => format!("vectorpart({momentum})"),
-        (Projector::Axial, [1, 1]) => format!("axialpart({momentum})"),
-        (Projector::Transverse, [2, 2]) => format!("transverse({momentum})"),
-        (Projector::Longitudinal, [2, 2]) => format!("longitudinal({momentum})"),
-        (Projector::Dirac | Projector::Pauli, _) => {
-            return form_factor(*projector == Projector::Pauli, process, legs, names);
+fn part_of_self_energy(kind: &Projector, legs: &Legs, symbols: &Symbols) -> Result<Factor> {
+    let process = symbols.process;
+    let is_of_particle = process.request.initial == 1 && {
+        let incoming = process.model().particle_at(process.incoming(0));
+        !(incoming.kind.anticommutes() && incoming.is_antiparticle())
+    };
+    let over_square = || over_square_of_leg(0, legs, symbols);
+    let [mu, nu] = [Index::Leg(0), Index::Leg(1)];
+    let longitudinal = || Ok(component(0, mu) * component(0, nu) * over_square()?);
+    let along_slash = |before: &[Gamma]| -> Result<Structure> {
+        let rho = Index::Summed(0);
+        let gammas = [before, &[Gamma::Vector(rho)]].concat();
+        Ok(chain([0, 1], &gammas) * component(0, rho) * over_square()? * rational(1, 4))
+    };
+    let part = match (kind, if is_of_particle { &legs.twice_spins[..] } else { &[] }) {
+        (Projector::Scalar, [0, 0]) => Structure::number(1),
+        (Projector::Scalar, [1, 1]) => chain([0, 1], &[]) * rational(1, 4),
+        (Projector::Vector, [1, 1]) => along_slash(&[])?,
+        (Projector::Axial, [1, 1]) => along_slash(&[Gamma::Five])?,
+        // A vector's polarisations are space-like, which turns the sign.
+        (Projector::Longitudinal, [2, 2]) => -&longitudinal()?,
+        (Projector::Transverse, [2, 2]) => {
+            (longitudinal()? - metric(mu, nu)) * scalar(&symbols.dimension.inverse_less(1))
         }
         _ => {
             return Err(Error::input(format!("this projector does not suit `{process}`")).with_help(
@@ -85,58 +65,83 @@ pub(super) fn statements(
             ));
         }
     };
-    if *projector != Projector::Scalar {
-        legs.check_off_shell(0)?;
-    }
-    Ok(format!("  #call {call}\n"))
+    Ok(Factor {
+        structure: imaginary_unit() * part,
+        labels: vec![Label::Leg(0), Label::Leg(1)],
+        momenta: vec![legs.momenta[0]],
+    })
 }
 
-fn form_factor(
-    is_pauli: bool,
-    process: &Process,
-    legs: &Legs,
-    names: &mut Names,
-) -> Result<String> {
-    let model = process.model();
-    let fermion = |is_anti: bool| {
-        let mut incoming =
-            process.incoming_particles().map(|id| model.particle_at(id)).zip(&legs.spins);
-        incoming.position(|(it, &twice)| {
-            twice == 1 && it.kind == ParticleKind::Fermion && it.is_antiparticle == is_anti
-        })
-    };
-    let (Some(comes), Some(goes), Some(vector), 3) = (
-        fermion(false),
-        fermion(true),
-        legs.spins.iter().position(|&it| it == 2),
-        legs.spins.len(),
-    ) else {
+/// The legs of a vertex function of two fermions and a vector.
+struct VertexLegs {
+    /// The leg by which the fermion comes, and that by which it goes.
+    comes: usize,
+    goes: usize,
+    vector: usize,
+}
+
+impl VertexLegs {
+    fn find(legs: &Legs, symbols: &Symbols) -> Option<Self> {
+        let process = symbols.process;
+        let fermion = |is_antiparticle: bool| {
+            (0..legs.twice_spins.len()).find(|&leg| {
+                let particle = process.model().particle_at(process.incoming(leg));
+                legs.twice_spins[leg] == 1
+                    && particle.kind == ParticleKind::Fermion
+                    && particle.is_antiparticle == is_antiparticle
+            })
+        };
+        let vector = legs.twice_spins.iter().position(|&twice| twice == 2)?;
+        let found = Self { comes: fermion(false)?, goes: fermion(true)?, vector };
+        (legs.twice_spins.len() == 3).then_some(found)
+    }
+}
+
+/// Between spinors of mass m, iM = F₁ γ^μ + F₂ iσ^μν q_ν / 2m, where q enters by the vector's leg.
+fn form_factor(kind: &Projector, legs: &Legs, symbols: &mut Symbols) -> Result<Factor> {
+    let process = symbols.process;
+    let Some(VertexLegs { comes, goes, vector }) = VertexLegs::find(legs, symbols) else {
         return Err(Error::input(format!(
             "a form factor has two Dirac fermions and a vector, and `{process}` has not"
         )));
     };
-    let (mass, other) = (names.mass(process.incoming(comes))?, names.mass(process.incoming(goes))?);
-    let squares = process.request.legs.as_ref().filter(|it| {
-        [comes, goes].iter().all(|&leg| names.legal.legal(it[leg].clone()) == mass.squared)
-    });
-    if mass.squared != other.squared || (process.request.legs.is_some() && squares.is_none()) {
+    let mass = symbols.mass(process.incoming(comes))?;
+    let is_on_shell = |leg: usize| match &process.request.legs {
+        Some(squares) => family::value(&squares[leg]).is_ok_and(|square| square == mass.square),
+        None => true,
+    };
+    if symbols.mass(process.incoming(goes))?.square != mass.square
+        || !is_on_shell(comes)
+        || !is_on_shell(goes)
+    {
         return Err(Error::input(format!(
             "the two fermions of a form factor must have one mass, and be on its shell, which is {}",
-            mass.squared
+            mass.square
         )));
-    } else if is_pauli && mass.plain == "0" {
+    }
+    if *kind == Projector::Pauli && mass.square.is_zero() {
         return Err(Error::input("a massless fermion has no Pauli form factor"));
     }
-    legs.check_off_shell(vector)?;
+
+    // The trace runs from the incoming leg through two joints to the outgoing one.
+    let labels =
+        vec![Label::Leg(comes), Label::Joint(0), Label::Joint(1), Label::Leg(goes), Label::Leg(vector)];
+    let (middle, mu) = ([1, 2], Index::Leg(4));
+    let (before, after) = (legs.momenta[comes], legs.momenta[goes] * -1);
+    let over_sum = scalar(&Scalar::over(&symbols.kinematics.square((before + after).external)));
+    let convection = chain(middle, &[]) * component(2, mu) * scalar(&mass.value) * over_sum.clone();
+    let on_f1_plus_f2 = (chain(middle, &[Gamma::Vector(mu)]) * rational(1, 2) - convection.clone())
+        * over_square_of_leg(vector, legs, symbols)?
+        * scalar(&symbols.dimension.inverse_less(2));
+    let four_squares = rational(4, 1) * scalar(&Scalar::of_kinematics(&mass.square));
+    let on_f2 = (four_squares * on_f1_plus_f2.clone() - convection) * over_sum;
+    let chosen = if *kind == Projector::Pauli { on_f2 } else { on_f1_plus_f2 - on_f2 };
     // The fields of a Green function stand with the last leg first.
-    let sign = if goes < comes { -1 } else { 1 };
-    let [one, two] = if is_pauli { [0, sign] } else { [sign, 0] };
-    let (before, after) = (&legs.texts[comes], &legs.texts[goes]);
-    Ok(format!(
-        "  #call formfactor(({one}),({two}),{},{},{},{before},-({after}),{})\n",
-        comes + 1,
-        goes + 1,
-        vector + 1,
-        mass.plain
-    ))
+    let sign = rational(if goes < comes { -1 } else { 1 }, 1);
+    let spin_sums = slash_plus_mass([0, 1], 0, &mass.value) * slash_plus_mass([2, 3], 1, &mass.value);
+    Ok(Factor {
+        structure: sign * chosen * spin_sums,
+        labels,
+        momenta: vec![before, after, before + after],
+    })
 }

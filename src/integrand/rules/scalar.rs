@@ -1,92 +1,100 @@
-//! Polynomials in FORM's symbols, with exact complex coefficients.
+//! Polynomials in couplings, masses, invariants and colour factors, with exact complex coefficients.
 
-use std::collections::BTreeMap;
-use std::fmt::{self, Write};
+use std::sync::Arc;
 
-use num_traits::{One, Zero};
+use num_traits::Zero;
 
-use super::expansion::{Number, written};
+use crate::algebra::{Atom, Number, Polynomial, fraction};
+use crate::colour::Invariant;
+use crate::family;
 
-/// Each symbol with its power, which is not 0.
-pub(super) type Symbols = BTreeMap<String, i32>;
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Symbol {
+    Color(Invariant),
+    /// A parameter, a coupling or a mass of the model.
+    Parameter { name: Arc<str>, is_conjugate: bool },
+    /// The number of some flavours, under the user's name for it.
+    Flavors(Arc<str>),
+    /// An invariant of the kinematics, or a squared mass.
+    Kinematic(Arc<str>),
+    /// The square root of a number, or of a squared mass.
+    Root(Arc<family::Polynomial>),
+    Pi,
+    /// 1 − ξ, which is 0 in Feynman gauge.
+    GaugeParameter,
+    /// In a propagator, one over the square of its line's momentum.
+    InverseSquare,
+    /// One over a symbol, against which it cancels.
+    Reciprocal(Arc<Symbol>),
+    /// One over a polynomial in the invariants.
+    Denominator(Arc<family::Polynomial>),
+    /// One over the dimension D less this number.
+    InverseDimension(u8),
+}
 
-#[derive(Clone, Default, PartialEq)]
-pub(super) struct Coupling(BTreeMap<Symbols, Number>);
+pub(crate) type Scalar = Polynomial<Symbol, Number>;
 
-impl Coupling {
-    pub fn number(number: Number) -> Self {
-        let mut own = Self::default();
-        own.add_term(Symbols::new(), number);
-        own
-    }
-
-    pub fn one() -> Self {
-        Self::number(Number::one())
-    }
-
-    pub fn symbol(name: String, power: i32) -> Self {
-        Self([([(name, power)].into(), Number::one())].into())
-    }
-
-    pub fn is_zero(&self) -> bool {
-        self.0.is_empty()
-    }
-
-    /// The coefficient of its first term.
-    pub fn leading(&self) -> Option<&Number> {
-        self.0.values().next()
-    }
-
-    fn add_term(&mut self, symbols: Symbols, number: Number) {
-        let sum = match self.0.remove(&symbols) {
-            Some(earlier) => earlier + number,
-            None => number,
-        };
-        self.0.extend((!sum.is_zero()).then_some((symbols, sum)));
-    }
-
-    /// Adds a multiple of another.
-    pub fn add(&mut self, other: &Self, factor: &Number) {
-        for (symbols, number) in &other.0 {
-            self.add_term(
-                symbols.clone(),
-                if factor.is_one() { number.clone() } else { number * factor },
-            );
-        }
-    }
-
-    pub fn scaled(&self, factor: &Number) -> Self {
-        let mut product = Self::default();
-        product.add(self, factor);
-        product
-    }
-
-    pub fn times(&self, other: &Self) -> Self {
-        let mut product = Self::default();
-        for ((own, number), (theirs, factor)) in
-            self.0.iter().flat_map(|one| other.0.iter().map(move |other| (one, other)))
-        {
-            let mut symbols = own.clone();
-            for (symbol, power) in theirs {
-                *symbols.entry(symbol.clone()).or_default() += power;
-            }
-            symbols.retain(|_, power| *power != 0);
-            product.add_term(symbols, number * factor);
-        }
-        product
+impl Atom for Symbol {
+    fn reciprocal_of(&self) -> Option<Self> {
+        if let Self::Reciprocal(divisor) = self { Some((**divisor).clone()) } else { None }
     }
 }
 
-/// As one factor.
-impl fmt::Display for Coupling {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(["(0", "", "("][self.0.len().min(2)])?;
-        for (place, (symbols, number)) in self.0.iter().enumerate() {
-            write!(f, "{}{}", if place > 0 { "+" } else { "" }, written(number))?;
-            for (symbol, &power) in symbols {
-                if power == 1 { write!(f, "*{symbol}") } else { write!(f, "*{symbol}^{power}") }?;
+impl Symbol {
+    pub fn reciprocal(&self) -> Self {
+        self.reciprocal_of().unwrap_or_else(|| Self::Reciprocal(self.clone().into()))
+    }
+
+    /// What one of the atoms of a [`family::Polynomial`] stands for.
+    fn of_kinematic_atom(atom: &String) -> Self {
+        match atom.reciprocal_of() {
+            None => Self::Kinematic(atom.as_str().into()),
+            Some(sum) if sum.starts_with('(') => {
+                let sum = family::value(&sum).expect("a polynomial is read as it was printed");
+                Self::Denominator(sum.into())
             }
+            Some(name) => Self::Kinematic(name.into()).reciprocal(),
         }
-        if self.0.len() == 1 { Ok(()) } else { f.write_char(')') }
+    }
+}
+
+impl Scalar {
+    pub fn of_kinematics(value: &family::Polynomial) -> Self {
+        let terms = value.terms().map(|(atoms, factor)| {
+            (atoms.iter().map(Symbol::of_kinematic_atom).collect(), factor.clone().into())
+        });
+        terms.collect()
+    }
+
+    /// One over a polynomial in the invariants. A divisor of 0 stays, to stop whatever evaluates it.
+    pub fn over(divisor: &family::Polynomial) -> Self {
+        match divisor.constant() {
+            Some(number) if !number.is_zero() => Number::from(number.recip()).into(),
+            _ => Self::atom(Symbol::Denominator(divisor.clone().into())),
+        }
+    }
+
+    /// A symbol to a power, which may be negative.
+    pub fn power_of(symbol: Symbol, power: i32) -> Self {
+        let atom = if power < 0 { symbol.reciprocal() } else { symbol };
+        Self::term(vec![atom; power.unsigned_abs() as usize], fraction(1, 1))
+    }
+}
+
+/// The dimension of space-time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Dimension {
+    Four,
+    /// The symbol D.
+    General,
+}
+
+impl Dimension {
+    /// One over the dimension less a number below 4.
+    pub fn inverse_less(self, number: u8) -> Scalar {
+        match self {
+            Self::Four => fraction(1, 4 - i64::from(number)).into(),
+            Self::General => Scalar::atom(Symbol::InverseDimension(number)),
+        }
     }
 }

@@ -1,81 +1,48 @@
-//! The statements that sum a square over colours and spins.
+//! The sums over the physical spins of a square's legs.
 
-use std::collections::BTreeSet;
-use std::fmt::Write;
-
-use super::names::Names;
-use super::projector::Legs;
-use crate::colour::Basis;
+use super::legs::Legs;
+use super::scalar::Scalar;
+use super::structure::{
+    Factor, Label, Structure, component, metric, rational, scalar, slash_plus_mass, spin_two,
+};
+use super::symbols::Symbols;
+use crate::algebra::Coefficient;
 use crate::error::{Error, Result};
-use crate::family::{Setting, squared_mass, value};
-use crate::format::text::joined;
-use crate::process::Process;
+use crate::family::{self, Kinematics, Vector};
+use crate::model::rules::Index;
 
-pub(super) fn check_legs(process: &Process) -> Result<()> {
-    let mut legs = process.incoming_particles().map(|id| process.model().particle_at(id));
-    match legs.find(|it| it.is_ghost()) {
-        Some(ghost) => Err(Error::input(format!(
-            "`{}` is a ghost, and a square is over physical states",
-            ghost.name()
-        ))),
-        None => Ok(()),
-    }
+/// What joins one leg of an amplitude to the same leg of the conjugate.
+pub(crate) enum SpinSum {
+    /// One of the two factors applies, by whether the leg is the column or the row of its chain.
+    Fermion { leg: usize, at_column: Factor, at_row: Factor },
+    /// The polarisations are transverse to the leg's momentum, and those of a massless boson also to
+    /// a reference momentum.
+    Boson { leg: usize, reference: Option<Vector>, factor: Factor },
 }
 
-/// The body of the procedure `overlaps`, for the elements that occur.
-pub(super) fn overlaps(basis: &Basis, used: &BTreeSet<usize>) -> Result<String> {
-    let mut text = String::new();
-    for &conjugate in used {
-        write!(text, "  id color({conjugate}) = 0").ok();
-        for &own in used {
-            if let Some(overlap) = basis.overlap(own, conjugate)? {
-                write!(text, "\n    +({overlap})*fgdual({own})").ok();
-            }
-        }
-        text += ";\n";
+/// One sum for each leg with spin. With a cut, the final legs are the conjugates of the initial ones.
+pub(crate) fn spin_sums(legs: &Legs, symbols: &mut Symbols) -> Result<Vec<SpinSum>> {
+    let request = &symbols.process.request;
+    let summed = if request.cut.is_some() { request.initial } else { legs.twice_spins.len() };
+    let mut sums = Vec::new();
+    for leg in (0..summed).filter(|&leg| legs.twice_spins[leg] > 0) {
+        check_shell(leg, legs, symbols)?;
+        sums.push(match legs.twice_spins[leg] {
+            1 => fermion_sum(leg, legs, symbols)?,
+            _ => boson_sum(leg, legs, symbols)?,
+        });
     }
-    Ok(text)
-}
-
-/// The body of the procedure `conjugatenames`.
-pub(super) fn conjugate_names(legs: &Legs, names: &Names) -> String {
-    let indices = (1..=legs.spins.len())
-        .flat_map(|leg| ["lor", "lorb", "spin"].map(|stem| format!("{stem}{leg},{stem}c{leg}")));
-    let symbols = names
-        .conjugates
-        .iter()
-        .map(|(own, conjugate)| format!("{own},{conjugate},{conjugate},{own}"));
-    format!("  Multiply replace_({});\n", joined(indices.chain(symbols), ",\n    "))
-}
-
-/// What takes the place of `timesborn` with a cut: each final leg is the conjugate of an initial one.
-pub(super) fn forward_overlaps(
-    process: &Process,
-    basis: &Basis,
-    used: &BTreeSet<usize>,
-) -> Result<String> {
-    let partners = process.forward_partners().unwrap_or_default();
-    let pairs = (1..).zip(&partners).flat_map(|(leg, partner)| {
-        ["lor", "lorb", "spin"].map(|stem| format!("{stem}{},{stem}c{leg}", partner + 1))
-    });
-    let mut text = format!("  Multiply replace_({});\n", joined(pairs, ","));
-    for &own in used {
-        let overlap =
-            basis.forward_element(&partners).map(|it| basis.overlap(own, it)).transpose()?;
-        let overlap = overlap.flatten().map_or("0".to_owned(), |it| it.to_string());
-        writeln!(text, "  id color({own}) = {overlap};").ok();
-    }
-    Ok(text + "  #call settle\n")
+    Ok(sums)
 }
 
 /// Refuses a leg whose sum over spins would have another mass than its momentum. A boson may be off
 /// its shell, as long as it keeps the states that its mass gives it.
-fn check_shell(process: &Process, setting: &Setting, leg: usize, twice_spin: u32) -> Result<()> {
-    let kinematics = &setting.kinematics;
-    let actual = kinematics.square(setting.flows[leg]);
-    let Ok(mass) = squared_mass(process, process.incoming(leg)) else { return Ok(()) };
-    let on_shell = kinematics.with_unit(&value(&mass)?);
-    if actual == on_shell || (twice_spin > 1 && !actual.is_zero()) {
+fn check_shell(leg: usize, legs: &Legs, symbols: &Symbols) -> Result<()> {
+    let Symbols { process, kinematics, .. } = symbols;
+    let actual = kinematics.square(legs.momenta[leg].external);
+    let Ok(mass) = family::squared_mass(process, process.incoming(leg)) else { return Ok(()) };
+    let on_shell = kinematics.with_unit(&family::value(&mass)?);
+    if actual == on_shell || (legs.twice_spins[leg] > 1 && !actual.is_zero()) {
         return Ok(());
     }
     Err(Error::input(format!(
@@ -85,81 +52,66 @@ fn check_shell(process: &Process, setting: &Setting, leg: usize, twice_spin: u32
     .with_help("--mass changes both, and --legs only the momentum"))
 }
 
-/// The body of the procedure `square`.
-pub(super) fn statements(
-    process: &Process,
-    setting: &Setting,
-    legs: &Legs,
-    names: &mut Names,
-) -> Result<String> {
-    let (conjugate, summed) = match process.request.cut {
-        Some(_) => ("forward", process.request.initial),
-        None => ("timesborn", legs.spins.len()),
-    };
-    let (mut text, spelling) =
-        (format!("  #call {conjugate}\n"), setting.kinematics.names(Vec::new()));
-    let (kinematics, mut transverse) = (&setting.kinematics, String::new());
-    for (leg, &twice) in legs.spins[..summed].iter().enumerate().filter(|it| *it.1 > 0) {
-        let (own, label, momentum) = (legs.momenta[leg].external, leg + 1, &legs.texts[leg]);
-        check_shell(process, setting, leg, twice)?;
-        if twice == 1 {
-            let side = if leg < process.request.initial { "1" } else { "(-1)" };
-            writeln!(
-                text,
-                "  #call spinsum({label},{momentum},{},{side})",
-                names.mass(process.incoming(leg))?.plain
-            )
-            .ok();
-            continue;
-        }
-        let is_massless = kinematics.square(own).is_zero();
-        let is_reference = |&other: &usize| {
-            let theirs = legs.momenta[other].external;
-            theirs.terms().count() == 1
-                && kinematics.square(own + theirs) != kinematics.square(theirs)
+fn between_leg_and_conjugate(leg: usize, structure: Structure, momenta: Vec<Vector>) -> Factor {
+    Factor { structure, labels: vec![Label::Leg(leg), Label::Conjugate(leg)], momenta }
+}
+
+/// Σ u ū = q̸ + m for an initial leg, and Σ v v̄ = −q̸ − m for a final one, where q enters.
+fn fermion_sum(leg: usize, legs: &Legs, symbols: &mut Symbols) -> Result<SpinSum> {
+    let process = symbols.process;
+    let mass = symbols.mass(process.incoming(leg))?;
+    let sign = rational(if leg < process.request.initial { 1 } else { -1 }, 1);
+    let at_column = sign * slash_plus_mass([0, 1], 0, &mass.value);
+    // With v = C ūᵀ, the sum from the other end is minus the transpose.
+    let at_row = at_column.transposed().negated();
+    let factor = |structure| between_leg_and_conjugate(leg, structure, vec![legs.momenta[leg]]);
+    Ok(SpinSum::Fermion { leg, at_column: factor(at_column), at_row: factor(at_row) })
+}
+
+fn scalar_product(kinematics: &Kinematics, one: Vector, other: Vector) -> family::Polynomial {
+    let names = kinematics.names(Vec::new());
+    kinematics.reduced(&(names.polynomial(one) * names.polynomial(other)))
+}
+
+/// Another leg's momentum that is not orthogonal to this leg's. A light-like one gives fewest terms.
+fn reference_momentum(leg: usize, legs: &Legs, kinematics: &Kinematics) -> Result<Vector> {
+    let count = legs.momenta.len();
+    let others = (1..count).map(|step| legs.momenta[(leg + step) % count]);
+    let usable = others.filter(|other| {
+        other.external.terms().count() == 1
+            && !scalar_product(kinematics, legs.momenta[leg], *other).is_zero()
+    });
+    usable.min_by_key(|other| !kinematics.square(other.external).is_zero()).ok_or_else(|| {
+        Error::input(format!(
+            "leg {} is collinear to all others, so it has no polarisations",
+            leg + 1
+        ))
+    })
+}
+
+fn boson_sum(leg: usize, legs: &Legs, symbols: &Symbols) -> Result<SpinSum> {
+    let kinematics = symbols.kinematics;
+    let momentum = legs.momenta[leg];
+    let square = kinematics.square(momentum.external);
+    let reference =
+        if square.is_zero() { Some(reference_momentum(leg, legs, kinematics)?) } else { None };
+    let spin_one = |mu: Index, nu: Index| {
+        let along_momentum = component(0, mu) * component(0, nu);
+        let Some(reference) = reference else {
+            return along_momentum * scalar(&Scalar::over(&square)) - metric(mu, nu);
         };
-        let others = (1..legs.spins.len()).map(|step| (leg + step) % legs.spins.len());
-        let reference = others
-            .filter(is_reference)
-            .min_by_key(|&it| !kinematics.square(legs.momenta[it].external).is_zero())
-            .filter(|_| is_massless);
-        if is_massless && reference.is_none() {
-            return Err(Error::input(format!(
-                "leg {label} is collinear to all others, so it has no polarisations"
-            )));
-        }
-        // What the polarisations are transverse to is dropped before the product is formed.
-        let along = reference
-            .and_then(|it| spelling.terms(legs.momenta[it]).next())
-            .map(|it| names.legal.legal(it.0.to_owned()));
-        let mut terms = Vec::from_iter(
-            spelling
-                .terms(legs.momenta[leg])
-                .map(|(name, factor)| (names.legal.legal(name.to_owned()), factor)),
-        );
-        terms.retain(|it| Some(&it.0) != along.as_ref());
-        for stem in &["lor", "lorb"][..twice as usize / 2] {
-            if let Some(((last, factor), rest)) = terms.split_last() {
-                let rest = String::from_iter(
-                    rest.iter().map(|(name, own)| format!("{:+}*{name}({stem}{label})", -own)),
-                );
-                writeln!(transverse, "  id {last}({stem}{label}) = (0{rest})/({factor});").ok();
-            }
-            transverse
-                .extend(along.iter().map(|name| format!("  id {name}({stem}{label}) = 0;\n")));
-        }
-        let reference = reference.map_or("0", |it| &legs.texts[it]);
-        match twice {
-            2 => writeln!(text, "  #call vectorsum({label},{momentum},{reference})"),
-            _ => writeln!(
-                text,
-                "  #call tensorsum({label},{momentum},{reference},`DIMENSION'-{})",
-                1 + u8::from(is_massless)
-            ),
-        }
-        .ok();
-    }
-    Ok(format!(
-        "  #call transversality\n{text}#endprocedure\n\n#procedure transversality\n{transverse}  .sort\n"
-    ))
+        let over_product = Scalar::over(&scalar_product(kinematics, momentum, reference));
+        let reference_square = Scalar::of_kinematics(&kinematics.square(reference.external));
+        let mixed = component(0, mu) * component(1, nu) + component(1, mu) * component(0, nu);
+        mixed * scalar(&over_product)
+            - along_momentum * scalar(&(reference_square * over_product.power(2)))
+            - metric(mu, nu)
+    };
+    let structure = if legs.twice_spins[leg] == 2 {
+        spin_one(Index::Leg(0), Index::Leg(1))
+    } else {
+        spin_two(spin_one, &symbols.dimension.inverse_less(if square.is_zero() { 2 } else { 1 }))
+    };
+    let momenta = [momentum].into_iter().chain(reference).collect();
+    Ok(SpinSum::Boson { leg, reference, factor: between_leg_and_conjugate(leg, structure, momenta) })
 }

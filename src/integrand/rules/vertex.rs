@@ -1,48 +1,38 @@
-//! The Feynman rule of a vertex, multiplied out.
+//! The Feynman rule of one of the model's vertices, multiplied out.
 
-use std::collections::BTreeMap;
-
-use num_complex::Complex;
 use num_rational::BigRational;
-use num_traits::One;
 
-use super::coupling::Coupling;
-use super::expansion::{Atom, Monomial, Number, exact, expand};
-use super::lorentz::{Reader, Tensor};
-use super::names::Names;
+use super::scalar::{Scalar, Symbol};
+use super::structure::Structure;
+use super::symbols::Symbols;
+use crate::algebra::{Number, exact, fraction};
 use crate::colour::tensors_of;
 use crate::error::{Error, Result};
-use crate::format::text::joined;
-use crate::model::{Model, Particle, Term, Value, Vertex};
+use crate::model::rules::{Factor, Formula, Term, TermReader, Value, expand};
+use crate::model::{Model, Particle, Vertex};
 
-/// A coupling of more monomials keeps its name, since each would double the terms.
-const MOST_IN_COUPLING: usize = 2;
+/// A coupling with more terms keeps its name, since each would multiply the terms of a graph.
+const MOST_TERMS_IN_COUPLING: usize = 2;
 
-/// Products of tensors with their coefficients.
-pub(super) type Sum = BTreeMap<Vec<Tensor>, Coupling>;
-
-#[derive(PartialEq)]
-pub(super) enum Rule {
-    /// What each colour tensor is multiplied by.
-    Sums(Vec<Sum>),
-    /// A counter term for the user to fill in: the first arguments of `counterterm`, and its number
-    /// of colour tensors.
-    Placeholder(String, usize),
+#[derive(Clone, PartialEq)]
+pub(crate) enum Rule {
+    /// What each of the vertex's colour tensors is multiplied by.
+    Structures(Vec<Structure>),
+    /// A counter term for which the model has no rule, so that the user must give one.
+    Unknown { name: Symbol, color_tensors: usize },
 }
 
 /// The pairs of legs that have spinor indices. Ghosts have none.
-pub(super) fn spinor_pairs(model: &Model, vertex: &Vertex) -> Vec<[u8; 2]> {
+pub(crate) fn spinor_pairs(model: &Model, vertex: &Vertex) -> Vec<[u8; 2]> {
     let is_spinor = |leg: &u8| !model.particle_at(vertex.legs[usize::from(*leg)]).is_ghost();
     vertex.pairs.iter().copied().filter(|pair| pair.iter().any(is_spinor)).collect()
 }
 
-pub(super) fn twice_spin(particle: &Particle) -> Result<u32> {
+/// It is an error if there are no rules for the particle's spin.
+pub(crate) fn twice_spin(particle: &Particle) -> Result<u32> {
+    let is_fermion = particle.kind.anticommutes() && !particle.is_ghost();
     match particle.twice_spin() {
-        Some(twice @ (0 | 1 | 2 | 4))
-            if (twice == 1) == (particle.kind.anticommutes() && !particle.is_ghost()) =>
-        {
-            Ok(twice)
-        }
+        Some(twice @ (0 | 1 | 2 | 4)) if (twice == 1) == is_fermion => Ok(twice),
         Some(twice) => Err(Error::input(format!(
             "`{}` has spin {}, for which there is no rule",
             particle.name(),
@@ -53,118 +43,119 @@ pub(super) fn twice_spin(particle: &Particle) -> Result<u32> {
     }
 }
 
-pub(super) fn title(model: &Model, vertex: &Vertex) -> String {
-    format!("the vertex {} [{}]", vertex.name, joined(model.legs(vertex).map(Particle::name), ", "))
+/// How messages and comments name a vertex.
+pub(crate) fn title(model: &Model, vertex: &Vertex) -> String {
+    let legs = Vec::from_iter(model.legs(vertex).map(Particle::name));
+    format!("the vertex {} [{}]", vertex.name, legs.join(", "))
 }
 
-pub(super) struct RuleReader<'a, 'n> {
+pub(crate) struct RuleReader<'a, 's> {
     pub model: &'a Model,
     pub vertex: &'a Vertex,
-    pub names: &'a mut Names<'n>,
-    pub sigma: Option<u8>,
+    pub symbols: &'a mut Symbols<'s>,
+    /// `Sigma` is i [γ, γ] over this number.
+    pub sigma_divisor: Option<u8>,
 }
 
 impl RuleReader<'_, '_> {
-    pub fn read(&mut self, id: u32) -> Result<Rule> {
-        let (vertex, tensors) = (self.vertex, tensors_of(self.model, self.vertex)?);
-        let title = title(self.model, vertex);
-        let in_vertex = |error: Error| error.while_doing(format_args!("in {title}"));
-        let spins = self.model.legs(vertex).map(twice_spin).collect::<Result<Vec<_>>>();
-        let spins = spins.map_err(in_vertex)?;
-        let is_automatic = id as usize >= self.model.vertices().len();
-        if vertex.loops > 0
-            && (is_automatic || (vertex.terms.is_empty() && vertex.attribute("Lorentz").is_none()))
-        {
-            let name = self.names.symbol(&format!("CT_{}", vertex.name), "");
-            let head = format!("{name},{},{}", vertex.loops, joined(&vertex.orders, ","));
-            return Ok(Rule::Placeholder(head, tensors.len()));
+    /// `is_automatic` says that the vertex is a counter term which the model does not list.
+    pub fn read(&mut self, is_automatic: bool) -> Result<Rule> {
+        let (model, vertex) = (self.model, self.vertex);
+        let color_tensors = tensors_of(model, vertex)?;
+        let in_vertex = |error: Error| error.while_doing(format_args!("in {}", title(model, vertex)));
+        let twice_spins: Vec<u32> =
+            model.legs(vertex).map(twice_spin).collect::<Result<_>>().map_err(in_vertex)?;
+        let has_rule = !vertex.terms.is_empty() || vertex.attribute("Lorentz").is_some();
+        if vertex.loops > 0 && (is_automatic || !has_rule) {
+            let name = self.symbols.real_parameter(&format!("CT_{}", vertex.name));
+            return Ok(Rule::Unknown { name, color_tensors: color_tensors.len() });
         }
-        self.sums(&tensors, &spins).map(Rule::Sums).map_err(in_vertex)
+        self.structures(&color_tensors, &twice_spins).map(Rule::Structures).map_err(in_vertex)
     }
 
-    fn sums(&mut self, tensors: &[String], spins: &[u32]) -> Result<Vec<Sum>> {
-        let mut sums = vec![Sum::new(); tensors.len()];
-        for term in self.model.terms(self.vertex, tensors)? {
+    fn structures(&mut self, color_tensors: &[String], twice_spins: &[u32]) -> Result<Vec<Structure>> {
+        let mut structures = vec![Structure::default(); color_tensors.len()];
+        for term in self.model.terms(self.vertex, color_tensors)? {
             let color: String = term.color.split_whitespace().collect();
-            let place = tensors
+            let place = color_tensors
                 .iter()
-                .position(|it| *it == color)
+                .position(|tensor| *tensor == color)
                 .ok_or_else(|| Error::input(format!("its colour tensors lack `{color}`")))?;
-            let in_structure =
-                |error: Error| error.while_doing(format_args!("in `{}`", term.structure));
             let coupling = self.coupling(&term)?;
-            for monomial in expand(&term.structure).map_err(in_structure)? {
-                self.add(monomial, &coupling, spins, &mut sums[place]).map_err(in_structure)?;
-            }
+            let lorentz = self
+                .lorentz_structure(&term.structure, twice_spins)
+                .map_err(|error| error.while_doing(format_args!("in `{}`", term.structure)))?;
+            structures[place].add_multiple(&lorentz, &coupling);
         }
-        Ok(sums)
+        Ok(structures)
     }
 
-    /// A counter term's is there once for each loop that shares it.
-    fn coupling(&mut self, term: &Term) -> Result<Coupling> {
-        if self.names.are_numbers {
-            let [re, im] = term
-                .number
-                .filter(|it| it.iter().all(|part| part.is_finite()))
-                .ok_or_else(|| Error::input("a coupling has no value"))?;
-            return Ok(Coupling::number(Complex::new(exact(re), exact(im))));
+    fn coupling(&mut self, term: &Term) -> Result<Scalar> {
+        if self.symbols.are_numbers {
+            let value = term.number.filter(|parts| parts.iter().all(|part| part.is_finite()));
+            let [re, im] = value.ok_or_else(|| Error::input("a coupling has no value"))?;
+            return Ok(Number::new(exact(re), exact(im)).into());
         }
-        let formula = match &term.value {
+        let text = match &term.value {
             Value::Formula(formula) => formula.clone(),
             Value::Series(powers) => {
-                joined(powers.iter().map(|(power, it)| format!("({it})*eps**({power})")), " + ")
+                let terms = powers.iter().map(|(power, factor)| format!("({factor})*eps**({power})"));
+                Vec::from_iter(terms).join(" + ")
             }
         };
-        let is_simple = |all: &Vec<Monomial>| {
-            all.len() <= MOST_IN_COUPLING
-                && !all.iter().flat_map(|it| &it.atoms).any(|it| matches!(it.0, Atom::Tensor(..)))
+        let is_short = |formula: &Formula| {
+            formula.terms().len() <= MOST_TERMS_IN_COUPLING && !formula.atoms().any(is_tensor)
         };
-        let monomials = match expand(&formula) {
-            own if term.coupling.is_empty() => {
-                own.map_err(|error| error.while_doing(format_args!("in `{formula}`")))?
+        let formula = match expand(&text) {
+            // The coupling of a .mdl has no name that could stand for it.
+            formula if term.coupling.is_empty() => {
+                formula.map_err(|error| error.while_doing(format_args!("in `{text}`")))?
             }
-            Ok(all) if is_simple(&all) && term.kind.is_none() => all,
+            Ok(formula) if is_short(&formula) && term.kind.is_none() => formula,
             _ => {
-                let loops = term.loop_particles.as_ref().map_or(1, |all| all.len().max(1));
-                let [symbol, _] = self.names.complex(&term.coupling, &formula);
-                let loops = BigRational::from_integer(loops.into());
-                return Ok(Coupling::symbol(symbol, 1).scaled(&loops.into()));
+                // A UFO states a counter term once for all the loops that have the same one.
+                let loops = term.loop_particles.as_ref().map_or(1, |loops| loops.len().max(1));
+                let symbol = self.symbols.named_coupling(&term.coupling, &text);
+                return Ok(Scalar::term(vec![symbol], fraction(loops as i64, 1)));
             }
         };
-        let mut sum = Coupling::default();
-        for monomial in &monomials {
-            sum.add(&self.names.monomial(monomial)?, &Number::one());
+        let mut coupling = Scalar::default();
+        for (factors, number) in formula.terms() {
+            coupling += &self.symbols.product(factors, number)?;
         }
-        Ok(sum)
+        Ok(coupling)
     }
 
-    fn add(
-        &mut self,
-        monomial: Monomial,
-        coupling: &Coupling,
-        spins: &[u32],
-        sum: &mut Sum,
-    ) -> Result<()> {
-        let (tensors, others): (Vec<_>, Vec<_>) =
-            monomial.atoms.into_iter().partition(|it| matches!(it.0, Atom::Tensor(..)));
-        if let Some((Atom::Parameter { name, .. }, _)) =
-            others.iter().find(|it| matches!(it.0, Atom::Parameter { .. }))
-        {
-            return Err(Error::input(format!(
-                "`{name}` is a form factor, for which there is no rule"
-            )));
-        }
-        let coupling =
-            coupling.times(&self.names.monomial(&Monomial { atoms: others, ..monomial })?);
-        let mut reader = Reader::new(spins.to_vec());
-        for (atom, _) in tensors {
-            if let Atom::Tensor(name, indices) = atom {
-                reader.add(&name, &indices, self.sigma)?;
+    fn lorentz_structure(&mut self, text: &str, twice_spins: &[u32]) -> Result<Structure> {
+        let pairs = spinor_pairs(self.model, self.vertex);
+        let mut structure = Structure::default();
+        for (factors, number) in expand(text)?.terms() {
+            let mut reader = TermReader::new(twice_spins, self.sigma_divisor);
+            for factor in factors {
+                check_is_no_form_factor(factor)?;
+                reader.add(factor)?;
+            }
+            let constants = factors.iter().filter(|factor| !is_tensor(factor));
+            let constant = self.symbols.product(constants, number)?;
+            for (number, tensors) in reader.finish(&pairs)? {
+                structure.add_term(tensors, constant.scaled(&number));
             }
         }
-        for (number, product) in reader.finish(&spinor_pairs(self.model, self.vertex))? {
-            sum.entry(product).or_default().add(&coupling, &number);
+        Ok(structure)
+    }
+}
+
+fn is_tensor(factor: &Factor) -> bool {
+    matches!(factor, Factor::Tensor(..))
+}
+
+/// A name in a Lorentz structure is a function of the momenta that the UFO defines elsewhere.
+fn check_is_no_form_factor(factor: &Factor) -> Result<()> {
+    match factor {
+        Factor::Parameter { name, .. } => {
+            Err(Error::input(format!("`{name}` is a form factor, for which there is no rule")))
         }
-        Ok(())
+        Factor::Reciprocal(divisor) => check_is_no_form_factor(divisor),
+        _ => Ok(()),
     }
 }

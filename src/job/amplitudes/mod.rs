@@ -13,7 +13,8 @@ use super::folder::ManagedFolder;
 use super::output::check_split;
 use super::progress::Event;
 use super::survey::Survey;
-use crate::amplitude::{AmplitudeOptions, Program};
+use crate::format::form::amplitude::AmplitudeProgram;
+use crate::integrand::{Amplitude, AmplitudeOptions, Integrand};
 use crate::diagram::Graph;
 use crate::engine::{Generator, default_threads};
 use crate::error::{Error, Result};
@@ -96,7 +97,7 @@ impl Amplitudes {
         check_split(self.split)?;
         let mut processes = Vec::new();
         for process in &self.processes {
-            let checked = Program::check(process, &self.options);
+            let checked = self.options.check(process);
             let completed = checked.and_then(|()| process.completed_for_amplitude());
             let mut completed = completed.map_err(|error| process.blame(error))?;
             completed.exclude_gauge_partners();
@@ -186,41 +187,55 @@ impl Amplitudes {
     ) -> Result<Written> {
         let generator = Generator::with_threads(process, self.threads)?;
         let setup = generator.search.plan.setup.clone();
-        let mut program = Program::new(&setup, &self.options, families)?;
-        let mut trees = None;
-        if program.needs_born() {
+        let mut amplitude = Amplitude::new(&setup, &self.options, families)?;
+        let mut program = AmplitudeProgram::new(&amplitude)?;
+        let mut written = Written::default();
+        if amplitude.needs_born() {
             let born = if setup.loops == 0 { process.clone() } else { process.born()? };
             let generator = Generator::with_threads(&born, self.threads)?;
-            let count = program.add_born(&born, |visit| self.for_each(generator, visit))?;
-            trees = (setup.loops > 0).then_some(count as u64);
+            let trees = amplitude.born_integrands(&born, |visit| self.for_each(generator, visit))?;
+            program.set_born(&amplitude, &trees);
+            let graphs = trees.iter().map(|tree| tree.graphs.len() as u64).sum();
+            written.trees = (setup.loops > 0).then_some(graphs);
         }
-        if trees == Some(0) {
-            return Err(Error::input(
-                "the process has no tree graph, and only the interference with trees is formed",
-            ));
-        }
+
         let failed = |cause| Error::writing("the amplitudes' files", &cause);
-        let mut pieces = Pieces::new(folder, prefix, self.split).map_err(failed)?;
-        let mut graphs = 0;
-        let mut add = |graph: Option<&Graph>| {
-            graphs += u64::from(graph.is_some());
-            program.add(graph)?.into_iter().try_for_each(|it| pieces.add(it)).map_err(failed)
+        let summation = program.summation(&amplitude);
+        let mut pieces = Pieces::new(folder, prefix, self.split, summation).map_err(failed)?;
+        let mut write = |amplitude: &Amplitude, integrands: Vec<Integrand>| {
+            for integrand in &integrands {
+                written.written += integrand.graphs.len() as u64;
+                if integrand.terms.is_empty() {
+                    pieces.add_vanishing(&integrand.graphs).map_err(failed)?;
+                } else {
+                    written.integrands += 1;
+                    let text = program.integrand(amplitude, integrand);
+                    pieces.add(&integrand.graphs, &text).map_err(failed)?;
+                }
+            }
+            Ok(())
         };
-        self.for_each(generator, &mut |graph| add(Some(graph)))?;
-        add(None)?;
-        for note in program.notes() {
+        self.for_each(generator, &mut |graph| {
+            written.graphs += 1;
+            let finished = amplitude.add(graph)?;
+            write(&amplitude, finished)
+        })?;
+        let last = amplitude.finish();
+        write(&amplitude, last)?;
+        for note in amplitude.notes() {
             observer(Event::Note(&note));
         }
-        let (written, checksum) = pieces.finish().map_err(failed)?;
-        let checksum = format!("{checksum} {:?}", self.split);
-        let files = program.files(written.pieces, self.split.is_some(), &checksum)?;
-        for piece in 1..=written.pieces {
-            let seal = Program::seal_of_piece(&files.fingerprint, piece);
+
+        let division = pieces.finish().map_err(failed)?;
+        written.pieces = division.pieces;
+        let files = program.files(&amplitude, &division)?;
+        for piece in 1..=division.pieces {
+            let seal = AmplitudeProgram::seal_of_piece(&files.fingerprint, piece);
             folder.append(&format!("{prefix}graphs.{piece}.h"), &seal)?;
         }
         for (name, text) in files.texts {
             folder.add(format!("{prefix}{name}"), &text)?;
         }
-        Ok(Written { graphs, trees, ..written })
+        Ok(written)
     }
 }

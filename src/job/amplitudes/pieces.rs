@@ -3,21 +3,23 @@
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 
-use super::Written;
-use crate::amplitude::{Integrand, Program};
+use crate::format::form::amplitude::{AmplitudeProgram, Division, Summation};
 use crate::format::text::joined;
 use crate::job::folder::ManagedFolder;
 
 pub(super) struct Pieces<'a> {
     draft: &'a mut ManagedFolder,
+    /// What leads from the draft's folder to that of the process.
     prefix: &'a str,
     split: Option<u64>,
+    /// `integrands.txt`.
     list: BufWriter<File>,
-    /// The current piece, and the numbers of its integrands.
+    /// The number of the current piece, its file, and how many integrands it has.
+    piece: usize,
     file: BufWriter<File>,
-    numbers: Vec<u64>,
+    integrands: u64,
+    summation: Summation,
     checksum: crc32fast::Hasher,
-    written: Written,
 }
 
 impl<'a> Pieces<'a> {
@@ -25,40 +27,43 @@ impl<'a> Pieces<'a> {
         draft: &'a mut ManagedFolder,
         prefix: &'a str,
         split: Option<u64>,
+        summation: Summation,
     ) -> io::Result<Self> {
         let list = draft.create(format!("{prefix}integrands.txt"))?;
         let file = draft.create(format!("{prefix}graphs.1.h"))?;
-        let (numbers, checksum) = Default::default();
-        let written = Written { pieces: 1, ..Written::default() };
-        Ok(Self { draft, prefix, split, list, file, numbers, checksum, written })
+        let checksum = crc32fast::Hasher::new();
+        Ok(Self { draft, prefix, split, list, piece: 1, file, integrands: 0, summation, checksum })
     }
 
-    pub fn add(&mut self, Integrand { graphs, text }: Integrand) -> io::Result<()> {
-        self.written.written += graphs.len() as u64;
-        let Some(text) = text else { return writeln!(self.list, "zero: {}", joined(&graphs, " ")) };
-        writeln!(self.list, "{}: {}", graphs[0], joined(&graphs, " "))?;
-        if Some(self.numbers.len() as u64) == self.split {
+    /// Lists some graphs that cancel each other.
+    pub fn add_vanishing(&mut self, graphs: &[u64]) -> io::Result<()> {
+        writeln!(self.list, "zero: {}", joined(graphs, " "))
+    }
+
+    /// `text` has the statements for the integrand of these graphs.
+    pub fn add(&mut self, graphs: &[u64], text: &str) -> io::Result<()> {
+        writeln!(self.list, "{}: {}", graphs[0], joined(graphs, " "))?;
+        if Some(self.integrands) == self.split {
             self.end_piece()?;
-            self.written.pieces += 1;
-            self.file =
-                self.draft.create(format!("{}graphs.{}.h", self.prefix, self.written.pieces))?;
+            self.piece += 1;
+            self.integrands = 0;
+            self.file = self.draft.create(format!("{}graphs.{}.h", self.prefix, self.piece))?;
         }
-        self.written.integrands += 1;
-        self.numbers.push(graphs[0]);
+        self.integrands += 1;
         self.checksum.update(text.as_bytes());
-        self.file.write_all(text.as_bytes())
+        self.file.write_all(text.as_bytes())?;
+        self.file.write_all(self.summation.add(graphs[0]).as_bytes())
     }
 
     fn end_piece(&mut self) -> io::Result<()> {
-        let text = Program::end_of_piece(self.written.pieces, &std::mem::take(&mut self.numbers));
-        self.file.write_all(text.as_bytes())?;
+        let sum = self.summation.finish(&AmplitudeProgram::name_of_piece(self.piece));
+        self.file.write_all(sum.as_bytes())?;
         self.file.flush()
     }
 
-    /// Also gives the checksum of all integrands.
-    pub fn finish(mut self) -> io::Result<(Written, u32)> {
+    pub fn finish(mut self) -> io::Result<Division> {
         self.end_piece()?;
         self.list.flush()?;
-        Ok((self.written, self.checksum.finalize()))
+        Ok(Division { pieces: self.piece, split: self.split, checksum: self.checksum.finalize() })
     }
 }

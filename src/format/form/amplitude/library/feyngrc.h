@@ -1,4 +1,4 @@
-* The library of feyngrc's amplitudes: propagators, fermion chains and traces.
+* The library of feyngrc's amplitudes: fermion chains, denominators and traces.
 *
 * An end of a line has a label L, with the Lorentz indices lorL and lorbL and the spinor index spinL.
 * The label of an external leg is its number. chain(row,column,...) is a product of gamma matrices,
@@ -6,13 +6,13 @@
 
 Symbols D,N,NA,TF,CF,CA,d33RR,d44RR,d44RA,d44AA;
 Dimension `DIMENSION';
-AutoDeclare Index lor;
+AutoDeclare Index lor,fgmu;
 AutoDeclare Index spin=0;
 Indices g5=0,fgfive=0;
 AutoDeclare Symbol fgx;
 AutoDeclare Vector fgq;
 CFunctions chain,trace,den,cut,delta,color,counterterm,Identity,T,Tr,Epsilon,EpsilonBar,K6,K6Bar;
-CFunctions fgP,fgden,fgdelta,fgturned,fgodd,fgchoice,fgfactor,fgaside;
+CFunctions fgP,fgden,fgdelta,fgturned,fgodd,fgchoice,fgaside;
 
 * In counterterms.h, C0 and the like are other names for chain.
 #do fgpair = 0,9
@@ -82,53 +82,6 @@ CFunctions fgP,fgden,fgdelta,fgturned,fgodd,fgchoice,fgfactor,fgaside;
   endrepeat;
 #endprocedure
 
-*--#[ propagators :
-* Each is the numerator, with its i. Q flows from the end A to the end B.
-
-#procedure fermion(A,B,Q,M)
-  Multiply i_*(chain(spin`B',spin`A',lorq)*fgP(lorq,`Q') + (`M')*chain(spin`B',spin`A'));
-  #call settle
-#endprocedure
-
-* A massive vector in Feynman gauge.
-#procedure feynman(A,B)
-  Multiply -i_*d_(lor`A',lor`B');
-#endprocedure
-
-* A massless one. INVERSE stands for 1/Q^2.
-#procedure gauge(A,B,Q,INVERSE)
-  #if "`XIPOWER'" == "0"
-    #call feynman(`A',`B')
-  #else
-    Multiply i_*(-d_(lor`A',lor`B') + [1-xi]*fgP(lor`A',`Q')*fgP(lor`B',`Q')*`INVERSE');
-    #call settle
-  #endif
-#endprocedure
-
-#procedure unitary(A,B,Q,M2)
-  Multiply i_*(-d_(lor`A',lor`B') + fgP(lor`A',`Q')*fgP(lor`B',`Q')*den(`M2'));
-  #call settle
-#endprocedure
-
-* Spin 2 in terms of the projector fgfactor, which has the rank RANK.
-#procedure tensor(A,B,RANK)
-  Multiply (fgfactor(lor`A',lor`B')*fgfactor(lorb`A',lorb`B') + fgfactor(lor`A',lorb`B')*fgfactor(lorb`A',lor`B'))/2
-    - fgfactor(lor`A',lorb`A')*fgfactor(lor`B',lorb`B')*den(`RANK');
-#endprocedure
-
-#procedure spintwo(A,B,Q,M2)
-  Multiply i_;
-  #if "`M2'" == "0"
-    #call tensor(`A',`B',`DIMENSION'-2)
-    id fgfactor(lorv?,lorw?) = d_(lorv,lorw);
-  #else
-    #call tensor(`A',`B',`DIMENSION'-1)
-    id fgfactor(lorv?,lorw?) = d_(lorv,lorw) - fgP(lorv,`Q')*fgP(lorw,`Q')*den(`M2');
-  #endif
-  #call settle
-#endprocedure
-*--#] propagators :
-
 * den(x) is 1/x. A bridge's fgden(q,m2) becomes den(q.q-m2), and a cut one's fgdelta likewise delta.
 #procedure denominators
   id fgden(0,fgx?) = den(-fgx);
@@ -175,9 +128,13 @@ CFunctions fgP,fgden,fgdelta,fgturned,fgodd,fgchoice,fgfactor,fgaside;
   .sort
 #endprocedure
 
+#procedure nocounterterms
+  if (count(counterterm,1)) exit "A counter term has no rule. Give it one in counterterms.h.";
+#endprocedure
+
 * After a projection or a square, nothing may be left open.
 #procedure closed
-  if (count(counterterm,1)) exit "A counter term has no rule. Give it one in counterterms.h.";
+  #call nocounterterms
   if (count(chain,1)) exit "A fermion chain is left open.";
 * Two epsilon tensors are a determinant of metrics. In D dimensions, more could be paired in several ways.
   if (count(e_,1) > 2) exit "More than two epsilon tensors need a scheme. Contract them yourself before #call closed.";
@@ -186,9 +143,9 @@ CFunctions fgP,fgden,fgdelta,fgturned,fgodd,fgchoice,fgfactor,fgaside;
   .sort
 #endprocedure
 
-* Puts the current graph aside, until all are added.
+* Puts the current expression aside, until it is added to others.
 #procedure keep
-  if (count(fgP,1,fgden,1,fgchoice,1,fgfactor,1)) exit "Something is left without a rule.";
+  if (count(fgP,1,fgden,1,fgchoice,1)) exit "Something is left without a rule.";
   .sort
   Hide;
   .sort

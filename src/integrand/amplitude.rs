@@ -1,0 +1,132 @@
+//! The amplitude of one process: what its integrands share, and what is made of their sum.
+
+use super::gathering::{Gatherer, Tables};
+use super::request::{AmplitudeOptions, Projector};
+use super::rules::{self, Dimension, Factor, Legs, Point, SpinSum};
+use super::value::Integrand;
+use crate::colour::Basis;
+use crate::diagram::Graph;
+use crate::error::{Error, Result};
+use crate::family::{Families, Setting};
+use crate::process::{Process, Setup};
+
+/// What closes the open indices of the legs.
+pub(crate) enum Closing<'a> {
+    Open,
+    Projector(Factor),
+    /// The user's own statements.
+    Statements(&'a str),
+    /// The product with the conjugate of the lowest order, summed over each leg's spins. With a
+    /// cut, the final legs are the conjugates of the initial ones.
+    Square(Vec<SpinSum>),
+    Point(Point),
+}
+
+pub(crate) struct Amplitude<'a> {
+    pub setup: &'a Setup,
+    pub options: &'a AmplitudeOptions,
+    pub families: &'a Families,
+    pub setting: Setting,
+    pub legs: Legs,
+    pub closing: Closing<'a>,
+    pub tables: Tables<'a>,
+    gatherer: Gatherer,
+}
+
+impl<'a> Amplitude<'a> {
+    /// The options must have been [checked](AmplitudeOptions::check) against the process.
+    pub fn new(
+        setup: &'a Setup,
+        options: &'a AmplitudeOptions,
+        families: &'a Families,
+    ) -> Result<Self> {
+        let process = &setup.process;
+        let setting = Setting::new(process, Some(&families.kinematics), families.stored.crossings)?;
+        let legs = Legs::new(process, &setting)?;
+        let is_four = options.four_dimensions.unwrap_or(options.square && setup.loops == 0);
+        let dimension = if is_four { Dimension::Four } else { Dimension::General };
+        let mut tables = Tables::new(setup, options, &families.kinematics, dimension)?;
+        let symbols = &mut tables.symbols;
+        let closing = match (&options.projector, &options.point) {
+            (Some(Projector::Statements(text)), _) => Closing::Statements(text),
+            (Some(built_in), _) => Closing::Projector(rules::projector(built_in, &legs, symbols)?),
+            (_, Some(momenta)) => Closing::Point(Point::new(momenta, &legs, symbols)?),
+            _ if options.square => Closing::Square(rules::spin_sums(&legs, symbols)?),
+            _ => Closing::Open,
+        };
+        let gatherer = Gatherer::new(process, families, options)?;
+        Ok(Self { setup, options, families, setting, legs, closing, tables, gatherer })
+    }
+
+    /// Takes the next graph, and returns the integrands that no later graph can be part of.
+    pub fn add(&mut self, graph: &Graph) -> Result<Vec<Integrand>> {
+        self.gatherer.add(&mut self.tables, graph)
+    }
+
+    /// The integrands of the graphs that are still waiting.
+    pub fn finish(&mut self) -> Vec<Integrand> {
+        self.gatherer.finish(&mut self.tables)
+    }
+
+    pub fn is_cut(&self) -> bool {
+        self.setup.process.request.cut.is_some()
+    }
+
+    pub fn has_integrals(&self) -> bool {
+        self.setup.loops > 0 && self.families.names().len() > 0
+    }
+
+    pub fn is_four_dimensional(&self) -> bool {
+        self.tables.symbols.dimension == Dimension::Four
+    }
+
+    pub fn color_basis(&self) -> &Basis {
+        self.gatherer.color_basis()
+    }
+
+    /// Whether the result is the coefficient of the only colour tensor, without that tensor.
+    pub fn strips_color(&self) -> bool {
+        matches!(self.closing, Closing::Projector(_)) && self.color_basis().elements().len() == 1
+    }
+
+    /// Whether the integrands are multiplied by the conjugates of separate tree graphs.
+    pub fn needs_born(&self) -> bool {
+        matches!(self.closing, Closing::Square(_)) && !self.is_cut()
+    }
+
+    /// The integrands of the lowest order that do not cancel. `for_each` goes through its graphs.
+    pub fn born_integrands(
+        &mut self,
+        born: &Process,
+        for_each: impl FnOnce(&mut dyn FnMut(&Graph) -> Result<()>) -> Result<()>,
+    ) -> Result<Vec<Integrand>> {
+        let mut gatherer = Gatherer::new(born, self.families, self.options)?;
+        let mut integrands = Vec::new();
+        for_each(&mut |graph| {
+            integrands.extend(gatherer.add(&mut self.tables, graph)?);
+            Ok(())
+        })?;
+        integrands.extend(gatherer.finish(&mut self.tables));
+        integrands.retain(|integrand| !integrand.terms.is_empty());
+        if integrands.is_empty() && self.setup.loops > 0 {
+            return Err(Error::input(
+                "the process has no tree graph, and only the interference with trees is formed",
+            ));
+        }
+        Ok(integrands)
+    }
+
+    /// The highest power of 1 − ξ that is kept, or `None` for all. It is known after the last graph.
+    pub fn xi_power(&self) -> Result<Option<u16>> {
+        self.options.xi_power_for(self.tables.needs_fixed_gauge)
+    }
+
+    /// Notes on the options that have had no effect on the graphs so far.
+    pub fn notes(&self) -> Vec<String> {
+        let mut notes = Vec::from_iter(self.tables.flavors.notes());
+        if self.options.sigma.is_some() && !self.tables.vertices.has_sigma {
+            notes.push("--sigma has no effect here: no vertex of these graphs has `Sigma`".into());
+        }
+        notes
+    }
+}

@@ -1,0 +1,99 @@
+//! Sums of products of tensors, and the few tensors that rules are written with.
+
+use super::scalar::{Scalar, Symbol};
+use crate::algebra::{Number, Polynomial, fraction};
+use crate::family::Vector;
+use crate::model::rules::{Gamma, Index, Tensor};
+
+/// The indices and the momenta in a structure are numbered from 0. Whatever uses the structure says
+/// which ends and which momenta those are.
+pub(crate) type Structure = Polynomial<Tensor, Scalar>;
+
+/// What one of a [`Factor`]'s legs is joined to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Label {
+    /// A leg of the amplitude, counted from 0.
+    Leg(usize),
+    /// The same leg of the conjugate amplitude.
+    Conjugate(usize),
+    /// Two chains within the factor meet here.
+    Joint(usize),
+}
+
+/// A structure that multiplies a whole amplitude.
+#[derive(Clone, Debug)]
+pub(crate) struct Factor {
+    pub structure: Structure,
+    pub labels: Vec<Label>,
+    pub momenta: Vec<Vector>,
+}
+
+pub(super) fn imaginary_unit() -> Structure {
+    Scalar::from(Number::i()).into()
+}
+
+pub(super) fn rational(top: i64, bottom: i64) -> Structure {
+    Scalar::from(fraction(top, bottom)).into()
+}
+
+pub(super) fn scalar(value: &Scalar) -> Structure {
+    value.clone().into()
+}
+
+/// g^μν.
+pub(super) fn metric(mu: Index, nu: Index) -> Structure {
+    Structure::atom(Tensor::Metric([mu.min(nu), mu.max(nu)]))
+}
+
+/// The component μ of the momentum with this number.
+pub(super) fn component(momentum: u8, mu: Index) -> Structure {
+    Structure::atom(Tensor::Momentum(momentum, mu))
+}
+
+/// A product of γ matrices from the row of one leg to the column of another.
+pub(super) fn chain(legs: [u8; 2], gammas: &[Gamma]) -> Structure {
+    Structure::atom(Tensor::Chain(legs, gammas.to_vec()))
+}
+
+/// q̸ + m, where q is the momentum with this number. The summed index has the same number.
+pub(super) fn slash_plus_mass(legs: [u8; 2], momentum: u8, mass: &Scalar) -> Structure {
+    let mu = Index::Summed(momentum);
+    chain(legs, &[Gamma::Vector(mu)]) * component(momentum, mu) + scalar(mass) * chain(legs, &[])
+}
+
+/// The projector on spin 2 between the legs 0 and 1, given that on spin 1 and one over its rank.
+pub(super) fn spin_two(
+    spin_one: impl Fn(Index, Index) -> Structure,
+    inverse_rank: &Scalar,
+) -> Structure {
+    let [mu, nu] = [Index::Leg(0), Index::Second(0)];
+    let [rho, sigma] = [Index::Leg(1), Index::Second(1)];
+    let symmetric =
+        spin_one(mu, rho) * spin_one(nu, sigma) + spin_one(mu, sigma) * spin_one(nu, rho);
+    symmetric * rational(1, 2) - spin_one(mu, nu) * spin_one(rho, sigma) * scalar(inverse_rank)
+}
+
+impl Structure {
+    /// With each chain read against its direction, as C Γᵀ C⁻¹.
+    pub(super) fn transposed(&self) -> Self {
+        let term = |(product, coefficient): (&Vec<Tensor>, &Scalar)| {
+            let mut product = product.clone();
+            let minus_signs = product.iter_mut().map(Tensor::transpose).filter(|&is| is).count();
+            (product, if minus_signs % 2 == 1 { -coefficient } else { coefficient.clone() })
+        };
+        self.terms().map(term).collect()
+    }
+
+    /// Without the terms that have more than this power of 1 − ξ.
+    pub fn truncated_in_gauge(&self, most: Option<u16>) -> Self {
+        let is_kept = |symbols: &[Symbol]| {
+            let power = symbols.iter().filter(|&symbol| *symbol == Symbol::GaugeParameter);
+            most.is_none_or(|most| power.count() <= usize::from(most))
+        };
+        let term = |(product, coefficient): (&Vec<Tensor>, &Scalar)| {
+            let kept = coefficient.replaced(|symbols| (!is_kept(symbols)).then(Scalar::default));
+            (product.clone(), kept)
+        };
+        self.terms().map(term).collect()
+    }
+}
