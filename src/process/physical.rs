@@ -52,9 +52,12 @@ impl Process {
     /// has that quark too. An amplitude must say whether it wants both.
     fn check_top_loops_of_ufo(&self) -> Result<()> {
         let model = &self.model;
-        let mut orders = model.couplings().iter().zip(self.order_bounds());
+        let Some(order) = model.couplings().iter().position(|name| name == "HIG") else {
+            return Ok(());
+        };
         let has_effective_vertices = model.dialect() == Some(Dialect::Ufo)
-            && orders.any(|(name, bound)| name == "HIG" && bound.ceiling() != Some(0));
+            && self.order_bounds().nth(order).is_some_and(|bound| bound.ceiling() != Some(0))
+            && model.vertices().iter().any(|vertex| vertex.orders[order] > 0);
         let top = (0..).zip(model.particles()).find(|(_, it)| it.pdg_code() == Some(6));
         let Some((id, top)) = top.filter(|_| has_effective_vertices) else { return Ok(()) };
         let is_decided = !self.may_be_internal()[usize::from(id)]

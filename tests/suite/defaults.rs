@@ -368,18 +368,18 @@ fn input_past_a_limit_is_refused_by_the_limits_name() {
 fn a_result_that_would_be_a_guess_is_refused() {
     let folder = Folder::new();
     let refused = |line: &str, cause: &str| folder.fails(&format!("grc {line}"), 2, &[cause]);
-    let photons = "--model heft --process 'H -> a a' --loops 1 --filter onshell,notadpole";
+    let photons = "--model heft --process \"H -> a a\" --loops 1 --filter onshell,notadpole";
     refused(&format!("{photons} -c"), "but not those that lead to the leg `a`");
     assert_eq!(graphs(&folder, &format!("grc {photons} -c --fermion-loops t>=0")), 32);
     for flavors in ["nu=u,c", "nd=d,s"] {
         let line =
-            "amplitudes --model sm --process 'W+ -> W+' --loops 1 --opi --legs s,s --flavors";
+            "amplitudes --model sm --process \"W+ -> W+\" --loops 1 --opi --legs s,s --flavors";
         refused(&format!("{line} {flavors}"), "tells them apart");
     }
     folder.write("yukawa.dat", "Block YUKAWA\n 6 160\n");
     let point = "500 0 0 469.11725613113; 500 0 0 -469.11725613113";
     let tops = format!(
-        "amplitudes --model sm --restrict yukawa.dat --process 't t~ -> t t~' --square --at '{point}; 500 0 469.11725613113 0; 500 0 -469.11725613113 0'"
+        "amplitudes --model sm --restrict yukawa.dat --process \"t t~ -> t t~\" --square --at \"{point}; 500 0 469.11725613113 0; 500 0 -469.11725613113 0\""
     );
     refused(&tops, "is not that of its mass");
     folder.run(&format!("grc {tops} --gauge unitary"));
@@ -389,7 +389,7 @@ fn a_result_that_would_be_a_guess_is_refused() {
 fn an_excluded_vector_takes_its_goldstone_boson_and_ghosts_out_of_an_amplitude() {
     let folder = Folder::new();
     let photons =
-        "grc amplitudes --model sm --process 'H -> a a' --loops 1 --filter onshell,notadpole";
+        "grc amplitudes --model sm --process \"H -> a a\" --loops 1 --filter onshell,notadpole";
     assert!(folder.run(&format!("{photons} --exclude W+,b,ta- -o tops")).contains(" 2 graphs"));
     let gaugeless = folder.run(&format!("{photons} --exclude b,ta- --lines W+=0 -o all"));
     assert!(gaugeless.contains(" 9 graphs"), "{gaugeless}");
