@@ -13,7 +13,7 @@ mod tests;
 mod value;
 
 pub(crate) use amplitude::{Amplitude, Closing};
-pub(crate) use gathering::{Placeholder, Tables, VertexRule};
+pub(crate) use gathering::{Placeholder, VertexRule};
 pub use request::{AmplitudeOptions, ColorBasis, Projector};
 pub(crate) use rules::{
     Factor, Label, LegStates, Point, Scalar, SpinSum, Structure, Symbol, Symbols,

@@ -35,7 +35,7 @@ pub(crate) use evaluate::Evaluator;
 pub use options::{CounterTerms, ModelOptions};
 pub(crate) use particle::{Charge, ParticleId};
 pub use particle::{Mass, Particle, ParticleKind};
-pub(crate) use rules::{Term, Value};
+pub(crate) use rules::Value;
 pub use vertex::Vertex;
 pub(crate) use vertex::{VertexId, is_odd, listed, neighbouring_pairs, pairs_in_listed_order};
 

@@ -182,7 +182,7 @@ fn placeholder(
     let places = |pair: [u8; 2]| pair.map(|leg| placement.places[usize::from(leg)]);
     Ok(Placeholder {
         name: name.clone(),
-        loops: vertex.loops,
+        loops: vertex.loops.into(),
         orders: vertex.orders.iter().map(|&order| order.into()).collect(),
         color_tensor,
         legs: placement.places.iter().copied().zip(twice_spins).collect(),
