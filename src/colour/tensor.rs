@@ -76,8 +76,8 @@ impl Tensor {
 
 impl Reader {
     fn rescale(&mut self, scale: Option<Scale>) -> Result<()> {
-        let scale =
-            scale.filter(|it| (1..MOST_SCALE).contains(&it.numer().abs()) && *it.denom() < MOST_SCALE);
+        let scale = scale
+            .filter(|it| (1..MOST_SCALE).contains(&it.numer().abs()) && *it.denom() < MOST_SCALE);
         self.scale = scale.ok_or_else(|| Error::input("its number is 0, or too large"))?;
         Ok(())
     }
@@ -111,7 +111,8 @@ impl Reader {
             }
             Formula::Call(function, arguments) => {
                 let Formula::Name(name) = **function else { return Err(malformed()) };
-                let labels: Option<Vec<Label>> = arguments.iter().map(Formula::whole_number).collect();
+                let labels: Option<Vec<Label>> =
+                    arguments.iter().map(Formula::whole_number).collect();
                 self.tensor(
                     name,
                     &labels.ok_or_else(|| Error::input("an index must be a whole number"))?,

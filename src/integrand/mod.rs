@@ -18,4 +18,4 @@ pub use request::{AmplitudeOptions, ColorBasis, Projector};
 pub(crate) use rules::{
     Factor, Label, LegStates, Point, Scalar, SpinSum, Structure, Symbol, Symbols,
 };
-pub(crate) use value::{CutTerm, Integrand, IntegralTerm, Prefactor};
+pub(crate) use value::{CutTerm, IntegralTerm, Integrand, Prefactor};

@@ -154,10 +154,7 @@ impl AmplitudeOptions {
                 self.point.is_some() && is_cut,
                 "a cut has no point: it is an integral over phase space",
             ),
-            (
-                self.xi_power > Some(0) && is_cut,
-                "cuts are in Feynman gauge",
-            ),
+            (self.xi_power > Some(0) && is_cut, "cuts are in Feynman gauge"),
             (self.point.is_some() && has_loops, "only a tree can be evaluated at a point"),
             (
                 self.point.is_some() && !process.model().has_values(),
@@ -174,10 +171,7 @@ impl AmplitudeOptions {
                 self.point.is_some() && self.xi_power > Some(0),
                 "a point is in Feynman gauge, or in unitary gauge",
             ),
-            (
-                !self.flavors.is_empty() && !has_loops,
-                "--flavors counts loops, and a tree has none",
-            ),
+            (!self.flavors.is_empty() && !has_loops, "--flavors counts loops, and a tree has none"),
             (
                 self.color_basis == Some(ColorBasis::Casimirs) && self.square,
                 "a square is summed over the colours of SU(N), so it is in N and not in Casimirs",

@@ -39,7 +39,12 @@ MIXING = "Block WOLFENSTEIN\n 1 0.23\n 2 0.8\n 3 0.13\n 4 0.34\nBlock MASS\n 4 1
 NOT_GAUGE_INVARIANT = {"heft": "its card has other Yukawa couplings than masses"}
 # The first has no electroweak ghosts, so in Feynman gauge a cut through two vectors is refused.
 # The ghosts of the second lack the corrections of dimension six that their vectors have.
-CUT_FLAGS = {"loop_sm": "--gauge unitary", "SMEFTatNLO_running": "--gauge unitary"}
+# The third has vertices that stand for top loops, so it must be told whether to keep those.
+CUT_FLAGS = {
+    "loop_sm": "--gauge unitary",
+    "SMEFTatNLO_running": "--gauge unitary",
+    "EWdim6": "--fermion-loops 't>=0'",
+}
 # These particles only stand for corrections to propagators, which have no rule.
 FLAGS = {"SMEFTsim_U35_MwScheme_UFO": "--restrict massless --exclude Z1,W1+,t1,H1"}
 

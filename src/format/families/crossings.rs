@@ -2,9 +2,9 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::format::form::names::FamilyNames;
 use crate::error::Result;
 use crate::family::{Crossing, Families, Polynomial, Vector};
+use crate::format::form::names::FamilyNames;
 use crate::format::text::joined;
 
 struct Effect {

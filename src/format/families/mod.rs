@@ -6,10 +6,10 @@ mod reducers;
 
 use std::str::FromStr;
 
+use super::form::family_rules;
 use crate::error::{Error, Result};
 use crate::family::{FAMILIES_FILE, Families, KINEMATICS_FILE};
 use crate::syntax::unknown;
-use super::form::family_rules;
 
 /// A program that takes integral families.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

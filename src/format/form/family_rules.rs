@@ -98,7 +98,7 @@ impl Writer<'_> {
         let places = || 1..=self.most_propagators();
         let denominators = joined(places().map(|place| format!("[D{place}],[n{place}]")), ",");
         let powers = joined(places().map(|place| format!("[x{place}]")), ",");
-        text + &format!("Symbols [F],{denominators};\nSymbols {powers};\n\n")
+        text + &format!("Symbols [F],{denominators};\nSymbols {powers};\n{}\n", self.full_lists())
     }
 
     /// Calls the procedure with this prefix for each tag in one of the two lists.
@@ -112,14 +112,7 @@ impl Writer<'_> {
     fn main(&self) -> String {
         let Self { families, kinematics, names, .. } = self;
         let mut text = names.fingerprint_check();
-        let family_tags = joined((0..families.list.len()).map(family_tag), ",");
-        let crossing_tags = joined(self.crossings.iter().map(legs_of).map(crossing_tag), ",");
-        writeln!(
-            text,
-            "#ifndef `{FAMILY_LIST}'\n#define {FAMILY_LIST} \"{family_tags}\"\n\
-             #define {CROSSING_LIST} \"{crossing_tags}\"\n#endif\nid shift(?a) = replace_(?a);"
-        )
-        .ok();
+        text += "id shift(?a) = replace_(?a);\n";
         if !families.stored.crossings && !kinematics.legs.is_empty() {
             let identity = joined(1..=kinematics.legs.len(), ",");
             writeln!(text, "if (count(crossing,1) > match(crossing({identity}))) exit \"A graph is crossed, and families.h was made without --crossings.\";").ok();
@@ -136,7 +129,16 @@ impl Writer<'_> {
         if families.list.iter().any(|family| family.cut_places().next().is_some()) {
             text += &self.call_each("cuts", FAMILY_LIST);
         }
-        text + ".sort:powers;\n"
+        text + ".sort:powers;\n" + &self.full_lists()
+    }
+
+    /// Makes the next call of `families` one for all families and crossings.
+    fn full_lists(&self) -> String {
+        let families = joined((0..self.families.list.len()).map(family_tag), ",");
+        let crossings = joined(self.crossings.iter().map(legs_of).map(crossing_tag), ",");
+        format!(
+            "#redefine {FAMILY_LIST} \"{families}\"\n#redefine {CROSSING_LIST} \"{crossings}\"\n"
+        )
     }
 
     /// A rule is applied once to each power of a product, and not to each term that has it. The products
@@ -189,7 +191,8 @@ impl Writer<'_> {
         let mut text = String::new();
         for crossing in &self.crossings {
             let tag = crossing_tag(legs_of(crossing));
-            let enter = self.exchange(crossing, &crossing.inverse(), &self.of_graphs, &self.of_families);
+            let enter =
+                self.exchange(crossing, &crossing.inverse(), &self.of_graphs, &self.of_families);
             let leave = self.exchange(crossing, crossing, &self.of_families, &self.of_graphs);
             text += &procedure(&format!("enter{tag}"), &enter);
             text += &procedure(&format!("leave{tag}"), &leave);
@@ -235,7 +238,8 @@ impl Writer<'_> {
             factors.join("*")
         };
         let values = family.products().ok().expect("a family that was read is complete");
-        let mut text = format!("if (match(family({},?a)));\n", self.names.legal(family.name.to_string()));
+        let mut text =
+            format!("if (match(family({},?a)));\n", self.names.legal(family.name.to_string()));
         for (product, value) in family.names.products().iter().zip(&values) {
             writeln!(text, "  id {} = {};", spell(product), value.spelt(spell)).ok();
         }
@@ -262,7 +266,8 @@ fn check_constants(families: &Families) -> Result<()> {
     let squares = Vec::from_iter(kinematics.legs.iter().map(|&leg| kinematics.square(leg)));
     let changes = |name: &&String| {
         let occurs_in = |value: &Polynomial| value.atoms().any(|atom| atom == *name);
-        kinematics.products.iter().any(|(_, value)| occurs_in(value)) && !squares.iter().any(occurs_in)
+        kinematics.products.iter().any(|(_, value)| occurs_in(value))
+            && !squares.iter().any(occurs_in)
     };
     let propagators = families.list.iter().flat_map(|family| &family.propagators);
     match propagators.flat_map(|propagator| propagator.form.atoms()).find(changes) {

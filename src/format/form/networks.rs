@@ -2,9 +2,9 @@
 
 use std::fmt::Write;
 
-use crate::format::text::joined;
 use crate::colour::{Index, Kind, Labelled, port};
 use crate::error::{Error, Result};
+use crate::format::text::joined;
 
 pub(crate) fn file<'a>(networks: impl ExactSizeIterator<Item = (&'a str, &'a str)>) -> String {
     let mut text = format!(

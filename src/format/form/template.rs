@@ -1,9 +1,9 @@
 //! The text of a vertex, made once for each arrangement of its legs.
 
+use super::names::ModelNames;
 use crate::diagram::Diagram;
 use crate::format::grf::UNASSIGNED;
 use crate::format::leg_order::{LegOrder, UsualOrder};
-use super::names::ModelNames;
 use crate::format::text::{Piece, Short, joined};
 use crate::model::Vertex;
 

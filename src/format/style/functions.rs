@@ -4,8 +4,8 @@ use super::context::Context;
 use crate::colour::tensors_of;
 use crate::error::{Error, Result};
 use crate::format::color;
-use crate::format::grf::UNASSIGNED;
 use crate::format::form::names::{self, FamilyNames, ModelNames, Use};
+use crate::format::grf::UNASSIGNED;
 use crate::format::text::joined;
 use crate::model::{Dialect, Model, Particle, Vertex, is_odd};
 use crate::process::Setup;
@@ -111,7 +111,9 @@ impl Functions {
             "momenta" => Some(self.momenta.join(",")),
             "family_declarations" => {
                 let cuts = self.cut_functions.iter().map(|name| format!("CFunction {name};\n"));
-                Some(self.families.iter().map(FamilyNames::graph_declarations).chain(cuts).collect())
+                Some(
+                    self.families.iter().map(FamilyNames::graph_declarations).chain(cuts).collect(),
+                )
             }
             _ => Some(joined(self.symbols.all().chain([UNASSIGNED, "blob"]), ",")),
         }

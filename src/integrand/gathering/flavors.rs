@@ -51,7 +51,8 @@ fn selection_tells_apart(setup: &Setup, [one, other]: [ParticleId; 2]) -> bool {
                 weighted().any(|(vertex, value)| {
                     let legs = with_other_flavor(setup, vertex, [one, other]);
                     legs != vertex.legs
-                        && weighted().any(|(twin, its_value)| twin.legs == legs && its_value != value)
+                        && weighted()
+                            .any(|(twin, its_value)| twin.legs == legs && its_value != value)
                 })
             }
             _ => false,

@@ -104,7 +104,8 @@ fn lacks_ghosts(model: &Model, vector: &Particle) -> bool {
     let is_triple = |vertex: &Vertex| {
         vertex.legs.len() == 3 && model.legs(vertex).all(|leg| leg.twice_spin() == Some(2))
     };
-    vertices().any(is_triple) && !vertices().any(|vertex| model.legs(vertex).any(Particle::is_ghost))
+    vertices().any(is_triple)
+        && !vertices().any(|vertex| model.legs(vertex).any(Particle::is_ghost))
 }
 
 fn check_has_usual_propagator(particle: &Particle) -> Result<()> {
@@ -113,7 +114,9 @@ fn check_has_usual_propagator(particle: &Particle) -> Result<()> {
         format!("`{name}` has a propagator of its own, for which there is no rule")
     // SARAH says this of ghosts too, which do propagate.
     } else if particle.attribute("propagating") == Some("False") && !particle.is_ghost() {
-        format!("the model says that `{name}` does not propagate, so there is no rule for its lines")
+        format!(
+            "the model says that `{name}` does not propagate, so there is no rule for its lines"
+        )
     } else {
         return Ok(());
     };
@@ -178,15 +181,17 @@ fn check_gauge_loops(diagram: &Diagram, rules: &[LineRule]) -> Result<()> {
     for (line, _) in lines().filter(|(_, rule)| rule.lacks_ghosts) {
         let [from, to] = shape.line(line);
         let mut reached = vec![from];
-        let leads_on = |reached: &[usize], [one, other]: [usize; 2]| {
-            match (reached.contains(&one), reached.contains(&other)) {
-                (true, false) => Some(other),
-                (false, true) => Some(one),
-                _ => None,
-            }
+        let leads_on = |reached: &[usize], [one, other]: [usize; 2]| match (
+            reached.contains(&one),
+            reached.contains(&other),
+        ) {
+            (true, false) => Some(other),
+            (false, true) => Some(one),
+            _ => None,
         };
         let others = || lines().filter(|&(other, _)| other != line);
-        while let Some(node) = others().find_map(|(other, _)| leads_on(&reached, shape.line(other))) {
+        while let Some(node) = others().find_map(|(other, _)| leads_on(&reached, shape.line(other)))
+        {
             reached.push(node);
         }
         if reached.contains(&to) {

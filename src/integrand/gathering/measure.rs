@@ -75,7 +75,8 @@ impl Denominators<'_> {
     /// The integrals of a graph that is not cut. `needs_fixed_gauge` is set if the second denominator
     /// of a general gauge is not one of theirs.
     pub fn uncut(&self, mapper: &Mapper, needs_fixed_gauge: &mut bool) -> CutTerm {
-        let has_gauge_term = |&line: &usize| self.rule(line).has_gauge_parameter && self.is_in_loop(line);
+        let has_gauge_term =
+            |&line: &usize| self.rule(line).has_gauge_parameter && self.is_in_loop(line);
         let gauge_lines = Vec::from_iter(self.internal_lines().filter(has_gauge_term));
         let mut integrals = Vec::new();
         for integral in self.integrals(None) {
@@ -127,7 +128,8 @@ impl Denominators<'_> {
         let shape = self.diagram.shape;
         let is_right = |node: &usize| cut.left >> node & 1 == 0;
         let vertices = (shape.externals..shape.nodes).filter(is_right).count();
-        let lines = self.internal_lines().filter(|&line| shape.line(line).iter().all(is_right)).count();
+        let lines =
+            self.internal_lines().filter(|&line| shape.line(line).iter().all(is_right)).count();
         let is_negative =
             ((vertices + lines) % 2 == 1) != is_forward_negative(&self.diagram.setup.process);
         let shares: usize = crossed_lines(cut).map(|line| self.power(line)).product();

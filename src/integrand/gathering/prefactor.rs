@@ -97,7 +97,8 @@ impl Multiplier {
             }
             tables.has_color_in_n |= color.invariants().is_none() && !couplings.is_zero();
             for term in color.terms() {
-                *prefactor.entry(term.basis).or_default() += &(&couplings * &color_factor(color, term));
+                *prefactor.entry(term.basis).or_default() +=
+                    &(&couplings * &color_factor(color, term));
             }
         }
         prefactor.retain(|_, coefficient| !coefficient.is_zero());

@@ -87,11 +87,14 @@ fn split_off_couplings(structure: &Structure) -> Vec<(Scalar, Structure)> {
         };
         match parts.iter_mut().find_map(|(other, terms)| Some((ratio_to(other)?, terms))) {
             Some((ratio, terms)) => terms.add_term(product.clone(), ratio.into()),
-            None => parts.push((coupling.clone(), Structure::term(product.clone(), Scalar::number(1)))),
+            None => {
+                parts.push((coupling.clone(), Structure::term(product.clone(), Scalar::number(1))))
+            }
         }
     }
     if parts.len() > MOST_PARTS {
-        let first = structure.leading().and_then(Scalar::leading).cloned().unwrap_or_else(Number::one);
+        let first =
+            structure.leading().and_then(Scalar::leading).cloned().unwrap_or_else(Number::one);
         return vec![(first.clone().into(), structure.scaled(&first.inv().into()))];
     }
     parts
@@ -110,7 +113,8 @@ impl Vertices {
         };
         let (model, vertex) = (setup.model(), setup.vertex(id));
         let stated = vertex.terms.iter().map(|term| term.structure.as_str());
-        self.has_sigma |= stated.chain(vertex.attribute("Lorentz")).any(|text| text.contains("Sigma"));
+        self.has_sigma |=
+            stated.chain(vertex.attribute("Lorentz")).any(|text| text.contains("Sigma"));
         let mut reader = RuleReader { model, vertex, symbols, sigma_divisor: self.sigma_divisor };
         Ok(new.insert(reader.read(id as usize >= model.vertices().len())?))
     }
@@ -141,7 +145,11 @@ impl Vertices {
             Rule::Unknown { name, color_tensors } => {
                 for color_tensor in 1..=color_tensors {
                     let rule = placeholder(setup, id, placement, &name, color_tensor)?;
-                    parts.push(vec![self.part(Scalar::number(1), VertexRule::Unknown(rule), &title)]);
+                    parts.push(vec![self.part(
+                        Scalar::number(1),
+                        VertexRule::Unknown(rule),
+                        &title,
+                    )]);
                 }
             }
         }

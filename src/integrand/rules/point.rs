@@ -31,7 +31,10 @@ pub(crate) struct IndependentMomentum {
 pub(crate) enum LegStates {
     Scalar,
     /// For each spin, what closes a chain whose column is this leg, and one whose row it is.
-    Fermion { columns: [Spinor; 2], rows: [Spinor; 2] },
+    Fermion {
+        columns: [Spinor; 2],
+        rows: [Spinor; 2],
+    },
     Vector(Vec<Momentum>),
     SpinTwo(Vec<[Momentum; 4]>),
 }
@@ -154,7 +157,8 @@ fn polarisations([energy, x, y, z]: Momentum, mass: f64) -> Vec<Momentum> {
 fn traceless_tensors(vectors: &[Momentum]) -> Vec<[Momentum; 4]> {
     let tensor = |entries: &[(usize, usize, f64)]| {
         let component = |mu: usize, nu: usize| {
-            let products = entries.iter().map(|&(a, b, size)| vectors[a][mu] * vectors[b][nu] * size);
+            let products =
+                entries.iter().map(|&(a, b, size)| vectors[a][mu] * vectors[b][nu] * size);
             products.sum()
         };
         std::array::from_fn(|mu| std::array::from_fn(|nu| component(mu, nu)))

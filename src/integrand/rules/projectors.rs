@@ -124,8 +124,13 @@ fn form_factor(kind: &Projector, legs: &Legs, symbols: &mut Symbols) -> Result<F
     }
 
     // The trace runs from the incoming leg through two joints to the outgoing one.
-    let labels =
-        vec![Label::Leg(comes), Label::Joint(0), Label::Joint(1), Label::Leg(goes), Label::Leg(vector)];
+    let labels = vec![
+        Label::Leg(comes),
+        Label::Joint(0),
+        Label::Joint(1),
+        Label::Leg(goes),
+        Label::Leg(vector),
+    ];
     let (middle, mu) = ([1, 2], Index::Leg(4));
     let (before, after) = (legs.momenta[comes], legs.momenta[goes] * -1);
     let over_sum = scalar(&Scalar::over(&symbols.kinematics.square((before + after).external)));
@@ -138,7 +143,8 @@ fn form_factor(kind: &Projector, legs: &Legs, symbols: &mut Symbols) -> Result<F
     let chosen = if *kind == Projector::Pauli { on_f2 } else { on_f1_plus_f2 - on_f2 };
     // The fields of a Green function stand with the last leg first.
     let sign = rational(if goes < comes { -1 } else { 1 }, 1);
-    let spin_sums = slash_plus_mass([0, 1], 0, &mass.value) * slash_plus_mass([2, 3], 1, &mass.value);
+    let spin_sums =
+        slash_plus_mass([0, 1], 0, &mass.value) * slash_plus_mass([2, 3], 1, &mass.value);
     Ok(Factor {
         structure: sign * chosen * spin_sums,
         labels,

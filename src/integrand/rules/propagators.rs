@@ -11,14 +11,20 @@ use crate::model::rules::Index;
 pub(crate) enum Propagator {
     /// A scalar or a ghost.
     Scalar,
-    Fermion { mass: Scalar },
+    Fermion {
+        mass: Scalar,
+    },
     /// A vector in Feynman gauge.
     Feynman,
     /// A massless vector in a general covariant gauge.
     Covariant,
     /// A massive vector in unitary gauge.
-    Unitary { squared_mass: family::Polynomial },
-    SpinTwo { squared_mass: family::Polynomial },
+    Unitary {
+        squared_mass: family::Polynomial,
+    },
+    SpinTwo {
+        squared_mass: family::Polynomial,
+    },
 }
 
 impl Propagator {
@@ -34,7 +40,8 @@ impl Propagator {
             Self::Fermion { mass } => slash_plus_mass([1, 0], 0, mass),
             Self::Feynman => -&metric(mu, nu),
             Self::Covariant => {
-                let gauge = Scalar::atom(Symbol::GaugeParameter) * Scalar::atom(Symbol::InverseSquare);
+                let gauge =
+                    Scalar::atom(Symbol::GaugeParameter) * Scalar::atom(Symbol::InverseSquare);
                 along_momentum(mu, nu) * scalar(&gauge) - metric(mu, nu)
             }
             Self::Unitary { squared_mass } => -&massive(mu, nu, squared_mass),

@@ -12,7 +12,10 @@ use crate::family;
 pub(crate) enum Symbol {
     Color(Invariant),
     /// A parameter, a coupling or a mass of the model.
-    Parameter { name: Arc<str>, is_conjugate: bool },
+    Parameter {
+        name: Arc<str>,
+        is_conjugate: bool,
+    },
     /// The number of some flavours, under the user's name for it.
     Flavors(Arc<str>),
     /// An invariant of the kinematics, or a squared mass.

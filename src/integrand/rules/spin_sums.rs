@@ -113,5 +113,9 @@ fn boson_sum(leg: usize, legs: &Legs, symbols: &Symbols) -> Result<SpinSum> {
         spin_two(spin_one, &symbols.dimension.inverse_less(if square.is_zero() { 2 } else { 1 }))
     };
     let momenta = [momentum].into_iter().chain(reference).collect();
-    Ok(SpinSum::Boson { leg, reference, factor: between_leg_and_conjugate(leg, structure, momenta) })
+    Ok(SpinSum::Boson {
+        leg,
+        reference,
+        factor: between_leg_and_conjugate(leg, structure, momenta),
+    })
 }

@@ -86,7 +86,8 @@ impl<'a> Symbols<'a> {
     pub(crate) fn flavors(&mut self, name: &str) -> Result<Symbol> {
         let model = self.process.model();
         let symbol = Symbol::Flavors(name.into());
-        let is_mass = |particle: &Particle| particle.mass().is_some_and(|mass| mass.symbol() == name);
+        let is_mass =
+            |particle: &Particle| particle.mass().is_some_and(|mass| mass.symbol() == name);
         if self.used.contains_key(&symbol)
             || model.parameter(name).is_some()
             || model.particles().iter().any(is_mass)
@@ -158,7 +159,8 @@ impl<'a> Symbols<'a> {
         let has_this_mass = |(_, particle): &(ParticleId, &Particle)| {
             particle.mass().is_some_and(|mass| mass.symbol() == name && !mass.is_zero())
         };
-        let mut owners = Vec::from_iter((0..).zip(process.model().particles()).filter(has_this_mass));
+        let mut owners =
+            Vec::from_iter((0..).zip(process.model().particles()).filter(has_this_mass));
         if owners.iter().any(|(_, owner)| !owner.is_gauge_artefact()) {
             owners.retain(|(_, owner)| !owner.is_gauge_artefact());
         }
@@ -214,7 +216,8 @@ impl<'a> Symbols<'a> {
             let value = self.mass_value(id)?;
             (real(value), exact(value).pow(2).into())
         } else {
-            let square = self.kinematics.with_unit(&family::value(&squared_mass(self.process, id)?)?);
+            let square =
+                self.kinematics.with_unit(&family::value(&squared_mass(self.process, id)?)?);
             (self.symbolic_mass(id, &square), square)
         };
         let known = self.squared_masses.iter().position(|known| *known == square);

@@ -62,7 +62,8 @@ impl RuleReader<'_, '_> {
     pub fn read(&mut self, is_automatic: bool) -> Result<Rule> {
         let (model, vertex) = (self.model, self.vertex);
         let color_tensors = tensors_of(model, vertex)?;
-        let in_vertex = |error: Error| error.while_doing(format_args!("in {}", title(model, vertex)));
+        let in_vertex =
+            |error: Error| error.while_doing(format_args!("in {}", title(model, vertex)));
         let twice_spins: Vec<u32> =
             model.legs(vertex).map(twice_spin).collect::<Result<_>>().map_err(in_vertex)?;
         let has_rule = !vertex.terms.is_empty() || vertex.attribute("Lorentz").is_some();
@@ -73,7 +74,11 @@ impl RuleReader<'_, '_> {
         self.structures(&color_tensors, &twice_spins).map(Rule::Structures).map_err(in_vertex)
     }
 
-    fn structures(&mut self, color_tensors: &[String], twice_spins: &[u32]) -> Result<Vec<Structure>> {
+    fn structures(
+        &mut self,
+        color_tensors: &[String],
+        twice_spins: &[u32],
+    ) -> Result<Vec<Structure>> {
         let mut structures = vec![Structure::default(); color_tensors.len()];
         for term in self.model.terms(self.vertex, color_tensors)? {
             let color: String = term.color.split_whitespace().collect();
@@ -99,7 +104,8 @@ impl RuleReader<'_, '_> {
         let text = match &term.value {
             Value::Formula(formula) => formula.clone(),
             Value::Series(powers) => {
-                let terms = powers.iter().map(|(power, factor)| format!("({factor})*eps**({power})"));
+                let terms =
+                    powers.iter().map(|(power, factor)| format!("({factor})*eps**({power})"));
                 Vec::from_iter(terms).join(" + ")
             }
         };

@@ -13,12 +13,12 @@ use super::folder::ManagedFolder;
 use super::output::check_split;
 use super::progress::Event;
 use super::survey::Survey;
-use crate::format::form::amplitude::AmplitudeProgram;
-use crate::integrand::{Amplitude, AmplitudeOptions, Integrand};
 use crate::diagram::Graph;
 use crate::engine::{Generator, default_threads};
 use crate::error::{Error, Result};
 use crate::family::Families;
+use crate::format::form::amplitude::AmplitudeProgram;
+use crate::integrand::{Amplitude, AmplitudeOptions, Integrand};
 use crate::process::Process;
 use pieces::Pieces;
 
@@ -193,7 +193,8 @@ impl Amplitudes {
         if amplitude.needs_born() {
             let born = if setup.loops == 0 { process.clone() } else { process.born()? };
             let generator = Generator::with_threads(&born, self.threads)?;
-            let trees = amplitude.born_integrands(&born, |visit| self.for_each(generator, visit))?;
+            let trees =
+                amplitude.born_integrands(&born, |visit| self.for_each(generator, visit))?;
             program.set_born(&amplitude, &trees);
             let graphs = trees.iter().map(|tree| tree.graphs.len() as u64).sum();
             written.trees = (setup.loops > 0).then_some(graphs);

@@ -153,7 +153,8 @@ impl Notation for UfoNotation {
     fn check_product(&mut self, left: &Formula, right: &Formula) -> Result<()> {
         let size_of_term = |(factors, number): (&Vec<Factor>, &Number)| {
             let parts = [&number.re, &number.im];
-            let bits: u64 = parts.iter().map(|part| part.numer().bits() + part.denom().bits()).sum();
+            let bits: u64 =
+                parts.iter().map(|part| part.numer().bits() + part.denom().bits()).sum();
             1 + factors.len() + bits as usize / 64
         };
         let size = |formula: &Formula| formula.terms().map(size_of_term).sum::<usize>();

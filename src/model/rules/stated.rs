@@ -5,8 +5,6 @@ use std::collections::BTreeMap;
 use num_complex::Complex;
 use serde::{Deserialize, Serialize};
 
-
-
 use crate::error::{Error, Result};
 use crate::model::{Dialect, Evaluator, Model, Vertex, listed};
 

@@ -69,7 +69,9 @@ impl Tensor {
         match self {
             Self::Chain(_, gammas) => gammas
                 .iter_mut()
-                .filter_map(|gamma| if let Gamma::Vector(index) = gamma { Some(index) } else { None })
+                .filter_map(
+                    |gamma| if let Gamma::Vector(index) = gamma { Some(index) } else { None },
+                )
                 .collect(),
             Self::Momentum(_, index) => vec![index],
             Self::Metric(indices) => indices.iter_mut().collect(),

@@ -7,11 +7,11 @@ use std::cell::OnceCell;
 
 use rustc_hash::FxHashMap;
 
-use crate::model::rules::{pairings, part_with};
 use super::objects::{Class, Object, Objects, selected};
 use super::package::Package;
 use crate::error::{Error, Result};
 use crate::model::builder::Builder;
+use crate::model::rules::{pairings, part_with};
 use crate::model::{ParticleKind, Vertex};
 use crate::syntax::Source;
 use crate::syntax::python::Expression;

@@ -2,7 +2,6 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::model::rules::undirected;
 use super::couplings::Couplings;
 use super::objects::{Class, Definition, Object, for_each_definition, look_up, selected};
 use super::package::Package;
@@ -11,6 +10,7 @@ use super::particles::Variables;
 use crate::error::{Error, Result};
 use crate::model::builder::Builder;
 use crate::model::rules::Term;
+use crate::model::rules::undirected;
 use crate::model::twins::mark_rational;
 use crate::model::{CounterTerms, ParticleId, Vertex};
 use crate::syntax::python::{Data, Expression};

@@ -113,7 +113,9 @@ impl Spelling {
             Symbol::Kinematic(name) => self.families.legal(name.to_string()),
             Symbol::Root(square) => {
                 let is_bare = square.constant().is_some_and(|number| number.is_integer())
-                    || square.only_term().is_some_and(|(names, factor)| names.len() == 1 && factor.is_one());
+                    || square
+                        .only_term()
+                        .is_some_and(|(names, factor)| names.len() == 1 && factor.is_one());
                 if is_bare { format!("[sqrt({square})]") } else { format!("[sqrt(({square}))]") }
             }
             Symbol::Pi => "pi_".to_owned(),
@@ -175,7 +177,11 @@ impl Spelling {
         };
         let arguments = Arguments {
             labels: factor.labels.iter().map(label).collect(),
-            momenta: factor.momenta.iter().map(|&momentum| self.momentum(names, momentum)).collect(),
+            momenta: factor
+                .momenta
+                .iter()
+                .map(|&momentum| self.momentum(names, momentum))
+                .collect(),
             summed_stem: PASSING_INDEX,
         };
         format!("  Multiply{};\n", self.structure(&factor.structure, &arguments))

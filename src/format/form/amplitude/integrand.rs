@@ -95,7 +95,8 @@ impl IntegrandPrinter<'_> {
         for term in terms {
             write!(text, "\n  +{}*fgxc{}", number(&term.number), term.prefactor).ok();
             for &vertex in &with_choice {
-                write!(text, "*fgchoice({},{})", self.label_of_vertex(vertex), term.rules[vertex]).ok();
+                write!(text, "*fgchoice({},{})", self.label_of_vertex(vertex), term.rules[vertex])
+                    .ok();
             }
         }
         text + ";\n"
@@ -103,8 +104,7 @@ impl IntegrandPrinter<'_> {
 
     fn prefactors(&self) -> String {
         let rule = |(place, prefactor): (usize, &Prefactor)| {
-            let term =
-                |(color, factor)| format!("{}*color({color})", self.spelling.scalar(factor));
+            let term = |(color, factor)| format!("{}*color({color})", self.spelling.scalar(factor));
             format!("id fgxc{place} = {};\n", joined(prefactor.iter().map(term), "\n  +"))
         };
         self.integrand.prefactors.iter().enumerate().map(rule).collect()
@@ -148,7 +148,8 @@ impl IntegrandPrinter<'_> {
         let mut most_summed = 0;
         for rule in rules {
             writeln!(text, "#call vertex{rule}({label},{rule}{arguments})").ok();
-            if let VertexRule::Known { structure, .. } = &self.amplitude.tables.vertices.rules[rule] {
+            if let VertexRule::Known { structure, .. } = &self.amplitude.tables.vertices.rules[rule]
+            {
                 let of_terms = structure.terms().map(|(tensors, _)| summed_indices(tensors));
                 most_summed = of_terms.fold(most_summed, usize::max);
             }
@@ -166,7 +167,12 @@ impl IntegrandPrinter<'_> {
             true => format!("fgx{}", end / 2),
             false => format!("fgden({momentum}\\,0)"),
         };
-        writeln!(text, "#call propagator{}({from},{to},{momentum},{inverse_square})", line.propagator).ok();
+        writeln!(
+            text,
+            "#call propagator{}({from},{to},{momentum},{inverse_square})",
+            line.propagator
+        )
+        .ok();
         if let Some(mass) = line.own_denominator {
             writeln!(text, "Multiply fgden({momentum},{});", self.squared_mass(mass)).ok();
         }
@@ -221,7 +227,8 @@ impl IntegrandPrinter<'_> {
             write!(text, "\n    {:+}*", integral.coefficient).ok();
             self.spelling.families.write_integral(integral, text);
             for gauge in gauge_denominators {
-                write!(text, "*replace_(fgx{},{}/[D{}])", gauge.line, gauge.sign, gauge.place + 1).ok();
+                write!(text, "*replace_(fgx{},{}/[D{}])", gauge.line, gauge.sign, gauge.place + 1)
+                    .ok();
             }
         }
         text.push(')');
@@ -243,7 +250,12 @@ const INTEGRANDS_IN_PARTIAL_SUM: usize = 200;
 
 impl Summation {
     pub(super) fn new(treatment: Treatment, keeps_integrands: bool) -> Self {
-        Self { stem: treatment.stem(), keeps_integrands, waiting: Vec::new(), partial_sums: Vec::new() }
+        Self {
+            stem: treatment.stem(),
+            keeps_integrands,
+            waiting: Vec::new(),
+            partial_sums: Vec::new(),
+        }
     }
 
     /// The statements that follow the integrand with this number.

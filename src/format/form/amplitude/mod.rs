@@ -60,7 +60,9 @@ impl AmplitudeProgram {
             Closing::Statements(text) if multiplications::factors(text).is_some() => {
                 Treatment::ProjectorFirst
             }
-            Closing::Statements(_) | Closing::Square(_) | Closing::Point(_) => Treatment::ColorFirst,
+            Closing::Statements(_) | Closing::Square(_) | Closing::Point(_) => {
+                Treatment::ColorFirst
+            }
             Closing::Open | Closing::Projector(_) => Treatment::ColorLast,
         };
         Ok(Self { spelling: Spelling::new(amplitude)?, treatment, born: String::new() })
@@ -126,7 +128,9 @@ impl AmplitudeProgram {
         if let Some(patterns) = rules::counter_term_file(amplitude, &self.spelling) {
             files.push(("counterterms.h", patterns));
         }
-        if let (Closing::Statements(text), Treatment::ColorFirst) = (&amplitude.closing, self.treatment) {
+        if let (Closing::Statements(text), Treatment::ColorFirst) =
+            (&amplitude.closing, self.treatment)
+        {
             files.push(("projector.h", format!("{text}\n")));
         }
         if amplitude.needs_born() {
@@ -155,7 +159,8 @@ impl AmplitudeProgram {
             }
             Closing::Statements(_) | Closing::Open => (&["denominators", "traces"], &[]),
         };
-        let mut numerator = String::from_iter(on_each.iter().map(|name| format!("  #call {name}\n")));
+        let mut numerator =
+            String::from_iter(on_each.iter().map(|name| format!("  #call {name}\n")));
         let is_unknown = |rule: &VertexRule| matches!(rule, VertexRule::Unknown(_));
         if matches!(amplitude.closing, Closing::Statements(_))
             && amplitude.tables.vertices.rules.iter().any(is_unknown)
@@ -171,7 +176,8 @@ impl AmplitudeProgram {
             comment(&options),
         );
         if self.treatment != Treatment::ColorFirst {
-            text += "* So do its colour and its couplings: act on those after the call of graphs.\n";
+            text +=
+                "* So do its colour and its couplings: act on those after the call of graphs.\n";
         }
         if self.treatment == Treatment::ProjectorFirst {
             text += "* The projector only multiplies, so it has gone in before the rules.\n";
@@ -213,7 +219,7 @@ impl AmplitudeProgram {
         }
         if amplitude.has_integrals() {
             let body = format!(
-                "  #define {FAMILY_LIST} \"`FAMILIES'\"\n  #define {CROSSING_LIST} \"`CROSSINGS'\"\n  #call families\n  #call denominators\n"
+                "  #redefine {FAMILY_LIST} \"`FAMILIES'\"\n  #redefine {CROSSING_LIST} \"`CROSSINGS'\"\n  #call families\n  #call denominators\n"
             );
             text += &procedure("reduce(FAMILIES,CROSSINGS)", &body);
         }
@@ -229,8 +235,11 @@ impl AmplitudeProgram {
         let mut text = invariant_rules(kinematics, &spelling.families);
         for (symbol, square) in &amplitude.tables.symbols.squares {
             let (symbol, value) = (spelling.symbol(symbol), spelling.kinematic(square));
-            let inverse =
-                if square.only_term().is_some() { format!("1/({value})") } else { format!("den({value})") };
+            let inverse = if square.only_term().is_some() {
+                format!("1/({value})")
+            } else {
+                format!("den({value})")
+            };
             writeln!(text, "id {symbol}^2 = {value};\nid {symbol}^-2 = {inverse};").ok();
         }
         text
@@ -242,9 +251,9 @@ impl AmplitudeProgram {
             Closing::Open => return String::new(),
             Closing::Square(sums) => return square::spin_sums(amplitude, sums, &self.spelling),
             Closing::Point(point) => return point::procedures(point),
-            Closing::Projector(factor) => {
-                self.spelling.multiplication(factor, &amplitude.setting.kinematics.names(Vec::new()))
-            }
+            Closing::Projector(factor) => self
+                .spelling
+                .multiplication(factor, &amplitude.setting.kinematics.names(Vec::new())),
             Closing::Statements(text) if self.treatment == Treatment::ProjectorFirst => format!(
                 "* This is called before the rules are in, so it may only multiply.\n{}\n",
                 text.trim_end()
@@ -259,7 +268,8 @@ impl AmplitudeProgram {
 fn color_basis(amplitude: &Amplitude) -> Result<String> {
     let mut text = String::new();
     for &place in &amplitude.tables.colors {
-        let element = if amplitude.strips_color() { "1" } else { amplitude.color_basis().text(place) };
+        let element =
+            if amplitude.strips_color() { "1" } else { amplitude.color_basis().text(place) };
         writeln!(text, "  id color({place}) = {element};").ok();
     }
     if amplitude.tables.has_color_in_n {

@@ -29,7 +29,9 @@ mod tests {
     fn only_plain_factors_may_go_in_first() {
         let plain = factors("* Mine\nmultiply,d_(lor1,lor2);\r\nMultiply p1(lor3)\n  + 2;\n");
         assert_eq!(plain.unwrap(), ["d_(lor1,lor2)", "p1(lor3)   + 2"]);
-        for other in ["Multiply 2; id N = 3;", "Multiply replace_(N,3);", "#call mine", "Multiply 2"] {
+        for other in
+            ["Multiply 2; id N = 3;", "Multiply replace_(N,3);", "#call mine", "Multiply 2"]
+        {
             assert_eq!(factors(other), None, "{other}");
         }
     }

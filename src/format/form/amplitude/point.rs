@@ -65,13 +65,15 @@ pub(super) fn procedures(point: &Point) -> String {
             LegStates::Vector(vectors) => {
                 for mu in 0..4 {
                     let values = vectors.iter().map(|vector| vector[mu] * euclidean(mu));
-                    write!(terms, "\n    +{}*fgb{mu}(lor{label})", in_all_states(values, stride)).ok();
+                    write!(terms, "\n    +{}*fgb{mu}(lor{label})", in_all_states(values, stride))
+                        .ok();
                 }
             }
             LegStates::SpinTwo(tensors) => {
                 for (mu, nu) in (0..16).map(|both| (both / 4, both % 4)) {
                     let factor = euclidean(mu) * euclidean(nu);
-                    let values = in_all_states(tensors.iter().map(|tensor| tensor[mu][nu] * factor), stride);
+                    let values =
+                        in_all_states(tensors.iter().map(|tensor| tensor[mu][nu] * factor), stride);
                     write!(terms, "\n    +{values}*fgb{mu}(lor{label})*fgb{nu}(lorb{label})").ok();
                 }
             }

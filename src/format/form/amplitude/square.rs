@@ -55,7 +55,8 @@ fn transversality(
     for stem in &INDEX_STEMS[..amplitude.legs.twice_spins[leg] as usize / 2] {
         let index = format!("{stem}{}", leg + 1);
         if let Some((&(last, factor), rest)) = own.split_last() {
-            let term = |&(name, factor): &(&str, i64)| format!("{:+}*{}({index})", -factor, legal(name));
+            let term =
+                |&(name, factor): &(&str, i64)| format!("{:+}*{}({index})", -factor, legal(name));
             let rest = String::from_iter(rest.iter().map(term));
             writeln!(text, "  id {}({index}) = (0{rest})/({factor});", legal(last)).ok();
         }
@@ -88,7 +89,8 @@ pub(super) fn conjugation(amplitude: &Amplitude, spelling: &Spelling) -> Result<
     }
     for symbol in amplitude.tables.symbols.used.keys() {
         if let Symbol::Parameter { name, is_conjugate: true } = symbol {
-            let own = spelling.symbol(&Symbol::Parameter { name: name.clone(), is_conjugate: false });
+            let own =
+                spelling.symbol(&Symbol::Parameter { name: name.clone(), is_conjugate: false });
             let conjugate = spelling.symbol(symbol);
             pairs.push(format!("{own},{conjugate},{conjugate},{own}"));
         }
