@@ -4,9 +4,11 @@
 //! and coefficients of its own.
 
 mod expansion;
+mod integer;
 mod number;
 mod polynomial;
 
 pub(crate) use expansion::{Notation, multiply_out};
+pub(crate) use integer::Integer;
 pub(crate) use number::{Number, exact, fraction};
 pub(crate) use polynomial::{Atom, Coefficient, Polynomial};

@@ -1,0 +1,71 @@
+//! Contracts a [`Network`] to polynomials in its family's denominators and the invariants.
+//!
+//! The nodes are taken one by one, in the [`order`] that keeps few indices open, as [`steps`]. A
+//! [`state`] says what each open index is contracted with, and equal states merge. No polynomial is
+//! touched at first: the [`recording`] only notes that a state gets a number times some [`factors`]
+//! times an earlier state. The [`evaluation`] then does the arithmetic, in words that are known to be wide enough.
+
+mod evaluation;
+mod factors;
+mod order;
+mod packing;
+mod recording;
+mod state;
+mod steps;
+
+pub(super) use evaluation::Numerator;
+pub(super) use factors::Variable;
+pub(super) use steps::Outcome;
+
+use std::collections::BTreeMap;
+
+use super::network::Network;
+use super::routing::Routing;
+use crate::error::{Error, Result};
+use crate::family::{self, Kinematics};
+use crate::integrand::Symbol;
+use factors::Factors;
+
+/// What the contraction needs to know of the amplitude.
+pub(super) struct Context<'a> {
+    pub kinematics: &'a Kinematics,
+    pub routing: &'a Routing,
+    pub is_four_dimensional: bool,
+    /// The highest power of 1 − ξ that is kept, or `None` for all.
+    pub xi_power: Option<u16>,
+    /// The masses whose squares are polynomials in the invariants.
+    pub squares: &'a BTreeMap<Symbol, family::Polynomial>,
+    /// Is told now and then how many bytes are in use, and may end the work.
+    pub watch: &'a dyn Fn(usize) -> Result<()>,
+}
+
+pub(super) struct Contracted {
+    pub numerator: Numerator,
+    pub variables: Vec<Variable>,
+    pub outcomes: Vec<Outcome>,
+}
+
+/// The memory that is used again for each network.
+#[derive(Default)]
+pub(super) struct Contractor {
+    recorder: recording::Recorder,
+    evaluators: evaluation::Evaluators,
+}
+
+impl Contractor {
+    pub fn contract(&mut self, network: &Network, context: &Context) -> Result<Contracted> {
+        let mut factors = Factors::new(context);
+        let plan = steps::Plan::new(network, context, &mut factors)?;
+        let recording = self.recorder.record(&plan, context, &mut factors)?;
+        let numerator = self.evaluators.evaluate(recording, &factors, context)?;
+        if numerator.rests.iter().any(|rest| rest.outcome >= plan.outcomes.len()) {
+            return Err(Error::input("a trace with one γ₅ needs a scheme in D dimensions")
+                .with_help("`grc amplitudes` lets you take it yourself in FORM"));
+        }
+        Ok(Contracted { numerator, variables: factors.variables, outcomes: plan.outcomes })
+    }
+}
+
+fn too_large(what: &str, limit: usize) -> Error {
+    Error::input(format!("an integrand has more {what} than the limit of {limit}"))
+}

@@ -1,0 +1,17 @@
+//! Adds up the contracted integrands by their integrals, and brings each coefficient to lowest terms.
+//!
+//! A monomial has two parts. The *inner* one is a product of the invariants and D, in which the
+//! coefficients are rational functions. The *outer* one has everything else, and the denominators.
+//! The [`algebra`] knows both by their places in shared [`tables`]. The [`rows`] hold the sums, and
+//! [`poles`] cancels what can be cancelled.
+
+mod algebra;
+mod poles;
+mod rows;
+mod tables;
+
+pub(super) use algebra::Value;
+pub(crate) use algebra::{Algebra, Exponents, Object};
+pub(super) use algebra::Symbolics;
+pub(crate) use poles::{Fraction, Part};
+pub(crate) use rows::{Integral, Row, Rows};

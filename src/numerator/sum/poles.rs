@@ -1,0 +1,365 @@
+//! Brings the coefficient of an integral to a form in which every denominator is a true pole.
+//!
+//! A common denominator can multiply the terms many times over, so it is formed only for those terms
+//! in which a pole cancels. Whether it does is first tried at one point modulo a prime, where the pole's
+//! polynomial vanishes. A value other than 0 proves that it stays, and a 0 is followed by an exact division.
+
+use std::cmp::Ordering;
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::algebra::{Algebra, Exponents, Object};
+use super::rows::Row;
+use crate::algebra::Integer;
+
+const PRIME: u64 = (1 << 61) - 1;
+
+/// A sum of products of the variables, without repeats and in descending order.
+type Terms = Vec<(Exponents, Integer)>;
+
+/// Poles, each by the place of the outer part that has it alone, with their powers.
+type Poles = SmallVec<[(u32, i32); 2]>;
+
+/// A coefficient in lowest terms: the sum of its parts, over a number.
+pub(crate) struct Fraction {
+    pub denominator: Integer,
+    pub parts: Vec<Part>,
+}
+
+/// Some objects, times some poles, times a polynomial.
+#[derive(Clone)]
+pub(crate) struct Part {
+    /// The place of an outer part without poles.
+    pub objects: u32,
+    pub poles: Poles,
+    pub terms: Terms,
+}
+
+/// A point at which a pole's polynomial vanishes, or a variable: each variable's value and its inverse.
+#[derive(Clone)]
+struct Point(Vec<[u64; 2]>);
+
+struct Pole {
+    terms: Terms,
+    /// `None` if the polynomial is linear in no variable.
+    root: Option<Point>,
+}
+
+/// What one thread knows of the poles that it has met.
+pub(super) struct PoleTests {
+    generic: Point,
+    poles: FxHashMap<u32, Arc<Pole>>,
+    /// Each outer part as its objects and its poles.
+    splits: FxHashMap<u32, (u32, Poles)>,
+}
+
+impl PoleTests {
+    pub fn new(variables: usize) -> Self {
+        Self { generic: Point::generic(variables), poles: FxHashMap::default(), splits: FxHashMap::default() }
+    }
+}
+
+fn times(one: u64, other: u64) -> u64 {
+    let product = u128::from(one) * u128::from(other);
+    ((product >> 61) as u64 + (product as u64 & PRIME)) % PRIME
+}
+
+fn inverse(value: u64) -> u64 {
+    (0..61).rev().fold(1, |power, bit| times(times(power, power), if (PRIME - 2) >> bit & 1 == 1 { value } else { 1 }))
+}
+
+impl Point {
+    /// Fixed values with nothing special about them. A poor choice would cost time, and never a wrong result.
+    fn generic(variables: usize) -> Self {
+        let value = |place: u64| times(0x9e37_79b9_7f4a_7c15 % PRIME, inverse(place * place + 0x1234_5679));
+        Self((0..variables as u64).map(value).map(|value| [value, inverse(value)]).collect())
+    }
+
+    fn value<'t>(&self, terms: impl IntoIterator<Item = &'t (Exponents, Integer)>) -> u64 {
+        let mut sum = 0;
+        for (exponents, coefficient) in terms {
+            let mut product = coefficient.residue(PRIME as i64);
+            for (&exponent, values) in exponents.iter().zip(&self.0) {
+                for _ in 0..exponent.abs() {
+                    product = times(product, values[usize::from(exponent < 0)]);
+                }
+            }
+            sum = (sum + product) % PRIME;
+        }
+        sum
+    }
+}
+
+impl Pole {
+    fn new(terms: Terms) -> Self {
+        let variables = terms[0].0.len();
+        let is_linear = |&variable: &usize| terms.iter().map(|(exponents, _)| exponents[variable]).max() == Some(1);
+        let root = (0..variables).find(is_linear).map(|variable| {
+            let mut point = Point::generic(variables);
+            point.0[variable] = [1, 1];
+            let [rest, slope] = [0, 1].map(|power| point.value(terms.iter().filter(|(own, _)| own[variable] == power)));
+            let value = times(PRIME - rest, inverse(slope));
+            point.0[variable] = [value, inverse(value)];
+            point
+        });
+        Self { terms, root }
+    }
+}
+
+fn add_term(sum: &mut BTreeMap<Exponents, Integer>, exponents: Exponents, [one, other]: [&Integer; 2]) {
+    match sum.entry(exponents) {
+        Entry::Vacant(new) => {
+            new.insert(one.times(other));
+        }
+        Entry::Occupied(mut known) => {
+            known.get_mut().add_product(one, other);
+            if known.get().is_zero() {
+                known.remove();
+            }
+        }
+    }
+}
+
+fn add_product(sum: &mut BTreeMap<Exponents, Integer>, (left, factor): (&Exponents, &Integer), right: &[(Exponents, Integer)]) {
+    for (exponents, coefficient) in right {
+        add_term(sum, left.iter().zip(exponents).map(|(one, other)| one + other).collect(), [factor, coefficient]);
+    }
+}
+
+fn product(left: &Terms, right: &Terms) -> Terms {
+    let mut sum = BTreeMap::new();
+    for (exponents, coefficient) in left {
+        add_product(&mut sum, (exponents, coefficient), right);
+    }
+    sum.into_iter().rev().collect()
+}
+
+/// `None` unless the division leaves no rest. No variable may divide the divisor.
+fn quotient(dividend: &Terms, divisor: &Terms) -> Option<Terms> {
+    let ((leading, leading_factor), lower) = divisor.split_first()?;
+    let lowest = |variable: usize| dividend.iter().map(|(exponents, _)| exponents[variable]).min();
+    let lowest = Vec::from_iter((0..leading.len()).map(lowest));
+    let mut rest = BTreeMap::from_iter(dividend.iter().cloned());
+    let mut quotient = Terms::new();
+    while let Some((exponents, coefficient)) = rest.pop_last() {
+        let exponents: Exponents = exponents.iter().zip(leading).map(|(own, theirs)| own - theirs).collect();
+        if exponents.iter().zip(&lowest).any(|(&exponent, &lowest)| Some(exponent) < lowest) {
+            return None;
+        }
+        let coefficient = coefficient.divided_by(leading_factor)?;
+        add_product(&mut rest, (&exponents, &coefficient.negated()), lower);
+        quotient.push((exponents, coefficient));
+    }
+    Some(quotient)
+}
+
+impl Part {
+    fn power_of(&self, pole: u32) -> i32 {
+        self.poles.iter().find(|&&(own, _)| own == pole).map_or(0, |&(_, power)| power)
+    }
+
+    fn lowest_power(&self, variable: usize) -> i16 {
+        self.terms.iter().map(|(exponents, _)| exponents[variable]).min().unwrap_or(0)
+    }
+}
+
+impl Algebra<'_> {
+    /// With `is_alone`, the row is the whole result, and gets one denominator if that makes it no longer.
+    pub fn simplify(&mut self, row: Row, is_alone: bool) -> Fraction {
+        self.inner.update();
+        self.outer.update();
+        let mut terms = Vec::from_iter(row.terms.into_iter().filter(|(_, coefficient)| !coefficient.is_zero()));
+        terms.sort_unstable_by_key(|(monomial, _)| monomial.outer);
+        let mut parts = Vec::new();
+        for alike in terms.chunk_by(|(one, _), (other, _)| one.outer == other.outer) {
+            let (objects, poles) = self.split(alike[0].0.outer);
+            let mut terms = Terms::with_capacity(alike.len());
+            for (monomial, coefficient) in alike {
+                terms.push((Exponents::from_slice(self.inner.at(monomial.inner)), coefficient.clone()));
+            }
+            terms.sort_unstable_by(|(one, _), (other, _)| other.cmp(one));
+            parts.push(Part { objects, poles, terms });
+        }
+        parts.sort_by(|one, other| self.compare(one, other));
+
+        let mut simplified = Vec::with_capacity(parts.len());
+        let mut parts = parts.into_iter().peekable();
+        while let Some(first) = parts.next() {
+            if first.poles.is_empty() && parts.peek().is_none_or(|next| next.objects != first.objects) {
+                simplified.push(first);
+                continue;
+            }
+            let mut group = vec![first];
+            while let Some(next) = parts.next_if(|next| next.objects == group[0].objects) {
+                group.push(next);
+            }
+            while self.cancel_a_pole(&mut group) {}
+            if is_alone {
+                self.join_if_no_longer(&mut group);
+            }
+            simplified.append(&mut group);
+        }
+        Fraction { denominator: row.denominator, parts: simplified }
+    }
+
+    /// The order of the values, and not that of their places, which depends on the threads.
+    fn compare_outer(&self, one: u32, other: u32) -> Ordering {
+        if one == other { Ordering::Equal } else { self.outer.at(one).cmp(self.outer.at(other)) }
+    }
+
+    fn compare(&self, one: &Part, other: &Part) -> Ordering {
+        let first_difference = one.poles.iter().zip(&other.poles).find(|(own, theirs)| own != theirs);
+        self.compare_outer(one.objects, other.objects).then_with(|| match first_difference {
+            Some((own, theirs)) => self.compare_outer(own.0, theirs.0).then(own.1.cmp(&theirs.1)),
+            None => one.poles.len().cmp(&other.poles.len()),
+        })
+    }
+
+    fn split(&mut self, outer: u32) -> (u32, Poles) {
+        if let Some(known) = self.pole_tests.splits.get(&outer) {
+            return known.clone();
+        }
+        let mut objects = Vec::new();
+        let mut poles = Poles::new();
+        for (object, power) in self.outer.at(outer).clone() {
+            let Object::Pole(polynomial) = &object else {
+                objects.push((object, power));
+                continue;
+            };
+            let term = |(names, factor): (&Vec<String>, &num_rational::BigRational)| {
+                (self.exponents(names).expect("a pole is made of the variables"), factor.to_integer().into())
+            };
+            let mut terms = Terms::from_iter(polynomial.terms().map(term));
+            terms.sort_unstable_by(|(one, _), (other, _)| other.cmp(one));
+            let place = self.outer.place_of(&vec![(object, 1)]);
+            self.pole_tests.poles.entry(place).or_insert_with(|| Pole::new(terms).into());
+            poles.push((place, power));
+        }
+        let split = (self.outer.place_of(&objects), poles);
+        self.pole_tests.splits.insert(outer, split.clone());
+        split
+    }
+
+    /// Each pole of these parts with its highest power, in their order.
+    fn highest_powers<'p>(&self, parts: impl Iterator<Item = &'p Part>) -> Poles {
+        let mut all = Poles::new();
+        for &(pole, power) in parts.flat_map(|part| &part.poles) {
+            match all.iter_mut().find(|(known, _)| *known == pole) {
+                Some((_, highest)) => *highest = power.max(*highest),
+                None => all.push((pole, power)),
+            }
+        }
+        all.sort_by(|one, other| self.compare_outer(one.0, other.0));
+        all
+    }
+
+    /// The numerator of the sum of these parts over their common denominator, given the value of each
+    /// part's polynomial and of each pole's.
+    fn numerator_at(&self, parts: &[&Part], of_part: impl Fn(&Part) -> u64, of_pole: impl Fn(&Terms) -> u64) -> u64 {
+        let mut values = SmallVec::<[u64; 8]>::from_iter(parts.iter().map(|part| of_part(part)));
+        for (pole, highest) in self.highest_powers(parts.iter().copied()).into_iter().filter(|_| parts.len() > 1) {
+            let factor = of_pole(&self.pole_tests.poles[&pole].terms);
+            for (part, value) in parts.iter().zip(&mut values) {
+                *value = (part.power_of(pole)..highest).fold(*value, |value, _| times(value, factor));
+            }
+        }
+        values.into_iter().fold(0, |sum, value| (sum + value) % PRIME)
+    }
+
+    /// The sum of these parts over their common denominator. `None` once it has more terms than `most`.
+    fn joined(&self, parts: &[&Part], most: usize) -> Option<Part> {
+        let poles = self.highest_powers(parts.iter().copied());
+        let mut sum = BTreeMap::new();
+        for part in parts {
+            let mut terms = part.terms.clone();
+            for &(pole, highest) in &poles {
+                for _ in part.power_of(pole)..highest {
+                    terms = Some(product(&terms, &self.pole_tests.poles[&pole].terms)).filter(|terms| terms.len() <= most)?;
+                }
+            }
+            for (exponents, coefficient) in terms {
+                add_term(&mut sum, exponents, [&coefficient, &Integer::ONE]);
+            }
+        }
+        Some(Part { objects: parts[0].objects, poles, terms: sum.into_iter().rev().collect() })
+    }
+
+    /// The sum of parts that all have one power of a pole, with a lower power of it if that is possible.
+    fn with_lower_power(&self, parts: &[&Part], place: u32) -> Option<Part> {
+        let pole = &self.pole_tests.poles[&place];
+        if let Some(root) = &pole.root
+            && self.numerator_at(parts, |part| root.value(&part.terms), |terms| root.value(terms)) != 0
+        {
+            return None;
+        }
+        let mut sum = self.joined(parts, usize::MAX)?;
+        sum.terms = quotient(&sum.terms, &pole.terms)?;
+        for (_, power) in sum.poles.iter_mut().filter(|(own, _)| *own == place) {
+            *power -= 1;
+        }
+        sum.poles.retain(|(_, power)| *power > 0);
+        Some(sum)
+    }
+
+    /// The sum of parts that all have the lowest power of a variable, if that power cancels between them.
+    fn without_lowest_power(&self, parts: &[&Part], variable: usize, lowest: i16) -> Option<Part> {
+        let mut point = self.pole_tests.generic.clone();
+        point.0[variable] = [1, 1];
+        let with_power = |terms: &Terms, power: i16| point.value(terms.iter().filter(|(own, _)| own[variable] == power));
+        if self.numerator_at(parts, |part| with_power(&part.terms, lowest), |terms| with_power(terms, 0)) != 0 {
+            return None;
+        }
+        self.joined(parts, usize::MAX).filter(|sum| sum.terms.is_empty() || sum.lowest_power(variable) > lowest)
+    }
+
+    /// Cancels one factor between a numerator and a denominator. Returns whether there was one.
+    fn cancel_a_pole(&self, group: &mut Vec<Part>) -> bool {
+        let those = |is_such: &dyn Fn(&Part) -> bool| Vec::from_iter((0..group.len()).filter(|&at| is_such(&group[at])));
+        let parts_at = |places: &[usize]| Vec::from_iter(places.iter().map(|&at| &group[at]));
+        let within_part = || {
+            let mut pairs = group.iter().enumerate().flat_map(|(at, part)| part.poles.iter().map(move |&(pole, _)| (at, pole)));
+            pairs.find_map(|(at, pole)| Some((vec![at], self.with_lower_power(&[&group[at]], pole)?)))
+        };
+        let between_parts = || {
+            self.highest_powers(group.iter()).into_iter().find_map(|(pole, highest)| {
+                let places = Some(those(&|part| part.power_of(pole) == highest)).filter(|places| places.len() > 1)?;
+                let sum = self.with_lower_power(&parts_at(&places), pole)?;
+                Some((places, sum))
+            })
+        };
+        let of_variable = || {
+            (0..self.shared.variables.len()).find_map(|variable| {
+                let lowest = group.iter().map(|part| part.lowest_power(variable)).min().filter(|&lowest| lowest < 0)?;
+                let places = Some(those(&|part| part.lowest_power(variable) == lowest)).filter(|places| places.len() > 1)?;
+                let sum = self.without_lowest_power(&parts_at(&places), variable, lowest)?;
+                Some((places, sum))
+            })
+        };
+        let Some((places, sum)) = within_part().or_else(between_parts).or_else(of_variable) else { return false };
+        for place in places.into_iter().rev() {
+            group.remove(place);
+        }
+        let (place, sum) = match group.binary_search_by(|part| self.compare(part, &sum)) {
+            Ok(place) => (place, self.joined(&[&group.remove(place), &sum], usize::MAX)),
+            Err(place) => (place, Some(sum)),
+        };
+        if let Some(sum) = sum.filter(|sum| !sum.terms.is_empty()) {
+            group.insert(place, sum);
+        }
+        true
+    }
+
+    fn join_if_no_longer(&self, group: &mut Vec<Part>) {
+        let length: usize = group.iter().map(|part| part.terms.len() + part.poles.len()).sum();
+        if group.len() > 1
+            && let Some(sum) = self.joined(&Vec::from_iter(&*group), 4 * length)
+            && sum.terms.len() + sum.poles.len() <= length
+        {
+            *group = vec![sum];
+        }
+    }
+}
