@@ -189,16 +189,6 @@ pub(crate) trait Printer {
         Ok(Changed::all(graph.externals()))
     }
 
-    /// Whether the graphs of a topology repeat each other but for names and numbers, at length.
-    fn is_repetitive(&self) -> bool {
-        false
-    }
-
-    /// Whether a graph's text has its number more than once.
-    fn repeats_number(&self) -> bool {
-        false
-    }
-
     fn shows_color(&self) -> bool {
         false
     }

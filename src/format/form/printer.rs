@@ -76,14 +76,6 @@ impl Printer for FormPrinter<'_> {
         Ok(Changed::all(shape.externals))
     }
 
-    fn is_repetitive(&self) -> bool {
-        true
-    }
-
-    fn repeats_number(&self) -> bool {
-        true
-    }
-
     fn print(&mut self, graph: &Graph, mut changed: Changed, page: &mut Page) {
         let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
         if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {

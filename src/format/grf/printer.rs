@@ -125,10 +125,6 @@ struct GrfPrinter {
 }
 
 impl Printer for GrfPrinter {
-    fn is_repetitive(&self) -> bool {
-        true
-    }
-
     fn print(&mut self, graph: &Graph, changed: Changed, page: &mut Page) {
         let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
         self.patch_vertices(diagram, changed.node);

@@ -246,10 +246,6 @@ impl Printer for JsonlPrinter {
         self.color.as_mut().map_or(Ok(()), |color| color.evaluate(graph))
     }
 
-    fn is_repetitive(&self) -> bool {
-        !self.ids && self.color.is_none()
-    }
-
     fn print(&mut self, graph: &Graph, changed: Changed, page: &mut Page) {
         let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
         if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {

@@ -14,7 +14,6 @@ mod pieces;
 mod shard;
 mod text_output;
 mod writer;
-mod zstandard;
 
 pub(crate) use buffer::{Buffer, Spares};
 pub(crate) use compression::{Compression, Compressor};

@@ -147,7 +147,7 @@ impl Encoding {
         match kind {
             Kind::Part(header) => {
                 let (mut compressor, lines) =
-                    (Compressor::new(Compression::Zstd), header.most_whole_lines(number - 1));
+                    (Compressor::for_parts(), header.most_whole_lines(number - 1));
                 Box::new(move |block| {
                     part::write::graphs(block, lines, &mut compressor)
                         .map(Buffer::new)

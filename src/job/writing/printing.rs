@@ -11,13 +11,6 @@ use crate::format::{Page, Printer};
 use crate::job::output::{Buffer, Compression, Compressor, Spares};
 use crate::process::Setup;
 
-/// Whether our own encoder suits a block. Any other is so regular, by the orders of its legs or its
-/// bare topologies, that the library's frames are much the smaller.
-fn is_varied(setup: &Setup, graphs: usize, topologies: usize) -> bool {
-    setup.process.request.externals.len() <= 2 * setup.loops as usize + 1
-        && graphs >= 2 * topologies
-}
-
 pub(crate) fn failed(cause: io::Error) -> Error {
     Error::run(format!("cannot compress the output: {cause}"))
 }
@@ -79,30 +72,20 @@ impl<'a> BlockPrinter<'a> {
     pub fn encode(&mut self, block: &Block, spares: &Spares) -> Result<Buffer> {
         self.sheet.printer.begin_block(&block.last_shape);
         self.sheet.page.clear();
-        let (mut topologies, mut last) = (0, 0);
         let flow = self.decoder.for_each_change(self.setup, block, |graph, changed| {
-            topologies +=
-                usize::from(std::mem::replace(&mut last, graph.topology) != graph.topology);
             self.sheet.page.fetch_ahead();
             match self.sheet.print(graph, changed) {
                 Ok(()) => ControlFlow::Continue(()),
                 Err(failure) => ControlFlow::Break(failure),
             }
         });
-        let suits_own =
-            self.sheet.printer.is_repetitive() && is_varied(self.setup, block.len(), topologies);
+        if let ControlFlow::Break(failure) = flow {
+            return Err(failure);
+        }
         let page = &mut self.sheet.page;
-        match (flow, &mut self.compressor) {
-            (ControlFlow::Break(failure), _) => Err(failure),
-            (_, Some(compressor)) if suits_own => {
-                let repeats_number = self.sheet.printer.repeats_number();
-                compressor
-                    .frame_of_like_graphs(page.text(), repeats_number)
-                    .map(Buffer::new)
-                    .map_err(failed)
-            }
-            (_, Some(compressor)) => compressor.frame(page.text()).map(Buffer::new).map_err(failed),
-            (_, None) => Ok(Buffer::lent(page.turn(spares.pop().unwrap_or_default()), spares)),
+        match &mut self.compressor {
+            Some(compressor) => compressor.frame(page.text()).map(Buffer::new).map_err(failed),
+            None => Ok(Buffer::lent(page.turn(spares.pop().unwrap_or_default()), spares)),
         }
     }
 }
