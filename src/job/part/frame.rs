@@ -6,7 +6,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::job::output::{Compression, Compressor};
+use crate::job::output::Compressor;
 
 pub(super) const MAGIC: &str = "feyngrc part";
 pub(super) const VERSION: u32 = 1;
@@ -23,7 +23,7 @@ pub(super) fn plain(tag: u8, payload: &[u8]) -> io::Result<Vec<u8>> {
 }
 
 pub(super) fn json(tag: u8, value: &impl Serialize) -> io::Result<Vec<u8>> {
-    plain(tag, &Compressor::new(Compression::Zstd).frame(&serde_json::to_vec(value)?)?)
+    plain(tag, &Compressor::for_parts().frame(&serde_json::to_vec(value)?)?)
 }
 
 pub(super) fn skippable(note: &[u8]) -> io::Result<Vec<u8>> {
