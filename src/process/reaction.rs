@@ -27,7 +27,7 @@ pub(super) fn parse<T>(
 }
 
 fn sides<'a>(model: &Model, source: &'a Source) -> Result<[Vec<&'a str>; 2]> {
-    let text = source.text.as_str();
+    let text = source.lexed();
     let mut heads = text.match_indices(['>', '→']);
     let (Some((start, head)), None) = (heads.next(), heads.next()) else {
         return Err(source

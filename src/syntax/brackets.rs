@@ -6,8 +6,8 @@ use nom::bytes::complete::{tag, take_while1};
 use nom::character::complete::char;
 use nom::combinator::opt;
 
-use super::Source;
-use super::failure::{Parsed, expect, fail, parse_statement, skip_blank};
+use super::{Source, punctuation};
+use super::failure::{Parsed, check_decoded, expect, fail, parse_statement, skip_blank};
 use crate::error::Result;
 
 const COMMENT_MARKERS: [char; 3] = ['%', '#', '*'];
@@ -36,12 +36,12 @@ pub(crate) struct Property<'a> {
 
 /// Whether the text is in this syntax, judged by its first character outside comments.
 pub(crate) fn recognised(text: &str) -> bool {
-    blank(text).starts_with('[')
+    blank(&punctuation::in_ascii(text)).starts_with('[')
 }
 
 /// The entries of a file, up to the first error.
 pub(crate) fn entries(source: &Source) -> impl Iterator<Item = Result<Entry<'_>>> {
-    let mut rest = source.text.as_str();
+    let mut rest = source.lexed();
     std::iter::from_fn(move || {
         let start = Some(blank(std::mem::take(&mut rest))).filter(|start| !start.is_empty())?;
         Some(parse_statement(source, start, entry).map(|(after, found)| {
@@ -58,6 +58,7 @@ pub(super) fn blank(input: &str) -> &str {
 fn word(input: &str) -> Parsed<'_, &str> {
     let is_part = |letter: char| !letter.is_whitespace() && !"[](),;='\"%#".contains(letter);
     let (_, whole) = take_while1(is_part).parse(input)?;
+    check_decoded(whole)?;
     let length = whole.find("::").filter(|&length| length > 0).unwrap_or(whole.len());
     Ok((&input[length..], &input[..length]))
 }
@@ -71,6 +72,7 @@ pub(super) fn strings(input: &str) -> Parsed<'_, String> {
         else {
             return fail(rest, "this string has no closing quote on its line");
         };
+        check_decoded(&rest[1..=length])?;
         text += &rest[1..=length];
         rest = &rest[length + 2..];
         if rest.starts_with(quote) {

@@ -6,7 +6,7 @@ use nom::character::complete::char;
 
 use super::Source;
 use super::brackets::{blank, strings};
-use super::failure::{Parsed, expect, fail, parse_statement};
+use super::failure::{Parsed, check_decoded, expect, fail, parse_statement};
 use crate::error::{Error, Result};
 
 const SIGNS: &str = ",[]()^";
@@ -29,7 +29,7 @@ pub(crate) struct Statement<'a> {
 }
 
 pub(crate) fn statements(source: &Source) -> Result<Vec<Statement<'_>>> {
-    let (text, mut found) = (source.text.as_str(), Vec::new());
+    let (text, mut found) = (source.lexed(), Vec::new());
     let mut rest = blank(text);
     while !rest.is_empty() {
         let (after, mut statement) = parse_statement(source, rest, statement)?;
@@ -50,6 +50,7 @@ fn word(input: &str) -> Parsed<'_, &str> {
         !letter.is_whitespace() && !SIGNS.contains(letter) && !";='\"%#".contains(letter)
     };
     let (_, whole) = take_while1(is_part).parse(input)?;
+    check_decoded(whole)?;
     let length = whole.find("//").map_or(whole.len(), |at| if at == 0 { 2 } else { at });
     Ok((&input[length..], &input[..length]))
 }

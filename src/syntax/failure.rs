@@ -4,6 +4,7 @@ use nom::Parser;
 use nom::error::{ErrorKind, ParseError};
 
 use super::Source;
+use super::text::UNDECODED;
 use crate::error::Result;
 use crate::limits;
 
@@ -43,6 +44,14 @@ pub(super) fn expect<'a, T>(
             None => fail(input, format!("expected {what}, but the file ends")),
         },
         other => other,
+    }
+}
+
+/// Stops at a byte of a word or string that could not be decoded. The source names that cause.
+pub(super) fn check_decoded(token: &str) -> Parsed<'_, ()> {
+    match token.find(UNDECODED) {
+        Some(place) => fail(&token[place..], ""),
+        None => Ok((token, ())),
     }
 }
 

@@ -4,7 +4,7 @@ pub(crate) mod brackets;
 pub(crate) mod control;
 pub(crate) mod expression;
 mod failure;
-mod foreign;
+pub(crate) mod punctuation;
 pub(crate) mod python;
 pub(crate) mod slha;
 mod source;

@@ -5,6 +5,7 @@
 
 use super::Source;
 use super::failure::{Parsed, check_depth, fail, parse_statement};
+use super::text::UNDECODED;
 use crate::error::Result;
 
 pub(crate) struct Expression<'a> {
@@ -47,7 +48,7 @@ pub(crate) fn for_each_line<'a>(
     source: &'a Source,
     mut visit: impl FnMut(Line<'a>) -> Result<()>,
 ) -> Result<()> {
-    let text = source.text.as_str();
+    let text = source.lexed();
     let (mut rest, mut indent) = (blank(text, true), 0);
     while !rest.is_empty() {
         let before = &text[..text.len() - rest.len()];
@@ -158,7 +159,9 @@ fn operand(input: &str, depth: usize) -> Parsed<'_, Data<'_>> {
         && name.chars().all(|letter| "rRuUbB".contains(letter))
     {
         let (rest, text) = string(rest, name.contains(['r', 'R']))?;
-        return Ok((rest, Data::Text(text)));
+        // A docstring may be in any encoding. Only a reader that needs the value must refuse it.
+        let data = if text.contains(UNDECODED) { Data::Other } else { Data::Text(text) };
+        return Ok((rest, data));
     }
     if !name.is_empty() {
         let opening = blank(rest, depth > 0);

@@ -20,8 +20,8 @@ pub(crate) struct Entry<'a> {
 /// The blocks of a card, which may stand within the `<slha>` of a MadGraph run's banner.
 pub(crate) fn blocks(source: &Source) -> Result<Vec<Block<'_>>> {
     let within_banner =
-        source.text.split_once("<slha>").and_then(|(_, rest)| rest.split_once("</slha>"));
-    let text = within_banner.map_or(&*source.text, |(card, _)| card);
+        source.lexed().split_once("<slha>").and_then(|(_, rest)| rest.split_once("</slha>"));
+    let text = within_banner.map_or(source.lexed(), |(card, _)| card);
     let mut blocks = Vec::<Block>::new();
     // Branching ratios follow a width, and cross sections their `XSECTION`. Neither is needed.
     let mut is_skipping = false;
@@ -33,6 +33,7 @@ pub(crate) fn blocks(source: &Source) -> Result<Vec<Block<'_>>> {
             ("block", _) => {
                 let name = rest.split_whitespace().next();
                 let name = name.ok_or_else(|| source.error(first, "this block has no name"))?;
+                source.check_decoded(name)?;
                 blocks.push(Block { name, lines: Vec::new() });
                 is_skipping = false;
             }

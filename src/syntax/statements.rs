@@ -10,7 +10,7 @@ use nom::character::complete::char;
 use nom::combinator::{opt, value};
 
 use super::Source;
-use super::failure::{Parsed, check_depth, expect, fail, parse_statement, skip_blank};
+use super::failure::{Parsed, check_decoded, check_depth, expect, fail, parse_statement, skip_blank};
 use crate::error::Result;
 use crate::limits;
 
@@ -53,6 +53,7 @@ fn blank(input: &str) -> &str {
 
 fn word(input: &str) -> Parsed<'_, &str> {
     let (rest, word) = take_while1(is_word_letter).parse(input)?;
+    check_decoded(word)?;
     let before_relation = word.strip_suffix(['<', '>', '!']).filter(|_| rest.starts_with('='));
     let length = before_relation.map_or(word.len(), str::len);
     Ok((&input[length..], &input[..length]))
@@ -61,6 +62,7 @@ fn word(input: &str) -> Parsed<'_, &str> {
 fn string(input: &str) -> Parsed<'_, &str> {
     let (rest, (_, text)) =
         (char('"'), take_till(|letter| letter == '"' || letter == '\n')).parse(input)?;
+    check_decoded(text)?;
     match rest.strip_prefix('"') {
         Some(rest) => Ok((rest, text)),
         None => fail(input, "this string has no closing `\"` on its line"),
@@ -130,7 +132,7 @@ pub(crate) struct Statements<'a> {
 
 impl<'a> Statements<'a> {
     pub fn new(source: &'a Source) -> Self {
-        Self { source, rest: &source.text }
+        Self { source, rest: source.lexed() }
     }
 
     pub fn read(&mut self) -> Result<Option<Statement<'a>>> {

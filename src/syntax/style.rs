@@ -33,6 +33,7 @@ pub(crate) fn sections(source: &Source) -> Result<[Vec<Item<'_>>; 3]> {
                 source.error(bare, format!("`{bare}` is out of place: the order is {order}"))
             );
         } else if (1..MARKERS.len()).contains(&markers) {
+            source.check_decoded(line)?;
             section.add_line(line.trim_end_matches(' '))?;
         } else if !bare.is_empty() && !bare.starts_with(['%', '#', '*']) {
             let place = if markers == 0 { "before `<prologue>`" } else { "after `<exit>`" };

@@ -1,71 +1,51 @@
-//! Decodes files as people save them. Every reader gets its text from here.
+//! Turns the bytes of a file into text. Every reader gets its text from here.
+//!
+//! A file is UTF-8, unless a byte-order mark says that it is UTF-16. A byte that cannot be decoded
+//! becomes [`UNDECODED`]. The lexers pass over it in a comment, and refuse it anywhere else.
 
 use std::borrow::Cow;
 use std::io::{self, Cursor, Read};
 
-use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-/// Reads up to `count` bytes, and gives them back with a reader that still begins with them.
-fn peek<R: Read>(mut input: R, count: u64) -> io::Result<(Vec<u8>, impl Read + use<R>)> {
-    let mut start = Vec::new();
-    input.by_ref().take(count).read_to_end(&mut start)?;
-    Ok((start.clone(), Cursor::new(start).chain(input)))
+use super::punctuation;
+use crate::error::Error;
+
+/// The character that stands for a byte that could not be decoded.
+pub(crate) const UNDECODED: char = char::REPLACEMENT_CHARACTER;
+
+/// The error for a name, a number or a string that contains [`UNDECODED`].
+pub(crate) fn undecodable() -> Error {
+    Error::input("this is not valid UTF-8").with_help("save the file with the encoding UTF-8")
 }
 
-/// Drops a byte-order mark and turns UTF-16 into UTF-8. Other bytes pass unchanged.
+/// Decodes a whole file.
+pub(super) fn decoded(bytes: &[u8]) -> String {
+    let (text, _encoding, _has_errors) = encoding_rs::UTF_8.decode(bytes);
+    text.into_owned()
+}
+
+/// Decodes a stream that may be too long to hold. UTF-8 passes unchecked, so the caller must check
+/// what it keeps.
 pub(crate) fn transcoded<R: Read>(input: R) -> io::Result<impl Read + use<R>> {
-    let (start, input) = peek(input, 4)?;
-    // Every format begins with ASCII, so its zero bytes reveal UTF-16 that has no mark.
-    let unmarked = match start[..] {
-        [1..=127, 0, 1..=127, 0] => Some(UTF_16LE),
-        [0, 1..=127, 0, 1..=127] => Some(UTF_16BE),
-        _ => None,
-    };
-    let mut builder = DecodeReaderBytesBuilder::new();
-    Ok(builder.encoding(unmarked).utf8_passthru(true).strip_bom(true).build(input))
+    Ok(DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(input))
 }
 
-/// The bytes as text with `\n` line ends. What is not UTF-8 is Latin-1.
-pub(crate) fn with_plain_line_ends(bytes: &[u8]) -> String {
-    let mut text = String::with_capacity(bytes.len());
-    for chunk in bytes.utf8_chunks() {
-        text.extend([chunk.valid(), &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]);
-    }
-    text.replace("\r\n", "\n").replace('\r', "\n")
-}
-
-/// The same, with ASCII punctuation.
+/// One statement of such a stream, as a lexer wants it.
 pub(crate) fn cleaned(bytes: &[u8]) -> Cow<'_, str> {
-    if bytes.is_ascii() && !bytes.contains(&b'\r') {
-        return String::from_utf8_lossy(bytes);
+    match String::from_utf8_lossy(bytes) {
+        Cow::Borrowed(text) => punctuation::in_ascii(text),
+        Cow::Owned(text) => Cow::Owned(punctuation::in_ascii(&text).into_owned()),
     }
-    let mut text = String::with_capacity(bytes.len());
-    for letter in with_plain_line_ends(bytes).chars() {
-        match letter {
-            '\u{2028}' | '\u{2029}' => text.push('\n'),
-            '“' | '”' | '„' => text.push('"'),
-            '‘' | '’' | '‚' => text.push('\''),
-            '\u{2010}'..='\u{2014}' | '−' => text.push('-'),
-            '∼' | '˜' => text.push('~'),
-            '≤' => text.push_str("<="),
-            '≥' => text.push_str(">="),
-            'ﬁ' => text.push_str("fi"),
-            'ﬂ' => text.push_str("fl"),
-            'ﬀ' => text.push_str("ff"),
-            '\u{200b}' | '\u{2060}' | '\u{feff}' | '\u{ad}' | '\u{1a}' => {}
-            space if space.is_whitespace() && !space.is_ascii() => text.push(' '),
-            other => text.push(other),
-        }
-    }
-    Cow::Owned(text)
 }
 
 /// Decompresses the input if it begins as a compressed file does.
 pub(crate) fn decompressed<'a>(
-    input: impl Read + Send + 'a,
+    mut input: impl Read + Send + 'a,
 ) -> io::Result<Box<dyn Read + Send + 'a>> {
-    let (start, input) = peek(input, 4)?;
+    let mut start = Vec::new();
+    input.by_ref().take(4).read_to_end(&mut start)?;
+    let input = Cursor::new(start.clone()).chain(input);
     Ok(match start[..] {
         [0x1f, 0x8b, ..] => Box::new(flate2::read::MultiGzDecoder::new(input)),
         [0x28, 0xb5, 0x2f, 0xfd] | [0x50..=0x5f, 0x2a, 0x4d, 0x18] => {

@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use yaml_rust2::parser::{Event, Parser};
 use yaml_rust2::scanner::Marker;
 
+use super::text::{UNDECODED, undecodable};
 use super::{Source, unknown};
 use crate::error::{Error, Result};
 use crate::limits;
@@ -33,7 +34,7 @@ pub(crate) struct Map<'a> {
 }
 
 fn locate(source: &Source, marker: Marker, error: Error) -> Error {
-    let line = source.text.split('\n').nth(marker.line().saturating_sub(1)).unwrap_or(source.end());
+    let line = source.lexed().split('\n').nth(marker.line().saturating_sub(1)).unwrap_or(source.end());
     let rest = &line[line.char_indices().nth(marker.col()).map_or(line.len(), |(at, _)| at)..];
     source.locate(rest.split([',', ']', ':', '#']).next().unwrap_or(rest).trim_end(), error)
 }
@@ -41,7 +42,7 @@ fn locate(source: &Source, marker: Marker, error: Error) -> Error {
 impl<'a> Document<'a> {
     pub fn parse(source: &'a Source) -> Result<Self> {
         // YAML forbids tabs as indentation, but their meaning is clear if they are used throughout.
-        let text = source.text.replace('\t', " ");
+        let text = source.lexed().replace('\t', " ");
         let (mut parser, mut nodes) = (Parser::new_from_str(&text), Vec::<(Kind, Marker)>::new());
         let (mut open, mut anchors) = (Vec::<usize>::new(), FxHashMap::default());
         loop {
@@ -51,6 +52,9 @@ impl<'a> Document<'a> {
             let (event, marker) =
                 parser.next_token().map_err(|fault| not_yaml(*fault.marker(), fault.info()))?;
             let (kind, anchor) = match event {
+                Event::Scalar(text, ..) if text.contains(UNDECODED) => {
+                    return Err(locate(source, marker, undecodable()));
+                }
                 Event::Scalar(text, _, anchor, _) => (Some(Kind::Text(text)), anchor),
                 Event::SequenceStart(anchor, _) => (Some(Kind::List(Vec::new())), anchor),
                 Event::MappingStart(anchor, _) => (Some(Kind::Map(Vec::new())), anchor),

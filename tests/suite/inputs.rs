@@ -45,7 +45,6 @@ pub fn encodings(text: &str) -> Vec<Vec<u8>> {
     let others = [
         utf16(&marked, u16::to_le_bytes),
         utf16(&marked, u16::to_be_bytes),
-        utf16(text, u16::to_le_bytes),
         latin1,
         pasted.into_bytes(),
     ];

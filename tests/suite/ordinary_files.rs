@@ -99,12 +99,43 @@ fn repeated_ufo_vertices_get_one_line() {
 }
 
 #[test]
+fn a_byte_that_is_not_utf8_is_harmless_in_a_comment_and_elsewhere_named() {
+    let folder = Folder::new();
+    let latin1 = |text: String| Vec::from_iter(text.chars().map(|letter| letter as u8));
+    let process = "--process \"phi -> phi phi\" --model";
+    let cases = [
+        ("m.mdl", "% C\nOrder=G; Particle=X; Antiparticle=X; PType=Scalar; Pend; Mend;", "grc models m.mdl"),
+        ("m.qg", "% C\n[X, X, +]\n[X, X, X]\n", "grc models m.qg"),
+        ("s.sty", "% C\n<prologue>\nX\n<diagram>\n<epilogue>\n<exit>\n", &format!("grc {process} phi3 --style s.sty -o -")),
+        ("c.dat", "# C\nBlock MASS\n 5 0X\n", "grc models sm --restrict c.dat"),
+    ];
+    for (name, text, command) in cases {
+        folder.write(name, latin1(text.replace("C\n", "Møller\n").replace('X', "e0")));
+        folder.run(command);
+        folder.write(name, latin1(text.replace('X', "eø")));
+        folder.fails(command, 2, &[name, "not valid UTF-8"]);
+    }
+    let unmarked = Vec::from_iter("Order=G;".encode_utf16().flat_map(u16::to_le_bytes));
+    folder.write("m.mdl", unmarked);
+    folder.fails("grc models m.mdl", 2, &["encoding UTF-8"]);
+}
+
+#[test]
+fn a_projector_keeps_its_punctuation() {
+    use feyngrc::amplitudes::Projector;
+    let folder = Folder::new();
+    let text = "#message “soft” — p ≤ q\nmultiply 2;\n";
+    folder.write("p.h", text);
+    assert_eq!(Projector::load(folder.path("p.h")).unwrap(), Projector::Statements(text.into()));
+}
+
+#[test]
 fn what_is_no_model_is_named_and_never_echoed() {
     let folder = Folder::new();
     for (name, bytes, what) in [
-        ("m.tgz", &b"\x1f\x8b\x08\x00\x1b[2J"[..], "gzip archive"),
-        ("m.zip", b"PK\x03\x04\x1b[2J", "zip archive"),
-        ("m.bin", b"\x7fELF\x00\x1b[2J", "binary file"),
+        ("m.tgz", &b"\x1f\x8b\x08\x00\x1b[2J"[..], "unpack it"),
+        ("m.zip", b"PK\x03\x04\x14\x00\x1b[2J", "unpack it"),
+        ("m.bin", b"\x7fELF\x00\x1b[2J", "not a text file"),
         ("m.json", b" {\"particles\": []}", "is JSON"),
         ("particles.py", b"a = Particle()", "named by its folder"),
         (

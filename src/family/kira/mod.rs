@@ -122,8 +122,8 @@ impl Families {
             list: read_families(&families, &kinematics)?.into(),
             kinematics: kinematics.into(),
             stored: Stored {
-                families: families.text,
-                kinematics: kinematics_source.text,
+                families: families.lexed().to_owned(),
+                kinematics: kinematics_source.lexed().to_owned(),
                 crossings: false,
             },
             memory: Memory::default(),
