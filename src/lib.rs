@@ -80,6 +80,8 @@ pub use engine::{
 pub use error::{Error, ErrorKind, Result};
 pub use format::{Format, Style, grf};
 pub use interrupt::interruptible;
+#[doc(hidden)]
+pub use job::options;
 pub use job::{
     ControlFile, Destination, Event, Excerpt, Job, Merge, Parts, Progress, Report, Shard,
 };

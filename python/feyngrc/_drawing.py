@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import os
+import sys
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from numbers import Integral
 from typing import TypeAlias, Unpack
 
-from . import _core
+from . import _core, _stored
 from ._core import Graph
 from ._errors import InputError
-from ._keywords import DrawOptions, Path, flags, settled, spelt_out
+from ._keywords import DrawOptions, Keywords, Path, settled, spelt_out
 from ._tasks import wait
 
-_MOST_GRAPHS = 5000
 _ENDINGS = (".pdf", ".svg", ".ps", ".tex", ".html")
 
 Numbers: TypeAlias = str | int | Iterable[int] | None
@@ -38,30 +38,32 @@ def chosen(
             yield graph
 
 
-def _drawn(graphs: Graph | Iterable[Graph], name: str, target: str, options: DrawOptions) -> bytes:
-    own_flags = [f"--output={name}", *flags(options, DrawOptions.__annotations__), "graphs"]
-    # One more than the cap is enough for the error.
-    most = int(options.get("max_graphs") or _MOST_GRAPHS)
-    first = [graphs] if isinstance(graphs, Graph) else list(islice(graphs, max(most, 0) + 1))
-    return bytes(wait(_core.draw(first, own_flags, target)))
+def _listed(graphs: Graph | Iterable[Graph], drawing: _core.Drawing) -> list[Graph]:
+    if isinstance(graphs, Graph):
+        return [graphs]
+    # The graphs may be endless, and one more than the drawing allows is enough for its error.
+    return list(islice(graphs, min(drawing.most_graphs() + 1, sys.maxsize)))
 
 
 @spelt_out
 def draw(graphs: Graph | Iterable[Graph], path: Path, **options: Unpack[DrawOptions]) -> None:
     """Draws graphs into a `.pdf`, `.svg`, `.ps`, `.tex` or `.html` file."""
-    _drawn(graphs, os.fspath(path), "file", options)
+    drawing = _core.Drawing(path, Keywords(options, DrawOptions))
+    wait(drawing.write(_listed(graphs, drawing)))
 
 
 @spelt_out
 def svg(graphs: Graph | Iterable[Graph], **options: Unpack[DrawOptions]) -> str:
     """The picture of a graph, or of several in rows, as the text of an SVG."""
-    return _drawn(graphs, "graphs.svg", "bytes", options).decode()
+    drawing = _core.Drawing("graphs.svg", Keywords(options, DrawOptions))
+    return bytes(wait(drawing.contents(_listed(graphs, drawing)))).decode()
 
 
 @spelt_out
 def tikz(graphs: Graph | Iterable[Graph], **options: Unpack[DrawOptions]) -> str:
     """The picture of a graph, or of several, for the body of a LaTeX document that uses TikZ."""
-    return _drawn(graphs, "graphs.tex", "tikz", options).decode()
+    drawing = _core.Drawing("graphs.tex", Keywords(options, DrawOptions))
+    return str(wait(drawing.tikz(_listed(graphs, drawing))))
 
 
 def is_drawing(path: Path, options: Mapping[str, object]) -> bool:
@@ -77,20 +79,11 @@ def is_drawing(path: Path, options: Mapping[str, object]) -> bool:
 def grid(graphs: Iterable[Graph], most: int) -> str:
     shown = list(islice(graphs, most + 1))
     cells = "".join(f'<div style="width:220px">{svg(graph)}</div>' for graph in shown[:most])
-    remark = (
-        f"<p>The first {most} graphs.</p>"
-        if len(shown) > most
-        else ""
-        if shown
-        else "<p>No graphs.</p>"
-    )
+    if len(shown) > most:
+        remark = f"<p>The first {most} graphs.</p>"
+    else:
+        remark = "" if shown else "<p>No graphs.</p>"
     return f'<div style="display:flex;flex-wrap:wrap;background:white">{cells}</div>{remark}'
 
 
-def __getattr__(name: str) -> type:
-    """The pickles of release 0.2.0 look for `Selection` here."""
-    if name != "Selection":
-        raise AttributeError(name)
-    from ._selection import Selection
-
-    return Selection
+__getattr__ = _stored.moved_class

@@ -1,6 +1,32 @@
 """The exceptions and the warnings."""
 
-from ._keywords import in_keywords
+import re
+
+# The library's messages name an option as `--drop-poles`, perhaps with a value after it.
+_OPTION = re.compile(
+    r"""
+    `grc[^`]*`                    # A whole command, which stays as it is.
+    | (?<![\w/-]) (?P<quote>`?) --(?P<name>[a-z-]+)
+      (?:\ (?P<value> "[^"]*" | \d+(?![\w:=<>/.,-]\S|:) | (?:feynman|unitary)\b ))?
+      (?P=quote)
+    """,
+    re.VERBOSE,
+)
+
+
+def in_keywords(message: str) -> str:
+    """A message of the library, with each option spelt as its keyword."""
+
+    def keyword(found: re.Match[str]) -> str:
+        name, value = found["name"], found["value"]
+        if name is None:
+            return found[0]
+        name = name.replace("-", "_")
+        if value is None:
+            return f"`{name}`"
+        return f'`{name}="{value}"`' if value[0].isalpha() else f"`{name}={value}`"
+
+    return _OPTION.sub(keyword, message)
 
 
 class Error(Exception):

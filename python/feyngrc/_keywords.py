@@ -1,13 +1,14 @@
-"""Keywords, and the flags of `grc` that they stand for."""
+"""The keywords, and the shapes that their values may have. The library gives them their meaning."""
 
 from __future__ import annotations
 
 import difflib
 import inspect
 import os
-import re
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Set
+from collections.abc import Callable, Hashable, Iterable, Mapping, Set
 from typing import Any, Literal, TypeAlias, TypedDict, TypeVar
+
+from ._errors import InputError
 
 Path: TypeAlias = str | os.PathLike[str]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -111,33 +112,22 @@ class DrawOptions(TypedDict, total=False):
 
 
 _CLASSES: dict[str, Any] = {
-    it.__name__: it
-    for it in (ModelOptions, Options, WriteOptions, ExcerptOptions, AmplitudeOptions, DrawOptions)
+    group.__name__: group
+    for group in (
+        ModelOptions,
+        Options,
+        WriteOptions,
+        ExcerptOptions,
+        AmplitudeOptions,
+        DrawOptions,
+    )
 }
-_KEYWORDS = {name for it in _CLASSES.values() for name in it.__annotations__}
-_KEYWORDS |= {"model", "families", "graphs", "process", "export", "extend", "loose", "as_stored"}
-_ANSWERED = {"opi", "tadpole", "extself", "selfe", "countert", "expand", "split_vertices", "rules"}
-_ANSWERED |= {"color", "drop_zero_color", "quark_loop_power", "crossings"}
-_NEGATED = {"labels", "titles", "merge"}
-_SWITCHES = {
-    "topologies",
-    "without_ghosts",
-    "drop_poles",
-    "extend",
-    "loose",
-    "drop_scaleless",
-    "ids",
-    "verify",
-    "resume",
-    "restart",
-    "as_stored",
-    "momenta",
-    "fixed_sides",
-    "square",
-    "overwrite",
-}
+_YES = {"y", "yes", "t", "true", "on", "1"}
+_NO = {"n", "no", "f", "false", "off", "0"}
 # The order of their items matters, and a set has none.
 _ORDERED = {"legs", "mass", "define", "shard"}
+# These take a pair of numbers, or a text with this sign between the two.
+_PAIRS = {"shard": "/", "graphs": "-"}
 
 
 def settled(value: Any) -> Any:
@@ -171,44 +161,61 @@ def _items(name: str, value: object) -> list[str]:
 
 
 def _statement(name: str, key: object, value: object) -> str:
-    subject, text = ",".join(_items(name, settled(key))), " ".join(_items(name, value))
+    subject = ",".join(_items(name, settled(key)))
+    text = " ".join(_items(name, value))
     return subject + text if text.startswith(("<", ">", "=")) else f"{subject}={text}"
 
 
-def _flags(name: str, value: Any) -> Iterator[str]:
-    flag = "--" + name.replace("_", "-")
-    if name in _ANSWERED:
-        answer = value if isinstance(value, str) else "yes" if is_on(name, value) else "no"
-        yield f"{flag}={answer}"
-    elif name in _NEGATED:
-        yield from [] if is_on(name, value) else [f"--no-{name}"]
-    elif name in _SWITCHES:
-        yield from [flag] if is_on(name, value) else []
-    elif name in _ORDERED and isinstance(value, frozenset) and len(value) > 1:
-        raise TypeError(f"`{name}` depends on the order of its items, so it cannot take a set")
-    elif name == "at" and not isinstance(value, str):
-        if not isinstance(value, list) or not all(isinstance(leg, list) for leg in value):
-            raise TypeError("`at` takes a list of momenta, each a list of four numbers")
-        yield f"{flag}={';'.join(' '.join(_items(name, leg)) for leg in value)}"
-    elif name == "shard":
-        yield f"{flag}={'/'.join(_items(name, value))}"
-    elif isinstance(value, dict):
-        yield from (f"{flag}={_statement(name, *item)}" for item in value.items())
-    else:
-        yield from (f"{flag}={item}" for item in _items(name, value))
+class Keywords:
+    """The keywords of one call, from which the native part fills the library's options.
 
+    A keyword that is None is left out. An unknown one, or a value that means nothing for its
+    keyword, is a TypeError. `arguments` are further values that the caller has under other names.
+    """
 
-def flags(keywords: Mapping[str, object], known: Iterable[str]) -> list[str]:
-    """A keyword that is None is left out. An unknown one, or a value that means nothing for it, is
-    a TypeError. An iterator is used up, so whoever keeps a keyword keeps it `settled`."""
-    names = list(known)
-    for name in keywords.keys() - names:
-        meant = difflib.get_close_matches(name, names, 1)
-        raise TypeError(
-            f"unexpected keyword `{name}`" + "".join(f"; did you mean `{it}`?" for it in meant)
-        )
-    given = ((name, settled(value)) for name, value in keywords.items() if value is not None)
-    return [flag for name, value in given for flag in _flags(name, value)]
+    def __init__(self, given: Mapping[str, object], group: Any, **arguments: object) -> None:
+        known = list(group.__annotations__)
+        for name in given.keys() - known:
+            meant = difflib.get_close_matches(name, known, 1)
+            hint = f"; did you mean `{meant[0]}`?" if meant else ""
+            raise TypeError(f"unexpected keyword `{name}`{hint}")
+        values = {**given, **arguments}
+        self.values = {name: settled(value) for name, value in values.items() if value is not None}
+
+    def switch(self, name: str, default: bool) -> bool:
+        """A keyword that is True or False."""
+        return is_on(name, self.values.get(name, default))
+
+    def answer(self, name: str) -> bool | None:
+        """A keyword that is True or False, or a word such as "yes", or else left to the process."""
+        value = self.values.get(name)
+        if not isinstance(value, str):
+            return None if value is None else is_on(name, value)
+        if value.lower() not in _YES | _NO:
+            raise InputError(f"`{name}` must be True or False, and not {value!r}")
+        return value.lower() in _YES
+
+    def texts(self, name: str) -> list[str]:
+        """A keyword with any number of values. `{"QCD": 2}` gives the text "QCD=2"."""
+        value = self.values.get(name, [])
+        if name in _ORDERED and isinstance(value, frozenset) and len(value) > 1:
+            raise TypeError(f"`{name}` depends on the order of its items, so it cannot take a set")
+        if isinstance(value, dict):
+            return [_statement(name, key, item) for key, item in value.items()]
+        return _items(name, value)
+
+    def text(self, name: str) -> str | None:
+        """A keyword with one value."""
+        value = self.values.get(name)
+        if value is None:
+            return None
+        if name == "at" and not isinstance(value, str):
+            if not isinstance(value, list) or not all(isinstance(leg, list) for leg in value):
+                raise TypeError("`at` takes a list of momenta, each a list of four numbers")
+            return ";".join(" ".join(_items(name, leg)) for leg in value)
+        if name in _PAIRS:
+            return _PAIRS[name].join(self.texts(name))
+        return _text(name, value)
 
 
 def spelt_out(function: Function) -> Function:
@@ -223,21 +230,3 @@ def spelt_out(function: Function) -> Function:
     ]
     function.__signature__ = signature.replace(parameters=own)  # type: ignore[attr-defined]
     return function
-
-
-def in_keywords(message: str) -> str:
-    """A message of the command, with keywords for its flags. A quoted command stays as it is."""
-
-    def keyword(found: re.Match[str]) -> str:
-        name = (found["name"] or "").replace("-", "_")
-        if name not in _KEYWORDS:
-            return found[0]
-        if found["value"]:
-            value = found["value"]
-            is_word = value[0].isalpha()
-            return f'`{name}="{value}"`' if is_word else f"`{name}={value}`"
-        return f"`{name}`"
-
-    value = r'"[^"]*"|\d+(?![\w:=<>/.,-]\S|:)|(?:feynman|unitary)\b'
-    flag = rf"(?<![\w/-])(?P<quote>['`]?)--(?P<name>[a-z-]+)(?:\[?[ =]<\w+>]?| (?P<value>{value}))?"
-    return re.sub(rf"`grc[^`]*`|{flag}(?P=quote)", keyword, message)

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import copy
 import os
 import warnings
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple, Self, Unpack
 
-from . import _core
-from ._errors import ModelWarning
-from ._keywords import ModelOptions, Path, flags, in_keywords, is_on, spelt_out
+from . import _core, _stored
+from ._errors import InputError, ModelWarning, in_keywords
+from ._keywords import Keywords, ModelOptions, Path, is_on, spelt_out
 from ._tasks import note, wait
 from ._values import Frozen, Kind, Particle, particle
 
@@ -25,46 +24,69 @@ class Vertex(NamedTuple):
     loops: int
 
 
-def _names(names: str | Iterable[str]) -> list[str]:
-    return names.split() if isinstance(names, str) else list(names)
+def _names(particles: str | Iterable[str | int]) -> list[str]:
+    """Particles by their names or their PDG codes."""
+    return particles.split() if isinstance(particles, str) else list(map(str, particles))
 
 
-def announce(model: _core.Model) -> None:
+def announce(model: _core.Model, known: frozenset[str] = frozenset()) -> frozenset[str]:
+    """Gives the model's warnings and notes that are not `known`, and returns all that are now."""
     for warning in model.warnings():
-        warnings.warn(in_keywords(warning), ModelWarning, stacklevel=3)
+        if warning not in known:
+            warnings.warn(in_keywords(warning), ModelWarning, stacklevel=3)
     for text in model.notes():
-        note(text)
+        if text not in known:
+            note(text)
+    return known.union(model.warnings(), model.notes())
+
+
+def files_to_repeat(files: _core.Files | None) -> _core.Files:
+    """The files for loading something exactly as it was. None means that it is yet to be read."""
+    return _core.Files({}) if files is None else files.alone()
 
 
 class Model:
     """Particles and vertices. A model never changes: each `with_…` and `without_…` gives a new one.
 
-    `Model(name)` loads a built-in model, a `.mdl` or QGRAF model file, or a UFO folder.
+    `Model(name)` loads a built-in model, a `.mdl` or QGRAF model file, or a UFO folder. It holds
+    the texts of its files, so it stays the same when they are rewritten.
     """
+
+    # How the model is made, which is what a pickle has.
+    _name: str
+    _text: str | None = None
+    _keywords: Mapping[str, Any] = {}
+    _groups: tuple[str, ...] = ()
+    _edits: tuple[tuple[str, dict[str, Any]], ...] = ()
+    """Each has a method of the native editor, and its arguments."""
+    _files: _core.Files | None = None
+    _announced: frozenset[str] = frozenset()
+
+    # What has been made of that. An unpickled model makes it when it is first used.
+    _unedited: _core.Model | None = None
+    _groups_in_unedited = 0
+    _loaded: _core.Model | None = None
 
     @spelt_out
     def __init__(self, name: Path, **options: Unpack[ModelOptions]) -> None:
-        self._begin(os.fspath(name), None, flags(options, ModelOptions.__annotations__))
-        announce(self._native())
-
-    def _begin(self, name: str, text: str | None, own_flags: list[str]) -> None:
-        self._name, self._text, self._flags = name, text, own_flags
-        self._edits: tuple[dict[str, Any], ...] = ()
-        self._loaded: _core.Model | None = None
+        self._name = os.fspath(name)
+        self._add_keywords(options)
+        self._announced = announce(self._native())
 
     @classmethod
     def parse(cls, text: str, name: str = "model") -> Self:
         """The model in the text of a `.mdl` or QGRAF model file."""
-        model = cls.__new__(cls)
-        model._begin(name, text or " ", [])
-        announce(model._native())
+        model = cls.empty(name)
+        model._text = text or " "
+        model._announced = announce(model._native())
         return model
 
     @classmethod
     def empty(cls, name: str = "model") -> Self:
         """A model to build on, with no particles."""
         model = cls.__new__(cls)
-        model._begin(name, "", [])
+        model._name = name
+        model._text = ""
         return model
 
     @staticmethod
@@ -74,18 +96,69 @@ class Model:
 
     def _native(self) -> _core.Model:
         if self._loaded is None:
-            self._loaded = wait(_core.load_model(self._name, self._text, self._flags, self._edits))
+            self._loaded = self._load(files_to_repeat(self._files))
         return self._loaded
 
-    def _changed(self, more_flags: Iterable[str] = (), **edit: Any) -> Self:
-        model = copy.copy(self)
-        model._flags = [*self._flags, *more_flags]
-        model._edits += (edit,) if edit else ()
-        model._native()
+    def _load(self, files: _core.Files) -> _core.Model:
+        # The groups of an edited model may name its new particles, so the editor adds them.
+        needs_editor = bool(self._edits) or self._text is not None
+        groups = () if needs_editor else self._groups
+        keywords = Keywords(self._keywords, ModelOptions)
+        task = _core.load_model(self._name, self._text, keywords, groups, files)
+        self._unedited, self._files = wait(task)
+        self._groups_in_unedited = len(groups)
+        if self._unedited is not None and not self._edits and groups == self._groups:
+            return self._unedited
+        return self._apply_edits()
+
+    def _apply_edits(self) -> _core.Model:
+        editor = _core.Editor(self._name, self._unedited)
+        for method, arguments in self._edits:
+            getattr(editor, method)(**arguments)
+        return editor.finish(self._groups[self._groups_in_unedited :])
+
+    def _add_keywords(self, options: Mapping[str, Any]) -> None:
+        keywords = Keywords(options, ModelOptions)
+        self._groups += tuple(keywords.texts("define"))
+        added = {name: value for name, value in keywords.values.items() if name != "define"}
+        for name, value in added.items():
+            if str(self._keywords.get(name, value)) != str(value):
+                raise InputError(f"the model has `{name}={self._keywords[name]!r}` already")
+        self._keywords = {**self._keywords, **added}
+
+    def _copy(self) -> Self:
+        model = type(self).__new__(type(self))
+        model.__dict__.update(self.__dict__)
+        return model
+
+    def _with_keywords(self, options: Mapping[str, Any]) -> Self:
+        """Loaded again with more keywords, from the files that it holds and any that those name."""
+        model = self._copy()
+        model._add_keywords(options)
+        if (model._keywords, model._groups) != (self._keywords, self._groups):
+            model._loaded = model._load(self._files or _core.Files({}))
+        return model
+
+    def _with_rules(self) -> Self:
+        model = self._copy()
+        model._keywords = {**self._keywords, "rules": True}
+        model._loaded = model._load(self._files or _core.Files({}))
+        return model
+
+    def _edited(self, method: str, **arguments: Any) -> Self:
+        model = self._copy()
+        model._edits += ((method, arguments),)
+        if self._unedited is None:
+            model._loaded = model._load(files_to_repeat(self._files))
+        else:
+            model._loaded = model._apply_edits()
         return model
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_loaded": None}
+        return self.__dict__ | {"_unedited": None, "_loaded": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(_stored.model_state(state))
 
     def with_particle(
         self,
@@ -103,7 +176,8 @@ class Model:
         `goldstone` says whether a scalar with the mass of a vector is its Goldstone boson.
         """
         mass, charge = (None if value is None else str(value) for value in (mass, charge))
-        return self._changed(
+        return self._edited(
+            "add_particle",
             name=name,
             kind=kind,
             antiparticle=antiparticle,
@@ -115,7 +189,7 @@ class Model:
 
     def with_vertex(
         self,
-        particles: str | Iterable[str],
+        particles: str | Iterable[str | int],
         orders: Mapping[str, int] | None = None,
         *,
         loops: int = 0,
@@ -127,20 +201,26 @@ class Model:
         A coupling that the model lacks is added. With one coupling the order may be left out.
         `color` has its colour tensors, such as "f(1,2,3)", where the legs do not fix them.
         """
-        model = self._changed(
-            legs=_names(particles), orders=list((orders or {}).items()), loops=loops, name=name
+        model = self._edited(
+            "add_vertex",
+            legs=_names(particles),
+            orders=list((orders or {}).items()),
+            loops=loops,
+            name=name,
         )
         if color is None:
             return model
-        return model._changed(tensors=[color] if isinstance(color, str) else list(color))
+        return model._edited(
+            "set_colors", tensors=[color] if isinstance(color, str) else list(color)
+        )
 
-    def without_particles(self, particles: str | Iterable[str]) -> Self:
+    def without_particles(self, particles: str | Iterable[str | int]) -> Self:
         """Without these particles, their antiparticles and their vertices."""
-        return self._changed(particles=_names(particles))
+        return self._edited("remove_particles", particles=_names(particles))
 
-    def without_vertex(self, particles: str | Iterable[str]) -> Self:
+    def without_vertex(self, particles: str | Iterable[str | int]) -> Self:
         """Without each vertex that has these incoming particles, in any order."""
-        return self._changed(removed_legs=_names(particles))
+        return self._edited("remove_vertices", removed_legs=_names(particles))
 
     @property
     def name(self) -> str:

@@ -41,8 +41,11 @@ class Estimate(NamedTuple):
     cpu_seconds: Range
 
 
-def reports(rows: list[Any]) -> list[Report]:
-    return [
-        Report(process, graphs, None if sums is None else Fraction(sums), Statistics(*statistics))
-        for process, graphs, sums, statistics, _ in rows
-    ]
+def _report(row: dict[str, Any]) -> Report:
+    sum_rule = None if row["sum_rule"] is None else Fraction(row["sum_rule"])
+    return Report(row["process"], row["graphs"], sum_rule, Statistics(**row["statistics"]))
+
+
+def reports(rows: list[dict[str, Any]]) -> list[Report]:
+    """The reports in what the native part gives."""
+    return [_report(row) for row in rows]

@@ -3,85 +3,117 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Mapping
 from typing import Any, Unpack
 
-from . import _core
+from . import _core, _stored
 from ._core import Graph
 from ._drawing import is_drawing
 from ._errors import InputError
 from ._families import Families, Summary
 from ._keywords import (
     AmplitudeOptions,
+    Keywords,
     ModelOptions,
     Options,
     Path,
     WriteOptions,
-    flags,
     is_on,
-    settled,
     spelt_out,
 )
-from ._model import Model, announce
+from ._model import Model, announce, files_to_repeat
 from ._reports import Estimate, Range, Report, reports
 from ._sources import Graphs, paths_of, streamed
 from ._tasks import Progress, check_progress, wait
 
 
-def _with_families(
-    families: Families | Path | None, keywords: dict[str, Any]
-) -> tuple[Families | None, list[str]]:
+# A control file states its processes, so its run takes only these keywords.
+_KEYWORDS_OF_CONTROL_FILES = {
+    *("threads", "legs", "mass", "relation", "drop_poles", "crossings", "drop_scaleless"),
+    *("color", "drop_zero_color", "color_power", "quark_loop_power"),
+}
+
+
+def _loaded_families(families: Families | Path | None, keywords: dict[str, Any]) -> Families | None:
     """Also gives `keywords` the families' own choice of crossings, unless it has one."""
     if families is None:
-        return None, []
+        return None
     loaded = families if isinstance(families, Families) else Families.read(families)
-    if keywords.get("crossings") is None:
-        keywords["crossings"] = loaded.crossings
-    return loaded, ["--families=given"]
+    keywords.setdefault("crossings", loaded.crossings)
+    return loaded
 
 
 class Run(Graphs):
-    """The graphs of one or more processes. `generate` and `qgraf` make it, and nothing runs yet."""
+    """The graphs of one or more processes. `generate` and `qgraf` make it, and nothing runs yet.
+
+    It holds what was loaded, so it stays the same when its files are rewritten.
+    """
+
+    # An unpickled run makes this when it is first used, from the files that it holds.
+    _loaded: _core.Run | None = None
 
     def __init__(
         self,
-        command: list[str],
+        source: Mapping[str, Path],
         keywords: dict[str, Any],
         model: Model | None,
-        families: Families | None,
+        families: Families | Path | None,
         progress: Progress,
     ) -> None:
         check_progress(progress)
-        self._command, self._keywords = command, keywords
-        self._model, self._families, self._progress = model, families, progress
-        described, native = wait(self._start("describe"))
-        if model is None:
-            announce(native)
-        self.processes: tuple[str, ...] = tuple(reaction for reaction, _ in described)
+        self._source = source
+        """The reaction under "process", or else a path under "file" or "control_file"."""
+        self._families = _loaded_families(families, keywords)
+        self._keywords = keywords
+        self._model = model
+        self._progress = progress
+        self._files: _core.Files | None
+        # A process file may have the model loaded again, with a card or groups of its own.
+        files = model._files if model and "file" in source else None
+        native, self._files = self._load(model, keywords, files or _core.Files({}))
+        self._loaded = native
+        announced = announce(native.model(), model._announced if model else frozenset())
+        if model:
+            model._announced = announced
+        self.processes: tuple[str, ...] = tuple(native.reactions())
         """The reaction of each process."""
-        self.options: tuple[str, ...] = tuple(options for _, options in described)
+        self.options: tuple[str, ...] = tuple(native.options())
         """The options of each process, as a process file would state them."""
 
-    def _natives(self) -> tuple[_core.Model | None, _core.Families | None]:
-        return (
-            self._model._native() if self._model else None,
+    def _load(
+        self, model: Model | None, keywords: dict[str, Any], files: _core.Files
+    ) -> tuple[_core.Run, _core.Files]:
+        task = _core.Run.load(
+            Keywords(keywords, Options, **self._source),
+            model._native() if model else None,
             self._families._native if self._families else None,
+            files,
         )
+        native, files = wait(task)
+        return native, files
 
-    def _flags(self, **changes: object) -> list[str]:
-        keywords = self._keywords | changes
-        if not self._families and "crossings" not in changes:
-            # Without families it only waits for `find_families`.
-            keywords["crossings"] = None
-        return [*self._command, "--quiet", *flags(keywords, Options.__annotations__)]
+    def _native(self) -> _core.Run:
+        if self._loaded is None:
+            files = files_to_repeat(self._files)
+            self._loaded, self._files = self._load(self._model, self._keywords, files)
+        return self._loaded
 
-    def _start(
-        self, action: str, *more: str, skipped: int = 0, most: int | None = None
-    ) -> _core.Task:
-        return _core.start(action, [*self._flags(), *more], *self._natives(), skipped, most)
+    def _native_with_rules(self) -> _core.Run:
+        """A UFO is loaded without its Feynman rules, until an amplitude needs them."""
+        if not self._native().lacks_rules():
+            return self._native()
+        model = self._model._with_rules() if self._model else None
+        keywords = self._keywords | {"rules": True}
+        return self._load(model, keywords, self._files or _core.Files({}))[0]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_loaded": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(_stored.run_state(state))
 
     def _stream(self, skipped: int, most: int | None) -> Generator[Graph, None, None]:
-        yield from streamed(self._start("graphs", skipped=skipped, most=most), self._progress)
+        yield from streamed(self._native().graphs(skipped, most), self._progress)
 
     def _last_process(self) -> int | None:
         return len(self.processes)
@@ -92,19 +124,19 @@ class Run(Graphs):
 
     def count_cuts(self) -> int:
         """The number of pairs of a graph and one of the cuts that the keyword `cut` asks for."""
-        return sum(row[-1] for row in wait(self._start("run", "--count"), self._progress))
+        task = self._native().count(verify=False, stats=False, resume=False)
+        return sum(row["cuts"] for row in wait(task, self._progress))
 
     def report(
         self, *, verify: bool = False, stats: bool = False, resume: bool = False
     ) -> list[Report]:
         """Counts each process. `stats` takes no shortcut, and `resume` keeps a checkpoint."""
-        more = flags({"verify": verify, "resume": resume}, WriteOptions.__annotations__)
-        return reports(
-            wait(
-                self._start("exhaust" if is_on("stats", stats) else "run", "--count", *more),
-                self._progress,
-            )
+        task = self._native().count(
+            verify=is_on("verify", verify or False),
+            stats=is_on("stats", stats),
+            resume=is_on("resume", resume or False),
         )
+        return reports(wait(task, self._progress))
 
     def verify(self) -> list[Report]:
         """Compares each process with its sum rule. A mismatch is a RunError."""
@@ -113,18 +145,19 @@ class Run(Graphs):
     @spelt_out
     def estimate(self, path: Path | None = None, **options: Unpack[WriteOptions]) -> list[Estimate]:
         """Samples each process. The size is that of `write` with these arguments."""
-        rows = wait(self._start("estimate", *_output(path, options)))
-        return [Estimate(*(Range(*numbers) for numbers in row)) for row in rows]
+        rows = wait(self._native().estimate(Keywords(options, WriteOptions, output=path)))
+        return [Estimate(**{name: Range(*row[name]) for name in row}) for row in rows]
 
     @spelt_out
     def write(  # type: ignore[override]
         self, path: Path | None = None, **options: Unpack[WriteOptions]
     ) -> list[Report]:
         """Writes a file or a part, as `grc -o` does. After Ctrl-C, the same call goes on."""
-        if path is not None and options.get("shard") is None and _is_drawing(path, options):
+        keywords = Keywords(options, WriteOptions, output=path)
+        if path is not None and options.get("shard") is None and is_drawing(path, options):
             self.draw(path)
             return self.report(verify=options.get("verify") or False)
-        return reports(wait(self._start("run", *_output(path, options)), self._progress))
+        return reports(wait(self._native().write(keywords), self._progress))
 
     def find_families(
         self, *, crossings: bool | None = None, extend: bool = False, loose: bool = False
@@ -133,19 +166,15 @@ class Run(Graphs):
 
         `extend` adds to the run's own `families`, and `loose` makes one for each maximal sector.
         """
-        if self._command[0] == "qgraf":
-            raise InputError(
-                "families are found for a reaction or a process file, and not for a control file"
-            )
-        crossings = self._keywords.get("crossings") if crossings is None else crossings
-        crossings = is_on("crossings", False if crossings is None else crossings)
-        own_flags = ["families", *self._flags(crossings=crossings, drop_scaleless=None)]
-        own_flags += flags({"extend": extend, "loose": loose}, ["extend", "loose"])
-        native, rows = wait(_core.survey(own_flags, *self._natives()), self._progress)
-        families, kinematics = native.texts()
-        return Families(
-            families, kinematics, crossings, [Summary(*row) for row in rows], native.record()
+        task = self._native().find_families(
+            crossings=None if crossings is None else is_on("crossings", crossings),
+            extend=is_on("extend", extend or False),
+            loose=is_on("loose", loose or False),
         )
+        native, rows = wait(task, self._progress)
+        families, kinematics = native.texts()
+        summaries = [Summary(**row) for row in rows]
+        return Families(families, kinematics, native.has_crossings(), summaries, native.record())
 
     @spelt_out
     def amplitudes(self, folder: Path, **options: Unpack[AmplitudeOptions]) -> list[int]:
@@ -153,51 +182,15 @@ class Run(Graphs):
 
         Returns, for each process, the number of graphs that have a scale and a colour factor.
         """
-        if self._command[0] == "qgraf":
-            raise InputError(
-                "amplitudes are made for a reaction or a process file, and not for a control file"
-            )
-        more = flags(options, AmplitudeOptions.__annotations__)
-        own_flags = ["amplitudes", *self._flags(drop_scaleless=None), *more]
-        own_flags.append(f"--output={os.fspath(folder)}")
-        rows = wait(_core.amplitudes(own_flags, *self._natives()), self._progress)
-        return [written for _, written, _ in rows]
+        keywords = Keywords(options, AmplitudeOptions)
+        return list(wait(self._native_with_rules().amplitudes(folder, keywords), self._progress))
 
     def color_networks(self) -> str:
         """The distinct colour networks, as `grc networks` writes them for FORM's `color.h`."""
-        if self._command[0] == "qgraf":
-            raise InputError(
-                "networks are found for a reaction or a process file, and not for a control file"
-            )
-        if self._keywords.get("drop_scaleless"):
-            raise InputError("networks are found for all graphs, so leave out `drop_scaleless`")
-        own_flags = self._flags(
-            legs=None, mass=None, relation=None, crossings=None, drop_scaleless=None
-        )
-        own_flags = [flag for flag in own_flags if flag != "--families=given"]
-        return str(wait(_core.networks(["networks", *own_flags], self._natives()[0])))
+        return str(wait(self._native().color_networks()))
 
     def __repr__(self) -> str:
         return f"<Run {'; '.join(self.processes)}>"
-
-
-def _is_drawing(path: Path, options: WriteOptions) -> bool:
-    flags(options, WriteOptions.__annotations__)
-    return is_drawing(path, options)
-
-
-def _output(path: Path | None, options: WriteOptions) -> list[str]:
-    keywords = {"output": path, **options}
-    resume = options.get("resume")
-    if resume is not None and not is_on("resume", resume):
-        # Resuming is the default, so leaving the flag out would ignore this keyword.
-        keywords["restart"] = True
-    return flags(keywords, ["output", *WriteOptions.__annotations__])
-
-
-def _as_argument(path: Path) -> str:
-    name = os.fspath(path)
-    return os.path.join(".", name) if name.startswith("-") or name.isalpha() else name
 
 
 @spelt_out
@@ -217,20 +210,15 @@ def generate(
     `progress` is called with the graphs so far and the share of the work that is done, if that is
     known. With True, a notebook shows a bar.
     """
-    keywords: dict[str, Any] = settled(options)
-    flags(keywords, Options.__annotations__)
-    is_reaction = isinstance(process, str) and any(arrow in process for arrow in ">→")
-    command = [f"--process={process}"] if is_reaction else [_as_argument(process)]
-    loading: Any = {
-        name: keywords[name] for name in ModelOptions.__annotations__ if name in keywords
-    }
+    keywords = Keywords(options, Options).values
+    loading = {name: keywords[name] for name in ModelOptions.__annotations__ if name in keywords}
     if isinstance(model, Model):
-        model = model._changed(flags(loading, loading)) if loading else model
+        model = model._with_keywords(loading) if loading else model
     elif model is not None:
         model = Model(model, **loading)
-    command += ["--model=given"] if model else []
-    loaded, more = _with_families(families, keywords)
-    return Run(command + more, keywords, model, loaded, progress)
+    is_reaction = isinstance(process, str) and any(arrow in process for arrow in ">→")
+    source = {"process": process} if is_reaction else {"file": os.fspath(process)}
+    return Run(source, keywords, model, families, progress)
 
 
 @spelt_out
@@ -245,9 +233,10 @@ def qgraf(
 
     It takes `threads` and the keywords of families and of colour.
     """
-    keywords: dict[str, Any] = settled(options)
-    loaded, more = _with_families(families, keywords)
-    return Run(["qgraf", _as_argument(path), *more], keywords, None, loaded, progress)
+    keywords = Keywords(options, Options).values
+    for name in sorted(keywords.keys() - _KEYWORDS_OF_CONTROL_FILES):
+        raise InputError(f"a control file states its own processes, so it does not take `{name}`")
+    return Run({"control_file": os.fspath(path)}, keywords, None, families, progress)
 
 
 @spelt_out
@@ -266,23 +255,20 @@ def merge(
 ) -> list[Report]:
     """Joins the parts of a sharded run, as `grc merge` does. `graphs` is the first and the last."""
     check_progress(progress)
-    numbers = graphs if graphs is None or isinstance(graphs, str) else "-".join(map(str, graphs))
-    if path is not None and _is_drawing(path, options):
+    keywords = Keywords(
+        options,
+        WriteOptions,
+        output=path,
+        graphs=graphs,
+        process=process,
+        crossings=crossings,
+        threads=threads,
+        as_stored=as_stored,
+    )
+    if path is not None and is_drawing(path, options):
         raise InputError("a merge does not draw; use `read(parts).draw(path)`")
-    keywords = {
-        "graphs": numbers,
-        "process": process,
-        "crossings": crossings,
-        "threads": threads,
-        "as_stored": as_stored,
-    }
-    loaded, more = _with_families(families, keywords)
-    own_flags = [
-        "merge",
-        *_output(path, options),
-        *more,
-        *flags(keywords, keywords),
-        "--",
-        *paths_of(parts),
-    ]
-    return reports(wait(_core.merge(own_flags, loaded._native if loaded else None), progress))
+    if keywords.switch("verify", False):
+        raise InputError("a merge verifies if its shards had `verify`, so it does not take that")
+    loaded = _loaded_families(families, keywords.values)
+    task = _core.merge(paths_of(parts), keywords, loaded._native if loaded else None)
+    return reports(wait(task, progress))

@@ -8,7 +8,7 @@ from typing import Any, SupportsIndex, Unpack, overload
 from . import _core
 from ._core import Graph
 from ._drawing import Numbers, chosen, draw, grid, is_drawing
-from ._keywords import DrawOptions, ExcerptOptions, Path, flags, is_on, settled, spelt_out
+from ._keywords import DrawOptions, ExcerptOptions, Keywords, Path, settled, spelt_out
 from ._reports import Report, reports
 from ._tasks import wait
 
@@ -17,12 +17,11 @@ _MOST_SHOWN = 200
 
 
 def write(graphs: Iterable[Graph], path: Path, options: ExcerptOptions) -> list[Report]:
-    keywords = {"output": path, **options, "renumber": None}
-    own_flags = flags(keywords, ["output", *ExcerptOptions.__annotations__])
+    keywords = Keywords(options, ExcerptOptions, output=path)
     if is_drawing(path, options):
         draw(graphs, path)
         return []
-    excerpt = _core.Excerpt(own_flags, is_on("renumber", options.get("renumber") or False))
+    excerpt = _core.Excerpt(keywords)
     for graph in graphs:
         excerpt.push(graph)
     return reports(wait(excerpt.write()))
@@ -61,7 +60,8 @@ class Selection(tuple[Graph, ...]):
         """As `Graphs.draw`."""
         # A selection may be in any order, so each graph is looked at by itself.
         numbers = settled(graphs)
-        draw((it for graph in self for it in chosen([graph], numbers, process)), path, **options)
+        kept = (kept for graph in self for kept in chosen([graph], numbers, process))
+        draw(kept, path, **options)
 
     def _repr_html_(self) -> str:
         return grid(self, _MOST_SHOWN)

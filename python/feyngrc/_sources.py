@@ -147,7 +147,7 @@ class _Stored(Graphs):
         yield from streamed(self._start(skipped, most), self._progress)
 
     def count(self) -> int:
-        return sum(wait(self._start(0, 0), self._progress))
+        return int(wait(self._start(0, 0), self._progress))
 
     def __repr__(self) -> str:
         return f"<Graphs in {', '.join(self._paths)}>"

@@ -10,8 +10,7 @@ from collections.abc import Callable, Generator
 from typing import Any, TypeAlias
 
 from . import _core
-from ._errors import RunWarning
-from ._keywords import in_keywords
+from ._errors import RunWarning, in_keywords
 
 Progress: TypeAlias = bool | Callable[[int, float | None], object]
 
@@ -62,7 +61,8 @@ def batches(
 ) -> Generator[list[_core.Graph], None, Any]:
     """The graphs that the task sends, and then its result. However this ends, the task ends."""
     bar = _Bar() if progress is True and _is_notebook() else None
-    report, seen = progress if callable(progress) else bar, 0
+    report = progress if callable(progress) else bar
+    seen = 0
     try:
         while True:
             match task.poll():

@@ -1,13 +1,21 @@
-//! `feyngrc._core`. The package beside it has the documentation, and turns keywords into flags.
+//! `feyngrc._core`, the native part of the Python package. The package has the documentation.
+//!
+//! [`keywords`] fills the library's options from Python's keywords, and a [`run`] holds what those
+//! have loaded. Anything that may take long is a [`task`], so that Python hears Ctrl-C.
 
-mod actions;
 mod arrays;
 mod color;
 mod errors;
+mod families;
 mod graph;
+mod keywords;
 mod loading;
 mod model;
+mod reports;
+mod run;
+mod stored;
 mod task;
+mod writing;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -34,16 +42,16 @@ fn command(py: Python, name: &str, arguments: Vec<OsString>, program: PathBuf) -
 mod _core {
     #[pymodule_export]
     use super::{
-        actions::{
-            Excerpt, Families, amplitudes, draw, graph_numbers, merge, networks, read, start,
-            survey,
-        },
         arrays::arrays,
         command,
+        families::Families,
         graph::{Graph, restore_graph},
-        loading::load_model,
+        loading::{Editor, Files, load_model},
         model::{Model, built_in_models},
+        run::Run,
+        stored::{merge, read},
         task::Task,
+        writing::{Drawing, Excerpt, graph_numbers},
     };
 
     #[pymodule_export]

@@ -21,16 +21,20 @@ const WAITING: usize = 8;
 
 type Conversion = Box<dyn FnOnce(Python) -> PyResult<Py<PyAny>> + Send>;
 
-/// Its kind, and how its value is made once the GIL is held.
-struct Message(&'static str, Conversion);
+/// What the working thread tells Python.
+struct Message {
+    kind: &'static str,
+    /// Makes its value, once the GIL is held.
+    convert: Conversion,
+}
 
 impl Message {
     fn new<T: for<'py> IntoPyObject<'py> + Send + 'static>(kind: &'static str, value: T) -> Self {
-        Self(kind, Box::new(|py| value.into_py_any(py)))
+        Self { kind, convert: Box::new(|py| value.into_py_any(py)) }
     }
 }
 
-/// The working thread's end.
+/// The working thread's end of a task.
 pub struct Link {
     sender: Sender<Message>,
     pub interrupt: Arc<AtomicBool>,
@@ -55,24 +59,38 @@ impl Link {
         let _ = self.send(Message::new("warning", warning.to_string()));
     }
 
+    pub fn note(&self, note: impl ToString) {
+        let _ = self.send(Message::new("note", note.to_string()));
+    }
+
+    pub fn check_interrupt(&self) -> Result<()> {
+        if self.interrupt.load(Ordering::Relaxed) {
+            return Err(Error::run("the run was cancelled"));
+        }
+        Ok(())
+    }
+
     pub fn observe(&self, event: Event) {
         match event {
-            Event::Progress(it) => {
-                drop(self.sender.try_send(Message::new("progress", (it.graphs, it.fraction))))
+            Event::Progress(progress) => {
+                // Another report will come, so this one is not worth waiting for room.
+                let message = Message::new("progress", (progress.graphs, progress.fraction));
+                let _ = self.sender.try_send(message);
             }
-            Event::Note(note) => drop(self.send(Message::new("note", note.to_owned()))),
+            Event::Note(note) => self.note(note),
             Event::Warning(warning) => self.warn(warning),
             _ => {}
         }
     }
 
-    /// Passes on the graphs that `source` gives, but for so many first ones, and no more than `most`.
+    /// Sends Python those of the graphs of `source` that are in the window, in batches.
     pub fn stream(
         &self,
-        (skipped, most): (u64, u64),
+        Window { skipped, most }: Window,
         source: impl FnOnce(&mut dyn FnMut(OwnedGraph) -> ControlFlow<()>) -> Result<()>,
     ) -> Result<()> {
-        let (mut batch, mut seen) = (Vec::new(), 0_u64);
+        let mut batch = Vec::new();
+        let mut seen = 0_u64;
         let outcome = source(&mut |graph| {
             seen += 1;
             if seen > skipped && seen - skipped <= most {
@@ -90,7 +108,14 @@ impl Link {
     }
 }
 
-/// Python's end.
+/// The graphs that Python asks for: at most so many, after the skipped ones.
+#[derive(Clone, Copy)]
+pub struct Window {
+    pub skipped: u64,
+    pub most: u64,
+}
+
+/// Python's end of a task.
 #[pyclass(frozen, module = "feyngrc._core")]
 pub struct Task {
     receiver: Receiver<Message>,
@@ -106,18 +131,17 @@ impl Task {
         let (sender, receiver) = crossbeam_channel::bounded(WAITING);
         let link = Link { sender, interrupt: Arc::default(), sources: OnceLock::new() };
         let interrupt = link.interrupt.clone();
-        std::thread::Builder::new().name("feyngrc".to_owned()).stack_size(8 << 20).spawn(
-            move || {
-                let _ = link.send(
-                    match unpanicking(|| feyngrc::interruptible(&link.interrupt, || work(&link))) {
-                        Ok(value) => Message::new("done", value),
-                        Err(error) => {
-                            Message("failed", Box::new(move |py| Err(exception(py, &error))))
-                        }
-                    },
-                );
-            },
-        )?;
+        let thread = std::thread::Builder::new().name("feyngrc".to_owned()).stack_size(8 << 20);
+        thread.spawn(move || {
+            let outcome = unpanicking(|| feyngrc::interruptible(&link.interrupt, || work(&link)));
+            let _ = link.send(match outcome {
+                Ok(value) => Message::new("done", value),
+                Err(error) => Message {
+                    kind: "failed",
+                    convert: Box::new(move |py| Err(exception(py, &error))),
+                },
+            });
+        })?;
         Ok(Self { receiver, interrupt, process: std::process::id() })
     }
 }
@@ -135,7 +159,7 @@ impl Task {
             ));
         }
         match py.detach(|| self.receiver.recv_timeout(MOMENT)) {
-            Ok(Message(kind, convert)) => Ok(Some((kind, convert(py)?))),
+            Ok(Message { kind, convert }) => Ok(Some((kind, convert(py)?))),
             Err(RecvTimeoutError::Timeout) => Ok(None),
             Err(RecvTimeoutError::Disconnected) => {
                 Err(exception(py, &Error::run("the run was cancelled")))

@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use crate::draw::{Export, GraphNumbers, Viewer};
@@ -23,7 +23,7 @@ l names of internal lines, t all text, m momenta, x fixed sides, a one graph for
 /// Shows Feynman graphs in a browser, or draws them into a file.
 #[derive(Parser)]
 #[command(name = "grcdraw", version, after_help = EXAMPLES)]
-pub struct Cli {
+struct Cli {
     /// A .grf or jsonl file, plain or compressed; a part or a folder of parts; or a folder of families
     #[arg(default_value = "out.grf", value_name = "GRAPH-FILE")]
     file: PathBuf,
@@ -77,62 +77,78 @@ pub struct Cli {
     man: bool,
 }
 
-impl Cli {
-    pub fn export(&self) -> Option<Export> {
-        let mut export = Export::new(&self.file, self.output.as_ref()?);
-        (export.process, export.graphs, export.columns) =
-            (self.process, self.graphs.clone(), self.width);
-        (export.internal_names, export.titles) = (!self.no_labels, !self.no_titles);
-        (export.momenta, export.fixed_sides, export.topologies) =
-            (self.momenta, self.fixed_sides, self.topologies);
-        export.as_stored = self.as_stored;
-        export.other_parts.clone_from(&self.parts);
-        export.most_graphs = self.max_graphs.unwrap_or(export.most_graphs);
-        Some(export)
+pub fn main(arguments: Vec<OsString>) -> ExitCode {
+    match run(&Cli::parse_from(arguments)) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => error.exit(),
     }
 }
 
-pub fn main(arguments: Vec<OsString>) -> ExitCode {
-    run(Cli::parse_from(arguments)).map_or_else(|error| error.exit(), |()| ExitCode::SUCCESS)
-}
-
-fn warn(warning: &Error) {
-    writeln!(io::stderr(), "{}", warning.report_as_warning()).ok();
-}
-
-fn run(cli: Cli) -> Result<()> {
-    let unprinted = |cause| Error::writing("standard output", &cause);
+fn run(cli: &Cli) -> Result<()> {
     if let Some(shell) = cli.completions {
         let mut script = Vec::new();
         clap_complete::generate(shell, &mut Cli::command(), "grcdraw", &mut script);
-        return io::stdout().write_all(&script).map_err(unprinted);
-    } else if cli.man {
-        return clap_mangen::Man::new(Cli::command()).render(&mut io::stdout()).map_err(unprinted);
+        return io::stdout().write_all(&script).map_err(printing_failed);
     }
-    let Some(export) = cli.export() else {
-        let port = cli.port.unwrap_or(0);
-        let mut viewer = if !cli.parts.is_empty() || (cli.as_stored && Parts::are_at(&cli.file)) {
-            let paths = [&cli.file].into_iter().chain(&cli.parts);
-            let parts =
-                if cli.as_stored { Parts::open_as_stored(paths) } else { Parts::open(paths) };
-            Viewer::of_parts(parts?, port, cli.width)?
-        } else {
-            Viewer::open(&cli.file, port, cli.width, warn)?
-        };
-        writeln!(io::stdout(), "showing {} at {}", cli.file.display(), viewer.url())
-            .map_err(unprinted)?;
-        if !cli.no_open
-            && let Err(failure) = viewer.open_browser()
-        {
-            warn(&failure);
-        }
-        return viewer.serve();
-    };
+    if cli.man {
+        let page = clap_mangen::Man::new(Cli::command());
+        return page.render(&mut io::stdout()).map_err(printing_failed);
+    }
+    match &cli.output {
+        Some(output) => draw_into_file(cli, output),
+        None => show_in_browser(cli),
+    }
+}
+
+fn draw_into_file(cli: &Cli, output: &Path) -> Result<()> {
     if cli.no_open {
-        writeln!(io::stderr(), "note: --no-open has no effect here: -o opens no browser").ok();
+        let _ = writeln!(io::stderr(), "note: --no-open has no effect here: -o opens no browser");
     }
+    let mut export = Export::new(&cli.file, output);
+    export.other_parts = cli.parts.clone();
+    export.process = cli.process;
+    export.graphs = cli.graphs.clone();
+    export.columns = cli.width;
+    export.most_graphs = cli.max_graphs.unwrap_or(export.most_graphs);
+    export.internal_names = !cli.no_labels;
+    export.titles = !cli.no_titles;
+    export.momenta = cli.momenta;
+    export.fixed_sides = cli.fixed_sides;
+    export.topologies = cli.topologies;
+    export.as_stored = cli.as_stored;
+
     let exported = export.run()?;
-    exported.warnings.iter().for_each(warn);
-    writeln!(io::stdout(), "drew {} graphs into {}", exported.graphs, export.output.display())
-        .map_err(unprinted)
+    for warning in &exported.warnings {
+        warn(warning);
+    }
+    writeln!(io::stdout(), "drew {} graphs into {}", exported.graphs, output.display())
+        .map_err(printing_failed)
+}
+
+fn show_in_browser(cli: &Cli) -> Result<()> {
+    let port = cli.port.unwrap_or(0);
+    let opens_parts = !cli.parts.is_empty() || (cli.as_stored && Parts::are_at(&cli.file));
+    let mut viewer = if opens_parts {
+        let paths = [&cli.file].into_iter().chain(&cli.parts);
+        let parts = if cli.as_stored { Parts::open_as_stored(paths) } else { Parts::open(paths) };
+        Viewer::of_parts(parts?, port, cli.width)?
+    } else {
+        Viewer::open(&cli.file, port, cli.width, warn)?
+    };
+    writeln!(io::stdout(), "showing {} at {}", cli.file.display(), viewer.url())
+        .map_err(printing_failed)?;
+    if !cli.no_open
+        && let Err(failure) = viewer.open_browser()
+    {
+        warn(&failure);
+    }
+    viewer.serve()
+}
+
+fn warn(warning: &Error) {
+    let _ = writeln!(io::stderr(), "{}", warning.report_as_warning());
+}
+
+fn printing_failed(cause: io::Error) -> Error {
+    Error::writing("standard output", &cause)
 }

@@ -1,49 +1,21 @@
 //! What a caller does with a job: check it, estimate it, and run it.
 
-use rayon::prelude::*;
-
 use super::output::{Destination, Layout, TextOutput};
 use super::progress::{Event, Report};
 use super::run::{Job, advice, execution, idle_settings, preparation};
+use super::workload::settle_subprocesses;
 use super::writing::Encoding;
-use crate::engine::{Estimate, Generator, Source, check_threads, thread_pool};
-use crate::error::{Error, Result};
+use crate::engine::{Estimate, Generator, Source};
+use crate::error::Result;
 use crate::format::Format;
-use crate::limits;
-use crate::process::{Process, Setup};
+use crate::process::Setup;
 
 impl Job {
-    /// Settles the [subprocesses](Process::is_subprocess), once they have their selections. It adds
+    /// Settles the [subprocesses](crate::Process::is_subprocess), once they have their selections. It adds
     /// each order of their legs that those tell apart, and removes the ones that have no graph. If
     /// that would leave no process, the first stays.
     pub fn drop_empty_subprocesses(&mut self) -> Result<()> {
-        if !self.processes.iter().any(Process::is_subprocess) {
-            return Ok(());
-        }
-        check_threads(self.threads)?;
-        let mut all = Vec::new();
-        for process in &self.processes {
-            all.extend(process.with_other_orders().map_err(|error| process.blame(error))?);
-            if all.len() > limits::PROCESSES {
-                return Err(Error::input(format!(
-                    "the groups give more processes than the limit of {}",
-                    limits::PROCESSES
-                )));
-            }
-        }
-        self.processes = all;
-        let is_kept = |process: &Process| {
-            if !process.is_subprocess() {
-                return Ok(true);
-            }
-            let answer = Generator::has_graph(process, &|_| self.is_interrupted());
-            answer.map_err(|error| process.blame(error))?.ok_or_else(Error::cancelled)
-        };
-        let mut kept: Vec<bool> = thread_pool(self.threads)?
-            .install(|| self.processes.par_iter().map(is_kept).collect::<Result<_>>())?;
-        kept[0] |= !kept.contains(&true);
-        let mut kept = kept.into_iter();
-        self.processes.retain(|_| kept.next() == Some(true));
+        self.processes = settle_subprocesses(&self.processes, self.threads, &self.interrupt)?;
         Ok(())
     }
 

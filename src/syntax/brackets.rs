@@ -6,8 +6,8 @@ use nom::bytes::complete::{tag, take_while1};
 use nom::character::complete::char;
 use nom::combinator::opt;
 
-use super::{Source, punctuation};
 use super::failure::{Parsed, check_decoded, expect, fail, parse_statement, skip_blank};
+use super::{Source, punctuation};
 use crate::error::Result;
 
 const COMMENT_MARKERS: [char; 3] = ['%', '#', '*'];

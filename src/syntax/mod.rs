@@ -4,6 +4,7 @@ pub(crate) mod brackets;
 pub(crate) mod control;
 pub(crate) mod expression;
 mod failure;
+mod held;
 pub(crate) mod punctuation;
 pub(crate) mod python;
 pub(crate) mod slha;
@@ -15,6 +16,7 @@ pub(crate) mod text;
 mod words;
 pub(crate) mod yaml;
 
+pub use held::HeldFiles;
 pub(crate) use source::Source;
 pub(crate) use suggest::{nearest, resembling, unknown};
 pub(crate) use words::words;

@@ -6,8 +6,8 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use super::punctuation;
 use super::text::{self, UNDECODED};
+use super::{held, punctuation};
 use crate::error::{Error, Place, Result};
 use crate::limits;
 
@@ -35,21 +35,8 @@ impl Source {
     }
 
     pub fn read(path: &Path) -> Result<Self> {
-        let name = path.display().to_string();
-        let mut bytes = Vec::new();
-        File::open(path)
-            .and_then(|file| file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes))
-            .map_err(|cause| Error::reading(&name, &cause))?;
-        let text = text::decoded(&bytes);
-        if text.contains('\0') {
-            return Err(Error::input(format!("{name} is not a text file in UTF-8"))
-                .with_help("unpack it if it is an archive, or save it with the encoding UTF-8"));
-        }
-        if bytes.len() as u64 > limits::FILE_BYTES {
-            let limit = limits::FILE_BYTES >> 20;
-            return Err(Error::input(format!("{name} is larger than the limit of {limit} MiB")));
-        }
-        Ok(Self::new(&name, &text))
+        let text = held::text_of(path, || read_text(path))?;
+        Ok(Self::new(&path.display().to_string(), &text))
     }
 
     /// The same as [`Source::new`], under the name by which styles ask for it.
@@ -125,4 +112,22 @@ impl Source {
         let text = self.parsed();
         &text[text.len()..]
     }
+}
+
+fn read_text(path: &Path) -> Result<String> {
+    let name = path.display();
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes))
+        .map_err(|cause| Error::reading(&name, &cause))?;
+    let text = text::decoded(&bytes);
+    if text.contains('\0') {
+        return Err(Error::input(format!("{name} is not a text file in UTF-8"))
+            .with_help("unpack it if it is an archive, or save it with the encoding UTF-8"));
+    }
+    if bytes.len() as u64 > limits::FILE_BYTES {
+        let limit = limits::FILE_BYTES >> 20;
+        return Err(Error::input(format!("{name} is larger than the limit of {limit} MiB")));
+    }
+    Ok(text)
 }

@@ -10,7 +10,9 @@ use nom::character::complete::char;
 use nom::combinator::{opt, value};
 
 use super::Source;
-use super::failure::{Parsed, check_decoded, check_depth, expect, fail, parse_statement, skip_blank};
+use super::failure::{
+    Parsed, check_decoded, check_depth, expect, fail, parse_statement, skip_blank,
+};
 use crate::error::Result;
 use crate::limits;
 

@@ -34,7 +34,8 @@ pub(crate) struct Map<'a> {
 }
 
 fn locate(source: &Source, marker: Marker, error: Error) -> Error {
-    let line = source.lexed().split('\n').nth(marker.line().saturating_sub(1)).unwrap_or(source.end());
+    let line =
+        source.lexed().split('\n').nth(marker.line().saturating_sub(1)).unwrap_or(source.end());
     let rest = &line[line.char_indices().nth(marker.col()).map_or(line.len(), |(at, _)| at)..];
     source.locate(rest.split([',', ']', ':', '#']).next().unwrap_or(rest).trim_end(), error)
 }

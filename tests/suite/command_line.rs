@@ -216,6 +216,41 @@ fn the_short_help_fits_a_screen_and_the_long_one_has_the_rest() {
 }
 
 #[test]
+fn the_short_help_of_each_subcommand_begins_with_the_process_and_has_an_example() {
+    let folder = Folder::new();
+    let overview = folder.run("grc -h");
+    let listed = overview.split("Commands:\n").nth(1).unwrap().split("\n\n").next().unwrap();
+    for subcommand in listed.lines().map(|line| line.split_whitespace().next().unwrap()) {
+        let help = folder.run(&format!("grc {subcommand} -h"));
+        assert!(help.lines().count() <= 50, "{help}");
+        assert!(help.split_once("Example").unwrap().1.contains(&format!("grc {subcommand}")));
+        let first_section = help.split("\n\n").nth(2).unwrap();
+        let has_no_process = ["models", "merge", "completions", "man"].contains(&subcommand);
+        assert!(first_section.starts_with("Process") || has_no_process, "{help}");
+    }
+}
+
+#[test]
+fn no_help_offers_a_flag_that_its_subcommand_refuses() {
+    let folder = Folder::new();
+    let flags = "--topologies --symmetrize=final --expand=no --color=no --countert --opi \
+        --drop-zero-color --color-power=leading --split-vertices --without-ghosts";
+    for subcommand in ["families", "amplitudes", "networks"] {
+        let helps = ["-h", "--help"].map(|help| folder.run(&format!("grc {subcommand} {help}")));
+        for (number, flag) in flags.split_whitespace().enumerate() {
+            let name = flag.split('=').next().unwrap();
+            let offers = |line: &str| line.split([' ', '[']).any(|word| word == name);
+            let mut lines = helps.iter().flat_map(|help| help.lines());
+            if lines.any(|line| line.trim_start().starts_with('-') && offers(line)) {
+                let masses = if subcommand == "networks" { "" } else { "--mass all=0" };
+                let process = format!(r#"--model qcd --process "g -> g" --loops 1 {masses}"#);
+                folder.run(&format!("grc {subcommand} {process} {flag} -o {subcommand}{number}"));
+            }
+        }
+    }
+}
+
+#[test]
 fn a_model_is_found_beside_the_file_then_here_then_built_in() {
     let folder = Folder::new();
     folder.write(

@@ -104,9 +104,17 @@ fn a_byte_that_is_not_utf8_is_harmless_in_a_comment_and_elsewhere_named() {
     let latin1 = |text: String| Vec::from_iter(text.chars().map(|letter| letter as u8));
     let process = "--process \"phi -> phi phi\" --model";
     let cases = [
-        ("m.mdl", "% C\nOrder=G; Particle=X; Antiparticle=X; PType=Scalar; Pend; Mend;", "grc models m.mdl"),
+        (
+            "m.mdl",
+            "% C\nOrder=G; Particle=X; Antiparticle=X; PType=Scalar; Pend; Mend;",
+            "grc models m.mdl",
+        ),
         ("m.qg", "% C\n[X, X, +]\n[X, X, X]\n", "grc models m.qg"),
-        ("s.sty", "% C\n<prologue>\nX\n<diagram>\n<epilogue>\n<exit>\n", &format!("grc {process} phi3 --style s.sty -o -")),
+        (
+            "s.sty",
+            "% C\n<prologue>\nX\n<diagram>\n<epilogue>\n<exit>\n",
+            &format!("grc {process} phi3 --style s.sty -o -"),
+        ),
         ("c.dat", "# C\nBlock MASS\n 5 0X\n", "grc models sm --restrict c.dat"),
     ];
     for (name, text, command) in cases {

@@ -1,78 +1,80 @@
-//! An output that is a drawing.
+//! A run or a merge whose output is a drawing.
 
 use std::ops::ControlFlow;
 use std::path::Path;
 
+use super::args::GenerateArgs;
+use super::console::{Console, say};
+use super::generate::execute;
 use crate::draw::Export;
+use crate::options::{CheckpointOptions, GraphRange, MergeOptions, OutputOptions};
 use crate::{Error, Job, Result};
 
-use super::args::{Merge, Output, Resuming, Run};
-use super::console::{Console, say};
-
-/// A format or a style says what to write, whatever the name.
-pub fn path(output: &Output) -> Option<&Path> {
-    output.output.as_deref().filter(|path| {
-        output.format.is_none() && output.style.is_none() && Export::is_drawing(path)
-    })
+/// The output, if it is a drawing. A format or a style says what to write, whatever the name.
+pub fn path(output: &OutputOptions) -> Option<&Path> {
+    if output.format.is_some() || output.style.is_some() {
+        return None;
+    }
+    output.output.as_deref().filter(|path| Export::is_drawing(path))
 }
 
-fn check(output: &Output, resuming: &Resuming) -> Result<()> {
+fn check(
+    output: &OutputOptions,
+    checkpoints: CheckpointOptions,
+    console: &mut Console,
+) -> Result<()> {
     if output.split.is_some() || output.ids {
         return Err(Error::input("a drawing has no pieces and no ids"));
     }
-    let idle = [
-        ("--resume", resuming.resume),
-        ("--restart", resuming.restart),
-        ("--checkpoint-interval", resuming.checkpoint_interval.is_some()),
-    ];
-    Console::new(output.work.quiet, false).note_idle(&idle, "a drawing saves no checkpoint");
+    console.note_idle_checkpoints(checkpoints, "a drawing saves no checkpoint");
     Ok(())
 }
 
-/// There are few graphs, so counting them for the report and for `--verify` is a run of its own.
-pub fn generate(mut job: Job, path: &Path, run: &Run) -> Result<()> {
-    check(&run.output, &run.batch.resuming)?;
-    let (export, mut graphs) = (Export::new("this run", path), Vec::new());
+/// Draws the graphs of a job.
+pub fn generate(mut job: Job, path: &Path, args: &GenerateArgs) -> Result<()> {
+    let mut console = Console::new(args.verbosity.quiet);
+    check(&args.output, args.batch.checkpoints, &mut console)?;
     job.check()?;
-    job.for_each(
-        |_| {},
-        |graph| {
-            graphs.push(graph);
-            if graphs.len() > export.most_graphs {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
-            }
-        },
-    )?;
+    let export = Export::new("this run", path);
+    let mut graphs = Vec::new();
+    let collect = |graph| {
+        graphs.push(graph);
+        if graphs.len() > export.most_graphs {
+            return ControlFlow::Break(());
+        }
+        ControlFlow::Continue(())
+    };
+    job.for_each(|_| {}, collect)?;
     if graphs.len() > export.most_graphs {
         return Err(Error::input(format!(
             "more than {} graphs would be drawn; write a .grf, and choose some with `grcdraw --graphs`",
             export.most_graphs
         )));
     }
-    (job.count_only, job.output, job.has_checkpoints) = (true, None, false);
-    super::execute(job, &run.mode, &run.measuring, Console::new(run.output.work.quiet, false))?;
+    // There are few graphs, so counting them for the report and for `--verify` is a run of its own.
+    job.count_only = true;
+    job.output = None;
+    job.has_checkpoints = false;
+    execute(job, &args.mode, console)?;
     export.write(&graphs)
 }
 
-pub fn merge(flags: &Merge, path: &Path) -> Result<()> {
-    check(&flags.output, &flags.resuming)?;
-    if flags.shard.is_some()
-        || flags.families.families.is_some()
-        || flags.families.crossings.is_some()
-    {
+/// Draws the graphs in some parts.
+pub fn merge(options: &MergeOptions, path: &Path, console: &mut Console) -> Result<()> {
+    check(&options.output, options.checkpoints, console)?;
+    let families = &options.families;
+    if options.shard.is_some() || families.families.is_some() || families.crossings.is_some() {
         return Err(Error::input("a drawing of parts takes neither --shard nor --families"));
     }
-    let mut export = Export::new(&flags.parts[0], path);
-    export.as_stored = flags.as_stored;
-    export.other_parts = flags.parts[1..].to_vec();
-    export.process = flags.process.map(|number| number as u64);
-    export.graphs = flags
-        .graphs
-        .as_ref()
-        .map(|range| format!("{}-{}", range.start(), range.end()).parse())
-        .transpose()?;
-    export.run()?.warnings.iter().for_each(|warning| say(warning.report_as_warning()));
+    let mut export = Export::new(&options.parts[0], path);
+    export.as_stored = options.as_stored;
+    export.other_parts = options.parts[1..].to_vec();
+    export.process = options.process.map(|number| number as u64);
+    if let Some(GraphRange(numbers)) = &options.graphs {
+        export.graphs = Some(format!("{}-{}", numbers.start(), numbers.end()).parse()?);
+    }
+    for warning in export.run()?.warnings {
+        say(warning.report_as_warning());
+    }
     Ok(())
 }

@@ -2,67 +2,82 @@
 
 use std::path::Path;
 
-use crate::Result;
+use super::args::FamiliesArgs;
+use super::console::{Console, print, reaction_of_subprocess, say};
 use crate::families::{Families, Folder, Program, Summary};
+use crate::options::{DEFAULT_PROCESS_FILE, Preloaded, ProcessOptions};
+use crate::{Process, Result};
 
-use super::console::{Console, note_empty, print, say};
-use super::{args, config};
-
-pub fn run(flags: &args::Survey) -> Result<()> {
-    let (given, quiet) = (flags.families.families.as_deref(), flags.work.quiet);
-    let (folder, mut console) = (folder(flags), Console::new(quiet, false));
-    let has_process =
-        flags.processes != Default::default() || Path::new(config::DEFAULT_FILE).exists();
-    if let Some(given) = given.filter(|_| !has_process) {
-        let idle = [
-            ("--legs", !flags.kinematics.legs.is_empty()),
-            ("--mass", !flags.kinematics.mass.is_empty()),
-            ("--relation", !flags.kinematics.relation.is_empty()),
-            ("--drop-poles", flags.kinematics.drop_poles),
-            ("--extend", flags.extend),
-            ("--loose", flags.loose),
-        ];
-        console.note_idle(&idle, "there is no process");
-        let families = Families::read(given)?;
-        let crossings = flags.families.crossings.unwrap_or(families.has_crossings());
-        let families = families.with_crossings(crossings);
-        write(&folder, &families)?;
-        return print(format_args!("{}: {}\n", given.display(), counted(families.names().len())));
+pub fn run(args: &FamiliesArgs) -> Result<()> {
+    let mut console = Console::new(args.verbosity.quiet);
+    let has_process = args.workload.processes != ProcessOptions::default()
+        || Path::new(DEFAULT_PROCESS_FILE).exists();
+    match &args.workload.families.families {
+        Some(given) if !has_process => export(args, given, &mut console),
+        _ => survey(args, &mut console),
     }
-    let survey = config::survey(flags, &Default::default())?;
-    super::warn(survey.processes[0].model(), quiet);
+}
+
+/// Without a process, the given families are only checked and written for other programs.
+fn export(args: &FamiliesArgs, given: &Path, console: &mut Console) -> Result<()> {
+    let kinematics = &args.workload.kinematics;
+    let idle = [
+        ("--legs", !kinematics.legs.is_empty()),
+        ("--mass", !kinematics.mass.is_empty()),
+        ("--relation", !kinematics.relation.is_empty()),
+        ("--drop-poles", kinematics.drop_poles),
+        ("--extend", args.extend),
+        ("--loose", args.loose),
+    ];
+    console.note_idle(&idle, "there is no process");
+    let Some(families) = args.workload.families.load(None)? else { return Ok(()) };
+    write(&folder(args), &families)?;
+    print(format_args!("{}: {}\n", given.display(), counted(families.names().len())))
+}
+
+/// Finds the families of the processes, or checks that the given ones hold all their sectors.
+fn survey(args: &FamiliesArgs, console: &mut Console) -> Result<()> {
+    let workload = args.workload.load(&Preloaded::default(), |note| console.show_note(note))?;
+    let mut survey = workload.into_survey()?;
+    survey.extends = args.extend;
+    survey.is_loose = args.loose;
+
+    let processes = &args.workload.processes;
+    let makes_families = survey.families.is_none() || args.extend;
+    console.show_remarks_of(survey.processes[0].model());
     console.note_idle(
-        &[("--rules", flags.processes.ufo.rules == Some(true))],
+        &[("--rules", processes.loading.rules == Some(true))],
         "only jsonl has the rules",
     );
-    console.note_idle(
-        &[("--color", flags.processes.color.color == Some(true))],
-        "no graphs are written",
-    );
-    console.note_idle(
-        &[("--loose", flags.loose && given.is_some() && !flags.extend)],
-        "no families are made",
-    );
-    if given.is_none() || flags.extend {
+    console.note_idle(&[("--color", processes.color.color == Some(true))], "no graphs are written");
+    console.note_idle(&[("--loose", args.loose && !makes_families)], "no families are made");
+
+    let folder = folder(args);
+    if makes_families {
         folder.check()?;
     }
     let outcome = survey.run(|event| console.show(event));
     let (families, summaries) = console.finish(outcome)?;
     write(&folder, &families)?;
-    for (number, (summary, process)) in (1..).zip(summaries.iter().zip(&survey.processes)) {
-        let Summary { graphs, scaleless, sectors, maximal, families, .. } = *summary;
-        let families = counted(families);
-        let reaction = if process.is_subprocess() { format!(", {process}") } else { String::new() };
-        print(format_args!(
-            "process {number}: {graphs} graphs, {scaleless} scaleless, {sectors} sectors, {maximal} maximal, {families}{reaction}\n"
-        ))?;
-        if graphs == 0 {
-            note_empty(number, process, quiet);
-        } else if scaleless == graphs && !quiet {
-            say(format_args!(
-                "note: every graph of process {number} is scaleless; --legs takes legs off shell"
-            ));
-        }
+    for (index, process) in survey.processes.iter().enumerate() {
+        report(index + 1, process, &summaries[index], console)?;
+    }
+    Ok(())
+}
+
+fn report(number: usize, process: &Process, summary: &Summary, console: &Console) -> Result<()> {
+    let Summary { graphs, scaleless, sectors, maximal, families, .. } = *summary;
+    print(format_args!(
+        "process {number}: {graphs} graphs, {scaleless} scaleless, {sectors} sectors, {maximal} maximal, {}{}\n",
+        counted(families),
+        reaction_of_subprocess(process)
+    ))?;
+    if graphs == 0 {
+        console.note_empty(number, process);
+    } else if scaleless == graphs && !console.quiet {
+        say(format_args!(
+            "note: every graph of process {number} is scaleless; --legs takes legs off shell"
+        ));
     }
     Ok(())
 }
@@ -77,17 +92,18 @@ fn write(folder: &Folder, families: &Families) -> Result<()> {
     Ok(())
 }
 
-/// Files that were read are not written again, unless another folder is named.
-fn folder(flags: &args::Survey) -> Folder {
-    let given = flags.families.families.as_deref();
-    let path = flags.output.as_deref().or(given).unwrap_or(Path::new("config"));
-    let mut folder = Folder::new(path, &flags.export);
-    folder.overwrite = flags.overwrite;
-    folder.programs.push(Program::Kira);
-    if !flags.extend
-        && given.is_some_and(|given| same_file::is_same_file(given, path).unwrap_or(false))
-    {
+/// The folder to write. Kira's files are not written again into the folder that they were read from,
+/// unless they are extended.
+fn folder(args: &FamiliesArgs) -> Folder {
+    let given = args.workload.families.families.as_deref();
+    let path = args.output.as_deref().or(given).unwrap_or(Path::new("config"));
+    let is_given = given.is_some_and(|given| same_file::is_same_file(given, path).unwrap_or(false));
+    let mut folder = Folder::new(path, &args.export);
+    folder.overwrite = args.overwrite;
+    if is_given && !args.extend {
         folder.programs.retain(|&program| program != Program::Kira);
+    } else {
+        folder.programs.push(Program::Kira);
     }
     folder
 }

@@ -1,12 +1,29 @@
 //! `grc models`.
 
-use crate::{Model, Particle, Vertex};
+use super::args::ModelsArgs;
+use super::console::{Console, print};
+use crate::options::LoadingOptions;
+use crate::{Mass, Model, Particle, Result, Vertex};
 
-pub fn list() -> String {
+pub fn run(args: &ModelsArgs) -> Result<()> {
+    let mut console = Console::new(false);
+    let Some(name) = &args.name else {
+        let has_flags = args.loading != LoadingOptions::default();
+        console.note_idle(&[("a flag for UFO models", has_flags)], "no model is named");
+        return print(list_built_in());
+    };
+    console.note_idle(&[("--rules", args.loading.rules == Some(true))], "only jsonl has the rules");
+    let model = Model::load_with(name, &args.loading.model_options(&[])?)?;
+    console.show_remarks_of(&model);
+    print(describe(&model))
+}
+
+fn list_built_in() -> String {
     Model::built_in().map(|(name, description)| format!("{name:10} {description}\n")).collect()
 }
 
-pub fn describe(model: &Model) -> String {
+/// A table of the particles, and one of the vertices.
+fn describe(model: &Model) -> String {
     let particles: Vec<&Particle> =
         model.particles().iter().filter(|particle| !particle.is_antiparticle()).collect();
     let mut text = format!(
@@ -36,11 +53,6 @@ pub fn describe(model: &Model) -> String {
 }
 
 fn particle_row(model: &Model, particle: &Particle) -> String {
-    let names = |particle: &Particle| {
-        particle
-            .short_name()
-            .map_or(particle.name().to_owned(), |short| format!("{} [{short}]", particle.name()))
-    };
     let charge = match particle.charge() {
         Some((whole, 1)) => whole.to_string(),
         Some((top, bottom)) => format!("{top}/{bottom}"),
@@ -52,13 +64,8 @@ fn particle_row(model: &Model, particle: &Particle) -> String {
         None => "-".to_owned(),
     };
     let code = particle.pdg_code().map_or("-".to_owned(), |code| code.to_string());
-    let [mass, width] = [particle.mass(), particle.width()].map(|mass| match mass {
-        Some(mass) if mass.is_zero() && !["0", "ZERO"].contains(&mass.symbol()) => {
-            format!("{}=0", mass.symbol())
-        }
-        Some(mass) => mass.symbol().to_owned(),
-        None => "-".to_owned(),
-    });
+    let mass = mass_column(particle.mass());
+    let width = mass_column(particle.width());
     let gauge = if particle.is_gauge_artefact() { "  (not in unitary gauge)" } else { "" };
     let kind = format!("{:?}", particle.kind());
     format!(
@@ -69,18 +76,40 @@ fn particle_row(model: &Model, particle: &Particle) -> String {
     )
 }
 
+/// The name of a particle, with its short name in brackets.
+fn names(particle: &Particle) -> String {
+    match particle.short_name() {
+        Some(short) => format!("{} [{short}]", particle.name()),
+        None => particle.name().to_owned(),
+    }
+}
+
+fn mass_column(mass: Option<&Mass>) -> String {
+    match mass {
+        Some(mass) if mass.is_zero() && !["0", "ZERO"].contains(&mass.symbol()) => {
+            format!("{}=0", mass.symbol())
+        }
+        Some(mass) => mass.symbol().to_owned(),
+        None => "-".to_owned(),
+    }
+}
+
 fn vertex_row(model: &Model, vertex: &Vertex) -> String {
     let legs: Vec<&str> = model.legs(vertex).map(Particle::name).collect();
-    let orders = model.couplings().iter().zip(vertex.orders()).filter(|(_, order)| **order != 0);
-    let mut notes: Vec<String> =
-        orders.map(|(coupling, order)| format!("{coupling}={order}")).collect();
-    notes.extend((vertex.loops() > 0).then(|| format!("({}-loop counter term)", vertex.loops())));
-    let pairs = vertex.fermion_pairs();
-    notes.extend(
-        pairs
-            .iter()
-            .filter(|_| pairs.len() > 1)
-            .map(|[first, second]| format!("({} {})", first + 1, second + 1)),
-    );
+    let mut notes = Vec::new();
+    for (coupling, &order) in model.couplings().iter().zip(vertex.orders()) {
+        if order != 0 {
+            notes.push(format!("{coupling}={order}"));
+        }
+    }
+    if vertex.loops() > 0 {
+        notes.push(format!("({}-loop counter term)", vertex.loops()));
+    }
+    // With one pair of fermions there is no doubt which legs are joined.
+    if vertex.fermion_pairs().len() > 1 {
+        for [first, second] in vertex.fermion_pairs() {
+            notes.push(format!("({} {})", first + 1, second + 1));
+        }
+    }
     format!("  {:8} {:44} {}\n", vertex.name(), legs.join(" "), notes.join(" "))
 }

@@ -217,9 +217,9 @@ impl SectorTable {
         let message = match &Vec::from_iter(lists)[..] {
             [only] => format!("{what} fits no family: its denominators are {only}"),
             lists => format!(
-                "{} sectors fit no family, nor do some that they contain:\n{}",
+                "{} sectors fit no family, nor do some that they contain: [{}]",
                 lists.len(),
-                lists.join("\n")
+                lists.join("], [")
             ),
         };
         let propagators = || self.families.list.iter().flat_map(|family| &family.propagators);

@@ -114,7 +114,7 @@ pub(crate) fn give(
 }
 
 /// The note for a process that has no graphs.
-pub(crate) fn on_empty(number: usize, process: &Process) -> String {
+pub fn note_on_empty(number: usize, process: &Process) -> String {
     let has_one_loop = |process: &mut Process| {
         Generator::has_graph(process.set_loops(1)?, &|steps| steps > MOST_STEPS)
     };

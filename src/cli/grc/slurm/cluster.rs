@@ -1,14 +1,22 @@
-//! Slurm's own programs.
+//! Calls Slurm's own programs.
 
 use std::process::Command;
 
+use crate::cli::grc::console::say;
 use crate::{Error, Result};
 
-use super::super::console::say;
+/// What a job does.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Shard,
+    Merge,
+}
 
 /// What the cluster allows. Where it cannot be asked, these are Slurm's defaults.
 pub struct Limits {
+    /// The most tasks in one job array.
     pub array_tasks: u32,
+    /// The most jobs that the queue holds.
     pub jobs: u32,
 }
 
@@ -30,11 +38,12 @@ impl Limits {
     }
 }
 
-/// Returns the job's number.
-pub fn sbatch(arguments: &[String], is_merge: bool) -> Result<String> {
+/// Submits a job, and returns its number.
+pub fn sbatch(arguments: &[String], role: Role) -> Result<String> {
     let mut command = Command::new("sbatch");
     command.args(arguments).env_remove("SBATCH_ARRAY_INX");
-    if is_merge {
+    if role == Role::Merge {
+        // A time limit in the environment is meant for the shards.
         command.env_remove("SBATCH_TIMELIMIT");
     }
     let printed = output(&mut command)?;
@@ -49,6 +58,7 @@ pub fn cancel(jobs: &[String]) {
     }
 }
 
+/// Runs a program, and returns its standard output. What it says besides is passed on to the user.
 fn output(command: &mut Command) -> Result<String> {
     let program = command.get_program().to_string_lossy().into_owned();
     let done =

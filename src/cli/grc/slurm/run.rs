@@ -1,123 +1,133 @@
 //! The run that is submitted: checked here, and written as two job scripts.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use crate::{ControlFile, Destination, Error, Result};
 use clap::Parser;
 
-use super::super::args::{Cli, Command, Slurm};
-use super::super::{config, qgraf};
+use crate::cli::grc::args::{Cli, Command, SlurmArgs};
+use crate::cli::grc::{generate, qgraf};
+use crate::{ControlFile, Destination, Error, Job, Result};
 
-pub struct Run {
-    /// For the parts, the scripts and the logs.
+/// The two scripts of a run that has been checked.
+pub struct Scripts {
+    /// The folder for the parts, the scripts and the logs.
     pub folder: String,
-    pub shard_script: String,
-    pub merge_script: String,
+    pub shard: String,
+    pub merge: String,
 }
 
-/// A word that a shell takes as it is.
-pub fn quoted(word: &str) -> String {
+/// The word in a form that a shell takes as it is.
+fn quoted(word: &str) -> String {
     shlex::try_quote(&word.replace('\0', "")).unwrap_or_default().into_owned()
 }
 
-pub fn command_line<'a>(words: impl IntoIterator<Item = &'a String>) -> String {
-    Vec::from_iter(words.into_iter().map(|word| quoted(word))).join(" ")
+pub fn command_line(words: &[String]) -> String {
+    Vec::from_iter(words.iter().map(|word| quoted(word))).join(" ")
 }
 
-impl Run {
-    pub fn check(flags: &Slurm, program: &Path) -> Result<Self> {
-        if flags.arguments.iter().any(|argument| argument == "--restart") {
+impl Scripts {
+    /// Finds every fault of the input now, so that none waits in the queue.
+    pub fn new(args: &SlurmArgs, program: &Path) -> Result<Self> {
+        if args.arguments.iter().any(|argument| argument == "--restart") {
             return Err(Error::input("with --restart a job would lose its work at each requeue")
                 .with_help("to start afresh, remove the folder of the parts"));
         }
-        let arguments = flags.arguments.iter().filter(|argument| *argument != "--resume").cloned();
-        let shard: Vec<String> = [text(program)?].into_iter().chain(arguments).collect();
-        let added = [
-            "--shard".to_owned(),
-            format!("1/{}", flags.shards),
-            "--resume".into(),
-            "-o".into(),
-            "1.part".into(),
-        ];
-        let cli = Cli::try_parse_from(shard.iter().chain(&added)).map_err(|cause| {
-            let cause = cause.to_string();
-            let cause = cause.lines().next().unwrap_or_default().trim_start_matches("error: ");
-            Error::input(format!(
-                "in the arguments for grc, to which each shard adds --shard and -o: {cause}"
-            ))
-        })?;
-        let (mut job, mode) = match &cli.command {
-            None => (config::job(&cli.run, &Default::default())?, &cli.run.mode),
-            Some(Command::Qgraf(flags)) => (
-                qgraf::job(flags, &ControlFile::read(&flags.file)?, &Default::default())?,
-                &flags.mode,
-            ),
-            Some(_) => return Err(Error::input("only a run, or `qgraf`, can be submitted")),
-        };
-        (job.shard, job.output) = (None, flags.output.clone().map(Destination::File));
-        job.check()?;
-        if mode.estimate {
-            return Err(Error::input("--estimate takes a few seconds, and needs no cluster"));
-        } else if flags.merges.get() > 1 && (job.split.is_none() || job.count_only) {
-            return Err(Error::input(
-                "--merges shares out the pieces of a run, so that needs --split",
-            ));
-        }
+        let program = utf8_name(program)?;
+        let mut shard_command = vec![program.clone()];
+        shard_command.extend(args.arguments.iter().filter(|word| *word != "--resume").cloned());
+        let job = checked_job(args, &shard_command)?;
         let output = match job.output.clone().or(job.destination()) {
             Some(Destination::File(path)) => path,
-            _ => "out".into(),
+            _ => PathBuf::from("out"),
         };
-        let mut merge = vec![shard[0].clone(), "merge".into(), "--resume".into()];
-        merge.extend(flags.output.iter().map(|_| format!("--output={}", output.display())));
-        merge.extend(job.format.map(|format| format!("--format={}", format.name())));
-        merge.extend(job.split.map(|graphs| format!("--split={graphs}")));
-        let (folder, written) =
-            (text(&output)? + ".parts", text(&output.canonicalize().unwrap_or(output))?);
+
+        let mut merge_command = vec![program, "merge".into(), "--resume".into()];
+        if args.output.is_some() {
+            merge_command.push(format!("--output={}", output.display()));
+        }
+        if let Some(format) = job.format {
+            merge_command.push(format!("--format={}", format.name()));
+        }
+        if let Some(graphs) = job.split {
+            merge_command.push(format!("--split={graphs}"));
+        }
+        let folder = utf8_name(&output)? + ".parts";
+        // If the output is a link, the merge keeps its checkpoint beside the link's target.
+        let target = utf8_name(&output.canonicalize().unwrap_or(output))?;
         Ok(Self {
-            shard_script: shard_script(flags, &folder, &shard),
-            merge_script: merge_script(flags, &folder, &written, &merge),
+            shard: shard_script(args, &folder, &shard_command),
+            merge: merge_script(args, &folder, &target, &merge_command),
             folder,
         })
     }
 }
 
-fn text(path: &Path) -> Result<String> {
+/// The whole run that the shards and their merge add up to.
+fn checked_job(args: &SlurmArgs, shard_command: &[String]) -> Result<Job> {
+    let first_shard = format!("1/{}", args.shards);
+    let added = ["--shard", &first_shard, "--resume", "-o", "1.part"];
+    let words = shard_command.iter().map(String::as_str).chain(added);
+    let cli = Cli::try_parse_from(words).map_err(|cause| {
+        let cause = cause.to_string();
+        let cause = cause.lines().next().unwrap_or_default().trim_start_matches("error: ");
+        Error::input(format!(
+            "in the arguments for grc, to which each shard adds --shard and -o: {cause}"
+        ))
+    })?;
+    let (mut job, mode) = match &cli.command {
+        None => (generate::job(&cli.generate)?, &cli.generate.mode),
+        Some(Command::Qgraf(run)) => (qgraf::job(run, &ControlFile::read(&run.file)?)?, &run.mode),
+        Some(_) => return Err(Error::input("only a run, or `qgraf`, can be submitted")),
+    };
+    job.shard = None;
+    job.output = args.output.clone().map(Destination::File);
+    job.check()?;
+    if mode.estimate {
+        return Err(Error::input("--estimate takes a few seconds, and needs no cluster"));
+    }
+    if args.merges.get() > 1 && (job.split.is_none() || job.count_only) {
+        return Err(Error::input("--merges shares out the pieces of a run, so that needs --split"));
+    }
+    Ok(job)
+}
+
+fn utf8_name(path: &Path) -> Result<String> {
     let refusal = || Error::input(format!("the name {} is not UTF-8", path.display()));
     path.to_str().map(str::to_owned).ok_or_else(refusal)
 }
 
-fn script(folder: &str, call: &str) -> String {
+/// A script that calls the function of `supervise.sh` with these arguments.
+fn script(folder: &str, arguments: &str) -> String {
     let supervise = include_str!("supervise.sh");
     format!(
-        "{supervise}\nfolder={}\ntask=$((${{1:-0}} + ${{SLURM_ARRAY_TASK_ID:-1}}))\nsupervise {call}\n",
+        "{supervise}\nfolder={}\ntask=$((${{1:-0}} + ${{SLURM_ARRAY_TASK_ID:-1}}))\nsupervise {arguments}\n",
         quoted(folder)
     )
 }
 
-fn shard_script(flags: &Slurm, folder: &str, command: &[String]) -> String {
-    let (command, count) = (command_line(command), flags.shards);
+fn shard_script(args: &SlurmArgs, folder: &str, command: &[String]) -> String {
+    let command = command_line(command);
+    let shards = args.shards;
     let part = "$folder/$task.part";
-    script(
-        folder,
-        &format!(
-            r#""{part}" "{part}.resume" {command} --shard "$task/{count}" --resume --output="{part}""#
-        ),
-    )
+    let arguments = format!(
+        r#""{part}" "{part}.resume" {command} --shard "$task/{shards}" --resume --output="{part}""#
+    );
+    script(folder, &arguments)
 }
 
-fn merge_script(flags: &Slurm, folder: &str, output: &str, command: &[String]) -> String {
-    let (command, output, shards) = (command_line(command), quoted(output), flags.shards);
-    let (checkpoint, share) = match flags.merges.get() {
-        1 => (format!("{output}.resume"), String::new()),
-        merges => (
-            format!(r#"{output}".$task-of-{merges}.resume""#),
-            format!(r#" --shard "$task/{merges}""#),
-        ),
-    };
-    script(
-        folder,
-        &format!(
-            r#""$folder/merge-$task" {checkpoint} {command}{share} -- "$folder"/{{1..{shards}}}.part"#
-        ),
-    )
+fn merge_script(args: &SlurmArgs, folder: &str, output: &str, command: &[String]) -> String {
+    let mut command = command_line(command);
+    let mut checkpoint = quoted(output);
+    let merges = args.merges.get();
+    if merges == 1 {
+        checkpoint += ".resume";
+    } else {
+        checkpoint += &format!(r#"".$task-of-{merges}.resume""#);
+        command += &format!(r#" --shard "$task/{merges}""#);
+    }
+    let shards = args.shards;
+    let arguments = format!(
+        r#""$folder/merge-$task" {checkpoint} {command} -- "$folder"/{{1..{shards}}}.part"#
+    );
+    script(folder, &arguments)
 }

@@ -1,0 +1,95 @@
+//! The options that say what is made of an amplitude.
+
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use clap::Args;
+
+use super::heading;
+use crate::amplitudes::{AmplitudeOptions, ColorBasis, Projector};
+use crate::error::{Error, Result};
+
+/// The dimension of space-time in which a tree is worked out.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Dimension {
+    /// Four dimensions.
+    Four,
+    /// The D of dimensional regularisation.
+    D,
+}
+
+impl FromStr for Dimension {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        match name {
+            "4" => Ok(Self::Four),
+            "D" => Ok(Self::D),
+            _ => Err(Error::input("the dimension is 4 or D")),
+        }
+    }
+}
+
+/// What is made of each amplitude, whichever program then works it out.
+#[derive(Args, Clone, Default)]
+#[command(next_help_heading = heading::AMPLITUDE)]
+pub struct IntegrandOptions {
+    /// A projector such as transverse, or a FORM file with your own
+    ///
+    /// The built-in ones are scalar, vector, axial, transverse, longitudinal, dirac and pauli.
+    #[arg(long, value_name = "PROJECTOR")]
+    pub project: Option<PathBuf>,
+    /// Sum |M|² over colours and spins
+    ///
+    /// With loops, this is the interference of the loop graphs with the trees.
+    #[arg(long)]
+    pub square: bool,
+    /// Evaluate a tree's |M|² at these momenta: "E px py pz; ..."
+    #[arg(long, value_name = "MOMENTA", allow_hyphen_values = true)]
+    pub at: Option<String>,
+    /// The highest power of 1-xi; 0 is Feynman gauge
+    ///
+    /// By default all powers are kept, where that is possible.
+    #[arg(long, value_name = "N")]
+    pub xi_power: Option<u16>,
+    /// The dimension in which a tree is worked out [default: 4 for a square, and else D]
+    #[arg(long, value_name = "4|D")]
+    pub dimension: Option<Dimension>,
+    /// The N in the model's Sigma = i [gamma, gamma] / N: 2 in FeynRules, and 4 in MadGraph
+    #[arg(long, value_name = "N")]
+    pub sigma: Option<u8>,
+    /// Count the loops of some flavours, as in nf=u,d,s,c
+    #[arg(long, alias = "flavours", value_name = "SYMBOL=NAMES")]
+    pub flavors: Vec<String>,
+    /// casimirs, for any group, or N, for SU(N)
+    ///
+    /// The default is casimirs, where the whole result can be written in them.
+    #[arg(long, alias = "colour-basis", value_name = "BASIS")]
+    pub color_basis: Option<ColorBasis>,
+    /// Keep each graph apart, and do not merge those with the same propagators
+    #[arg(long)]
+    pub no_merge: bool,
+}
+
+impl IntegrandOptions {
+    /// Reads the projector, the flavours and the momenta.
+    pub fn load(&self) -> Result<AmplitudeOptions> {
+        let mut options = AmplitudeOptions {
+            projector: self.project.as_ref().map(Projector::load).transpose()?,
+            square: self.square,
+            xi_power: self.xi_power,
+            four_dimensions: self.dimension.map(|dimension| dimension == Dimension::Four),
+            sigma: self.sigma,
+            keeps_graphs_apart: self.no_merge,
+            color_basis: self.color_basis,
+            ..AmplitudeOptions::default()
+        };
+        for text in &self.flavors {
+            options.add_flavors(text)?;
+        }
+        if let Some(text) = &self.at {
+            options.set_point(text)?;
+        }
+        Ok(options)
+    }
+}
