@@ -34,6 +34,7 @@
 //! colour factors, and [`families`] prepares their reduction.
 
 mod amplitude;
+mod bits;
 #[doc(hidden)]
 pub mod cli;
 mod colour;

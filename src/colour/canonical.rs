@@ -6,8 +6,8 @@
 use smallvec::SmallVec;
 
 use super::network::{Kind, Network, Port, port};
+use crate::bits::{below, bit, members, mix};
 use crate::limits::COLOR_TENSORS as MOST;
-use crate::topology::bits::{below, bit, members, mix};
 
 const ROUNDS: usize = 3;
 /// After so many walks no more are begun. A code describes its network, least or not.

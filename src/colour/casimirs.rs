@@ -7,7 +7,7 @@ use num_traits::{CheckedDiv, CheckedMul};
 
 use super::network::{Kind, Network, port};
 use super::polynomial::{Laurent, Monomial, Number, add_to};
-use crate::topology::bits::{below, bit, members};
+use crate::bits::{below, bit, members};
 
 /// A quartic invariant needs eight tensors. With six, a cubic one needs two quark loops.
 const MOST_LEFT: u32 = 6;

@@ -16,7 +16,7 @@ use super::network::{Kind, Network, Port, port};
 use super::polynomial::Laurent;
 use super::strands::Product;
 use super::value::polynomials;
-use crate::topology::bits::{below, members};
+use crate::bits::{below, members};
 
 /// Ten tensors that no bubble or triangle shrinks can hold invariants of the fifth order.
 const MOST_TENSORS_LEFT: u32 = 8;

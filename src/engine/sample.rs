@@ -7,9 +7,9 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use super::search::{Pass, Source};
+use crate::bits::mix;
 use crate::diagram::{Diagram, Needs, Search, Walker};
 use crate::error::{Error, Result};
-use crate::topology::bits::mix;
 use crate::topology::{Cursor, Path, Share};
 
 /// How much of the tree one sample looks at.

@@ -3,10 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Bound, Process, Property, Switch};
+use crate::bits::{below, bit, members};
 use crate::error::{Error, Result};
 use crate::model::{Model, ParticleId};
 use crate::syntax::unknown;
-use crate::topology::bits::{below, bit, members};
 
 const CLAUSES: [&str; 7] =
     ["lines", "loops", "amputated", "disconnected", "literal", "partial", "unlisted"];

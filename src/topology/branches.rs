@@ -1,7 +1,7 @@
 //! What hangs on one vertex alone, also in graphs that are not finished.
 
-use super::bits::{below, bit, members};
 use super::graph::Graph;
+use crate::bits::{below, bit, members};
 
 /// A part that meets the rest of the graph at one vertex only.
 #[derive(Clone, Copy)]

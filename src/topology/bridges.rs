@@ -3,8 +3,8 @@
 //! A part whose nodes have no free legs keeps its boundary in every completion, so whatever is
 //! found on such a part is final.
 
-use super::bits::{PerNode, below, bit, members};
 use super::graph::Graph;
+use crate::bits::{PerNode, below, bit, members};
 use crate::limits::NODES;
 
 /// Each node as a set.

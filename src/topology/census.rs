@@ -1,6 +1,6 @@
 //! How many nodes of each kind a graph has: the paper's primitive classification.
 
-use super::bits::PerNode;
+use crate::bits::PerNode;
 use crate::error::{Error, Result};
 use crate::limits;
 

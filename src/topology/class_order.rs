@@ -3,9 +3,9 @@
 //! Twins must stand in the order of their classes. This loses no graph: classes do not depend on
 //! the labelling, and twins can be put in any order.
 
-use super::bits::members;
 use super::graph::Graph;
 use super::refine::{Classes, local_colour};
+use crate::bits::members;
 
 /// What is known of the twins. In both masks, bit n relates node n to node n − 1.
 #[derive(Clone, Copy, Default)]

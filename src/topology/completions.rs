@@ -7,8 +7,8 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::bits::members;
 use super::graph::Partial;
+use crate::bits::members;
 
 /// Bounds the memory of one worker.
 const MOST_REMEMBERED: usize = 1 << 15;

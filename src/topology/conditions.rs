@@ -1,9 +1,9 @@
 //! The conditions on numbers of bridges and on the vertices of legs, which a topology decides.
 
-use super::bits::members;
 use super::bridges::Bridges;
 use super::census::Census;
 use super::graph::Graph;
+use crate::bits::members;
 use crate::process::{Condition, LinePlace, Measure};
 
 /// A condition, with its legs as the search knows them.

@@ -1,11 +1,11 @@
 //! The options and filters that a topology decides.
 
-use super::bits::{below, bit, members};
 use super::branches::{has_cut_vertex, has_part_on_one_vertex, has_shrunk_self_energy};
 use super::bridges::{Bridges, finished_bridges};
 use super::census::Census;
 use super::conditions::TopologyCondition;
 use super::graph::Graph;
+use crate::bits::{below, bit, members};
 use crate::process::{Property, Selection};
 
 const BRIDGE_PROPERTIES: [Property; 3] =

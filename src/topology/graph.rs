@@ -2,8 +2,8 @@
 
 use std::cell::Cell;
 
-use super::bits::{PerNode, below, bit, members};
 use super::census::Census;
+use crate::bits::{PerNode, below, bit, members};
 use crate::limits::NODES;
 
 /// The nodes discovered so far, and the lines between them.
@@ -106,7 +106,7 @@ impl Graph {
 const LINE_WEIGHT: PerNode<u64> = {
     let (mut weights, mut lines) = ([0; NODES], 0);
     while lines < NODES {
-        weights[lines] = super::bits::mix(lines as u64) | 1;
+        weights[lines] = crate::bits::mix(lines as u64) | 1;
         lines += 1;
     }
     PerNode(weights)

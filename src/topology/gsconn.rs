@@ -3,7 +3,6 @@
 //! The first node with free legs gets all of them connected at once: to itself, to nodes that are
 //! already discovered, and to new ones. An external leg is a node with one leg.
 
-use super::bits::{PerNode, below, bit, members};
 use super::bridges::Bridges;
 use super::census::Census;
 use super::class_order::{Twins, runs};
@@ -16,6 +15,7 @@ use super::root::{Need, Rivals};
 use super::symmetry::Symmetry;
 use super::visitor::{Shortcut, Visitor};
 use super::{orderly, root};
+use crate::bits::{PerNode, below, bit, members};
 
 /// What connecting a node costs, measured against assigning one line.
 const NODE_STEPS: u64 = 5;

@@ -5,7 +5,6 @@
 //! same lines to the level before. [`class_order`] fixes the order of twins that [`refine`] can
 //! tell apart, [`orderly`] that of the rest, and [`root`] the root.
 
-pub(crate) mod bits;
 mod branches;
 mod bridges;
 mod census;
@@ -25,6 +24,8 @@ mod symmetry;
 mod visitor;
 mod walks;
 
+// Only `amplitude` still looks for it here.
+pub(crate) use crate::bits;
 pub(crate) use census::{Census, VertexKind, censuses};
 pub(crate) use conditions::TopologyCondition;
 pub(crate) use cursor::{Cursor, Path, Unit};

@@ -7,8 +7,8 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use super::bits::{PerNode, bit};
 use super::graph::Graph;
+use crate::bits::{PerNode, bit};
 
 /// Whether no relabelling has a greater code. Those with an equal one are automorphisms, and all
 /// but the identity are added to `maps`.

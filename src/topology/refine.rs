@@ -4,8 +4,8 @@
 //! its neighbours'. Colours depend on nothing but the graph, so two nodes that an automorphism
 //! exchanges always share one. A collision only leaves more work for the orderly check.
 
-use super::bits::{PerNode, below, bit, members, mix};
 use super::graph::Graph;
+use crate::bits::{PerNode, below, bit, members, mix};
 
 /// A colour from a node's self-loops, and the kinds of its neighbours and whether they lie `beyond` its level.
 #[inline]

@@ -4,12 +4,12 @@
 //! when node 0 beats these rivals: by its own lines, then by its class, and then by the greatest
 //! code that a walk from it can have.
 
-use super::bits::{PerNode, below, bit, members, mix};
 use super::graph::Graph;
 use super::refine::next_colour;
 use super::shell::Shell;
 use super::symmetry::Symmetry;
 use super::walks::Walks;
+use crate::bits::{PerNode, below, bit, members, mix};
 
 /// More rounds seldom separate nodes that the first ones did not.
 const ROUNDS: usize = 5;

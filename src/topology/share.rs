@@ -7,7 +7,7 @@
 
 use smallvec::SmallVec;
 
-use super::bits::mix;
+use crate::bits::mix;
 
 const WAYS: u32 = 4;
 

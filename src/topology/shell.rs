@@ -2,8 +2,8 @@
 
 use std::cmp::Ordering;
 
-use super::bits::{bit, members};
 use super::graph::Graph;
+use crate::bits::{bit, members};
 
 /// The nodes at one distance from a node, and all that are no farther.
 #[derive(Clone, Copy)]

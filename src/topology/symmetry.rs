@@ -1,6 +1,6 @@
 //! The automorphism group of a topology's nodes.
 
-use super::bits::{PerNode, members};
+use crate::bits::{PerNode, members};
 
 /// Each automorphism is, in one way, a permutation within the twin sets followed by the identity
 /// or one of the maps.

@@ -3,9 +3,9 @@
 
 use std::cmp::Ordering;
 
-use super::bits::{PerNode, below, bit, members};
 use super::graph::Graph;
 use super::symmetry::Symmetry;
+use crate::bits::{PerNode, below, bit, members};
 
 /// The memory that one worker reuses.
 #[derive(Default)]

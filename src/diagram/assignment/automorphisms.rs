@@ -3,10 +3,10 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
+use crate::bits::{PerNode, below, members};
 use crate::diagram::graph::{End, Numbering, Particles};
 use crate::diagram::plan::Step;
 use crate::limits;
-use crate::topology::bits::{PerNode, below, members};
 use crate::topology::{Graph, Symmetry};
 
 /// A bundle of parallel lines that an automorphism maps to another, or onto itself in reverse.

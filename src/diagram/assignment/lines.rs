@@ -2,9 +2,9 @@
 //! the paper. The lines take turns, and each tries every particle that both its vertices admit.
 
 use super::state::{Assignment, Next, Turn};
+use crate::bits::bit;
 use crate::diagram::plan::{DEAD, State, States, at_most, grown};
 use crate::model::ParticleId;
-use crate::topology::bits::bit;
 
 impl<const DENSE: bool, const CHAINS: bool> Assignment<'_, '_, '_, DENSE, CHAINS> {
     /// Assigns the lines from this position on. `used` are the particles that have occurred.

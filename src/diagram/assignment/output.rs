@@ -1,5 +1,6 @@
 //! Finishes each graph: the filters on fermion loops and cuts, its factors, and its way to the consumer.
 
+use crate::bits::members;
 use crate::diagram::graph::{
     Diagram, FermionLines, NodeSymmetry, Numbering, Particles, PlainSigns, Shape, line_symmetries,
 };
@@ -9,7 +10,6 @@ use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::{ParticleId, ParticleKind, VertexId};
 use crate::process::Property;
-use crate::topology::bits::members;
 use crate::topology::{Census, Cursor, Graph, Symmetry};
 
 /// What a consumer looks at, beyond lines, particles and vertices. The rest is not computed.

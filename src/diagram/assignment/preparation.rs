@@ -3,6 +3,7 @@
 use super::automorphisms::Automorphisms;
 use super::output::Output;
 use super::state::{Assignment, Bounds, Vertices};
+use crate::bits::{PerNode, below, bit, members};
 use crate::diagram::graph::Particles;
 use crate::diagram::plan::{
     Cost, CountedSteps, DEAD, Plan, State, States, Step, at_most, grown, link_steps, mark_bridges,
@@ -13,7 +14,6 @@ use crate::diagram::shortcuts::{
 };
 use crate::error::Error;
 use crate::limits;
-use crate::topology::bits::{PerNode, below, bit, members};
 use crate::topology::{Census, Cursor, Graph, Symmetry};
 
 /// What setting up a topology costs, in steps of the search for each of its lines.

@@ -2,12 +2,12 @@
 
 use super::automorphisms::Automorphisms;
 use super::output::Output;
+use crate::bits::bit;
 use crate::diagram::plan::{Cost, CountedSteps, Plan, State, States, Step, Table};
 use crate::diagram::shortcuts::{Chains, Counting, LoopRules, OpenCuts};
 use crate::model::ParticleId;
 use crate::process::FinalStates;
 use crate::topology::Cursor;
-use crate::topology::bits::bit;
 
 /// With `DENSE`, sets of particles are exact. With `CHAINS`, fermion loops are followed line by line.
 pub(crate) struct Assignment<'a, 'o, 's, const DENSE: bool, const CHAINS: bool> {

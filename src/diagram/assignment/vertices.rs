@@ -1,10 +1,10 @@
 //! Chooses the vertices of a graph whose lines all have their particles, and hands it on.
 
 use super::state::Assignment;
+use crate::bits::{bit, members, mix};
 use crate::diagram::graph::NodeSymmetry;
 use crate::diagram::plan::{Plan, State, at_most};
 use crate::model::VertexId;
-use crate::topology::bits::{bit, members, mix};
 
 /// More choices of vertices than this are nodes of the search tree, so that a unit can end there.
 const VARIANTS_AT_ONCE: f64 = 256.0;

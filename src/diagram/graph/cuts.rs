@@ -4,8 +4,8 @@ use super::diagram::Diagram;
 use super::ends::End;
 use super::partitions::Partition;
 use super::view::Graph;
+use crate::bits::{below, members};
 use crate::model::Particle;
-use crate::topology::bits::{below, members};
 
 /// One way to part a forward graph, with the initial legs on the left and the final ones on the right.
 #[derive(Clone, Debug)]

@@ -5,8 +5,8 @@ use std::hint::select_unpredictable;
 use wide::u8x16;
 
 use super::shape::Shape;
+use crate::bits::PerNode;
 use crate::limits::LINES;
-use crate::topology::bits::PerNode;
 
 /// An end of a line: twice the line's number, plus 0 where it starts and 1 where it ends.
 pub(crate) type End = u8;

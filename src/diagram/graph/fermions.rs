@@ -3,8 +3,8 @@
 use super::diagram::Diagram;
 use super::ends::{End, line_bit};
 use super::shape::Shape;
+use crate::bits::{below, members};
 use crate::limits;
-use crate::topology::bits::{below, members};
 
 /// The chains of one graph. The memory is reused from graph to graph.
 pub(crate) struct FermionLines {

@@ -6,8 +6,8 @@ use smallvec::SmallVec;
 
 use super::ends::line_bit;
 use super::shape::Shape;
+use crate::bits::{below, bit, members};
 use crate::limits::NODES;
-use crate::topology::bits::{below, bit, members};
 
 /// An external or a loop momentum, numbered from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -7,8 +7,8 @@ use smallvec::SmallVec;
 
 use super::ends::End;
 use super::shape::Shape;
+use crate::bits::{PerNode, below, bit, members};
 use crate::process::{CutRequest, Process};
-use crate::topology::bits::{PerNode, below, bit, members};
 
 pub(crate) struct Partition {
     /// The vertices on the left.

@@ -6,9 +6,9 @@ use super::ends::{End, FirstEnds, line_bit};
 use super::factor::bundle_symmetries;
 use super::momenta::{Momentum, route};
 use super::partitions::{Partition, partitions};
+use crate::bits::{PerNode, below, bit, members};
 use crate::limits::{LINES, NODES};
 use crate::process::Process;
-use crate::topology::bits::{PerNode, below, bit, members};
 use crate::topology::{Census, Graph};
 
 /// External legs are the first nodes, and their lines the first lines. An initial leg's line runs

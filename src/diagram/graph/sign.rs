@@ -10,9 +10,9 @@ use super::diagram::Diagram;
 use super::ends::End;
 use super::particles::Particles;
 use super::shape::Shape;
+use crate::bits::{below, bit, members};
 use crate::limits;
 use crate::process::Field;
-use crate::topology::bits::{below, bit, members};
 
 /// The sign where each vertex has one ψ̄ψ at most, so that a field's place in the row follows from its
 /// node and its kind alone. Taking the lines in turn then needs no look at the vertices.

@@ -2,10 +2,10 @@
 //! graphs of their process, and all that reads them relies on that.
 
 use super::shape::Shape;
+use crate::bits::{PerNode, below, bit, members, mix};
 use crate::limits;
 use crate::model::{ParticleId, VertexId};
 use crate::process::Setup;
-use crate::topology::bits::{PerNode, below, bit, members, mix};
 
 /// Checks the graphs of one process, topology by topology.
 pub(crate) struct StoredCheck<'a> {

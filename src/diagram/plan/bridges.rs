@@ -3,9 +3,9 @@
 //! A model may ban a particle from the bridges of tadpoles. And by Schur's lemma a graph's colour
 //! vanishes unless a bridge has the colour of the one coloured leg beyond it, or none if there is none.
 
+use crate::bits::{below, bit, members};
 use crate::diagram::graph::Momentum;
 use crate::process::Process;
-use crate::topology::bits::{below, bit, members};
 
 /// The colours that a bridge can be bound to.
 const COLORS: [u32; 4] = [1, 3, 6, 8];

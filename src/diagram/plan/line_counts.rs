@@ -1,9 +1,9 @@
 //! Conditions on the particles of bridges or of chords, checked as each such line is assigned.
 
 use super::steps::Step;
+use crate::bits::below;
 use crate::diagram::graph::{Momentum, Particles, Shape};
 use crate::process::{Condition, LinePlace, Measure, Process};
-use crate::topology::bits::below;
 
 pub(crate) struct LineCount {
     condition: Condition,

@@ -4,11 +4,11 @@ use std::ops::{Index, IndexMut};
 
 use super::bridges::Allowed;
 use super::table::{DEAD, State};
+use crate::bits::{PerNode, bit, members};
 use crate::diagram::graph::{Numbering, Shape};
 use crate::limits::NODES;
 use crate::process::Process;
 use crate::topology::Graph;
-use crate::topology::bits::{PerNode, bit, members};
 
 /// One internal line to assign.
 #[derive(Clone, Copy, Default)]

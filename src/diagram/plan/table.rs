@@ -8,12 +8,12 @@ use smallvec::SmallVec;
 
 use super::budget::{Cost, Quantity, lanes};
 use super::subsets;
+use crate::bits::{PerNode, bit};
 use crate::diagram::graph::Particles;
 use crate::error::Result;
 use crate::model::{ParticleId, Vertex, VertexId};
 use crate::process::Setup;
 use crate::topology::VertexKind;
-use crate::topology::bits::{PerNode, bit};
 
 pub(crate) type State = u32;
 

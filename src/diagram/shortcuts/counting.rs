@@ -3,9 +3,9 @@
 use std::mem::{replace, take};
 
 use super::tails::{Tail, Tails};
+use crate::bits::{PerNode, bit};
 use crate::diagram::plan::States;
 use crate::model::ParticleId;
-use crate::topology::bits::{PerNode, bit};
 
 pub(crate) struct Counting<'a> {
     /// Whether every assignment of the lines that is within the bounds is simply counted.

@@ -6,9 +6,9 @@
 
 use smallvec::SmallVec;
 
+use crate::bits::{PerNode, bit, members};
 use crate::diagram::plan::Plan;
 use crate::model::{ParticleId, VertexId};
-use crate::topology::bits::{PerNode, bit, members};
 use crate::topology::{Census, Graph, Symmetry};
 
 /// A topology that needs more is left to the assignment, which can be split and interrupted.

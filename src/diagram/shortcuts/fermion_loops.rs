@@ -3,10 +3,10 @@
 //! A loop of n vertices gives each of them a share of 1/n, and n is at least the length of the
 //! shortest cycle through that vertex. So the topology alone limits the loops that are still to come.
 
+use crate::bits::{PerNode, bit, members};
 use crate::diagram::plan::{Plan, State, States, Step, Table};
 use crate::model::{Particle, ParticleId, ParticleKind};
 use crate::process::{Field, Property};
-use crate::topology::bits::{PerNode, bit, members};
 use crate::topology::{Census, Graph, Partial};
 
 /// The shares of one loop.

@@ -3,9 +3,9 @@
 //! The search would assign each of them again under every choice that comes before it. The graphs
 //! and their order stay the same.
 
+use crate::bits::{below, members};
 use crate::diagram::graph::Particles;
 use crate::diagram::plan::{Plan, States, Step};
-use crate::topology::bits::{below, members};
 
 /// The steps that still have a choice, or `None` if one has no particle at all. The table must be
 /// dense, and there may be no more than 64 steps.

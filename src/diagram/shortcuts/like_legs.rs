@@ -6,9 +6,9 @@
 
 use std::cmp::Ordering;
 
+use crate::bits::{PerNode, members};
 use crate::diagram::plan::Plan;
 use crate::topology::Graph;
-use crate::topology::bits::{PerNode, members};
 
 /// Each group has two or more kinds of node, of one leg each.
 pub(crate) struct LikeLegs(Vec<Vec<usize>>);

@@ -3,9 +3,9 @@
 //! While neither of two such particles has occurred in a graph, exchanging them maps the graphs
 //! that go on with one onto those that go on with the other. A count need only follow one.
 
+use crate::bits::{PerNode, bit};
 use crate::diagram::plan::{DEAD, Plan, State, kind_of};
 use crate::model::ParticleId;
-use crate::topology::bits::{PerNode, bit};
 
 /// For each particle of a dense table: itself, and those that it can be exchanged with, along with
 /// their antiparticles.

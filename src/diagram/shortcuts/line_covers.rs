@@ -6,12 +6,12 @@
 
 use super::emissions::{Emissions, MOST_STEPS};
 use super::fermion_loops::LoopRules;
+use crate::bits::{PerNode, bit, members};
 use crate::diagram::plan::Plan;
 use crate::limits::NODES;
 use crate::model::{ParticleId, VertexId};
 use crate::process::Field;
 use crate::topology::Graph;
-use crate::topology::bits::{PerNode, bit, members};
 
 pub(crate) struct CoverRules {
     /// The particles of a dense table that anticommute.

@@ -5,10 +5,10 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::bits::{PerNode, below, bit, members};
 use crate::diagram::plan::{DEAD, Plan, State, Table};
 use crate::model::ParticleId;
 use crate::topology::Partial;
-use crate::topology::bits::{PerNode, below, bit, members};
 
 /// Bounds the memory of one worker, in remembered answers and states.
 const MOST_REMEMBERED: usize = 1 << 17;

@@ -8,8 +8,8 @@ use super::like_legs::LikeLegs;
 use super::like_particles::like_particles;
 use super::line_covers::CoverRules;
 use super::uniformity::{Filling, Fit, fits};
+use crate::bits::PerNode;
 use crate::diagram::plan::{Plan, Stock};
-use crate::topology::bits::PerNode;
 
 pub(crate) struct Shortcuts {
     /// One for each census.

@@ -2,8 +2,8 @@
 //!
 //! That depends only on the states of the *frontier*: the vertices with an earlier and a later line.
 
+use crate::bits::{PerNode, bit, members};
 use crate::diagram::plan::{State, States, Step};
-use crate::topology::bits::{PerNode, bit, members};
 
 const SLOTS: usize = 1024;
 const WIDEST: usize = 3;

@@ -7,8 +7,8 @@ use super::blocks::blocks;
 use super::frame::{Frame, Link};
 use super::piece::Piece;
 use super::sketch::{Sketch, marked};
+use crate::bits::mix;
 use crate::draw::point::bounds;
-use crate::topology::bits::mix;
 
 /// The length of an external leg, and of a line beside a bead.
 const LEG: f64 = 0.85;

@@ -3,8 +3,8 @@
 use smallvec::SmallVec;
 
 use super::vector::{Sum, Vector};
+use crate::bits::bit;
 use crate::limits;
-use crate::topology::bits::bit;
 
 /// No graph has more distinct momenta: 3L − 3 + E.
 const MOST_MOMENTA: usize = 3 * limits::FAMILY_LOOPS + limits::FAMILY_LEGS;

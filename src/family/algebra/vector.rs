@@ -5,7 +5,7 @@ use std::ops::{Add, Mul, Neg, Sub};
 
 use serde::{Deserialize, Serialize};
 
-use crate::topology::bits::mix;
+use crate::bits::mix;
 
 pub(super) const PLACES: usize = 8;
 

@@ -13,10 +13,10 @@ use smallvec::SmallVec;
 
 use super::Watch;
 use super::maximal::Orbit;
+use crate::bits::mix;
 use crate::error::Result;
 use crate::family::algebra::{Denominator, Span};
 use crate::family::sector::{Pattern, Sector, Target};
-use crate::topology::bits::mix;
 
 /// The most denominators that a proposal adds.
 const MOST_NEW: usize = 4;

@@ -10,9 +10,9 @@ use num_traits::{One, ToPrimitive, Zero};
 
 use super::canonical::{Canonizer, Sector};
 use super::setting::Setting;
+use crate::bits::{below, bit, members};
 use crate::error::{Error, Result};
 use crate::family::algebra::{Denominator, Fraction, Polynomial, Span};
-use crate::topology::bits::{below, bit, members};
 
 /// 1 = Σ factor × Dᵢ / divisor.
 struct Identity {

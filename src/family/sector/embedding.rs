@@ -10,10 +10,10 @@ use std::ops::{ControlFlow, Range};
 use smallvec::SmallVec;
 
 use super::target::{Target, features, hash, tag};
+use crate::bits::{below, bit, members};
 use crate::family::algebra::{
     Denominator, Elimination, MassId, Signed, Vector, count_cuts, is_unimodular,
 };
-use crate::topology::bits::{below, bit, members};
 
 /// A denominator that its level's loop momentum spans, with the sign that makes that one's coefficient 1.
 struct Check {

@@ -3,13 +3,13 @@
 use rustc_hash::FxHashMap;
 
 use super::setting::Setting;
+use crate::bits::members;
 use crate::diagram::Diagram;
 use crate::error::{Error, Result};
 use crate::family::algebra::{Budget, MassId, Names, Polynomial, Sum};
 use crate::family::definition::RelatedLegs;
 use crate::process::Process;
 use crate::syntax::unknown;
-use crate::topology::bits::members;
 
 /// `None` if there are no relations. A cut implies those of forward scattering. `moving` are the legs that are not soft.
 pub(super) fn related_legs(process: &Process, moving: &[usize]) -> Result<Option<RelatedLegs>> {

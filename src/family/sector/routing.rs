@@ -11,8 +11,8 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::skeleton::{Factor, Skeleton};
+use crate::bits::mix;
 use crate::family::algebra::{Denominator, MassId, Signed, Sum, Vector};
-use crate::topology::bits::mix;
 
 const MOST_CHOICES: usize = 1 << 16;
 /// No skeleton has more classes, counting each with both signs.

@@ -7,9 +7,9 @@
 //! its cuts has a momentum whose square vanishes.
 
 use super::canonical::Sector;
+use crate::bits::members;
 use crate::family::algebra::{Elimination, MASSLESS, Sum};
 use crate::family::definition::Kinematics;
-use crate::topology::bits::members;
 
 impl Sector {
     pub fn is_scaleless(&self, kinematics: &Kinematics) -> bool {

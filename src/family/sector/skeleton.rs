@@ -12,8 +12,8 @@ use smallvec::SmallVec;
 
 use super::embedding::Pattern;
 use super::target::Target;
+use crate::bits::{bit, members, mix};
 use crate::family::algebra::{Denominator, Elimination, MassId, Row, Signed, Sum, Vector};
-use crate::topology::bits::{bit, members, mix};
 
 /// Bounds the memory for routings that were seen.
 const MOST_ROUTINGS: usize = 1 << 16;

@@ -2,8 +2,8 @@
 //!
 //! The hash is linear, so that one addition and one lookup test a candidate. A *key* adds the mass to it.
 
+use crate::bits::mix;
 use crate::family::algebra::{Denominator, MassId, Signed, Vector, count_cuts};
-use crate::topology::bits::mix;
 
 const SLOTS: usize = 1024;
 const EMPTY: u8 = u8::MAX;
