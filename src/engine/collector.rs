@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::time::Duration;
 
-use super::sequence::{Block, Blocking};
+use super::blocks::sequence::{Block, Blocking};
 use super::snapshot::Snapshot;
 use super::tally::Tally;
 use crate::error::Result;

@@ -2,9 +2,9 @@
 
 use std::time::{Duration, Instant};
 
+use super::blocks::sequence::{Block, Blocking, Place, Sequencer};
 use super::sample::{Breadth, Dice, Sample, Stop};
 use super::search::Source;
-use super::sequence::{Block, Blocking, Place, Sequencer};
 use super::stealing::STEADY_STEPS;
 use crate::error::{Error, ErrorKind, Result};
 use crate::topology::Unit;

@@ -4,13 +4,13 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use super::blocks::decoder::Decoder;
+use super::blocks::sequence::{Block, Blocking};
 use super::collector::{Collector, Ending, Request, Status};
 use super::counter_terms::{self, Settled, Watcher};
-use super::decoder::Decoder;
 use super::graph_filter::{LateSelector, Tests};
 use super::leading_color;
 use super::search::{Pass, Source};
-use super::sequence::{Block, Blocking};
 use super::snapshot::Snapshot;
 use super::stream::{Stream, blob_chunks};
 use super::tally::{Tally, check_count};

@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
-use super::chunk::{Chunk, Room};
+use super::blocks::chunk::{Chunk, Room};
+use super::blocks::recorder::{Recent, Recorder};
+use super::blocks::sequence::{Block, Blocking};
 use super::collector::{Collector, Ending};
 use super::graph_filter::{GraphFilter, LateSelector, Test};
-use super::recorder::{Recent, Recorder};
-use super::sequence::{Block, Blocking};
 use super::snapshot::Snapshot;
 use super::stealing::{self, Done, Simulation};
 use super::tally::{Statistics, check_count};

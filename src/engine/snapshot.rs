@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::chunk::Chunk;
-use super::sequence::{Blocking, Place, Sequencer};
+use super::blocks::chunk::Chunk;
+use super::blocks::sequence::{Blocking, Place, Sequencer};
 use super::tally::Tally;
 use crate::diagram::StoredCheck;
 use crate::limits;

@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 use std::ops::{ControlFlow, Range};
 use std::sync::{Mutex, PoisonError};
 
-use super::chunk::Chunk;
+use super::blocks::chunk::Chunk;
+use super::blocks::decoder::Decoder;
+use super::blocks::sequence::{Block, Place};
 use super::collector::{Collector, Ending};
-use super::decoder::Decoder;
 use super::graph_filter::GraphFilter;
 use super::search::{Pass, RECORD_STEPS};
-use super::sequence::{Block, Place};
 use super::snapshot::Snapshot;
 use super::stealing::{self, Done, STEADY_STEPS};
 use crate::diagram::{BlobGraphs, Graph, Skeleton};

@@ -1,25 +1,11 @@
 //! What is asked for: external particles, orders, options and filters.
 
-mod block;
 mod born;
-mod bound;
-mod color;
-mod control;
-mod count;
-mod cut;
 mod explain;
-mod filter;
-mod grace;
-mod groups;
 mod labels;
-mod madgraph;
-mod masses;
-mod options;
 mod physical;
-mod prc;
-mod reaction;
-mod restated;
-mod select;
+mod readers;
+mod request;
 mod setup;
 mod statements;
 mod stored;
@@ -29,19 +15,19 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-pub use bound::Bound;
-pub use color::ColorPower;
-pub(crate) use color::ColorRequest;
-pub(crate) use control::ControlReader;
-pub use count::Count;
-pub(crate) use count::{Condition, Measure, Place as LinePlace, Weights};
-pub(crate) use cut::{CutRequest, FinalStates};
-pub use filter::Filter;
-pub(crate) use filter::{Property, Selection};
 pub(crate) use labels::{Labels, Text};
-pub(crate) use masses::{SOFT, is_identifier};
-pub use options::{Gauge, Side, Switch};
-pub use prc::ProcessFile;
+pub(crate) use readers::control::ControlReader;
+pub use readers::prc::ProcessFile;
+pub use request::bound::Bound;
+pub use request::color::ColorPower;
+pub(crate) use request::color::ColorRequest;
+pub use request::count::Count;
+pub(crate) use request::count::{Condition, Measure, Place as LinePlace, Weights};
+pub(crate) use request::cut::{CutRequest, FinalStates};
+pub use request::filter::Filter;
+pub(crate) use request::filter::{Property, Selection};
+pub(crate) use request::masses::{SOFT, is_identifier};
+pub use request::options::{Gauge, Side, Switch};
 pub(crate) use setup::{Field, Setup};
 pub(crate) use statements::KNOWN_FAULT;
 pub(crate) use stored::is_name_of_fault;
@@ -159,7 +145,9 @@ impl Process {
 
     /// Reads a reaction such as `e- e+ -> W+ W-`. The arrow may also be `-->`, `>` or `→`.
     pub fn parse(model: &Model, reaction: &str) -> Result<Self> {
-        reaction::parse(model, reaction, |initial, outgoing| Self::new(model, initial, outgoing))
+        readers::reaction::parse(model, reaction, |initial, outgoing| {
+            Self::new(model, initial, outgoing)
+        })
     }
 
     /// As [`Process::parse`], but groups of particles give one process for each distinct choice
@@ -167,8 +155,8 @@ impl Process {
     /// [`Job::drop_empty_subprocesses`](crate::Job::drop_empty_subprocesses) keeps those with a graph,
     /// and adds the orders of their legs that a selection tells apart.
     pub fn parse_all(model: &Model, reaction: &str) -> Result<Vec<Self>> {
-        reaction::parse(model, reaction, |initial, outgoing| {
-            groups::subprocesses(model, initial, outgoing)
+        readers::reaction::parse(model, reaction, |initial, outgoing| {
+            request::groups::subprocesses(model, initial, outgoing)
         })
     }
 

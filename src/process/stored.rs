@@ -1,7 +1,7 @@
 //! A process as parts and pickles store it. A checksum does not prove that its indices are in range.
 
-use super::count::{Condition, Measure, Weights};
-use super::masses::{is_relation, is_square};
+use super::request::count::{Condition, Measure, Weights};
+use super::request::masses::{is_relation, is_square};
 use super::{Process, Request, SOFT, Setup};
 use crate::limits;
 use crate::model::{Model, ParticleId, Vertex};

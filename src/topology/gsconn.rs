@@ -3,15 +3,15 @@
 //! The first node with free legs gets all of them connected at once: to itself, to nodes that are
 //! already discovered, and to new ones. An external leg is a node with one leg.
 
-use super::bridges::Bridges;
 use super::census::Census;
 use super::class_order::{Twins, runs};
 use super::completions::{Completions, Remainder, Subtree};
 use super::cursor::Cursor;
-use super::filters::{Demands, Filters};
 use super::graph::{Graph, Partial};
 use super::refine::Classes;
 use super::root::{Need, Rivals};
+use super::selecting::bridges::Bridges;
+use super::selecting::filters::{Demands, Filters};
 use super::symmetry::Symmetry;
 use super::visitor::{Shortcut, Visitor};
 use super::{orderly, root};

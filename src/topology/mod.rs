@@ -5,19 +5,16 @@
 //! same lines to the level before. [`class_order`] fixes the order of twins that [`refine`] can
 //! tell apart, [`orderly`] that of the rest, and [`root`] the root.
 
-mod branches;
-mod bridges;
 mod census;
 mod class_order;
 mod completions;
-mod conditions;
 mod cursor;
-mod filters;
 mod graph;
 mod gsconn;
 mod orderly;
 mod refine;
 mod root;
+mod selecting;
 mod share;
 mod shell;
 mod symmetry;
@@ -27,11 +24,11 @@ mod walks;
 // Only `amplitude` still looks for it here.
 pub(crate) use crate::bits;
 pub(crate) use census::{Census, VertexKind, censuses};
-pub(crate) use conditions::TopologyCondition;
 pub(crate) use cursor::{Cursor, Path, Unit};
-pub(crate) use filters::Demands;
 pub(crate) use graph::{Graph, Partial};
 pub(crate) use gsconn::{Workspace, search};
+pub(crate) use selecting::conditions::TopologyCondition;
+pub(crate) use selecting::filters::Demands;
 pub(crate) use share::Share;
 pub(crate) use symmetry::{Symmetry, factorial};
 pub(crate) use visitor::{Shortcut, Visitor};

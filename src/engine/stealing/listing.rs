@@ -5,8 +5,8 @@ use super::earliest_first::{self, Commons, Report, Task, Worker};
 use super::order::Order;
 use super::threading::{Pool, Ticker};
 use super::unit::Searcher;
+use crate::engine::blocks::sequence::Block;
 use crate::engine::collector::{Collector, Ending, Request, Status};
-use crate::engine::sequence::Block;
 use crate::engine::snapshot::Snapshot;
 use crate::error::Result;
 

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 
 use super::earliest_first::{Commons, Found, Front, Report};
 use super::threading::atomic::Ordering::SeqCst;
-use crate::engine::sequence::{Blocking, Sequencer};
+use crate::engine::blocks::sequence::{Blocking, Sequencer};
 use crate::engine::snapshot::Snapshot;
 use crate::engine::tally::Tally;
 use crate::error::Error;

@@ -12,7 +12,7 @@ use super::earliest_first::{self, Report, Task};
 use super::largest_first;
 use super::order::Order;
 use super::unit::{Done, Searcher, Taken, Traffic};
-use crate::engine::sequence::{Block, Blocking};
+use crate::engine::blocks::sequence::{Block, Blocking};
 use crate::engine::snapshot::Snapshot;
 use crate::error::Result;
 use crate::topology::{Path, Unit};

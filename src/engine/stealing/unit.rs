@@ -1,6 +1,6 @@
 //! What a worker is given, and what it gives back.
 
-use crate::engine::chunk::Chunk;
+use crate::engine::blocks::chunk::Chunk;
 use crate::engine::tally::Tally;
 use crate::error::Result;
 use crate::topology::Unit;

@@ -16,7 +16,7 @@ const GROUPS: [(&str, &[i64]); 6] = [
 ];
 
 /// The error for a reaction that could not be read, if it looks like one of MadGraph's.
-pub(super) fn explain(model: &Model, source: &Source) -> Option<Error> {
+pub(in crate::process) fn explain(model: &Model, source: &Source) -> Option<Error> {
     let text = source.lexed();
     let (plain, perturbation) = text.split_at(text.find('[').unwrap_or(text.len()));
     let mut command = Command {

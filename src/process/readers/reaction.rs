@@ -14,7 +14,7 @@ fn names(side: &str) -> Vec<&str> {
 }
 
 /// Gives the initial and the final names to `build`.
-pub(super) fn parse<T>(
+pub(in crate::process) fn parse<T>(
     model: &Model,
     reaction: &str,
     build: impl FnOnce(&[&str], &[&str]) -> Result<T>,

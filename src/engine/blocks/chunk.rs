@@ -76,20 +76,20 @@ pub(crate) struct Chunk {
 
 /// What a worker's next chunk begins with. Units are alike in size, and growing a chunk would copy it.
 #[derive(Default)]
-pub(super) struct Room {
+pub(in crate::engine) struct Room {
     bytes: usize,
     entries: usize,
 }
 
 impl Chunk {
     /// For a unit of the search, which comes to each topology once.
-    pub(super) fn for_unit(room: &Room) -> Self {
+    pub(in crate::engine) fn for_unit(room: &Room) -> Self {
         let (bytes, entries) = (Vec::with_capacity(room.bytes), Vec::with_capacity(room.entries));
         Self { bytes, entries, has_distinct_shapes: true, ..Self::default() }
     }
 
     /// Gives back what growing would not have taken, and learns from that.
-    pub(super) fn trim(&mut self, room: &mut Room) {
+    pub(in crate::engine) fn trim(&mut self, room: &mut Room) {
         // Powers of two let the allocator reuse what other chunks have freed.
         fn trim<T>(list: &mut Vec<T>, room: &mut usize) {
             list.shrink_to(if list.is_empty() { 0 } else { list.len().next_power_of_two() });

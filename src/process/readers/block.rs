@@ -2,10 +2,12 @@
 
 use std::str::FromStr;
 
-use super::{Bound, Filter, Gauge, Process, Side, Switch, color, grace, groups, select};
+use super::{grace, select};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::Model;
+use crate::process::request::{color, groups};
+use crate::process::{Bound, Filter, Gauge, Process, Side, Switch};
 use crate::syntax::statements::{Relation, Statement, count, whole_number};
 use crate::syntax::{Source, nearest, unknown};
 
@@ -28,13 +30,13 @@ const KEYWORDS: [&str; 15] = [
 ];
 
 /// The statements that say how the model is loaded.
-pub(super) const MODEL_KEYWORDS: [&str; 5] =
+pub(in crate::process) const MODEL_KEYWORDS: [&str; 5] =
     ["Restrict", "SplitVertices", "CounterTerms", "Rules", "Define"];
 
 /// A coupling's name, and the orders in it that each make a process.
 type OrderList<'a> = (&'a str, Vec<i32>);
 
-pub(super) struct Block<'a> {
+pub(in crate::process) struct Block<'a> {
     pub source: &'a Source,
     pub model: &'a Model,
     /// The gauge of a block that names none, if the file has one.
@@ -80,7 +82,7 @@ impl<'a> Block<'a> {
         Ok(processes)
     }
 
-    pub(super) fn with_statements(
+    pub(in crate::process) fn with_statements(
         &self,
         mut process: Process,
         room: usize,

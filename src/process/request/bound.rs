@@ -53,7 +53,7 @@ impl Bound {
     }
 
     /// Whether a stored one could have been made here.
-    pub(super) fn is_sound(self) -> bool {
+    pub(in crate::process) fn is_sound(self) -> bool {
         self == Self::signed(self.least, self.most)
     }
 

@@ -14,12 +14,12 @@ const KEYWORDS: [(&str, Option<&str>); 6] = [
     ("ExpMax", Some("-1")),
 ];
 
-pub(super) fn is_keyword(statement: &Statement) -> bool {
+pub(in crate::process) fn is_keyword(statement: &Statement) -> bool {
     KEYWORDS.iter().any(|(keyword, _)| statement.is(keyword))
 }
 
 /// The note for such a statement. It is an error if it might change the graphs.
-pub(super) fn note(source: &Source, statement: &Statement) -> Result<Error> {
+pub(in crate::process) fn note(source: &Source, statement: &Statement) -> Result<Error> {
     let (key, value) = (statement.key, statement.written());
     let neutral = KEYWORDS.iter().find(|(keyword, _)| statement.is(keyword)).and_then(|it| it.1);
     match neutral {

@@ -1,9 +1,9 @@
 //! The momenta of the legs and the squared masses, which only integral families look at.
 
-use super::Process;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::{Particle, ParticleId};
+use crate::process::Process;
 use crate::syntax::expression;
 
 /// A leg that has no momentum.
@@ -25,11 +25,11 @@ fn is_expression(text: &str) -> bool {
         && expression::parse(&text.replace('^', "**")).is_ok()
 }
 
-pub(super) fn is_square(text: &str) -> bool {
+pub(in crate::process) fn is_square(text: &str) -> bool {
     is_expression(text) && text != SOFT
 }
 
-pub(super) fn is_relation(text: &str) -> bool {
+pub(in crate::process) fn is_relation(text: &str) -> bool {
     text.split_once('=').is_some_and(|(left, right)| is_expression(left) && is_expression(right))
 }
 
@@ -126,7 +126,10 @@ impl Process {
         given.map(|(_, value)| value.as_str())
     }
 
-    pub(super) fn mass_statements(&self, names: impl Fn(&[ParticleId]) -> String) -> Vec<String> {
+    pub(in crate::process) fn mass_statements(
+        &self,
+        names: impl Fn(&[ParticleId]) -> String,
+    ) -> Vec<String> {
         let legs = self.request.legs.iter().map(|legs| format!("Legs={{{}}}", legs.join(",")));
         let mass = |(ids, value): &(Vec<ParticleId>, String)| {
             // Unitary gauge has no use for the fields that follow a vector's mass.

@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Bound, Process, Property, Switch};
 use crate::bits::{below, bit, members};
 use crate::error::{Error, Result};
 use crate::model::{Model, ParticleId};
+use crate::process::{Bound, Process, Property, Switch};
 use crate::syntax::unknown;
 
 const CLAUSES: [&str; 7] =
@@ -142,7 +142,7 @@ impl CutRequest {
 
     /// Lets each line that may be a vector be one of its ghosts or its Goldstone boson too. A cut vector
     /// has −g^μν, and those fields cancel its unphysical polarisations.
-    pub(super) fn add_gauge_partners(&mut self, process: &Process) -> Result<()> {
+    pub(in crate::process) fn add_gauge_partners(&mut self, process: &Process) -> Result<()> {
         if self.intent.is_literal {
             return Ok(());
         }
@@ -177,7 +177,7 @@ impl CutRequest {
             && (lines == self.named.len() || (lines > self.named.len() && !self.further.is_empty()))
     }
 
-    pub(super) fn is_sound(&self, model: &Model) -> bool {
+    pub(in crate::process) fn is_sound(&self, model: &Model) -> bool {
         let mut all = self.named.iter().flatten().chain(&self.further);
         all.all(|&id| usize::from(id) < model.particles().len())
             && self.named.len() <= MOST_NAMED
@@ -185,7 +185,7 @@ impl CutRequest {
     }
 
     /// It has no `;`, which ends a statement in a `.grf`.
-    pub(super) fn statement<'a>(
+    pub(in crate::process) fn statement<'a>(
         &self,
         model: &Model,
         name: &dyn Fn(ParticleId) -> &'a str,

@@ -4,15 +4,15 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::Process;
 use super::count::{Condition, Measure, Place};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::{Model, ParticleId, conserved_numbers};
+use crate::process::Process;
 
 /// Two choices are the same subprocess if they differ only in the order within a side. There is
 /// always at least one, so that a reaction without any can say why.
-pub(super) fn subprocesses(
+pub(in crate::process) fn subprocesses(
     model: &Model,
     initial: &[&str],
     outgoing: &[&str],
@@ -20,7 +20,7 @@ pub(super) fn subprocesses(
     if !initial.iter().chain(outgoing).any(|name| model.is_group(name)) {
         return Ok(vec![Process::new(model, initial, outgoing)?]);
     }
-    super::check_legs(initial.len() + outgoing.len())?;
+    crate::process::check_legs(initial.len() + outgoing.len())?;
     let members =
         |name: &&str| model.members(name)?.into_iter().map(|id| model.as_external(id)).collect();
     let groups: Arc<[Vec<ParticleId>]> =

@@ -1,10 +1,10 @@
 //! The conditions on numbers of bridges and on the vertices of legs, which a topology decides.
 
 use super::bridges::Bridges;
-use super::census::Census;
-use super::graph::Graph;
 use crate::bits::members;
 use crate::process::{Condition, LinePlace, Measure};
+use crate::topology::census::Census;
+use crate::topology::graph::Graph;
 
 /// A condition, with its legs as the search knows them.
 pub(crate) struct TopologyCondition {
@@ -24,7 +24,12 @@ impl TopologyCondition {
     }
 
     /// After `Bridges::scan`: false only if no completion of the graph meets it.
-    pub(super) fn may_hold(&self, graph: &Graph, census: &Census, bridges: &Bridges) -> bool {
+    pub(in crate::topology) fn may_hold(
+        &self,
+        graph: &Graph,
+        census: &Census,
+        bridges: &Bridges,
+    ) -> bool {
         let is_named = |&node: &usize| self.kinds >> graph.kind[node] & 1 == 1;
         let named: u64 = members(graph.externals).filter(is_named).map(|node| 1 << node).sum();
         let (count, all) = (self.condition.measure.legs().count_ones(), census.externals as u32);

@@ -39,7 +39,7 @@ fn begin_alike(one: &[u8], other: &[u8], length: usize) -> bool {
 /// The least node that has other ends in two encoded shapes. It is 0 unless they have as many lines,
 /// and vertices with the same loops.
 #[inline(always)]
-pub(super) fn first_other_node(last: &[u8], now: &[u8]) -> usize {
+pub(in crate::engine) fn first_other_node(last: &[u8], now: &[u8]) -> usize {
     let &[externals, nodes, ..] = now else { return 0 };
     // After each vertex's loops comes the node at each end.
     let start = 2 + usize::from(nodes - externals);
@@ -56,7 +56,7 @@ pub(super) fn first_other_node(last: &[u8], now: &[u8]) -> usize {
 
 /// Compares the particles of two records, the later of which has this shape.
 #[inline(always)]
-pub(super) fn first_other_line(last: &[u8], now: &[u8], shape: &Shape) -> Changed {
+pub(in crate::engine) fn first_other_line(last: &[u8], now: &[u8], shape: &Shape) -> Changed {
     if last.len() != now.len() || now.len() < 16 {
         return Changed::all(shape.externals);
     }
@@ -74,7 +74,7 @@ pub(super) fn first_other_line(last: &[u8], now: &[u8], shape: &Shape) -> Change
 
 /// Gives the `vertices` the ids of a record, and returns the place of the first that had another.
 #[inline(always)]
-pub(super) fn renew_vertices(vertices: &mut [VertexId; NODES], ids: &[u8]) -> usize {
+pub(in crate::engine) fn renew_vertices(vertices: &mut [VertexId; NODES], ids: &[u8]) -> usize {
     let ids = ids.as_chunks::<4>().0;
     let (vertices, mut others) = (&mut vertices[..ids.len()], 0_u64);
     let ((own_fours, own_rest), (fours, rest)) =

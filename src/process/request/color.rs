@@ -5,12 +5,13 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::Process;
 use crate::error::{Error, Result};
+use crate::process::Process;
 use crate::syntax::Source;
 use crate::syntax::statements::Statement;
 
-pub(super) const KEYWORDS: [&str; 4] = ["Color", "DropZeroColor", "ColorPower", "QuarkLoopPower"];
+pub(in crate::process) const KEYWORDS: [&str; 4] =
+    ["Color", "DropZeroColor", "ColorPower", "QuarkLoopPower"];
 
 /// The power of N that a graph must reach: in some structure, in the coefficient of some element of the basis.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -61,7 +62,7 @@ impl ColorRequest {
         self.drops_zero || self.power.is_some()
     }
 
-    pub(super) fn statements(&self) -> impl Iterator<Item = String> {
+    pub(in crate::process) fn statements(&self) -> impl Iterator<Item = String> {
         let yes = |is_on: bool| is_on.then(|| "Yes".to_owned());
         let values = [
             yes(self.shows_factors),
@@ -77,7 +78,7 @@ impl ColorRequest {
 }
 
 /// The keyword of a statement on colour, in either spelling.
-pub(super) fn keyword(statement: &Statement) -> Option<&'static str> {
+pub(in crate::process) fn keyword(statement: &Statement) -> Option<&'static str> {
     KEYWORDS.into_iter().find(|it| statement.is(it) || statement.is(&it.replace("Color", "Colour")))
 }
 
@@ -106,7 +107,7 @@ impl Process {
         self
     }
 
-    pub(super) fn apply_color(
+    pub(in crate::process) fn apply_color(
         &mut self,
         source: &Source,
         statement: &Statement,

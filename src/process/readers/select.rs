@@ -1,14 +1,14 @@
 //! Conditions as the statements of a process file, such as `Bridges[t]=0;`.
 
-use super::count::{Condition, Count, Measure, Place, Weights};
-use super::{Bound, Process};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::ParticleId;
+use crate::process::request::count::{Condition, Count, Measure, Place, Weights};
+use crate::process::{Bound, Process};
 use crate::syntax::statements::{Relation, Statement, Statements, Value, count, whole_number};
 use crate::syntax::{Source, unknown};
 
-pub(super) const KEYWORDS: [&str; 11] = [
+pub(in crate::process) const KEYWORDS: [&str; 11] = [
     "Lines",
     "Chords",
     "Bridges",
@@ -34,7 +34,7 @@ impl Process {
         Ok(self)
     }
 
-    pub(super) fn apply_selection(
+    pub(in crate::process) fn apply_selection(
         &mut self,
         source: &Source,
         statement: &Statement,
@@ -77,7 +77,7 @@ impl Process {
         )
     }
 
-    pub(super) fn selection_statements<'a>(
+    pub(in crate::process) fn selection_statements<'a>(
         &self,
         name: &dyn Fn(ParticleId) -> &'a str,
     ) -> Vec<String> {
@@ -146,7 +146,7 @@ fn words<'a>(source: &Source, values: &[Value<'a>]) -> Result<Vec<&'a str>> {
 }
 
 /// Whether the statement is in a form that only a condition can have.
-pub(super) fn is_range_or_inverse(statement: &Statement) -> bool {
+pub(in crate::process) fn is_range_or_inverse(statement: &Statement) -> bool {
     statement.relation == Relation::Unequal || statement.written().contains("..")
 }
 

@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use super::block::{Block, MODEL_KEYWORDS};
-use super::{Gauge, Process};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::{Model, ModelOptions};
+use crate::process::{Gauge, Process};
 use crate::syntax::statements::{Relation, Statement, Statements};
 use crate::syntax::{Source, unknown};
 
@@ -25,7 +25,7 @@ pub struct ProcessFile {
 
 impl ProcessFile {
     /// A commented process file for the paper's sample.
-    pub const SAMPLE: &str = include_str!("../../models/sample.prc");
+    pub const SAMPLE: &str = include_str!("../../../models/sample.prc");
 
     /// Reads a file. Its model is looked for beside it, unless `model` replaces it.
     pub fn read(path: impl AsRef<Path>, model: Option<Model>) -> Result<Self> {

@@ -5,8 +5,8 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Process, Switch};
 use crate::error::{Error, Result};
+use crate::process::{Process, Switch};
 use crate::syntax::unknown;
 
 /// Something that a graph has or lacks.
@@ -86,7 +86,7 @@ impl Filter {
         Self::with_topol().filter(|filter| filter.property != Property::Relabelling)
     }
 
-    pub(super) fn with_topol() -> impl Iterator<Item = Self> {
+    pub(in crate::process) fn with_topol() -> impl Iterator<Item = Self> {
         FILTERS
             .into_iter()
             .flat_map(|(property, ..)| [false, true].map(|wanted| Self { property, wanted }))
@@ -94,7 +94,7 @@ impl Filter {
     }
 
     /// The filter on `to` in place of one on `from`. Any other stays as it is.
-    pub(super) fn replacing(self, from: Property, to: Property) -> Self {
+    pub(in crate::process) fn replacing(self, from: Property, to: Property) -> Self {
         if self.property == from { Self { property: to, ..self } } else { self }
     }
 
@@ -190,7 +190,7 @@ impl Process {
     }
 
     /// Each demand of the options and filters: the property, whether it is wanted, and its source.
-    pub(super) fn demands(&self) -> Vec<(Property, bool, String)> {
+    pub(in crate::process) fn demands(&self) -> Vec<(Property, bool, String)> {
         let switches = [
             (Switch::Opi, Property::Bridge),
             (Switch::Tadpole, Property::Tadpole),
@@ -222,7 +222,7 @@ impl Process {
         Ok(selection.permitting(&[Property::Relabelling]))
     }
 
-    pub(super) fn contradiction(&self) -> Option<Error> {
+    pub(in crate::process) fn contradiction(&self) -> Option<Error> {
         let demands = self.demands();
         for (property, wanted, name) in &demands {
             let follows =

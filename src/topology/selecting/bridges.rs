@@ -3,9 +3,9 @@
 //! A part whose nodes have no free legs keeps its boundary in every completion, so whatever is
 //! found on such a part is final.
 
-use super::graph::Graph;
 use crate::bits::{PerNode, below, bit, members};
 use crate::limits::NODES;
+use crate::topology::graph::Graph;
 
 /// Each node as a set.
 const SINGLES: [u64; NODES] = {
@@ -20,7 +20,7 @@ const SINGLES: [u64; NODES] = {
 /// The internal lines of the spanning tree that are not `in_loops` and have a finished side. This is
 /// much sooner than a scan.
 #[inline(always)]
-pub(super) fn finished_bridges(graph: &Graph, in_loops: u64) -> u64 {
+pub(in crate::topology) fn finished_bridges(graph: &Graph, in_loops: u64) -> u64 {
     let (mut above_some, mut above_all) = (0, u64::MAX);
     for node in members(graph.open) {
         above_some |= graph.ancestors[node];
@@ -38,7 +38,7 @@ fn legs(graph: &Graph) -> u64 {
 
 /// For each line of the spanning tree, named by its far node: what lies beyond it.
 #[derive(Default)]
-pub(super) struct Bridges {
+pub(in crate::topology) struct Bridges {
     beyond: PerNode<u64>,
     /// The chords that leave the nodes beyond.
     crossing: PerNode<u32>,

@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Bound, Process};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::{Model, ParticleId, Vertex, VertexId};
+use crate::process::{Bound, Process};
 
 /// A number that each graph has. Legs are numbered from 1, as their momenta are.
 ///
@@ -158,7 +158,7 @@ impl Condition {
     }
 
     /// The particles that it keeps off all internal lines.
-    pub(super) fn banned_particles(&self) -> impl Iterator<Item = ParticleId> {
+    pub(in crate::process) fn banned_particles(&self) -> impl Iterator<Item = ParticleId> {
         let named = match &self.measure {
             Measure::Lines(Place::Anywhere, Weights::Named(named))
                 if !self.may_hold(1, limits::WEIGHT) =>
@@ -205,7 +205,7 @@ impl Process {
         self
     }
 
-    pub(super) fn add_condition(
+    pub(in crate::process) fn add_condition(
         &mut self,
         count: Count,
         bound: Bound,
@@ -218,7 +218,7 @@ impl Process {
     }
 
     /// With QGRAF's meaning: a particle that is named twice counts twice.
-    pub(super) fn condition(
+    pub(in crate::process) fn condition(
         &self,
         count: Count,
         bound: Bound,

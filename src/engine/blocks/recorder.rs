@@ -6,8 +6,8 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::stealing::Done;
 use crate::diagram::{Consumer, Diagram, LegOrders, Shape};
+use crate::engine::stealing::Done;
 use crate::topology::Cursor;
 
 /// Related topologies lie near each other, so twice this would find few more.
@@ -24,7 +24,7 @@ struct Assigned {
 }
 
 /// What one worker has assigned lately.
-pub(super) struct Recent {
+pub(in crate::engine) struct Recent {
     orders: LegOrders,
     topologies: FxHashMap<Key, Assigned>,
     records: Vec<u8>,
@@ -50,7 +50,7 @@ impl Recent {
 }
 
 /// For a listing that does nothing with a graph but record it.
-pub(super) struct Recorder<'a> {
+pub(in crate::engine) struct Recorder<'a> {
     recent: &'a mut Recent,
     done: &'a mut Done,
     steps_for_graph: u64,

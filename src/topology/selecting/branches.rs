@@ -1,7 +1,7 @@
 //! What hangs on one vertex alone, also in graphs that are not finished.
 
-use super::graph::Graph;
 use crate::bits::{below, bit, members};
+use crate::topology::graph::Graph;
 
 /// A part that meets the rest of the graph at one vertex only.
 #[derive(Clone, Copy)]
@@ -33,7 +33,7 @@ fn finished_branches(graph: &Graph, vertex: usize) -> impl Iterator<Item = Branc
 }
 
 /// Whether removing some vertex of a finished graph leaves nodes that no external leg reaches.
-pub(super) fn has_part_on_one_vertex(graph: &Graph) -> bool {
+pub(in crate::topology) fn has_part_on_one_vertex(graph: &Graph) -> bool {
     members(graph.vertices()).any(|removed| {
         let (mut reached, mut frontier) = (graph.externals | bit(removed), graph.externals);
         while frontier != 0 {
@@ -45,7 +45,7 @@ pub(super) fn has_part_on_one_vertex(graph: &Graph) -> bool {
 }
 
 /// Whether removing some vertex parts the others, of which there will be `vertices` − 1.
-pub(super) fn has_cut_vertex(graph: &Graph, vertices: usize) -> bool {
+pub(in crate::topology) fn has_cut_vertex(graph: &Graph, vertices: usize) -> bool {
     let parts_them = |branch: Branch| {
         (1..vertices - 1).contains(&((branch.nodes & !graph.externals).count_ones() as usize))
     };
@@ -54,7 +54,10 @@ pub(super) fn has_cut_vertex(graph: &Graph, vertices: usize) -> bool {
 
 /// Whether some vertex could be drawn out into a bridge that has one external leg on one side.
 /// Both halves must be vertices, so each takes at least two of its legs.
-pub(super) fn has_shrunk_self_energy(graph: &Graph, degree: impl Fn(usize) -> u8) -> bool {
+pub(in crate::topology) fn has_shrunk_self_energy(
+    graph: &Graph,
+    degree: impl Fn(usize) -> u8,
+) -> bool {
     members(graph.vertices()).filter(|&vertex| degree(vertex) >= 4).any(|vertex| {
         let with_legs = |legs: u32| {
             finished_branches(graph, vertex)

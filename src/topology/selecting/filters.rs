@@ -2,11 +2,11 @@
 
 use super::branches::{has_cut_vertex, has_part_on_one_vertex, has_shrunk_self_energy};
 use super::bridges::{Bridges, finished_bridges};
-use super::census::Census;
 use super::conditions::TopologyCondition;
-use super::graph::Graph;
 use crate::bits::{below, bit, members};
 use crate::process::{Property, Selection};
+use crate::topology::census::Census;
+use crate::topology::graph::Graph;
 
 const BRIDGE_PROPERTIES: [Property; 3] =
     [Property::Bridge, Property::Tadpole, Property::ExternalSelfEnergy];
@@ -28,12 +28,12 @@ pub(crate) struct Demands {
 }
 
 impl Demands {
-    pub(super) fn is_empty(&self) -> bool {
+    pub(in crate::topology) fn is_empty(&self) -> bool {
         self.selection.is_empty() && self.conditions.is_empty()
     }
 }
 
-pub(super) struct Filters<'a> {
+pub(in crate::topology) struct Filters<'a> {
     selection: Selection,
     conditions: &'a [TopologyCondition],
     census: &'a Census,

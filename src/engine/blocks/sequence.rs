@@ -41,7 +41,7 @@ impl Block {
 
     /// Each with the number of its topology.
     #[inline]
-    pub(super) fn runs(&self) -> impl Iterator<Item = (Run<'_>, u64)> {
+    pub(in crate::engine) fn runs(&self) -> impl Iterator<Item = (Run<'_>, u64)> {
         self.slices.iter().flat_map(|slice| {
             slice
                 .chunk
@@ -99,7 +99,7 @@ pub(crate) struct Place {
 
 impl Place {
     /// Moves past a chunk, and returns the number of its first topology.
-    pub(super) fn pass(&mut self, chunk: &Chunk) -> Option<u64> {
+    pub(in crate::engine) fn pass(&mut self, chunk: &Chunk) -> Option<u64> {
         let (first, last, changes) = chunk.topologies()?;
         let first_topology = self.topologies + u64::from(first != self.last_shape);
         (self.graphs, self.topologies) =
@@ -109,7 +109,7 @@ impl Place {
     }
 }
 
-pub(super) struct Sequencer {
+pub(in crate::engine) struct Sequencer {
     blocking: Blocking,
     pub full: VecDeque<Block>,
     pub open: Block,

@@ -1,9 +1,9 @@
 //! The statements of a QGRAF control file that say which diagrams are wanted.
 
-use super::{Bound, Count, Filter, Process, Property};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::Model;
+use crate::process::{Bound, Count, Filter, Process, Property};
 use crate::syntax::control::{Statement, Value};
 use crate::syntax::statements::{count, whole_number};
 use crate::syntax::{Source, unknown};

@@ -1,8 +1,8 @@
 //! Reads back one statement of a process, as the header of a graph file has it.
 
-use super::Process;
 use super::block::Block;
 use crate::error::{Error, Result};
+use crate::process::Process;
 use crate::syntax::Source;
 use crate::syntax::statements::Statements;
 
