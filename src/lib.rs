@@ -35,6 +35,7 @@
 
 mod amplitude;
 mod bits;
+mod cache;
 #[doc(hidden)]
 pub mod cli;
 mod colour;

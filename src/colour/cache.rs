@@ -1,31 +1,9 @@
-//! A table of what is known of networks, which is emptied when it is full.
+//! The tables of what is known of networks.
 
-use rustc_hash::FxHashMap;
+use crate::cache::BoundedCache;
 
 /// In monomials, each of which takes about 60 bytes.
 const MOST_REMEMBERED: usize = 1 << 20;
 
-pub(super) struct Cache<T> {
-    pub entries: FxHashMap<Vec<u32>, T>,
-    size: usize,
-}
-
-impl<T> Default for Cache<T> {
-    fn default() -> Self {
-        Self { entries: FxHashMap::default(), size: 0 }
-    }
-}
-
-impl<T> Cache<T> {
-    pub fn make_room(&mut self, size: usize) {
-        if self.size > MOST_REMEMBERED {
-            *self = Self::default();
-        }
-        self.size += size;
-    }
-
-    pub fn insert(&mut self, key: &[u32], value: T, size: usize) {
-        self.make_room(size);
-        self.entries.insert(key.to_vec(), value);
-    }
-}
+/// Values by the codes of their networks.
+pub(super) type Cache<T> = BoundedCache<Vec<u32>, T, MOST_REMEMBERED>;

@@ -151,7 +151,7 @@ impl Evaluator {
                     .into_iter()
                     .flat_map(|it| [it as u32, (it >> 32) as u32]),
             );
-            let known = self.factors.entries.get(&self.key).cloned();
+            let known = self.factors.get(&self.key).cloned();
             let factor = known.map_or_else(|| self.new_factor(), Ok)?;
             self.found.push(Structure { choice: self.structures.choice.clone(), factor });
             if !self.structures.advance() {
@@ -181,7 +181,8 @@ impl Evaluator {
         write_monomial(&mut network, scale, false, &[(&network_name(&self.structures), 1)]);
         let terms = self.terms(&value, scale).ok_or_else(overflow)?;
         let factor = Arc::new(Factor { terms, network, invariants });
-        self.factors.insert(&self.key, factor.clone(), value.size());
+        self.factors.reserve(value.size());
+        self.factors.insert(self.key.to_vec(), factor.clone());
         Ok(factor)
     }
 

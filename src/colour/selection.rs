@@ -54,7 +54,7 @@ impl Selector {
         self.structures.begin_graph(diagram)?;
         loop {
             self.structures.build(diagram)?;
-            let known = self.powers.entries.get(&self.structures.canonical.code).copied();
+            let known = self.powers.get(&self.structures.canonical.code).copied();
             let power = known.map_or_else(|| self.new_power(), Ok)?.map(|own| own + quark_loops);
             if power >= Some(least) {
                 return Ok(power);
@@ -73,7 +73,9 @@ impl Selector {
                 "a graph has an epsilon tensor, which exists only for N = 3, so it has no power of N",
             ));
         }
-        self.powers.insert(&canonical.code, value.power(), 4);
+        // An entry takes as much memory as four monomials.
+        self.powers.reserve(3);
+        self.powers.insert(canonical.code.to_vec(), value.power());
         Ok(value.power())
     }
 

@@ -36,10 +36,11 @@ impl Value {
     /// `canonical` was last found for `given`.
     pub fn of(canonical: &Canonical, given: &Network) -> Result<Arc<Self>> {
         let known = || KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
-        let entry = known().entries.entry(canonical.code.clone()).or_default().clone();
+        let entry =
+            known().get_or_insert_with(canonical.code.clone(), |_| Entry::default()).clone();
         let evaluate = || {
             let value = Self::evaluate(&canonical.network(given))?;
-            known().make_room(value.size());
+            known().reserve(value.size());
             Ok(value.into())
         };
         entry.get_or_init(evaluate).clone()

@@ -1,7 +1,5 @@
 //! Turns graphs into pictures.
 
-use rustc_hash::FxHashMap;
-
 use super::captions::{FAMILY, caption};
 use super::curve::{Curve, Motion, free_span};
 use super::layout::{Layout, Sketch};
@@ -10,6 +8,7 @@ use super::picture::{Anchor, Line, Mark, Note, Picture};
 use super::placement::{Wish, place};
 use super::point::{Point, bounds, point};
 use super::style::{Style, Styles};
+use crate::cache::BoundedCache;
 use crate::format::grf::{Graph, Header, Momenta};
 
 /// The size of the picture of a graph with up to so many lines. It grows with more.
@@ -37,22 +36,19 @@ pub(super) struct Look {
 
 pub(super) struct Artist {
     pub styles: Styles,
-    layouts: FxHashMap<Sketch, Layout>,
+    layouts: BoundedCache<Sketch, Layout, MOST_LAYOUTS>,
 }
 
 impl Artist {
     pub fn new(styles: Styles) -> Self {
-        Self { styles, layouts: FxHashMap::default() }
+        Self { styles, layouts: BoundedCache::default() }
     }
 
     pub fn picture(&mut self, header: &Header, graph: &Graph, look: Look) -> Picture {
-        if self.layouts.len() > MOST_LAYOUTS {
-            self.layouts.clear();
-        }
         let keeps_sides = look.keeps_sides || !graph.cuts.is_empty();
         let sketch =
             Sketch::new(header, graph, |name| self.styles.get(name).is_fermion, keeps_sides);
-        let layout = &*self.layouts.entry(sketch.clone()).or_insert_with_key(Layout::new);
+        let layout = self.layouts.get_or_insert_with(sketch.clone(), Layout::new);
         let styles: Vec<[Style; 2]> = graph
             .lines()
             .iter()

@@ -1,8 +1,8 @@
 //! Remembers what a printer has worked out for a vertex whose particles come in a certain order.
 
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use crate::cache::BoundedCache;
 use crate::diagram::{Diagram, FirstEnds, Particles, Shape};
 use crate::limits::NODES;
 use crate::model::{ParticleId, VertexId};
@@ -23,7 +23,7 @@ type WholeKey = (VertexId, SmallVec<[ParticleId; 8]>);
 
 /// Each arrangement has a value `T`. A usual one, with up to four legs, may also have a quicker `U`.
 pub(super) struct Arrangements<T, U> {
-    values: FxHashMap<WholeKey, (T, Option<U>)>,
+    values: BoundedCache<WholeKey, (T, Option<U>), MOST_REMEMBERED>,
     /// The last usual one to be found for each hash.
     recent: Box<[(Key, U); RECENT]>,
 }
@@ -32,7 +32,7 @@ impl<T, U: Copy + Default> Default for Arrangements<T, U> {
     fn default() -> Self {
         let empty = (Key { particles: 0, vertex: VertexId::MAX }, U::default());
         let recent = vec![empty; RECENT].try_into().ok().expect("they are as many");
-        Self { values: FxHashMap::default(), recent }
+        Self { values: BoundedCache::default(), recent }
     }
 }
 
@@ -52,12 +52,9 @@ impl<T, U: Copy + Default> Arrangements<T, U> {
         node: usize,
         make: impl FnOnce() -> (T, Option<U>),
     ) -> &T {
-        if self.values.len() == MOST_REMEMBERED {
-            self.values.clear();
-        }
         let ((slot, key), ends) = (self.recent(diagram).key(node), diagram.shape.ends_at(node));
         let particles = ends.iter().map(|&end| diagram.incoming(end)).collect();
-        let (value, usual) = self.values.entry((key.vertex, particles)).or_insert_with(make);
+        let (value, usual) = self.values.get_or_insert_with((key.vertex, particles), |_| make());
         if let Some(usual) = usual.filter(|_| ends.len() <= 4) {
             self.recent[slot] = (key, usual);
         }

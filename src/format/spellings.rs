@@ -3,8 +3,7 @@
 use std::hash::Hash;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
+use crate::cache::BoundedCache;
 use crate::diagram::Momentum;
 use crate::family::{Names, Vector};
 
@@ -18,7 +17,7 @@ pub(super) struct Spellings<T> {
 }
 
 pub(super) struct Table<M, T> {
-    texts: FxHashMap<M, T>,
+    texts: BoundedCache<M, T, MOST_MOMENTA>,
     /// The momentum whose text each line has, as far as that is from this table.
     of_lines: Vec<M>,
 }
@@ -54,7 +53,7 @@ impl<T> Spellings<T> {
 
 impl<M: Copy + Eq + Hash, T> Table<M, T> {
     fn new() -> Self {
-        Self { texts: FxHashMap::default(), of_lines: Vec::new() }
+        Self { texts: BoundedCache::default(), of_lines: Vec::new() }
     }
 
     /// Hands over the text of a line's momentum, unless the line has it already. The lines come in
@@ -80,9 +79,6 @@ impl<M: Copy + Eq + Hash, T> Table<M, T> {
 
     #[cold]
     fn add(&mut self, momentum: M, spell: impl FnOnce() -> T) -> &T {
-        if self.texts.len() > MOST_MOMENTA {
-            self.texts.clear();
-        }
-        self.texts.entry(momentum).or_insert_with(spell)
+        self.texts.get_or_insert_with(momentum, |_| spell())
     }
 }

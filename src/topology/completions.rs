@@ -4,11 +4,11 @@
 //! are joined yet. Without filters the rest of the graph then depends on nothing but those legs and
 //! the nodes that are still to come, and the same few cases recur all over the search.
 
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::graph::Partial;
 use crate::bits::members;
+use crate::cache::BoundedCache;
 
 /// Bounds the memory of one worker.
 const MOST_REMEMBERED: usize = 1 << 15;
@@ -43,7 +43,7 @@ pub(super) struct Subtree {
 }
 
 #[derive(Default)]
-pub(super) struct Completions(FxHashMap<Remainder, Subtree>);
+pub(super) struct Completions(BoundedCache<Remainder, Subtree, MOST_REMEMBERED>);
 
 impl Completions {
     pub fn get(&self, remainder: &Remainder) -> Option<Subtree> {
@@ -51,9 +51,6 @@ impl Completions {
     }
 
     pub fn insert(&mut self, remainder: Remainder, subtree: Subtree) {
-        if self.0.len() == MOST_REMEMBERED {
-            self.0.clear();
-        }
         self.0.insert(remainder, subtree);
     }
 }

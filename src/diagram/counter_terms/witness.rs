@@ -7,10 +7,10 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::rules::{Budget, Move, Rules};
+use crate::cache::BoundedCache;
 use crate::model::ParticleId;
 
 /// Bounds the memory of one worker.
@@ -70,12 +70,12 @@ impl Draft {
 pub(super) struct Witness<'a> {
     rules: &'a Rules,
     cancel: &'a AtomicBool,
-    closable: FxHashMap<(Particles, Budget), bool>,
+    closable: BoundedCache<(Particles, Budget), bool, MOST_REMEMBERED>,
 }
 
 impl<'a> Witness<'a> {
     pub fn new(rules: &'a Rules, cancel: &'a AtomicBool) -> Self {
-        Self { rules, cancel, closable: FxHashMap::default() }
+        Self { rules, cancel, closable: BoundedCache::default() }
     }
 
     /// After cancellation the answer means nothing.
@@ -168,9 +168,6 @@ impl<'a> Witness<'a> {
                 self.can_close(particles.iter().chain(&step.leaving).copied().collect(), left)
             },
         );
-        if self.closable.len() >= MOST_REMEMBERED {
-            self.closable.clear();
-        }
         self.closable.insert(key, closes);
         closes
     }

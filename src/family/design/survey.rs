@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::Watch;
 use super::maximal::{Orbit, maximal, orbits};
 use super::packing::pack;
+use crate::cache::BoundedCache;
 use crate::diagram::Diagram;
 use crate::error::{Error, Result};
 use crate::family::algebra::{CUT, MassId, Polynomial, count_cuts, partial_fractions};
@@ -73,7 +74,7 @@ pub(crate) struct Surveyor<'a> {
     canonizer: Canonizer,
     poles: Poles,
     /// Whether the current topology is scaleless with these masses.
-    patterns: FxHashMap<Masses, bool>,
+    patterns: BoundedCache<Masses, bool, MOST_PATTERNS>,
     pub findings: Findings,
 }
 
@@ -84,21 +85,20 @@ impl<'a> Surveyor<'a> {
             lines: Lines::default(),
             canonizer: Canonizer::default(),
             poles: Poles::default(),
-            patterns: FxHashMap::default(),
+            patterns: BoundedCache::default(),
             findings: Findings::default(),
         }
     }
 
     /// Returns whether the graph's sector had to be worked out, which can take long.
     pub fn add(&mut self, diagram: &Diagram) -> bool {
-        if self.lines.update(self.setting, diagram) || self.patterns.len() == MOST_PATTERNS {
+        if self.lines.update(self.setting, diagram) {
             self.patterns.clear();
         }
-        let known = self.patterns.len();
-        let is_scaleless = *self
-            .patterns
-            .entry(self.lines.masses(self.setting, diagram))
-            .or_insert_with_key(|masses| {
+        let mut is_new = false;
+        let is_scaleless =
+            *self.patterns.get_or_insert_with(self.lines.masses(self.setting, diagram), |masses| {
+                is_new = true;
                 let mut are_scaleless = !masses.is_empty();
                 for masses in self.lines.each(masses) {
                     let denominators = self.lines.denominators(masses).into_iter().map(|it| it.0);
@@ -118,7 +118,7 @@ impl<'a> Surveyor<'a> {
         self.findings.graphs += 1;
         self.findings.poles += u64::from(self.poles.are_in(self.setting, diagram));
         self.findings.scaleless += u64::from(is_scaleless);
-        self.patterns.len() > known
+        is_new
     }
 }
 

@@ -7,11 +7,11 @@
 
 use std::ops::Add;
 
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::skeleton::{Factor, Skeleton};
 use crate::bits::mix;
+use crate::cache::BoundedCache;
 use crate::family::algebra::{Denominator, MassId, Signed, Sum, Vector};
 
 const MOST_CHOICES: usize = 1 << 16;
@@ -37,13 +37,13 @@ pub(super) struct Router {
     /// What no symmetry changes of each signed class.
     signatures: [u64; SIGNED_CLASSES],
     /// The number of the symmetry that is canonical, by the hash of the routing that the first one gives.
-    choices: FxHashMap<u64, usize>,
+    choices: BoundedCache<u64, usize, MOST_CHOICES>,
 }
 
 impl Default for Router {
     fn default() -> Self {
         let members = Box::new([Member::default(); 256]);
-        Self { members, signatures: [0; SIGNED_CLASSES], choices: FxHashMap::default() }
+        Self { members, signatures: [0; SIGNED_CLASSES], choices: BoundedCache::default() }
     }
 }
 
@@ -118,9 +118,6 @@ impl Router {
         }
         let hash = |&index: &usize| if index == 0 { first } else { self.hash(skeleton, index) };
         let best = tied.iter().copied().rev().min_by_key(hash).unwrap_or(0);
-        if self.choices.len() == MOST_CHOICES {
-            self.choices.clear();
-        }
         self.choices.insert(first, best);
         best
     }
