@@ -2,7 +2,7 @@
 
 use super::diagram::Diagram;
 use super::ends::End;
-use super::partitions::Partition;
+use super::shape::Partition;
 use super::view::Graph;
 use crate::bits::{below, members};
 use crate::model::Particle;

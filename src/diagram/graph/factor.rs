@@ -49,12 +49,6 @@ pub(crate) fn line_symmetries(diagram: &Diagram, mut repeats: u128) -> u64 {
     order
 }
 
-/// The same for so many parallel lines or self-loops that are all alike and have no arrow.
-#[inline(always)]
-pub(super) fn bundle_symmetries(lines: usize, are_self_loops: bool) -> u64 {
-    factorial(lines as u32) << (lines * usize::from(are_self_loops))
-}
-
 impl NodeSymmetry {
     /// The unsigned `Sfactor`, and the number of graphs that exchanges of external legs make of it.
     #[inline]

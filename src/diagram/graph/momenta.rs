@@ -2,12 +2,7 @@
 
 use std::fmt;
 
-use smallvec::SmallVec;
-
-use super::ends::line_bit;
-use super::shape::Shape;
 use crate::bits::{below, bit, members};
-use crate::limits::NODES;
 
 /// An external or a loop momentum, numbered from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -22,8 +17,8 @@ pub enum MomentumSymbol {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Momentum {
     /// The symbols with each sign: first the external ones, then those of the loops.
-    plus: [u64; 2],
-    minus: [u64; 2],
+    pub(super) plus: [u64; 2],
+    pub(super) minus: [u64; 2],
 }
 
 impl Momentum {
@@ -93,73 +88,13 @@ impl Momentum {
 
     /// With no branch.
     #[inline(always)]
-    fn reversed_if(self, is_reversed: bool) -> Self {
+    pub(super) fn reversed_if(self, is_reversed: bool) -> Self {
         let Self { plus, minus } = self;
         let flips = [0, 1]
             .map(|group| (plus[group] ^ minus[group]) & u64::from(is_reversed).wrapping_neg());
         let flipped = |set: [u64; 2]| [set[0] ^ flips[0], set[1] ^ flips[1]];
         Self { plus: flipped(plus), minus: flipped(minus) }
     }
-}
-
-/// The symbols that enter a set of nodes, as `plus`, and that leave it. Each does either once at most.
-#[derive(Clone, Copy, Default)]
-struct Flow(Momentum);
-
-impl Flow {
-    fn join(&mut self, other: Momentum) {
-        for group in 0..2 {
-            self.0.plus[group] |= other.plus[group];
-            self.0.minus[group] |= other.minus[group];
-        }
-    }
-
-    /// Without the symbols that do both.
-    fn net(self) -> Momentum {
-        let without = |a: [u64; 2], b: [u64; 2]| [a[0] & !b[0], a[1] & !b[1]];
-        let Momentum { plus, minus } = self.0;
-        Momentum { plus: without(plus, minus), minus: without(minus, plus) }
-    }
-}
-
-/// Each line's momentum in its own direction. A spanning tree grows from the last external leg,
-/// whose momentum is thereby eliminated, and each other line gets a loop momentum.
-pub(crate) fn route(shape: &Shape) -> Vec<Momentum> {
-    let root = shape.externals.saturating_sub(1);
-    // The ends by which the tree reaches its nodes, in turn. The one after the last is a draft.
-    let (mut reached_by, mut seen, mut found) = ([0; NODES + 1], bit(root), 1);
-    for position in 0..shape.nodes {
-        let node = if position == 0 { root } else { shape.node_at(reached_by[position]) };
-        for &end in shape.ends_at(node) {
-            let other = bit(shape.node_at(end ^ 1));
-            reached_by[found] = end ^ 1;
-            found += usize::from(seen & other == 0);
-            seen |= other;
-        }
-    }
-    let tree = &reached_by[1..found];
-    let mut momenta = vec![Momentum::default(); shape.lines];
-    let mut inflow = SmallVec::<[Flow; 16]>::from_elem(Flow::default(), shape.nodes);
-    let inflow = &mut inflow[..];
-    let mut chords = tree.iter().fold((1 << shape.lines) - 1, |all, &end| all ^ line_bit(end));
-    for index in 0..shape.lines - tree.len() {
-        let line = chords.trailing_zeros() as usize;
-        let (momentum, [from, to]) =
-            (Momentum { plus: [0, bit(index)], minus: [0; 2] }, shape.line(line));
-        momenta[line] = momentum;
-        inflow[from].join(momentum.reversed());
-        inflow[to].join(momentum);
-        chords &= chords - 1;
-    }
-    for &end in tree.iter().rev() {
-        let node = shape.node_at(end);
-        let along = |it: Momentum| it.reversed_if(end % 2 == 1);
-        let outflow =
-            if node < shape.externals { along(Momentum::of_leg(node)) } else { inflow[node].net() };
-        momenta[usize::from(end / 2)] = along(outflow);
-        inflow[shape.node_at(end ^ 1)].join(outflow);
-    }
-    momenta
 }
 
 impl fmt::Display for MomentumSymbol {

@@ -6,18 +6,9 @@
 use smallvec::SmallVec;
 
 use super::ends::End;
-use super::shape::Shape;
+use super::shape::{Partition, Shape};
 use crate::bits::{PerNode, below, bit, members};
 use crate::process::{CutRequest, Process};
-
-pub(crate) struct Partition {
-    /// The vertices on the left.
-    pub left: u64,
-    /// The end on the right of each line that crosses, in ascending order.
-    pub ends: SmallVec<[End; 16]>,
-    /// Those of the left and of the right side, with the loops inside counter terms.
-    pub loops: [u32; 2],
-}
 
 struct Finder<'a> {
     shape: &'a Shape,
@@ -32,7 +23,7 @@ struct Finder<'a> {
 }
 
 /// Those that the process's cut allows, ordered by their left sides.
-pub(super) fn partitions(shape: &Shape, process: &Process) -> Vec<Partition> {
+fn partitions(shape: &Shape, process: &Process) -> Vec<Partition> {
     let Some(cut) = process.request.cut.as_ref().filter(|_| process.forward_partners().is_some())
     else {
         return Vec::new();
@@ -113,5 +104,13 @@ impl Finder<'_> {
         {
             self.found.push(Partition { left, ends, loops });
         }
+    }
+}
+
+impl Shape {
+    /// The ways to cut it, which are found once.
+    #[inline]
+    pub fn partitions(&self, process: &Process) -> &[Partition] {
+        self.partitions.get_or_init(|| partitions(self, process))
     }
 }

@@ -2,13 +2,13 @@
 
 use std::cell::OnceCell;
 
+use smallvec::SmallVec;
+
 use super::ends::{End, FirstEnds, line_bit};
-use super::factor::bundle_symmetries;
-use super::momenta::{Momentum, route};
-use super::partitions::{Partition, partitions};
+use super::momenta::Momentum;
 use crate::bits::{PerNode, below, bit, members};
 use crate::limits::{LINES, NODES};
-use crate::process::Process;
+use crate::topology::factorial;
 use crate::topology::{Census, Graph};
 
 /// External legs are the first nodes, and their lines the first lines. An initial leg's line runs
@@ -25,8 +25,8 @@ pub(crate) struct Shape {
     pub(super) first_ends: PerNode<FirstEnds>,
     /// Each node's, for the few that may have more.
     pub(super) all_ends: OnceCell<Vec<Vec<End>>>,
-    momenta: OnceCell<Vec<Momentum>>,
-    partitions: OnceCell<Vec<Partition>>,
+    pub(super) momenta: OnceCell<Vec<Momentum>>,
+    pub(super) partitions: OnceCell<Vec<Partition>>,
 }
 
 impl Default for Shape {
@@ -80,21 +80,11 @@ impl Shape {
         [self.node_at(2 * line as u8), self.node_at(2 * line as u8 + 1)]
     }
 
-    pub fn momenta(&self) -> &[Momentum] {
-        self.momenta.get_or_init(|| route(self))
-    }
-
     /// The other internal lines that have a line's momentum, up to its sign.
     pub fn repeats_of(&self, line: usize) -> impl Iterator<Item = usize> {
         let momenta = self.momenta();
         let is_alike = move |other: usize| momenta[other].is_like(&momenta[line], self.externals);
         (self.externals..self.lines).filter(move |&other| other != line && is_alike(other))
-    }
-
-    /// The ways to cut it, which are found once.
-    #[inline]
-    pub fn partitions(&self, process: &Process) -> &[Partition] {
-        self.partitions.get_or_init(|| partitions(self, process))
     }
 
     #[inline]
@@ -245,4 +235,20 @@ fn append_start(bytes: &mut Vec<u8>, all: &[u8], length: usize) {
         None => bytes.extend_from_slice(&all[..length]),
     }
     bytes.truncate(end);
+}
+
+/// One way to cut a shape between its initial and its final legs.
+pub(crate) struct Partition {
+    /// The vertices on the left.
+    pub left: u64,
+    /// The end on the right of each line that crosses, in ascending order.
+    pub ends: SmallVec<[End; 16]>,
+    /// Those of the left and of the right side, with the loops inside counter terms.
+    pub loops: [u32; 2],
+}
+
+/// The same for so many parallel lines or self-loops that are all alike and have no arrow.
+#[inline(always)]
+fn bundle_symmetries(lines: usize, are_self_loops: bool) -> u64 {
+    factorial(lines as u32) << (lines * usize::from(are_self_loops))
 }

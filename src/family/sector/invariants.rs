@@ -1,6 +1,6 @@
 //! The kinematics that follow from a process alone.
 
-use super::setting::{squared_mass, value};
+use super::squares::{squared_mass, value};
 use crate::error::{Error, Result};
 use crate::family::algebra::{Polynomial, Span, Vector};
 use crate::family::definition::{Kinematics, RelatedLegs};

@@ -3,13 +3,14 @@
 use super::crossing::Crossing;
 use super::invariants::own_kinematics;
 use super::relations::related_legs;
+use super::squares::{squared_mass, value};
 use crate::diagram::{Diagram, Momentum};
 use crate::error::{Error, Result};
-use crate::family::algebra::{Budget, MASSLESS, MassId, Polynomial, Subsets, Sum, Vector};
+use crate::family::algebra::{MASSLESS, MassId, Polynomial, Subsets, Sum, Vector};
 use crate::family::definition::{Kinematics, RelatedLegs};
 use crate::limits;
-use crate::model::{Particle, ParticleId};
-use crate::process::{Process, SOFT, is_identifier};
+use crate::model::ParticleId;
+use crate::process::{Process, SOFT};
 
 pub(crate) struct Setting {
     pub kinematics: Kinematics,
@@ -28,15 +29,6 @@ pub(crate) struct Setting {
     pub(crate) crossings: Vec<Crossing>,
     /// The warning for given kinematics that take a leg off shell, although the process does not.
     pub doubt: Option<String>,
-}
-
-pub(crate) fn value(text: &str) -> Result<Polynomial> {
-    let symbol = |name: &str| match is_identifier(name) {
-        true => Ok(Polynomial::symbol(name)),
-        false => Err(Error::input("a name is a letter followed by letters, digits or `_`")),
-    };
-    Polynomial::parse(text, &symbol, &Budget::for_text(text))
-        .map_err(|error| error.while_doing(format_args!("in the square {text}")))
 }
 
 impl Setting {
@@ -115,31 +107,6 @@ fn with_legs_of_process(given: &Kinematics, related: Option<&RelatedLegs>) -> Re
             let (theirs, own) = (given.independent.len(), related.basis.len());
             Error::input(format!("the families' kinematics have {theirs} independent momenta, and with its relations the process has {own}"))
         }),
-    }
-}
-
-/// The text of a particle's squared mass: the process's, or else the model's symbol in lower case with a 2.
-pub(crate) fn squared_mass(process: &Process, id: ParticleId) -> Result<String> {
-    let (model, particle) = (process.model(), process.model().particle_at(id));
-    let unknown = |cause: &str| {
-        Error::input(format!("the model {cause} for `{}`", particle.name()))
-            .with_help("give its squared mass with --mass, or begin with --mass all=0")
-    };
-    if let Some(given) = process.given_mass(id) {
-        return Ok(given.to_owned());
-    }
-    let mass = particle.mass().ok_or_else(|| unknown("gives no mass"))?;
-    let own_symbol = particle.details.mass_of_vector.as_deref().unwrap_or(mass.symbol());
-    let is_other_case = |other: &Particle| {
-        other.mass().is_some_and(|it| {
-            it.symbol() != own_symbol && it.symbol().eq_ignore_ascii_case(own_symbol)
-        })
-    };
-    match own_symbol {
-        _ if mass.is_zero() => Ok("0".to_owned()),
-        symbol if !is_identifier(symbol) => Err(unknown("has no symbol as the mass")),
-        symbol if model.particles().iter().any(is_other_case) => Ok(format!("{symbol}2")),
-        symbol => Ok(format!("{}2", symbol.to_lowercase())),
     }
 }
 
