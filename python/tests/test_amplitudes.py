@@ -20,6 +20,6 @@ def test_keywords_are_honoured_or_refused(tmp_path):
     run = feyngrc.generate("e- e+ -> A A", model="qed", loops=0)
     with pytest.raises(TypeError):
         run.amplitudes(tmp_path, projector="scalar")
-    with pytest.raises(feyngrc.InputError, match="card"):
+    with pytest.raises(feyngrc.InputError, match="needs values"):
         run.amplitudes(tmp_path, square=True, at=[(1, 0, 0, 1)] * 4)
     assert not list(tmp_path.iterdir())

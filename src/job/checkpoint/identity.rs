@@ -24,10 +24,10 @@ pub(crate) struct Identity {
     pub verify: bool,
     /// The number of shards, and each process's forks.
     pub shards: Option<(u32, Vec<u32>)>,
-    /// False in the oldest files, where `model` also depends on the model's name.
+    /// True in every new file. [`stored`](crate::job::stored) knows what it means if it is not.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub by_contents: bool,
-    /// Of the masses, functions and so on, which only outputs show. The oldest files have none.
+    /// The digest of the masses, functions and so on, which only outputs show. A file may lack it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     details: Option<String>,
     /// Of each style, with its output's compression.

@@ -1,6 +1,5 @@
 //! A folder of families: one consistent whole, in which no file of the user's is replaced unasked.
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::managed::ManagedFolder;
@@ -8,8 +7,9 @@ use super::record::{
     Digests, Record, digest_of_text, is_file_with_digest, is_text_with_digest, not_replaced,
 };
 use crate::error::{Error, Result};
-use crate::family::{FAMILIES_FILE, Families, KINEMATICS_FILE, RECORD_FILE};
+use crate::family::{Families, RECORD_FILE};
 use crate::format::Program;
+use crate::job::stored;
 use crate::syntax::Source;
 
 /// Writes families into a folder. What an earlier call left there is written anew with them, so that
@@ -119,9 +119,14 @@ impl Folder {
         let earlier = Families::read(&self.path).ok();
         let is_changed = earlier.as_ref().is_none_or(|earlier| earlier.texts() != families.texts());
         let is_in_place = !self.programs.contains(&Program::Kira) && !is_changed;
+        let had_crossings = || match (before.remembered.crossings, &earlier) {
+            (Some(crossings), _) => crossings,
+            (None, Some(earlier)) => stored::folders::had_crossings(&self.path, earlier),
+            (None, None) => false,
+        };
         // Only new families may lose the crossings that graphs were made with.
         let keeps_crossings = !self.programs.contains(&Program::Kira)
-            && before.remembered.crossings.unwrap_or_else(|| self.has_crossings(earlier.as_ref()));
+            && had_crossings();
         let families =
             &families.clone().with_crossings(families.has_crossings() || keeps_crossings);
 
@@ -221,31 +226,14 @@ impl Folder {
             let text = Source::read(&path).map(|source| source.text).unwrap_or_default();
             let is_own = match digests.get(name) {
                 Some(recorded) => is_file_with_digest(&path, recorded),
-                None => self.looks_own(program, name, &text),
+                None => stored::folders::is_own_file(&self.path, program, name, &text),
             };
             present.push(Present { name: name.to_owned(), text, is_own });
         }
         present
     }
 
-    /// A folder may have no record. Its files are then told by their layout, or by their lines.
-    fn looks_own(&self, program: Program, name: &str, text: &str) -> bool {
-        let Ok(families) = Families::read(&self.path) else { return false };
-        match name {
-            FAMILIES_FILE => families.has_own_layout()[0],
-            KINEMATICS_FILE => families.has_own_layout()[1],
-            _ => [false, true].into_iter().any(|crossings| {
-                is_export(text, program, &families.clone().with_crossings(crossings))
-            }),
-        }
-    }
 
-    /// Whether the FORM export of a folder without a record was made with crossings.
-    fn has_crossings(&self, families: Option<&Families>) -> bool {
-        let present = self.present(Program::Form, &Digests::new());
-        let (Some(file), Some(families)) = (present.first(), families) else { return false };
-        file.is_own && !is_export(&file.text, Program::Form, families)
-    }
 
     fn check_replaceable(&self, file: &Present) -> Result<()> {
         if file.is_own || self.overwrite {
@@ -256,20 +244,7 @@ impl Folder {
     }
 }
 
-fn is_marked(text: &str) -> bool {
-    text.lines().next().is_some_and(|line| line.contains("feyngrc families"))
-}
 
-/// Whether a text has no line but those of this export. Those of release 0.2.0 lack a few, and
-/// lower the powers in another way.
-fn is_export(text: &str, program: Program, families: &Families) -> bool {
-    is_marked(text)
-        && program.texts(families).is_ok_and(|files| {
-            let lines: BTreeSet<&str> = files.iter().flat_map(|(_, own)| own.lines()).collect();
-            text.lines()
-                .all(|line| lines.contains(line) || line.starts_with("repeat id family([F]?,"))
-        })
-}
 
 /// Whether an export that was edited no longer describes the families.
 fn is_outdated(
@@ -280,7 +255,7 @@ fn is_outdated(
     is_changed: bool,
 ) -> bool {
     let Some(recorded) = record.families.get(&file.name) else {
-        return is_changed && is_marked(&file.text);
+        return is_changed && stored::folders::has_heading_of_export(&file.text);
     };
     !program.texts(families).is_ok_and(|files| is_text_with_digest(&files[0].1, recorded))
 }

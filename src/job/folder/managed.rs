@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Error, Result};
 use crate::family::RECORD_FILE;
 use crate::job::output::{folder_of, inherit_permissions, lock, rename_durably, sync_folder_of};
+use crate::job::stored::folders::is_unlocked_draft;
 
 const LOCK: &str = ".feyngrc.lock";
 const DRAFT: &str = ".feyngrc.draft";
@@ -59,7 +60,9 @@ impl ManagedFolder {
         }
         for entry in fs::read_dir(&self.path)? {
             let entry = entry?;
-            if is_draft(&entry.file_name().to_string_lossy()) && entry.file_type()?.is_dir() {
+            let name = entry.file_name();
+            let is_draft = name == DRAFT || is_unlocked_draft(&name.to_string_lossy());
+            if is_draft && entry.file_type()?.is_dir() {
                 fs::remove_dir_all(entry.path())?;
             }
         }
@@ -188,10 +191,6 @@ impl Drop for ManagedFolder {
     }
 }
 
-/// Whether a subfolder is a draft. Those with six random letters are from runs without a lock.
-fn is_draft(name: &str) -> bool {
-    name == DRAFT || name.strip_prefix(".partial").is_some_and(|random| random.len() == 6)
-}
 
 /// Syncs each folder that holds one of these files, once.
 fn sync_folders_of<'a>(root: &Path, names: impl IntoIterator<Item = &'a String>) -> io::Result<()> {

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Error, Result};
 use crate::family::{RECORD_FILE, Remembered};
 use crate::job::output::{Mark, measure};
-use crate::job::stored::digests::digest;
+use crate::job::stored;
 use crate::syntax::Source;
 
 /// The digests of files, by their names relative to the folder.
@@ -33,10 +33,9 @@ impl Record {
     pub fn read(folder: &Path, overwrite: bool) -> Result<Self> {
         let path = folder.join(RECORD_FILE);
         let Ok(bytes) = fs::read(&path) else { return Ok(Self::default()) };
-        // A folder of amplitudes may also have a record that is nothing but its digests.
-        let parsed = match serde_json::from_slice::<Digests>(&bytes) {
-            Ok(amplitudes) => Ok(Self { amplitudes, ..Self::default() }),
-            Err(_) => serde_json::from_slice(&bytes),
+        let parsed = match stored::folders::bare_digests(&bytes) {
+            Some(amplitudes) => Ok(Self { amplitudes, ..Self::default() }),
+            None => serde_json::from_slice(&bytes),
         };
         let mut record = match parsed {
             Ok(record) => record,
@@ -78,19 +77,18 @@ pub(crate) fn digest_of_file(path: &Path) -> Option<String> {
     digest_of(File::open(path).ok()?)
 }
 
-/// A recorded digest is a checksum and a length, or else a hash of the decoded text.
+/// Whether the text is the one whose digest was recorded.
 pub(super) fn is_text_with_digest(text: &str, recorded: &str) -> bool {
-    if recorded.contains('-') {
-        digest_of_text(text) == recorded
-    } else {
-        digest(&text) == recorded
+    if stored::folders::is_hash_of_text(recorded) {
+        return stored::folders::hash_of_text(text) == recorded;
     }
+    digest_of_text(text) == recorded
 }
 
 /// Whether the file is as it was when this digest was recorded.
 pub(crate) fn is_file_with_digest(path: &Path, recorded: &str) -> bool {
-    if recorded.contains('-') {
-        return digest_of_file(path).is_some_and(|present| present == recorded);
+    if stored::folders::is_hash_of_text(recorded) {
+        return Source::read(path).is_ok_and(|source| is_text_with_digest(&source.text, recorded));
     }
-    Source::read(path).is_ok_and(|source| is_text_with_digest(&source.text, recorded))
+    digest_of_file(path).is_some_and(|present| present == recorded)
 }

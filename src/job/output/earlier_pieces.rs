@@ -36,7 +36,7 @@ impl EarlierPieces {
             if has_no_gap {
                 gapless_up_to = number;
             }
-            // Pieces may be older than ledgers, or have been copied without theirs. Graph files
+            // Pieces may have no ledger, as when they were copied without it. Graph files
             // that are numbered from 1 without a gap are then still the pieces of one run.
             let is_unlisted_piece = || has_no_gap && !ledger.lists(number) && is_graph_file(&path);
             if ledger.has(number, &path) || is_unlisted_piece() {

@@ -48,7 +48,7 @@ pub struct Parts {
 impl Parts {
     /// Opens each shard of one run once, in any order. A folder stands for the `.part` files in it.
     ///
-    /// Parts that an earlier release made with a known fault are an error.
+    /// Parts that have a [known fault](Parts::known_fault) are an error.
     pub fn open(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self> {
         let parts = Self::open_with(paths, false)?;
         parts.refuse_fault()?;
