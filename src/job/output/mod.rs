@@ -1,6 +1,6 @@
 //! Outputs: their names, and their files.
 //!
-//! Begin with the [`writer`]. It takes a [`buffer`] at a time to the [`medium`] that a
+//! Begin with the [`writer`]. It takes a [`buffer`] at a time to the [`sink`] that a
 //! [`destination`] names: a stream, a file, or [`pieces`].
 
 mod buffer;
@@ -9,7 +9,7 @@ mod destination;
 mod disk;
 mod earlier_pieces;
 mod ledger;
-mod medium;
+mod sink;
 mod pieces;
 mod shard;
 mod text_output;

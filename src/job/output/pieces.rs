@@ -8,7 +8,7 @@ use super::destination::{hidden_beside, piece_path, with_suffix};
 use super::disk::{self, Mark};
 use super::earlier_pieces::EarlierPieces;
 use super::ledger::Ledger;
-use super::medium::Medium;
+use super::sink::Medium;
 use super::shard::Shard;
 
 const LOCK: &str = "lock";

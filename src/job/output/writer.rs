@@ -9,7 +9,7 @@ use crc32fast::Hasher;
 use super::buffer::Buffer;
 use super::destination::{Destination, with_suffix};
 use super::disk::{self, Mark};
-use super::medium::{Medium, Staged, Stream};
+use super::sink::{Medium, Staged, Stream};
 use super::pieces::{Pieces, Series};
 use crate::error::{Error, Result};
 
