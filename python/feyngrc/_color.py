@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import NamedTuple, TypeAlias
-
-_TermRow: TypeAlias = tuple[str, str, str | None, list[tuple[int, int, int]], int, bool]
+from typing import Any, NamedTuple
 
 
 def _exact(number: Fraction | int) -> Fraction:
@@ -47,16 +45,16 @@ class ColorStructure(NamedTuple):
     terms: tuple[ColorTerm, ...]
 
 
-def _term(row: _TermRow) -> ColorTerm:
-    basis, factor, casimirs, coefficients, power_of_tf, imaginary = row
-    exact = tuple((power, Fraction(top, bottom)) for power, top, bottom in coefficients)
-    return ColorTerm(basis, factor, casimirs, exact, power_of_tf, imaginary)
+def _term(row: dict[str, Any]) -> ColorTerm:
+    exact = tuple((power, Fraction(top, bottom)) for power, top, bottom in row["coefficients"])
+    return ColorTerm(**row | {"coefficients": exact})
 
 
-def structures(
-    rows: list[tuple[list[int], list[str], str, list[_TermRow]]],
-) -> tuple[ColorStructure, ...]:
-    return tuple(
-        ColorStructure(tuple(choice), tuple(tensors), network, tuple(map(_term, terms)))
-        for choice, tensors, network, terms in rows
-    )
+def _structure(row: dict[str, Any]) -> ColorStructure:
+    terms = tuple(map(_term, row["terms"]))
+    return ColorStructure(tuple(row["choice"]), tuple(row["tensors"]), row["network"], terms)
+
+
+def structures(rows: list[dict[str, Any]]) -> tuple[ColorStructure, ...]:
+    """The structures in what the native part gives."""
+    return tuple(map(_structure, rows))

@@ -26,7 +26,6 @@ from ._reports import Estimate, Range, Report, reports
 from ._sources import Graphs, paths_of, streamed
 from ._tasks import Progress, check_progress, wait
 
-
 # A control file states its processes, so its run takes only these keywords.
 _KEYWORDS_OF_CONTROL_FILES = {
     *("threads", "legs", "mass", "relation", "drop_poles", "crossings", "drop_scaleless"),

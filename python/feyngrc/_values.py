@@ -29,10 +29,16 @@ class Particle(NamedTuple):
     pdg: int | None
 
 
-def particle(row: tuple[Any, ...]) -> Particle:
-    *names, charge, color, twice_spin, pdg = row
-    spin = None if twice_spin is None else Fraction(twice_spin, 2)
-    return Particle._make([*names, None if charge is None else Fraction(*charge), color, spin, pdg])
+def particle(row: dict[str, Any]) -> Particle:
+    """The particle in what the native part gives."""
+    fields = dict(row)
+    charge = fields.pop("charge")
+    twice_spin = fields.pop("twice_spin")
+    return Particle(
+        charge=None if charge is None else Fraction(*charge),
+        spin=None if twice_spin is None else Fraction(twice_spin, 2),
+        **fields,
+    )
 
 
 class Frozen(Mapping[str, T]):
@@ -67,6 +73,11 @@ def _is_zero(value: object) -> bool:
     return isinstance(value, Whole) and int(value) == 0
 
 
+def _rank(name: str) -> tuple[bool, int, str]:
+    """Sorts external momenta before loop momenta, and p2 before p10."""
+    return name.startswith("k"), len(name), name
+
+
 class Momentum(Frozen[int]):
     """The coefficient of each momentum that occurs. As a string it is like `p1-k2`.
 
@@ -97,7 +108,7 @@ class Momentum(Frozen[int]):
             return self if _is_zero(other) else NotImplemented
         terms = ((name, self.get(name, 0) + other.get(name, 0)) for name in {**self, **other})
         # External momenta stand first, as they do in a graph.
-        ordered = sorted(terms, key=lambda it: (it[0].startswith("k"), len(it[0]), it[0]))
+        ordered = sorted(terms, key=lambda term: _rank(term[0]))
         return Momentum(term for term in ordered if term[1])
 
     __radd__ = __add__
@@ -273,7 +284,8 @@ def cut(
 
 
 def lines_of(graph: Graph, name: str | int) -> tuple[Line, ...]:
-    names = graph._model().particle(str(name))[:2]
+    row = graph._model().particle(str(name))
+    names = (row["name"], row["antiparticle"])
     return tuple(line for line in graph.lines if line.particle in names)
 
 

@@ -2,16 +2,32 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use feyngrc::color::Evaluator;
+use feyngrc::color::{Evaluator, Term};
 use feyngrc::{Context, OwnedGraph, Result};
+use pyo3::IntoPyObject;
 
 const MOST_EVALUATORS: usize = 4;
 
-/// The element of the basis, the factor, its Casimirs, its coefficients, its power of T_F, and whether it has an i.
-type TermRow = (String, String, Option<String>, Vec<(i32, i128, i128)>, i32, bool);
+/// The fields of Python's `ColorTerm`.
+#[derive(IntoPyObject)]
+struct TermRow {
+    basis: String,
+    factor: String,
+    casimirs: Option<String>,
+    /// Each has a power of N, a numerator and a denominator.
+    coefficients: Vec<(i32, i128, i128)>,
+    power_of_tf: i32,
+    imaginary: bool,
+}
 
-/// The choice, the chosen tensors, the network and the terms.
-pub type StructureRow = (Vec<u32>, Vec<String>, String, Vec<TermRow>);
+/// The fields of Python's `ColorStructure`.
+#[derive(IntoPyObject)]
+pub struct StructureRow {
+    choice: Vec<u32>,
+    tensors: Vec<String>,
+    network: String,
+    terms: Vec<TermRow>,
+}
 
 /// An evaluator remembers its networks, so those of the latest processes are kept.
 fn with_evaluator<T>(
@@ -33,35 +49,34 @@ fn with_evaluator<T>(
 }
 
 pub fn basis(graph: &OwnedGraph) -> Result<Vec<String>> {
-    with_evaluator(graph, |it| Ok(it.basis().elements().map(str::to_owned).collect()))
+    with_evaluator(graph, |evaluator| Ok(evaluator.basis().elements().map(str::to_owned).collect()))
 }
 
 pub fn structures(graph: &OwnedGraph) -> Result<Vec<StructureRow>> {
     with_evaluator(graph, |evaluator| {
         let found = graph.view(|graph| evaluator.structures(graph).map(<[_]>::to_vec))?;
-        let (tensors, basis) =
-            (graph.view(Evaluator::tensors)?, Vec::from_iter(evaluator.basis().elements()));
-        let rows = found.iter().map(|structure| {
-            let chosen =
-                tensors.iter().zip(structure.choice()).map(|(all, &it)| all[it as usize].clone());
-            let terms = structure.terms().iter().map(|it| {
-                let (element, factor) = (basis[it.basis].to_owned(), &it.factor);
-                (
-                    element,
-                    factor.to_string(),
-                    it.casimirs.clone(),
-                    factor.coefficients().collect(),
-                    factor.power_of_tf(),
-                    factor.is_imaginary(),
-                )
+        let tensors = graph.view(Evaluator::tensors)?;
+        let basis = Vec::from_iter(evaluator.basis().elements());
+        let term_row = |term: &Term| TermRow {
+            basis: basis[term.basis].to_owned(),
+            factor: term.factor.to_string(),
+            casimirs: term.casimirs.clone(),
+            coefficients: term.factor.coefficients().collect(),
+            power_of_tf: term.factor.power_of_tf(),
+            imaginary: term.factor.is_imaginary(),
+        };
+        let mut rows = Vec::new();
+        for structure in &found {
+            let choices = tensors.iter().zip(structure.choice());
+            rows.push(StructureRow {
+                choice: structure.choice().to_vec(),
+                tensors: choices
+                    .map(|(of_vertex, &place)| of_vertex[place as usize].clone())
+                    .collect(),
+                network: structure.network().to_owned(),
+                terms: structure.terms().iter().map(term_row).collect(),
             });
-            (
-                structure.choice().to_vec(),
-                chosen.collect(),
-                structure.network().to_owned(),
-                terms.collect(),
-            )
-        });
-        Ok(rows.collect())
+        }
+        Ok(rows)
     })
 }

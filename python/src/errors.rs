@@ -7,14 +7,11 @@ use pyo3::prelude::*;
 
 pub fn exception(py: Python, error: &Error) -> PyErr {
     let class = if error.kind() == ErrorKind::Input { "InputError" } else { "RunError" };
-    let place = error.place();
-    let arguments = (
-        class,
-        error.to_string(),
-        place.map(|it| it.0),
-        place.map(|it| it.1),
-        place.map(|it| it.2),
-    );
+    let (file, line, column) = match error.place() {
+        Some((file, line, column)) => (Some(file), Some(line), Some(column)),
+        None => (None, None, None),
+    };
+    let arguments = (class, error.to_string(), file, line, column);
     let value =
         py.import("feyngrc._errors").and_then(|module| module.call_method1("native", arguments));
     value.map_or_else(|failure| failure, PyErr::from_value)

@@ -43,7 +43,7 @@ fn values(py: Python<'_>) -> PyResult<&Bound<'_, PyModule>> {
     static MODULE: PyOnceLock<Py<PyModule>> = PyOnceLock::new();
     MODULE
         .get_or_try_init(py, || py.import("feyngrc._values").map(Bound::unbind))
-        .map(|it| it.bind(py))
+        .map(|module| module.bind(py))
 }
 
 fn family_momentum<'py>(py: Python<'py>, momentum: &families::Momentum) -> Value<'py> {
@@ -172,7 +172,9 @@ impl Graph {
     #[getter]
     fn momenta<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
         let momenta: PyResult<Vec<_>> = match self.owned.mapping() {
-            Some(mapping) => mapping.momenta().map(|it| family_momentum(py, &it)).collect(),
+            Some(mapping) => {
+                mapping.momenta().map(|momentum| family_momentum(py, &momentum)).collect()
+            }
             None => self
                 .owned
                 .view(|graph| graph.lines().map(|line| own_momentum(py, line.momentum)).collect()),
@@ -183,11 +185,10 @@ impl Graph {
     /// The external lines, then the internal ones.
     #[getter]
     fn lines<'py>(slf: &Bound<'py, Self>) -> PyResult<Bound<'py, PyTuple>> {
-        let (py, own) = (slf.py(), slf.get());
-        let (class, new) = (
-            values(py)?.getattr(intern!(py, "Line"))?,
-            py.get_type::<PyTuple>().getattr(intern!(py, "__new__"))?,
-        );
+        let py = slf.py();
+        let own = slf.get();
+        let class = values(py)?.getattr(intern!(py, "Line"))?;
+        let new = py.get_type::<PyTuple>().getattr(intern!(py, "__new__"))?;
         let momenta = own.momenta(py)?;
         own.owned.view(|graph| {
             let line = |(line, momentum): (feyngrc::Line, _)| {
@@ -204,8 +205,8 @@ impl Graph {
     fn nodes<'py>(slf: &Bound<'py, Self>) -> PyResult<Bound<'py, PyTuple>> {
         let py = slf.py();
         slf.get().owned.view(|graph| {
-            let (model, initial) =
-                (graph.process().model(), graph.process().externals(feyngrc::Side::Initial).len());
+            let model = graph.process().model();
+            let initial = graph.process().externals(feyngrc::Side::Initial).len();
             let node = |(index, node): (usize, feyngrc::Node)| {
                 let side = (index < graph.externals()).then_some(if index < initial {
                     "initial"
@@ -219,7 +220,7 @@ impl Graph {
                         slf,
                         index,
                         side,
-                        node.vertex.map(|it| it.name()),
+                        node.vertex.map(|vertex| vertex.name()),
                         node.loops,
                         orders,
                         node.legs,
@@ -262,7 +263,7 @@ impl Graph {
     #[getter]
     fn cycles<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
         let cycles = self.owned.view(|graph| graph.cycles());
-        let cycles = cycles.into_iter().map(|it| PyTuple::new(py, it));
+        let cycles = cycles.into_iter().map(|cycle| PyTuple::new(py, cycle));
         PyTuple::new(py, cycles.collect::<PyResult<Vec<_>>>()?)
     }
 
@@ -288,10 +289,10 @@ impl Graph {
     /// The open chains of fermions or ghosts, then the closed loops.
     #[getter]
     fn fermion_lines<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
-        let chain = |it: feyngrc::FermionLine| {
+        let chain = |chain: feyngrc::FermionLine| {
             values(py)?.call_method1(
                 "FermionLine",
-                (it.closed, PyTuple::new(py, it.nodes)?, PyTuple::new(py, it.lines)?),
+                (chain.closed, PyTuple::new(py, chain.nodes)?, PyTuple::new(py, chain.lines)?),
             )
         };
         PyTuple::new(
@@ -319,18 +320,18 @@ impl Graph {
     /// Its denominators, as a sum of integrals of the run's families.
     #[getter]
     fn integrals<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
-        let integral = |it: &families::Integral| {
+        let integral = |term: &families::Integral| {
             let shift =
-                it.shift.iter().map(|(name, image)| Ok((name, family_momentum(py, image)?)));
+                term.shift.iter().map(|(name, image)| Ok((name, family_momentum(py, image)?)));
             let shift = shift.collect::<PyResult<Vec<_>>>()?;
             values(py)?.call_method1(
                 "integral",
                 (
-                    it.family.as_deref(),
-                    &it.powers,
-                    &it.crossing,
-                    it.coefficient,
-                    &it.divisors,
+                    term.family.as_deref(),
+                    &term.powers,
+                    &term.crossing,
+                    term.coefficient,
+                    &term.divisors,
                     shift,
                 ),
             )
@@ -342,15 +343,23 @@ impl Graph {
     /// The cuts that the keyword `cut` asks for. Each has the graph's factor.
     #[getter]
     fn cuts<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
-        let (all, terms) = (self.integrals(py)?, self.owned.mapping().map(|it| &it.integrals[..]));
+        let all = self.integrals(py)?;
+        let terms = self.owned.mapping().map(|mapping| &mapping.integrals[..]);
         let cut = |(place, cut): (usize, feyngrc::Cut)| {
-            let line = |it: &feyngrc::CutLine| {
-                (it.line, it.direction, it.particle.map(|it| it.name().to_owned()), it.raised)
+            let line = |line: &feyngrc::CutLine| {
+                (
+                    line.line,
+                    line.direction,
+                    line.particle.map(|particle| particle.name().to_owned()),
+                    line.raised,
+                )
             };
-            let own =
-                all.iter().zip(terms.unwrap_or_default()).filter(|it| it.1.cut == Some(place));
-            let (lines, own) =
-                (Vec::from_iter(cut.lines.iter().map(line)), Vec::from_iter(own.map(|it| it.0)));
+            let own = all
+                .iter()
+                .zip(terms.unwrap_or_default())
+                .filter(|(_, term)| term.cut == Some(place));
+            let lines = Vec::from_iter(cut.lines.iter().map(line));
+            let own = Vec::from_iter(own.map(|(integral, _)| integral));
             values(py)?.call_method1("cut", (lines, (cut.loops[0], cut.loops[1]), cut.left, own))
         };
         let cuts = self.owned.view(|graph| {

@@ -29,30 +29,43 @@ fn mass_symbol(mass: Option<&Mass>) -> Option<&str> {
     mass.map(|mass| if mass.is_zero() { "0" } else { mass.symbol() })
 }
 
-/// Those that are not zero.
+/// The orders of a vertex that are not zero, each with the name of its coupling.
 pub fn orders<'a>(model: &'a feyngrc::Model, vertex: &Vertex) -> Vec<(&'a str, i16)> {
     let all = model.couplings().iter().map(String::as_str).zip(vertex.orders().iter().copied());
     all.filter(|&(_, order)| order != 0).collect()
 }
 
-type ParticleRow<'a> = (
-    &'a str,
-    &'a str,
-    &'a str,
-    Option<&'a str>,
-    Option<&'a str>,
-    Option<(i64, i64)>,
-    u32,
-    Option<u32>,
-    Option<i64>,
-);
+/// What Python makes its `Particle` of.
+#[derive(IntoPyObject)]
+struct ParticleRow<'a> {
+    name: &'a str,
+    antiparticle: &'a str,
+    kind: &'a str,
+    mass: Option<&'a str>,
+    width: Option<&'a str>,
+    /// The numerator and the denominator.
+    charge: Option<(i64, i64)>,
+    color: u32,
+    twice_spin: Option<u32>,
+    pdg: Option<i64>,
+}
+
+/// The fields of Python's `Vertex`, in their order.
 type VertexRow<'a> = (&'a str, Vec<&'a str>, Vec<(&'a str, i16)>, u32);
 
-fn particle_row<'a>(model: &'a feyngrc::Model, it: &'a Particle) -> ParticleRow<'a> {
-    let kind = KINDS.iter().find(|(kind, _)| *kind == it.kind()).map_or("", |(_, name)| name);
-    let (anti, mass, width) =
-        (model.antiparticle(it).name(), mass_symbol(it.mass()), mass_symbol(it.width()));
-    (it.name(), anti, kind, mass, width, it.charge(), it.color(), it.twice_spin(), it.pdg_code())
+fn particle_row<'a>(model: &'a feyngrc::Model, particle: &'a Particle) -> ParticleRow<'a> {
+    let kind = KINDS.iter().find(|(kind, _)| *kind == particle.kind());
+    ParticleRow {
+        name: particle.name(),
+        antiparticle: model.antiparticle(particle).name(),
+        kind: kind.map_or("", |(_, name)| name),
+        mass: mass_symbol(particle.mass()),
+        width: mass_symbol(particle.width()),
+        charge: particle.charge(),
+        color: particle.color(),
+        twice_spin: particle.twice_spin(),
+        pdg: particle.pdg_code(),
+    }
 }
 
 #[pymethods]
@@ -74,7 +87,7 @@ impl Model {
     }
 
     fn particles(&self) -> Vec<ParticleRow<'_>> {
-        self.0.particles().iter().map(|it| particle_row(&self.0, it)).collect()
+        self.0.particles().iter().map(|particle| particle_row(&self.0, particle)).collect()
     }
 
     fn particle(&self, py: Python, name: &str) -> PyResult<ParticleRow<'_>> {
@@ -91,12 +104,12 @@ impl Model {
     }
 
     fn vertices<'a>(&'a self) -> Vec<VertexRow<'a>> {
-        let row = |it: &'a Vertex| {
+        let row = |vertex: &'a Vertex| {
             (
-                it.name(),
-                self.0.legs(it).map(Particle::name).collect(),
-                orders(&self.0, it),
-                it.loops(),
+                vertex.name(),
+                self.0.legs(vertex).map(Particle::name).collect(),
+                orders(&self.0, vertex),
+                vertex.loops(),
             )
         };
         self.0.vertices().iter().map(row).collect()

@@ -31,6 +31,6 @@ def test_cuts_survive_files_and_pickles_and_share_out_the_integrals():
         assert sum((cut.integrals for cut in graph.cuts), ()) == graph.integrals != ()
 
 
-def test_a_choice_that_loses_real_emission_is_warned_of():
-    with pytest.warns(feyngrc.RunWarning, match="real emission"):
+def test_a_choice_that_loses_real_emission_is_refused():
+    with pytest.raises(feyngrc.InputError, match="real emission"):
         list(feyngrc.generate("A -> A", **JETS, selfe=False))

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::output::{Listings, check_absence};
+use super::output::{ControlOutputs, check_absence};
 use super::run::Job;
 use crate::error::{Error, Result};
 use crate::format::{Style, StyleContext};
@@ -52,14 +52,17 @@ impl ControlFile {
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let source = Source::read(path.as_ref())?;
         let statements = control::statements(&source)?;
-        if let Some(stray) = statements.iter().find(|it| !STATEMENTS.iter().any(|name| it.is(name)))
+        if let Some(stray) =
+            statements.iter().find(|statement| !STATEMENTS.iter().any(|name| statement.is(name)))
         {
             return Err(source.locate(stray.name, unknown("statement", stray.name, STATEMENTS)));
         }
-        let settings = Settings::new(&source, &statements)?;
+        let settings = ControlSettings::new(&source, &statements)?;
         let messages = settings.reader.optional("messages", |value| {
             let path = settings.path(value, "output_dir")?;
-            path.iter().try_for_each(|path| check_absence(path, settings.has("delete")))?;
+            if let Some(path) = &path {
+                check_absence(path, settings.has("delete"))?;
+            }
             Ok(path)
         })?;
         let [is_quiet, is_verbose] = ["noinfo", "verbose"].map(|word| settings.has(word));
@@ -69,24 +72,26 @@ impl ControlFile {
     /// Reads its model and its styles. The job has one process for each number of loops.
     pub fn job(&self) -> Result<Job> {
         let statements = control::statements(&self.source)?;
-        let settings = Settings::new(&self.source, &statements)?;
+        let settings = ControlSettings::new(&self.source, &statements)?;
         let (mut processes, leg_momenta) = settings.reader.processes(&settings.model()?)?;
         for process in &mut processes {
             process.file = Some(self.source.name.clone().into());
         }
         let listings = settings.listings(&settings.context(&processes, leg_momenta)?)?;
         let mut job = Job::new(processes);
-        (job.count_only, job.listings) = (listings.files.is_empty(), listings);
+        job.count_only = listings.files.is_empty();
+        job.listings = listings;
         Ok(job)
     }
 }
 
-struct Settings<'a> {
+/// The statements of a control file that are about files and names, and not about the diagrams.
+struct ControlSettings<'a> {
     reader: ControlReader<'a>,
     config: Vec<&'a str>,
 }
 
-impl<'a> Settings<'a> {
+impl<'a> ControlSettings<'a> {
     fn new(source: &'a Source, statements: &'a [Statement<'a>]) -> Result<Self> {
         let reader = ControlReader { source, statements };
         let word = |value: &mut Value<'a, '_>| {
@@ -112,7 +117,8 @@ impl<'a> Settings<'a> {
             let text = value.text()?;
             Ok(if self.has("noblanks") { text.replace(' ', "") } else { text.trim().to_owned() })
         };
-        let (folder, name) = (self.reader.optional(folder, |value| name(value))?, name(value)?);
+        let folder = self.reader.optional(folder, |value| name(value))?;
+        let name = name(value)?;
         Ok((!name.is_empty()).then(|| Path::new(&folder.unwrap_or_default()).join(name)))
     }
 
@@ -130,6 +136,7 @@ impl<'a> Settings<'a> {
         })
     }
 
+    /// The names of momenta and the offset of indices, which the styles use.
     fn context(
         &self,
         processes: &[Process],
@@ -139,7 +146,7 @@ impl<'a> Settings<'a> {
         let loop_momentum = self.reader.optional("loop_momentum", |value| {
             // FeynMaster leaves it empty, and then reads k1.
             let prefix = Some(value.text()?)
-                .filter(|it| !it.is_empty() || loops == 0)
+                .filter(|name| !name.is_empty() || loops == 0)
                 .unwrap_or("k".to_owned());
             let names = || (1..=loops).map(|number| format!("{prefix}{number}"));
             let is_taken = |name: &String| match &leg_momenta {
@@ -175,14 +182,14 @@ impl<'a> Settings<'a> {
     }
 
     /// The nth `output` goes with the nth `style`.
-    fn listings(&self, context: &StyleContext) -> Result<Listings> {
+    fn listings(&self, context: &StyleContext) -> Result<ControlOutputs> {
         let ControlReader { source, statements } = self.reader;
         let (outputs, styles): (Vec<_>, Vec<_>) =
             (self.reader.all("output").collect(), self.reader.all("style").collect());
         if let Some(spare) = styles.get(outputs.len()).filter(|_| !outputs.is_empty()) {
             return Err(source.error(spare.name, "this `style` has no `output`"));
         }
-        let mut listings = Listings { files: Vec::new(), may_replace: self.has("delete") };
+        let mut listings = ControlOutputs { files: Vec::new(), may_replace: self.has("delete") };
         for (index, &output) in outputs.iter().enumerate() {
             let path = output.read(source, |value| self.path(value, "output_dir"))?;
             let Some(path) = path.filter(|_| !self.has("nolist")) else { continue };
@@ -194,12 +201,16 @@ impl<'a> Settings<'a> {
             if listings.files.iter().any(|(earlier, _)| *earlier == path) {
                 return Err(source.error(output.name, "two outputs have this name"));
             }
-            let is_shown = |it: &&Statement| {
-                !(it.is("output") || it.is("style"))
-                    || std::ptr::eq(*it, output)
-                    || std::ptr::eq(*it, own)
+            let is_shown = |statement: &&Statement| {
+                !(statement.is("output") || statement.is("style"))
+                    || std::ptr::eq(*statement, output)
+                    || std::ptr::eq(*statement, own)
             };
-            let commands = statements.iter().filter(is_shown).map(|it| it.lines.clone()).collect();
+            let commands = statements
+                .iter()
+                .filter(is_shown)
+                .map(|statement| statement.lines.clone())
+                .collect();
             style.context = StyleContext { commands: Some(commands), ..context.clone() };
             listings.files.push((path, style));
         }

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use super::output::{Buffer, Compressor, Destination, Layout, TextOutput, Writer};
 use super::progress::Report;
-use super::writing::{Sheet, failed};
+use super::writing::{PagePrinter, compression_failed};
 use crate::diagram::{Changed, Shape};
 use crate::engine::{OwnedGraph, Record};
 use crate::error::{Error, Result};
@@ -34,9 +34,32 @@ pub struct Excerpt {
     pub renumber: bool,
     /// Files that the output must not be, such as those that the graphs were read from.
     pub inputs: Vec<PathBuf>,
+    /// The temporary file in which the graphs wait.
     spool: Option<BufWriter<File>>,
-    /// The latest graph of each process, and the numbers of all.
-    processes: Vec<(OwnedGraph, Vec<u64>)>,
+    processes: Vec<ChosenGraphs>,
+}
+
+/// The graphs that an excerpt has of one process.
+struct ChosenGraphs {
+    latest: OwnedGraph,
+    /// The numbers of all, in ascending order.
+    numbers: Vec<u64>,
+}
+
+impl ChosenGraphs {
+    fn setup(&self) -> &Setup {
+        &self.latest.context().0
+    }
+
+    /// The positions that the graphs would have if their numbers had no gaps, counted from 0.
+    fn gapless_range(&self) -> Range<u64> {
+        let start = self.numbers[0].saturating_sub(1);
+        start..start + self.numbers.len() as u64
+    }
+
+    fn has_gaps(&self) -> bool {
+        self.numbers.last() != Some(&self.gapless_range().end)
+    }
 }
 
 fn spooling(cause: impl Into<io::Error>) -> Error {
@@ -59,12 +82,15 @@ impl Excerpt {
     /// Adds a graph, which must come later in the run than those before.
     pub fn push(&mut self, graph: &OwnedGraph) -> Result<()> {
         self.check(graph)?;
-        match self.processes.last_mut().filter(|(last, _)| last.process() == graph.process()) {
-            Some((last, numbers)) => {
-                last.clone_from(graph);
+        match self.processes.last_mut().filter(|chosen| chosen.latest.process() == graph.process())
+        {
+            Some(ChosenGraphs { latest, numbers }) => {
+                latest.clone_from(graph);
                 numbers.push(graph.record.number);
             }
-            None => self.processes.push((graph.clone(), vec![graph.record.number])),
+            None => self
+                .processes
+                .push(ChosenGraphs { latest: graph.clone(), numbers: vec![graph.record.number] }),
         }
         let spool = match &mut self.spool {
             Some(spool) => spool,
@@ -79,14 +105,16 @@ impl Excerpt {
             return Err(Error::input("a graph that was pickled has lost its families")
                 .with_help("take it from the run again to write it"));
         }
-        let Some((last, _)) = self.processes.last() else { return Ok(()) };
-        let (own, other) = (graph.context(), last.context());
+        let Some(ChosenGraphs { latest: last, .. }) = self.processes.last() else { return Ok(()) };
+        let own = graph.context();
+        let other = last.context();
         let is_same_run = if graph.process() == last.process() {
             own == other || (has_same_model(&own.0, &other.0) && extends(&own.0, &other.0))
         } else {
             has_same_model(&own.0, &other.0)
         };
-        let [own, other] = [graph, last].map(|it| it.families.as_ref().map(|it| it.texts()));
+        let [own, other] =
+            [graph, last].map(|graph| graph.families.as_ref().map(|families| families.texts()));
         let is_in_order =
             (graph.process(), graph.record.number) > (last.process(), last.record.number);
         if own != other || !is_same_run {
@@ -110,17 +138,20 @@ impl Excerpt {
             return Err(Error::input("only jsonl has the ids that --ids asks for"));
         }
         if self.renumber {
-            for (_, numbers) in &mut self.processes {
+            for ChosenGraphs { numbers, .. } in &mut self.processes {
                 *numbers = Vec::from_iter(1..=numbers.len() as u64);
             }
         }
         let records = serde_json::Deserializer::from_reader(BufReader::new(spool)).into_iter();
-        self.print(TextOutput::new(&self.output, layout), records.map(|it| it.map_err(spooling)))?;
-        let report = |(number, (graph, numbers)): (usize, &(OwnedGraph, Vec<u64>))| Report {
+        self.print(
+            TextOutput::new(&self.output, layout),
+            records.map(|record| record.map_err(spooling)),
+        )?;
+        let report = |(number, chosen): (usize, &ChosenGraphs)| Report {
             cuts: None,
             number,
-            process: graph.context().0.process.clone(),
-            graphs: numbers.len() as u64,
+            process: chosen.setup().process.clone(),
+            graphs: chosen.numbers.len() as u64,
             verification: None,
             statistics: Default::default(),
         };
@@ -132,9 +163,9 @@ impl Excerpt {
         output: TextOutput,
         mut records: impl Iterator<Item = Result<Record>>,
     ) -> Result<()> {
-        let setups: Vec<&Setup> = self.processes.iter().map(|it| &*it.0.context().0).collect();
-        let families = self.processes[0].0.families.as_deref();
-        let tables = SectorTable::all(families, setups.iter().map(|it| &it.process))?;
+        let setups: Vec<&Setup> = self.processes.iter().map(ChosenGraphs::setup).collect();
+        let families = self.processes[0].latest.families.as_deref();
+        let tables = SectorTable::all(families, setups.iter().map(|setup| &setup.process))?;
         let extras = Extras { tables, ids: self.ids };
         let document = output.layout.document(&setups, &extras)?;
         output
@@ -144,18 +175,19 @@ impl Excerpt {
         let mut compressor = Compressor::new(output.compression());
         let mut put = |text: &[u8]| {
             interrupt::check()?;
-            writer.write(&Buffer::new(compressor.frame(text).map_err(failed)?))
+            writer.write(&Buffer::new(compressor.frame(text).map_err(compression_failed)?))
         };
         put(document.begin(&setups).as_bytes())?;
         let mut earlier = 0;
-        for (index, (_, numbers)) in self.processes.iter().enumerate() {
+        for (index, ChosenGraphs { numbers, .. }) in self.processes.iter().enumerate() {
             put(document.begin_process(index + 1, setups[index]).as_bytes())?;
             let mapper = extras.tables.get(index).filter(|_| output.layout.has_momenta());
             let printer = document.printer(index + 1, earlier, setups[index]);
-            let mut sheet = Sheet::new(printer, mapper.cloned().map(Mapper::sharing));
-            let (mut shape, mut encoded) = (Shape::default(), Vec::new());
+            let mut page_printer = PagePrinter::new(printer, mapper.cloned().map(Mapper::sharing));
+            let mut shape = Shape::default();
+            let mut encoded = Vec::new();
             for block in numbers.chunks(output.layout.block_graphs()) {
-                sheet.page.clear();
+                page_printer.page.clear();
                 for (&number, record) in block.iter().zip(&mut records) {
                     let record = Record { number, ..record? };
                     if record.shape != encoded {
@@ -163,20 +195,19 @@ impl Excerpt {
                         shape.decode(&encoded);
                     }
                     record.view(setups[index], &shape, |graph| {
-                        sheet.print(graph, Changed::all(graph.externals()))
+                        page_printer.print(graph, Changed::all(graph.externals()))
                     })?;
                 }
-                put(sheet.page.text())?;
+                put(page_printer.page.text())?;
             }
             put(document.end_process(numbers.len() as u64).as_bytes())?;
             earlier += numbers.last().unwrap_or(&0);
         }
-        let numbers = || self.processes.iter().map(|(_, numbers)| numbers);
-        let range =
-            |it: &Vec<u64>| it[0].saturating_sub(1)..it[0].saturating_sub(1) + it.len() as u64;
-        let graphs: Vec<Range<u64>> = numbers().map(range).collect();
-        let has_gaps = numbers().any(|it| it.last() != Some(&range(it).end));
-        let scattered = Vec::from_iter(numbers().filter(|_| has_gaps).cloned());
+        let graphs = Vec::from_iter(self.processes.iter().map(ChosenGraphs::gapless_range));
+        let mut scattered = Vec::new();
+        if self.processes.iter().any(ChosenGraphs::has_gaps) {
+            scattered.extend(self.processes.iter().map(|chosen| chosen.numbers.clone()));
+        }
         put(document
             .end(Contents { graphs: &graphs, is_excerpt: true, scattered: &scattered })
             .as_bytes())?;

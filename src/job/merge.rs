@@ -11,7 +11,7 @@ use super::checkpoint::{Checkpoint, CheckpointFile, digest};
 use super::output::{Destination, Layout, Series, Shard, TextOutput, check_split, with_suffix};
 use super::part::{Header, Parts};
 use super::progress::{Event, Forecast, Report};
-use super::selection::Selection;
+use super::selection::MergeSelection;
 use super::stored::{self, upgrade::Resumer};
 use super::writing::{Assembly, CHECKPOINT_INTERVAL, Encoding, Monitor, Position};
 use crate::engine::{Ending, Extent, Tally, check_threads, default_threads};
@@ -102,13 +102,32 @@ impl Merge {
         }
         let split = self.split.or(parts.header.split);
         let selection =
-            Selection::new(&parts, self.process, self.graphs.clone(), split, self.shard)?;
+            MergeSelection::new(&parts, self.process, self.graphs.clone(), split, self.shard)?;
         let mut outputs = Vec::new();
         if self.shard.is_some() && selection.series.is_none() {
             observer(Event::Note("there are fewer pieces than shares, and this share has none"));
         } else {
             outputs = self.outputs(&parts.header, selection.series)?;
         }
+        self.note_idle_settings(&parts, &outputs, &mut observer);
+        let inputs: Vec<&PathBuf> = parts
+            .paths()
+            .chain(self.families.iter().flat_map(|families| &families.files))
+            .chain(self.style.iter().flat_map(|style| &style.file))
+            .collect();
+        for output in &outputs {
+            output.check(&inputs, split.is_some())?;
+        }
+        self.write(&parts, &selection, &outputs, &mut observer)
+    }
+
+    /// Says which settings have no effect on these outputs.
+    fn note_idle_settings(
+        &self,
+        parts: &Parts,
+        outputs: &[TextOutput],
+        observer: &mut dyn FnMut(Event),
+    ) {
         let asks_for_text = self.output.is_some()
             || self.format.is_some()
             || self.style.is_some()
@@ -122,34 +141,29 @@ impl Merge {
         if parts.setups[0].model().ufo().has_rules && !outputs.iter().any(is_jsonl) {
             observer(Event::Note("--rules has no effect here: only jsonl has the rules"));
         }
-        let shows_color =
-            |it: &TextOutput| is_jsonl(it) || it.layout.style().is_some_and(Style::shows_color);
-        if parts.processes().any(|it| it.request.color.shows_factors)
+        let shows_color = |output: &TextOutput| {
+            is_jsonl(output) || output.layout.style().is_some_and(Style::shows_color)
+        };
+        if parts.processes().any(|process| process.request.color.shows_factors)
             && !outputs.iter().any(shows_color)
         {
             observer(Event::Note(
                 "--color has no effect here: only jsonl, and styles with <color>, have the factors",
             ));
         }
-        let inputs: Vec<&PathBuf> = parts
-            .paths()
-            .chain(self.families.iter().flat_map(|it| &it.files))
-            .chain(self.style.iter().flat_map(|it| &it.file))
-            .collect();
-        outputs.iter().try_for_each(|output| output.check(&inputs, split.is_some()))?;
-        self.write(&parts, &selection, &outputs, &mut observer)
     }
 
+    /// Writes the selected graphs, from the merge's checkpoint on if it has one.
     fn write(
         &self,
         parts: &Parts,
-        selection: &Selection,
+        selection: &MergeSelection,
         outputs: &[TextOutput],
         observer: &mut dyn FnMut(Event),
     ) -> Result<Vec<Report>> {
         let setups: Vec<&Setup> = parts.setups.iter().collect();
         let destinations: Vec<Destination> =
-            outputs.iter().map(|it| it.destination.clone()).collect();
+            outputs.iter().map(|output| output.destination.clone()).collect();
         let file = checkpoint_file(outputs, selection.series);
         let families =
             self.families.clone().map_or_else(|| parts.families(), |own| Ok(Some(own)))?;
@@ -165,8 +179,8 @@ impl Merge {
             ));
         }
         let mut identity = parts.header.identity_by_contents().writing(outputs);
-        (identity.families, identity.ids) =
-            (families.as_ref().map(|it| digest(&it.stored)), extras.ids);
+        identity.families = families.as_ref().map(|families| digest(&families.stored));
+        identity.ids = extras.ids;
         let series = selection.series.map(|series| {
             // Scaleless graphs may have been dropped, which only the shards' own identity tells.
             let all_shares = (
@@ -183,8 +197,10 @@ impl Merge {
         });
         let mut assembly =
             Assembly::open(&encoding, &setups, &destinations, series, !selection.is_whole)?;
-        identity.excerpt = Some(digest(&(&selection.graphs, selection.series.map(|it| it.graphs))));
-        let (fresh, forecast) = (Checkpoint::new(identity, None), Forecast::default());
+        identity.excerpt =
+            Some(digest(&(&selection.graphs, selection.series.map(|series| series.graphs))));
+        let fresh = Checkpoint::new(identity, None);
+        let forecast = Forecast::default();
         let mut monitor = Monitor::new(
             observer,
             &self.interrupt,
@@ -205,15 +221,16 @@ impl Merge {
         };
         let resumption = Resumption { is_wanted: self.resume, resumer, objection: &objection };
         monitor.begin(resumption, &mut assembly)?;
-        let (mut reports, mut earlier, mut written) = (Vec::new(), 0, 0);
+        let mut reports = Vec::new();
+        let mut earlier = 0;
+        let mut written = 0;
         for (index, graphs) in selection.graphs.iter().enumerate() {
-            let (setup, count) = (setups[index], graphs.end - graphs.start);
+            let setup = setups[index];
+            let count = graphs.end - graphs.start;
             let is_shown = count > 0 || (self.graphs.is_none() && self.process.is_none());
             let position = Position { number: index + 1, earlier, first: graphs.start, written };
-            (earlier, written) = (
-                parts.tallies[index].graphs.saturating_add(earlier),
-                count.saturating_add(written),
-            );
+            earlier = parts.tallies[index].graphs.saturating_add(earlier);
+            written = count.saturating_add(written);
             if is_shown {
                 (monitor.observer)(Event::Started(index + 1, &setup.process));
             }
@@ -254,8 +271,8 @@ impl Merge {
         assembly: &mut Assembly,
         monitor: &mut Monitor,
     ) -> Result<()> {
-        let (encoding, left) =
-            (assembly.encoding, graphs.start.max(monitor.checkpoint.current.written())..graphs.end);
+        let encoding = assembly.encoding;
+        let left = graphs.start.max(monitor.checkpoint.current.written())..graphs.end;
         if encoding.is_text() {
             let count = (left.end - left.start) as f64;
             monitor.forecast.set(Extent { steps: count, graphs: count });
@@ -275,6 +292,7 @@ impl Merge {
         Ok(())
     }
 
+    /// What the merge writes: what it is told to, and else what the shards were told.
     fn outputs(&self, header: &Header, series: Option<Series>) -> Result<Vec<TextOutput>> {
         let Some(recorded) = header.identity.format else { return Ok(Vec::new()) };
         if self.output.is_none()
@@ -282,7 +300,7 @@ impl Merge {
             && self.style.is_none()
             && !header.listings.files.is_empty()
         {
-            header.listings.check_absence(series.map(|it| it.first))?;
+            header.listings.check_absence(series.map(|series| series.first))?;
             return Ok(header.listings.outputs());
         }
         let own = header.listings.files.first().map(|(_, style)| style).or(header.style.as_ref());
@@ -297,10 +315,13 @@ impl Merge {
     }
 }
 
-/// `None` unless all outputs are files. Each share has its own.
+/// The merge's checkpoint, which it has only if all outputs are files. Each share has its own.
 fn checkpoint_file(outputs: &[TextOutput], series: Option<Series>) -> Option<CheckpointFile> {
     let paths: Vec<PathBuf> =
-        outputs.iter().map(|it| it.destination.regular_file()).collect::<Option<_>>()?;
+        outputs.iter().map(|output| output.destination.regular_file()).collect::<Option<_>>()?;
     let path = paths.first()?;
-    Some(CheckpointFile(with_suffix(&series.map_or(path.clone(), |it| it.stem(path)), ".resume")))
+    Some(CheckpointFile::at(with_suffix(
+        &series.map_or(path.clone(), |series| series.stem(path)),
+        ".resume",
+    )))
 }

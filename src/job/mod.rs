@@ -1,6 +1,7 @@
 //! Runs to files: compression, pieces, checkpoints, shards and merging.
 //!
-//! What a user calls is here, beginning with a job's [`actions`]. Each room uses only those before it:
+//! What a user calls is here, beginning with a job's [`actions`]. The command line and Python fill the
+//! [`options`], which load the [`workload`] of any command. Each room uses only those before it:
 //! [`progress`], [`output`], [`checkpoint`], [`part`], [`writing`] and [`run`]. They ask [`stored`]
 //! about the files of earlier releases.
 

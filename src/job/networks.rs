@@ -25,12 +25,13 @@ pub struct Networks {
     inputs: Vec<PathBuf>,
 }
 
-struct Pool<'a> {
+/// Where the workers leave the networks that they find. It lets no graph pass, since none is written.
+struct SharedNetworks<'a> {
     process: &'a Process,
     expressions: &'a Mutex<BTreeMap<String, String>>,
 }
 
-impl GraphFilter for Pool<'_> {
+impl GraphFilter for SharedNetworks<'_> {
     fn for_worker(&self) -> Test<'_> {
         let mut finder = NetworkFinder::new(self.process);
         Box::new(move |graph| {
@@ -66,11 +67,11 @@ impl Networks {
             let prepared =
                 NetworkFinder::new(process).and_then(|_| Generator::with_threads(process, threads));
             let generator = prepared.map_err(|error| process.blame(error))?;
-            let pool = Pool { process, expressions: &expressions };
+            let shared = SharedNetworks { process, expressions: &expressions };
             let source = Source::new(
                 &generator.search,
                 None,
-                Pass { keep: Some(&pool), ..Pass::default() },
+                Pass { keep: Some(&shared), ..Pass::default() },
                 true,
             );
             let mut onlooker = Onlooker(|_| {
@@ -88,7 +89,7 @@ impl Networks {
         }
         let inputs = processes
             .iter()
-            .flat_map(|it| it.file.iter().chain(it.model.files()))
+            .flat_map(|process| process.file.iter().chain(process.model.files()))
             .cloned()
             .collect();
         Ok(Self {

@@ -19,8 +19,9 @@ struct Copier<V> {
     mapper: Option<Mapper>,
     mapping: Option<Arc<Mapping>>,
     visit: V,
-    /// Set once no more graphs are wanted, with the error that is the reason.
-    ending: Option<Option<Error>>,
+    /// Whether the caller wants no more graphs.
+    has_stopped: bool,
+    failure: Option<Error>,
 }
 
 impl<V: FnMut(OwnedGraph) -> ControlFlow<()>> Copier<V> {
@@ -32,26 +33,41 @@ impl<V: FnMut(OwnedGraph) -> ControlFlow<()>> Copier<V> {
     ) -> Result<Self> {
         let mapper = families.map(|families| Mapper::new(families, process)).transpose()?;
         let families = families.cloned().map(Arc::new);
-        Ok(Self { process: number, families, mapper, mapping: None, visit, ending: None })
+        Ok(Self {
+            process: number,
+            families,
+            mapper,
+            mapping: None,
+            visit,
+            has_stopped: false,
+            failure: None,
+        })
     }
 
     fn copy(&mut self, graph: &Graph) -> ControlFlow<()> {
-        match self.mapper.as_mut().map(|mapper| mapper.map_changed(graph, false)) {
-            Some(Ok((mapping, true))) => self.mapping = Some(Arc::new(mapping.clone())),
-            Some(Err(error)) => self.ending = Some(Some(error)),
-            _ => {}
+        if let Some(mapper) = &mut self.mapper {
+            match mapper.map_changed(graph, false) {
+                Ok((mapping, true)) => self.mapping = Some(Arc::new(mapping.clone())),
+                Ok((_unchanged, false)) => {}
+                Err(failure) => {
+                    self.failure = Some(failure);
+                    return ControlFlow::Break(());
+                }
+            }
         }
         let mut owned = OwnedGraph::new(self.process, graph, self.mapping.clone());
         owned.families.clone_from(&self.families);
-        if self.ending.is_none() && (self.visit)(owned).is_break() {
-            self.ending = Some(None);
-        }
-        if self.ending.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        let flow = (self.visit)(owned);
+        self.has_stopped = flow.is_break();
+        flow
     }
 
     /// Returns whether more graphs are wanted.
     fn finish(self) -> Result<bool> {
-        self.ending.map_or(Ok(true), |error| error.map_or(Ok(false), Err))
+        match self.failure {
+            Some(failure) => Err(failure),
+            None => Ok(!self.has_stopped),
+        }
     }
 }
 

@@ -9,7 +9,8 @@ use crate::model::Model;
 impl Model {
     /// Writes [`Model::to_mdl`]. A file with other contents is replaced only with `overwrite`.
     pub fn save(&self, path: impl AsRef<Path>, overwrite: bool) -> Result<()> {
-        let (path, text) = (path.as_ref(), self.to_mdl()?.into_bytes());
+        let path = path.as_ref();
+        let text = self.to_mdl()?.into_bytes();
         if !overwrite && path.is_file() && std::fs::read(path).ok().as_ref() != Some(&text) {
             return Err(Error::input(format!("{} exists already", path.display()))
                 .with_help("choose another name, or give --overwrite"));

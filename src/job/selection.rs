@@ -6,15 +6,15 @@ use super::output::{Series, Shard};
 use super::part::Parts;
 use crate::error::{Error, Result};
 
-pub(super) struct Selection {
-    /// For each process, counted from 0.
+pub(super) struct MergeSelection {
+    /// The positions of the graphs in each process, counted from 0.
     pub graphs: Vec<Range<u64>>,
     pub series: Option<Series>,
     /// Whether it is one file with everything.
     pub is_whole: bool,
 }
 
-impl Selection {
+impl MergeSelection {
     pub fn new(
         parts: &Parts,
         process: Option<usize>,
@@ -22,7 +22,8 @@ impl Selection {
         split: Option<u64>,
         share: Option<Shard>,
     ) -> Result<Self> {
-        let (counts, is_chosen) = (parts.counts(), process.is_some() || numbers.is_some());
+        let counts = parts.counts();
+        let is_chosen = process.is_some() || numbers.is_some();
         let mut graphs: Vec<Range<u64>> = counts.iter().map(|&count| 0..count).collect();
         if is_chosen || share.is_some() {
             parts.positions(process.unwrap_or(1), ..)?;
@@ -52,7 +53,7 @@ impl Selection {
         }
     }
 
-    /// A share has pieces that follow each other. The last share is never empty.
+    /// Narrows the selection to one share, whose pieces follow each other. The last share is never empty.
     fn share(mut self, Shard { number, count }: Shard, series: Series) -> Self {
         let total: u64 = self.graphs.iter().map(|graphs| graphs.end - graphs.start).sum();
         let pieces = u128::from(total.div_ceil(series.graphs).max(1));
@@ -65,7 +66,8 @@ impl Selection {
                 graphs.start
                     + piece.saturating_mul(series.graphs).saturating_sub(before).min(length)
             };
-            (*graphs, before) = (place(first)..place(end), before + length);
+            *graphs = place(first)..place(end);
+            before = before + length;
         }
         Self { series: Some(Series { first: first + 1, ..series }).filter(|_| first < end), ..self }
     }

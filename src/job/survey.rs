@@ -19,7 +19,7 @@ use crate::family::{
 use crate::interrupt::{self, interruptible};
 use crate::process::{Process, Switch};
 
-/// With more, what follows the search takes long enough to be announced.
+/// With more sectors than this, what follows the search takes long enough to be announced.
 const MANY_SECTORS: usize = 2000;
 const NOTE_INTERVAL: Duration = Duration::from_secs(5);
 
@@ -79,13 +79,18 @@ impl Survey {
         let setting = |process: &Process| {
             Setting::new(process, kinematics, self.crossings).map_err(|error| process.blame(error))
         };
-        let (settings, mut demands) =
-            (self.processes.iter().map(setting).collect::<Result<Vec<_>>>()?, Vec::new());
+        let settings = self.processes.iter().map(setting).collect::<Result<Vec<_>>>()?;
+        let mut demands = Vec::new();
         for ((number, process), setting) in (1..).zip(&self.processes).zip(settings) {
             observer(Event::Started(number, process));
-            let given =
-                self.families.as_ref().map(|it| SectorTable::new(it, process)).transpose()?;
-            given.and_then(|it| it.doubt()).inspect(|doubt| observer(Event::Warning(doubt)));
+            let given = self
+                .families
+                .as_ref()
+                .map(|families| SectorTable::new(families, process))
+                .transpose()?;
+            if let Some(doubt) = given.and_then(|table| table.doubt()) {
+                observer(Event::Warning(&doubt));
+            }
             let findings = self.search(process, &setting, &mut observer)?;
             if findings.sectors() > MANY_SECTORS {
                 observer(Event::Note(&format!(
@@ -95,46 +100,52 @@ impl Survey {
             }
             demands.push((findings.demand(&setting, &mut watcher(&mut observer))?, setting));
         }
-        let memory = Memory::of(&self.processes, demands[0].1.kinematics.related.clone());
+        let (_, first_setting) = &demands[0];
+        let memory = Memory::of(&self.processes, first_setting.kinematics.related.clone());
         let families = self.families(&demands, &mut watcher(&mut observer))?;
-        let (families, mut summaries) =
-            (families.remembering(memory).with_crossings(self.crossings), Vec::new());
+        let families = families.remembering(memory).with_crossings(self.crossings);
+        let mut summaries = Vec::new();
         for (process, (demand, _)) in self.processes.iter().zip(&demands) {
             let table = SectorTable::new(&families, process)?;
             let summary = summarise(demand, &table, &mut watcher(&mut observer));
             let summary = summary.map_err(|error| process.blame(error))?;
-            let poles = (summary.poles > 0)
-                .then(|| pole_warning(&format!("{} graphs of {process}", summary.poles)));
             if let Some(sectors) = table.unlisted_sectors().filter(|_| self.needs_top_sectors) {
                 let error = Error::input(format!("Kira would not reduce the sectors {sectors}, which lie in no top_level_sectors"))
                     .with_help("add them there, or add families with `grc families --families FOLDER --extend -o NEW`");
                 return Err(process.blame(error));
             }
-            poles.into_iter().chain(table.warnings()).for_each(|it| observer(Event::Warning(&it)));
+            if summary.poles > 0 {
+                let graphs = format!("{} graphs of {process}", summary.poles);
+                observer(Event::Warning(&pole_warning(&graphs)));
+            }
+            for warning in table.warnings() {
+                observer(Event::Warning(&warning));
+            }
             summaries.push(summary);
         }
         Ok((families, summaries))
     }
 
+    /// The given families, or new ones for what the processes demand, or the given ones extended.
     fn families(&self, demands: &[(Demand, Setting)], watch: Watch) -> Result<Families> {
         let design = Design { given: self.families.as_ref(), is_loose: self.is_loose };
-        let settings = demands.iter().map(|it| &it.1);
-        match &self.families {
-            None => design
-                .families(&Vec::from_iter(demands.iter().map(|it| &it.0).zip(settings)), watch),
-            Some(given) if self.extends => {
-                let given = given.clone().with_crossings(self.crossings);
-                let missing = demands.iter().zip(&self.processes);
-                let missing = missing.map(|((demand, _), process)| {
-                    demand.beyond(&SectorTable::new(&given, process)?)
-                });
-                let missing = missing.collect::<Result<Vec<_>>>()?;
-                design.families(&Vec::from_iter(missing.iter().zip(settings)), watch)
-            }
-            Some(given) => Ok(given.clone()),
+        let Some(given) = &self.families else {
+            let all = demands.iter().map(|(demand, setting)| (demand, setting));
+            return design.families(&Vec::from_iter(all), watch);
+        };
+        if !self.extends {
+            return Ok(given.clone());
         }
+        let given = given.clone().with_crossings(self.crossings);
+        let mut missing = Vec::new();
+        for ((demand, _), process) in demands.iter().zip(&self.processes) {
+            missing.push(demand.beyond(&SectorTable::new(&given, process)?)?);
+        }
+        let settings = demands.iter().map(|(_, setting)| setting);
+        design.families(&Vec::from_iter(missing.iter().zip(settings)), watch)
     }
 
+    /// Goes through the graphs of one process, and collects their sectors.
     fn search(
         &self,
         process: &Process,
@@ -149,14 +160,14 @@ impl Survey {
         let generator =
             Generator::with_threads(process, self.threads).map_err(|error| process.blame(error))?;
         advice::check_ghosts(&generator.search.plan.setup, false, observer)?;
-        let pool = Pool {
+        let shared = SharedFindings {
             setting,
             findings: Mutex::default(),
             graphs: AtomicU64::new(0),
             interrupt: &self.interrupt,
         };
         let mut onlooker = Onlooker(|Status { graphs, .. }| {
-            let graphs = graphs.max(pool.graphs.load(Ordering::Relaxed));
+            let graphs = graphs.max(shared.graphs.load(Ordering::Relaxed));
             observer(Event::Progress(Progress { graphs, fraction: None }));
             if self.interrupt.load(Ordering::Relaxed) {
                 Request::SaveAndStop
@@ -167,13 +178,13 @@ impl Survey {
         let source = Source::new(
             &generator.search,
             None,
-            Pass { keep: Some(&pool), ..Pass::default() },
+            Pass { keep: Some(&shared), ..Pass::default() },
             true,
         );
         match source.run(self.threads, Snapshot::default(), || Ok, &mut onlooker)? {
             Ending::Finished(tally) => {
                 observer(Event::Progress(Progress { graphs: tally.graphs, fraction: None }));
-                Ok(pool.findings.into_inner().unwrap_or_else(PoisonError::into_inner))
+                Ok(shared.findings.into_inner().unwrap_or_else(PoisonError::into_inner))
             }
             _ => Err(Error::cancelled()),
         }
@@ -193,7 +204,7 @@ fn watcher(observer: &mut impl FnMut(Event)) -> impl FnMut(&str, usize, usize) -
 }
 
 /// Where the workers leave what they found.
-struct Pool<'a> {
+struct SharedFindings<'a> {
     setting: &'a Setting,
     findings: Mutex<Findings>,
     /// The graphs so far. A unit of work can last minutes here, so the engine's number lags.
@@ -201,9 +212,10 @@ struct Pool<'a> {
     interrupt: &'a AtomicBool,
 }
 
+/// One worker's findings, which it hands in when it ends.
 struct Contributor<'a> {
     surveyor: Surveyor<'a>,
-    pool: &'a Pool<'a>,
+    shared: &'a SharedFindings<'a>,
     unreported: u64,
 }
 
@@ -211,8 +223,8 @@ impl Contributor<'_> {
     fn add(&mut self, diagram: &Diagram) -> Result<()> {
         self.unreported += 1;
         if self.surveyor.add(diagram) {
-            self.pool.graphs.fetch_add(std::mem::take(&mut self.unreported), Ordering::Relaxed);
-            if self.pool.interrupt.load(Ordering::Relaxed) {
+            self.shared.graphs.fetch_add(std::mem::take(&mut self.unreported), Ordering::Relaxed);
+            if self.shared.interrupt.load(Ordering::Relaxed) {
                 return Err(Error::cancelled());
             }
         }
@@ -222,15 +234,15 @@ impl Contributor<'_> {
 
 impl Drop for Contributor<'_> {
     fn drop(&mut self) {
-        let mut all = self.pool.findings.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut all = self.shared.findings.lock().unwrap_or_else(PoisonError::into_inner);
         all.add(std::mem::take(&mut self.surveyor.findings));
     }
 }
 
-impl GraphFilter for Pool<'_> {
+impl GraphFilter for SharedFindings<'_> {
     fn for_worker(&self) -> Test<'_> {
         let mut contributor =
-            Contributor { surveyor: Surveyor::new(self.setting), pool: self, unreported: 0 };
+            Contributor { surveyor: Surveyor::new(self.setting), shared: self, unreported: 0 };
         Box::new(move |graph| contributor.add(&graph.diagram).map(|()| true))
     }
 }

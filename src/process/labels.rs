@@ -18,12 +18,13 @@ impl Text {
     pub const PADDING: usize = 16;
 
     fn new(text: String) -> Self {
-        let (length, mut padded) = (text.len(), text.into_bytes());
+        let length = text.len();
+        let mut padded = text.into_bytes();
         padded.resize(length.max(Self::PADDING), 0);
         Self { padded, length }
     }
 
-    /// Returns its length. The room must be at least its padding.
+    /// Copies the text into `room`, which must hold its padding too, and returns its length.
     #[inline(always)]
     pub fn put(&self, room: &mut [u8]) -> usize {
         if self.length <= Self::PADDING {
@@ -36,13 +37,13 @@ impl Text {
 }
 
 pub(crate) struct Labels {
-    /// Those of nodes, each with its newline, and the places among them. In a topology a vertex goes
+    /// The labels of nodes, each with its newline, and the places among them. In a topology a vertex goes
     /// by its loops, and otherwise by its id.
     pub texts: Vec<Text>,
     pub legs: Vec<u32>,
     pub vertices: Vec<u32>,
     pub pair: u32,
-    /// Those of rays, each with a space, and the places among them.
+    /// The labels of rays, each with a space, and the places among them.
     pub names: Vec<Text>,
     pub particles: Vec<u32>,
     pub none: u32,
@@ -63,14 +64,16 @@ fn ranked(all: Vec<String>, ending: &str) -> (Vec<Text>, Vec<u32>) {
     let mut sorted = Vec::from_iter(&all);
     sorted.sort_unstable();
     sorted.dedup();
-    let places = all.iter().map(|own| sorted.partition_point(|&it| it < own) as u32).collect();
-    (sorted.iter().map(|it| Text::new(format!("{it}{ending}"))).collect(), places)
+    let places = all.iter().map(|own| sorted.partition_point(|&text| text < own) as u32).collect();
+    (sorted.iter().map(|text| Text::new(format!("{text}{ending}"))).collect(), places)
 }
 
 fn vertex_label(setup: &Setup, id: VertexId, vertex: &Vertex) -> String {
-    let (model, mut label) = (setup.model(), format!("vertex {}", vertex.loops));
-    let mut orders =
-        Vec::from_iter(model.couplings().iter().zip(&vertex.orders).filter(|it| *it.1 != 0));
+    let model = setup.model();
+    let mut label = format!("vertex {}", vertex.loops);
+    let mut orders = Vec::from_iter(
+        model.couplings().iter().zip(&vertex.orders).filter(|&(_, &order)| order != 0),
+    );
     orders.sort_unstable();
     for (coupling, order) in orders {
         write!(label, " {coupling}={order}").ok();
@@ -112,20 +115,23 @@ impl Labels {
         let legs = setup.process.request.externals.len();
         let mut all = vec!["pair".to_owned(); 1 + legs];
         for class in setup.process.external_classes() {
-            class
-                .iter()
-                .for_each(|&leg| all[1 + usize::from(leg)] = format!("leg {}", class[0] + 1));
+            for &leg in &class {
+                all[1 + usize::from(leg)] = format!("leg {}", class[0] + 1);
+            }
         }
-        let (mut has_repeats, mut groups) = (false, Vec::new());
+        let mut has_repeats = false;
+        let mut groups = Vec::new();
         if setup.process.request.assigned {
-            all.extend((0..).zip(setup.vertices()).map(|(id, it)| vertex_label(setup, id, it)));
+            all.extend(
+                (0..).zip(setup.vertices()).map(|(id, vertex)| vertex_label(setup, id, vertex)),
+            );
             has_repeats = mark_repeats(setup, &mut all[1 + legs..]);
             groups = pairing_groups(setup);
         } else {
             all.extend((0..=limits::LOOPS).map(|loops| format!("vertex {loops}")));
         }
         let (texts, nodes) = ranked(all, "\n");
-        let particles = setup.model().particles().iter().map(|it| it.name());
+        let particles = setup.model().particles().iter().map(|particle| particle.name());
         let (names, rays) =
             ranked(["", ","].into_iter().chain(particles).map(str::to_owned).collect(), " ");
         let mut pairing_group_of = FxHashMap::default();
@@ -136,7 +142,7 @@ impl Labels {
             has_repeats,
             pairing_groups: groups,
             pairing_group_of,
-            longest: texts.iter().chain(&names).map(|it| it.length).max().unwrap_or(0),
+            longest: texts.iter().chain(&names).map(|text| text.length).max().unwrap_or(0),
             texts,
             legs: nodes[1..=legs].to_vec(),
             vertices: nodes[1 + legs..].to_vec(),
@@ -145,7 +151,7 @@ impl Labels {
             particles: rays[2..].to_vec(),
             none: rays[0],
             joint: rays[1],
-            has_pairs: setup.vertices().any(|it| it.pairs.len() > 1),
+            has_pairs: setup.vertices().any(|vertex| vertex.pairs.len() > 1),
         }
     }
 }

@@ -1,4 +1,7 @@
 //! What is asked for: external particles, orders, options and filters.
+//!
+//! A [`Process`] is a model and a [`Request`], whose parts are in [`request`]. The [`readers`] make one
+//! from text. A [`Setup`] adds the counter terms, and is what the search starts from.
 
 mod born;
 mod explain;
@@ -213,7 +216,10 @@ impl Process {
 
     /// Points an error about this process to its place in a process file.
     pub(crate) fn blame(&self, error: Error) -> Error {
-        self.origin.iter().cloned().fold(error, Error::at)
+        match &self.origin {
+            Some(place) => error.at(place.clone()),
+            None => error,
+        }
     }
 
     /// The model of this process.
@@ -258,7 +264,7 @@ impl Process {
     pub fn clear_order(&mut self, coupling: &str) -> Result<&mut Self> {
         if self.model.is_sum_but_no_coupling(coupling) {
             self.request.conditions.retain(
-                |it| !matches!(&it.measure, Measure::VertexSum(name, _) if name == coupling),
+                |condition| !matches!(&condition.measure, Measure::VertexSum(name, _) if name == coupling),
             );
         } else {
             self.request.orders[self.model.coupling_index(coupling)?] = None;
@@ -300,7 +306,7 @@ impl Process {
             Property::Snail
         };
         let is_set = |filter: &Filter| {
-            filters.iter().any(|it| it.replacing(Property::Snail, snail) == *filter)
+            filters.iter().any(|given| given.replacing(Property::Snail, snail) == *filter)
         };
         self.request.filters = Filter::with_topol().filter(is_set).collect();
         self

@@ -58,7 +58,7 @@ impl Process {
         let has_effective_vertices = model.dialect() == Some(Dialect::Ufo)
             && self.order_bounds().nth(order).is_some_and(|bound| bound.ceiling() != Some(0))
             && model.vertices().iter().any(|vertex| vertex.orders[order] > 0);
-        let top = (0..).zip(model.particles()).find(|(_, it)| it.pdg_code() == Some(6));
+        let top = (0..).zip(model.particles()).find(|(_, particle)| particle.pdg_code() == Some(6));
         let Some((id, top)) = top.filter(|_| has_effective_vertices) else { return Ok(()) };
         let is_decided = !self.may_be_internal()[usize::from(id)]
             || self.request.fermion_loops.iter().chain(&self.request.lines).any(|bound| {
@@ -91,9 +91,9 @@ impl Process {
             particle.is_gauge_artefact() || (particle.twice_spin().is_none() && may_be_massive)
         };
         if particles.iter().any(suggests_goldstones)
-            && !particles
-                .iter()
-                .any(|it| it.details.is_goldstone || it.attribute("Goldstone").is_some())
+            && !particles.iter().any(|particle| {
+                particle.details.is_goldstone || particle.attribute("Goldstone").is_some()
+            })
             && !self.model.needs_unitary_gauge()
         {
             return Err(Error::input("the model marks no Goldstone boson for unitary gauge to drop")
@@ -116,8 +116,12 @@ impl Process {
     }
 
     fn check_goldstones_are_declared(&self) -> Result<()> {
-        let mut internal = (0..).zip(self.may_be_internal()).filter(|(_, may_be)| *may_be);
-        internal.try_for_each(|(id, _)| self.model.check_is_declared(id))
+        for (id, may_be_internal) in (0..).zip(self.may_be_internal()) {
+            if may_be_internal {
+                self.model.check_is_declared(id)?;
+            }
+        }
+        Ok(())
     }
 
     /// Bans the closed loops of the fermions that the model has integrated out, as far as the process

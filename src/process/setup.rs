@@ -54,7 +54,10 @@ impl Setup {
             _ => Field::Psi,
         };
         let fields = process.model.particles().iter().map(field).collect();
-        let ends = (0..).zip(process.model.particles()).map(|(id, it)| [it.anti, id]).collect();
+        let ends = (0..)
+            .zip(process.model.particles())
+            .map(|(id, particle)| [particle.anti, id])
+            .collect();
         Self { process, loops, extra, anti, ends, fields, derived: Derived::default() }
     }
 
@@ -66,7 +69,7 @@ impl Setup {
         self.derived.labels.get_or_init(|| Labels::new(self))
     }
 
-    /// Those of its cut, if it has one.
+    /// The final states of the process's cut, if it has one.
     #[inline]
     pub fn final_states(&self) -> Option<&FinalStates> {
         let cut = self.process.request.cut.as_ref()?;
@@ -102,6 +105,10 @@ impl Setup {
         let ceiling = |(coupling, bound): (usize, super::Bound)| {
             bound.ceiling().filter(|_| !self.model().has_negative_order(coupling))
         };
-        self.process.order_bounds().enumerate().map(|it| ceiling(it).unwrap_or(i32::MAX)).collect()
+        self.process
+            .order_bounds()
+            .enumerate()
+            .map(|bound| ceiling(bound).unwrap_or(i32::MAX))
+            .collect()
     }
 }

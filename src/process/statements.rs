@@ -18,7 +18,8 @@ impl Process {
         let mut options = self.options_without_usual_gauge() + usual_gauge;
         for id in self.model.integrated_out() {
             let particle = self.model.particle_at(id);
-            let is_bounded = self.request.fermion_loops.iter().any(|it| it.particles.contains(&id));
+            let is_bounded =
+                self.request.fermion_loops.iter().any(|bounded| bounded.particles.contains(&id));
             if self.request.wanted_loops.contains(&id) && !is_bounded && !particle.is_antiparticle {
                 options += &format!(" FermionLoops[{}]>=0;", particle.name());
             }
@@ -32,9 +33,9 @@ impl Process {
     /// The text that checkpoints and parts compare, so its spelling must not change.
     pub(crate) fn options_without_usual_gauge(&self) -> String {
         let mut statements = self.order_statements(self.model.couplings());
-        statements.extend(
-            self.loops().ok().flatten().or(self.request.loops).map(|loops| format!("Loop={loops}")),
-        );
+        if let Some(loops) = self.loops().ok().flatten().or(self.request.loops) {
+            statements.push(format!("Loop={loops}"));
+        }
         statements.extend(Switch::ALL.map(|switch| switch.statement(self.get(switch))));
         statements.extend(self.extension_statements(&|id| self.model.particle_at(id).name()));
         statements.iter().map(|statement| format!("{statement};")).collect::<Vec<_>>().join(" ")
@@ -82,7 +83,9 @@ impl Process {
             statements.push("Gauge=Unitary".to_owned());
         }
         statements.extend(self.selection_statements(name));
-        statements.extend(request.cut.as_ref().map(|it| it.statement(&self.model, name)));
+        if let Some(cut) = &request.cut {
+            statements.push(cut.statement(&self.model, name));
+        }
         statements.extend(self.mass_statements(|ids| particles(ids).join(",")));
         statements.extend(request.color.statements());
         statements.extend(request.foreign_statements.iter().cloned());

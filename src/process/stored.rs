@@ -16,12 +16,14 @@ impl Setup {
     ) -> Option<Self> {
         // A counter term is named for its vertex, or for its particle.
         let is_named = |name: &str| {
-            model.vertices().iter().any(|it| it.name == name)
-                || model.particles().iter().any(|it| it.name() == name)
+            model.vertices().iter().any(|vertex| vertex.name == name)
+                || model.particles().iter().any(|particle| particle.name() == name)
         };
         let is_sound = request.is_sound(model)
             && loops as usize <= limits::LOOPS
-            && extra.iter().all(|it| it.is_sound(model) && (it.blob || is_named(&it.name)));
+            && extra
+                .iter()
+                .all(|vertex| vertex.is_sound(model) && (vertex.blob || is_named(&vertex.name)));
         let process = Process { is_stored: true, ..Process::with_request(model, request) };
         is_sound.then(|| Self::new(process, loops, extra))
     }
@@ -32,7 +34,7 @@ impl Request {
         let are_known =
             |ids: &[ParticleId]| ids.iter().all(|&id| usize::from(id) < model.particles().len());
         let are_weights = |values: &[i32]| {
-            values.iter().all(|it| (-limits::WEIGHT..=limits::WEIGHT).contains(it))
+            values.iter().all(|weight| (-limits::WEIGHT..=limits::WEIGHT).contains(weight))
         };
         let is_condition = |Condition { measure, bound, .. }: &Condition| {
             let has_subject = match measure {
@@ -48,7 +50,7 @@ impl Request {
         };
         let are_legs = |squares: &Vec<String>| {
             squares.len() == self.externals.len()
-                && squares.iter().all(|it| it == SOFT || is_square(it))
+                && squares.iter().all(|square| square == SOFT || is_square(square))
         };
         (self.initial..limits::NODES).contains(&self.externals.len())
             && are_known(&self.externals)
@@ -60,12 +62,12 @@ impl Request {
                 .lines
                 .iter()
                 .chain(&self.fermion_loops)
-                .all(|it| are_known(&it.particles) && it.bound.is_sound())
+                .all(|bounded| are_known(&bounded.particles) && bounded.bound.is_sound())
             && !self.foreign_statements.iter().any(|text| text.contains(['\n', '\r']))
             && self.known_fault.as_deref().is_none_or(is_name_of_fault)
             && self.conditions.iter().all(is_condition)
-            && self.cut.as_ref().is_none_or(|it| it.is_sound(model))
-            && self.relations.iter().all(|it| is_relation(it))
+            && self.cut.as_ref().is_none_or(|condition| condition.is_sound(model))
+            && self.relations.iter().all(|relation| is_relation(relation))
             && self.legs.as_ref().is_none_or(are_legs)
             && self.masses.iter().all(|(ids, square)| are_known(ids) && is_square(square))
     }

@@ -12,7 +12,7 @@ use super::digest;
 use super::identity::Identity;
 use crate::engine::{Snapshot, Tally};
 use crate::error::{Error, Result};
-use crate::job::output::{Mark, begins_with, rename_durably, with_suffix};
+use crate::job::output::{WrittenSoFar, begins_with, rename_durably, with_suffix};
 use crate::job::stored::Stamp;
 use crate::limits;
 
@@ -30,10 +30,11 @@ pub(crate) struct Checkpoint {
     pub finished: Vec<Tally>,
     /// The next process. Its opening text is written already.
     pub current: Snapshot,
-    pub written: Mark,
-    /// The same for each further output.
+    /// How much of the first output is written.
+    pub written: WrittenSoFar,
+    /// How much of each further output is written.
     #[serde(default)]
-    pub also_written: Vec<Mark>,
+    pub also_written: Vec<WrittenSoFar>,
     /// For each process, the graphs that the current piece or range has so far.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub excerpt: Option<Vec<Range<u64>>>,
@@ -42,14 +43,14 @@ pub(crate) struct Checkpoint {
 }
 
 impl Checkpoint {
-    /// That of a run which has not begun.
+    /// The checkpoint of a run that has not begun.
     pub fn new(identity: Identity, shard: Option<u32>) -> Self {
         Self {
             identity,
             shard,
             finished: Vec::new(),
             current: Snapshot::default(),
-            written: Mark::default(),
+            written: WrittenSoFar::default(),
             also_written: Vec::new(),
             excerpt: None,
             stamp: Stamp::CURRENT,
@@ -58,7 +59,8 @@ impl Checkpoint {
 
     /// Whether the numbers of a stored one agree with each other, in a run of so many processes.
     pub fn is_consistent(&self, processes: usize) -> bool {
-        let (done, held) = (self.finished.len(), self.excerpt.as_deref().unwrap_or_default());
+        let done = self.finished.len();
+        let held = self.excerpt.as_deref().unwrap_or_default();
         let mut marks = [&self.written].into_iter().chain(&self.also_written);
         let total =
             held.iter().try_fold(0_u64, |sum, it| sum.checked_add(it.end.checked_sub(it.start)?));
@@ -66,7 +68,7 @@ impl Checkpoint {
             && self.current.is_consistent()
             && marks.all(|mark| mark.length.max(mark.pieces) < limits::STORED_COUNT)
             && (self.identity.format.is_none()
-                || self.finished.iter().all(|it| it.graphs < limits::STORED_COUNT))
+                || self.finished.iter().all(|tally| tally.graphs < limits::STORED_COUNT))
             && held.len() <= done + 1
             && held.get(done).is_none_or(|graphs| graphs.end <= self.current.written())
             && held.iter().all(|graphs| graphs.end < limits::STORED_COUNT)
@@ -84,8 +86,11 @@ impl Checkpoint {
     }
 }
 
+/// The place of a checkpoint on the disk, whether or not there is one yet.
 #[derive(Clone)]
-pub(crate) struct CheckpointFile(pub PathBuf);
+pub(crate) struct CheckpointFile {
+    pub path: PathBuf,
+}
 
 /// Checks the first line of a checkpoint or a part, and returns why it is not what it should be.
 pub(crate) fn version_fault(line: &[u8], magic: &str, version: u32) -> Option<String> {
@@ -102,33 +107,37 @@ pub(crate) fn version_fault(line: &[u8], magic: &str, version: u32) -> Option<St
 }
 
 impl CheckpointFile {
+    pub fn at(path: PathBuf) -> Self {
+        Self { path }
+    }
+
     /// A count has no output to name its checkpoint after.
     pub fn of_count(identity: &Identity) -> Self {
-        Self(format!("{COUNT_PREFIX}{}.resume", digest(identity)).into())
+        Self::at(format!("{COUNT_PREFIX}{}.resume", digest(identity)).into())
     }
 
     /// Whether it has a name that [`CheckpointFile::of_count`] gives.
     pub fn is_of_count(&self) -> bool {
-        let name = self.0.to_string_lossy();
+        let name = self.path.to_string_lossy();
         name.starts_with(COUNT_PREFIX) && name.ends_with(".resume")
     }
 
     /// Whether the file is there, and is something else than a checkpoint.
     pub fn is_foreign(&self) -> bool {
-        self.0.exists() && !begins_with(&self.0, MAGIC)
+        self.path.exists() && !begins_with(&self.path, MAGIC)
     }
 
     pub fn refusal(&self, reason: &str) -> Error {
-        Error::input(format!("cannot resume: the checkpoint {} {reason}", self.0.display())).with_help(
+        Error::input(format!("cannot resume: the checkpoint {} {reason}", self.path.display())).with_help(
             "it is kept: repeat the command that made it, choose another output, or give --restart to discard it",
         )
     }
 
-    /// `None` if there is no such file.
+    /// Reads the checkpoint. Returns `None` if there is no such file.
     pub fn load<T: DeserializeOwned>(&self) -> Result<Option<T>> {
-        let bytes = match fs::read(&self.0) {
+        let bytes = match fs::read(&self.path) {
             Err(cause) if cause.kind() == io::ErrorKind::NotFound => return Ok(None),
-            other => other.map_err(|cause| Error::reading(self.0.display(), &cause))?,
+            other => other.map_err(|cause| Error::reading(self.path.display(), &cause))?,
         };
         let mut lines = bytes.splitn(3, |&byte| byte == b'\n');
         let [first, checksum, body] = [(); 3].map(|()| lines.next().unwrap_or_default());
@@ -140,9 +149,9 @@ impl CheckpointFile {
         contents.map(Some).ok_or_else(|| self.refusal("is damaged"))
     }
 
-    /// The name is fixed, so that a later run finds what a killed one left.
+    /// Where a new checkpoint is written first. The name is fixed, so that a later run finds what a killed one left.
     fn draft(&self) -> PathBuf {
-        with_suffix(&self.0, ".new")
+        with_suffix(&self.path, ".new")
     }
 
     /// Replaces the earlier file only once this one is whole.
@@ -154,11 +163,11 @@ impl CheckpointFile {
             write!(file, "{MAGIC} {version}\n{}\n", checksum_line(&body))?;
             file.write_all(&body)?;
             file.sync_data()?;
-            rename_durably(&self.draft(), &self.0)
+            rename_durably(&self.draft(), &self.path)
         };
         write().map_err(|cause| {
             self.remove_draft();
-            Error::writing(self.0.display(), &cause)
+            Error::writing(self.path.display(), &cause)
         })
     }
 
@@ -166,10 +175,10 @@ impl CheckpointFile {
         fs::remove_file(self.draft()).ok();
     }
 
-    /// Returns whether there was one.
+    /// Removes the checkpoint, and returns whether there was one.
     pub fn remove(&self) -> bool {
         self.remove_draft();
-        fs::remove_file(&self.0).is_ok()
+        fs::remove_file(&self.path).is_ok()
     }
 }
 

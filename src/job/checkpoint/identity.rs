@@ -30,26 +30,26 @@ pub(crate) struct Identity {
     /// The digest of the masses, functions and so on, which only outputs show. A file may lack it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     details: Option<String>,
-    /// Of each style, with its output's compression.
+    /// The digest of each style, with its output's compression.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     styles: Vec<String>,
-    /// Of the size of the pieces, and of the graphs that a merge is to take.
+    /// The digest of the size of the pieces, and of the graphs that a merge is to take.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub excerpt: Option<String>,
-    /// Of the families, and of whether scaleless graphs are dropped.
+    /// The digest of the families, and of whether scaleless graphs are dropped.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub families: Option<String>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub ids: bool,
 }
 
-/// Of what decides the graphs, so that every path to one model gives the same.
+/// The digest of what decides the graphs, so that every path to one model gives the same.
 pub(crate) fn model_digest(model: &Model) -> String {
     digest(&(model.couplings(), model.particles(), model.vertices()))
 }
 
 impl Identity {
-    /// Without the shards, whose forks are known later. There must be a process.
+    /// The identity of a run without its shards, whose forks are known later. There must be a process.
     pub fn new(processes: &[Process], outputs: &[TextOutput], verify: bool) -> Self {
         let each =
             |text: fn(&Process) -> String| digest(&processes.iter().map(text).collect::<Vec<_>>());
@@ -91,6 +91,7 @@ impl Identity {
         .writing(outputs)
     }
 
+    /// The same identity, for a run that writes these outputs.
     pub fn writing(self, outputs: &[TextOutput]) -> Self {
         let format = |output: &TextOutput| {
             if let Layout::Format(format) = output.layout { format } else { Format::default() }

@@ -27,13 +27,13 @@ pub(crate) fn restore(
     writers: &mut [Writer],
     observer: &mut dyn FnMut(Event),
 ) -> Result<Option<Checkpoint>> {
-    let name = file.0.display();
+    let name = file.path.display();
     file.remove_draft();
     let is_output_gone = writers.first().is_some_and(|writer| writer.is_new);
     // A run with pieces and one without keep their unfinished output under different names.
-    let exists = |ending: &&str| file.0.with_extension(ending).exists();
+    let exists = |ending: &&str| file.path.with_extension(ending).exists();
     let is_split_changed = is_output_gone && ["partial", "pieces.partial"].iter().all(exists);
-    if resumption.is_wanted && is_split_changed && file.0.exists() {
+    if resumption.is_wanted && is_split_changed && file.path.exists() {
         return Err(file.refusal("is from a run with another --split"));
     }
     if !resumption.is_wanted || (is_output_gone && !file.is_foreign()) {
@@ -46,13 +46,13 @@ pub(crate) fn restore(
             observer(Event::Note(&format!("dropped the checkpoint {name}, since {cause}")));
         }
         for writer in writers {
-            writer.is_precious = false;
+            writer.keeps_unfinished_output = false;
         }
         return Ok(None);
     }
     // A refusal must leave the unfinished output for the command that can resume it.
     for writer in writers.iter_mut() {
-        writer.is_precious |= file.0.exists() && !writer.is_new;
+        writer.keeps_unfinished_output |= file.path.exists() && !writer.is_new;
     }
     let Some(mut checkpoint) = file.load::<Checkpoint>()? else { return Ok(None) };
     let fault = resumption.resumer.upgrade(&mut checkpoint, &fresh.identity);
@@ -94,7 +94,8 @@ fn set_aside(
     observer: &mut dyn FnMut(Event),
 ) -> Result<()> {
     let is_taken = |suffix: &str| {
-        let mut paths = writers.iter().filter_map(Writer::temporary_path).chain([file.0.as_path()]);
+        let mut paths =
+            writers.iter().filter_map(Writer::temporary_path).chain([file.path.as_path()]);
         paths.any(|path| with_suffix(path, suffix).exists())
     };
     let mut suffix = ".set-aside".to_owned();
@@ -107,8 +108,8 @@ fn set_aside(
     for writer in writers {
         writer.set_aside(&suffix)?;
     }
-    let kept = with_suffix(&file.0, &suffix);
-    rename_durably(&file.0, &kept).map_err(|cause| Error::writing(kept.display(), &cause))?;
+    let kept = with_suffix(&file.path, &suffix);
+    rename_durably(&file.path, &kept).map_err(|cause| Error::writing(kept.display(), &cause))?;
     observer(Event::Warning(&format!(
         "this run starts afresh, since its checkpoint may have the known fault {fault}; the checkpoint and its unfinished output are kept, with {suffix} added to their names"
     )));

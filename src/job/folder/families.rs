@@ -48,7 +48,7 @@ impl Renewal {
         self.written.iter().any(|(written, _)| written == name)
     }
 
-    /// Adds it to a draft. `prefix` leads from the draft's folder to that of the families.
+    /// Adds the changes to a draft. `prefix` leads from the draft's folder to that of the families.
     pub fn draft(self, folder: &mut ManagedFolder, prefix: &str) -> Result<()> {
         for name in self.removed {
             folder.remove(format!("{prefix}{name}"));
@@ -61,7 +61,7 @@ impl Renewal {
 }
 
 impl Folder {
-    /// It replaces no file of the user's.
+    /// A folder in which no file of the user's is replaced.
     pub fn new(path: impl Into<PathBuf>, programs: &[Program]) -> Self {
         Self {
             path: path.into(),
@@ -125,8 +125,7 @@ impl Folder {
             (None, None) => false,
         };
         // Only new families may lose the crossings that graphs were made with.
-        let keeps_crossings = !self.programs.contains(&Program::Kira)
-            && had_crossings();
+        let keeps_crossings = !self.programs.contains(&Program::Kira) && had_crossings();
         let families =
             &families.clone().with_crossings(families.has_crossings() || keeps_crossings);
 
@@ -161,7 +160,9 @@ impl Folder {
     /// The changes that remove all families and exports that `grc` wrote here.
     pub(crate) fn removal(&self, record: &Record) -> Result<Renewal> {
         let mut renewal = Renewal::default();
-        for file in Program::ALL.into_iter().flat_map(|it| self.present(it, &record.families)) {
+        for file in
+            Program::ALL.into_iter().flat_map(|program| self.present(program, &record.families))
+        {
             if record.families.contains_key(&file.name) {
                 self.check_replaceable(&file)?;
                 renewal.removed.push(file.name);
@@ -197,7 +198,8 @@ impl Folder {
             }
         }
         for (name, text) in files {
-            let is_as_before = digests.get(&name).is_some_and(|it| is_text_with_digest(&text, it));
+            let is_as_before =
+                digests.get(&name).is_some_and(|digest| is_text_with_digest(&text, digest));
             match present.iter().find(|file| file.name == name) {
                 Some(file) if file.text == text && (is_as_before || !file.is_own) => continue,
                 Some(_) if is_as_before && self.keeps_edits && !self.overwrite => continue,
@@ -233,8 +235,6 @@ impl Folder {
         present
     }
 
-
-
     fn check_replaceable(&self, file: &Present) -> Result<()> {
         if file.is_own || self.overwrite {
             return Ok(());
@@ -243,8 +243,6 @@ impl Folder {
             .with_more_help("--families reads a folder".to_owned()))
     }
 }
-
-
 
 /// Whether an export that was edited no longer describes the families.
 fn is_outdated(

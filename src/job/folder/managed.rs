@@ -129,7 +129,8 @@ impl ManagedFolder {
 
     fn seal_draft(&self) -> io::Result<()> {
         for name in &self.changes.added {
-            let (drafted, target) = (self.path_in_draft(name), self.path.join(name));
+            let drafted = self.path_in_draft(name);
+            let target = self.path.join(name);
             // This would fail halfway through the commit, and again in every later run.
             if target.is_dir() || folder_of(&target).is_file() {
                 return Err(io::Error::other(format!("something else is in the place of {name}")));
@@ -190,7 +191,6 @@ impl Drop for ManagedFolder {
         }
     }
 }
-
 
 /// Syncs each folder that holds one of these files, once.
 fn sync_folders_of<'a>(root: &Path, names: impl IntoIterator<Item = &'a String>) -> io::Result<()> {

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::family::{RECORD_FILE, Remembered};
-use crate::job::output::{Mark, measure};
+use crate::job::output::{WrittenSoFar, measure};
 use crate::job::stored;
 use crate::syntax::Source;
 
@@ -64,7 +64,7 @@ pub(crate) fn not_replaced(path: &Path) -> Error {
 }
 
 fn digest_of(contents: impl Read) -> Option<String> {
-    let Mark { length, checksum, .. } = measure(contents).ok()?;
+    let WrittenSoFar { length, checksum, .. } = measure(contents).ok()?;
     Some(format!("{checksum:08x}-{length}"))
 }
 

@@ -6,14 +6,15 @@ use crc32fast::Hasher;
 use crossbeam_queue::SegQueue;
 
 /// Buffers that have been written out. One that is used again need not be initialised again.
-pub(crate) type Spares = Arc<SegQueue<Vec<u8>>>;
+pub(crate) type SpareBuffers = Arc<SegQueue<Vec<u8>>>;
 
 /// Bytes that a worker has made ready, with their checksum if the writer keeps one.
 pub(crate) struct Buffer {
     buffer: Vec<u8>,
     length: usize,
     pub(crate) checksum: Option<Hasher>,
-    home: Option<Spares>,
+    /// Where the buffer goes once it has been written.
+    home: Option<SpareBuffers>,
 }
 
 impl Buffer {
@@ -21,8 +22,8 @@ impl Buffer {
         Self { length: bytes.len(), buffer: bytes, checksum: None, home: None }
     }
 
-    /// The beginning of a buffer, which goes back among the spares afterwards.
-    pub(crate) fn lent((buffer, length): (Vec<u8>, usize), home: &Spares) -> Self {
+    /// The first `length` bytes of a buffer, which goes back among the spares when it is dropped.
+    pub(crate) fn lent((buffer, length): (Vec<u8>, usize), home: &SpareBuffers) -> Self {
         Self { buffer, length, checksum: None, home: Some(home.clone()) }
     }
 

@@ -44,7 +44,8 @@ impl Destination {
     /// Refuses a name that belies its contents, and one that would replace any of `inputs`.
     pub(crate) fn check<'a>(&self, inputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
         let Some(path) = self.path() else { return Ok(()) };
-        let (name, ending) = (path.display(), path.extension().unwrap_or_default());
+        let name = path.display();
+        let ending = path.extension().unwrap_or_default();
         if UNWRITTEN_ENDINGS.iter().any(|unwritten| ending.eq_ignore_ascii_case(unwritten)) {
             let ending = ending.display();
             return Err(Error::input(format!(
@@ -130,14 +131,19 @@ fn leads_to_stdout(_: &Path) -> bool {
 
 /// `a.frm.zst` has the pieces `a.000001.frm.zst` and so on.
 pub(crate) fn piece_path(path: &Path, number: u64) -> PathBuf {
-    let (mut stem, mut endings) = (path.to_owned(), Vec::new());
-    for _ in 0..1 + usize::from(Compression::of_path(path) != Compression::None) {
-        endings.extend(stem.extension().map(ToOwned::to_owned));
+    let is_compressed = Compression::of_path(path) != Compression::None;
+    let mut stem = path.to_owned();
+    let mut endings = Vec::new();
+    for _ in 0..if is_compressed { 2 } else { 1 } {
+        if let Some(ending) = stem.extension() {
+            endings.push(ending.to_owned());
+        }
         stem.set_extension("");
     }
     let mut name = with_suffix(&stem, &format!(".{number:06}")).into_os_string();
     for ending in endings.into_iter().rev() {
-        name.extend([".".into(), ending]);
+        name.push(".");
+        name.push(ending);
     }
     name.into()
 }

@@ -9,9 +9,9 @@ use serde::{Deserialize, Serialize};
 
 use super::destination::folder_of;
 
-/// How much has been written.
+/// How much of an output has been written, which is what a checkpoint records of it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Mark {
+pub(crate) struct WrittenSoFar {
     pub length: u64,
     pub checksum: u32,
     /// The pieces that are complete. Length and checksum run through all of them.
@@ -19,13 +19,13 @@ pub(crate) struct Mark {
     pub pieces: u64,
 }
 
-impl Mark {
+impl WrittenSoFar {
     pub fn hasher(self) -> Hasher {
         Hasher::new_with_initial_len(self.checksum, self.length)
     }
 }
 
-/// Drops what follows, and goes on writing there.
+/// Cuts the file to this length, and goes on writing at its new end.
 pub(crate) fn cut(mut file: &File, length: u64) -> io::Result<()> {
     file.set_len(length)?;
     file.seek(SeekFrom::Start(length)).map(drop)
@@ -62,11 +62,13 @@ pub(crate) fn sync_folder_of(path: &Path) -> io::Result<()> {
 }
 
 /// The length and the checksum of all that the input has.
-pub(crate) fn measure(mut input: impl Read) -> io::Result<Mark> {
-    let (mut buffer, mut hasher, mut length) = (vec![0; 1 << 20], Hasher::new(), 0);
+pub(crate) fn measure(mut input: impl Read) -> io::Result<WrittenSoFar> {
+    let mut buffer = vec![0; 1 << 20];
+    let mut hasher = Hasher::new();
+    let mut length = 0;
     loop {
         match input.read(&mut buffer)? {
-            0 => return Ok(Mark { length, checksum: hasher.finalize(), pieces: 0 }),
+            0 => return Ok(WrittenSoFar { length, checksum: hasher.finalize(), pieces: 0 }),
             read => {
                 hasher.update(&buffer[..read]);
                 length += read as u64;

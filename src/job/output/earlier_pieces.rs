@@ -16,10 +16,10 @@ pub(super) struct EarlierPieces {
     /// The pieces that `grc` wrote, in ascending order.
     own: Vec<PathBuf>,
     /// The other files, in ascending order.
-    others: Vec<Other>,
+    others: Vec<OtherFile>,
 }
 
-struct Other {
+struct OtherFile {
     number: u64,
     path: PathBuf,
     /// Whether a user would take it for one of the new pieces, however many those are.
@@ -28,7 +28,8 @@ struct Other {
 
 impl EarlierPieces {
     pub fn find(output: &Path, ledger: &Ledger) -> Self {
-        let (mut own, mut others) = (Vec::new(), Vec::new());
+        let mut own = Vec::new();
+        let mut others = Vec::new();
         let mut gapless_up_to = 0;
         for number in numbers_in_use(output) {
             let path = piece_path(output, number);
@@ -45,7 +46,7 @@ impl EarlierPieces {
                 let is_misleading = has_no_gap
                     || ledger.lists(number)
                     || (number < SIX_DIGITS && is_graph_file(&path));
-                others.push(Other { number, path, is_misleading });
+                others.push(OtherFile { number, path, is_misleading });
             }
         }
         Self { own, others }
@@ -61,7 +62,7 @@ impl EarlierPieces {
     pub fn check(&self, new_numbers: RangeInclusive<u64>) -> io::Result<()> {
         let with_next = *new_numbers.start()..=new_numbers.end() + 1;
         let is_in_the_way =
-            |other: &&Other| other.is_misleading || with_next.contains(&other.number);
+            |other: &&OtherFile| other.is_misleading || with_next.contains(&other.number);
         match self.others.iter().find(is_in_the_way) {
             Some(other) => Err(io::Error::other(format!(
                 "{} has the name of a piece, but is not known to be one as grc wrote it; move or remove it, or choose another output",

@@ -9,22 +9,22 @@ mod destination;
 mod disk;
 mod earlier_pieces;
 mod ledger;
-mod sink;
 mod pieces;
 mod shard;
+mod sink;
 mod text_output;
 mod writer;
 
-pub(crate) use buffer::{Buffer, Spares};
+pub(crate) use buffer::{Buffer, SpareBuffers};
 pub(crate) use compression::{Compression, Compressor};
 pub use destination::Destination;
 pub(crate) use destination::{folder_of, with_suffix};
 pub(crate) use disk::{
-    Mark, begins_with, inherit_permissions, lock, measure, rename_durably, sync_folder_of,
+    WrittenSoFar, begins_with, inherit_permissions, lock, measure, rename_durably, sync_folder_of,
 };
 pub(crate) use pieces::Series;
 pub use shard::Shard;
 pub(crate) use text_output::{
-    Layout, Listings, TextOutput, check_absence, check_replaceable, check_split,
+    ControlOutputs, Layout, TextOutput, check_absence, check_replaceable, check_split,
 };
 pub(crate) use writer::{Writer, write_together};

@@ -5,11 +5,11 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use super::destination::{hidden_beside, piece_path, with_suffix};
-use super::disk::{self, Mark};
+use super::disk::{self, WrittenSoFar};
 use super::earlier_pieces::EarlierPieces;
 use super::ledger::Ledger;
-use super::sink::Medium;
 use super::shard::Shard;
+use super::sink::Sink;
 
 const LOCK: &str = "lock";
 const NOTE_SUFFIX: &str = ".shares";
@@ -17,10 +17,11 @@ const NOTE_SUFFIX: &str = ".shares";
 /// The pieces that one run, or one share of a merge, writes.
 #[derive(Clone, Copy)]
 pub(crate) struct Series {
-    /// The graphs in each.
+    /// The number of graphs in each piece.
     pub graphs: u64,
-    /// The number of the first.
+    /// The number of the first piece.
     pub first: u64,
+    /// Which share of a merge writes them, if the merge is shared out.
     pub share: Option<Shard>,
     /// What all shares of one merge have in common, and no other run has.
     pub merge: u128,
@@ -43,12 +44,17 @@ pub(crate) struct Pieces {
     series: Series,
     folder: PathBuf,
     lock: File,
-    /// The piece that is being written, and its number.
-    current: Option<(File, u64)>,
+    /// The piece that is being written.
+    current: Option<OpenPiece>,
+}
+
+struct OpenPiece {
+    file: File,
+    number: u64,
 }
 
 impl Pieces {
-    /// `None` if another run is writing them.
+    /// Locks the pieces' temporary folder. Returns `None` if another run is writing them.
     pub fn open(path: PathBuf, series: Series) -> io::Result<Option<Self>> {
         let folder = series.folder(&path);
         match fs::create_dir(&folder) {
@@ -67,7 +73,7 @@ impl Pieces {
         self.folder.join(number.to_string())
     }
 
-    fn current(&mut self) -> io::Result<&mut (File, u64)> {
+    fn current(&mut self) -> io::Result<&mut OpenPiece> {
         self.current.as_mut().ok_or_else(|| io::Error::other("no piece has been begun"))
     }
 
@@ -75,13 +81,13 @@ impl Pieces {
         let file =
             File::options().write(true).create(true).truncate(false).open(self.staged(number))?;
         disk::cut(&file, length)?;
-        self.current = Some((file, number));
+        self.current = Some(OpenPiece { file, number });
         Ok(())
     }
 
     /// For a share of a merge, the hidden note by which the shares know each other. It is locked, so
     /// that one share at a time looks at the pieces or changes them.
-    fn lock_note(&self) -> io::Result<Option<Note>> {
+    fn lock_note(&self) -> io::Result<Option<NoteOfShares>> {
         if self.series.share.is_none() {
             return Ok(None);
         }
@@ -91,7 +97,7 @@ impl Pieces {
         // Without locks two shares may both remove, and then a gap shows.
         file.lock().ok();
         let is_of_this_merge = io::read_to_string(&file).is_ok_and(|text| text == self.note_text());
-        Ok(Some(Note { file, is_of_this_merge }))
+        Ok(Some(NoteOfShares { file, is_of_this_merge }))
     }
 
     fn note_text(&self) -> String {
@@ -102,7 +108,7 @@ impl Pieces {
     fn check_earlier(
         &self,
         ledger: &Ledger,
-        note: Option<&Note>,
+        note: Option<&NoteOfShares>,
         last: u64,
     ) -> io::Result<EarlierPieces> {
         let mut earlier = EarlierPieces::find(&self.path, ledger);
@@ -118,7 +124,7 @@ impl Pieces {
         &self,
         earlier: EarlierPieces,
         ledger: &mut Ledger,
-        note: Option<&Note>,
+        note: Option<&NoteOfShares>,
     ) -> io::Result<()> {
         let note_path = hidden_beside(&self.path, NOTE_SUFFIX);
         match note {
@@ -138,19 +144,20 @@ impl Pieces {
     }
 }
 
-struct Note {
+/// The locked file by which the shares of one merge know each other.
+struct NoteOfShares {
     file: File,
     /// Whether a share of this merge has ended, and so has removed the pieces of earlier runs.
     is_of_this_merge: bool,
 }
 
-impl Medium for Pieces {
+impl Sink for Pieces {
     fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.current()?.0.write_all(bytes)
+        self.current()?.file.write_all(bytes)
     }
 
     fn sync(&mut self) -> io::Result<()> {
-        self.current()?.0.sync_data()?;
+        self.current()?.file.sync_data()?;
         self.check_held()?;
         disk::sync_folder_of(&self.folder.join(LOCK))
     }
@@ -170,16 +177,19 @@ impl Medium for Pieces {
     }
 
     /// A run that was killed while it gave the pieces their names has some in each place.
-    fn resume(&mut self, mark: Mark) -> io::Result<bool> {
+    fn resume(&mut self, mark: WrittenSoFar) -> io::Result<bool> {
         let numbers = self.series.first..=self.series.first + mark.pieces;
-        let (mut hasher, mut length, mut last_length) = (Mark::default().hasher(), 0, 0);
+        let mut hasher = WrittenSoFar::default().hasher();
+        let mut length = 0;
+        let mut last_length = 0;
         for number in numbers.clone() {
             let found = File::open(self.staged(number))
                 .or_else(|_| File::open(piece_path(&self.path, number)));
             let Ok(file) = found else { return Ok(false) };
             let own = disk::measure(file.take(mark.length - length))?;
             hasher.combine(&own.hasher());
-            (length, last_length) = (length + own.length, own.length);
+            length = length + own.length;
+            last_length = own.length;
         }
         if (length, hasher.finalize()) != (mark.length, mark.checksum) {
             return Ok(false);
@@ -187,11 +197,12 @@ impl Medium for Pieces {
         for number in numbers.clone().filter(|&number| !self.staged(number).exists()) {
             fs::rename(piece_path(&self.path, number), self.staged(number))?;
         }
-        self.begin(*numbers.end(), last_length).map(|()| true)
+        self.begin(*numbers.end(), last_length)?;
+        Ok(true)
     }
 
     fn next_piece(&mut self) -> io::Result<()> {
-        let (file, number) = self.current()?;
+        let OpenPiece { file, number } = self.current()?;
         let next = *number + 1;
         file.sync_data()?;
         self.check_held()?;
@@ -199,7 +210,7 @@ impl Medium for Pieces {
     }
 
     fn commit(&mut self) -> io::Result<()> {
-        let numbers = self.series.first..=self.current()?.1;
+        let numbers = self.series.first..=self.current()?.number;
         for number in numbers.clone() {
             disk::inherit_permissions(&self.staged(number), &piece_path(&self.path, number));
         }

@@ -4,9 +4,10 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::PathBuf;
 
-use super::disk::{self, Mark};
+use super::disk::{self, WrittenSoFar};
 
-pub(crate) trait Medium: Send {
+/// What takes the bytes of a writer. The defaults are those of a stream, which cannot be resumed.
+pub(crate) trait Sink: Send {
     fn write(&mut self, bytes: &[u8]) -> io::Result<()>;
 
     /// Returns once everything written is on the disk.
@@ -23,10 +24,11 @@ pub(crate) trait Medium: Send {
     }
 
     /// Goes on after the mark, or returns false if what is there does not begin as it did.
-    fn resume(&mut self, _mark: Mark) -> io::Result<bool> {
+    fn resume(&mut self, _mark: WrittenSoFar) -> io::Result<bool> {
         Ok(false)
     }
 
+    /// Ends the current piece, if the output is in pieces.
     fn next_piece(&mut self) -> io::Result<()> {
         Ok(())
     }
@@ -36,12 +38,14 @@ pub(crate) trait Medium: Send {
         Ok(())
     }
 
+    /// Removes what has been written under a temporary name.
     fn discard(&mut self) {}
 }
 
+/// Standard output, a pipe or a device.
 pub(crate) struct Stream<W>(pub W);
 
-impl<W: Write + Send> Medium for Stream<W> {
+impl<W: Write + Send> Sink for Stream<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.0.write_all(bytes)
     }
@@ -51,13 +55,14 @@ impl<W: Write + Send> Medium for Stream<W> {
     }
 }
 
-pub(crate) struct Staged {
+/// A file that is written as `partial`, and renamed to `path` when it is complete.
+pub(crate) struct StagedFile {
     pub file: File,
     pub partial: PathBuf,
     pub path: PathBuf,
 }
 
-impl Medium for Staged {
+impl Sink for StagedFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.file.write_all(bytes)
     }
@@ -75,7 +80,7 @@ impl Medium for Staged {
         disk::cut(&self.file, 0)
     }
 
-    fn resume(&mut self, mark: Mark) -> io::Result<bool> {
+    fn resume(&mut self, mark: WrittenSoFar) -> io::Result<bool> {
         let is_intact = disk::measure((&self.file).take(mark.length))? == mark;
         if is_intact {
             disk::cut(&self.file, mark.length)?;

@@ -11,9 +11,10 @@ use crate::error::{Error, Result};
 use crate::format::{Document, Extras, Format, Style, is_graph_file};
 use crate::process::Setup;
 
-/// As for a format, this is part of a compressed output's bytes.
+/// The graphs in a block of a style. Each block is a frame, so this decides a compressed output's bytes.
 const STYLED_BLOCK_GRAPHS: usize = 512;
 
+/// How graphs are turned into text.
 #[derive(Clone)]
 pub(crate) enum Layout {
     Format(Format),
@@ -28,9 +29,11 @@ impl Layout {
         output: &Option<Destination>,
         otherwise: Self,
     ) -> Self {
-        let format =
-            format.or(output.as_ref().and_then(Destination::path).and_then(Format::of_path));
-        style.clone().map(Self::Style).or(format.map(Self::Format)).unwrap_or(otherwise)
+        if let Some(style) = style {
+            return Self::Style(style.clone());
+        }
+        let of_name = output.as_ref().and_then(Destination::path).and_then(Format::of_path);
+        format.or(of_name).map_or(otherwise, Self::Format)
     }
 
     pub fn document(&self, setups: &[&Setup], extras: &Extras) -> Result<Box<dyn Document>> {
@@ -100,7 +103,7 @@ impl TextOutput {
         check_replaceable(&path, is_earlier_output)
     }
 
-    /// Once it is written in one file, notes what a later run could not tell from its text.
+    /// Notes in the ledger that `grc` wrote this output, if a later run could not tell that from its text.
     pub(crate) fn note_as_written(&self) {
         if let (Some(path), Layout::Style(_)) = (self.default_file(), &self.layout) {
             let mut ledger = Ledger::of(&path);
@@ -116,12 +119,12 @@ impl TextOutput {
 
 /// The outputs that a QGRAF control file names. Parts store them, for the merge to write.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Listings {
+pub(crate) struct ControlOutputs {
     pub files: Vec<(PathBuf, Style)>,
     pub may_replace: bool,
 }
 
-impl Listings {
+impl ControlOutputs {
     pub fn outputs(&self) -> Vec<TextOutput> {
         let output = |(path, style): &(PathBuf, Style)| TextOutput {
             destination: Destination::File(path.clone()),
@@ -138,10 +141,13 @@ impl Listings {
         paths(self) == paths(other) && self.may_replace == other.may_replace
     }
 
-    /// Of the outputs, or of their pieces of this number.
+    /// Refuses outputs that exist and may not be replaced. With `piece`, it looks for the pieces of that number.
     pub fn check_absence(&self, piece: Option<u64>) -> Result<()> {
         let name = |path: &PathBuf| piece.map_or(path.clone(), |number| piece_path(path, number));
-        self.files.iter().try_for_each(|(path, _)| check_absence(&name(path), self.may_replace))
+        for (path, _) in &self.files {
+            check_absence(&name(path), self.may_replace)?;
+        }
+        Ok(())
     }
 }
 

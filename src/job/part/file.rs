@@ -18,7 +18,7 @@ const LOCATOR_BYTES: u64 = HEAD_BYTES + 8;
 
 pub(in crate::job) struct PartFile {
     pub path: PathBuf,
-    /// Both have one entry for each process.
+    /// There is one section for each process, and one tally.
     pub(super) sections: Vec<Section>,
     pub tallies: Vec<Tally>,
 }
@@ -43,7 +43,7 @@ impl PartFile {
         let unreadable = |cause| Error::reading(format!("the part {}", path.display()), &cause);
         let file = File::open(path).map_err(unreadable)?;
         let [start, end] =
-            body(&file, thorough).map_err(unreadable)?.map_err(|it| fault(path, it))?;
+            body(&file, thorough).map_err(unreadable)?.map_err(|cause| fault(path, cause))?;
         let read = || {
             let frame = Frame::at(&file, start)?.expect(b'H')?;
             let (first, header): (u64, Header) = (frame.end, frame.json()?);
@@ -58,9 +58,9 @@ impl PartFile {
             let tallies: Vec<Tally> = sections.iter().map(tally).collect::<io::Result<_>>()?;
             let agree = |setups: &Vec<Setup>| {
                 tallies.iter().zip(setups).all(|(tally, setup)| tally.is_sound(setup))
-                    && sections.iter().flat_map(|it| &it.guide).all(Guide::is_sound)
+                    && sections.iter().flat_map(|section| &section.guide).all(Guide::is_sound)
                     && (header.identity.format.is_none()
-                        || tallies.iter().all(|it| it.graphs < MOST_GRAPHS))
+                        || tallies.iter().all(|tally| tally.graphs < MOST_GRAPHS))
             };
             let setups = header
                 .setups()
@@ -74,7 +74,8 @@ impl PartFile {
 
 /// The offsets of the first and the last frame, or what is wrong with the file.
 fn body(mut file: &File, thorough: bool) -> io::Result<Result<[u64; 2], String>> {
-    let (mut line, length) = (Vec::new(), file.metadata()?.len());
+    let mut line = Vec::new();
+    let length = file.metadata()?.len();
     let start = BufReader::new(file.take(64)).read_until(b'\n', &mut line)? as u64;
     let cut = || Ok(Err("is cut short: it has no end record".to_owned()));
     if MAGIC.as_bytes().starts_with(&line) {
@@ -83,7 +84,8 @@ fn body(mut file: &File, thorough: bool) -> io::Result<Result<[u64; 2], String>>
         return Ok(Err(fault));
     }
     let Some(end) = length.checked_sub(END_BYTES) else { return cut() };
-    let (mut last, mut checksum) = (Frame::at(file, end)?, [0; 4]);
+    let mut last = Frame::at(file, end)?;
+    let mut checksum = [0; 4];
     if (last.tag, last.end) != (b'E', length) {
         return cut();
     }
@@ -96,8 +98,12 @@ fn body(mut file: &File, thorough: bool) -> io::Result<Result<[u64; 2], String>>
 }
 
 fn stored_index(file: &File, end: u64) -> Option<Frame<'_>> {
-    let (place, mut offset) = (end.checked_sub(LOCATOR_BYTES)?, [0; 8]);
-    let mut locator = Frame::at(file, place).ok().filter(|it| (it.tag, it.end) == (b'L', end))?;
+    let place = end.checked_sub(LOCATOR_BYTES)?;
+    let mut offset = [0; 8];
+    let mut locator =
+        Frame::at(file, place).ok().filter(|frame| (frame.tag, frame.end) == (b'L', end))?;
     locator.payload.read_exact(&mut offset).ok()?;
-    Frame::at(file, u64::from_le_bytes(offset)).ok().filter(|it| (it.tag, it.end) == (b'X', place))
+    Frame::at(file, u64::from_le_bytes(offset))
+        .ok()
+        .filter(|frame| (frame.tag, frame.end) == (b'X', place))
 }

@@ -32,7 +32,8 @@ pub(super) fn skippable(note: &[u8]) -> io::Result<Vec<u8>> {
 
 /// The skippable note at the start of a payload, if there is one.
 pub(super) fn read_note(payload: &mut impl Read) -> io::Result<Option<Vec<u8>>> {
-    let (mut head, mut note) = ([[0; 4]; 2], Vec::new());
+    let mut head = [[0; 4]; 2];
+    let mut note = Vec::new();
     payload.read_exact(head.as_flattened_mut())?;
     if head[0] != SKIPPABLE {
         return Ok(None);

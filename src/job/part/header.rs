@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::family::Stored;
 use crate::format::Style;
 use crate::job::checkpoint::{Identity, model_digest};
-use crate::job::output::Listings;
+use crate::job::output::ControlOutputs;
 use crate::limits;
 use crate::model::{Details, Model, Vertex};
 use crate::process::{Request, Setup};
@@ -24,7 +24,7 @@ pub(crate) struct Header {
     #[serde(default)]
     pub style: Option<Style>,
     #[serde(default)]
-    pub listings: Listings,
+    pub listings: ControlOutputs,
     #[serde(default)]
     pub split: Option<u64>,
     #[serde(default)]
@@ -51,7 +51,7 @@ impl Header {
             model: setups[0].model().clone(),
             details: setups[0].model().details(),
             style: None,
-            listings: Listings::default(),
+            listings: ControlOutputs::default(),
             split: None,
             families: None,
             processes: setups.iter().map(store).collect(),
@@ -61,7 +61,8 @@ impl Header {
     /// The identity, with a digest of the model that does not depend on its name.
     pub fn identity_by_contents(&self) -> Identity {
         let mut identity = self.identity.clone();
-        (identity.model, identity.by_contents) = (model_digest(&self.model), true);
+        identity.model = model_digest(&self.model);
+        identity.by_contents = true;
         identity
     }
 
@@ -81,17 +82,22 @@ impl Header {
     /// `None` if no run could have written this header.
     pub fn setups(&self) -> Option<Vec<Setup>> {
         let model = self.model.restored(self.details.clone())?;
-        let restore = |it: &StoredSetup| {
-            Setup::restore(&model, it.request.clone(), it.loops, it.counter_terms.clone())
+        let restore = |stored: &StoredSetup| {
+            Setup::restore(
+                &model,
+                stored.request.clone(),
+                stored.loops,
+                stored.counter_terms.clone(),
+            )
         };
         let setups: Vec<Setup> = self.processes.iter().map(restore).collect::<Option<_>>()?;
         let mut styles =
             self.style.iter().chain(self.listings.files.iter().map(|(_, style)| style));
         let is_sound = (self.shard..=limits::SHARDS).contains(&self.identity.shards.as_ref()?.0)
             && self.split != Some(0)
-            && setups
-                .iter()
-                .all(|it| it.process.loops().is_ok_and(|loops| loops.unwrap_or(0) == it.loops))
+            && setups.iter().all(|setup| {
+                setup.process.loops().is_ok_and(|loops| loops.unwrap_or(0) == setup.loops)
+            })
             && styles.all(|style| setups.iter().all(|setup| style.context.suits(setup)));
         is_sound.then_some(setups)
     }

@@ -14,7 +14,7 @@ use crate::engine::Chunk;
 
 /// More landmarks make a larger index, and fewer a longer way from the last one to a graph.
 const FRAMES_FOR_LANDMARK: usize = 4;
-/// Of one process in one part. Their sum over the most shards fits in 64 bits.
+/// The most graphs of one process in one part. Their sum over the most shards fits in 64 bits.
 pub(super) const MOST_GRAPHS: u64 = 1 << 43;
 
 /// A shared topology, and the cell of its first graph in one part.
@@ -24,7 +24,7 @@ pub(super) struct Shared {
     pub shape: Vec<u8>,
 }
 
-/// Of one frame of graphs.
+/// What the index needs to know of one frame of graphs.
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Summary {
     graphs: u64,
@@ -48,7 +48,8 @@ impl Summary {
                 }
             }
             if index == 0 {
-                (summary.cell, summary.whole[0]) = (run.cell.to_vec(), summary.whole[1]);
+                summary.cell = run.cell.to_vec();
+                summary.whole[0] = summary.whole[1];
             }
         }
         summary
@@ -66,6 +67,7 @@ pub(super) struct Landmark {
     pub whole: u64,
 }
 
+/// The index of one process in one part.
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Guide {
     pub landmarks: Vec<Landmark>,
@@ -77,12 +79,17 @@ pub(super) struct Guide {
 impl Guide {
     pub fn is_sound(&self) -> bool {
         self.graphs < MOST_GRAPHS
-            && self.landmarks.iter().all(|it| it.graphs.max(it.whole) <= self.graphs)
+            && self
+                .landmarks
+                .iter()
+                .all(|landmark| landmark.graphs.max(landmark.whole) <= self.graphs)
     }
 
+    /// The guide with one more frame, which has this number and begins at this offset.
     fn with(mut self, frame: usize, offset: u64, summary: Summary) -> Self {
         if frame.is_multiple_of(FRAMES_FOR_LANDMARK) {
-            let (cell, whole) = (summary.cell, self.whole.saturating_add(summary.whole[0]));
+            let cell = summary.cell;
+            let whole = self.whole.saturating_add(summary.whole[0]);
             self.landmarks.push(Landmark { offset, cell, graphs: self.graphs, whole });
         }
         self.shared.extend(summary.shared);
@@ -106,20 +113,26 @@ pub(super) struct Section {
 
 /// Makes the index from the heads of the frames after the header.
 pub(super) fn gather(file: &File, mut offset: u64, processes: usize) -> io::Result<Vec<Section>> {
-    let mut section = |_| {
-        let (start, mut guide) = (offset, Some(Guide::default()));
+    let mut sections = Vec::new();
+    for _ in 0..processes {
+        let start = offset;
+        let mut guide = Some(Guide::default());
         for index in 0.. {
             let mut frame = Frame::at(file, offset)?;
             if frame.tag != b'G' {
                 break;
             }
-            let summary = read_note(&mut frame.payload)?.map(|note| serde_json::from_slice(&note));
-            guide =
-                guide.zip(summary.transpose()?).map(|(guide, it)| guide.with(index, offset, it));
+            match read_note(&mut frame.payload)? {
+                Some(note) => {
+                    let summary = serde_json::from_slice(&note)?;
+                    guide = guide.map(|guide| guide.with(index, offset, summary));
+                }
+                None => guide = None,
+            }
             offset = frame.end;
         }
-        let end = Frame::at(file, offset)?.expect(b'T')?.end;
-        Ok(Section { start, tally: std::mem::replace(&mut offset, end), guide })
-    };
-    (0..processes).map(&mut section).collect()
+        sections.push(Section { start, tally: offset, guide });
+        offset = Frame::at(file, offset)?.expect(b'T')?.end;
+    }
+    Ok(sections)
 }

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::reader::{Reader, Unpacker};
+use super::reader::{SectionReader, Unpacker};
 use crate::engine::{Chunk, Run};
 use crate::error::Result;
 
@@ -11,15 +11,15 @@ use crate::error::Result;
 const CHUNK_GRAPHS: usize = 2048;
 
 pub(super) struct Interleaver<'a> {
-    readers: Vec<Reader<'a>>,
+    readers: Vec<SectionReader<'a>>,
     unpacker: Unpacker,
     /// The next cell of each part that has one.
     next: BinaryHeap<Reverse<(Vec<u8>, usize)>>,
 }
 
 impl<'a> Interleaver<'a> {
-    pub fn new(readers: Vec<Reader<'a>>, unpacker: Unpacker) -> Self {
-        let next = |(index, reader): (usize, &Reader)| {
+    pub fn new(readers: Vec<SectionReader<'a>>, unpacker: Unpacker) -> Self {
+        let next = |(index, reader): (usize, &SectionReader)| {
             Some(Reverse((reader.next_cell()?.to_vec(), index)))
         };
         Self { next: readers.iter().enumerate().filter_map(next).collect(), readers, unpacker }

@@ -11,9 +11,8 @@
 //! | `X`, `L` | after the last process: the [`index`], and its offset in eight bytes |
 //! | `E` | the CRC-32 of all before it |
 //!
-//! `H`, `G`, `T` and `X` are compressed with Zstandard, and all of them but `G` hold JSON. The oldest
-//! parts have no summaries, and neither they nor parts that went through a pipe have `X`
-//! and `L`.
+//! `H`, `G`, `T` and `X` are compressed with Zstandard, and all of them but `G` hold JSON. A reader
+//! must do without the summaries, `X` and `L`: a part that went through a pipe has no index, for example.
 
 mod file;
 mod frame;

@@ -40,7 +40,7 @@ impl Unpacker {
     }
 }
 
-pub(super) struct Reader<'a> {
+pub(super) struct SectionReader<'a> {
     path: &'a Path,
     /// The offsets of the frames that are still to be read.
     frames: Range<u64>,
@@ -49,10 +49,12 @@ pub(super) struct Reader<'a> {
     used: usize,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> SectionReader<'a> {
     pub fn new(path: &'a Path, frames: Range<u64>, unpacker: &mut Unpacker) -> Result<Self> {
         let mut reader = Self { path, frames, graphs: Vec::new(), used: 0 };
-        reader.take_while(unpacker, |_| false).map(|()| reader)
+        // Taking nothing still unpacks the first frame.
+        reader.take_while(unpacker, |_| false)?;
+        Ok(reader)
     }
 
     /// The cell of the next run, unless the process is over.
@@ -79,8 +81,8 @@ impl<'a> Reader<'a> {
                 return Ok(());
             } else {
                 let next = unpacker.unpack(self.path, self.frames.start, &mut self.graphs);
-                (self.frames.start, self.used) =
-                    (next.map_err(|cause| damaged(self.path, cause))?, 0);
+                self.frames.start = next.map_err(|cause| damaged(self.path, cause))?;
+                self.used = 0;
             }
         }
     }

@@ -3,7 +3,7 @@
 use super::file::PartFile;
 use super::index::{Guide, Shared};
 use super::interleave::Interleaver;
-use super::reader::{Reader, Unpacker};
+use super::reader::{SectionReader, Unpacker};
 use crate::diagram::Shape;
 use crate::engine::Place;
 use crate::error::Result;
@@ -20,18 +20,21 @@ pub(super) fn seek(
         parts.iter().map(|part| part.sections[process].guide.as_ref()).collect();
     let guides = guides.unwrap_or_default();
     let cell = last_safe_cell(&guides, graphs);
-    let (mut place, mut last_cell) = (Place::default(), Vec::new());
-    let (mut readers, mut unpacker) = (Vec::new(), Unpacker::default());
+    let mut place = Place::default();
+    let mut last_cell = Vec::new();
+    let mut readers = Vec::new();
+    let mut unpacker = Unpacker::default();
     for (index, part) in parts.iter().enumerate() {
         let section = &part.sections[process];
         let landmark = guides
             .get(index)
             .and_then(|guide| guide.landmarks[..landmarks_before(guide, cell)].last());
         let start = landmark.map_or(section.start, |landmark| landmark.offset);
-        let mut reader = Reader::new(&part.path, start..section.tally, &mut unpacker)?;
+        let mut reader = SectionReader::new(&part.path, start..section.tally, &mut unpacker)?;
         place.graphs += landmark.map_or(0, |landmark| landmark.graphs);
         place.topologies += landmark.map_or(0, |landmark| landmark.whole);
-        let (mut shape, mut own_cell) = (Vec::new(), Vec::new());
+        let mut shape = Vec::new();
+        let mut own_cell = Vec::new();
         reader.take_while(&mut unpacker, |run| {
             let is_before = run.cell < cell;
             if is_before {
@@ -46,14 +49,18 @@ pub(super) fn seek(
             is_before
         })?;
         if own_cell > last_cell {
-            (last_cell, place.last_shape) = (own_cell, shape);
+            last_cell = own_cell;
+            place.last_shape = shape;
         }
         readers.push(reader);
     }
-    let mut shared: Vec<&Shared> =
-        guides.iter().flat_map(|guide| &guide.shared).filter(|it| &it.cell[..] < cell).collect();
+    let mut shared: Vec<&Shared> = guides
+        .iter()
+        .flat_map(|guide| &guide.shared)
+        .filter(|shared| &shared.cell[..] < cell)
+        .collect();
     shared.sort_unstable();
-    shared.dedup_by_key(|it| &it.shape);
+    shared.dedup_by_key(|shared| &shared.shape);
     place.topologies += shared.len() as u64;
     Ok((place, Interleaver::new(readers, unpacker)))
 }
@@ -66,12 +73,18 @@ fn landmarks_before(guide: &Guide, cell: &[u8]) -> usize {
 fn last_safe_cell<'a>(guides: &[&'a Guide], graphs: u64) -> &'a [u8] {
     let most_before = |cell: &[u8]| -> u64 {
         let own = |guide: &&Guide| {
-            guide.landmarks.get(landmarks_before(guide, cell)).map_or(guide.graphs, |it| it.graphs)
+            guide
+                .landmarks
+                .get(landmarks_before(guide, cell))
+                .map_or(guide.graphs, |landmark| landmark.graphs)
         };
         guides.iter().map(own).sum()
     };
-    let mut cells: Vec<&[u8]> =
-        guides.iter().flat_map(|guide| &guide.landmarks).map(|it| &it.cell[..]).collect();
+    let mut cells: Vec<&[u8]> = guides
+        .iter()
+        .flat_map(|guide| &guide.landmarks)
+        .map(|landmark| &landmark.cell[..])
+        .collect();
     cells.sort_unstable();
     cells[..cells.partition_point(|cell| most_before(cell) <= graphs)]
         .last()

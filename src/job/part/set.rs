@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::file::{PartFile, damaged, fault, is_part};
 use super::header::Header;
-use super::reader::{Reader, Unpacker};
+use super::reader::{SectionReader, Unpacker};
 use super::seek::seek;
 use crate::diagram::{BlobGraphs, Graph, StoredCheck};
 use crate::engine::{Block, Pass, Stream, Tally, blob_chunks};
@@ -84,41 +84,49 @@ impl Parts {
         paths: impl IntoIterator<Item = impl AsRef<Path>>,
         thorough: bool,
     ) -> Result<Self> {
-        let (mut opened, mut first, mut known_fault) = (Vec::new(), None::<(Header, _)>, None);
+        let mut opened = Vec::new();
+        let mut first = None::<(Header, _)>;
+        let mut known_fault = None;
         let mut has_sound_part = false;
         for path in files(paths)? {
             let (file, header, setups) = PartFile::open(&path, thorough)?;
-            opened.push((header.shard, header.identity_by_contents(), file));
+            opened.push(OpenedPart {
+                shard: header.shard,
+                identity: header.identity_by_contents(),
+                file,
+            });
             let fault = stored::parts::fault_of_graphs(&header, &setups);
             has_sound_part |= fault.is_none();
             known_fault = known_fault.or(fault);
             // Shards may name one model in several ways, and the order of the parts must not matter.
-            let rank = |header: &Header| (!header.identity.by_contents, header.shard);
+            let rank = |header: &Header| (stored::parts::has_outdated_header(header), header.shard);
             if first.as_ref().is_none_or(|(first, _)| rank(&header) < rank(first)) {
                 first = Some((header, setups));
             }
         }
         let (header, setups) = first.ok_or_else(|| Error::input("there are no parts"))?;
-        if let Some(error) = stranger(&opened, header.shard) {
-            return Err(match known_fault.filter(|_| header.identity.by_contents) {
+        if let Some(error) = foreign_part_error(&opened, header.shard) {
+            return Err(match known_fault.filter(|_| !stored::parts::has_outdated_header(&header)) {
                 Some(fault) => {
                     error.with_help(format!("old and new results are never mixed; the old parts may have the known fault {fault}"))
                 }
                 None => error,
             });
         }
-        opened.sort_by_key(|(shard, ..)| *shard);
+        opened.sort_by_key(|part| part.shard);
         check_complete(&opened, header.identity.shards.as_ref().map_or(0, |(count, _)| *count))?;
-        let mut files: Vec<PartFile> = opened.into_iter().map(|(.., file)| file).collect();
+        let mut files: Vec<PartFile> = opened.into_iter().map(|part| part.file).collect();
         if let Some(file) = files.iter().find(|file| file.sections.len() != setups.len()) {
             return Err(damaged(&file.path, "it does not have the processes of the other parts"));
         }
         let mut tallies = vec![Tally::default(); header.processes()];
         for file in &mut files {
-            tallies.iter_mut().zip(file.tallies.drain(..)).for_each(|(sum, tally)| sum.add(tally));
+            for (sum, tally) in tallies.iter_mut().zip(file.tallies.drain(..)) {
+                sum.add(tally);
+            }
         }
         for (tally, setup) in
-            tallies.iter_mut().zip(&setups).filter(|(_, it)| !it.process.get(Switch::Expand))
+            tallies.iter_mut().zip(&setups).filter(|(_, setup)| !setup.process.get(Switch::Expand))
         {
             // Each part's skeletons suit its own header, and only one header is kept.
             if files.len() > 1 && !tally.is_sound(setup) {
@@ -182,7 +190,7 @@ impl Parts {
             for file in &self.files {
                 let section = &file.sections[index];
                 let mut reader =
-                    Reader::new(&file.path, section.start..section.tally, &mut unpacker)?;
+                    SectionReader::new(&file.path, section.start..section.tally, &mut unpacker)?;
                 reader.take_while(&mut unpacker, |run| run.is_sound(&mut check))?;
                 if reader.next_cell().is_some() {
                     return Err(damaged(&file.path, "it has a graph that is none of its process"));
@@ -231,7 +239,8 @@ impl Parts {
         positions: Range<u64>,
         read: impl FnOnce(Stream, &Setup) -> Result<T>,
     ) -> Result<T> {
-        let (setup, tally) = (&self.setups[index], &self.tallies[index]);
+        let setup = &self.setups[index];
+        let tally = &self.tallies[index];
         if positions.is_empty() {
             return read(Stream::whole(|| Ok(None)), setup);
         } else if !setup.process.get(Switch::Expand) {
@@ -257,10 +266,12 @@ impl Parts {
     }
 }
 
+/// The part files that these paths stand for.
 fn files(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     for path in paths {
-        let (path, start) = (path.as_ref(), files.len());
+        let path = path.as_ref();
+        let start = files.len();
         if !path.is_dir() {
             files.push(path.to_owned());
             continue;
@@ -269,8 +280,8 @@ fn files(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Vec<PathBu
         files.extend(
             entries
                 .flatten()
-                .map(|it| it.path())
-                .filter(|it| it.extension() == Some("part".as_ref())),
+                .map(|entry| entry.path())
+                .filter(|path| path.extension() == Some("part".as_ref())),
         );
         if files.len() == start {
             return Err(Error::input(format!(
@@ -283,19 +294,22 @@ fn files(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Vec<PathBu
     Ok(files)
 }
 
-/// The parts are in the order of their shards.
-fn check_complete(opened: &[(u32, Identity, PartFile)], count: u32) -> Result<()> {
-    if let Some([(shard, _, one), (.., other)]) =
-        opened.windows(2).find(|pair| pair[0].0 == pair[1].0)
-    {
-        return Err(fault(
-            &other.path,
-            format!("is repeated: {} is shard {shard}/{count} too", one.path.display()),
-        ));
+/// A part, with what tells whether it belongs to the others.
+struct OpenedPart {
+    shard: u32,
+    identity: Identity,
+    file: PartFile,
+}
+
+/// Refuses parts that do not have each of `count` shards once. They are in the order of their shards.
+fn check_complete(opened: &[OpenedPart], count: u32) -> Result<()> {
+    if let Some([one, other]) = opened.windows(2).find(|pair| pair[0].shard == pair[1].shard) {
+        let first = one.file.path.display();
+        let cause = format!("is repeated: {first} is shard {}/{count} too", one.shard);
+        return Err(fault(&other.file.path, cause));
     }
-    let missing: Vec<u32> = (1..=count)
-        .filter(|shard| opened.binary_search_by_key(shard, |(shard, ..)| *shard).is_err())
-        .collect();
+    let is_missing = |shard: &u32| opened.binary_search_by_key(shard, |part| part.shard).is_err();
+    let missing: Vec<u32> = (1..=count).filter(is_missing).collect();
     if missing.is_empty() {
         return Ok(());
     }
@@ -306,20 +320,23 @@ fn check_complete(opened: &[(u32, Identity, PartFile)], count: u32) -> Result<()
     Err(Error::input(format!("a part is missing: shard {shown}")))
 }
 
-/// The error for a part from another run. Each part has its shard's number and its identity.
-fn stranger(opened: &[(u32, Identity, PartFile)], newest: u32) -> Option<Error> {
-    // Of two neighbours that agree, neither is the stranger. But a part without details agrees
-    // with models that differ in their details, so a newer one is asked too.
-    let agreeing = opened.windows(2).position(|pair| pair[0].1.difference(&pair[1].1).is_none());
-    let newer = opened.iter().find(|(shard, ..)| *shard == newest);
-    [&opened[agreeing.unwrap_or(0)]].into_iter().chain(newer).find_map(|(_, usual, witness)| {
-        let (difference, stranger) = opened
-            .iter()
-            .find_map(|(_, other, reader)| Some((usual.difference(other)?, reader)))?;
-        let witness = witness.path.display();
-        Some(fault(
-            &stranger.path,
-            format!("is foreign: it is from a run with {difference} than {witness}"),
-        ))
-    })
+/// The error for a part from another run, if there is such a part. `main_shard` is the one whose
+/// header is used.
+fn foreign_part_error(opened: &[OpenedPart], main_shard: u32) -> Option<Error> {
+    // Of two neighbours that agree, neither is the foreign one. But a part without details agrees
+    // with models that differ in their details, so the main part is asked too.
+    let agree = |pair: &[OpenedPart]| pair[0].identity.difference(&pair[1].identity).is_none();
+    let usual = &opened[opened.windows(2).position(agree).unwrap_or(0)];
+    let main = opened.iter().find(|part| part.shard == main_shard);
+    for witness in [usual].into_iter().chain(main) {
+        for part in opened {
+            if let Some(difference) = witness.identity.difference(&part.identity) {
+                let witness = witness.file.path.display();
+                let cause =
+                    format!("is foreign: it is from a run with {difference} than {witness}");
+                return Some(fault(&part.file.path, cause));
+            }
+        }
+    }
+    None
 }

@@ -22,7 +22,8 @@ pub fn graphs(
     most_whole_lines: usize,
     compressor: &mut Compressor,
 ) -> io::Result<Vec<u8>> {
-    let (chunk, mut bytes) = (block.to_chunk(), Vec::new());
+    let chunk = block.to_chunk();
+    let mut bytes = Vec::new();
     chunk.write(&mut bytes);
     let summary = serde_json::to_vec(&Summary::of(&chunk, &block.last_shape, most_whole_lines))?;
     frame::plain(b'G', &[frame::skippable(&summary)?, compressor.frame(&bytes)?].concat())
@@ -33,7 +34,7 @@ pub fn end_process(tally: &Tally) -> io::Result<Vec<u8>> {
     frame::json(b'T', &Tally { statistics: Statistics::default(), ..tally.clone() })
 }
 
-/// For a file that has all its processes, and this length.
+/// The index of a file that has all its processes, and is `length` bytes long.
 pub fn index(file: &File, length: u64, processes: usize) -> io::Result<Vec<u8>> {
     let sections = index::gather(file, Frame::at(file, first_line().len() as u64)?.end, processes)?;
     Ok([frame::json(b'X', &sections)?, frame::plain(b'L', &length.to_le_bytes())?].concat())

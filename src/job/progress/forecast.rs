@@ -29,7 +29,8 @@ impl Forecast {
 
     fn sample(&self, source: Source, delay: Duration, ended: &Receiver<()>) {
         let has_ended = || ended.try_recv() == Err(TryRecvError::Disconnected);
-        let (mut pause, mut taken) = (delay, 0_u32);
+        let mut pause = delay;
+        let mut taken = 0_u32;
         while ended.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
             let enough = SAMPLE_TIME * 4_u32.pow(taken.min(2));
             let Ok(extent) = Extent::sample(&source, taken.into(), enough, &has_ended) else {
@@ -51,7 +52,7 @@ impl Forecast {
         let samples = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let mean =
             |of: fn(&Extent) -> f64| samples.iter().map(of).sum::<f64>() / samples.len() as f64;
-        Some(Extent { steps: mean(|it| it.steps), graphs: mean(|it| it.graphs) })
-            .filter(|it| it.steps > 0.0)
+        Some(Extent { steps: mean(|sample| sample.steps), graphs: mean(|sample| sample.graphs) })
+            .filter(|sample| sample.steps > 0.0)
     }
 }

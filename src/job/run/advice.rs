@@ -28,7 +28,7 @@ pub(crate) fn on_job(job: &Job, observer: &mut dyn FnMut(Event)) -> Result<()> {
     let special = model
         .particles()
         .iter()
-        .filter(|it| it.own_propagator().is_some() && !it.is_antiparticle());
+        .filter(|particle| particle.own_propagator().is_some() && !particle.is_antiparticle());
     let special = joined(special.map(Particle::name), ", ");
     if model.ufo().has_rules && !special.is_empty() {
         observer(Event::Warning(&format!(
@@ -46,7 +46,8 @@ fn check_outputs(job: &Job) -> Result<()> {
     }
     let outputs = job.outputs();
     let has_momenta = |output: &TextOutput| !matches!(output.layout, Layout::Format(Format::Grf));
-    let hides_cuts = |output: &TextOutput| output.layout.style().is_some_and(|it| !it.shows_cuts());
+    let hides_cuts =
+        |output: &TextOutput| output.layout.style().is_some_and(|style| !style.shows_cuts());
     for process in &job.processes {
         let request = &process.request;
         let is_relation_idle = !request.relations.is_empty() && !request.drops_poles;
@@ -69,8 +70,9 @@ fn check_outputs(job: &Job) -> Result<()> {
     Ok(())
 }
 
-/// Says each thing once, however many processes it concerns.
-pub(crate) fn give(
+/// What can be said once the counter terms are known. Each thing is said once, however many processes
+/// it concerns.
+pub(crate) fn on_setups(
     setups: &[&Setup],
     only_counts: bool,
     observer: &mut dyn FnMut(Event),
@@ -119,10 +121,10 @@ pub fn note_on_empty(number: usize, process: &Process) -> String {
         Generator::has_graph(process.set_loops(1)?, &|steps| steps > MOST_STEPS)
     };
     // Nearly no tree is 1PI, which is then the likelier cause.
-    let is_tree =
-        process.loops().is_ok_and(|it| it == Some(0)) && !process.get(crate::process::Switch::Opi);
+    let is_tree = process.loops().is_ok_and(|loops| loops == Some(0))
+        && !process.get(crate::process::Switch::Opi);
     let parameters = &process.model().ufo().parameters;
-    let has_zeros = parameters.iter().any(|it| it.stands_for.as_deref() == Some("0"));
+    let has_zeros = parameters.iter().any(|parameter| parameter.stands_for.as_deref() == Some("0"));
     let card = if has_zeros && process.impossibility().is_none() && process.request.cut.is_none() {
         "; masses and mixing that are 0 have no vertices, unless --restrict gives a card or `full`"
     } else {
@@ -147,7 +149,8 @@ fn gauge_warning(setup: &Setup) -> Option<String> {
         Gauge::Unitary if model.forbids_unitary_gauge() => "unitary",
         _ => return None,
     };
-    let is_gauged = |it: &&Particle| may_be_massive_vector(it) || it.is_gauge_artefact();
+    let is_gauged =
+        |particle: &&Particle| may_be_massive_vector(particle) || particle.is_gauge_artefact();
     let gauged = Vec::from_iter(model.particles().iter().filter(is_gauged).map(Particle::name));
     may_have_lines(setup, &gauged, &|_| true).then(|| {
         format!(
@@ -186,16 +189,16 @@ fn missing_ghosts(setup: &Setup) -> Option<String> {
     let has_feynman_gauge = setup.process.request.gauge == Gauge::Feynman
         && (model.dialect() != Some(Dialect::Ufo)
             || model.particles().iter().any(|particle| particle.details.is_goldstone));
-    let needs_ghost = |it: &Particle| {
-        it.twice_spin() == Some(2) && (has_feynman_gauge || !may_be_massive_vector(it))
+    let needs_ghost = |particle: &Particle| {
+        particle.twice_spin() == Some(2) && (has_feynman_gauge || !may_be_massive_vector(particle))
     };
     let legs_of = |is_such: &dyn Fn(&Vertex) -> bool| {
         let mut has = vec![false; model.particles().len()];
         for &leg in model
             .vertices()
             .iter()
-            .filter(|it| it.loops == 0 && is_such(it))
-            .flat_map(|it| &it.legs)
+            .filter(|vertex| vertex.loops == 0 && is_such(vertex))
+            .flat_map(|vertex| &vertex.legs)
         {
             has[usize::from(leg)] = true;
         }
@@ -204,19 +207,24 @@ fn missing_ghosts(setup: &Setup) -> Option<String> {
     if setup.loops == 0 {
         return None;
     }
-    let cubic = legs_of(&|it| it.legs.len() == 3 && it.legs.iter().map(at).all(needs_ghost));
-    let haunted = legs_of(&|it| it.legs.iter().map(at).any(Particle::is_ghost));
-    let lacks = |id: ParticleId| cubic[usize::from(id)] && !haunted[usize::from(id)];
+    let cubic =
+        legs_of(&|vertex| vertex.legs.len() == 3 && vertex.legs.iter().map(at).all(needs_ghost));
+    let meets_ghost = legs_of(&|vertex| vertex.legs.iter().map(at).any(Particle::is_ghost));
+    let lacks = |id: ParticleId| cubic[usize::from(id)] && !meets_ghost[usize::from(id)];
     let names =
         (0..cubic.len() as ParticleId).filter(|&id| lacks(id) && !at(&id).is_antiparticle());
     let names: Vec<&str> = names.map(|id| at(&id).name()).collect();
     let has_loop = |diagram: &Diagram| {
-        let (shape, mut part) = (diagram.shape, Vec::from_iter(0..diagram.shape.nodes));
+        let shape = diagram.shape;
+        let mut part = Vec::from_iter(0..diagram.shape.nodes);
         (shape.externals..shape.lines)
             .filter(|&line| diagram.particle(line).is_some_and(lacks))
             .any(|line| {
                 let [one, other] = shape.line(line).map(|node| part[node]);
-                part.iter_mut().filter(|it| **it == other).for_each(|it| *it = one);
+                // The line joins two parts of the graph, or else closes a loop within one.
+                for label in part.iter_mut().filter(|label| **label == other) {
+                    *label = one;
+                }
                 one == other
             })
     };
@@ -234,7 +242,8 @@ fn may_have_lines(setup: &Setup, particles: &[&str], is_such: &dyn Fn(&Diagram) 
     if particles.is_empty() || !setup.process.request.assigned {
         return false;
     }
-    let (mut narrowed, mut is_found) = (setup.clone(), false);
+    let mut narrowed = setup.clone();
+    let mut is_found = false;
     let mut search = || {
         narrowed.process.require(Count::Lines(particles), Bound::at_least(1))?;
         let search = Search::new(narrowed.clone())?;
@@ -259,7 +268,7 @@ fn may_exceed(setup: &Setup, coupling: &str, cap: i32) -> bool {
     let is_named = setup
         .model()
         .coupling_index(coupling)
-        .is_ok_and(|it| setup.process.request.orders[it].is_some());
+        .is_ok_and(|coupling| setup.process.request.orders[coupling].is_some());
     if !setup.process.request.assigned
         || !(is_free || is_named)
         || beyond.process.bound_order(coupling, Bound::signed(Some(cap + 1), None)).is_err()

@@ -35,6 +35,7 @@ struct Prepared {
     sectors: Option<Arc<SectorTable>>,
 }
 
+/// Prepares every process, opens the outputs or takes them back to their checkpoint, and then searches.
 pub(crate) fn run(job: &Job, observer: &mut dyn FnMut(Event)) -> Result<Vec<Report>> {
     let mut identity = job.identity();
     if let Some(reports) = complete_part(job, &identity, observer) {
@@ -44,20 +45,22 @@ pub(crate) fn run(job: &Job, observer: &mut dyn FnMut(Event)) -> Result<Vec<Repo
     let mut file = job.checkpoint_file(&identity);
     let terms_file = file.as_ref().map(preparation::progress_file);
     let generators = preparation::generators(job, &identity, terms_file.clone(), observer)?;
-    let prepared: Vec<Prepared> = generators
-        .into_iter()
-        .enumerate()
-        .map(|(index, it)| prepare(job, it, extras.tables.get(index).cloned()))
-        .collect::<Result<_>>()?;
-    let setups: Vec<&Setup> = prepared.iter().map(|it| &*it.generator.search.plan.setup).collect();
-    advice::give(&setups, job.count_only, observer)?;
+    let mut prepared = Vec::new();
+    for (index, generator) in generators.into_iter().enumerate() {
+        prepared.push(prepare(job, generator, extras.tables.get(index).cloned())?);
+    }
+    let setups: Vec<&Setup> =
+        prepared.iter().map(|prepared| &*prepared.generator.search.plan.setup).collect();
+    advice::on_setups(&setups, job.count_only, observer)?;
     for doubt in extras.tables.iter().filter_map(|sectors| sectors.doubt()) {
         observer(Event::Warning(&doubt));
     }
-    let forks = prepared.iter().flat_map(|it| &it.share).flat_map(|share| share.forks.clone());
+    let forks =
+        prepared.iter().flat_map(|prepared| &prepared.share).flat_map(|share| share.forks.clone());
     identity.shards = job.shard.map(|shard| (shard.count, forks.collect()));
 
-    let (encoding, series) = (encoding(job, &identity, &setups, &extras)?, job.series());
+    let encoding = encoding(job, &identity, &setups, &extras)?;
+    let series = job.series();
     if encoding.is_text() && job.families.is_some() && !encoding.shows_families() {
         observer(Event::Note(
             "a .grf has no momenta, so it does not show the families; jsonl, form and styles do",
@@ -72,7 +75,7 @@ pub(crate) fn run(job: &Job, observer: &mut dyn FnMut(Event)) -> Result<Vec<Repo
         families: job.families.as_ref(),
         fault_of_parts: None,
     };
-    if file.as_ref().is_some_and(|own| own.is_of_count() && !own.0.exists()) {
+    if file.as_ref().is_some_and(|own| own.is_of_count() && !own.path.exists()) {
         file = stored::upgrade::checkpoint_of_count(&resumer, &identity).or(file);
     }
     let fresh = Checkpoint::new(identity, job.shard.map(Shard::number));
@@ -118,7 +121,7 @@ fn complete_part(
     let shard = job.shard.filter(|_| job.resume && !job.exhaustive)?;
     let (part, header, setups) = PartFile::open(&job.destination()?.regular_file()?, true).ok()?;
     let mut found = header.identity_by_contents();
-    let count = found.shards.take()?.0;
+    let (count, _forks) = found.shards.take()?;
     if (header.shard, count) != (shard.number, shard.count) || found.difference(identity).is_some()
     {
         return None;
@@ -151,7 +154,8 @@ fn prepare(
     generator: Generator<'static>,
     sectors: Option<Arc<SectorTable>>,
 ) -> Result<Prepared> {
-    let (mut sum_rule, mut share) = (None, None);
+    let mut sum_rule = None;
+    let mut share = None;
     if let Some(Shard { number, count }) = job.shard {
         share = Some(choose_share(&generator.search, number - 1, count, &|| job.is_interrupted())?);
     } else if job.verify {
@@ -160,7 +164,7 @@ fn prepare(
     Ok(Prepared { generator, sum_rule, share, sectors })
 }
 
-/// A shard compiles its styles too, so that a fault in one does not wait for the merge.
+/// How the job's graphs become bytes. A shard compiles its styles too, so that a fault in one does not wait for the merge.
 fn encoding(
     job: &Job,
     identity: &Identity,
@@ -171,7 +175,7 @@ fn encoding(
     let extras = &Extras { ids: extras.ids && job.shard.is_none(), ..extras.clone() };
     let text = Encoding::text(&job.outputs(), setups, extras, job.is_resumable())?;
     let Some(shard) = job.shard else { return Ok(text) };
-    for setup in setups.iter().filter(|it| it.process.request.color.shows_factors) {
+    for setup in setups.iter().filter(|setup| setup.process.request.color.shows_factors) {
         Basis::new(&setup.process)?;
     }
     let mut header = part::Header::new(identity.clone(), shard.number, setups);
@@ -189,9 +193,11 @@ fn generate(
     assembly: &mut Assembly,
     monitor: &mut Monitor,
 ) -> Result<Vec<Report>> {
-    let (mut reports, mut earlier) = (Vec::new(), 0_u64);
+    let mut reports = Vec::new();
+    let mut earlier = 0_u64;
     for (index, Prepared { generator, sum_rule, share, sectors }) in prepared.iter().enumerate() {
-        let (number, setup) = (index + 1, &*generator.search.plan.setup);
+        let number = index + 1;
+        let setup = &*generator.search.plan.setup;
         (monitor.observer)(Event::Started(number, &setup.process));
         if monitor.begin_process(index, assembly)? {
             let is_resumed = monitor.resumed == Some(index);
@@ -225,8 +231,9 @@ fn search(
     assembly: &mut Assembly,
     monitor: &mut Monitor,
 ) -> Result<()> {
-    let (setup, encoding, start) =
-        (&*source.search.plan.setup, assembly.encoding, monitor.checkpoint.current.clone());
+    let setup = &*source.search.plan.setup;
+    let encoding = assembly.encoding;
+    let start = monitor.checkpoint.current.clone();
     let may_fill_disk = !job.count_only && job.is_resumable();
     let delay = job.progress_delay.min(if may_fill_disk { SPACE_DELAY } else { Duration::MAX });
     let ending = monitor.forecast.during(source, delay, || {
@@ -254,7 +261,8 @@ fn write_blobs(
     tally: &Tally,
     assembly: &mut Assembly,
 ) -> Result<()> {
-    let (blobs, encoding) = (BlobGraphs::new(setup, tally.skeletons.iter()), assembly.encoding);
+    let blobs = BlobGraphs::new(setup, tally.skeletons.iter());
+    let encoding = assembly.encoding;
     let formatter = || encoding.formatter(position.number, position.earlier, &blobs.setup);
     let mut tick = |_| if job.is_interrupted() { Request::SaveAndStop } else { Request::Continue };
     let stream = Stream::whole(blob_chunks(&blobs, &tally.skeletons, Pass::default()));

@@ -14,14 +14,15 @@ pub(crate) fn note(job: &Job, observer: &mut dyn FnMut(Event)) {
     // The merge may yet write a shard's graphs in any format.
     let may_be_jsonl =
         job.outputs().iter().any(is_jsonl) || (job.shard.is_some() && !job.count_only);
-    let has_kinematics = |it: &Process| {
-        let Request { legs, masses, relations, drops_poles, .. } = &it.request;
+    let has_kinematics = |process: &Process| {
+        let Request { legs, masses, relations, drops_poles, .. } = &process.request;
         !drops_poles && (legs.is_some() || !masses.is_empty() || !relations.is_empty())
     };
-    let asks =
-        |wanted: fn(ColorRequest) -> bool| job.processes.iter().any(|it| wanted(it.request.color));
+    let asks = |wanted: fn(ColorRequest) -> bool| {
+        job.processes.iter().any(|process| wanted(process.request.color))
+    };
     let may_show_color = may_be_jsonl
-        || job.outputs().iter().any(|it| it.layout.style().is_some_and(Style::shows_color));
+        || job.outputs().iter().any(|output| output.layout.style().is_some_and(Style::shows_color));
     let counts = "-c writes no graphs";
     let idle = [
         ("--format", job.count_only && job.format.is_some(), counts),
@@ -31,17 +32,17 @@ pub(crate) fn note(job: &Job, observer: &mut dyn FnMut(Event)) {
         ("--rules", model.ufo().has_rules && !may_be_jsonl, "only jsonl has the rules"),
         (
             "--color",
-            asks(|it| it.shows_factors) && may_show_color && !may_be_jsonl,
+            asks(|color| color.shows_factors) && may_show_color && !may_be_jsonl,
             "a style's <color> needs no flag",
         ),
         (
             "--color",
-            asks(|it| it.shows_factors) && !may_show_color,
+            asks(|color| color.shows_factors) && !may_show_color,
             "only jsonl, and styles with <color>, have the factors",
         ),
         (
             "--quark-loop-power",
-            asks(|it| it.counts_quark_loops && it.power.is_none()),
+            asks(|color| color.counts_quark_loops && color.power.is_none()),
             "there is no --color-power",
         ),
         (

@@ -23,12 +23,12 @@ struct Saved<T> {
     processes: Vec<T>,
 }
 
-/// It lies beside the run's checkpoint, until the run is complete.
+/// The file for the counter terms that are settled. It lies beside the checkpoint until the run is complete.
 pub(crate) fn progress_file(checkpoint: &CheckpointFile) -> CheckpointFile {
-    CheckpointFile(with_suffix(&checkpoint.0, ".terms"))
+    CheckpointFile::at(with_suffix(&checkpoint.path, ".terms"))
 }
 
-/// The file only saves time, so one that cannot be read or written is passed over.
+/// A generator for each process. The `file` only saves time, so one that cannot be read or written is passed over.
 pub(crate) fn generators(
     job: &Job,
     identity: &Identity,
@@ -37,10 +37,14 @@ pub(crate) fn generators(
 ) -> Result<Vec<Generator<'static>>> {
     let saved =
         file.as_ref().filter(|_| job.resume).and_then(|file| file.load::<Saved<Settled>>().ok()?);
-    let mut saved =
-        saved.filter(|it| it.identity == *identity).into_iter().flat_map(|it| it.processes);
-    let (mut generators, mut finished) = (Vec::new(), Vec::new());
-    let (mut next_note, mut last_saved) = (Instant::now() + FIRST_NOTE, Instant::now());
+    let mut saved = saved
+        .filter(|saved| saved.identity == *identity)
+        .into_iter()
+        .flat_map(|saved| saved.processes);
+    let mut generators = Vec::new();
+    let mut finished = Vec::new();
+    let mut next_note = Instant::now() + FIRST_NOTE;
+    let mut last_saved = Instant::now();
     for (number, process) in (1..).zip(&job.processes) {
         let mut settled = saved.next().unwrap_or_default();
         settled.retain(|_, all| {

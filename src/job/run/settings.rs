@@ -11,7 +11,7 @@ use crate::family::{Families, SectorTable};
 use crate::format::{Extras, Format, Style};
 use crate::job::checkpoint::{CheckpointFile, Identity, digest};
 use crate::job::output::{
-    Destination, Layout, Listings, Series, Shard, TextOutput, check_replaceable, check_split,
+    ControlOutputs, Destination, Layout, Series, Shard, TextOutput, check_replaceable, check_split,
     with_suffix,
 };
 use crate::job::part::is_part;
@@ -76,7 +76,7 @@ pub struct Job {
     /// Once set, the run saves a checkpoint and ends with [`ErrorKind::Cancelled`](crate::ErrorKind).
     pub interrupt: Arc<AtomicBool>,
     /// If there are any, they take the place of `format` and `style`, and of `output` but for a shard.
-    pub(crate) listings: Listings,
+    pub(crate) listings: ControlOutputs,
 }
 
 impl Job {
@@ -92,7 +92,7 @@ impl Job {
             drop_scaleless: false,
             ids: false,
             has_checkpoints: true,
-            listings: Listings::default(),
+            listings: ControlOutputs::default(),
             count_only: false,
             verify: false,
             exhaustive: false,
@@ -150,7 +150,7 @@ impl Job {
         })
     }
 
-    /// The search looks at families unless writing will.
+    /// The tests that each graph must pass. They look at the families, unless writing will do that anyway.
     pub(crate) fn tests(
         &self,
         sectors: Option<&Arc<SectorTable>>,
@@ -172,7 +172,7 @@ impl Job {
     pub(crate) fn identity(&self) -> Identity {
         let mut identity = Identity::new(&self.processes, &self.outputs(), self.verify);
         identity.families =
-            self.families.as_ref().map(|it| digest(&(&it.stored, self.drop_scaleless)));
+            self.families.as_ref().map(|families| digest(&(&families.stored, self.drop_scaleless)));
         identity.ids = self.ids;
         identity.excerpt = self.series().map(|series| series.graphs.to_string());
         identity
@@ -188,7 +188,7 @@ impl Job {
             return None;
         }
         let named = self.destination().or(self.output.clone());
-        Some(CheckpointFile(match named.and_then(|destination| destination.regular_file()) {
+        Some(CheckpointFile::at(match named.and_then(|destination| destination.regular_file()) {
             Some(path) if self.destination().is_none() => with_suffix(&path, ".count.resume"),
             Some(path) => with_suffix(&path, ".resume"),
             None => return Some(CheckpointFile::of_count(identity)),
@@ -216,9 +216,9 @@ impl Job {
             check_replaceable(&part, is_part)?;
         }
         if self.shard.is_none() || !self.listings.files.is_empty() {
-            self.outputs()
-                .iter()
-                .try_for_each(|output| output.check(&inputs, self.split.is_some()))?;
+            for output in self.outputs() {
+                output.check(&inputs, self.split.is_some())?;
+            }
         }
         if self.drop_scaleless && self.families.is_none() {
             return Err(Error::input(

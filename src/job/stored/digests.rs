@@ -78,7 +78,8 @@ fn mark_goldstones_by_mass(model: &Model, details: &mut Details) {
         let is_such = particle.twice_spin() == Some(twice_spin) && !particle.kind().anticommutes();
         particle.mass().filter(|mass| is_such && !mass.is_zero()).map(Mass::symbol)
     }
-    let of_vectors = Vec::from_iter(model.particles().iter().filter_map(|it| mass(it, 2)));
+    let of_vectors =
+        Vec::from_iter(model.particles().iter().filter_map(|particle| mass(particle, 2)));
     let is_built_in = ["sm", "all", "all-light"].iter().any(|name| model.builds_on(name));
     for (particle, own) in model.particles().iter().zip(&mut details.particles) {
         own.is_goldstone = mass(particle, 0).is_some_and(|symbol| of_vectors.contains(&symbol));
@@ -98,7 +99,8 @@ fn truncate_mixing(details: &mut Details) {
             TRUNCATED_MIXING.iter().find(|(name, _)| *name == parameter.name)
         {
             parameter.value = Value::Formula((*formula).to_owned());
-            parameter.number = evaluator.evaluate(formula).ok().map(|it| [it.re, it.im]);
+            parameter.number =
+                evaluator.evaluate(formula).ok().map(|number| [number.re, number.im]);
         } else if let Some([re, im]) = parameter.number {
             evaluator.parameters.insert(parameter.name.clone(), Ok(Complex::new(re, im)));
         }

@@ -38,9 +38,9 @@ pub(crate) fn is_own_file(folder: &Path, program: Program, name: &str, text: &st
     match name {
         FAMILIES_FILE => families.has_own_layout()[0],
         KINEMATICS_FILE => families.has_own_layout()[1],
-        _ => [false, true].into_iter().any(|crossings| {
-            is_export(text, program, &families.clone().with_crossings(crossings))
-        }),
+        _ => [false, true]
+            .into_iter()
+            .any(|crossings| is_export(text, program, &families.clone().with_crossings(crossings))),
     }
 }
 
@@ -48,7 +48,8 @@ pub(crate) fn is_own_file(folder: &Path, program: Program, name: &str, text: &st
 pub(crate) fn had_crossings(folder: &Path, families: &Families) -> bool {
     Program::Form.files().iter().any(|name| {
         let Ok(Source { text, .. }) = Source::read(&folder.join(name)) else { return false };
-        is_own_file(folder, Program::Form, name, &text) && !is_export(&text, Program::Form, families)
+        is_own_file(folder, Program::Form, name, &text)
+            && !is_export(&text, Program::Form, families)
     })
 }
 

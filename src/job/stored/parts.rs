@@ -20,7 +20,8 @@ fn release(header: &Header) -> Release {
 /// What is wrong, or may be wrong, with the graphs of a part.
 pub(crate) fn fault_of_graphs(header: &Header, setups: &[Setup]) -> Option<KnownFault> {
     let model = setups.first()?.model();
-    let any_process = |has_it: fn(&Process) -> bool| setups.iter().any(|it| has_it(&it.process));
+    let any_process =
+        |has_it: fn(&Process) -> bool| setups.iter().any(|setup| has_it(&setup.process));
     let is_mispaired =
         |vertex: &Vertex| vertex.pairs != pairs_in_listed_order(&vertex.legs, model.particles());
     match release(header) {
@@ -89,4 +90,9 @@ fn has_kinematics_in_another_order(header: &Header, setups: &[Setup]) -> bool {
         let off_shell = off_shell_legs(process, &families.kinematics);
         process.request.legs.is_none() && off_shell.is_some_and(|legs| legs.is_permutation)
     })
+}
+
+/// Whether any other part's header is to be preferred. Those of release 0.1.0 lack the model's details.
+pub(crate) fn has_outdated_header(header: &Header) -> bool {
+    release(header) == Release::V0_1
 }

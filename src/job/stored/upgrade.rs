@@ -107,8 +107,9 @@ impl Resumer<'_> {
         let has_other_orders =
             |process: &Process| process.is_subprocess() && process.order_of_legs_matters();
         let counts_named_lines = |process: &Process| {
-            let names_lines =
-                |it: &Condition| matches!(it.measure, Measure::Lines(_, Weights::Named(_)));
+            let names_lines = |condition: &Condition| {
+                matches!(condition.measure, Measure::Lines(_, Weights::Named(_)))
+            };
             process.request.conditions.iter().any(names_lines)
         };
         let fault = if saved.reactions != today.reactions && self.any_process(has_other_orders) {
@@ -126,8 +127,9 @@ impl Resumer<'_> {
     /// The fault in the text that this release has written so far.
     fn miswritten_by(&self, release: Release, saved: &Checkpoint) -> Option<KnownFault> {
         let model = self.model();
-        let writes =
-            |is_such: fn(&Layout) -> bool| self.outputs.iter().any(|it| is_such(&it.layout));
+        let writes = |is_such: fn(&Layout) -> bool| {
+            self.outputs.iter().any(|output| is_such(&output.layout))
+        };
         let has_kind = |kinds: &[ParticleKind]| {
             model.particles().iter().any(|particle| kinds.contains(&particle.kind()))
         };
@@ -219,7 +221,7 @@ fn spellings(name: &str) -> Vec<String> {
 pub(crate) fn checkpoint_of_count(resumer: &Resumer, today: &Identity) -> Option<CheckpointFile> {
     let names = Path::new(".").read_dir().ok()?.flatten().map(|entry| entry.file_name());
     let mut files =
-        names.map(|name| CheckpointFile(name.into())).filter(CheckpointFile::is_of_count);
+        names.map(|name| CheckpointFile::at(name.into())).filter(CheckpointFile::is_of_count);
     files.find(|file| {
         let Ok(Some(mut saved)) = file.load::<Checkpoint>() else { return false };
         resumer.upgrade(&mut saved, today);

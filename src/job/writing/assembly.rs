@@ -10,7 +10,7 @@ use super::encoding::{Encoded, Encoding};
 use crate::engine::{Blocking, Collector, Request, Snapshot, Status, Tally};
 use crate::error::Result;
 use crate::format::{Contents, Document};
-use crate::job::output::{Destination, Mark, Series, Writer};
+use crate::job::output::{Destination, Series, Writer, WrittenSoFar};
 use crate::job::part::{self, write};
 use crate::process::Setup;
 
@@ -34,8 +34,9 @@ impl<F: FnMut(Status) -> Request> Supervisor for F {
 pub(crate) struct Position {
     /// Its number, from 1.
     pub number: usize,
-    /// The graphs that the processes before it have, and those of them that are written.
+    /// The number of graphs that the processes before it have.
     pub earlier: u64,
+    /// How many of those earlier graphs are in the output.
     pub written: u64,
     /// Its first graph that is written, counted from 0.
     pub first: u64,
@@ -52,10 +53,12 @@ impl Collector for Output<'_, '_> {
     type Formatted = Encoded;
 
     fn blocking(&self) -> Blocking {
-        let (Position { written, first, .. }, piece) = (self.position, self.assembly.split);
-        let offset =
-            |piece| (i128::from(written) - i128::from(first)).rem_euclid(i128::from(piece)) as u64;
-        Blocking { piece, offset: piece.map_or(0, offset), ..self.assembly.encoding.blocking() }
+        let Position { written, first, .. } = self.position;
+        let piece = self.assembly.split;
+        // Pieces run on from one process into the next, and no block may straddle two of them.
+        let shift = i128::from(written) - i128::from(first);
+        let offset = piece.map_or(0, |graphs| shift.rem_euclid(i128::from(graphs)) as u64);
+        Blocking { piece, offset, ..self.assembly.encoding.blocking() }
     }
 
     fn write(&mut self, Encoded { graphs, buffers }: Encoded) -> Result<ControlFlow<()>> {
@@ -75,6 +78,7 @@ impl Collector for Output<'_, '_> {
     }
 }
 
+/// The outputs of a run or a merge while they are written.
 pub(crate) struct Assembly<'a> {
     pub encoding: &'a Encoding,
     pub setups: &'a [&'a Setup],
@@ -85,7 +89,8 @@ pub(crate) struct Assembly<'a> {
     pub excerpt: Option<Vec<Range<u64>>>,
 }
 
-fn no_bytes(_: &part::Header, _: Mark) -> io::Result<Vec<u8>> {
+/// For what a part does not record, such as the heading of a process.
+fn no_bytes(_: &part::Header, _: WrittenSoFar) -> io::Result<Vec<u8>> {
     Ok(Vec::new())
 }
 
@@ -97,13 +102,15 @@ impl<'a> Assembly<'a> {
         series: Option<Series>,
         is_excerpt: bool,
     ) -> Result<Self> {
-        let writers =
-            destinations.iter().map(|it| Writer::open(it, series)).collect::<Result<_>>()?;
+        let writers = destinations
+            .iter()
+            .map(|destination| Writer::open(destination, series))
+            .collect::<Result<_>>()?;
         Ok(Self {
             encoding,
             setups,
             writers,
-            split: series.map(|it| it.graphs),
+            split: series.map(|series| series.graphs),
             excerpt: is_excerpt.then(Vec::new),
         })
     }
@@ -116,10 +123,11 @@ impl<'a> Assembly<'a> {
         Output { assembly: self, position, supervisor }
     }
 
+    /// Writes something other than graphs to each output: `text` to a document, and `part` to a part.
     fn put(
         &mut self,
         text: impl Fn(&dyn Document) -> String,
-        part: impl Fn(&part::Header, Mark) -> io::Result<Vec<u8>>,
+        part: impl Fn(&part::Header, WrittenSoFar) -> io::Result<Vec<u8>>,
     ) -> Result<()> {
         for (output, writer) in self.writers.iter_mut().enumerate() {
             writer.write(&self.encoding.surrounding(output, writer.mark(), &text, &part)?)?;
@@ -128,7 +136,9 @@ impl<'a> Assembly<'a> {
     }
 
     pub fn begin(&mut self) -> Result<()> {
-        self.writers.iter_mut().try_for_each(Writer::restart)?;
+        for writer in &mut self.writers {
+            writer.restart()?;
+        }
         self.put_opening()
     }
 
@@ -158,7 +168,9 @@ impl<'a> Assembly<'a> {
         let Some(mut held) = self.excerpt.take() else { return Ok(()) };
         if self.split == Some(held.iter().map(|graphs| graphs.end - graphs.start).sum()) {
             self.end_excerpt(std::mem::take(&mut held))?;
-            self.writers.iter_mut().try_for_each(Writer::next_piece)?;
+            for writer in &mut self.writers {
+                writer.next_piece()?;
+            }
             self.put_opening()?;
         }
         if held.len() < number {
@@ -191,7 +203,10 @@ impl<'a> Assembly<'a> {
         if let Some(held) = self.excerpt.take() {
             self.end_excerpt(held)?;
         } else {
-            if let ([writer], false) = (&mut self.writers[..], self.encoding.is_text()) {
+            // A part ends with its index, which is made from what the file holds by now.
+            if let [writer] = &mut self.writers[..]
+                && !self.encoding.is_text()
+            {
                 let length = writer.mark().length;
                 let index = writer.reread(|file| write::index(file, length, counts.len()))?;
                 self.put(|_| String::new(), |_, _| Ok(index.clone().unwrap_or_default()))?;
@@ -200,7 +215,12 @@ impl<'a> Assembly<'a> {
             let contents = Contents { graphs: &graphs, is_excerpt: false, scattered: &[] };
             self.put(|document| document.end(contents), |_, mark| write::end(mark.checksum))?;
         }
-        self.writers.iter_mut().try_for_each(Writer::sync)?;
-        self.writers.into_iter().try_for_each(Writer::finish)
+        for writer in &mut self.writers {
+            writer.sync()?;
+        }
+        for writer in self.writers {
+            writer.finish()?;
+        }
+        Ok(())
     }
 }

@@ -4,27 +4,30 @@ use std::io;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::printing::{BlockPrinter, failed};
+use super::printing::{BlockPrinter, compression_failed};
 use crate::engine::{Block, Blocking};
 use crate::error::{Error, Result};
 use crate::family::{Mapper, SectorTable};
 use crate::format::{Document, Extras, Format};
-use crate::job::output::{Buffer, Compression, Compressor, Layout, Mark, Spares, TextOutput};
+use crate::job::output::{
+    Buffer, Compression, Compressor, Layout, SpareBuffers, TextOutput, WrittenSoFar,
+};
 use crate::job::part;
 use crate::process::Setup;
 
+/// All that the workers need to turn a block of graphs into bytes.
 pub(crate) struct Encoding {
-    /// One for each output. A count has none.
+    /// What each output is. A count has no output.
     kinds: Vec<Kind>,
     block_graphs: usize,
     /// Whether the workers also compute the checksum of what they format.
     with_checksum: bool,
-    spares: Spares,
-    /// One for each process, if the text shows families.
+    spares: SpareBuffers,
+    /// The sectors of each process, if the text shows families.
     tables: Vec<Arc<SectorTable>>,
 }
 
-/// A block, for each output.
+/// The bytes of one block, with a buffer for each output.
 pub(crate) struct Encoded {
     /// Its graphs, counted from 0.
     pub(crate) graphs: Range<u64>,
@@ -43,17 +46,20 @@ enum Kind {
 }
 
 impl Encoding {
-    /// Several outputs are all styles, so they have blocks of one size.
+    /// The encoding of outputs of text. If there are several they are all styles, with blocks of one size.
     pub fn text(
         outputs: &[TextOutput],
         setups: &[&Setup],
         extras: &Extras,
         with_checksum: bool,
     ) -> Result<Self> {
-        let tables =
-            if outputs.iter().any(|it| it.layout.has_momenta()) { &extras.tables[..] } else { &[] };
+        let tables = if outputs.iter().any(|output| output.layout.has_momenta()) {
+            &extras.tables[..]
+        } else {
+            &[]
+        };
         if extras.ids
-            && outputs.iter().any(|it| !matches!(it.layout, Layout::Format(Format::Jsonl)))
+            && outputs.iter().any(|output| !matches!(output.layout, Layout::Format(Format::Jsonl)))
         {
             return Err(Error::input("only jsonl has the graphs' ids"));
         }
@@ -62,10 +68,12 @@ impl Encoding {
         };
         Ok(Self {
             kinds: outputs.iter().map(kind).collect::<Result<_>>()?,
-            block_graphs: outputs.first().map_or(part::BLOCK_GRAPHS, |it| it.layout.block_graphs()),
+            block_graphs: outputs
+                .first()
+                .map_or(part::BLOCK_GRAPHS, |output| output.layout.block_graphs()),
             with_checksum,
             tables: tables.to_vec(),
-            spares: Spares::default(),
+            spares: SpareBuffers::default(),
         })
     }
 
@@ -75,7 +83,7 @@ impl Encoding {
             block_graphs: part::BLOCK_GRAPHS,
             with_checksum: true,
             tables: Vec::new(),
-            spares: Spares::default(),
+            spares: SpareBuffers::default(),
         }
     }
 
@@ -120,9 +128,9 @@ impl Encoding {
     pub(crate) fn surrounding(
         &self,
         output: usize,
-        mark: Mark,
+        mark: WrittenSoFar,
         text: &dyn Fn(&dyn Document) -> String,
-        part: &dyn Fn(&part::Header, Mark) -> io::Result<Vec<u8>>,
+        part: &dyn Fn(&part::Header, WrittenSoFar) -> io::Result<Vec<u8>>,
     ) -> Result<Buffer> {
         let bytes = match &self.kinds[output] {
             Kind::Text(document, compression) => {
@@ -130,7 +138,7 @@ impl Encoding {
             }
             Kind::Part(header) => part(header, mark),
         };
-        Ok(Buffer::new(bytes.map_err(failed)?).with_checksum(self.with_checksum))
+        Ok(Buffer::new(bytes.map_err(compression_failed)?).with_checksum(self.with_checksum))
     }
 }
 
@@ -146,12 +154,12 @@ impl Encoding {
     ) -> Encode<'a> {
         match kind {
             Kind::Part(header) => {
-                let (mut compressor, lines) =
-                    (Compressor::for_parts(), header.most_whole_lines(number - 1));
+                let mut compressor = Compressor::for_parts();
+                let lines = header.most_whole_lines(number - 1);
                 Box::new(move |block| {
                     part::write::graphs(block, lines, &mut compressor)
                         .map(Buffer::new)
-                        .map_err(failed)
+                        .map_err(compression_failed)
                 })
             }
             Kind::Text(document, compression) => {

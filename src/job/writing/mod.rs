@@ -11,4 +11,4 @@ mod printing;
 pub(crate) use assembly::{Assembly, Position};
 pub(crate) use encoding::Encoding;
 pub(crate) use monitor::{CHECKPOINT_INTERVAL, Monitor};
-pub(crate) use printing::{Sheet, failed};
+pub(crate) use printing::{PagePrinter, compression_failed};

@@ -73,7 +73,8 @@ impl<'a> Monitor<'a> {
             return assembly.begin();
         };
         assembly.excerpt.clone_from(&checkpoint.excerpt);
-        (self.resumed, self.checkpoint) = (Some(checkpoint.finished.len()), checkpoint);
+        self.resumed = Some(checkpoint.finished.len());
+        self.checkpoint = checkpoint;
         self.last_saved = Instant::now();
         Ok(())
     }
@@ -89,7 +90,7 @@ impl<'a> Monitor<'a> {
         Ok(is_due)
     }
 
-    /// For when the output has its final name.
+    /// Removes the checkpoint, once the output has its final name.
     pub fn end(self) {
         if let Some(file) = self.file {
             file.remove();
@@ -102,39 +103,35 @@ impl<'a> Monitor<'a> {
             return error;
         }
         let error = Error::new(ErrorKind::Cancelled, "the run was interrupted");
-        match self.file.as_ref().filter(|file| file.0.exists()) {
+        match self.file.as_ref().filter(|file| file.path.exists()) {
             Some(file) => error.with_help(format!(
                 "its checkpoint is {}; the same command goes on from there",
-                file.0.display()
+                file.path.display()
             )),
             None => error,
         }
     }
 
-    fn check_space(
-        &mut self,
-        status: Status,
-        extent: Option<Extent>,
-        writers: &[Writer],
-    ) -> Option<()> {
+    /// Warns if the rest of the output is not expected to fit on its disk.
+    fn check_space(&mut self, status: Status, extent: Option<Extent>, writers: &[Writer]) {
         let length: u64 = writers.iter().map(|writer| writer.mark().length).sum();
         let (first_length, first) = *self.start.get_or_insert((length, status));
-        let (extent, bytes) = (extent?, (length - first_length) as f64);
+        let Some(extent) = extent else { return };
+        let Some(free) = writers.first().and_then(Writer::free_space) else { return };
         // A narrow sample of a huge search may meet no graph, but it always counts steps.
         let (done, left) = if extent.graphs > 0.0 {
             (status.graphs - first.graphs, extent.graphs - status.graphs as f64)
         } else {
             (status.steps - first.steps, extent.steps - status.steps as f64)
         };
-        let (needed, free) =
-            (bytes / done.max(1) as f64 * left, writers.first()?.free_space()? as f64);
+        let needed = (length - first_length) as f64 / done.max(1) as f64 * left;
+        let free = free as f64;
         if needed > free {
             self.has_warned_of_space = true;
             (self.observer)(Event::Warning(&format!(
                 "the output is expected to need {needed:.1e} more bytes, but only {free:.1e} are free; the run can be resumed if the disk fills"
             )));
         }
-        Some(())
     }
 }
 
@@ -158,14 +155,20 @@ impl Supervisor for Monitor<'_> {
 
     fn save(&mut self, snapshot: Snapshot, assembly: &mut Assembly) -> Result<()> {
         let Some(file) = &self.file else { return Ok(()) };
-        (self.checkpoint.current, self.checkpoint.excerpt) = (snapshot, assembly.excerpt.clone());
-        let (writers, version) = (&mut assembly.writers[..], self.checkpoint.version());
-        writers.iter_mut().try_for_each(Writer::sync)?;
+        self.checkpoint.current = snapshot;
+        self.checkpoint.excerpt = assembly.excerpt.clone();
+        let writers = &mut assembly.writers[..];
+        let version = self.checkpoint.version();
+        for writer in writers.iter_mut() {
+            writer.sync()?;
+        }
         if let [first, others @ ..] = writers {
             self.checkpoint.written = first.mark();
             self.checkpoint.also_written = others.iter().map(Writer::mark).collect();
             file.save(version, &self.checkpoint)?;
-            writers.iter_mut().for_each(|writer| writer.is_precious = true);
+            for writer in writers {
+                writer.keeps_unfinished_output = true;
+            }
         } else if let Err(failure) = file.save(version, &self.checkpoint) {
             // A count needs no disk, so it goes on in a folder that cannot be written.
             (self.observer)(Event::Note(&format!("{failure}; this run cannot be resumed")));

@@ -36,7 +36,7 @@ pub(in crate::process) const MODEL_KEYWORDS: [&str; 5] =
 /// A coupling's name, and the orders in it that each make a process.
 type OrderList<'a> = (&'a str, Vec<i32>);
 
-pub(in crate::process) struct Block<'a> {
+pub(in crate::process) struct ProcessBlock<'a> {
     pub source: &'a Source,
     pub model: &'a Model,
     /// The gauge of a block that names none, if the file has one.
@@ -45,7 +45,7 @@ pub(in crate::process) struct Block<'a> {
     pub statements: &'a [Statement<'a>],
 }
 
-impl<'a> Block<'a> {
+impl<'a> ProcessBlock<'a> {
     /// Whether the statement is one of later GRACE's. A coupling of the same name goes first.
     fn is_from_grace(&self, statement: &Statement) -> bool {
         grace::is_keyword(statement)
@@ -82,19 +82,21 @@ impl<'a> Block<'a> {
         Ok(processes)
     }
 
+    /// Applies the statements to a reaction. Lists of orders make several processes of it, at most `room`.
     pub(in crate::process) fn with_statements(
         &self,
         mut process: Process,
         room: usize,
     ) -> Result<Vec<Process>> {
-        let (at_opening, mut lists) = (|error| self.source.locate(self.opening, error), Vec::new());
+        let at_opening = |error| self.source.locate(self.opening, error);
+        let mut lists = Vec::new();
         if let Some(gauge) = self.gauge {
             process.set_gauge(gauge);
         }
         process.request.switches = Switch::ALL.map(Switch::file_default);
         process.has_default_selfe = true;
         process.origin = Some(self.source.place(self.opening));
-        for statement in self.statements.iter().filter(|it| !self.is_from_grace(it)) {
+        for statement in self.statements.iter().filter(|statement| !self.is_from_grace(statement)) {
             let applied = self.apply(statement, &mut process, &mut lists);
             applied.map_err(|error| self.source.locate(statement.key, error))?;
         }
@@ -118,11 +120,14 @@ impl<'a> Block<'a> {
         Ok(processes)
     }
 
+    /// The reaction of `Initial` and `Final`, or its subprocesses if they name groups.
     fn reactions(&self) -> Result<Vec<Process>> {
         let [initial, outgoing] = Side::BOTH.map(Side::keyword).map(|key| {
             let Some(statement) = self.statements.iter().find(|statement| statement.is(key)) else {
                 // A misspelt keyword is the likelier fault, and has the better message.
-                self.statements.iter().try_for_each(|statement| self.check_keyword(statement))?;
+                for statement in self.statements {
+                    self.check_keyword(statement)?;
+                }
                 let error = Error::input(format!("this process has no `{key}`"));
                 return Err(error.with_help(format!("write `{key}={{}};` for none")));
             };
@@ -163,6 +168,7 @@ impl<'a> Block<'a> {
         Err(self.source.locate(statement.key, error))
     }
 
+    /// Applies one statement. A list of orders is only added to `lists`.
     fn apply(
         &self,
         statement: &Statement<'a>,
@@ -299,7 +305,7 @@ impl<'a> Block<'a> {
         })
     }
 
-    /// Highest first, as in the paper's sample.
+    /// The orders of a statement such as `QED={2, 4}`. The highest is first, as in the paper's sample.
     fn orders(&self, statement: &Statement) -> Result<Vec<i32>> {
         let words = statement.words(self.source)?.into_iter();
         let mut orders =

@@ -11,8 +11,12 @@ use crate::syntax::{Source, unknown};
 const FUNCTIONS: [&str; 9] =
     ["iprop", "bridge", "chord", "rbridge", "sbridge", "vsum", "psum", "elink", "plink"];
 
-/// An external field, and the name of its momentum.
-type Leg<'a> = (&'a str, Option<&'a str>);
+/// An external field, as in `electron[p1]`.
+#[derive(Clone, Copy)]
+struct Leg<'a> {
+    field: &'a str,
+    momentum: Option<&'a str>,
+}
 
 pub(crate) struct ControlReader<'a> {
     pub source: &'a Source,
@@ -50,8 +54,9 @@ impl<'a> ControlReader<'a> {
     /// One process for each number of loops, and the names of the external momenta if they are given.
     pub fn processes(&self, model: &Model) -> Result<(Vec<Process>, Option<Vec<String>>)> {
         let side = |name| self.required(name, |value| value.list(|value| leg(value, model)));
-        let (initial, outgoing) = (side("in")?, side("out")?);
-        let fields = |legs: &[Leg<'a>]| legs.iter().map(|(field, _)| *field).collect::<Vec<_>>();
+        let initial = side("in")?;
+        let outgoing = side("out")?;
+        let fields = |legs: &[Leg<'a>]| legs.iter().map(|leg| leg.field).collect::<Vec<_>>();
         let mut process = Process::new(model, &fields(&initial), &fields(&outgoing))?;
         process.request.may_contradict = true;
         self.optional("options", |value| options(value, &mut process))?;
@@ -69,11 +74,11 @@ impl<'a> ControlReader<'a> {
     }
 
     fn momenta(&self, legs: &[Leg]) -> Result<Option<Vec<String>>> {
-        match legs.iter().find(|(_, momentum)| momentum.is_some() != legs[0].1.is_some()) {
-            Some((field, _)) => {
+        match legs.iter().find(|leg| leg.momentum.is_some() != legs[0].momentum.is_some()) {
+            Some(Leg { field, .. }) => {
                 Err(self.source.error(field, "name the momenta of all legs, or of none"))
             }
-            None => Ok(legs.iter().map(|(_, momentum)| momentum.map(str::to_owned)).collect()),
+            None => Ok(legs.iter().map(|leg| leg.momentum.map(str::to_owned)).collect()),
         }
     }
 }
@@ -82,24 +87,25 @@ fn leg<'a>(value: &mut Value<'a, '_>, model: &Model) -> Result<Leg<'a>> {
     let field = value.word("a field")?;
     model.external_particle(field).map_err(|error| value.source.locate(field, error))?;
     if !value.take("[") {
-        return Ok((field, None));
+        return Ok(Leg { field, momentum: None });
     }
     let momentum = value.word("the name of a momentum")?;
     if !momentum.starts_with(char::is_alphabetic)
-        || !momentum.chars().all(|it| it.is_alphanumeric() || it == '_')
+        || !momentum.chars().all(|letter| letter.is_alphanumeric() || letter == '_')
     {
         return Err(value
             .source
             .error(momentum, "a momentum is one name, without a sign or a sum"));
     }
     value.require("]")?;
-    Ok((field, Some(momentum)))
+    Ok(Leg { field, momentum: Some(momentum) })
 }
 
 fn loops(value: &mut Value) -> Result<Vec<u32>> {
     let number = |value: &mut Value| {
         let word = value.word("a number")?;
-        count(value.source, word, "the number of loops", limits::LOOPS as i64).map(|it| it as u32)
+        count(value.source, word, "the number of loops", limits::LOOPS as i64)
+            .map(|loops| loops as u32)
     };
     let first = number(value)?;
     let last = if value.take("to") || value.take("thru") { number(value)? } else { first };
@@ -129,13 +135,16 @@ fn partition(value: &mut Value, process: &mut Process) -> Result<()> {
             return Err(source.error(word, format!("the model has no vertex of degree {degree}")));
         }
         value.require("^")?;
-        let (is_bracketed, word) = (value.take("("), value.word("a number of vertices")?);
+        let is_bracketed = value.take("(");
+        let word = value.word("a number of vertices")?;
         let number = word.strip_suffix(['+', '-']).unwrap_or(word);
         let number = count(source, number, "a number of vertices", u16::MAX.into())? as u16;
-        let bound = match () {
-            _ if word.ends_with('+') || value.take("+") => Bound::at_least(number),
-            _ if word.ends_with('-') || value.take("-") => Bound::at_most(number),
-            _ => Bound::exactly(number),
+        let bound = if word.ends_with('+') || value.take("+") {
+            Bound::at_least(number)
+        } else if word.ends_with('-') || value.take("-") {
+            Bound::at_most(number)
+        } else {
+            Bound::exactly(number)
         };
         if is_bracketed {
             value.require(")")?;
@@ -148,7 +157,8 @@ fn partition(value: &mut Value, process: &mut Process) -> Result<()> {
 
 /// The value of `true =` or `false =`.
 fn function(value: &mut Value, process: &mut Process, is_inverse: bool) -> Result<()> {
-    let (source, name) = (value.source, value.word("a function")?);
+    let source = value.source;
+    let name = value.word("a function")?;
     let Some(function) = FUNCTIONS.into_iter().find(|known| known.eq_ignore_ascii_case(name))
     else {
         return Err(source.locate(name, unknown("function", name, FUNCTIONS)));
@@ -158,7 +168,7 @@ fn function(value: &mut Value, process: &mut Process, is_inverse: bool) -> Resul
     value.require("]")?;
     let number = |word| {
         whole_number(source, word, "a bound", -limits::PROCESS_ORDER..=limits::PROCESS_ORDER)
-            .map(|it| Some(it as i32))
+            .map(|number| Some(number as i32))
     };
     let (subjects, bound) = match arguments[..] {
         _ if function == "plink" => (&arguments[..], Bound::at_least(1)),
@@ -213,7 +223,8 @@ fn function(value: &mut Value, process: &mut Process, is_inverse: bool) -> Resul
 
 /// QGRAF numbers the incoming legs −1, −3, … and the outgoing ones −2, −4, ….
 fn leg_numbers(source: &Source, process: &Process, indices: &[&str]) -> Result<Vec<usize>> {
-    let (initial, all) = (process.request.initial, process.request.externals.len());
+    let initial = process.request.initial;
+    let all = process.request.externals.len();
     let leg = |word: &&str| {
         let index: Option<usize> = word.strip_prefix('-').and_then(|digits| digits.parse().ok());
         match index {

@@ -20,8 +20,12 @@ pub(in crate::process) fn is_keyword(statement: &Statement) -> bool {
 
 /// The note for such a statement. It is an error if it might change the graphs.
 pub(in crate::process) fn note(source: &Source, statement: &Statement) -> Result<Error> {
-    let (key, value) = (statement.key, statement.written());
-    let neutral = KEYWORDS.iter().find(|(keyword, _)| statement.is(keyword)).and_then(|it| it.1);
+    let key = statement.key;
+    let value = statement.written();
+    let neutral = KEYWORDS
+        .iter()
+        .find(|(keyword, _)| statement.is(keyword))
+        .and_then(|&(_, neutral)| neutral);
     match neutral {
         Some(neutral) if !statement.word(source)?.eq_ignore_ascii_case(neutral) => {
             let message =

@@ -19,7 +19,7 @@ const GROUPS: [(&str, &[i64]); 6] = [
 pub(in crate::process) fn explain(model: &Model, source: &Source) -> Option<Error> {
     let text = source.lexed();
     let (plain, perturbation) = text.split_at(text.find('[').unwrap_or(text.len()));
-    let mut command = Command {
+    let mut command = Translation {
         model,
         reaction: Vec::new(),
         flags: Vec::new(),
@@ -50,7 +50,7 @@ pub(in crate::process) fn explain(model: &Model, source: &Source) -> Option<Erro
                 .with_help(CHANNEL_HELP),
         );
     }
-    let at = command.first.or(Some(perturbation).filter(|it| !it.is_empty()))?;
+    let at = command.first.or(Some(perturbation).filter(|text| !text.is_empty()))?;
     let message = match model.members(at).is_err() && GROUPS.iter().any(|(group, _)| *group == at) {
         true => format!("unknown particle `{at}`: MadGraph's groups must be defined here"),
         false => format!("`{at}` is MadGraph's syntax"),
@@ -79,8 +79,8 @@ fn without_equivalent(model: &Model, word: &str) -> Option<&'static str> {
     }
 }
 
-/// The flags that say the same.
-struct Command<'a> {
+/// The reaction and the flags that say the same as MadGraph's command.
+struct Translation<'a> {
     model: &'a Model,
     reaction: Vec<&'a str>,
     flags: Vec<String>,
@@ -89,7 +89,7 @@ struct Command<'a> {
     first: Option<&'a str>,
 }
 
-impl<'a> Command<'a> {
+impl<'a> Translation<'a> {
     /// To MadGraph `=` means at most, and `==` exactly.
     fn take_order(&mut self, word: &'a str) -> bool {
         let Some(start) = word.find(['=', '<', '>']).filter(|&start| start > 0) else {
@@ -118,7 +118,9 @@ impl<'a> Command<'a> {
         let name = if is_excluded { word.trim_start_matches('/') } else { word };
         if is_excluded {
             self.first.get_or_insert(word);
-            self.excluded.extend(Some(name).filter(|name| !name.is_empty()));
+            if !name.is_empty() {
+                self.excluded.push(name);
+            }
         } else {
             self.reaction.push(word);
         }
@@ -128,7 +130,8 @@ impl<'a> Command<'a> {
             return;
         };
         let member = |&code: &i64| {
-            let particle = self.model.particles().iter().find(|it| it.pdg_code() == Some(code))?;
+            let particle =
+                self.model.particles().iter().find(|particle| particle.pdg_code() == Some(code))?;
             (code.abs() != 5 || particle.mass()?.is_zero()).then(|| particle.name())
         };
         let members: Vec<&str> = codes.iter().filter_map(member).collect();

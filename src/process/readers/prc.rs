@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::block::{Block, MODEL_KEYWORDS};
+use super::block::{MODEL_KEYWORDS, ProcessBlock};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::{Model, ModelOptions};
@@ -61,7 +61,9 @@ impl ProcessFile {
         let mut statements = Statements::new(source);
         let mut head =
             Head { source, folder, model: None, options: ModelOptions::default(), gauge: None };
-        let (mut model, mut processes, mut notes) = (None, Vec::new(), Vec::new());
+        let mut model = None;
+        let mut processes = Vec::new();
+        let mut notes = Vec::new();
         while let Some(found) = statements.read()? {
             if !found.is("Process") {
                 head.take(&found, model.is_some())
@@ -74,7 +76,8 @@ impl ProcessFile {
             };
             let block = statements.block(&found, "Pend", &["Process", "Model"])?;
             let gauge = head.gauge;
-            let block = Block { source, model, gauge, opening: found.key, statements: &block };
+            let block =
+                ProcessBlock { source, model, gauge, opening: found.key, statements: &block };
             notes.extend(block.notes()?);
             processes.extend(block.processes(limits::PROCESSES - processes.len())?);
         }
@@ -94,7 +97,7 @@ struct Head<'a> {
     gauge: Option<Gauge>,
 }
 
-/// Sets what may be said only once.
+/// Sets a value that a file may repeat, but not contradict.
 fn set<T: PartialEq>(slot: &mut Option<T>, value: T, statement: &Statement) -> Result<()> {
     if slot.as_ref().is_some_and(|earlier| *earlier != value) {
         return Err(Error::input(format!(
@@ -108,7 +111,8 @@ fn set<T: PartialEq>(slot: &mut Option<T>, value: T, statement: &Statement) -> R
 
 impl<'a> Head<'a> {
     fn take(&mut self, statement: &Statement<'a>, is_loaded: bool) -> Result<()> {
-        let (source, options) = (self.source, &mut self.options);
+        let source = self.source;
+        let options = &mut self.options;
         let keywords = ["Model", "Process", "Gauge"].into_iter().chain(MODEL_KEYWORDS);
         match keywords.clone().find(|keyword| statement.is(keyword)) {
             None => Err(unknown("statement outside a process:", statement.key, keywords)),
@@ -127,8 +131,8 @@ impl<'a> Head<'a> {
                 statement,
             ),
             Some("Restrict") => {
-                let (name, beside) =
-                    (statement.word(source)?, self.folder.join(statement.word(source)?));
+                let name = statement.word(source)?;
+                let beside = self.folder.join(statement.word(source)?);
                 set(
                     &mut options.restriction,
                     if beside.is_file() { beside } else { name.into() },

@@ -53,7 +53,8 @@ fn sides<'a>(model: &Model, source: &'a Source) -> Result<[Vec<&'a str>; 2]> {
         [] => &longest_arrow,
         [only] => only,
         [one, other, ..] => {
-            let (one, other) = (one.join(" "), other.join(" "));
+            let one = one.join(" ");
+            let other = other.join(" ");
             return Err(Error::input(format!(
                 "the initial particles could be `{one}` or `{other}`"
             ))

@@ -1,6 +1,6 @@
 //! Reads back one statement of a process, as the header of a graph file has it.
 
-use super::block::Block;
+use super::block::ProcessBlock;
 use crate::error::{Error, Result};
 use crate::process::Process;
 use crate::syntax::Source;
@@ -12,7 +12,7 @@ impl Process {
         let source = Source::new("statement", &format!("{text};"));
         let statements = Vec::from_iter(Statements::new(&source).read()?);
         let opening = statements.first().ok_or_else(|| Error::input("the statement is empty"))?.key;
-        let block = Block {
+        let block = ProcessBlock {
             source: &source,
             model: &self.model,
             gauge: Some(self.request.gauge),

@@ -50,8 +50,8 @@ impl Process {
             (_, all) => (Vec::new(), all),
         };
         let number = |word| Ok(count(source, word, "this", limits::NODES as i64)? as usize);
-        let (legs, names) =
-            (legs.into_iter().map(number).collect::<Result<Vec<_>>>()?, words(source, others)?);
+        let legs = legs.into_iter().map(number).collect::<Result<Vec<_>>>()?;
+        let names = words(source, others)?;
         let counted = match (keyword, &names[..], &legs[..]) {
             ("Lines", names, _) => Count::Lines(names),
             ("Chords", names, _) => Count::Chords(names),
@@ -158,9 +158,11 @@ fn bound(source: &Source, statement: &Statement) -> Result<Bound> {
             statement.key
         )));
     };
-    let (word, most) = (value.word(source)?, limits::PROCESS_ORDER);
-    let number =
-        |word: &str| whole_number(source, word, "a bound", -most..=most).map(|it| Some(it as i32));
+    let word = value.word(source)?;
+    let most = limits::PROCESS_ORDER;
+    let number = |word: &str| {
+        whole_number(source, word, "a bound", -most..=most).map(|number| Some(number as i32))
+    };
     let end = |word: &str| if word.is_empty() { Ok(None) } else { number(word) };
     Ok(match (statement.relation, word.split_once("..")) {
         (Relation::AtMost, _) => Bound::signed(None, number(word)?),

@@ -43,8 +43,8 @@ impl Bound {
         let most = self.most.into_iter().chain(other.most).min();
         let both = Self { least: self.least.max(other.least), most };
         if both.least() > both.most() {
-            let (one, other) =
-                (self.statements("n").join(" and "), other.statements("n").join(" and "));
+            let one = self.statements("n").join(" and ");
+            let other = other.statements("n").join(" and ");
             return Err(Error::input(format!(
                 "the bounds `{one}` and `{other}` contradict each other"
             )));

@@ -67,7 +67,7 @@ impl ColorRequest {
         let values = [
             yes(self.shows_factors),
             yes(self.drops_zero),
-            self.power.map(|it| it.to_string()),
+            self.power.map(|power| power.to_string()),
             yes(self.counts_quark_loops),
         ];
         KEYWORDS
@@ -79,7 +79,9 @@ impl ColorRequest {
 
 /// The keyword of a statement on colour, in either spelling.
 pub(in crate::process) fn keyword(statement: &Statement) -> Option<&'static str> {
-    KEYWORDS.into_iter().find(|it| statement.is(it) || statement.is(&it.replace("Color", "Colour")))
+    KEYWORDS
+        .into_iter()
+        .find(|keyword| statement.is(keyword) || statement.is(&keyword.replace("Color", "Colour")))
 }
 
 impl Process {

@@ -26,9 +26,9 @@ use crate::process::{Bound, Process};
 pub enum Count<'a> {
     /// The internal lines with these particles.
     Lines(&'a [&'a str]),
-    /// Those that lie on a cycle.
+    /// The internal lines with these particles that lie on a cycle.
     Chords(&'a [&'a str]),
-    /// Those whose removal splits the graph.
+    /// The internal lines with these particles whose removal splits the graph.
     Bridges(&'a [&'a str]),
     /// The bridges that have external legs on both sides.
     RegularBridges(&'a [&'a str]),
@@ -49,7 +49,7 @@ pub enum Count<'a> {
     Vertices(usize),
     /// The distinct vertices that these legs end on.
     LegVertices(&'a [usize]),
-    /// The same, but no bound holds if another leg ends on one of them.
+    /// The distinct vertices that these legs end on. No bound holds if another leg ends on one of them.
     OwnLegVertices(&'a [usize]),
 }
 
@@ -89,6 +89,7 @@ impl Weights {
     }
 }
 
+/// A [`Count`] whose names have been looked up in the model.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Measure {
     Lines(Place, Weights),
@@ -170,12 +171,12 @@ impl Condition {
         named.iter().copied()
     }
 
-    /// The same as a bound on the sum of the vertices' shares, if it is one.
+    /// This condition as a bound on the sum of the vertices' [shares](Measure::share), if it can be one.
     pub fn on_shares(&self, process: &Process) -> Option<Self> {
         let bound = match &self.measure {
             Measure::Lines(Place::Anywhere, weights) => {
                 let outer: i32 =
-                    process.incoming_particles().map(|it| weights.of(&process.model, it)).sum();
+                    process.incoming_particles().map(|id| weights.of(&process.model, id)).sum();
                 Bound::signed(
                     Some(2 * self.bound.least() + outer),
                     Some(2 * self.bound.most() + outer),
@@ -217,7 +218,7 @@ impl Process {
         Ok(self)
     }
 
-    /// With QGRAF's meaning: a particle that is named twice counts twice.
+    /// A condition with QGRAF's meaning: a particle that is named twice counts twice.
     pub(in crate::process) fn condition(
         &self,
         count: Count,
@@ -297,7 +298,8 @@ impl Process {
     }
 
     fn leg_set(&self, legs: &[usize]) -> Result<u64> {
-        let (count, mut set) = (self.request.externals.len(), 0_u64);
+        let count = self.request.externals.len();
+        let mut set = 0_u64;
         for &leg in legs {
             if !(1..=count).contains(&leg) {
                 return Err(Error::input(format!(
@@ -313,23 +315,28 @@ impl Process {
 
     /// Refuses selections that have no meaning for these graphs.
     pub(crate) fn check_selections(&self) -> Result<()> {
-        let (request, model) = (&self.request, &self.model);
+        let request = &self.request;
+        let model = &self.model;
         let sets: Vec<u64> = self
             .external_classes()
             .iter()
             .map(|class| class.iter().map(|leg| 1 << leg).sum())
             .collect();
-        let splits_class =
-            |it: &Condition| sets.iter().any(|set| ![0, *set].contains(&(it.measure.legs() & set)));
+        let splits_class = |condition: &Condition| {
+            sets.iter().any(|set| ![0, *set].contains(&(condition.measure.legs() & set)))
+        };
         let is_one_field = || {
             let mut degrees = rustc_hash::FxHashSet::default();
             model.particles().len() == 1
-                && model.vertices().iter().all(|it| degrees.insert((it.legs.len(), it.loops)))
+                && model
+                    .vertices()
+                    .iter()
+                    .all(|vertex| degrees.insert((vertex.legs.len(), vertex.loops)))
         };
         let fault = if request.conditions.iter().any(splits_class) {
             "a selection names some but not all of the legs that are treated as interchangeable"
         } else if !request.assigned
-            && !request.conditions.iter().all(|it| it.measure.is_topological())
+            && !request.conditions.iter().all(|condition| condition.measure.is_topological())
         {
             "topologies (-a) have no particles, so they cannot be selected by particles or by sums"
         } else if request.assigned && self.has_unlabelled_legs() && !is_one_field() {

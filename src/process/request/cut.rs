@@ -15,12 +15,12 @@ const MOST_NAMED: usize = 64;
 /// Gives the particles that a name stands for.
 type Members<'a> = &'a dyn Fn(&str) -> Result<Vec<ParticleId>>;
 
-/// Particles are named as they flow from left to right.
+/// A cut as the user states it. Particles are named as they flow from left to right.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct CutRequest {
     /// For each line that must cross, the particles that it may carry. All lists are sorted.
     named: Vec<Vec<ParticleId>>,
-    /// Those that any further line may carry.
+    /// The particles that any further line may carry.
     further: Vec<ParticleId>,
     lines: Bound,
     pub loops: Option<[u32; 2]>,
@@ -71,7 +71,7 @@ impl CutRequest {
                 "a cut names more lines than the limit of {MOST_NAMED}"
             )));
         }
-        for clause in parts.map(str::trim).filter(|it| !it.is_empty()) {
+        for clause in parts.map(str::trim).filter(|clause| !clause.is_empty()) {
             cut.add_clause(clause)?;
         }
         cut.named.sort();
@@ -104,8 +104,8 @@ impl CutRequest {
     }
 
     fn add_clause(&mut self, clause: &str) -> Result<()> {
-        let (key, rest) =
-            clause.split_at(clause.find(|it: char| !it.is_alphabetic()).unwrap_or(clause.len()));
+        let (key, rest) = clause
+            .split_at(clause.find(|letter: char| !letter.is_alphabetic()).unwrap_or(clause.len()));
         let malformed =
             |form: &str| Error::input(format!("`{clause}` is no clause; it must be like {form}"));
         let number = |text: &str| text.trim().parse::<u16>().ok();
@@ -130,7 +130,7 @@ impl CutRequest {
                 return Err(Error::input("a cut has one clause `loops`"));
             }
             ("loops", rest) => {
-                let pair = rest.strip_prefix('=').and_then(|it| it.split_once(','));
+                let pair = rest.strip_prefix('=').and_then(|numbers| numbers.split_once(','));
                 let pair = pair.and_then(|(left, right)| Some([number(left)?, number(right)?]));
                 self.loops = Some(pair.ok_or_else(|| malformed("loops=2,0"))?.map(u32::from));
             }
@@ -184,50 +184,72 @@ impl CutRequest {
             && self.lines.is_sound()
     }
 
-    /// It has no `;`, which ends a statement in a `.grf`.
+    /// The cut as a process file states it. That text has no `;`, which ends a statement in a `.grf`.
     pub(in crate::process) fn statement<'a>(
         &self,
         model: &Model,
         name: &dyn Fn(ParticleId) -> &'a str,
     ) -> String {
         let named = self.named.iter();
-        let named = named.map(|ids| Vec::from_iter(ids.iter().map(|&it| name(it))).join("|"));
+        let named = named.map(|ids| Vec::from_iter(ids.iter().map(|&id| name(id))).join("|"));
         let further = match self.further.len() == model.particles().len() {
             true => vec!["*".to_owned()],
             false => self.further.iter().map(|&id| format!("{}*", name(id))).collect(),
         };
         let mut parts = vec![Vec::from_iter(named.chain(further)).join(" ")];
         parts.extend(self.lines.statements("lines"));
-        parts.extend(self.loops.map(|[left, right]| format!("loops={left},{right}")));
-        parts.extend(self.is_amputated.then(|| "amputated".to_owned()));
-        parts.extend(self.is_disconnected.then(|| "disconnected".to_owned()));
-        parts.extend(self.intent.is_literal.then(|| "literal".to_owned()));
-        parts.extend(self.intent.is_partial.then(|| "partial".to_owned()));
-        parts.extend(self.intent.is_unlisted.then(|| "unlisted".to_owned()));
+        if let Some([left, right]) = self.loops {
+            parts.push(format!("loops={left},{right}"));
+        }
+        let clauses = [
+            ("amputated", self.is_amputated),
+            ("disconnected", self.is_disconnected),
+            ("literal", self.intent.is_literal),
+            ("partial", self.intent.is_partial),
+            ("unlisted", self.intent.is_unlisted),
+        ];
+        for (clause, is_given) in clauses {
+            if is_given {
+                parts.push(clause.to_owned());
+            }
+        }
         format!("Cut={{\"{}\"}}", parts.join("\",\""))
     }
 }
 
 /// Tells whether some particles are a final state that the cut asks for.
 pub(crate) struct FinalStates {
-    /// For each particle: the named lines that it can be, and whether it can be a further one.
-    roles: Vec<(u64, bool)>,
+    /// The role of each particle.
+    roles: Vec<Role>,
+    /// The number of named lines.
     named: usize,
+}
+
+/// Which lines of a cut a particle can be.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Role {
+    /// The set of the named lines.
+    named_lines: u64,
+    may_be_further: bool,
 }
 
 impl FinalStates {
     pub fn new(cut: &CutRequest, model: &Model) -> Self {
-        let mut roles = vec![(0, false); model.particles().len()];
+        let mut roles = vec![Role::default(); model.particles().len()];
         for (place, ids) in cut.named.iter().enumerate() {
-            ids.iter().for_each(|&id| roles[usize::from(id)].0 |= bit(place));
+            for &id in ids {
+                roles[usize::from(id)].named_lines |= bit(place);
+            }
         }
-        cut.further.iter().for_each(|&id| roles[usize::from(id)].1 = true);
+        for &id in &cut.further {
+            roles[usize::from(id)].may_be_further = true;
+        }
         Self { roles, named: cut.named.len() }
     }
 
     #[inline]
     pub fn may_have(&self, particle: ParticleId) -> bool {
-        self.roles[usize::from(particle)] != (0, false)
+        self.roles[usize::from(particle)] != Role::default()
     }
 
     pub fn tell_apart(&self, one: ParticleId, other: ParticleId) -> bool {
@@ -240,11 +262,12 @@ impl FinalStates {
     pub fn include(&self, particles: impl Iterator<Item = ParticleId> + Clone) -> bool {
         let mut matching = Matching { holders: smallvec::smallvec![0; self.named], taken: 0 };
         let roles = particles.map(|id| self.roles[usize::from(id)]);
-        if !roles.clone().all(|(lines, is_further)| is_further || matching.add(lines, &mut 0)) {
+        if !roles.clone().all(|role| role.may_be_further || matching.add(role.named_lines, &mut 0))
+        {
             return false;
         }
-        for (lines, _) in roles.filter(|it| it.1 && it.0 != 0) {
-            matching.add(lines, &mut 0);
+        for role in roles.filter(|role| role.may_be_further && role.named_lines != 0) {
+            matching.add(role.named_lines, &mut 0);
         }
         matching.taken == below(self.named)
     }
@@ -257,15 +280,17 @@ struct Matching {
 }
 
 impl Matching {
+    /// Puts a particle on one of these lines, and moves others aside if need be. Returns whether that works.
     fn add(&mut self, lines: u64, tried: &mut u64) -> bool {
         let free = members(lines & !self.taken).next();
         let found = free.or_else(|| {
             let untried = lines & !std::mem::replace(tried, *tried | lines);
             members(untried).find(|&line| self.add(self.holders[line], tried))
         });
-        found
-            .inspect(|&it| (self.holders[it], self.taken) = (lines, self.taken | bit(it)))
-            .is_some()
+        let Some(line) = found else { return false };
+        self.holders[line] = lines;
+        self.taken |= bit(line);
+        true
     }
 }
 
@@ -289,7 +314,8 @@ impl Process {
                 ));
         }
         let cut = CutRequest::parse(text, &self.model, &|name| self.model.members(name));
-        self.request.cut = Some(cut.map_err(|it| it.while_doing(format_args!("in the cut")))?);
+        self.request.cut =
+            Some(cut.map_err(|error| error.while_doing(format_args!("in the cut")))?);
         if self.has_default_selfe {
             self.set(Switch::SelfEnergy, true);
         }
@@ -298,8 +324,9 @@ impl Process {
 
     /// For each initial leg, the final one that it goes on as. `None` unless the process is forward.
     pub(crate) fn forward_partners(&self) -> Option<Vec<usize>> {
-        let (legs, initial, mut partners) =
-            (&self.request.externals, self.request.initial, Vec::new());
+        let legs = &self.request.externals;
+        let initial = self.request.initial;
+        let mut partners = Vec::new();
         for particle in &legs[..initial] {
             let is_free = |leg: &usize| legs[*leg] == *particle && !partners.contains(leg);
             partners.push((initial..legs.len()).find(is_free)?);

@@ -109,7 +109,8 @@ impl FromStr for Filter {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        let named = |name: &str| Self::with_topol().find(|it| it.name().eq_ignore_ascii_case(name));
+        let named =
+            |name: &str| Self::with_topol().find(|filter| filter.name().eq_ignore_ascii_case(name));
         // QGRAF also takes plurals, such as `notadpoles`.
         let found = named(name).or_else(|| named(name.strip_suffix(['s', 'S'])?));
         found.ok_or_else(|| unknown("filter", name, Self::with_topol().map(Self::name)))

@@ -10,7 +10,7 @@ use crate::limits;
 use crate::model::{Model, ParticleId, conserved_numbers};
 use crate::process::Process;
 
-/// Two choices are the same subprocess if they differ only in the order within a side. There is
+/// The subprocesses of a reaction. Two choices are the same subprocess if they differ only in the order within a side. There is
 /// always at least one, so that a reaction without any can say why.
 pub(in crate::process) fn subprocesses(
     model: &Model,
@@ -26,10 +26,11 @@ pub(in crate::process) fn subprocesses(
     let groups: Arc<[Vec<ParticleId>]> =
         initial.iter().chain(outgoing).map(members).collect::<Result<_>>()?;
     let any_order = |side: &[Vec<ParticleId>]| choices(side, &vec![0; side.len()], |_| true);
-    let (before, after) =
-        (any_order(&groups[..initial.len()])?, any_order(&groups[initial.len()..])?);
+    let before = any_order(&groups[..initial.len()])?;
+    let after = any_order(&groups[initial.len()..])?;
     check_count(before.len().saturating_mul(after.len()))?;
-    let (conserved, mut found) = (conserved_numbers(model), Vec::new());
+    let conserved = conserved_numbers(model);
+    let mut found = Vec::new();
     for (before, after) in
         before.iter().flat_map(|before| after.iter().map(move |after| (before, after)))
     {
@@ -87,10 +88,11 @@ impl Process {
     /// This process, and the other orders of a subprocess's legs that its groups allow and that its
     /// selections or its `Legs` tell apart.
     pub(crate) fn with_other_orders(&self) -> Result<Vec<Self>> {
-        let (request, mut all) = (&self.request, vec![Self { groups: None, ..self.clone() }]);
+        let request = &self.request;
+        let mut all = vec![Self { groups: None, ..self.clone() }];
         let tells_legs = request.legs.is_some()
             || !request.relations.is_empty()
-            || request.conditions.iter().any(|it| it.measure.legs() != 0);
+            || request.conditions.iter().any(|condition| condition.measure.legs() != 0);
         let Some(groups) = self.groups.as_ref().filter(|_| tells_legs) else { return Ok(all) };
         let classes = self.leg_classes();
         let has_same_sides = |choice: &[ParticleId]| {
@@ -122,24 +124,27 @@ impl Process {
 
     /// Whether a selection, or `Legs`, tells apart two legs of one side that carry different particles.
     pub(crate) fn order_of_legs_matters(&self) -> bool {
-        let (classes, externals) = (self.leg_classes(), &self.request.externals);
+        let classes = self.leg_classes();
+        let externals = &self.request.externals;
         let differ = |one: usize, other: usize| {
-            let is_same_side = self.leg_kind(one).0 == self.leg_kind(other).0;
+            let is_same_side = (one < self.request.initial) == (other < self.request.initial);
             is_same_side && externals[one] != externals[other] && classes[one] != classes[other]
         };
         (0..externals.len()).any(|leg| (0..leg).any(|earlier| differ(earlier, leg)))
     }
 
-    /// What nothing but a leg's particle and the selections could tell it from others by.
+    /// Whether a leg is initial, and its squared momentum. Legs of one kind differ only in their particles,
+    /// unless a selection names them.
     fn leg_kind(&self, leg: usize) -> (bool, Option<&String>) {
         (leg < self.request.initial, self.request.legs.as_ref().map(|squares| &squares[leg]))
     }
 
-    /// For each leg, the first that nothing tells from it.
+    /// The class of each leg, which is the first leg that no selection or kinematics tells from it.
     fn leg_classes(&self) -> Vec<usize> {
         let are_alike = |one: usize, other: usize| {
-            let is_blind =
-                |it: &Condition| it.measure.legs() >> one & 1 == it.measure.legs() >> other & 1;
+            let is_blind = |condition: &Condition| {
+                condition.measure.legs() >> one & 1 == condition.measure.legs() >> other & 1
+            };
             self.leg_kind(one) == self.leg_kind(other)
                 && self.request.conditions.iter().all(is_blind)
         };
@@ -183,9 +188,13 @@ impl Process {
             }
             moved
         };
-        let (conditions, identity) = (&self.request.conditions, Vec::from_iter(0..classes.len()));
-        let own: Vec<Condition> = conditions.iter().map(|it| moved(it, &identity)).collect();
-        all.retain(|images| conditions.iter().all(|it| own.contains(&moved(it, images))));
+        let conditions = &self.request.conditions;
+        let identity = Vec::from_iter(0..classes.len());
+        let own: Vec<Condition> =
+            conditions.iter().map(|condition| moved(condition, &identity)).collect();
+        all.retain(|images| {
+            conditions.iter().all(|condition| own.contains(&moved(condition, images)))
+        });
         Ok(all)
     }
 }

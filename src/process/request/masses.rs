@@ -33,17 +33,21 @@ pub(in crate::process) fn is_relation(text: &str) -> bool {
     text.split_once('=').is_some_and(|(left, right)| is_expression(left) && is_expression(right))
 }
 
-/// Spaces may stand only where they part no name.
+/// Removes the spaces of a formula. One between two names stays, so that the formula is refused.
 fn without_spaces(text: &str) -> String {
     let is_word = |letter: char| letter.is_alphanumeric() || letter == '_';
-    text.split_whitespace().fold(String::new(), |all, part| {
-        let space = if all.ends_with(is_word) && part.starts_with(is_word) { " " } else { "" };
-        all + space + part
-    })
+    let mut joined = String::new();
+    for part in text.split_whitespace() {
+        if joined.ends_with(is_word) && part.starts_with(is_word) {
+            joined.push(' ');
+        }
+        joined += part;
+    }
+    joined
 }
 
 fn square(text: &str) -> Result<String> {
-    Some(without_spaces(text)).filter(|it| is_square(it)).ok_or_else(|| {
+    Some(without_spaces(text)).filter(|text| is_square(text)).ok_or_else(|| {
         Error::input(format!(
             "`{}` cannot be a square: write it as in 0, m2, m^2 or 4*m2",
             text.trim()
@@ -55,7 +59,8 @@ impl Process {
     /// Gives each leg's squared momentum: a formula such as `0`, `s` or `4*m^2`, or `soft` for a leg
     /// with no momentum at all. By default the legs are on shell.
     pub fn set_legs(&mut self, squares: &[&str]) -> Result<&mut Self> {
-        let (given, legs) = (squares.len(), self.request.externals.len());
+        let given = squares.len();
+        let legs = self.request.externals.len();
         if given != legs {
             return Err(Error::input(format!(
                 "the process has {legs} legs, and {given} squared momenta are given"
@@ -77,7 +82,9 @@ impl Process {
         if !particles.iter().any(|name| name.eq_ignore_ascii_case(ALL)) {
             for id in self.with_antiparticles(particles)? {
                 let partners = model.gauge_partners(id).map(|partner| model.particle_at(partner));
-                names.extend(partners.filter(|it| it.is_gauge_artefact()).map(Particle::name));
+                names.extend(
+                    partners.filter(|partner| partner.is_gauge_artefact()).map(Particle::name),
+                );
             }
         }
         self.set_mass_of_named(&names, squared)
@@ -106,7 +113,7 @@ impl Process {
     /// Initial momenta enter, and final ones leave.
     pub fn set_relations(&mut self, relations: &[&str]) -> Result<&mut Self> {
         let relation = |text: &&str| {
-            Some(without_spaces(text)).filter(|it| is_relation(it)).ok_or_else(|| {
+            Some(without_spaces(text)).filter(|text| is_relation(text)).ok_or_else(|| {
                 Error::input(format!("`{text}` is no relation: write it as in p3=p1 or p2=2*p1"))
             })
         };
