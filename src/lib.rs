@@ -33,7 +33,7 @@
 //! [`Parts`] and [`grf`] read such files, [`draw`] draws them, [`color`] gives their
 //! colour factors, and [`families`] prepares their reduction.
 
-mod amplitude;
+mod algebra;
 mod bits;
 mod cache;
 #[doc(hidden)]
@@ -45,6 +45,7 @@ mod engine;
 mod error;
 mod family;
 mod format;
+mod integrand;
 mod interrupt;
 mod job;
 mod limits;
@@ -58,7 +59,7 @@ mod verify;
 
 /// Amplitudes for FORM, with every Feynman rule put in. Begin with [`Amplitudes`](amplitudes::Amplitudes).
 pub mod amplitudes {
-    pub use crate::amplitude::{AmplitudeOptions, ColorBasis, Projector};
+    pub use crate::integrand::{AmplitudeOptions, ColorBasis, Projector};
     pub use crate::job::{Amplitudes, Written};
 }
 

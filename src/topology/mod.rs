@@ -21,7 +21,7 @@ mod symmetry;
 mod visitor;
 mod walks;
 
-// Only `amplitude` still looks for it here.
+// Only `integrand` still looks for it here.
 pub(crate) use crate::bits;
 pub(crate) use census::{Census, VertexKind, censuses};
 pub(crate) use cursor::{Cursor, Path, Unit};

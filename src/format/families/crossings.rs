@@ -2,9 +2,9 @@
 
 use serde_json::{Map, Value, json};
 
-use super::form::FormNames;
 use crate::error::Result;
 use crate::family::{Crossing, Families, Polynomial, Vector};
+use crate::format::form::names::FamilyNames;
 use crate::format::text::joined;
 
 struct Effect {
@@ -64,7 +64,7 @@ pub(super) fn mathematica(families: &Families) -> Result<String> {
     })
 }
 
-pub(super) fn form(families: &Families, legal: &FormNames) -> Result<String> {
+pub fn form(families: &Families, legal: &FamilyNames) -> Result<String> {
     let statement = |effect: &Effect| {
         let action = match &effect.invariants {
             Some(all) if all.is_empty() => return String::new(),
