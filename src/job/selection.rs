@@ -67,7 +67,7 @@ impl MergeSelection {
                     + piece.saturating_mul(series.graphs).saturating_sub(before).min(length)
             };
             *graphs = place(first)..place(end);
-            before = before + length;
+            before += length;
         }
         Self { series: Some(Series { first: first + 1, ..series }).filter(|_| first < end), ..self }
     }

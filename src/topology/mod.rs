@@ -21,8 +21,6 @@ mod symmetry;
 mod visitor;
 mod walks;
 
-// Only `integrand` still looks for it here.
-pub(crate) use crate::bits;
 pub(crate) use census::{Census, VertexKind, censuses};
 pub(crate) use cursor::{Cursor, Path, Unit};
 pub(crate) use graph::{Graph, Partial};

@@ -62,8 +62,9 @@ impl Checkpoint {
         let done = self.finished.len();
         let held = self.excerpt.as_deref().unwrap_or_default();
         let mut marks = [&self.written].into_iter().chain(&self.also_written);
-        let total =
-            held.iter().try_fold(0_u64, |sum, it| sum.checked_add(it.end.checked_sub(it.start)?));
+        let total = held
+            .iter()
+            .try_fold(0_u64, |sum, graphs| sum.checked_add(graphs.end.checked_sub(graphs.start)?));
         done < processes
             && self.current.is_consistent()
             && marks.all(|mark| mark.length.max(mark.pieces) < limits::STORED_COUNT)

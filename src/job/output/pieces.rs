@@ -188,7 +188,7 @@ impl Sink for Pieces {
             let Ok(file) = found else { return Ok(false) };
             let own = disk::measure(file.take(mark.length - length))?;
             hasher.combine(&own.hasher());
-            length = length + own.length;
+            length += own.length;
             last_length = own.length;
         }
         if (length, hasher.finalize()) != (mark.length, mark.checksum) {
