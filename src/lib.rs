@@ -34,6 +34,8 @@
 //! colour factors, and [`families`] prepares their reduction.
 
 mod algebra;
+mod bits;
+mod cache;
 #[doc(hidden)]
 pub mod cli;
 mod colour;
@@ -81,6 +83,8 @@ pub use engine::{
 pub use error::{Error, ErrorKind, Result};
 pub use format::{Format, Style, grf};
 pub use interrupt::interruptible;
+#[doc(hidden)]
+pub use job::options;
 pub use job::{
     ControlFile, Destination, Event, Excerpt, Job, Merge, Parts, Progress, Report, Shard,
 };

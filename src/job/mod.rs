@@ -1,6 +1,7 @@
 //! Runs to files: compression, pieces, checkpoints, shards and merging.
 //!
-//! What a user calls is here, beginning with a job's [`actions`]. Each room uses only those before it:
+//! What a user calls is here, beginning with a job's [`actions`]. The command line and Python fill the
+//! [`options`], which load the [`workload`] of any command. Each room uses only those before it:
 //! [`progress`], [`output`], [`checkpoint`], [`part`], [`writing`] and [`run`]. They ask [`stored`]
 //! about the files of earlier releases.
 
@@ -12,6 +13,7 @@ mod excerpt;
 mod folder;
 mod merge;
 mod networks;
+pub mod options;
 mod output;
 mod owned;
 mod part;
@@ -21,6 +23,7 @@ mod saved_model;
 mod selection;
 mod stored;
 mod survey;
+mod workload;
 mod writing;
 
 pub use amplitudes::{Amplitudes, Written};
@@ -34,6 +37,5 @@ pub(crate) use output::{Layout, TextOutput, write_together};
 pub use part::Parts;
 pub use progress::{Event, Progress, Report};
 pub use run::Job;
-pub(crate) use run::advice::on_empty;
 pub use survey::Survey;
 pub(crate) use writing::Encoding;

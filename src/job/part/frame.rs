@@ -6,7 +6,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::job::output::{Compression, Compressor};
+use crate::job::output::Compressor;
 
 pub(super) const MAGIC: &str = "feyngrc part";
 pub(super) const VERSION: u32 = 1;
@@ -23,7 +23,7 @@ pub(super) fn plain(tag: u8, payload: &[u8]) -> io::Result<Vec<u8>> {
 }
 
 pub(super) fn json(tag: u8, value: &impl Serialize) -> io::Result<Vec<u8>> {
-    plain(tag, &Compressor::new(Compression::Zstd).frame(&serde_json::to_vec(value)?)?)
+    plain(tag, &Compressor::for_parts().frame(&serde_json::to_vec(value)?)?)
 }
 
 pub(super) fn skippable(note: &[u8]) -> io::Result<Vec<u8>> {
@@ -32,7 +32,8 @@ pub(super) fn skippable(note: &[u8]) -> io::Result<Vec<u8>> {
 
 /// The skippable note at the start of a payload, if there is one.
 pub(super) fn read_note(payload: &mut impl Read) -> io::Result<Option<Vec<u8>>> {
-    let (mut head, mut note) = ([[0; 4]; 2], Vec::new());
+    let mut head = [[0; 4]; 2];
+    let mut note = Vec::new();
     payload.read_exact(head.as_flattened_mut())?;
     if head[0] != SKIPPABLE {
         return Ok(None);
