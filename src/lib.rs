@@ -52,15 +52,19 @@ mod limits;
 #[doc(hidden)]
 pub mod measure;
 mod model;
+mod numerator;
 mod process;
 mod syntax;
 mod topology;
 mod verify;
 
-/// Amplitudes for FORM, with every Feynman rule put in. Begin with [`Amplitudes`](amplitudes::Amplitudes).
+/// Amplitudes. A [`Computation`](amplitudes::Computation) works them out, and
+/// [`Amplitudes`](amplitudes::Amplitudes) writes programs for FORM.
 pub mod amplitudes {
+    pub use crate::format::computed::{Coefficient, IntegralTerm, Monomial, ResultFormat};
     pub use crate::integrand::{AmplitudeOptions, ColorBasis, Projector};
     pub use crate::job::{Amplitudes, Written};
+    pub use crate::job::{Computation, Computed, Summary};
 }
 
 /// Exact colour factors for SU(N), and their networks for other groups. Begin with an [`Evaluator`](color::Evaluator).

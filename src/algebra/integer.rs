@@ -117,7 +117,9 @@ impl Integer {
     /// The greatest common divisor, which is not negative.
     pub fn gcd(&self, other: &Self) -> Self {
         match (self, other) {
-            (Small(one), Small(other)) => i128::from(one.unsigned_abs().gcd(&other.unsigned_abs())).into(),
+            (Small(one), Small(other)) => {
+                i128::from(one.unsigned_abs().gcd(&other.unsigned_abs())).into()
+            }
             _ => self.big().gcd(&other.big()).into(),
         }
     }

@@ -11,7 +11,7 @@ mod kira;
 mod mapping;
 mod sector;
 
-pub(crate) use algebra::{Names, Polynomial, Vector};
+pub(crate) use algebra::{Monomial, Names, Polynomial, Sum, Vector};
 pub use definition::Families;
 pub(crate) use definition::{Family, Kinematics, Memory, Ordinary, Propagator, Stored, TopSector};
 pub use design::Summary;
@@ -19,4 +19,4 @@ pub(crate) use design::{Demand, Design, Findings, Surveyor, Watch, summarise};
 pub(crate) use kira::{FAMILIES_FILE, KINEMATICS_FILE, RECORD_FILE, Remembered};
 pub use mapping::{Integral, Mapper, Mapping, Momentum};
 pub(crate) use mapping::{SectorTable, pole_warning};
-pub(crate) use sector::{Crossing, Poles, Setting, off_shell_legs, squared_mass, value};
+pub(crate) use sector::{Crossing, Poles, ScaleTest, Setting, off_shell_legs, squared_mass, value};

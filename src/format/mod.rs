@@ -2,9 +2,10 @@
 
 mod arrangements;
 mod color;
+pub(crate) mod computed;
 mod cuts;
 mod dot;
-mod families;
+pub(crate) mod families;
 pub(crate) mod form;
 pub mod grf;
 mod jsonl;

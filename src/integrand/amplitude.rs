@@ -1,9 +1,9 @@
 //! The amplitude of one process: what its integrands share, and what is made of their sum.
 
 use super::gathering::{Gatherer, Tables};
-use super::request::{AmplitudeOptions, Projector};
-use super::rules::{self, Dimension, Factor, Legs, Point, SpinSum};
-use super::value::Integrand;
+use super::request::{AmplitudeOptions, ColorBasis, Projector};
+use super::rules::{self, Dimension, Factor, Legs, Point, Scalar, SpinSum};
+use super::value::{Integrand, Prefactor};
 use crate::colour::Basis;
 use crate::diagram::Graph;
 use crate::error::{Error, Result};
@@ -87,6 +87,30 @@ impl<'a> Amplitude<'a> {
     /// Whether the result is the coefficient of the only colour tensor, without that tensor.
     pub fn strips_color(&self) -> bool {
         matches!(self.closing, Closing::Projector(_)) && self.color_basis().elements().len() == 1
+    }
+
+    /// What each element of the colour basis that occurs is multiplied by, under the sum over colours
+    /// with the conjugate of this prefactor.
+    pub fn color_dual(&self, prefactor: &Prefactor) -> Result<Prefactor> {
+        let mut dual = Prefactor::new();
+        for (&conjugate, coefficient) in prefactor {
+            let coefficient = self.tables.symbols.conjugate(coefficient);
+            for &own in &self.tables.colors {
+                if let Some(overlap) = self.color_basis().overlap(own, conjugate)? {
+                    *dual.entry(own).or_default() += &(&coefficient * &Scalar::of_color(&overlap));
+                }
+            }
+        }
+        Ok(dual)
+    }
+
+    /// Fails if Casimirs were asked for, and a colour factor of the graphs so far has no such form.
+    pub fn check_color_basis(&self) -> Result<()> {
+        if self.tables.has_color_in_n && self.options.color_basis == Some(ColorBasis::Casimirs) {
+            return Err(Error::input("some colour factors cannot be written in Casimirs")
+                .with_help("those need at most two coloured legs, only quarks and gluons, and no invariant beyond d44; leave out --color-basis"));
+        }
+        Ok(())
     }
 
     /// Whether the integrands are multiplied by the conjugates of separate tree graphs.

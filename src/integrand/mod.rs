@@ -13,9 +13,9 @@ mod tests;
 mod value;
 
 pub(crate) use amplitude::{Amplitude, Closing};
-pub(crate) use gathering::{Placeholder, VertexRule};
+pub(crate) use gathering::{Placeholder, Tables, VertexRule};
 pub use request::{AmplitudeOptions, ColorBasis, Projector};
 pub(crate) use rules::{
     Factor, Label, LegStates, Point, Scalar, SpinSum, Structure, Symbol, Symbols,
 };
-pub(crate) use value::{CutTerm, IntegralTerm, Integrand, Prefactor};
+pub(crate) use value::{CutTerm, IntegralTerm, Integrand, Prefactor, Term};

@@ -19,7 +19,7 @@ pub(crate) struct Integrand {
     /// There are none if the graphs cancel.
     pub terms: Vec<Term>,
     /// The different prefactors of the terms. The first coefficient of each is 1.
-    pub prefactors: Vec<Prefactor>,
+    pub prefactors: Vec<Arc<Prefactor>>,
 }
 
 /// Lines count from 0, the legs first. The line `n` goes from its end `2n` to its end `2n + 1`.
@@ -117,7 +117,7 @@ impl Topology {
 impl Lines {
     /// The momentum that leaves a vertex by this end.
     pub fn leaving(&self, end: End) -> Vector {
-        self.momenta[usize::from(end / 2)] * if end % 2 == 0 { 1 } else { -1 }
+        self.momenta[usize::from(end / 2)] * if end.is_multiple_of(2) { 1 } else { -1 }
     }
 
     /// The internal line that this end belongs to.

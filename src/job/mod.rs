@@ -8,6 +8,7 @@
 mod actions;
 mod amplitudes;
 mod checkpoint;
+mod compute;
 mod control;
 mod excerpt;
 mod folder;
@@ -27,6 +28,7 @@ mod workload;
 mod writing;
 
 pub use amplitudes::{Amplitudes, Written};
+pub use compute::{Computation, Computed, Summary};
 pub use control::ControlFile;
 pub use excerpt::Excerpt;
 pub use folder::Folder;

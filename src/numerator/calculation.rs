@@ -16,8 +16,8 @@ use crate::diagram::End;
 use crate::error::Result;
 use crate::family::{self, Families, Kinematics, ScaleTest, Sum, Vector};
 use crate::integrand::{
-    Amplitude, Closing, CutTerm, Factor, IntegralTerm, Integrand, Label, Prefactor, Scalar, SpinSum,
-    Structure, Symbol, Tables, VertexRule,
+    Amplitude, Closing, CutTerm, Factor, IntegralTerm, Integrand, Label, Prefactor, Scalar,
+    SpinSum, Structure, Symbol, Tables, VertexRule,
 };
 
 /// The joints are numbered in these ranges. Those of the amplitude's own legs begin at 0.
@@ -129,7 +129,11 @@ fn invariants(amplitude: &Amplitude, closing: &[&Factor]) -> Vec<String> {
 impl Calculation {
     /// The amplitude's tables must have [absorbed](Tables::absorb) those of all its integrands. `trees`
     /// are its own integrands of the lowest order, and `statements` the factors of a user's projector.
-    pub fn new(amplitude: &Amplitude, trees: Vec<Integrand>, statements: &[Factor]) -> Result<Self> {
+    pub fn new(
+        amplitude: &Amplitude,
+        trees: Vec<Integrand>,
+        statements: &[Factor],
+    ) -> Result<Self> {
         let closing: Vec<&Factor> = match &amplitude.closing {
             Closing::Projector(factor) => vec![factor],
             Closing::Square(sums) => sums.iter().map(SpinSum::factor).collect(),
@@ -137,13 +141,18 @@ impl Calculation {
         };
         let symbols = &amplitude.tables.symbols;
         let is_square = matches!(amplitude.closing, Closing::Square(_));
-        let factor = |(place, factor): (usize, &&Factor)| ClosingFactor::new(factor, place, is_square);
+        let factor =
+            |(place, factor): (usize, &&Factor)| ClosingFactor::new(factor, place, is_square);
         let mut calculation = Self {
             families: amplitude.families.clone(),
             kinematics: amplitude.setting.kinematics.clone(),
             is_four_dimensional: amplitude.is_four_dimensional(),
             strips_color: amplitude.strips_color() || amplitude.color_basis().elements().eq(["1"]),
-            symbolics: Symbolics::new(invariants(amplitude, &closing), symbols.squares.clone(), amplitude.xi_power()?),
+            symbolics: Symbolics::new(
+                invariants(amplitude, &closing),
+                symbols.squares.clone(),
+                amplitude.xi_power()?,
+            ),
             closing: closing.iter().enumerate().map(factor).collect(),
             leg_joints: (0..amplitude.legs.momenta.len() as Joint).collect(),
             conjugates: Vec::new(),
@@ -155,14 +164,18 @@ impl Calculation {
                 calculation.leg_joints[partner] = CONJUGATE_LEGS + leg;
             }
             let unchanged = amplitude.color_basis().forward_element(&partners);
-            let dual = amplitude.color_dual(&unchanged.map(|color| (color, Scalar::number(1))).into_iter().collect())?;
+            let dual = amplitude.color_dual(
+                &unchanged.map(|color| (color, Scalar::number(1))).into_iter().collect(),
+            )?;
             calculation.conjugates.push(Conjugate { tree: None, duals: vec![dual] });
         } else if is_square {
             let conjugated = |structure: &Structure| Template::new(&structure.conjugated(symbols));
             calculation.conjugate_rules = RuleBook::with(&amplitude.tables, conjugated)?;
             for tree in trees {
                 let duals = tree.prefactors.iter().map(|prefactor| amplitude.color_dual(prefactor));
-                calculation.conjugates.push(Conjugate { duals: duals.collect::<Result<_>>()?, tree: Some(tree) });
+                calculation
+                    .conjugates
+                    .push(Conjugate { duals: duals.collect::<Result<_>>()?, tree: Some(tree) });
             }
         }
         Ok(calculation)
@@ -179,7 +192,13 @@ impl Calculation {
             for integral in 0..measure.integrals.len().max(1) {
                 for conjugate in 0..self.conjugates.len().max(1) {
                     let conjugate = Some(conjugate).filter(|_| !self.conjugates.is_empty());
-                    tasks.push(Task { integrand, rules, measure, integral: measure.integrals.get(integral), conjugate });
+                    tasks.push(Task {
+                        integrand,
+                        rules,
+                        measure,
+                        integral: measure.integrals.get(integral),
+                        conjugate,
+                    });
                 }
             }
         }
@@ -195,17 +214,25 @@ fn add_sites<'a>(
     joint: impl Fn(End) -> Joint,
     integral: Option<&IntegralTerm>,
 ) -> Vec<Choice> {
-    let shift = integral.map_or(Vec::new(), |term| term.integral.shift.iter().map(|(_, image)| image.vector).collect());
+    let shift = integral.map_or(Vec::new(), |term| {
+        term.integral.shift.iter().map(|(_, image)| image.vector).collect()
+    });
     let leaving = |end: End| match integrand.lines.leaving(end) {
         momentum if shift.is_empty() => momentum,
         momentum => momentum.shifted(&shift),
     };
-    let choice = |term: &crate::integrand::Term| Choice { picks: SmallVec::new(), number: term.number.clone(), prefactor: term.prefactor };
+    let choice = |term: &crate::integrand::Term| Choice {
+        picks: SmallVec::new(),
+        number: term.number.clone(),
+        prefactor: term.prefactor,
+    };
     let mut choices = Vec::from_iter(integrand.terms.iter().map(choice));
     for (vertex, ends) in integrand.topology.vertices.iter().enumerate() {
         let alternatives = integrand.rules_at(vertex);
         for (choice, term) in choices.iter_mut().zip(&integrand.terms) {
-            choice.picks.push(alternatives.partition_point(|&rule| rule < term.rules[vertex]) as u16);
+            choice
+                .picks
+                .push(alternatives.partition_point(|&rule| rule < term.rules[vertex]) as u16);
         }
         sites.push(Site {
             alternatives: alternatives.iter().map(|&rule| &rules.vertices[rule]).collect(),
@@ -216,12 +243,13 @@ fn add_sites<'a>(
     }
     for line in &integrand.lines.internal {
         let mut gauge_terms = integral.iter().flat_map(|term| &term.gauge_denominators);
-        let inverse_square = match gauge_terms.find(|gauge| gauge.line == usize::from(line.start / 2)) {
-            Some(gauge) => InverseSquare::InFamily { place: gauge.place, sign: gauge.sign },
-            None => InverseSquare::OfBridge,
-        };
+        let inverse_square =
+            match gauge_terms.find(|gauge| gauge.line == usize::from(line.start / 2)) {
+                Some(gauge) => InverseSquare::InFamily { place: gauge.place, sign: gauge.sign },
+                None => InverseSquare::OfBridge,
+            };
         sites.push(Site {
-            alternatives: smallvec![&rules.propagators[line.propagator]],
+            alternatives: vec![&rules.propagators[line.propagator]],
             joints: smallvec![joint(line.start), joint(line.start ^ 1)],
             momenta: smallvec![leaving(line.start)],
             inverse_square,
@@ -284,7 +312,13 @@ impl<'a> Calculator<'a> {
 
     /// Adds a task to the rows of its family, and returns by how many bytes those have grown. `watch`
     /// is told now and then how many bytes the task itself takes, and may end it.
-    pub fn add(&mut self, task: &Task<'a>, routing: &Routing, rows: &Rows, watch: &dyn Fn(usize) -> Result<()>) -> Result<usize> {
+    pub fn add(
+        &mut self,
+        task: &Task<'a>,
+        routing: &Routing,
+        rows: &Rows,
+        watch: &dyn Fn(usize) -> Result<()>,
+    ) -> Result<usize> {
         let calculation = self.calculation;
         let context = Context {
             kinematics: &calculation.kinematics,
@@ -311,22 +345,38 @@ impl<'a> Calculator<'a> {
     fn sites(&self, task: &Task<'a>) -> (Vec<Site<'a>>, Vec<Choice>) {
         let calculation = self.calculation;
         let is_leg = |end: End| task.integrand.topology.is_leg(end);
-        let own_joint = |end: End| if is_leg(end) { calculation.leg_joints[usize::from(end / 2)] } else { OWN_ENDS + Joint::from(end) };
+        let own_joint = |end: End| {
+            if is_leg(end) {
+                calculation.leg_joints[usize::from(end / 2)]
+            } else {
+                OWN_ENDS + Joint::from(end)
+            }
+        };
         let mut sites = Vec::new();
-        let mut choices = add_sites(&mut sites, task.integrand, task.rules, own_joint, task.integral);
+        let mut choices =
+            add_sites(&mut sites, task.integrand, task.rules, own_joint, task.integral);
         if let Some(tree) = self.conjugate_tree(task) {
-            let joint = |end: End| if is_leg(end) { CONJUGATE_LEGS + Joint::from(end / 2) } else { CONJUGATE_ENDS + Joint::from(end) };
+            let joint = |end: End| {
+                if is_leg(end) {
+                    CONJUGATE_LEGS + Joint::from(end / 2)
+                } else {
+                    CONJUGATE_ENDS + Joint::from(end)
+                }
+            };
             let of_tree = add_sites(&mut sites, tree, &calculation.conjugate_rules, joint, None);
             let both = |own: &Choice, theirs: &Choice| Choice {
                 picks: own.picks.iter().chain(&theirs.picks).copied().collect(),
                 number: own.number.times(&theirs.number.conj()),
                 prefactor: own.prefactor + theirs.prefactor * task.integrand.prefactors.len(),
             };
-            choices = choices.iter().flat_map(|own| of_tree.iter().map(|theirs| both(own, theirs))).collect();
+            choices = choices
+                .iter()
+                .flat_map(|own| of_tree.iter().map(|theirs| both(own, theirs)))
+                .collect();
         }
         for factor in &calculation.closing {
             sites.push(Site {
-                alternatives: smallvec![&factor.template],
+                alternatives: vec![&factor.template],
                 joints: factor.joints.clone(),
                 momenta: factor.momenta.clone(),
                 inverse_square: InverseSquare::OfBridge,
@@ -345,12 +395,15 @@ impl<'a> Calculator<'a> {
         let count = task.integrand.prefactors.len();
         let own: &Prefactor = &task.integrand.prefactors[number % count];
         let dual = task.conjugate.map(|place| &calculation.conjugates[place].duals[number / count]);
-        let addresses = [Some(own), dual].map(|prefactor| prefactor.map_or(0, |it| std::ptr::from_ref(it).addr()));
+        let addresses = [Some(own), dual]
+            .map(|prefactor| prefactor.map_or(0, |it| std::ptr::from_ref(it).addr()));
         remembered(prefactors, addresses, || {
             let mut sum = Value::ZERO;
             for (&color, coefficient) in own {
                 let factor = match dual {
-                    Some(dual) => dual.get(&color).map_or(Ok(Value::ZERO), |overlap| algebra.scalar(overlap))?,
+                    Some(dual) => dual
+                        .get(&color)
+                        .map_or(Ok(Value::ZERO), |overlap| algebra.scalar(overlap))?,
                     None if calculation.strips_color => Value::one(),
                     None => algebra.object(Object::Color(color), 1),
                 };
@@ -361,14 +414,25 @@ impl<'a> Calculator<'a> {
         })
     }
 
-    fn bridge_denominator(&self, momentum: Vector, squared_mass: &family::Polynomial) -> family::Polynomial {
+    fn bridge_denominator(
+        &self,
+        momentum: Vector,
+        squared_mass: &family::Polynomial,
+    ) -> family::Polynomial {
         &self.calculation.kinematics.square(momentum.external) - squared_mass
     }
 
-    fn times_bridge(&mut self, value: &Value, momentum: Vector, squared_mass: &family::Polynomial) -> Result<Value> {
+    fn times_bridge(
+        &mut self,
+        value: &Value,
+        momentum: Vector,
+        squared_mass: &family::Polynomial,
+    ) -> Result<Value> {
         let Self { calculation, algebra, bridges, .. } = self;
         let key = (momentum.external.abs(), std::ptr::from_ref(squared_mass).addr());
-        let bridge = remembered(bridges, key, || algebra.over(&(&calculation.kinematics.square(momentum.external) - squared_mass)))?;
+        let bridge = remembered(bridges, key, || {
+            algebra.over(&(&calculation.kinematics.square(momentum.external) - squared_mass))
+        })?;
         algebra.times(value, &bridge)
     }
 
@@ -379,7 +443,11 @@ impl<'a> Calculator<'a> {
         for (integrand, rules) in [(task.integrand, task.rules)].into_iter().chain(tree) {
             for line in &integrand.lines.internal {
                 if let Some(mass) = line.own_denominator {
-                    value = self.times_bridge(&value, integrand.lines.leaving(line.start), &rules.squared_masses[mass])?;
+                    value = self.times_bridge(
+                        &value,
+                        integrand.lines.leaving(line.start),
+                        &rules.squared_masses[mass],
+                    )?;
                 }
             }
         }
@@ -397,7 +465,9 @@ impl<'a> Calculator<'a> {
         }
         let Some(IntegralTerm { integral, .. }) = task.integral else { return Ok(value) };
         for (text, power) in &integral.divisors {
-            let divisor = remembered(&mut self.divisors, text.clone(), || self.algebra.over(&family::value(text)?))?;
+            let divisor = remembered(&mut self.divisors, text.clone(), || {
+                self.algebra.over(&family::value(text)?)
+            })?;
             for _ in 0..*power {
                 value = self.algebra.times(&value, &divisor)?;
             }
@@ -409,7 +479,12 @@ impl<'a> Calculator<'a> {
     }
 
     /// The value of a product of a network's variables. `numbers` has this thread's number for each.
-    fn monomial(&mut self, variables: &[Variable], numbers: &[u32], powers: &[(u16, i16)]) -> Result<Arc<Value>> {
+    fn monomial(
+        &mut self,
+        variables: &[Variable],
+        numbers: &[u32],
+        powers: &[(u16, i16)],
+    ) -> Result<Arc<Value>> {
         let algebra = &mut self.algebra;
         let key = powers.iter().map(|&(variable, power)| (numbers[usize::from(variable)], power));
         remembered(&mut self.monomials, key.collect(), || {
@@ -419,7 +494,9 @@ impl<'a> Calculator<'a> {
                     Variable::Kinematic(value) => algebra.kinematic(value)?,
                     Variable::Dimension => algebra.dimension()?,
                     Variable::Scalar(value) => algebra.scalar(value)?,
-                    Variable::Epsilon(momenta) => algebra.object(Object::Epsilon(momenta.clone()), 1),
+                    Variable::Epsilon(momenta) => {
+                        algebra.object(Object::Epsilon(momenta.clone()), 1)
+                    }
                 };
                 for _ in 0..power {
                     product = algebra.times(&product, &factor)?.collected();
@@ -430,31 +507,49 @@ impl<'a> Calculator<'a> {
     }
 
     /// The integral that a product of denominators in the numerator leaves. `None` if it vanishes.
-    fn integral(&mut self, task: &Task, family: Option<usize>, in_numerator: &[i16]) -> Option<Integral> {
+    fn integral(
+        &mut self,
+        task: &Task,
+        family: Option<usize>,
+        in_numerator: &[i16],
+    ) -> Option<Integral> {
         let cut = task.measure.cut.map(|cut| cut.loops);
         let Some((term, family)) = task.integral.zip(family) else {
             return Some(Integral { powers: SmallVec::new(), cut });
         };
-        let powers = term.integral.powers.iter().zip(in_numerator).map(|(&own, above)| own as i16 - above);
+        let powers =
+            term.integral.powers.iter().zip(in_numerator).map(|(&own, above)| own as i16 - above);
         let powers = SmallVec::<[i16; 16]>::from_iter(powers);
-        let sector = powers.iter().rev().fold(0, |sector, &power| sector << 1 | u128::from(power > 0));
+        let sector =
+            powers.iter().rev().fold(0, |sector, &power| sector << 1 | u128::from(power > 0));
         let Calculation { families, kinematics, .. } = self.calculation;
-        self.scales.has_scale(families, family, sector, kinematics).then_some(Integral { powers, cut })
+        self.scales
+            .has_scale(families, family, sector, kinematics)
+            .then_some(Integral { powers, cut })
     }
 
     /// What each rest of a numerator is multiplied out to, if it is needed, all over one denominator.
-    fn values_of_rests(&mut self, task: &Task, contracted: &Contracted, is_needed: &[bool]) -> Result<(Vec<Value>, Integer)> {
+    fn values_of_rests(
+        &mut self,
+        task: &Task,
+        contracted: &Contracted,
+        is_needed: &[bool],
+    ) -> Result<(Vec<Value>, Integer)> {
         let mut numbers = Vec::new();
         for variable in &contracted.variables {
             let next = self.variables.len() as u32;
             let known = self.variables.get(variable).copied();
-            numbers.push(known.unwrap_or_else(|| *self.variables.entry(variable.clone()).or_insert(next)));
+            numbers.push(
+                known.unwrap_or_else(|| *self.variables.entry(variable.clone()).or_insert(next)),
+            );
         }
         let measure = self.measure(task)?;
         let mut values = vec![Value::ZERO; is_needed.len()];
         let mut common = Integer::ONE;
         let mut of_outcome = (usize::MAX, Value::ZERO);
-        for (place, rest) in contracted.numerator.rests.iter().enumerate().filter(|&(place, _)| is_needed[place]) {
+        for (place, rest) in
+            contracted.numerator.rests.iter().enumerate().filter(|&(place, _)| is_needed[place])
+        {
             if of_outcome.0 != rest.outcome {
                 let outcome = &contracted.outcomes[rest.outcome];
                 let number = self.algebra.number(&outcome.number);
@@ -472,7 +567,13 @@ impl<'a> Calculator<'a> {
         Ok((values, common))
     }
 
-    fn accumulate(&mut self, task: &Task, contracted: &Contracted, routing: &Routing, rows: &Rows) -> Result<usize> {
+    fn accumulate(
+        &mut self,
+        task: &Task,
+        contracted: &Contracted,
+        routing: &Routing,
+        rows: &Rows,
+    ) -> Result<usize> {
         let numerator = &contracted.numerator;
         let name = task.integral.and_then(|term| term.integral.family.as_deref());
         let family = self.calculation.families.names().position(|own| Some(own) == name);
@@ -496,7 +597,10 @@ impl<'a> Calculator<'a> {
             let degree: i32 = group.powers.iter().map(|&power| i32::from(power)).sum();
             let factor = routing.scale.power(degree.min(0).unsigned_abs());
             let denominator = common.times(&routing.scale.power(degree.max(0).unsigned_abs()));
-            let terms = group.terms.iter().map(|(rest, coefficient)| (coefficient, &values[*rest as usize]));
+            let terms = group
+                .terms
+                .iter()
+                .map(|(rest, coefficient)| (coefficient, &values[*rest as usize]));
             bytes += rows.add(integral, [&factor, &denominator], terms);
         }
         Ok(bytes)

@@ -37,7 +37,10 @@ struct Array {
 
 impl Array {
     /// `entry` gets the value of each of these axes, which may be in any order.
-    fn new<const N: usize>(axes: [(Axis, usize); N], entry: impl Fn([usize; N]) -> Complex) -> Self {
+    fn new<const N: usize>(
+        axes: [(Axis, usize); N],
+        entry: impl Fn([usize; N]) -> Complex,
+    ) -> Self {
         let mut order: [usize; N] = std::array::from_fn(|place| place);
         order.sort_by_key(|&place| axes[place].0);
         let entry_at = |mut position: usize| {
@@ -61,21 +64,30 @@ impl Array {
         let mut offsets = vec![0];
         for &(axis, size) in axes {
             let place = self.axes.iter().position(|&(own, _)| own == axis);
-            let stride = place.map_or(0, |place| self.axes[place + 1..].iter().map(|(_, size)| size).product());
-            offsets = offsets.iter().flat_map(|offset| (0..size).map(move |value| offset + value * stride)).collect();
+            let stride = place
+                .map_or(0, |place| self.axes[place + 1..].iter().map(|(_, size)| size).product());
+            offsets = offsets
+                .iter()
+                .flat_map(|offset| (0..size).map(move |value| offset + value * stride))
+                .collect();
         }
         offsets
     }
 
     fn times(&self, other: &Self) -> Self {
-        let (summed, mut axes): (Vec<_>, Vec<_>) = self.axes.iter().partition(|axis| other.axes.contains(axis));
+        let (summed, mut axes): (Vec<_>, Vec<_>) =
+            self.axes.iter().copied().partition(|axis| other.axes.contains(axis));
         axes.extend(other.axes.iter().filter(|axis| !summed.contains(axis)));
         axes.sort_unstable();
         let pairs = Vec::from_iter(self.offsets(&summed).into_iter().zip(other.offsets(&summed)));
         let entry = |(own, theirs): (usize, usize)| {
-            pairs.iter().map(|&(left, right)| self.entries[own + left] * other.entries[theirs + right]).sum()
+            pairs
+                .iter()
+                .map(|&(left, right)| self.entries[own + left] * other.entries[theirs + right])
+                .sum()
         };
-        let entries = self.offsets(&axes).into_iter().zip(other.offsets(&axes)).map(entry).collect();
+        let entries =
+            self.offsets(&axes).into_iter().zip(other.offsets(&axes)).map(entry).collect();
         Self { axes, entries }
     }
 }
@@ -164,23 +176,33 @@ impl Placed<'_> {
     fn tensor(&self, tensor: &Tensor) -> Array {
         match *tensor {
             Tensor::Chain(legs, ref gammas) => self.chain(legs, gammas),
-            Tensor::Momentum(number, index) => {
-                Array::new([self.axis(index)], |[mu]| self.momenta[usize::from(number)][mu] * euclidean(mu))
-            }
+            Tensor::Momentum(number, index) => Array::new([self.axis(index)], |[mu]| {
+                self.momenta[usize::from(number)][mu] * euclidean(mu)
+            }),
             Tensor::Metric([mu, nu]) if mu == nu => Array::number(4.0.into()),
             Tensor::Metric(indices) => Array::new(indices.map(|index| self.axis(index)), delta),
             // In these components the tensor is −1 where its indices are in order.
-            Tensor::Epsilon(indices) => Array::new(indices.map(|index| self.axis(index)), |values| {
-                let are_distinct = (0..4).all(|value| values.contains(&value));
-                Complex::from(if !are_distinct { 0.0 } else if is_odd(&values) { 1.0 } else { -1.0 })
-            }),
+            Tensor::Epsilon(indices) => {
+                Array::new(indices.map(|index| self.axis(index)), |values| {
+                    let are_distinct = (0..4).all(|value| values.contains(&value));
+                    Complex::from(if !are_distinct {
+                        0.0
+                    } else if is_odd(&values) {
+                        1.0
+                    } else {
+                        -1.0
+                    })
+                })
+            }
         }
     }
 
     fn array(&self, structure: &Structure) -> Result<Array> {
         let mut sum = Array { axes: Vec::new(), entries: Vec::new() };
         for (tensors, coefficient) in structure.terms() {
-            let product = tensors.iter().fold(Array::number(Complex::ONE), |product, tensor| product.times(&self.tensor(tensor)));
+            let product = tensors.iter().fold(Array::number(Complex::ONE), |product, tensor| {
+                product.times(&self.tensor(tensor))
+            });
             add_multiple(&mut sum.entries, &product.entries, value_of(coefficient)?);
             sum.axes = product.axes;
         }
@@ -198,10 +220,12 @@ fn wave_function(states: &LegStates, end: End, is_row: bool) -> Array {
             let spinors = if is_row { rows } else { columns };
             Array::new([state, (Axis::Spinor(end), 4)], |[spin, entry]| spinors[spin][entry])
         }
-        LegStates::Vector(vectors) => Array::new([state, mu], |[state, mu]| vectors[state][mu] * euclidean(mu)),
-        LegStates::SpinTwo(tensors) => {
-            Array::new([state, mu, nu], |[state, mu, nu]| tensors[state][mu][nu] * euclidean(mu) * euclidean(nu))
+        LegStates::Vector(vectors) => {
+            Array::new([state, mu], |[state, mu]| vectors[state][mu] * euclidean(mu))
         }
+        LegStates::SpinTwo(tensors) => Array::new([state, mu, nu], |[state, mu, nu]| {
+            tensors[state][mu][nu] * euclidean(mu) * euclidean(nu)
+        }),
     }
 }
 
@@ -225,19 +249,29 @@ impl Tree<'_> {
     }
 
     fn placed<'e>(&self, ends: &'e [End]) -> Placed<'e> {
-        Placed { ends, momenta: ends.iter().map(|&end| self.components(self.integrand.lines.leaving(end))).collect() }
+        Placed {
+            ends,
+            momenta: ends
+                .iter()
+                .map(|&end| self.components(self.integrand.lines.leaving(end)))
+                .collect(),
+        }
     }
 
     fn propagator(&self, end: End) -> Result<Array> {
         let (tables, line) = (&self.amplitude.tables, self.integrand.lines.line_of(end));
         let ends = [line.start, line.start ^ 1];
         let placed = self.placed(&ends);
-        let squared_mass = line.own_denominator.and_then(|mass| tables.symbols.squared_masses[mass].constant()?.to_f64());
-        let denominator = Point::product(placed.momenta[0], placed.momenta[0]) - squared_mass.unwrap_or(0.0);
+        let squared_mass = line
+            .own_denominator
+            .and_then(|mass| tables.symbols.squared_masses[mass].constant()?.to_f64());
+        let denominator =
+            Point::product(placed.momenta[0], placed.momenta[0]) - squared_mass.unwrap_or(0.0);
         if denominator == 0.0 {
             return Err(Error::input("a denominator is zero at this point"));
         }
-        let numerator = tables.propagators.numerators[line.propagator].structure.truncated_in_gauge(Some(0));
+        let numerator =
+            tables.propagators.numerators[line.propagator].structure.truncated_in_gauge(Some(0));
         Ok(placed.array(&numerator)?.times(&Array::number(denominator.recip().into())))
     }
 
@@ -248,8 +282,14 @@ impl Tree<'_> {
         let mut array = self.placed(ends).array(structure)?;
         for (leg, &end) in (0..).zip(ends) {
             if self.integrand.topology.is_leg(end) {
-                let is_row = structure.atoms().any(|tensor| matches!(tensor, Tensor::Chain([row, _], _) if *row == leg));
-                array = array.times(&wave_function(&self.point.states[usize::from(end / 2)], end, is_row));
+                let is_row = structure
+                    .atoms()
+                    .any(|tensor| matches!(tensor, Tensor::Chain([row, _], _) if *row == leg));
+                array = array.times(&wave_function(
+                    &self.point.states[usize::from(end / 2)],
+                    end,
+                    is_row,
+                ));
             } else if end % 2 == 0 {
                 array = array.times(&self.propagator(end)?);
             }
@@ -259,7 +299,12 @@ impl Tree<'_> {
 }
 
 impl HelicityAmplitudes {
-    pub fn add_integrand(&mut self, amplitude: &Amplitude, point: &Point, integrand: &Integrand) -> Result<()> {
+    pub fn add_integrand(
+        &mut self,
+        amplitude: &Amplitude,
+        point: &Point,
+        integrand: &Integrand,
+    ) -> Result<()> {
         let tree = Tree { amplitude, point, integrand };
         let mut vertices = BTreeMap::new();
         for vertex in 0..integrand.topology.vertices.len() {
@@ -273,7 +318,11 @@ impl HelicityAmplitudes {
                 product = product.times(&vertices[&(vertex, term.rules[vertex])]);
             }
             for (&color, coefficient) in &*integrand.prefactors[term.prefactor] {
-                add_multiple(self.0.entry(color).or_default(), &product.entries, value_of(coefficient)?);
+                add_multiple(
+                    self.0.entry(color).or_default(),
+                    &product.entries,
+                    value_of(coefficient)?,
+                );
             }
         }
         Ok(())
@@ -291,7 +340,10 @@ impl HelicityAmplitudes {
         for (&own, own_values) in &self.0 {
             for (&conjugate, conjugate_values) in &self.0 {
                 if let Some(overlap) = amplitude.color_basis().overlap(own, conjugate)? {
-                    let products = own_values.iter().zip(conjugate_values).map(|(own, theirs)| own * theirs.conj());
+                    let products = own_values
+                        .iter()
+                        .zip(conjugate_values)
+                        .map(|(own, theirs)| own * theirs.conj());
                     total += products.sum::<Complex>() * value_of(&Scalar::of_color(&overlap))?;
                 }
             }

@@ -23,7 +23,7 @@ pub(super) enum InverseSquare {
 #[derive(Default)]
 pub(super) struct Site<'a> {
     /// The rules among which the terms of the integrand choose here.
-    pub alternatives: SmallVec<[&'a Template; 3]>,
+    pub alternatives: Vec<&'a Template>,
     /// What the legs and the momenta of those rules are.
     pub joints: SmallVec<[Joint; 4]>,
     pub momenta: SmallVec<[Vector; 4]>,
@@ -97,7 +97,9 @@ pub(super) fn networks<'a>(sites: &'a [Site<'a>], mut choices: Vec<Choice>) -> V
                     network.nodes.push(Node { site: place, alternatives: alternatives.clone() });
                 }
             }
-            None => networks = networks.iter().flat_map(|network| network.split_at(place)).collect(),
+            None => {
+                networks = networks.iter().flat_map(|network| network.split_at(place)).collect()
+            }
         }
     }
     networks
@@ -112,7 +114,9 @@ impl<'a> Network<'a> {
             let choices = Vec::from_iter(choices.cloned());
             for pieces in template.variants.iter().filter(|_| !choices.is_empty()) {
                 let mut nodes = self.nodes.clone();
-                nodes.extend(pieces.iter().map(|piece| Node { site, alternatives: [piece][..].into() }));
+                nodes.extend(
+                    pieces.iter().map(|piece| Node { site, alternatives: [piece][..].into() }),
+                );
                 networks.push(Self { sites: self.sites, nodes, choices: choices.clone() });
             }
         }

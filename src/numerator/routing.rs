@@ -49,16 +49,26 @@ impl CrossedFamily<'_> {
         let place = names.products().iter().position(|product| *product == pair);
         self.values[place.expect("each product has a value")].replaced(|monomial| {
             let (momenta, invariants) = self.family.factors(monomial);
-            let image = |name: &String| Some(self.images[names.external.iter().position(|own| own == name)?]);
-            let product = self.kinematics.product(image(momenta.first()?)?, image(momenta.get(1)?)?);
-            Some(product * family::Polynomial::term(invariants.into_iter().cloned().collect(), BigRational::whole(1)))
+            let image = |name: &String| {
+                Some(self.images[names.external.iter().position(|own| own == name)?])
+            };
+            let product =
+                self.kinematics.product(image(momenta.first()?)?, image(momenta.get(1)?)?);
+            Some(
+                product
+                    * family::Polynomial::term(
+                        invariants.into_iter().cloned().collect(),
+                        BigRational::whole(1),
+                    ),
+            )
         })
     }
 
     /// The products of a loop momentum with the graphs' external momenta, and then with the loop momenta.
     fn row(&self, own: &String) -> Vec<family::Polynomial> {
         let names = &self.family.names;
-        let with_external = Vec::from_iter(names.external.iter().map(|other| self.own_product(own, other)));
+        let with_external =
+            Vec::from_iter(names.external.iter().map(|other| self.own_product(own, other)));
         let mut row = Vec::new();
         for image in &self.inverse_images {
             let mut product = family::Polynomial::default();
@@ -134,7 +144,10 @@ impl Routing {
 
     /// A momentum's coefficients that are not 0, by their places in the basis.
     pub(super) fn coordinates(&self, momentum: Vector) -> SmallVec<[(usize, i64); 8]> {
-        let loops = momentum.loops.terms().map(|(place, factor)| (self.names.external.len() + place, factor));
+        let loops = momentum
+            .loops
+            .terms()
+            .map(|(place, factor)| (self.names.external.len() + place, factor));
         momentum.external.terms().chain(loops).collect()
     }
 
@@ -145,7 +158,7 @@ impl Routing {
 
     /// The coefficient of each column in the product of two momenta.
     pub(super) fn product(&self, one: Vector, other: Vector) -> SmallVec<[Integer; 24]> {
-        let mut sum = SmallVec::from_elem(Integer::ZERO, self.columns.len());
+        let mut sum = SmallVec::<[Integer; 24]>::from_elem(Integer::ZERO, self.columns.len());
         let others = self.coordinates(other);
         for (row, row_factor) in self.coordinates(one) {
             for &(column, factor) in &others {

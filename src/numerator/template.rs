@@ -58,14 +58,18 @@ pub(super) fn as_multiples(numbers: &[&Number]) -> (Number, Vec<Option<i64>>) {
         }
         let ratio = Some(number / first).filter(|ratio| ratio.im.is_zero())?.re;
         let (top, bottom) = (ratio.numer().to_i64()?, ratio.denom().to_i64()?);
-        if top.unsigned_abs() > MOST_NUMBER as u64 || bottom > MOST_NUMBER || common.lcm(&bottom) > 64 {
+        if top.unsigned_abs() > MOST_NUMBER as u64
+            || bottom > MOST_NUMBER
+            || common.lcm(&bottom) > 64
+        {
             return None;
         }
         common = common.lcm(&bottom);
         Some((top, bottom))
     };
     let ratios = Vec::from_iter(numbers.iter().map(|number| ratio_of(number)));
-    let multiples = ratios.into_iter().map(|ratio| ratio.map(|(top, bottom)| top * (common / bottom)));
+    let multiples =
+        ratios.into_iter().map(|ratio| ratio.map(|(top, bottom)| top * (common / bottom)));
     let scale = if common == 1 { first.clone() } else { first.times(&fraction(1, common)) };
     (scale, multiples.collect())
 }
@@ -87,7 +91,9 @@ impl Product {
         };
         for tensor in tensors {
             match *tensor {
-                Tensor::Chain(ends, ref gammas) => chains.push((ends, gammas.iter().map(slot).collect())),
+                Tensor::Chain(ends, ref gammas) => {
+                    chains.push((ends, gammas.iter().map(slot).collect()))
+                }
                 Tensor::Momentum(number, index) => {
                     term.links.push([Slot::Momentum([(number, 1)][..].into()), Slot::Index(index)]);
                 }
@@ -103,7 +109,8 @@ impl Product {
     /// Makes one chain of two where the column of one is the row of the other.
     fn join_chains(&mut self) {
         let count = self.chains.len();
-        for (left, right) in (0..count).flat_map(|left| (0..count).map(move |right| (left, right))) {
+        for (left, right) in (0..count).flat_map(|left| (0..count).map(move |right| (left, right)))
+        {
             if left != right && self.chains[left].0[1] == self.chains[right].0[0] {
                 let ([_, column], gammas) = self.chains[right].clone();
                 self.chains[left].0[1] = column;
@@ -124,17 +131,25 @@ impl Product {
     /// Takes in a term that differs only in its one momentum, as g p₁ takes in −g p₂. A triple
     /// vertex of vectors then has three terms, and its momenta are never multiplied out.
     fn absorb(&mut self, other: &Self) -> bool {
-        let Some(place) = self.only_momentum().filter(|&own| other.only_momentum() == Some(own)) else {
+        let Some(place) = self.only_momentum().filter(|&own| other.only_momentum() == Some(own))
+        else {
             return false;
         };
         let (coefficient, rest) = other.term.number.div_rem(&self.term.number);
         let mut alike = other.term.clone();
         alike.number = self.term.number;
-        let theirs = std::mem::replace(&mut alike.links[place][0], self.term.links[place][0].clone());
-        if rest != 0 || coefficient.abs() > MOST_COEFFICIENT || alike != self.term || other.chains != self.chains {
+        let theirs =
+            std::mem::replace(&mut alike.links[place][0], self.term.links[place][0].clone());
+        if rest != 0
+            || coefficient.abs() > MOST_COEFFICIENT
+            || alike != self.term
+            || other.chains != self.chains
+        {
             return false;
         }
-        if let (Slot::Momentum(own), Slot::Momentum(theirs)) = (&mut self.term.links[place][0], theirs) {
+        if let (Slot::Momentum(own), Slot::Momentum(theirs)) =
+            (&mut self.term.links[place][0], theirs)
+        {
             own.extend(theirs.iter().map(|&(number, factor)| (number, factor * coefficient)));
         }
         true
@@ -146,9 +161,11 @@ impl Product {
             |link: &[Slot; 2]| matches!(link, [Slot::Momentum(_), Slot::Index(Index::Summed(_))]);
         while let Some(place) = self.term.links.iter().position(is_summed_momentum) {
             let [momentum, index] = self.term.links.remove(place);
-            let in_chains = self.chains.iter_mut().flat_map(|(_, gammas)| gammas.iter_mut().flatten());
+            let in_chains =
+                self.chains.iter_mut().flat_map(|(_, gammas)| gammas.iter_mut().flatten());
             let in_links = self.term.links.iter_mut().flatten();
-            let mut slots = in_links.chain(self.term.epsilons.iter_mut().flatten()).chain(in_chains);
+            let mut slots =
+                in_links.chain(self.term.epsilons.iter_mut().flatten()).chain(in_chains);
             if let Some(other) = slots.find(|slot| **slot == index) {
                 *other = momentum;
             }
@@ -177,7 +194,8 @@ impl Template {
         for ((tensors, coefficient), multiple) in structure.terms().zip(multiples) {
             let number = multiple.unwrap_or(1);
             let scalar = coefficient.scaled(&scale.times(&fraction(number, 1)).inv());
-            let product = Product::new(tensors, number, Some(scalar).filter(|it| *it != Scalar::number(1)));
+            let product =
+                Product::new(tensors, number, Some(scalar).filter(|it| *it != Scalar::number(1)));
             if !products.iter_mut().any(|earlier| earlier.absorb(&product)) {
                 products.push(product);
             }

@@ -9,7 +9,8 @@ use clap::{Args, Parser, Subcommand};
 use crate::families::Program;
 use crate::options::{
     BatchOptions, ColorOptions, FamilyOptions, IntegrandOptions, KinematicsOptions, LoadingOptions,
-    MergeOptions, OutputOptions, ProcessOptions, ThreadOptions, WorkloadOptions, heading,
+    MergeOptions, OutputOptions, ProcessOptions, ResultOptions, ThreadOptions, WorkloadOptions,
+    heading,
 };
 
 /// DIANA reads the version after the first `qgraf` on the screen, and needs a 3 there.
@@ -45,6 +46,8 @@ pub enum Command {
     Qgraf(Box<QgrafArgs>),
     /// Find the integral families of a process
     Families(Box<FamiliesArgs>),
+    /// Work out the amplitude of a process, as scalar integrals with exact coefficients
+    Compute(Box<ComputeArgs>),
     /// Write a FORM program for the amplitude of a process
     Amplitudes(Box<AmplitudesArgs>),
     /// Export the distinct colour networks of a process, for color.h
@@ -246,4 +249,20 @@ pub struct SlurmArgs {
     /// The run, as `grc` would take it
     #[arg(last = true, value_name = "GRC-ARGUMENT", help_heading = "Process")]
     pub arguments: Vec<String>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = heading::OUTPUT)]
+pub struct ComputeArgs {
+    /// The folder for the result
+    #[arg(short, long, value_name = "FOLDER", default_value = "computed")]
+    pub output: PathBuf,
+    #[command(flatten)]
+    pub result: ResultOptions,
+    #[command(flatten)]
+    pub workload: WorkloadOptions,
+    #[command(flatten)]
+    pub integrand: IntegrandOptions,
+    #[command(flatten)]
+    pub verbosity: Verbosity,
 }

@@ -238,7 +238,7 @@ impl ProgressMeter {
 
     fn text(&self, Progress { graphs, fraction }: Progress, first_graphs: u64) -> String {
         let seconds = self.began.elapsed().as_secs_f64();
-        let new_graphs = (graphs - first_graphs) as f64;
+        let new_graphs = graphs.saturating_sub(first_graphs) as f64;
         let rate = (new_graphs / seconds) as u64;
         let mut text = format!("{} graphs, {} a second", HumanCount(graphs), HumanCount(rate));
         if let Some(fraction) = fraction {

@@ -77,6 +77,16 @@ const SUBCOMMANDS: &[Page] = &[
 `grc families --help` adds selections, UFO cards and colour."#,
     },
     Page {
+        subcommand: "compute",
+        first_flags: "file model process loops order filter exclude cut opi project square at \
+            xi_power flavors legs mass families output format overwrite",
+        unoffered_flags: "topologies symmetrize expand color rules",
+        examples: r#"Example:
+  grc compute --model qed --process "e- A -> e- A" --square -o compton
+
+`grc compute --help` adds selections, UFO cards, crossings and large jobs."#,
+    },
+    Page {
         subcommand: "amplitudes",
         first_flags: "file model process loops order filter exclude cut opi project square at \
             xi_power flavors color_basis legs mass families output split overwrite",

@@ -5,6 +5,7 @@
 
 mod amplitudes;
 mod args;
+mod compute;
 mod console;
 mod drawing;
 mod families;
@@ -54,6 +55,7 @@ fn run(cli: Cli, program: Option<PathBuf>) -> Result<()> {
         Some(Command::Models(args)) => models::run(&args),
         Some(Command::Qgraf(args)) => qgraf::run(&args),
         Some(Command::Families(args)) => families::run(&args),
+        Some(Command::Compute(args)) => compute::run(&args),
         Some(Command::Amplitudes(args)) => amplitudes::run(&args),
         Some(Command::Networks(args)) => networks::run(&args),
         Some(Command::Merge(args)) => merge::run(&args),

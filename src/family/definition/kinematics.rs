@@ -217,9 +217,12 @@ impl Kinematics {
         })
     }
 
+    pub fn product(&self, one: Sum, other: Sum) -> Polynomial {
+        self.reduced(&(self.polynomial(one) * self.polynomial(other)))
+    }
+
     pub fn square(&self, momentum: Sum) -> Polynomial {
-        let momentum = self.polynomial(momentum);
-        self.reduced(&(&momentum * &momentum))
+        self.product(momentum, momentum)
     }
 
     /// Whether the square vanishes.

@@ -24,6 +24,7 @@ pub(crate) use embedding::Pattern;
 pub(crate) use invariants::declare;
 pub(crate) use lines::{Lines, MOST_PATTERNS, Masses};
 pub(crate) use poles::Poles;
+pub(crate) use scale::ScaleTest;
 pub(crate) use setting::{Setting, off_shell_legs};
 pub(crate) use squares::{squared_mass, value};
 pub(crate) use target::Target;

@@ -2,6 +2,7 @@
 
 pub(super) mod crossings;
 pub(super) mod json;
+pub(crate) mod kira_job;
 mod reducers;
 
 use std::str::FromStr;

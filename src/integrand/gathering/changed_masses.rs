@@ -91,6 +91,17 @@ impl ChangedMasses {
             self.has_kept_coupling |= self.leg_with(vertex, Change::MadeMassless).is_some()
                 && model.legs(vertex).any(|leg| leg.twice_spin() == Some(0) && !leg.is_ghost());
         }
+        self.verdict(model)
+    }
+
+    /// Takes over what was seen in other graphs, and fails if all of them together depend on the gauge.
+    pub fn absorb(&mut self, other: &Self, model: &Model) -> Result<()> {
+        self.exposed = self.exposed.or(other.exposed);
+        self.has_kept_coupling |= other.has_kept_coupling;
+        self.verdict(model)
+    }
+
+    fn verdict(&self, model: &Model) -> Result<()> {
         match self.exposed {
             Some(particle) if self.has_kept_coupling => {
                 Err(refusal(model, particle, "massless, but its couplings keep the mass"))

@@ -181,6 +181,12 @@ impl Flavors {
         Ok(weights)
     }
 
+    pub(super) fn absorb(&mut self, other: &Self) {
+        for (own, theirs) in self.sets.iter_mut().zip(&other.sets) {
+            own.occurs |= theirs.occurs;
+        }
+    }
+
     /// A note for each symbol that has had no loop to count.
     pub fn notes(&self) -> impl Iterator<Item = String> {
         let idle = self.sets.iter().filter(|set| !set.occurs);

@@ -6,7 +6,6 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use num_rational::BigRational;
 use rustc_hash::FxHashMap;
 
 use super::flow::Flow;
@@ -126,7 +125,7 @@ impl Gatherer {
         });
         group.graphs.push(graph.number);
         let sign = if flow.is_negative { -1 } else { 1 };
-        let factor = BigRational::new(sign.into(), diagram.sfactor.unsigned_abs().into());
+        let symmetry_factor = sign * diagram.sfactor.abs();
         let earlier_choices = group.choices.len();
         for color in colors.iter().filter(|color| !color.terms().is_empty()) {
             let tensors = parts.iter().zip(color.choice());
@@ -136,7 +135,7 @@ impl Gatherer {
                 couplings.extend(&flavor_weights);
                 couplings.sort_unstable();
                 let rules = chosen.iter().map(|part| part.rule).collect();
-                group.choices.entry(rules).or_default().add(color, couplings, &factor);
+                group.choices.entry(rules).or_default().add(color, couplings, symmetry_factor);
             });
         }
         self.choices += group.choices.len() - earlier_choices;
@@ -161,23 +160,24 @@ impl Gatherer {
         group: Group,
     ) -> Integrand {
         let mut terms = Vec::new();
+        let mut prefactors = Vec::new();
         let mut places = FxHashMap::default();
         for (rules, sum) in group.choices {
-            if let Some((number, prefactor)) = self.multiplier.multiply_out(&sum, tables) {
-                let next = places.len();
-                let prefactor = *places.entry(prefactor).or_insert(next);
-                terms.push(Term { rules, number, prefactor });
+            if let Some((number, prefactor)) = self.multiplier.multiply_out(sum, tables) {
+                let place = *places.entry(Arc::as_ptr(&prefactor)).or_insert_with(|| {
+                    prefactors.push(prefactor);
+                    prefactors.len() - 1
+                });
+                terms.push(Term { rules, number, prefactor: place });
             }
         }
-        let mut prefactors = Vec::from_iter(places);
-        prefactors.sort_by_key(|&(_, place)| place);
         Integrand {
             graphs: group.graphs,
             topology: topology.clone(),
             lines,
             momentum_names: group.momentum_names,
             terms,
-            prefactors: prefactors.into_iter().map(|(prefactor, _)| prefactor).collect(),
+            prefactors,
         }
     }
 }

@@ -1,57 +1,73 @@
 //! What a choice of rules is multiplied by: the graphs' factors, their couplings and their colour.
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
-use std::rc::Rc;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
 
-use num_rational::BigRational;
+use num_rational::{BigRational, Ratio};
 use num_traits::One;
-use rustc_hash::FxHashMap;
 
 use super::tables::Tables;
-use crate::algebra::{Coefficient, Number};
-use crate::colour::{self, Invariant};
+use crate::algebra::Number;
+use crate::cache::BoundedCache;
+use crate::colour;
 use crate::integrand::rules::{Scalar, Symbol};
 use crate::integrand::value::Prefactor;
 
-/// Bounds the memory for products of couplings.
-const MOST_PRODUCTS: usize = 1 << 14;
+/// Bounds the memory of each list of results that are remembered.
+const MOST_KNOWN: usize = 1 << 14;
 
-/// A prefactor before it is multiplied out, by the names of its colour networks.
-#[derive(Default)]
-pub(super) struct PrefactorSum(BTreeMap<String, ColoredSum>);
+/// A prefactor before it is multiplied out: for each colour factor, a sum of products of couplings.
+/// Each product is a sorted list of places in the table of couplings.
+#[derive(Default, PartialEq, Eq, Hash)]
+pub(super) struct PrefactorSum(BTreeMap<ColorKey, BTreeMap<Vec<usize>, Ratio<i128>>>);
 
-/// A colour factor times a sum of products of couplings.
-struct ColoredSum {
-    color: colour::Structure,
-    /// Each product is a sorted list of places in the table of couplings.
-    products: BTreeMap<Vec<usize>, BigRational>,
+/// A colour factor, which is told from others by the name of its network.
+struct ColorKey(colour::Structure);
+
+impl PartialEq for ColorKey {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for ColorKey {}
+
+impl PartialOrd for ColorKey {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Ord for ColorKey {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.0.network().cmp(other.0.network())
+    }
+}
+
+impl Hash for ColorKey {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.0.network().hash(hasher);
+    }
 }
 
 impl PrefactorSum {
-    pub fn add(&mut self, color: &colour::Structure, couplings: Vec<usize>, factor: &BigRational) {
-        let sum = self
-            .0
-            .entry(color.network().to_owned())
-            .or_insert_with(|| ColoredSum { color: color.clone(), products: BTreeMap::new() });
-        sum.products.entry(couplings).or_default().increase(factor);
+    /// `symmetry_factor` is what the graph is divided by, with its sign.
+    pub fn add(&mut self, color: &colour::Structure, couplings: Vec<usize>, symmetry_factor: i64) {
+        let products = self.0.entry(ColorKey(color.clone())).or_default();
+        *products.entry(couplings).or_default() += Ratio::new(1, symmetry_factor.into());
     }
 }
 
 /// The coefficient of one element of the colour basis: in Casimirs if it has that form, and else in N.
 fn color_factor(color: &colour::Structure, term: &colour::Term) -> Scalar {
-    let in_n = |(power, top, bottom): (i32, i128, i128)| {
-        let powers = [(Invariant::N, power), (Invariant::TF, term.factor.power_of_tf())];
-        (BigRational::new(top.into(), bottom.into()), powers.into())
-    };
-    let monomials = match color.invariants() {
-        Some(monomials) => monomials.clone(),
-        None => term.factor.coefficients().map(in_n).collect(),
-    };
+    let Some(monomials) = color.invariants() else { return Scalar::of_color(&term.factor) };
     let phase = if term.factor.is_imaginary() { Number::i() } else { Number::one() };
     let mut factor = Scalar::default();
     for (number, powers) in monomials {
-        let mut monomial = Scalar::from(Number::from(number));
-        for (invariant, power) in powers {
+        let mut monomial = Scalar::from(Number::from(number.clone()));
+        for (&invariant, &power) in powers {
             monomial = monomial * Scalar::power_of(Symbol::Color(invariant), power);
         }
         factor.add_multiple(&monomial, &phase);
@@ -59,43 +75,54 @@ fn color_factor(color: &colour::Structure, term: &colour::Term) -> Scalar {
     factor
 }
 
-/// Multiplies prefactors out, and remembers the products of couplings that this takes.
+/// A number, and a prefactor whose first coefficient is 1, so that proportional sums share it.
+type Normalized = (Number, Arc<Prefactor>);
+
+/// Multiplies prefactors out. Most recur, so the results are remembered.
 #[derive(Default)]
 pub(super) struct Multiplier {
-    products: FxHashMap<Vec<usize>, Rc<Scalar>>,
+    products: BoundedCache<Vec<usize>, Arc<Scalar>, MOST_KNOWN>,
+    sums: BoundedCache<PrefactorSum, Option<Normalized>, MOST_KNOWN>,
+    /// Equal prefactors share their memory.
+    prefactors: BoundedCache<Arc<Prefactor>, Arc<Prefactor>, MOST_KNOWN>,
 }
 
 impl Multiplier {
-    fn product(&mut self, places: &[usize], couplings: &[Scalar]) -> Rc<Scalar> {
+    fn product(&mut self, places: &[usize], couplings: &[Scalar]) -> Arc<Scalar> {
         if let Some(known) = self.products.get(places) {
             return known.clone();
         }
-        let product = Rc::new(match places.split_last() {
+        let product = Arc::new(match places.split_last() {
             Some((&last, others)) => &*self.product(others, couplings) * &couplings[last],
             None => Scalar::number(1),
         });
-        if self.products.len() == MOST_PRODUCTS {
-            self.products.clear();
-        }
         self.products.insert(places.to_vec(), product.clone());
         product
     }
 
-    /// A number, and a prefactor whose first coefficient is 1, so that proportional sums share it.
     /// `None` if the sum vanishes.
-    pub fn multiply_out(
-        &mut self,
-        sum: &PrefactorSum,
-        tables: &mut Tables,
-    ) -> Option<(Number, Prefactor)> {
+    pub fn multiply_out(&mut self, sum: PrefactorSum, tables: &mut Tables) -> Option<Normalized> {
+        if let Some(known) = self.sums.get(&sum) {
+            return known.clone();
+        }
+        let normalized = self.normalize(&sum, tables);
+        self.sums.insert(sum, normalized.clone());
+        normalized
+    }
+
+    fn normalize(&mut self, sum: &PrefactorSum, tables: &mut Tables) -> Option<Normalized> {
         let mut prefactor = Prefactor::new();
-        for ColoredSum { color, products } in sum.0.values() {
+        for (ColorKey(color), products) in &sum.0 {
             let mut couplings = Scalar::default();
             for (places, factor) in products {
                 let product = self.product(places, &tables.vertices.couplings);
-                couplings.add_multiple(&product, &factor.clone().into());
+                couplings.add_multiple(
+                    &product,
+                    &BigRational::new((*factor.numer()).into(), (*factor.denom()).into()).into(),
+                );
             }
             tables.has_color_in_n |= color.invariants().is_none() && !couplings.is_zero();
+            tables.has_color_in_casimirs |= color.invariants().is_some() && !couplings.is_zero();
             for term in color.terms() {
                 *prefactor.entry(term.basis).or_default() +=
                     &(&couplings * &color_factor(color, term));
@@ -108,6 +135,6 @@ impl Multiplier {
         for coefficient in prefactor.values_mut() {
             *coefficient = coefficient.scaled(&inverse);
         }
-        Some((number, prefactor))
+        Some((number, self.prefactors.get_or_insert_with(prefactor.into(), Arc::clone).clone()))
     }
 }

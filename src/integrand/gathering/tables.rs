@@ -22,6 +22,7 @@ pub(crate) struct Tables<'a> {
     pub colors: BTreeSet<usize>,
     /// Whether a colour factor is in N, for want of its form in Casimirs.
     pub has_color_in_n: bool,
+    pub has_color_in_casimirs: bool,
     /// Whether a graph is right only in Feynman gauge or in unitary gauge.
     pub needs_fixed_gauge: bool,
     pub(super) changed_masses: ChangedMasses,
@@ -46,8 +47,25 @@ impl<'a> Tables<'a> {
             flavors,
             colors: BTreeSet::new(),
             has_color_in_n: false,
+            has_color_in_casimirs: false,
             needs_fixed_gauge: process.request.cut.is_some(),
             changed_masses: ChangedMasses::new(process, are_numbers)?,
         })
+    }
+
+    /// Takes over what other tables of the same amplitude have learnt about it, though not their rules.
+    pub fn absorb(&mut self, other: &Self) -> Result<()> {
+        for (symbol, formula) in &other.symbols.used {
+            let known = self.symbols.used.entry(symbol.clone()).or_default();
+            *known = known.take().or(formula.clone());
+        }
+        self.symbols.squares.extend(other.symbols.squares.clone());
+        self.vertices.has_sigma |= other.vertices.has_sigma;
+        self.flavors.absorb(&other.flavors);
+        self.colors.extend(&other.colors);
+        self.has_color_in_n |= other.has_color_in_n;
+        self.has_color_in_casimirs |= other.has_color_in_casimirs;
+        self.needs_fixed_gauge |= other.needs_fixed_gauge;
+        self.changed_masses.absorb(&other.changed_masses, self.symbols.process.model())
     }
 }

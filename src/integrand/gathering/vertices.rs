@@ -4,13 +4,13 @@
 
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use num_traits::One;
 use rustc_hash::FxHashMap;
 
 use crate::algebra::Number;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::integrand::rules::{
     Rule, RuleReader, Scalar, Structure, Symbol, Symbols, spinor_pairs, title, twice_spin,
 };
@@ -28,12 +28,27 @@ pub(super) struct Part {
 }
 
 /// For each colour tensor of a vertex, the parts that it is multiplied by.
-pub(super) type Parts = Rc<[Vec<Part>]>;
+pub(super) type Parts = Arc<[Vec<Part>]>;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum VertexRule {
     Known { structure: Structure, legs: usize },
     Unknown(Placeholder),
+}
+
+impl VertexRule {
+    /// It is an error if the rule is the user's to give.
+    pub fn structure(&self) -> Result<&Structure> {
+        match self {
+            Self::Known { structure, .. } => Ok(structure),
+            Self::Unknown(_) => Err(Error::input(
+                "the model has no rule for a counter term of these graphs",
+            )
+            .with_help(
+                "state it in the model, or use `grc amplitudes` and give it in counterterms.h",
+            )),
+        }
+    }
 }
 
 /// What identifies a counter term whose rule the user must give.

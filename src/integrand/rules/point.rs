@@ -28,6 +28,7 @@ pub(crate) struct IndependentMomentum {
 }
 
 /// The physical states of one leg.
+#[expect(clippy::large_enum_variant, reason = "there is one value for each leg")]
 pub(crate) enum LegStates {
     Scalar,
     /// For each spin, what closes a chain whose column is this leg, and one whose row it is.

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use num_rational::BigRational;
 use num_traits::Zero;
 
 use crate::algebra::{Atom, Number, Polynomial, fraction};
-use crate::colour::Invariant;
+use crate::colour::{self, Invariant};
 use crate::family;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -48,6 +49,11 @@ impl Symbol {
         self.reciprocal_of().unwrap_or_else(|| Self::Reciprocal(self.clone().into()))
     }
 
+    /// The symbol itself, or the one that it is the reciprocal of.
+    pub fn reciprocal_or_self(&self) -> &Self {
+        if let Self::Reciprocal(divisor) = self { divisor } else { self }
+    }
+
     /// What one of the atoms of a [`family::Polynomial`] stands for.
     fn of_kinematic_atom(atom: &String) -> Self {
         match atom.reciprocal_of() {
@@ -67,6 +73,17 @@ impl Scalar {
             (atoms.iter().map(Symbol::of_kinematic_atom).collect(), factor.clone().into())
         });
         terms.collect()
+    }
+
+    /// A colour factor for SU(N).
+    pub fn of_color(factor: &colour::Polynomial) -> Self {
+        let phase = if factor.is_imaginary() { Number::i() } else { fraction(1, 1) };
+        let mut sum = Self::default();
+        for (power, top, bottom) in factor.coefficients() {
+            let number = &phase * BigRational::new(top.into(), bottom.into());
+            sum.add_multiple(&Self::power_of(Symbol::Color(Invariant::N), power), &number);
+        }
+        sum * Self::power_of(Symbol::Color(Invariant::TF), factor.power_of_tf())
     }
 
     /// One over a polynomial in the invariants. A divisor of 0 stays, to stop whatever evaluates it.

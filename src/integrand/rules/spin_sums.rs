@@ -20,6 +20,14 @@ pub(crate) enum SpinSum {
     Boson { leg: usize, reference: Option<Vector>, factor: Factor },
 }
 
+impl SpinSum {
+    /// The factor from the amplitude's leg to the conjugate's.
+    pub fn factor(&self) -> &Factor {
+        let (Self::Fermion { at_column: factor, .. } | Self::Boson { factor, .. }) = self;
+        factor
+    }
+}
+
 /// One sum for each leg with spin. With a cut, the final legs are the conjugates of the initial ones.
 pub(crate) fn spin_sums(legs: &Legs, symbols: &mut Symbols) -> Result<Vec<SpinSum>> {
     let request = &symbols.process.request;
@@ -68,18 +76,13 @@ fn fermion_sum(leg: usize, legs: &Legs, symbols: &mut Symbols) -> Result<SpinSum
     Ok(SpinSum::Fermion { leg, at_column: factor(at_column), at_row: factor(at_row) })
 }
 
-fn scalar_product(kinematics: &Kinematics, one: Vector, other: Vector) -> family::Polynomial {
-    let names = kinematics.names(Vec::new());
-    kinematics.reduced(&(names.polynomial(one) * names.polynomial(other)))
-}
-
 /// Another leg's momentum that is not orthogonal to this leg's. A light-like one gives fewest terms.
 fn reference_momentum(leg: usize, legs: &Legs, kinematics: &Kinematics) -> Result<Vector> {
     let count = legs.momenta.len();
     let others = (1..count).map(|step| legs.momenta[(leg + step) % count]);
     let usable = others.filter(|other| {
         other.external.terms().count() == 1
-            && !scalar_product(kinematics, legs.momenta[leg], *other).is_zero()
+            && !kinematics.product(legs.momenta[leg].external, other.external).is_zero()
     });
     usable.min_by_key(|other| !kinematics.square(other.external).is_zero()).ok_or_else(|| {
         Error::input(format!(
@@ -100,7 +103,7 @@ fn boson_sum(leg: usize, legs: &Legs, symbols: &Symbols) -> Result<SpinSum> {
         let Some(reference) = reference else {
             return along_momentum * scalar(&Scalar::over(&square)) - metric(mu, nu);
         };
-        let over_product = Scalar::over(&scalar_product(kinematics, momentum, reference));
+        let over_product = Scalar::over(&kinematics.product(momentum.external, reference.external));
         let reference_square = Scalar::of_kinematics(&kinematics.square(reference.external));
         let mixed = component(0, mu) * component(1, nu) + component(1, mu) * component(0, nu);
         mixed * scalar(&over_product)

@@ -1,6 +1,7 @@
 //! Sums of products of tensors, and the few tensors that rules are written with.
 
 use super::scalar::{Scalar, Symbol};
+use super::symbols::Symbols;
 use crate::algebra::{Number, Polynomial, fraction};
 use crate::family::Vector;
 use crate::model::rules::{Gamma, Index, Tensor};
@@ -80,6 +81,28 @@ impl Structure {
             let mut product = product.clone();
             let minus_signs = product.iter_mut().map(Tensor::transpose).filter(|&is| is).count();
             (product, if minus_signs % 2 == 1 { -coefficient } else { coefficient.clone() })
+        };
+        self.terms().map(term).collect()
+    }
+
+    /// The same rule in the conjugate amplitude. A chain Γ becomes γ⁰ Γ† γ⁰, and the ε tensor has a factor i.
+    pub fn conjugated(&self, symbols: &Symbols) -> Self {
+        let term = |(product, coefficient): (&Vec<Tensor>, &Scalar)| {
+            let mut product = product.clone();
+            let mut minus_signs = 0;
+            for tensor in &mut product {
+                match tensor {
+                    Tensor::Chain(legs, gammas) => {
+                        legs.reverse();
+                        gammas.reverse();
+                        minus_signs += gammas.iter().filter(|&&gamma| gamma == Gamma::Five).count();
+                    }
+                    Tensor::Epsilon(_) => minus_signs += 1,
+                    Tensor::Momentum(..) | Tensor::Metric(_) => {}
+                }
+            }
+            let conjugate = symbols.conjugate(coefficient);
+            (product, if minus_signs % 2 == 1 { -&conjugate } else { conjugate })
         };
         self.terms().map(term).collect()
     }

@@ -70,6 +70,25 @@ impl<'a> Symbols<'a> {
         symbol
     }
 
+    /// The complex conjugate. A parameter is real unless its conjugate has been declared.
+    pub fn conjugate(&self, scalar: &Scalar) -> Scalar {
+        let of_parameter = |symbol: &Symbol| match symbol {
+            Symbol::Parameter { name, is_conjugate } => Some(parameter_symbol(name, !is_conjugate))
+                .filter(|other| self.used.contains_key(other)),
+            _ => None,
+        };
+        let of_symbol = |symbol: &Symbol| match (of_parameter(symbol.reciprocal_or_self()), symbol)
+        {
+            (Some(conjugate), Symbol::Reciprocal(_)) => conjugate.reciprocal(),
+            (Some(conjugate), _) => conjugate,
+            (None, _) => symbol.clone(),
+        };
+        scalar
+            .terms()
+            .map(|(symbols, number)| (symbols.iter().map(of_symbol).collect(), number.conj()))
+            .collect()
+    }
+
     /// A real symbol with one of the model's names.
     pub(crate) fn real_parameter(&mut self, name: &str) -> Symbol {
         self.declare(parameter_symbol(name, false))

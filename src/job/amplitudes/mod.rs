@@ -1,7 +1,7 @@
 //! Writes the folder in which FORM works out a process's amplitude.
 
 mod pieces;
-mod renewal;
+pub(super) mod renewal;
 
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
@@ -19,7 +19,7 @@ use crate::error::{Error, Result};
 use crate::family::Families;
 use crate::format::form::amplitude::AmplitudeProgram;
 use crate::integrand::{Amplitude, AmplitudeOptions, Integrand};
-use crate::process::Process;
+use crate::process::{Process, Setup};
 use pieces::Pieces;
 
 /// Writes folders that are complete in themselves: `form run.frm` in one gives the amplitude.
@@ -95,22 +95,14 @@ impl Amplitudes {
         mut observer: impl FnMut(Event),
     ) -> Result<Vec<Written>> {
         check_split(self.split)?;
-        let mut processes = Vec::new();
-        for process in &self.processes {
-            let checked = self.options.check(process);
-            let completed = checked.and_then(|()| process.completed_for_amplitude());
-            let mut completed = completed.map_err(|error| process.blame(error))?;
-            completed.exclude_gauge_partners();
-            processes.push(completed);
-        }
+        let processes = self.checked_processes()?;
         let mut folder = ManagedFolder::open(folder.as_ref())?;
         let mut homes = BTreeMap::new();
         let mut all = Vec::new();
         for (number, process) in (1..).zip(&processes) {
             observer(Event::Started(number, process));
             self.note_idle_settings(process, &mut observer);
-            let prefix =
-                if processes.len() > 1 { format!("process{number}/") } else { String::new() };
+            let prefix = renewal::prefix(number, processes.len());
             let families = self.families_of(process, &mut observer)?;
             let written = self.draft(process, &families, &prefix, &mut folder, &mut observer);
             all.push(written.map_err(|error| process.blame(error))?);
@@ -124,7 +116,30 @@ impl Amplitudes {
         Ok(all)
     }
 
-    fn note_idle_settings(&self, process: &Process, observer: &mut dyn FnMut(Event)) {
+    /// The processes with all graphs that their amplitudes need.
+    pub(super) fn checked_processes(&self) -> Result<Vec<Process>> {
+        let checked = |process: &Process| {
+            self.options.check(process)?;
+            let mut completed = process.completed_for_amplitude()?;
+            completed.exclude_gauge_partners();
+            Ok(completed)
+        };
+        let blamed = |process| checked(process).map_err(|error| process.blame(error));
+        self.processes.iter().map(blamed).collect()
+    }
+
+    /// The integrands of the lowest order, if the amplitude is multiplied by those.
+    pub(super) fn born_integrands(&self, amplitude: &mut Amplitude) -> Result<Vec<Integrand>> {
+        if !amplitude.needs_born() {
+            return Ok(Vec::new());
+        }
+        let Setup { process, loops, .. } = amplitude.setup;
+        let born = if *loops == 0 { process.clone() } else { process.born()? };
+        let generator = Generator::with_threads(&born, self.threads)?;
+        amplitude.born_integrands(&born, |visit| self.for_each(generator, visit))
+    }
+
+    pub(super) fn note_idle_settings(&self, process: &Process, observer: &mut dyn FnMut(Event)) {
         let request = &process.request;
         if request.color.shows_factors {
             observer(Event::Warning(
@@ -146,7 +161,11 @@ impl Amplitudes {
         }
     }
 
-    fn families_of(&self, process: &Process, observer: &mut dyn FnMut(Event)) -> Result<Families> {
+    pub(super) fn families_of(
+        &self,
+        process: &Process,
+        observer: &mut dyn FnMut(Event),
+    ) -> Result<Families> {
         let mut survey = Survey::new(vec![process.clone()]);
         // An amplitude refuses loops without their ghosts whatever the model, at the graph that has them.
         survey.processes[0].set_drop_zero_color(true).set_without_ghosts(true);
@@ -163,7 +182,7 @@ impl Amplitudes {
         Ok(surveyed.map_err(|error| process.blame(error))?.0)
     }
 
-    fn for_each(
+    pub(super) fn for_each(
         &self,
         generator: Generator,
         visit: &mut dyn FnMut(&Graph) -> Result<()>,
@@ -191,10 +210,7 @@ impl Amplitudes {
         let mut program = AmplitudeProgram::new(&amplitude)?;
         let mut written = Written::default();
         if amplitude.needs_born() {
-            let born = if setup.loops == 0 { process.clone() } else { process.born()? };
-            let generator = Generator::with_threads(&born, self.threads)?;
-            let trees =
-                amplitude.born_integrands(&born, |visit| self.for_each(generator, visit))?;
+            let trees = self.born_integrands(&mut amplitude)?;
             program.set_born(&amplitude, &trees);
             let graphs = trees.iter().map(|tree| tree.graphs.len() as u64).sum();
             written.trees = (setup.loops > 0).then_some(graphs);

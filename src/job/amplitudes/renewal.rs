@@ -11,22 +11,34 @@ use crate::job::folder::{
     Digests, Folder, ManagedFolder, Record, digest_of_file, is_file_with_digest, not_replaced,
 };
 
-const MAIN_PROGRAM: &str = "run.frm";
+/// The file that says what a computed result is the result of.
+pub(in crate::job) const REQUEST: &str = "request.txt";
+/// The subfolder for the pieces of a computed result.
+pub(in crate::job) const RESULT_PIECES: &str = "result/";
+/// The folder of each process has one of these.
+const MAIN_FILES: [&str; 2] = ["run.frm", REQUEST];
 const CONFIG: &str = "config/";
+
+/// What leads from the folder to the files of the process with this number.
+pub(in crate::job) fn prefix(number: usize, processes: usize) -> String {
+    if processes > 1 { format!("process{number}/") } else { String::new() }
+}
 
 /// Commits the drafted files. `homes` has the prefix of each process's files, with its families.
 ///
 /// A file that would not change stays, with the user's edits. An edited file that would change, and
 /// any result that the new files outdate, is removed only with `overwrite`.
-pub(super) fn commit(
+pub(in crate::job) fn commit(
     mut folder: ManagedFolder,
     mut homes: BTreeMap<String, Option<Families>>,
     overwrite: bool,
 ) -> Result<()> {
     let root = folder.path().to_owned();
     let mut record = Record::read(&root, overwrite)?;
-    for prefix in record.amplitudes.keys().filter_map(|name| name.strip_suffix(MAIN_PROGRAM)) {
-        homes.entry(prefix.to_owned()).or_default();
+    for name in record.amplitudes.keys() {
+        if let Some(prefix) = MAIN_FILES.iter().find_map(|main| name.strip_suffix(main)) {
+            homes.entry(prefix.to_owned()).or_default();
+        }
     }
     // The files in `config` belong to the record there, even if this one lists them.
     let (in_config, earlier): (Digests, Digests) =
@@ -67,7 +79,7 @@ pub(super) fn commit(
         if renew_config(&mut folder, &config, families.as_ref(), &in_config, overwrite)?
             || outdated_homes.contains(prefix.as_str())
         {
-            remove_results(&mut folder, prefix, overwrite)?;
+            remove_results(&mut folder, prefix, &record.amplitudes, overwrite)?;
         }
     }
     folder.add(RECORD_FILE.to_owned(), &record.text())?;
@@ -93,7 +105,7 @@ fn renew_config(
     }
     let renewal = match families {
         Some(families) => config.renewal(families, record)?,
-        None if folder.path().join(prefix).with_file_name(MAIN_PROGRAM).exists() => {
+        None if MAIN_FILES.iter().any(|main| config.path.with_file_name(main).exists()) => {
             config.removal(&record)?
         }
         None => return Ok(false),
@@ -104,26 +116,43 @@ fn renew_config(
     Ok(changes_rules)
 }
 
-/// Removes what FORM and `make` left for one process, since it would pass for the new result.
-fn remove_results(folder: &mut ManagedFolder, prefix: &str, overwrite: bool) -> Result<()> {
+/// Removes the earlier results of one process, since they would pass for new ones. Those that are
+/// among the `renewed` files are replaced instead.
+fn remove_results(
+    folder: &mut ManagedFolder,
+    prefix: &str,
+    renewed: &Digests,
+    overwrite: bool,
+) -> Result<()> {
     let root = folder.path().to_owned();
-    for name in left_by_form(&root, prefix) {
+    for name in results(&root, prefix).into_iter().filter(|name| !renewed.contains_key(name)) {
         if !overwrite && !name.ends_with(".log") {
-            let path = root.join(&name);
-            return Err(Error::input(format!(
-                "{} is a result that this run would outdate, so it is not removed",
-                path.display()
-            ))
-            .with_help("-o names another folder, and --overwrite removes the results"));
+            return Err(outdated(&root.join(name)));
         }
         folder.remove(name);
     }
     Ok(())
 }
 
+/// Fails if the folder has a result for this process.
+pub(in crate::job) fn check_has_no_result(root: &Path, prefix: &str) -> Result<()> {
+    match results(root, prefix).iter().find(|name| !name.ends_with(".log")) {
+        Some(name) => Err(outdated(&root.join(name))),
+        None => Ok(()),
+    }
+}
+
+fn outdated(result: &Path) -> Error {
+    let result = result.display();
+    Error::input(format!("{result} is a result that this run would outdate, so it is not removed"))
+        .with_help("-o names another folder, and --overwrite removes the results")
+}
+
 /// The results and the logs of one process, with `result.h` first.
-fn left_by_form(root: &Path, prefix: &str) -> Vec<String> {
-    let mut names = vec![format!("{prefix}result.h"), format!("{prefix}integrals.txt")];
+fn results(root: &Path, prefix: &str) -> Vec<String> {
+    let files = ["result.h", "result.m", "result.jsonl", "integrals.txt"];
+    let mut names = Vec::from(files.map(|name| format!("{prefix}{name}")));
+    names.extend(entries(root, &format!("{prefix}{RESULT_PIECES}"), |name| name.ends_with(".zst")));
     let subfolders = entries(root, &format!("{prefix}{CONFIG}"), |name| name.starts_with("loops"));
     for home in [prefix.to_owned()].into_iter().chain(subfolders.into_iter().map(|it| it + "/")) {
         names.push(format!("{home}jobs.yaml"));

@@ -96,7 +96,9 @@ impl Folder {
 
     /// The `config` of a folder of amplitudes must keep the families that its integrands are in.
     fn check_amplitudes_keep(&self, families: &Families) -> Result<()> {
-        let is_of_amplitudes = self.path.join("../process.h").is_file()
+        let is_of_amplitudes = ["../process.h", "../request.txt"]
+            .iter()
+            .any(|name| self.path.join(name).is_file())
             && same_file::is_same_file(&self.path, self.path.join("../config")).unwrap_or(false);
         let is_changed =
             || Families::read(&self.path).is_ok_and(|earlier| earlier.texts() != families.texts());

@@ -6,8 +6,9 @@ use std::str::FromStr;
 use clap::Args;
 
 use super::heading;
-use crate::amplitudes::{AmplitudeOptions, ColorBasis, Projector};
+use crate::amplitudes::{AmplitudeOptions, ColorBasis, Computation, Projector, ResultFormat};
 use crate::error::{Error, Result};
+use crate::job::Shard;
 
 /// The dimension of space-time in which a tree is worked out.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -91,5 +92,50 @@ impl IntegrandOptions {
             options.set_point(text)?;
         }
         Ok(options)
+    }
+}
+
+/// How a computed result is written, and how a large job is divided.
+#[derive(Args, Clone, Default)]
+#[command(next_help_heading = heading::OUTPUT)]
+pub struct ResultOptions {
+    /// form, mathematica or jsonl [default: form]
+    #[arg(long)]
+    pub format: Option<ResultFormat>,
+    /// Replace the results of another run, and files that you edited
+    #[arg(long)]
+    pub overwrite: bool,
+    /// Write a compressed file for each family and crossing
+    #[arg(long, help_heading = heading::BATCH)]
+    pub pieces: bool,
+    /// Do only share K of N; a run without this then writes the result
+    #[arg(long, value_name = "K/N", help_heading = heading::BATCH)]
+    pub shard: Option<Shard>,
+    /// Stop once the sums take more memory than this, as in 500M or 64G [default: 8G]
+    #[arg(long, value_name = "SIZE", value_parser = bytes, help_heading = heading::BATCH)]
+    pub memory: Option<u64>,
+}
+
+/// Reads a size as Slurm writes it, in which K is 1,024.
+fn bytes(text: &str) -> Result<u64> {
+    let upper = text.trim().to_uppercase();
+    let size = upper.trim_end_matches('B').trim_end_matches('I');
+    let scaled = (1..).zip(['K', 'M', 'G', 'T']).find_map(|(power, unit)| {
+        Some(size.strip_suffix(unit)?.trim().parse::<f64>().ok()? * 1024_f64.powi(power))
+    });
+    match scaled {
+        Some(bytes) if bytes >= 1.0 => Ok(bytes as u64),
+        _ => Err(Error::input("a size is a number and one of K, M, G and T, as in 64G")),
+    }
+}
+
+impl ResultOptions {
+    /// Gives a computation these settings.
+    pub fn apply(&self, computation: &mut Computation) {
+        computation.format = self.format.unwrap_or(computation.format);
+        computation.overwrite = self.overwrite;
+        computation.pieces = self.pieces;
+        computation.shard = self.shard;
+        computation.memory = self.memory.unwrap_or(computation.memory);
     }
 }

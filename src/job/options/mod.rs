@@ -19,7 +19,7 @@ use clap::builder::BoolishValueParser;
 pub use super::run::advice::note_on_empty;
 pub use super::workload::Workload;
 pub use crate::syntax::HeldFiles;
-pub use amplitude::{Dimension, IntegrandOptions};
+pub use amplitude::{Dimension, IntegrandOptions, ResultOptions};
 pub use families::{FamilyOptions, KinematicsOptions};
 pub use merge::{GraphRange, MergeOptions};
 pub use output::{BatchOptions, CheckpointOptions, OutputOptions};

@@ -57,14 +57,16 @@ struct Bounds {
 fn prune_and_sort(layers: &mut [Layer]) {
     let mut is_needed = vec![true; layers.last().map_or(0, |layer| layer.states)];
     for place in (0..layers.len()).rev() {
-        let mut is_source = vec![false; place.checked_sub(1).map_or(1, |before| layers[before].states)];
+        let mut is_source =
+            vec![false; place.checked_sub(1).map_or(1, |before| layers[before].states)];
         let transitions = &mut layers[place].transitions;
         transitions.retain(|transition| is_needed[transition.target as usize]);
         for transition in &*transitions {
             is_source[transition.source as usize] = true;
         }
         transitions.sort_unstable_by_key(|transition| {
-            let factors = transition.factors.iter().fold(0, |all, &factor| all << 16 | u64::from(factor));
+            let factors =
+                transition.factors.iter().fold(0, |all, &factor| all << 16 | u64::from(factor));
             u128::from(transition.target) << 64 | u128::from(factors)
         });
         is_needed = is_source;
@@ -103,7 +105,12 @@ fn final_bounds(layers: &[Layer], factors: &Factors) -> (Bounds, Vec<bool>) {
 }
 
 impl Evaluators {
-    pub fn evaluate(&mut self, layers: &mut [Layer], factors: &Factors, context: &Context) -> Result<Numerator> {
+    pub fn evaluate(
+        &mut self,
+        layers: &mut [Layer],
+        factors: &Factors,
+        context: &Context,
+    ) -> Result<Numerator> {
         prune_and_sort(layers);
         if layers[0].transitions.is_empty() {
             return Ok(Numerator::default());
@@ -258,17 +265,27 @@ fn add_transitions<K: Key, W: Word>(
     factors: &Polynomials<K, W>,
 ) {
     let [sum, inner_sums @ ..] = sums else { return };
-    let factor_at = |transition: &Transition, depth: usize| transition.factors.get(depth).copied().unwrap_or(0);
-    for group in transitions.chunk_by(|one, other| factor_at(one, depth) == factor_at(other, depth)) {
+    let factor_at =
+        |transition: &Transition, depth: usize| transition.factors.get(depth).copied().unwrap_or(0);
+    for group in transitions.chunk_by(|one, other| factor_at(one, depth) == factor_at(other, depth))
+    {
         match (factor_at(&group[0], depth), group) {
             (0, _) => {
                 for transition in group {
-                    sum.add(sources.at(transition.source as usize), K::default(), &word(transition.number));
+                    sum.add(
+                        sources.at(transition.source as usize),
+                        K::default(),
+                        &word(transition.number),
+                    );
                 }
             }
             (factor, [only]) if factor_at(only, depth + 1) == 0 => {
                 for (step, coefficient) in factors.at(factor.into()) {
-                    sum.add(sources.at(only.source as usize), *step, &coefficient.product(&word(only.number)));
+                    sum.add(
+                        sources.at(only.source as usize),
+                        *step,
+                        &coefficient.product(&word(only.number)),
+                    );
                 }
             }
             (factor, _) => {
@@ -288,7 +305,9 @@ impl<K: Key, W: Word> Evaluator<K, W> {
         let Self { factors, earlier, later, sums } = self;
         factors.reset(job.factors.all.len());
         for (id, factor) in job.factors.all.iter().enumerate().filter(|&(id, _)| job.is_used[id]) {
-            let packed = |(powers, coefficient): &(SmallVec<_>, Integer)| (job.layout.step(powers), W::from_integer(coefficient));
+            let packed = |(powers, coefficient): &(SmallVec<_>, Integer)| {
+                (job.layout.step(powers), W::from_integer(coefficient))
+            };
             factors.set(id, factor.terms.iter().map(packed));
         }
         earlier.reset(1);
@@ -300,15 +319,25 @@ impl<K: Key, W: Word> Evaluator<K, W> {
                 let target = transitions[0].target as usize;
                 if let [only @ Transition { factors: [0, ..], .. }] = transitions {
                     let (source, number) = (earlier.at(only.source as usize), word(only.number));
-                    later.set(target, source.iter().map(|(key, coefficient)| (*key, coefficient.product(&number))));
+                    later.set(
+                        target,
+                        source
+                            .iter()
+                            .map(|(key, coefficient)| (*key, coefficient.product(&number))),
+                    );
                 } else {
                     sums[0].clear();
                     add_transitions(transitions, 0, sums, earlier, factors);
-                    later.set(target, sums[0].terms.drain(..).filter(|(_, coefficient)| !coefficient.vanishes()));
+                    later.set(
+                        target,
+                        sums[0].terms.drain(..).filter(|(_, coefficient)| !coefficient.vanishes()),
+                    );
                 }
                 if later.terms.len() > next_check {
                     next_check += 1 << 20;
-                    (job.context.watch)((earlier.terms.len() + later.terms.len()) * size_of::<(K, W)>())?;
+                    (job.context.watch)(
+                        (earlier.terms.len() + later.terms.len()) * size_of::<(K, W)>(),
+                    )?;
                 }
             }
             std::mem::swap(earlier, later);
@@ -329,15 +358,22 @@ fn unpack<K: Key, W: Word>(outcomes: &Polynomials<K, W>, job: &Job) -> Numerator
         rest_places.clear();
         for &(key, ref coefficient) in outcomes.at(outcome) {
             let rest = *rest_places.entry(key.masked(other_mask)).or_insert_with(|| {
-                let powers = (0..).zip(other_fields).map(|(variable, field)| (variable, field.power(key)));
-                numerator.rests.push(Rest { outcome, powers: powers.filter(|&(_, power)| power != 0).collect() });
+                let powers =
+                    (0..).zip(other_fields).map(|(variable, field)| (variable, field.power(key)));
+                numerator.rests.push(Rest {
+                    outcome,
+                    powers: powers.filter(|&(_, power)| power != 0).collect(),
+                });
                 numerator.rests.len() as u32 - 1
             });
-            let place = *denominator_places.entry(key.masked(denominator_mask)).or_insert_with(|| {
-                let powers = denominator_fields.iter().map(|field| field.power(key)).collect();
-                numerator.denominators.push(DenominatorTerms { powers, terms: SmallVec::new() });
-                numerator.denominators.len() - 1
-            });
+            let place =
+                *denominator_places.entry(key.masked(denominator_mask)).or_insert_with(|| {
+                    let powers = denominator_fields.iter().map(|field| field.power(key)).collect();
+                    numerator
+                        .denominators
+                        .push(DenominatorTerms { powers, terms: SmallVec::new() });
+                    numerator.denominators.len() - 1
+                });
             numerator.denominators[place].terms.push((rest, coefficient.to_integer()));
         }
     }

@@ -88,9 +88,14 @@ impl<'a> Factors<'a> {
             of_pairs: FxHashMap::default(),
         };
         for column in &routing.columns {
-            let mut monomial = Monomial::from_iter(column.denominator.map(|place| (place as u16, 1)));
+            let mut monomial =
+                Monomial::from_iter(column.denominator.map(|place| (place as u16, 1)));
             if column.denominator.is_none() || !column.invariants.is_empty() {
-                let scale = if monomial.is_empty() { factors.inverse_scale() } else { BigRational::whole(1) };
+                let scale = if monomial.is_empty() {
+                    factors.inverse_scale()
+                } else {
+                    BigRational::whole(1)
+                };
                 let value = family::Polynomial::term(column.invariants.clone(), scale);
                 monomial.push((factors.variable(Variable::Kinematic(value), Class::InProducts), 1));
             }
@@ -125,12 +130,17 @@ impl<'a> Factors<'a> {
         }
         let norm = terms.iter().map(|(_, coefficient)| coefficient.magnitude()).sum();
         self.all.push(Factor { terms, norm, degrees });
-        FactorId::try_from(self.all.len() - 1).map_err(|_| too_large("factors", FactorId::MAX.into()))
+        FactorId::try_from(self.all.len() - 1)
+            .map_err(|_| too_large("factors", FactorId::MAX.into()))
     }
 
     fn add_linear(&mut self, form: impl Iterator<Item = (usize, Integer)>) -> Result<FactorId> {
         let terms = form.filter(|(_, coefficient)| !coefficient.is_zero());
-        self.add(terms.map(|(column, coefficient)| (self.columns[column].clone(), coefficient)).collect())
+        self.add(
+            terms
+                .map(|(column, coefficient)| (self.columns[column].clone(), coefficient))
+                .collect(),
+        )
     }
 
     /// A polynomial in the invariants, if it is a sum of those that the scalar products have.
@@ -161,7 +171,10 @@ impl<'a> Factors<'a> {
         if let Some(&known) = self.of_dimensions.get(&number) {
             return Ok(known);
         }
-        let mut terms = vec![(smallvec![(self.variable(Variable::Dimension, Class::Dimension), 1)], Integer::ONE)];
+        let mut terms = vec![(
+            smallvec![(self.variable(Variable::Dimension, Class::Dimension), 1)],
+            Integer::ONE,
+        )];
         if number > 0 {
             terms.push((Monomial::new(), Integer::Small(-i64::from(number))));
         }
@@ -172,7 +185,8 @@ impl<'a> Factors<'a> {
 
     /// The place of a momentum whose first coefficient is positive.
     pub fn vector(&mut self, momentum: Vector) -> Result<VectorId> {
-        let place = self.vectors.iter().position(|&known| known == momentum).unwrap_or(self.vectors.len());
+        let place =
+            self.vectors.iter().position(|&known| known == momentum).unwrap_or(self.vectors.len());
         if place == MOST_VECTORS {
             return Err(too_large("different momenta", MOST_VECTORS));
         } else if place == self.vectors.len() {
@@ -206,8 +220,11 @@ impl<'a> Factors<'a> {
             let coordinates = self.routing.coordinates(self.vectors[usize::from(vector)]);
             let mut longer = Vec::new();
             for (places, product) in products {
-                for &(place, factor) in coordinates.iter().filter(|(place, _)| !places.contains(place)) {
-                    longer.push((places.iter().copied().chain([place]).collect(), product * factor));
+                for &(place, factor) in
+                    coordinates.iter().filter(|(place, _)| !places.contains(place))
+                {
+                    longer
+                        .push((places.iter().copied().chain([place]).collect(), product * factor));
                 }
             }
             products = longer;
@@ -239,7 +256,10 @@ impl<'a> Factors<'a> {
         let mut terms = Vec::new();
         for (left, left_coefficient) in &one.terms {
             for (right, right_coefficient) in &other.terms {
-                terms.push((left.iter().chain(right).copied().collect(), left_coefficient.times(right_coefficient)));
+                terms.push((
+                    left.iter().chain(right).copied().collect(),
+                    left_coefficient.times(right_coefficient),
+                ));
             }
         }
         let id = self.add(terms)?;

@@ -23,14 +23,22 @@ impl Traces {
     pub fn find(network: &Network) -> Result<Self> {
         let chains = Vec::from_iter((0..network.nodes.len()).map(|node| network.chain_of(node)));
         let is_spin_sum = |node: usize| network.sites[network.nodes[node].site].is_spin_sum;
-        let mut traces = Self { loops: Vec::new(), is_transposed: vec![false; chains.len()], is_negative: false };
+        let mut traces = Self {
+            loops: Vec::new(),
+            is_transposed: vec![false; chains.len()],
+            is_negative: false,
+        };
         let mut is_traced = vec![false; chains.len()];
         for first in 0..chains.len() {
-            let Some([start, mut joint]) = chains[first].filter(|_| !is_traced[first]) else { continue };
+            let Some([start, mut joint]) = chains[first].filter(|_| !is_traced[first]) else {
+                continue;
+            };
             let mut nodes = vec![first];
             is_traced[first] = true;
             while joint != start {
-                let meets = |node: &usize| !is_traced[*node] && chains[*node].is_some_and(|ends| ends.contains(&joint));
+                let meets = |node: &usize| {
+                    !is_traced[*node] && chains[*node].is_some_and(|ends| ends.contains(&joint))
+                };
                 let next = (0..chains.len()).find(meets).ok_or_else(left_open)?;
                 let [row, column] = chains[next].unwrap_or_default();
                 traces.is_transposed[next] = row != joint;
@@ -99,18 +107,23 @@ impl Search<'_> {
                 next_in_loop = (in_open_loop > 0).then(|| nodes[(place + 1) % nodes.len()]);
             }
             growth *= if outline.terms > 1 { 2.0 } else { 1.3 };
-            work += 3_f64.powi(open.count_ones() as i32 + i32::from(next_in_loop.is_some())) * growth;
+            work +=
+                3_f64.powi(open.count_ones() as i32 + i32::from(next_in_loop.is_some())) * growth;
             if work >= least_work {
                 return None;
             }
             let is_allowed = |&other: &usize| {
-                self.outlines[other].in_loop.is_none() || next_in_loop.is_none_or(|due| due == other)
+                self.outlines[other].in_loop.is_none()
+                    || next_in_loop.is_none_or(|due| due == other)
             };
             next = waiting.iter().copied().filter(is_allowed).min_by_key(|&other| {
                 let indices = self.outlines[other].indices;
                 let is_attached = indices & open != 0 || next_in_loop == Some(other);
                 let opens_loop = self.outlines[other].in_loop.is_some() && next_in_loop.is_none();
-                ((open ^ indices).count_ones() + u32::from(opens_loop) + u32::from(!is_attached), !is_attached)
+                (
+                    (open ^ indices).count_ones() + u32::from(opens_loop) + u32::from(!is_attached),
+                    !is_attached,
+                )
             });
         }
         Some((work, order))
@@ -118,7 +131,11 @@ impl Search<'_> {
 }
 
 /// The best of the greedy orders of these nodes, from each first one.
-pub(super) fn best_order(outlines: &[Outline], loops: &[FermionLoop], nodes: &[usize]) -> Vec<usize> {
+pub(super) fn best_order(
+    outlines: &[Outline],
+    loops: &[FermionLoop],
+    nodes: &[usize],
+) -> Vec<usize> {
     let search = Search { outlines, loops, nodes };
     let mut best = (f64::INFINITY, Vec::new());
     for &first in nodes {

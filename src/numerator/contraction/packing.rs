@@ -43,7 +43,9 @@ where
 
     #[inline(always)]
     fn scrambled(self) -> u64 {
-        self.iter().fold(0, |hash: u64, word| (hash.rotate_left(29) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15))
+        self.iter().fold(0, |hash: u64, word| {
+            (hash.rotate_left(29) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        })
     }
 }
 
@@ -65,7 +67,11 @@ macro_rules! wrapping_word {
                     Integer::Big(big) => {
                         let mut digits = big.iter_u64_digits().map(u128::from);
                         let size = digits.next().unwrap_or(0) | digits.next().unwrap_or(0) << 64;
-                        if value.is_negative() { (size as Self).wrapping_neg() } else { size as Self }
+                        if value.is_negative() {
+                            (size as Self).wrapping_neg()
+                        } else {
+                            size as Self
+                        }
                     }
                 }
             }

@@ -56,7 +56,12 @@ struct Rules<'a, 'f> {
 impl Recorder {
     /// The layers, of which the last has a state for each outcome, and then one for each outcome
     /// whose value would need a scheme for γ₅.
-    pub fn record(&mut self, plan: &Plan, context: &Context, factors: &mut Factors) -> Result<&mut [Layer]> {
+    pub fn record(
+        &mut self,
+        plan: &Plan,
+        context: &Context,
+        factors: &mut Factors,
+    ) -> Result<&mut [Layer]> {
         let mut rules = Rules { plan, context, factors };
         if self.layers.len() <= plan.steps.len() {
             self.layers.resize_with(plan.steps.len() + 1, Layer::default);
@@ -78,7 +83,8 @@ impl Recorder {
         for (source, &state) in (0..).zip(&self.states) {
             let mut path = Path { state, factors: [0; FACTORS], number: 1 };
             rules.finish(&mut path)?;
-            let target = state.choice + if state.needs_scheme { plan.outcomes.len() as u32 } else { 0 };
+            let target =
+                state.choice + if state.needs_scheme { plan.outcomes.len() as u32 } else { 0 };
             if path.number != 0 {
                 last.transitions.push(path.transition(source, target));
             }
@@ -98,12 +104,17 @@ impl Recorder {
         places.clear();
         for (source, state) in (0..).zip(&*states) {
             let unbranched = [Branch { alternative: 0, choice: state.choice, number: 1 }];
-            let branches = step.branches.get(state.choice as usize).map_or(&unbranched[..], |own| own);
+            let branches =
+                step.branches.get(state.choice as usize).map_or(&unbranched[..], |own| own);
             for branch in branches {
                 let state = State { choice: branch.choice, ..*state };
                 for term in &step.alternatives[branch.alternative] {
                     paths.clear();
-                    paths.push(Path { state, factors: [0; FACTORS], number: branch.number * term.number });
+                    paths.push(Path {
+                        state,
+                        factors: [0; FACTORS],
+                        number: branch.number * term.number,
+                    });
                     rules.apply(term, step, paths)?;
                     for path in paths.iter().filter(|path| path.number != 0) {
                         let target = *places.entry(path.state).or_insert_with(|| {
@@ -139,7 +150,10 @@ impl Rules<'_, '_> {
         match path.factors.iter_mut().find(|place| **place == 0) {
             _ if factor == 0 => path.number = 0,
             Some(free) => *free = factor,
-            None => path.factors[FACTORS - 1] = self.factors.pair([path.factors[FACTORS - 1], factor])?,
+            None => {
+                path.factors[FACTORS - 1] =
+                    self.factors.pair([path.factors[FACTORS - 1], factor])?
+            }
         }
         Ok(())
     }
@@ -169,7 +183,9 @@ impl Rules<'_, '_> {
         for &gamma in &term.gammas {
             matrices_left -= u32::from(gamma.is_some());
             let most = step.most_matrices + matrices_left;
-            self.for_each_path(paths, |rules, place, paths| rules.add_matrix(gamma, most, place, paths))?;
+            self.for_each_path(paths, |rules, place, paths| {
+                rules.add_matrix(gamma, most, place, paths)
+            })?;
         }
         if step.closes_trace {
             self.for_each_path(paths, Self::close_trace)?;
@@ -228,7 +244,9 @@ impl Rules<'_, '_> {
                 let product = self.factors.product(one, other)?;
                 self.multiply(path, product)?;
             }
-            (Vector(vector), Open(slot)) | (Open(slot), Vector(vector)) => path.state.hold_vector(slot, vector),
+            (Vector(vector), Open(slot)) | (Open(slot), Vector(vector)) => {
+                path.state.hold_vector(slot, vector)
+            }
             (Open(one), Open(other)) => path.state.join_indices(one, other),
             (InTrace(_), InTrace(_)) => path.number = 0,
             (member @ InTrace(_), new) | (new, member @ InTrace(_)) => {
@@ -240,7 +258,13 @@ impl Rules<'_, '_> {
     }
 
     /// Multiplies the trace from the right by a γ matrix, or by γ₅. A product of more than `most` is dropped.
-    fn add_matrix(&mut self, gamma: Option<Operand>, most: u32, place: usize, paths: &mut Vec<Path>) -> Result<()> {
+    fn add_matrix(
+        &mut self,
+        gamma: Option<Operand>,
+        most: u32,
+        place: usize,
+        paths: &mut Vec<Path>,
+    ) -> Result<()> {
         let path = &mut paths[place];
         let members = path.state.trace.count_ones();
         let Some(operand) = gamma else {
@@ -287,7 +311,12 @@ impl Rules<'_, '_> {
     }
 
     /// Multiplies by an ε tensor. Every second one makes a determinant of metrics with the one before.
-    fn add_epsilon(&mut self, members: [EpsilonMember; 4], place: usize, paths: &mut Vec<Path>) -> Result<()> {
+    fn add_epsilon(
+        &mut self,
+        members: [EpsilonMember; 4],
+        place: usize,
+        paths: &mut Vec<Path>,
+    ) -> Result<()> {
         let path = &mut paths[place];
         let first_slot = 4 * (path.state.epsilons % 2);
         path.state.epsilons += 1;
@@ -298,7 +327,8 @@ impl Rules<'_, '_> {
             };
             self.contract(path, member, Resolved::Open(slot))?;
         }
-        if path.state.epsilons > 2 && !self.context.is_four_dimensional && !path.state.needs_scheme {
+        if path.state.epsilons > 2 && !self.context.is_four_dimensional && !path.state.needs_scheme
+        {
             return Err(Error::input("more than two ε tensors need a scheme in D dimensions")
                 .with_help("`grc amplitudes` lets you contract them yourself in FORM"));
         }
@@ -332,7 +362,9 @@ impl Rules<'_, '_> {
         if path.state.epsilons % 2 == 1 {
             use Resolved::Vector;
             let factor = match [0, 1, 2, 3].map(|slot| path.state.resolve(Operand::Index(slot))) {
-                [Vector(a), Vector(b), Vector(c), Vector(d)] => self.factors.epsilon([a, b, c, d])?,
+                [Vector(a), Vector(b), Vector(c), Vector(d)] => {
+                    self.factors.epsilon([a, b, c, d])?
+                }
                 // Two of its indices are contracted with each other.
                 _ => 0,
             };

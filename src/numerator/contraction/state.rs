@@ -60,7 +60,8 @@ impl Hash for State {
             hasher.write_u64(u64::from_le_bytes(*word));
         }
         hasher.write_u128(self.trace);
-        let small = u64::from(self.masses) << 16 | u64::from(self.xi_power) << 8 | u64::from(self.has_five);
+        let small =
+            u64::from(self.masses) << 16 | u64::from(self.xi_power) << 8 | u64::from(self.has_five);
         hasher.write_u64(u64::from(self.choice) << 32 | small);
     }
 }

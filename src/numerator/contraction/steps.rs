@@ -79,7 +79,9 @@ impl StepTerm {
     }
 
     fn indices(&mut self) -> impl Iterator<Item = &mut u8> {
-        self.operands().filter_map(|operand| if let Operand::Index(index) = operand { Some(index) } else { None })
+        self.operands().filter_map(|operand| {
+            if let Operand::Index(index) = operand { Some(index) } else { None }
+        })
     }
 
     fn is_plain(&self) -> bool {
@@ -129,7 +131,8 @@ impl Builder<'_, '_> {
             Index::Second(leg) => (site.joints[usize::from(leg)], Index::Second(0)),
             Index::Summed(_) => (place_of_site as u32, index),
         };
-        let place = self.indices.iter().position(|&known| known == name).unwrap_or(self.indices.len());
+        let place =
+            self.indices.iter().position(|&known| known == name).unwrap_or(self.indices.len());
         if place == MOST_INDICES {
             return Err(too_large("Lorentz indices", MOST_INDICES));
         } else if place == self.indices.len() {
@@ -139,9 +142,16 @@ impl Builder<'_, '_> {
     }
 
     /// `None` if the term vanishes.
-    fn term(&mut self, term: &Term, site: &Site, place: usize, is_transposed: bool) -> Result<Option<StepTerm>> {
+    fn term(
+        &mut self,
+        term: &Term,
+        site: &Site,
+        place: usize,
+        is_transposed: bool,
+    ) -> Result<Option<StepTerm>> {
         let mut own = StepTerm { number: term.number, ..StepTerm::default() };
-        let has_gauge_parameter = |scalar: &Scalar| scalar.atoms().any(|atom| *atom == Symbol::InverseSquare);
+        let has_gauge_parameter =
+            |scalar: &Scalar| scalar.atoms().any(|atom| *atom == Symbol::InverseSquare);
         own.has_gauge_parameter = term.scalar.as_ref().is_some_and(has_gauge_parameter);
         if own.has_gauge_parameter && self.context.xi_power == Some(0) {
             return Ok(None);
@@ -150,7 +160,8 @@ impl Builder<'_, '_> {
         let mut operand = |slot: &Slot| match slot {
             &Slot::Index(index) => self.index(site, place, index).map(Operand::Index),
             Slot::Momentum(parts) => {
-                let parts = parts.iter().map(|&(own, factor)| site.momenta[usize::from(own)] * factor);
+                let parts =
+                    parts.iter().map(|&(own, factor)| site.momenta[usize::from(own)] * factor);
                 let momentum = parts.fold(Vector::default(), |sum, part| sum + part);
                 number *= if momentum == Vector::default() { 0 } else { momentum.sign() };
                 self.factors.vector(momentum.abs()).map(Operand::Vector)
@@ -204,10 +215,13 @@ impl Builder<'_, '_> {
 
     /// `None` unless the scalar is a mass whose square the scalar products have too.
     fn place_of_mass(&mut self, scalar: &Scalar) -> Result<Option<usize>> {
-        let Some(([symbol], number)) = scalar.only_term().map(|(symbols, number)| (&symbols[..], number)) else {
+        let Some(([symbol], number)) =
+            scalar.only_term().map(|(symbols, number)| (&symbols[..], number))
+        else {
             return Ok(None);
         };
-        let Some(square) = self.context.squares.get(symbol).filter(|_| *number == Number::whole(1)) else {
+        let Some(square) = self.context.squares.get(symbol).filter(|_| *number == Number::whole(1))
+        else {
             return Ok(None);
         };
         let known = self.masses.iter().position(|mass| mass.symbol == *symbol);
@@ -263,7 +277,10 @@ impl Plan {
             let mut step = Step::default();
             for piece in &node.alternatives {
                 let site = &network.sites[node.site];
-                let terms = piece.terms.iter().map(|term| builder.term(term, site, node.site, is_transposed));
+                let terms = piece
+                    .terms
+                    .iter()
+                    .map(|term| builder.term(term, site, node.site, is_transposed));
                 step.alternatives.push(terms.filter_map(Result::transpose).collect::<Result<_>>()?);
             }
             if step.terms().next().is_none() {
@@ -272,22 +289,37 @@ impl Plan {
             steps.push(step);
         }
         let mut plan = Self { masses: builder.masses, ..Self::default() };
-        let (sign, is_removed) = remove_metrics(&mut steps, |node| network.chain_of(node).is_some());
+        let (sign, is_removed) =
+            remove_metrics(&mut steps, |node| network.chain_of(node).is_some());
         let order = ordered_nodes(&mut steps, &is_removed, &traces)?;
         plan.bound_traces(&mut steps, &order, &traces, context);
         plan.assign_slots(&mut steps, &order)?;
-        plan.link_choices(network, &mut steps, &order, if traces.is_negative { -sign } else { sign });
+        plan.link_choices(
+            network,
+            &mut steps,
+            &order,
+            if traces.is_negative { -sign } else { sign },
+        );
         plan.steps = order.iter().map(|&node| std::mem::take(&mut steps[node])).collect();
         Ok(plan)
     }
 
     /// Notes at each step how many matrices the trace can still lose, and where it ends.
-    fn bound_traces(&mut self, steps: &mut [Step], order: &[usize], traces: &Traces, context: &Context) {
+    fn bound_traces(
+        &mut self,
+        steps: &mut [Step],
+        order: &[usize],
+        traces: &Traces,
+        context: &Context,
+    ) {
         let has_five = |steps: &mut [Step], nodes: &[usize]| {
             nodes.iter().any(|&node| steps[node].terms().any(|term| term.gammas.contains(&None)))
         };
         let with_five = Vec::from_iter(traces.loops.iter().map(|own| has_five(steps, &own.nodes)));
-        let stated: usize = steps.iter_mut().filter_map(|step| step.terms().map(|term| term.epsilons.len()).max()).sum();
+        let stated: usize = steps
+            .iter_mut()
+            .filter_map(|step| step.terms().map(|term| term.epsilons.len()).max())
+            .sum();
         let epsilons = stated + with_five.iter().filter(|&&has| has).count();
         // A single ε needs four independent momenta, or it vanishes in any scheme.
         let names = &context.routing.names;
@@ -339,7 +371,8 @@ impl Plan {
         }
         let mut leaves = vec![(0, 1); network.choices.len()];
         for (prefactor, places) in by_prefactor {
-            let numbers = Vec::from_iter(places.iter().map(|&place| &network.choices[place].number));
+            let numbers =
+                Vec::from_iter(places.iter().map(|&place| &network.choices[place].number));
             let (scale, multiples) = as_multiples(&numbers);
             let mut add_outcome = |number: &Number| {
                 let number = if sign < 0 { number.negated() } else { number.clone() };
@@ -348,7 +381,8 @@ impl Plan {
             };
             let common = add_outcome(&scale);
             for ((place, multiple), number) in places.into_iter().zip(multiples).zip(numbers) {
-                leaves[place] = multiple.map_or_else(|| (add_outcome(number), 1), |multiple| (common, multiple));
+                leaves[place] = multiple
+                    .map_or_else(|| (add_outcome(number), 1), |multiple| (common, multiple));
             }
         }
 
@@ -360,11 +394,13 @@ impl Plan {
             let branches = &mut steps[node].branches;
             branches.resize(count, SmallVec::new());
             count = 0;
-            for ((choice, prefix), &leaf) in network.choices.iter().zip(&mut prefixes).zip(&leaves) {
+            for ((choice, prefix), &leaf) in network.choices.iter().zip(&mut prefixes).zip(&leaves)
+            {
                 let alternative = usize::from(choice.picks[network.nodes[node].site]);
                 let known = &mut branches[*prefix as usize];
                 let found = known.iter().find(|branch| branch.alternative == alternative).copied();
-                let (choice, number) = if Some(&node) == branching.last() { leaf } else { (count as u32, 1) };
+                let (choice, number) =
+                    if Some(&node) == branching.last() { leaf } else { (count as u32, 1) };
                 if found.is_none() {
                     known.push(Branch { alternative, choice, number });
                     count += 1;
@@ -397,7 +433,10 @@ fn ordered_nodes(steps: &mut [Step], is_removed: &[bool], traces: &Traces) -> Re
     }
     let is_fixed = |&node: &usize| match &steps[node].alternatives[..] {
         [terms] if terms.len() == 1 && outlines[node].in_loop.is_none() && terms[0].is_plain() => {
-            terms[0].links.iter().all(|link| link.iter().any(|operand| matches!(operand, Operand::Vector(_))))
+            terms[0]
+                .links
+                .iter()
+                .all(|link| link.iter().any(|operand| matches!(operand, Operand::Vector(_))))
         }
         _ => false,
     };

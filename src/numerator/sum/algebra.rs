@@ -75,14 +75,23 @@ impl Symbolics {
         variables.sort();
         variables.dedup();
         let inner = Table::beginning_with(Exponents::from_elem(0, variables.len())).into();
-        Self { variables, squares, xi_power, inner, outer: Table::beginning_with(Outer::new()).into() }
+        Self {
+            variables,
+            squares,
+            xi_power,
+            inner,
+            outer: Table::beginning_with(Outer::new()).into(),
+        }
     }
 }
 
 /// The product of two outer parts.
 #[derive(Clone)]
 enum OuterProduct {
-    Plain { outer: u32, is_negative: bool },
+    Plain {
+        outer: u32,
+        is_negative: bool,
+    },
     /// A square has become a polynomial, or the power of 1 − ξ is too high.
     General(Arc<Value>),
 }
@@ -102,7 +111,10 @@ impl Value {
     pub const ZERO: Self = Self { denominator: Integer::ONE, terms: Vec::new() };
 
     fn term(monomial: Monomial, factor: &BigRational) -> Self {
-        Self { denominator: factor.denom().clone().into(), terms: vec![(monomial, factor.numer().clone().into())] }
+        Self {
+            denominator: factor.denom().clone().into(),
+            terms: vec![(monomial, factor.numer().clone().into())],
+        }
     }
 
     pub fn one() -> Self {
@@ -181,7 +193,10 @@ impl<'a> Algebra<'a> {
         for exponent in &mut exponents {
             *exponent *= power;
         }
-        Ok(Value::term(Monomial { outer: 0, inner: self.inner.place_of(&exponents) }, &BigRational::one()))
+        Ok(Value::term(
+            Monomial { outer: 0, inner: self.inner.place_of(&exponents) },
+            &BigRational::one(),
+        ))
     }
 
     pub(crate) fn dimension(&mut self) -> Result<Value> {
@@ -224,9 +239,9 @@ impl<'a> Algebra<'a> {
         let value = match symbol {
             Symbol::Kinematic(name) => self.variable(name, 1)?,
             Symbol::Denominator(divisor) => self.over(divisor)?,
-            &Symbol::InverseDimension(less) => {
-                self.over(&(family::Polynomial::symbol(DIMENSION) - family::Polynomial::number(less.into())))?
-            }
+            &Symbol::InverseDimension(less) => self.over(
+                &(family::Polynomial::symbol(DIMENSION) - family::Polynomial::number(less.into())),
+            )?,
             Symbol::Reciprocal(divisor) => match (&**divisor, self.shared.squares.get(divisor)) {
                 (Symbol::Kinematic(name), _) => self.variable(name, -1)?,
                 // One over a mass is that mass over its square, so that it has one spelling.
@@ -255,11 +270,14 @@ impl<'a> Algebra<'a> {
         let (mut top, mut bottom) = (Integer::ZERO, Integer::ONE);
         for (monomial, factor) in divisor.terms() {
             let mut rest = monomial.clone();
-            common.retain(|name| rest.iter().position(|own| own == name).map(|place| rest.remove(place)).is_some());
+            common.retain(|name| {
+                rest.iter().position(|own| own == name).map(|place| rest.remove(place)).is_some()
+            });
             top = top.gcd(&factor.numer().clone().into());
             bottom = bottom.lcm(&factor.denom().clone().into());
         }
-        let scale = BigRational::new(bottom.big().into_owned(), top.big().into_owned()) * last_factor.signum();
+        let scale = BigRational::new(bottom.big().into_owned(), top.big().into_owned())
+            * last_factor.signum();
         let inverses = common.iter().map(|name| format!("(1/{name})")).collect();
         let inverse_content = family::Polynomial::term(inverses, scale);
         let value = self.kinematic(&inverse_content)?;
@@ -292,7 +310,8 @@ impl<'a> Algebra<'a> {
             return one | other;
         }
         *self.inner_products.entry([one, other]).or_insert_with(|| {
-            let sums = self.inner.at(one).iter().zip(self.inner.at(other)).map(|(one, other)| one + other);
+            let sums =
+                self.inner.at(one).iter().zip(self.inner.at(other)).map(|(one, other)| one + other);
             self.inner.place_of(&sums.collect())
         })
     }
@@ -325,14 +344,17 @@ impl<'a> Algebra<'a> {
                         return Ok(OuterProduct::General(Value::ZERO.into()));
                     }
                 }
-                Object::Symbol(symbol) if *power == 2 && self.shared.squares.contains_key(symbol) => {
+                Object::Symbol(symbol)
+                    if *power == 2 && self.shared.squares.contains_key(symbol) =>
+                {
                     squares.push(&self.shared.squares[symbol]);
                     *power = 0;
                 }
                 _ => {}
             }
         }
-        let outer = self.outer.place_of(&powers.into_iter().filter(|&(_, power)| power != 0).collect());
+        let outer =
+            self.outer.place_of(&powers.into_iter().filter(|&(_, power)| power != 0).collect());
         if squares.is_empty() {
             return Ok(OuterProduct::Plain { outer, is_negative });
         }
@@ -355,7 +377,10 @@ impl<'a> Algebra<'a> {
                 let coefficient = left_coefficient.times(right_coefficient);
                 match self.outer_product(left.outer, right.outer)? {
                     OuterProduct::Plain { outer, is_negative } => {
-                        terms.push((Monomial { outer, inner }, if is_negative { coefficient.negated() } else { coefficient }));
+                        terms.push((
+                            Monomial { outer, inner },
+                            if is_negative { coefficient.negated() } else { coefficient },
+                        ));
                     }
                     OuterProduct::General(value) => general_terms.push((inner, coefficient, value)),
                 }
@@ -363,7 +388,10 @@ impl<'a> Algebra<'a> {
         }
         let mut product = Value { denominator: denominator.clone(), terms };
         for (inner, coefficient, value) in general_terms {
-            let rest = Value { denominator: denominator.clone(), terms: vec![(Monomial { outer: 0, inner }, coefficient)] };
+            let rest = Value {
+                denominator: denominator.clone(),
+                terms: vec![(Monomial { outer: 0, inner }, coefficient)],
+            };
             product.add(self.times(&rest, &value)?);
         }
         Ok(product)

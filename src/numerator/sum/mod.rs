@@ -10,8 +10,8 @@ mod poles;
 mod rows;
 mod tables;
 
+pub(super) use algebra::Symbolics;
 pub(super) use algebra::Value;
 pub(crate) use algebra::{Algebra, Exponents, Object};
-pub(super) use algebra::Symbolics;
 pub(crate) use poles::{Fraction, Part};
 pub(crate) use rows::{Integral, Row, Rows};

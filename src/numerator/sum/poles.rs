@@ -59,7 +59,11 @@ pub(super) struct PoleTests {
 
 impl PoleTests {
     pub fn new(variables: usize) -> Self {
-        Self { generic: Point::generic(variables), poles: FxHashMap::default(), splits: FxHashMap::default() }
+        Self {
+            generic: Point::generic(variables),
+            poles: FxHashMap::default(),
+            splits: FxHashMap::default(),
+        }
     }
 }
 
@@ -69,13 +73,16 @@ fn times(one: u64, other: u64) -> u64 {
 }
 
 fn inverse(value: u64) -> u64 {
-    (0..61).rev().fold(1, |power, bit| times(times(power, power), if (PRIME - 2) >> bit & 1 == 1 { value } else { 1 }))
+    (0..61).rev().fold(1, |power, bit| {
+        times(times(power, power), if (PRIME - 2) >> bit & 1 == 1 { value } else { 1 })
+    })
 }
 
 impl Point {
     /// Fixed values with nothing special about them. A poor choice would cost time, and never a wrong result.
     fn generic(variables: usize) -> Self {
-        let value = |place: u64| times(0x9e37_79b9_7f4a_7c15 % PRIME, inverse(place * place + 0x1234_5679));
+        let value =
+            |place: u64| times(0x9e37_79b9_7f4a_7c15 % PRIME, inverse(place * place + 0x1234_5679));
         Self((0..variables as u64).map(value).map(|value| [value, inverse(value)]).collect())
     }
 
@@ -97,11 +104,14 @@ impl Point {
 impl Pole {
     fn new(terms: Terms) -> Self {
         let variables = terms[0].0.len();
-        let is_linear = |&variable: &usize| terms.iter().map(|(exponents, _)| exponents[variable]).max() == Some(1);
+        let is_linear = |&variable: &usize| {
+            terms.iter().map(|(exponents, _)| exponents[variable]).max() == Some(1)
+        };
         let root = (0..variables).find(is_linear).map(|variable| {
             let mut point = Point::generic(variables);
             point.0[variable] = [1, 1];
-            let [rest, slope] = [0, 1].map(|power| point.value(terms.iter().filter(|(own, _)| own[variable] == power)));
+            let [rest, slope] = [0, 1]
+                .map(|power| point.value(terms.iter().filter(|(own, _)| own[variable] == power)));
             let value = times(PRIME - rest, inverse(slope));
             point.0[variable] = [value, inverse(value)];
             point
@@ -110,7 +120,11 @@ impl Pole {
     }
 }
 
-fn add_term(sum: &mut BTreeMap<Exponents, Integer>, exponents: Exponents, [one, other]: [&Integer; 2]) {
+fn add_term(
+    sum: &mut BTreeMap<Exponents, Integer>,
+    exponents: Exponents,
+    [one, other]: [&Integer; 2],
+) {
     match sum.entry(exponents) {
         Entry::Vacant(new) => {
             new.insert(one.times(other));
@@ -124,9 +138,17 @@ fn add_term(sum: &mut BTreeMap<Exponents, Integer>, exponents: Exponents, [one, 
     }
 }
 
-fn add_product(sum: &mut BTreeMap<Exponents, Integer>, (left, factor): (&Exponents, &Integer), right: &[(Exponents, Integer)]) {
+fn add_product(
+    sum: &mut BTreeMap<Exponents, Integer>,
+    (left, factor): (&Exponents, &Integer),
+    right: &[(Exponents, Integer)],
+) {
     for (exponents, coefficient) in right {
-        add_term(sum, left.iter().zip(exponents).map(|(one, other)| one + other).collect(), [factor, coefficient]);
+        add_term(
+            sum,
+            left.iter().zip(exponents).map(|(one, other)| one + other).collect(),
+            [factor, coefficient],
+        );
     }
 }
 
@@ -146,7 +168,8 @@ fn quotient(dividend: &Terms, divisor: &Terms) -> Option<Terms> {
     let mut rest = BTreeMap::from_iter(dividend.iter().cloned());
     let mut quotient = Terms::new();
     while let Some((exponents, coefficient)) = rest.pop_last() {
-        let exponents: Exponents = exponents.iter().zip(leading).map(|(own, theirs)| own - theirs).collect();
+        let exponents: Exponents =
+            exponents.iter().zip(leading).map(|(own, theirs)| own - theirs).collect();
         if exponents.iter().zip(&lowest).any(|(&exponent, &lowest)| Some(exponent) < lowest) {
             return None;
         }
@@ -172,14 +195,18 @@ impl Algebra<'_> {
     pub fn simplify(&mut self, row: Row, is_alone: bool) -> Fraction {
         self.inner.update();
         self.outer.update();
-        let mut terms = Vec::from_iter(row.terms.into_iter().filter(|(_, coefficient)| !coefficient.is_zero()));
+        let mut terms =
+            Vec::from_iter(row.terms.into_iter().filter(|(_, coefficient)| !coefficient.is_zero()));
         terms.sort_unstable_by_key(|(monomial, _)| monomial.outer);
         let mut parts = Vec::new();
         for alike in terms.chunk_by(|(one, _), (other, _)| one.outer == other.outer) {
             let (objects, poles) = self.split(alike[0].0.outer);
             let mut terms = Terms::with_capacity(alike.len());
             for (monomial, coefficient) in alike {
-                terms.push((Exponents::from_slice(self.inner.at(monomial.inner)), coefficient.clone()));
+                terms.push((
+                    Exponents::from_slice(self.inner.at(monomial.inner)),
+                    coefficient.clone(),
+                ));
             }
             terms.sort_unstable_by(|(one, _), (other, _)| other.cmp(one));
             parts.push(Part { objects, poles, terms });
@@ -189,7 +216,9 @@ impl Algebra<'_> {
         let mut simplified = Vec::with_capacity(parts.len());
         let mut parts = parts.into_iter().peekable();
         while let Some(first) = parts.next() {
-            if first.poles.is_empty() && parts.peek().is_none_or(|next| next.objects != first.objects) {
+            if first.poles.is_empty()
+                && parts.peek().is_none_or(|next| next.objects != first.objects)
+            {
                 simplified.push(first);
                 continue;
             }
@@ -212,7 +241,8 @@ impl Algebra<'_> {
     }
 
     fn compare(&self, one: &Part, other: &Part) -> Ordering {
-        let first_difference = one.poles.iter().zip(&other.poles).find(|(own, theirs)| own != theirs);
+        let first_difference =
+            one.poles.iter().zip(&other.poles).find(|(own, theirs)| own != theirs);
         self.compare_outer(one.objects, other.objects).then_with(|| match first_difference {
             Some((own, theirs)) => self.compare_outer(own.0, theirs.0).then(own.1.cmp(&theirs.1)),
             None => one.poles.len().cmp(&other.poles.len()),
@@ -231,7 +261,10 @@ impl Algebra<'_> {
                 continue;
             };
             let term = |(names, factor): (&Vec<String>, &num_rational::BigRational)| {
-                (self.exponents(names).expect("a pole is made of the variables"), factor.to_integer().into())
+                (
+                    self.exponents(names).expect("a pole is made of the variables"),
+                    factor.to_integer().into(),
+                )
             };
             let mut terms = Terms::from_iter(polynomial.terms().map(term));
             terms.sort_unstable_by(|(one, _), (other, _)| other.cmp(one));
@@ -259,12 +292,20 @@ impl Algebra<'_> {
 
     /// The numerator of the sum of these parts over their common denominator, given the value of each
     /// part's polynomial and of each pole's.
-    fn numerator_at(&self, parts: &[&Part], of_part: impl Fn(&Part) -> u64, of_pole: impl Fn(&Terms) -> u64) -> u64 {
+    fn numerator_at(
+        &self,
+        parts: &[&Part],
+        of_part: impl Fn(&Part) -> u64,
+        of_pole: impl Fn(&Terms) -> u64,
+    ) -> u64 {
         let mut values = SmallVec::<[u64; 8]>::from_iter(parts.iter().map(|part| of_part(part)));
-        for (pole, highest) in self.highest_powers(parts.iter().copied()).into_iter().filter(|_| parts.len() > 1) {
+        for (pole, highest) in
+            self.highest_powers(parts.iter().copied()).into_iter().filter(|_| parts.len() > 1)
+        {
             let factor = of_pole(&self.pole_tests.poles[&pole].terms);
             for (part, value) in parts.iter().zip(&mut values) {
-                *value = (part.power_of(pole)..highest).fold(*value, |value, _| times(value, factor));
+                *value =
+                    (part.power_of(pole)..highest).fold(*value, |value, _| times(value, factor));
             }
         }
         values.into_iter().fold(0, |sum, value| (sum + value) % PRIME)
@@ -278,7 +319,8 @@ impl Algebra<'_> {
             let mut terms = part.terms.clone();
             for &(pole, highest) in &poles {
                 for _ in part.power_of(pole)..highest {
-                    terms = Some(product(&terms, &self.pole_tests.poles[&pole].terms)).filter(|terms| terms.len() <= most)?;
+                    terms = Some(product(&terms, &self.pole_tests.poles[&pole].terms))
+                        .filter(|terms| terms.len() <= most)?;
                 }
             }
             for (exponents, coefficient) in terms {
@@ -292,7 +334,8 @@ impl Algebra<'_> {
     fn with_lower_power(&self, parts: &[&Part], place: u32) -> Option<Part> {
         let pole = &self.pole_tests.poles[&place];
         if let Some(root) = &pole.root
-            && self.numerator_at(parts, |part| root.value(&part.terms), |terms| root.value(terms)) != 0
+            && self.numerator_at(parts, |part| root.value(&part.terms), |terms| root.value(terms))
+                != 0
         {
             return None;
         }
@@ -309,37 +352,60 @@ impl Algebra<'_> {
     fn without_lowest_power(&self, parts: &[&Part], variable: usize, lowest: i16) -> Option<Part> {
         let mut point = self.pole_tests.generic.clone();
         point.0[variable] = [1, 1];
-        let with_power = |terms: &Terms, power: i16| point.value(terms.iter().filter(|(own, _)| own[variable] == power));
-        if self.numerator_at(parts, |part| with_power(&part.terms, lowest), |terms| with_power(terms, 0)) != 0 {
+        let with_power = |terms: &Terms, power: i16| {
+            point.value(terms.iter().filter(|(own, _)| own[variable] == power))
+        };
+        if self.numerator_at(
+            parts,
+            |part| with_power(&part.terms, lowest),
+            |terms| with_power(terms, 0),
+        ) != 0
+        {
             return None;
         }
-        self.joined(parts, usize::MAX).filter(|sum| sum.terms.is_empty() || sum.lowest_power(variable) > lowest)
+        self.joined(parts, usize::MAX)
+            .filter(|sum| sum.terms.is_empty() || sum.lowest_power(variable) > lowest)
     }
 
     /// Cancels one factor between a numerator and a denominator. Returns whether there was one.
     fn cancel_a_pole(&self, group: &mut Vec<Part>) -> bool {
-        let those = |is_such: &dyn Fn(&Part) -> bool| Vec::from_iter((0..group.len()).filter(|&at| is_such(&group[at])));
+        let those = |is_such: &dyn Fn(&Part) -> bool| {
+            Vec::from_iter((0..group.len()).filter(|&at| is_such(&group[at])))
+        };
         let parts_at = |places: &[usize]| Vec::from_iter(places.iter().map(|&at| &group[at]));
         let within_part = || {
-            let mut pairs = group.iter().enumerate().flat_map(|(at, part)| part.poles.iter().map(move |&(pole, _)| (at, pole)));
-            pairs.find_map(|(at, pole)| Some((vec![at], self.with_lower_power(&[&group[at]], pole)?)))
+            let mut pairs = group
+                .iter()
+                .enumerate()
+                .flat_map(|(at, part)| part.poles.iter().map(move |&(pole, _)| (at, pole)));
+            pairs.find_map(|(at, pole)| {
+                Some((vec![at], self.with_lower_power(&[&group[at]], pole)?))
+            })
         };
         let between_parts = || {
             self.highest_powers(group.iter()).into_iter().find_map(|(pole, highest)| {
-                let places = Some(those(&|part| part.power_of(pole) == highest)).filter(|places| places.len() > 1)?;
+                let places = Some(those(&|part| part.power_of(pole) == highest))
+                    .filter(|places| places.len() > 1)?;
                 let sum = self.with_lower_power(&parts_at(&places), pole)?;
                 Some((places, sum))
             })
         };
         let of_variable = || {
             (0..self.shared.variables.len()).find_map(|variable| {
-                let lowest = group.iter().map(|part| part.lowest_power(variable)).min().filter(|&lowest| lowest < 0)?;
-                let places = Some(those(&|part| part.lowest_power(variable) == lowest)).filter(|places| places.len() > 1)?;
+                let lowest = group
+                    .iter()
+                    .map(|part| part.lowest_power(variable))
+                    .min()
+                    .filter(|&lowest| lowest < 0)?;
+                let places = Some(those(&|part| part.lowest_power(variable) == lowest))
+                    .filter(|places| places.len() > 1)?;
                 let sum = self.without_lowest_power(&parts_at(&places), variable, lowest)?;
                 Some((places, sum))
             })
         };
-        let Some((places, sum)) = within_part().or_else(between_parts).or_else(of_variable) else { return false };
+        let Some((places, sum)) = within_part().or_else(between_parts).or_else(of_variable) else {
+            return false;
+        };
         for place in places.into_iter().rev() {
             group.remove(place);
         }

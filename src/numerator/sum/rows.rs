@@ -29,7 +29,8 @@ pub(crate) struct Rows(Vec<Mutex<FxHashMap<Integral, Row>>>);
 
 impl Row {
     fn bytes(&self) -> usize {
-        size_of::<(Integral, Self)>() + self.terms.capacity() * (size_of::<(Monomial, Integer)>() + 1) * 8 / 7
+        size_of::<(Integral, Self)>()
+            + self.terms.capacity() * (size_of::<(Monomial, Integer)>() + 1) * 8 / 7
     }
 
     /// Makes the row's denominator a multiple of this one, and returns their ratio.
@@ -78,7 +79,10 @@ impl Rows {
 
     /// All rows, in the order of their integrals.
     pub fn into_sorted(self) -> Vec<(Integral, Row)> {
-        let tables = self.0.into_iter().map(|rows| rows.into_inner().unwrap_or_else(PoisonError::into_inner));
+        let tables = self
+            .0
+            .into_iter()
+            .map(|rows| rows.into_inner().unwrap_or_else(PoisonError::into_inner));
         let mut rows = Vec::from_iter(tables.flatten());
         rows.sort_unstable_by(|(one, _), (other, _)| one.cmp(other));
         rows

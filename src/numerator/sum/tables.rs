@@ -37,7 +37,8 @@ pub(super) struct Mirror<'a, T> {
 
 impl<'a, T: Clone + Eq + Hash> Mirror<'a, T> {
     pub fn new(shared: &'a Mutex<Table<T>>) -> Self {
-        let mut mirror = Self { shared, own: Table { values: Vec::new(), places: FxHashMap::default() } };
+        let mut mirror =
+            Self { shared, own: Table { values: Vec::new(), places: FxHashMap::default() } };
         mirror.update();
         mirror
     }

@@ -4,8 +4,10 @@ use std::path::{Path, PathBuf};
 
 use clap::Parser;
 
+use crate::amplitudes::Computation;
 use crate::cli::grc::args::{Cli, Command, SlurmArgs};
-use crate::cli::grc::{generate, qgraf};
+use crate::cli::grc::console::Console;
+use crate::cli::grc::{compute, generate, qgraf};
 use crate::{ControlFile, Destination, Error, Job, Result};
 
 /// The two scripts of a run that has been checked.
@@ -35,6 +37,9 @@ impl Scripts {
         let program = utf8_name(program)?;
         let mut shard_command = vec![program.clone()];
         shard_command.extend(args.arguments.iter().filter(|word| *word != "--resume").cloned());
+        if args.arguments.first().is_some_and(|word| word == "compute") {
+            return Self::of_computation(args, &shard_command);
+        }
         let job = checked_job(args, &shard_command)?;
         let output = match job.output.clone().or(job.destination()) {
             Some(Destination::File(path)) => path,
@@ -62,22 +67,53 @@ impl Scripts {
     }
 }
 
-/// The whole run that the shards and their merge add up to.
-fn checked_job(args: &SlurmArgs, shard_command: &[String]) -> Result<Job> {
-    let first_shard = format!("1/{}", args.shards);
-    let added = ["--shard", &first_shard, "--resume", "-o", "1.part"];
-    let words = shard_command.iter().map(String::as_str).chain(added);
-    let cli = Cli::try_parse_from(words).map_err(|cause| {
+impl Scripts {
+    /// The shards leave their pieces in the result's folder, and the same command without `--shard` joins them.
+    fn of_computation(args: &SlurmArgs, command: &[String]) -> Result<Self> {
+        if args.merges.get() > 1 {
+            return Err(Error::input(
+                "one job joins the pieces of `compute`, so it has no --merges",
+            ));
+        }
+        let output = args.output.clone().unwrap_or("computed".into());
+        let name = utf8_name(&output)?;
+        if let Some(Command::Compute(run)) =
+            parsed(args, command, &[&format!("--output={name}")])?.command
+        {
+            compute::computation(&run, &mut Console::new(true))?.check(&output)?;
+        }
+        let folder = format!("{}.parts", name.trim_end_matches('/'));
+        let command = format!("{} --output={}", command_line(command), quoted(&name));
+        let journals = quoted(&format!("{name}/{}", Computation::UNFINISHED));
+        let shards = args.shards;
+        let shard = format!(
+            r#""$folder/$task" {journals}"/$task-of-{shards}" {command} --shard "$task/{shards}""#
+        );
+        let merge = format!(r#""$folder/merge" {journals}/all {command}"#);
+        Ok(Self { shard: script(&folder, &shard), merge: script(&folder, &merge), folder })
+    }
+}
+
+/// The command of the first shard, with some more words.
+fn parsed(args: &SlurmArgs, shard_command: &[String], added: &[&str]) -> Result<Cli> {
+    let first_shard = format!("--shard=1/{}", args.shards);
+    let words = shard_command.iter().map(String::as_str).chain([&*first_shard]);
+    Cli::try_parse_from(words.chain(added.iter().copied())).map_err(|cause| {
         let cause = cause.to_string();
         let cause = cause.lines().next().unwrap_or_default().trim_start_matches("error: ");
         Error::input(format!(
             "in the arguments for grc, to which each shard adds --shard and -o: {cause}"
         ))
-    })?;
+    })
+}
+
+/// The whole run that the shards and their merge add up to.
+fn checked_job(args: &SlurmArgs, shard_command: &[String]) -> Result<Job> {
+    let cli = parsed(args, shard_command, &["--resume", "-o", "1.part"])?;
     let (mut job, mode) = match &cli.command {
         None => (generate::job(&cli.generate)?, &cli.generate.mode),
         Some(Command::Qgraf(run)) => (qgraf::job(run, &ControlFile::read(&run.file)?)?, &run.mode),
-        Some(_) => return Err(Error::input("only a run, or `qgraf`, can be submitted")),
+        Some(_) => return Err(Error::input("only a run, `qgraf` or `compute` can be submitted")),
     };
     job.shard = None;
     job.output = args.output.clone().map(Destination::File);

@@ -50,6 +50,11 @@ pub(super) fn decimal(value: impl Into<Complex64>) -> String {
     number(&Number::new(exact(value.re), exact(value.im)))
 }
 
+pub(super) const COLOR_SYMBOLS: [Invariant; 9] = {
+    use Invariant::*;
+    [N, NA, TF, CF, CA, D33RR, D44RR, D44RA, D44AA]
+};
+
 fn color_name(invariant: Invariant) -> &'static str {
     match invariant {
         Invariant::N => "N",

@@ -107,7 +107,13 @@ impl IntegrandPrinter<'_> {
             let term = |(color, factor)| format!("{}*color({color})", self.spelling.scalar(factor));
             format!("id fgxc{place} = {};\n", joined(prefactor.iter().map(term), "\n  +"))
         };
-        self.integrand.prefactors.iter().enumerate().map(rule).collect()
+        self.integrand
+            .prefactors
+            .iter()
+            .map(|prefactor| &**prefactor)
+            .enumerate()
+            .map(rule)
+            .collect()
     }
 
     /// The calls of the vertices and the propagators. A line goes in just before its second vertex.

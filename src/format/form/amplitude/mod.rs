@@ -6,6 +6,7 @@ mod expression;
 mod integrand;
 mod multiplications;
 mod point;
+mod projector_file;
 mod rules;
 mod square;
 
@@ -14,12 +15,13 @@ use std::fmt::Write;
 use super::family_rules::{CROSSING_LIST, FAMILY_LIST, invariant_rules};
 use super::names::comment;
 use super::procedure;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::format::text::joined;
-use crate::integrand::{Amplitude, Closing, ColorBasis, Integrand, VertexRule};
-use expression::Spelling;
+use crate::integrand::{Amplitude, Closing, Integrand, VertexRule};
+pub(crate) use expression::Spelling;
 pub(crate) use integrand::Summation;
 use integrand::{IntegrandPrinter, Treatment};
+pub(crate) use projector_file::{Strictness, read_projector};
 
 /// By default Slurm refuses an array with more tasks.
 const MOST_TASKS: usize = 1000;
@@ -194,22 +196,12 @@ impl AmplitudeProgram {
 
     /// `process.h`: the declarations, and the procedures that depend on the process.
     fn process_file(&self, amplitude: &Amplitude, includes: &[&str]) -> Result<String> {
-        let names = &self.spelling.families;
         let mut text = format!(
-            "#define DIMENSION \"{}\"\n#define XIPOWER \"{}\"\n#define HASLOOPS \"{}\"\n#define HASPOINT \"{}\"\n\
-             #define FGMADE \"nothing\"\nOff statistics;\nSymbol fgh;\n{}",
-            if amplitude.is_four_dimensional() { "4" } else { "D" },
-            amplitude.xi_power()?.map_or("all".to_owned(), |power| power.to_string()),
+            "#define HASLOOPS \"{}\"\n#define HASPOINT \"{}\"\n#define FGMADE \"nothing\"\nSymbol fgh;\n",
             u8::from(amplitude.has_integrals()),
             u8::from(amplitude.options.point.is_some()),
-            names.graph_declarations()
         );
-        if !names.vectors.is_empty() {
-            writeln!(text, "Vectors {};", names.vectors.join(",")).ok();
-        }
-        for name in includes {
-            writeln!(text, "#include- {name}").ok();
-        }
+        text += &declarations(amplitude, &self.spelling, includes)?;
         text.push('\n');
         text += &procedure("kinematics", &self.kinematics(amplitude));
         text += &self.closing(amplitude);
@@ -264,6 +256,40 @@ impl AmplitudeProgram {
     }
 }
 
+/// The head of `process.h`, which declares the momenta and the invariants and includes these files.
+fn declarations(amplitude: &Amplitude, spelling: &Spelling, includes: &[&str]) -> Result<String> {
+    let names = &spelling.families;
+    let mut text = format!(
+        "#define DIMENSION \"{}\"\n#define XIPOWER \"{}\"\nOff statistics;\n{}",
+        if amplitude.is_four_dimensional() { "4" } else { "D" },
+        amplitude.xi_power()?.map_or("all".to_owned(), |power| power.to_string()),
+        names.graph_declarations()
+    );
+    if !names.vectors.is_empty() {
+        writeln!(text, "Vectors {};", names.vectors.join(",")).ok();
+    }
+    for name in includes {
+        writeln!(text, "#include- {name}").ok();
+    }
+    Ok(text)
+}
+
+/// The files that declare all that a finished `result.h` has.
+pub(crate) fn files_for_result(
+    amplitude: &Amplitude,
+    spelling: &Spelling,
+) -> Result<Vec<(&'static str, String)>> {
+    let mut includes = vec!["feyngrc.h", "model.h"];
+    if amplitude.has_integrals() {
+        includes.push("config/families.h");
+    }
+    Ok(vec![
+        library!("feyngrc.h"),
+        ("model.h", spelling.declarations(&amplitude.tables.symbols)?),
+        ("process.h", declarations(amplitude, spelling, &includes)?),
+    ])
+}
+
 /// The statements that put in the elements of the colour basis, and leave one set of colour symbols.
 fn color_basis(amplitude: &Amplitude) -> Result<String> {
     let mut text = String::new();
@@ -272,11 +298,8 @@ fn color_basis(amplitude: &Amplitude) -> Result<String> {
             if amplitude.strips_color() { "1" } else { amplitude.color_basis().text(place) };
         writeln!(text, "  id color({place}) = {element};").ok();
     }
+    amplitude.check_color_basis()?;
     if amplitude.tables.has_color_in_n {
-        if amplitude.options.color_basis == Some(ColorBasis::Casimirs) {
-            return Err(Error::input("some colour factors cannot be written in Casimirs")
-                .with_help("those need at most two coloured legs, only quarks and gluons, and no invariant beyond d44; leave out --color-basis"));
-        }
         text += "  #call sun\n";
     }
     Ok(text)

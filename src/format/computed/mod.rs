@@ -1,0 +1,72 @@
+//! A computed amplitude as text for FORM, Mathematica and `jsonl`, and as a value.
+
+mod names;
+mod printer;
+mod value;
+
+use std::str::FromStr;
+
+use num_rational::BigRational;
+
+use crate::error::{Error, Result};
+use crate::syntax::unknown;
+pub(crate) use names::ResultNames;
+pub(crate) use printer::{PieceName, Printer};
+pub use value::{Coefficient, IntegralTerm, Monomial};
+
+/// The format of a computed amplitude.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ResultFormat {
+    /// `result.h`, which defines the expression `result`.
+    #[default]
+    Form,
+    /// `result.m`, which is one expression.
+    Mathematica,
+    /// `result.jsonl`, which has a line for each integral.
+    Jsonl,
+}
+
+impl FromStr for ResultFormat {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        match name.to_lowercase().as_str() {
+            "form" => Ok(Self::Form),
+            "mathematica" => Ok(Self::Mathematica),
+            "jsonl" => Ok(Self::Jsonl),
+            _ => Err(unknown("format", name, ["form", "mathematica", "jsonl"])),
+        }
+    }
+}
+
+impl ResultFormat {
+    pub(crate) fn extension(self) -> &'static str {
+        match self {
+            Self::Form => "h",
+            Self::Mathematica => "m",
+            Self::Jsonl => "jsonl",
+        }
+    }
+
+    /// A result that is only a number, as it stands in that frame.
+    pub(crate) fn number(self, value: &BigRational) -> String {
+        match self {
+            Self::Form | Self::Mathematica => format!(" {value}"),
+            Self::Jsonl => format!("{{\"type\":\"term\",\"coefficient\":\"{value}\"}}\n"),
+        }
+    }
+
+    /// What stands before the terms of a file, and after them. The end of a `jsonl` file is marked,
+    /// so that a reader can tell one that is cut short.
+    pub(crate) fn frame(self, is_empty: bool) -> [&'static str; 2] {
+        match self {
+            Self::Form => [if is_empty { "Local result = 0" } else { "Local result =" }, ";\n"],
+            Self::Mathematica => [if is_empty { "(0" } else { "(" }, "\n)\n"],
+            Self::Jsonl => [
+                "{\"type\":\"header\",\"format\":\"feyngrc result\",\"version\":1}\n",
+                "{\"type\":\"end\"}\n",
+            ],
+        }
+    }
+}

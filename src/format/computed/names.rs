@@ -1,0 +1,140 @@
+//! How each format spells the symbols and the other factors of a result.
+
+use super::ResultFormat;
+use crate::family;
+use crate::format::form::amplitude::Spelling;
+use crate::integrand::{Amplitude, Symbol};
+use crate::numerator::Object;
+
+/// The names that a format has a use for, so that a user's symbol must get another.
+const TAKEN_IN_MATHEMATICA: &str =
+    "d Nc xi C D E I K N O Pi Re Im Gamma Beta Zeta Sqrt Conjugate Degree";
+const TAKEN_IN_JSONL: &str = "I pi xi sqrt conjugate epsilon";
+
+pub(crate) struct ResultNames {
+    pub(super) format: ResultFormat,
+    spelling: Spelling,
+    colors: Vec<String>,
+}
+
+impl ResultNames {
+    pub fn new(format: ResultFormat, spelling: Spelling, amplitude: &Amplitude) -> Self {
+        let mut names = Self { format, spelling, colors: Vec::new() };
+        names.colors =
+            amplitude.color_basis().elements().map(|element| names.color(element)).collect();
+        names
+    }
+
+    /// Mathematica has its own `Tr` and `Identity`, so there the tensors begin with `color`.
+    fn color(&self, element: &str) -> String {
+        if self.format != ResultFormat::Mathematica || element == "1" {
+            return element.to_owned();
+        }
+        format!("color{}", element.replace('(', "[").replace(')', "]").replace('*', "*color"))
+    }
+
+    /// A call of a function.
+    pub(super) fn call(&self, name: &str, arguments: &str) -> String {
+        if self.format == ResultFormat::Mathematica {
+            format!("{name}[{arguments}]")
+        } else {
+            format!("{name}({arguments})")
+        }
+    }
+
+    /// The first, the second or the third, for FORM, Mathematica and `jsonl`.
+    fn choose<'t>(&self, spellings: [&'t str; 3]) -> &'t str {
+        spellings[self.format as usize]
+    }
+
+    /// One of FORM's names, which may be in square brackets, as an identifier of this format.
+    fn identifier(&self, in_form: String) -> String {
+        let (filler, taken) = match self.format {
+            ResultFormat::Form => return in_form,
+            ResultFormat::Mathematica => ('$', TAKEN_IN_MATHEMATICA),
+            ResultFormat::Jsonl => ('_', TAKEN_IN_JSONL),
+        };
+        let letters = in_form.trim_matches(['[', ']']).chars();
+        let mut name = String::from_iter(
+            letters.map(|letter| if letter.is_ascii_alphanumeric() { letter } else { filler }),
+        );
+        if name.starts_with(|first: char| first.is_ascii_digit()) {
+            name.insert(0, filler);
+        }
+        if taken.split(' ').any(|own| own == name) {
+            name.push(filler);
+        }
+        name
+    }
+
+    /// The name of an invariant, a momentum or a family, or that of the dimension.
+    pub(super) fn kinematic(&self, name: &str) -> String {
+        match name {
+            "D" => self.choose(["D", "d", "D"]).to_owned(),
+            "N" => self.choose(["N", "Nc", "N"]).to_owned(),
+            _ => self.identifier(self.spelling.families.legal(name.to_owned())),
+        }
+    }
+
+    /// A polynomial in the invariants, with its last term first.
+    fn polynomial(&self, polynomial: &family::Polynomial) -> String {
+        let is_in_name = |letter: char| letter.is_ascii_alphanumeric() || letter == '_';
+        let mut text = String::new();
+        for (monomial, factor) in Vec::from_iter(polynomial.terms()).into_iter().rev() {
+            let term = family::Polynomial::term(monomial.clone(), factor.clone()).to_string();
+            if !text.is_empty() && !term.starts_with('-') {
+                text.push('+');
+            }
+            for piece in term.split_inclusive(|letter| !is_in_name(letter)) {
+                let (word, after) =
+                    piece.split_at(piece.trim_end_matches(|letter| !is_in_name(letter)).len());
+                text += &if word.starts_with(char::is_alphabetic) {
+                    self.kinematic(word)
+                } else {
+                    word.to_owned()
+                };
+                text += after;
+            }
+        }
+        if text.is_empty() { "0".to_owned() } else { text }
+    }
+
+    fn symbol(&self, symbol: &Symbol) -> String {
+        match symbol {
+            _ if self.format == ResultFormat::Form => self.spelling.symbol(symbol),
+            Symbol::Parameter { name, is_conjugate: true } => {
+                let own =
+                    self.symbol(&Symbol::Parameter { name: name.clone(), is_conjugate: false });
+                self.call(self.choose(["", "Conjugate", "conjugate"]), &own)
+            }
+            Symbol::Root(square) => {
+                self.call(self.choose(["", "Sqrt", "sqrt"]), &self.polynomial(square))
+            }
+            Symbol::Pi => self.choose(["", "Pi", "pi"]).to_owned(),
+            Symbol::GaugeParameter => "(1-xi)".to_owned(),
+            Symbol::Color(_) => self.kinematic(&self.spelling.symbol(symbol)),
+            _ => self.identifier(self.spelling.symbol(symbol)),
+        }
+    }
+
+    /// The text of an object as one factor, and the power of that which stands for the object itself.
+    pub(super) fn object(&self, object: &Object) -> (String, i32) {
+        let text = match object {
+            Object::Imaginary => self.choose(["i_", "I", "I"]).to_owned(),
+            Object::Symbol(symbol) => self.symbol(symbol),
+            &Object::Color(place) => self.colors[place].clone(),
+            Object::Delta(denominator, power) => {
+                self.call("delta", &format!("{},{power}", self.polynomial(denominator)))
+            }
+            Object::Epsilon(momenta) => {
+                let momenta = momenta.each_ref().map(|name| self.kinematic(name));
+                self.call(self.choose(["e_", "epsilon", "epsilon"]), &momenta.join(","))
+            }
+            Object::Pole(sum) if self.format == ResultFormat::Form => {
+                self.call("den", &self.polynomial(sum))
+            }
+            Object::Pole(sum) => return (format!("({})", self.polynomial(sum)), -1),
+        };
+        (text, 1)
+    }
+}

@@ -1,0 +1,222 @@
+//! Prints the coefficient of each integral, with the common factors of each polynomial taken out.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::ResultFormat;
+use super::names::ResultNames;
+use crate::algebra::Integer;
+use crate::format::text::joined;
+use crate::numerator::{Algebra, Exponents, Fraction, Integral, Part};
+
+/// A polynomial goes on in a new line once its line is this long.
+const LINE_LENGTH: usize = 90;
+
+/// The family and the crossing that the integrals of one piece have.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct PieceName {
+    /// The family's place and its name. A tree has none.
+    pub family: Option<(usize, Arc<str>)>,
+    pub crossing: Vec<u32>,
+}
+
+/// One thread's printer, which remembers the texts that it has made.
+pub(crate) struct Printer<'a> {
+    pub(super) names: &'a ResultNames,
+    pub(super) variables: Vec<String>,
+    /// The factors of each outer part to a power, each after a `*`.
+    outer_texts: FxHashMap<(u32, i32), String>,
+}
+
+fn write_power(base: &str, power: i32, text: &mut String) {
+    text.push_str(base);
+    if power != 1 {
+        text.push('^');
+        text.push_str(itoa::Buffer::new().format(power));
+    }
+}
+
+fn write_list<T: itoa::Integer>(numbers: &[T], text: &mut String) {
+    for (place, &number) in numbers.iter().enumerate() {
+        if place > 0 {
+            text.push(',');
+        }
+        text.push_str(itoa::Buffer::new().format(number));
+    }
+}
+
+impl<'a> Printer<'a> {
+    pub fn new(names: &'a ResultNames, algebra: &Algebra) -> Self {
+        let variables = algebra.variables().iter().map(|name| names.kinematic(name)).collect();
+        Self { names, variables, outer_texts: FxHashMap::default() }
+    }
+
+    /// Appends some integrals of one piece, each times its coefficient.
+    pub fn write_rows(
+        &mut self,
+        algebra: &Algebra,
+        piece: &PieceName,
+        rows: &[(Integral, Fraction)],
+        text: &mut String,
+    ) {
+        if self.names.format == ResultFormat::Jsonl {
+            for (integral, coefficient) in rows {
+                self.write_json(algebra, piece, integral, coefficient, text);
+            }
+            return;
+        }
+        let [open, close] =
+            if self.names.format == ResultFormat::Form { ['(', ')'] } else { ['[', ']'] };
+        let around_powers = piece.family.as_ref().map(|(_, name)| {
+            let crossing = match &piece.crossing[..] {
+                [] => "crossing".to_owned(),
+                legs => self.names.call("crossing", &joined(legs, ",")),
+            };
+            (format!("family{open}{},", self.names.kinematic(name)), format!("{close}*{crossing}*"))
+        });
+        for (integral, coefficient) in rows {
+            let is_bracketed = around_powers.is_some() || integral.cut.is_some();
+            if is_bracketed {
+                text.push_str("\n+");
+                if let Some((before, after)) = &around_powers {
+                    text.push_str(before);
+                    write_list(&integral.powers, text);
+                    text.push_str(after);
+                }
+                if let Some(loops) = integral.cut {
+                    *text += &(self.names.call("cut", &joined(loops, ",")) + "*");
+                }
+                text.push('(');
+            }
+            for part in &coefficient.parts {
+                text.push_str("\n  ");
+                self.write_part(algebra, part, &coefficient.denominator, text);
+            }
+            if is_bracketed {
+                text.push(')');
+            }
+        }
+    }
+
+    /// No name has a letter that JSON would need to escape.
+    fn write_json(
+        &mut self,
+        algebra: &Algebra,
+        piece: &PieceName,
+        integral: &Integral,
+        coefficient: &Fraction,
+        text: &mut String,
+    ) {
+        text.push_str(r#"{"type":"term""#);
+        if let Some((_, name)) = &piece.family {
+            text.extend([r#","family":""#, name, r#"","powers":["#]);
+            write_list(&integral.powers, text);
+            text.push_str(r#"],"crossing":["#);
+            write_list(&piece.crossing, text);
+            text.push(']');
+        }
+        if let Some(loops) = integral.cut {
+            text.extend([r#","cut":["#, &joined(loops, ","), "]"]);
+        }
+        text.push_str(r#","coefficient":""#);
+        for part in &coefficient.parts {
+            self.write_part(algebra, part, &coefficient.denominator, text);
+        }
+        text.push_str("\"}\n");
+    }
+
+    fn write_outer(&mut self, algebra: &Algebra, outer: u32, power: i32, text: &mut String) {
+        let make = || {
+            let mut text = String::new();
+            for (object, own_power) in algebra.objects(outer) {
+                let (base, unit) = self.names.object(object);
+                text.push('*');
+                write_power(&base, unit * own_power * power, &mut text);
+            }
+            text
+        };
+        text.push_str(self.outer_texts.entry((outer, power)).or_insert_with(make));
+    }
+
+    /// Appends each variable with its power over the lowest one. All but the first have a `*`, and
+    /// so has that if the product has begun. Returns whether it has begun then.
+    fn write_variables(
+        &self,
+        powers: impl Iterator<Item = i16>,
+        mut has_begun: bool,
+        text: &mut String,
+    ) -> bool {
+        for (name, power) in self.variables.iter().zip(powers).filter(|&(_, power)| power != 0) {
+            if has_begun {
+                text.push('*');
+            }
+            write_power(name, power.into(), text);
+            has_begun = true;
+        }
+        has_begun
+    }
+
+    pub(super) fn write_part(
+        &mut self,
+        algebra: &Algebra,
+        part: &Part,
+        denominator: &Integer,
+        text: &mut String,
+    ) {
+        let mut line_start = text.len();
+        let (mut lowest, first): (Exponents, &Integer) =
+            (Exponents::from_slice(&part.terms[0].0), &part.terms[0].1);
+        let mut content = first.gcd(first);
+        for (exponents, coefficient) in &part.terms[1..] {
+            if !content.is_one() {
+                content = content.gcd(coefficient);
+            }
+            for (lowest, &exponent) in lowest.iter_mut().zip(exponents) {
+                *lowest = exponent.min(*lowest);
+            }
+        }
+        text.push(if first.is_negative() { '-' } else { '+' });
+        let common = content.gcd(denominator);
+        let start = text.len();
+        content.over(&common).write_digits(text);
+        if *denominator != common {
+            text.push('/');
+            denominator.over(&common).write_digits(text);
+        }
+        let is_one = &text[start..] == "1";
+        self.write_outer(algebra, part.objects, 1, text);
+        for &(pole, power) in &part.poles {
+            self.write_outer(algebra, pole, power, text);
+        }
+        self.write_variables(lowest.iter().copied(), true, text);
+        if is_one && text.len() > start + 1 {
+            text.replace_range(start..start + 2, "");
+        }
+        if part.terms.len() == 1 {
+            return;
+        }
+
+        text.push_str("*(");
+        for (place, (exponents, coefficient)) in part.terms.iter().enumerate() {
+            if text.len() > line_start + LINE_LENGTH && self.names.format != ResultFormat::Jsonl {
+                line_start = text.len();
+                text.push_str("\n    ");
+            }
+            if place > 0 {
+                text.push(if coefficient.is_negative() == first.is_negative() { '+' } else { '-' });
+            }
+            let size =
+                if content.is_one() { coefficient.clone() } else { coefficient.over(&content) };
+            let is_unit = matches!(size, Integer::Small(1 | -1));
+            if !is_unit {
+                size.write_digits(text);
+            }
+            let powers = exponents.iter().zip(&lowest).map(|(own, lowest)| own - lowest);
+            if !self.write_variables(powers, !is_unit, text) {
+                text.push('1');
+            }
+        }
+        text.push(')');
+    }
+}

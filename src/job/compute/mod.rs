@@ -1,0 +1,290 @@
+//! Works amplitudes out, on all cores.
+//!
+//! The graphs are first [gathered](gathering) into integrands. Those fall into *pieces*, one for each
+//! family and crossing, which are [added up](summing) a few at a time. A finished piece goes to the
+//! [`journal`], from which a later run can take it, and all of them to the [`folder`] at the end.
+
+mod folder;
+mod gathering;
+mod journal;
+mod summing;
+
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use super::amplitudes::Amplitudes;
+use super::output::Shard;
+use super::progress::Event;
+use crate::engine::{Generator, OwnedGraph, thread_pool};
+use crate::error::{Error, Result};
+use crate::family::Families;
+use crate::format::computed::{IntegralTerm, ResultFormat};
+use crate::integrand::AmplitudeOptions;
+use crate::process::{Process, Setup};
+use gathering::{Gathered, Source};
+use summing::Summing;
+
+const DEFAULT_MEMORY: u64 = 8 << 30;
+
+/// Works out projected or squared amplitudes, as scalar integrals with exact coefficients.
+///
+/// ```
+/// use feyngrc::amplitudes::{Computation, Projector};
+/// use feyngrc::{Model, Process, Switch};
+///
+/// let mut process = Process::parse(&Model::load("qed")?, "A -> A")?;
+/// process.set_loops(1)?.set(Switch::Opi, true).set_legs(&["s", "s"])?.set_mass(&["electron"], "0")?;
+/// let mut computation = Computation::new(vec![process]);
+/// computation.options.projector = Some(Projector::Transverse);
+/// let results = computation.values(|_| {})?;
+/// let [bubble] = &results[0].terms[..] else { panic!("a massless tadpole vanishes") };
+/// assert_eq!(bubble.powers, [1, 1]);
+/// assert_eq!(bubble.coefficient.to_string(), "2*I*e^2*(D-1)^-1*s*(D-2)");
+/// # Ok::<(), feyngrc::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Computation {
+    /// A UFO must have been loaded with its rules. Several processes get a folder each, within the one.
+    pub processes: Vec<Process>,
+    /// What is made of each amplitude. That must leave no index open.
+    pub options: AmplitudeOptions,
+    /// Families to use in place of new ones.
+    pub families: Option<Families>,
+    /// Whether legs with equal squared momenta may be permuted.
+    pub crossings: bool,
+    /// The format of the files.
+    pub format: ResultFormat,
+    /// Whether each family and crossing gets a compressed file of its own.
+    pub pieces: bool,
+    /// Does only this share of the pieces, and leaves them in the folder for a run without a shard.
+    pub shard: Option<Shard>,
+    /// The work stops once its sums take more bytes than this. The finished pieces are kept.
+    pub memory: u64,
+    /// Whether the results of another run, and files that a user edited, may be replaced.
+    pub overwrite: bool,
+    /// The number of workers.
+    pub threads: usize,
+    /// Once set, the work ends with [`ErrorKind::Cancelled`](crate::ErrorKind). The finished pieces are kept.
+    pub interrupt: Arc<AtomicBool>,
+}
+
+/// How large the amplitude of one process was.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The graphs of the process.
+    pub graphs: u64,
+    /// The integrands that those were merged into, without the ones that vanish.
+    pub integrands: u64,
+    /// For a square with loops, the tree graphs that those interfere with.
+    pub trees: Option<u64>,
+    /// The pieces, one for each family and crossing. For a shard, those of its share.
+    pub pieces: usize,
+    /// The integrals of the result. One that occurs under several crossings counts once for each.
+    pub integrals: u64,
+    /// The terms of all their coefficients.
+    pub terms: u64,
+    /// The value of a square at a point.
+    pub total: Option<f64>,
+}
+
+/// The amplitude of one process.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Computed {
+    /// Their sum is the amplitude. At a point there are none, and the summary has the value.
+    pub terms: Vec<IntegralTerm>,
+    /// The families that the terms name.
+    pub families: Families,
+    /// How large it is.
+    pub summary: Summary,
+}
+
+impl From<Amplitudes> for Computation {
+    /// The same amplitudes, worked out here and not by FORM.
+    fn from(amplitudes: Amplitudes) -> Self {
+        let Amplitudes {
+            processes,
+            options,
+            families,
+            crossings,
+            overwrite,
+            threads,
+            interrupt,
+            ..
+        } = amplitudes;
+        Self {
+            processes,
+            options,
+            families,
+            crossings,
+            format: ResultFormat::default(),
+            pieces: false,
+            shard: None,
+            memory: DEFAULT_MEMORY,
+            overwrite,
+            threads,
+            interrupt,
+        }
+    }
+}
+
+impl Computation {
+    /// The subfolder in which a run keeps its finished pieces until it ends.
+    pub const UNFINISHED: &str = "unfinished";
+
+    /// With the defaults of `grc compute`.
+    pub fn new(processes: Vec<Process>) -> Self {
+        Amplitudes::new(processes).into()
+    }
+
+    /// What both kinds of amplitude share: the checks of the processes, and their families.
+    fn amplitudes(&self) -> Amplitudes {
+        let mut amplitudes = Amplitudes::new(self.processes.clone());
+        amplitudes.options = self.options.clone();
+        amplitudes.families.clone_from(&self.families);
+        amplitudes.crossings = self.crossings;
+        amplitudes.threads = self.threads;
+        amplitudes.interrupt = self.interrupt.clone();
+        amplitudes
+    }
+
+    /// The processes with all graphs that their amplitudes need. Each must end in scalars.
+    fn checked_processes(&self) -> Result<Vec<Process>> {
+        let processes = self.amplitudes().checked_processes()?;
+        for process in &processes {
+            self.check_is_closed(process)?;
+        }
+        Ok(processes)
+    }
+
+    fn check_is_closed(&self, process: &Process) -> Result<()> {
+        let mut legs = process.incoming_particles().map(|id| process.model().particle_at(id));
+        match legs.find(|leg| leg.twice_spin().is_some_and(|twice| twice > 0)) {
+            Some(leg) if self.options.projector.is_none() && !self.options.square => {
+                let error = Error::input(format!(
+                    "the leg `{}` has spin, so the amplitude has open indices",
+                    leg.name()
+                ));
+                Err(process.blame(error.with_help(
+                    "give --project or --square; `grc amplitudes` gives open amplitudes",
+                )))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Finds the faults that [`Computation::write`] would find before it begins to work.
+    pub fn check(&self, folder: impl AsRef<Path>) -> Result<()> {
+        folder::Requests::new(self, &self.checked_processes()?).check(self, folder.as_ref())
+    }
+
+    /// Writes the results into a folder. A failure leaves an earlier result as it was, and the same
+    /// call then goes on from the finished pieces.
+    pub fn write(
+        &self,
+        folder: impl AsRef<Path>,
+        mut observer: impl FnMut(Event),
+    ) -> Result<Vec<Summary>> {
+        folder::write(self, &self.checked_processes()?, folder.as_ref(), &mut observer)
+    }
+
+    /// The results as values, which take far more memory than their files.
+    pub fn values(&self, mut observer: impl FnMut(Event)) -> Result<Vec<Computed>> {
+        let mut results = Vec::new();
+        for (number, process) in (1..).zip(&self.checked_processes()?) {
+            let computed =
+                self.prepare(number, process, &mut observer).and_then(|(families, generator)| {
+                    self.value(
+                        &generator.search.plan.setup,
+                        families,
+                        Source::All(&generator),
+                        &mut observer,
+                    )
+                });
+            results.push(computed.map_err(|error| process.blame(error))?);
+        }
+        Ok(results)
+    }
+
+    /// The sum of some graphs of one process, which takes the place of [`Computation::processes`]. Without
+    /// [`Computation::families`], those of the whole process are used.
+    pub fn value_of_graphs(
+        &self,
+        graphs: &[OwnedGraph],
+        mut observer: impl FnMut(Event),
+    ) -> Result<Computed> {
+        let Some(first) = graphs.first() else {
+            return Err(Error::input("there is no graph to compute"));
+        };
+        let setup = &first.context().0;
+        let is_of_other = |graph: &OwnedGraph| {
+            graph.context() != first.context() && graph.context().0.process != setup.process
+        };
+        if graphs.iter().any(is_of_other) {
+            return Err(Error::input("the graphs of one amplitude must be of one process"));
+        }
+        self.options.check(&setup.process)?;
+        self.check_is_closed(&setup.process)?;
+        let families = match &self.families {
+            Some(given) => given.clone().with_crossings(self.crossings || given.has_crossings()),
+            None => self.amplitudes().families_of(&setup.process, &mut observer)?,
+        };
+        self.value(setup, families, Source::Chosen(graphs), &mut observer)
+    }
+
+    /// Announces a process, and finds its families.
+    fn prepare(
+        &self,
+        number: usize,
+        process: &Process,
+        observer: &mut dyn FnMut(Event),
+    ) -> Result<(Families, Generator<'static>)> {
+        observer(Event::Started(number, process));
+        let amplitudes = self.amplitudes();
+        amplitudes.note_idle_settings(process, observer);
+        let families = amplitudes.families_of(process, observer)?;
+        Ok((
+            families,
+            Generator::with_threads(process, self.threads)?.cancel_on(self.interrupt.clone()),
+        ))
+    }
+
+    fn value(
+        &self,
+        setup: &Setup,
+        families: Families,
+        source: Source,
+        observer: &mut dyn FnMut(Event),
+    ) -> Result<Computed> {
+        if self.shard.is_some() {
+            return Err(Error::input("a shard leaves its pieces in a folder, so it has no value"));
+        }
+        let pool = thread_pool(self.threads)?;
+        let gathered =
+            Gathered::new(self, setup, &families, source, ResultFormat::Jsonl, &pool, observer)?;
+        let mut summary = gathered.summary;
+        let mut terms = Vec::new();
+        let pieces = gathered.pieces();
+        summary.pieces = pieces.len();
+        Summing::new(self, &gathered, &pool).run(
+            &Vec::from_iter(&pieces),
+            |printer, algebra, piece, rows| {
+                let values = rows.iter().map(|(integral, coefficient)| {
+                    printer.value(algebra, piece, integral, coefficient)
+                });
+                Ok(Vec::from_iter(values))
+            },
+            |_, chunks| {
+                terms.extend(chunks.into_iter().flatten());
+                Ok(())
+            },
+            observer,
+        )?;
+        summary.integrals = terms.iter().filter(|term| term.family.is_some()).count() as u64;
+        summary.terms = terms.iter().map(|term| term.coefficient.monomials().len() as u64).sum();
+        Ok(Computed { terms, families, summary })
+    }
+}
