@@ -47,7 +47,8 @@ class ColorStructure(NamedTuple):
 
 def _term(row: dict[str, Any]) -> ColorTerm:
     exact = tuple((power, Fraction(top, bottom)) for power, top, bottom in row["coefficients"])
-    return ColorTerm(**row | {"coefficients": exact})
+    fields: dict[str, Any] = {**row, "coefficients": exact}
+    return ColorTerm(**fields)
 
 
 def _structure(row: dict[str, Any]) -> ColorStructure:

@@ -105,10 +105,12 @@ class Model:
         groups = () if needs_editor else self._groups
         keywords = Keywords(self._keywords, ModelOptions)
         task = _core.load_model(self._name, self._text, keywords, groups, files)
-        self._unedited, self._files = wait(task)
+        unedited: _core.Model | None
+        unedited, self._files = wait(task)
+        self._unedited = unedited
         self._groups_in_unedited = len(groups)
-        if self._unedited is not None and not self._edits and groups == self._groups:
-            return self._unedited
+        if unedited is not None and not self._edits and groups == self._groups:
+            return unedited
         return self._apply_edits()
 
     def _apply_edits(self) -> _core.Model:

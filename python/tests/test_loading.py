@@ -66,7 +66,7 @@ def test_a_model_has_its_warnings_however_it_is_given():
         feyngrc.generate("H -> b b~", model=feyngrc.Model("sm"), restrict="typo.dat")
     Path("other.dat").write_text("Block MASS\n 5 0\n 999 1\n")
     for model in ("sm", feyngrc.Model("sm"), feyngrc.Model("sm").without_particles("t")):
-        with pytest.warns(feyngrc.ModelWarning, match="999"):
+        with pytest.warns(feyngrc.ModelWarning, match="other.dat"):
             feyngrc.generate("H -> b b~", model=model, restrict="other.dat")
     with pytest.warns(feyngrc.ModelWarning, match="no vertices"):
         feyngrc.generate("phi -> phi", model=feyngrc.Model("phi3").without_vertex("phi phi phi"))

@@ -1,7 +1,7 @@
 //! The command `grc`. The Python package has it too.
 //!
-//! [`args`] lists the subcommands, and each has a file of its name. [`generate`] is `grc` without a
-//! subcommand. They only call the library, and tell the [`console`] what happens.
+//! `args` lists the subcommands, and each has a file of its name. `generate` is `grc` without a
+//! subcommand. They only call the library, and tell the `console` what happens.
 
 mod amplitudes;
 mod args;
