@@ -105,8 +105,8 @@ class Model:
         groups = () if needs_editor else self._groups
         keywords = Keywords(self._keywords, ModelOptions)
         task = _core.load_model(self._name, self._text, keywords, groups, files)
-        unedited: _core.Model | None
-        unedited, self._files = wait(task)
+        loaded: tuple[_core.Model | None, _core.Files] = wait(task)
+        unedited, self._files = loaded
         self._unedited = unedited
         self._groups_in_unedited = len(groups)
         if unedited is not None and not self._edits and groups == self._groups:
@@ -139,6 +139,9 @@ class Model:
         model._add_keywords(options)
         if (model._keywords, model._groups) != (self._keywords, self._groups):
             model._loaded = model._load(self._files or _core.Files({}))
+            # An edited model does not have the warnings of the files that it began from.
+            if model._unedited is not None:
+                model._announced = announce(model._unedited, model._announced)
         return model
 
     def _with_rules(self) -> Self:
