@@ -36,11 +36,10 @@ impl Input {
             return Ok(sectors(&Families::read(folder)?));
         }
         let (name, mut start) = (path.display().to_string(), Vec::new());
-        let text =
-            File::open(path).and_then(decompressed).and_then(transcoded).and_then(|mut text| {
-                text.by_ref().take(4096).read_to_end(&mut start)?;
-                Ok(Cursor::new(start.clone()).chain(text))
-            });
+        let text = File::open(path).and_then(decompressed).map(transcoded).and_then(|mut text| {
+            text.by_ref().take(4096).read_to_end(&mut start)?;
+            Ok(Cursor::new(start.clone()).chain(text))
+        });
         let text = text.map_err(|cause| Error::reading(&name, &cause))?;
         if is_json(&start) {
             let reader = JsonlReader::new(Box::new(text), &name)?;

@@ -62,7 +62,7 @@ impl<'a> Card<'a> {
     /// The card's file name, and a digest of its text.
     pub fn description(&self) -> [String; 2] {
         let name = Path::new(&self.source.name).file_name().unwrap_or_default().to_string_lossy();
-        let hash = Sha256::digest(&self.source.text);
+        let hash = Sha256::digest(self.source.lexed());
         [name.into_owned(), hash[..12].iter().map(|byte| format!("{byte:02x}")).collect()]
     }
 

@@ -39,16 +39,6 @@ impl Source {
         Ok(Self::new(&path.display().to_string(), &text))
     }
 
-    /// The same as [`Source::new`], under the name by which styles ask for it.
-    pub fn verbatim(name: &str, text: &str) -> Self {
-        Self::new(name, text)
-    }
-
-    /// The same as [`Source::read`], under the name by which styles ask for it.
-    pub fn read_verbatim(path: &Path) -> Result<Self> {
-        Self::read(path)
-    }
-
     /// The text for a lexer, with [ASCII punctuation](punctuation). Errors then point into this text.
     pub fn lexed(&self) -> &str {
         let changed = self.lexed.get_or_init(|| match punctuation::in_ascii(&self.text) {

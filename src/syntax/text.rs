@@ -3,12 +3,10 @@
 //! A file is UTF-8, unless a byte-order mark says that it is UTF-16. A byte that cannot be decoded
 //! becomes [`UNDECODED`]. The lexers pass over it in a comment, and refuse it anywhere else.
 
-use std::borrow::Cow;
 use std::io::{self, Cursor, Read};
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use super::punctuation;
 use crate::error::Error;
 
 /// The character that stands for a byte that could not be decoded.
@@ -27,16 +25,8 @@ pub(super) fn decoded(bytes: &[u8]) -> String {
 
 /// Decodes a stream that may be too long to hold. UTF-8 passes unchecked, so the caller must check
 /// what it keeps.
-pub(crate) fn transcoded<R: Read>(input: R) -> io::Result<impl Read + use<R>> {
-    Ok(DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(input))
-}
-
-/// One statement of such a stream, as a lexer wants it.
-pub(crate) fn cleaned(bytes: &[u8]) -> Cow<'_, str> {
-    match String::from_utf8_lossy(bytes) {
-        Cow::Borrowed(text) => punctuation::in_ascii(text),
-        Cow::Owned(text) => Cow::Owned(punctuation::in_ascii(&text).into_owned()),
-    }
+pub(crate) fn transcoded<R: Read>(input: R) -> impl Read + use<R> {
+    DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(input)
 }
 
 /// Decompresses the input if it begins as a compressed file does.

@@ -100,7 +100,7 @@ impl<'a> Reader<'a> {
     /// Reads up to the first process. `name` appears in messages.
     pub fn new(input: impl Read + Send + 'a, name: &str) -> Result<Self> {
         let mut input = decompressed(input)
-            .and_then(text::transcoded)
+            .map(text::transcoded)
             .map_err(|cause| Error::reading(name, &cause))?;
         let mut start = Vec::new();
         // The scanner meets any damage again, and knows its place.

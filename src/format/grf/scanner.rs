@@ -1,9 +1,10 @@
 //! Splits a stream of any length into statements, without their comments.
 
+use std::borrow::Cow;
 use std::io::{BufRead, BufReader, Read};
 
 use crate::error::{Error, Place, Result};
-use crate::syntax::text;
+use crate::syntax::{punctuation, text};
 
 const LONGEST_STATEMENT: usize = 1 << 16;
 
@@ -128,7 +129,11 @@ impl<'a> Scanner<'a> {
                 return Err(self.error(format!("a statement is longer than the limit of {LONGEST_STATEMENT} bytes; is this a .grf file?")));
             }
         };
-        self.statement.push_str(text::cleaned(&self.bytes).trim());
+        let decoded = String::from_utf8_lossy(&self.bytes);
+        self.statement.push_str(punctuation::in_ascii(&decoded).trim());
+        if matches!(decoded, Cow::Owned(_)) {
+            return Err(self.error(text::undecodable().to_string()));
+        }
         if !is_complete && !self.statement.is_empty() {
             return Err(
                 self.error("the file ends within a statement: it is cut short, or not a .grf file")

@@ -88,11 +88,11 @@ impl Style {
 
     /// Reads the text of a style file. `name` appears in messages.
     pub fn parse(name: &str, text: &str) -> Result<Self> {
-        Self::from_source(Source::verbatim(name, text))
+        Self::from_source(Source::new(name, text))
     }
 
     pub(crate) fn read(path: &Path) -> Result<Self> {
-        Ok(Self { file: Some(path.to_owned()), ..Self::from_source(Source::read_verbatim(path)?)? })
+        Ok(Self { file: Some(path.to_owned()), ..Self::from_source(Source::read(path)?)? })
     }
 
     /// Functions are checked later, against the model.
@@ -106,7 +106,7 @@ impl Style {
 
     /// Whether it has a keyword for colour factors.
     pub(crate) fn shows_color(&self) -> bool {
-        let source = Source::verbatim(&self.name, &self.text);
+        let source = Source::new(&self.name, &self.text);
         let program = style::sections(&source)
             .and_then(|[_, diagram, _]| Program::compile(&source, &diagram, None));
         program.is_ok_and(|it| it.shows_color()) || self.text.contains("vertex_colors]")
@@ -134,7 +134,7 @@ impl Style {
         tables: &[Arc<SectorTable>],
     ) -> Result<Box<dyn Document>> {
         let source =
-            Source::verbatim(if self.name.is_empty() { "style" } else { &self.name }, &self.text);
+            Source::new(if self.name.is_empty() { "style" } else { &self.name }, &self.text);
         let [prologue, diagram, epilogue] = style::sections(&source)?;
         let mut functions = Functions::new(
             setups,

@@ -107,7 +107,8 @@ impl Recorder {
             let branches =
                 step.branches.get(state.choice as usize).map_or(&unbranched[..], |own| own);
             for branch in branches {
-                let state = State { choice: branch.choice, ..*state };
+                let mut state = *state;
+                state.choice = branch.choice;
                 for term in &step.alternatives[branch.alternative] {
                     paths.clear();
                     paths.push(Path {
