@@ -9,6 +9,8 @@ mod color;
 mod color_matrices;
 mod command_line;
 mod common;
+mod compute;
+mod compute_jobs;
 mod cuts;
 mod damage;
 mod defaults;
