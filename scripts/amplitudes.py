@@ -3,18 +3,14 @@
 from __future__ import annotations
 
 import re
-import shutil
 import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
 from rounds import Row, Settings, cpu_time, ratio
-from workloads import Run, build_revision, children_cpu_seconds, reaction, run
-
-STRIDE = 97
+from workloads import Run, children_cpu_seconds, reaction, run
 
 
 def form(folder: Path, *arguments: str) -> str:
@@ -68,34 +64,3 @@ def integrands(settings: Settings) -> Iterator[Row]:
             cpu_time(quick),
             ratio(slow, quick),
         ]
-
-
-def sample(folder: Path, pieces: range) -> Run:
-    """The mean time of `#call families` for a piece, and the results."""
-    printed = "".join(form(folder, "-d", f"PIECE={piece}") for piece in pieces)
-    seconds = sum(map(int, re.findall(r"took (\d+)", printed))) / 1000 / len(pieces)
-    texts = (Path(folder, f"piece.{piece}.new").read_text() for piece in pieces)
-    return Run("".join(texts), seconds, seconds, 0)
-
-
-def call_families(settings: Settings) -> Iterator[Row]:
-    """The same numerators, with the baseline's `families.h` and with ours."""
-    yield ["gg → gg, 2 loops", "sample", settings.baseline, "ours", "ratio"]
-    process = reaction("qcd", "g g -> g g", 2, "--filter=onshell,notadpole", "--mass=all=0")
-    call, baseline = "  #call families\n", build_revision(settings.baseline)
-    timed = f"  .sort\n  #reset timer\n{call}  #message took `timer_'\n"
-    for name, own in [("with `--crossings`", [*process, "--crossings"]), ("without", process)]:
-        with tempfile.TemporaryDirectory() as folder:
-            config, old, new, tensor = (Path(folder, it) for it in ["config", "old", "new", "p.h"])
-            run("families", *own, "--export=form", f"--output={config}", program=baseline)
-            tensor.write_text("Multiply p3(lor1)*p1(lor2)*p2(lor3)*p1(lor4);\n")
-            flags = [f"--families={config}", f"--project={tensor}", "--xi-power=0", "--split=1"]
-            run("amplitudes", *own, *flags, f"--output={new}")
-            (new / "process.h").write_text((new / "process.h").read_text().replace(call, timed))
-            shutil.copytree(new, old)
-            shutil.copy(config / "families.h", old / "config")
-            pieces = range(1, len(list(new.glob("graphs.*.h"))) + 1, STRIDE)
-            slow, quick = settings.interleaved(*(partial(sample, it, pieces) for it in (old, new)))
-        if slow[0].text != quick[0].text:
-            sys.exit("the two files give different integrals")
-        yield [name, f"{len(pieces)} graphs", cpu_time(slow), cpu_time(quick), ratio(slow, quick)]

@@ -3,7 +3,7 @@
 
 GNU time must be installed. The section `peer` needs FeynGraph (pip install feyngraph==0.1.0b4),
 `python` needs that and this project's wheel, `color`, `amplitudes`, `integrands` and
-`call-families` need FORM, and `form` FORM 5 (pip install form-bin).
+`compute` need FORM, and `form` FORM 5 (pip install form-bin).
 """
 
 from __future__ import annotations
@@ -19,6 +19,7 @@ from itertools import combinations
 from pathlib import Path
 
 import amplitudes
+import compute
 import color_peer
 import form_peer
 import parallel
@@ -258,7 +259,8 @@ SECTIONS = {
     "amplitudes": amplitudes.self_energy,
     "integrands": amplitudes.integrands,
     "cuts": cuts,
-    "call-families": amplitudes.call_families,
+    "compute": compute.against_form,
+    "compute-threads": compute.two_threads,
     "python": python_loop,
     "threads": parallel.two_threads,
     "simulated": parallel.simulated,

@@ -5,6 +5,7 @@
 //! hep-ph/9802376). The coefficients are the same for all groups. So they follow from a linear system,
 //! whose equations are the network's values in SU(N) with triplets, sextets and octets as its quarks.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
@@ -16,6 +17,8 @@ use super::network::{Kind, Network, Port, port};
 use super::polynomial::Laurent;
 use super::strands::Product;
 use super::value::polynomials;
+use crate::algebra::Coefficient;
+use crate::cache::BoundedCache;
 use crate::bits::{below, members};
 
 /// Ten tensors that no bubble or triangle shrinks can hold invariants of the fifth order.
@@ -118,7 +121,7 @@ fn multiplied(one: &InvariantSum, other: &InvariantSum) -> InvariantSum {
 }
 
 /// What the quarks of a network are taken to be.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Quarks {
     Triplets,
     Sextets,
@@ -223,6 +226,14 @@ fn evaluated(polynomial: &Laurent, n: i32) -> BigRational {
 
 /// The value of a monomial in SU(n), where a triplet has T_F = 1.
 fn at(monomial: &Powers, quarks: Quarks, n: i32) -> BigRational {
+    thread_local! {
+        static KNOWN: RefCell<BoundedCache<(Powers, Quarks, i32), BigRational, { 1 << 14 }>> = RefCell::default();
+    }
+    let key = (monomial.clone(), quarks, n);
+    KNOWN.with_borrow_mut(|known| known.get_or_insert_with(key, |_| worked_out_at(monomial, quarks, n)).clone())
+}
+
+fn worked_out_at(monomial: &Powers, quarks: Quarks, n: i32) -> BigRational {
     let fraction = |top: i32, bottom: i32| BigRational::new(top.into(), bottom.into());
     let (dimension, index) = match quarks {
         Quarks::Triplets => (n, 1),
@@ -281,22 +292,30 @@ fn two_traces(order: &[usize], loops: [Quarks; 2]) -> Option<Laurent> {
 }
 
 /// Gauss's elimination. Each equation ends with its right side. `None` unless there is exactly one solution.
-fn solve(mut equations: Vec<Vec<BigRational>>, unknowns: usize) -> Option<Vec<BigRational>> {
-    for column in 0..unknowns {
-        let row = (column..equations.len()).find(|&row| !equations[row][column].is_zero())?;
-        let found = equations.swap_remove(row);
-        let pivot = Vec::from_iter(found.iter().map(|entry| entry / &found[column]));
-        for equation in &mut equations {
-            let factor = equation[column].clone();
-            for (entry, own) in equation.iter_mut().zip(&pivot) {
-                *entry -= &factor * own;
-            }
+/// There are far more equations than unknowns, and the spare ones are only checked.
+fn solve(equations: Vec<Vec<BigRational>>, unknowns: usize) -> Option<Vec<BigRational>> {
+    let subtract = |row: &mut Vec<BigRational>, column: usize, pivot: &[BigRational]| {
+        let factor = row[column].negated();
+        for (entry, own) in row.iter_mut().zip(pivot).filter(|(_, own)| !own.is_zero()) {
+            entry.increase(&factor.times(own));
         }
-        equations.insert(column, pivot);
+    };
+    let mut pivots = BTreeMap::<usize, Vec<BigRational>>::new();
+    for mut equation in equations {
+        for (&column, pivot) in &pivots {
+            subtract(&mut equation, column, pivot);
+        }
+        let Some(column) = equation.iter().position(|entry| !entry.is_zero()) else { continue };
+        if column == unknowns {
+            return None;
+        }
+        let pivot = Vec::from_iter(equation.iter().map(|entry| entry / &equation[column]));
+        for earlier in pivots.values_mut() {
+            subtract(earlier, column, &pivot);
+        }
+        pivots.insert(column, pivot);
     }
-    let (solved, others) = equations.split_at(unknowns);
-    let is_consistent = others.iter().all(|equation| equation[unknowns].is_zero());
-    is_consistent.then(|| solved.iter().map(|equation| equation[unknowns].clone()).collect())
+    (pivots.len() == unknowns).then(|| pivots.into_values().map(|row| row[unknowns].clone()).collect())
 }
 
 #[cfg(test)]

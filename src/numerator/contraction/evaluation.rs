@@ -10,6 +10,7 @@ use smallvec::SmallVec;
 
 use super::factors::{CLASSES, Factors};
 use super::packing::{Key, Layout, WORDS, Word};
+use super::table::Sum;
 use super::recording::{FACTORS, Layer, Transition};
 use super::{Context, too_large};
 use crate::algebra::Integer;
@@ -176,63 +177,6 @@ impl<K, W> Polynomials<K, W> {
     }
 }
 
-/// A polynomial that is being added up.
-struct Sum<K, W> {
-    terms: Vec<(K, W)>,
-    /// A hash table of places among the terms, counted from 1. It is never more than half full.
-    places: Vec<u32>,
-    shift: u32,
-}
-
-impl<K: Key, W: Word> Sum<K, W> {
-    fn clear(&mut self) {
-        self.terms.clear();
-        self.places.clear();
-    }
-
-    fn make_room(&mut self, more: usize) {
-        let wanted = 2 * (self.terms.len() + more);
-        if wanted <= self.places.len() {
-            return;
-        }
-        let size = (2 * wanted).next_power_of_two().max(64);
-        self.places.clear();
-        self.places.resize(size, 0);
-        self.shift = u64::BITS - size.trailing_zeros();
-        for (place, (key, _)) in (1..).zip(&self.terms) {
-            let mut slot = (key.scrambled() >> self.shift) as usize;
-            while self.places[slot] != 0 {
-                slot = (slot + 1) & (size - 1);
-            }
-            self.places[slot] = place;
-        }
-    }
-
-    /// Adds a polynomial times one term.
-    #[inline]
-    fn add(&mut self, polynomial: &[(K, W)], step: K, factor: &W) {
-        self.make_room(polynomial.len());
-        let last = self.places.len().wrapping_sub(1);
-        for (key, coefficient) in polynomial {
-            let key = key.plus(step);
-            let mut slot = (key.scrambled() >> self.shift) as usize;
-            loop {
-                let Some(place) = self.places[slot].checked_sub(1) else {
-                    self.terms.push((key, coefficient.product(factor)));
-                    self.places[slot] = self.terms.len() as u32;
-                    break;
-                };
-                let (known, sum) = &mut self.terms[place as usize];
-                if *known == key {
-                    sum.increase(coefficient, factor);
-                    break;
-                }
-                slot = (slot + 1) & last;
-            }
-        }
-    }
-}
-
 struct Evaluator<K, W> {
     factors: Polynomials<K, W>,
     earlier: Polynomials<K, W>,
@@ -247,7 +191,7 @@ impl<K, W> Default for Evaluator<K, W> {
             factors: Polynomials::new(),
             earlier: Polynomials::new(),
             later: Polynomials::new(),
-            sums: std::array::from_fn(|_| Sum { terms: Vec::new(), places: Vec::new(), shift: 0 }),
+            sums: std::array::from_fn(|_| Sum::default()),
         }
     }
 }
@@ -289,11 +233,10 @@ fn add_transitions<K: Key, W: Word>(
                 }
             }
             (factor, _) => {
-                inner_sums[0].clear();
                 add_transitions(group, depth + 1, inner_sums, sources, factors);
-                inner_sums[0].terms.retain(|(_, coefficient)| !coefficient.vanishes());
+                let inner = inner_sums[0].take();
                 for (step, coefficient) in factors.at(factor.into()) {
-                    sum.add(&inner_sums[0].terms, *step, coefficient);
+                    sum.add(inner, *step, coefficient);
                 }
             }
         }
@@ -326,12 +269,8 @@ impl<K: Key, W: Word> Evaluator<K, W> {
                             .map(|(key, coefficient)| (*key, coefficient.product(&number))),
                     );
                 } else {
-                    sums[0].clear();
                     add_transitions(transitions, 0, sums, earlier, factors);
-                    later.set(
-                        target,
-                        sums[0].terms.drain(..).filter(|(_, coefficient)| !coefficient.vanishes()),
-                    );
+                    later.set(target, sums[0].take().iter().cloned());
                 }
                 if later.terms.len() > next_check {
                     next_check += 1 << 20;

@@ -12,6 +12,7 @@ mod packing;
 mod recording;
 mod state;
 mod steps;
+mod table;
 
 pub(super) use evaluation::Numerator;
 pub(super) use factors::Variable;

@@ -15,6 +15,8 @@ pub(super) trait Key: Copy + Default + Eq + Hash {
     fn word(self, place: usize) -> u64;
     fn plus(self, other: Self) -> Self;
     fn masked(self, mask: Self) -> Self;
+    /// Whether it is neither 0 nor the other key. This takes no branch.
+    fn is_third_to(self, other: Self) -> bool;
     /// A hash whose highest bits depend on all others.
     fn scrambled(self) -> u64;
 }
@@ -33,12 +35,22 @@ where
 
     #[inline(always)]
     fn plus(self, other: Self) -> Self {
-        std::array::from_fn(|place| self[place].wrapping_add(other[place]))
+        let mut sum = self;
+        for place in 0..N {
+            sum[place] = self[place].wrapping_add(other[place]);
+        }
+        sum
     }
 
     #[inline(always)]
     fn masked(self, mask: Self) -> Self {
         std::array::from_fn(|place| self[place] & mask[place])
+    }
+
+    #[inline(always)]
+    fn is_third_to(self, other: Self) -> bool {
+        let difference = (0..N).fold(0, |bits, place| bits | (self[place] ^ other[place]));
+        difference & (self[0] & 1).wrapping_neg() != 0
     }
 
     #[inline(always)]
@@ -51,6 +63,8 @@ where
 
 /// A coefficient. Words wrap round, which does no harm as long as the final coefficients fit.
 pub(super) trait Word: Clone {
+    const ZERO: Self;
+
     fn from_integer(value: &Integer) -> Self;
     fn to_integer(&self) -> Integer;
     fn vanishes(&self) -> bool;
@@ -61,6 +75,8 @@ pub(super) trait Word: Clone {
 macro_rules! wrapping_word {
     ($word:ty) => {
         impl Word for $word {
+            const ZERO: Self = 0;
+
             fn from_integer(value: &Integer) -> Self {
                 match value {
                     &Integer::Small(small) => small as Self,
@@ -102,6 +118,8 @@ wrapping_word!(i64);
 wrapping_word!(i128);
 
 impl Word for Integer {
+    const ZERO: Self = Self::ZERO;
+
     fn from_integer(value: &Integer) -> Self {
         value.clone()
     }
@@ -147,7 +165,7 @@ pub(super) struct Layout {
 impl Layout {
     /// `ranges` has, for each variable, how far below 0 and how far above it the power can be.
     pub fn new(ranges: impl Iterator<Item = (u16, u16)>) -> Self {
-        let (mut word, mut shift) = (0, 0);
+        let (mut word, mut shift) = (0, 1);
         let mut fields = Vec::new();
         for (below, above) in ranges {
             let width = u16::BITS - (below + above).leading_zeros();
@@ -169,9 +187,11 @@ impl Layout {
         K::from_words(&words)
     }
 
-    /// The monomial 1.
+    /// The monomial 1. The lowest bit is set in every monomial, so that a key of 0 can stand for none.
     pub fn one<K: Key>(&self) -> K {
-        self.pack(self.fields.iter().map(|field| field.bias.into()).enumerate())
+        let mut mark = [0; WORDS];
+        mark[0] = 1;
+        K::from_words(&mark).plus(self.pack(self.fields.iter().map(|field| field.bias.into()).enumerate()))
     }
 
     /// What multiplying by these powers adds to a monomial.
