@@ -143,23 +143,5 @@ pub(super) fn best_order(
             best = better;
         }
     }
-    let mut order = best.1;
-    postpone_lines(&mut order, outlines);
-    order
-}
-
-/// Moves each boson's propagator to just before its second vertex. That opens no further index, and
-/// the steps in between have smaller polynomials.
-fn postpone_lines(order: &mut [usize], outlines: &[Outline]) {
-    for place in (0..order.len()).rev() {
-        let own = outlines[order[place]];
-        let meets = |&other: &usize| outlines[other].indices & own.indices != 0;
-        if own.in_loop.is_none()
-            && own.indices.count_ones() == 2
-            && order[..place].iter().any(meets)
-            && let Some(distance) = order[place + 1..].iter().position(meets)
-        {
-            order[place..=place + distance].rotate_left(1);
-        }
-    }
+    best.1
 }

@@ -50,7 +50,8 @@ where
     #[inline(always)]
     fn is_third_to(self, other: Self) -> bool {
         let difference = (0..N).fold(0, |bits, place| bits | (self[place] ^ other[place]));
-        difference & (self[0] & 1).wrapping_neg() != 0
+        // A key is odd or 0. The compiler would turn any plainer test into two branches.
+        difference.wrapping_mul(self[0]) != 0
     }
 
     #[inline(always)]
@@ -191,7 +192,8 @@ impl Layout {
     pub fn one<K: Key>(&self) -> K {
         let mut mark = [0; WORDS];
         mark[0] = 1;
-        K::from_words(&mark).plus(self.pack(self.fields.iter().map(|field| field.bias.into()).enumerate()))
+        K::from_words(&mark)
+            .plus(self.pack(self.fields.iter().map(|field| field.bias.into()).enumerate()))
     }
 
     /// What multiplying by these powers adds to a monomial.
