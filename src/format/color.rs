@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::page::Pen;
+use super::buffer::page::Pen;
 use crate::colour::{Basis, Evaluator, Structure};
 use crate::diagram::Graph;
 use crate::error::Result;

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::io::Write;
 
-use super::page::Page;
+use super::buffer::page::Page;
 use super::text::{defused, joined};
 use super::{Contents, Document, Printer};
 use crate::diagram::{Changed, Graph};

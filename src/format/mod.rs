@@ -1,6 +1,6 @@
 //! Graphs to text and back: the formats, and what each must provide.
 
-mod arrangements;
+mod buffer;
 mod color;
 pub(crate) mod computed;
 mod cuts;
@@ -9,11 +9,7 @@ pub(crate) mod families;
 pub(crate) mod form;
 pub mod grf;
 mod jsonl;
-mod leg_order;
-mod page;
-mod patching;
 mod recognition;
-mod spellings;
 mod style;
 pub(crate) mod text;
 
@@ -29,11 +25,11 @@ use crate::error::{Error, Result};
 use crate::family::{Mapping, SectorTable};
 use crate::process::Setup;
 use crate::syntax::unknown;
+pub(crate) use buffer::page::Page;
 pub use families::Program;
 pub(crate) use form::names::shares_name_with_families;
 pub(crate) use form::networks;
 pub(crate) use jsonl::JsonlReader;
-pub(crate) use page::Page;
 pub(crate) use recognition::is_graph_file;
 pub(crate) use style::Context as StyleContext;
 pub use style::Style;

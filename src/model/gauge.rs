@@ -1,6 +1,6 @@
 //! Which Goldstone bosons and ghosts belong to which vector, and which gauges a model allows.
 
-use super::card::Address;
+use super::values::card::Address;
 use super::{Contents, Dialect, Model, Particle, ParticleId};
 use crate::error::{Error, Result};
 

@@ -1,24 +1,18 @@
 //! Particles and vertices, and the readers of the three model formats.
 
-mod builder;
-mod card;
 mod conservation;
 mod details;
-mod editor;
-mod evaluate;
-mod functions;
 mod gauge;
-mod library;
+mod loading;
 mod mdl;
 mod names;
-mod options;
 mod particle;
 mod qgraf;
 pub(crate) mod rules;
-mod stored;
 mod twins;
 mod ufo;
 mod usual_names;
+mod values;
 mod vertex;
 
 use std::fmt;
@@ -30,17 +24,17 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use conservation::{ConservedNumbers, conserved_numbers};
 pub(crate) use details::{Details, UfoDetails};
-pub use editor::{ModelEditor, NewParticle};
-pub(crate) use evaluate::Evaluator;
-pub use options::{CounterTerms, ModelOptions};
+pub use loading::editor::{ModelEditor, NewParticle};
+pub use loading::options::{CounterTerms, ModelOptions};
 pub(crate) use particle::{Charge, ParticleId};
 pub use particle::{Mass, Particle, ParticleKind};
 pub(crate) use rules::Value;
+pub(crate) use values::evaluate::Evaluator;
 pub use vertex::Vertex;
 pub(crate) use vertex::{VertexId, is_odd, listed, neighbouring_pairs, pairs_in_listed_order};
 
 use crate::error::{Error, Result};
-use library::Origin;
+use loading::library::Origin;
 use names::Names;
 
 /// A theory: its couplings, particles and vertices. Cloning is cheap.

@@ -2,9 +2,10 @@
 
 use super::names::ModelNames;
 use crate::diagram::Diagram;
+use crate::format::buffer::leg_order::{LegOrder, UsualOrder};
+use crate::format::buffer::text::{Piece, Short};
 use crate::format::grf::UNASSIGNED;
-use crate::format::leg_order::{LegOrder, UsualOrder};
-use crate::format::text::{Piece, Short, joined};
+use crate::format::text::joined;
 use crate::model::Vertex;
 
 /// A vertex's text, up to the index of each leg.

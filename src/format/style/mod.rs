@@ -12,7 +12,7 @@ mod numbering;
 mod printer;
 mod program;
 mod steps;
-mod strokes;
+mod unrolled;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

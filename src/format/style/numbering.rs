@@ -4,8 +4,8 @@
 //! turn of a style's loop is about: a leg or a propagator, by its line, or a ray.
 
 use crate::diagram::{Changed, Diagram, End, NO_END, Shape};
-use crate::format::arrangements::Arrangements;
-use crate::format::leg_order::{LegOrder, UsualOrder};
+use crate::format::buffer::arrangements::Arrangements;
+use crate::format::buffer::leg_order::{LegOrder, UsualOrder};
 use crate::limits;
 use crate::model::is_odd;
 use crate::process::{Field, Setup};

@@ -5,7 +5,7 @@
 use super::keywords::Scope;
 use super::numbering::{INDICES, Index};
 use crate::diagram::End;
-use crate::format::text::Piece;
+use crate::format::buffer::text::Piece;
 
 /// Selects one text of a table, by an index of the current end of a line.
 #[derive(Clone, Copy)]

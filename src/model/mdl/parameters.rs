@@ -6,10 +6,10 @@ use num_complex::Complex64 as Complex;
 
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::model::builder::{Builder, check_room};
-use crate::model::card::{Address, Card};
-use crate::model::evaluate::Evaluator;
+use crate::model::loading::builder::{Builder, check_room};
 use crate::model::rules::{Definition, Value};
+use crate::model::values::card::{Address, Card};
+use crate::model::values::evaluate::Evaluator;
 use crate::model::{Vertex, attribute, gauge, listed};
 use crate::syntax::Source;
 use crate::syntax::expression::{self, Formula};

@@ -5,11 +5,11 @@ use rustc_hash::FxHashSet;
 use super::parameters::{self, Parameter};
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::model::builder::Builder;
+use crate::model::loading::builder::Builder;
 use crate::model::names::Names;
 use crate::model::particle::{is_zero, parse_charge};
 use crate::model::{Attributes, Dialect, Mass, Model, Particle, ParticleKind, Vertex, attribute};
-use crate::model::{INTEGRATED_OUT, gauge, library};
+use crate::model::{INTEGRATED_OUT, gauge, loading::library};
 use crate::syntax::statements::{Statement, Statements, count, whole_number};
 use crate::syntax::{Source, nearest, resembling, unknown};
 

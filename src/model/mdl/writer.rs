@@ -7,7 +7,7 @@ use serde_json::{Value as Json, json};
 
 use super::reader::KINDS;
 use crate::error::{Error, Result};
-use crate::model::evaluate::Evaluator;
+use crate::model::values::evaluate::Evaluator;
 use crate::model::{
     Attributes, Dialect, INTEGRATED_OUT, Model, Particle, Value, Vertex, listed,
     pairs_in_listed_order,

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::error::Result;
 use crate::limits;
-use crate::model::builder::{Builder, may_name_coupling};
+use crate::model::loading::builder::{Builder, may_name_coupling};
 use crate::syntax::Source;
 use crate::syntax::brackets::{Entry, Property};
 

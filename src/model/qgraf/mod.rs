@@ -3,7 +3,7 @@
 mod couplings;
 mod zones;
 
-use super::builder::Builder;
+use super::loading::builder::Builder;
 use super::{Attributes, Dialect, Mass, Model, Particle, ParticleKind};
 use crate::error::Result;
 use crate::syntax::brackets::Entry;

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::model::builder::check_room;
+use crate::model::loading::builder::check_room;
 use crate::syntax::brackets::{self, Entry, Property};
 use crate::syntax::{Source, unknown};
 

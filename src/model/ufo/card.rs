@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::objects::{Object, integer};
 use crate::error::Result;
-use crate::model::card::{Address, Card};
+use crate::model::values::card::{Address, Card};
 use crate::syntax::unknown;
 
 /// The names of the cards in a folder, without `restrict_` and `.dat`.

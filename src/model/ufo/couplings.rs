@@ -10,9 +10,9 @@ use super::package::Package;
 use super::parameters;
 use crate::error::Result;
 use crate::limits;
-use crate::model::builder::Builder;
-use crate::model::evaluate::Evaluator;
+use crate::model::loading::builder::Builder;
 use crate::model::rules::Value;
+use crate::model::values::evaluate::Evaluator;
 use crate::syntax::python::{Data, Expression};
 use crate::syntax::{Source, words};
 

@@ -12,7 +12,7 @@ mod vertices;
 use std::cell::OnceCell;
 use std::path::Path;
 
-use super::builder::Builder;
+use super::loading::builder::Builder;
 use super::{Dialect, Model, gauge};
 use crate::error::{Error, Result};
 use crate::syntax::Source;

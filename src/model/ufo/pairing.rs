@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::objects::{Class, Object, Objects, selected};
 use super::package::Package;
 use crate::error::{Error, Result};
-use crate::model::builder::Builder;
+use crate::model::loading::builder::Builder;
 use crate::model::rules::{pairings, part_with};
 use crate::model::{ParticleKind, Vertex};
 use crate::syntax::Source;

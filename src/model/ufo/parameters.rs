@@ -8,11 +8,11 @@ use super::card::{self, Cards};
 use super::objects::{Class, Object, Objects, integer};
 use super::package::Package;
 use crate::error::Result;
-use crate::model::builder::Builder;
-use crate::model::card::{Address, Card};
-use crate::model::evaluate::{Evaluator, Function};
 use crate::model::gauge;
+use crate::model::loading::builder::Builder;
 use crate::model::rules::{Definition, Value};
+use crate::model::values::card::{Address, Card};
+use crate::model::values::evaluate::{Evaluator, Function};
 use crate::syntax::python::{Data, Expression};
 
 const PARAMETER: Class =

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::objects::{Class, Definition, Object, for_each_definition};
 use super::package::Package;
 use crate::error::Result;
-use crate::model::builder::Builder;
+use crate::model::loading::builder::Builder;
 use crate::model::particle::{ParticleDetails, parse_charge};
 use crate::model::{Mass, Particle, ParticleId, ParticleKind};
 use crate::syntax::python::Data;

@@ -8,7 +8,7 @@ use super::package::Package;
 use super::pairing::{Pairing, Structures};
 use super::particles::Variables;
 use crate::error::{Error, Result};
-use crate::model::builder::Builder;
+use crate::model::loading::builder::Builder;
 use crate::model::rules::Term;
 use crate::model::rules::undirected;
 use crate::model::twins::mark_rational;

@@ -1,8 +1,8 @@
 //! A model as parts and pickles store it. A checksum does not prove that its indices are in range.
 
-use super::particle::is_sound_charge;
-use super::{Details, Model, Particle, ParticleKind, Vertex};
 use crate::limits;
+use crate::model::particle::is_sound_charge;
+use crate::model::{Details, Model, Particle, ParticleKind, Vertex};
 
 impl Model {
     /// With its details, if it had any. `None` if no reader could have made it.

@@ -4,19 +4,19 @@ use crate::diagram::{Diagram, End, FirstEnds};
 use crate::limits;
 
 /// The place of an end among those of its node, which ascend.
-pub(super) fn place_of(ends: &[End], end: End) -> u8 {
+pub(in crate::format) fn place_of(ends: &[End], end: End) -> u8 {
     ends.partition_point(|&other| other < end) as u8
 }
 
 /// A vertex's legs in the model's order, and its pairs of fermions, as places of its ends.
-pub(super) struct LegOrder {
+pub(in crate::format) struct LegOrder {
     pub legs: Box<[u8]>,
     pub pairs: Box<[[u8; 2]]>,
 }
 
 /// The same for three or four legs and one pair at most, which need no loops.
 #[derive(Clone, Copy, Default)]
-pub(super) struct UsualOrder {
+pub(in crate::format) struct UsualOrder {
     legs: [u8; 4],
     pair: [u8; 2],
 }

@@ -5,8 +5,8 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Model, ParticleId, Vertex};
 use crate::error::{Error, Result};
+use crate::model::{Model, ParticleId, Vertex};
 use crate::syntax::statements::is_word;
 use crate::syntax::unknown;
 
@@ -29,11 +29,11 @@ impl CounterTerms {
         self != Self::Automatic
     }
 
-    pub(super) fn has_uv(self) -> bool {
+    pub(in crate::model) fn has_uv(self) -> bool {
         matches!(self, Self::Uv | Self::Both)
     }
 
-    pub(super) fn has_r2(self) -> bool {
+    pub(in crate::model) fn has_r2(self) -> bool {
         matches!(self, Self::R2 | Self::Both)
     }
 }
@@ -118,7 +118,7 @@ impl ModelOptions {
     }
 
     /// Refuses the choices that a `.mdl` or QGRAF model cannot honour.
-    pub(super) fn check_honoured(&self, model: &Model) -> Result<()> {
+    pub(in crate::model) fn check_honoured(&self, model: &Model) -> Result<()> {
         let lacks = |what| Error::input(format!("{what}, and `{}` is none", model.name()));
         let has_rule = |vertex: &Vertex| vertex.attribute("Lorentz").is_some();
         if self.restriction.is_some() && model.ufo().parameters.is_empty() {
@@ -167,7 +167,7 @@ impl Model {
         Ok(ids)
     }
 
-    pub(super) fn check_groups(&self) -> Result<()> {
+    pub(in crate::model) fn check_groups(&self) -> Result<()> {
         let groups = &self.0.options.groups;
         super::builder::check_room("groups", groups.len(), crate::limits::GROUPS)?;
         for (index, (name, members)) in groups.iter().enumerate() {

@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::page::{Burst, Page, Pen};
 
 /// The text of a list in the last graph.
-pub(super) struct Listing {
+pub(in crate::format) struct Listing {
     page: Page,
     /// Where each item starts.
     starts: Vec<usize>,

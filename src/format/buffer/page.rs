@@ -31,12 +31,12 @@ impl Page {
 
     /// All bytes, also those after the text. What a pen wrote is among them after `text`.
     #[inline(always)]
-    pub(super) fn buffer(&mut self) -> &mut [u8] {
+    pub(in crate::format) fn buffer(&mut self) -> &mut [u8] {
         &mut self.buffer
     }
 
     /// The text is then so many of those.
-    pub(super) fn set_length(&mut self, length: usize) {
+    pub(in crate::format) fn set_length(&mut self, length: usize) {
         self.spill.clear();
         self.length = length;
     }
@@ -62,7 +62,7 @@ impl Page {
     }
 
     #[inline(always)]
-    pub(super) fn pen(&mut self) -> Pen<'_> {
+    pub(in crate::format) fn pen(&mut self) -> Pen<'_> {
         if !self.spill.is_empty() || self.buffer.len() < self.length + WINDOW + PADDING {
             self.settle();
         }
@@ -83,7 +83,7 @@ impl Page {
 }
 
 /// Adds one graph to a page. Its methods are inlined, so that its position stays in a register.
-pub(super) struct Pen<'a> {
+pub(in crate::format) struct Pen<'a> {
     window: &'a mut [u8; WINDOW + PADDING],
     at: usize,
     length: &'a mut usize,
@@ -174,7 +174,7 @@ impl Pen<'_> {
     }
 }
 
-pub(super) struct Burst<'a> {
+pub(in crate::format) struct Burst<'a> {
     room: &'a mut [u8; PADDING],
     at: usize,
 }

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
-use super::builder::Builder;
-use super::{Mass, Particle};
 use crate::error::{Error, Result};
+use crate::model::loading::builder::Builder;
+use crate::model::{Mass, Particle};
 use crate::syntax::slha::{self, Block, Entry};
 use crate::syntax::{Source, resembling};
 
@@ -17,7 +17,7 @@ const AUTO_WIDTH: f64 = 0.731_058_578_630_004_9;
 const MASS_TOLERANCE: f64 = 1e-5;
 
 /// Where a card has a parameter.
-pub(super) struct Address<'a> {
+pub(in crate::model) struct Address<'a> {
     pub block: &'a str,
     pub code: Vec<i64>,
 }
@@ -28,7 +28,7 @@ impl Address<'_> {
     }
 }
 
-pub(super) struct Card<'a> {
+pub(in crate::model) struct Card<'a> {
     source: &'a Source,
     blocks: Vec<Block<'a>>,
     /// The entries of each block that some parameter is in.

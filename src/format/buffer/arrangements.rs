@@ -22,7 +22,7 @@ struct Key {
 type WholeKey = (VertexId, SmallVec<[ParticleId; 8]>);
 
 /// Each arrangement has a value `T`. A usual one, with up to four legs, may also have a quicker `U`.
-pub(super) struct Arrangements<T, U> {
+pub(in crate::format) struct Arrangements<T, U> {
     values: BoundedCache<WholeKey, (T, Option<U>), MOST_REMEMBERED>,
     /// The last usual one to be found for each hash.
     recent: Box<[(Key, U); RECENT]>,
@@ -64,7 +64,7 @@ impl<T, U: Copy + Default> Arrangements<T, U> {
 
 /// The quick way to the usual vertices of one graph. It is made of copies, which a loop can keep in
 /// registers.
-pub(super) struct Recent<'a, U> {
+pub(in crate::format) struct Recent<'a, U> {
     entries: &'a [(Key, U); RECENT],
     shape: &'a Shape,
     externals: usize,

@@ -10,13 +10,13 @@ use crate::family::{Names, Vector};
 /// Bounds the memory of one worker.
 const MOST_MOMENTA: usize = 1 << 12;
 
-pub(super) struct Spellings<T> {
+pub(in crate::format) struct Spellings<T> {
     plain: Table<Momentum, T>,
     /// Most families name their momenta alike, and then share a table. The last one used is first.
     named: Vec<(Arc<Names>, Table<Vector, T>)>,
 }
 
-pub(super) struct Table<M, T> {
+pub(in crate::format) struct Table<M, T> {
     texts: BoundedCache<M, T, MOST_MOMENTA>,
     /// The momentum whose text each line has, as far as that is from this table.
     of_lines: Vec<M>,

@@ -1,10 +1,12 @@
 //! Builds a model, or changes one, from a program.
 
 use super::builder::Builder;
-use super::particle::parse_charge;
-use super::{Dialect, Mass, Model, ModelOptions, Particle, ParticleId, ParticleKind, Vertex};
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::model::particle::parse_charge;
+use crate::model::{
+    Dialect, Mass, Model, ModelOptions, Particle, ParticleId, ParticleKind, Vertex,
+};
 use crate::syntax::Source;
 
 /// A particle for a [`ModelEditor`].

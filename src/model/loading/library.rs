@@ -3,20 +3,20 @@
 use std::path::{Path, PathBuf};
 
 use super::builder::Builder;
-use super::{Model, ModelOptions, mdl, qgraf, ufo};
 use crate::error::{Error, Result};
+use crate::model::{Model, ModelOptions, mdl, qgraf, ufo};
 use crate::syntax::{Source, brackets, nearest};
 
 const BUILT_IN: [(&str, &str); 9] = [
-    ("sm", include_str!("../../models/sm.mdl")),
-    ("heft", include_str!("../../models/heft.mdl")),
-    ("all", include_str!("../../models/all.mdl")),
-    ("all-light", include_str!("../../models/all-light.mdl")),
-    ("qed", include_str!("../../models/qed.mdl")),
-    ("qcd", include_str!("../../models/qcd.mdl")),
-    ("phi3", include_str!("../../models/phi3.mdl")),
-    ("phi4", include_str!("../../models/phi4.mdl")),
-    ("phi34", include_str!("../../models/phi34.mdl")),
+    ("sm", include_str!("../../../models/sm.mdl")),
+    ("heft", include_str!("../../../models/heft.mdl")),
+    ("all", include_str!("../../../models/all.mdl")),
+    ("all-light", include_str!("../../../models/all-light.mdl")),
+    ("qed", include_str!("../../../models/qed.mdl")),
+    ("qcd", include_str!("../../../models/qcd.mdl")),
+    ("phi3", include_str!("../../../models/phi3.mdl")),
+    ("phi4", include_str!("../../../models/phi4.mdl")),
+    ("phi34", include_str!("../../../models/phi34.mdl")),
 ];
 
 impl Model {
@@ -117,7 +117,7 @@ impl Model {
 
 /// Where a model is read from.
 #[derive(Clone)]
-pub(super) enum Origin {
+pub(in crate::model) enum Origin {
     Text(String),
     /// A file, and the submodel to take from it.
     File(PathBuf, Option<String>),
@@ -181,7 +181,7 @@ fn has_parameters(built_in: &str) -> bool {
 }
 
 /// The text that `Include` names, and its file: one beside the including file, or else a built-in one.
-pub(super) fn included(
+pub(in crate::model) fn included(
     builder: &mut Builder,
     name: &str,
     by: Option<&Path>,

@@ -7,9 +7,9 @@ use super::keywords::Scope;
 use super::numbering::{Numbering, Selector, ray_place};
 use super::steps::{Lookup, Step, Tables};
 use crate::diagram::{Changed, Shape};
-use crate::format::page::Pen;
-use crate::format::patching::Listing;
-use crate::format::text::Piece;
+use crate::format::buffer::page::Pen;
+use crate::format::buffer::patching::Listing;
+use crate::format::buffer::text::Piece;
 
 /// A lookup at one place of the graph, and the text that follows it.
 #[derive(Clone, Copy)]

@@ -1,8 +1,8 @@
 //! A model's properties as QGRAF sees them: constants, and functions of fields and of vertices.
 
-use super::{Attributes, Model, Particle, Vertex, function};
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::model::{Attributes, Model, Particle, Vertex, function};
 use crate::syntax::unknown;
 
 fn names<'a>(all: impl Iterator<Item = &'a Attributes>) -> Vec<&'a str> {

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use num_traits::Zero;
 use rustc_hash::FxHashMap;
 
-use super::names::Names;
-use super::{
+use crate::error::{Error, Place, Result};
+use crate::limits;
+use crate::model::names::Names;
+use crate::model::{
     Charge, Contents, Dialect, Model, ModelOptions, Origin, Particle, ParticleId, ParticleKind,
     Vertex, gauge, usual_names,
 };
-use crate::error::{Error, Place, Result};
-use crate::limits;
 use crate::syntax::Source;
 use crate::syntax::statements::is_word;
 
@@ -19,7 +19,7 @@ use crate::syntax::statements::is_word;
 const MOST_WARNINGS: usize = 20;
 
 #[derive(Default)]
-pub(super) struct Builder {
+pub(in crate::model) struct Builder {
     pub contents: Contents,
     pub options: ModelOptions,
     names: Names,
@@ -37,7 +37,7 @@ fn signature(vertex: &Vertex) -> Signature {
 }
 
 /// A coupling's name serves as a keyword in process and graph files.
-pub(super) fn may_name_coupling(name: &str) -> bool {
+pub(in crate::model) fn may_name_coupling(name: &str) -> bool {
     const TAKEN: &str = "model process initial final loop opi tadpole extself selfe countert expand filter exclude \
         symmetrize lines fermionloops pend version external eend graph gtype sfactor multiplicity vertex vend gend end";
     name.starts_with(char::is_alphabetic)
@@ -61,7 +61,7 @@ fn check_name(what: &str, name: &str) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn check_room(what: &str, count: usize, limit: usize) -> Result<()> {
+pub(in crate::model) fn check_room(what: &str, count: usize, limit: usize) -> Result<()> {
     if count >= limit {
         return Err(Error::input(format!("the model has more {what} than the limit of {limit}")));
     }
