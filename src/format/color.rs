@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::buffer::page::Pen;
+use super::buffer::page::PageWriter;
 use crate::colour::{Basis, Evaluator, Structure};
 use crate::diagram::Graph;
 use crate::error::Result;
@@ -28,7 +28,7 @@ pub(super) const NAMES: [&str; 16] = [
     "d",
 ];
 
-/// The basis of each process that is `wanted`.
+/// The colour basis of each process that is `wanted`, and `None` for the others.
 pub(super) fn bases(
     setups: &[&Setup],
     wanted: impl Fn(&Setup) -> bool,
@@ -39,7 +39,7 @@ pub(super) fn bases(
     setups.iter().map(|setup| wanted(setup).then(|| basis(setup)).transpose()).collect()
 }
 
-/// What a style's sum is written in.
+/// How a style writes a colour factor: in powers of N, in C_F and C_A, or as unevaluated tensors.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Notation {
     N,
@@ -59,43 +59,50 @@ impl ColorPrinter {
         self.0.structures(graph).map(drop)
     }
 
-    /// The key `color` of a graph.
+    /// Writes the key `color` of the current graph.
     #[inline(never)]
-    pub fn write_json(&self, pen: &mut Pen) {
-        pen.text(r#","color":["#);
+    pub fn write_json(&self, writer: &mut PageWriter) {
+        writer.text(r#","color":["#);
         for structure in self.0.latest() {
-            pen.text(r#"{"choice":["#);
+            writer.text(r#"{"choice":["#);
             for &chosen in structure.choice() {
-                pen.number(chosen);
-                pen.text(",");
+                writer.number(chosen);
+                writer.text(",");
             }
-            pen.close(r#"],"network":""#);
-            pen.text(structure.network());
-            pen.text(r#"","terms":["#);
+            writer.close(r#"],"network":""#);
+            writer.text(structure.network());
+            writer.text(r#"","terms":["#);
             for term in structure.terms() {
-                pen.text(r#"{"basis":"#);
-                pen.number(term.basis);
-                pen.text(r#","factor":""#);
-                pen.text(term.factor.text());
+                writer.text(r#"{"basis":"#);
+                writer.number(term.basis);
+                writer.text(r#","factor":""#);
+                writer.text(term.factor.text());
                 if let Some(casimirs) = &term.casimirs {
-                    pen.text(r#"","casimirs":""#);
-                    pen.text(casimirs);
+                    writer.text(r#"","casimirs":""#);
+                    writer.text(casimirs);
                 }
-                pen.text(r#""},"#);
+                writer.text(r#""},"#);
             }
-            pen.close("]},");
+            writer.close("]},");
         }
-        pen.close("]");
+        writer.close("]");
     }
 
-    /// One factor in brackets. If there are several structures, each has a `structure(…)` to name it.
+    /// The colour of the current graph, as one factor in brackets. If the graph has several colour
+    /// structures, each is named by a factor `structure(…)`.
     pub fn sum(&self, notation: Notation) -> String {
-        let (mut text, all) = ("(".to_owned(), self.0.latest());
-        for structure in
-            all.iter().filter(|it| notation == Notation::Networks || !it.terms().is_empty())
-        {
-            text.push_str(if text.len() > 1 { "+" } else { "" });
-            if all.len() > 1 {
+        let all = self.0.latest();
+        let has_several = all.len() > 1;
+        let mut text = "(".to_owned();
+        for structure in all {
+            let vanishes = structure.terms().is_empty();
+            if vanishes && notation != Notation::Networks {
+                continue;
+            }
+            if text != "(" {
+                text.push('+');
+            }
+            if has_several {
                 text.push_str("structure(");
                 for chosen in structure.choice() {
                     text.extend([itoa::Buffer::new().format(chosen + 1), ","]);
@@ -104,10 +111,14 @@ impl ColorPrinter {
                 text.push_str(")*(");
             }
             self.write_factor(structure, notation, &mut text);
-            text.push_str(if all.len() > 1 { ")" } else { "" });
+            if has_several {
+                text.push(')');
+            }
         }
-        text.push_str(if text.len() > 1 { ")" } else { "0)" });
-        text
+        if text == "(" {
+            text.push('0');
+        }
+        text + ")"
     }
 
     fn write_factor(&self, structure: &Structure, notation: Notation, text: &mut String) {

@@ -10,24 +10,25 @@ use crate::diagram::{CutLine, End, Graph};
 use crate::family::Mapping;
 use crate::process::Setup;
 
-/// FORM's functions, which only a file with cuts declares.
+/// The names of FORM's functions for cuts, if any process has cuts.
 pub(super) fn functions(setups: &[&Setup]) -> Vec<String> {
-    let has_cuts = setups.iter().any(|it| it.process.request.cut.is_some());
-    ["cut", "cutline"].into_iter().filter(|_| has_cuts).map(str::to_owned).collect()
+    let has_cuts = setups.iter().any(|setup| setup.process.request.cut.is_some());
+    if has_cuts { vec!["cut".to_owned(), "cutline".to_owned()] } else { Vec::new() }
 }
 
-/// The key of a graph in `jsonl`.
+/// The key `cuts` of a graph in `jsonl`, with the comma before it.
 pub(super) fn json(graph: &Graph) -> String {
     let mut text = r#","cuts":["#.to_owned();
     for (index, cut) in graph.cuts().iter().enumerate() {
-        let (lines, comma) = (|| cut.lines.iter(), if index > 0 { "," } else { "" });
+        let lines = || cut.lines.iter();
+        let comma = if index > 0 { "," } else { "" };
         write!(
             text,
             r#"{comma}{{"lines":[{}],"directions":[{}],"particles":{},"raised":[{}],"loops":[{}],"left":[{}]}}"#,
-            joined(lines().map(|it| it.line), ","),
-            joined(lines().map(|it| it.direction), ","),
-            Value::from_iter(lines().map(|it| json!(it.particle.map(|it| it.name())))),
-            joined(lines().flat_map(|it| std::iter::repeat_n(it.line, it.raised)), ","),
+            joined(lines().map(|line| line.line), ","),
+            joined(lines().map(|line| line.direction), ","),
+            Value::from_iter(lines().map(|line| json!(line.particle.map(|particle| particle.name())))),
+            joined(lines().flat_map(|line| std::iter::repeat_n(line.line, line.raised)), ","),
             joined(cut.loops, ","),
             joined(&cut.left, ","),
         )
@@ -41,11 +42,12 @@ pub(super) fn line_numbers(graph: &Graph) -> Vec<Vec<u32>> {
     graph
         .diagram
         .cuts()
-        .map(|it| it.ends.iter().map(|end| u32::from(end / 2) + 1).collect())
+        .map(|cut| cut.ends.iter().map(|end| u32::from(end / 2) + 1).collect())
         .collect()
 }
 
-/// The sum over the cuts as one factor for FORM, each with its integrals. `index` gives that of an end.
+/// The sum over the cuts as one factor for FORM. Each cut has its integrals if the graph is
+/// `routed` in a family. `index` gives the number by which the output calls an end of a line.
 pub(super) fn form(
     graph: &Graph,
     index: impl Fn(End) -> i64,

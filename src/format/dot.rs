@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::Write;
 
 use super::buffer::page::Page;
-use super::text::{defused, joined};
+use super::text::{joined, on_one_line};
 use super::{Contents, Document, Printer};
 use crate::diagram::{Changed, Graph};
 use crate::error::Result;
@@ -16,12 +16,12 @@ pub(super) struct Dot;
 
 /// Graphviz reads entities and backslash escapes in a label.
 fn escaped(text: &str) -> String {
-    defused(text, &[]).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+    on_one_line(text, &[]).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
 }
 
 impl Document for Dot {
     fn begin(&self, setups: &[&Setup]) -> String {
-        let model = defused(setups[0].model().name(), &['\\']);
+        let model = on_one_line(setups[0].model().name(), &['\\']);
         let mut text = format!("// feyngrc graphs, model {model}\n");
         if let Some(fault) = &setups[0].process.request.known_fault {
             text += &format!("// {KNOWN_FAULT}={fault}\n");
@@ -42,7 +42,10 @@ impl Document for Dot {
             } else {
                 "forward"
             };
-            (escaped(particle.name()), format!("style={line}, dir={arrow}"))
+            LineLook {
+                label: escaped(particle.name()),
+                style: format!("style={line}, dir={arrow}"),
+            }
         };
         Box::new(DotPrinter {
             process: number,
@@ -61,8 +64,13 @@ struct DotPrinter {
     process: usize,
     /// The momenta, if a family gives them.
     routed: Vec<String>,
-    /// Each particle's label and style.
-    particles: Vec<(String, String)>,
+    particles: Vec<LineLook>,
+}
+
+/// How Graphviz shows the line of one particle.
+struct LineLook {
+    label: String,
+    style: String,
 }
 
 impl DotPrinter {
@@ -71,8 +79,9 @@ impl DotPrinter {
         graph @ Graph { diagram, number, topology }: &Graph,
         out: &mut Vec<u8>,
     ) -> std::io::Result<()> {
-        let (shape, process, request) =
-            (diagram.shape, self.process, &diagram.setup.process.request);
+        let shape = diagram.shape;
+        let process = self.process;
+        let request = &diagram.setup.process.request;
         write!(
             out,
             "digraph P{process}G{number} {{\n  label=\"process {process}, graph {number}, topology {topology}, Sfactor {}",
@@ -82,7 +91,7 @@ impl DotPrinter {
             write!(out, ", multiplicity {}", diagram.multiplicity)?;
         }
         for cut in graph.cuts() {
-            let ends = cut.lines.iter().map(|it| joined(shape.line(it.line), "-"));
+            let ends = cut.lines.iter().map(|line| joined(shape.line(line.line), "-"));
             write!(out, "\\ncut {}", joined(ends, ", "))?;
         }
         // With its old ranking, Graphviz 2.43 can crash on a file of many graphs.
@@ -92,7 +101,7 @@ impl DotPrinter {
             writeln!(
                 out,
                 "  {{rank={rank}; {leg} [shape=plain, label=\"{}\"]}}",
-                self.particles[usize::from(id)].0
+                self.particles[usize::from(id)].label
             )?;
         }
         for node in (shape.externals..shape.nodes).filter(|&node| shape.loops[node] > 0) {
@@ -107,8 +116,8 @@ impl DotPrinter {
             let momentum: &dyn Display =
                 self.routed.get(line).map_or(momentum as &dyn Display, |text| text);
             match diagram.particle(line).map(|id| &self.particles[usize::from(id)]) {
-                Some((name, style)) => {
-                    writeln!(out, "  {from} -> {to} [label=\"{name}\\n{momentum}\", {style}];")?
+                Some(LineLook { label, style }) => {
+                    writeln!(out, "  {from} -> {to} [label=\"{label}\\n{momentum}\", {style}];")?
                 }
                 None => writeln!(out, "  {from} -> {to} [label=\"{momentum}\"];")?,
             }
@@ -124,10 +133,11 @@ impl Printer for DotPrinter {
     }
 
     fn print(&mut self, graph: &Graph, _: Changed, page: &mut Page) {
-        let (mut text, mut pen) = (Vec::with_capacity(2048), page.pen());
+        let mut text = Vec::with_capacity(2048);
+        let mut writer = page.writer();
         // Writing to memory cannot fail.
         self.write(graph, &mut text).ok();
-        pen.text(text);
-        pen.finish();
+        writer.text(text);
+        writer.finish();
     }
 }

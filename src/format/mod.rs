@@ -1,4 +1,11 @@
-//! Graphs to text and back: the formats, and what each must provide.
+//! Turns data into text, and reads graphs back.
+//!
+//! A format of graphs is a [`Document`], which writes the text around the graphs, and a [`Printer`]
+//! for the graphs themselves. [`dot`] is the simplest example. The printers that must be fast use
+//! the tools in [`buffer`], which explains them.
+//!
+//! The files [`color`] and [`cuts`] have fragments that several formats share. [`families`] writes
+//! integral families for other programs, and [`computed`] writes the result of a computation.
 
 mod buffer;
 mod color;
@@ -82,14 +89,15 @@ impl Format {
         ))
     }
 
+    /// A file's extension in lower case, looking past `.gz` or `.zst`.
     fn ending(path: &Path) -> Option<String> {
         let last = path.extension()?.to_ascii_lowercase();
         let plain = if last == "gz" || last == "zst" { Path::new(path.file_stem()?) } else { path };
         Some(plain.extension()?.to_str()?.to_lowercase())
     }
 
-    /// Enough graphs for about a megabyte. Each block is one compressed frame, so this is part of
-    /// the output's bytes.
+    /// The number of graphs in a block, which is enough for about a megabyte. Each block is one
+    /// compressed frame, so changing this changes the bytes of compressed files.
     pub(crate) fn block_graphs(self) -> usize {
         match self {
             Self::Grf => 1024,
@@ -106,9 +114,11 @@ impl Format {
         Ok(match self {
             Self::Grf => Box::new(grf::Grf),
             Self::Jsonl => Box::new(jsonl::Jsonl {
-                families: tables.first().map(|it| it.families.clone()),
+                families: tables.first().map(|sectors| sectors.families.clone()),
                 ids: *ids,
-                color_bases: color::bases(setups, |it| it.process.request.color.shows_factors)?,
+                color_bases: color::bases(setups, |setup| {
+                    setup.process.request.color.shows_factors
+                })?,
             }),
             Self::Form => Box::new(form::Form::new(setups, tables, 1)?),
             Self::Form2 => Box::new(form::Form::new(setups, tables, 2)?),
@@ -130,17 +140,19 @@ impl FromStr for Format {
 /// What an output shows on request.
 #[derive(Clone, Default)]
 pub(crate) struct Extras {
-    /// One for each process, or none.
+    /// The table of each process's integral families. It is empty in a run without families.
     pub tables: Vec<Arc<SectorTable>>,
+    /// Whether each graph is written with its id.
     pub ids: bool,
 }
 
 /// Which graphs a file has.
 #[derive(Clone, Copy)]
 pub(crate) struct Contents<'a> {
-    /// For each process of the run, counted from 0.
+    /// The range of each process's graphs that the file has, counted from 0.
     pub graphs: &'a [Range<u64>],
-    /// Whether the run has others too. The file then leaves out processes of which it has none.
+    /// Whether the run has other graphs too. The file then leaves out the processes of which it has
+    /// none.
     pub is_excerpt: bool,
     /// For each process, the graphs' numbers if they have gaps. `graphs` then only counts them.
     pub scattered: &'a [Vec<u64>],
@@ -176,24 +188,29 @@ pub(crate) trait Document: Sync {
 }
 
 pub(crate) trait Printer {
-    /// Gets the encoded shape of the graph before the block, which is empty for a process's first.
+    /// Begins a block. `last_shape` is the encoded shape of the graph before it, and is empty for a
+    /// process's first block.
     fn begin_block(&mut self, _last_shape: &[u8]) {}
 
-    /// With families, comes before each graph whose topology or mapping is not the last one's.
-    /// Returns what has changed with the momenta.
+    /// Takes the momenta and the integrals of a graph's family, and returns what they change in its
+    /// text. In a run with families, it is called before each graph whose topology or mapping is
+    /// new.
     fn route(&mut self, graph: &Graph, _mapping: &Mapping) -> Result<Changed> {
         Ok(Changed::all(graph.externals()))
     }
 
+    /// Whether the printer writes colour factors.
     fn shows_color(&self) -> bool {
         false
     }
 
-    /// If it does, this comes before each graph.
+    /// Works out a graph's colour factors. It is called before each graph if the printer shows
+    /// them.
     fn evaluate_color(&mut self, _graph: &Graph) -> Result<()> {
         Ok(())
     }
 
-    /// `changed` compares it with the graph that this printer had last.
+    /// Adds a graph to the page. `changed` says where it differs from the last graph of this
+    /// printer.
     fn print(&mut self, graph: &Graph, changed: Changed, page: &mut Page);
 }

@@ -24,8 +24,8 @@ fn times(a: u64, b: u64) -> u64 {
     (u128::from(a) * u128::from(b) % u128::from(PRIME)) as u64
 }
 
-/// Starts from one number for each particle that has an antiparticle, and lets each vertex
-/// eliminate one that it breaks.
+/// Finds the conserved numbers by Gaussian elimination. It starts with one law for each particle
+/// that has an antiparticle, and each vertex eliminates one law that it breaks.
 pub(crate) fn conserved_numbers(model: &Model) -> ConservedNumbers {
     // The elimination is cubic. Particles past this many share laws, which only loses some.
     const MOST_LAWS: usize = 256;
@@ -38,7 +38,8 @@ pub(crate) fn conserved_numbers(model: &Model) -> ConservedNumbers {
             laws.push(vec![0; count]);
         }
         let law = &mut laws[index % MOST_LAWS];
-        (law[id], law[usize::from(particle.anti)]) = (PRIME - 1, 1);
+        law[id] = PRIME - 1;
+        law[usize::from(particle.anti)] = 1;
     }
     for vertex in model.vertices() {
         let breach = |law: &[u64]| total(law, vertex.legs.iter().copied());

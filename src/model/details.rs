@@ -8,6 +8,7 @@ use super::particle::ParticleDetails;
 use super::rules::{Definition, Term};
 use super::{Attributes, Contents, CounterTerms, Dialect, Model};
 
+/// All that a model states besides what the search needs, in the form in which it is stored.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Details {
     dialect: Dialect,
@@ -15,7 +16,7 @@ pub(crate) struct Details {
     pub particles: Vec<ParticleDetails>,
     pub vertices: Vec<(Attributes, Vec<Term>)>,
     pub ufo: UfoDetails,
-    /// Stored files may lack it.
+    /// The details that are no part of a run's identity. A stored file may lack them.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     supplement: Option<Supplement>,
 }
@@ -25,8 +26,9 @@ pub(crate) struct Details {
 struct Supplement {
     /// The particles that have the conjugate representation of colour.
     conjugate_colors: Vec<usize>,
+    /// The R2 terms that have the legs and the orders of a UV term.
     r2_beside_uv: Vec<usize>,
-    /// For each vertex, or for none.
+    /// The colour tensors of each vertex. A stored file may have an empty list.
     #[serde(default)]
     colors: Vec<Vec<String>>,
     /// The particles that have their vector's mass, each with its symbol.
@@ -55,22 +57,27 @@ impl Details {
     }
 }
 
+/// The indices of the items that pass a test.
 fn places<T>(items: &[T], is_such: impl Fn(&T) -> bool) -> Vec<usize> {
     (0..items.len()).filter(|&place| is_such(&items[place])).collect()
 }
 
+/// The details that come with parameters and rules. Any UFO has them, and a `.mdl` may have some.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct UfoDetails {
     /// The file name and the digest of the restriction card.
     pub card: Option<[String; 2]>,
+    /// Whether vertices with equal legs and orders were kept apart.
     pub is_split: bool,
-    /// Those of its own that are among the vertices, and whether it has any to offer.
+    /// The kinds of the model's own counter terms that are among its vertices.
     pub counter_terms: Option<CounterTerms>,
+    /// Whether the model has counter terms of its own, whether or not they were loaded.
     pub has_counter_terms: bool,
     /// The gauges that it allows, if it says: 0 is unitary and 1 is Feynman.
     pub gauges: Option<Vec<i32>>,
-    /// Each coupling that has an `expansion_order`, with that.
+    /// The index of each coupling that has an `expansion_order`, with that highest order.
     pub caps: Vec<(usize, i32)>,
+    /// Whether the model was loaded with its Feynman rules.
     pub has_rules: bool,
     pub parameters: Vec<Definition>,
     pub functions: Vec<Definition>,
@@ -94,19 +101,23 @@ impl Model {
                 .collect(),
             ufo: self.0.ufo.clone(),
             supplement: Some(Supplement {
-                conjugate_colors: places(self.particles(), |it| it.details.has_conjugate_color),
-                r2_beside_uv: places(self.vertices(), |it| it.is_r2_beside_uv),
-                colors: self.vertices().iter().map(|it| it.colors.clone()).collect(),
+                conjugate_colors: places(self.particles(), |particle| {
+                    particle.details.has_conjugate_color
+                }),
+                r2_beside_uv: places(self.vertices(), |vertex| vertex.is_r2_beside_uv),
+                colors: self.vertices().iter().map(|vertex| vertex.colors.clone()).collect(),
                 masses_of_vectors: (0..)
                     .zip(self.particles())
-                    .filter_map(|(place, it)| Some((place, it.details.mass_of_vector.clone()?)))
+                    .filter_map(|(place, particle)| {
+                        Some((place, particle.details.mass_of_vector.clone()?))
+                    })
                     .collect(),
                 is_unrestricted: self.is_unrestricted(),
             }),
         })
     }
 
-    /// `None` if they are not those of this model.
+    /// A copy of a stored model with its details put back, or `None` if they do not fit it.
     pub(super) fn with_details(&self, details: Details) -> Option<Self> {
         if (details.particles.len(), details.vertices.len())
             != (self.particles().len(), self.vertices().len())
@@ -114,7 +125,7 @@ impl Model {
             return None;
         }
         let supplement = details.supplement.unwrap_or_else(|| Supplement {
-            conjugate_colors: places(self.particles(), |it| it.is_antiparticle),
+            conjugate_colors: places(self.particles(), |particle| particle.is_antiparticle),
             r2_beside_uv: Vec::new(),
             colors: Vec::new(),
             masses_of_vectors: Vec::new(),

@@ -70,13 +70,15 @@ pub(super) fn share_equal_masses(particles: &mut [Particle], value: impl Fn(&str
         if !field.is_gauge_artefact() {
             continue;
         }
-        let Some((symbol, own)) = mass_symbol(field).and_then(|it| Some((it, value(it)?))) else {
+        let Some((symbol, own)) =
+            mass_symbol(field).and_then(|symbol| Some((symbol, value(symbol)?)))
+        else {
             continue;
         };
         let vectors = vectors_of(field, particles);
         let mut symbols = vectors.iter().filter_map(|&id| mass_symbol(&particles[usize::from(id)]));
         let is_equal =
-            |theirs: &&str| value(theirs).is_some_and(|it| (it / own - 1.0).abs() < 1e-9);
+            |theirs: &&str| value(theirs).is_some_and(|mass| (mass / own - 1.0).abs() < 1e-9);
         if let Some(theirs) = symbols.find(is_equal).filter(|theirs| *theirs != symbol) {
             particles[place].details.mass_of_vector = Some(theirs.to_owned());
         }
@@ -89,7 +91,9 @@ pub(super) fn mark_other_yukawas<'a>(
     inputs: impl Iterator<Item = (&'a str, &'a Address<'a>)>,
     value: impl Fn(&str) -> Option<f64>,
 ) {
-    for (name, address) in inputs.filter(|(_, it)| it.block.eq_ignore_ascii_case("yukawa")) {
+    for (name, address) in
+        inputs.filter(|(_, address)| address.block.eq_ignore_ascii_case("yukawa"))
+    {
         for particle in particles.iter_mut() {
             if particle.pdg_code().is_some_and(|code| address.code == [code.abs()]) {
                 let mass = mass_symbol(particle).map_or(Some(0.0), &value);
@@ -102,7 +106,8 @@ pub(super) fn mark_other_yukawas<'a>(
 }
 
 /// Decides about the scalars of a `.mdl` or QGRAF model that have a vector's mass and do not say
-/// whether they are its Goldstone boson. One is if the vector has ghosts, and no other candidate.
+/// whether they are its Goldstone boson. Such a scalar is taken as one if the vector has ghosts and
+/// no other candidate. Otherwise the question stays open.
 pub(super) fn settle_undeclared_scalars(contents: &mut Contents) {
     let particles = &contents.particles;
     let is_undeclared = |particle: &Particle| {
@@ -112,9 +117,11 @@ pub(super) fn settle_undeclared_scalars(contents: &mut Contents) {
             && particle.attribute("Goldstone").is_none()
     };
     let mut verdicts = Vec::new();
-    for vector in particles.iter().filter(|it| is_vector(it) && mass_symbol(it).is_some()) {
+    for vector in
+        particles.iter().filter(|particle| is_vector(particle) && mass_symbol(particle).is_some())
+    {
         let fields =
-            || particles.iter().enumerate().filter(|(_, it)| matches_with_mass(it, vector));
+            || particles.iter().enumerate().filter(|(_, field)| matches_with_mass(field, vector));
         if fields().any(|(_, field)| field.details.is_goldstone) {
             continue;
         }
@@ -137,9 +144,12 @@ impl Model {
     fn gauge_fields(&self) -> &GaugeFields {
         self.0.gauge_fields.get_or_init(|| {
             let particles = self.particles();
-            let vectors = |field: &Particle| match field.details.is_goldstone || field.is_ghost() {
-                true => vectors_of(field, particles),
-                false => Vec::new(),
+            let vectors = |field: &Particle| {
+                if field.details.is_goldstone || field.is_ghost() {
+                    vectors_of(field, particles)
+                } else {
+                    Vec::new()
+                }
             };
             let mut interacts = vec![false; particles.len()];
             for vertex in self.vertices().iter().filter(|vertex| vertex.loops == 0) {
@@ -174,7 +184,8 @@ impl Model {
     /// Whether it has Goldstone bosons or massive ghosts, but is not written for Feynman gauge: it
     /// says so, or it is a UFO whose Goldstone bosons have no vertices.
     pub(crate) fn needs_unitary_gauge(&self) -> bool {
-        let forbids_feynman = self.ufo().gauges.as_ref().is_some_and(|it| !it.contains(&FEYNMAN));
+        let forbids_feynman =
+            self.ufo().gauges.as_ref().is_some_and(|allowed| !allowed.contains(&FEYNMAN));
         if !forbids_feynman && self.dialect() != Some(Dialect::Ufo) {
             return false;
         }

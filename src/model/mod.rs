@@ -1,4 +1,8 @@
-//! Particles and vertices, and the readers of the three model formats.
+//! A theory's particles and vertices, and the readers of the three model formats.
+//!
+//! Begin with [`Model`], [`Particle`] and [`Vertex`]. The room [`loading`] finds a model and has
+//! [`mdl`], [`qgraf`] or [`ufo`] read it. The room [`values`] evaluates its parameters, and
+//! [`rules`] gives its Feynman rules as typed expressions.
 
 mod conservation;
 mod details;
@@ -54,7 +58,8 @@ struct Contents {
     couplings: Vec<String>,
     particles: Vec<Particle>,
     vertices: Vec<Vertex>,
-    /// `None` for a stored model that came without its details.
+    /// The format that it was read from, or `None` for a stored model that came without its
+    /// details.
     #[serde(skip)]
     dialect: Option<Dialect>,
     #[serde(skip)]
@@ -91,17 +96,19 @@ pub(crate) enum Dialect {
     Ufo,
 }
 
+/// The keyword of a `.mdl` for the fermions whose loops it has replaced by vertices.
 const INTEGRATED_OUT: &str = "IntegratedOut";
 
 /// Keywords and their values as written, which generation does not use.
 type Attributes = Vec<(String, String)>;
 
+/// The value of a keyword. Its case only matters if several keywords differ in nothing else.
 fn attribute<'a>(attributes: &'a Attributes, keyword: &str) -> Option<&'a str> {
     let alike = || attributes.iter().find(|(key, _)| key.eq_ignore_ascii_case(keyword));
     function(attributes, keyword).or_else(|| alike().map(|(_, value)| value.as_str()))
 }
 
-/// As `attribute`, but case matters, as it does in QGRAF.
+/// The value of the keyword with exactly this name. Case matters, as it does in QGRAF.
 fn function<'a>(attributes: &'a Attributes, name: &str) -> Option<&'a str> {
     attributes.iter().find(|(key, _)| key == name).map(|(_, value)| value.as_str())
 }
@@ -171,7 +178,7 @@ impl Model {
     pub(crate) fn integrated_out(&self) -> Vec<ParticleId> {
         let names = self.attribute(INTEGRATED_OUT).filter(|_| self.dialect() == Some(Dialect::Mdl));
         let ids =
-            names.into_iter().flat_map(listed).filter_map(|it| self.own_particle_id(&it).ok());
+            names.into_iter().flat_map(listed).filter_map(|name| self.own_particle_id(&name).ok());
         let mut ids = Vec::from_iter(ids.flat_map(|id| [id, self.anti(id)]));
         ids.sort_unstable();
         ids.dedup();
@@ -210,12 +217,13 @@ impl Model {
         })
     }
 
-    /// As `particle_id`, for a file that was written for this very model: no usual spelling counts.
+    /// Finds a particle by the model's own names alone, for a file that was written for this very
+    /// model.
     pub(crate) fn own_particle_id(&self, name: &str) -> Result<ParticleId> {
         self.names().find("particle", name).map(|id| id as ParticleId)
     }
 
-    /// As `particle_id`, for a particle that is to be an external leg.
+    /// Finds a particle that is to be an external leg, and fails if the model forbids that.
     pub(crate) fn external_particle(&self, name: &str) -> Result<ParticleId> {
         self.as_external(self.particle_id(name)?)
     }
@@ -241,13 +249,15 @@ impl Model {
     pub(crate) fn coupling_index(&self, name: &str) -> Result<usize> {
         const ELECTROWEAK: [&str; 3] = ["QED", "ELWK", "EW"];
         let is_electroweak =
-            |name: &str| ELECTROWEAK.iter().any(|it| it.eq_ignore_ascii_case(name));
+            |name: &str| ELECTROWEAK.iter().any(|known| known.eq_ignore_ascii_case(name));
         let found = Names::of(self.couplings().iter().map(String::as_str)).find("coupling", name);
-        found.map_err(|error| match self.couplings().iter().find(|it| is_electroweak(it)) {
-            Some(own) if is_electroweak(name) => {
-                error.with_help(format!("this model calls it `{own}`"))
+        found.map_err(|error| {
+            match self.couplings().iter().find(|coupling| is_electroweak(coupling)) {
+                Some(own) if is_electroweak(name) => {
+                    error.with_help(format!("this model calls it `{own}`"))
+                }
+                _ => error,
             }
-            _ => error,
         })
     }
 

@@ -45,6 +45,7 @@ impl Names {
         self.0.contains_key(&name.to_lowercase())
     }
 
+    /// The index of a name. `what` says in an error what kind of thing was sought.
     pub fn find(&self, what: &str, name: &str) -> Result<usize> {
         let Some(alike) = self.0.get(&name.to_lowercase()) else {
             let mut known: Vec<&(String, usize)> = self.0.values().flatten().collect();

@@ -34,7 +34,7 @@ impl ParticleKind {
         !matches!(self, Self::Scalar | Self::Vector)
     }
 
-    /// Where a model says no more.
+    /// Twice the spin that a field of this kind has, unless the model states another.
     pub(super) fn twice_spin(self) -> u32 {
         match self {
             Self::Scalar | Self::Ghost => 0,
@@ -52,9 +52,9 @@ pub struct Particle {
     pub(crate) kind: ParticleKind,
     pub(crate) anti: ParticleId,
     pub(crate) is_antiparticle: bool,
-    /// Banned from internal lines.
+    /// Whether it is banned from internal lines.
     pub(crate) external_only: bool,
-    /// Banned from the bridges of tadpoles.
+    /// Whether it is banned from the bridges of tadpoles.
     pub(crate) no_tadpole: bool,
     #[serde(skip)]
     pub(crate) details: ParticleDetails,
@@ -70,7 +70,7 @@ pub(crate) struct ParticleDetails {
     pub mass: Option<Mass>,
     pub width: Option<Mass>,
     pub tex_name: Option<String>,
-    /// Banned from external legs.
+    /// Whether it is banned from external legs.
     pub internal_only: bool,
     pub is_goldstone: bool,
     pub attributes: Attributes,
@@ -80,7 +80,8 @@ pub(crate) struct ParticleDetails {
     /// Whether the model's input for its Yukawa coupling has another value than its mass.
     #[serde(skip)]
     pub has_other_yukawa: bool,
-    /// For a Goldstone boson or a ghost with a mass symbol of its own: its vector's, which has the same value.
+    /// The symbol of its vector's mass, if this is a Goldstone boson or a ghost whose own symbol
+    /// has the same value.
     #[serde(skip)]
     pub mass_of_vector: Option<String>,
     /// Whether its colour is the conjugate of the representation that `color` names.
@@ -96,7 +97,8 @@ pub struct Mass {
 }
 
 impl Mass {
-    /// It is zero if the symbol is a number that is, or the UFO's `ZERO`.
+    /// The mass with this symbol. It vanishes if the symbol is the number zero, or the UFO's
+    /// `ZERO`.
     pub(super) fn named(symbol: &str) -> Self {
         Self { symbol: symbol.to_owned(), is_zero: symbol == "ZERO" || is_zero(symbol) }
     }
@@ -190,7 +192,8 @@ impl Particle {
         self.details.color.unwrap_or(1)
     }
 
-    /// As a UFO writes it: −3 for an antitriplet, and −6 for an antisextet.
+    /// The colour representation as a UFO writes it: −3 for an antitriplet, and −6 for an
+    /// antisextet.
     pub(crate) fn representation(&self) -> i64 {
         let is_conjugate = self.details.has_conjugate_color && ![1, 8].contains(&self.color());
         i64::from(self.color()) * if is_conjugate { -1 } else { 1 }

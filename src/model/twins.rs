@@ -28,7 +28,7 @@ impl Vertex {
     }
 }
 
-/// Marks those of the R2 terms that are like one of these UV terms.
+/// Marks each of these R2 terms that has the outline of one of the UV terms.
 pub(super) fn mark_rational<'a>(
     terms: impl Iterator<Item = &'a mut Vertex>,
     uv: &FxHashSet<Outline>,
@@ -39,12 +39,14 @@ pub(super) fn mark_rational<'a>(
 }
 
 impl Model {
-    /// What ends the label of each vertex that is like an earlier one, or like a UV term. It is
-    /// empty for one that only repeats the first, with nothing stated to tell them apart.
+    /// The mark that ends the label of each vertex that is like an earlier one, or like a UV term.
+    /// The mark is empty for a vertex that only repeats the first, with nothing stated to tell them
+    /// apart.
     pub(crate) fn twin_marks(&self) -> &FxHashMap<VertexId, String> {
         self.0.twin_marks.get_or_init(|| {
-            let (mut rules, mut marks) =
-                (FxHashMap::<_, (usize, FxHashMap<_, usize>)>::default(), FxHashMap::default());
+            // For each outline: how many vertices have it, and a number for each distinct one of them.
+            let mut rules = FxHashMap::<_, (usize, FxHashMap<_, usize>)>::default();
+            let mut marks = FxHashMap::default();
             for (id, vertex) in (0..).zip(self.vertices()) {
                 // The label of a split vertex has its name.
                 let split_name = self.ufo().is_split.then_some(&vertex.name);
@@ -52,15 +54,22 @@ impl Model {
                 let (twins, copies) =
                     rules.entry((vertex.outline(), split_name, is_r2)).or_default();
                 let is_unnamed = self.dialect() != Some(Dialect::Ufo)
-                    && vertex.name.strip_prefix('V').is_some_and(|it| it.parse::<u32>().is_ok());
+                    && vertex
+                        .name
+                        .strip_prefix('V')
+                        .is_some_and(|number| number.parse::<u32>().is_ok());
                 let next = copies.len() + 1;
                 let copy = *copies
                     .entry(((!is_unnamed).then_some(&vertex.name), &vertex.attributes))
                     .or_insert(next);
                 *twins += 1;
                 let mut mark = if is_r2 { " R2" } else { "" }.to_owned();
-                mark.extend((copy > 1).then(|| format!(" copy {copy}")));
-                marks.extend((is_r2 || *twins > 1).then_some((id, mark)));
+                if copy > 1 {
+                    mark += &format!(" copy {copy}");
+                }
+                if is_r2 || *twins > 1 {
+                    marks.insert(id, mark);
+                }
             }
             marks
         })

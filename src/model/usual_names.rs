@@ -4,7 +4,8 @@ use super::Particle;
 use super::names::Names;
 use crate::error::Result;
 
-/// PDG code, twice the spin, and spellings in lower case.
+/// The particles of the Standard Model: the PDG code, twice the spin, and the spellings in lower
+/// case.
 const USUAL: [(i64, u32, &str); 21] = [
     (1, 1, "d down"),
     (2, 1, "u up"),
@@ -39,22 +40,27 @@ const ANTI_BEGINNINGS: [&str; 4] = ["~", "anti-", "anti_", "anti"];
 
 /// Finds a particle by the model's own names, or else by a usual spelling that only one can have.
 pub(super) fn find(particles: &[Particle], names: &Names, name: &str) -> Result<usize> {
-    let finder = Finder { particles, names };
-    let usual = || finder.usual(name).or_else(|| finder.conjugate(name));
-    (!names.has(name)).then(usual).flatten().map_or_else(|| names.find("particle", name), Ok)
+    let finder = ParticleFinder { particles, names };
+    if !names.has(name)
+        && let Some(found) = finder.usual(name).or_else(|| finder.conjugate(name))
+    {
+        return Ok(found);
+    }
+    names.find("particle", name)
 }
 
-struct Finder<'a> {
+struct ParticleFinder<'a> {
     particles: &'a [Particle],
     names: &'a Names,
 }
 
+/// The one particle that was found, or `None` if there are none or several.
 fn only(mut found: impl Iterator<Item = usize>) -> Option<usize> {
     let first = found.next()?;
     found.all(|other| other == first).then_some(first)
 }
 
-impl Finder<'_> {
+impl ParticleFinder<'_> {
     fn places(&self, is_such: impl Fn(&Particle) -> bool) -> impl Iterator<Item = usize> {
         (0..self.particles.len()).filter(move |&place| is_such(&self.particles[place]))
     }
@@ -67,54 +73,66 @@ impl Finder<'_> {
         self.particles.iter().filter_map(Particle::pdg_code).any(is_such)
     }
 
+    /// The particle that a usual spelling or a PDG code means.
     fn usual(&self, name: &str) -> Option<usize> {
         let name = name.to_lowercase();
-        if RIVALS.iter().any(|&(letter, code)| name == letter && self.has_code(|it| it == code)) {
+        if RIVALS.iter().any(|&(letter, code)| name == letter && self.has_code(|own| own == code)) {
             return None;
         }
-        let listed = || USUAL.iter().find(|it| it.2.split(' ').any(|it| it == name)).map(|it| it.0);
+        let listed = || {
+            let is_spelt_so =
+                |spellings: &str| spellings.split(' ').any(|spelling| spelling == name);
+            USUAL.iter().find(|(.., spellings)| is_spelt_so(spellings)).map(|&(code, ..)| code)
+        };
         let code: i64 = name.parse().ok().or_else(listed)?;
-        if self.has_code(|it| it == code) {
-            return only(self.places(|it| it.pdg_code() == Some(code)));
+        if self.has_code(|own| own == code) {
+            return only(self.places(|particle| particle.pdg_code() == Some(code)));
         }
-        let conjugates = self.spelt_as(code.wrapping_neg()).filter_map(|it| self.anti(it));
+        let conjugates = self.spelt_as(code.wrapping_neg()).filter_map(|place| self.anti(place));
         only(self.spelt_as(code).chain(conjugates))
     }
 
     /// The particles with no code that are named as the one with this code is.
     fn spelt_as(&self, code: i64) -> impl Iterator<Item = usize> {
-        let row = USUAL.iter().find(|it| it.0 == code);
+        let row = USUAL.iter().find(|&&(listed, ..)| listed == code);
         self.places(move |particle| {
             let Some(&(_, twice_spin, spellings)) = row else { return false };
             let is_coloured = (1..=6).contains(&code) || code == 21;
-            let fits = particle.twice_spin().is_none_or(|it| it == twice_spin)
+            let fits = particle.twice_spin().is_none_or(|own| own == twice_spin)
                 && particle.kind.anticommutes() == (twice_spin == 1)
-                && particle.details.color.is_none_or(|it| (it > 1) == is_coloured);
+                && particle.details.color.is_none_or(|color| (color > 1) == is_coloured);
             // A single letter could be anything, unless the spin bears it out. A capital may be a bar.
             let is_telling = |name: &&str| {
                 name.chars().count() > 1
                     || (particle.twice_spin().is_some() && !particle.is_antiparticle)
             };
-            let is_listed = |name: &str| spellings.split(' ').any(|it| it == name.to_lowercase());
+            let is_listed =
+                |name: &str| spellings.split(' ').any(|spelling| spelling == name.to_lowercase());
             particle.pdg_code().is_none()
                 && fits
                 && particle.names().filter(is_telling).any(is_listed)
         })
     }
 
+    /// The antiparticle that a name such as `u~` or `anti-top` means.
     fn conjugate(&self, name: &str) -> Option<usize> {
         let has_superpartners =
-            self.has_code(|it| (SUPERPARTNERS..3 * SUPERPARTNERS).contains(&it));
-        let beginnings = ANTI_BEGINNINGS.iter().filter(|&&it| it != "~" || !has_superpartners);
+            self.has_code(|code| (SUPERPARTNERS..3 * SUPERPARTNERS).contains(&code));
+        let beginnings =
+            ANTI_BEGINNINGS.iter().filter(|&&beginning| beginning != "~" || !has_superpartners);
         let stems = ANTI_ENDINGS
             .iter()
             .filter_map(|ending| name.strip_suffix(ending))
             .chain(beginnings.filter_map(|beginning| name.strip_prefix(beginning)));
-        let particle = |stem: &str| match self.names.has(stem) {
-            true => self.names.find("particle", stem).ok(),
-            false => self.usual(stem).filter(|_| stem.parse::<i64>().is_err()),
+        let particle = |stem: &str| {
+            if self.names.has(stem) {
+                self.names.find("particle", stem).ok()
+            } else {
+                self.usual(stem).filter(|_| stem.parse::<i64>().is_err())
+            }
         };
-        let found = stems.filter_map(particle).filter(|&it| !self.particles[it].is_antiparticle);
-        only(found.filter_map(|it| self.anti(it)))
+        let found =
+            stems.filter_map(particle).filter(|&place| !self.particles[place].is_antiparticle);
+        only(found.filter_map(|place| self.anti(place)))
     }
 }

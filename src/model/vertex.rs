@@ -23,7 +23,7 @@ pub struct Vertex {
     pub(crate) blob: bool,
     #[serde(skip)]
     pub(crate) attributes: Attributes,
-    /// Its Feynman rule, if that was asked for.
+    /// The terms of a UFO's Feynman rule, if the model was loaded with its rules.
     #[serde(skip)]
     pub(crate) terms: Vec<Term>,
     /// The distinct colour tensors of a UFO's terms, or those that an editor gave it.
@@ -148,8 +148,9 @@ impl Vertex {
 
 /// The formulas in a keyword's value, which has commas between them.
 pub(crate) fn listed(list: &str) -> Vec<String> {
-    let (mut texts, mut depth) = (vec![String::new()], 0);
-    for letter in list.chars().filter(|&it| !it.is_whitespace() && !"{}".contains(it)) {
+    let mut texts = vec![String::new()];
+    let mut depth = 0;
+    for letter in list.chars().filter(|&letter| !letter.is_whitespace() && !"{}".contains(letter)) {
         depth += i32::from(letter == '(') - i32::from(letter == ')');
         match texts.last_mut() {
             Some(text) if letter != ',' || depth > 0 => text.push(letter),

@@ -1,4 +1,4 @@
-//! The texts of momenta, kept because the graphs of a run have few.
+//! The texts of momenta. The graphs of a run have few distinct momenta, so each is spelt once.
 
 use std::hash::Hash;
 use std::sync::Arc;
@@ -10,15 +10,18 @@ use crate::family::{Names, Vector};
 /// Bounds the memory of one worker.
 const MOST_MOMENTA: usize = 1 << 12;
 
+/// The spelt momenta, in one table for each way of naming them.
 pub(in crate::format) struct Spellings<T> {
     plain: Table<Momentum, T>,
     /// Most families name their momenta alike, and then share a table. The last one used is first.
     named: Vec<(Arc<Names>, Table<Vector, T>)>,
 }
 
+/// The text `T` of each momentum `M` that has been spelt.
 pub(in crate::format) struct Table<M, T> {
     texts: BoundedCache<M, T, MOST_MOMENTA>,
-    /// The momentum whose text each line has, as far as that is from this table.
+    /// The momentum whose text each line of the printer now has. It is empty if another table was
+    /// used last.
     of_lines: Vec<M>,
 }
 
@@ -29,13 +32,16 @@ impl<T> Default for Spellings<T> {
 }
 
 impl<T> Spellings<T> {
-    /// For the generator's own routing.
+    /// The table for the generator's own routing of momenta.
     #[inline(always)]
     pub fn plain(&mut self) -> &mut Table<Momentum, T> {
-        self.named.first_mut().into_iter().for_each(|it| it.1.of_lines.clear());
+        if let Some((_, last_used)) = self.named.first_mut() {
+            last_used.of_lines.clear();
+        }
         &mut self.plain
     }
 
+    /// The table for the momenta of the families that have these names.
     #[inline]
     pub fn with_names(&mut self, names: &Arc<Names>) -> &mut Table<Vector, T> {
         self.plain.of_lines.clear();
@@ -56,8 +62,8 @@ impl<M: Copy + Eq + Hash, T> Table<M, T> {
         Self { texts: BoundedCache::default(), of_lines: Vec::new() }
     }
 
-    /// Hands over the text of a line's momentum, unless the line has it already. The lines come in
-    /// their order, from 0.
+    /// Gives `take` the text of a line's momentum, unless the line has that text already. The lines
+    /// must come in their order, from 0.
     #[inline(always)]
     pub fn renew(
         &mut self,

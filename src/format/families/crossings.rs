@@ -7,14 +7,16 @@ use crate::family::{Crossing, Families, Polynomial, Vector};
 use crate::format::form::names::FamilyNames;
 use crate::format::text::joined;
 
+/// What one crossing does to the external momenta and to the invariants.
 struct Effect {
-    /// Counted from 1.
+    /// The permutation of the legs, counted from 1.
     legs: Vec<u8>,
     momenta: Vec<(String, Vector)>,
+    /// The image of each invariant, unless the products of the legs leave it open.
     invariants: Option<Vec<(String, Polynomial)>>,
 }
 
-/// None unless the families have crossings.
+/// The effect of each crossing. The list is empty unless the families have crossings.
 fn effects(families: &Families) -> Result<Vec<Effect>> {
     let kinematics = &families.kinematics;
     let effect = |crossing: Crossing| Effect {
@@ -27,18 +29,20 @@ fn effects(families: &Families) -> Result<Vec<Effect>> {
             .collect(),
         invariants: crossing.invariants(kinematics),
     };
-    let all = families.has_crossings().then(|| Crossing::all(kinematics, true)).transpose()?;
-    Ok(all.into_iter().flatten().map(effect).collect())
+    if !families.has_crossings() {
+        return Ok(Vec::new());
+    }
+    Ok(Crossing::all(kinematics, true)?.into_iter().map(effect).collect())
 }
 
-/// A further key of the header.
+/// The key `crossings` of the header of `jsonl`, or nothing if there are no crossings.
 pub fn json(families: &Families) -> String {
     let names = families.kinematics.names(Vec::new());
     let entry = |Effect { legs, momenta, invariants }: Effect| {
         let momenta =
             momenta.into_iter().map(|(name, image)| (name, Value::from_iter(names.terms(image))));
         let invariants = invariants.map(|all| {
-            Map::from_iter(all.into_iter().map(|(name, it)| (name, it.to_string().into())))
+            Map::from_iter(all.into_iter().map(|(name, image)| (name, image.to_string().into())))
         });
         json!({"crossing": legs, "momenta": Map::from_iter(momenta), "invariants": invariants})
     };
@@ -46,6 +50,7 @@ pub fn json(families: &Families) -> String {
     if all.is_empty() { String::new() } else { format!(r#","crossings":{}"#, json!(all)) }
 }
 
+/// The definitions of `CrossedInvariants`, for FIRE and LiteRed.
 pub(super) fn mathematica(families: &Families) -> Result<String> {
     let definition = |effect: &Effect| {
         let rules =
@@ -64,6 +69,7 @@ pub(super) fn mathematica(families: &Families) -> Result<String> {
     })
 }
 
+/// The FORM procedure `crossinvariants`.
 pub fn form(families: &Families, legal: &FamilyNames) -> Result<String> {
     let statement = |effect: &Effect| {
         let action = match &effect.invariants {

@@ -6,22 +6,29 @@ use serde_json::{Value, json};
 
 use crate::family::{Families, Family, Integral, Mapping, Names, Propagator, Vector};
 
-/// Further keys of the header.
+/// The keys `families` and `family_legs` of the header, each with a comma before it.
 pub fn header(families: &Families) -> String {
     let describe = |family: &Family| {
-        let propagator = |it: &Propagator| match &it.ordinary {
-            Some(it) => {
-                json!({"momentum": Value::from_iter(family.names.terms(it.momentum)), "mass": it.mass.to_string(), "sign": it.sign})
-            }
-            None => json!({"expression": it.form.to_string()}),
+        let propagator = |propagator: &Propagator| match &propagator.ordinary {
+            Some(ordinary) => json!({
+                "momentum": Value::from_iter(family.names.terms(ordinary.momentum)),
+                "mass": ordinary.mass.to_string(),
+                "sign": ordinary.sign,
+            }),
+            None => json!({"expression": propagator.form.to_string()}),
         };
-        let mut keys = json!({"name": *family.name, "loop_momenta": family.names.loops, "propagators": Value::from_iter(family.propagators.iter().map(propagator))});
+        let mut keys = json!({
+            "name": *family.name,
+            "loop_momenta": family.names.loops,
+            "propagators": Value::from_iter(family.propagators.iter().map(propagator)),
+        });
         if family.cuts != 0 {
             keys["cut_propagators"] = family.cut_places().map(|place| place + 1).collect();
         }
         keys
     };
-    let (kinematics, names) = (&families.kinematics, families.kinematics.names(Vec::new()));
+    let kinematics = &families.kinematics;
+    let names = families.kinematics.names(Vec::new());
     let legs =
         kinematics.legs.iter().map(|&leg| Value::from_iter(names.terms(Vector::of_external(leg))));
     format!(
@@ -31,7 +38,7 @@ pub fn header(families: &Families) -> String {
     )
 }
 
-/// The entries of a momentum's object.
+/// Appends the entries of a momentum's object, as in `"k1":1,"p2":-1`.
 pub fn momentum(names: &Names, momentum: Vector, text: &mut String) {
     for (index, (name, factor)) in names.terms(momentum).enumerate() {
         if index > 0 {
@@ -48,7 +55,7 @@ pub fn momentum(names: &Names, momentum: Vector, text: &mut String) {
     }
 }
 
-/// Further keys of a graph.
+/// Appends the keys `scaleless` and `integrals` of a graph.
 pub fn integrals(mapping: &Mapping, text: &mut String) {
     text.extend([
         r#","scaleless":"#,
@@ -84,7 +91,7 @@ fn integral(term: &Integral, text: &mut String) {
     }
 }
 
-/// With commas between them.
+/// Appends numbers with commas between them.
 pub fn write_numbers(numbers: &[u32], text: &mut String) {
     for (index, &number) in numbers.iter().enumerate() {
         if index > 0 {

@@ -6,7 +6,7 @@ use std::fmt::Write;
 use crate::family::{Families, Family};
 use crate::format::text::joined;
 
-/// One line of a list of integrals.
+/// Appends one line of a list of integrals, such as `box[1,1,0,-2]`.
 pub(crate) fn write_integral(family: &str, powers: &[i16], text: &mut String) {
     text.push_str(family);
     for (place, &power) in powers.iter().enumerate() {
@@ -16,7 +16,8 @@ pub(crate) fn write_integral(family: &str, powers: &[i16], text: &mut String) {
     text.push_str("]\n");
 }
 
-/// The greatest sum of the positive powers, and that of the negative ones.
+/// Kira's r and s for these integrals: the greatest sum of the positive powers, and that of the
+/// negative powers.
 fn ranks(family: &Family, integrals: &[&str]) -> [i32; 2] {
     let most_lines = family.tops.iter().map(|top| top.count_ones()).max().unwrap_or(0);
     let mut ranks = [most_lines as i32, 0];
@@ -47,7 +48,8 @@ pub(crate) fn files(families: &Families, integrals: &[Vec<&str>]) -> Vec<(String
         all += &list;
         files.push((format!("{folder}integrals/{name}.txt"), list));
         let [reduce, select] = jobs.entry(folder).or_default();
-        let ([r, s], sectors) = (ranks(family, lines), joined(&family.tops, ", "));
+        let [r, s] = ranks(family, lines);
+        let sectors = joined(&family.tops, ", ");
         writeln!(
             reduce,
             "        - {{topologies: [\"{name}\"], sectors: [{sectors}], r: {r}, s: {s}}}"

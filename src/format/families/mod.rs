@@ -28,7 +28,7 @@ pub enum Program {
     Form,
 }
 
-/// In the order of the variants.
+/// The names of the programs, in the order of `Program::ALL`.
 const NAMES: [&str; 5] = ["kira", "fire", "litered", "pysecdec", "form"];
 
 impl FromStr for Program {

@@ -6,7 +6,8 @@ use crate::family::{Families, Family, Ordinary, Polynomial, Propagator};
 use crate::format::form::names::is_numbered;
 use crate::format::text::joined;
 
-/// `square` spells the square of a momentum, and `general` any other entry.
+/// The text of each propagator. `square` spells the square of a momentum, and `general` spells an
+/// entry that is not of the form ±(q² − m²).
 fn entries(
     family: &Family,
     propagators: &[Propagator],
@@ -14,8 +15,8 @@ fn entries(
     general: impl Fn(&Polynomial) -> String,
 ) -> Vec<String> {
     let entry = |propagator: &Propagator| {
-        let Some(it) = &propagator.ordinary else { return general(&propagator.form) };
-        let constant = (&it.mass * &Polynomial::number(-it.sign)).to_string();
+        let Some(ordinary) = &propagator.ordinary else { return general(&propagator.form) };
+        let constant = (&ordinary.mass * &Polynomial::number(-ordinary.sign)).to_string();
         let constant = match constant.as_str() {
             "0" => String::new(),
             text if text.starts_with('-') => constant,
@@ -23,18 +24,19 @@ fn entries(
         };
         format!(
             "{}{}{constant}",
-            if it.sign < 0 { "-" } else { "" },
-            square(family.names.spell(it.momentum))
+            if ordinary.sign < 0 { "-" } else { "" },
+            square(family.names.spell(ordinary.momentum))
         )
     };
     propagators.iter().map(entry).collect()
 }
 
-/// With scalar products as plain products.
+/// The text of each propagator, with scalar products written as ordinary products.
 fn plain_entries(family: &Family, propagators: &[Propagator]) -> Vec<String> {
     entries(family, propagators, |momentum| format!("({momentum})^2"), Polynomial::to_string)
 }
 
+/// The entries of a family that can be denominators, as a set of bits.
 fn denominators(family: &Family) -> u128 {
     family.tops.iter().fold(0, |all, top| all | top)
 }
@@ -45,33 +47,36 @@ fn symbols(families: &Families) -> Vec<String> {
     invariants.chain(families.momenta(0)).collect()
 }
 
-fn check_mathematica_names<'a>(mut names: impl Iterator<Item = &'a str>) -> Result<()> {
+fn check_mathematica_names<'a>(names: impl Iterator<Item = &'a str>) -> Result<()> {
     const TAKEN: &str = "C D E I K N O Pi Gamma Beta Zeta Degree Catalan Infinity Re Im Abs Arg Exp Log \
         Sin Cos Tan Min Max Mod Sum All None Null True False d sp Internal External";
-    names.try_for_each(|name| match name {
-        _ if name.contains('_') => Err(Error::input(format!(
-            "Mathematica would read `{name}` as a pattern, because of its `_`"
-        ))),
-        _ if TAKEN.split_whitespace().any(|taken| taken == name) => Err(Error::input(format!(
-            "`{name}` has a meaning of its own in Mathematica or its reducers"
-        ))),
-        _ => Ok(()),
-    })
+    for name in names {
+        if name.contains('_') {
+            return Err(Error::input(format!(
+                "Mathematica would read `{name}` as a pattern, because of its `_`"
+            )));
+        }
+        if TAKEN.split_whitespace().any(|taken| taken == name) {
+            return Err(Error::input(format!(
+                "`{name}` has a meaning of its own in Mathematica or its reducers"
+            )));
+        }
+    }
+    Ok(())
 }
 
+/// The text of `fire.m`.
 pub(super) fn fire(families: &Families) -> Result<String> {
     check_mathematica_names(symbols(families).iter().map(String::as_str))?;
     let kinematics = &families.kinematics;
     let rule =
         |(product, value): &(Vec<String>, Polynomial)| format!("{} -> {value}", product.join("*"));
-    let (external, rules) =
-        (kinematics.independent.join(", "), joined(kinematics.products.iter().map(rule), ", "));
+    let external = kinematics.independent.join(", ");
+    let rules = joined(kinematics.products.iter().map(rule), ", ");
     let family = |family: &Family| {
-        let (name, loops, entries) = (
-            &family.name,
-            family.names.loops.join(", "),
-            plain_entries(family, &family.propagators).join(", "),
-        );
+        let name = &family.name;
+        let loops = family.names.loops.join(", ");
+        let entries = plain_entries(family, &family.propagators).join(", ");
         let restriction = |cut| {
             format!(
                 "{{{}}}",
@@ -94,6 +99,7 @@ pub(super) fn fire(families: &Families) -> Result<String> {
     ))
 }
 
+/// The text of `litered.m`.
 pub(super) fn litered(families: &Families) -> Result<String> {
     check_mathematica_names(symbols(families).iter().map(String::as_str).chain(families.names()))?;
     let kinematics = &families.kinematics;
@@ -126,8 +132,9 @@ pub(super) fn litered(families: &Families) -> Result<String> {
                 .map(|place| if denominators(family) >> place & 1 == 1 { "_" } else { "0" }),
             ", ",
         );
-        let (name, entries, loops) =
-            (&family.name, entries.join(", "), family.names.loops.join(", "));
+        let name = &family.name;
+        let entries = entries.join(", ");
+        let loops = family.names.loops.join(", ");
         let cuts =
             joined((0..family.propagators.len()).map(|place| family.cuts >> place & 1), ", ");
         let cuts = if family.cuts == 0 { String::new() } else { format!(" CutDs -> {{{cuts}}},") };
@@ -145,10 +152,12 @@ const TAKEN_IN_PYSECDEC: &str = "eps U F I pi E N O Q S E1 EX CC FF GF QQ RR ZZ 
     and any arg as beta cos def deg del det diff div erf exp ff for fu gamma id if im in is jn lambda li ln log \
     max min nan not oo or pow rad re rf root sec sign sin sqrt sum tan var yn zeta zoo";
 
-/// pySecDec takes m² − q² without a word, and then has a negative U. So such an entry is turned
-/// round, and its sign goes into the numerator.
+/// The text of `families.py`.
+///
+/// pySecDec accepts m² − q² without a warning, and then has a negative U polynomial. So such an
+/// entry is written as q² − m², and its sign goes into the numerator.
 pub(super) fn pysecdec(families: &Families) -> Result<String> {
-    if families.list.iter().any(|it| it.cuts != 0) {
+    if families.list.iter().any(|family| family.cuts != 0) {
         return Err(Error::input("pySecDec's loop integrals have no cut propagators"));
     }
     let is_taken = |name: &String| {
@@ -168,16 +177,16 @@ pub(super) fn pysecdec(families: &Families) -> Result<String> {
         format!("    {},\n", list(&[product.join("*"), value.to_string()]))
     };
     let family = |family: &Family| {
-        let turned = |it: &Propagator| Propagator {
-            ordinary: it.ordinary.clone().map(|it| Ordinary { sign: 1, ..it }),
-            ..it.clone()
+        let turned = |propagator: &Propagator| Propagator {
+            ordinary: propagator.ordinary.clone().map(|ordinary| Ordinary { sign: 1, ..ordinary }),
+            ..propagator.clone()
         };
         let entries = plain_entries(family, &Vec::from_iter(family.propagators.iter().map(turned)));
         format!("    \"{}\": ({}, {}),\n", family.name, list(&family.names.loops), list(&entries))
     };
     let turned_places = |family: &Family| {
         let is_turned = |&place: &usize| {
-            family.propagators[place].ordinary.as_ref().is_some_and(|it| it.sign < 0)
+            family.propagators[place].ordinary.as_ref().is_some_and(|ordinary| ordinary.sign < 0)
         };
         format!(
             "    \"{}\": [{}],\n",

@@ -42,7 +42,7 @@ pub(super) fn invariant_rules(kinematics: &Kinematics, names: &FamilyNames) -> S
     kinematics.products.iter().map(rule).collect()
 }
 
-struct Writer<'a> {
+struct RuleWriter<'a> {
     families: &'a Families,
     kinematics: &'a Kinematics,
     names: FamilyNames,
@@ -54,6 +54,7 @@ struct Writer<'a> {
     sizes: BTreeSet<usize>,
 }
 
+/// The text of `families.h`.
 pub(crate) fn rules(families: &Families) -> Result<String> {
     let kinematics = &*families.kinematics;
     FamilyNames::check(families)?;
@@ -62,7 +63,7 @@ pub(crate) fn rules(families: &Families) -> Result<String> {
         check_constants(families)?;
     }
     let external = (1..=kinematics.independent.len()).map(|number| format!("[q{number}]"));
-    let writer = Writer {
+    let writer = RuleWriter {
         families,
         kinematics,
         names: FamilyNames::new(families, 0),
@@ -81,7 +82,7 @@ pub(crate) fn rules(families: &Families) -> Result<String> {
     .concat())
 }
 
-impl Writer<'_> {
+impl RuleWriter<'_> {
     fn most_propagators(&self) -> usize {
         self.sizes.last().copied().unwrap_or(1)
     }
@@ -109,6 +110,7 @@ impl Writer<'_> {
         format!("#do FEYNGRCTAG = {{`{list}'}}\n#call {prefix}`FEYNGRCTAG'\n#enddo\n")
     }
 
+    /// The body of the procedure `families`.
     fn main(&self) -> String {
         let Self { families, kinematics, names, .. } = self;
         let mut text = names.fingerprint_check();
@@ -176,6 +178,7 @@ impl Writer<'_> {
         text
     }
 
+    /// The body of the procedure `familiesstep`, which replaces some of the scalar products.
     fn step(&self) -> String {
         format!(
             "Bracket family,crossing,`PRODUCTS';\n.sort:one step;\nKeep Brackets;\nTerm;\n{}{}Sort;\n{}{}EndTerm;\n",
@@ -219,7 +222,8 @@ impl Writer<'_> {
         format!("if (match(crossing({}))) Multiply replace_({pairs});\n", joined(legs_of(at), ","))
     }
 
-    /// Each scalar product with a loop momentum, in terms of the family's denominators.
+    /// The statements that express each scalar product with a loop momentum by the family's
+    /// denominators.
     fn products(&self, family: &Family) -> String {
         let symbol = |name: &String| {
             let external = family.names.external.iter().position(|own| own == name);
@@ -246,7 +250,8 @@ impl Writer<'_> {
         text + "endif;\n"
     }
 
-    /// An integral vanishes once it has lost a cut denominator.
+    /// The statements that drop an integral once it has lost a cut denominator, since it then
+    /// vanishes.
     fn lost_cuts(&self, family: &Family) -> String {
         let name = self.names.legal(family.name.to_string());
         let mut text = String::new();
@@ -260,7 +265,8 @@ impl Writer<'_> {
     }
 }
 
-/// An invariant such as s changes under a crossing, and these rules would not change it.
+/// Refuses a propagator with an invariant such as s. A crossing changes it, and these rules would
+/// not.
 fn check_constants(families: &Families) -> Result<()> {
     let kinematics = &families.kinematics;
     let squares = Vec::from_iter(kinematics.legs.iter().map(|&leg| kinematics.square(leg)));

@@ -22,6 +22,7 @@ use printer::FormPrinter;
 
 pub(super) struct Form {
     names: ModelNames,
+    /// 1 for the format `form`, and 2 for `form2`.
     version: u32,
     tables: Vec<Arc<SectorTable>>,
     families: Option<FamilyNames>,
@@ -30,7 +31,9 @@ pub(super) struct Form {
 impl Form {
     pub fn new(setups: &[&Setup], tables: &[Arc<SectorTable>], version: u32) -> Result<Self> {
         let families = FamilyNames::of_run(setups, tables);
-        tables.first().map(|sectors| FamilyNames::check(&sectors.families)).transpose()?;
+        if let Some(sectors) = tables.first() {
+            FamilyNames::check(&sectors.families)?;
+        }
         let mut reserved = families.as_ref().map(FamilyNames::reserved).unwrap_or_default();
         reserved.extend(cuts::functions(setups));
         Ok(Self {
@@ -41,10 +44,12 @@ impl Form {
         })
     }
 
+    /// How a momentum that vanishes is written.
     fn zero(&self) -> &'static str {
         if self.version > 1 { ZERO_VECTOR } else { "0" }
     }
 
+    /// The vectors that the file declares: those of the families, or else the generator's own.
     fn vectors(&self, setups: &[&Setup]) -> Vec<String> {
         let externals =
             setups.iter().map(|setup| setup.process.request.externals.len()).max().unwrap_or(0);
@@ -52,26 +57,27 @@ impl Form {
         let own = (1..=externals.max(1))
             .map(|index| format!("p{index}"))
             .chain((1..=loops).map(|index| format!("k{index}")));
-        let named = self.families.as_ref().map(|it| it.vectors.clone()).filter(|it| !it.is_empty());
-        (self.version > 1)
-            .then(|| ZERO_VECTOR.to_owned())
-            .into_iter()
-            .chain(named.unwrap_or_else(|| own.collect()))
-            .collect()
+        let mut vectors = Vec::new();
+        if self.version > 1 {
+            vectors.push(ZERO_VECTOR.to_owned());
+        }
+        match &self.families {
+            Some(names) if !names.vectors.is_empty() => {
+                vectors.extend(names.vectors.iter().cloned())
+            }
+            _ => vectors.extend(own),
+        }
+        vectors
     }
 
     fn leg_momentum(&self, process: usize, leg: usize) -> String {
-        match self
-            .families
-            .as_ref()
-            .map(|names| names.legal(self.tables[process - 1].spell_leg(leg, 1)))
-        {
-            Some(text) if text == "0" => self.zero().to_owned(),
-            text => text.unwrap_or_else(|| format!("p{}", leg + 1)),
-        }
+        let Some(names) = &self.families else { return format!("p{}", leg + 1) };
+        let text = names.legal(self.tables[process - 1].spell_leg(leg, 1));
+        if text == "0" { self.zero().to_owned() } else { text }
     }
 }
 
+/// A fold of FORM, which `#include file # name` reads by itself.
 fn fold(name: &str, body: &str) -> String {
     format!("*--#[ {name} :\n{body}*--#] {name} :\n")
 }
@@ -85,7 +91,9 @@ impl Document for Form {
             joined(functions.chain(cuts::functions(setups)), ","),
             joined(reserved(&[Use::GraphSymbol]), ",")
         );
-        body.extend(self.families.iter().map(FamilyNames::graph_declarations));
+        if let Some(names) = &self.families {
+            body += &names.graph_declarations();
+        }
         for group in self.names.symbols.chunks(8) {
             writeln!(body, "Symbols {};", joined(group.iter().map(|(symbol, _)| symbol), ",")).ok();
         }
@@ -128,7 +136,7 @@ impl Document for Form {
     }
 }
 
-/// `head` is the name, with the arguments if there are any.
+/// A procedure of FORM. `head` is its name, with the arguments if there are any.
 fn procedure(head: &str, body: &str) -> String {
     format!("#procedure {head}\n{body}#endprocedure\n\n")
 }

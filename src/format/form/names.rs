@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::error::{Error, Result};
 use crate::family::Families;
 use crate::format::grf::UNASSIGNED;
-use crate::format::text::defused;
+use crate::format::text::on_one_line;
 use crate::limits;
 use crate::model::{Model, Vertex};
 
@@ -73,7 +73,7 @@ pub(crate) fn is_numbered(name: &str, letters: &str) -> bool {
 
 /// A user's text as part of a comment. FORM's preprocessor acts on backquotes, and its folds on `#`.
 pub(super) fn comment(text: &str) -> String {
-    defused(text, &['`', '#', '\\'])
+    on_one_line(text, &['`', '#', '\\'])
 }
 
 /// The names of a model's particles, couplings and vertices in a file of graphs.
@@ -153,7 +153,7 @@ pub(crate) struct FamilyNames {
 }
 
 impl FamilyNames {
-    /// For graphs with up to so many loops.
+    /// The names in a file whose graphs have at most this many loops.
     pub fn new(families: &Families, loops: usize) -> Self {
         let vectors = families.momenta(loops);
         let invariants = families.kinematics.invariants.iter().map(|(name, _)| name.clone());
@@ -175,7 +175,8 @@ impl FamilyNames {
         names
     }
 
-    /// Kira keeps the names of one family apart from those of another, and FORM does not.
+    /// Refuses a family with the name of a loop momentum. Kira keeps the two apart, and FORM does
+    /// not.
     pub fn check(families: &Families) -> Result<()> {
         let momenta = families.momenta(0);
         match families.names().find(|name| momenta.iter().any(|momentum| momentum == name)) {

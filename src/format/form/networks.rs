@@ -6,6 +6,7 @@ use crate::colour::{Index, Kind, Labelled, port};
 use crate::error::{Error, Result};
 use crate::format::text::joined;
 
+/// A FORM file with one expression for each network, given by its name and its text.
 pub(crate) fn file<'a>(networks: impl ExactSizeIterator<Item = (&'a str, &'a str)>) -> String {
     let mut text = format!(
         "* feyngrc colour networks. Include color.h first, and #call docolor afterwards.\n\
@@ -20,6 +21,7 @@ pub(crate) fn file<'a>(networks: impl ExactSizeIterator<Item = (&'a str, &'a str
     text
 }
 
+/// One network as a product of `color.h`'s tensors.
 pub(crate) fn expression((mut network, legs): Labelled) -> Result<String> {
     if network.kinds().iter().any(|&kind| kind > Kind::D) || network.loops[2] > 0 {
         return Err(Error::input(
@@ -28,13 +30,16 @@ pub(crate) fn expression((mut network, legs): Labelled) -> Result<String> {
     }
     let open = Vec::from_iter((0..network.nodes).filter(|&node| network.kinds[node].is_open()));
     let mut dimensions = [network.loops[0], network.loops[1]].map(i32::from);
+    // With two open indices, the expression is the coefficient of their delta. So they are joined,
+    // and the result is divided by the dimension of their representation.
     if let [one, other] = open[..]
         && network.neighbour(one, 0) != other
     {
         network.join(network.link(one, 0), network.link(other, 0));
         dimensions[usize::from(network.kinds[one] != Kind::OpenOctet)] -= 1;
     }
-    let leg = |node: usize| open.iter().position(|&it| it == node).map(|place| legs[place] + 1);
+    let leg =
+        |node: usize| open.iter().position(|&other| other == node).map(|place| legs[place] + 1);
     let index = |node: usize, place: usize| {
         let is_octet = network.kinds[node].indices()[place] == Index::Octet;
         match leg(node).or(leg(network.neighbour(node, place))) {
@@ -48,7 +53,8 @@ pub(crate) fn expression((mut network, legs): Labelled) -> Result<String> {
     };
     let mut factors = Vec::new();
     for (node, &kind) in network.kinds().iter().enumerate() {
-        let (own, far) = (|place| index(node, place), network.neighbour(node, 0));
+        let own = |place| index(node, place);
+        let far = network.neighbour(node, 0);
         let is_delta = open.len() > 2 && network.kinds[far].is_open();
         factors.push(match kind {
             // A generator has no trace.

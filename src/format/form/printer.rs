@@ -1,15 +1,20 @@
 //! One graph as a FORM expression.
+//!
+//! `print` gives the order of its factors: the sign and the symmetry factor, `topology`, the
+//! external legs, each `vertex`, each `prop`, the fermion lines, and last the integrals or the
+//! cuts. The lists of vertices and of propagators are patched, as [`buffer`](crate::format::buffer)
+//! explains.
 
 use super::Form;
-use super::template::{Template, Usual};
+use super::template::{QuickTemplate, Template};
 use crate::diagram::{Changed, Diagram, Graph, Momentum, NO_END, Pairs, Shape};
 use crate::error::Result;
 use crate::family::Mapping;
 use crate::format::buffer::arrangements::Arrangements;
-use crate::format::buffer::page::{Page, Pen};
-use crate::format::buffer::patching::Listing;
+use crate::format::buffer::page::{Page, PageWriter};
+use crate::format::buffer::patching::PatchedList;
 use crate::format::buffer::spellings::Spellings;
-use crate::format::buffer::text::{Counter, Factors, Labels, Piece};
+use crate::format::buffer::text::{CounterText, FactorTexts, Labels, PreparedText};
 use crate::format::grf::UNASSIGNED;
 use crate::format::text::joined;
 use crate::format::{Printer, cuts};
@@ -18,22 +23,23 @@ use crate::process::Setup;
 
 pub(super) struct FormPrinter<'a> {
     form: &'a Form,
-    /// A graph's name stands three times. These end where its number begins.
-    before_names: [Piece<16>; 3],
-    number: Counter,
-    topology: Counter,
-    /// The vertices open with the external legs.
-    vertices: Listing,
-    propagators: Listing,
-    factors: Factors,
-    templates: Arrangements<Template, Usual>,
-    lines: Lines,
-    /// A momentum and its bracket, at a line's start and at its end.
-    spellings: Spellings<[Piece<32>; 2]>,
+    /// A graph's name is written three times. These are the texts before its number at each place.
+    before_names: [PreparedText<16>; 3],
+    number: CounterText,
+    topology: CounterText,
+    /// The list of vertices, which opens with the external legs.
+    vertices: PatchedList,
+    propagators: PatchedList,
+    factors: FactorTexts,
+    templates: Arrangements<Template, QuickTemplate>,
+    lines: LineTexts,
+    /// Each momentum with its closing bracket, as it enters by a line's start and by its end.
+    spellings: Spellings<[PreparedText<32>; 2]>,
+    /// The serial number of the topology whose momenta the lines have.
     serial: u64,
-    /// The last factor of the current graph, with families.
+    /// The last factor of the current graph, in a run with families.
     integrals: String,
-    /// With cuts, the mapping is kept for their factor.
+    /// With cuts, the graph's mapping is kept, since each cut has integrals of its own.
     has_cuts: bool,
     mapping: Option<Mapping>,
     pairs: Pairs,
@@ -41,16 +47,17 @@ pub(super) struct FormPrinter<'a> {
 }
 
 /// The texts of the current topology's lines.
-struct Lines {
-    /// For each particle, and last for none.
-    propagators: Vec<Piece<32>>,
-    /// Between commas: each end's index, and both of each line's.
+struct LineTexts {
+    /// The start of a propagator for each particle, and last for a line without one.
+    propagators: Vec<PreparedText<32>>,
+    /// Each end's index, between commas.
     indices: Labels<8>,
+    /// The indices of both ends of each line, between commas.
     both_indices: Labels<16>,
-    /// Each end's index before a comma.
+    /// Each end's index with a comma after it, for the fermion lines.
     listed: Labels<4>,
     /// The momentum that enters by each end, and its bracket.
-    momenta: [Piece<32>; 256],
+    momenta: [PreparedText<32>; 256],
 }
 
 impl Printer for FormPrinter<'_> {
@@ -78,7 +85,8 @@ impl Printer for FormPrinter<'_> {
     }
 
     fn print(&mut self, graph: &Graph, mut changed: Changed, page: &mut Page) {
-        let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
+        let diagram = &graph.diagram;
+        let shape = graph.diagram.shape;
         if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {
             self.begin_topology(shape);
             changed = Changed::all(shape.externals);
@@ -87,39 +95,40 @@ impl Printer for FormPrinter<'_> {
         self.topology.set(graph.topology);
         self.patch_vertices(diagram, changed.node);
         self.patch_propagators(diagram, changed.line.max(shape.externals));
-        let mut pen = page.pen();
+        let mut writer = page.writer();
         for before in &self.before_names[..2] {
-            pen.piece(before);
-            pen.counter(&self.number);
+            writer.prepared(before);
+            writer.counter(&self.number);
         }
-        pen.factor(&self.factors, diagram.sfactor);
-        pen.counter(&self.topology);
+        writer.factor(&self.factors, diagram.sfactor);
+        writer.counter(&self.topology);
         if self.symmetrized {
-            pen.text(")*multiplicity(");
-            pen.number(diagram.multiplicity);
+            writer.text(")*multiplicity(");
+            writer.number(diagram.multiplicity);
         }
-        pen.fixed(")");
-        pen.text(self.vertices.text(shape.nodes));
-        pen.text(self.propagators.text(shape.lines));
-        self.lines.print_fermion_lines(diagram, &self.pairs, &mut pen);
+        writer.fixed(")");
+        writer.text(self.vertices.text(shape.nodes));
+        writer.text(self.propagators.text(shape.lines));
+        self.lines.print_fermion_lines(diagram, &self.pairs, &mut writer);
         if !self.integrals.is_empty() {
-            pen.text(&self.integrals);
+            writer.text(&self.integrals);
         } else if self.has_cuts {
             let routed = self.form.families.as_ref().zip(self.mapping.as_ref());
-            pen.text("\n *");
-            pen.text(cuts::form(graph, |end| i64::from(end) + 1, routed));
+            writer.text("\n *");
+            writer.text(cuts::form(graph, |end| i64::from(end) + 1, routed));
         }
-        pen.piece(&self.before_names[2]);
-        pen.counter(&self.number);
-        pen.fixed(" :\n");
-        pen.finish();
+        writer.prepared(&self.before_names[2]);
+        writer.counter(&self.number);
+        writer.fixed(" :\n");
+        writer.finish();
     }
 }
 
 impl<'a> FormPrinter<'a> {
     pub fn new(form: &'a Form, number: usize, setup: &Setup) -> Self {
         let names = form.names.particles.iter().map(String::as_str).chain([UNASSIGNED]);
-        let propagators = Vec::from_iter(names.map(|name| Piece::new(format!("\n *prop({name}"))));
+        let propagators =
+            Vec::from_iter(names.map(|name| PreparedText::new(format!("\n *prop({name}"))));
         let request = &setup.process.request;
         let external = |(leg, &id): (usize, &u16)| {
             let (function, end) = if leg < request.initial {
@@ -136,24 +145,24 @@ impl<'a> FormPrinter<'a> {
         Self {
             form,
             before_names: ["*--#[ ", " :\nLocal ", ";\n*--#] "]
-                .map(|text| Piece::new(format!("{text}P{number}G"))),
-            number: Counter::default(),
-            topology: Counter::default(),
-            vertices: Listing::new(
+                .map(|text| PreparedText::new(format!("{text}P{number}G"))),
+            number: CounterText::default(),
+            topology: CounterText::default(),
+            vertices: PatchedList::new(
                 &joined(request.externals.iter().enumerate().map(external), ""),
                 limits::NODES,
             ),
-            propagators: Listing::new("", limits::LINES),
-            factors: Factors::new(|sfactor| {
+            propagators: PatchedList::new("", limits::LINES),
+            factors: FactorTexts::new(|sfactor| {
                 format!(" = {:+}/{}*topology(", sfactor.signum(), sfactor.unsigned_abs())
             }),
             templates: Arrangements::default(),
-            lines: Lines {
+            lines: LineTexts {
                 propagators,
                 indices: Labels::new(|end| format!(",{},", end + 1)),
                 both_indices: Labels::new(|line| format!(",{},{},", 2 * line + 1, 2 * line + 2)),
                 listed: Labels::new(|end| format!("{},", end + 1)),
-                momenta: std::array::from_fn(|_| Piece::new("")),
+                momenta: std::array::from_fn(|_| PreparedText::new("")),
             },
             spellings: Spellings::default(),
             serial: 0,
@@ -165,6 +174,7 @@ impl<'a> FormPrinter<'a> {
         }
     }
 
+    /// Gives each line the text of its momentum, in the generator's own routing.
     #[inline(never)]
     fn begin_topology(&mut self, shape: &Shape) {
         let spell = |momentum: Momentum| {
@@ -180,75 +190,85 @@ impl<'a> FormPrinter<'a> {
         }
     }
 
+    /// Writes the vertices anew from the node `first` on, and notes how they pair their fermions.
     #[inline(never)]
     fn patch_vertices(&mut self, diagram: &Diagram, mut first: usize) {
         let Self { form, templates, lines, pairs, vertices, .. } = self;
         pairs.keep_before(first);
         loop {
-            let (recent, lines, joined) = (templates.recent(diagram), &*lines, &mut *pairs);
-            let left = vertices.write_quickly(first..diagram.shape.nodes, move |node, burst| {
-                let (Usual { order, head, legs }, ends) = recent.get(node)?;
-                burst.short(head);
-                for (leg, name) in legs.iter().enumerate() {
-                    let end = order.leg(leg, ends);
-                    if leg < 3 || end != NO_END {
-                        burst.short(name);
-                        burst.label(&lines.indices, end.into());
-                        burst.piece(&lines.momenta[usize::from(end)])?;
+            let recent = templates.recent(diagram);
+            let lines = &*lines;
+            let joined = &mut *pairs;
+            let stopped_at =
+                vertices.write_quickly(first..diagram.shape.nodes, move |node, writer| {
+                    let (QuickTemplate { order, head, legs }, ends) = recent.get(node)?;
+                    writer.short(head);
+                    for (leg, name) in legs.iter().enumerate() {
+                        let end = order.leg(leg, ends);
+                        if leg < 3 || end != NO_END {
+                            writer.short(name);
+                            writer.label(&lines.indices, end.into());
+                            writer.prepared(&lines.momenta[usize::from(end)])?;
+                        }
                     }
-                }
-                burst.padded(b")", 1);
-                joined.add(order.pair(ends));
-                joined.end_vertex(node);
-                Some(())
-            });
-            let Some(node) = left else { return };
+                    writer.padded(b")", 1);
+                    joined.add(order.pair(ends));
+                    joined.end_vertex(node);
+                    Some(())
+                });
+            // The quick way has stopped at a vertex that is large, or has not been met recently.
+            let Some(node) = stopped_at else { return };
             let template =
                 templates.find(diagram, node, || Template::new(&form.names, diagram, node));
             let end = |place: u8| diagram.shape.ends_at(node)[usize::from(place)];
-            vertices.write(node, |pen| {
-                pen.piece(&template.head);
+            vertices.write(node, |writer| {
+                writer.prepared(&template.head);
                 for (name, &place) in template.legs.iter().zip(&template.order.legs) {
-                    pen.piece(name);
-                    pen.label(&lines.indices, end(place).into());
-                    pen.piece(&lines.momenta[usize::from(end(place))]);
+                    writer.prepared(name);
+                    writer.label(&lines.indices, end(place).into());
+                    writer.prepared(&lines.momenta[usize::from(end(place))]);
                 }
-                pen.fixed(")");
+                writer.fixed(")");
             });
-            template.order.pairs.iter().for_each(|pair| pairs.add(pair.map(end)));
+            for pair in &template.order.pairs {
+                pairs.add(pair.map(end));
+            }
             pairs.end_vertex(node);
             first = node + 1;
         }
     }
 
+    /// Writes the propagators anew from the line `first` on.
     #[inline(never)]
     fn patch_propagators(&mut self, &diagram: &Diagram, first: usize) {
-        let (lines, names) = (&self.lines, &self.lines.propagators[..]);
+        let lines = &self.lines;
+        let names = &self.lines.propagators[..];
         let name = move |line| &names[diagram.particle(line).map_or(names.len() - 1, usize::from)];
         let momentum = move |line: usize| &lines.momenta[(2 * line + 1) % 256];
         self.propagators.patch(
             first..diagram.shape.lines,
-            move |line, burst| {
-                burst.piece(name(line))?;
-                burst.label(&lines.both_indices, line);
-                burst.piece(momentum(line))
+            move |line, writer| {
+                writer.prepared(name(line))?;
+                writer.label(&lines.both_indices, line);
+                writer.prepared(momentum(line))
             },
-            move |line, pen| {
-                pen.piece(name(line));
-                pen.label(&lines.both_indices, line);
-                pen.piece(momentum(line));
+            move |line, writer| {
+                writer.prepared(name(line));
+                writer.label(&lines.both_indices, line);
+                writer.prepared(momentum(line));
             },
         );
     }
 }
 
-fn closed(terms: String, form: &Form) -> Piece<32> {
-    Piece::new(format!("{})", if terms.is_empty() { form.zero() } else { &terms }))
+/// A momentum's terms, with the bracket that ends its function.
+fn closed(terms: String, form: &Form) -> PreparedText<32> {
+    PreparedText::new(format!("{})", if terms.is_empty() { form.zero() } else { &terms }))
 }
 
-impl Lines {
+impl LineTexts {
     #[inline(always)]
-    fn set(&mut self, line: usize, momenta: &[Piece<32>; 2]) {
+    fn set(&mut self, line: usize, momenta: &[PreparedText<32>; 2]) {
         for (end, momentum) in (2 * line..).zip(momenta) {
             self.momenta[end % 256].set(momentum);
         }
@@ -256,23 +276,23 @@ impl Lines {
 
     /// A chain lists the legs of its vertices as it passes them: the one it enters by, then the other.
     #[inline(always)]
-    fn print_fermion_lines(&self, diagram: &Diagram, pairs: &Pairs, pen: &mut Pen) {
+    fn print_fermion_lines(&self, diagram: &Diagram, pairs: &Pairs, writer: &mut PageWriter) {
         let mut chains = pairs.chains(diagram);
         while let Some(closed) = chains.begin() {
             if closed {
-                pen.fixed("\n *floop(")
+                writer.fixed("\n *floop(")
             } else {
-                pen.fixed("\n *fchain(")
+                writer.fixed("\n *fchain(")
             }
             chains.follow(|exit, next| {
                 if let Some(next) = next {
-                    pen.burst(|burst| {
-                        burst.label(&self.listed, (exit ^ 1).into());
-                        burst.label(&self.listed, next.into());
+                    writer.write_quickly(|writer| {
+                        writer.label(&self.listed, (exit ^ 1).into());
+                        writer.label(&self.listed, next.into());
                     });
                 }
             });
-            pen.close(")");
+            writer.close(")");
         }
     }
 }

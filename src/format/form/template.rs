@@ -2,8 +2,8 @@
 
 use super::names::ModelNames;
 use crate::diagram::Diagram;
-use crate::format::buffer::leg_order::{LegOrder, UsualOrder};
-use crate::format::buffer::text::{Piece, Short};
+use crate::format::buffer::leg_order::{LegOrder, QuickLegOrder};
+use crate::format::buffer::text::{PreparedText, ShortText};
 use crate::format::grf::UNASSIGNED;
 use crate::format::text::joined;
 use crate::model::Vertex;
@@ -11,22 +11,27 @@ use crate::model::Vertex;
 /// A vertex's text, up to the index of each leg.
 pub(super) struct Template {
     pub order: LegOrder,
-    pub head: Piece<32>,
-    pub legs: Box<[Piece<16>]>,
+    pub head: PreparedText<32>,
+    pub legs: Box<[PreparedText<16>]>,
 }
 
-/// The same, if the order is usual and all are short.
+/// A template of fixed size, for a vertex with at most four legs and short names.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Usual {
-    pub order: UsualOrder,
-    pub head: Short<32>,
-    pub legs: [Short<16>; 4],
+pub(super) struct QuickTemplate {
+    pub order: QuickLegOrder,
+    pub head: ShortText<32>,
+    pub legs: [ShortText<16>; 4],
 }
 
 impl Template {
-    pub fn new(names: &ModelNames, diagram: &Diagram, node: usize) -> (Self, Option<Usual>) {
-        let (order, ends) = (LegOrder::new(diagram, node), diagram.shape.ends_at(node));
-        let head = Piece::new(if diagram.is_assigned() {
+    pub fn new(
+        names: &ModelNames,
+        diagram: &Diagram,
+        node: usize,
+    ) -> (Self, Option<QuickTemplate>) {
+        let order = LegOrder::new(diagram, node);
+        let ends = diagram.shape.ends_at(node);
+        let head = PreparedText::new(if diagram.is_assigned() {
             vertex_head(names, diagram.vertex(node))
         } else {
             format!("\n *vertex({UNASSIGNED},{},1", diagram.shape.loops[node])
@@ -37,19 +42,19 @@ impl Template {
             } else {
                 UNASSIGNED
             };
-            Piece::new(format!(",leg({name}"))
+            PreparedText::new(format!(",leg({name}"))
         };
         let own = Self { legs: order.legs.iter().map(leg).collect(), order, head };
-        let usual = own.usual();
-        (own, usual)
+        let quick = own.quick();
+        (own, quick)
     }
 
-    fn usual(&self) -> Option<Usual> {
-        let mut legs = [Short::default(); 4];
+    fn quick(&self) -> Option<QuickTemplate> {
+        let mut legs = [ShortText::default(); 4];
         for (short, leg) in legs.iter_mut().zip(&self.legs) {
             *short = leg.short()?;
         }
-        Some(Usual { order: self.order.usual()?, head: self.head.short()?, legs })
+        Some(QuickTemplate { order: self.order.quick()?, head: self.head.short()?, legs })
     }
 }
 

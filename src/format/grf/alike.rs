@@ -7,7 +7,7 @@ use crate::diagram::Diagram;
 use crate::model::VertexId;
 use crate::process::Setup;
 
-/// For each vertex that is like another, its place among those, counted from 1.
+/// The number of each such vertex within its group of alike ones, counted from 1.
 pub(super) struct AlikeVertices(FxHashMap<VertexId, u32>);
 
 impl AlikeVertices {

@@ -15,7 +15,8 @@ pub(super) fn particle_names(model: &Model) -> Vec<String> {
 
 impl Header {
     pub(crate) fn of(number: usize, setup: &Setup) -> Self {
-        let (process, names) = (&setup.process, particle_names(setup.model()));
+        let process = &setup.process;
+        let names = particle_names(setup.model());
         let side =
             |leg: usize| if leg < process.request.initial { Side::Initial } else { Side::Final };
         let externals = process
@@ -43,7 +44,7 @@ impl Header {
 
 /// Makes the entries that reading a generated `.grf` would give.
 pub(crate) struct Entries {
-    /// For each particle, and last for none.
+    /// The name of each particle, and last the name for a line without one.
     names: Vec<Arc<str>>,
 }
 
@@ -59,24 +60,27 @@ impl Entries {
         }
     }
 
-    /// Those of the model's particles.
+    /// The names of the model's particles, as a `.grf` spells them.
     pub fn names(&self) -> &[Arc<str>] {
         &self.names[..self.names.len() - 1]
     }
 
-    /// With the momenta of its family, if it has one.
+    /// The entry for a graph, with the momenta of its family if it has one.
     pub fn routed(&self, owned: &OwnedGraph) -> Graph {
-        let mut graph = owned.view(|it| self.graph(it));
+        let mut graph = owned.view(|generated| self.graph(generated));
         for (line, momentum) in
             owned.mapping().into_iter().flat_map(|mapping| (0..).zip(mapping.momenta()))
         {
-            let node = owned.view(|it| it.diagram.shape.line(line)[1]);
+            let node = owned.view(|generated| generated.diagram.shape.line(line)[1]);
             let end = graph.nodes[node].legs.iter_mut().rfind(|leg| leg.line as usize == line + 1);
-            end.into_iter().for_each(|leg| leg.momentum = Some(momentum.to_string().into()));
+            if let Some(leg) = end {
+                leg.momentum = Some(momentum.to_string().into());
+            }
         }
         graph
     }
 
+    /// The entry for a graph, without momenta.
     pub fn graph(&self, graph: &diagram::Graph) -> Graph {
         let &diagram::Graph { ref diagram, number, topology } = graph;
         let leg = |&end: &End| {
@@ -129,7 +133,7 @@ pub(super) fn stated_node<'a>(
     (vertex.loops.into(), stated_orders(vertex), ends)
 }
 
-/// With one coupling the paper leaves the order out, except at a blob.
+/// The orders that a node states. With one coupling the paper leaves them out, except at a blob.
 pub(super) fn stated_orders(vertex: &Vertex) -> &[i16] {
     if vertex.orders.len() > 1 || vertex.blob { &vertex.orders } else { &[] }
 }
@@ -150,8 +154,11 @@ fn ends_in_sign_order<'a>(
     ordered: &'a mut [End; limits::LEGS],
 ) -> &'a [End] {
     let count = diagram.ends_in_model_order(node, ordered).len();
-    let (by_model, fermions) = (*ordered, diagram.vertex(node).pairs.as_flattened());
+    let by_model = *ordered;
+    let fermions = diagram.vertex(node).pairs.as_flattened();
     let places = (0..count).filter(|&leg| fermions.contains(&(leg as u8)));
-    places.zip(fermions).for_each(|(place, &leg)| ordered[place] = by_model[usize::from(leg)]);
+    for (place, &leg) in places.zip(fermions) {
+        ordered[place] = by_model[usize::from(leg)];
+    }
     &ordered[..count]
 }

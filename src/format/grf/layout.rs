@@ -1,7 +1,7 @@
 //! The text of each part of a `.grf`, laid out as in the paper.
 
 use super::Header;
-use crate::format::text::{defused, joined};
+use crate::format::text::{joined, on_one_line};
 
 const BAR: &str = "%%%%%%%%%%%%%%%%%%%%%%%%%%%%%%%%%%%%%%%%\n";
 const RULE: &str = "%---------------------------------------\n";
@@ -13,14 +13,15 @@ pub(super) const NO_LEGS: &str = "};\n";
 pub(super) const GRAPH_END: &str = "Vend;\nGend;\n";
 
 pub(super) fn begin(model: &str) -> String {
-    format!("{BAR}Model=\"{}\";\n", defused(model, &['"']))
+    format!("{BAR}Model=\"{}\";\n", on_one_line(model, &['"']))
 }
 
-/// A comment, so that GRACE's readers pass over it. It has the card's digest, and then its file's name.
+/// Begins the line that gives the card's digest and then its file's name. It is a comment, so that
+/// GRACE's readers pass over it.
 pub(super) const CARD: &str = "% Card: ";
 
 pub(super) fn card([name, digest]: &[String; 2]) -> String {
-    format!("{CARD}{digest} {}\n", defused(name, &[]))
+    format!("{CARD}{digest} {}\n", on_one_line(name, &[]))
 }
 
 pub(super) fn header(header: &Header) -> String {

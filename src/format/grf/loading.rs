@@ -71,7 +71,8 @@ fn has_card(model: &Model, [_, digest]: &[String; 2]) -> bool {
     model.ufo().card.as_ref().is_some_and(|[_, own]| own == digest)
 }
 
-/// Only what the file states is compared, since files of any age and maker may leave things out.
+/// How the model differs from the one that the file was made with. Only what the file states is
+/// compared, since other programs leave things out.
 fn difference(model: &Model, card: Option<&[String; 2]>, stated: &ModelOptions) -> Option<String> {
     if let Some([name, _]) = card.filter(|card| !has_card(model, card)) {
         return Some(format!(

@@ -68,7 +68,7 @@ pub struct Header {
 }
 
 impl Header {
-    /// That of the statement with this key.
+    /// The value of the statement with this key, whatever its case.
     pub(crate) fn value(&self, key: &str) -> Option<&str> {
         let mut pairs = self.statements.iter().filter_map(|statement| statement.split_once('='));
         pairs.find(|(own, _)| own.trim().eq_ignore_ascii_case(key)).map(|(_, value)| value.trim())
@@ -111,7 +111,7 @@ pub struct Node {
     pub loops: u32,
     /// The order in each coupling. Empty where the file gives none.
     pub orders: Vec<i32>,
-    /// Its legs.
+    /// The ends of lines at this node, in the order in which the file lists them.
     pub legs: Vec<Leg>,
 }
 
@@ -123,7 +123,8 @@ pub struct Leg {
     pub line: u32,
     /// The particle that enters the node, or `undef`.
     pub particle: Arc<str>,
-    /// What enters the node, at one end of each line, where the input is not a `.grf` and states that.
+    /// The momentum that enters the node. Only `jsonl` and families give it, at one end of each
+    /// line.
     pub(crate) momentum: Option<Arc<str>>,
 }
 

@@ -8,7 +8,8 @@ use crate::diagram::Shape;
 pub(crate) struct Momenta(pub Vec<(usize, String)>);
 
 impl Momenta {
-    /// Those that the file states, or else the generator's, unless it could not have made the graph.
+    /// The momenta that the file states, or else those that the generator would give. It is `None`
+    /// for a graph that the generator could not have made.
     pub fn of(header: &Header, graph: &Graph) -> Option<Self> {
         let lines = graph.lines();
         let stated =
@@ -19,7 +20,8 @@ impl Momenta {
         if let Some(stated) = stated.collect() {
             return Some(Self(stated));
         }
-        let (outline, mut shape) = (Outline::new(header, graph).ok()?, Shape::default());
+        let outline = Outline::new(header, graph).ok()?;
+        let mut shape = Shape::default();
         shape.decode(&outline.shape);
         let routed = |[(_, leg), _]: &[(usize, &super::Leg); 2]| {
             let place = outline.lines.iter().position(|[(_, own), _]| own.line == leg.line)?;

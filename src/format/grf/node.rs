@@ -16,11 +16,11 @@ use crate::limits;
 
 type Parsed<'a, T> = nom::IResult<&'a str, T, ()>;
 
-/// Each particle's name is stored once.
+/// The names of particles that have been read, so that all legs share one copy of each.
 #[derive(Default)]
-pub(super) struct Names(FxHashSet<Arc<str>>);
+pub(super) struct ParticleNames(FxHashSet<Arc<str>>);
 
-impl Names {
+impl ParticleNames {
     fn get(&mut self, name: &str) -> Arc<str> {
         if let Some(known) = self.0.get(name) {
             return known.clone();
@@ -54,7 +54,7 @@ fn braced<'a, T>(
 }
 
 /// The node's number and the node, or `None` if the statement is malformed.
-pub(super) fn parse(statement: &str, names: &mut Names) -> Option<(usize, Node)> {
+pub(super) fn parse(statement: &str, names: &mut ParticleNames) -> Option<(usize, Node)> {
     let leg = (unsigned, opt(preceded(multispace0, bracketed))).map(|(line, name)| Leg {
         line,
         momentum: None,
@@ -70,16 +70,16 @@ pub(super) fn parse(statement: &str, names: &mut Names) -> Option<(usize, Node)>
         if key.eq_ignore_ascii_case("loop") {
             node.loops = value.parse().ok()?;
         } else if key.eq_ignore_ascii_case("order") {
-            node.orders = all_consuming(alt((braced(signed), signed.map(|order| vec![order]))))
-                .parse(value)
-                .ok()?
-                .1;
+            let list_or_one = alt((braced(signed), signed.map(|order| vec![order])));
+            let (_, orders) = all_consuming(list_or_one).parse(value).ok()?;
+            node.orders = orders;
         }
     }
     Some((number as usize, node))
 }
 
-/// The paper separates a node's options by `;`, and later GRACE by `,`.
+/// The key and the value of each of a node's options. The paper separates them by `;`, and later
+/// GRACE by `,`.
 fn settings(options: &str) -> Option<Vec<(&str, &str)>> {
     let word = || take_while1(|letter: char| letter.is_alphanumeric() || "+-_".contains(letter));
     let list = recognize((char('{'), take_till(|letter| letter == '}'), char('}')));

@@ -5,6 +5,9 @@ use crate::error::Result;
 use crate::model::ParticleId;
 use crate::process::{CutRequest, Gauge, KNOWN_FAULT, Process, Setup, Switch, is_name_of_fault};
 
+/// Gives the process the options that the header states. A statement that is none of ours is kept
+/// as text, so that it can be written again.
+///
 /// `particle` finds a particle by the name that the file has for it.
 pub(super) fn apply(
     header: &Header,
@@ -48,7 +51,8 @@ fn stated_mass(statement: &str) -> Option<(&str, &str)> {
     statement.strip_prefix("Mass[")?.split_once("]=")
 }
 
-/// A header names every particle that has the mass, so none is added for a vector's sake.
+/// Sets the squared mass of exactly the named particles. A vector's Goldstone bosons and ghosts are
+/// not added, since a header names every particle that has the mass.
 fn set_mass(
     process: &mut Process,
     names: &str,
@@ -67,7 +71,8 @@ fn set_mass(
     process.set_mass_of_named(&own_names, square).map(drop)
 }
 
-/// The process with the statement, if a new header would then say the same again.
+/// The process with the statement applied, if the statement is understood. The test is that a
+/// header written for the new process has the same statement again.
 fn understood(process: &Process, statement: &str) -> Option<Process> {
     let bare = |text: &str| text.replace([' ', '{', '}'], "").to_lowercase();
     let setup = Setup::new(process.with_statement(statement).ok()?, 0, Vec::new());

@@ -8,13 +8,15 @@ use crate::process::Side;
 pub(crate) struct Outline<'a> {
     /// Each line's start and end, with the leg there. A file of ours has them in this order already.
     pub lines: Vec<[(usize, &'a Leg); 2]>,
+    /// The topology, in the encoded form of a `Shape`.
     pub shape: Vec<u8>,
 }
 
 impl<'a> Outline<'a> {
     /// The error says why the generator could not have made the graph.
     pub fn new(header: &Header, graph: &'a Graph) -> Result<Self, &'static str> {
-        let (mut lines, externals) = (graph.lines(), graph.externals);
+        let mut lines = graph.lines();
+        let externals = graph.externals;
         // The legs' lines come first, and parallel lines together.
         let stated: Vec<[usize; 2]> = lines.iter().map(|ends| ends.map(|(node, _)| node)).collect();
         lines.sort_by_key(|&[(from, _), (to, _)]| {
@@ -24,13 +26,11 @@ impl<'a> Outline<'a> {
         let mut pending = vec![0];
         while let Some(node) = pending.pop() {
             if !std::mem::replace(&mut reached[node], true) {
-                pending.extend(
-                    lines
-                        .iter()
-                        .filter(|ends| ends.iter().any(|end| end.0 == node))
-                        .flatten()
-                        .map(|end| end.0),
-                );
+                for &[(from, _), (to, _)] in &lines {
+                    if from == node || to == node {
+                        pending.extend([from, to]);
+                    }
+                }
             }
         }
         let is_large = |node: &super::Node| {

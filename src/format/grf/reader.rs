@@ -5,9 +5,9 @@ use std::io::Read;
 use std::path::Path;
 use std::str::FromStr;
 
-use super::node::{self, Names};
+use super::node::{self, ParticleNames};
 use super::scanner::Scanner;
-use super::{Entry, Graph, Header};
+use super::{Entry, Graph, Header, Leg};
 use crate::error::{Error, Result};
 use crate::syntax::text;
 use crate::syntax::text::decompressed;
@@ -16,6 +16,7 @@ use crate::syntax::text::decompressed;
 pub(in crate::format) const MOST_NODES: usize = 128;
 pub(in crate::format) const MOST_LINES: usize = 256;
 const MOST_HEADER_STATEMENTS: usize = 10_000;
+const MOST_WARNINGS: usize = 20;
 
 /// The statements that give a file its structure. Any other is skipped.
 #[derive(Clone, Copy, PartialEq)]
@@ -69,7 +70,7 @@ pub struct Reader<'a> {
     pub(super) card: Option<[String; 2]>,
     /// The other statements before the first process, which say how the model was loaded.
     pub(super) preamble: Header,
-    names: Names,
+    names: ParticleNames,
     warnings: Vec<Error>,
     /// Later GRACE states a version, and does not count graphs in `Pend`.
     has_version: bool,
@@ -78,6 +79,7 @@ pub struct Reader<'a> {
     is_over: bool,
 }
 
+/// What has been read so far of the current process.
 #[derive(Default)]
 struct Progress {
     number: u64,
@@ -110,7 +112,8 @@ impl<'a> Reader<'a> {
         let card = head.lines().take(3).find_map(|line| line.strip_prefix(super::layout::CARD));
         let card = card.unwrap_or_default().trim_end();
         let card = card.split_once(' ').map(|(digest, name)| [name, digest].map(str::to_owned));
-        let (names, warnings) = (Names::default(), Vec::new());
+        let names = ParticleNames::default();
+        let warnings = Vec::new();
         let mut reader = Self {
             scanner,
             keyword: Keyword::Other,
@@ -147,6 +150,7 @@ impl<'a> Reader<'a> {
         &self.warnings
     }
 
+    /// Moves to the next statement, and returns its keyword.
     fn advance(&mut self) -> Result<Keyword> {
         if !self.scanner.advance()? {
             return Err(self
@@ -191,8 +195,8 @@ impl<'a> Reader<'a> {
         self.scanner.error(format!("expected {expected}: the file is damaged here"))
     }
 
-    /// Begins at the current statement. A graph stops at its `Gend`, so that damage after it
-    /// does not lose it.
+    /// Reads the next entry, from the current statement on. Reading a graph stops at its `Gend`, so
+    /// that damage after it does not lose the graph.
     fn entry(&mut self) -> Result<Option<Entry>> {
         loop {
             match (self.keyword, self.process.is_some()) {
@@ -225,7 +229,8 @@ impl<'a> Reader<'a> {
 
     fn header(&mut self) -> Result<Header> {
         let mut header = Header { number: self.number()?, ..Header::default() };
-        let (mut stated, mut is_listed) = (None, false);
+        let mut stated = None;
+        let mut is_listed = false;
         loop {
             match self.advance()? {
                 Keyword::External if stated.is_none() => stated = Some(self.number::<usize>()?),
@@ -238,10 +243,9 @@ impl<'a> Reader<'a> {
                 }
                 Keyword::Eend if stated == Some(header.externals.len()) => is_listed = true,
                 Keyword::Other if header.statements.len() < MOST_HEADER_STATEMENTS => {
-                    header.statements.extend(
-                        Some(self.scanner.statement.clone())
-                            .filter(|statement| !statement.is_empty()),
-                    );
+                    if !self.scanner.statement.is_empty() {
+                        header.statements.push(self.scanner.statement.clone());
+                    }
                 }
                 Keyword::Other | Keyword::Version | Keyword::Model => {}
                 _ if is_listed => break,
@@ -256,10 +260,11 @@ impl<'a> Reader<'a> {
         Ok(header)
     }
 
-    /// `None` if the graph is elided.
+    /// Reads a graph, or returns `None` if the file leaves it out with `...`.
     fn graph(&mut self) -> Result<Option<Graph>> {
         let mut graph = Graph { number: self.number()?, ..Graph::default() };
-        let (mut vertices, mut topology) = (None::<usize>, None);
+        let mut vertices = None::<usize>;
+        let mut topology = None;
         loop {
             match self.advance()? {
                 Keyword::Numbered => {
@@ -305,11 +310,13 @@ impl<'a> Reader<'a> {
         let shape =
             shape.map_err(|fault| self.scanner.error(format!("graph {} {fault}", graph.number)))?;
         process.topology += u64::from(shape != process.last_shape);
-        (process.graphs, process.last_number, process.last_shape) =
-            (process.graphs + 1, graph.number, shape);
+        process.graphs = process.graphs + 1;
+        process.last_number = graph.number;
+        process.last_shape = shape;
         Ok(Some(Graph { topology: topology.unwrap_or(process.topology), ..graph }))
     }
 
+    /// Checks the number in `Pend`, which may count the graphs or repeat the number of the process.
     fn end_process(&mut self) -> Result<()> {
         let Progress { number, graphs, last_number, .. } = self.process.take().unwrap_or_default();
         let stated =
@@ -323,7 +330,9 @@ impl<'a> Reader<'a> {
             if stated != last_number && !self.has_elision {
                 return Err(mismatch());
             }
-            self.warnings.extend((self.warnings.len() < 20).then(mismatch));
+            if self.warnings.len() < MOST_WARNINGS {
+                self.warnings.push(mismatch());
+            }
         }
         Ok(())
     }
@@ -331,10 +340,11 @@ impl<'a> Reader<'a> {
 
 /// The loops of each node and the nodes of each line, or what is wrong with the graph.
 fn shape(graph: &Graph) -> Result<Vec<usize>, &'static str> {
-    let (lines, ends) =
-        (graph.lines(), graph.nodes.iter().map(|node| node.legs.len()).sum::<usize>());
-    let is_paired = lines.iter().all(|[one, other]| one.1.line == other.1.line)
-        && lines.windows(2).all(|pair| pair[0][0].1.line != pair[1][0].1.line);
+    let lines = graph.lines();
+    let ends = graph.nodes.iter().map(|node| node.legs.len()).sum::<usize>();
+    let number = |[(_, leg), _]: &[(usize, &Leg); 2]| leg.line;
+    let is_paired = lines.iter().all(|[(_, one), (_, other)]| one.line == other.line)
+        && lines.windows(2).all(|pair| number(&pair[0]) != number(&pair[1]));
     if graph.sfactor == 0 {
         Err("has no `Sfactor`")
     } else if ends % 2 == 1 || !is_paired {

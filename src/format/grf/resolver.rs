@@ -22,14 +22,15 @@ pub(super) struct Resolver {
     particles: FxHashMap<String, ParticleId>,
     /// Whether the first vertex is taken where several fit a node.
     may_guess: bool,
-    /// The first vertex that was so taken.
+    /// The name of the first vertex that was guessed in this way.
     pub guess: Option<String>,
     header: Header,
-    /// It grows by each counter term or blob that the model does not have. Earlier vertices keep
-    /// their ids, so the latest setup suits all graphs of the process.
+    /// The setup of the current process. It grows by each counter term or blob that the model does
+    /// not have. Earlier vertices keep their ids, so the latest setup suits all graphs of the
+    /// process.
     setup: Option<Arc<Setup>>,
     has_sought_counter_terms: bool,
-    /// By their sorted legs and their loops.
+    /// The setup's vertices, by their sorted legs and their loops.
     vertices: FxHashMap<(Vec<ParticleId>, u32), Vec<VertexId>>,
 }
 
@@ -143,15 +144,16 @@ impl Resolver {
             }
             _ => {
                 // Another program may order a blob's fermions otherwise, and that decides its sign.
-                let (usual, stated) =
-                    (vertex("blob", in_blob_order(&self.model, sorted)), vertex("blob", listed));
+                let usual = vertex("blob", in_blob_order(&self.model, sorted));
+                let stated = vertex("blob", listed);
                 if fermions_in_order(&usual) == fermions_in_order(&stated) { usual } else { stated }
             }
         };
         Ok(vec![self.add_vertex(setup, new)])
     }
 
-    /// Only a counter term or a blob may be a vertex that the model does not have.
+    /// The orders of a vertex that the model does not have. It is an error unless the node can be a
+    /// counter term or a blob.
     fn orders_of_new_vertex(&self, node: &Node, legs: &[ParticleId]) -> Result<Vec<i16>> {
         let couplings = self.model.couplings().len();
         let implied = [legs.len() as i32 - 2 + 2 * node.loops as i32];
@@ -171,6 +173,7 @@ impl Resolver {
         })
     }
 
+    /// Turns a graph as the file states it into a graph as the generator gives it.
     pub fn resolve(&mut self, graph: &Graph) -> Result<OwnedGraph> {
         let outline = Outline::new(&self.header, graph)
             .map_err(|fault| Error::input(format!("it {fault}")))?;
@@ -178,7 +181,8 @@ impl Resolver {
             outline.lines.first().is_none_or(|[_, (_, leg)]| &*leg.particle != UNASSIGNED);
         let known = self.setup.take().filter(|setup| setup.process.request.assigned == is_assigned);
         let mut setup = known.map_or_else(|| self.new_setup(is_assigned), Ok)?;
-        let (mut particles, mut candidates) = (Vec::new(), Vec::new());
+        let mut particles = Vec::new();
+        let mut candidates = Vec::new();
         for &[(from, start), (to, end)] in outline.lines.iter().filter(|_| is_assigned) {
             let [back, onward] = [self.particle(&start.particle)?, self.particle(&end.particle)?];
             if self.model.anti(onward) != back {
@@ -215,7 +219,7 @@ impl Resolver {
         Ok(owned)
     }
 
-    /// An error, unless guessing is allowed.
+    /// Notes that a vertex had to be guessed, or fails if guessing is not allowed.
     fn guess_vertex(&mut self, vertex: &Vertex) -> Result<()> {
         if !self.may_guess {
             return Err(Error::input(format!(

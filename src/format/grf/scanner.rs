@@ -10,7 +10,9 @@ const LONGEST_STATEMENT: usize = 1 << 16;
 
 /// The bytes that mean something to the scanner.
 const IS_SPECIAL: [bool; 256] = {
-    let (mut table, special, mut index) = ([false; 256], b";[]\"%\n\r", 0);
+    let mut table = [false; 256];
+    let special = b";[]\"%\n\r";
+    let mut index = 0;
     while index < special.len() {
         table[special[index] as usize] = true;
         index += 1;
@@ -24,10 +26,19 @@ pub(super) struct Scanner<'a> {
     bytes: Vec<u8>,
     /// The current statement, trimmed and without its semicolon.
     pub statement: String,
-    /// The line and column of the next byte, and of the statement's first.
-    position: (usize, usize),
-    start: (usize, usize),
+    /// Where the next byte is.
+    position: Position,
+    /// Where the current statement begins.
+    start: Position,
+    /// Whether the last byte was a carriage return, after which a line feed begins no further line.
     after_return: bool,
+}
+
+/// A place in the input, counted from 1.
+#[derive(Clone, Copy)]
+struct Position {
+    line: usize,
+    column: usize,
 }
 
 impl<'a> Scanner<'a> {
@@ -38,15 +49,15 @@ impl<'a> Scanner<'a> {
             name: name.to_owned(),
             bytes: Vec::new(),
             statement: String::new(),
-            position: (1, 1),
-            start: (1, 1),
+            position: Position { line: 1, column: 1 },
+            start: Position { line: 1, column: 1 },
             after_return: false,
         }
     }
 
     /// An error that marks the current statement.
     pub fn error(&self, message: impl Into<String>) -> Error {
-        let (line, column) = self.start;
+        let Position { line, column } = self.start;
         let shown = self
             .statement
             .chars()
@@ -66,7 +77,9 @@ impl<'a> Scanner<'a> {
     pub fn advance(&mut self) -> Result<bool> {
         self.bytes.clear();
         self.statement.clear();
-        let (mut in_brackets, mut in_string, mut in_comment) = (false, false, false);
+        let mut in_brackets = false;
+        let mut in_string = false;
+        let mut in_comment = false;
         let is_complete = 'statement: loop {
             let buffer = match self.input.fill_buf() {
                 Ok([]) => break false,
@@ -86,24 +99,30 @@ impl<'a> Scanner<'a> {
                 if !in_comment {
                     let kept = if self.bytes.is_empty() { plain.trim_ascii_start() } else { plain };
                     if self.bytes.is_empty() {
-                        self.start = (self.position.0, self.position.1 + plain.len() - kept.len());
+                        self.start = self.position;
+                        self.start.column += plain.len() - kept.len();
                     }
                     self.bytes.extend_from_slice(kept);
                 }
                 used += plain.len();
-                self.position.1 += plain.len();
+                self.position.column += plain.len();
                 self.after_return &= plain.is_empty();
                 let Some(&byte) = buffer.get(used) else { break };
                 used += 1;
-                self.position.1 += 1;
+                self.position.column += 1;
                 let continues_word =
                     self.bytes.last().is_some_and(|last| !b" \t,{}]=\xa0".contains(last));
                 match byte {
                     b'\n' | b'\r' => {
-                        self.position =
-                            (self.position.0 + usize::from(byte == b'\r' || !self.after_return), 1);
-                        (in_comment, in_string) = (false, false);
-                        self.bytes.extend((!self.bytes.is_empty()).then_some(b' '));
+                        if byte == b'\r' || !self.after_return {
+                            self.position.line += 1;
+                        }
+                        self.position.column = 1;
+                        in_comment = false;
+                        in_string = false;
+                        if !self.bytes.is_empty() {
+                            self.bytes.push(b' ');
+                        }
                     }
                     _ if in_comment => {}
                     b'%' if !in_string && !continues_word => in_comment = true,
@@ -114,11 +133,9 @@ impl<'a> Scanner<'a> {
                     }
                     _ => {
                         in_string ^= byte == b'"';
-                        in_brackets = if in_string {
-                            in_brackets
-                        } else {
-                            byte == b'[' || (in_brackets && byte != b']')
-                        };
+                        if !in_string {
+                            in_brackets = byte == b'[' || (in_brackets && byte != b']');
+                        }
                         self.bytes.push(byte);
                     }
                 }

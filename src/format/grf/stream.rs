@@ -21,17 +21,19 @@ pub struct Graphs {
     resolver: Resolver,
     /// Whether the graphs are wanted even if they may not be those of their run.
     is_as_stored: bool,
-    /// What they may then have wrong.
+    /// What may be wrong with the graphs, if they are wanted all the same.
     doubt: Option<String>,
-    /// The graphs that were read and checked, and the one after them that was only read.
+    /// The graphs that have been read and checked, and not yet handed on.
     checked: VecDeque<OwnedGraph>,
+    /// The graph after the checked ones, if it has been read.
     ahead: Option<Result<OwnedGraph>>,
     has_failed: bool,
 }
 
 impl Graphs {
-    /// By default the model is the one that the file names, which is looked for beside it first.
-    /// Any model gets the card and the options that the file states, and must not contradict them.
+    /// Opens a file. By default the model is the one that the file names, which is looked for
+    /// beside it first. Any model gets the card and the options that the file states, and must not
+    /// contradict them.
     pub fn open(path: impl AsRef<Path>, model: Option<Model>) -> Result<Self> {
         Self::open_with(path.as_ref(), model, false)
     }
@@ -61,8 +63,8 @@ impl Graphs {
         Ok(graphs)
     }
 
-    /// What may be wrong with the graphs so far, in a file that was opened as stored. Or else that
-    /// graphs were taken out of the file.
+    /// What may be wrong with the graphs so far, in a file that was opened as stored. If nothing
+    /// is, the warning says whether graphs were taken out of the file.
     pub fn warning(&self) -> Option<String> {
         let guess = self.resolver.guess.as_ref().map(|vertex| {
             format!("{} cannot tell the vertex {vertex} from another, so its graphs may have the wrong one", self.name)
@@ -73,7 +75,7 @@ impl Graphs {
             .or_else(|| self.reader.warnings().first().map(Error::to_string))
     }
 
-    /// An error, unless the graphs are wanted as stored.
+    /// Notes a fault if the graphs are wanted as stored, and fails with it otherwise.
     fn doubt(&mut self, fault: &str, remedy: &str) -> Result<()> {
         let message = format!("{} {fault}", self.name);
         if !self.is_as_stored {

@@ -61,9 +61,9 @@ impl<W: Write> Writer<W> {
 fn graph_text(graph: &Graph) -> String {
     let mut text =
         format!("{}{}{}{}", layout::GRAPH_BEGIN, graph.number, layout::SFACTOR, graph.sfactor);
-    text.extend(
-        graph.multiplicity.map(|multiplicity| format!("{}{multiplicity}", layout::MULTIPLICITY)),
-    );
+    if let Some(multiplicity) = graph.multiplicity {
+        text += &format!("{}{multiplicity}", layout::MULTIPLICITY);
+    }
     text += &layout::cuts(&graph.cuts);
     text += &layout::choices(&graph.choices);
     text += &layout::vertex_count(graph.nodes.len().saturating_sub(graph.externals));

@@ -1,4 +1,7 @@
 //! One graph as a line of JSON.
+//!
+//! `print` writes the keys in their order. The lists `nodes` and `lines` are patched, as
+//! [`buffer`](crate::format::buffer) explains. That page also says where a new key goes.
 
 use serde_json::json;
 
@@ -8,11 +11,11 @@ use crate::diagram::{Changed, Diagram, FermionLines, Graph, Momentum, NO_END, Sh
 use crate::error::Result;
 use crate::family::Mapping;
 use crate::format::buffer::arrangements::Arrangements;
-use crate::format::buffer::leg_order::{LegOrder, UsualOrder};
-use crate::format::buffer::page::{Page, Pen};
-use crate::format::buffer::patching::Listing;
+use crate::format::buffer::leg_order::{LegOrder, QuickLegOrder};
+use crate::format::buffer::page::{Page, PageWriter};
+use crate::format::buffer::patching::PatchedList;
 use crate::format::buffer::spellings::Spellings;
-use crate::format::buffer::text::{Counter, Factors, Labels, Piece, Short};
+use crate::format::buffer::text::{CounterText, FactorTexts, Labels, PreparedText, ShortText};
 use crate::format::color::ColorPrinter;
 use crate::format::families::json;
 use crate::format::text::joined;
@@ -22,19 +25,22 @@ use crate::model::{Model, Vertex, pairs_in_listed_order};
 use crate::process::Setup;
 
 pub(super) struct JsonlPrinter {
-    opening: Piece<48>,
-    number: Counter,
-    topology: Counter,
-    sfactors: Factors,
-    /// The nodes open with the external ones.
-    nodes: Listing,
-    edges: Listing,
-    templates: Arrangements<Template, Usual>,
-    lines: Lines,
-    /// The entries of a momentum, and the key of the particle.
-    spellings: Spellings<Piece<64>>,
+    /// The start of a record, up to the graph's number.
+    opening: PreparedText<48>,
+    number: CounterText,
+    topology: CounterText,
+    sfactors: FactorTexts,
+    /// The list `nodes`, which opens with the external legs.
+    nodes: PatchedList,
+    /// The list `lines`.
+    edges: PatchedList,
+    templates: Arrangements<Template, QuickTemplate>,
+    lines: LineTexts,
+    /// The entries of each momentum, followed by the key `particle`.
+    spellings: Spellings<PreparedText<64>>,
+    /// The serial number of the topology whose momenta the lines have.
     serial: u64,
-    /// With families: what ends the current graph.
+    /// The end of the current graph's record, with its integrals, in a run with families.
     closing: Option<String>,
     fermions: FermionLines,
     symmetrized: bool,
@@ -45,52 +51,58 @@ pub(super) struct JsonlPrinter {
 
 /// A vertex's text up to its legs.
 struct Template {
-    head: Piece<112>,
+    head: PreparedText<112>,
     order: LegOrder,
 }
 
-/// The same, if the order is usual and the text is short.
-type Usual = (Short<112>, UsualOrder);
+/// A template of fixed size, for a vertex with at most four legs and a short text.
+type QuickTemplate = (ShortText<112>, QuickLegOrder);
 
 /// The texts of the current topology's lines.
-struct Lines {
-    /// Before a comma: each node, and each end's line.
+struct LineTexts {
+    /// The number of each node, with a comma after it.
     nodes: Labels<4>,
+    /// The number of the line that each end belongs to, with a comma after it.
     of_ends: Labels<4>,
     from: Labels<32>,
     to: Labels<16>,
-    momenta: [Piece<64>; limits::LINES],
-    /// What ends a line: for each particle, and last for none.
-    particles: Vec<Piece<16>>,
+    momenta: [PreparedText<64>; limits::LINES],
+    /// The end of a line's object for each particle, and last for a line without one.
+    particles: Vec<PreparedText<16>>,
 }
 
 impl JsonlPrinter {
     pub fn new(jsonl: &Jsonl, number: usize, setup: &Setup) -> Self {
-        let (model, request) = (setup.model(), &setup.process.request);
+        let model = setup.model();
+        let request = &setup.process.request;
         let external = |(leg, &id): (usize, &u16)| {
             let side = if leg < request.initial { "initial" } else { "final" };
             let name = quoted(model.particle_at(id).name());
             format!(r#"{{"external":"{side}","particle":{name},"legs":[{leg}]}},"#)
         };
         let externals = joined(request.externals.iter().enumerate().map(external), "");
-        let names = model.particles().iter().map(|it| quoted(it.name())).chain(["null".to_owned()]);
+        let names = model
+            .particles()
+            .iter()
+            .map(|particle| quoted(particle.name()))
+            .chain(["null".to_owned()]);
         Self {
-            opening: Piece::new(format!(r#"{{"type":"graph","process":{number},"graph":"#)),
-            number: Counter::default(),
-            topology: Counter::default(),
-            sfactors: Factors::new(|sfactor| format!(r#","sfactor":{sfactor}"#)),
-            nodes: Listing::new(&format!(r#","nodes":[{externals}"#), limits::NODES),
-            edges: Listing::new(r#"],"lines":["#, limits::LINES),
+            opening: PreparedText::new(format!(r#"{{"type":"graph","process":{number},"graph":"#)),
+            number: CounterText::default(),
+            topology: CounterText::default(),
+            sfactors: FactorTexts::new(|sfactor| format!(r#","sfactor":{sfactor}"#)),
+            nodes: PatchedList::new(&format!(r#","nodes":[{externals}"#), limits::NODES),
+            edges: PatchedList::new(r#"],"lines":["#, limits::LINES),
             templates: Arrangements::default(),
-            lines: Lines {
+            lines: LineTexts {
                 nodes: Labels::new(|node| format!("{node},")),
                 of_ends: Labels::new(|end| {
                     if end == usize::from(NO_END) { String::new() } else { format!("{},", end / 2) }
                 }),
                 from: Labels::new(|node| format!(r#"{{"from":{node},"to":"#)),
                 to: Labels::new(|node| format!(r#"{node},"momentum":{{"#)),
-                momenta: std::array::from_fn(|_| Piece::new("")),
-                particles: names.map(|name| Piece::new(name + "},")).collect(),
+                momenta: std::array::from_fn(|_| PreparedText::new("")),
+                particles: names.map(|name| PreparedText::new(name + "},")).collect(),
             },
             spellings: Spellings::default(),
             serial: 0,
@@ -103,6 +115,7 @@ impl JsonlPrinter {
         }
     }
 
+    /// Gives each line the text of its momentum, in the generator's own routing.
     #[inline(never)]
     fn begin_topology(&mut self, shape: &Shape) {
         let spell = |momentum: Momentum| {
@@ -119,65 +132,78 @@ impl JsonlPrinter {
         }
     }
 
+    /// Writes the vertices anew from the node `first` on, and notes how they pair their fermions.
     #[inline(never)]
     fn patch_vertices(&mut self, diagram: &Diagram, mut first: usize) {
         let Self { templates, lines, fermions, color, nodes, .. } = self;
         fermions.pairs.keep_before(first);
         loop {
-            let (recent, numbers, pairs) =
-                (templates.recent(diagram), &lines.of_ends, &mut fermions.pairs);
-            let left = nodes.write_quickly(first..diagram.shape.nodes, move |node, burst| {
-                let ((head, order), ends) = recent.get(node)?;
-                burst.short(head);
-                (0..4).for_each(|leg| burst.label(numbers, order.leg(leg, ends).into()));
-                burst.close(b"]},");
-                pairs.add(order.pair(ends));
-                pairs.end_vertex(node);
-                Some(())
-            });
-            let Some(node) = left else { return };
+            let recent = templates.recent(diagram);
+            let numbers = &lines.of_ends;
+            let pairs = &mut fermions.pairs;
+            let stopped_at =
+                nodes.write_quickly(first..diagram.shape.nodes, move |node, writer| {
+                    let ((head, order), ends) = recent.get(node)?;
+                    writer.short(head);
+                    for leg in 0..4 {
+                        writer.label(numbers, order.leg(leg, ends).into());
+                    }
+                    writer.close(b"]},");
+                    pairs.add(order.pair(ends));
+                    pairs.end_vertex(node);
+                    Some(())
+                });
+            // The quick way has stopped at a vertex that is large, or has not been met recently.
+            let Some(node) = stopped_at else { return };
             let Template { head, order } =
                 templates.find(diagram, node, || Template::new(diagram, node, color.is_some()));
             let end = |place: u8| diagram.shape.ends_at(node)[usize::from(place)];
-            nodes.write(node, |pen| {
-                pen.piece(head);
-                order.legs.iter().for_each(|&place| pen.label(numbers, end(place).into()));
-                pen.close("]},");
+            nodes.write(node, |writer| {
+                writer.prepared(head);
+                for &place in &order.legs {
+                    writer.label(numbers, end(place).into());
+                }
+                writer.close("]},");
             });
-            order.pairs.iter().for_each(|pair| fermions.pairs.add(pair.map(end)));
+            for pair in &order.pairs {
+                fermions.pairs.add(pair.map(end));
+            }
             fermions.pairs.end_vertex(node);
             first = node + 1;
         }
     }
 
+    /// Writes the lines anew from the line `first` on.
     #[inline(never)]
     fn patch_lines(&mut self, &diagram: &Diagram, first: usize) {
-        let (lines, names) = (&self.lines, &self.lines.particles[..]);
+        let lines = &self.lines;
+        let names = &self.lines.particles[..];
         let name = move |line| &names[diagram.particle(line).map_or(names.len() - 1, usize::from)];
         self.edges.patch(
             first..diagram.shape.lines,
-            move |line, burst| {
-                burst.label(&lines.from, diagram.shape.line(line)[0]);
-                burst.label(&lines.to, diagram.shape.line(line)[1]);
-                burst.piece(lines.momenta.get(line)?)?;
-                burst.piece(name(line))
+            move |line, writer| {
+                writer.label(&lines.from, diagram.shape.line(line)[0]);
+                writer.label(&lines.to, diagram.shape.line(line)[1]);
+                writer.prepared(lines.momenta.get(line)?)?;
+                writer.prepared(name(line))
             },
-            move |line, pen| {
-                pen.label(&lines.from, diagram.shape.line(line)[0]);
-                pen.label(&lines.to, diagram.shape.line(line)[1]);
-                pen.piece(&lines.momenta[line]);
-                pen.piece(name(line));
+            move |line, writer| {
+                writer.label(&lines.from, diagram.shape.line(line)[0]);
+                writer.label(&lines.to, diagram.shape.line(line)[1]);
+                writer.prepared(&lines.momenta[line]);
+                writer.prepared(name(line));
             },
         );
     }
 }
 
-fn closed(entries: String) -> Piece<64> {
-    Piece::new(entries + r#"},"particle":"#)
+/// A momentum's entries, with what follows them up to the name of the particle.
+fn closed(entries: String) -> PreparedText<64> {
+    PreparedText::new(entries + r#"},"particle":"#)
 }
 
 impl Template {
-    fn new(diagram: &Diagram, node: usize, with_tensors: bool) -> (Self, Option<Usual>) {
+    fn new(diagram: &Diagram, node: usize, with_tensors: bool) -> (Self, Option<QuickTemplate>) {
         let head = if diagram.is_assigned() {
             vertex_head(
                 diagram.setup.model(),
@@ -191,12 +217,14 @@ impl Template {
                 diagram.shape.loops[node]
             )
         };
-        let (head, order) = (Piece::new(head), LegOrder::new(diagram, node));
-        let usual = head.short().zip(order.usual());
-        (Self { head, order }, usual)
+        let head = PreparedText::new(head);
+        let order = LegOrder::new(diagram, node);
+        let quick = head.short().zip(order.quick());
+        (Self { head, order }, quick)
     }
 }
 
+/// The keys of a vertex's object, up to the opening of its list `legs`.
 fn vertex_head(model: &Model, id: u32, vertex: &Vertex, with_tensors: bool) -> String {
     let orders = model.couplings().iter().zip(&vertex.orders).filter(|(_, order)| **order != 0);
     let orders = joined(orders.map(|(name, order)| format!("{}:{order}", quoted(name))), ",");
@@ -209,10 +237,11 @@ fn vertex_head(model: &Model, id: u32, vertex: &Vertex, with_tensors: bool) -> S
     };
     let has_rule = model.ufo().has_rules && (id as usize) < model.vertices().len();
     let rule = if has_rule { format!(r#""rule":{id},"#) } else { String::new() };
-    // The graph's factors are known by now, and so are these.
+    // The graph's colour factors have been worked out by now, so its tensors can be read.
     let tensors = with_tensors.then(|| tensors_of(model, vertex).unwrap_or_default());
     let tensors = tensors.map(|all| format!(r#""tensors":{},"#, json!(all))).unwrap_or_default();
-    let (name, loops) = (quoted(&vertex.name), vertex.loops);
+    let name = quoted(&vertex.name);
+    let loops = vertex.loops;
     format!(
         r#"{{"vertex":{name},{rule}"orders":{{{orders}}},"loop":{loops},"particles":[{particles}],{pairs}{tensors}"legs":["#
     )
@@ -248,7 +277,8 @@ impl Printer for JsonlPrinter {
     }
 
     fn print(&mut self, graph: &Graph, changed: Changed, page: &mut Page) {
-        let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
+        let diagram = &graph.diagram;
+        let shape = graph.diagram.shape;
         if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {
             self.begin_topology(shape);
         }
@@ -257,53 +287,57 @@ impl Printer for JsonlPrinter {
         self.patch_vertices(diagram, changed.node);
         self.patch_lines(diagram, changed.line);
         self.fermions.follow_pairs(diagram);
-        let mut pen = page.pen();
-        pen.piece(&self.opening);
-        pen.counter(&self.number);
-        pen.fixed(r#","topology":"#);
-        pen.counter(&self.topology);
-        pen.factor(&self.sfactors, diagram.sfactor);
+        let mut writer = page.writer();
+        writer.prepared(&self.opening);
+        writer.counter(&self.number);
+        writer.fixed(r#","topology":"#);
+        writer.counter(&self.topology);
+        writer.factor(&self.sfactors, diagram.sfactor);
         if self.symmetrized {
-            pen.fixed(r#","multiplicity":"#);
-            pen.number(diagram.multiplicity);
+            writer.fixed(r#","multiplicity":"#);
+            writer.number(diagram.multiplicity);
         }
         if self.ids {
-            pen.fixed(r#","id":""#);
-            pen.padded(&graph.id_digits(), 32);
-            pen.fixed("\"");
+            writer.fixed(r#","id":""#);
+            writer.padded(&graph.id_digits(), 32);
+            writer.fixed("\"");
         }
         if let Some(color) = &self.color {
-            color.write_json(&mut pen);
+            color.write_json(&mut writer);
         }
         if self.has_cuts {
-            pen.text(cuts::json(graph));
+            writer.text(cuts::json(graph));
         }
-        pen.text(self.nodes.text(shape.nodes));
-        pen.close("");
-        pen.text(self.edges.text(shape.lines));
-        pen.close(r#"],"fermion_lines":["#);
-        self.lines.print_fermion_lines(shape, &self.fermions, &mut pen);
+        writer.text(self.nodes.text(shape.nodes));
+        writer.close("");
+        writer.text(self.edges.text(shape.lines));
+        writer.close(r#"],"fermion_lines":["#);
+        self.lines.print_fermion_lines(shape, &self.fermions, &mut writer);
         match &self.closing {
-            None => pen.close("]}\n"),
-            Some(closing) => pen.close(closing),
+            None => writer.close("]}\n"),
+            Some(closing) => writer.close(closing),
         }
-        pen.finish();
+        writer.finish();
     }
 }
 
-impl Lines {
+impl LineTexts {
     #[inline(never)]
-    fn print_fermion_lines(&self, shape: &Shape, fermions: &FermionLines, pen: &mut Pen) {
+    fn print_fermion_lines(&self, shape: &Shape, fermions: &FermionLines, writer: &mut PageWriter) {
         for (exits, closed) in fermions.chains() {
             if closed {
-                pen.fixed(r#"{"closed":true,"nodes":["#)
+                writer.fixed(r#"{"closed":true,"nodes":["#)
             } else {
-                pen.fixed(r#"{"closed":false,"nodes":["#)
+                writer.fixed(r#"{"closed":false,"nodes":["#)
             }
-            FermionLines::nodes(shape, exits, closed).for_each(|node| pen.label(&self.nodes, node));
-            pen.close(r#"],"lines":["#);
-            exits.iter().for_each(|&exit| pen.label(&self.of_ends, exit.into()));
-            pen.close("]},");
+            for node in FermionLines::nodes(shape, exits, closed) {
+                writer.label(&self.nodes, node);
+            }
+            writer.close(r#"],"lines":["#);
+            for &exit in exits {
+                writer.label(&self.of_ends, exit.into());
+            }
+            writer.close("]},");
         }
     }
 }

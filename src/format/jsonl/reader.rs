@@ -40,7 +40,7 @@ struct ParticleRecord {
     antiparticle: String,
 }
 
-/// A graph or the end.
+/// A record after the header: a graph, or the end of the file.
 #[derive(Deserialize, Default)]
 #[serde(default)]
 struct Record {
@@ -78,7 +78,7 @@ struct LineRecord {
     particle: Option<String>,
 }
 
-/// Keeps the order of the terms, which a map would lose.
+/// Reads a momentum's object as a text such as `k1-p2`. A map would lose the order of the terms.
 fn spelt_momentum<'de, D: serde::Deserializer<'de>>(input: D) -> Result<String, D::Error> {
     struct Terms;
     impl<'de> Visitor<'de> for Terms {
@@ -104,7 +104,7 @@ fn spelt_momentum<'de, D: serde::Deserializer<'de>>(input: D) -> Result<String, 
     input.deserialize_map(Terms)
 }
 
-/// An iterator that ends at the first error.
+/// Reads `jsonl` in constant memory, as an iterator of entries that ends at the first error.
 pub(crate) struct JsonlReader {
     input: BufReader<Box<dyn Read + Send>>,
     name: String,
@@ -113,9 +113,12 @@ pub(crate) struct JsonlReader {
     pub model: String,
     couplings: Vec<String>,
     antiparticles: FxHashMap<String, String>,
-    /// The processes that have not begun, and the number and the legs of the one that has.
+    /// The processes that have not begun yet.
     headers: VecDeque<Header>,
-    current: (u64, usize),
+    /// The number of the current process, which is 0 before the first.
+    process: u64,
+    /// The number of external legs of the current process.
+    externals: usize,
     pending: VecDeque<Entry>,
     /// Whether the `end` record has been read.
     has_ended: bool,
@@ -133,7 +136,8 @@ impl JsonlReader {
             couplings: Vec::new(),
             antiparticles: FxHashMap::default(),
             headers: VecDeque::new(),
-            current: (0, 0),
+            process: 0,
+            externals: 0,
             pending: VecDeque::new(),
             has_ended: false,
             is_over: false,
@@ -142,9 +146,13 @@ impl JsonlReader {
         if header.format != "feyngrc" || header.version != 1 {
             return Err(reader.error(1, "this is not version 1 of feyngrc's jsonl"));
         }
-        (reader.model, reader.couplings) = (header.model, header.couplings);
-        reader.antiparticles =
-            header.particles.into_iter().map(|it| (it.name, it.antiparticle)).collect();
+        reader.model = header.model;
+        reader.couplings = header.couplings;
+        reader.antiparticles = header
+            .particles
+            .into_iter()
+            .map(|particle| (particle.name, particle.antiparticle))
+            .collect();
         reader.headers = header
             .processes
             .into_iter()
@@ -197,6 +205,7 @@ impl JsonlReader {
         })
     }
 
+    /// Reads the next record, and adds its entries to those that are pending.
     fn advance(&mut self) -> Result<()> {
         if self.has_ended {
             self.is_over = true;
@@ -215,14 +224,15 @@ impl JsonlReader {
                 self.has_ended = true;
             }
             "graph" => {
-                while self.current.0 != record.process || record.process == 0 {
+                while self.process != record.process || record.process == 0 {
                     let header = self.headers.pop_front().ok_or_else(|| {
                         self.error(
                             1,
                             "this graph's process is not among those that are still to come",
                         )
                     })?;
-                    self.current = (header.number, header.externals.len());
+                    self.process = header.number;
+                    self.externals = header.externals.len();
                     self.pending.push_back(Entry::Process(header));
                 }
                 let graph = self.graph(&record).ok_or_else(|| {
@@ -237,8 +247,11 @@ impl JsonlReader {
         Ok(())
     }
 
+    /// The graph that a record states, or `None` if its nodes and lines disagree or are too many.
     fn graph(&self, record: &Record) -> Option<Graph> {
-        let (externals, mut seen) = (self.current.1, vec![[false; 2]; record.lines.len()]);
+        let externals = self.externals;
+        // For each line, whether its start and its end have been met at a node.
+        let mut seen = vec![[false; 2]; record.lines.len()];
         let mut nodes = Vec::new();
         for (index, node) in record.nodes.iter().enumerate() {
             let mut legs = Vec::new();
@@ -276,32 +289,33 @@ impl JsonlReader {
         let is_whole = seen.iter().all(|ends| *ends == [true; 2])
             && nodes.get(..externals)?.iter().all(|node| node.legs.len() == 1);
         let &Record { graph: number, topology, sfactor, multiplicity, .. } = record;
-        let numbers = |cut: &CutRecord| cut.lines.iter().map(|&it| u32::from(it) + 1).collect();
+        let numbers = |cut: &CutRecord| cut.lines.iter().map(|&line| u32::from(line) + 1).collect();
         let cuts = record.cuts.iter().map(numbers).collect();
-        (is_whole
-            && (1..=MOST_NODES).contains(&nodes.len())
-            && seen.len() <= MOST_LINES
-            && sfactor != 0)
-            .then_some(Graph {
-                number,
-                topology,
-                sfactor,
-                multiplicity,
-                externals,
-                nodes,
-                cuts,
-                choices: Vec::new(),
-            })
+        let is_within_limits = (1..=MOST_NODES).contains(&nodes.len()) && seen.len() <= MOST_LINES;
+        if !is_whole || !is_within_limits || sfactor == 0 {
+            return None;
+        }
+        Some(Graph {
+            number,
+            topology,
+            sfactor,
+            multiplicity,
+            externals,
+            nodes,
+            cuts,
+            choices: Vec::new(),
+        })
     }
 }
 
-/// With its orders first, and then its loops, as in a `.grf`.
+/// The header of a process as a `.grf` has it: the orders first, then the loops, then the other
+/// options.
 fn stated(process: ProcessRecord, couplings: &[String]) -> Header {
     let statements = process
         .options
         .split(';')
-        .map(|it| it.trim().to_owned())
-        .filter(|it| !it.is_empty() && !it.starts_with("Loop="));
+        .map(|statement| statement.trim().to_owned())
+        .filter(|statement| !statement.is_empty() && !statement.starts_with("Loop="));
     let is_order = |statement: &String| {
         couplings.iter().any(|name| statement.split(['<', '>', '=']).next() == Some(name))
     };

@@ -24,6 +24,7 @@ pub(super) struct Comparer {
 }
 
 impl Comparer {
+    /// Says how this shape differs from the last one, and remembers it for the next call.
     pub fn next(&mut self, shape: &Shape) -> Change {
         self.current.clear();
         shape.encode(&mut self.current);
@@ -35,31 +36,42 @@ impl Comparer {
         }
         self.decoded.decode(&self.current);
         let (one, other) = (Unlabelled::of(&self.decoded), Unlabelled::of(shape));
-        match () {
-            _ if one.degrees() != other.degrees() => Change::Partition,
-            _ if one.maps_onto(&other, &mut Vec::new()) => Change::Legs,
-            _ => Change::Topology,
+        if one.degrees() != other.degrees() {
+            Change::Partition
+        } else if one.maps_onto(&other, &mut Vec::new()) {
+            Change::Legs
+        } else {
+            Change::Topology
         }
     }
 }
 
-/// A topology's vertices.
+/// A topology that does not say which external leg is which.
 struct Unlabelled {
-    /// Each one's degree, its loop number and its number of external legs.
-    kinds: Vec<(usize, u8, usize)>,
+    kinds: Vec<VertexKind>,
+    /// The number of lines between each two vertices.
     lines: Vec<Vec<u8>>,
+}
+
+/// What a vertex must share with its image under an isomorphism.
+#[derive(PartialEq)]
+struct VertexKind {
+    degree: usize,
+    loops: u8,
+    external_legs: usize,
 }
 
 impl Unlabelled {
     fn of(shape: &Shape) -> Self {
-        let (first, count) = (shape.externals, shape.nodes - shape.externals);
+        let first = shape.externals;
+        let count = shape.nodes - shape.externals;
         let kind = |node: usize| {
             let ends = shape.ends_at(node);
-            (
-                ends.len(),
-                shape.loops[node],
-                ends.iter().filter(|&&end| usize::from(end / 2) < first).count(),
-            )
+            VertexKind {
+                degree: ends.len(),
+                loops: shape.loops[node],
+                external_legs: ends.iter().filter(|&&end| usize::from(end / 2) < first).count(),
+            }
         };
         let mut lines = vec![vec![0; count]; count];
         for [a, b] in (first..shape.lines).map(|line| shape.line(line)) {
@@ -70,7 +82,7 @@ impl Unlabelled {
     }
 
     fn degrees(&self) -> Vec<usize> {
-        let mut degrees: Vec<usize> = self.kinds.iter().map(|(degree, ..)| *degree).collect();
+        let mut degrees: Vec<usize> = self.kinds.iter().map(|kind| kind.degree).collect();
         degrees.sort_unstable();
         degrees
     }
@@ -85,8 +97,9 @@ impl Unlabelled {
                     return false;
                 }
                 images.push(image);
-                let keeps_lines =
-                    (0..=vertex).all(|it| self.lines[vertex][it] == other.lines[image][images[it]]);
+                let keeps_lines = (0..=vertex).all(|earlier| {
+                    self.lines[vertex][earlier] == other.lines[image][images[earlier]]
+                });
                 let extends = keeps_lines && self.maps_onto(other, images);
                 images.pop();
                 extends

@@ -4,10 +4,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::process::Setup;
 
-/// Without a control file there are defaults.
+/// The settings of a control file that a style's text depends on. A run without a control file has
+/// defaults.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Context {
-    /// The lines of each statement.
+    /// The lines of each statement of the control file.
     pub commands: Option<Vec<Vec<String>>>,
     pub leg_momenta: Option<Vec<String>>,
     pub loop_momentum: Option<String>,
@@ -15,7 +16,7 @@ pub(crate) struct Context {
 }
 
 impl Context {
-    /// Whether a stored one could be that of this process.
+    /// Whether a context that was stored could belong to this process.
     pub fn suits(&self, setup: &Setup) -> bool {
         self.leg_momenta
             .as_ref()

@@ -3,7 +3,7 @@
 use super::functions::Functions;
 use super::keywords::misplaced;
 use crate::error::Result;
-use crate::format::text::{defused, joined};
+use crate::format::text::{joined, on_one_line};
 use crate::process::{Setup, Side};
 use crate::syntax::Source;
 use crate::syntax::style::Item;
@@ -22,15 +22,16 @@ enum Step {
     Lines(Frame),
 }
 
+/// A compiled prologue or epilogue.
 pub(super) struct Frame(Vec<Step>);
 
-struct Compiler<'a> {
+struct FrameCompiler<'a> {
     source: &'a Source,
     is_epilogue: bool,
     functions: Option<&'a Functions>,
 }
 
-impl Compiler<'_> {
+impl FrameCompiler<'_> {
     /// `depth` is the number of loops around the items.
     fn compile(&self, items: &[Item], depth: usize) -> Result<Frame> {
         let step = |item: &Item| {
@@ -65,16 +66,17 @@ impl Compiler<'_> {
 }
 
 impl Frame {
-    /// Without `functions` it only checks the keywords.
+    /// Compiles a prologue or an epilogue. Without `functions` it only checks the keywords.
     pub fn compile(
         source: &Source,
         items: &[Item],
         is_epilogue: bool,
         functions: Option<&Functions>,
     ) -> Result<Self> {
-        Compiler { source, is_epilogue, functions }.compile(items, 0)
+        FrameCompiler { source, is_epilogue, functions }.compile(items, 0)
     }
 
+    /// The section's text, given the control file's statements and the number of graphs.
     pub fn evaluate(&self, commands: &[Vec<String>], count: u64) -> String {
         let mut text = String::new();
         self.run(commands, &[], count, &mut text);
@@ -85,15 +87,21 @@ impl Frame {
         for step in &self.0 {
             match step {
                 Step::Text(more) => *text += more,
-                Step::Back => drop(text.pop()),
+                Step::Back => {
+                    text.pop();
+                }
                 Step::Count => *text += &count.to_string(),
                 Step::Time(format) => *text += &chrono::Local::now().format(format).to_string(),
                 Step::Data => text.extend(lines.iter().flat_map(|line| [line, "\n"])),
                 Step::Commands(body) => {
-                    commands.iter().for_each(|lines| body.run(commands, lines, count, text))
+                    for lines in commands {
+                        body.run(commands, lines, count, text);
+                    }
                 }
                 Step::Lines(body) => {
-                    lines.chunks(1).for_each(|line| body.run(commands, line, count, text))
+                    for line in lines.chunks(1) {
+                        body.run(commands, line, count, text);
+                    }
                 }
             }
         }
@@ -103,13 +111,13 @@ impl Frame {
 /// The statements of a process file, for a run that has no control file.
 pub(super) fn commands(setups: &[&Setup]) -> Vec<Vec<String>> {
     let process = |setup: &&Setup| {
-        let [initial, outgoing] =
-            Side::BOTH.map(|side| joined(setup.process.externals(side).map(|it| it.name()), ","));
+        let [initial, outgoing] = Side::BOTH
+            .map(|side| joined(setup.process.externals(side).map(|particle| particle.name()), ","));
         vec![
             format!("Process; Initial={{{initial}}}; Final={{{outgoing}}};"),
             format!("{} Pend;", setup.process.options()),
         ]
     };
-    let model = vec![format!("Model=\"{}\";", defused(setups[0].model().name(), &['"']))];
+    let model = vec![format!("Model=\"{}\";", on_one_line(setups[0].model().name(), &['"']))];
     [model].into_iter().chain(setups.iter().map(process)).collect()
 }

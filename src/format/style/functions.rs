@@ -24,11 +24,18 @@ const OF_VERTICES: [&str; 7] = [
     "vertex_colors",
 ];
 
-/// A function of vertices. Counter terms and blobs differ by process, so it is evaluated late.
+/// The places of the model's functions of fields and of vertices in `Functions::own`.
+const OWN_OF_FIELDS: usize = 1;
+const OWN_OF_VERTICES: usize = 2;
+
+/// A function of vertices. CounterText terms and blobs differ by process, so it is evaluated late.
 #[derive(Clone)]
 pub(super) enum OfVertex {
+    /// A property that the model gives to every vertex.
     Own(String),
+    /// The order in one of the model's couplings.
     Order(usize),
+    /// One of the functions that every model has.
     Common(&'static str),
 }
 
@@ -60,7 +67,8 @@ impl Functions {
         families: Option<FamilyNames>,
         has_color: bool,
     ) -> Self {
-        let (model, mut momenta) = (setups[0].model().clone(), Vec::new());
+        let model = setups[0].model().clone();
+        let mut momenta = Vec::new();
         for name in setups.iter().flat_map(|setup| context.momenta(setup).concat()) {
             if !momenta.contains(&name) {
                 momenta.push(name);
@@ -68,7 +76,9 @@ impl Functions {
         }
         let mut reserved = families.as_ref().map_or(momenta.clone(), FamilyNames::reserved);
         reserved.extend(names::reserved(&[Use::Style]).map(str::to_owned));
-        reserved.extend(color::NAMES.iter().filter(|_| has_color).map(|&name| name.to_owned()));
+        if has_color {
+            reserved.extend(color::NAMES.map(str::to_owned));
+        }
         let cut_functions = crate::format::cuts::functions(setups);
         reserved.extend(cut_functions.iter().cloned());
         let momenta = families.as_ref().map_or(momenta, |names| names.vectors.clone());
@@ -90,16 +100,23 @@ impl Functions {
 
     /// The id of each particle's antiparticle. A topology's lines come last, and have no particle.
     pub fn duals(&self) -> impl Iterator<Item = usize> {
-        self.particles().iter().map(|it| usize::from(it.anti)).chain([self.particles().len()])
+        self.particles()
+            .iter()
+            .map(|particle| usize::from(particle.anti))
+            .chain([self.particles().len()])
     }
 
-    /// A QGRAF model's own names go first, since its style was written for them. A UFO's own
-    /// `mass` is only the text `Param.MT`, so there the common names do.
+    /// Whether a name means one of the model's own constants or functions.
+    ///
+    /// A QGRAF model's own names go first, since its style was written for them. A UFO's own `mass`
+    /// is only the text `Param.MT`, so there the names that every model has go first.
     fn is_own(&self, kind: usize, name: &str) -> bool {
         self.own[kind].iter().any(|own| own == name)
             && (self.model.dialect() == Some(Dialect::Qgraf) || !OF_FIELDS.contains(&name))
     }
 
+    /// Whether a name is one of these names that every model has, and the model does not override
+    /// it.
     fn is_common(&self, name: &str, names: &[&str]) -> bool {
         names.contains(&name) && !(0..3).any(|kind| self.is_own(kind, name))
     }
@@ -107,7 +124,7 @@ impl Functions {
     pub fn constant(&self, name: &str) -> Option<String> {
         match name {
             _ if !self.is_common(name, &CONSTANTS) => self.model.constant(name).map(str::to_owned),
-            "model" => Some(crate::format::text::defused(self.model.name(), &[])),
+            "model" => Some(crate::format::text::on_one_line(self.model.name(), &[])),
             "momenta" => Some(self.momenta.join(",")),
             "family_declarations" => {
                 let cuts = self.cut_functions.iter().map(|name| format!("CFunction {name};\n"));
@@ -122,7 +139,7 @@ impl Functions {
     /// The value for each particle and then for none, if this is a function of fields.
     pub fn of_fields(&self, name: &str) -> Option<Result<Vec<String>>> {
         let is_common = self.is_common(name, &OF_FIELDS);
-        if !is_common && !self.is_own(1, name) {
+        if !is_common && !self.is_own(OWN_OF_FIELDS, name) {
             return None;
         }
         let value = |(id, particle): (usize, &Particle)| {
@@ -130,14 +147,13 @@ impl Functions {
                 _ if !is_common => particle.function(name).map(str::to_owned),
                 "mass" => particle
                     .mass()
-                    .map(|it| if it.is_zero() { "0" } else { it.symbol() }.to_owned()),
+                    .map(|mass| if mass.is_zero() { "0" } else { mass.symbol() }.to_owned()),
                 "width" => particle
                     .width()
-                    .map(|it| if it.is_zero() { "0" } else { it.symbol() }.to_owned()),
-                "spin" => particle
-                    .twice_spin()
-                    .map(i64::from)
-                    .map(|it| fraction(if it % 2 == 0 { (it / 2, 1) } else { (it, 2) })),
+                    .map(|width| if width.is_zero() { "0" } else { width.symbol() }.to_owned()),
+                "spin" => particle.twice_spin().map(i64::from).map(|twice| {
+                    fraction(if twice % 2 == 0 { (twice / 2, 1) } else { (twice, 2) })
+                }),
                 "color" => Some(particle.color().to_string()),
                 "charge" => particle.charge().map(fraction),
                 "pdg" => particle.pdg_code().map(|code| code.to_string()),
@@ -165,13 +181,13 @@ impl Functions {
         if self.is_common(name, &OF_VERTICES) {
             return OF_VERTICES
                 .into_iter()
-                .find(|it| *it == name)
-                .map(|it| Ok(OfVertex::Common(it)));
+                .find(|known| *known == name)
+                .map(|known| Ok(OfVertex::Common(known)));
         }
         let lacking = self.model.vertices().iter().find(|vertex| vertex.function(name).is_none());
         let coupling = self.model.couplings().iter().position(|coupling| coupling == name);
         match (coupling, lacking) {
-            (None, _) if !self.is_own(2, name) => None,
+            (None, _) if !self.is_own(OWN_OF_VERTICES, name) => None,
             _ if !self.is_assigned => {
                 Some(Err(Error::input(format!("topologies (-a) have no `{name}`"))))
             }
@@ -184,7 +200,8 @@ impl Functions {
         }
     }
 
-    /// `is_declared` is false for an automatic counter term or a blob, which has orders alone.
+    /// The value of a function for a vertex, which is `None` in a graph without particles.
+    /// `is_declared` is false for an automatic counter term or a blob, which has only its orders.
     pub fn evaluate(
         &self,
         function: &OfVertex,
@@ -202,10 +219,12 @@ impl Functions {
             OfVertex::Own(name) if is_declared => {
                 vertex.function(name).unwrap_or_default().to_owned()
             }
-            OfVertex::Own(name) => match self.model.couplings().iter().position(|it| it == name) {
-                Some(coupling) => vertex.orders[coupling].to_string(),
-                None => String::new(),
-            },
+            OfVertex::Own(name) => {
+                match self.model.couplings().iter().position(|coupling| coupling == name) {
+                    Some(coupling) => vertex.orders[coupling].to_string(),
+                    None => String::new(),
+                }
+            }
             OfVertex::Order(coupling) => vertex.orders[*coupling].to_string(),
             OfVertex::Common("vertex") => vertex.name.clone(),
             OfVertex::Common("vertex_symbol") => self.symbols.of_vertex(vertex).to_owned(),

@@ -49,7 +49,7 @@ pub(super) enum Keyword {
     Index { index: Index, dual: bool },
 }
 
-/// What only a run with families has.
+/// The keywords that only a run with families has.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum OfFamily {
     Integrals,
@@ -70,6 +70,7 @@ const fn index(index: Index, dual: bool) -> Keyword {
     Keyword::Index { index, dual }
 }
 
+/// Each keyword of the diagram section, with its meaning and the places where it may stand.
 pub(super) const KEYWORDS: [(&str, Keyword, &[Scope]); 41] = [
     ("back", Keyword::Back, ANYWHERE),
     ("diagram_index", Keyword::DiagramIndex, ANYWHERE),
@@ -115,7 +116,7 @@ pub(super) const KEYWORDS: [(&str, Keyword, &[Scope]); 41] = [
     ("dual-ray_index", index(Index::Ray, true), ON_LINE),
 ];
 pub(super) const OF_FIELDS: [&str; 3] = ["field", "dual-field", "field_sign"];
-/// Those of the prologue and the epilogue.
+/// The keywords of the prologue and the epilogue.
 const OF_FRAMES: [&str; 6] =
     ["program", "command_loop", "command_line_loop", "command_data", "full_time", "raw_time"];
 /// Each loop, and the place where it may stand.
@@ -129,7 +130,10 @@ pub(super) const LOOPS: [(&str, Scope, Scope); 5] = [
 
 /// The error for a keyword that is unknown, or cannot stand at its place.
 pub(super) fn misplaced(source: &Source, name: &str, place: &str) -> Error {
-    let known = (KEYWORDS.iter().map(|it| it.0).chain(LOOPS.map(|it| it.0)))
+    let known = KEYWORDS
+        .iter()
+        .map(|&(keyword, ..)| keyword)
+        .chain(LOOPS.map(|(keyword, ..)| keyword))
         .chain(OF_FIELDS)
         .chain(OF_FRAMES)
         .chain(["end"]);

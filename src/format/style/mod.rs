@@ -1,7 +1,9 @@
 //! QGRAF's style files, with its indices, momenta and sign.
 //!
-//! [`frame`] evaluates the prologue and the epilogue. The diagram section is compiled to a
-//! [`program`] once, which each worker's [`printer`] runs on the [`numbering`] of a graph.
+//! [`frame`] evaluates the prologue and the epilogue. The diagram section is compiled once, to a
+//! [`program`] of [`steps`] that copy prepared texts. For each topology the loops among these steps
+//! are [`unrolled`]. Each worker's [`printer`] then picks the texts by the [`numbering`] of a
+//! graph.
 
 mod change;
 mod context;
@@ -62,7 +64,7 @@ const BUILT_IN: [(&str, &str); 7] = [
 /// ```
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Style {
-    /// Neither of these is part of a run's identity.
+    /// The name in messages. Like the file, it is no part of a run's identity.
     #[serde(skip)]
     name: String,
     #[serde(skip)]
@@ -95,7 +97,7 @@ impl Style {
         Ok(Self { file: Some(path.to_owned()), ..Self::from_source(Source::read(path)?)? })
     }
 
-    /// Functions are checked later, against the model.
+    /// Checks the style's keywords. Its functions are checked later, against the model.
     fn from_source(source: Source) -> Result<Self> {
         let [prologue, diagram, epilogue] = style::sections(&source)?;
         Frame::compile(&source, &prologue, false, None)?;
@@ -109,7 +111,7 @@ impl Style {
         let source = Source::new(&self.name, &self.text);
         let program = style::sections(&source)
             .and_then(|[_, diagram, _]| Program::compile(&source, &diagram, None));
-        program.is_ok_and(|it| it.shows_color()) || self.text.contains("vertex_colors]")
+        program.is_ok_and(|program| program.shows_color()) || self.text.contains("vertex_colors]")
     }
 
     /// Whether its sign takes the product of `[vertex_sign]`, which a model's own rules need. A built-in
@@ -125,7 +127,7 @@ impl Style {
     }
 
     pub(crate) fn shows_cuts(&self) -> bool {
-        ["<cuts>", "<integrals>"].iter().any(|it| self.text.contains(it))
+        ["<cuts>", "<integrals>"].iter().any(|keyword| self.text.contains(keyword))
     }
 
     pub(crate) fn document(
@@ -157,6 +159,7 @@ impl Style {
     }
 }
 
+/// A style that has been compiled for the model and the processes of one run.
 struct Styled {
     prologue: Frame,
     program: Program,

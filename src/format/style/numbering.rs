@@ -5,7 +5,7 @@
 
 use crate::diagram::{Changed, Diagram, End, NO_END, Shape};
 use crate::format::buffer::arrangements::Arrangements;
-use crate::format::buffer::leg_order::{LegOrder, UsualOrder};
+use crate::format::buffer::leg_order::{LegOrder, QuickLegOrder};
 use crate::limits;
 use crate::model::is_odd;
 use crate::process::{Field, Setup};
@@ -52,7 +52,7 @@ impl Selector {
     }
 }
 
-/// By index and end: which entry of a table to take.
+/// For each index and each end of a line, the entry of a table that is to be printed.
 struct Entries([[u16; 256]; 16]);
 
 impl Entries {
@@ -72,17 +72,20 @@ pub(super) struct Numbering {
     ranks: [u8; 256],
     /// For each end whose field anticommutes, its rank as a bit.
     fields: [u64; 256],
+    /// Whether the current graph has a minus sign, by QGRAF's convention.
     pub is_negative: bool,
     /// For each particle: whether it is an antiparticle, and whether it anticommutes.
     traits: Vec<[bool; 2]>,
-    orders: Arrangements<LegOrder, UsualOrder>,
-    /// Before each vertex: the fields so far, and as many bits as exchanges sort them, modulo 2.
+    orders: Arrangements<LegOrder, QuickLegOrder>,
+    /// Two sets of bits before each vertex. The first has the ranks of the anticommuting fields so
+    /// far. The size of the second has the parity of the exchanges that would sort those fields.
     sorted: [[u64; 2]; limits::NODES + 1],
 }
 
 impl Numbering {
     pub fn new(setup: &Setup) -> Self {
-        let (particles, request) = (setup.model().particles(), &setup.process.request);
+        let particles = setup.model().particles();
+        let request = &setup.process.request;
         let mut entries = [[INDICES.start.unsigned_abs(); 256]; 16];
         entries[Index::Vertex as usize][usize::from(NO_END)] += 1;
         entries[Index::Particle as usize] = [particles.len() as u16; 256];
@@ -91,7 +94,7 @@ impl Numbering {
         let traits = particles
             .iter()
             .zip(&setup.fields)
-            .map(|(it, &field)| [it.is_antiparticle, field != Field::Boson]);
+            .map(|(particle, &field)| [particle.is_antiparticle, field != Field::Boson]);
         let mut numbering = Self {
             entries: Entries(entries),
             ends: [NO_END; PLACES],
@@ -120,7 +123,8 @@ impl Numbering {
                 (2, line - initial + 1, 2 * (line - initial + 1), line - initial)
             };
             let end = (2 * line + usize::from(line < initial)) as End;
-            (self.ends[line], self.ranks[usize::from(end)]) = (end, rank as u8);
+            self.ends[line] = end;
+            self.ranks[usize::from(end)] = rank as u8;
             self.entries.set(Index::Field, end, index.wrapping_neg());
             self.entries.set(Index::FieldType, end, field_type);
             self.entries.set(Index::WithinSide, end, within_side);
@@ -144,10 +148,11 @@ impl Numbering {
         }
     }
 
+    /// The entry of a table that a selector picks in the current graph.
     #[inline(always)]
     pub fn entry(&self, Selector { place, row }: Selector) -> usize {
-        let (entries, end) =
-            (self.entries.0.as_flattened(), self.ends[usize::from(place) % PLACES]);
+        let entries = self.entries.0.as_flattened();
+        let end = self.ends[usize::from(place) % PLACES];
         entries[(usize::from(row) ^ usize::from(end)) % entries.len()].into()
     }
 
@@ -156,6 +161,7 @@ impl Numbering {
             + i64::from(INDICES.start)
     }
 
+    /// Numbers what has changed since the last graph, and works out the sign.
     pub fn update(&mut self, diagram: &Diagram, changed: Changed) {
         let shape = diagram.shape;
         if diagram.is_assigned() {
@@ -172,13 +178,16 @@ impl Numbering {
         };
     }
 
+    /// Gives indices and ranks to the fields of the propagators, from the line `first` on.
     #[inline(never)]
     fn number_fields(&mut self, shape: &Shape, first: usize) {
-        let (traits, externals) = (&self.traits[..], shape.externals);
+        let traits = &self.traits[..];
+        let externals = shape.externals;
         for line in externals.max(first)..shape.lines.min(limits::LINES) {
             let particle = self.entries.0[Index::Particle as usize][2 * line + 1];
             let [is_antiparticle, anticommutes] = traits[usize::from(particle)];
-            let (end, rank) = (2 * line + usize::from(!is_antiparticle), 2 * line - externals);
+            let end = 2 * line + usize::from(!is_antiparticle);
+            let rank = 2 * line - externals;
             self.ends[line] = end as End;
             for (second, end) in [end, end ^ 1].into_iter().enumerate() {
                 self.entries.set(Index::Field, end as End, rank + second + 1 - externals);
@@ -188,10 +197,12 @@ impl Numbering {
         }
     }
 
+    /// Numbers the rays of the vertices from the node `first` on, and counts the exchanges of their
+    /// fields.
     #[inline(never)]
     fn number_rays(&mut self, diagram: &Diagram, first: usize) {
-        let ([mut seen, mut passed], mut recent) =
-            (self.sorted[first], self.orders.recent(diagram));
+        let [mut seen, mut passed] = self.sorted[first];
+        let mut recent = self.orders.recent(diagram);
         for node in first..diagram.shape.nodes.min(limits::NODES) {
             let mut number = |ray: usize, end: End| {
                 self.ends[ray_place(node, ray) % PLACES] = end;
@@ -207,8 +218,8 @@ impl Numbering {
             } else {
                 let order = self.orders.find(diagram, node, || {
                     let order = LegOrder::new(diagram, node);
-                    let usual = order.usual();
-                    (order, usual)
+                    let quick = order.quick();
+                    (order, quick)
                 });
                 for (ray, &place) in order.legs.iter().enumerate() {
                     number(ray, diagram.shape.ends_at(node)[usize::from(place)]);
@@ -219,7 +230,8 @@ impl Numbering {
         }
     }
 
-    /// The parity of the ranks of the anticommuting fields, vertex by vertex and ray by ray.
+    /// The sign of a graph with too many fields for a set of bits. It is the parity of the ranks of
+    /// the anticommuting fields, taken vertex by vertex and ray by ray.
     fn large_is_negative(&self, shape: &Shape) -> bool {
         let rays = |node| &self.ends[ray_place(node, 0)..][..shape.ends_at(node).len()];
         let ends = (shape.externals..shape.nodes).flat_map(rays).map(|&end| usize::from(end));

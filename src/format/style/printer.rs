@@ -6,13 +6,13 @@ use super::keywords::{Keyword, OfFamily};
 use super::numbering::{INDICES, Numbering};
 use super::program::Program;
 use super::steps::Tables;
-use super::unrolled::{Source, Strokes};
+use super::unrolled::{Lookups, UnrolledStyle};
 use crate::diagram::{Changed, Diagram, Graph, Momentum, Shape};
 use crate::error::{Error, Result};
 use crate::family::{Mapping, SectorTable};
 use crate::format::buffer::page::Page;
 use crate::format::buffer::spellings::Spellings;
-use crate::format::buffer::text::{Piece, VertexPieces};
+use crate::format::buffer::text::{PreparedText, VertexTexts};
 use crate::format::color::ColorPrinter;
 use crate::format::families::json::write_numbers;
 use crate::format::form::names::FamilyNames;
@@ -26,21 +26,24 @@ pub(super) struct StylePrinter<'a> {
     numbering: Numbering,
     comparer: Comparer,
     /// The program's tables, with the current graph's values.
-    texts: Vec<Piece<32>>,
-    strokes: Strokes,
-    /// Those of the external and of the loop momenta.
+    texts: Vec<PreparedText<32>>,
+    unrolled: UnrolledStyle,
+    /// The names of the external momenta, and those of the loop momenta.
     names: [Vec<String>; 2],
+    /// The serial number of the topology that the style is unrolled for.
     serial: u64,
-    /// For each function of vertices, its value for those that have occurred. The last is for none.
-    by_vertex: Vec<VertexPieces<Piece<32>>>,
+    /// For each function of vertices, its value for each vertex that has occurred.
+    by_vertex: Vec<VertexTexts<PreparedText<32>>>,
+    /// The id that stands for a vertex without particles. It follows those of all real vertices.
     unassigned: u32,
     initial: usize,
+    /// What is added to a graph's number to give its `<diagram_index>`.
     offset: i64,
     /// With families, the momentum that enters by each end of a leg.
-    legs: Vec<Piece<32>>,
-    spellings: Spellings<[Piece<32>; 2]>,
+    legs: Vec<PreparedText<32>>,
+    spellings: Spellings<[PreparedText<32>; 2]>,
     color: Option<Box<ColorPrinter>>,
-    /// The current graph's, if it has cuts.
+    /// The current graph's mapping to its family, in a run with cuts.
     mapping: Option<Mapping>,
 }
 
@@ -56,23 +59,26 @@ impl<'a> StylePrinter<'a> {
     ) -> Self {
         let ends = 0..2 * setup.process.request.externals.len();
         let legs = sectors.zip(functions.families.as_ref()).map(|(sectors, names)| {
-            ends.map(|end| Piece::new(names.legal(sectors.spell_leg(end / 2, [-1, 1][end % 2]))))
-                .collect()
+            ends.map(|end| {
+                PreparedText::new(names.legal(sectors.spell_leg(end / 2, [-1, 1][end % 2])))
+            })
+            .collect()
         });
-        let (vertices, initial) = (setup.vertices().count(), setup.process.request.initial);
+        let vertices = setup.vertices().count();
+        let initial = setup.process.request.initial;
         Self {
             program,
             functions,
             numbering: Numbering::new(setup),
             comparer: Comparer::default(),
             texts: program.tables.texts.clone(),
-            strokes: Strokes::default(),
+            unrolled: UnrolledStyle::default(),
             names: momenta,
             serial: 0,
             by_vertex: program
                 .vertex_functions
                 .iter()
-                .map(|_| VertexPieces::new(vertices + 1))
+                .map(|_| VertexTexts::new(vertices + 1))
                 .collect(),
             unassigned: vertices as u32,
             initial,
@@ -86,7 +92,7 @@ impl<'a> StylePrinter<'a> {
 
     fn begin_topology(&mut self, shape: &Shape) {
         self.numbering.begin_topology(shape);
-        self.strokes.unroll_for(&self.program.steps, shape, self.initial);
+        self.unrolled.unroll_for(&self.program.steps, shape, self.initial);
     }
 
     /// Writes the momentum that enters by each end. No external momentum is eliminated: each line
@@ -103,13 +109,17 @@ impl<'a> StylePrinter<'a> {
                 }
                 _ => momentum,
             };
-            let both = || [momentum.reversed(), *momentum].map(|it| spell(it, &self.names));
+            let both =
+                || [momentum.reversed(), *momentum].map(|entering| spell(entering, &self.names));
             known.renew(line, momentum, both, |both| {
-                ends.iter_mut().zip(both).for_each(|(end, text)| end.set(text))
+                for (end, text) in ends.iter_mut().zip(both) {
+                    end.set(text);
+                }
             });
         }
     }
 
+    /// Fills the tables of the functions of vertices. The first `kept` vertices have not changed.
     #[inline(never)]
     fn evaluate_vertex_functions(&mut self, diagram: &Diagram, kept: usize) {
         let shape = diagram.shape;
@@ -125,31 +135,46 @@ impl<'a> StylePrinter<'a> {
                 let evaluate = || {
                     let vertex = diagram.is_assigned().then(|| diagram.vertex(node));
                     let is_declared = (id as usize) < diagram.setup.model().vertices().len();
-                    Piece::new(self.functions.evaluate(function, vertex, is_declared))
+                    PreparedText::new(self.functions.evaluate(function, vertex, is_declared))
                 };
                 text.set(known.get(id, evaluate));
             }
         }
     }
 
+    /// Puts a keyword's value for this graph into the keyword's table.
     fn set_keyword(&mut self, (keyword, table): (Keyword, u32), graph: &Graph, change: Change) {
-        let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
-        let (mut is_negative, symmetry) =
-            (self.numbering.is_negative, diagram.sfactor.unsigned_abs());
+        let diagram = &graph.diagram;
+        let shape = graph.diagram.shape;
+        let mut is_negative = self.numbering.is_negative;
+        let symmetry = diagram.sfactor.unsigned_abs();
         if self.functions.has_vertex_signs && diagram.is_assigned() {
             for node in shape.externals..shape.nodes {
                 is_negative ^= is_odd(diagram.vertex(node).pairs.as_flattened());
             }
         }
-        let (mut digits, piece) = (itoa::Buffer::new(), &mut self.texts[table as usize]);
+        let mut digits = itoa::Buffer::new();
+        let entry = &mut self.texts[table as usize];
         let text = match keyword {
             Keyword::DiagramIndex => {
                 digits.format(self.offset.saturating_add_unsigned(graph.number))
             }
-            Keyword::Sign => ["+", "-"][usize::from(is_negative)],
-            Keyword::Minus => ["", "-"][usize::from(is_negative)],
+            Keyword::Sign => {
+                if is_negative {
+                    "-"
+                } else {
+                    "+"
+                }
+            }
+            Keyword::Minus => {
+                if is_negative {
+                    "-"
+                } else {
+                    ""
+                }
+            }
             Keyword::SymmetryFactor if symmetry > 1 => {
-                return piece.write("1/", digits.format(symmetry));
+                return entry.write("1/", digits.format(symmetry));
             }
             Keyword::SymmetryFactor | Keyword::SymmetryNumber => digits.format(symmetry),
             Keyword::Multiplicity => digits.format(diagram.multiplicity),
@@ -159,9 +184,15 @@ impl<'a> StylePrinter<'a> {
             Keyword::Loops => digits.format(diagram.setup.loops),
             Keyword::Propagators => digits.format(shape.lines - shape.externals),
             Keyword::Vertices => digits.format(shape.nodes - shape.externals),
-            Keyword::New(level) => ["0", "1"][usize::from(change >= level)],
+            Keyword::New(level) => {
+                if change >= level {
+                    "1"
+                } else {
+                    "0"
+                }
+            }
             Keyword::Color(notation) => {
-                &self.color.as_ref().map(|it| it.sum(notation)).unwrap_or_default()
+                &self.color.as_ref().map(|color| color.sum(notation)).unwrap_or_default()
             }
             Keyword::Cuts if diagram.setup.process.request.cut.is_none() => "1",
             Keyword::Cuts => &cuts::form(graph, |end| self.numbering.field_index(end), None),
@@ -174,7 +205,7 @@ impl<'a> StylePrinter<'a> {
             | Keyword::Index { .. }
             | Keyword::Family(_) => return,
         };
-        piece.write("", text);
+        entry.write("", text);
     }
 }
 
@@ -196,14 +227,15 @@ impl Printer for StylePrinter<'_> {
         let known = self.spellings.with_names(&mapping.names);
         let lines = of_lines.chunks_mut(2).zip(&mapping.momenta[shape.externals..]);
         for (line, (ends, momentum)) in lines.enumerate() {
-            let spell = |sign| Piece::new(names.legal(mapping.names.spell(*momentum * sign)));
+            let spell =
+                |sign| PreparedText::new(names.legal(mapping.names.spell(*momentum * sign)));
             known.renew(line, momentum, || [-1, 1].map(spell), |both| ends.clone_from_slice(both));
         }
         self.mapping = graph.process().request.cut.as_ref().map(|_| mapping.clone());
         for &(keyword, table) in &self.program.keywords {
             if let Keyword::Family(keyword) = keyword {
                 self.texts[table as usize] =
-                    Piece::new(of_family(keyword, mapping, names, graph.number)?);
+                    PreparedText::new(of_family(keyword, mapping, names, graph.number)?);
             }
         }
         Ok(Changed::all(shape.externals))
@@ -218,7 +250,8 @@ impl Printer for StylePrinter<'_> {
     }
 
     fn print(&mut self, graph: &Graph, mut changed: Changed, page: &mut Page) {
-        let (diagram, shape) = (&graph.diagram, graph.diagram.shape);
+        let diagram = &graph.diagram;
+        let shape = graph.diagram.shape;
         if std::mem::replace(&mut self.serial, shape.serial) != shape.serial {
             self.begin_topology(shape);
             self.spell_momenta(shape);
@@ -231,18 +264,18 @@ impl Printer for StylePrinter<'_> {
         for &keyword in &self.program.keywords {
             self.set_keyword(keyword, graph, change);
         }
-        let mut pen = page.pen();
-        self.strokes.print(
-            Source { numbering: &self.numbering, texts: &self.texts },
+        let mut writer = page.writer();
+        self.unrolled.print(
+            Lookups { numbering: &self.numbering, texts: &self.texts },
             changed,
-            &mut pen,
+            &mut writer,
         );
-        pen.finish();
+        writer.finish();
     }
 }
 
-/// The loop momenta come first.
-fn spell(momentum: Momentum, names: &[Vec<String>; 2]) -> Piece<32> {
+/// The text of a momentum, with the loop momenta first.
+fn spell(momentum: Momentum, names: &[Vec<String>; 2]) -> PreparedText<32> {
     let mut text = String::new();
     for (names, symbols) in names.iter().zip(momentum.groups()).rev() {
         for (index, is_negative) in symbols {
@@ -250,10 +283,11 @@ fn spell(momentum: Momentum, names: &[Vec<String>; 2]) -> Piece<32> {
             text.extend([if is_negative { "-" } else { plus }, &names[index]]);
         }
     }
-    Piece::new(if text.is_empty() { "0" } else { &text })
+    PreparedText::new(if text.is_empty() { "0" } else { &text })
 }
 
-/// A graph that has no family gives 0 for its name, and nothing for the lists.
+/// The value of a keyword on families. A graph that has no family gives 0 for its name, and nothing
+/// for the lists.
 fn of_family(
     keyword: OfFamily,
     mapping: &Mapping,
@@ -270,7 +304,8 @@ fn of_family(
             )
             .with_help("use <integrals> in place of <family>, <crossing> and <powers>"));
         }
-        (_, []) => text.extend((keyword == OfFamily::Name).then_some('0')),
+        (OfFamily::Name, []) => text.push('0'),
+        (_, []) => {}
         (OfFamily::Powers, [only]) if only.coefficient == 1 => {
             write_numbers(&only.powers, &mut text)
         }

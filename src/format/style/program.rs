@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::functions::{Functions, OfVertex};
 use super::keywords::{KEYWORDS, Keyword, LOOPS, OF_FIELDS, ON_FIELD, ON_VERTEX, Scope, misplaced};
 use super::numbering::{INDICES, Index};
-use super::steps::{Draft, Lookup, Step, Tables};
+use super::steps::{Lookup, Step, StepBuilder, Tables};
 use crate::diagram::End;
 use crate::error::{Error, Result};
 use crate::format::grf::UNASSIGNED;
@@ -16,8 +16,9 @@ use crate::syntax::style::Item;
 pub(super) struct Program {
     pub steps: Vec<Step>,
     pub tables: Tables,
-    /// What the printer must put into some of the tables for each graph.
+    /// The keywords whose value the printer must work out for each graph, each with its table.
     pub keywords: Vec<(Keyword, u32)>,
+    /// The functions of vertices that the printer must evaluate, each with its table.
     pub vertex_functions: Vec<(OfVertex, u32)>,
     /// Whether it compares a graph with the one before.
     pub compares: bool,
@@ -25,14 +26,14 @@ pub(super) struct Program {
 
 impl Program {
     pub fn shows_color(&self) -> bool {
-        self.keywords.iter().any(|it| matches!(it.0, Keyword::Color(_)))
+        self.keywords.iter().any(|(keyword, _)| matches!(keyword, Keyword::Color(_)))
             || self
                 .vertex_functions
                 .iter()
-                .any(|it| matches!(it.0, OfVertex::Common("vertex_colors")))
+                .any(|(function, _)| matches!(function, OfVertex::Common("vertex_colors")))
     }
 
-    /// Without `functions` it only checks the keywords.
+    /// Compiles the diagram section. Without `functions` it only checks the keywords.
     pub fn compile(source: &Source, items: &[Item], functions: Option<&Functions>) -> Result<Self> {
         let mut compiler = Compiler {
             source,
@@ -53,31 +54,33 @@ struct Compiler<'a> {
 
 impl Compiler<'_> {
     fn compile(&mut self, items: &[Item], scope: Scope) -> Result<Vec<Step>> {
-        let mut draft = Draft::default();
+        let mut builder = StepBuilder::default();
         for item in items {
             match item {
-                Item::Text(text) => draft.text(text),
+                Item::Text(text) => builder.text(text),
                 Item::Keyword(name) if self.lacks_families(name) => {
                     return Err(self.source.error(name, format!("`<{name}>` needs --families")));
                 }
-                Item::Keyword(name) => self.keyword(name, scope, &mut draft)?,
+                Item::Keyword(name) => self.keyword(name, scope, &mut builder)?,
                 Item::Function(name) => self
-                    .function(name, scope, &mut draft)
+                    .function(name, scope, &mut builder)
                     .map_err(|error| self.source.locate(name, error))?,
                 Item::Loop(name, body) => {
                     let found =
                         LOOPS.iter().find(|(known, _, outer)| known == name && *outer == scope);
                     let &(_, inner, _) = found.ok_or_else(|| self.misplaced(name, scope))?;
-                    draft.push(Step::Loop(inner, self.compile(body, inner)?));
+                    builder.push(Step::Loop(inner, self.compile(body, inner)?));
                 }
             }
         }
-        Ok(draft.finish(scope, &mut self.program.tables))
+        Ok(builder.finish(scope, &mut self.program.tables))
     }
 
     fn lacks_families(&self, name: &str) -> bool {
         self.functions.is_some_and(|functions| functions.families.is_none())
-            && KEYWORDS.iter().any(|it| it.0 == name && matches!(it.1, Keyword::Family(_)))
+            && KEYWORDS
+                .iter()
+                .any(|&(known, keyword, _)| known == name && matches!(keyword, Keyword::Family(_)))
     }
 
     fn misplaced(&self, name: &str, scope: Scope) -> Error {
@@ -88,22 +91,30 @@ impl Compiler<'_> {
         misplaced(self.source, name, &place)
     }
 
-    fn keyword(&mut self, name: &str, scope: Scope, draft: &mut Draft) -> Result<()> {
+    fn keyword(&mut self, name: &str, scope: Scope, builder: &mut StepBuilder) -> Result<()> {
         match KEYWORDS.iter().find(|(known, _, scopes)| *known == name && scopes.contains(&scope)) {
-            Some((_, Keyword::Back, _)) => draft.back(),
-            Some(&(_, Keyword::Index { index, dual }, _)) => draft.numeral(index, dual.into()),
+            Some((_, Keyword::Back, _)) => builder.back(),
+            Some(&(_, Keyword::Index { index, dual }, _)) => builder.numeral(index, dual.into()),
             Some(&(_, Keyword::Momentum { dual }, _)) => {
                 let flip = scope.flip() ^ End::from(dual);
-                draft.push(Step::Print(Lookup { table: Tables::MOMENTA, index: Index::End, flip }));
+                builder.push(Step::Print(Lookup {
+                    table: Tables::MOMENTA,
+                    index: Index::End,
+                    flip,
+                }));
             }
             Some(&(_, keyword, _)) => {
                 let Program { keywords, tables, compares, .. } = &mut self.program;
                 *compares |= matches!(keyword, Keyword::New(_));
-                let place = keywords.iter().position(|it| it.0 == keyword).unwrap_or_else(|| {
-                    keywords.push((keyword, tables.add([""])));
-                    keywords.len() - 1
-                });
-                draft.push(Step::Print(Lookup::single(keywords[place].1)));
+                let table = match keywords.iter().find(|&&(known, _)| known == keyword) {
+                    Some(&(_, table)) => table,
+                    None => {
+                        let table = tables.add([""]);
+                        keywords.push((keyword, table));
+                        table
+                    }
+                };
+                builder.push(Step::Print(Lookup::single(table)));
             }
             None if OF_FIELDS.contains(&name) && ON_FIELD.contains(&scope) => {
                 let particles = self.functions.map_or(&[][..], Functions::particles);
@@ -114,34 +125,35 @@ impl Compiler<'_> {
                     ("field", Some(particle)) => particle.name(),
                     (_, Some(particle)) => particles[usize::from(particle.anti)].name(),
                 };
-                draft.by_field((0..=particles.len()).map(|id| text(id).to_owned()).collect());
+                builder.by_field((0..=particles.len()).map(|id| text(id).to_owned()).collect());
             }
             None => return Err(self.misplaced(name, scope)),
         }
         Ok(())
     }
 
-    fn function(&mut self, name: &str, scope: Scope, draft: &mut Draft) -> Result<()> {
+    fn function(&mut self, name: &str, scope: Scope, builder: &mut StepBuilder) -> Result<()> {
         let Some(functions) = self.functions else { return Ok(()) };
         let (plain, dual) = name.strip_prefix("dual-").map_or((name, false), |plain| (plain, true));
         let on_vertex = if dual { scope == Scope::Propagator } else { ON_VERTEX.contains(&scope) };
         if let Some(texts) = functions.of_fields(plain).filter(|_| ON_FIELD.contains(&scope)) {
             let texts = texts?;
-            draft.by_field(if dual {
+            builder.by_field(if dual {
                 functions.duals().map(|id| texts[id].clone()).collect()
             } else {
                 texts
             });
         } else if let Some(function) = functions.of_vertices(plain).filter(|_| on_vertex) {
-            let (function, program) = (function?, &mut self.program);
+            let function = function?;
+            let program = &mut self.program;
             let table = *self.vertex_tables.entry(plain.to_owned()).or_insert_with(|| {
                 let table = program.tables.add(INDICES.map(|_| ""));
                 program.vertex_functions.push((function, table));
                 table
             });
-            draft.push(Step::Print(Lookup { table, index: Index::Vertex, flip: dual.into() }));
+            builder.push(Step::Print(Lookup { table, index: Index::Vertex, flip: dual.into() }));
         } else {
-            draft.text(
+            builder.text(
                 &functions.constant(name).ok_or_else(|| functions.misplaced(self.source, name))?,
             );
         }

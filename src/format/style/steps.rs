@@ -5,7 +5,7 @@
 use super::keywords::Scope;
 use super::numbering::{INDICES, Index};
 use crate::diagram::End;
-use crate::format::buffer::text::Piece;
+use crate::format::buffer::text::PreparedText;
 
 /// Selects one text of a table, by an index of the current end of a line.
 #[derive(Clone, Copy)]
@@ -41,7 +41,8 @@ pub(super) enum Step {
 }
 
 impl Step {
-    /// As for a [`Lookup`].
+    /// Whether, within a topology, the step's text follows from the current line or vertex alone.
+    /// Such a text can be kept from graph to graph.
     pub fn is_local(&self, has_vertex: bool) -> bool {
         match self {
             Self::Print(lookup) => lookup.is_local(has_vertex),
@@ -53,13 +54,13 @@ impl Step {
 
 /// All tables of a style, end to end. A table is named by where it starts.
 pub(super) struct Tables {
-    pub texts: Vec<Piece<32>>,
+    pub texts: Vec<PreparedText<32>>,
 }
 
 impl Default for Tables {
     fn default() -> Self {
-        let mut tables = Self { texts: vec![Piece::new(""); Self::NUMERALS as usize] };
-        tables.add(INDICES.map(|it| it.to_string()));
+        let mut tables = Self { texts: vec![PreparedText::new(""); Self::NUMERALS as usize] };
+        tables.add(INDICES.map(|index| index.to_string()));
         tables
     }
 }
@@ -73,11 +74,12 @@ impl Tables {
 
     pub fn add(&mut self, texts: impl IntoIterator<Item = impl AsRef<[u8]>>) -> u32 {
         let table = self.texts.len() as u32;
-        self.texts.extend(texts.into_iter().map(Piece::new));
+        self.texts.extend(texts.into_iter().map(PreparedText::new));
         table
     }
 }
 
+/// What a step under construction does before its fixed text.
 enum Head {
     Nothing,
     /// One text for each particle, and a last one for none.
@@ -87,9 +89,9 @@ enum Head {
 
 /// Steps under construction, each with the text that follows it.
 #[derive(Default)]
-pub(super) struct Draft(Vec<(Head, String)>);
+pub(super) struct StepBuilder(Vec<(Head, String)>);
 
-impl Draft {
+impl StepBuilder {
     pub fn push(&mut self, step: Step) {
         self.0.push((Head::Step(step), String::new()));
     }
@@ -105,17 +107,21 @@ impl Draft {
         }
     }
 
+    /// Adds a text that depends on the particle. It is joined to such a text just before it.
     pub fn by_field(&mut self, texts: Vec<String>) {
         let between = self.0.last_mut().map(|(_, then)| std::mem::take(then)).unwrap_or_default();
         let texts = texts.into_iter().map(|text| format!("{between}{text}"));
         match self.0.last_mut() {
             Some((Head::ByField(earlier), _)) => {
-                earlier.iter_mut().zip(texts).for_each(|(earlier, text)| *earlier += &text)
+                for (earlier, text) in earlier.iter_mut().zip(texts) {
+                    *earlier += &text;
+                }
             }
             _ => self.0.push((Head::ByField(texts.collect()), String::new())),
         }
     }
 
+    /// Takes back the last character: at once if it is fixed text, or else when a graph is printed.
     pub fn back(&mut self) {
         if self.0.last_mut().and_then(|(_, then)| then.pop()).is_none() {
             self.push(Step::Back);
@@ -125,16 +131,22 @@ impl Draft {
     pub fn finish(self, scope: Scope, tables: &mut Tables) -> Vec<Step> {
         let mut steps = Vec::new();
         for (head, mut then) in self.0 {
-            steps.extend(match head {
-                Head::Nothing => None,
+            match head {
+                Head::Nothing => {}
                 Head::ByField(texts) => {
                     let then = std::mem::take(&mut then);
                     let table = tables.add(texts.into_iter().map(|text| text + &then));
-                    Some(Step::Print(Lookup { table, index: Index::Particle, flip: scope.flip() }))
+                    steps.push(Step::Print(Lookup {
+                        table,
+                        index: Index::Particle,
+                        flip: scope.flip(),
+                    }));
                 }
-                Head::Step(step) => Some(step),
-            });
-            steps.extend((!then.is_empty()).then_some(Step::Text(then)));
+                Head::Step(step) => steps.push(step),
+            }
+            if !then.is_empty() {
+                steps.push(Step::Text(then));
+            }
         }
         steps
     }

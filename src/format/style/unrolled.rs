@@ -1,4 +1,6 @@
-//! A style's loops, unrolled for the degrees of a topology's vertices into one list of copies.
+//! A style's diagram section with its loops unrolled, for the degrees of one topology's vertices.
+//!
+//! What is left is one list of fragments, each of which copies a text from a table.
 
 use std::io::Read;
 use std::mem::replace;
@@ -7,20 +9,20 @@ use super::keywords::Scope;
 use super::numbering::{Numbering, Selector, ray_place};
 use super::steps::{Lookup, Step, Tables};
 use crate::diagram::{Changed, Shape};
-use crate::format::buffer::page::Pen;
-use crate::format::buffer::patching::Listing;
-use crate::format::buffer::text::Piece;
+use crate::format::buffer::page::PageWriter;
+use crate::format::buffer::patching::PatchedList;
+use crate::format::buffer::text::PreparedText;
 
 /// A lookup at one place of the graph, and the text that follows it.
 #[derive(Clone, Copy)]
-struct Stroke {
+struct Fragment {
     table: u32,
     selector: Selector,
     then: [u8; 16],
     length: u8,
 }
 
-impl Stroke {
+impl Fragment {
     fn new(Lookup { table, index, flip }: Lookup, place: usize) -> Self {
         Self { table, selector: Selector::new(index, place, flip), then: [0; 16], length: 0 }
     }
@@ -42,24 +44,27 @@ struct KeptLoop {
     items: Items,
     /// The line or the node of its first turn.
     first: usize,
-    /// The first stroke of each turn, and of what follows.
+    /// The first fragment of each turn, and of what follows.
     turns: Vec<usize>,
 }
 
+/// The fragments of one graph's text, in the order in which they are printed.
 #[derive(Default)]
-pub(super) struct Strokes {
-    all: Vec<Stroke>,
-    /// The numbers of strokes after which a character of a lookup's text is taken back.
+pub(super) struct UnrolledStyle {
+    all: Vec<Fragment>,
+    /// The numbers of fragments after which `<back>` takes back a character that is not known in
+    /// advance.
     backs: Vec<usize>,
     loops: Vec<KeptLoop>,
-    /// The text of each of those, whose items are its strokes.
-    listings: Vec<Listing>,
-    /// Those of the vertices that the strokes are for.
+    /// The text of each kept loop, as a list whose items are its fragments.
+    lists: Vec<PatchedList>,
+    /// The degrees of the vertices that the style is unrolled for.
     degrees: Vec<usize>,
 }
 
-impl Strokes {
-    /// The first `initial` legs are incoming.
+impl UnrolledStyle {
+    /// Unrolls the steps for a topology, unless the last one had the same degrees. The first
+    /// `initial` legs are incoming.
     pub fn unroll_for(&mut self, steps: &[Step], shape: &Shape, initial: usize) {
         let degrees = (shape.externals..shape.nodes).map(|node| shape.ends_at(node).len());
         if !degrees.clone().eq(self.degrees.iter().copied()) {
@@ -69,16 +74,18 @@ impl Strokes {
             self.backs.clear();
             self.loops.clear();
             self.unroll(steps, shape, initial, 0, 0);
-            self.listings
-                .resize_with(self.listings.len().max(self.loops.len()), || Listing::new("", 0));
-            self.listings.iter_mut().for_each(|listing| listing.make_room(self.all.len()));
+            self.lists
+                .resize_with(self.lists.len().max(self.loops.len()), || PatchedList::new("", 0));
+            for list in &mut self.lists {
+                list.make_room(self.all.len());
+            }
         }
     }
 
     fn unroll(&mut self, steps: &[Step], shape: &Shape, initial: usize, node: usize, place: usize) {
         for step in steps {
             match *step {
-                Step::Print(lookup) => self.all.push(Stroke::new(lookup, place)),
+                Step::Print(lookup) => self.all.push(Fragment::new(lookup, place)),
                 Step::Text(ref text) => self.append(text.as_bytes()),
                 Step::Back => self.back(),
                 Step::Loop(Scope::Ray, ref body) => {
@@ -107,13 +114,13 @@ impl Strokes {
         }
     }
 
-    /// A text joins the stroke before it, be that of an earlier turn.
+    /// Adds a fixed text to the last fragment, even if that belongs to an earlier turn of a loop.
     fn append(&mut self, mut text: &[u8]) {
         while !text.is_empty() {
             let Some(last) =
-                self.all.last_mut().filter(|it| usize::from(it.length) < it.then.len())
+                self.all.last_mut().filter(|last| usize::from(last.length) < last.then.len())
             else {
-                self.all.push(Stroke::blank());
+                self.all.push(Fragment::blank());
                 continue;
             };
             let taken = text.read(&mut last.then[last.length.into()..]).unwrap_or(0);
@@ -128,80 +135,81 @@ impl Strokes {
             }
             _ => {
                 self.backs.push(self.all.len());
-                self.all.push(Stroke::blank());
+                self.all.push(Fragment::blank());
             }
         }
     }
 
     #[inline(always)]
-    pub fn print(&mut self, source: Source, changed: Changed, pen: &mut Pen) {
+    pub fn print(&mut self, lookups: Lookups, changed: Changed, writer: &mut PageWriter) {
         let mut start = 0;
         for &end in &self.backs {
-            source.copy(&self.all[replace(&mut start, end)..end], pen);
-            pen.back();
+            lookups.copy(&self.all[replace(&mut start, end)..end], writer);
+            writer.back();
         }
-        // Such a character may be another turn's, so then no turn is kept.
+        // A character that is taken back may belong to another turn, so then no turn is kept.
         let loops = if self.backs.is_empty() { &self.loops[..] } else { &[] };
-        for (KeptLoop { items, first, turns }, listing) in loops.iter().zip(&mut self.listings) {
-            let (begin, end) = (turns[0], turns[turns.len() - 1]);
+        for (KeptLoop { items, first, turns }, list) in loops.iter().zip(&mut self.lists) {
+            let begin = turns[0];
+            let end = turns[turns.len() - 1];
             let item = if *items == Items::Lines { changed.line } else { changed.node };
-            if let Some(stroke) = turns[..turns.len() - 1].get(item.saturating_sub(*first)) {
+            if let Some(fragment) = turns[..turns.len() - 1].get(item.saturating_sub(*first)) {
                 patch(
-                    listing,
+                    list,
                     &self.all[begin..end],
-                    stroke - begin,
-                    source.numbering,
-                    source.texts,
+                    fragment - begin,
+                    lookups.numbering,
+                    lookups.texts,
                 );
             }
-            source.copy(&self.all[replace(&mut start, end)..begin], pen);
-            pen.text(listing.text(end - begin));
+            lookups.copy(&self.all[replace(&mut start, end)..begin], writer);
+            writer.text(list.text(end - begin));
         }
-        source.copy(&self.all[start..], pen);
+        lookups.copy(&self.all[start..], writer);
     }
 }
 
-/// What the strokes copy from.
+/// What the fragments copy from.
 #[derive(Clone, Copy)]
-pub(super) struct Source<'a> {
+pub(super) struct Lookups<'a> {
     pub numbering: &'a Numbering,
     /// The program's tables, with the current graph's values.
-    pub texts: &'a [Piece<32>],
+    pub texts: &'a [PreparedText<32>],
 }
 
-impl<'a> Source<'a> {
+impl<'a> Lookups<'a> {
     #[inline(always)]
-    fn text(self, stroke: &Stroke) -> &'a Piece<32> {
-        &self.texts[stroke.table as usize + self.numbering.entry(stroke.selector)]
+    fn text(self, fragment: &Fragment) -> &'a PreparedText<32> {
+        &self.texts[fragment.table as usize + self.numbering.entry(fragment.selector)]
     }
 
     #[inline(always)]
-    fn copy(self, strokes: &[Stroke], pen: &mut Pen) {
-        for stroke in strokes {
-            pen.piece(self.text(stroke));
-            pen.padded(&stroke.then, stroke.length.into());
+    fn copy(self, fragments: &[Fragment], writer: &mut PageWriter) {
+        for fragment in fragments {
+            writer.prepared(self.text(fragment));
+            writer.padded(&fragment.then, fragment.length.into());
         }
     }
 }
 
-/// Writes the strokes of a loop anew, from the `first` on.
+/// Writes the fragments of a loop anew, from the `first` on.
 #[inline(never)]
 fn patch(
-    listing: &mut Listing,
-    strokes: &[Stroke],
+    list: &mut PatchedList,
+    fragments: &[Fragment],
     first: usize,
     numbering: &Numbering,
-    texts: &[Piece<32>],
+    texts: &[PreparedText<32>],
 ) {
-    let source = Source { numbering, texts };
-    listing.patch(
-        first..strokes.len(),
-        |index, burst| {
-            let stroke = &strokes[index];
-            burst.piece(source.text(stroke))?;
-            burst.padded(&stroke.then, stroke.length);
+    let lookups = Lookups { numbering, texts };
+    list.patch(
+        first..fragments.len(),
+        |index, writer| {
+            let fragment = &fragments[index];
+            writer.prepared(lookups.text(fragment))?;
+            writer.padded(&fragment.then, fragment.length);
             Some(())
         },
-        |index, pen| source.copy(&strokes[index..=index], pen),
+        |index, writer| lookups.copy(&fragments[index..=index], writer),
     );
 }

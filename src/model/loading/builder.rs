@@ -15,9 +15,10 @@ use crate::model::{
 use crate::syntax::Source;
 use crate::syntax::statements::is_word;
 
-/// Nobody reads more than these.
+/// Warnings past this number are only counted.
 const MOST_WARNINGS: usize = 20;
 
+/// A model under construction.
 #[derive(Default)]
 pub(in crate::model) struct Builder {
     pub contents: Contents,
@@ -30,13 +31,15 @@ pub(in crate::model) struct Builder {
     unshown_warnings: usize,
 }
 
+/// A vertex's sorted legs, its orders, and the particles of each of its pairs of fermions.
 type Signature = (Vec<ParticleId>, Vec<i16>, Vec<[ParticleId; 2]>);
 
 fn signature(vertex: &Vertex) -> Signature {
     (vertex.sorted_legs(), vertex.orders.clone(), vertex.paired_particles())
 }
 
-/// A coupling's name serves as a keyword in process and graph files.
+/// Whether a coupling may have this name, which then serves as a keyword in process and graph
+/// files.
 pub(in crate::model) fn may_name_coupling(name: &str) -> bool {
     const TAKEN: &str = "model process initial final loop opi tadpole extself selfe countert expand filter exclude \
         symmetrize lines fermionloops pend version external eend graph gtype sfactor multiplicity vertex vend gend end";
@@ -106,7 +109,9 @@ impl Builder {
             return Err(Error::input(format!("the coupling `{name}` is declared twice")));
         }
         self.contents.couplings.push(name.to_owned());
-        self.contents.vertices.iter_mut().for_each(|vertex| vertex.orders.push(0));
+        for vertex in &mut self.contents.vertices {
+            vertex.orders.push(0);
+        }
         Ok(())
     }
 
@@ -171,7 +176,7 @@ impl Builder {
         usual_names::find(&self.contents.particles, &self.names, name).map(|id| id as ParticleId)
     }
 
-    /// Leaves the model with no particles and no vertices.
+    /// Takes all particles and vertices out of the model.
     pub fn take_all(&mut self) -> (Vec<Particle>, Vec<Vertex>) {
         self.names = Names::default();
         (std::mem::take(&mut self.contents.particles), std::mem::take(&mut self.contents.vertices))
@@ -234,11 +239,13 @@ impl Builder {
         Ok(())
     }
 
-    /// As `push_vertex`, and notes whether it has the legs and the orders of an earlier one.
+    /// Adds a vertex, and notes for a warning whether it has the legs and the orders of an earlier
+    /// one.
     pub fn add_vertex(&mut self, vertex: Vertex, source: &Source, at: &str) -> Result<()> {
         let alike = self.signatures.entry(signature(&vertex)).or_default();
         if !alike.is_empty() {
-            self.repeats.get_or_insert_with(|| (source.place(at), 0)).1 += 1;
+            let (_, count) = self.repeats.get_or_insert_with(|| (source.place(at), 0));
+            *count += 1;
         }
         alike.push(self.contents.vertices.len());
         self.push_vertex(vertex).map_err(|error| source.locate(at, error))
@@ -259,15 +266,19 @@ impl Builder {
     /// Whether a vertex has the legs, the orders and the loops of one in the model.
     pub fn has_vertex_like(&self, vertex: &Vertex) -> bool {
         let own = signature(vertex);
-        self.contents.vertices.iter().any(|it| it.loops == vertex.loops && signature(it) == own)
+        self.contents
+            .vertices
+            .iter()
+            .any(|other| other.loops == vertex.loops && signature(other) == own)
     }
 
     pub fn finish(mut self, source: &Source, dialect: Dialect) -> Result<Model> {
         self.contents.dialect = Some(dialect);
         let ModelOptions { split_vertices, counter_terms, rules, .. } = self.options;
         let ufo = &mut self.contents.ufo;
-        (ufo.is_split, ufo.has_rules) = (split_vertices == Some(true), rules == Some(true));
-        ufo.counter_terms = counter_terms.filter(|it| it.is_any());
+        ufo.is_split = split_vertices == Some(true);
+        ufo.has_rules = rules == Some(true);
+        ufo.counter_terms = counter_terms.filter(|kinds| kinds.is_any());
         if dialect != Dialect::Ufo {
             gauge::settle_undeclared_scalars(&mut self.contents);
         }
@@ -291,6 +302,7 @@ impl Builder {
             self.contents.warnings.push(Error::input(message));
         }
         let model = Model(Arc::new(Contents { options: self.options, ..self.contents }));
-        model.check_groups().map(|()| model)
+        model.check_groups()?;
+        Ok(model)
     }
 }

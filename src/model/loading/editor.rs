@@ -13,9 +13,9 @@ use crate::syntax::Source;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct NewParticle {
-    /// Its name.
+    /// The name of the particle.
     pub name: String,
-    /// Its type of field.
+    /// The type of its field.
     pub kind: ParticleKind,
     /// The name of its antiparticle, if that is another one.
     pub antiparticle: Option<String>,
@@ -30,7 +30,7 @@ pub struct NewParticle {
 }
 
 impl NewParticle {
-    /// One that is its own antiparticle, and of which nothing else is known.
+    /// A particle that is its own antiparticle, and of which nothing else is known.
     pub fn new(name: &str, kind: ParticleKind) -> Self {
         Self {
             name: name.to_owned(),
@@ -67,17 +67,19 @@ impl Model {
         let mut editor =
             ModelEditor::new(&format!("{} (edited)", self.name().trim_end_matches(" (edited)")));
         let contents = &mut editor.builder.contents;
-        (contents.couplings, contents.attributes, contents.ufo) =
-            (self.couplings().to_vec(), self.0.attributes.clone(), self.0.ufo.clone());
+        contents.couplings = self.couplings().to_vec();
+        contents.attributes = self.0.attributes.clone();
+        contents.ufo = self.0.ufo.clone();
         contents.built_ins.clone_from(&self.0.built_ins);
-        (editor.builder.options, editor.dialect) =
-            (self.0.options.clone(), self.dialect().unwrap_or(Dialect::Mdl));
-        editor.fill(self.particles(), self.vertices(), |_| true).map(|()| editor)
+        editor.builder.options = self.0.options.clone();
+        editor.dialect = self.dialect().unwrap_or(Dialect::Mdl);
+        editor.fill(self.particles(), self.vertices(), |_| true)?;
+        Ok(editor)
     }
 }
 
 impl ModelEditor {
-    /// It has no particles yet.
+    /// An editor for a new model, which has no particles yet.
     pub fn new(name: &str) -> Self {
         let mut builder = Builder::default();
         builder.contents.name = name.to_owned();
@@ -120,7 +122,8 @@ impl ModelEditor {
                 .ok_or_else(|| Error::input(format!("`{text}` is not a charge, such as -1/3")))
         };
         let details = &mut particle.details;
-        (details.charge, details.color) = (new.charge.as_ref().map(charge).transpose()?, new.color);
+        details.charge = new.charge.as_ref().map(charge).transpose()?;
+        details.color = new.color;
         details.mass = new.mass.as_deref().map(Mass::named);
         details.twice_spin = Some(new.kind.twice_spin());
         if let Some(is_goldstone) = new.is_goldstone {
@@ -146,11 +149,13 @@ impl ModelEditor {
         loops: u32,
         name: Option<&str>,
     ) -> Result<&mut Self> {
-        let (legs, couplings) = (self.ids(legs)?, &self.builder.contents.couplings);
+        let legs = self.ids(legs)?;
+        let couplings = &self.builder.contents.couplings;
         if loops as usize > limits::LOOPS
             || orders.iter().any(|&(_, order)| i64::from(order).abs() > limits::VERTEX_ORDER)
         {
-            let (loops, order) = (limits::LOOPS, limits::VERTEX_ORDER);
+            let loops = limits::LOOPS;
+            let order = limits::VERTEX_ORDER;
             return Err(Error::input(format!(
                 "a vertex has at most {loops} loops, and an order of at most {order}"
             )));
@@ -179,7 +184,7 @@ impl ModelEditor {
         let vertices = &self.builder.contents.vertices;
         let free = (vertices.len() + 1..)
             .map(|number| format!("V{number}"))
-            .find(|name| vertices.iter().all(|it| it.name != *name));
+            .find(|name| vertices.iter().all(|vertex| vertex.name != *name));
         let vertex = self.builder.vertex(name.or(free.as_deref()), legs, own, loops as u8)?;
         if name.is_none() && self.builder.has_vertex_like(&vertex) {
             return Err(Error::input("this vertex repeats one of the model")

@@ -67,7 +67,7 @@ impl Model {
         }
     }
 
-    /// As [`Model::load_with`], but looks in `folder` first.
+    /// Loads a model as [`Model::load_with`] does, but looks in `folder` before the working folder.
     pub(crate) fn load_beside(path: &Path, folder: &Path, options: &ModelOptions) -> Result<Self> {
         let name = path.to_string_lossy();
         let stem = name.strip_suffix(".mdl").unwrap_or(&name);
@@ -88,20 +88,10 @@ impl Model {
             && let Some(path) = places(file.trim()).into_iter().find(|path| path.is_file())
         {
             return Origin::File(path, Some(submodel.trim().to_owned())).read(&name, options);
-        } else if let Some((model, card)) = name.rsplit_once('-') {
-            let files =
-                [model.to_owned(), format!("{model}.mdl")].into_iter().flat_map(|it| places(&it));
-            let origin = (places(model)
-                .into_iter()
-                .find(|path| ufo::is_model(path))
-                .map(Origin::Folder))
-            .or_else(|| Some(Origin::File(files.into_iter().find(|it| it.is_file())?, None)))
-            .or_else(|| {
-                Some(Origin::Text(built_in(model).filter(|it| has_parameters(it.0))?.1.to_owned()))
-            });
-            if let Some(origin) = origin {
-                return origin.read_with_card(&name, card, options);
-            }
+        } else if let Some((model, card)) = name.rsplit_once('-')
+            && let Some(origin) = Origin::of_model_with_cards(model, folder)
+        {
+            return origin.read_with_card(&name, card, options);
         }
         let names = BUILT_IN.map(|(known, _)| known);
         let help = match nearest(stem, names) {
@@ -125,7 +115,21 @@ pub(in crate::model) enum Origin {
 }
 
 impl Origin {
-    /// `card` is the one in the name. A UFO takes from it what the card of the options lacks.
+    /// Finds the `model` of a name such as `model-card`: a UFO, a file, or a built-in model with parameters.
+    fn of_model_with_cards(model: &str, folder: &Path) -> Option<Self> {
+        let places = |file: &str| [folder.join(file), file.into()];
+        if let Some(path) = places(model).into_iter().find(|path| ufo::is_model(path)) {
+            return Some(Self::Folder(path));
+        }
+        let mut files = places(model).into_iter().chain(places(&format!("{model}.mdl")));
+        if let Some(path) = files.find(|path| path.is_file()) {
+            return Some(Self::File(path, None));
+        }
+        let (name, text) = built_in(model)?;
+        has_parameters(name).then(|| Self::Text(text.to_owned()))
+    }
+    /// Reads a model whose name ends in this `card`. If the options name another card, a UFO takes
+    /// from `card` only what the other lacks.
     fn read_with_card(self, name: &str, card: &str, options: &ModelOptions) -> Result<Model> {
         let mut options = options.clone();
         match &options.restriction {
@@ -149,8 +153,9 @@ impl Origin {
         let (source, submodel) = match self {
             Self::Folder(folder) => return ufo::read(builder, &folder),
             Self::Text(text) => {
-                let own = BUILT_IN.into_iter().find(|(_, built_in)| *built_in == text);
-                builder.contents.built_ins.extend(own.map(|(known, _)| known));
+                if let Some((known, _)) = BUILT_IN.into_iter().find(|(_, own)| *own == text) {
+                    builder.contents.built_ins.push(known);
+                }
                 (Source::new(name, &text), None)
             }
             Self::File(path, submodel) => {
@@ -167,7 +172,8 @@ impl Origin {
         } else {
             mdl::read(builder, &source)?
         };
-        options.check_honoured(&model).map(|()| model)
+        options.check_honoured(&model)?;
+        Ok(model)
     }
 }
 
@@ -191,10 +197,8 @@ pub(in crate::model) fn included(
     });
     // A user's `sm.mdl` may build on the built-in one.
     let own = by.and_then(|by| by.canonicalize().ok());
-    match (
-        places.into_iter().find(|it| it.is_file() && it.canonicalize().ok() != own),
-        built_in(name),
-    ) {
+    let file = places.into_iter().find(|path| path.is_file() && path.canonicalize().ok() != own);
+    match (file, built_in(name)) {
         (Some(path), _) => Ok((Source::read(&path)?, Some(path))),
         (_, Some((known, text))) => {
             builder.contents.built_ins.push(known);

@@ -14,9 +14,9 @@ use crate::syntax::unknown;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum CounterTerms {
-    /// None of them: the automatic ones stay.
+    /// No counter terms of the UFO are loaded, so the automatic ones stay.
     Automatic,
-    /// Those that renormalise.
+    /// The counter terms that renormalise.
     Uv,
     /// The rational terms of four-dimensional numerators.
     R2,
@@ -94,26 +94,26 @@ impl ModelOptions {
         Ok(self)
     }
 
-    /// These, and the others where these are silent.
+    /// These options, with the values of `others` wherever these have none.
     pub(crate) fn or(&self, others: &Self) -> Self {
         // A group keeps its place when it is defined anew, since later ones may be made of it.
-        let own = |group: &(String, Vec<String>)| {
-            self.groups.iter().find(|own| own.0 == group.0).unwrap_or(group).clone()
-        };
-        let is_new =
-            |own: &&(String, Vec<String>)| others.groups.iter().all(|group| group.0 != own.0);
+        let mut groups = Vec::new();
+        for group @ (name, _) in &others.groups {
+            let redefined = self.groups.iter().find(|(own, _)| own == name);
+            groups.push(redefined.unwrap_or(group).clone());
+        }
+        for group @ (name, _) in &self.groups {
+            if others.groups.iter().all(|(other, _)| other != name) {
+                groups.push(group.clone());
+            }
+        }
         Self {
             restriction: self.restriction.clone().or(others.restriction.clone()),
             split_vertices: self.split_vertices.or(others.split_vertices),
             counter_terms: self.counter_terms.or(others.counter_terms),
             rules: self.rules.or(others.rules),
             base_card: self.base_card.clone().or(others.base_card.clone()),
-            groups: others
-                .groups
-                .iter()
-                .map(own)
-                .chain(self.groups.iter().filter(is_new).cloned())
-                .collect(),
+            groups,
         }
     }
 
@@ -171,21 +171,23 @@ impl Model {
         let groups = &self.0.options.groups;
         super::builder::check_room("groups", groups.len(), crate::limits::GROUPS)?;
         for (index, (name, members)) in groups.iter().enumerate() {
-            let fault = match () {
-                _ if !is_word(name) => "cannot be the name of a group",
-                _ if self.particles().iter().any(|it| it.names().any(|it| it == name)) => {
-                    "is a particle, so it cannot be a group"
-                }
-                _ if groups[..index].iter().any(|(earlier, _)| earlier == name) => {
-                    "is defined twice"
-                }
-                _ if members.is_empty() => "has no members",
-                _ => {
-                    self.members_among(&groups[..=index], name).map_err(|error| {
-                        error.while_doing(format_args!("in the group `{name}`"))
-                    })?;
-                    continue;
-                }
+            let is_particle = self
+                .particles()
+                .iter()
+                .flat_map(|particle| particle.names())
+                .any(|own| own == name);
+            let fault = if !is_word(name) {
+                "cannot be the name of a group"
+            } else if is_particle {
+                "is a particle, so it cannot be a group"
+            } else if groups[..index].iter().any(|(earlier, _)| earlier == name) {
+                "is defined twice"
+            } else if members.is_empty() {
+                "has no members"
+            } else {
+                self.members_among(&groups[..=index], name)
+                    .map_err(|error| error.while_doing(format_args!("in the group `{name}`")))?;
+                continue;
             };
             return Err(Error::input(format!("`{name}` {fault}")));
         }

@@ -5,7 +5,8 @@ use crate::model::particle::is_sound_charge;
 use crate::model::{Details, Model, Particle, ParticleKind, Vertex};
 
 impl Model {
-    /// With its details, if it had any. `None` if no reader could have made it.
+    /// The stored model with its details, if it had any. It is `None` if no reader could have made
+    /// such a model.
     pub(crate) fn restored(&self, details: Option<Details>) -> Option<Self> {
         let model = match details {
             Some(details) => self.with_details(details)?,

@@ -1,4 +1,4 @@
-//! GRACE's `.mdl` files.
+//! GRACE's `.mdl` files. The [`reader`] takes their statements, and [`parameters`] applies a card.
 
 mod parameters;
 mod reader;

@@ -58,12 +58,13 @@ pub(super) fn apply(builder: &mut Builder, parameters: &[Parameter]) -> Result<(
     let own = if keeps_all { "full" } else { "default" };
     let wanted = builder.options.restriction.clone().unwrap_or(own.into());
     let is_named = |name: &str| wanted == Path::new(name) && !wanted.is_file();
-    let (is_full, is_default) = (is_named("full"), is_named("default"));
-    let source = (builder.options.restriction.is_some() && !is_full && !is_default)
-        .then(|| read_card(builder, &wanted))
-        .transpose()?;
-    let addresses = Vec::from_iter(parameters.iter().filter_map(|it| it.address.as_ref()));
-    let card = source.as_ref().map(|it| Card::read(it, &addresses)).transpose()?;
+    let is_full = is_named("full");
+    let is_default = is_named("default");
+    let has_card = builder.options.restriction.is_some() && !is_full && !is_default;
+    let source = if has_card { Some(read_card(builder, &wanted)?) } else { None };
+    let addresses =
+        Vec::from_iter(parameters.iter().filter_map(|parameter| parameter.address.as_ref()));
+    let card = source.as_ref().map(|source| Card::read(source, &addresses)).transpose()?;
     builder.contents.ufo.card = card.as_ref().map(Card::description);
     let mut evaluator = Evaluator::default();
     for parameter in parameters {
@@ -80,7 +81,9 @@ pub(super) fn apply(builder: &mut Builder, parameters: &[Parameter]) -> Result<(
         card.check_unused(builder, &addresses, |mass| value_of(mass.symbol()))?;
     }
     gauge::share_equal_masses(&mut builder.contents.particles, value_of);
-    let inputs = parameters.iter().filter_map(|it| Some((it.name, it.address.as_ref()?)));
+    let inputs = parameters
+        .iter()
+        .filter_map(|parameter| Some((parameter.name, parameter.address.as_ref()?)));
     gauge::mark_other_yukawas(&mut builder.contents.particles, inputs, value_of);
     if !is_full {
         check_masses(builder, parameters, &evaluator)?;
@@ -98,6 +101,7 @@ fn read_card(builder: &mut Builder, path: &Path) -> Result<Source> {
     Source::read(path)
 }
 
+/// Evaluates one parameter, or takes its value from the card, and tells the evaluator of it.
 fn define(
     parameter: &Parameter,
     card: Option<&Card>,
@@ -119,14 +123,16 @@ fn define(
         Some(given) => (given.into(), format!("{given:?}")),
         None => (own, formula.trim().to_owned()),
     };
-    let stands_for = match () {
-        _ if value == Complex::ZERO => Some("0".to_owned()),
-        _ if evaluator.parameters.contains_key(&formula) => Some(formula.clone()),
-        // The diagonal of a mixing matrix that does not mix. An input that happens to be 1 stays.
-        _ if value == Complex::ONE && address.is_none() && formula.parse::<f64>().is_err() => {
-            is_one_by_zeros(&formula, earlier).then(|| "1".to_owned())
-        }
-        _ => None,
+    let stands_for = if value == Complex::ZERO {
+        Some("0".to_owned())
+    } else if evaluator.parameters.contains_key(&formula) {
+        Some(formula.clone())
+    } else if value == Complex::ONE && address.is_none() && formula.parse::<f64>().is_err() {
+        // This finds the diagonal of a mixing matrix that does not mix. An input that happens to
+        // be 1 stays a symbol.
+        is_one_by_zeros(&formula, earlier).then(|| "1".to_owned())
+    } else {
+        None
     };
     evaluator.parameters.insert((*name).to_owned(), Ok(value));
     Ok(Definition {
@@ -141,7 +147,7 @@ fn define(
 
 /// The names and the numbers in a formula.
 fn words(formula: &str) -> impl Iterator<Item = &str> {
-    formula.split(|it: char| !it.is_alphanumeric() && it != '_')
+    formula.split(|letter: char| !letter.is_alphanumeric() && letter != '_')
 }
 
 /// Whether each parameter in the formula vanishes or is such a 1 itself, so that its value is no accident.
@@ -154,14 +160,21 @@ fn is_one_by_zeros(formula: &str, earlier: &[Definition]) -> bool {
 /// Whether other values of the parameters before it could give it an imaginary part.
 fn may_be_complex(builder: &Builder, parameter: &Parameter) -> bool {
     words(parameter.formula).any(|word| {
-        let is_imaginary = word.strip_suffix('j').is_some_and(|it| it.parse::<f64>().is_ok());
+        let is_imaginary =
+            word.strip_suffix('j').is_some_and(|number| number.parse::<f64>().is_ok());
         is_imaginary
             || word == "complex"
-            || builder.contents.ufo.parameters.iter().any(|it| it.name == word && it.is_complex)
+            || builder
+                .contents
+                .ufo
+                .parameters
+                .iter()
+                .any(|earlier| earlier.name == word && earlier.is_complex)
     })
 }
 
-/// A new particle's mass may by chance have the name of one that vanishes, such as `MS` in `sm`.
+/// Refuses a particle whose mass has, probably by chance, the name of a parameter that vanishes,
+/// such as `MS` in `sm`.
 fn check_masses(builder: &Builder, parameters: &[Parameter], evaluator: &Evaluator) -> Result<()> {
     for Parameter { source, name, known_particles, .. } in parameters {
         if !matches!(evaluator.parameters[*name], Ok(Complex::ZERO)) {
@@ -197,7 +210,9 @@ fn drop_vanishing(builder: &mut Builder, evaluator: &Evaluator) {
         }
     }
     let is_off = |vertex: &Vertex| {
-        vertex.attribute("Coupling").is_some_and(|all| listed(all).iter().all(|it| vanishes(it)))
+        vertex
+            .attribute("Coupling")
+            .is_some_and(|all| listed(all).iter().all(|formula| vanishes(formula)))
     };
     builder.contents.vertices.retain(|vertex| !is_off(vertex));
 }

@@ -54,18 +54,24 @@ const KEYWORDS: [&str; 10] = [
 /// No result depends on these, so a model's own keyword may resemble them.
 const DESCRIPTIVE_KEYWORDS: [&str; 9] =
     ["Version", "Gauges", "Width", "WValue", "PCode", "KFCode", "FName", "FValue", "FType"];
-/// Far more than anyone needs, and it ends a circle.
+/// The greatest depth of `Include`. It also ends models that include each other in a circle.
 const MOST_INCLUDES: usize = 16;
 
 pub(in crate::model) fn read(mut builder: Builder, source: &Source) -> Result<Model> {
     let included = included(&mut builder, source)?;
     let mut parameters = Vec::new();
     for source in included.iter().rev().chain([source]) {
-        let (couplings, vertices) =
-            (builder.contents.couplings.len(), builder.contents.vertices.len());
+        let couplings = builder.contents.couplings.len();
+        let vertices = builder.contents.vertices.len();
         let first_parameter = parameters.len();
-        Reader { source, builder: &mut builder, warned: FxHashSet::default(), couplings, vertices }
-            .read(&mut parameters)?;
+        MdlReader {
+            source,
+            builder: &mut builder,
+            warned: FxHashSet::default(),
+            couplings,
+            vertices,
+        }
+        .read(&mut parameters)?;
         for parameter in &mut parameters[first_parameter..] {
             parameter.known_particles = builder.contents.particles.len();
         }
@@ -76,10 +82,12 @@ pub(in crate::model) fn read(mut builder: Builder, source: &Source) -> Result<Mo
 
 /// The model that this one includes, the one which that includes, and so on.
 fn included(builder: &mut Builder, source: &Source) -> Result<Vec<Source>> {
-    let (mut all, mut file) = (Vec::new(), builder.contents.files.first().cloned());
+    let mut all = Vec::new();
+    let mut file = builder.contents.files.first().cloned();
     loop {
         let last = all.last().unwrap_or(source);
-        let Some(first) = Statements::new(last).read()?.filter(|it| it.is("Include")) else {
+        let Some(first) = Statements::new(last).read()?.filter(|statement| statement.is("Include"))
+        else {
             return Ok(all);
         };
         let name = first.word(last)?;
@@ -88,10 +96,12 @@ fn included(builder: &mut Builder, source: &Source) -> Result<Vec<Source>> {
                 last.error(name, "the models include each other too deeply, or in a circle")
             );
         }
-        let next;
-        (next, file) = library::included(builder, name, file.as_deref())
-            .map_err(|it| last.locate(name, it))?;
-        builder.contents.files.extend(file.clone());
+        let (next, next_file) = library::included(builder, name, file.as_deref())
+            .map_err(|error| last.locate(name, error))?;
+        if let Some(path) = &next_file {
+            builder.contents.files.push(path.clone());
+        }
+        file = next_file;
         all.push(next);
     }
 }
@@ -111,20 +121,25 @@ fn describe(particle: &mut Particle) {
     // GRACE has PYTHIA's name for the code, which is the PDG's.
     let pdg_code = particle.attribute("KFCode").and_then(|code| code.parse().ok());
     let details = &mut particle.details;
-    (details.mass, details.width, details.pdg_code) = (mass, width, pdg_code);
+    details.mass = mass;
+    details.width = width;
+    details.pdg_code = pdg_code;
     details.twice_spin = Some(particle.kind.twice_spin());
 }
 
-struct Reader<'a, 'b> {
+/// Reads the statements of one `.mdl` file into a model.
+struct MdlReader<'a, 'b> {
     source: &'a Source,
     builder: &'b mut Builder,
+    /// The unknown keywords that have had their warning.
     warned: FxHashSet<String>,
-    /// How many the included models have.
+    /// The number of couplings that the included models have.
     couplings: usize,
+    /// The number of vertices that the included models have.
     vertices: usize,
 }
 
-impl<'a> Reader<'a, '_> {
+impl<'a> MdlReader<'a, '_> {
     fn read(mut self, parameters: &mut Vec<Parameter<'a>>) -> Result<()> {
         let source = self.source;
         let mut statements = Statements::new(source);
@@ -180,10 +195,12 @@ impl<'a> Reader<'a, '_> {
         known: &[&str],
         block: &[Statement],
     ) -> Result<(String, String)> {
-        let (source, key) = (self.source, statement.key);
+        let source = self.source;
+        let key = statement.key;
         if !known.iter().any(|keyword| statement.is(keyword)) {
             let is_missed = |keyword: &&str| {
-                !DESCRIPTIVE_KEYWORDS.contains(keyword) && !block.iter().any(|it| it.is(keyword))
+                !DESCRIPTIVE_KEYWORDS.contains(keyword)
+                    && !block.iter().any(|statement| statement.is(keyword))
             };
             let meant = nearest(key, known.iter().copied());
             if let Some(meant) = meant.filter(is_missed) {
@@ -231,7 +248,7 @@ impl<'a> Reader<'a, '_> {
             return Err(source.error(statement.key, "`Order` is given twice"));
         }
         let mut seen = FxHashSet::from_iter(
-            self.builder.contents.couplings.iter().map(|it| it.to_lowercase()),
+            self.builder.contents.couplings.iter().map(|coupling| coupling.to_lowercase()),
         );
         for name in statement.words(source)? {
             // Couplings serve as keywords, and keywords have no case.
@@ -302,7 +319,7 @@ impl<'a> Reader<'a, '_> {
             let is_goldstone = statement.value.is_none() || statement.answer(source)?;
             particle
                 .declare_goldstone(is_goldstone)
-                .map_err(|it| source.locate(statement.key, it))?;
+                .map_err(|error| source.locate(statement.key, error))?;
         }
         for statement in block {
             particle.details.attributes.push(self.keep(statement, &PARTICLE_KEYWORDS, block)?);
@@ -315,10 +332,11 @@ impl<'a> Reader<'a, '_> {
         Ok(())
     }
 
+    /// The pairs of fermions that a statement `Pairs={…};` gives, with the legs counted from 0.
     fn pairs(&self, statement: &Statement, vertex: &Vertex) -> Result<Vec<[u8; 2]>> {
         let words = statement.words(self.source)?;
         let legs =
-            Vec::from_iter(words.iter().map(|it| it.parse().unwrap_or(0_u8).wrapping_sub(1)));
+            Vec::from_iter(words.iter().map(|word| word.parse().unwrap_or(0_u8).wrapping_sub(1)));
         let fermions = vertex.pairs.as_flattened();
         if legs.len() != fermions.len() || !fermions.iter().all(|leg| legs.contains(leg)) {
             let message = "`Pairs` must have the number of each fermion's and ghost's leg once";
@@ -341,10 +359,12 @@ impl<'a> Reader<'a, '_> {
         let mut orders = vec![0; self.builder.contents.couplings.len()];
         let mut attributes = Attributes::new();
         let mut stray_number = None;
-        let stated = block.iter().find(|statement| statement.is("Loop"));
-        let stated =
-            stated.map(|it| count(source, it.word(source)?, "`Loop`", limits::LOOPS as i64));
-        let stated = stated.transpose()?;
+        let stated = match block.iter().find(|statement| statement.is("Loop")) {
+            Some(statement) => {
+                Some(count(source, statement.word(source)?, "`Loop`", limits::LOOPS as i64)?)
+            }
+            None => None,
+        };
         let least = if stated.is_some() { -limits::VERTEX_ORDER } else { 0 };
         for statement in block {
             if let Some(index) =
@@ -355,15 +375,16 @@ impl<'a> Reader<'a, '_> {
                     whole_number(source, word, "an order", least..=limits::VERTEX_ORDER)? as i16;
                 continue;
             }
-            let kept = self.keep(statement, &VERTEX_KEYWORDS, block)?;
-            if kept.1.parse::<i64>().is_ok()
+            let (keyword, value) = self.keep(statement, &VERTEX_KEYWORDS, block)?;
+            if value.parse::<i64>().is_ok()
                 && !VERTEX_KEYWORDS.iter().any(|keyword| statement.is(keyword))
             {
                 stray_number = Some(statement.key);
             }
-            attributes.push(kept);
+            attributes.push((keyword, value));
         }
         let total: i64 = orders.iter().map(|&order| i64::from(order)).sum();
+        // With n legs and l loops the total order is n − 2 + 2l, so this is twice the loops.
         let excess = stated.map_or(total + 2 - legs.len() as i64, |loops| 2 * loops);
         let fits = excess >= 0 && excess % 2 == 0;
         if let Some(key) = stray_number {

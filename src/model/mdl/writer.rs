@@ -30,27 +30,32 @@ impl Model {
     }
 }
 
-/// What the text lost of the model.
+/// Says what the `copy`, which was read back from the text, has lost of the model.
 fn difference(model: &Model, copy: &Model) -> Option<String> {
-    let traits = |it: &Particle| -> [(&str, Json); 5] {
+    let traits = |particle: &Particle| -> [(&str, Json); 5] {
         [
-            ("its spin", it.twice_spin().unwrap_or(it.kind.twice_spin()).into()),
+            ("its spin", particle.twice_spin().unwrap_or(particle.kind.twice_spin()).into()),
             (
                 "where it may stand",
-                json!([it.external_only, it.no_tadpole, it.details.internal_only]),
+                json!([
+                    particle.external_only,
+                    particle.no_tadpole,
+                    particle.details.internal_only
+                ]),
             ),
             (
                 "a mass with the name of a parameter that is 0",
-                it.mass().map(|it| it.is_zero()).into(),
+                particle.mass().map(|mass| mass.is_zero()).into(),
             ),
-            ("whether it is a Goldstone boson", it.details.is_goldstone.into()),
-            ("its propagator", it.own_propagator().filter(|_| model.ufo().has_rules).into()),
+            ("whether it is a Goldstone boson", particle.details.is_goldstone.into()),
+            ("its propagator", particle.own_propagator().filter(|_| model.ufo().has_rules).into()),
         ]
     };
     for (own, other) in model.particles().iter().zip(copy.particles()) {
-        if let Some(((what, _), _)) = traits(own).iter().zip(&traits(other)).find(|it| it.0 != it.1)
-        {
-            return Some(format!("for `{}` the format cannot say {what}", own.name));
+        for ((what, value), (_, copied)) in traits(own).into_iter().zip(traits(other)) {
+            if value != copied {
+                return Some(format!("for `{}` the format cannot say {what}", own.name));
+            }
         }
     }
     let others = copy.vertices().iter().map(Some).chain(std::iter::repeat(None));
@@ -74,13 +79,16 @@ fn written(model: &Model) -> String {
         text += "Gauges={Feynman};\n";
     }
     text += &parameters(model);
-    for (id, particle) in (0..).zip(model.particles()).filter(|(id, it)| *id <= it.anti) {
+    for (id, particle) in (0..).zip(model.particles()).filter(|(id, particle)| *id <= particle.anti)
+    {
         let anti = (particle.anti != id).then(|| names(model.antiparticle(particle)));
-        let (anti, keywords) = (anti.unwrap_or("Particle".into()), of_particle(model, particle));
+        let anti = anti.unwrap_or("Particle".into());
+        let keywords = of_particle(model, particle);
         writeln!(text, "Particle={}; Antiparticle={anti}; {keywords}Pend;", names(particle)).ok();
     }
     let heavy = model.integrated_out().into_iter().map(|id| model.particle_at(id));
-    let heavy = Vec::from_iter(heavy.filter(|it| !it.is_antiparticle).map(Particle::name));
+    let heavy =
+        Vec::from_iter(heavy.filter(|particle| !particle.is_antiparticle).map(Particle::name));
     if !heavy.is_empty() {
         writeln!(text, "{INTEGRATED_OUT}={{{}}};", heavy.join(", ")).ok();
     }
@@ -91,16 +99,18 @@ fn written(model: &Model) -> String {
     text + "Mend;\n"
 }
 
-/// A formula that needs a UFO's own functions gives way to its value.
+/// The statements for the parameters. A formula that needs a UFO's own functions is replaced by its
+/// value.
 fn parameters(model: &Model) -> String {
-    let (all, mut evaluator) = (&model.ufo().parameters, Evaluator::default());
-    let keeps_all = !all.is_empty() && all.iter().all(|it| it.stands_for.is_none());
+    let all = &model.ufo().parameters;
+    let mut evaluator = Evaluator::default();
+    let keeps_all = !all.is_empty() && all.iter().all(|parameter| parameter.stands_for.is_none());
     let mut text = if keeps_all { "KeepVanishing;\n" } else { "" }.to_owned();
     for parameter in all {
         let Some([re, im]) = parameter.number else { continue };
         let value = Complex::new(re, im);
         let formula = match &parameter.value {
-            Value::Formula(own) if evaluator.evaluate(own).is_ok_and(|it| it == value) => {
+            Value::Formula(own) if evaluator.evaluate(own).is_ok_and(|result| result == value) => {
                 own.clone()
             }
             _ if im == 0.0 => format!("{re:?}"),
@@ -117,7 +127,7 @@ fn word(text: &str) -> String {
 }
 
 fn list(items: &[String]) -> String {
-    match &Vec::from_iter(items.iter().map(|it| word(it)))[..] {
+    match &Vec::from_iter(items.iter().map(|item| word(item)))[..] {
         [one] => one.clone(),
         words => format!("{{{}}}", words.join(", ")),
     }
@@ -135,9 +145,14 @@ fn statements<'a>(
     others: &'a Attributes,
 ) -> String {
     let is_new = |key: &str| {
-        let known = own.iter().map(|it| it.0).chain(["Antiparticle", "Colour", "Loop", "Pairs"]);
+        let known = own.iter().map(|&(keyword, _)| keyword).chain([
+            "Antiparticle",
+            "Colour",
+            "Loop",
+            "Pairs",
+        ]);
         model.dialect() == Some(Dialect::Mdl)
-            && !known.into_iter().any(|it| it.eq_ignore_ascii_case(key))
+            && !known.into_iter().any(|keyword| keyword.eq_ignore_ascii_case(key))
     };
     let others = Vec::from_iter(others.iter().filter(|(key, _)| is_new(key)));
     own.extend(others.into_iter().map(|(key, value)| match value.chars().next() {
@@ -145,25 +160,30 @@ fn statements<'a>(
         Some('{') => (key.as_str(), list(&listed(value))),
         Some(_) => (key.as_str(), word(value)),
     }));
-    let statement = |(key, value): &(&str, String)| match value.is_empty() {
-        true => format!("{key}; "),
-        false => format!("{key}={value}; "),
+    let statement = |(key, value): &(&str, String)| {
+        if value.is_empty() { format!("{key}; ") } else { format!("{key}={value}; ") }
     };
     own.iter().map(statement).collect()
 }
 
 fn of_particle(model: &Model, particle: &Particle) -> String {
     let details = &particle.details;
-    let is_massless = particle.mass().is_some_and(|it| it.is_zero());
+    let is_massless = particle.mass().is_some_and(|mass| mass.is_zero());
     let keywords = [
-        ("PType", KINDS.iter().find(|it| it.1 == particle.kind).map(|it| it.0.to_owned())),
-        ("Charge", details.charge.map(|it| it.to_string())),
+        (
+            "PType",
+            KINDS
+                .iter()
+                .find(|&&(_, kind)| kind == particle.kind)
+                .map(|&(name, _)| name.to_owned()),
+        ),
+        ("Charge", details.charge.map(|charge| charge.to_string())),
         ("Color", details.color.map(|_| particle.representation().to_string())),
-        ("Mass", particle.mass().map(|it| word(it.symbol()))),
+        ("Mass", particle.mass().map(|mass| word(mass.symbol()))),
         ("Massless", (is_massless && particle.attribute("Massive").is_none()).then(String::new)),
-        ("Width", particle.width().map(|it| word(it.symbol()))),
-        ("WValue", particle.width().filter(|it| it.is_zero()).map(|_| "0".to_owned())),
-        ("KFCode", details.pdg_code.map(|it| it.to_string())),
+        ("Width", particle.width().map(|width| word(width.symbol()))),
+        ("WValue", particle.width().filter(|width| width.is_zero()).map(|_| "0".to_owned())),
+        ("KFCode", details.pdg_code.map(|code| code.to_string())),
         ("Goldstone", goldstone_answer(model, particle).map(str::to_owned)),
     ];
     let own = keywords.into_iter().filter_map(|(key, value)| Some((key, value?))).collect();
@@ -187,7 +207,7 @@ fn goldstone_answer(model: &Model, particle: &Particle) -> Option<&'static str> 
 fn of_vertex(model: &Model, vertex: &Vertex) -> String {
     let orders = model.couplings().iter().zip(&vertex.orders).filter(|(_, order)| **order != 0);
     let mut own = Vec::from_iter(orders.map(|(name, order)| (name.as_str(), order.to_string())));
-    if vertex.total_order() != vertex.weight() || vertex.orders.iter().any(|&it| it < 0) {
+    if vertex.total_order() != vertex.weight() || vertex.orders.iter().any(|&order| order < 0) {
         own.push(("Loop", vertex.loops.to_string()));
     }
     if vertex.pairs != pairs_in_listed_order(&vertex.legs, model.particles()) {
@@ -197,18 +217,21 @@ fn of_vertex(model: &Model, vertex: &Vertex) -> String {
     own.push(("FName", word(&vertex.name)));
     if vertex.terms.is_empty() {
         let colors = vertex.listed_colors().filter(|_| vertex.colors.is_empty());
-        own.extend(
-            colors.or_else(|| vertex.stated_colors()).map(|tensors| ("Color", list(&tensors))),
-        );
+        if let Some(tensors) = colors.or_else(|| vertex.stated_colors()) {
+            own.push(("Color", list(&tensors)));
+        }
     } else {
         let mut columns = [Vec::new(), Vec::new(), Vec::new()];
         for term in &vertex.terms {
-            let coupling = if let Value::Formula(it) = &term.value { it } else { &term.coupling };
+            let coupling =
+                if let Value::Formula(formula) = &term.value { formula } else { &term.coupling };
             for (column, text) in columns.iter_mut().zip([&term.color, &term.structure, coupling]) {
                 column.push(text.split_whitespace().collect());
             }
         }
-        own.extend(["Color", "Lorentz", "Coupling"].into_iter().zip(columns.map(|it| list(&it))));
+        own.extend(
+            ["Color", "Lorentz", "Coupling"].into_iter().zip(columns.map(|column| list(&column))),
+        );
     }
     statements(model, own, &vertex.attributes)
 }

@@ -30,14 +30,16 @@ pub(super) fn declare<'a>(
 ) -> Result<Vec<&'a str>> {
     let properties = || vertices.iter().flat_map(|entry| &entry.properties);
     let mut obstacles = FxHashMap::<&str, &Property>::default();
-    for property in properties().filter(|it| as_order(it).is_none() || !may_name_coupling(it.name))
+    for property in properties()
+        .filter(|property| as_order(property).is_none() || !may_name_coupling(property.name))
     {
         obstacles.entry(property.name).or_insert(property);
     }
-    let (mut couplings, mut seen) = (Vec::new(), FxHashSet::default());
+    let mut couplings = Vec::new();
+    let mut seen = FxHashSet::default();
     for name in properties()
-        .filter(|it| as_number(it).is_some())
-        .map(|it| it.name)
+        .filter(|property| as_number(property).is_some())
+        .map(|property| property.name)
         .filter(|name| seen.insert(*name))
     {
         let Some(obstacle) = obstacles.get(name) else {
@@ -67,11 +69,13 @@ pub(super) fn declare<'a>(
     Ok(couplings)
 }
 
+/// A vertex's order in each coupling. If the model has none, it is n − 2 in the implied coupling.
 pub(super) fn orders(vertex: &Entry, couplings: &[&str]) -> Vec<i16> {
     if couplings.is_empty() {
         return vec![vertex.words.len().min(limits::LEGS) as i16 - 2];
     }
-    let order =
-        |name: &&str| vertex.properties.iter().find(|it| it.name == *name).and_then(as_order);
+    let order = |name: &&str| {
+        vertex.properties.iter().find(|property| property.name == *name).and_then(as_order)
+    };
     couplings.iter().map(|name| order(name).unwrap_or(0)).collect()
 }

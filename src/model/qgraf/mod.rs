@@ -39,11 +39,16 @@ pub(super) fn read(mut builder: Builder, source: &Source, submodel: Option<&str>
 fn attributes(entry: &Entry, side: usize) -> Attributes {
     let value =
         |values: &[String]| values.get(side).or(values.first()).cloned().unwrap_or_default();
-    entry.properties.iter().map(|it| (it.name.to_owned(), value(&it.values))).collect()
+    entry
+        .properties
+        .iter()
+        .map(|property| (property.name.to_owned(), value(&property.values)))
+        .collect()
 }
 
 fn propagator(builder: &mut Builder, source: &Source, entry: &Entry) -> Result<()> {
-    let (name, anti_name) = (entry.words[0], entry.words[1]);
+    let name = entry.words[0];
+    let anti_name = entry.words[1];
     let kind = match (entry.words[2].starts_with('-'), name == anti_name) {
         (false, _) => ParticleKind::Scalar,
         (true, false) => ParticleKind::Fermion,
@@ -72,19 +77,25 @@ fn propagator(builder: &mut Builder, source: &Source, entry: &Entry) -> Result<(
     Ok(())
 }
 
-/// The format has no masses or spins, but users' models have them under a few usual names.
+/// Gives a particle its properties. The format has no masses or spins, but users' models have them
+/// under a few usual names.
 fn described(mut particle: Particle, entry: &Entry) -> Particle {
     particle.details.attributes = attributes(entry, particle.is_antiparticle.into());
     let any = |names: &[&str]| names.iter().find_map(|name| particle.attribute(name));
     let number = |names: &[&str]| any(names)?.trim().parse::<i32>().ok();
-    let (mass, width) = (any(&["mass", "m"]).map(Mass::named), any(&["width"]).map(Mass::named));
-    let (color, pdg_code) = (number(&["color", "colour"]), number(&["pdg", "pdg_code"]));
+    let mass = any(&["mass", "m"]).map(Mass::named);
+    let width = any(&["width"]).map(Mass::named);
+    let color = number(&["color", "colour"]);
+    let pdg_code = number(&["pdg", "pdg_code"]);
     let is_goldstone = number(&["goldstone"]) == Some(1);
     let twice_spin = number(&["twospin"]).map(i32::unsigned_abs);
     let details = &mut particle.details;
-    (details.mass, details.width, details.twice_spin) = (mass, width, twice_spin);
+    details.mass = mass;
+    details.width = width;
+    details.twice_spin = twice_spin;
     details.is_goldstone = is_goldstone;
-    (details.color, details.pdg_code) = (color.map(i32::unsigned_abs), pdg_code.map(i64::from));
+    details.color = color.map(i32::unsigned_abs);
+    details.pdg_code = pdg_code.map(i64::from);
     details.has_conjugate_color = color.is_some_and(i32::is_negative);
     particle
 }

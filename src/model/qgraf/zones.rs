@@ -46,7 +46,7 @@ struct Declared<'a> {
     is_integer: bool,
 }
 
-struct Reader<'a> {
+struct ZoneReader<'a> {
     source: &'a Source,
     chosen: Option<&'a str>,
     zones: Zones<'a>,
@@ -61,7 +61,7 @@ struct Reader<'a> {
 }
 
 pub(super) fn read<'a>(source: &'a Source, chosen: Option<&'a str>) -> Result<Zones<'a>> {
-    let mut reader = Reader {
+    let mut reader = ZoneReader {
         source,
         chosen,
         zones: Zones::default(),
@@ -81,7 +81,7 @@ pub(super) fn read<'a>(source: &'a Source, chosen: Option<&'a str>) -> Result<Zo
         return Err(source.error(name, format!("there is no `end[{name}]`")));
     }
     reader.check_choice()?;
-    let Reader { mut zones, constant_defaults, .. } = reader;
+    let ZoneReader { mut zones, constant_defaults, .. } = reader;
     for default in constant_defaults {
         if zones.constants.iter().all(|constant| constant.name != default.name) {
             zones.constants.push(default);
@@ -90,12 +90,15 @@ pub(super) fn read<'a>(source: &'a Source, chosen: Option<&'a str>) -> Result<Zo
     Ok(zones)
 }
 
-impl<'a> Reader<'a> {
+impl<'a> ZoneReader<'a> {
     fn entry(&mut self, entry: Entry<'a>) -> Result<()> {
         let mut seen = FxHashSet::default();
-        let form =
-            |it: &Property| if entry.words.is_empty() && it.is_list { it.values.len() } else { 0 };
-        if let Some(second) = entry.properties.iter().find(|it| !seen.insert((it.name, form(it)))) {
+        let form = |property: &Property| {
+            if entry.words.is_empty() && property.is_list { property.values.len() } else { 0 }
+        };
+        if let Some(second) =
+            entry.properties.iter().find(|property| !seen.insert((property.name, form(property))))
+        {
             return Err(self
                 .source
                 .error(second.name, format!("the property `{}` is given twice", second.name)));
@@ -115,11 +118,17 @@ impl<'a> Reader<'a> {
     }
 
     fn names(&self, kinds: &[Kind]) -> impl Iterator<Item = &'a str> {
-        self.declared.iter().filter(|it| kinds.contains(&it.kind)).map(|it| it.name)
+        self.declared
+            .iter()
+            .filter(|declared| kinds.contains(&declared.kind))
+            .map(|declared| declared.name)
     }
 
     fn find(&self, what: &str, name: &'a str, kinds: &[Kind]) -> Result<Declared<'a>> {
-        let found = self.declared.iter().find(|it| it.name == name && kinds.contains(&it.kind));
+        let found = self
+            .declared
+            .iter()
+            .find(|declared| declared.name == name && kinds.contains(&declared.kind));
         let found = found
             .ok_or_else(|| self.source.locate(name, unknown(what, name, self.names(kinds))))?;
         Ok(Declared { name, ..*found })
@@ -162,8 +171,10 @@ impl<'a> Reader<'a> {
             .iter()
             .find(|(plural, _)| [*plural, &plural[..plural.len() - 1]].contains(&keyword));
         let &(_, kind) = found.ok_or_else(|| {
-            self.source
-                .locate(keyword, unknown("declaration", keyword, DECLARATIONS.map(|(it, _)| it)))
+            self.source.locate(
+                keyword,
+                unknown("declaration", keyword, DECLARATIONS.map(|(known, _)| known)),
+            )
         })?;
         for &name in names {
             check_room("declared names", self.declared.len(), limits::STATEMENTS)?;
@@ -172,7 +183,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// Constants and defaults.
+    /// Takes an entry that gives constants or defaults.
     fn values(&mut self, entry: Entry<'a>) -> Result<()> {
         let list = match self.open {
             _ if entry.semicolons > 1 => {
@@ -191,7 +202,8 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// A propagator or a vertex, with the kinds of sector and of function that such a one has.
+    /// Takes a propagator or a vertex. `sector` and `function` are the kinds of sector and of
+    /// function that go with it.
     fn member(&mut self, mut entry: Entry<'a>, sector: Kind, function: Kind) -> Result<()> {
         if let Some(open) = self.open {
             if open.kind != sector {
@@ -209,7 +221,7 @@ impl<'a> Reader<'a> {
         let global = self
             .global_defaults
             .iter()
-            .filter(|it| self.names(&[function]).any(|name| name == it.name));
+            .filter(|default| self.names(&[function]).any(|name| name == default.name));
         for default in self.sector_defaults.iter().chain(global) {
             let fits = !default.is_list || default.values.len() == sides;
             if fits && entry.properties.iter().all(|own| own.name != default.name) {
@@ -228,10 +240,9 @@ impl<'a> Reader<'a> {
 
     fn check_integers(&self, entry: &Entry, function: Kind) -> Result<()> {
         for Property { name, values, .. } in &entry.properties {
-            let is_integer = self
-                .declared
-                .iter()
-                .any(|it| it.is_integer && it.kind == function && it.name == *name);
+            let is_integer = self.declared.iter().any(|declared| {
+                declared.is_integer && declared.kind == function && declared.name == *name
+            });
             if let Some(value) =
                 values.iter().find(|value| is_integer && value.parse::<i64>().is_err())
             {

@@ -35,7 +35,7 @@ pub(super) fn is_restriction_of(folder: &Path, card: &Path) -> bool {
 }
 
 impl<'a> Address<'a> {
-    /// `None` for an internal parameter.
+    /// The address of an external parameter, or `None` for an internal one.
     pub(super) fn of(parameter: &'a Object) -> Result<Option<Self>> {
         if parameter.text("nature")? != "external" {
             return Ok(None);
@@ -58,8 +58,8 @@ pub(super) struct Cards<'a> {
 }
 
 impl Cards<'_> {
-    /// `None` if the parameter keeps the value that `parameters.py` gives it.
-    /// `default` has those values.
+    /// The value that the cards give to a parameter, or `None` if it keeps that of `parameters.py`.
+    /// `default` looks up the values of that file.
     pub fn value(
         &self,
         name: &str,

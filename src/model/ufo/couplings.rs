@@ -30,24 +30,28 @@ pub(super) fn read_orders(builder: &mut Builder, package: &Package) -> Result<()
             .map_err(|error| source.locate(order.at, error))?;
         // To MadGraph any other value means that there is no cap.
         let cap = order.integer("expansion_order").ok().filter(|cap| (1..=98).contains(cap));
-        builder.contents.ufo.caps.extend(index.zip(cap));
+        if let (Some(index), Some(cap)) = (index, cap) {
+            builder.contents.ufo.caps.push((index, cap));
+        }
     }
     Ok(())
 }
 
 pub(super) struct Couplings<'a> {
     objects: Objects<'a>,
-    /// A fault in these counts only if a vertex meets it.
+    /// The orders of each coupling. An error here or below only counts if a vertex uses the
+    /// coupling.
     orders: Vec<Result<Vec<(usize, i16)>>>,
     values: Vec<Result<Complex>>,
     formulas: Vec<Result<Value>>,
     first_with_name: OnceCell<FxHashMap<String, usize>>,
-    /// A coupling vanishes if it is no larger. `None` without a card.
+    /// The size up to which a coupling vanishes, or `None` without a card.
     negligible: Option<f64>,
 }
 
 impl<'a> Couplings<'a> {
-    /// Declares the orders that they name, which must all be known before the first vertex.
+    /// Reads the couplings, and declares the orders that they name. All orders must be known before
+    /// the first vertex.
     pub fn read(
         builder: &mut Builder,
         package: &Package,
@@ -96,10 +100,10 @@ impl<'a> Couplings<'a> {
         let first = self.first_with_name.get_or_init(|| {
             let named = self.objects.all.iter().enumerate().rev();
             named
-                .filter_map(|(place, it)| Some((it.text("name").ok()?.to_owned(), place)))
+                .filter_map(|(place, object)| Some((object.text("name").ok()?.to_owned(), place)))
                 .collect()
         })[name];
-        let value = |place: usize| self.objects.all[place].get("value").map(|it| it.text);
+        let value = |place: usize| self.objects.all[place].get("value").map(|value| value.text);
         Ok(if value(first) == value(index) { name.to_owned() } else { format!("{name}_{index}") })
     }
 
@@ -123,7 +127,7 @@ impl<'a> Couplings<'a> {
     /// The size up to which a card makes a coupling vanish, judged by the couplings of tree vertices.
     pub fn threshold(&self, used: &[usize]) -> f64 {
         let is_doubtful = |&index: &usize| {
-            self.value(index).is_some_and(|it| DOUBTFUL_SIZES.contains(&it.norm()))
+            self.value(index).is_some_and(|value| DOUBTFUL_SIZES.contains(&value.norm()))
         };
         if used.iter().any(is_doubtful) { 0.0 } else { DOUBTFUL_SIZES.start }
     }
@@ -160,12 +164,17 @@ fn expanded(coupling: &Object, others: &FxHashMap<&str, String>) -> Result<Value
     let mut value = parameters::written(coupling)?;
     match &mut value {
         Value::Formula(text) => expand(text)?,
-        Value::Series(powers) => powers.values_mut().try_for_each(expand)?,
+        Value::Series(powers) => {
+            for text in powers.values_mut() {
+                expand(text)?;
+            }
+        }
     }
     Ok(value)
 }
 
-/// `None` for the order `'1'`, which FeynRules gives to a coupling that has none.
+/// The index of a coupling, which is declared if it is new. It is `None` for the order `'1'`, which
+/// FeynRules gives to a coupling that has none.
 fn coupling_index(builder: &mut Builder, name: &str) -> Result<Option<usize>> {
     let known = builder.contents.couplings.iter().position(|known| known == name);
     if known.is_some() || name == "1" {
@@ -187,7 +196,9 @@ fn orders(builder: &mut Builder, coupling: &Object) -> Result<Vec<(usize, i16)>>
         };
         let index = coupling_index(builder, text)
             .map_err(|error| coupling.source.locate(name.text, error))?;
-        orders.extend(index.map(|index| (index, value as i16)));
+        if let Some(index) = index {
+            orders.push((index, value as i16));
+        }
     }
     Ok(orders)
 }

@@ -1,4 +1,7 @@
-//! Reads UFO folders, as data.
+//! Reads UFO folders. Their Python files are read as data, and are never run.
+//!
+//! The [`package`] says which statements Python would run, and [`objects`] finds the objects that
+//! they construct. The other files each read one kind of object.
 
 mod card;
 mod couplings;
@@ -44,7 +47,8 @@ pub(super) fn read(mut builder: Builder, folder: &Path) -> Result<Model> {
     builder.finish(&source, Dialect::Ufo)
 }
 
-/// `__init__.py` is code, of which only the list `gauge` matters. So a fault in it is none here.
+/// Reads the list `gauge` from `__init__.py`. The rest of that file is code, so an error in it is
+/// ignored.
 fn read_gauges(builder: &mut Builder, package: &Package) {
     let Ok(Some(source)) = package.optional_source("__init__.py") else { return };
     let found = package.for_each_statement(&source, |line, is_sure| {
@@ -58,43 +62,47 @@ fn read_gauges(builder: &mut Builder, package: &Package) {
 
 fn read_vertices(builder: &mut Builder, package: &Package, particles: &Variables) -> Result<()> {
     let wanted = builder.options.counter_terms.filter(|wanted| wanted.is_any());
-    let card = builder
-        .options
-        .restriction
-        .as_ref()
-        .map(|name| card::find(package.folder, name))
-        .transpose()?
-        .flatten();
+    let card = match &builder.options.restriction {
+        Some(name) => card::find(package.folder, name)?,
+        None => None,
+    };
     let needs_values = card.is_some() || builder.options.rules == Some(true);
-    let evaluator =
-        needs_values.then(|| parameters::read(builder, package, card.as_deref())).transpose()?;
+    let evaluator = if needs_values {
+        Some(parameters::read(builder, package, card.as_deref())?)
+    } else {
+        None
+    };
     if !needs_values && gauge::has_masses_to_compare(&builder.contents.particles) {
         // Graphs need no values. If these cannot be read, each mass just keeps its own symbol.
         let _ = parameters::read(builder, package, None);
     }
 
-    let (tree_couplings, trees) = (package.source("couplings.py")?, package.source("vertices.py")?);
+    let tree_couplings = package.source("couplings.py")?;
+    let trees = package.source("vertices.py")?;
     let mut couplings = Couplings::read(builder, package, &[&tree_couplings], evaluator.as_ref())?;
-    let negligible = card
-        .map(|_| used(package, &trees, &couplings).map(|used| couplings.threshold(&used)))
-        .transpose()?;
+    let negligible = match card {
+        Some(_) => Some(couplings.threshold(&used(package, &trees, &couplings)?)),
+        None => None,
+    };
     couplings.drop_up_to(negligible);
 
-    let ct_files = wanted
-        .map(|_| {
-            Ok((package.source("CT_vertices.py")?, package.optional_source("CT_couplings.py")?))
-        })
-        .transpose()?;
+    let ct_files = match wanted {
+        Some(_) => {
+            Some((package.source("CT_vertices.py")?, package.optional_source("CT_couplings.py")?))
+        }
+        None => None,
+    };
     let mut ct_couplings = None;
     if let Some((_, own)) = &ct_files {
         let sources: Vec<&Source> = [&tree_couplings].into_iter().chain(own).collect();
-        ct_couplings
-            .insert(Couplings::read(builder, package, &sources, evaluator.as_ref())?)
-            .drop_up_to(negligible);
+        let mut couplings = Couplings::read(builder, package, &sources, evaluator.as_ref())?;
+        couplings.drop_up_to(negligible);
+        ct_couplings = Some(couplings);
     }
 
     let lorentz = OnceCell::new();
-    let mut reader = vertices::Reader::new(builder, particles, Structures::new(package, &lorentz));
+    let mut reader =
+        vertices::VertexReader::new(builder, particles, Structures::new(package, &lorentz));
     reader.trees(package, &trees, &couplings)?;
     match (&ct_files, &ct_couplings, wanted) {
         (Some((source, _)), Some(couplings), Some(wanted)) => {
@@ -107,7 +115,7 @@ fn read_vertices(builder: &mut Builder, package: &Package, particles: &Variables
 /// The couplings of the tree vertices.
 fn used(package: &Package, trees: &Source, couplings: &Couplings) -> Result<Vec<usize>> {
     let mut used = Vec::new();
-    vertices::for_each(package, trees, &vertices::VERTEX, |vertex| {
+    vertices::for_each_vertex(package, trees, &vertices::VERTEX, |vertex| {
         for (_, reference) in vertices::entries(vertex)? {
             used.push(couplings.find(vertex, reference)?);
         }
@@ -117,7 +125,8 @@ fn used(package: &Package, trees: &Source, couplings: &Couplings) -> Result<Vec<
 }
 
 fn note_unused_files(builder: &mut Builder, folder: &Path) {
-    let (cards, shown) = (card::names(folder), folder.display());
+    let cards = card::names(folder);
+    let shown = folder.display();
     if builder.options.restriction.is_none() && !cards.is_empty() {
         let cards = cards.join(", ");
         builder.contents.notes.push(format!(

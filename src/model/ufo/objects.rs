@@ -95,7 +95,8 @@ impl<'a> Objects<'a> {
     }
 
     pub fn read(package: &Package, source: &'a Source, class: &'static Class) -> Result<Self> {
-        let (mut all, mut by_variable) = (Vec::new(), FxHashMap::default());
+        let mut all = Vec::new();
+        let mut by_variable = FxHashMap::default();
         for_each_definition(package, source, class, false, |variable, definition| {
             let index = match definition {
                 Definition::Object(object) => {
@@ -104,7 +105,9 @@ impl<'a> Objects<'a> {
                 }
                 Definition::Alias { of, .. } => by_variable.get(of).copied(),
             };
-            by_variable.extend(variable.zip(index));
+            if let (Some(variable), Some(index)) = (variable, index) {
+                by_variable.insert(variable, index);
+            }
             Ok(())
         })?;
         Ok(Self { class, all, by_variable })
@@ -139,6 +142,7 @@ pub(super) fn look_up<T: Copy>(
 }
 
 impl<'a> Object<'a> {
+    /// The argument for a parameter, whether it is given by name or by position.
     pub fn get(&self, parameter: &str) -> Option<&Expression<'a>> {
         let named = self.arguments.iter().find(|argument| argument.name == Some(parameter));
         let positional = || {

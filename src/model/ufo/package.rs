@@ -45,7 +45,7 @@ pub(super) struct Package<'a> {
     opened: RefCell<Vec<PathBuf>>,
 }
 
-/// An open block. `None` is what only running the code could tell.
+/// An open block of Python code. A field is `None` where only running the code could tell.
 struct Block {
     indent: usize,
     runs: Option<bool>,
@@ -182,16 +182,20 @@ impl Scope<'_> {
             let local = if let [_, "as", alias, ..] = names[index..] { alias } else { name };
             match offered.get(name) {
                 _ if name == "*" => self.constants.extend(offered.clone()),
-                Some(value) => drop(self.constants.insert(local.to_owned(), value.clone())),
+                Some(value) => {
+                    self.constants.insert(local.to_owned(), value.clone());
+                }
                 None => {}
             }
         }
     }
 
-    /// A module that is not one of the model's files, or cannot be read, has no constants.
+    /// Acts on the constants of a module. One that is not among the model's files, or cannot be
+    /// read, has none.
     fn in_module<T>(&self, name: &str, act: impl FnOnce(&mut Constants) -> T) -> T {
         let aliased = self.aliases.iter().rfind(|(alias, _)| alias == name);
-        let (name, package) = (aliased.map_or(name, |(_, module)| module), self.package);
+        let name = aliased.map_or(name, |(_, module)| module);
+        let package = self.package;
         if !package.modules.borrow().contains_key(name) && self.depth < IMPORT_DEPTH {
             // An import that goes round in a circle finds this empty entry.
             package.modules.borrow_mut().insert(name.to_owned(), Constants::default());

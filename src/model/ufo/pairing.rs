@@ -20,7 +20,8 @@ const LORENTZ: Class = Class("Lorentz", &["name", "spins", "structure"]);
 
 pub(super) type Pairing = Vec<[u8; 2]>;
 
-/// `lorentz.py`, which is only opened for a vertex whose fields leave its chains open.
+/// The Lorentz structures of `lorentz.py`. The file is only opened for rules, or for a vertex whose
+/// fields do not tell how its fermions are paired.
 pub(super) struct Structures<'a> {
     package: &'a Package<'a>,
     source: &'a OnceCell<Result<Source>>,
@@ -108,13 +109,14 @@ impl<'a> Structures<'a> {
         key: &Expression,
         spinors: Vec<u8>,
     ) -> Result<Vec<Pairing>> {
-        let identity = (self.find(object, key)?.0, spinors);
+        let (index, _) = self.find(object, key)?;
+        let identity = (index, spinors.clone());
         if let Some(known) = self.chains.get(&identity) {
             return Ok(known.clone());
         }
         let (_, structure) = self.find(object, key)?;
-        let found = pairings(structure.text("structure")?, &identity.1)
-            .ok_or_else(|| unpaired(structure))?;
+        let found =
+            pairings(structure.text("structure")?, &spinors).ok_or_else(|| unpaired(structure))?;
         self.chains.insert(identity, found.clone());
         Ok(found)
     }

@@ -46,7 +46,8 @@ impl Evaluator {
         self.value_as(object, &written(object)?)
     }
 
-    /// The same, with this formula in place of the one that is written.
+    /// The value of a parameter or a coupling, with this formula in place of the one that is
+    /// written.
     pub(super) fn value_as(&self, object: &Object, formula: &Value) -> Result<Complex> {
         let value = match formula {
             Value::Formula(formula) => self.evaluate(formula),
@@ -57,7 +58,8 @@ impl Evaluator {
                 })
                 .sum(),
         };
-        let (name, at) = (object.text("name")?, object.required("value")?.text);
+        let name = object.text("name")?;
+        let at = object.required("value")?.text;
         value.map_err(|error| {
             object.source.locate(at, error.while_doing(format_args!("cannot evaluate `{name}`")))
         })
@@ -72,11 +74,13 @@ pub(super) fn read(
 ) -> Result<Evaluator> {
     let mut evaluator = Evaluator::default();
     read_functions(builder, package, &mut evaluator)?;
-    let (source, mut later) = (package.source("parameters.py")?, Vec::new());
+    let source = package.source("parameters.py")?;
+    let mut later = Vec::new();
     let parameters = Objects::read(package, &source, &PARAMETER)?;
-    let ct_source = match builder.options.counter_terms.is_some_and(|it| it.is_any()) {
-        true => package.optional_source("CT_parameters.py")?,
-        false => None,
+    let ct_source = if builder.options.counter_terms.is_some_and(|kinds| kinds.is_any()) {
+        package.optional_source("CT_parameters.py")?
+    } else {
+        None
     };
     let mut series = Vec::new();
     if let Some(source) = &ct_source {
@@ -110,7 +114,7 @@ pub(super) fn read(
             Some((cards, address)) => cards.value(name, address, default)?,
             None => None,
         };
-        let value = given.map_or_else(|| evaluator.value_of(parameter), |it| Ok(it.into()));
+        let value = given.map_or_else(|| evaluator.value_of(parameter), |given| Ok(given.into()));
         if let (Some(Ok(earlier)), Ok(own)) = (evaluator.parameters.get(name), &value)
             && (earlier - own).norm() > 1e-12 * own.norm()
         {
@@ -126,13 +130,13 @@ pub(super) fn read(
                 .as_ref()
                 .ok()
                 .filter(|_| index < addresses.len() - series.len())
-                .map(|it| [it.re, it.im]);
+                .map(|number| [number.re, number.im]);
             builder.contents.ufo.parameters.push(Definition {
                 name: name.to_owned(),
                 arguments: None,
                 value: written,
                 number,
-                is_complex: parameter.text("type").is_ok_and(|it| it != "real")
+                is_complex: parameter.text("type").is_ok_and(|kind| kind != "real")
                     || number.is_some_and(|[re, im]| im.abs() > 1e-12 * re.abs()),
                 stands_for: None,
             });
@@ -140,12 +144,15 @@ pub(super) fn read(
         evaluator.parameters.insert(name.to_owned(), value);
     }
     let value_of = |symbol: &str| {
-        let name = parameters.named(symbol).and_then(|it| it.text("name").ok()).unwrap_or(symbol);
+        let name = parameters
+            .named(symbol)
+            .and_then(|parameter| parameter.text("name").ok())
+            .unwrap_or(symbol);
         Some(evaluator.parameters.get(name)?.as_ref().ok()?.re)
     };
     if let Some((cards, path)) = cards.zip(card) {
         builder.contents.ufo.card = Some(cards.given.description());
-        // What the model's own cards repeat is its authors' business, and often out of date.
+        // The masses that a model's own cards repeat are often out of date, so they are not checked.
         if card::is_restriction_of(package.folder, path) {
             cards.given.check_block_names(&inputs)?;
         } else {
@@ -154,7 +161,8 @@ pub(super) fn read(
         mark_zero_masses(builder, &parameters, &evaluator)?;
     }
     gauge::share_equal_masses(&mut builder.contents.particles, value_of);
-    let inputs = all().filter_map(|(it, address)| Some((it.text("name").ok()?, address.as_ref()?)));
+    let inputs =
+        all().filter_map(|(input, address)| Some((input.text("name").ok()?, address.as_ref()?)));
     gauge::mark_other_yukawas(&mut builder.contents.particles, inputs, value_of);
     Ok(evaluator)
 }
@@ -178,12 +186,17 @@ fn read_functions(
         // `('z')` is a string and no tuple, but Python takes its one letter for the argument.
         let arguments: Vec<String> = match &function.required("arguments")?.data {
             Data::Text(only) => vec![only.clone()],
-            _ => function.list("arguments")?.iter().map(|it| formula(it).to_owned()).collect(),
+            _ => function
+                .list("arguments")?
+                .iter()
+                .map(|argument| formula(argument).to_owned())
+                .collect(),
         };
-        let (name, formula) =
-            (function.text("name")?.to_owned(), function.text("expression")?.to_owned());
+        let name = function.text("name")?.to_owned();
+        let formula = function.text("expression")?.to_owned();
         if builder.options.rules == Some(true) {
-            let (arguments, value) = (Some(arguments.clone()), Value::Formula(formula.clone()));
+            let arguments = Some(arguments.clone());
+            let value = Value::Formula(formula.clone());
             builder.contents.ufo.functions.push(Definition {
                 name: name.clone(),
                 arguments,
@@ -207,7 +220,7 @@ fn mark_zero_masses(
         for mass in details.mass.iter_mut().chain(&mut details.width) {
             let name = parameters
                 .named(&mass.symbol)
-                .map_or(Ok(mass.symbol.as_str()), |it| it.text("name"))?;
+                .map_or(Ok(mass.symbol.as_str()), |parameter| parameter.text("name"))?;
             if let Some(value) = evaluator.parameters.get(name) {
                 mass.is_zero = value.clone()? == Complex::ZERO;
             }

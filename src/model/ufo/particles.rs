@@ -46,31 +46,34 @@ pub(super) fn read<'a>(
             Definition::Alias { of, anti: true } => {
                 let missing =
                     || source.locate(of, unknown("Particle", of, variables.keys().copied()));
-                Some(
-                    builder.contents.particles
-                        [usize::from(*variables.get(of).ok_or_else(missing)?)]
-                    .anti,
-                )
+                let &particle = variables.get(of).ok_or_else(missing)?;
+                Some(builder.contents.particles[usize::from(particle)].anti)
             }
             Definition::Object(object) => {
-                let (name, anti_name) =
-                    (object.text("name")?.to_owned(), object.text("antiname")?.to_owned());
+                let name = object.text("name")?.to_owned();
+                let anti_name = object.text("antiname")?.to_owned();
                 let mut id = awaited.remove(&(name.clone(), anti_name.clone()));
                 if id.is_none() {
-                    let added = *id.insert(add(builder, &object)?);
-                    awaited.extend((name != anti_name).then_some(((anti_name, name), added + 1)));
+                    let added = add(builder, &object)?;
+                    if name != anti_name {
+                        awaited.insert((anti_name, name), added + 1);
+                    }
+                    id = Some(added);
                 }
                 id
             }
         };
-        variables.extend(variable.zip(id));
+        if let (Some(variable), Some(id)) = (variable, id) {
+            variables.insert(variable, id);
+        }
         Ok(())
     })?;
     Ok(variables)
 }
 
 fn add(builder: &mut Builder, object: &Object) -> Result<ParticleId> {
-    let (name, anti_name) = (object.text("name")?, object.text("antiname")?);
+    let name = object.text("name")?;
+    let anti_name = object.text("antiname")?;
     let spin = object.integer("spin")?;
     let kind = match spin {
         _ if spin < 0 && name != anti_name => ParticleKind::Ghost,

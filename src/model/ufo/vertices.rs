@@ -24,7 +24,7 @@ pub(super) const CT_VERTEX: Class = Class(
 );
 const TYPES: [&str; 5] = ["R2", "UV", "UVmass", "UVloop", "UVtree"];
 
-pub(super) fn for_each<'a>(
+pub(super) fn for_each_vertex<'a>(
     package: &Package,
     source: &'a Source,
     class: &'static Class,
@@ -69,16 +69,19 @@ struct Likeness {
     pairs: Pairing,
 }
 
-pub(super) struct Reader<'a> {
+pub(super) struct VertexReader<'a> {
     builder: &'a mut Builder,
     particles: &'a Variables<'a>,
     structures: Structures<'a>,
+    /// A number for each set of vertices that are pairings of the same identical fermions.
     families: FxHashMap<(Role, Vec<ParticleId>, Vec<i16>), u32>,
+    /// The place in the model of the first vertex with each likeness.
     earlier: FxHashMap<Likeness, usize>,
+    /// The number of vertices that were merged into an earlier one.
     repeats: usize,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> VertexReader<'a> {
     pub fn new(
         builder: &'a mut Builder,
         particles: &'a Variables<'a>,
@@ -100,9 +103,12 @@ impl<'a> Reader<'a> {
         source: &Source,
         couplings: &Couplings,
     ) -> Result<()> {
-        for_each(package, source, &VERTEX, |object| self.vertex(object, Role::Tree, couplings))?;
+        for_each_vertex(package, source, &VERTEX, |object| {
+            self.vertex(object, Role::Tree, couplings)
+        })?;
         if self.repeats > 0 {
-            let (file, repeats) = (&source.name, self.repeats);
+            let file = &source.name;
+            let repeats = self.repeats;
             self.builder.warn(|| {
                 Error::input(format!(
                     "{file}: vertices with equal legs and orders are shown as one, with all their names (repeats: {repeats}); --split-vertices keeps them apart"
@@ -120,8 +126,9 @@ impl<'a> Reader<'a> {
         wanted: CounterTerms,
     ) -> Result<()> {
         let trees = self.builder.contents.vertices.len();
-        let (mut rational, mut uv) = (FxHashSet::default(), FxHashSet::default());
-        for_each(package, source, &CT_VERTEX, |object| {
+        let mut rational = FxHashSet::default();
+        let mut uv = FxHashSet::default();
+        for_each_vertex(package, source, &CT_VERTEX, |object| {
             let before = self.builder.contents.vertices.len();
             match object.text("type")? {
                 "R2" if wanted.has_r2() => {
@@ -143,7 +150,9 @@ impl<'a> Reader<'a> {
                     let unwanted =
                         self.split(object, Role::Renormalisation, couplings).unwrap_or_default();
                     uv.extend(
-                        unwanted.into_iter().map(|it| Vertex { family: Some(0), ..it }.outline()),
+                        unwanted
+                            .into_iter()
+                            .map(|vertex| Vertex { family: Some(0), ..vertex }.outline()),
                     );
                 }
             }
@@ -151,7 +160,7 @@ impl<'a> Reader<'a> {
         })?;
         let vertices = self.builder.contents.vertices.iter_mut().enumerate();
         mark_rational(
-            vertices.filter(|(place, _)| rational.contains(place)).map(|(_, it)| it),
+            vertices.filter(|(place, _)| rational.contains(place)).map(|(_, vertex)| vertex),
             &uv,
         );
         if self.builder.contents.vertices.len() == trees {
@@ -170,9 +179,11 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// One vertex for each set of orders and each fermion pairing.
+    /// Splits a UFO's vertex into one vertex for each set of orders and each pairing of its
+    /// fermions.
     fn split(&mut self, object: &Object, role: Role, couplings: &Couplings) -> Result<Vec<Vertex>> {
-        let (source, legs) = (object.source, self.incoming_legs(object)?);
+        let source = object.source;
+        let legs = self.incoming_legs(object)?;
         let name = object.text("name")?;
         let mut found: Vec<Vertex> = Vec::new();
         for (key, reference) in entries(object)? {
@@ -209,7 +220,8 @@ impl<'a> Reader<'a> {
         Ok(found)
     }
 
-    /// With `part`, only the share of the Lorentz structure that has this pairing.
+    /// One term of a vertex's rule. With `part`, it has only the share of the Lorentz structure
+    /// with that pairing.
     fn term(
         &mut self,
         object: &Object,
@@ -235,7 +247,10 @@ impl<'a> Reader<'a> {
             coupling: couplings.name(coupling)?,
             value: couplings.formula(coupling)?,
             // A counter term's value depends on ε.
-            number: couplings.value(coupling).filter(|_| kind.is_none()).map(|it| [it.re, it.im]),
+            number: couplings
+                .value(coupling)
+                .filter(|_| kind.is_none())
+                .map(|value| [value.re, value.im]),
             kind,
             loop_particles,
         })
@@ -283,10 +298,11 @@ impl<'a> Reader<'a> {
         Ok(legs)
     }
 
+    /// Adds a vertex to the model, or merges it into an earlier one that is like it.
     fn add(&mut self, mut vertex: Vertex, role: Role) -> Result<()> {
         if vertex.pairing_is_ambiguous() {
-            let (key, next) =
-                ((role, vertex.sorted_legs(), vertex.orders.clone()), self.families.len());
+            let key = (role, vertex.sorted_legs(), vertex.orders.clone());
+            let next = self.families.len();
             vertex.family = Some(*self.families.entry(key).or_insert(next as u32));
         }
         if self.builder.options.split_vertices == Some(true) {
@@ -304,7 +320,9 @@ impl<'a> Reader<'a> {
             Some(first) => {
                 first.name.extend(["+", &vertex.name]);
                 first.terms.append(&mut vertex.terms);
-                vertex.colors.iter().for_each(|color| first.add_color(color));
+                for color in &vertex.colors {
+                    first.add_color(color);
+                }
                 self.repeats += 1;
                 Ok(())
             }

@@ -36,7 +36,7 @@ pub(in crate::model) struct Card<'a> {
 }
 
 impl<'a> Card<'a> {
-    /// `addresses` are those of the model's inputs.
+    /// Reads a card for a model whose inputs have these addresses.
     pub fn read(source: &'a Source, addresses: &[&Address]) -> Result<Self> {
         let blocks = slha::blocks(source)?;
         if blocks.is_empty() {
@@ -44,8 +44,11 @@ impl<'a> Card<'a> {
         }
         let mut entries = Vec::new();
         for block in &blocks {
-            let lengths: Vec<usize> =
-                addresses.iter().filter(|it| block.is(it.block)).map(|it| it.code.len()).collect();
+            let lengths: Vec<usize> = addresses
+                .iter()
+                .filter(|address| block.is(address.block))
+                .map(|address| address.code.len())
+                .collect();
             let found = if lengths.is_empty() { Vec::new() } else { block.entries(source)? };
             if let Some(odd) = found.iter().find(|entry| !lengths.contains(&entry.code.len())) {
                 let message = format!(
@@ -137,8 +140,10 @@ impl<'a> Card<'a> {
 
     /// Fails if the name of a block is misspelt, since its inputs would keep their defaults.
     pub fn check_block_names(&self, addresses: &[&Address]) -> Result<()> {
-        let unknown = self.unknown_blocks(addresses);
-        unknown.iter().try_for_each(|block| self.check_spelling(block, addresses))
+        for block in self.unknown_blocks(addresses) {
+            self.check_spelling(block, addresses)?;
+        }
+        Ok(())
     }
 
     /// Fails if an unknown block has an input that the card lacks, under nearly the right name.
@@ -166,8 +171,9 @@ impl<'a> Card<'a> {
         particle: &Particle,
         value_of: impl Fn(&Mass) -> Option<f64>,
     ) -> Result<()> {
-        let own =
-            particle.mass().and_then(|it| if it.is_zero() { Some(0.0) } else { value_of(it) });
+        let own = particle
+            .mass()
+            .and_then(|mass| if mass.is_zero() { Some(0.0) } else { value_of(mass) });
         let Some((own, given)) = own.zip(entry.value) else { return Ok(()) };
         if (own.abs() - given.abs()).abs() <= MASS_TOLERANCE * own.abs() {
             return Ok(());

@@ -40,22 +40,25 @@ const FUNCTIONS: [(&str, Unary); 21] = [
     ("complexconjugate", |z| z.conj()),
 ];
 
-/// The complex formulas leave rounding errors in the imaginary part, which would spoil an exact zero.
+/// Applies the real function where that is defined. The complex formulas leave rounding errors in
+/// the imaginary part, which would spoil an exact zero.
 fn on_reals(z: Complex, real: fn(f64) -> f64, complex: fn(Complex) -> Complex) -> Complex {
     if z.im == 0.0 && !real(z.re).is_nan() { real(z.re).into() } else { complex(z) }
 }
 
-/// One of `function_library.py`.
+/// A function that a UFO defines in its `function_library.py`.
 pub(crate) struct Function {
     pub arguments: Vec<String>,
     pub formula: String,
 }
 
+/// The functions and the parameters that a formula may name.
 #[derive(Default)]
 pub(crate) struct Evaluator {
     pub functions: FxHashMap<String, Function>,
     /// A parameter that has no value is an error only for a formula that needs it.
     pub parameters: FxHashMap<String, Result<Complex>>,
+    /// The work done so far, which is limited so that no model can keep the evaluator busy forever.
     steps: Cell<u64>,
 }
 
@@ -143,7 +146,11 @@ impl Evaluator {
             _ => {
                 let mut known: Vec<&str> = self.functions.keys().map(String::as_str).collect();
                 known.sort_unstable();
-                Err(unknown("function", name, known.into_iter().chain(FUNCTIONS.map(|(it, _)| it))))
+                Err(unknown(
+                    "function",
+                    name,
+                    known.into_iter().chain(FUNCTIONS.map(|(built_in, _)| built_in)),
+                ))
             }
         }
     }
@@ -171,6 +178,8 @@ impl Evaluator {
         self.value(&formula, Scope { arguments: &arguments, depth: scope.depth })
     }
 
+    /// Evaluates operators of one precedence from left to right. As in Python, `a < b < c` compares
+    /// neighbours, and `and` and `or` stop early.
     fn chain(
         &self,
         mut left: Complex,

@@ -10,8 +10,10 @@ fn names<'a>(all: impl Iterator<Item = &'a Attributes>) -> Vec<&'a str> {
     all.flatten().map(|(name, _)| name.as_str()).filter(|name| seen.insert(*name)).collect()
 }
 
+/// The value of a property as a whole number that a filter can sum.
 fn weight(function: &str, owner: &str, value: &str) -> Result<i32> {
-    value.trim().parse::<i32>().ok().filter(|it| (-limits::WEIGHT..=limits::WEIGHT).contains(it)).ok_or_else(|| {
+    let number = value.trim().parse::<i32>().ok();
+    number.filter(|number| (-limits::WEIGHT..=limits::WEIGHT).contains(number)).ok_or_else(|| {
         Error::input(format!(
             "`{function}` cannot be summed: for `{owner}` it is `{value}`, not a whole number up to {}",
             limits::WEIGHT
@@ -48,7 +50,7 @@ impl Model {
     /// Whether some vertex has a property of this name, which is not one of the couplings.
     pub(crate) fn is_sum_but_no_coupling(&self, name: &str) -> bool {
         let has_it = |vertex: &Vertex| {
-            vertex.function(name).is_some_and(|it| it.trim().parse::<i64>().is_ok())
+            vertex.function(name).is_some_and(|value| value.trim().parse::<i64>().is_ok())
         };
         !self.couplings().iter().any(|coupling| coupling == name)
             && self.vertices().iter().any(has_it)
@@ -84,7 +86,7 @@ impl Model {
         }
         self.vertices()
             .iter()
-            .map(|it| weight(name, &it.name, it.function(name).unwrap_or("0")))
+            .map(|vertex| weight(name, &vertex.name, vertex.function(name).unwrap_or("0")))
             .collect()
     }
 }
