@@ -7,7 +7,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use super::checkpoint::resume::{DAMAGED, Resumption};
-use super::checkpoint::{Checkpoint, CheckpointFile, digest};
+use super::checkpoint::{Checkpoint, CheckpointFile, Identity, digest};
 use super::output::{Destination, Layout, Series, Shard, TextOutput, check_split, with_suffix};
 use super::part::{Header, Parts};
 use super::progress::{Event, Forecast, Report};
@@ -167,38 +167,24 @@ impl Merge {
         let file = checkpoint_file(outputs, selection.series);
         let families =
             self.families.clone().map_or_else(|| parts.families(), |own| Ok(Some(own)))?;
-        let tables = SectorTable::all(families.as_ref(), parts.processes())?;
-        let extras = Extras { tables, ids: self.ids || parts.header.identity.ids };
-        for doubt in extras.tables.iter().filter_map(|sectors| sectors.doubt()) {
-            observer(Event::Warning(&doubt));
-        }
+        let extras = self.extras(parts, families.as_ref(), observer)?;
         let encoding = Encoding::text(outputs, &setups, &extras, file.is_some())?;
-        if encoding.is_text() && families.is_some() && !encoding.shows_families() {
-            observer(Event::Note(
-                "a .grf has no momenta, so it does not show the families; jsonl, form and styles do",
-            ));
+        if families.is_some()
+            && let Some(note) = encoding.note_on_families()
+        {
+            observer(Event::Note(note));
         }
+
         let mut identity = parts.header.identity_by_contents().writing(outputs);
         identity.families = families.as_ref().map(|families| digest(&families.stored));
         identity.ids = extras.ids;
-        let series = selection.series.map(|series| {
-            // Scaleless graphs may have been dropped, which only the shards' own identity tells.
-            let all_shares = (
-                &identity,
-                &parts.header.identity.families,
-                series.graphs,
-                &self.graphs,
-                self.process,
-            );
-            Series {
-                merge: u128::from_str_radix(&digest(&all_shares), 16).unwrap_or_default(),
-                ..series
-            }
-        });
+        let series =
+            selection.series.map(|series| self.with_mark_of_merge(series, parts, &identity));
         let mut assembly =
             Assembly::open(&encoding, &setups, &destinations, series, !selection.is_whole)?;
         identity.excerpt =
             Some(digest(&(&selection.graphs, selection.series.map(|series| series.graphs))));
+
         let fresh = Checkpoint::new(identity, None);
         let forecast = Forecast::default();
         let mut monitor = Monitor::new(
@@ -221,34 +207,8 @@ impl Merge {
         };
         let resumption = Resumption { is_wanted: self.resume, resumer, objection: &objection };
         monitor.begin(resumption, &mut assembly)?;
-        let mut reports = Vec::new();
-        let mut earlier = 0;
-        let mut written = 0;
-        for (index, graphs) in selection.graphs.iter().enumerate() {
-            let setup = setups[index];
-            let count = graphs.end - graphs.start;
-            let is_shown = count > 0 || (self.graphs.is_none() && self.process.is_none());
-            let position = Position { number: index + 1, earlier, first: graphs.start, written };
-            earlier = parts.tallies[index].graphs.saturating_add(earlier);
-            written = count.saturating_add(written);
-            if is_shown {
-                (monitor.observer)(Event::Started(index + 1, &setup.process));
-            }
-            if monitor.begin_process(index, &mut assembly)? {
-                self.copy(parts, position, graphs.clone(), &mut assembly, &mut monitor)
-                    .map_err(|error| monitor.explain(error))?;
-            }
-            if is_shown {
-                let sum_rule =
-                    parts.header.identity.verify.then(|| verify::sum_rule(setup, &self.interrupt));
-                let report =
-                    Report::new(index + 1, setup, &parts.tallies[index], sum_rule.transpose()?);
-                let report = Report { graphs: count, ..report };
-                (monitor.observer)(Event::Finished(&report));
-                report.check()?;
-                reports.push(report);
-            }
-        }
+
+        let reports = self.copy_processes(parts, selection, &mut assembly, &mut monitor)?;
         for warning in extras.tables.iter().flat_map(|sectors| sectors.warnings()) {
             (monitor.observer)(Event::Warning(&warning));
         }
@@ -260,6 +220,74 @@ impl Merge {
             }
         }
         Ok(reports)
+    }
+
+    /// What the outputs show besides the graphs. It warns of any doubt about the families.
+    fn extras(
+        &self,
+        parts: &Parts,
+        families: Option<&Families>,
+        observer: &mut dyn FnMut(Event),
+    ) -> Result<Extras> {
+        let tables = SectorTable::all(families, parts.processes())?;
+        for doubt in tables.iter().filter_map(|sectors| sectors.doubt()) {
+            observer(Event::Warning(&doubt));
+        }
+        Ok(Extras { tables, ids: self.ids || parts.header.identity.ids })
+    }
+
+    /// Gives a series of pieces the digest by which the shares of one merge know each other.
+    fn with_mark_of_merge(&self, series: Series, parts: &Parts, identity: &Identity) -> Series {
+        // Scaleless graphs may have been dropped, which only the shards' own identity tells.
+        let of_shards = &parts.header.identity.families;
+        let common_to_shares = (identity, of_shards, series.graphs, &self.graphs, self.process);
+        let merge = u128::from_str_radix(&digest(&common_to_shares), 16).unwrap_or_default();
+        Series { merge, ..series }
+    }
+
+    /// Writes the selected graphs of each process, and reports on the processes that the output has.
+    fn copy_processes(
+        &self,
+        parts: &Parts,
+        selection: &MergeSelection,
+        assembly: &mut Assembly,
+        monitor: &mut Monitor,
+    ) -> Result<Vec<Report>> {
+        let mut reports = Vec::new();
+        let mut earlier = 0;
+        let mut written = 0;
+        for (index, graphs) in selection.graphs.iter().enumerate() {
+            let count = graphs.end - graphs.start;
+            let is_shown = count > 0 || (self.graphs.is_none() && self.process.is_none());
+            let position = Position { number: index + 1, earlier, first: graphs.start, written };
+            earlier = parts.tallies[index].graphs.saturating_add(earlier);
+            written = count.saturating_add(written);
+            if is_shown {
+                (monitor.observer)(Event::Started(index + 1, &parts.setups[index].process));
+            }
+            if monitor.begin_process(index, assembly)? {
+                self.copy(parts, position, graphs.clone(), assembly, monitor)
+                    .map_err(|error| monitor.explain(error))?;
+            }
+            if is_shown {
+                let report = Report { graphs: count, ..self.report(parts, index)? };
+                (monitor.observer)(Event::Finished(&report));
+                report.check()?;
+                reports.push(report);
+            }
+        }
+        Ok(reports)
+    }
+
+    /// The report on a whole process, with its sum rule if the shards were asked to verify it.
+    fn report(&self, parts: &Parts, index: usize) -> Result<Report> {
+        let setup = &parts.setups[index];
+        let sum_rule = if parts.header.identity.verify {
+            Some(verify::sum_rule(setup, &self.interrupt)?)
+        } else {
+            None
+        };
+        Ok(Report::new(index + 1, setup, &parts.tallies[index], sum_rule))
     }
 
     /// Takes one process from the monitor's snapshot to its end.

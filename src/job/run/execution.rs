@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::family::SectorTable;
 use crate::format::Extras;
 use crate::job::checkpoint::resume::{DAMAGED, Resumption};
-use crate::job::checkpoint::{Checkpoint, Identity};
+use crate::job::checkpoint::{Checkpoint, CheckpointFile, Identity};
 use crate::job::output::Shard;
 use crate::job::part::{self, PartFile};
 use crate::job::progress::{Event, Forecast, Report};
@@ -35,22 +35,21 @@ struct Prepared {
     sectors: Option<Arc<SectorTable>>,
 }
 
-/// Prepares every process, opens the outputs or takes them back to their checkpoint, and then searches.
+/// Prepares every process, and then searches for its graphs and writes them.
 pub(crate) fn run(job: &Job, observer: &mut dyn FnMut(Event)) -> Result<Vec<Report>> {
     let mut identity = job.identity();
     if let Some(reports) = complete_part(job, &identity, observer) {
         return Ok(reports);
     }
     let extras = job.extras()?;
-    let mut file = job.checkpoint_file(&identity);
+    let file = job.checkpoint_file(&identity);
     let terms_file = file.as_ref().map(preparation::progress_file);
     let generators = preparation::generators(job, &identity, terms_file.clone(), observer)?;
     let mut prepared = Vec::new();
     for (index, generator) in generators.into_iter().enumerate() {
         prepared.push(prepare(job, generator, extras.tables.get(index).cloned())?);
     }
-    let setups: Vec<&Setup> =
-        prepared.iter().map(|prepared| &*prepared.generator.search.plan.setup).collect();
+    let setups = setups_of(&prepared);
     advice::on_setups(&setups, job.count_only, observer)?;
     for doubt in extras.tables.iter().filter_map(|sectors| sectors.doubt()) {
         observer(Event::Warning(&doubt));
@@ -60,14 +59,35 @@ pub(crate) fn run(job: &Job, observer: &mut dyn FnMut(Event)) -> Result<Vec<Repo
     identity.shards = job.shard.map(|shard| (shard.count, forks.collect()));
 
     let encoding = encoding(job, &identity, &setups, &extras)?;
-    let series = job.series();
-    if encoding.is_text() && job.families.is_some() && !encoding.shows_families() {
-        observer(Event::Note(
-            "a .grf has no momenta, so it does not show the families; jsonl, form and styles do",
-        ));
+    if job.families.is_some()
+        && let Some(note) = encoding.note_on_families()
+    {
+        observer(Event::Note(note));
     }
+    let reports = write(job, &prepared, &encoding, identity, file, observer)?;
+    if let Some(file) = terms_file {
+        file.remove();
+    }
+    Ok(reports)
+}
+
+fn setups_of(prepared: &[Prepared]) -> Vec<&Setup> {
+    prepared.iter().map(|prepared| &*prepared.generator.search.plan.setup).collect()
+}
+
+/// Opens the outputs or takes them back to their checkpoint, searches, and completes them.
+fn write(
+    job: &Job,
+    prepared: &[Prepared],
+    encoding: &Encoding,
+    identity: Identity,
+    mut file: Option<CheckpointFile>,
+    observer: &mut dyn FnMut(Event),
+) -> Result<Vec<Report>> {
+    let setups = setups_of(prepared);
+    let series = job.series();
     let mut assembly =
-        Assembly::open(&encoding, &setups, &job.destinations(), series, series.is_some())?;
+        Assembly::open(encoding, &setups, &job.destinations(), series, series.is_some())?;
     let outputs = if job.shard.is_none() { job.outputs() } else { Vec::new() };
     let resumer = Resumer {
         setups: &setups,
@@ -87,16 +107,13 @@ pub(crate) fn run(job: &Job, observer: &mut dyn FnMut(Event)) -> Result<Vec<Repo
         Resumption { is_wanted: job.resume, resumer, objection: &objection },
         &mut assembly,
     )?;
-    let reports = generate(job, &prepared, &mut assembly, &mut monitor)?;
+    let reports = generate(job, prepared, &mut assembly, &mut monitor)?;
     assembly.end(&Vec::from_iter(reports.iter().map(|report| report.graphs)))?;
     monitor.end();
     if series.is_none() {
         for output in &outputs {
             output.note_as_written();
         }
-    }
-    if let Some(file) = terms_file {
-        file.remove();
     }
     Ok(reports)
 }

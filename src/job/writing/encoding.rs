@@ -101,6 +101,13 @@ impl Encoding {
         !self.tables.is_empty()
     }
 
+    /// The note for a run with families, if none of its outputs shows them.
+    pub(crate) fn note_on_families(&self) -> Option<&'static str> {
+        (self.is_text() && !self.shows_families()).then_some(
+            "a .grf has no momenta, so it does not show the families; jsonl, form and styles do",
+        )
+    }
+
     pub(crate) fn is_text(&self) -> bool {
         matches!(self.kinds[..], [Kind::Text(..), ..])
     }

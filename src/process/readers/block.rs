@@ -177,86 +177,114 @@ impl<'a> ProcessBlock<'a> {
     ) -> Result<()> {
         self.check_keyword(statement)?;
         let source = self.source;
-        let switch = Switch::ALL.into_iter().find(|switch| statement.is(switch.keyword()));
-        let subjects =
-            || statement.subjects.iter().map(|name| name.word(source)).collect::<Result<_>>();
         if self.is_condition(statement) {
-            return process.apply_selection(source, statement).map(drop);
+            process.apply_selection(source, statement)?;
         } else if color::keyword(statement).is_some() && !self.is_of_model(statement) {
-            return process.apply_color(source, statement).map(drop);
+            process.apply_color(source, statement)?;
+        } else if let Some(switch) =
+            Switch::ALL.into_iter().find(|switch| statement.is(switch.keyword()))
+        {
+            process.set(switch, statement.answer(source)?);
+        } else if self.is_kinematic(statement) {
+            self.apply_kinematic(statement, process)?;
+        } else {
+            self.apply_other(statement, process, lists)?;
         }
-        match (switch, statement.key.to_lowercase().as_str()) {
-            (Some(switch), _) => process.set(switch, statement.answer(source)?),
-            (_, "initial" | "final") => process,
-            (_, "gauge") if self.model.coupling_index("gauge").is_err() => {
+        Ok(())
+    }
+
+    /// Whether the statement is about legs, masses or cuts. A coupling of the same name goes first,
+    /// except before `Mass[…]`, which names particles.
+    fn is_kinematic(&self, statement: &Statement) -> bool {
+        match statement.key.to_lowercase().as_str() {
+            "mass" if !statement.subjects.is_empty() => true,
+            "mass" | "legs" | "relation" | "cut" | "droppoles" | "withoutghosts" => {
+                !self.is_of_model(statement)
+            }
+            _ => false,
+        }
+    }
+
+    fn apply_kinematic(&self, statement: &Statement<'a>, process: &mut Process) -> Result<()> {
+        let source = self.source;
+        match statement.key.to_lowercase().as_str() {
+            "legs" => process.set_legs(&statement.words(source)?)?,
+            "relation" => process.set_relations(&statement.words(source)?)?,
+            "cut" => process.set_cut(&statement.words(source)?.join(";"))?,
+            "droppoles" => process.set_drop_poles(statement.answer(source)?),
+            "withoutghosts" => process.set_without_ghosts(statement.answer(source)?),
+            _ => return self.apply_mass(statement, process),
+        };
+        Ok(())
+    }
+
+    /// Applies a statement such as `Mass[t, b]=m2;`.
+    fn apply_mass(&self, statement: &Statement<'a>, process: &mut Process) -> Result<()> {
+        let names = self.subjects(statement)?;
+        let particles = names.iter().copied().filter(|name| !name.eq_ignore_ascii_case("all"));
+        self.known(particles.collect())?;
+        let (Some(value), Relation::Equal) = (&statement.value, &statement.relation) else {
+            return Err(Error::input("write this as in `Mass[t, b]=m2;`"));
+        };
+        process.set_mass(&names, value.word(self.source)?)?;
+        Ok(())
+    }
+
+    /// Applies a statement that chooses among the graphs. A key that is no keyword names a coupling.
+    fn apply_other(
+        &self,
+        statement: &Statement<'a>,
+        process: &mut Process,
+        lists: &mut Vec<OrderList<'a>>,
+    ) -> Result<()> {
+        let source = self.source;
+        match statement.key.to_lowercase().as_str() {
+            // The reaction has been read already.
+            "initial" | "final" => {}
+            "gauge" if self.model.coupling_index("gauge").is_err() => {
                 let word = statement.word(source)?;
-                process.set_gauge(word.parse().map_err(|error| source.locate(word, error))?)
+                process.set_gauge(word.parse().map_err(|error| source.locate(word, error))?);
             }
-            (_, "legs") if !self.is_of_model(statement) => {
-                process.set_legs(&statement.words(source)?)?
-            }
-            (_, "relation") if !self.is_of_model(statement) => {
-                process.set_relations(&statement.words(source)?)?
-            }
-            (_, "cut") if !self.is_of_model(statement) => {
-                let parts = statement.words(source)?;
-                process.set_cut(&parts.join(";"))?
-            }
-            (_, "droppoles") if !self.is_of_model(statement) => {
-                process.set_drop_poles(statement.answer(source)?)
-            }
-            (_, "withoutghosts") if !self.is_of_model(statement) => {
-                process.set_without_ghosts(statement.answer(source)?)
-            }
-            (_, "mass") if !statement.subjects.is_empty() || !self.is_of_model(statement) => {
-                let names: Vec<&str> = subjects()?;
-                self.known(
-                    names
-                        .iter()
-                        .copied()
-                        .filter(|name| !name.eq_ignore_ascii_case("all"))
-                        .collect(),
-                )?;
-                let value =
-                    statement.value.as_ref().filter(|_| statement.relation == Relation::Equal);
-                let value =
-                    value.ok_or_else(|| Error::input("write this as in `Mass[t, b]=m2;`"))?;
-                process.set_mass(&names, value.word(source)?)?
-            }
-            (_, "loop") => {
+            "loop" => {
                 let word = statement.word(source)?;
-                process.set_loops(
-                    count(source, word, "the number of loops", limits::LOOPS as i64)? as u32,
-                )?
+                let loops = count(source, word, "the number of loops", limits::LOOPS as i64)?;
+                process.set_loops(loops as u32)?;
             }
-            (_, "filter") => {
+            "filter" => {
                 let filters: Vec<Filter> = self.parsed(statement)?;
                 // Flags may yet change the options, so only the filters themselves are judged here.
                 Process::with_ids(self.model, Vec::new(), 0).set_filters(&filters).selection()?;
-                process.set_filters(&filters)
+                process.set_filters(&filters);
             }
-            (_, "symmetrize") => {
-                let sides = |word| Side::named(word).map_err(|error| source.locate(word, error));
-                let sides =
-                    statement.words(source)?.into_iter().map(sides).collect::<Result<Vec<_>>>()?;
-                process.set_symmetrized(&sides.concat())
+            "symmetrize" => {
+                let mut sides = Vec::new();
+                for word in statement.words(source)? {
+                    sides.extend(Side::named(word).map_err(|error| source.locate(word, error))?);
+                }
+                process.set_symmetrized(&sides);
             }
-            (_, "exclude") => process.set_excluded(&self.known(statement.words(source)?)?)?,
-            (_, "lines") => {
-                process.bound_lines(&self.known(subjects()?)?, self.bound(statement)?)?
+            "exclude" => {
+                process.set_excluded(&self.known(statement.words(source)?)?)?;
             }
-            (_, "fermionloops") => {
-                process.bound_fermion_loops(&self.known(subjects()?)?, self.bound(statement)?)?
+            "lines" => {
+                let particles = self.known(self.subjects(statement)?)?;
+                process.bound_lines(&particles, self.bound(statement)?)?;
+            }
+            "fermionloops" => {
+                let particles = self.known(self.subjects(statement)?)?;
+                process.bound_fermion_loops(&particles, self.bound(statement)?)?;
             }
             _ if statement.relation != Relation::Equal && statement.subjects.is_empty() => {
-                process.bound_order(statement.key, self.bound(statement)?)?
+                process.bound_order(statement.key, self.bound(statement)?)?;
             }
-            _ => {
-                lists.push((statement.key, self.orders(statement)?));
-                process
-            }
-        };
+            _ => lists.push((statement.key, self.orders(statement)?)),
+        }
         Ok(())
+    }
+
+    /// The names in the square brackets after a statement's key.
+    fn subjects(&self, statement: &Statement<'a>) -> Result<Vec<&'a str>> {
+        statement.subjects.iter().map(|name| name.word(self.source)).collect()
     }
 
     fn parsed<T: FromStr<Err = Error>>(&self, statement: &Statement) -> Result<Vec<T>> {
