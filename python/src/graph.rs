@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use feyngrc::{Context, Momentum, OwnedGraph, Particle, families};
 use pyo3::intern;
@@ -15,11 +15,13 @@ use crate::color;
 use crate::errors::guarded;
 use crate::model::{Model, orders};
 
-/// Bounds the values that are kept for being used again.
+/// The most momenta whose Python objects are kept for being used again.
 const MOST_MOMENTA: usize = 1 << 14;
+/// The most contexts whose pickled bytes are kept.
 const MOST_CONTEXTS: usize = 16;
 
 type Value<'py> = PyResult<Bound<'py, PyAny>>;
+type Tuple<'py> = PyResult<Bound<'py, PyTuple>>;
 
 /// One Feynman graph, as a value that never changes.
 ///
@@ -36,9 +38,17 @@ impl Graph {
     pub fn new(owned: OwnedGraph, sources: Option<Arc<[PathBuf]>>) -> Self {
         Self { owned, sources, id: OnceLock::new() }
     }
+
+    /// The terms of its sum of integrals. There are none in a run without families.
+    fn terms(&self) -> &[families::Integral] {
+        match self.owned.mapping() {
+            Some(mapping) => &mapping.integrals,
+            None => &[],
+        }
+    }
 }
 
-/// The module with the small classes.
+/// The Python module with the small classes that a graph is made of, such as `Line` and `Momentum`.
 fn values(py: Python<'_>) -> PyResult<&Bound<'_, PyModule>> {
     static MODULE: PyOnceLock<Py<PyModule>> = PyOnceLock::new();
     MODULE
@@ -46,10 +56,24 @@ fn values(py: Python<'_>) -> PyResult<&Bound<'_, PyModule>> {
         .map(|module| module.bind(py))
 }
 
+/// A momentum in a family's routing, as a Python `Momentum`.
 fn family_momentum<'py>(py: Python<'py>, momentum: &families::Momentum) -> Value<'py> {
     values(py)?.call_method1("Momentum", (Vec::from_iter(momentum.terms()),))
 }
 
+/// One term of a graph's sum of integrals, as a Python `Integral`.
+fn integral<'py>(py: Python<'py>, term: &families::Integral) -> Value<'py> {
+    let mut shift = Vec::new();
+    for (name, image) in term.shift.iter() {
+        shift.push((name, family_momentum(py, image)?));
+    }
+    let family = term.family.as_deref();
+    let fields = (family, &term.powers, &term.crossing, term.coefficient, &term.divisors, shift);
+    values(py)?.call_method1("integral", fields)
+}
+
+/// A momentum in the generator's own routing, as a Python `Momentum`.
+///
 /// A run has few distinct momenta, so each is made once. Python is never called under the lock.
 fn own_momentum<'py>(py: Python<'py>, momentum: Momentum) -> Value<'py> {
     static KNOWN: Mutex<Option<HashMap<Momentum, Py<PyAny>>>> = Mutex::new(None);
@@ -66,36 +90,56 @@ fn own_momentum<'py>(py: Python<'py>, momentum: Momentum) -> Value<'py> {
     Ok(value)
 }
 
-/// The latest contexts, each with its bytes. A pickle has equal objects only once.
-static CONTEXTS: Mutex<Vec<(Context, Py<PyBytes>)>> = Mutex::new(Vec::new());
-
-fn remembered<'py>(
-    py: Python<'py>,
-    is_it: impl Fn(&Context, &[u8]) -> bool,
-    make: impl FnOnce() -> PyResult<(Context, Bound<'py, PyBytes>)>,
-) -> PyResult<(Context, Bound<'py, PyBytes>)> {
-    let contexts = || CONTEXTS.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some((context, bytes)) =
-        contexts().iter().find(|(context, bytes)| is_it(context, bytes.as_bytes(py)))
-    {
-        return Ok((context.clone(), bytes.bind(py).clone()));
-    }
-    let (context, bytes) = make()?;
-    let mut contexts = contexts();
-    contexts.insert(0, (context.clone(), bytes.clone().unbind()));
-    contexts.truncate(MOST_CONTEXTS);
-    Ok((context, bytes))
+/// A context, which is the model and the process of some graphs, with the bytes that a pickle has for it.
+struct PickledContext {
+    context: Context,
+    bytes: Py<PyBytes>,
 }
 
-/// Pickles name this function, so it keeps its name and its arguments.
+/// The latest contexts. Graphs of one context share one `bytes` object, which a pickle then stores once.
+static CONTEXTS: Mutex<Vec<PickledContext>> = Mutex::new(Vec::new());
+
+fn known_contexts() -> MutexGuard<'static, Vec<PickledContext>> {
+    CONTEXTS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn remember(context: &Context, bytes: &Bound<PyBytes>) {
+    let mut known = known_contexts();
+    known.insert(0, PickledContext { context: context.clone(), bytes: bytes.clone().unbind() });
+    known.truncate(MOST_CONTEXTS);
+}
+
+/// The bytes of a context for a pickle.
+fn pickled<'py>(py: Python<'py>, context: &Context) -> Bound<'py, PyBytes> {
+    if let Some(known) = known_contexts().iter().find(|known| known.context == *context) {
+        return known.bytes.bind(py).clone();
+    }
+    let bytes = PyBytes::new(py, &context.to_bytes());
+    remember(context, &bytes);
+    bytes
+}
+
+/// The context that these bytes of a pickle stand for.
+fn unpickled(pickled: &Bound<PyBytes>) -> PyResult<Context> {
+    let py = pickled.py();
+    let bytes = pickled.as_bytes();
+    let is_same =
+        |known: &&PickledContext| known.bytes.is(pickled) || known.bytes.as_bytes(py) == bytes;
+    if let Some(known) = known_contexts().iter().find(is_same) {
+        return Ok(known.context.clone());
+    }
+    let context = guarded(py, || Context::from_bytes(bytes))?;
+    remember(&context, pickled);
+    Ok(context)
+}
+
+/// Makes a graph again from a pickle. Pickles name this function, so it keeps its name and its arguments.
 #[pyfunction]
 pub fn restore_graph(py: Python, context: Bound<PyBytes>, graph: &[u8]) -> PyResult<Graph> {
-    let bytes = context.as_bytes();
-    let read = || Ok((guarded(py, || Context::from_bytes(bytes))?, context.clone()));
-    let (context, _) =
-        remembered(py, |_, known| std::ptr::eq(known, bytes) || known == bytes, read)?;
+    let context = unpickled(&context)?;
     guarded(py, || {
         let owned = OwnedGraph::from_bytes(context, graph)?;
+        // Damaged bytes should fail here, where that is caught, and not in a later use of the graph.
         owned.view(|graph| graph.nodes().count());
         Ok(Graph::new(owned, None))
     })
@@ -153,7 +197,7 @@ impl Graph {
 
     /// The name of the particle that flows along each line. None in a topology.
     #[getter]
-    fn particles<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+    fn particles<'py>(&self, py: Python<'py>) -> Tuple<'py> {
         self.owned.view(|graph| {
             PyTuple::new(py, graph.lines().map(|line| line.particle.map(Particle::name)))
         })
@@ -164,13 +208,13 @@ impl Graph {
     /// It is the model's symbol, unless the keyword `mass` gives a square. "m^2" then makes it "m",
     /// and "m2" makes it "sqrt(m2)".
     #[getter]
-    fn masses<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+    fn masses<'py>(&self, py: Python<'py>) -> Tuple<'py> {
         PyTuple::new(py, self.owned.view(|graph| graph.masses()))
     }
 
     /// The momentum along each line, in its family's routing if the run has families.
     #[getter]
-    fn momenta<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+    fn momenta<'py>(&self, py: Python<'py>) -> Tuple<'py> {
         let momenta: PyResult<Vec<_>> = match self.owned.mapping() {
             Some(mapping) => {
                 mapping.momenta().map(|momentum| family_momentum(py, &momentum)).collect()
@@ -184,56 +228,53 @@ impl Graph {
 
     /// The external lines, then the internal ones.
     #[getter]
-    fn lines<'py>(slf: &Bound<'py, Self>) -> PyResult<Bound<'py, PyTuple>> {
+    fn lines<'py>(slf: &Bound<'py, Self>) -> Tuple<'py> {
         let py = slf.py();
         let own = slf.get();
         let class = values(py)?.getattr(intern!(py, "Line"))?;
-        let new = py.get_type::<PyTuple>().getattr(intern!(py, "__new__"))?;
+        // A `Line` is a tuple, and making it as one avoids a call of Python code for each line.
+        let new_tuple = py.get_type::<PyTuple>().getattr(intern!(py, "__new__"))?;
         let momenta = own.momenta(py)?;
         own.owned.view(|graph| {
-            let line = |(line, momentum): (feyngrc::Line, _)| {
+            let mut lines = Vec::with_capacity(momenta.len());
+            for (line, momentum) in graph.lines().zip(&momenta) {
                 let fields = (line.from, line.to, line.particle.map(Particle::name), momentum);
-                let line = new.call1((&class, fields))?;
-                line.setattr(intern!(py, "graph"), slf).map(|()| line)
-            };
-            PyTuple::new(py, graph.lines().zip(&momenta).map(line).collect::<PyResult<Vec<_>>>()?)
+                let line = new_tuple.call1((&class, fields))?;
+                line.setattr(intern!(py, "graph"), slf)?;
+                lines.push(line);
+            }
+            PyTuple::new(py, lines)
         })
     }
 
     /// The external legs, then the vertices.
     #[getter]
-    fn nodes<'py>(slf: &Bound<'py, Self>) -> PyResult<Bound<'py, PyTuple>> {
+    fn nodes<'py>(slf: &Bound<'py, Self>) -> Tuple<'py> {
         let py = slf.py();
         slf.get().owned.view(|graph| {
             let model = graph.process().model();
             let initial = graph.process().externals(feyngrc::Side::Initial).len();
-            let node = |(index, node): (usize, feyngrc::Node)| {
-                let side = (index < graph.externals()).then_some(if index < initial {
-                    "initial"
+            let mut nodes = Vec::new();
+            for (index, node) in graph.nodes().enumerate() {
+                let side = if index < initial {
+                    Some("initial")
+                } else if index < graph.externals() {
+                    Some("final")
                 } else {
-                    "final"
-                });
+                    None
+                };
+                let name = node.vertex.map(|vertex| vertex.name());
                 let orders = node.vertex.map(|vertex| orders(model, vertex)).unwrap_or_default();
-                values(py)?.call_method1(
-                    "node",
-                    (
-                        slf,
-                        index,
-                        side,
-                        node.vertex.map(|vertex| vertex.name()),
-                        node.loops,
-                        orders,
-                        node.legs,
-                    ),
-                )
-            };
-            PyTuple::new(py, graph.nodes().enumerate().map(node).collect::<PyResult<Vec<_>>>()?)
+                let fields = (slf, index, side, name, node.loops, orders, node.legs);
+                nodes.push(values(py)?.call_method1("node", fields)?);
+            }
+            PyTuple::new(py, nodes)
         })
     }
 
     /// The nodes that are no external legs.
     #[getter]
-    fn vertices<'py>(slf: &Bound<'py, Self>) -> PyResult<Bound<'py, PyTuple>> {
+    fn vertices<'py>(slf: &Bound<'py, Self>) -> Tuple<'py> {
         Ok(Self::nodes(slf)?.get_slice(slf.get().externals(), usize::MAX))
     }
 
@@ -255,16 +296,18 @@ impl Graph {
 
     /// The indices of the internal lines that are in no loop.
     #[getter]
-    fn bridges<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+    fn bridges<'py>(&self, py: Python<'py>) -> Tuple<'py> {
         PyTuple::new(py, self.owned.view(|graph| graph.bridges()))
     }
 
     /// Independent loops, each as the indices of its lines in the order of a walk around it.
     #[getter]
-    fn cycles<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
-        let cycles = self.owned.view(|graph| graph.cycles());
-        let cycles = cycles.into_iter().map(|cycle| PyTuple::new(py, cycle));
-        PyTuple::new(py, cycles.collect::<PyResult<Vec<_>>>()?)
+    fn cycles<'py>(&self, py: Python<'py>) -> Tuple<'py> {
+        let mut cycles = Vec::new();
+        for cycle in self.owned.view(|graph| graph.cycles()) {
+            cycles.push(PyTuple::new(py, cycle)?);
+        }
+        PyTuple::new(py, cycles)
     }
 
     /// The lines of a particle or its antiparticle, given by any of its names or by its PDG code.
@@ -288,21 +331,14 @@ impl Graph {
 
     /// The open chains of fermions or ghosts, then the closed loops.
     #[getter]
-    fn fermion_lines<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
-        let chain = |chain: feyngrc::FermionLine| {
-            values(py)?.call_method1(
-                "FermionLine",
-                (chain.closed, PyTuple::new(py, chain.nodes)?, PyTuple::new(py, chain.lines)?),
-            )
-        };
-        PyTuple::new(
-            py,
-            self.owned
-                .view(|graph| graph.fermion_lines())
-                .into_iter()
-                .map(chain)
-                .collect::<PyResult<Vec<_>>>()?,
-        )
+    fn fermion_lines<'py>(&self, py: Python<'py>) -> Tuple<'py> {
+        let mut chains = Vec::new();
+        for chain in self.owned.view(|graph| graph.fermion_lines()) {
+            let nodes = PyTuple::new(py, chain.nodes)?;
+            let lines = PyTuple::new(py, chain.lines)?;
+            chains.push(values(py)?.call_method1("FermionLine", (chain.closed, nodes, lines))?);
+        }
+        PyTuple::new(py, chains)
     }
 
     /// Whether it vanishes for lack of a scale. None unless the run has families.
@@ -319,53 +355,39 @@ impl Graph {
 
     /// Its denominators, as a sum of integrals of the run's families.
     #[getter]
-    fn integrals<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
-        let integral = |term: &families::Integral| {
-            let shift =
-                term.shift.iter().map(|(name, image)| Ok((name, family_momentum(py, image)?)));
-            let shift = shift.collect::<PyResult<Vec<_>>>()?;
-            values(py)?.call_method1(
-                "integral",
-                (
-                    term.family.as_deref(),
-                    &term.powers,
-                    &term.crossing,
-                    term.coefficient,
-                    &term.divisors,
-                    shift,
-                ),
-            )
-        };
-        let integrals = self.owned.mapping().into_iter().flat_map(|mapping| &mapping.integrals);
-        PyTuple::new(py, integrals.map(integral).collect::<PyResult<Vec<_>>>()?)
+    fn integrals<'py>(&self, py: Python<'py>) -> Tuple<'py> {
+        let mut integrals = Vec::new();
+        for term in self.terms() {
+            integrals.push(integral(py, term)?);
+        }
+        PyTuple::new(py, integrals)
     }
 
     /// The cuts that the keyword `cut` asks for. Each has the graph's factor.
     #[getter]
-    fn cuts<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
-        let all = self.integrals(py)?;
-        let terms = self.owned.mapping().map(|mapping| &mapping.integrals[..]);
-        let cut = |(place, cut): (usize, feyngrc::Cut)| {
-            let line = |line: &feyngrc::CutLine| {
-                (
-                    line.line,
-                    line.direction,
-                    line.particle.map(|particle| particle.name().to_owned()),
-                    line.raised,
-                )
-            };
-            let own = all
-                .iter()
-                .zip(terms.unwrap_or_default())
-                .filter(|(_, term)| term.cut == Some(place));
-            let lines = Vec::from_iter(cut.lines.iter().map(line));
-            let own = Vec::from_iter(own.map(|(integral, _)| integral));
-            values(py)?.call_method1("cut", (lines, (cut.loops[0], cut.loops[1]), cut.left, own))
-        };
-        let cuts = self.owned.view(|graph| {
-            graph.cuts().into_iter().enumerate().map(cut).collect::<PyResult<Vec<_>>>()
-        });
-        PyTuple::new(py, cuts?)
+    fn cuts<'py>(&self, py: Python<'py>) -> Tuple<'py> {
+        self.owned.view(|graph| {
+            let mut cuts = Vec::new();
+            for (place, cut) in graph.cuts().into_iter().enumerate() {
+                let mut lines = Vec::new();
+                for line in &cut.lines {
+                    lines.push((
+                        line.line,
+                        line.direction,
+                        line.particle.map(Particle::name),
+                        line.raised,
+                    ));
+                }
+                let mut integrals = Vec::new();
+                for term in self.terms().iter().filter(|term| term.cut == Some(place)) {
+                    integrals.push(integral(py, term)?);
+                }
+                let [left_loops, right_loops] = cut.loops;
+                let fields = (lines, (left_loops, right_loops), &cut.left, integrals);
+                cuts.push(values(py)?.call_method1("cut", fields)?);
+            }
+            PyTuple::new(py, cuts)
+        })
     }
 
     /// Its colour structures, those that vanish too: one for each choice of a tensor at every vertex.
@@ -377,7 +399,7 @@ impl Graph {
 
     /// The traces and chains of generators that the colour factors of its process are sums of.
     #[getter]
-    fn color_basis<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+    fn color_basis<'py>(&self, py: Python<'py>) -> Tuple<'py> {
         PyTuple::new(py, guarded(py, || color::basis(&self.owned))?)
     }
 
@@ -415,15 +437,9 @@ impl Graph {
         &self,
         py: Python<'py>,
     ) -> PyResult<(Bound<'py, PyAny>, Bound<'py, PyTuple>)> {
-        let own = self.owned.context();
-        let (_, context) = remembered(
-            py,
-            |known, _| known == own,
-            || Ok((own.clone(), PyBytes::new(py, &own.to_bytes()))),
-        )?;
-        Ok((
-            py.import("feyngrc._core")?.getattr("restore_graph")?,
-            PyTuple::new(py, [context, PyBytes::new(py, &self.owned.to_bytes())])?,
-        ))
+        let restore = py.import("feyngrc._core")?.getattr("restore_graph")?;
+        let context = pickled(py, self.owned.context());
+        let graph = PyBytes::new(py, &self.owned.to_bytes());
+        Ok((restore, PyTuple::new(py, [context, graph])?))
     }
 }
