@@ -1,4 +1,6 @@
-//! What a network in canonical form is worth. Each is worked out once, for all threads.
+//! The value of a colour network, as a sum of colour flows with polynomials in N.
+//!
+//! Networks come here in their canonical form, and each is worked out once for all threads.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
@@ -14,26 +16,30 @@ use super::polynomial::{Laurent, Monomial, Number, add_to};
 use super::strands::Product;
 use crate::error::Result;
 
-/// With T_F = 1.
+/// The value of one network, for T_F = 1.
 pub(super) struct Value {
-    /// None if the network vanishes.
+    /// Each flow of colour between the open indices, with its polynomial in N. The list is empty if
+    /// the network vanishes.
     pub terms: Vec<(Flow, Laurent)>,
+    /// Whether all terms have a further factor i.
     pub is_imaginary: bool,
     /// The power of T_F in front of chains and traces of generators.
     pub power_of_tf: i32,
-    /// Epsilons exist for N = 3 alone, so the terms are numbers then.
+    /// Whether the network has an ε tensor. Those exist only for N = 3, so the polynomials are then
+    /// numbers.
     pub has_epsilon: bool,
-    /// The one term in C_F and C_A, if it is that for every group.
+    /// The value in C_F and C_A, if it has one term and that has the same form for every group.
     pub casimirs: Option<Vec<Monomial>>,
 }
 
 type Entry = Arc<OnceLock<Result<Arc<Value>>>>;
 
-/// A code means the same in every model and process.
+/// The values that have been worked out, by the canonical code of their network. A code means the
+/// same in every model and process.
 static KNOWN: LazyLock<Mutex<Cache<Entry>>> = LazyLock::new(Mutex::default);
 
 impl Value {
-    /// `canonical` was last found for `given`.
+    /// The value of the network `given`. `canonical` must hold the canonical form of that network.
     pub fn of(canonical: &Canonical, given: &Network) -> Result<Arc<Self>> {
         let known = || KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
         let entry =
@@ -46,7 +52,7 @@ impl Value {
         entry.get_or_init(evaluate).clone()
     }
 
-    /// About the memory that it takes, in monomials.
+    /// An estimate of the memory that the value takes, in monomials.
     pub fn size(&self) -> usize {
         8 + self.terms.iter().map(|(_, polynomial)| 1 + polynomial.len()).sum::<usize>()
     }
@@ -86,6 +92,8 @@ impl Value {
     }
 }
 
+/// Contracts a product to a polynomial in N for each flow, and leaves out the flows that vanish.
+/// The result is negated if `is_negative`, and has N = 3 put in if `is_at_three`.
 pub(super) fn polynomials(
     product: &Product,
     is_negative: bool,
@@ -95,17 +103,18 @@ pub(super) fn polynomials(
     let scale = Number::new(if is_negative { -1 } else { 1 }, power(2, product.halvings)?);
     let mut terms = BTreeMap::<Flow, Laurent>::new();
     for (flow, exponent, coefficient) in contract(product)? {
-        let (mut exponent, mut number) = (exponent, scale.checked_mul(&coefficient.into()));
+        let mut exponent = exponent;
+        let mut number = scale.checked_mul(&coefficient.into());
         if is_at_three {
             let size = Number::from(power(3, exponent.unsigned_abs())?);
-            number = number
-                .and_then(|it| it.checked_mul(&if exponent < 0 { size.recip() } else { size }));
+            let factor = if exponent < 0 { size.recip() } else { size };
+            number = number.and_then(|number| number.checked_mul(&factor));
             exponent = 0;
         }
         add_to(terms.entry(flow).or_default(), exponent, number).ok_or_else(overflow)?;
     }
     Ok(terms
         .into_iter()
-        .filter(|(_, polynomial)| polynomial.iter().any(|it| !it.1.is_zero()))
+        .filter(|(_, polynomial)| polynomial.iter().any(|(_, number)| !number.is_zero()))
         .collect())
 }

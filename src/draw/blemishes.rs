@@ -1,4 +1,6 @@
-//! Measures a finished picture, by the ink that is really drawn.
+//! Finds the flaws of a finished picture, from the ink that is really drawn.
+//!
+//! Only tests and benchmarks use this, to judge the layout. It has no part in drawing.
 
 use super::artist::{Artist, Look};
 use super::picture::{Anchor, Note, Picture};
@@ -49,30 +51,33 @@ impl Critic {
         self.picture(header, graph, keeps_sides).nodes.iter().map(|(at, _)| [at.x, at.y]).collect()
     }
 
-    /// Those of a picture with all names.
+    /// The flaws of a graph's picture, when it is drawn with its title and the names of all lines.
     pub fn blemishes(&mut self, header: &Header, graph: &Graph, keeps_sides: bool) -> Blemishes {
         let picture = self.picture(header, graph, keeps_sides);
-        let (mut found, extent) =
-            (Blemishes::default(), |note: &Note| note.phrase.extent(note.size));
+        let mut found = Blemishes::default();
+        let extent = |note: &Note| note.phrase.extent(note.size);
+        // Whether a label reaches a place, once its box has grown by `more`.
         let covers = |note: &Note, at: Point, more: Point| {
-            let (from_centre, reach) = (at - note.centre, (extent(note) + more) * 0.5);
+            let from_centre = at - note.centre;
+            let reach = (extent(note) + more) * 0.5;
             from_centre.x.abs() < reach.x && from_centre.y.abs() < reach.y
         };
         for (index, line) in picture.lines.iter().enumerate() {
             let mut scene = Scene::default();
             let mut pen = Pen { scene: &mut scene, size: picture.ink };
             pen.line(line.curve, line.style);
-            line.arrow.into_iter().for_each(|forward| pen.arrow(line.curve, line.middle, forward));
+            if let Some(forward) = line.arrow {
+                pen.arrow(line.curve, line.middle, forward);
+            }
             let ink: Vec<Point> =
                 scene.paths.iter().flat_map(|(_, path)| points_along(path)).collect();
             let labels = picture
                 .notes
                 .iter()
                 .filter(|note| matches!(note.anchor, Anchor::Line(own, _) if own == index));
-            found.short_line |= line.curve.length()
-                < labels
-                    .map(|note| extent(note).x)
-                    .fold(2.0 * picture.ink * wavelength(line.style), f64::max);
+            let two_waves = 2.0 * picture.ink * wavelength(line.style);
+            let least_length = labels.map(|note| extent(note).x).fold(two_waves, f64::max);
+            found.short_line |= line.curve.length() < least_length;
             let mut others =
                 picture.nodes.iter().enumerate().filter(|(node, _)| !line.ends.contains(node));
             found.vertex_on_line |= others.any(|(_, &(at, mark))| {
@@ -93,7 +98,7 @@ impl Critic {
     }
 }
 
-/// About a point apart.
+/// Points on a path, at most about one typographic point apart.
 fn points_along(path: &[Segment]) -> Vec<Point> {
     let mut points = Vec::<Point>::new();
     for segment in path {
@@ -109,8 +114,9 @@ fn points_along(path: &[Segment]) -> Vec<Point> {
         };
         let steps = 3 + 2 * (end - start).length() as u32;
         points.extend((1..=steps).map(|step| {
-            let (gone, left) =
-                (f64::from(step) / f64::from(steps), 1.0 - f64::from(step) / f64::from(steps));
+            // This is the cubic Bézier curve, at the fraction `gone` of its way.
+            let gone = f64::from(step) / f64::from(steps);
+            let left = 1.0 - gone;
             start * left.powi(3)
                 + (first * left + second * gone) * (3.0 * left * gone)
                 + end * gone.powi(3)
