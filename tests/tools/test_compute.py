@@ -60,13 +60,16 @@ REQUESTS = [
 FACTORS = ["chain(spin1,spin2,lor4)", "chain(spin1,spin2,p3,lor4)/s", "chain(spin1,spin2)*p1(lor4)"]
 
 
-def write_random_model(rng):
+def write_random_model(rng, keeps_parity):
     text = PARTICLES
     for number, (legs, structures) in enumerate(STRUCTURES.items()):
+        structures = [it for it in structures if not (keeps_parity and re.search("Proj|Eps", it))]
         chosen = rng.sample(structures, rng.randint(1, min(2, len(structures))))
         lorentz = " + ".join(f"{rng.randint(1, 9)}/{rng.randint(1, 4)}*{it}" for it in chosen)
         order = legs.count(",") - 1
-        text += f'Vertex={{{legs}}}; G={order}; Lorentz="{lorentz}"; Coupling="1j*g{number}"; Vend;\n'
+        text += (
+            f'Vertex={{{legs}}}; G={order}; Lorentz="{lorentz}"; Coupling="1j*g{number}"; Vend;\n'
+        )
     Path("random.mdl").write_text(text + "Mend;\n")
 
 
@@ -77,14 +80,19 @@ def test_random_models_give_what_form_gives(sh, seed):
     from computecheck import value_of
 
     rng = random.Random(seed)
-    write_random_model(rng)
     Path("mine.h").write_text(f"Multiply {' + '.join(rng.sample(FACTORS, 2))};\n")
     reaction, flags = REQUESTS[seed % len(REQUESTS)]
     flags = f"--model random.mdl --process '{reaction}' {flags}"
-    sh(f"grc amplitudes {flags} -o form")
-    form = subprocess.run(["form", "-q", "run.frm"], cwd="form", capture_output=True, check=False)
-    if form.returncode:
-        pytest.skip("FORM asks for a scheme" if b"scheme" in form.stdout else pytest.fail(form.stdout))
+    # With γ₅ a request may need a scheme. FORM also leaves the ε tensors of a projector file as they are.
+    for keeps_parity in ["mine.h" in flags, True]:
+        write_random_model(rng, keeps_parity)
+        sh(f"grc amplitudes {flags} -o form --overwrite")
+        form = subprocess.run(
+            ["form", "-q", "run.frm"], cwd="form", capture_output=True, check=False
+        )
+        if b"scheme" not in form.stdout:
+            break
+    assert form.returncode == 0, form.stdout[-500:]
     sh(f"grc compute {flags} -o ours")
     expected, _ = value_of(Path("form"))
     assert value_of(Path("ours")) == (expected, 0)
@@ -99,7 +107,9 @@ def test_trees_have_madgraphs_squares(sh, name):
 
 @needs_shared
 @pytest.mark.parametrize(
-    "case", sorted({(it["field"], it["model"], it["loops"]) for it in table("loops.tsv")}), ids="-".join
+    "case",
+    sorted({(it["field"], it["model"], it["loops"]) for it in table("loops.tsv")}),
+    ids="-".join,
 )
 def test_self_energies_are_exact_in_the_dimension_and_the_gauge(sh, case):
     field, model, loops = case
@@ -135,7 +145,9 @@ def test_form_reads_the_result_and_the_other_formats_have_the_same(sh):
 
     text = re.sub(r"\s|\*crossing\[1,2\]", "", Path("mathematica/result.m").read_text())
     text = text.replace("Sqrt", "sqrt").replace("[", "(").replace("]", ")").replace("^", "**")
-    assert sympy.parse_expr(text, {"d": names["D"], "Nc": names["N"]}).expand() == from_json.expand()
+    assert (
+        sympy.parse_expr(text, {"d": names["D"], "Nc": names["N"]}).expand() == from_json.expand()
+    )
 
     job = yaml.safe_load(Path("form/jobs.yaml").read_text())["jobs"][0]["reduce_sectors"]
     for name, path in job["select_integrals"]["select_mandatory_list"]:
@@ -146,7 +158,9 @@ def test_the_job_for_slurm_ends_with_the_result(sh):
     flags = "--model qcd --process 'g -> g' --loops 2 --opi --legs s,s --project transverse"
     sh(f"grc compute {flags} -o plain")
     Path("sbatch").write_text("#!/bin/sh\necho 1\n")
-    sh(f"chmod +x sbatch && PATH=$PWD:$PATH grc slurm -n 2 -o {shlex.quote('my run')} -- compute {flags}")
+    sh(
+        f"chmod +x sbatch && PATH=$PWD:$PATH grc slurm -n 2 -o {shlex.quote('my run')} -- compute {flags}"
+    )
     sh("for task in 2 1; do SLURM_ARRAY_TASK_ID=$task bash 'my run.parts/shard.sh'; done")
     assert "finished already" in sh("bash 'my run.parts/merge.sh' 2>&1")
     assert Path("my run/result.h").read_text() == Path("plain/result.h").read_text()
