@@ -36,6 +36,12 @@ struct Supplement {
     masses_of_vectors: Vec<(usize, String)>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     is_unrestricted: bool,
+    /// The parameters that may be complex. An amplitude of stored graphs needs to know.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    complex_parameters: Vec<usize>,
+    /// The parameters that an amplitude replaces, each with what takes its place.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    replaced_parameters: Vec<(usize, String)>,
 }
 
 impl Details {
@@ -113,6 +119,13 @@ impl Model {
                     })
                     .collect(),
                 is_unrestricted: self.is_unrestricted(),
+                complex_parameters: places(&self.ufo().parameters, |parameter| {
+                    parameter.is_complex
+                }),
+                replaced_parameters: (0..)
+                    .zip(&self.ufo().parameters)
+                    .filter_map(|(place, parameter)| Some((place, parameter.stands_for.clone()?)))
+                    .collect(),
             }),
         })
     }
@@ -130,6 +143,8 @@ impl Model {
             colors: Vec::new(),
             masses_of_vectors: Vec::new(),
             is_unrestricted: false,
+            complex_parameters: Vec::new(),
+            replaced_parameters: Vec::new(),
         });
         let mut contents = Contents {
             name: self.0.name.clone(),
@@ -162,6 +177,18 @@ impl Model {
         }
         for place in supplement.r2_beside_uv {
             contents.vertices.get_mut(place)?.is_r2_beside_uv = true;
+        }
+        let parameters = &mut contents.ufo.parameters;
+        // A stored file may lack the list, but a value with an imaginary part leaves no doubt.
+        for parameter in parameters.iter_mut() {
+            parameter.is_complex =
+                parameter.number.is_some_and(|[re, im]| im.abs() > 1e-12 * re.abs());
+        }
+        for place in supplement.complex_parameters {
+            parameters.get_mut(place)?.is_complex = true;
+        }
+        for (place, replacement) in supplement.replaced_parameters {
+            parameters.get_mut(place)?.stands_for = Some(replacement);
         }
         Some(Self(Arc::new(contents)))
     }

@@ -7,7 +7,7 @@ use crate::model::particle::parse_charge;
 use crate::model::{
     Dialect, Mass, Model, ModelOptions, Particle, ParticleId, ParticleKind, Vertex,
 };
-use crate::syntax::Source;
+use crate::syntax::{Source, expression};
 
 /// A particle for a [`ModelEditor`].
 #[derive(Clone, Debug)]
@@ -201,6 +201,63 @@ impl ModelEditor {
         vertex.colors.clear();
         for tensor in tensors {
             vertex.add_color(tensor);
+        }
+        Ok(self)
+    }
+
+    /// Gives the vertex that was added last its Feynman rule, so that amplitudes can be made with it.
+    ///
+    /// The rule is a sum of terms, each a Lorentz structure times a coupling times a colour tensor.
+    /// They are written as in a `.mdl`, with the legs counted from 1. Each list has one entry for
+    /// each term, or one for all. `colors` may be empty if the legs fix the tensor.
+    ///
+    /// ```
+    /// use feyngrc::{Model, NewParticle, ParticleKind};
+    ///
+    /// let mut editor = Model::load("qed")?.edit()?;
+    /// editor.add_particle(&NewParticle::new("axion", ParticleKind::Scalar))?;
+    /// editor.add_vertex(&["e+", "e-", "axion"], &[("Y", 1)], 0, None)?;
+    /// editor.set_rule(&["Gamma5(1,2)"], &["y"], &[])?;
+    /// assert!(editor.finish()?.to_mdl()?.contains("Gamma5(1,2)"));
+    /// # Ok::<(), feyngrc::Error>(())
+    /// ```
+    pub fn set_rule(
+        &mut self,
+        lorentz: &[&str],
+        couplings: &[&str],
+        colors: &[&str],
+    ) -> Result<&mut Self> {
+        let last = self.builder.contents.vertices.last_mut();
+        let vertex = last.ok_or_else(|| Error::input("there is no vertex to give a rule"))?;
+        if lorentz.is_empty() || couplings.is_empty() {
+            return Err(Error::input("a rule needs both a Lorentz structure and a coupling"));
+        }
+        let mut lists = vec![("Lorentz", lorentz), ("Coupling", couplings)];
+        if !colors.is_empty() {
+            lists.push(("Color", colors));
+        }
+        let terms = lorentz.len().max(couplings.len()).max(colors.len());
+        for &(_, formulas) in &lists {
+            if ![1, terms].contains(&formulas.len()) {
+                return Err(Error::input(
+                    "a rule's Lorentz structures, couplings and colours must each have one entry, or one for each term",
+                ));
+            }
+            for formula in formulas {
+                if let Err(cause) = expression::parse(formula) {
+                    return Err(Error::input(format!(
+                        "cannot read `{formula}` in a rule: {cause}"
+                    )));
+                }
+            }
+        }
+        vertex.terms.clear();
+        if !colors.is_empty() {
+            vertex.colors.clear();
+        }
+        for (keyword, formulas) in lists {
+            vertex.attributes.retain(|(own, _)| !own.eq_ignore_ascii_case(keyword));
+            vertex.attributes.push((keyword.to_owned(), format!("{{{}}}", formulas.join(","))));
         }
         Ok(self)
     }

@@ -220,6 +220,15 @@ fn of_vertex(model: &Model, vertex: &Vertex) -> String {
         if let Some(tensors) = colors.or_else(|| vertex.stated_colors()) {
             own.push(("Color", list(&tensors)));
         }
+        // A model of another format may have a rule from an editor. A `.mdl` has it among its keywords.
+        for keyword in ["Lorentz", "Coupling"] {
+            if model.dialect() != Some(Dialect::Mdl)
+                && vertex.attribute("Lorentz").is_some()
+                && let Some(formulas) = vertex.attribute(keyword)
+            {
+                own.push((keyword, list(&listed(formulas))));
+            }
+        }
     } else {
         let mut columns = [Vec::new(), Vec::new(), Vec::new()];
         for term in &vertex.terms {
