@@ -8,6 +8,7 @@
 ['-1', '-1', '1/2', '1/2']
 """
 
+from ._amplitude import Amplitude, AmplitudeSummary, Coefficient, Monomial, Term
 from ._batches import Batch
 from ._color import ColorStructure, ColorTerm
 from ._core import VERSION as __version__
@@ -17,10 +18,13 @@ from ._errors import Error, InputError, ModelWarning, RunError, RunWarning
 from ._families import Families, Summary
 from ._keywords import (
     AmplitudeOptions,
+    ComputeOptions,
     DrawOptions,
     ExcerptOptions,
+    GraphSumOptions,
     ModelOptions,
     Options,
+    ValueOptions,
     WriteOptions,
 )
 from ._model import Model, Vertex
@@ -31,10 +35,14 @@ from ._sources import Graphs, read
 from ._values import Cut, FermionLine, Integral, Line, Momentum, Node, Particle
 
 __all__ = [
+    "Amplitude",
     "AmplitudeOptions",
+    "AmplitudeSummary",
     "Batch",
+    "Coefficient",
     "ColorStructure",
     "ColorTerm",
+    "ComputeOptions",
     "Cut",
     "DrawOptions",
     "Error",
@@ -43,6 +51,7 @@ __all__ = [
     "Families",
     "FermionLine",
     "Graph",
+    "GraphSumOptions",
     "Graphs",
     "InputError",
     "Integral",
@@ -51,6 +60,7 @@ __all__ = [
     "ModelOptions",
     "ModelWarning",
     "Momentum",
+    "Monomial",
     "Node",
     "Options",
     "Particle",
@@ -62,6 +72,8 @@ __all__ = [
     "Selection",
     "Statistics",
     "Summary",
+    "Term",
+    "ValueOptions",
     "Vertex",
     "WriteOptions",
     "__version__",

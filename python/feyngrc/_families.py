@@ -46,7 +46,10 @@ class Families:
 
         They have the crossings and the kinematics that the folder was made with.
         """
-        native = wait(_core.Families.read(folder))
+        return cls._of(wait(_core.Families.read(folder)), crossings)
+
+    @classmethod
+    def _of(cls, native: _core.Families, crossings: bool | None = None) -> Self:
         families, kinematics = native.texts()
         crossings = native.has_crossings() if crossings is None else crossings
         return cls(families, kinematics, crossings, (), native.record())
@@ -81,3 +84,15 @@ class Families:
 
     def __repr__(self) -> str:
         return f"<Families {', '.join(self.names)}>"
+
+
+def loaded_families(families: Families | Path | None, keywords: dict[str, Any]) -> Families | None:
+    """The families of a keyword, which may name a folder.
+
+    It also gives `keywords` the families' own choice of crossings, unless it has one.
+    """
+    if families is None:
+        return None
+    loaded = families if isinstance(families, Families) else Families.read(families)
+    keywords.setdefault("crossings", loaded.crossings)
+    return loaded

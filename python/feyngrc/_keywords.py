@@ -83,8 +83,8 @@ class ExcerptOptions(TypedDict, total=False):
     renumber: bool
 
 
-class AmplitudeOptions(TypedDict, total=False):
-    """What is made of an amplitude. Each key is the flag of `grc amplitudes`."""
+class IntegrandOptions(TypedDict, total=False):
+    """What is made of an amplitude, whichever program then works it out."""
 
     project: Path
     square: bool
@@ -95,8 +95,35 @@ class AmplitudeOptions(TypedDict, total=False):
     flavors: Words | Mapping[str, Words]
     color_basis: Literal["casimirs", "N"]
     merge: bool
+
+
+class AmplitudeOptions(IntegrandOptions, total=False):
+    """What is made of an amplitude for FORM. Each key is the flag of `grc amplitudes`."""
+
     split: int
     overwrite: bool
+
+
+class ValueOptions(IntegrandOptions, total=False):
+    """How an amplitude is computed as a value. `memory` is in bytes, or a text such as "64G"."""
+
+    memory: int | str
+
+
+class ComputeOptions(ValueOptions, total=False):
+    """How an amplitude is computed into a folder. Each key is the flag of `grc compute`."""
+
+    format: Literal["form", "mathematica", "jsonl"]
+    pieces: bool
+    shard: str | tuple[int, int]
+    overwrite: bool
+
+
+class GraphSumOptions(ValueOptions, total=False):
+    """How chosen graphs are computed. They do not have these two keywords of their run."""
+
+    crossings: bool
+    threads: int
 
 
 class DrawOptions(TypedDict, total=False):
@@ -119,6 +146,9 @@ _CLASSES: dict[str, Any] = {
         WriteOptions,
         ExcerptOptions,
         AmplitudeOptions,
+        ValueOptions,
+        ComputeOptions,
+        GraphSumOptions,
         DrawOptions,
     )
 }

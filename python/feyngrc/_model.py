@@ -29,6 +29,14 @@ def _names(particles: str | Iterable[str | int]) -> list[str]:
     return particles.split() if isinstance(particles, str) else list(map(str, particles))
 
 
+def _formulas(given: str | Iterable[str] | None) -> list[str]:
+    """One formula or several. A coupling may also be a number."""
+    if given is None:
+        return []
+    is_one = isinstance(given, str) or not isinstance(given, Iterable)
+    return [str(given)] if is_one else list(map(str, given))
+
+
 def announce(model: _core.Model, known: frozenset[str] = frozenset()) -> frozenset[str]:
     """Gives the model's warnings and notes that are not `known`, and returns all that are now."""
     for warning in model.warnings():
@@ -200,11 +208,17 @@ class Model:
         loops: int = 0,
         name: str | None = None,
         color: str | Iterable[str] | None = None,
+        lorentz: str | Iterable[str] | None = None,
+        coupling: str | Iterable[str] | None = None,
     ) -> Self:
         """With one more vertex of these incoming particles: a counter term if it has loops.
 
         A coupling that the model lacks is added. With one coupling the order may be left out.
         `color` has its colour tensors, such as "f(1,2,3)", where the legs do not fix them.
+
+        `lorentz` and `coupling` are its Feynman rule, as a `.mdl` writes it: "Gamma(3,1,2)" and
+        "-complex(0,1)*e". For a sum of terms, each of the three is one formula for all terms, or a
+        list with one for each.
         """
         model = self._edited(
             "add_vertex",
@@ -213,11 +227,12 @@ class Model:
             loops=loops,
             name=name,
         )
-        if color is None:
-            return model
-        return model._edited(
-            "set_colors", tensors=[color] if isinstance(color, str) else list(color)
-        )
+        colors = _formulas(color)
+        if lorentz is not None or coupling is not None:
+            return model._edited(
+                "set_rule", lorentz=_formulas(lorentz), couplings=_formulas(coupling), colors=colors
+            )
+        return model if color is None else model._edited("set_colors", tensors=colors)
 
     def without_particles(self, particles: str | Iterable[str | int]) -> Self:
         """Without these particles, their antiparticles and their vertices."""

@@ -4,19 +4,22 @@ from __future__ import annotations
 
 import os
 from collections.abc import Generator, Iterable, Mapping
-from typing import Any, Unpack
+from typing import Any, Unpack, overload
 
 from . import _core, _stored
+from ._amplitude import Amplitude, AmplitudeSummary, amplitude
 from ._core import Graph
 from ._drawing import is_drawing
 from ._errors import InputError
-from ._families import Families, Summary
+from ._families import Families, Summary, loaded_families
 from ._keywords import (
     AmplitudeOptions,
+    ComputeOptions,
     Keywords,
     ModelOptions,
     Options,
     Path,
+    ValueOptions,
     WriteOptions,
     is_on,
     spelt_out,
@@ -31,15 +34,6 @@ _KEYWORDS_OF_CONTROL_FILES = {
     *("threads", "legs", "mass", "relation", "drop_poles", "crossings", "drop_scaleless"),
     *("color", "drop_zero_color", "color_power", "quark_loop_power"),
 }
-
-
-def _loaded_families(families: Families | Path | None, keywords: dict[str, Any]) -> Families | None:
-    """Also gives `keywords` the families' own choice of crossings, unless it has one."""
-    if families is None:
-        return None
-    loaded = families if isinstance(families, Families) else Families.read(families)
-    keywords.setdefault("crossings", loaded.crossings)
-    return loaded
 
 
 class Run(Graphs):
@@ -62,7 +56,7 @@ class Run(Graphs):
         check_progress(progress)
         self._source = source
         """The reaction under "process", or else a path under "file" or "control_file"."""
-        self._families = _loaded_families(families, keywords)
+        self._families = loaded_families(families, keywords)
         self._keywords = keywords
         self._model = model
         self._progress = progress
@@ -184,6 +178,44 @@ class Run(Graphs):
         keywords = Keywords(options, AmplitudeOptions)
         return list(wait(self._native_with_rules().amplitudes(folder, keywords), self._progress))
 
+    @overload  # type: ignore[override]
+    def compute(self, folder: None = None, **options: Unpack[ValueOptions]) -> Amplitude: ...
+    @overload
+    def compute(
+        self, folder: Path, **options: Unpack[ComputeOptions]
+    ) -> list[AmplitudeSummary]: ...
+    @spelt_out
+    def compute(
+        self, folder: Path | None = None, **options: Unpack[ComputeOptions]
+    ) -> Amplitude | list[AmplitudeSummary]:
+        """Works out the projected or squared amplitude, with the flags of `grc compute`.
+
+        Without a folder it returns the amplitude of the run's one process. With a folder it writes
+        what the command does, and returns a summary for each process. After Ctrl-C, the same call
+        then goes on from the finished pieces.
+        """
+        keywords = Keywords(options, ComputeOptions)
+        if folder is not None:
+            rows = wait(self._native_with_rules().compute_into(folder, keywords), self._progress)
+            return [AmplitudeSummary(**row) for row in rows]
+        for name, value in keywords.values.items():
+            if name not in ValueOptions.__annotations__ and value is not False:
+                raise InputError(f"`{name}` is about the files of a result, so it needs a folder")
+        if len(self.processes) > 1:
+            raise InputError(
+                f"the run has {len(self.processes)} processes; use `compute_each`, or a folder"
+            )
+        return self._computed(keywords)[0]
+
+    @spelt_out
+    def compute_each(self, **options: Unpack[ValueOptions]) -> list[Amplitude]:
+        """The amplitude of each process, as `compute` gives it for one."""
+        return self._computed(Keywords(options, ValueOptions))
+
+    def _computed(self, keywords: Keywords) -> list[Amplitude]:
+        rows = wait(self._native_with_rules().compute(keywords), self._progress)
+        return [amplitude(row) for row in rows]
+
     def color_networks(self) -> str:
         """The distinct colour networks, as `grc networks` writes them for FORM's `color.h`."""
         return str(wait(self._native().color_networks()))
@@ -268,6 +300,6 @@ def merge(
         raise InputError("a merge does not draw; use `read(parts).draw(path)`")
     if keywords.switch("verify", False):
         raise InputError("a merge verifies if its shards had `verify`, so it does not take that")
-    loaded = _loaded_families(families, keywords.values)
+    loaded = loaded_families(families, keywords.values)
     task = _core.merge(paths_of(parts), keywords, loaded._native if loaded else None)
     return reports(wait(task, progress))

@@ -6,11 +6,21 @@ from collections.abc import Callable, Iterable
 from typing import Any, SupportsIndex, Unpack, overload
 
 from . import _core
+from ._amplitude import Amplitude, compute_graphs
 from ._core import Graph
 from ._drawing import Numbers, chosen, draw, grid, is_drawing
-from ._keywords import DrawOptions, ExcerptOptions, Keywords, Path, settled, spelt_out
+from ._families import Families
+from ._keywords import (
+    DrawOptions,
+    ExcerptOptions,
+    GraphSumOptions,
+    Keywords,
+    Path,
+    settled,
+    spelt_out,
+)
 from ._reports import Report, reports
-from ._tasks import wait
+from ._tasks import Progress, wait
 
 # A notebook shows so many graphs of a selection.
 _MOST_SHOWN = 200
@@ -62,6 +72,17 @@ class Selection(tuple[Graph, ...]):
         numbers = settled(graphs)
         kept = (kept for graph in self for kept in chosen([graph], numbers, process))
         draw(kept, path, **options)
+
+    @spelt_out
+    def compute(
+        self,
+        *,
+        families: Families | Path | None = None,
+        progress: Progress = True,
+        **options: Unpack[GraphSumOptions],
+    ) -> Amplitude:
+        """The sum of their amplitudes, as `Graphs.compute` gives it."""
+        return compute_graphs(self, families=families, progress=progress, **options)
 
     def _repr_html_(self) -> str:
         return grid(self, _MOST_SHOWN)

@@ -11,11 +11,13 @@ from itertools import islice
 from typing import Any, SupportsIndex, Unpack, overload
 
 from . import _core
+from ._amplitude import Amplitude, compute_graphs
 from ._batches import Batch, batch
 from ._core import Graph
 from ._drawing import Numbers, chosen, draw, grid
 from ._errors import InputError
-from ._keywords import DrawOptions, ExcerptOptions, Path, is_on, spelt_out
+from ._families import Families
+from ._keywords import DrawOptions, ExcerptOptions, GraphSumOptions, Path, is_on, spelt_out
 from ._model import Model
 from ._reports import Report
 from ._selection import Selection, write
@@ -106,6 +108,22 @@ class Graphs(ABC):
         """
         with closing(self._stream(0, None)) as stream:
             draw(chosen(stream, graphs, process, self._last_process()), path, **options)
+
+    @spelt_out
+    def compute(
+        self,
+        *,
+        families: Families | Path | None = None,
+        progress: Progress = True,
+        **options: Unpack[GraphSumOptions],
+    ) -> Amplitude:
+        """The sum of their amplitudes, with the keywords of `Run.compute`.
+
+        They must be of one process, and a UFO must have been loaded with `rules=True`. The result
+        is in the families of their run, or else in those that the whole process needs.
+        """
+        with closing(self._stream(0, None)) as stream:
+            return compute_graphs(stream, families=families, progress=progress, **options)
 
     def _repr_html_(self) -> str:
         return grid(self[:17], 16)

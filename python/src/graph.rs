@@ -9,7 +9,7 @@ use feyngrc::{Context, Momentum, OwnedGraph, Particle, families};
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyBytes, PyTuple};
+use pyo3::types::{PyBytes, PyDict, PyTuple};
 
 use crate::color;
 use crate::errors::guarded;
@@ -401,6 +401,12 @@ impl Graph {
     #[getter]
     fn color_basis<'py>(&self, py: Python<'py>) -> Tuple<'py> {
         PyTuple::new(py, guarded(py, || color::basis(&self.owned))?)
+    }
+
+    /// Its amplitude, with its sign and symmetry factor. It takes the keywords of `Graphs.compute`.
+    #[pyo3(signature = (**options))]
+    fn compute<'py>(slf: &Bound<'py, Self>, options: Option<&Bound<'py, PyDict>>) -> Value<'py> {
+        slf.py().import("feyngrc._amplitude")?.call_method("compute_graphs", ([slf],), options)
     }
 
     /// A networkx.MultiDiGraph, whose edges have the lines' indices as their keys.

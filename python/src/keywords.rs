@@ -9,7 +9,7 @@ use std::str::FromStr;
 use feyngrc::Error;
 use feyngrc::options::{
     BatchOptions, CheckpointOptions, ColorOptions, FamilyOptions, IntegrandOptions,
-    KinematicsOptions, LoadingOptions, MergeOptions, OutputOptions, ProcessOptions,
+    KinematicsOptions, LoadingOptions, MergeOptions, OutputOptions, ProcessOptions, ResultOptions,
     SelectionOptions, SwitchOptions, ThreadOptions, WorkloadOptions,
 };
 use pyo3::prelude::*;
@@ -19,6 +19,20 @@ use crate::errors::exception;
 /// A `feyngrc._keywords.Keywords`, which knows the shapes that Python's values may have.
 #[derive(FromPyObject)]
 pub struct Keywords<'py>(Bound<'py, PyAny>);
+
+/// An amount of memory: a number of bytes, or a text such as `64G`.
+struct Size(u64);
+
+impl FromStr for Size {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        match text.parse() {
+            Ok(bytes @ 1..) => Ok(Self(bytes)),
+            _ => ResultOptions::bytes(text).map(Self),
+        }
+    }
+}
 
 impl Keywords<'_> {
     /// An option that is yes, no, or left to the process.
@@ -155,6 +169,16 @@ impl Keywords<'_> {
             flavors: self.texts("flavors")?,
             color_basis: self.one("color_basis")?,
             no_merge: !self.switch("merge", true)?,
+        })
+    }
+
+    pub fn result(&self) -> PyResult<ResultOptions> {
+        Ok(ResultOptions {
+            format: self.one("format")?,
+            overwrite: self.switch("overwrite", false)?,
+            pieces: self.switch("pieces", false)?,
+            shard: self.one("shard")?,
+            memory: self.one("memory")?.map(|Size(bytes)| bytes),
         })
     }
 

@@ -5,6 +5,7 @@
 
 mod arrays;
 mod color;
+mod computing;
 mod errors;
 mod families;
 mod graph;
@@ -44,6 +45,7 @@ mod _core {
     use super::{
         arrays::arrays,
         command,
+        computing::{Coefficient, compute},
         families::Families,
         graph::{Graph, restore_graph},
         loading::{Editor, Files, load_model},

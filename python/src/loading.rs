@@ -144,6 +144,19 @@ impl Editor {
         guarded(py, || self.0.set_colors(&borrowed(&tensors)).map(drop))
     }
 
+    fn set_rule(
+        &mut self,
+        py: Python,
+        lorentz: Vec<String>,
+        couplings: Vec<String>,
+        colors: Vec<String>,
+    ) -> PyResult<()> {
+        guarded(py, || {
+            self.0.set_rule(&borrowed(&lorentz), &borrowed(&couplings), &borrowed(&colors))?;
+            Ok(())
+        })
+    }
+
     fn remove_particles(&mut self, py: Python, particles: Vec<String>) -> PyResult<()> {
         guarded(py, || self.0.remove_particles(&borrowed(&particles)).map(drop))
     }

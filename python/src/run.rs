@@ -2,10 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
+use feyngrc::amplitudes::Computation;
 use feyngrc::options::{ColorOptions, Preloaded, Workload, WorkloadOptions, note_on_empty};
 use feyngrc::{ControlFile, Error, Event, Job, Result};
 use pyo3::prelude::*;
 
+use crate::computing::{amplitude_row, amplitude_summary_row};
 use crate::errors::guarded;
 use crate::families::Families;
 use crate::keywords::Keywords;
@@ -69,6 +71,24 @@ impl Run {
                 )));
             };
             work(Workload { interrupt: link.interrupt.clone(), ..workload }, link)
+        })
+    }
+
+    /// Starts work on a computation with the keywords of `compute`.
+    fn with_computation<T: for<'py> IntoPyObject<'py> + Send + 'static>(
+        &self,
+        keywords: &Keywords,
+        work: impl FnOnce(Computation, &Link) -> Result<T> + Send + 'static,
+    ) -> PyResult<Task> {
+        let integrand = keywords.integrand()?;
+        let result = keywords.result()?;
+        let color = self.color.clone();
+        self.with_workload("amplitudes are computed", move |workload, link| {
+            color.check_for_amplitudes()?;
+            let mut computation = Computation::from(workload.into_amplitudes()?);
+            computation.options = integrand.load()?;
+            result.apply(&mut computation);
+            work(computation, link)
         })
     }
 
@@ -210,6 +230,22 @@ impl Run {
             amplitudes.overwrite = overwrite;
             let folders = amplitudes.write(folder, |event| link.observe(event))?;
             Ok(Vec::from_iter(folders.iter().map(|folder| folder.written)))
+        })
+    }
+
+    /// Gives the amplitude of each process.
+    fn compute(&self, keywords: Keywords) -> PyResult<Task> {
+        self.with_computation(&keywords, |computation, link| {
+            let results = computation.values(|event| link.observe(event))?;
+            Ok(Vec::from_iter(results.into_iter().map(amplitude_row)))
+        })
+    }
+
+    /// Writes the folder of the results, and gives a summary for each process.
+    fn compute_into(&self, folder: PathBuf, keywords: Keywords) -> PyResult<Task> {
+        self.with_computation(&keywords, |computation, link| {
+            let summaries = computation.write(folder, |event| link.observe(event))?;
+            Ok(Vec::from_iter(summaries.iter().map(amplitude_summary_row)))
         })
     }
 

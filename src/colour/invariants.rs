@@ -18,8 +18,8 @@ use super::polynomial::Laurent;
 use super::strands::Product;
 use super::value::polynomials;
 use crate::algebra::Coefficient;
-use crate::cache::BoundedCache;
 use crate::bits::{below, members};
+use crate::cache::BoundedCache;
 
 /// Ten tensors that no bubble or triangle shrinks can hold invariants of the fifth order.
 const MOST_TENSORS_LEFT: u32 = 8;
@@ -230,7 +230,9 @@ fn at(monomial: &Powers, quarks: Quarks, n: i32) -> BigRational {
         static KNOWN: RefCell<BoundedCache<(Powers, Quarks, i32), BigRational, { 1 << 14 }>> = RefCell::default();
     }
     let key = (monomial.clone(), quarks, n);
-    KNOWN.with_borrow_mut(|known| known.get_or_insert_with(key, |_| worked_out_at(monomial, quarks, n)).clone())
+    KNOWN.with_borrow_mut(|known| {
+        known.get_or_insert_with(key, |_| worked_out_at(monomial, quarks, n)).clone()
+    })
 }
 
 fn worked_out_at(monomial: &Powers, quarks: Quarks, n: i32) -> BigRational {
@@ -315,7 +317,8 @@ fn solve(equations: Vec<Vec<BigRational>>, unknowns: usize) -> Option<Vec<BigRat
         }
         pivots.insert(column, pivot);
     }
-    (pivots.len() == unknowns).then(|| pivots.into_values().map(|row| row[unknowns].clone()).collect())
+    (pivots.len() == unknowns)
+        .then(|| pivots.into_values().map(|row| row[unknowns].clone()).collect())
 }
 
 #[cfg(test)]

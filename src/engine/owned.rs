@@ -145,6 +145,11 @@ impl OwnedGraph {
         self.record.mapping.as_deref()
     }
 
+    /// The families that its mapping refers to. A graph that was made from bytes does not have them.
+    pub fn families(&self) -> Option<&Families> {
+        self.families.as_deref()
+    }
+
     /// Lends the graph.
     pub fn view<T>(&self, look: impl FnOnce(&Graph) -> T) -> T {
         let mut shape = Shape::default();

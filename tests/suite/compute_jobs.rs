@@ -7,7 +7,10 @@ const BOXES: &str = r#"grc compute -q --model qcd --process "g g -> g g" --loops
 
 fn folder() -> Folder {
     let folder = Folder::new();
-    folder.write("metric.h", "Multiply d_(lor1,lor2);\nMultiply d_(lor3,lor4) + p1(lor3)*p2(lor4)/s;\n");
+    folder.write(
+        "metric.h",
+        "Multiply d_(lor1,lor2);\nMultiply d_(lor3,lor4) + p1(lor3)*p2(lor4)/s;\n",
+    );
     folder
 }
 
@@ -22,14 +25,25 @@ fn threads_shards_and_a_stop_do_not_show_in_the_result() {
     // A kill can tear the last piece of a journal.
     let journal = folder.bytes("shards/unfinished/1-of-3");
     folder.write("shards/unfinished/1-of-3", &journal[..journal.len() - 9]);
-    folder.fails(&format!("{BOXES} --format jsonl -o shards"), 2, &["finished pieces of another run"]);
+    folder.fails(
+        &format!("{BOXES} --format jsonl -o shards"),
+        2,
+        &["finished pieces of another run"],
+    );
     let remarks = folder.remarks(&format!("{BOXES} -o shards").replace(" -q", ""));
     assert!(remarks.contains("pieces are finished already"), "{remarks}");
-    folder.fails(&format!("{BOXES} --memory 1K -o small"), 1, &["more memory than the limit", "--memory"]);
+    folder.fails(
+        &format!("{BOXES} --memory 1K -o small"),
+        1,
+        &["more memory than the limit", "--memory"],
+    );
     folder.run(&format!("{BOXES} -o small"));
     for other in ["five", "shards", "small"] {
         for name in ["result.h", "integrals.txt", "jobs.yaml", "model.h"] {
-            assert!(folder.bytes(&format!("one/{name}")) == folder.bytes(&format!("{other}/{name}")), "{other}/{name}");
+            assert!(
+                folder.bytes(&format!("one/{name}")) == folder.bytes(&format!("{other}/{name}")),
+                "{other}/{name}"
+            );
         }
         assert!(!folder.path(other).join("unfinished").exists());
     }
@@ -40,7 +54,11 @@ fn the_pieces_together_are_the_result() {
     let folder = folder();
     folder.run(&format!("{BOXES} --format jsonl -o whole"));
     folder.run(&format!("{BOXES} --format jsonl --pieces -o pieces"));
-    let terms = |text: &str| Vec::from_iter(text.lines().filter(|line| line.contains(r#""type":"term""#)).map(str::to_owned));
+    let terms = |text: &str| {
+        Vec::from_iter(
+            text.lines().filter(|line| line.contains(r#""type":"term""#)).map(str::to_owned),
+        )
+    };
     let mut found = Vec::new();
     for entry in std::fs::read_dir(folder.path("pieces/result")).unwrap() {
         let text = zstd::decode_all(&std::fs::read(entry.unwrap().path()).unwrap()[..]).unwrap();
@@ -53,7 +71,11 @@ fn the_pieces_together_are_the_result() {
     let listed = folder.text("whole/integrals.txt");
     for line in expected {
         let term: serde_json::Value = serde_json::from_str(&line).unwrap();
-        assert!(listed.contains(&format!("{}{}\n", term["family"].as_str().unwrap(), term["powers"])));
+        assert!(listed.contains(&format!(
+            "{}{}\n",
+            term["family"].as_str().unwrap(),
+            term["powers"]
+        )));
     }
 }
 
@@ -65,10 +87,15 @@ fn another_runs_result_is_replaced_only_with_a_flag() {
     let result = folder.bytes("computed/result.h");
     folder.run(BOXES);
     folder.fails(compton, 2, &["result.h is a result that this run would outdate", "--overwrite"]);
-    folder.fails(&format!("{} -o computed", compton.replace("compute", "amplitudes")), 2, &["outdate"]);
+    folder.fails(
+        &format!("{} -o computed", compton.replace("compute", "amplitudes")),
+        2,
+        &["outdate"],
+    );
     assert!(folder.bytes("computed/result.h") == result);
     folder.run(&format!("{compton} --overwrite --format mathematica"));
-    let names = std::fs::read_dir(folder.path("computed")).unwrap().map(|entry| entry.unwrap().file_name());
+    let names =
+        std::fs::read_dir(folder.path("computed")).unwrap().map(|entry| entry.unwrap().file_name());
     let mut names = Vec::from_iter(names);
     names.sort();
     assert_eq!(names, ["feyngrc.json", "request.txt", "result.m"]);

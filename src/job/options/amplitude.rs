@@ -112,24 +112,24 @@ pub struct ResultOptions {
     #[arg(long, value_name = "K/N", help_heading = heading::BATCH)]
     pub shard: Option<Shard>,
     /// Stop once the sums take more memory than this, as in 500M or 64G [default: 8G]
-    #[arg(long, value_name = "SIZE", value_parser = bytes, help_heading = heading::BATCH)]
+    #[arg(long, value_name = "SIZE", value_parser = ResultOptions::bytes, help_heading = heading::BATCH)]
     pub memory: Option<u64>,
 }
 
-/// Reads a size as Slurm writes it, in which K is 1,024.
-fn bytes(text: &str) -> Result<u64> {
-    let upper = text.trim().to_uppercase();
-    let size = upper.trim_end_matches('B').trim_end_matches('I');
-    let scaled = (1..).zip(['K', 'M', 'G', 'T']).find_map(|(power, unit)| {
-        Some(size.strip_suffix(unit)?.trim().parse::<f64>().ok()? * 1024_f64.powi(power))
-    });
-    match scaled {
-        Some(bytes) if bytes >= 1.0 => Ok(bytes as u64),
-        _ => Err(Error::input("a size is a number and one of K, M, G and T, as in 64G")),
-    }
-}
-
 impl ResultOptions {
+    /// Reads a size as Slurm writes it, in which K is 1,024.
+    pub fn bytes(text: &str) -> Result<u64> {
+        let upper = text.trim().to_uppercase();
+        let size = upper.trim_end_matches('B').trim_end_matches('I');
+        let scaled = (1..).zip(['K', 'M', 'G', 'T']).find_map(|(power, unit)| {
+            Some(size.strip_suffix(unit)?.trim().parse::<f64>().ok()? * 1024_f64.powi(power))
+        });
+        match scaled {
+            Some(bytes) if bytes >= 1.0 => Ok(bytes as u64),
+            _ => Err(Error::input("a size is a number and one of K, M, G and T, as in 64G")),
+        }
+    }
+
     /// Gives a computation these settings.
     pub fn apply(&self, computation: &mut Computation) {
         computation.format = self.format.unwrap_or(computation.format);

@@ -10,8 +10,8 @@ use smallvec::SmallVec;
 
 use super::factors::{CLASSES, Factors};
 use super::packing::{Key, Layout, WORDS, Word};
-use super::table::Sum;
 use super::recording::{FACTORS, Layer, Transition};
+use super::table::Sum;
 use super::{Context, too_large};
 use crate::algebra::Integer;
 use crate::error::Result;

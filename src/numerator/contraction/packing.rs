@@ -191,7 +191,8 @@ impl Layout {
     pub fn one<K: Key>(&self) -> K {
         let mut mark = [0; WORDS];
         mark[0] = 1;
-        K::from_words(&mark).plus(self.pack(self.fields.iter().map(|field| field.bias.into()).enumerate()))
+        K::from_words(&mark)
+            .plus(self.pack(self.fields.iter().map(|field| field.bias.into()).enumerate()))
     }
 
     /// What multiplying by these powers adds to a monomial.
