@@ -310,7 +310,7 @@ impl<'a> Reader<'a> {
         let shape =
             shape.map_err(|fault| self.scanner.error(format!("graph {} {fault}", graph.number)))?;
         process.topology += u64::from(shape != process.last_shape);
-        process.graphs = process.graphs + 1;
+        process.graphs += 1;
         process.last_number = graph.number;
         process.last_shape = shape;
         Ok(Some(Graph { topology: topology.unwrap_or(process.topology), ..graph }))
