@@ -19,8 +19,8 @@ from itertools import combinations
 from pathlib import Path
 
 import amplitudes
-import compute
 import color_peer
+import compute
 import form_peer
 import parallel
 import peer

@@ -334,11 +334,11 @@ impl HelicityAmplitudes {
         }
     }
 
-    /// The square, summed over all colours and states.
-    pub fn square(&self, amplitude: &Amplitude) -> Result<f64> {
+    /// The real part of the product with the conjugate of others, summed over all colours and states.
+    pub fn interference(&self, others: &Self, amplitude: &Amplitude) -> Result<f64> {
         let mut total = Complex::ZERO;
         for (&own, own_values) in &self.0 {
-            for (&conjugate, conjugate_values) in &self.0 {
+            for (&conjugate, conjugate_values) in &others.0 {
                 if let Some(overlap) = amplitude.color_basis().overlap(own, conjugate)? {
                     let products = own_values
                         .iter()

@@ -13,7 +13,7 @@ use crate::common::{Folder, cases, process};
 const SCALAR: &str = r#"Order={G,H};
 Particle=phi; Antiparticle=Particle; PType=Scalar; Color=1; Mass=M; Pend;
 Vertex={phi,phi,phi}; G=1; Lorentz="1"; Coupling="-1j*g"; Vend;
-Vertex={phi,phi,phi,phi}; H=1; Lorentz="1"; Coupling="-1j*h"; Vend;
+Vertex={phi,phi,phi,phi}; H=2; Lorentz="1"; Coupling="-1j*h"; Vend;
 Mend;"#;
 
 fn scalar_process(reaction: &str, loops: u32, without: &str) -> Process {
@@ -38,7 +38,7 @@ fn projected(process: &Process, projector: Projector) -> Computed {
 fn self_energy(model: &str, particle: &str, loops: u32, square: &str) -> Process {
     let mut process = process(model, &format!("{particle} -> {particle}"), loops);
     process.set(Switch::Opi, true).set_legs(&[square, square]).unwrap();
-    process.set_mass(&[], "0").unwrap();
+    process.set_mass(&["all"], "0").unwrap();
     process
 }
 
@@ -129,7 +129,7 @@ fn explicit_traces(traces: &[Vec<&str>], dimension: usize) -> f64 {
 #[test]
 fn random_traces_are_those_of_explicit_matrices() {
     let mut contact = scalar_process("phi phi -> phi phi", 0, "G");
-    contact.set_mass(&[], "0").unwrap();
+    contact.set_mass(&["all"], "0").unwrap();
     let mut rng = Rng::with_seed(1);
     let mut nonzero = 0;
     for _ in 0..cases(25) {

@@ -4,7 +4,6 @@ import json
 import random
 import re
 import runpy
-import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -83,7 +82,7 @@ def test_random_models_give_what_form_gives(sh, seed):
     Path("mine.h").write_text(f"Multiply {' + '.join(rng.sample(FACTORS, 2))};\n")
     reaction, flags = REQUESTS[seed % len(REQUESTS)]
     flags = f"--model random.mdl --process '{reaction}' {flags}"
-    # With γ₅ a request may need a scheme. FORM also leaves the ε tensors of a projector file as they are.
+    # With γ₅ a request may need a scheme. After a projector file, FORM also leaves ε tensors open.
     for keeps_parity in ["mine.h" in flags, True]:
         write_random_model(rng, keeps_parity)
         sh(f"grc amplitudes {flags} -o form --overwrite")
@@ -128,7 +127,8 @@ def test_form_reads_the_result_and_the_other_formats_have_the_same(sh):
     flags = "--model sm --process 'Z -> Z' --loops 1 --opi --legs s,s --project transverse"
     for name in ["form", "mathematica", "jsonl"]:
         sh(f"grc compute {flags} --format {name} -o {name}")
-    program = '#-\n#include- process.h\n#include- result.h\n.sort\n#write <copy.h> "Local result = %e", result\n.end\n'
+    program = "#-\n#include- process.h\n#include- result.h\n.sort\n"
+    program += '#write <copy.h> "Local result = %e", result\n.end\n'
     Path("form/copy.frm").write_text(program)
     sh("cd form && form -q copy.frm && mkdir ../a && mv copy.h ../a/result.h")
     expected = result().expand()
@@ -158,9 +158,7 @@ def test_the_job_for_slurm_ends_with_the_result(sh):
     flags = "--model qcd --process 'g -> g' --loops 2 --opi --legs s,s --project transverse"
     sh(f"grc compute {flags} -o plain")
     Path("sbatch").write_text("#!/bin/sh\necho 1\n")
-    sh(
-        f"chmod +x sbatch && PATH=$PWD:$PATH grc slurm -n 2 -o {shlex.quote('my run')} -- compute {flags}"
-    )
+    sh(f"chmod +x sbatch && PATH=$PWD:$PATH grc slurm -n 2 -o 'my run' -- compute {flags}")
     sh("for task in 2 1; do SLURM_ARRAY_TASK_ID=$task bash 'my run.parts/shard.sh'; done")
     assert "finished already" in sh("bash 'my run.parts/merge.sh' 2>&1")
     assert Path("my run/result.h").read_text() == Path("plain/result.h").read_text()

@@ -46,7 +46,7 @@ pub enum Command {
     Qgraf(Box<QgrafArgs>),
     /// Find the integral families of a process
     Families(Box<FamiliesArgs>),
-    /// Work out the amplitude of a process, as scalar integrals with exact coefficients
+    /// Work out the amplitude of a process, without FORM
     Compute(Box<ComputeArgs>),
     /// Write a FORM program for the amplitude of a process
     Amplitudes(Box<AmplitudesArgs>),

@@ -170,6 +170,24 @@ fn own_projector(
     }
 }
 
+/// Chosen graphs are multiplied by all trees, so that the results of single graphs add up to the square.
+fn all_trees_at_point(
+    computation: &Computation,
+    amplitude: &mut Amplitude,
+) -> Result<HelicityAmplitudes> {
+    let process = &amplitude.setup.process;
+    let generator = Generator::with_threads(process, computation.threads)?;
+    let trees = amplitude
+        .born_integrands(process, |visit| computation.amplitudes().for_each(generator, visit))?;
+    let mut sum = HelicityAmplitudes::default();
+    if let Closing::Point(point) = &amplitude.closing {
+        for tree in &trees {
+            sum.add_integrand(amplitude, point, tree)?;
+        }
+    }
+    Ok(sum)
+}
+
 impl Gathered {
     pub fn new(
         computation: &Computation,
@@ -224,7 +242,11 @@ impl Gathered {
             for batch in &batches {
                 sum.add(&batch.at_point);
             }
-            summary.total = Some(sum.square(&amplitude)?);
+            let all_trees = match source {
+                Source::All(_) => None,
+                Source::Chosen(_) => Some(all_trees_at_point(computation, &mut amplitude)?),
+            };
+            summary.total = Some(sum.interference(all_trees.as_ref().unwrap_or(&sum), &amplitude)?);
         }
         let projector = own_projector(&amplitude, &spelling, Strictness::KnownNames)?;
         Ok(Self {

@@ -40,7 +40,7 @@ pub(crate) struct Definition {
     pub value: Value,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub number: Option<[f64; 2]>,
-    /// Only amplitudes need this, and they are made from a model that was just read.
+    /// Whether an amplitude needs a symbol for its conjugate. This is no key of `jsonl`.
     #[serde(skip)]
     pub is_complex: bool,
     /// What takes its place in an amplitude: another parameter, `0` or `1`.

@@ -339,10 +339,10 @@ impl<'a> Algebra<'a> {
         for (object, power) in &mut powers {
             match object {
                 Object::Imaginary if *power == 2 => (is_negative, *power) = (true, 0),
-                Object::Symbol(Symbol::GaugeParameter) => {
-                    if self.shared.xi_power.is_some_and(|most| *power > most.into()) {
-                        return Ok(OuterProduct::General(Value::ZERO.into()));
-                    }
+                Object::Symbol(Symbol::GaugeParameter)
+                    if self.shared.xi_power.is_some_and(|most| *power > most.into()) =>
+                {
+                    return Ok(OuterProduct::General(Value::ZERO.into()));
                 }
                 Object::Symbol(symbol)
                     if *power == 2 && self.shared.squares.contains_key(symbol) =>
