@@ -15,12 +15,13 @@ from pathlib import Path
 from rounds import Row, Settings, cpu_time, figure, ratio
 from workloads import FOLDER, GRC, Run, children_cpu_seconds, run
 
-# FORM would take hours for some workloads, so it gets evenly spaced pieces of each.
-INTEGRANDS_IN_PIECE, PIECES_IN_SAMPLE = 3, 12
+# FORM would take hours for some workloads. Of one with a stride above 1, it gets only pieces that
+# far apart. They are large enough for FORM's start not to count for much.
+INTEGRANDS_IN_PIECE = 10
 
 
-def workloads(folder: Path) -> Iterator[tuple[str, list[str]]]:
-    """The name and the flags of each row of `amplitudes.tsv`. Projectors go into the folder."""
+def workloads(folder: Path) -> Iterator[tuple[str, list[str], int]]:
+    """The name, flags and stride of each row of `amplitudes.tsv`. Projectors go into the folder."""
     with open(FOLDER / "amplitudes.tsv", encoding="utf-8") as table:
         for row in csv.DictReader(table, delimiter="\t", quoting=csv.QUOTE_NONE):
             flags = shlex.split(row["flags"])
@@ -28,28 +29,32 @@ def workloads(folder: Path) -> Iterator[tuple[str, list[str]]]:
                 projector = folder / f"{row['name']}.h"
                 projector.write_text(row["projector"] + "\n")
                 flags.append(f"--project={projector}")
-            yield row["name"], flags
+            yield row["name"], flags, int(row["stride"])
 
 
-def form_on_sample(folder: Path) -> Run:
-    """FORM's time for a sample of the pieces, scaled to all of them."""
-    pieces = len(list(folder.glob("graphs.*.h")))
-    step = max(1, pieces // PIECES_IN_SAMPLE)
-    sample = range(1 + step // 2, pieces + 1, step)
+def form_on_sample(folder: Path, stride: int) -> Run:
+    """FORM's time for the whole folder, or for evenly spaced pieces, scaled to all of them."""
+    runs: list[list[str]] = [[]]
+    scale = 1.0
+    if stride > 1:
+        pieces = len(list(folder.glob("graphs.*.h")))
+        runs = [["-d", f"PIECE={piece}"] for piece in range(1 + stride // 2, pieces + 1, stride)]
+        scale = pieces / len(runs)
     spent = children_cpu_seconds()
-    for piece in sample:
-        subprocess.check_output(["form", "-q", "-d", f"PIECE={piece}", "run.frm"], cwd=folder)
-    return Run("", 0, (children_cpu_seconds() - spent) * pieces / len(sample), 0)
+    for flags in runs:
+        subprocess.check_output(["form", "-q", *flags, "run.frm"], cwd=folder)
+    return Run("", 0, (children_cpu_seconds() - spent) * scale, 0)
 
 
 def against_form(settings: Settings) -> Iterator[Row]:
     yield ["workload", "terms", "FORM", "`grc compute`", "ratio", "peak memory"]
     with tempfile.TemporaryDirectory() as scratch:
-        for name, flags in workloads(Path(scratch)):
+        for name, flags, stride in workloads(Path(scratch)):
             folder = Path(scratch, name)
-            run("amplitudes", *flags, f"--split={INTEGRANDS_IN_PIECE}", f"--output={folder}")
+            split = [f"--split={INTEGRANDS_IN_PIECE}"] if stride > 1 else []
+            run("amplitudes", *flags, *split, f"--output={folder}")
             forms, ours = settings.interleaved(
-                partial(form_on_sample, folder), partial(run, "compute", *flags)
+                partial(form_on_sample, folder, stride), partial(run, "compute", *flags)
             )
             terms = int(re.findall(r"(\d+) terms", ours[0].text)[0])
             memory = figure((one.megabytes for one in ours), " MB")
@@ -74,7 +79,7 @@ def side_by_side(flags: list[str], processes: int, threads: int) -> float:
 def two_threads(settings: Settings) -> Iterator[Row]:
     yield ["workload", "throughput of two threads over that of two processes"]
     with tempfile.TemporaryDirectory() as scratch:
-        for name, flags in workloads(Path(scratch)):
+        for name, flags, _ in workloads(Path(scratch)):
             if name in ("gg_gg_3", "gluon_4"):
                 apart, together = settings.interleaved(
                     partial(side_by_side, flags, 2, 1), partial(side_by_side, flags, 1, 2)
