@@ -132,7 +132,7 @@ fn random_traces_are_those_of_explicit_matrices() {
     contact.set_mass(&["all"], "0").unwrap();
     let mut rng = Rng::with_seed(1);
     let mut nonzero = 0;
-    for _ in 0..cases(25) {
+    for _ in 0..cases(60) {
         let mut words =
             Vec::from_iter((0..2 * rng.usize(1..4)).map(|_| ["p1", "p2", "p3"][rng.usize(..3)]));
         words.extend(

@@ -125,3 +125,40 @@ fn what_does_not_end_in_scalars_is_refused() {
     folder.fails(on_shell, 2, &["a denominator is zero"]);
     assert_eq!(folder.names(), ["mine.h"]);
 }
+
+#[test]
+fn a_damaged_result_does_not_pass_for_the_new_one() {
+    let folder = Folder::new();
+    let compton = r#"grc compute --model qed --process "e- A -> e- A" --square -o out"#;
+    folder.run(compton);
+    let result = folder.bytes("out/result.h");
+    std::fs::write(folder.path("out/result.h"), "").unwrap();
+    folder.fails(compton, 2, &["result.h", "--overwrite"]);
+    folder.run(&format!("{compton} --overwrite"));
+    assert!(folder.bytes("out/result.h") == result);
+}
+
+#[test]
+fn gauge_cancellations_magnify_neither_missing_digits_nor_rounding() {
+    let folder = Folder::new();
+    let at = |energy: &str, along: &str, x: &str, z: &str| {
+        format!(
+            "--model sm --process 'w+ w- -> w+ w-' --square --at '{energy} 0 0 {along}; \
+             {energy} 0 0 -{along}; {energy} {x} 0 {z}; {energy} -{x} 0 -{z}'"
+        )
+    };
+    let typed = at("7000", "6999.538", "4199.7228", "5599.6304");
+    folder.run(&format!("grc compute {typed} --format jsonl -o typed"));
+    let text = String::from_utf8(folder.bytes("typed/result.jsonl")).unwrap();
+    let term: serde_json::Value = serde_json::from_str(text.lines().nth(1).unwrap()).unwrap();
+    let fraction = term["coefficient"].as_str().unwrap();
+    let numbers = fraction.split('/').map(|number| number.parse::<f64>().unwrap());
+    // FORM gives this value for the same angle and energy, with momenta of sixteen digits.
+    let total = numbers.reduce(|above, below| above / below).unwrap();
+    assert!((total - 304.625).abs() < 1e-3, "{total}");
+
+    let too_high = at("1000000", "1000000", "600000", "800000");
+    for command in ["compute", "amplitudes"] {
+        folder.fails(&format!("grc {command} {too_high} -o high"), 2, &["rounding spoils"]);
+    }
+}

@@ -10,6 +10,9 @@ use crate::error::{Error, Result};
 
 /// How far a point may be off its shell, relative to the greatest energy.
 const TOLERANCE: f64 = 1e-7;
+/// How far a component may move to bring the point onto its shell, relative to the greatest energy.
+const GREATEST_MOVE: f64 = 1e-5;
+const NEWTON_STEPS: usize = 20;
 
 type Momentum = [f64; 4];
 type Spinor = [Complex; 4];
@@ -53,6 +56,7 @@ impl Point {
         let masses: Vec<f64> =
             request.externals.iter().map(|&id| symbols.mass_value(id)).collect::<Result<_>>()?;
         check(momenta, &masses, request.initial)?;
+        let momenta = moved_onto_shells(momenta, &masses, request.initial)?;
         let mut point = Self { independent: Vec::new(), states: Vec::new() };
         for (leg, (&momentum, &mass)) in momenta.iter().zip(&masses).enumerate() {
             let is_initial = leg < request.initial;
@@ -91,6 +95,53 @@ fn check(momenta: &[Momentum], masses: &[f64], initial: usize) -> Result<()> {
             .with_help("initial momenta enter, and final ones leave"));
     }
     Ok(())
+}
+
+/// The nearby point that is on its shells and conserves momentum to the last digit. Gauge
+/// cancellations would make a large error of the digits that a user left out.
+fn moved_onto_shells(given: &[Momentum], masses: &[f64], initial: usize) -> Result<Vec<Momentum>> {
+    let scale = given.iter().map(|momentum| momentum[0]).fold(0.0, f64::max);
+    let legs = given.len() as f64;
+    let sign = |leg: usize| if leg < initial { 1.0 } else { -1.0 };
+    let excess = |momenta: &[Momentum], mu: usize| -> f64 {
+        momenta.iter().enumerate().map(|(leg, momentum)| sign(leg) * momentum[mu]).sum()
+    };
+    let mut momenta = given.to_vec();
+    for _ in 0..NEWTON_STEPS {
+        for mu in 1..4 {
+            let share = excess(&momenta, mu) / legs;
+            for (leg, momentum) in momenta.iter_mut().enumerate() {
+                momentum[mu] -= sign(leg) * share;
+            }
+        }
+        for ([energy, x, y, z], mass) in momenta.iter_mut().zip(masses) {
+            *energy = (*x * *x + *y * *y + *z * *z + mass * mass).sqrt();
+        }
+        let excess_energy = excess(&momenta, 0);
+        if excess_energy.abs() <= legs * f64::EPSILON * scale {
+            let mut components = momenta.iter().flatten().zip(given.iter().flatten());
+            if components.all(|(new, old)| (new - old).abs() <= GREATEST_MOVE * scale) {
+                return Ok(momenta);
+            }
+            break;
+        }
+        // A leg's energy changes with its velocity. Steps along the velocities, less their mean,
+        // remove the excess and keep the spatial momentum conserved.
+        let velocity = |leg: &Momentum, mu: usize| leg[mu] / leg[0];
+        let mean =
+            [1, 2, 3].map(|mu| momenta.iter().map(|leg| velocity(leg, mu)).sum::<f64>() / legs);
+        let directions = Vec::from_iter(
+            momenta.iter().map(|leg| [1, 2, 3].map(|mu| velocity(leg, mu) - mean[mu - 1])),
+        );
+        let slope: f64 = directions.iter().flatten().map(|entry| entry * entry).sum();
+        for (leg, direction) in directions.iter().enumerate() {
+            for mu in 1..4 {
+                momenta[leg][mu] -= sign(leg) * direction[mu - 1] * excess_energy / slope;
+            }
+        }
+    }
+    Err(Error::input("no point that is on shell and conserves momentum is close to this one")
+        .with_help("give the momenta with more digits"))
 }
 
 impl LegStates {

@@ -9,6 +9,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use super::compute::Computation;
 use super::folder::ManagedFolder;
 use super::output::check_split;
 use super::progress::Event;
@@ -96,6 +97,10 @@ impl Amplitudes {
     ) -> Result<Vec<Written>> {
         check_split(self.split)?;
         let processes = self.checked_processes()?;
+        if self.options.point.is_some() {
+            // FORM gets the same rounded spinors, so it is no judge of the digits that they lose.
+            Computation::from(self.clone()).values(|_| {})?;
+        }
         let mut folder = ManagedFolder::open(folder.as_ref())?;
         let mut homes = BTreeMap::new();
         let mut all = Vec::new();

@@ -26,8 +26,8 @@ pub(in crate::job) fn prefix(number: usize, processes: usize) -> String {
 
 /// Commits the drafted files. `homes` has the prefix of each process's files, with its families.
 ///
-/// A file that would not change stays, with the user's edits. An edited file that would change, and
-/// any result that the new files outdate, is removed only with `overwrite`.
+/// A file that would not change stays, with the user's edits. An edited result, an edited file that
+/// would change, and any result that the new files outdate are removed only with `overwrite`.
 pub(in crate::job) fn commit(
     mut folder: ManagedFolder,
     mut homes: BTreeMap<String, Option<Families>>,
@@ -49,6 +49,13 @@ pub(in crate::job) fn commit(
         record.amplitudes.insert(name.clone(), digest);
     }
 
+    // A result that differs is damaged or foreign, whereas Kira's job is there to be edited.
+    let computed = BTreeSet::from_iter(
+        homes
+            .keys()
+            .flat_map(|prefix| results(&root, prefix))
+            .filter(|name| !name.ends_with("jobs.yaml")),
+    );
     let mut outdated_homes = BTreeSet::new();
     let mut staying = BTreeSet::new();
     let names: BTreeSet<&String> = record.amplitudes.keys().chain(earlier.keys()).collect();
@@ -58,7 +65,8 @@ pub(in crate::job) fn commit(
         let is_as_in = |digest: Option<&String>| {
             digest.is_some_and(|digest| is_file_with_digest(&path, digest))
         };
-        if is_as_in(new) || (path.exists() && old == new && !overwrite) {
+        let keeps_edits = old == new && !overwrite && !computed.contains(name);
+        if is_as_in(new) || (path.exists() && keeps_edits) {
             staying.insert(name.as_str());
             continue;
         }

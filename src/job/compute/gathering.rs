@@ -8,6 +8,7 @@ use std::sync::{Mutex, PoisonError};
 use rayon::ThreadPool;
 use rayon::prelude::*;
 
+use super::point;
 use super::{Computation, Summary};
 use crate::diagram::Shape;
 use crate::engine::{Generator, OwnedGraph};
@@ -170,24 +171,6 @@ fn own_projector(
     }
 }
 
-/// Chosen graphs are multiplied by all trees, so that the results of single graphs add up to the square.
-fn all_trees_at_point(
-    computation: &Computation,
-    amplitude: &mut Amplitude,
-) -> Result<HelicityAmplitudes> {
-    let process = &amplitude.setup.process;
-    let generator = Generator::with_threads(process, computation.threads)?;
-    let trees = amplitude
-        .born_integrands(process, |visit| computation.amplitudes().for_each(generator, visit))?;
-    let mut sum = HelicityAmplitudes::default();
-    if let Closing::Point(point) = &amplitude.closing {
-        for tree in &trees {
-            sum.add_integrand(amplitude, point, tree)?;
-        }
-    }
-    Ok(sum)
-}
-
 impl Gathered {
     pub fn new(
         computation: &Computation,
@@ -237,16 +220,20 @@ impl Gathered {
         if amplitude.needs_born() && setup.loops > 0 {
             summary.trees = Some(trees.iter().map(|tree| tree.graphs.len() as u64).sum());
         }
-        if options.point.is_some() {
+        if let Some(momenta) = &options.point {
             let mut sum = HelicityAmplitudes::default();
             for batch in &batches {
                 sum.add(&batch.at_point);
             }
+            // Chosen graphs are multiplied by all trees, so that their results add up to the square.
             let all_trees = match source {
                 Source::All(_) => None,
-                Source::Chosen(_) => Some(all_trees_at_point(computation, &mut amplitude)?),
+                Source::Chosen(_) => Some(point::all_trees(computation, &mut amplitude)?),
             };
-            summary.total = Some(sum.interference(all_trees.as_ref().unwrap_or(&sum), &amplitude)?);
+            let all_trees = all_trees.as_ref().unwrap_or(&sum);
+            let square = all_trees.interference(all_trees, &amplitude)?;
+            point::check_rounding(square, momenta, computation, &mut amplitude)?;
+            summary.total = Some(sum.interference(all_trees, &amplitude)?);
         }
         let projector = own_projector(&amplitude, &spelling, Strictness::KnownNames)?;
         Ok(Self {

@@ -7,6 +7,7 @@
 mod folder;
 mod gathering;
 mod journal;
+mod point;
 mod summing;
 
 use std::path::Path;
