@@ -152,7 +152,7 @@ fn gauge_cancellations_magnify_neither_missing_digits_nor_rounding() {
     let text = String::from_utf8(folder.bytes("typed/result.jsonl")).unwrap();
     let term: serde_json::Value = serde_json::from_str(text.lines().nth(1).unwrap()).unwrap();
     let fraction = term["coefficient"].as_str().unwrap();
-    let numbers = fraction.split(\"/\").map(|number| number.parse::<f64>().unwrap());
+    let numbers = fraction.split('/').map(|number| number.parse::<f64>().unwrap());
     // FORM gives this value for the same angle and energy, with momenta of sixteen digits.
     let total = numbers.reduce(|above, below| above / below).unwrap();
     assert!((total - 304.625).abs() < 1e-3, "{total}");
