@@ -334,6 +334,11 @@ impl HelicityAmplitudes {
         }
     }
 
+    /// The greatest modulus of any amplitude.
+    pub fn largest(&self) -> f64 {
+        self.0.values().flatten().map(|value| value.norm()).fold(0.0, f64::max)
+    }
+
     /// The real part of the product with the conjugate of others, summed over all colours and states.
     pub fn interference(&self, others: &Self, amplitude: &Amplitude) -> Result<f64> {
         let mut total = Complex::ZERO;

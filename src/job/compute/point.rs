@@ -9,6 +9,7 @@ use crate::numerator::HelicityAmplitudes;
 /// The greatest relative error that rounding may cause.
 const TOLERANCE: f64 = 1e-7;
 
+/// Fails if the sum is so much smaller than one of the trees that its digits are rounding errors.
 pub(super) fn all_trees(
     computation: &Computation,
     amplitude: &mut Amplitude,
@@ -18,16 +19,24 @@ pub(super) fn all_trees(
     let trees = amplitude
         .born_integrands(process, |visit| computation.amplitudes().for_each(generator, visit))?;
     let mut sum = HelicityAmplitudes::default();
+    let mut largest_tree: f64 = 0.0;
     if let Closing::Point(point) = &amplitude.closing {
         for tree in &trees {
-            sum.add_integrand(amplitude, point, tree)?;
+            let mut own = HelicityAmplitudes::default();
+            own.add_integrand(amplitude, point, tree)?;
+            largest_tree = largest_tree.max(own.largest());
+            sum.add(&own);
         }
+    }
+    if f64::EPSILON * largest_tree > TOLERANCE * sum.largest() {
+        return Err(spoiled());
     }
     Ok(sum)
 }
 
-/// Fails if the graphs cancel beyond what double precision holds, as they do for longitudinal
-/// vectors at very high energies. A rotation leaves the square as it is, and changes all rounding.
+/// Fails if terms cancel beyond what double precision holds, as for longitudinal vectors at very
+/// high energies. A rotation keeps the square and changes the rounding, so it also shows the
+/// cancellations within one graph.
 pub(super) fn check_rounding(
     square: f64,
     momenta: &[[f64; 4]],
@@ -43,10 +52,12 @@ pub(super) fn check_rounding(
     if (square - again).abs() <= TOLERANCE * square.abs() {
         return Ok(());
     }
-    Err(Error::input(format!(
-        "rounding spoils the square at this point: it is {square:e}, and {again:e} after a rotation"
-    ))
-    .with_help("the graphs nearly cancel here; --square without --at is exact"))
+    Err(spoiled())
+}
+
+fn spoiled() -> Error {
+    Error::input("the graphs cancel so far at this point that rounding spoils the square")
+        .with_help("--square without --at is exact")
 }
 
 /// The angles are arbitrary, but leave no axis in its place.
