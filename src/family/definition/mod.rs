@@ -2,6 +2,7 @@
 
 mod families;
 mod kinematics;
+mod lending;
 mod memory;
 mod propagator;
 mod realisation;
