@@ -181,7 +181,8 @@ def test_a_ufo_at_a_point_agrees_with_the_command():
     printed = output(f"grc compute {flags} --square --at '{at}' -o theirs")
     run = feyngrc.generate("e- e+ -> mu- mu+", model=UFO, restrict="default")
     result = run.compute(square=True, at=point)
-    parts = sum(graph.compute(square=True, at=point).total for graph in run)
+    with_rules = feyngrc.generate("e- e+ -> mu- mu+", model=UFO, restrict="default", rules=True)
+    parts = sum(graph.compute(square=True, at=point).total for graph in with_rules)
     assert parts == pytest.approx(result.total, rel=1e-10)
     assert not result
     assert result.total == pytest.approx(float(printed.split("total = ")[1].strip(";\n")))
