@@ -173,27 +173,27 @@ def test_symbolic_squares_have_madgraphs_values(sh, name):
     assert sum(eval(term, values) for term in terms) == pytest.approx(float(row["value"]), rel=1e-7)
 
 
-@needs_shared
-@pytest.mark.parametrize(
-    "case",
-    sorted({(it["field"], it["model"], it["loops"]) for it in table("loops.tsv")}),
-    ids="-".join,
-)
-def test_self_energies_are_exact_in_the_dimension_and_the_gauge(sh, case):
+SELF_ENERGY_CASES = sorted({(it["field"], it["model"], it["loops"]) for it in table("loops.tsv")})
+
+
+def check_self_energy(sh, case, command):
+    """The command gets the flags in place of `{}`, and must leave its result in the folder `a`."""
     field, model, loops = case
     sh(re.search(r"(?ms)^cat > massless.py.*?^EOF$", (ROOT / "docs" / "beta.md").read_text())[0])
     reaction, projector, sign = SELF_ENERGIES[field]
     flags = f'--model {model} --process "{reaction}" --loops {loops} --opi --legs s,s --mass all=0'
-    sh(f"grc amplitudes {flags} --project {projector} -o a && cd a && form run.frm")
-    difference = {
-        master: sign * it
-        for master, it in runpy.run_path("massless.py")["self_energy"]("a").items()
-    }
+    sh(command.format(f"{flags} --project {projector} -o a"))
+    difference = runpy.run_path("massless.py")["self_energy"]("a")
     for row in (it for it in table("loops.tsv") if (it["field"], it["model"], it["loops"]) == case):
-        difference[row["master"]] -= sympy.parse_expr(
-            f"{row['colour']}*({row['coefficient']})".replace("^", "**")
-        )
+        expected = f"{row['colour']}*({row['coefficient']})".replace("^", "**")
+        difference[row["master"]] -= sign * sympy.parse_expr(expected)
     assert all(sympy.cancel(it) == 0 for it in difference.values())
+
+
+@needs_shared
+@pytest.mark.parametrize("case", SELF_ENERGY_CASES, ids="-".join)
+def test_self_energies_are_exact_in_the_dimension_and_the_gauge(sh, case):
+    check_self_energy(sh, case, "grc amplitudes {} && cd a && form run.frm")
     listed = set(Path("a/integrals.txt").read_text().split())
     assert listed == {
         f"F1[{it}]"

@@ -3,7 +3,6 @@
 import json
 import random
 import re
-import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -11,15 +10,14 @@ from pathlib import Path
 import pytest
 import sympy
 import yaml
-from conftest import ROOT
 from test_amplitudes import (
-    SELF_ENERGIES,
+    SELF_ENERGY_CASES,
     SHARED,
     TREES,
+    check_self_energy,
     needs_shared,
     point_flags,
     result,
-    table,
     total,
 )
 
@@ -105,22 +103,9 @@ def test_trees_have_madgraphs_squares(sh, name):
 
 
 @needs_shared
-@pytest.mark.parametrize(
-    "case",
-    sorted({(it["field"], it["model"], it["loops"]) for it in table("loops.tsv")}),
-    ids="-".join,
-)
+@pytest.mark.parametrize("case", SELF_ENERGY_CASES, ids="-".join)
 def test_self_energies_are_exact_in_the_dimension_and_the_gauge(sh, case):
-    field, model, loops = case
-    sh(re.search(r"(?ms)^cat > massless.py.*?^EOF$", (ROOT / "docs" / "beta.md").read_text())[0])
-    reaction, projector, sign = SELF_ENERGIES[field]
-    flags = f'--model {model} --process "{reaction}" --loops {loops} --opi --legs s,s --mass all=0'
-    sh(f"grc compute {flags} --project {projector} -o a")
-    found = runpy.run_path("massless.py")["self_energy"]("a")
-    for row in (it for it in table("loops.tsv") if (it["field"], it["model"], it["loops"]) == case):
-        expected = f"{row['colour']}*({row['coefficient']})".replace("^", "**")
-        found[row["master"]] -= sign * sympy.parse_expr(expected)
-    assert all(sympy.cancel(it) == 0 for it in found.values())
+    check_self_energy(sh, case, "grc compute {}")
 
 
 def test_form_reads_the_result_and_the_other_formats_have_the_same(sh):
