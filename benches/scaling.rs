@@ -5,7 +5,8 @@
 use std::io::Write;
 use std::time::{Duration, Instant};
 
-use feyngrc::measure::{Replay, Simulation};
+use feyngrc::amplitudes::{Computation, Projector};
+use feyngrc::measure::{Replay, Simulation, simulate_computation};
 use feyngrc::{Model, Process, Switch};
 
 #[global_allocator]
@@ -19,13 +20,34 @@ fn process(model: &str, reaction: &str, loops: u32) -> Process {
     process
 }
 
-fn report(name: &str, mut simulate: impl FnMut(usize) -> Simulation) {
+/// The numbers of workers with which the run of this name is wanted.
+fn chosen_workers(name: &str) -> Vec<usize> {
     let words = || std::env::args().skip(1).filter(|word| !word.starts_with('-'));
-    let chosen: Vec<usize> = words().filter_map(|word| word.parse().ok()).collect();
     if words().any(|word| word.parse::<usize>().is_err() && !name.contains(&word)) {
-        return;
+        return Vec::new();
     }
-    for &workers in if chosen.is_empty() { &WORKERS[..] } else { &chosen } {
+    let chosen: Vec<usize> = words().filter_map(|word| word.parse().ok()).collect();
+    if chosen.is_empty() { WORKERS.into() } else { chosen }
+}
+
+fn report_computation(name: &str, mut process: Process, projector: Projector) {
+    process.set_mass(&["all"], "0").unwrap();
+    let mut computation = Computation::new(vec![process]);
+    computation.crossings = true;
+    computation.options.xi_power = Some(0);
+    computation.options.projector = Some(projector);
+    for workers in chosen_workers(name) {
+        let Simulation { work, serial, elapsed, units, .. } =
+            simulate_computation(&computation, workers).unwrap();
+        let efficiency = 100.0 * work.div_duration_f64(elapsed) / workers as f64;
+        println!(
+            "{name}, {workers} workers: efficiency {efficiency:.1}%, work {work:.1?} in {units} units, after {serial:.1?} for the integrands"
+        );
+    }
+}
+
+fn report(name: &str, mut simulate: impl FnMut(usize) -> Simulation) {
+    for workers in chosen_workers(name) {
         let Simulation { work, serial, elapsed, units, steals, bytes } = simulate(workers);
         let efficiency = 100.0 * work.as_secs_f64() / (elapsed.as_secs_f64() * workers as f64);
         let (busy, rate) =
@@ -79,4 +101,16 @@ fn main() {
             replay.write(workers, name, write).unwrap()
         });
     }
+
+    let mut scattering = process("qcd", "g g -> g g", 3);
+    scattering.set_filters(&["onshell", "notadpole"].map(|name| name.parse().unwrap()));
+    let metrics = Projector::Statements("Multiply d_(lor1,lor2)*d_(lor3,lor4);".into());
+    report_computation("computing gg -> gg, 3 loops", scattering, metrics);
+    let mut self_energy = process("qcd", "g -> g", 4);
+    self_energy.set(Switch::Opi, true).set_legs(&["s", "s"]).unwrap();
+    report_computation(
+        "computing the gluon self-energy, 4 loops",
+        self_energy,
+        Projector::Transverse,
+    );
 }

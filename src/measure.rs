@@ -3,6 +3,7 @@
 use std::hint::black_box;
 use std::time::Duration;
 
+use crate::amplitudes::Computation;
 pub use crate::draw::blemishes::{Blemishes, Critic};
 use crate::draw::{Layout, Sketch};
 pub use crate::engine::Simulation;
@@ -65,6 +66,11 @@ impl TiedGraphs {
         };
         self.0.iter().filter(|(graph, tied)| passes(graph, *tied)).count()
     }
+}
+
+/// Works an amplitude out on this thread as if on many.
+pub fn simulate_computation(computation: &Computation, workers: usize) -> Result<Simulation> {
+    computation.simulate(workers)
 }
 
 fn output(format: Format) -> TextOutput {

@@ -47,6 +47,8 @@ impl Coefficient for BigRational {
     fn times(&self, other: &Self) -> Self {
         if self.is_integer() && other.is_integer() {
             (self.numer() * other.numer()).into()
+        } else if self.is_zero() || other.is_zero() {
+            Self::zero()
         } else {
             self * other
         }

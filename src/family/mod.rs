@@ -11,7 +11,7 @@ mod kira;
 mod mapping;
 mod sector;
 
-pub(crate) use algebra::{Monomial, Names, Polynomial, Sum, Vector};
+pub(crate) use algebra::{Elimination, Monomial, Names, Polynomial, Sum, Vector};
 pub use definition::Families;
 pub(crate) use definition::{Family, Kinematics, Memory, Ordinary, Propagator, Stored, TopSector};
 pub use design::Summary;

@@ -46,8 +46,11 @@ impl Projector {
         let path: PathBuf = name.as_ref().into();
         if path.is_file() {
             let text = Source::read(&path)?.text;
-            if text.trim().is_empty() {
-                return Err(Error::input(format!("the projector {} is empty", path.display())));
+            if text.lines().all(|line| line.trim().is_empty() || line.starts_with('*')) {
+                return Err(Error::input(format!(
+                    "the projector {} is empty, or has only comments",
+                    path.display()
+                )));
             }
             return Ok(Self::Statements(text));
         }
@@ -129,7 +132,7 @@ impl AmplitudeOptions {
             let numbers: Option<Vec<f64>> = text.split_whitespace().map(number).collect();
             numbers.and_then(|components| components.try_into().ok()).ok_or_else(|| {
                 Error::input(format!("`{}` is no momentum", text.trim()))
-                    .with_help("write it as \"E px py pz\", with `;` between the legs")
+                    .with_help("write it as \"E px py pz\", with `;` between the legs and each number below 1e30")
             })
         };
         let momenta = text.trim().trim_end_matches(';').split(';').map(momentum);

@@ -3,18 +3,25 @@
 use std::sync::Arc;
 
 use num_rational::BigRational;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use crate::algebra::{Coefficient, Integer};
-use crate::family::{self, Crossing, Family, Kinematics, Monomial, Names, Sum, Vector};
+use crate::family::{self, Crossing, Family, Kinematics, Names, Sum, Vector};
+use crate::integrand::Scalar;
 
-/// One of the quantities in which scalar products are linear: a denominator, a product of
-/// invariants, or both. It stands for its value over the routing's [`scale`](Routing::scale).
-#[derive(Clone, PartialEq)]
-pub(super) struct Column {
-    pub denominator: Option<usize>,
-    pub invariants: Monomial,
+/// The first variables are the family's denominators, each over the routing's scale. These are the others.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) enum Variable {
+    /// An invariant, or 1, over the routing's scale.
+    Kinematic(Arc<family::Polynomial>),
+    Dimension,
+    Scalar(Scalar),
+    /// The ε tensor with four of the independent momenta.
+    Epsilon([Arc<str>; 4]),
 }
+
+/// Variables by their places, each with its power.
+pub(super) type Monomial = SmallVec<[(u16, i8); 2]>;
 
 /// A sum of columns, each by its place and with its coefficient.
 pub(super) type LinearForm = Vec<(usize, Integer)>;
@@ -23,7 +30,12 @@ pub(crate) struct Routing {
     /// The number of the family's denominators. A tree has none.
     pub(super) denominators: usize,
     pub(super) names: Arc<Names>,
-    pub(super) columns: Vec<Column>,
+    /// The variables besides the denominators that the scalar products have.
+    pub(super) variables: Vec<Variable>,
+    /// The products of variables in which the scalar products are linear.
+    pub(super) columns: Vec<Monomial>,
+    /// The same columns, by the names in them. The denominator `n` has the name `#n`.
+    column_names: Vec<family::Monomial>,
     /// What makes all coefficients whole. Mostly it is 2.
     pub(super) scale: Integer,
     /// The product of each two momenta of the basis, which has the external ones first.
@@ -116,27 +128,64 @@ impl Routing {
     }
 
     fn new(denominators: usize, names: Arc<Names>, products: &[Vec<family::Polynomial>]) -> Self {
-        let mut columns = Vec::new();
+        let mut column_names = Vec::new();
         let mut scale = Integer::ONE;
         for (monomial, factor) in products.iter().flatten().flat_map(family::Polynomial::terms) {
             scale = scale.lcm(&factor.denom().clone().into());
-            let column = Column::of(monomial);
-            if !columns.contains(&column) {
-                columns.push(column);
+            if !column_names.contains(monomial) {
+                column_names.push(monomial.clone());
             }
         }
-        let mut routing = Self { denominators, names, columns, scale, products: Vec::new() };
+        let mut routing = Self {
+            denominators,
+            names,
+            variables: Vec::new(),
+            columns: Vec::new(),
+            column_names: column_names.clone(),
+            scale,
+            products: Vec::new(),
+        };
+        routing.columns = column_names.iter().map(|names| routing.column(names)).collect();
         let form = |value| routing.linear_form(value).expect("the columns were made for these");
         routing.products = products.iter().map(|row| row.iter().map(form).collect()).collect();
         routing
     }
 
+    pub(super) fn inverse_scale(&self) -> BigRational {
+        BigRational::new_raw(1.into(), self.scale.big().into_owned())
+    }
+
+    /// The variables of a product of names. A number has the variable that stands for 1 over the scale.
+    fn column(&mut self, names: &[String]) -> Monomial {
+        if names.is_empty() {
+            return smallvec![(self.variable(names), 1)];
+        }
+        let equal_names = names.chunk_by(|one, other| one == other);
+        equal_names.map(|equal| (self.variable(&equal[..1]), equal.len() as i8)).collect()
+    }
+
+    /// The place of the variable for one name, or for none.
+    fn variable(&mut self, name: &[String]) -> u16 {
+        let number = name.first().and_then(|name| name.strip_prefix('#')?.parse::<u16>().ok());
+        if let Some(number) = number {
+            return number - 1;
+        }
+        let value = family::Polynomial::term(name.to_vec(), self.inverse_scale());
+        let variable = Variable::Kinematic(value.into());
+        let known = self.variables.iter().position(|known| *known == variable);
+        let place = known.unwrap_or(self.variables.len());
+        if known.is_none() {
+            self.variables.push(variable);
+        }
+        (self.denominators + place) as u16
+    }
+
     /// `None` if the polynomial is no sum of columns with whole coefficients.
     pub(super) fn linear_form(&self, value: &family::Polynomial) -> Option<LinearForm> {
-        let term = |(monomial, factor): (&Monomial, &BigRational)| {
-            let column = Column::of(monomial);
-            let place = self.columns.iter().position(|known| *known == column)?;
-            let scaled = Integer::from(factor.numer().clone()).times(&self.scale);
+        let term = |(names, factor): (&family::Monomial, &BigRational)| {
+            let place = self.column_names.iter().position(|known| known == names)?;
+            let scale = self.scale.power(names.len().max(1) as u32);
+            let scaled = Integer::from(factor.numer().clone()).times(&scale);
             Some((place, scaled.divided_by(&factor.denom().clone().into())?))
         };
         value.terms().map(term).collect()
@@ -169,15 +218,5 @@ impl Routing {
             }
         }
         sum
-    }
-}
-
-impl Column {
-    fn of(monomial: &Monomial) -> Self {
-        let place = |name: &String| name.strip_prefix('#')?.parse::<usize>().ok();
-        Self {
-            denominator: monomial.iter().find_map(place).map(|number| number - 1),
-            invariants: monomial.iter().filter(|name| place(name).is_none()).cloned().collect(),
-        }
     }
 }

@@ -55,6 +55,8 @@ pub(super) fn as_multiples(numbers: &[&Number]) -> (Number, Vec<Option<i64>>) {
     let mut ratio_of = |number: &Number| {
         if number == first {
             return Some((1, 1));
+        } else if *number == -first {
+            return Some((-1, 1));
         }
         let ratio = Some(number / first).filter(|ratio| ratio.im.is_zero())?.re;
         let (top, bottom) = (ratio.numer().to_i64()?, ratio.denom().to_i64()?);

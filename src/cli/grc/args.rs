@@ -254,7 +254,7 @@ pub struct SlurmArgs {
 #[derive(Args)]
 #[command(next_help_heading = heading::OUTPUT)]
 pub struct ComputeArgs {
-    /// The folder for the result
+    /// The folder for the result; /dev/null discards it
     #[arg(short, long, value_name = "FOLDER", default_value = "computed")]
     pub output: PathBuf,
     #[command(flatten)]

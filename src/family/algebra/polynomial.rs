@@ -155,7 +155,7 @@ impl Polynomial {
     }
 
     /// The polynomial must not be 0. The reciprocal of a sum is a new atom, which cancels against nothing.
-    fn reciprocal(&self) -> Self {
+    pub fn reciprocal(&self) -> Self {
         let Some((monomial, factor)) = self.only_term() else {
             return Self::atom(format!("(1/({self}))"));
         };

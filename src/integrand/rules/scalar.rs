@@ -75,6 +75,30 @@ impl Scalar {
         terms.collect()
     }
 
+    /// Its value, if it is a real polynomial in the invariants.
+    pub fn as_kinematic(&self) -> Option<family::Polynomial> {
+        let name = |symbol: &Symbol| match symbol {
+            Symbol::Kinematic(name) => Some(name.to_string()),
+            _ => None,
+        };
+        let term = |(symbols, number): (&Vec<Symbol>, &Number)| {
+            let names = symbols.iter().map(name).collect::<Option<_>>()?;
+            number.im.is_zero().then(|| (names, number.re.clone()))
+        };
+        self.terms().map(term).collect()
+    }
+
+    /// With each denominator that is a single product written as reciprocals, which can cancel.
+    pub(super) fn with_reciprocals(&self) -> Self {
+        let factor = |symbol: &Symbol| match symbol {
+            Symbol::Denominator(divisor) if divisor.only_term().is_some() => {
+                Self::of_kinematics(&divisor.reciprocal())
+            }
+            _ => Self::atom(symbol.clone()),
+        };
+        self.replaced(|symbols| symbols.iter().map(factor).reduce(|one, other| one * other))
+    }
+
     /// A colour factor for SU(N).
     pub fn of_color(factor: &colour::Polynomial) -> Self {
         let phase = if factor.is_imaginary() { Number::i() } else { fraction(1, 1) };

@@ -1,5 +1,7 @@
 //! Sums of products of tensors, and the few tensors that rules are written with.
 
+use std::collections::BTreeSet;
+
 use super::scalar::{Scalar, Symbol};
 use super::symbols::Symbols;
 use crate::algebra::{Number, Polynomial, fraction};
@@ -105,6 +107,26 @@ impl Structure {
             (product, if minus_signs % 2 == 1 { -&conjugate } else { conjugate })
         };
         self.terms().map(term).collect()
+    }
+
+    /// The product of the symbols that all terms have, and of any reciprocals; and what is left without that.
+    pub fn factorised(&self) -> (Scalar, Self) {
+        let terms =
+            self.terms().map(|(tensors, scalar)| (tensors.clone(), scalar.with_reciprocals()));
+        let whole = Self::from_iter(terms);
+        let products = || whole.terms().flat_map(|(_, scalar)| scalar.terms()).map(|(own, _)| own);
+        let mut common = Scalar::number(1);
+        let mut inverse = Scalar::number(1);
+        for symbol in BTreeSet::from_iter(products().flatten().map(Symbol::reciprocal_or_self)) {
+            let power_in = |product: &Vec<Symbol>| {
+                let own = product.iter().filter(|own| own.reciprocal_or_self() == symbol);
+                own.map(|own| if own == symbol { 1 } else { -1 }).sum::<i32>()
+            };
+            let lowest = products().map(power_in).min().unwrap_or(0);
+            common = common * Scalar::power_of(symbol.clone(), lowest);
+            inverse = inverse * Scalar::power_of(symbol.clone(), -lowest);
+        }
+        (common, whole.scaled(&inverse))
     }
 
     /// Without the terms that have more than this power of 1 − ξ.

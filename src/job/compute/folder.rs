@@ -7,10 +7,11 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use rayon::ThreadPool;
+use rustc_hash::FxHashSet;
 
 use super::gathering::{Gathered, Piece, Source};
 use super::journal::{Finished, Journal};
-use super::summing::Summing;
+use super::summing::{Converter, Summing};
 use super::{Computation, Summary};
 use crate::algebra::exact;
 use crate::engine::thread_pool;
@@ -22,7 +23,7 @@ use crate::format::text::joined;
 use crate::job::amplitudes::renewal::{self, REQUEST, RESULT_PIECES};
 use crate::job::checkpoint::model_digest;
 use crate::job::folder::ManagedFolder;
-use crate::job::output::{Compression, Compressor, Shard};
+use crate::job::output::{Compression, Compressor, Shard, is_null_device};
 use crate::job::progress::Event;
 use crate::job::stored::digests::{digest, of_details};
 use crate::numerator::{Algebra, Fraction, Integral};
@@ -65,6 +66,9 @@ impl Requests {
             return Err(Error::input(
                 "the value at a point is one number, so it has no shards and no pieces",
             ));
+        }
+        if computation.shard.is_some() && is_null_device(root) {
+            return Err(Error::input("a shard leaves its pieces in a folder, so it needs one"));
         }
         if computation.overwrite {
             return Ok(());
@@ -123,6 +127,11 @@ pub(super) fn write(
 ) -> Result<Vec<Summary>> {
     let requests = Requests::new(computation, processes);
     requests.check(computation, root)?;
+    if is_null_device(root) {
+        let pool = thread_pool(computation.threads)?;
+        let mut run = Run { computation, pool, journal: Journal::that_only_counts() };
+        return run.write_all(processes, &requests, None, observer);
+    }
     // Shards share the folder, and touch only their own journals in it.
     let folder = computation.shard.is_none().then(|| ManagedFolder::open(root)).transpose()?;
     let journal = Journal::open(root, &requests.fingerprint, computation.shard)?;
@@ -199,20 +208,17 @@ impl Run<'_> {
                 own.len()
             )));
         }
-        Summing::new(computation, &gathered, pool).run(
-            &missing,
-            |printer, algebra, piece, rows| {
-                print_rows(printer, algebra, piece, rows, computation.pieces)
-            },
-            |piece, chunks| {
-                let mut whole = Finished::default();
-                for chunk in chunks {
-                    whole.append(chunk);
-                }
-                journal.add((number, piece.place), whole)
-            },
-            observer,
-        )?;
+        let convert: Converter<_> = &|printer, algebra, piece, rows| {
+            print_rows(printer, algebra, piece, rows, computation.pieces)
+        };
+        let keep = |piece: &Piece, chunks: Vec<Finished>| {
+            let mut whole = Finished::default();
+            for chunk in chunks {
+                whole.append(chunk);
+            }
+            journal.add((number, piece.place), whole)
+        };
+        Summing::new(computation, &gathered, &missing, convert).run(pool, keep, observer)?;
 
         let mut summary = Summary { pieces: own.len(), ..gathered.summary };
         for piece in &own {
@@ -248,31 +254,28 @@ impl Run<'_> {
             folder.add(format!("{prefix}{name}"), text)?;
         }
         let Some(families) = &process.families else { return Ok(()) };
-        let sorted = |list| {
-            let mut lines = Vec::from_iter(str::lines(list));
+        let sorted = Vec::from_iter(lists.iter().map(|list| {
+            let mut lines = Vec::from_iter(list.iter().map(String::as_str));
             lines.sort_unstable();
-            lines.dedup();
             lines
-        };
-        for (name, text) in
-            kira_job::files(families, &Vec::from_iter(lists.iter().map(String::as_str).map(sorted)))
-        {
+        }));
+        for (name, text) in kira_job::files(families, &sorted) {
             folder.add(format!("{prefix}{name}"), &text)?;
         }
         Ok(())
     }
 
-    /// Returns the integrals of each family, as lines with repeats.
+    /// Returns the integrals of each family, as the lines of its list.
     fn draft_result(
         &self,
         process: &FinishedProcess,
         prefix: &str,
         folder: &mut ManagedFolder,
-    ) -> io::Result<Vec<String>> {
+    ) -> io::Result<Vec<FxHashSet<String>>> {
         let format = self.computation.format;
         let extension = format.extension();
         let mut lists = vec![
-            String::new();
+            FxHashSet::default();
             process.families.as_ref().map_or(1, |families| families.names().len())
         ];
         let has_terms =
@@ -289,7 +292,11 @@ impl Run<'_> {
             }
             for &(place, piece) in pieces {
                 let list = &mut lists[piece.family.as_ref().map_or(0, |&(family, _)| family)];
-                self.journal.copy((process.number, place), list, &mut file)?;
+                for line in self.journal.copy((process.number, place), &mut file)?.lines() {
+                    if !list.contains(line) {
+                        list.insert(line.to_owned());
+                    }
+                }
             }
             file.write_all(&compressor.frame(after.as_bytes())?)?;
             file.flush()
@@ -316,7 +323,7 @@ fn file_stem(piece: &PieceName) -> String {
 }
 
 /// A compressed chunk is a frame of its own, and the standard tools read such frames joined.
-fn print_rows(
+pub(super) fn print_rows(
     printer: &mut Printer,
     algebra: &Algebra,
     piece: &PieceName,

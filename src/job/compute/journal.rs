@@ -63,6 +63,8 @@ pub(super) struct Journal {
     unsaved: BTreeMap<PieceKey, Finished>,
     unsaved_bytes: usize,
     last_save: Instant,
+    /// Whether only the numbers of integrals and terms are kept, since the result is not wanted.
+    only_counts: bool,
 }
 
 fn files_in(folder: &Path) -> Vec<PathBuf> {
@@ -100,6 +102,22 @@ impl Journal {
         }
     }
 
+    /// A journal without a file, for a run whose result is discarded.
+    pub fn that_only_counts() -> Self {
+        Self {
+            folder: PathBuf::new(),
+            own_path: PathBuf::new(),
+            first_line: String::new(),
+            own_file: None,
+            own_length: 0,
+            saved: BTreeMap::new(),
+            unsaved: BTreeMap::new(),
+            unsaved_bytes: 0,
+            last_save: Instant::now(),
+            only_counts: true,
+        }
+    }
+
     /// Reads what earlier runs with this fingerprint have finished, and removes the journals of others.
     pub fn open(root: &Path, fingerprint: &str, shard: Option<Shard>) -> Result<Self> {
         let folder = root.join(Computation::UNFINISHED);
@@ -109,12 +127,8 @@ impl Journal {
             own_path: folder.join(name),
             folder,
             first_line: format!("{MARK}{fingerprint}\n"),
-            own_file: None,
-            own_length: 0,
-            saved: BTreeMap::new(),
-            unsaved: BTreeMap::new(),
-            unsaved_bytes: 0,
-            last_save: Instant::now(),
+            only_counts: false,
+            ..Self::that_only_counts()
         };
         for path in Self::foreign_files(root, fingerprint) {
             // Another shard of this run may have removed it just now.
@@ -171,6 +185,10 @@ impl Journal {
     }
 
     pub fn add(&mut self, key: PieceKey, piece: Finished) -> Result<()> {
+        if self.only_counts {
+            self.unsaved.insert(key, Finished { list: String::new(), text: Vec::new(), ..piece });
+            return Ok(());
+        }
         self.unsaved_bytes += piece.list.len() + piece.text.iter().map(Vec::len).sum::<usize>();
         self.unsaved.insert(key, piece);
         if self.unsaved_bytes > MOST_UNSAVED_BYTES || self.last_save.elapsed() > SAVE_INTERVAL {
@@ -224,20 +242,20 @@ impl Journal {
         }
     }
 
-    /// Copies a finished piece's list of integrals and its text.
-    pub fn copy(&self, key: PieceKey, list: &mut String, text: &mut impl Write) -> io::Result<()> {
+    /// Copies a finished piece's text, and returns its list of integrals.
+    pub fn copy(&self, key: PieceKey, text: &mut impl Write) -> io::Result<String> {
         if let Some(piece) = self.unsaved.get(&key) {
-            list.push_str(&piece.list);
-            return piece.text.iter().try_for_each(|bytes| text.write_all(bytes));
+            piece.text.iter().try_for_each(|bytes| text.write_all(bytes))?;
+            return Ok(piece.list.clone());
         }
         let Saved { head, file, offset } = &self.saved[&key];
         let mut file = File::open(file)?;
         file.seek(SeekFrom::Start(*offset))?;
-        (&file).take(head.list_bytes).read_to_string(list)?;
+        let list = io::read_to_string((&file).take(head.list_bytes))?;
         if io::copy(&mut file.take(head.text_bytes), text)? < head.text_bytes {
             return Err(io::Error::other("a finished piece has been cut short since it was read"));
         }
-        Ok(())
+        Ok(list)
     }
 
     /// Removes the journals, once the result is written. Anything else in their folder stays.

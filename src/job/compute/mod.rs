@@ -8,8 +8,10 @@ mod folder;
 mod gathering;
 mod journal;
 mod point;
+mod simulate;
 mod summing;
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -23,8 +25,8 @@ use crate::family::Families;
 use crate::format::computed::{IntegralTerm, ResultFormat};
 use crate::integrand::AmplitudeOptions;
 use crate::process::{Process, Setup};
-use gathering::{Gathered, Source};
-use summing::Summing;
+use gathering::{Gathered, Piece, Source};
+use summing::{Converter, Summing};
 
 const DEFAULT_MEMORY: u64 = 8 << 30;
 
@@ -183,7 +185,7 @@ impl Computation {
     }
 
     /// Writes the results into a folder. A failure leaves an earlier result as it was, and the same
-    /// call then goes on from the finished pieces.
+    /// call then goes on from the finished pieces. With the path `/dev/null` they are only counted.
     pub fn write(
         &self,
         folder: impl AsRef<Path>,
@@ -267,23 +269,21 @@ impl Computation {
         let gathered =
             Gathered::new(self, setup, &families, source, ResultFormat::Jsonl, &pool, observer)?;
         let mut summary = gathered.summary;
-        let mut terms = Vec::new();
         let pieces = gathered.pieces();
         summary.pieces = pieces.len();
-        Summing::new(self, &gathered, &pool).run(
-            &Vec::from_iter(&pieces),
-            |printer, algebra, piece, rows| {
-                let values = rows.iter().map(|(integral, coefficient)| {
-                    printer.value(algebra, piece, integral, coefficient)
-                });
-                Ok(Vec::from_iter(values))
-            },
-            |_, chunks| {
-                terms.extend(chunks.into_iter().flatten());
-                Ok(())
-            },
-            observer,
-        )?;
+        let convert: Converter<_> = &|printer, algebra, piece, rows| {
+            let value =
+                |(integral, coefficient): &_| printer.value(algebra, piece, integral, coefficient);
+            Ok(Vec::from_iter(rows.iter().map(value)))
+        };
+        let mut of_pieces = BTreeMap::new();
+        let keep = |piece: &Piece, chunks| {
+            of_pieces.insert(piece.place, chunks);
+            Ok(())
+        };
+        Summing::new(self, &gathered, &Vec::from_iter(&pieces), convert)
+            .run(&pool, keep, observer)?;
+        let terms: Vec<IntegralTerm> = of_pieces.into_values().flatten().flatten().collect();
         summary.integrals = terms.iter().filter(|term| term.family.is_some()).count() as u64;
         summary.terms = terms.iter().map(|term| term.coefficient.monomials().len() as u64).sum();
         Ok(Computed { terms, families, summary })

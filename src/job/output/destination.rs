@@ -111,6 +111,10 @@ impl Destination {
     }
 }
 
+pub(crate) fn is_null_device(path: &Path) -> bool {
+    path == Path::new("/dev/null")
+}
+
 #[cfg(unix)]
 fn leads_to_stdout(path: &Path) -> bool {
     use std::os::fd::AsFd;
@@ -119,7 +123,7 @@ fn leads_to_stdout(path: &Path) -> bool {
     let stdout = std::io::stdout().as_fd().try_clone_to_owned().map(fs::File::from);
     let stdout = stdout.and_then(|file| file.metadata()).map(identity);
     // To discard both the graphs and the counts is not to mix them.
-    path != Path::new("/dev/null")
+    !is_null_device(path)
         && stdout
             .is_ok_and(|stdout| fs::metadata(path).is_ok_and(|found| identity(found) == stdout))
 }

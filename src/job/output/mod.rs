@@ -18,7 +18,7 @@ mod writer;
 pub(crate) use buffer::{Buffer, SpareBuffers};
 pub(crate) use compression::{Compression, Compressor};
 pub use destination::Destination;
-pub(crate) use destination::{folder_of, with_suffix};
+pub(crate) use destination::{folder_of, is_null_device, with_suffix};
 pub(crate) use disk::{
     WrittenSoFar, begins_with, inherit_permissions, lock, measure, rename_durably, sync_folder_of,
 };

@@ -5,36 +5,17 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::factors::{CLASSES, Factors};
-use super::packing::{Key, Layout, WORDS, Word};
-use super::recording::{FACTORS, Layer, Transition};
-use super::table::Sum;
+use super::bounds::Bounds;
+use super::factors::Factors;
+use super::layer::{FACTORS, Layer, Transition};
+use super::unpacking::{IntegralFinder, Numerator, Unpacker};
 use super::{Context, too_large};
 use crate::algebra::Integer;
 use crate::error::Result;
-
-/// The polynomials of all outcomes, with each monomial split into its denominators and the rest.
-#[derive(Default)]
-pub(crate) struct Numerator {
-    pub denominators: Vec<DenominatorTerms>,
-    pub rests: Vec<Rest>,
-}
-
-/// The terms that have one product of the family's denominators.
-pub(crate) struct DenominatorTerms {
-    pub powers: SmallVec<[i16; 16]>,
-    /// Each is the place of its rest, and its coefficient.
-    pub terms: SmallVec<[(u32, Integer); 4]>,
-}
-
-pub(crate) struct Rest {
-    pub outcome: usize,
-    /// The variables besides the denominators, counted from 0, each with its power.
-    pub powers: SmallVec<[(u16, i16); 6]>,
-}
+use crate::numerator::packing::{Key, Layout, WORDS, Word};
+use crate::numerator::table::Sum;
 
 /// An evaluator for each width of monomials and of coefficients.
 #[derive(Default)]
@@ -46,96 +27,26 @@ pub(super) struct Evaluators {
     unbounded: Evaluator<[u64; WORDS], Integer>,
 }
 
-/// Upper bounds for the polynomial of a state.
-#[derive(Clone, Copy, Default)]
-struct Bounds {
-    degrees: [u16; CLASSES],
-    /// The sum of the absolute values of its coefficients.
-    norm: f64,
-}
-
-/// Drops the transitions that lead to no outcome, and sorts the others by their targets and their factors.
-fn prune_and_sort(layers: &mut [Layer]) {
-    let mut is_needed = vec![true; layers.last().map_or(0, |layer| layer.states)];
-    for place in (0..layers.len()).rev() {
-        let mut is_source =
-            vec![false; place.checked_sub(1).map_or(1, |before| layers[before].states)];
-        let transitions = &mut layers[place].transitions;
-        transitions.retain(|transition| is_needed[transition.target as usize]);
-        for transition in &*transitions {
-            is_source[transition.source as usize] = true;
-        }
-        transitions.sort_unstable_by_key(|transition| {
-            let factors =
-                transition.factors.iter().fold(0, |all, &factor| all << 16 | u64::from(factor));
-            u128::from(transition.target) << 64 | u128::from(factors)
-        });
-        is_needed = is_source;
-    }
-}
-
-/// Bounds that hold for all outcomes, and which of the factors are used.
-fn final_bounds(layers: &[Layer], factors: &Factors) -> (Bounds, Vec<bool>) {
-    let mut is_used = vec![false; factors.all.len()];
-    let mut bounds = vec![Bounds { norm: 1.0, ..Bounds::default() }];
-    let widen = |bounds: &mut Bounds, degrees: [u16; CLASSES]| {
-        bounds.degrees = std::array::from_fn(|class| bounds.degrees[class].max(degrees[class]));
-    };
-    for layer in layers {
-        let mut next = vec![Bounds::default(); layer.states];
-        for transition in &layer.transitions {
-            let Bounds { mut degrees, mut norm } = bounds[transition.source as usize];
-            for &id in transition.factors.iter().take_while(|&&id| id != 0) {
-                let factor = &factors.all[usize::from(id)];
-                is_used[usize::from(id)] = true;
-                degrees = std::array::from_fn(|class| degrees[class] + factor.degrees[class]);
-                norm *= factor.norm;
-            }
-            let target = &mut next[transition.target as usize];
-            target.norm += norm * (transition.number as f64).abs();
-            widen(target, degrees);
-        }
-        bounds = next;
-    }
-    let mut all = Bounds::default();
-    for outcome in bounds {
-        all.norm = all.norm.max(outcome.norm);
-        widen(&mut all, outcome.degrees);
-    }
-    (all, is_used)
-}
-
 impl Evaluators {
     pub fn evaluate(
         &mut self,
-        layers: &mut [Layer],
+        layers: &[Layer],
         factors: &Factors,
         context: &Context,
+        find_integral: IntegralFinder,
     ) -> Result<Numerator> {
-        prune_and_sort(layers);
         if layers[0].transitions.is_empty() {
             return Ok(Numerator::default());
         }
-        let (bounds, is_used) = final_bounds(layers, factors);
-        let mut occurs = vec![false; factors.classes.len()];
-        for (factor, _) in factors.all.iter().zip(&is_used).filter(|(_, is_used)| **is_used) {
-            for &(variable, _) in factor.terms.iter().flat_map(|(monomial, _)| monomial) {
-                occurs[usize::from(variable)] = true;
-            }
-        }
-        let layout = Layout::new(factors.classes.iter().enumerate().map(|(variable, &class)| {
-            let below = factors.inverse_powers.get(variable).copied().unwrap_or(0);
-            if occurs[variable] { (below, bounds.degrees[class as usize]) } else { (0, 0) }
-        }));
+        let (bounds, is_used) = Bounds::of_outcomes(layers, factors)?;
+        let layout = bounds.layout(factors, &is_used);
         let job = Job { layers, factors, is_used: &is_used, layout: &layout, context };
-        // One spare bit is far more than the rounding of the bound can take.
-        let fits = |bits: i32| bounds.norm < 2_f64.powi(bits - 2);
         match layout.words {
-            1 if fits(64) => self.narrow.run(&job),
-            1 if fits(128) => self.with_long_numbers.run(&job),
-            2 if fits(64) => self.with_long_monomials.run(&job),
-            2 if fits(128) => self.wide.run(&job),
-            ..=WORDS => self.unbounded.run(&job),
+            1 if bounds.fit(64) => self.narrow.run(&job, find_integral),
+            1 if bounds.fit(128) => self.with_long_numbers.run(&job, find_integral),
+            2 if bounds.fit(64) => self.with_long_monomials.run(&job, find_integral),
+            2 if bounds.fit(128) => self.wide.run(&job, find_integral),
+            ..=WORDS => self.unbounded.run(&job, find_integral),
             _ => Err(too_large("bits for the powers of its symbols", 64 * WORDS)),
         }
     }
@@ -183,6 +94,7 @@ struct Evaluator<K, W> {
     later: Polynomials<K, W>,
     /// The sum of one state, and those of what shares its first factors.
     sums: [Sum<K, W>; FACTORS + 1],
+    unpacker: Unpacker<K>,
 }
 
 impl<K, W> Default for Evaluator<K, W> {
@@ -192,6 +104,7 @@ impl<K, W> Default for Evaluator<K, W> {
             earlier: Polynomials::new(),
             later: Polynomials::new(),
             sums: std::array::from_fn(|_| Sum::default()),
+            unpacker: Unpacker::default(),
         }
     }
 }
@@ -244,8 +157,8 @@ fn add_transitions<K: Key, W: Word>(
 }
 
 impl<K: Key, W: Word> Evaluator<K, W> {
-    fn run(&mut self, job: &Job) -> Result<Numerator> {
-        let Self { factors, earlier, later, sums } = self;
+    fn run(&mut self, job: &Job, find_integral: IntegralFinder) -> Result<Numerator> {
+        let Self { factors, earlier, later, sums, unpacker } = self;
         factors.reset(job.factors.all.len());
         for (id, factor) in job.factors.all.iter().enumerate().filter(|&(id, _)| job.is_used[id]) {
             let packed = |(powers, coefficient): &(SmallVec<_>, Integer)| {
@@ -281,40 +194,7 @@ impl<K: Key, W: Word> Evaluator<K, W> {
             }
             std::mem::swap(earlier, later);
         }
-        Ok(unpack(earlier, job))
+        let outcomes = Vec::from_iter((0..earlier.ranges.len()).map(|place| earlier.at(place)));
+        Ok(unpacker.unpack(&outcomes, job.layout, job.context.routing.denominators, find_integral))
     }
-}
-
-fn unpack<K: Key, W: Word>(outcomes: &Polynomials<K, W>, job: &Job) -> Numerator {
-    let count = job.context.routing.denominators;
-    let (denominator_fields, other_fields) = job.layout.fields.split_at(count);
-    let denominator_mask: K = job.layout.mask(0..count);
-    let other_mask: K = job.layout.mask(count..job.layout.fields.len());
-    let mut numerator = Numerator::default();
-    let mut denominator_places = FxHashMap::<K, usize>::default();
-    let mut rest_places = FxHashMap::<K, u32>::default();
-    for outcome in 0..outcomes.ranges.len() {
-        rest_places.clear();
-        for &(key, ref coefficient) in outcomes.at(outcome) {
-            let rest = *rest_places.entry(key.masked(other_mask)).or_insert_with(|| {
-                let powers =
-                    (0..).zip(other_fields).map(|(variable, field)| (variable, field.power(key)));
-                numerator.rests.push(Rest {
-                    outcome,
-                    powers: powers.filter(|&(_, power)| power != 0).collect(),
-                });
-                numerator.rests.len() as u32 - 1
-            });
-            let place =
-                *denominator_places.entry(key.masked(denominator_mask)).or_insert_with(|| {
-                    let powers = denominator_fields.iter().map(|field| field.power(key)).collect();
-                    numerator
-                        .denominators
-                        .push(DenominatorTerms { powers, terms: SmallVec::new() });
-                    numerator.denominators.len() - 1
-                });
-            numerator.denominators[place].terms.push((rest, coefficient.to_integer()));
-        }
-    }
-    numerator
 }

@@ -1,18 +1,16 @@
 //! The small polynomials that the contraction multiplies by, and their variables.
 
-use std::sync::Arc;
-
-use num_rational::BigRational;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
+use super::bounds::Degrees;
 use super::{Context, too_large};
-use crate::algebra::{Coefficient, Integer};
+use crate::algebra::Integer;
 use crate::error::Result;
 use crate::family::{self, Vector};
 use crate::integrand::Scalar;
 use crate::model::is_odd;
-use crate::numerator::routing::Routing;
+use crate::numerator::routing::{Monomial, Routing, Variable};
 
 /// The place of a factor. The place 0 stands for none.
 pub(super) type FactorId = u16;
@@ -21,46 +19,19 @@ pub(super) type VectorId = u8;
 /// A state has one bit for each vector.
 pub(super) const MOST_VECTORS: usize = 96;
 
-/// The first variables are the family's denominators, each over the routing's scale. These are the others.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) enum Variable {
-    Kinematic(family::Polynomial),
-    Dimension,
-    Scalar(Scalar),
-    /// The ε tensor with four of the independent momenta.
-    Epsilon([Arc<str>; 4]),
-}
-
-/// The variables fall into classes, and the degree of a result is bounded for each class.
-#[derive(Clone, Copy)]
-pub(super) enum Class {
-    InProducts,
-    Dimension,
-    Other,
-}
-
-pub(super) const CLASSES: usize = 3;
-
-/// Variables by their places, each with its power.
-pub(super) type Monomial = SmallVec<[(u16, i8); 2]>;
-
 pub(super) struct Factor {
     pub terms: Vec<(Monomial, Integer)>,
     /// The sum of the coefficients' absolute values.
     pub norm: f64,
-    /// The highest power that a variable of each class has in it.
-    pub degrees: [u16; CLASSES],
+    pub degrees: Degrees,
 }
 
 pub(super) struct Factors<'a> {
     routing: &'a Routing,
     pub variables: Vec<Variable>,
-    /// The class of each variable, the denominators too.
-    pub classes: Vec<Class>,
     /// How far below 0 the power of each denominator can be.
     pub inverse_powers: Vec<u16>,
     pub all: Vec<Factor>,
-    columns: Vec<Monomial>,
     vectors: Vec<Vector>,
     /// The product of each two vectors, if it was needed. That of orthogonal ones is `Some(0)`.
     products: Vec<Option<FactorId>>,
@@ -73,47 +44,25 @@ pub(super) struct Factors<'a> {
 impl<'a> Factors<'a> {
     pub fn new(context: &Context<'a>) -> Self {
         let routing = context.routing;
-        let mut factors = Self {
+        Self {
             routing,
-            variables: Vec::new(),
-            classes: vec![Class::InProducts; routing.denominators],
+            variables: routing.variables.clone(),
             inverse_powers: vec![0; routing.denominators],
-            all: vec![Factor { terms: Vec::new(), norm: 1.0, degrees: [0; CLASSES] }],
-            columns: Vec::new(),
+            all: vec![Factor { terms: Vec::new(), norm: 1.0, degrees: Degrees::default() }],
             vectors: Vec::new(),
             products: Vec::new(),
             of_variables: FxHashMap::default(),
             of_dimensions: FxHashMap::default(),
             of_epsilons: FxHashMap::default(),
             of_pairs: FxHashMap::default(),
-        };
-        for column in &routing.columns {
-            let mut monomial =
-                Monomial::from_iter(column.denominator.map(|place| (place as u16, 1)));
-            if column.denominator.is_none() || !column.invariants.is_empty() {
-                let scale = if monomial.is_empty() {
-                    factors.inverse_scale()
-                } else {
-                    BigRational::whole(1)
-                };
-                let value = family::Polynomial::term(column.invariants.clone(), scale);
-                monomial.push((factors.variable(Variable::Kinematic(value), Class::InProducts), 1));
-            }
-            factors.columns.push(monomial);
         }
-        factors
     }
 
-    fn inverse_scale(&self) -> BigRational {
-        BigRational::new_raw(1.into(), self.routing.scale.big().into_owned())
-    }
-
-    fn variable(&mut self, variable: Variable, class: Class) -> u16 {
+    fn variable(&mut self, variable: Variable) -> u16 {
         let known = self.variables.iter().position(|known| *known == variable);
         let place = known.unwrap_or(self.variables.len());
         if known.is_none() {
             self.variables.push(variable);
-            self.classes.push(class);
         }
         (self.routing.denominators + place) as u16
     }
@@ -123,10 +72,9 @@ impl<'a> Factors<'a> {
         if terms.is_empty() {
             return Ok(0);
         }
-        let mut degrees = [0; CLASSES];
+        let mut degrees = Degrees::default();
         for &(variable, power) in terms.iter().flat_map(|(monomial, _)| monomial) {
-            let degree = &mut degrees[self.classes[usize::from(variable)] as usize];
-            *degree = (*degree).max(power.max(0) as u16);
+            degrees.include(variable, power.max(0) as u8);
         }
         let norm = terms.iter().map(|(_, coefficient)| coefficient.magnitude()).sum();
         self.all.push(Factor { terms, norm, degrees });
@@ -138,7 +86,7 @@ impl<'a> Factors<'a> {
         let terms = form.filter(|(_, coefficient)| !coefficient.is_zero());
         self.add(
             terms
-                .map(|(column, coefficient)| (self.columns[column].clone(), coefficient))
+                .map(|(column, coefficient)| (self.routing.columns[column].clone(), coefficient))
                 .collect(),
         )
     }
@@ -149,7 +97,7 @@ impl<'a> Factors<'a> {
     }
 
     pub fn scalar(&mut self, value: Scalar) -> Result<FactorId> {
-        let variable = self.variable(Variable::Scalar(value), Class::Other);
+        let variable = self.variable(Variable::Scalar(value));
         if let Some(&known) = self.of_variables.get(&variable) {
             return Ok(known);
         }
@@ -160,8 +108,8 @@ impl<'a> Factors<'a> {
 
     /// A scalar over one of the family's denominators. Each line with such a term must ask once.
     pub fn over_denominator(&mut self, value: &Scalar, place: usize) -> Result<FactorId> {
-        let scaled = value.scaled(&self.inverse_scale().into());
-        let variable = self.variable(Variable::Scalar(scaled), Class::Other);
+        let scaled = value.scaled(&self.routing.inverse_scale().into());
+        let variable = self.variable(Variable::Scalar(scaled));
         self.inverse_powers[place] += 1;
         self.add(vec![(smallvec![(variable, 1), (place as u16, -1)], Integer::ONE)])
     }
@@ -171,16 +119,17 @@ impl<'a> Factors<'a> {
         if let Some(&known) = self.of_dimensions.get(&number) {
             return Ok(known);
         }
-        let mut terms = vec![(
-            smallvec![(self.variable(Variable::Dimension, Class::Dimension), 1)],
-            Integer::ONE,
-        )];
+        let mut terms = vec![(smallvec![(self.variable(Variable::Dimension), 1)], Integer::ONE)];
         if number > 0 {
             terms.push((Monomial::new(), Integer::Small(-i64::from(number))));
         }
         let id = self.add(terms)?;
         self.of_dimensions.insert(number, id);
         Ok(id)
+    }
+
+    pub fn vectors(&self) -> &[Vector] {
+        &self.vectors
     }
 
     /// The place of a momentum whose first coefficient is positive.
@@ -238,7 +187,7 @@ impl<'a> Factors<'a> {
         let mut terms = Vec::new();
         for (places, coefficient) in sum.into_iter().filter(|&(_, coefficient)| coefficient != 0) {
             let names = std::array::from_fn(|at| self.routing.name_in_basis(places[at]).into());
-            let variable = self.variable(Variable::Epsilon(names), Class::Other);
+            let variable = self.variable(Variable::Epsilon(names));
             terms.push((smallvec![(variable, 1)], Integer::Small(coefficient)));
         }
         let id = self.add(terms)?;
@@ -252,7 +201,7 @@ impl<'a> Factors<'a> {
             return Ok(known);
         }
         let [one, other] = pair.map(|id| &self.all[usize::from(id)]);
-        let degrees = std::array::from_fn(|class| one.degrees[class] + other.degrees[class]);
+        let degrees = one.degrees.of_product(other.degrees);
         let mut terms = Vec::new();
         for (left, left_coefficient) in &one.terms {
             for (right, right_coefficient) in &other.terms {

@@ -3,25 +3,28 @@
 //! The nodes are taken one by one, in the [`order`] that keeps few indices open, as [`steps`]. A
 //! [`state`] says what each open index is contracted with, and equal states merge. No polynomial is
 //! touched at first: the [`recording`] only notes that a state gets a number times some [`factors`]
-//! times an earlier state. The [`evaluation`] then does the arithmetic, in words that are known to be wide enough.
+//! times an earlier state. The [`evaluation`] then does the arithmetic, in words that the [`bounds`]
+//! show to be wide enough.
 
+mod basis;
+mod bounds;
 mod evaluation;
 mod factors;
+mod layer;
 mod order;
-mod packing;
 mod recording;
 mod state;
 mod steps;
-mod table;
+mod terms;
+mod unpacking;
 
-pub(super) use evaluation::Numerator;
-pub(super) use factors::Variable;
 pub(super) use steps::Outcome;
+pub(super) use unpacking::{IntegralFinder, Numerator};
 
 use std::collections::BTreeMap;
 
 use super::network::Network;
-use super::routing::Routing;
+use super::routing::{Routing, Variable};
 use crate::error::{Error, Result};
 use crate::family::{self, Kinematics};
 use crate::integrand::Symbol;
@@ -54,11 +57,16 @@ pub(super) struct Contractor {
 }
 
 impl Contractor {
-    pub fn contract(&mut self, network: &Network, context: &Context) -> Result<Contracted> {
+    pub fn contract(
+        &mut self,
+        network: &Network,
+        context: &Context,
+        find_integral: IntegralFinder,
+    ) -> Result<Contracted> {
         let mut factors = Factors::new(context);
         let plan = steps::Plan::new(network, context, &mut factors)?;
         let recording = self.recorder.record(&plan, context, &mut factors)?;
-        let numerator = self.evaluators.evaluate(recording, &factors, context)?;
+        let numerator = self.evaluators.evaluate(recording, &factors, context, find_integral)?;
         if numerator.rests.iter().any(|rest| rest.outcome >= plan.outcomes.len()) {
             return Err(Error::input("a trace with one γ₅ needs a scheme in D dimensions")
                 .with_help("`grc amplitudes` lets you take it yourself in FORM"));

@@ -4,29 +4,12 @@ use rustc_hash::FxHashMap;
 
 use super::Context;
 use super::factors::{FactorId, Factors};
+use super::layer::{FACTORS, Layer, Transition};
 use super::state::{Operand, Resolved, State};
-use super::steps::{Branch, Plan, Step, StepTerm};
+use super::steps::{Branch, Plan, Step};
+use super::terms::StepTerm;
 use crate::error::{Error, Result};
 use crate::model::is_odd;
-
-/// A transition has room for so many factors. Any further one is multiplied into the last.
-pub(super) const FACTORS: usize = 4;
-
-/// Says that a state gets a number times some factors times a state of the layer before.
-#[derive(Clone, Copy)]
-pub(super) struct Transition {
-    pub target: u32,
-    pub source: u32,
-    /// In descending order, so that the places without a factor come last.
-    pub factors: [FactorId; FACTORS],
-    pub number: i64,
-}
-
-#[derive(Default)]
-pub(super) struct Layer {
-    pub states: usize,
-    pub transitions: Vec<Transition>,
-}
 
 /// A term on its way from one state to the next.
 #[derive(Clone, Copy)]
@@ -44,6 +27,7 @@ pub(super) struct Recorder {
     states: Vec<State>,
     next_states: Vec<State>,
     paths: Vec<Path>,
+    unsorted: Vec<Transition>,
 }
 
 /// Applies the tensors of a term to paths.
@@ -61,7 +45,7 @@ impl Recorder {
         plan: &Plan,
         context: &Context,
         factors: &mut Factors,
-    ) -> Result<&mut [Layer]> {
+    ) -> Result<&[Layer]> {
         let mut rules = Rules { plan, context, factors };
         if self.layers.len() <= plan.steps.len() {
             self.layers.resize_with(plan.steps.len() + 1, Layer::default);
@@ -89,11 +73,17 @@ impl Recorder {
                 last.transitions.push(path.transition(source, target));
             }
         }
-        Ok(&mut self.layers[..=plan.steps.len()])
+        let layers = &mut self.layers[..=plan.steps.len()];
+        let mut is_needed = vec![true; 2 * plan.outcomes.len()];
+        for place in (0..layers.len()).rev() {
+            let sources = place.checked_sub(1).map_or(1, |before| layers[before].states);
+            is_needed = layers[place].tidy(&is_needed, sources, &mut self.unsorted);
+        }
+        Ok(layers)
     }
 
     fn take_step(&mut self, place: usize, step: &Step, rules: &mut Rules) -> Result<()> {
-        let Self { layers, places, states, next_states, paths } = self;
+        let Self { layers, places, states, next_states, paths, .. } = self;
         let transitions = &mut layers[place].transitions;
         transitions.clear();
         next_states.clear();

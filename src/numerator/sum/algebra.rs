@@ -107,6 +107,17 @@ pub(crate) struct Algebra<'a> {
     pub(super) pole_tests: PoleTests,
 }
 
+impl Monomial {
+    /// As a key for a [table](crate::numerator::table), which must be odd.
+    pub(super) fn packed(self) -> u64 {
+        u64::from(self.outer) << 32 | u64::from(self.inner) << 1 | 1
+    }
+
+    pub(super) fn unpacked(key: u64) -> Self {
+        Self { outer: (key >> 32) as u32, inner: key as u32 >> 1 }
+    }
+}
+
 impl Value {
     pub const ZERO: Self = Self { denominator: Integer::ONE, terms: Vec::new() };
 

@@ -7,6 +7,7 @@
 
 mod algebra;
 mod poles;
+mod residues;
 mod rows;
 mod tables;
 
@@ -14,4 +15,5 @@ pub(super) use algebra::Symbolics;
 pub(super) use algebra::Value;
 pub(crate) use algebra::{Algebra, Exponents, Object};
 pub(crate) use poles::{Fraction, Part};
+pub(super) use rows::RowSum;
 pub(crate) use rows::{Integral, Row, Rows};

@@ -12,11 +12,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::algebra::{Algebra, Exponents, Object};
-use super::rows::Row;
+use super::algebra::{Algebra, Exponents, Object, Value};
+use super::residues::{PRIME, Point, inverse, times};
 use crate::algebra::Integer;
-
-const PRIME: u64 = (1 << 61) - 1;
 
 /// A sum of products of the variables, without repeats and in descending order.
 type Terms = Vec<(Exponents, Integer)>;
@@ -39,13 +37,9 @@ pub(crate) struct Part {
     pub terms: Terms,
 }
 
-/// A point at which a pole's polynomial vanishes, or a variable: each variable's value and its inverse.
-#[derive(Clone)]
-struct Point(Vec<[u64; 2]>);
-
 struct Pole {
     terms: Terms,
-    /// `None` if the polynomial is linear in no variable.
+    /// A point at which the polynomial vanishes. `None` if it is linear in no variable.
     root: Option<Point>,
 }
 
@@ -67,40 +61,6 @@ impl PoleTests {
     }
 }
 
-fn times(one: u64, other: u64) -> u64 {
-    let product = u128::from(one) * u128::from(other);
-    ((product >> 61) as u64 + (product as u64 & PRIME)) % PRIME
-}
-
-fn inverse(value: u64) -> u64 {
-    (0..61).rev().fold(1, |power, bit| {
-        times(times(power, power), if (PRIME - 2) >> bit & 1 == 1 { value } else { 1 })
-    })
-}
-
-impl Point {
-    /// Fixed values with nothing special about them. A poor choice would cost time, and never a wrong result.
-    fn generic(variables: usize) -> Self {
-        let value =
-            |place: u64| times(0x9e37_79b9_7f4a_7c15 % PRIME, inverse(place * place + 0x1234_5679));
-        Self((0..variables as u64).map(value).map(|value| [value, inverse(value)]).collect())
-    }
-
-    fn value<'t>(&self, terms: impl IntoIterator<Item = &'t (Exponents, Integer)>) -> u64 {
-        let mut sum = 0;
-        for (exponents, coefficient) in terms {
-            let mut product = coefficient.residue(PRIME as i64);
-            for (&exponent, values) in exponents.iter().zip(&self.0) {
-                for _ in 0..exponent.abs() {
-                    product = times(product, values[usize::from(exponent < 0)]);
-                }
-            }
-            sum = (sum + product) % PRIME;
-        }
-        sum
-    }
-}
-
 impl Pole {
     fn new(terms: Terms) -> Self {
         let variables = terms[0].0.len();
@@ -109,11 +69,11 @@ impl Pole {
         };
         let root = (0..variables).find(is_linear).map(|variable| {
             let mut point = Point::generic(variables);
-            point.0[variable] = [1, 1];
+            point.set(variable, 1);
             let [rest, slope] = [0, 1]
                 .map(|power| point.value(terms.iter().filter(|(own, _)| own[variable] == power)));
             let value = times(PRIME - rest, inverse(slope));
-            point.0[variable] = [value, inverse(value)];
+            point.set(variable, value);
             point
         });
         Self { terms, root }
@@ -192,12 +152,18 @@ impl Part {
 
 impl Algebra<'_> {
     /// With `is_alone`, the row is the whole result, and gets one denominator if that makes it no longer.
-    pub fn simplify(&mut self, row: Row, is_alone: bool) -> Fraction {
-        self.inner.update();
-        self.outer.update();
-        let mut terms =
-            Vec::from_iter(row.terms.into_iter().filter(|(_, coefficient)| !coefficient.is_zero()));
-        terms.sort_unstable_by_key(|(monomial, _)| monomial.outer);
+    pub(in crate::numerator) fn simplify(&mut self, row: Value, is_alone: bool) -> Fraction {
+        let mut terms = row.terms;
+        if terms
+            .iter()
+            .any(|(own, _)| !self.inner.has_ranked(own.inner) || !self.outer.has_ranked(own.outer))
+        {
+            self.inner.rank_all();
+            self.outer.rank_all();
+        }
+        terms.sort_unstable_by_key(|(own, _)| {
+            u64::from(self.outer.rank(own.outer)) << 32 | u64::from(!self.inner.rank(own.inner))
+        });
         let mut parts = Vec::new();
         for alike in terms.chunk_by(|(one, _), (other, _)| one.outer == other.outer) {
             let (objects, poles) = self.split(alike[0].0.outer);
@@ -208,7 +174,6 @@ impl Algebra<'_> {
                     coefficient.clone(),
                 ));
             }
-            terms.sort_unstable_by(|(one, _), (other, _)| other.cmp(one));
             parts.push(Part { objects, poles, terms });
         }
         parts.sort_by(|one, other| self.compare(one, other));
@@ -235,16 +200,11 @@ impl Algebra<'_> {
         Fraction { denominator: row.denominator, parts: simplified }
     }
 
-    /// The order of the values, and not that of their places, which depends on the threads.
-    fn compare_outer(&self, one: u32, other: u32) -> Ordering {
-        if one == other { Ordering::Equal } else { self.outer.at(one).cmp(self.outer.at(other)) }
-    }
-
     fn compare(&self, one: &Part, other: &Part) -> Ordering {
         let first_difference =
             one.poles.iter().zip(&other.poles).find(|(own, theirs)| own != theirs);
-        self.compare_outer(one.objects, other.objects).then_with(|| match first_difference {
-            Some((own, theirs)) => self.compare_outer(own.0, theirs.0).then(own.1.cmp(&theirs.1)),
+        self.outer.compare(one.objects, other.objects).then_with(|| match first_difference {
+            Some((own, theirs)) => self.outer.compare(own.0, theirs.0).then(own.1.cmp(&theirs.1)),
             None => one.poles.len().cmp(&other.poles.len()),
         })
     }
@@ -286,7 +246,7 @@ impl Algebra<'_> {
                 None => all.push((pole, power)),
             }
         }
-        all.sort_by(|one, other| self.compare_outer(one.0, other.0));
+        all.sort_by(|one, other| self.outer.compare(one.0, other.0));
         all
     }
 
@@ -351,7 +311,7 @@ impl Algebra<'_> {
     /// The sum of parts that all have the lowest power of a variable, if that power cancels between them.
     fn without_lowest_power(&self, parts: &[&Part], variable: usize, lowest: i16) -> Option<Part> {
         let mut point = self.pole_tests.generic.clone();
-        point.0[variable] = [1, 1];
+        point.set(variable, 1);
         let with_power = |terms: &Terms, power: i16| {
             point.value(terms.iter().filter(|(own, _)| own[variable] == power))
         };

@@ -21,6 +21,7 @@ use crate::integrand::{Amplitude, Closing, Integrand, VertexRule};
 pub(crate) use expression::Spelling;
 pub(crate) use integrand::Summation;
 use integrand::{IntegrandPrinter, Treatment};
+use multiplications::multiplications;
 pub(crate) use projector_file::{Strictness, read_projector};
 
 /// By default Slurm refuses an array with more tasks.
@@ -59,9 +60,7 @@ macro_rules! library {
 impl AmplitudeProgram {
     pub fn new(amplitude: &Amplitude) -> Result<Self> {
         let treatment = match amplitude.closing {
-            Closing::Statements(text) if multiplications::factors(text).is_some() => {
-                Treatment::ProjectorFirst
-            }
+            Closing::Statements(text) if multiplications(text).is_ok() => Treatment::ProjectorFirst,
             Closing::Statements(_) | Closing::Square(_) | Closing::Point(_) => {
                 Treatment::ColorFirst
             }
@@ -225,6 +224,12 @@ impl AmplitudeProgram {
             return point::values(point, kinematics, spelling);
         }
         let mut text = invariant_rules(kinematics, &spelling.families);
+        if matches!(amplitude.closing, Closing::Statements(_)) {
+            for (momenta, value) in &kinematics.products {
+                let product = spelling.families.legal(momenta.join("."));
+                writeln!(text, "id {product}^-1 = den({});", spelling.kinematic(value)).ok();
+            }
+        }
         for (symbol, square) in &amplitude.tables.symbols.squares {
             let (symbol, value) = (spelling.symbol(symbol), spelling.kinematic(square));
             let inverse = if square.only_term().is_some() {

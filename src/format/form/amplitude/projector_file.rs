@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use num_traits::Zero;
 
 use super::expression::{COLOR_SYMBOLS, Spelling};
-use super::multiplications;
+use super::multiplications::{Multiplication, multiplications};
 use crate::algebra::{Notation, Number, exact, multiply_out};
 use crate::error::{Error, Result};
 use crate::family::{self, Vector};
@@ -208,7 +208,8 @@ impl<'a> FileNotation<'a> {
             _ => {
                 return Err(Error::input(
                     "its functions can be d_, e_, chain, trace, den and the external momenta",
-                ));
+                )
+                .with_help("`grc amplitudes` lets FORM multiply by any function"));
             }
         };
         tensors.push(tensor);
@@ -344,18 +345,17 @@ pub(crate) fn read_projector(
     spelling: &Spelling,
     strictness: Strictness,
 ) -> Result<Vec<Factor>> {
-    let help = "`grc amplitudes` lets FORM run any statements";
-    let texts = multiplications::factors(statements).ok_or_else(|| {
-        Error::input("this projector has more than statements of the form `Multiply factor;`")
-            .with_help(help)
+    let statements = multiplications(statements).map_err(|line| {
+        Error::input(format!("line {line} of the projector is not of the form `Multiply factor;`"))
+            .with_help("`grc amplitudes` lets FORM run any statements")
     })?;
     let mut notation = FileNotation::new(amplitude, spelling, strictness);
     let mut structures = Vec::new();
-    for text in &texts {
+    for Multiplication { line, factor } in &statements {
         let in_factor = |error: Error| {
-            error.while_doing(format_args!("in the projector's factor `{text}`")).with_help(help)
+            error.while_doing(format_args!("in line {line} of the projector, `{factor}`"))
         };
-        structures.push(notation.read(text).map_err(in_factor)?);
+        structures.push(notation.read(factor).map_err(in_factor)?);
     }
     // Factors stay apart unless an index joins them, since their product has more terms.
     let legs = notation.legs();

@@ -7,10 +7,10 @@ use crate::algebra::Integer;
 pub(super) const WORDS: usize = 8;
 
 /// The powers of all variables. No field lies across two words.
-pub(super) type Words = [u64; WORDS];
+type Words = [u64; WORDS];
 
 /// The first words of a monomial. Multiplying two monomials adds them.
-pub(super) trait Key: Copy + Default + Eq + Hash {
+pub(crate) trait Key: Copy + Default + Eq + Hash {
     fn from_words(words: &Words) -> Self;
     fn word(self, place: usize) -> u64;
     fn plus(self, other: Self) -> Self;
@@ -63,7 +63,7 @@ where
 }
 
 /// A coefficient. Words wrap round, which does no harm as long as the final coefficients fit.
-pub(super) trait Word: Clone {
+pub(crate) trait Word: Clone {
     const ZERO: Self;
 
     fn from_integer(value: &Integer) -> Self;

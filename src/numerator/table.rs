@@ -8,7 +8,7 @@ use crate::algebra::Integer;
 /// A table has at least so many slots, and four for each term.
 const LEAST_SLOTS: usize = 1 << 9;
 
-pub(super) struct Sum<K, W> {
+pub(crate) struct Sum<K, W> {
     /// An empty slot has the key 0 and the coefficient 0. Only the first `size` slots are in use, so
     /// that a small sum stays in the processor's cache.
     slots: Vec<(K, W)>,
