@@ -61,8 +61,10 @@ mod verify;
 /// Amplitudes. A [`Computation`](amplitudes::Computation) works them out, and
 /// [`Amplitudes`](amplitudes::Amplitudes) writes programs for FORM.
 pub mod amplitudes {
-    pub use crate::format::computed::{Coefficient, IntegralTerm, Monomial, ResultFormat};
-    pub use crate::integrand::{AmplitudeOptions, ColorBasis, Projector};
+    pub use crate::format::computed::{
+        Coefficient, IntegralTerm, Monomial, Overlap, ResultFormat, Tensors,
+    };
+    pub use crate::integrand::{AmplitudeOptions, ColorBasis, Gamma5, Projector};
     pub use crate::job::{Amplitudes, Written};
     pub use crate::job::{Computation, Computed, Summary};
 }

@@ -8,7 +8,7 @@
 ['-1', '-1', '1/2', '1/2']
 """
 
-from ._amplitude import Amplitude, AmplitudeSummary, Coefficient, Monomial, Term
+from ._amplitude import Amplitude, AmplitudeSummary, Coefficient, Monomial, Tensors, Term
 from ._batches import Batch
 from ._color import ColorStructure, ColorTerm
 from ._core import VERSION as __version__
@@ -72,6 +72,7 @@ __all__ = [
     "Selection",
     "Statistics",
     "Summary",
+    "Tensors",
     "Term",
     "ValueOptions",
     "Vertex",

@@ -117,7 +117,8 @@ class Term(NamedTuple):
 
     `powers` are those of the family's denominators, and a negative one is a numerator. `crossing`
     has, for each leg of the family, the leg that takes its place, counted from 1. `cut` has the
-    loops on the left and on the right of the cut, if the process has one.
+    loops on the left and on the right of the cut, if the process has one. `form_factor` is the
+    number of the form factor that it is a term of, counted from 1.
     """
 
     family: str | None
@@ -125,9 +126,10 @@ class Term(NamedTuple):
     crossing: tuple[int, ...]
     cut: tuple[int, int] | None
     coefficient: Coefficient
+    form_factor: int | None = None
 
     def to_sympy(self) -> Any:
-        """The coefficient times the undefined Functions `family`, `crossing` and `cut`."""
+        """The coefficient times undefined Functions: `family`, `crossing`, `cut`, `formfactor`."""
         sympy = _sympy()
         product = self.coefficient.to_sympy()
         if self.family is not None:
@@ -136,6 +138,8 @@ class Term(NamedTuple):
             product *= sympy.Function("crossing")(*self.crossing)
         if self.cut is not None:
             product *= sympy.Function("cut")(*self.cut)
+        if self.form_factor is not None:
+            product *= sympy.Function("formfactor")(self.form_factor)
         return product
 
 
@@ -152,20 +156,57 @@ class AmplitudeSummary(NamedTuple):
     pieces: int
     integrals: int
     terms: int
+    form_factors: int | None
     total: float | None
+
+
+class Tensors(NamedTuple):
+    """What the form factors multiply, as in `tensors.json`. `to_sympy` reads any of its texts.
+
+    Tensors, legs and colour elements count from 1. An overlap that is not listed vanishes, and
+    `spin_sums` is None if a leg has no physical states.
+    """
+
+    tensors: list[str]
+    symmetries: list[str]
+    references: dict[int, str]
+    spin_sums: dict[tuple[int, int], str] | None
+    colors: list[str]
+    color_sums: dict[tuple[int, int], str]
+
+    @staticmethod
+    def to_sympy(text: str) -> Any:
+        """A tensor or an overlap as a SymPy expression, with the names that coefficients have."""
+        return _factor_in_sympy(text)
 
 
 class Amplitude(Sequence[Term]):
     """A computed amplitude, as a sequence of terms whose sum it is. It has none if it vanishes."""
 
     def __init__(
-        self, terms: Iterable[Term], families: Families, summary: AmplitudeSummary
+        self,
+        terms: Iterable[Term],
+        families: Families,
+        summary: AmplitudeSummary,
+        tensors: Tensors | None = None,
+        gamma5: str | None = None,
     ) -> None:
         self._terms = tuple(terms)
         self.families = families
         """The families that the terms name, with the kinematics that defines the invariants."""
         self.summary = summary
         """The numbers of its graphs, integrands, integrals and monomials."""
+        self.tensors = tensors
+        """What its form factors multiply, if it has those."""
+        self.gamma5 = gamma5
+        """The scheme that it is in. None if it has no γ₅, or is in four dimensions."""
+
+    def form_factor(self, number: int) -> tuple[Term, ...]:
+        """The terms of one form factor, counted from 1."""
+        count = self.summary.form_factors or 0
+        if not 1 <= number <= count:
+            raise IndexError(f"the amplitude has {count} form factors, which count from 1")
+        return tuple(term for term in self if term.form_factor == number)
 
     @property
     def total(self) -> float | None:
@@ -209,10 +250,13 @@ def amplitude(row: Mapping[str, Any]) -> Amplitude:
             crossing=tuple(term["crossing"]),
             cut=term["cut"],
             coefficient=Coefficient(term["coefficient"].text(), term["coefficient"]),
+            form_factor=term["form_factor"],
         )
         for term in row["terms"]
     )
-    return Amplitude(terms, Families._of(row["families"]), AmplitudeSummary(**row["summary"]))
+    summary = AmplitudeSummary(**row["summary"])
+    tensors = Tensors(**row["tensors"]) if row["tensors"] else None
+    return Amplitude(terms, Families._of(row["families"]), summary, tensors, row["gamma5"])
 
 
 def compute_graphs(

@@ -86,6 +86,9 @@ class ExcerptOptions(TypedDict, total=False):
 class IntegrandOptions(TypedDict, total=False):
     """What is made of an amplitude, whichever program then works it out."""
 
+    form_factors: bool
+    symmetries: bool
+    gamma5: Literal["anticommuting", "larin", "larin-loops", "manual"]
     project: Path
     square: bool
     at: str | Iterable[Iterable[float]]

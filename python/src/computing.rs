@@ -1,6 +1,10 @@
 //! Computed amplitudes, as the rows that Python makes its values of.
 
-use feyngrc::amplitudes::{self, Computation, Computed, IntegralTerm, Summary};
+use std::collections::BTreeMap;
+
+use feyngrc::amplitudes::{
+    self, Computation, Computed, Gamma5, IntegralTerm, Overlap, Summary, Tensors,
+};
 use feyngrc::options::ThreadOptions;
 use feyngrc::{Error, OwnedGraph};
 use pyo3::prelude::*;
@@ -47,6 +51,7 @@ struct TermRow {
     powers: Vec<i32>,
     crossing: Vec<u32>,
     cut: Option<(u32, u32)>,
+    form_factor: Option<usize>,
     coefficient: Coefficient,
 }
 
@@ -56,6 +61,7 @@ fn term_row(term: IntegralTerm) -> TermRow {
         powers: term.powers,
         crossing: term.crossing,
         cut: term.cut.map(Into::into),
+        form_factor: term.form_factor,
         coefficient: Coefficient(term.coefficient),
     }
 }
@@ -69,18 +75,51 @@ pub struct AmplitudeSummaryRow {
     pieces: usize,
     integrals: u64,
     terms: u64,
+    form_factors: Option<usize>,
     total: Option<f64>,
 }
 
 pub fn amplitude_summary_row(summary: &Summary) -> AmplitudeSummaryRow {
-    let Summary { graphs, integrands, trees, pieces, integrals, terms, total, .. } = *summary;
-    AmplitudeSummaryRow { graphs, integrands, trees, pieces, integrals, terms, total }
+    let Summary {
+        graphs, integrands, trees, pieces, integrals, terms, form_factors, total, ..
+    } = *summary;
+    AmplitudeSummaryRow { graphs, integrands, trees, pieces, integrals, terms, form_factors, total }
+}
+
+/// The fields of Python's `Tensors`.
+#[derive(IntoPyObject)]
+struct TensorsRow {
+    tensors: Vec<String>,
+    symmetries: Vec<String>,
+    references: BTreeMap<usize, String>,
+    spin_sums: Option<BTreeMap<(usize, usize), String>>,
+    colors: Vec<String>,
+    color_sums: BTreeMap<(usize, usize), String>,
+}
+
+fn tensors_row(tensors: Tensors) -> TensorsRow {
+    let by_numbers = |overlaps: Vec<Overlap>| {
+        overlaps
+            .into_iter()
+            .map(|overlap| ((overlap.own, overlap.conjugate), overlap.value))
+            .collect()
+    };
+    TensorsRow {
+        tensors: tensors.tensors,
+        symmetries: tensors.symmetries,
+        references: tensors.references.into_iter().collect(),
+        spin_sums: tensors.spin_sums.map(by_numbers),
+        colors: tensors.colors,
+        color_sums: by_numbers(tensors.color_sums),
+    }
 }
 
 #[derive(IntoPyObject)]
 pub struct AmplitudeRow {
     terms: Vec<TermRow>,
     families: Families,
+    tensors: Option<TensorsRow>,
+    gamma5: Option<&'static str>,
     summary: AmplitudeSummaryRow,
 }
 
@@ -88,6 +127,8 @@ pub fn amplitude_row(computed: Computed) -> AmplitudeRow {
     AmplitudeRow {
         terms: computed.terms.into_iter().map(term_row).collect(),
         families: Families(computed.families),
+        tensors: computed.tensors.map(tensors_row),
+        gamma5: computed.gamma5.map(Gamma5::name),
         summary: amplitude_summary_row(&computed.summary),
     }
 }

@@ -160,6 +160,9 @@ impl Keywords<'_> {
 
     pub fn integrand(&self) -> PyResult<IntegrandOptions> {
         Ok(IntegrandOptions {
+            form_factors: self.switch("form_factors", false)?,
+            no_symmetries: !self.switch("symmetries", true)?,
+            gamma5: self.one("gamma5")?,
             project: self.path("project")?,
             square: self.switch("square", false)?,
             at: self.one("at")?,

@@ -5,10 +5,12 @@
 
 mod expansion;
 mod integer;
+mod matrix;
 mod number;
 mod polynomial;
 
 pub(crate) use expansion::{Notation, multiply_out};
 pub(crate) use integer::Integer;
+pub(crate) use matrix::{adjugate, determinant, rank, row_reduced, signed_orders};
 pub(crate) use number::{Number, exact, fraction};
 pub(crate) use polynomial::{Atom, Coefficient, Polynomial};

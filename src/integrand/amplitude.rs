@@ -1,8 +1,9 @@
 //! The amplitude of one process: what its integrands share, and what is made of their sum.
 
-use super::gathering::{Gatherer, Tables};
-use super::request::{AmplitudeOptions, ColorBasis, Projector};
-use super::rules::{self, Dimension, Factor, Legs, Point, Scalar, SpinSum};
+use super::form_factors::{TensorBasis, singular};
+use super::gathering::{Chirality, Gatherer, Tables};
+use super::request::{AmplitudeOptions, ColorBasis, Gamma5, Projector};
+use super::rules::{self, Dimension, Factor, Frame, Legs, Point, Scalar, SpinSum};
 use super::value::{Integrand, Prefactor};
 use crate::colour::Basis;
 use crate::diagram::Graph;
@@ -20,6 +21,8 @@ pub(crate) enum Closing<'a> {
     /// cut, the final legs are the conjugates of the initial ones.
     Square(Vec<SpinSum>),
     Point(Point),
+    /// The projectors of the amplitude's [tensors](Amplitude::tensors).
+    FormFactors,
 }
 
 pub(crate) struct Amplitude<'a> {
@@ -30,6 +33,13 @@ pub(crate) struct Amplitude<'a> {
     pub legs: Legs,
     pub closing: Closing<'a>,
     pub tables: Tables<'a>,
+    /// Once it is [concluded](Amplitude::conclude), the legs' space-time if anything is expressed by that.
+    pub frame: Option<Frame>,
+    /// Once it is concluded, the basis of any form factors.
+    pub tensors: Option<TensorBasis>,
+    pub(super) has_plain_projector: bool,
+    /// What the trees of a square do with γ₅.
+    pub(super) born_chirality: Chirality,
     gatherer: Gatherer,
 }
 
@@ -52,10 +62,24 @@ impl<'a> Amplitude<'a> {
             (Some(built_in), _) => Closing::Projector(rules::projector(built_in, &legs, symbols)?),
             (_, Some(momenta)) => Closing::Point(Point::new(momenta, &legs, symbols)?),
             _ if options.square => Closing::Square(rules::spin_sums(&legs, symbols)?),
+            _ if options.form_factors => Closing::FormFactors,
             _ => Closing::Open,
         };
         let gatherer = Gatherer::new(process, families, options)?;
-        Ok(Self { setup, options, families, setting, legs, closing, tables, gatherer })
+        Ok(Self {
+            setup,
+            options,
+            families,
+            setting,
+            legs,
+            closing,
+            tables,
+            frame: None,
+            tensors: None,
+            has_plain_projector: false,
+            born_chirality: Chirality::default(),
+            gatherer,
+        })
     }
 
     /// Takes the next graph, and returns the integrands that no later graph can be part of.
@@ -66,6 +90,32 @@ impl<'a> Amplitude<'a> {
     /// The integrands of the graphs that are still waiting.
     pub fn finish(&mut self) -> Vec<Integrand> {
         self.gatherer.finish(&mut self.tables)
+    }
+
+    /// Settles what depends on all graphs: the basis of tensors, and whether γ₅ needs a scheme. The
+    /// tables must have [absorbed](Tables::absorb) those of all integrands.
+    ///
+    /// `has_plain_projector` says that any statements of the user's only multiply, and add no open index.
+    pub fn conclude(&mut self, has_plain_projector: bool) -> Result<()> {
+        self.has_plain_projector = has_plain_projector;
+        let breaks_parity =
+            self.tables.chirality.breaks_parity || self.born_chirality.breaks_parity;
+        let can_have_epsilon =
+            (breaks_parity || self.has_odd_projector()) && self.ends_in_scalars();
+        if self.options.form_factors || (can_have_epsilon && !self.is_four_dimensional()) {
+            self.frame = Frame::new(&self.setting.kinematics);
+        }
+        if self.options.form_factors {
+            let frame = self
+                .frame
+                .as_mut()
+                .ok_or_else(|| singular("the Gram determinant of the momenta vanishes"))?;
+            let Tables { chirality, symbols, .. } = &mut self.tables;
+            let chirality = Some(&*chirality).filter(|_| !self.options.ignores_symmetries);
+            self.tensors = Some(TensorBasis::new(&self.legs, chirality, frame, symbols)?);
+        }
+        self.check_color_basis()?;
+        self.check_gamma5()
     }
 
     pub fn is_cut(&self) -> bool {
@@ -105,7 +155,7 @@ impl<'a> Amplitude<'a> {
     }
 
     /// Fails if Casimirs were asked for, and a colour factor of the graphs so far has no such form.
-    pub fn check_color_basis(&self) -> Result<()> {
+    fn check_color_basis(&self) -> Result<()> {
         if self.tables.has_color_in_n && self.options.color_basis == Some(ColorBasis::Casimirs) {
             return Err(Error::input("some colour factors cannot be written in Casimirs")
                 .with_help("those need at most two coloured legs, only quarks and gluons, and no invariant beyond d44; leave out --color-basis"));
@@ -132,17 +182,26 @@ impl<'a> Amplitude<'a> {
         })?;
         integrands.extend(gatherer.finish(&mut self.tables));
         integrands.retain(|integrand| !integrand.terms.is_empty());
+        self.born_chirality = std::mem::take(&mut self.tables.chirality);
         if integrands.is_empty() && self.setup.loops > 0 {
             return Err(Error::input(
                 "the process has no tree graph, and only the interference with trees is formed",
-            ));
+            )
+            .with_help("--form-factors gives the amplitude with the overlaps from which its square follows"));
         }
         Ok(integrands)
     }
 
     /// The highest power of 1 − ξ that is kept, or `None` for all. It is known after the last graph.
     pub fn xi_power(&self) -> Result<Option<u16>> {
-        self.options.xi_power_for(self.tables.needs_fixed_gauge)
+        let is_physical = self.options.square
+            || (self.options.form_factors && !self.legs.are_on_shell.contains(&false));
+        match self.options.xi_power {
+            Some(1..) if self.tables.needs_fixed_gauge => Err(Error::input("there is no general gauge parameter in electroweak loops, or beside a massive line of the same momentum")
+                .with_help("leave out --xi-power, or give 0")),
+            None if self.tables.needs_fixed_gauge || is_physical => Ok(Some(0)),
+            power => Ok(power),
+        }
     }
 
     /// Notes on the options that have had no effect on the graphs so far.
@@ -150,6 +209,17 @@ impl<'a> Amplitude<'a> {
         let mut notes = Vec::from_iter(self.tables.flavors.notes());
         if self.options.sigma.is_some() && !self.tables.vertices.has_sigma {
             notes.push("--sigma has no effect here: no vertex of these graphs has `Sigma`".into());
+        }
+        let has_replaced_five = self.tables.vertices.has_replaced_five;
+        let is_idle = match self.options.gamma5 {
+            Gamma5::Larin | Gamma5::LarinInLoops => !has_replaced_five,
+            Gamma5::Manual => self.gamma5_scheme().is_none(),
+            Gamma5::Anticommuting => false,
+        };
+        if is_idle {
+            notes.push(
+                "--gamma5 has no effect here: these graphs have no γ₅ that it applies to".into(),
+            );
         }
         notes
     }

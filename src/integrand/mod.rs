@@ -2,9 +2,12 @@
 //!
 //! Nothing here has threads, or the syntax of another program. Begin with [`Amplitude`], which takes
 //! graphs and gives [`Integrand`]s. The room [`rules`] states each piece of physics once: vertices,
-//! propagators, projectors and sums over spins. The room [`gathering`] merges graphs into integrands.
+//! propagators, projectors and sums over spins. The room [`gathering`] merges graphs into integrands,
+//! and [`form_factors`] finds a basis of tensors for the legs.
 
 mod amplitude;
+mod form_factors;
+mod gamma_five;
 mod gathering;
 mod request;
 mod rules;
@@ -13,9 +16,11 @@ mod tests;
 mod value;
 
 pub(crate) use amplitude::{Amplitude, Closing};
+pub(crate) use form_factors::{Helicity, Product, TensorBasis};
 pub(crate) use gathering::{Placeholder, Tables, VertexRule};
-pub use request::{AmplitudeOptions, ColorBasis, Projector};
+pub use request::{AmplitudeOptions, ColorBasis, Gamma5, Projector};
 pub(crate) use rules::{
-    Factor, Label, LegStates, Point, Scalar, SpinSum, Structure, Symbol, Symbols,
+    Factor, Frame, FrameVector, Label, LegStates, Point, Scalar, SpinSum, Structure, Symbol,
+    Symbols,
 };
 pub(crate) use value::{CutTerm, IntegralTerm, Integrand, Prefactor, Term};

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
+use super::form_factors::MOST_LEGS;
 use crate::colour::Evaluator;
 use crate::error::{Error, Result};
 use crate::process::Process;
@@ -85,6 +86,44 @@ impl FromStr for ColorBasis {
     }
 }
 
+/// How γ₅ is continued to D dimensions.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Gamma5 {
+    /// It anticommutes. It is an error if a closed loop then needs more than that.
+    #[default]
+    Anticommuting,
+    /// Larin's scheme, at all vertices.
+    Larin,
+    /// Larin's scheme in closed loops. Along open lines it anticommutes.
+    LarinInLoops,
+    /// The user takes the traces with an odd number of γ₅ in FORM.
+    Manual,
+}
+
+impl Gamma5 {
+    const ALL: [Self; 4] = [Self::Anticommuting, Self::Larin, Self::LarinInLoops, Self::Manual];
+
+    /// As `--gamma5` takes it, and as the header of a result has it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Anticommuting => "anticommuting",
+            Self::Larin => "larin",
+            Self::LarinInLoops => "larin-loops",
+            Self::Manual => "manual",
+        }
+    }
+}
+
+impl FromStr for Gamma5 {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let found = Self::ALL.into_iter().find(|scheme| scheme.name().eq_ignore_ascii_case(name));
+        found.ok_or_else(|| unknown("scheme", name, Self::ALL.map(Self::name)))
+    }
+}
+
 /// With none of these, the result is the open amplitude.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -93,10 +132,16 @@ pub struct AmplitudeOptions {
     pub projector: Option<Projector>,
     /// Multiplies the amplitude by the conjugate of the lowest order, and sums over colours and physical spins.
     pub square: bool,
+    /// Gives the coefficient of each tensor of a basis for the legs.
+    pub form_factors: bool,
+    /// Whether that basis is the full one, even if the graphs conserve parity or helicity.
+    pub ignores_symmetries: bool,
+    /// The scheme for γ₅.
+    pub gamma5: Gamma5,
     /// Evaluates the square of a tree at these momenta: E, px, py and pz for each leg.
     pub point: Option<Vec<[f64; 4]>>,
-    /// The highest power of 1 − ξ, so 0 is Feynman gauge. By default there is none, except that squares
-    /// and electroweak loops are in Feynman gauge.
+    /// The highest power of 1 − ξ, so 0 is Feynman gauge. By default there is none, except that squares,
+    /// form factors on shell and electroweak loops are in Feynman gauge.
     pub xi_power: Option<u16>,
     /// Whether a tree is in four dimensions and not in D. By default a square is.
     pub four_dimensions: Option<bool>,
@@ -150,6 +195,15 @@ impl AmplitudeOptions {
                 "an amplitude is either projected or squared",
             ),
             (
+                self.form_factors && (self.projector.is_some() || self.square),
+                "form factors take the place of --project and of --square",
+            ),
+            (self.ignores_symmetries && !self.form_factors, "--no-symmetries needs --form-factors"),
+            (
+                self.gamma5 == Gamma5::Larin && self.projector == Some(Projector::Axial),
+                "the projector `axial` is for an anticommuting γ₅; in Larin's scheme, use --form-factors",
+            ),
+            (
                 self.point.is_some() && !self.square,
                 "a point is for a square, so --at needs --square",
             ),
@@ -179,7 +233,7 @@ impl AmplitudeOptions {
                 self.color_basis == Some(ColorBasis::Casimirs) && self.square,
                 "a square is summed over the colours of SU(N), so it is in N and not in Casimirs",
             ),
-            (self.four_dimensions == Some(true) && has_loops, "loops need D dimensions"),
+            (self.four_dimensions == Some(true) && has_loops && !is_cut, "loops need D dimensions"),
             (self.sigma.is_some_and(|divisor| ![2, 4].contains(&divisor)), "--sigma is 2 or 4"),
             (
                 process.is_symmetrized(),
@@ -188,6 +242,9 @@ impl AmplitudeOptions {
         ];
         if let Some((_, message)) = faults.into_iter().find(|(applies, _)| *applies) {
             return Err(Error::input(message));
+        }
+        if self.form_factors {
+            check_legs_of_form_factors(process)?;
         }
         Evaluator::new(process)?;
         process.check_gauge_of_amplitude()?;
@@ -200,15 +257,21 @@ impl AmplitudeOptions {
             _ => Ok(()),
         }
     }
+}
 
-    /// The highest power of 1 − ξ that is kept, or `None` for all. `needs_fixed_gauge` says whether a
-    /// graph is right only in Feynman gauge or in unitary gauge.
-    pub(crate) fn xi_power_for(&self, needs_fixed_gauge: bool) -> Result<Option<u16>> {
-        match self.xi_power {
-            Some(1..) if needs_fixed_gauge => Err(Error::input("there is no general gauge parameter in electroweak loops, or beside a massive line of the same momentum")
-                .with_help("leave out --xi-power, or give 0")),
-            None if needs_fixed_gauge || self.square => Ok(Some(0)),
-            power => Ok(power),
-        }
-    }
+fn check_legs_of_form_factors(process: &Process) -> Result<()> {
+    let legs =
+        Vec::from_iter(process.incoming_particles().map(|id| process.model().particle_at(id)));
+    let fault = if legs.len() > MOST_LEGS {
+        format!("form factors are for at most {MOST_LEGS} legs, and the process has {}", legs.len())
+    } else if let Some(leg) = legs.iter().find(|leg| leg.twice_spin() > Some(2)) {
+        format!(
+            "form factors are for scalars, fermions of spin 1/2 and vectors, and `{}` is none",
+            leg.name()
+        )
+    } else {
+        return Ok(());
+    };
+    Err(Error::input(fault)
+        .with_help("give --project or --square; `grc amplitudes` gives open amplitudes"))
 }

@@ -9,8 +9,8 @@ use super::template::Template;
 use crate::error::Result;
 use crate::family::{self, Families, Kinematics};
 use crate::integrand::{
-    Amplitude, Closing, CutTerm, Factor, IntegralTerm, Integrand, Prefactor, Scalar, SpinSum,
-    Structure, Symbol, Tables, VertexRule,
+    Amplitude, Closing, CutTerm, Factor, Frame, IntegralTerm, Integrand, Prefactor, Scalar,
+    SpinSum, Structure, Symbol, Tables, VertexRule,
 };
 
 /// The rules that some integrands refer to, ready to be contracted.
@@ -37,6 +37,13 @@ impl RuleBook {
     }
 }
 
+/// All that closes the legs.
+pub(super) struct ClosingProduct {
+    pub factors: Vec<ClosingFactor>,
+    /// Whether it is the projector of a form factor that needs an odd number of ε tensors.
+    pub is_odd: bool,
+}
+
 /// What the amplitude is multiplied by in a square.
 pub(super) struct Conjugate {
     /// `None` with a cut, where the integrand has both sides.
@@ -51,7 +58,9 @@ pub(crate) struct Calculation {
     pub(super) is_four_dimensional: bool,
     pub(super) strips_color: bool,
     pub(super) symbolics: Symbolics,
-    pub(super) closing: Vec<ClosingFactor>,
+    pub(super) frame: Option<Frame>,
+    /// There is one for each form factor, and else one in all.
+    pub(super) closings: Vec<ClosingProduct>,
     /// The joint of each of the amplitude's legs.
     pub(super) leg_joints: Vec<Joint>,
     /// There are none unless this is a square.
@@ -59,7 +68,7 @@ pub(crate) struct Calculation {
     pub(super) conjugate_rules: RuleBook,
 }
 
-/// One integrand under one cut, in one of its families, times one conjugate tree.
+/// One integrand under one cut, in one of its families, times one conjugate tree or one projector.
 #[derive(Clone, Copy)]
 pub(crate) struct Task<'a> {
     pub integrand: &'a Integrand,
@@ -68,6 +77,8 @@ pub(crate) struct Task<'a> {
     /// `None` for a tree.
     pub integral: Option<&'a IntegralTerm>,
     pub(super) conjugate: Option<usize>,
+    /// The place of its form factor, or 0.
+    pub closing: usize,
 }
 
 /// The names of all invariants that the result can have.
@@ -86,6 +97,17 @@ fn invariants(amplitude: &Amplitude, closing: &[&Factor]) -> Vec<String> {
     names.into_iter().collect()
 }
 
+impl ClosingProduct {
+    fn new<'f>(
+        factors: impl Iterator<Item = &'f Factor>,
+        are_spin_sums: bool,
+        is_odd: bool,
+    ) -> Self {
+        let factor = |(place, factor)| ClosingFactor::new(factor, place, are_spin_sums);
+        Self { factors: factors.enumerate().map(factor).collect(), is_odd }
+    }
+}
+
 impl Calculation {
     /// The amplitude's tables must have [absorbed](Tables::absorb) those of all its integrands. `trees`
     /// are its own integrands of the lowest order, and `statements` the factors of a user's projector.
@@ -101,8 +123,20 @@ impl Calculation {
         };
         let symbols = &amplitude.tables.symbols;
         let is_square = matches!(amplitude.closing, Closing::Square(_));
-        let factor =
-            |(place, factor): (usize, &&Factor)| ClosingFactor::new(factor, place, is_square);
+        let closings = match &amplitude.tensors {
+            None => vec![ClosingProduct::new(closing.iter().copied(), is_square, false)],
+            Some(basis) => {
+                let of_each = basis.form_factors.iter();
+                of_each
+                    .map(|own| {
+                        ClosingProduct::new(own.projector.iter().flatten(), true, own.is_odd)
+                    })
+                    .collect()
+            }
+        };
+        let mut squares = symbols.squares.clone();
+        squares
+            .extend(amplitude.frame.iter().map(|frame| (Symbol::Volume, frame.squared_volume())));
         let mut calculation = Self {
             families: amplitude.families.clone(),
             kinematics: amplitude.setting.kinematics.clone(),
@@ -110,10 +144,11 @@ impl Calculation {
             strips_color: amplitude.strips_color() || amplitude.color_basis().elements().eq(["1"]),
             symbolics: Symbolics::new(
                 invariants(amplitude, &closing),
-                symbols.squares.clone(),
+                squares,
                 amplitude.xi_power()?,
             ),
-            closing: closing.iter().enumerate().map(factor).collect(),
+            frame: amplitude.frame.clone(),
+            closings,
             leg_joints: (0..amplitude.legs.momenta.len() as Joint).collect(),
             conjugates: Vec::new(),
             conjugate_rules: RuleBook::default(),
@@ -145,6 +180,10 @@ impl Calculation {
         &self.kinematics
     }
 
+    pub fn frame(&self) -> Option<&Frame> {
+        self.frame.as_ref()
+    }
+
     pub(super) fn conjugate_tree(&self, task: &Task) -> Option<&Integrand> {
         self.conjugates[task.conjugate?].tree.as_ref()
     }
@@ -156,13 +195,10 @@ impl Calculation {
             for integral in 0..measure.integrals.len().max(1) {
                 for conjugate in 0..self.conjugates.len().max(1) {
                     let conjugate = Some(conjugate).filter(|_| !self.conjugates.is_empty());
-                    tasks.push(Task {
-                        integrand,
-                        rules,
-                        measure,
-                        integral: measure.integrals.get(integral),
-                        conjugate,
-                    });
+                    let integral = measure.integrals.get(integral);
+                    let task =
+                        |closing| Task { integrand, rules, measure, integral, conjugate, closing };
+                    tasks.extend((0..self.closings.len()).map(task));
                 }
             }
         }

@@ -80,6 +80,8 @@ impl<'a> Calculator<'a> {
             kinematics: &calculation.kinematics,
             routing,
             is_four_dimensional: calculation.is_four_dimensional,
+            frame: calculation.frame(),
+            is_odd: calculation.closings[task.closing].is_odd,
             xi_power: calculation.symbolics.xi_power,
             squares: &calculation.symbolics.squares,
             watch,
@@ -149,7 +151,7 @@ impl<'a> Calculator<'a> {
     /// All of a task's factors and denominators that are outside its family.
     fn measure(&mut self, task: &Task) -> Result<Value> {
         let mut value = self.algebra.number(&task.measure.factor);
-        for factor in &self.calculation.closing {
+        for factor in &self.calculation.closings[task.closing].factors {
             let common_factor = self.algebra.scalar(&factor.common_factor)?;
             value = self.algebra.times(&value, &common_factor)?;
         }

@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 use super::template::{Piece, Template};
 use crate::algebra::{Coefficient, Number};
 use crate::family::Vector;
+use crate::integrand::FrameVector;
 
 /// Where two nodes are joined, by a Lorentz index or a spinor index or both.
 pub(super) type Joint = u32;
@@ -27,9 +28,12 @@ pub(super) struct Site<'a> {
     /// What the legs and the momenta of those rules are.
     pub joints: SmallVec<[Joint; 4]>,
     pub momenta: SmallVec<[Vector; 4]>,
+    pub frame_vectors: &'a [FrameVector],
     pub inverse_square: InverseSquare,
     /// Whether the chains on its two sides may run in either direction, as for a Majorana fermion.
     pub is_spin_sum: bool,
+    /// Whether it is a projector or a sum over spins.
+    pub is_closing: bool,
 }
 
 /// One term of the integrand.

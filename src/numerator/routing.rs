@@ -1,5 +1,6 @@
 //! The scalar products of all momenta, in terms of one family's denominators under one crossing.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use num_rational::BigRational;
@@ -7,7 +8,7 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::algebra::{Coefficient, Integer};
 use crate::family::{self, Crossing, Family, Kinematics, Names, Sum, Vector};
-use crate::integrand::Scalar;
+use crate::integrand::{Frame, FrameVector, Scalar};
 
 /// The first variables are the family's denominators, each over the routing's scale. These are the others.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -22,6 +23,13 @@ pub(crate) enum Variable {
 
 /// Variables by their places, each with its power.
 pub(super) type Monomial = SmallVec<[(u16, i8); 2]>;
+
+/// Any vector that an index can be contracted with.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Arrow {
+    Momentum(Vector),
+    OfFrame(FrameVector),
+}
 
 /// A sum of columns, each by its place and with its coefficient.
 pub(super) type LinearForm = Vec<(usize, Integer)>;
@@ -38,8 +46,13 @@ pub(crate) struct Routing {
     column_names: Vec<family::Monomial>,
     /// What makes all coefficients whole. Mostly it is 2.
     pub(super) scale: Integer,
-    /// The product of each two momenta of the basis, which has the external ones first.
+    /// The product of each two vectors of the basis: the external momenta, the loop momenta, and the
+    /// combinations of a frame.
     products: Vec<Vec<LinearForm>>,
+    /// For each two loop momenta, the product of their parts that are transverse to the frame's momenta.
+    pub(super) transverse_products: Vec<Vec<LinearForm>>,
+    /// What those products are still to be multiplied by.
+    pub(super) transverse_factor: Scalar,
 }
 
 /// The products of a family's momenta in the graphs' external momenta.
@@ -99,9 +112,48 @@ fn external_products(kinematics: &Kinematics) -> Vec<Vec<family::Polynomial>> {
     units().map(|one| units().map(|other| kinematics.product(one, other)).collect()).collect()
 }
 
+fn common_denominator(matrix: &[Vec<family::Polynomial>]) -> Integer {
+    let terms = matrix.iter().flatten().flat_map(family::Polynomial::terms);
+    terms.fold(Integer::ONE, |common, (_, factor)| common.lcm(&factor.denom().clone().into()))
+}
+
+/// The product of a vector, which has this row of products, with a combination of the first momenta.
+fn with_combination(
+    row: &[family::Polynomial],
+    combination: &[family::Polynomial],
+) -> family::Polynomial {
+    row.iter()
+        .zip(combination)
+        .fold(Default::default(), |sum, (product, factor)| sum + product * factor)
+}
+
+/// Makes a combination of the first momenta a further vector of the matrix of products.
+fn add_combination(
+    products: &mut Vec<Vec<family::Polynomial>>,
+    combination: &[family::Polynomial],
+) {
+    let mut own = Vec::from_iter(products.iter().map(|row| with_combination(row, combination)));
+    for (row, product) in products.iter_mut().zip(&own) {
+        row.push(product.clone());
+    }
+    own.push(with_combination(&own, combination));
+    products.push(own);
+}
+
+/// The product of two momenta's transverse parts, times the frame's Gram determinant.
+fn transverse_product(
+    products: &[Vec<family::Polynomial>],
+    [one, other]: [usize; 2],
+    frame: &Frame,
+) -> family::Polynomial {
+    let in_plane =
+        Vec::from_iter(frame.adjugate.iter().map(|row| with_combination(&products[other], row)));
+    &frame.gram * &products[one][other] - with_combination(&products[one], &in_plane)
+}
+
 impl Routing {
-    pub fn of_tree(kinematics: &Kinematics) -> Self {
-        Self::new(0, kinematics.names(Vec::new()).into(), &external_products(kinematics))
+    pub fn of_tree(kinematics: &Kinematics, frame: Option<&Frame>) -> Self {
+        Self::new(0, kinematics.names(Vec::new()).into(), external_products(kinematics), frame)
     }
 
     /// `values` are the family's [products](Family::products), which do not depend on the crossing.
@@ -110,6 +162,7 @@ impl Routing {
         values: &[family::Polynomial],
         crossing: &Crossing,
         kinematics: &Kinematics,
+        frame: Option<&Frame>,
     ) -> Self {
         let crossed = CrossedFamily {
             family,
@@ -124,18 +177,40 @@ impl Routing {
             row.extend(loop_rows.iter().map(|loop_row| loop_row[external].clone()));
         }
         products.extend(loop_rows);
-        Self::new(family.propagators.len(), family.names.clone(), &products)
+        Self::new(family.propagators.len(), family.names.clone(), products, frame)
     }
 
-    fn new(denominators: usize, names: Arc<Names>, products: &[Vec<family::Polynomial>]) -> Self {
-        let mut column_names = Vec::new();
-        let mut scale = Integer::ONE;
-        for (monomial, factor) in products.iter().flatten().flat_map(family::Polynomial::terms) {
-            scale = scale.lcm(&factor.denom().clone().into());
-            if !column_names.contains(monomial) {
-                column_names.push(monomial.clone());
+    fn new(
+        denominators: usize,
+        names: Arc<Names>,
+        mut products: Vec<Vec<family::Polynomial>>,
+        frame: Option<&Frame>,
+    ) -> Self {
+        let scale = common_denominator(&products);
+        let mut transverse = Vec::new();
+        let mut transverse_factor = Scalar::number(1);
+        if let Some(frame) = frame {
+            let loops = names.external.len()..products.len();
+            let row = |one| {
+                loops
+                    .clone()
+                    .map(|other| transverse_product(&products, [one, other], frame))
+                    .collect()
+            };
+            transverse = loops.clone().filter(|_| frame.normals() > 0).map(row).collect();
+            let whole = BigRational::from(common_denominator(&transverse).big().into_owned());
+            for product in transverse.iter_mut().flatten() {
+                *product = product.scaled(&whole);
+            }
+            transverse_factor = Scalar::over(&frame.gram.scaled(&whole));
+            for combination in &frame.combinations {
+                add_combination(&mut products, combination);
             }
         }
+        let terms =
+            products.iter().chain(&transverse).flatten().flat_map(family::Polynomial::terms);
+        let column_names =
+            Vec::from_iter(BTreeSet::from_iter(terms.map(|(names, _)| names.clone())));
         let mut routing = Self {
             denominators,
             names,
@@ -144,10 +219,13 @@ impl Routing {
             column_names: column_names.clone(),
             scale,
             products: Vec::new(),
+            transverse_products: Vec::new(),
+            transverse_factor,
         };
         routing.columns = column_names.iter().map(|names| routing.column(names)).collect();
         let form = |value| routing.linear_form(value).expect("the columns were made for these");
-        routing.products = products.iter().map(|row| row.iter().map(form).collect()).collect();
+        [routing.products, routing.transverse_products] = [&products, &transverse]
+            .map(|matrix| matrix.iter().map(|row| row.iter().map(form).collect()).collect());
         routing
     }
 
@@ -183,7 +261,7 @@ impl Routing {
     /// `None` if the polynomial is no sum of columns with whole coefficients.
     pub(super) fn linear_form(&self, value: &family::Polynomial) -> Option<LinearForm> {
         let term = |(names, factor): (&family::Monomial, &BigRational)| {
-            let place = self.column_names.iter().position(|known| known == names)?;
+            let place = self.column_names.binary_search(names).ok()?;
             let scale = self.scale.power(names.len().max(1) as u32);
             let scaled = Integer::from(factor.numer().clone()).times(&scale);
             Some((place, scaled.divided_by(&factor.denom().clone().into())?))
@@ -191,8 +269,15 @@ impl Routing {
         value.terms().map(term).collect()
     }
 
-    /// A momentum's coefficients that are not 0, by their places in the basis.
-    pub(super) fn coordinates(&self, momentum: Vector) -> SmallVec<[(usize, i64); 8]> {
+    /// A vector's coefficients that are not 0, by their places in the basis. A normal has none.
+    pub(super) fn coordinates(&self, vector: Arrow) -> SmallVec<[(usize, i64); 8]> {
+        let momentum = match vector {
+            Arrow::Momentum(momentum) => momentum,
+            Arrow::OfFrame(FrameVector::Normal(_)) => return SmallVec::new(),
+            Arrow::OfFrame(FrameVector::Combination(place)) => {
+                return smallvec![(self.names.external.len() + self.names.loops.len() + place, 1)];
+            }
+        };
         let loops = momentum
             .loops
             .terms()
@@ -205,15 +290,18 @@ impl Routing {
         names.nth(place).expect("the place is one of the basis")
     }
 
-    /// The coefficient of each column in the product of two momenta.
-    pub(super) fn product(&self, one: Vector, other: Vector) -> SmallVec<[Integer; 24]> {
-        let mut sum = SmallVec::<[Integer; 24]>::from_elem(Integer::ZERO, self.columns.len());
+    /// The product of two vectors, in which a column may have the coefficient 0.
+    pub(super) fn product(&self, one: Arrow, other: Arrow) -> LinearForm {
+        let mut sum = LinearForm::new();
         let others = self.coordinates(other);
         for (row, row_factor) in self.coordinates(one) {
             for &(column, factor) in &others {
                 let factor = Integer::Small(row_factor * factor);
                 for (place, coefficient) in &self.products[row][column] {
-                    sum[*place].add_product(coefficient, &factor);
+                    match sum.iter_mut().find(|(known, _)| known == place) {
+                        Some((_, own)) => own.add_product(coefficient, &factor),
+                        None => sum.push((*place, coefficient.times(&factor))),
+                    }
                 }
             }
         }

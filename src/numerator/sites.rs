@@ -8,13 +8,17 @@ use super::template::Template;
 use crate::algebra::Coefficient;
 use crate::diagram::End;
 use crate::family::Vector;
-use crate::integrand::{Factor, IntegralTerm, Integrand, Label, Scalar};
+use crate::integrand::{Factor, FrameVector, IntegralTerm, Integrand, Label, Scalar};
 
 /// The joints are numbered in these ranges. Those of the amplitude's own legs begin at 0.
 const OWN_ENDS: Joint = 1 << 8;
 pub(super) const CONJUGATE_LEGS: Joint = 2 << 8;
 const CONJUGATE_ENDS: Joint = 3 << 8;
 const WITHIN_FACTORS: Joint = 4 << 8;
+
+pub(super) fn is_leg(joint: Joint) -> bool {
+    joint < OWN_ENDS
+}
 
 /// A projector or a sum over spins.
 pub(super) struct ClosingFactor {
@@ -23,6 +27,7 @@ pub(super) struct ClosingFactor {
     template: Template,
     joints: SmallVec<[Joint; 4]>,
     momenta: SmallVec<[Vector; 4]>,
+    frame_vectors: Vec<FrameVector>,
     is_spin_sum: bool,
 }
 
@@ -39,6 +44,7 @@ impl ClosingFactor {
             template: Template::new(&rest),
             joints: factor.labels.iter().map(joint).collect(),
             momenta: factor.momenta[..].into(),
+            frame_vectors: factor.frame_vectors.clone(),
             is_spin_sum,
         }
     }
@@ -91,7 +97,7 @@ fn add_sites<'a>(
             joints: smallvec![joint(line.start), joint(line.start ^ 1)],
             momenta: smallvec![leaving(line.start)],
             inverse_square,
-            is_spin_sum: false,
+            ..Site::default()
         });
         for choice in &mut choices {
             choice.picks.push(0);
@@ -133,13 +139,15 @@ impl Calculation {
                 .flat_map(|own| of_tree.iter().map(|theirs| both(own, theirs)))
                 .collect();
         }
-        for factor in &self.closing {
+        for factor in &self.closings[task.closing].factors {
             sites.push(Site {
                 alternatives: vec![&factor.template],
                 joints: factor.joints.clone(),
                 momenta: factor.momenta.clone(),
                 inverse_square: InverseSquare::OfBridge,
+                frame_vectors: &factor.frame_vectors,
                 is_spin_sum: factor.is_spin_sum,
+                is_closing: true,
             });
             for choice in &mut choices {
                 choice.picks.push(0);

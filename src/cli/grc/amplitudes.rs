@@ -39,5 +39,8 @@ fn summary(number: usize, process: &Process, folder: &Written) -> String {
     if folder.pieces > 1 {
         line += &format!(", {} pieces", folder.pieces);
     }
+    if let Some(count) = folder.form_factors {
+        line += &format!(", {count} form factors");
+    }
     line + &reaction_of_subprocess(process) + "\n"
 }

@@ -45,6 +45,9 @@ fn lines(number: usize, process: &Process, summary: &Summary, shard: Option<Shar
     } else if summary.total.is_none() {
         line += &format!(", {} integrals, {} terms", summary.integrals, summary.terms);
     }
+    if let Some(count) = summary.form_factors {
+        line += &format!(", {count} form factors");
+    }
     line += &reaction_of_subprocess(process);
     match summary.total {
         Some(total) => format!("{line}\ntotal = {total:.14e};\n"),

@@ -5,6 +5,8 @@
 use std::cell::Cell;
 use std::fmt;
 
+use num_bigint::BigInt;
+use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive};
 
@@ -161,6 +163,24 @@ impl Polynomial {
         };
         let inverse = |name: &String| name.reciprocal_of().unwrap_or_else(|| format!("(1/{name})"));
         Self::term(monomial.iter().map(inverse).collect(), factor.recip())
+    }
+
+    /// The greatest single term that goes into all of these, so that whole coefficients are left. It
+    /// has the sign of their last term.
+    pub fn content(polynomials: &[Self]) -> Self {
+        let terms = || polynomials.iter().flat_map(Self::terms);
+        let Some((last, last_factor)) = terms().last() else { return Self::number(1) };
+        let mut common = last.clone();
+        let (mut top, mut bottom) = (BigInt::ZERO, BigInt::one());
+        for (monomial, factor) in terms() {
+            let mut rest = monomial.clone();
+            common.retain(|name| {
+                rest.iter().position(|own| own == name).map(|place| rest.remove(place)).is_some()
+            });
+            top = top.gcd(factor.numer());
+            bottom = bottom.lcm(factor.denom());
+        }
+        Self::term(common, BigRational::new(top, bottom) * last_factor.signum())
     }
 
     /// With one symbol replaced by a value.

@@ -2,6 +2,7 @@
 
 mod names;
 mod printer;
+mod tensors;
 mod value;
 
 use std::str::FromStr;
@@ -9,9 +10,11 @@ use std::str::FromStr;
 use num_rational::BigRational;
 
 use crate::error::{Error, Result};
+use crate::integrand::Gamma5;
 use crate::syntax::unknown;
 pub(crate) use names::ResultNames;
 pub(crate) use printer::{PieceName, Printer};
+pub use tensors::{Overlap, Tensors};
 pub use value::{Coefficient, IntegralTerm, Monomial};
 
 /// The format of a computed amplitude.
@@ -59,14 +62,26 @@ impl ResultFormat {
 
     /// What stands before the terms of a file, and after them. The end of a `jsonl` file is marked,
     /// so that a reader can tell one that is cut short.
-    pub(crate) fn frame(self, is_empty: bool) -> [&'static str; 2] {
+    pub(crate) fn frame(self, is_empty: bool, scheme: Option<Gamma5>) -> [String; 2] {
+        let zero = if is_empty { " 0" } else { "" };
+        let scheme =
+            |spell: fn(&str) -> String| scheme.map(Gamma5::name).map_or(String::new(), spell);
         match self {
-            Self::Form => [if is_empty { "Local result = 0" } else { "Local result =" }, ";\n"],
-            Self::Mathematica => [if is_empty { "(0" } else { "(" }, "\n)\n"],
-            Self::Jsonl => [
-                "{\"type\":\"header\",\"format\":\"feyngrc result\",\"version\":1}\n",
-                "{\"type\":\"end\"}\n",
+            Self::Form => [
+                format!("{}Local result ={zero}", scheme(|name| format!("* gamma5: {name}\n"))),
+                ";\n".into(),
             ],
+            Self::Mathematica => [
+                format!("{}({}", scheme(|name| format!("(* gamma5: {name} *)\n")), zero.trim()),
+                "\n)\n".into(),
+            ],
+            Self::Jsonl => {
+                let scheme = scheme(|name| format!(",\"gamma5\":\"{name}\""));
+                let header = format!(
+                    "{{\"type\":\"header\",\"format\":\"feyngrc result\",\"version\":1{scheme}}}\n"
+                );
+                [header, "{\"type\":\"end\"}\n".into()]
+            }
         }
     }
 }

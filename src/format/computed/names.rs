@@ -3,23 +3,31 @@
 use super::ResultFormat;
 use crate::family;
 use crate::format::form::amplitude::Spelling;
+use crate::format::text::joined;
 use crate::integrand::{Amplitude, Symbol};
 use crate::numerator::Object;
 
 /// The names that a format has a use for, so that a user's symbol must get another.
 const TAKEN_IN_MATHEMATICA: &str =
-    "d Nc xi C D E I K N O Pi Re Im Gamma Beta Zeta Sqrt Conjugate Degree";
-const TAKEN_IN_JSONL: &str = "I pi xi sqrt conjugate epsilon";
+    "d Nc xi C D E I K N O Pi Re Im Gamma Beta Zeta Sqrt Conjugate Degree metric epsilon";
+const TAKEN_IN_JSONL: &str = "I pi xi sqrt conjugate epsilon metric";
 
 pub(crate) struct ResultNames {
     pub(super) format: ResultFormat,
     spelling: Spelling,
-    colors: Vec<String>,
+    pub(super) colors: Vec<String>,
+    /// The first four independent momenta.
+    frame: Vec<String>,
 }
 
 impl ResultNames {
     pub fn new(format: ResultFormat, spelling: Spelling, amplitude: &Amplitude) -> Self {
-        let mut names = Self { format, spelling, colors: Vec::new() };
+        let mut names = Self {
+            format,
+            spelling,
+            colors: Vec::new(),
+            frame: amplitude.setting.kinematics.independent.iter().take(4).cloned().collect(),
+        };
         names.colors =
             amplitude.color_basis().elements().map(|element| names.color(element)).collect();
         names
@@ -43,7 +51,7 @@ impl ResultNames {
     }
 
     /// The first, the second or the third, for FORM, Mathematica and `jsonl`.
-    fn choose<'t>(&self, spellings: [&'t str; 3]) -> &'t str {
+    pub(super) fn choose<'t>(&self, spellings: [&'t str; 3]) -> &'t str {
         spellings[self.format as usize]
     }
 
@@ -99,8 +107,31 @@ impl ResultNames {
         if text.is_empty() { "0".to_owned() } else { text }
     }
 
+    pub(super) fn epsilon(&self, arguments: impl Iterator<Item = String>) -> String {
+        self.call(self.choose(["e_", "epsilon", "epsilon"]), &joined(arguments, ","))
+    }
+
+    /// One over a sum, as a text and its power.
+    fn denominator(&self, sum: &family::Polynomial) -> (String, i32) {
+        match self.format {
+            ResultFormat::Form => (self.call("den", &self.polynomial(sum)), 1),
+            _ => (format!("({})", self.polynomial(sum)), -1),
+        }
+    }
+
+    /// The text of any symbol as one factor, and the power of that which stands for the symbol itself.
+    pub(super) fn base_of(&self, symbol: &Symbol) -> (String, i32) {
+        match symbol {
+            Symbol::Reciprocal(divisor) => (self.base_of(divisor).0, -1),
+            Symbol::Denominator(sum) => self.denominator(sum),
+            Symbol::Kinematic(name) => (self.kinematic(name), 1),
+            _ => (self.symbol(symbol), 1),
+        }
+    }
+
     fn symbol(&self, symbol: &Symbol) -> String {
         match symbol {
+            Symbol::Volume => self.epsilon(self.frame.iter().map(|name| self.kinematic(name))),
             _ if self.format == ResultFormat::Form => self.spelling.symbol(symbol),
             Symbol::Parameter { name, is_conjugate: true } => {
                 let own =
@@ -127,13 +158,9 @@ impl ResultNames {
                 self.call("delta", &format!("{},{power}", self.polynomial(denominator)))
             }
             Object::Epsilon(momenta) => {
-                let momenta = momenta.each_ref().map(|name| self.kinematic(name));
-                self.call(self.choose(["e_", "epsilon", "epsilon"]), &momenta.join(","))
+                self.epsilon(momenta.iter().map(|name| self.kinematic(name)))
             }
-            Object::Pole(sum) if self.format == ResultFormat::Form => {
-                self.call("den", &self.polynomial(sum))
-            }
-            Object::Pole(sum) => return (format!("({})", self.polynomial(sum)), -1),
+            Object::Pole(sum) => return self.denominator(sum),
         };
         (text, 1)
     }

@@ -13,12 +13,14 @@ use crate::numerator::{Algebra, Exponents, Fraction, Integral, Part};
 /// A polynomial goes on in a new line once its line is this long.
 const LINE_LENGTH: usize = 90;
 
-/// The family and the crossing that the integrals of one piece have.
+/// The family, the crossing and the form factor that the integrals of one piece have.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct PieceName {
     /// The family's place and its name. A tree has none.
     pub family: Option<(usize, Arc<str>)>,
     pub crossing: Vec<u32>,
+    /// The number of the form factor, counted from 1.
+    pub form_factor: Option<usize>,
 }
 
 /// One thread's printer, which remembers the texts that it has made.
@@ -75,10 +77,14 @@ impl<'a> Printer<'a> {
             };
             (format!("family{open}{},", self.names.kinematic(name)), format!("{close}*{crossing}*"))
         });
+        let form_factor =
+            piece.form_factor.map(|number| format!("formfactor{open}{number}{close}*"));
         for (integral, coefficient) in rows {
-            let is_bracketed = around_powers.is_some() || integral.cut.is_some();
+            let is_bracketed =
+                around_powers.is_some() || integral.cut.is_some() || form_factor.is_some();
             if is_bracketed {
                 text.push_str("\n+");
+                text.extend(form_factor.as_deref());
                 if let Some((before, after)) = &around_powers {
                     text.push_str(before);
                     write_list(&integral.powers, text);
@@ -109,6 +115,9 @@ impl<'a> Printer<'a> {
         text: &mut String,
     ) {
         text.push_str(r#"{"type":"term""#);
+        if let Some(number) = piece.form_factor {
+            text.extend([r#","formfactor":"#, itoa::Buffer::new().format(number)]);
+        }
         if let Some((_, name)) = &piece.family {
             text.extend([r#","family":""#, name, r#"","powers":["#]);
             write_list(&integral.powers, text);

@@ -20,6 +20,8 @@ pub struct IntegralTerm {
     pub crossing: Vec<u32>,
     /// The loops on the left and on the right of the cut, if the process has one.
     pub cut: Option<[u32; 2]>,
+    /// The number of the form factor that it is a term of, counted from 1.
+    pub form_factor: Option<usize>,
     /// What the integral is multiplied by.
     pub coefficient: Coefficient,
 }
@@ -75,6 +77,7 @@ impl Printer<'_> {
             powers: integral.powers.iter().map(|&power| power.into()).collect(),
             crossing: piece.crossing.clone(),
             cut: integral.cut,
+            form_factor: piece.form_factor,
             coefficient: Coefficient { monomials, text: text.trim_start_matches('+').to_owned() },
         }
     }

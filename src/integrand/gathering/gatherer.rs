@@ -171,13 +171,15 @@ impl Gatherer {
                 terms.push(Term { rules, number, prefactor: place });
             }
         }
-        Integrand {
+        let integrand = Integrand {
             graphs: group.graphs,
             topology: topology.clone(),
             lines,
             momentum_names: group.momentum_names,
             terms,
             prefactors,
-        }
+        };
+        tables.chirality.add(&integrand, &tables.vertices, &tables.propagators);
+        integrand
     }
 }

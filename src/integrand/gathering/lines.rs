@@ -8,8 +8,8 @@ use super::tables::Tables;
 use crate::diagram::{Diagram, End};
 use crate::error::{Error, Result};
 use crate::family::{self, Mapper, Mapping, squared_mass};
-use crate::integrand::rules::{Propagator, Structure, Symbols, twice_spin};
-use crate::integrand::value::{Line, Lines};
+use crate::integrand::rules::{Dimension, Propagator, Structure, Symbols, twice_spin};
+use crate::integrand::value::{CutTerm, Line, Lines};
 use crate::model::{Model, Particle, ParticleId, Vertex};
 use crate::process::{Gauge, Process};
 
@@ -18,6 +18,7 @@ pub(crate) struct Numerator {
     pub structure: Structure,
     /// The number of Lorentz indices at each end.
     pub lorentz_indices: usize,
+    pub has_fermion_mass: bool,
 }
 
 #[derive(Default)]
@@ -165,6 +166,7 @@ impl Propagators {
                 self.numerators.push(Numerator {
                     structure: propagator.numerator(symbols.dimension),
                     lorentz_indices: propagator.lorentz_indices(),
+                    has_fermion_mass: twice_spin == 1 && is_massive,
                 });
                 self.numerators.len() - 1
             }),
@@ -234,7 +236,14 @@ pub(super) fn lines_of(
         }
     };
     let measure = if diagram.setup.process.request.cut.is_some() {
-        denominators.cuts()
+        let cuts = denominators.cuts();
+        let has_loop = |term: &CutTerm| term.cut.is_some_and(|cut| cut.loops != [0, 0]);
+        if tables.symbols.dimension == Dimension::Four && cuts.iter().any(has_loop) {
+            return Err(Error::input(
+                "a cut leaves a loop on one of its sides, and loops need D dimensions",
+            ));
+        }
+        cuts
     } else {
         vec![denominators.uncut(mapper, &mut tables.needs_fixed_gauge)]
     };

@@ -3,12 +3,13 @@
 use std::collections::BTreeSet;
 
 use super::changed_masses::ChangedMasses;
+use super::chirality::Chirality;
 use super::flavors::Flavors;
 use super::lines::Propagators;
 use super::vertices::Vertices;
 use crate::error::Result;
 use crate::family::Kinematics;
-use crate::integrand::request::AmplitudeOptions;
+use crate::integrand::request::{AmplitudeOptions, Gamma5};
 use crate::integrand::rules::{Dimension, Symbols};
 use crate::process::Setup;
 
@@ -25,6 +26,7 @@ pub(crate) struct Tables<'a> {
     pub has_color_in_casimirs: bool,
     /// Whether a graph is right only in Feynman gauge or in unitary gauge.
     pub needs_fixed_gauge: bool,
+    pub chirality: Chirality,
     pub(super) changed_masses: ChangedMasses,
 }
 
@@ -38,7 +40,9 @@ impl<'a> Tables<'a> {
         let process = &setup.process;
         let are_numbers = options.point.is_some();
         let mut symbols = Symbols::new(process, kinematics, dimension, are_numbers);
-        let mut vertices = Vertices::new(options.sigma);
+        // In four dimensions all schemes are the same.
+        let scheme = if dimension == Dimension::Four { Gamma5::default() } else { options.gamma5 };
+        let mut vertices = Vertices::new(options.sigma, scheme);
         let flavors = Flavors::new(setup, &options.flavors, &mut symbols, &mut vertices)?;
         Ok(Self {
             symbols,
@@ -49,6 +53,7 @@ impl<'a> Tables<'a> {
             has_color_in_n: false,
             has_color_in_casimirs: false,
             needs_fixed_gauge: process.request.cut.is_some(),
+            chirality: Chirality::default(),
             changed_masses: ChangedMasses::new(process, are_numbers)?,
         })
     }
@@ -61,6 +66,8 @@ impl<'a> Tables<'a> {
         }
         self.symbols.squares.extend(other.symbols.squares.clone());
         self.vertices.has_sigma |= other.vertices.has_sigma;
+        self.vertices.has_replaced_five |= other.vertices.has_replaced_five;
+        self.chirality.absorb(&other.chirality);
         self.flavors.absorb(&other.flavors);
         self.colors.extend(&other.colors);
         self.has_color_in_n |= other.has_color_in_n;

@@ -9,10 +9,13 @@ use std::sync::Arc;
 use num_traits::One;
 use rustc_hash::FxHashMap;
 
+use super::spinor_lines::RuleTraits;
 use crate::algebra::Number;
 use crate::error::{Error, Result};
+use crate::integrand::request::Gamma5;
 use crate::integrand::rules::{
-    Rule, RuleReader, Scalar, Structure, Symbol, Symbols, spinor_pairs, title, twice_spin,
+    Rule, RuleReader, Scalar, Structure, Symbol, Symbols, in_larins_scheme, spinor_pairs, title,
+    twice_spin,
 };
 use crate::model::rules::Placement;
 use crate::process::Setup;
@@ -61,7 +64,9 @@ pub(crate) struct Placeholder {
     pub color_tensor: usize,
     /// For each leg in the model's order, its place among the node's ends and twice its spin.
     pub legs: Vec<(u8, u32)>,
-    /// The places of the row and the column of each chain that the fermion flow meets backwards.
+    /// The places of the row and the column of each chain.
+    pub chains: Vec<[u8; 2]>,
+    /// Those of the chains that the fermion flow meets backwards.
     pub transposed: Vec<[u8; 2]>,
 }
 
@@ -70,10 +75,14 @@ pub(crate) struct Vertices {
     pub rules: Vec<VertexRule>,
     /// For each rule, the titles of the model's vertices that have it.
     pub titles: Vec<BTreeSet<String>>,
+    pub traits: Vec<RuleTraits>,
     pub couplings: Vec<Scalar>,
     /// Whether a rule that was read has `Sigma`.
     pub has_sigma: bool,
+    /// Whether Larin's scheme has taken γ₅ out of a rule.
+    pub has_replaced_five: bool,
     sigma_divisor: Option<u8>,
+    scheme: Gamma5,
     /// The model's rules, by the ids of their vertices.
     read: BTreeMap<u32, Rule>,
     placed: FxHashMap<u32, FxHashMap<Placement, Parts>>,
@@ -116,8 +125,8 @@ fn split_off_couplings(structure: &Structure) -> Vec<(Scalar, Structure)> {
 }
 
 impl Vertices {
-    pub(super) fn new(sigma_divisor: Option<u8>) -> Self {
-        Self { sigma_divisor, ..Self::default() }
+    pub(super) fn new(sigma_divisor: Option<u8>, scheme: Gamma5) -> Self {
+        Self { sigma_divisor, scheme, ..Self::default() }
     }
 
     /// The rule of a vertex, with its legs in the model's order.
@@ -150,7 +159,8 @@ impl Vertices {
             Rule::Structures(structures) => {
                 let legs = placement.places.len();
                 for structure in &structures {
-                    let split = split_off_couplings(&placed(structure, placement));
+                    let structure = self.in_scheme(structure, placement);
+                    let split = split_off_couplings(&placed(&structure, placement));
                     let part = |(coupling, structure)| {
                         self.part(coupling, VertexRule::Known { structure, legs }, &title)
                     };
@@ -173,9 +183,21 @@ impl Vertices {
         Ok(parts)
     }
 
+    fn in_scheme(&mut self, rule: &Structure, placement: &Placement) -> Structure {
+        let rows = match self.scheme {
+            Gamma5::Larin => u32::MAX,
+            Gamma5::LarinInLoops => placement.closed,
+            Gamma5::Anticommuting | Gamma5::Manual => return rule.clone(),
+        };
+        let replaced = in_larins_scheme(rule, rows);
+        self.has_replaced_five |= replaced != *rule;
+        replaced
+    }
+
     fn part(&mut self, coupling: Scalar, rule: VertexRule, title: &str) -> Part {
         let rule = *self.rule_places.entry(rule).or_insert_with_key(|rule| {
             self.rules.push(rule.clone());
+            self.traits.push(RuleTraits::new(rule));
             self.titles.push(BTreeSet::new());
             self.rules.len() - 1
         });
@@ -209,6 +231,7 @@ fn placeholder(
         orders: vertex.orders.iter().map(|&order| order.into()).collect(),
         color_tensor,
         legs: placement.places.iter().copied().zip(twice_spins).collect(),
+        chains: spinor_pairs(model, vertex).into_iter().map(places).collect(),
         transposed: transposed.into_iter().map(places).collect(),
     })
 }

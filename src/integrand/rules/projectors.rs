@@ -65,11 +65,11 @@ fn part_of_self_energy(kind: &Projector, legs: &Legs, symbols: &Symbols) -> Resu
             ));
         }
     };
-    Ok(Factor {
-        structure: imaginary_unit() * part,
-        labels: vec![Label::Leg(0), Label::Leg(1)],
-        momenta: vec![legs.momenta[0]],
-    })
+    Ok(Factor::new(
+        imaginary_unit() * part,
+        vec![Label::Leg(0), Label::Leg(1)],
+        vec![legs.momenta[0]],
+    ))
 }
 
 /// The legs of a vertex function of two fermions and a vector.
@@ -145,9 +145,5 @@ fn form_factor(kind: &Projector, legs: &Legs, symbols: &mut Symbols) -> Result<F
     let sign = rational(if goes < comes { -1 } else { 1 }, 1);
     let spin_sums =
         slash_plus_mass([0, 1], 0, &mass.value) * slash_plus_mass([2, 3], 1, &mass.value);
-    Ok(Factor {
-        structure: sign * chosen * spin_sums,
-        labels,
-        momenta: vec![before, after, before + after],
-    })
+    Ok(Factor::new(sign * chosen * spin_sums, labels, vec![before, after, before + after]))
 }

@@ -34,6 +34,8 @@ pub(crate) enum Symbol {
     Denominator(Arc<family::Polynomial>),
     /// One over the dimension D less this number.
     InverseDimension(u8),
+    /// The ε tensor with the four vectors of the [frame](super::Frame).
+    Volume,
 }
 
 pub(crate) type Scalar = Polynomial<Symbol, Number>;
@@ -116,6 +118,12 @@ impl Scalar {
             Some(number) if !number.is_zero() => Number::from(number.recip()).into(),
             _ => Self::atom(Symbol::Denominator(divisor.clone().into())),
         }
+    }
+
+    /// The same, with the divisor's common factor taken out so that it can cancel.
+    pub fn over_factors(divisor: &family::Polynomial) -> Self {
+        let over_content = family::Polynomial::content(std::slice::from_ref(divisor)).reciprocal();
+        Self::of_kinematics(&over_content) * Self::over(&(divisor * &over_content))
     }
 
     /// A symbol to a power, which may be negative.

@@ -1,6 +1,6 @@
 //! The sums over the physical spins of a square's legs.
 
-use super::legs::Legs;
+use super::legs::{Legs, square_on_shell};
 use super::scalar::Scalar;
 use super::structure::{
     Factor, Label, Structure, component, metric, rational, scalar, slash_plus_mass, spin_two,
@@ -8,7 +8,7 @@ use super::structure::{
 use super::symbols::Symbols;
 use crate::algebra::Coefficient;
 use crate::error::{Error, Result};
-use crate::family::{self, Kinematics, Vector};
+use crate::family::{Kinematics, Vector};
 use crate::model::rules::Index;
 
 /// What joins one leg of an amplitude to the same leg of the conjugate.
@@ -48,8 +48,7 @@ pub(crate) fn spin_sums(legs: &Legs, symbols: &mut Symbols) -> Result<Vec<SpinSu
 fn check_shell(leg: usize, legs: &Legs, symbols: &Symbols) -> Result<()> {
     let Symbols { process, kinematics, .. } = symbols;
     let actual = kinematics.square(legs.momenta[leg].external);
-    let Ok(mass) = family::squared_mass(process, process.incoming(leg)) else { return Ok(()) };
-    let on_shell = kinematics.with_unit(&family::value(&mass)?);
+    let Some(on_shell) = square_on_shell(process, leg, kinematics)? else { return Ok(()) };
     if actual == on_shell || (legs.twice_spins[leg] > 1 && !actual.is_zero()) {
         return Ok(());
     }
@@ -61,7 +60,7 @@ fn check_shell(leg: usize, legs: &Legs, symbols: &Symbols) -> Result<()> {
 }
 
 fn between_leg_and_conjugate(leg: usize, structure: Structure, momenta: Vec<Vector>) -> Factor {
-    Factor { structure, labels: vec![Label::Leg(leg), Label::Conjugate(leg)], momenta }
+    Factor::new(structure, vec![Label::Leg(leg), Label::Conjugate(leg)], momenta)
 }
 
 /// Σ u ū = q̸ + m for an initial leg, and Σ v v̄ = −q̸ − m for a final one, where q enters.
@@ -77,7 +76,11 @@ fn fermion_sum(leg: usize, legs: &Legs, symbols: &mut Symbols) -> Result<SpinSum
 }
 
 /// Another leg's momentum that is not orthogonal to this leg's. A light-like one gives fewest terms.
-fn reference_momentum(leg: usize, legs: &Legs, kinematics: &Kinematics) -> Result<Vector> {
+pub(crate) fn reference_momentum(
+    leg: usize,
+    legs: &Legs,
+    kinematics: &Kinematics,
+) -> Result<Vector> {
     let count = legs.momenta.len();
     let others = (1..count).map(|step| legs.momenta[(leg + step) % count]);
     let usable = others.filter(|other| {

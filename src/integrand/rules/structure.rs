@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::frame::FrameVector;
 use super::scalar::{Scalar, Symbol};
 use super::symbols::Symbols;
 use crate::algebra::{Number, Polynomial, fraction};
@@ -17,7 +18,7 @@ pub(crate) type Structure = Polynomial<Tensor, Scalar>;
 pub(crate) enum Label {
     /// A leg of the amplitude, counted from 0.
     Leg(usize),
-    /// The same leg of the conjugate amplitude.
+    /// The same leg of the conjugate amplitude, or the far side of its spinors in a projector.
     Conjugate(usize),
     /// Two chains within the factor meet here.
     Joint(usize),
@@ -29,37 +30,45 @@ pub(crate) struct Factor {
     pub structure: Structure,
     pub labels: Vec<Label>,
     pub momenta: Vec<Vector>,
+    /// The structure numbers these after the momenta.
+    pub frame_vectors: Vec<FrameVector>,
+}
+
+impl Factor {
+    pub fn new(structure: Structure, labels: Vec<Label>, momenta: Vec<Vector>) -> Self {
+        Self { structure, labels, momenta, frame_vectors: Vec::new() }
+    }
 }
 
 pub(super) fn imaginary_unit() -> Structure {
     Scalar::from(Number::i()).into()
 }
 
-pub(super) fn rational(top: i64, bottom: i64) -> Structure {
+pub(crate) fn rational(top: i64, bottom: i64) -> Structure {
     Scalar::from(fraction(top, bottom)).into()
 }
 
-pub(super) fn scalar(value: &Scalar) -> Structure {
+pub(crate) fn scalar(value: &Scalar) -> Structure {
     value.clone().into()
 }
 
 /// g^μν.
-pub(super) fn metric(mu: Index, nu: Index) -> Structure {
+pub(crate) fn metric(mu: Index, nu: Index) -> Structure {
     Structure::atom(Tensor::Metric([mu.min(nu), mu.max(nu)]))
 }
 
 /// The component μ of the momentum with this number.
-pub(super) fn component(momentum: u8, mu: Index) -> Structure {
+pub(crate) fn component(momentum: u8, mu: Index) -> Structure {
     Structure::atom(Tensor::Momentum(momentum, mu))
 }
 
 /// A product of γ matrices from the row of one leg to the column of another.
-pub(super) fn chain(legs: [u8; 2], gammas: &[Gamma]) -> Structure {
+pub(crate) fn chain(legs: [u8; 2], gammas: &[Gamma]) -> Structure {
     Structure::atom(Tensor::Chain(legs, gammas.to_vec()))
 }
 
 /// q̸ + m, where q is the momentum with this number. The summed index has the same number.
-pub(super) fn slash_plus_mass(legs: [u8; 2], momentum: u8, mass: &Scalar) -> Structure {
+pub(crate) fn slash_plus_mass(legs: [u8; 2], momentum: u8, mass: &Scalar) -> Structure {
     let mu = Index::Summed(momentum);
     chain(legs, &[Gamma::Vector(mu)]) * component(momentum, mu) + scalar(mass) * chain(legs, &[])
 }

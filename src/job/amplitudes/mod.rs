@@ -18,6 +18,7 @@ use crate::diagram::Graph;
 use crate::engine::{Generator, default_threads};
 use crate::error::{Error, Result};
 use crate::family::Families;
+use crate::format::computed::Tensors;
 use crate::format::form::amplitude::AmplitudeProgram;
 use crate::integrand::{Amplitude, AmplitudeOptions, Integrand};
 use crate::process::{Process, Setup};
@@ -72,6 +73,23 @@ pub struct Written {
     pub pieces: usize,
     /// For a square with loops, the tree graphs that those interfere with.
     pub trees: Option<u64>,
+    /// The number of form factors, if those were asked for.
+    pub form_factors: Option<usize>,
+}
+
+/// The processes with all graphs that their amplitudes need. Each must pass the check.
+pub(super) fn completed(
+    processes: &[Process],
+    check: impl Fn(&Process) -> Result<()>,
+) -> Result<Vec<Process>> {
+    let checked = |process: &Process| {
+        check(process)?;
+        let mut completed = process.completed_for_amplitude()?;
+        completed.exclude_gauge_partners();
+        Ok(completed)
+    };
+    let blamed = |process| checked(process).map_err(|error| process.blame(error));
+    processes.iter().map(blamed).collect()
 }
 
 impl Amplitudes {
@@ -96,7 +114,7 @@ impl Amplitudes {
         mut observer: impl FnMut(Event),
     ) -> Result<Vec<Written>> {
         check_split(self.split)?;
-        let processes = self.checked_processes()?;
+        let processes = completed(&self.processes, |process| self.options.check(process))?;
         if self.options.point.is_some() {
             // FORM gets the same rounded spinors, so it is no judge of the digits that they lose.
             Computation::from(self.clone()).values(|_| {})?;
@@ -119,18 +137,6 @@ impl Amplitudes {
         }
         renewal::commit(folder, homes, self.overwrite)?;
         Ok(all)
-    }
-
-    /// The processes with all graphs that their amplitudes need.
-    pub(super) fn checked_processes(&self) -> Result<Vec<Process>> {
-        let checked = |process: &Process| {
-            self.options.check(process)?;
-            let mut completed = process.completed_for_amplitude()?;
-            completed.exclude_gauge_partners();
-            Ok(completed)
-        };
-        let blamed = |process| checked(process).map_err(|error| process.blame(error));
-        self.processes.iter().map(blamed).collect()
     }
 
     /// The integrands of the lowest order, if the amplitude is multiplied by those.
@@ -244,6 +250,8 @@ impl Amplitudes {
         })?;
         let last = amplitude.finish();
         write(&amplitude, last)?;
+        amplitude.conclude(program.has_plain_projector(&amplitude))?;
+        written.form_factors = amplitude.tensors.as_ref().map(|basis| basis.form_factors.len());
         for note in amplitude.notes() {
             observer(Event::Note(&note));
         }
@@ -255,7 +263,7 @@ impl Amplitudes {
             let seal = AmplitudeProgram::seal_of_piece(&files.fingerprint, piece);
             folder.append(&format!("{prefix}graphs.{piece}.h"), &seal)?;
         }
-        for (name, text) in files.texts {
+        for (name, text) in files.texts.into_iter().chain(Tensors::files(&amplitude)?) {
             folder.add(format!("{prefix}{name}"), &text)?;
         }
         Ok(written)

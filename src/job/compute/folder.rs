@@ -20,6 +20,7 @@ use crate::family::Families;
 use crate::format::computed::{PieceName, Printer, ResultFormat};
 use crate::format::families::kira_job;
 use crate::format::text::joined;
+use crate::integrand::Gamma5;
 use crate::job::amplitudes::renewal::{self, REQUEST, RESULT_PIECES};
 use crate::job::checkpoint::model_digest;
 use crate::job::folder::ManagedFolder;
@@ -109,7 +110,9 @@ struct FinishedProcess {
     number: usize,
     families: Option<Families>,
     pieces: Vec<PieceName>,
-    declarations: Vec<(&'static str, String)>,
+    /// Those besides the result, its integrals and its families.
+    files: Vec<(&'static str, String)>,
+    gamma5: Option<Gamma5>,
     summary: Summary,
 }
 
@@ -230,11 +233,17 @@ impl Run<'_> {
         for remark in families.kira_remarks().iter().filter(|_| has_integrals) {
             observer(Event::Warning(remark));
         }
+        let mut files = gathered.tensor_files.clone();
+        // FORM needs the declarations to read a result, and also to read the tensors.
+        if computation.format == ResultFormat::Form || gathered.tensors.is_some() {
+            files.extend(gathered.declarations.iter().cloned());
+        }
         Ok(FinishedProcess {
             number,
             families: has_integrals.then_some(families),
             pieces: pieces.iter().map(|piece| piece.name.clone()).collect(),
-            declarations: gathered.declarations.clone(),
+            files,
+            gamma5: gathered.gamma5,
             summary,
         })
     }
@@ -248,9 +257,7 @@ impl Run<'_> {
     ) -> Result<()> {
         let lists =
             self.draft_result(process, prefix, folder).map_err(|cause| folder.failure(&cause))?;
-        for (name, text) in
-            process.declarations.iter().filter(|_| self.computation.format == ResultFormat::Form)
-        {
+        for (name, text) in &process.files {
             folder.add(format!("{prefix}{name}"), text)?;
         }
         let Some(families) = &process.families else { return Ok(()) };
@@ -285,7 +292,7 @@ impl Run<'_> {
             let mut compressor = Compressor::new(compression);
             let mut file = folder.create(name)?;
             let [before, after] =
-                format.frame(pieces.is_empty() && process.summary.total.is_none());
+                format.frame(pieces.is_empty() && process.summary.total.is_none(), process.gamma5);
             file.write_all(&compressor.frame(before.as_bytes())?)?;
             if let Some(total) = process.summary.total {
                 file.write_all(format.number(&exact(total)).as_bytes())?;
@@ -313,13 +320,14 @@ impl Run<'_> {
     }
 }
 
-/// A name such as `F1.2-1-3-4`.
+/// A name such as `F1.2-1-3-4`, or `F1.2-1-3-4.f8` for a form factor.
 fn file_stem(piece: &PieceName) -> String {
-    match &piece.family {
+    let stem = match &piece.family {
         None => "tree".to_owned(),
         Some((_, name)) if piece.crossing.is_empty() => name.to_string(),
         Some((_, name)) => format!("{name}.{}", joined(&piece.crossing, "-")),
-    }
+    };
+    piece.form_factor.map_or(stem.clone(), |number| format!("{stem}.f{number}"))
 }
 
 /// A compressed chunk is a frame of its own, and the standard tools read such frames joined.

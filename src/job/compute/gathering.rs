@@ -14,9 +14,11 @@ use crate::diagram::Shape;
 use crate::engine::{Generator, OwnedGraph};
 use crate::error::{Error, Result};
 use crate::family::Families;
-use crate::format::computed::{PieceName, ResultFormat, ResultNames};
+use crate::format::computed::{PieceName, ResultFormat, ResultNames, Tensors};
 use crate::format::form::amplitude::{Spelling, Strictness, files_for_result, read_projector};
-use crate::integrand::{Amplitude, AmplitudeOptions, Closing, ColorBasis, Factor, Integrand};
+use crate::integrand::{
+    Amplitude, AmplitudeOptions, Closing, ColorBasis, Factor, Gamma5, Integrand,
+};
 use crate::job::progress::{Event, Progress};
 use crate::numerator::{Calculation, HelicityAmplitudes, RuleBook, Task};
 use crate::process::Setup;
@@ -53,11 +55,15 @@ pub(super) struct Gathered {
     pub summary: Summary,
     /// The files that declare the result's symbols to FORM.
     pub declarations: Vec<(&'static str, String)>,
+    /// The files that say what any form factors multiply, and the same as a value.
+    pub tensor_files: Vec<(&'static str, String)>,
+    pub tensors: Option<Tensors>,
+    pub gamma5: Option<Gamma5>,
     batches: Vec<Batch>,
     rules_of_threads: Vec<RuleBook>,
 }
 
-/// The tasks of one family under one crossing.
+/// The tasks of one family under one crossing, for one form factor.
 pub(super) struct Piece<'a> {
     /// Its place among the pieces of its process.
     pub place: usize,
@@ -181,7 +187,7 @@ impl Gathered {
         pool: &ThreadPool,
         observer: &mut dyn FnMut(Event),
     ) -> Result<Self> {
-        let options = &computation.options;
+        let options = &computation.options_for(&setup.process, source);
         let mut amplitude = Amplitude::new(setup, options, families)?;
         let spelling = Spelling::new(&amplitude)?;
         own_projector(&amplitude, &spelling, Strictness::AnyName)?;
@@ -200,7 +206,7 @@ impl Gathered {
                 None => RuleBook::default(),
             });
         }
-        amplitude.check_color_basis()?;
+        amplitude.conclude(true)?;
         if amplitude.tables.has_color_in_n && amplitude.tables.has_color_in_casimirs {
             // A result is in one set of symbols, and only now is it known that this must be N.
             let mut in_n = computation.clone();
@@ -214,6 +220,7 @@ impl Gathered {
 
         let mut summary = Summary {
             graphs,
+            form_factors: amplitude.tensors.as_ref().map(|basis| basis.form_factors.len()),
             integrands: batches.iter().map(|batch| batch.count).sum(),
             ..Summary::default()
         };
@@ -240,6 +247,9 @@ impl Gathered {
             calculation: Calculation::new(&amplitude, trees, &projector)?,
             families: families.clone(),
             declarations: files_for_result(&amplitude, &spelling)?,
+            tensor_files: Tensors::files(&amplitude)?,
+            tensors: Tensors::new(&amplitude, ResultFormat::Jsonl)?,
+            gamma5: amplitude.gamma5_scheme(),
             names: ResultNames::new(format, spelling, &amplitude),
             summary,
             batches,
@@ -247,7 +257,7 @@ impl Gathered {
         })
     }
 
-    /// In the order of the families, and then of the crossings.
+    /// In the order of the families, then of the crossings, and then of the form factors.
     pub fn pieces(&self) -> Vec<Piece<'_>> {
         let places = BTreeMap::from_iter(self.families.names().zip(0..));
         let mut pieces = BTreeMap::<PieceName, Vec<Task>>::new();
@@ -263,6 +273,7 @@ impl Gathered {
                 let name = PieceName {
                     family: family.map(|name| (places[&*name], name)),
                     crossing: integral.map_or(Vec::new(), |integral| integral.crossing.clone()),
+                    form_factor: self.tensors.as_ref().map(|_| task.closing + 1),
                 };
                 pieces.entry(name).or_default().push(task);
             }

@@ -16,14 +16,14 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use super::amplitudes::Amplitudes;
+use super::amplitudes::{Amplitudes, completed};
 use super::output::Shard;
 use super::progress::Event;
 use crate::engine::{Generator, OwnedGraph, thread_pool};
 use crate::error::{Error, Result};
 use crate::family::Families;
-use crate::format::computed::{IntegralTerm, ResultFormat};
-use crate::integrand::AmplitudeOptions;
+use crate::format::computed::{IntegralTerm, ResultFormat, Tensors};
+use crate::integrand::{AmplitudeOptions, Gamma5};
 use crate::process::{Process, Setup};
 use gathering::{Gathered, Piece, Source};
 use summing::{Converter, Summing};
@@ -51,7 +51,7 @@ const DEFAULT_MEMORY: u64 = 8 << 30;
 pub struct Computation {
     /// A UFO must have been loaded with its rules. Several processes get a folder each, within the one.
     pub processes: Vec<Process>,
-    /// What is made of each amplitude. That must leave no index open.
+    /// What is made of each amplitude. Without a projector or a square, legs with spin get form factors.
     pub options: AmplitudeOptions,
     /// Families to use in place of new ones.
     pub families: Option<Families>,
@@ -83,12 +83,14 @@ pub struct Summary {
     pub integrands: u64,
     /// For a square with loops, the tree graphs that those interfere with.
     pub trees: Option<u64>,
-    /// The pieces, one for each family and crossing. For a shard, those of its share.
+    /// The pieces, one for each family, crossing and form factor. For a shard, those of its share.
     pub pieces: usize,
-    /// The integrals of the result. One that occurs under several crossings counts once for each.
+    /// The integrals of the result. One that occurs under several crossings or in several form factors counts once for each.
     pub integrals: u64,
     /// The terms of all their coefficients.
     pub terms: u64,
+    /// The number of form factors, if the result has those.
+    pub form_factors: Option<usize>,
     /// The value of a square at a point.
     pub total: Option<f64>,
 }
@@ -101,6 +103,10 @@ pub struct Computed {
     pub terms: Vec<IntegralTerm>,
     /// The families that the terms name.
     pub families: Families,
+    /// What any form factors multiply.
+    pub tensors: Option<Tensors>,
+    /// The scheme that it is in. `None` if it has no γ₅, or is in four dimensions.
+    pub gamma5: Option<Gamma5>,
     /// How large it is.
     pub summary: Summary,
 }
@@ -154,29 +160,34 @@ impl Computation {
         amplitudes
     }
 
-    /// The processes with all graphs that their amplitudes need. Each must end in scalars.
-    fn checked_processes(&self) -> Result<Vec<Process>> {
-        let processes = self.amplitudes().checked_processes()?;
-        for process in &processes {
-            self.check_is_closed(process)?;
-        }
-        Ok(processes)
+    /// The options for one process. If they would leave its indices open, they ask for form factors.
+    fn options_for(&self, process: &Process, source: Source) -> AmplitudeOptions {
+        let mut options = self.completed_options(process);
+        // The symmetries of a few graphs may not be those of the others, and results must add up.
+        options.ignores_symmetries |= options.form_factors && matches!(source, Source::Chosen(_));
+        options
     }
 
-    fn check_is_closed(&self, process: &Process) -> Result<()> {
+    fn completed_options(&self, process: &Process) -> AmplitudeOptions {
+        let mut options = self.options.clone();
         let mut legs = process.incoming_particles().map(|id| process.model().particle_at(id));
-        match legs.find(|leg| leg.twice_spin().is_some_and(|twice| twice > 0)) {
-            Some(leg) if self.options.projector.is_none() && !self.options.square => {
-                let error = Error::input(format!(
-                    "the leg `{}` has spin, so the amplitude has open indices",
-                    leg.name()
-                ));
-                Err(process.blame(error.with_help(
-                    "give --project or --square; `grc amplitudes` gives open amplitudes",
-                )))
-            }
-            _ => Ok(()),
+        let has_spin = legs.any(|leg| leg.twice_spin().is_some_and(|twice| twice > 0));
+        options.form_factors |= has_spin && options.projector.is_none() && !options.square;
+        options
+    }
+
+    fn check_options(&self, process: &Process) -> Result<()> {
+        if self.options.gamma5 == Gamma5::Manual {
+            return Err(Error::input(
+                "--gamma5 manual leaves traces to your FORM statements, so it needs `grc amplitudes`",
+            ));
         }
+        self.completed_options(process).check(process)
+    }
+
+    /// The processes with all graphs that their amplitudes need.
+    fn checked_processes(&self) -> Result<Vec<Process>> {
+        completed(&self.processes, |process| self.check_options(process))
     }
 
     /// Finds the faults that [`Computation::write`] would find before it begins to work.
@@ -229,8 +240,7 @@ impl Computation {
         if graphs.iter().any(is_of_other) {
             return Err(Error::input("the graphs of one amplitude must be of one process"));
         }
-        self.options.check(&setup.process)?;
-        self.check_is_closed(&setup.process)?;
+        self.check_options(&setup.process)?;
         let families = match &self.families {
             Some(given) => given.clone().with_crossings(self.crossings || given.has_crossings()),
             None => self.amplitudes().families_of(&setup.process, &mut observer)?,
@@ -286,6 +296,12 @@ impl Computation {
         let terms: Vec<IntegralTerm> = of_pieces.into_values().flatten().flatten().collect();
         summary.integrals = terms.iter().filter(|term| term.family.is_some()).count() as u64;
         summary.terms = terms.iter().map(|term| term.coefficient.monomials().len() as u64).sum();
-        Ok(Computed { terms, families, summary })
+        Ok(Computed {
+            terms,
+            families,
+            tensors: gathered.tensors.clone(),
+            gamma5: gathered.gamma5,
+            summary,
+        })
     }
 }

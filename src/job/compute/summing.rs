@@ -41,7 +41,7 @@ struct Worker<'a> {
 
 pub(super) struct OpenPiece<'a, T> {
     piece: &'a Piece<'a>,
-    routing: Routing,
+    routing: Arc<Routing>,
     rows: Rows,
     /// What the rows took when that was last counted.
     bytes: AtomicUsize,
@@ -84,6 +84,8 @@ pub(super) struct Summing<'a, T> {
     workers: Vec<Mutex<Worker<'a>>>,
     /// For each family, its scalar products in terms of its denominators.
     products: Vec<OnceLock<Vec<family::Polynomial>>>,
+    /// The pieces of one family and one crossing follow each other, and share their routing.
+    last_routing: Mutex<Option<(&'a PieceName, Arc<Routing>)>>,
     /// What the rows of all open pieces take.
     bytes: AtomicUsize,
     tasks: usize,
@@ -134,6 +136,7 @@ impl<'a, T: Send> Summing<'a, T> {
             queue: Queue { waiting: pieces, open_pieces: 0, open_tasks: 0 }.into(),
             workers: (0..computation.threads).map(worker).collect(),
             products: gathered.families.names().map(|_| OnceLock::new()).collect(),
+            last_routing: Mutex::default(),
             bytes: AtomicUsize::new(0),
             tasks: pieces.iter().map(|piece| piece.tasks.len()).sum(),
             tasks_done: AtomicUsize::new(0),
@@ -249,14 +252,27 @@ impl<'a, T: Send> Summing<'a, T> {
         Ok(())
     }
 
-    fn routing(&self, name: &PieceName) -> Routing {
+    fn routing(&self, name: &'a PieceName) -> Arc<Routing> {
+        let last = locked(&self.last_routing).clone();
+        if let Some((_, known)) =
+            last.filter(|(own, _)| (&own.family, &own.crossing) == (&name.family, &name.crossing))
+        {
+            return known;
+        }
+        let routing = Arc::new(self.new_routing(name));
+        *locked(&self.last_routing) = Some((name, routing.clone()));
+        routing
+    }
+
+    fn new_routing(&self, name: &PieceName) -> Routing {
+        let frame = self.gathered.calculation.frame();
         let kinematics = self.gathered.calculation.kinematics();
-        let Some((place, _)) = name.family else { return Routing::of_tree(kinematics) };
+        let Some((place, _)) = name.family else { return Routing::of_tree(kinematics, frame) };
         let family = &self.gathered.families.list[place];
         let products = self.products[place]
             .get_or_init(|| family.products().ok().expect("a family that was read is complete"));
         let crossing = Crossing(name.crossing.iter().map(|&leg| leg as u8 - 1).collect());
-        Routing::of_family(family, products, &crossing, kinematics)
+        Routing::of_family(family, products, &crossing, kinematics, frame)
     }
 
     fn open(&self, piece: &'a Piece<'a>) -> Vec<Unit<'a, T>> {

@@ -6,7 +6,9 @@ use std::str::FromStr;
 use clap::Args;
 
 use super::heading;
-use crate::amplitudes::{AmplitudeOptions, ColorBasis, Computation, Projector, ResultFormat};
+use crate::amplitudes::{
+    AmplitudeOptions, ColorBasis, Computation, Gamma5, Projector, ResultFormat,
+};
 use crate::error::{Error, Result};
 use crate::job::Shard;
 
@@ -35,6 +37,20 @@ impl FromStr for Dimension {
 #[derive(Args, Clone, Default)]
 #[command(next_help_heading = heading::AMPLITUDE)]
 pub struct IntegrandOptions {
+    /// Find a basis of tensors for the legs, and give the coefficient of each
+    ///
+    /// This is what `grc compute` does if it is asked for no projector and no square.
+    #[arg(long)]
+    pub form_factors: bool,
+    /// Keep the form factors that parity or helicity make vanish
+    #[arg(long, hide_short_help = true)]
+    pub no_symmetries: bool,
+    /// The scheme for γ₅: anticommuting, larin, larin-loops or manual
+    ///
+    /// By default γ₅ anticommutes, and a run stops if a closed loop needs more than that. larin is Larin's
+    /// scheme at all vertices, and larin-loops in closed loops alone. With manual, you take the traces in FORM.
+    #[arg(long, value_name = "SCHEME")]
+    pub gamma5: Option<Gamma5>,
     /// A projector such as transverse, or a FORM file with your own
     ///
     /// The built-in ones are scalar, vector, axial, transverse, longitudinal, dirac and pauli.
@@ -50,7 +66,7 @@ pub struct IntegrandOptions {
     pub at: Option<String>,
     /// The highest power of 1-xi; 0 is Feynman gauge
     ///
-    /// By default all powers are kept, where that is possible.
+    /// By default all powers are kept, except in squares, in form factors on shell and in electroweak loops.
     #[arg(long, value_name = "N")]
     pub xi_power: Option<u16>,
     /// The dimension in which a tree is worked out [default: 4 for a square, and else D]
@@ -78,6 +94,9 @@ impl IntegrandOptions {
         let mut options = AmplitudeOptions {
             projector: self.project.as_ref().map(Projector::load).transpose()?,
             square: self.square,
+            form_factors: self.form_factors,
+            ignores_symmetries: self.no_symmetries,
+            gamma5: self.gamma5.unwrap_or_default(),
             xi_power: self.xi_power,
             four_dimensions: self.dimension.map(|dimension| dimension == Dimension::Four),
             sigma: self.sigma,

@@ -13,4 +13,4 @@ pub(crate) use formula::{Factor, Formula, expand};
 pub(crate) use lorentz::TermReader;
 pub(super) use pairings::{pairings, part_with, undirected};
 pub(crate) use stated::{Definition, Term, Value};
-pub(crate) use tensor::{Gamma, Index, Placement, Tensor, summed_indices};
+pub(crate) use tensor::{Gamma, Index, Placement, Tensor, move_gamma_five_to_end, summed_indices};

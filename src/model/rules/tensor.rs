@@ -54,7 +54,7 @@ pub(super) fn transpose(gammas: &mut [Gamma]) -> bool {
 }
 
 /// Anticommutes each γ₅ to the end. Returns whether the sign changes.
-fn move_gamma_five_to_end(gammas: &mut Vec<Gamma>) -> bool {
+pub(crate) fn move_gamma_five_to_end(gammas: &mut Vec<Gamma>) -> bool {
     let fives = Vec::from_iter((0..gammas.len()).filter(|&place| gammas[place] == Gamma::Five));
     let passed: usize = fives.iter().map(|&place| count_vectors(&gammas[place..])).sum();
     gammas.retain(|&gamma| gamma != Gamma::Five);
@@ -136,7 +136,7 @@ impl Placement {
                     is_negative ^= transpose(gammas);
                 }
                 // An axial vertex then reads γ γ₅ in both directions of a loop, and the two graphs
-                // can merge. In an open chain, moving γ₅ would need a scheme.
+                // can merge. In an open chain, γ₅ stays where it is until its scheme is known.
                 if self.closed & barred != 0 {
                     is_negative ^= move_gamma_five_to_end(gammas);
                 }

@@ -13,7 +13,7 @@ use super::terms::StepTerm;
 use crate::error::Result;
 use crate::family::{Elimination, Sum, Vector};
 use crate::limits;
-use crate::numerator::routing::Routing;
+use crate::numerator::routing::{Arrow, Routing};
 
 /// A term with more momenta stays as it is, since each would multiply the number of its terms.
 const MOST_MOMENTA_IN_TERM: usize = 2;
@@ -23,10 +23,14 @@ type Expansion = SmallVec<[(VectorId, i64); 6]>;
 
 /// It pays once a product has clearly more momenta than there are independent ones. Those in a trace
 /// do not count, since a trace gains nothing.
-pub(super) fn is_worthwhile(steps: &[Step], routing: &Routing) -> bool {
-    let in_term = |term: &StepTerm| {
-        term.links.iter().flatten().filter(|operand| matches!(operand, Operand::Vector(_))).count()
+pub(super) fn is_worthwhile(steps: &[Step], factors: &Factors, routing: &Routing) -> bool {
+    let is_momentum = |operand: &&Operand| match **operand {
+        Operand::Vector(place) => {
+            matches!(factors.vectors()[usize::from(place)], Arrow::Momentum(_))
+        }
+        Operand::Index(_) => false,
     };
+    let in_term = |term: &StepTerm| term.links.iter().flatten().filter(is_momentum).count();
     let in_step = |step: &Step| step.alternatives.iter().flatten().map(in_term).max();
     let momenta: usize = steps.iter().filter_map(in_step).sum();
     let independent = routing.names.loops.len() + routing.names.external.len();
@@ -51,20 +55,26 @@ pub(super) fn expand<'a>(
 
 /// The expansion of each vector that the factors have so far.
 fn expansions(lines: &[Vector], factors: &mut Factors) -> Result<Vec<Expansion>> {
-    let mut elimination = Elimination::new(lines.iter().chain(factors.vectors()).copied());
+    let vectors = factors.vectors().to_vec();
+    let momenta = vectors.iter().map(|vector| match *vector {
+        Arrow::Momentum(momentum) => momentum,
+        Arrow::OfFrame(_) => Vector::default(),
+    });
+    let mut elimination = Elimination::new(lines.iter().copied().chain(momenta));
     let mut basis = Vec::new();
     for (place, &line) in lines.iter().enumerate() {
         if elimination.choose(place, 1) {
-            basis.push(factors.vector(line)?);
+            basis.push(factors.vector(Arrow::Momentum(line))?);
         }
     }
     let mut expansions = Vec::new();
     for (own, row) in (0..).zip(&elimination.rows[lines.len()..]) {
         let mut expansion = Expansion::new();
-        if row.is_spanned() {
+        if row.is_spanned() && matches!(vectors[usize::from(own)], Arrow::Momentum(_)) {
             expansion.extend(row.basis.terms().map(|(place, factor)| (basis[place], factor)));
             for (place, factor) in row.external.terms() {
-                expansion.push((factors.vector(Vector::of_external(Sum::unit(place)))?, factor));
+                let external = Arrow::Momentum(Vector::of_external(Sum::unit(place)));
+                expansion.push((factors.vector(external)?, factor));
             }
         } else {
             expansion.push((own, 1));

@@ -7,10 +7,10 @@ use super::bounds::Degrees;
 use super::{Context, too_large};
 use crate::algebra::Integer;
 use crate::error::Result;
-use crate::family::{self, Vector};
-use crate::integrand::Scalar;
+use crate::family::{self, Sum};
+use crate::integrand::{FrameVector, Scalar};
 use crate::model::is_odd;
-use crate::numerator::routing::{Monomial, Routing, Variable};
+use crate::numerator::routing::{Arrow, Monomial, Routing, Variable};
 
 /// The place of a factor. The place 0 stands for none.
 pub(super) type FactorId = u16;
@@ -26,15 +26,28 @@ pub(super) struct Factor {
     pub degrees: Degrees,
 }
 
+#[derive(Clone, Copy)]
+pub(super) enum Product {
+    /// That of orthogonal vectors is 0.
+    Factor(FactorId),
+    /// The square of a normal.
+    MinusOne,
+    /// The one at this place, counted from 1, among those [along the normals](Factors::along_normals).
+    AlongNormal(u8),
+}
+
 pub(super) struct Factors<'a> {
     routing: &'a Routing,
     pub variables: Vec<Variable>,
     /// How far below 0 the power of each denominator can be.
     pub inverse_powers: Vec<u16>,
     pub all: Vec<Factor>,
-    vectors: Vec<Vector>,
-    /// The product of each two vectors, if it was needed. That of orthogonal ones is `Some(0)`.
-    products: Vec<Option<FactorId>>,
+    vectors: Vec<Arrow>,
+    /// The product of each two vectors, if it was needed.
+    products: Vec<Option<Product>>,
+    /// The products of a normal and a sum of loop momenta that have occurred.
+    pub along_normals: Vec<(usize, Sum)>,
+    of_transverse_parts: FxHashMap<[u8; 2], FactorId>,
     of_variables: FxHashMap<u16, FactorId>,
     of_dimensions: FxHashMap<u32, FactorId>,
     of_epsilons: FxHashMap<[VectorId; 4], FactorId>,
@@ -51,6 +64,8 @@ impl<'a> Factors<'a> {
             all: vec![Factor { terms: Vec::new(), norm: 1.0, degrees: Degrees::default() }],
             vectors: Vec::new(),
             products: Vec::new(),
+            along_normals: Vec::new(),
+            of_transverse_parts: FxHashMap::default(),
             of_variables: FxHashMap::default(),
             of_dimensions: FxHashMap::default(),
             of_epsilons: FxHashMap::default(),
@@ -128,34 +143,61 @@ impl<'a> Factors<'a> {
         Ok(id)
     }
 
-    pub fn vectors(&self) -> &[Vector] {
+    pub fn vectors(&self) -> &[Arrow] {
         &self.vectors
     }
 
-    /// The place of a momentum whose first coefficient is positive.
-    pub fn vector(&mut self, momentum: Vector) -> Result<VectorId> {
+    /// The place of a vector. A momentum's first coefficient must be positive.
+    pub fn vector(&mut self, vector: Arrow) -> Result<VectorId> {
         let place =
-            self.vectors.iter().position(|&known| known == momentum).unwrap_or(self.vectors.len());
+            self.vectors.iter().position(|&known| known == vector).unwrap_or(self.vectors.len());
         if place == MOST_VECTORS {
             return Err(too_large("different momenta", MOST_VECTORS));
         } else if place == self.vectors.len() {
-            self.vectors.push(momentum);
+            self.vectors.push(vector);
             self.products.resize((place + 1) * (place + 2) / 2, None);
         }
         Ok(place as VectorId)
     }
 
-    /// The scalar product of two vectors, or 0 if it vanishes.
     #[inline]
-    pub fn product(&mut self, one: VectorId, other: VectorId) -> Result<FactorId> {
+    pub fn product(&mut self, one: VectorId, other: VectorId) -> Result<Product> {
         let (low, high) = (usize::from(one.min(other)), usize::from(one.max(other)));
         let place = high * (high + 1) / 2 + low;
         if let Some(known) = self.products[place] {
             return Ok(known);
         }
-        let form = self.routing.product(self.vectors[low], self.vectors[high]);
-        let id = self.add_linear(form.into_iter().enumerate())?;
-        self.products[place] = Some(id);
+        let product = self.new_product(self.vectors[low], self.vectors[high])?;
+        self.products[place] = Some(product);
+        Ok(product)
+    }
+
+    fn new_product(&mut self, one: Arrow, other: Arrow) -> Result<Product> {
+        use {Arrow::Momentum, Arrow::OfFrame, FrameVector::Normal};
+        match (one, other) {
+            (OfFrame(Normal(_)), _) if one == other => Ok(Product::MinusOne),
+            (OfFrame(Normal(normal)), Momentum(momentum))
+            | (Momentum(momentum), OfFrame(Normal(normal)))
+                if momentum.loops != Sum::ZERO =>
+            {
+                self.along_normals.push((normal, momentum.loops));
+                let place = u8::try_from(self.along_normals.len());
+                place
+                    .map(Product::AlongNormal)
+                    .map_err(|_| too_large("transverse momenta", u8::MAX.into()))
+            }
+            _ => self.add_linear(self.routing.product(one, other).into_iter()).map(Product::Factor),
+        }
+    }
+
+    /// The product of two loop momenta's transverse parts, without the routing's factor.
+    pub fn transverse_product(&mut self, loops: [u8; 2]) -> Result<FactorId> {
+        if let Some(&known) = self.of_transverse_parts.get(&loops) {
+            return Ok(known);
+        }
+        let form = &self.routing.transverse_products[usize::from(loops[0])][usize::from(loops[1])];
+        let id = self.add_linear(form.iter().cloned())?;
+        self.of_transverse_parts.insert(loops, id);
         Ok(id)
     }
 

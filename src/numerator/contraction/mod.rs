@@ -8,10 +8,13 @@
 
 mod basis;
 mod bounds;
+mod epsilons;
 mod evaluation;
 mod factors;
 mod layer;
+mod normals;
 mod order;
+mod paths;
 mod recording;
 mod state;
 mod steps;
@@ -27,7 +30,7 @@ use super::network::Network;
 use super::routing::{Routing, Variable};
 use crate::error::{Error, Result};
 use crate::family::{self, Kinematics};
-use crate::integrand::Symbol;
+use crate::integrand::{Frame, Symbol};
 use factors::Factors;
 
 /// What the contraction needs to know of the amplitude.
@@ -35,6 +38,9 @@ pub(super) struct Context<'a> {
     pub kinematics: &'a Kinematics,
     pub routing: &'a Routing,
     pub is_four_dimensional: bool,
+    pub frame: Option<&'a Frame>,
+    /// Whether the projector has each normal an odd number of times.
+    pub is_odd: bool,
     /// The highest power of 1 − ξ that is kept, or `None` for all.
     pub xi_power: Option<u16>,
     /// The masses whose squares are polynomials in the invariants.
@@ -67,10 +73,6 @@ impl Contractor {
         let plan = steps::Plan::new(network, context, &mut factors)?;
         let recording = self.recorder.record(&plan, context, &mut factors)?;
         let numerator = self.evaluators.evaluate(recording, &factors, context, find_integral)?;
-        if numerator.rests.iter().any(|rest| rest.outcome >= plan.outcomes.len()) {
-            return Err(Error::input("a trace with one γ₅ needs a scheme in D dimensions")
-                .with_help("`grc amplitudes` lets you take it yourself in FORM"));
-        }
         Ok(Contracted { numerator, variables: factors.variables, outcomes: plan.outcomes })
     }
 }

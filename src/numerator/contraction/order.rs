@@ -2,10 +2,15 @@
 
 use crate::error::{Error, Result};
 use crate::numerator::network::Network;
+use crate::numerator::sites::is_leg;
 
-/// A closed line of γ matrices. Its nodes are multiplied in this order, beginning anywhere.
+/// A closed line of γ matrices. Its nodes are multiplied in this order.
 pub(super) struct FermionLoop {
     pub nodes: Vec<usize>,
+    /// If it is made of open lines, the node after the factor that closes its highest leg.
+    pub after_spinors: Option<usize>,
+    /// The node that it has to begin with, since γ₅ anticommutes to there. Otherwise any will do.
+    pub first: Option<usize>,
 }
 
 /// The fermion loops of a network, with the direction in which each chain is read.
@@ -54,7 +59,14 @@ impl Traces {
                     return Err(left_open());
                 }
             }
-            traces.loops.push(FermionLoop { nodes });
+            let closing = (0..nodes.len())
+                .filter(|&place| network.sites[network.nodes[nodes[place]].site].is_closing);
+            let highest_leg = |&place: &usize| {
+                chains[nodes[place]].into_iter().flatten().filter(|&joint| is_leg(joint)).max()
+            };
+            let after_spinors =
+                closing.max_by_key(highest_leg).map(|place| nodes[(place + 1) % nodes.len()]);
+            traces.loops.push(FermionLoop { nodes, after_spinors, first: None });
         }
         Ok(traces)
     }
@@ -86,6 +98,11 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
+    fn can_begin_with(&self, node: usize) -> bool {
+        let first = self.outlines[node].in_loop.and_then(|(own, _)| self.loops[own].first);
+        first.is_none_or(|first| first == node)
+    }
+
     /// Always takes the node that leaves the fewest indices open. Also gives a measure of the work,
     /// in which an open index counts the more the later it is open, since the polynomials have then grown.
     fn greedy(&self, first: usize, least_work: f64) -> Option<(f64, Vec<usize>)> {
@@ -112,9 +129,9 @@ impl Search<'_> {
             if work >= least_work {
                 return None;
             }
-            let is_allowed = |&other: &usize| {
-                self.outlines[other].in_loop.is_none()
-                    || next_in_loop.is_none_or(|due| due == other)
+            let is_allowed = |&other: &usize| match next_in_loop {
+                Some(due) => due == other || self.outlines[other].in_loop.is_none(),
+                None => self.can_begin_with(other),
             };
             next = waiting.iter().copied().filter(is_allowed).min_by_key(|&other| {
                 let indices = self.outlines[other].indices;
@@ -138,7 +155,7 @@ pub(super) fn best_order(
 ) -> Vec<usize> {
     let search = Search { outlines, loops, nodes };
     let mut best = (f64::INFINITY, Vec::new());
-    for &first in nodes {
+    for &first in nodes.iter().filter(|&&node| search.can_begin_with(node)) {
         if let Some(better) = search.greedy(first, best.0) {
             best = better;
         }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use smallvec::SmallVec;
 
 use super::basis;
+use super::epsilons::{Epsilons, LoneFive};
 use super::factors::Factors;
 use super::order::{Outline, Traces, best_order};
 use super::state::{Operand, SLOTS};
@@ -30,7 +31,8 @@ pub(super) struct Step {
     pub branches: Vec<SmallVec<[Branch; 3]>>,
     /// The most matrices that the open trace can have after this step and still not vanish.
     pub most_matrices: u32,
-    pub closes_trace: bool,
+    /// If the trace ends here, what becomes of its terms with one γ₅.
+    pub closes_trace: Option<LoneFive>,
 }
 
 /// What the polynomial of one final choice is multiplied by.
@@ -44,8 +46,7 @@ pub(super) struct Plan {
     pub steps: Vec<Step>,
     pub outcomes: Vec<Outcome>,
     pub masses: Vec<MassFactors>,
-    /// Whether an ε tensor can occur. The first eight slots are then kept for the indices of two.
-    pub has_epsilons: bool,
+    pub epsilons: Epsilons,
 }
 
 impl Step {
@@ -110,7 +111,7 @@ fn remove_metrics(steps: &mut [Step], is_in_loop: impl Fn(usize) -> bool) -> (i6
 impl Plan {
     /// The plan has no outcome if the network vanishes for a plain reason.
     pub fn new(network: &Network, context: &Context, factors: &mut Factors) -> Result<Self> {
-        let traces = Traces::find(network)?;
+        let mut traces = Traces::find(network)?;
         let mut builder = Builder::new(context, factors);
         let mut steps = Vec::new();
         for (node, &is_transposed) in network.nodes.iter().zip(&traces.is_transposed) {
@@ -128,11 +129,19 @@ impl Plan {
             }
             steps.push(step);
         }
-        let mut plan = Self { masses: builder.masses, ..Self::default() };
+        let masses = builder.masses;
+        let epsilons = Epsilons::new(&mut steps, &traces.loops, context, factors)?;
+        if context.is_odd && !epsilons.can_stay {
+            return Ok(Self::default());
+        }
+        for (own, &five) in traces.loops.iter_mut().zip(&epsilons.of_traces) {
+            own.first = own.after_spinors.filter(|_| five == LoneFive::InFrame);
+        }
+        let mut plan = Self { masses, epsilons, ..Self::default() };
         let (sign, is_removed) =
             remove_metrics(&mut steps, |node| network.chain_of(node).is_some());
         let order = ordered_nodes(&mut steps, &is_removed, &traces)?;
-        plan.bound_traces(&mut steps, &order, &traces, context);
+        plan.bound_traces(&mut steps, &order, &traces);
         plan.assign_slots(&mut steps, &order)?;
         plan.link_choices(
             network,
@@ -141,7 +150,7 @@ impl Plan {
             if traces.is_negative { -sign } else { sign },
         );
         plan.steps = order.iter().map(|&node| std::mem::take(&mut steps[node])).collect();
-        if basis::is_worthwhile(&plan.steps, context.routing) {
+        if basis::is_worthwhile(&plan.steps, factors, context.routing) {
             let last_first =
                 order.iter().rev().map(|&node| &network.sites[network.nodes[node].site]);
             basis::expand(&mut plan.steps, last_first.flat_map(|site| &site.momenta), factors)?;
@@ -150,31 +159,12 @@ impl Plan {
     }
 
     /// Notes at each step how many matrices the trace can still lose, and where it ends.
-    fn bound_traces(
-        &mut self,
-        steps: &mut [Step],
-        order: &[usize],
-        traces: &Traces,
-        context: &Context,
-    ) {
-        let has_five = |steps: &mut [Step], nodes: &[usize]| {
-            nodes.iter().any(|&node| steps[node].terms().any(|term| term.gammas.contains(&None)))
-        };
-        let with_five = Vec::from_iter(traces.loops.iter().map(|own| has_five(steps, &own.nodes)));
-        let stated: usize = steps
-            .iter_mut()
-            .filter_map(|step| step.terms().map(|term| term.epsilons.len()).max())
-            .sum();
-        let epsilons = stated + with_five.iter().filter(|&&has| has).count();
-        // A single ε needs four independent momenta, or it vanishes in any scheme.
-        let names = &context.routing.names;
-        let is_odd_possible = epsilons > 1 || names.loops.len() + names.external.len() >= 4;
-        self.has_epsilons = stated > 0 || (epsilons > 0 && is_odd_possible);
-        for (own, has_five) in traces.loops.iter().zip(with_five) {
-            let mut most = if has_five && is_odd_possible { 4 } else { 0 };
+    fn bound_traces(&self, steps: &mut [Step], order: &[usize], traces: &Traces) {
+        for (own, &five) in traces.loops.iter().zip(&self.epsilons.of_traces) {
+            let mut most = if five == LoneFive::Dropped { 0 } else { 4 };
             let backwards = order.iter().rev().filter(|node| own.nodes.contains(node));
             for (count, &node) in backwards.enumerate() {
-                steps[node].closes_trace = count == 0;
+                steps[node].closes_trace = (count == 0).then_some(five);
                 steps[node].most_matrices = most;
                 let matrices = steps[node].terms().map(|term| term.gammas.iter().flatten().count());
                 most += matrices.max().unwrap_or(0) as u32;
@@ -184,7 +174,7 @@ impl Plan {
 
     /// Gives each index a slot for as long as it is open.
     fn assign_slots(&self, steps: &mut [Step], order: &[usize]) -> Result<()> {
-        let mut taken: u64 = if self.has_epsilons { 0xff } else { 0 };
+        let mut taken: u64 = if self.epsilons.need_slots { 0xff } else { 0 };
         let mut slots = [0_u8; MOST_INDICES];
         let mut open = 0_u128;
         for &node in order {

@@ -11,6 +11,7 @@ use crate::family::Vector;
 use crate::integrand::{Scalar, Symbol};
 use crate::model::rules::Index;
 use crate::numerator::network::{InverseSquare, Site};
+use crate::numerator::routing::Arrow;
 use crate::numerator::template::{Slot, Term};
 
 pub(super) const MOST_INDICES: usize = 128;
@@ -106,12 +107,16 @@ impl<'a, 'f> Builder<'a, 'f> {
         let mut number = 1;
         let mut operand = |slot: &Slot| match slot {
             &Slot::Index(index) => self.index(site, place, index).map(Operand::Index),
+            Slot::Momentum(parts) if usize::from(parts[0].0) >= site.momenta.len() => {
+                let vector = site.frame_vectors[usize::from(parts[0].0) - site.momenta.len()];
+                self.factors.vector(Arrow::OfFrame(vector)).map(Operand::Vector)
+            }
             Slot::Momentum(parts) => {
                 let parts =
                     parts.iter().map(|&(own, factor)| site.momenta[usize::from(own)] * factor);
                 let momentum = parts.fold(Vector::default(), |sum, part| sum + part);
                 number *= if momentum == Vector::default() { 0 } else { momentum.sign() };
-                self.factors.vector(momentum.abs()).map(Operand::Vector)
+                self.factors.vector(Arrow::Momentum(momentum.abs())).map(Operand::Vector)
             }
         };
         for [one, other] in &term.links {

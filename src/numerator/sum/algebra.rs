@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
 use num_rational::BigRational;
-use num_traits::{One, Signed, Zero};
+use num_traits::{One, Zero};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -273,24 +273,12 @@ impl<'a> Algebra<'a> {
         if let Some(inner_divisor) = divisor.atoms().find_map(Atom::reciprocal_of) {
             return self.over_fraction(divisor, &inner_divisor);
         }
-        let Some((last, last_factor)) = divisor.terms().last() else {
+        if divisor.is_zero() {
             return Err(Error::input("a denominator is zero: a bridge is on its shell, or a projector is singular")
                 .with_help("--filter onshell,notadpole drops such bridges, and --drop-poles those of a relation"));
-        };
-        let mut common = last.clone();
-        let (mut top, mut bottom) = (Integer::ZERO, Integer::ONE);
-        for (monomial, factor) in divisor.terms() {
-            let mut rest = monomial.clone();
-            common.retain(|name| {
-                rest.iter().position(|own| own == name).map(|place| rest.remove(place)).is_some()
-            });
-            top = top.gcd(&factor.numer().clone().into());
-            bottom = bottom.lcm(&factor.denom().clone().into());
         }
-        let scale = BigRational::new(bottom.big().into_owned(), top.big().into_owned())
-            * last_factor.signum();
-        let inverses = common.iter().map(|name| format!("(1/{name})")).collect();
-        let inverse_content = family::Polynomial::term(inverses, scale);
+        let inverse_content =
+            family::Polynomial::content(std::slice::from_ref(divisor)).reciprocal();
         let value = self.kinematic(&inverse_content)?;
         if divisor.terms().len() == 1 {
             return Ok(value);

@@ -7,6 +7,7 @@ use num_complex::Complex64;
 use num_traits::{One, Signed, Zero};
 use rustc_hash::FxHashSet;
 
+use super::frame;
 use crate::algebra::{Number, exact};
 use crate::colour::Invariant;
 use crate::error::{Error, Result};
@@ -123,6 +124,7 @@ impl Spelling {
                         .is_some_and(|(names, factor)| names.len() == 1 && factor.is_one());
                 if is_bare { format!("[sqrt({square})]") } else { format!("[sqrt(({square}))]") }
             }
+            Symbol::Volume => "fgxvolume".to_owned(),
             Symbol::Pi => "pi_".to_owned(),
             Symbol::GaugeParameter => "[1-xi]".to_owned(),
             Symbol::InverseSquare => "`INVERSE'".to_owned(),
@@ -186,6 +188,7 @@ impl Spelling {
                 .momenta
                 .iter()
                 .map(|&momentum| self.momentum(names, momentum))
+                .chain(factor.frame_vectors.iter().copied().map(frame::name_of))
                 .collect(),
             summed_stem: PASSING_INDEX,
         };

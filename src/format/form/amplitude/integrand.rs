@@ -7,7 +7,9 @@ use super::expression::{Spelling, number};
 use crate::diagram::End;
 use crate::format::form::family_rules::{crossing_tag, family_tag};
 use crate::format::text::joined;
-use crate::integrand::{Amplitude, CutTerm, IntegralTerm, Integrand, Prefactor, VertexRule};
+use crate::integrand::{
+    Amplitude, CutTerm, Gamma5, IntegralTerm, Integrand, Prefactor, VertexRule,
+};
 use crate::model::rules::summed_indices;
 
 /// What an integrand is multiplied by, which decides the order of its steps.
@@ -39,7 +41,8 @@ pub(super) struct IntegrandPrinter<'a> {
 
 impl IntegrandPrinter<'_> {
     pub fn text(&self) -> String {
-        let (definition, rules, measure) = (self.definition(), self.rules(), self.measure());
+        let (definition, rules, measure) =
+            (self.definition(), self.rules_with_gamma_five(), self.measure());
         let prefactors = self.prefactors();
         let steps = match self.treatment {
             Treatment::Born => format!("{rules}{prefactors}#call denominators\n"),
@@ -54,6 +57,36 @@ impl IntegrandPrinter<'_> {
             ),
         };
         format!("{definition}{steps}#call keep\n\n")
+    }
+
+    /// The rules, and the statements that take each γ₅ to its spinor or drop it from a closed loop.
+    fn rules_with_gamma_five(&self) -> String {
+        let Self { amplitude, integrand, treatment, .. } = *self;
+        let rules = self.rules();
+        if amplitude.is_four_dimensional() || amplitude.options.gamma5 == Gamma5::Manual {
+            return rules;
+        }
+        let traits = || {
+            integrand
+                .terms
+                .iter()
+                .flat_map(|term| &term.rules)
+                .map(|&rule| &amplitude.tables.vertices.traits[rule])
+        };
+        let call = if traits().any(|own| own.has_five()) {
+            "#call gammafive\n"
+        // Nothing is known of the γ₅ in a rule that the user gives.
+        } else if traits().any(|own| own.is_unknown) {
+            "#call nolonefive\n"
+        } else if amplitude.projector_mentions("g5") {
+            ""
+        } else {
+            return rules;
+        };
+        if treatment == Treatment::ProjectorFirst {
+            return format!("#call projectoraside\n{rules}{call}#call projectorback\n");
+        }
+        rules + call
     }
 
     /// The labels of the lowest order are others, since the two are multiplied.

@@ -3,6 +3,7 @@
 //! The procedures that do not depend on the process are the files in `library/`.
 
 mod expression;
+mod frame;
 mod integrand;
 mod multiplications;
 mod point;
@@ -64,9 +65,15 @@ impl AmplitudeProgram {
             Closing::Statements(_) | Closing::Square(_) | Closing::Point(_) => {
                 Treatment::ColorFirst
             }
-            Closing::Open | Closing::Projector(_) => Treatment::ColorLast,
+            Closing::Open | Closing::Projector(_) | Closing::FormFactors => Treatment::ColorLast,
         };
         Ok(Self { spelling: Spelling::new(amplitude)?, treatment, born: String::new() })
+    }
+
+    /// Whether the user's statements, if there are any, only multiply and add no open index.
+    pub fn has_plain_projector(&self, amplitude: &Amplitude) -> bool {
+        let Closing::Statements(text) = amplitude.closing else { return false };
+        read_projector(text, amplitude, &self.spelling, Strictness::AnyName).is_ok()
     }
 
     /// The statements that work out an integrand, which must have terms.
@@ -102,7 +109,7 @@ impl AmplitudeProgram {
     }
 
     pub fn files(self, amplitude: &Amplitude, division: &Division) -> Result<Files> {
-        let mut files = vec![library!("feyngrc.h")];
+        let mut files = vec![library!("feyngrc.h"), library!("gamma5.h")];
         if amplitude.options.square {
             files.push(library!("square.h"));
         }
@@ -154,7 +161,9 @@ impl AmplitudeProgram {
             Closing::Point(_) => (&["denominators", "numbers"], &[]),
             Closing::Square(_) if amplitude.setup.loops == 0 => (&["denominators"], &square),
             Closing::Square(_) => (&square, &[]),
-            Closing::Projector(_) => (&["project", "denominators", "traces", "closed"], &[]),
+            Closing::Projector(_) | Closing::FormFactors => {
+                (&["project", "denominators", "traces", "closed"], &[])
+            }
             Closing::Statements(_) if self.treatment == Treatment::ColorFirst => {
                 (&["project", "denominators", "traces"], &[])
             }
@@ -162,6 +171,11 @@ impl AmplitudeProgram {
         };
         let mut numerator =
             String::from_iter(on_each.iter().map(|name| format!("  #call {name}\n")));
+        if matches!(amplitude.closing, Closing::Statements(_) | Closing::Open)
+            && amplitude.ends_in_scalars()
+        {
+            numerator += "  #call scalars\n";
+        }
         let is_unknown = |rule: &VertexRule| matches!(rule, VertexRule::Unknown(_));
         if matches!(amplitude.closing, Closing::Statements(_))
             && amplitude.tables.vertices.rules.iter().any(is_unknown)
@@ -200,11 +214,18 @@ impl AmplitudeProgram {
             u8::from(amplitude.has_integrals()),
             u8::from(amplitude.options.point.is_some()),
         );
+        text += &frame::definitions(amplitude, &self.spelling);
         text += &declarations(amplitude, &self.spelling, includes)?;
         text.push('\n');
         text += &procedure("kinematics", &self.kinematics(amplitude));
         text += &self.closing(amplitude);
-        text += &procedure("colorbasis", &color_basis(amplitude)?);
+        text += &procedure("colorbasis", &color_basis(amplitude));
+        if let Some(frame) = &amplitude.frame {
+            text += &frame::leaving(frame, amplitude, &self.spelling);
+        }
+        if self.treatment == Treatment::ProjectorFirst {
+            text += &frame::return_of_projector(amplitude);
+        }
         if amplitude.options.square {
             text += &square::conjugation(amplitude, &self.spelling)?;
         }
@@ -224,6 +245,9 @@ impl AmplitudeProgram {
             return point::values(point, kinematics, spelling);
         }
         let mut text = invariant_rules(kinematics, &spelling.families);
+        if let Some(frame) = &amplitude.frame {
+            text += &frame::products_of_normals(frame, amplitude, spelling);
+        }
         if matches!(amplitude.closing, Closing::Statements(_)) {
             for (momenta, value) in &kinematics.products {
                 let product = spelling.families.legal(momenta.join("."));
@@ -244,8 +268,11 @@ impl AmplitudeProgram {
 
     /// The procedures that close the legs.
     fn closing(&self, amplitude: &Amplitude) -> String {
+        if let Some(basis) = &amplitude.tensors {
+            return procedure("project", &frame::projection(basis, amplitude, &self.spelling));
+        }
         let projector = match &amplitude.closing {
-            Closing::Open => return String::new(),
+            Closing::Open | Closing::FormFactors => return String::new(),
             Closing::Square(sums) => return square::spin_sums(amplitude, sums, &self.spelling),
             Closing::Point(point) => return point::procedures(point),
             Closing::Projector(factor) => self
@@ -296,18 +323,17 @@ pub(crate) fn files_for_result(
 }
 
 /// The statements that put in the elements of the colour basis, and leave one set of colour symbols.
-fn color_basis(amplitude: &Amplitude) -> Result<String> {
+fn color_basis(amplitude: &Amplitude) -> String {
     let mut text = String::new();
     for &place in &amplitude.tables.colors {
         let element =
             if amplitude.strips_color() { "1" } else { amplitude.color_basis().text(place) };
         writeln!(text, "  id color({place}) = {element};").ok();
     }
-    amplitude.check_color_basis()?;
     if amplitude.tables.has_color_in_n {
         text += "  #call sun\n";
     }
-    Ok(text)
+    text
 }
 
 /// The table from which `results.sh` makes Kira's jobs, once FORM has found the integrals.

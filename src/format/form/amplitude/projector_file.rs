@@ -379,6 +379,6 @@ pub(crate) fn read_projector(
     let momenta = Vec::from_iter(
         (0..kinematics.momenta.len()).map(|place| Vector::of_external(kinematics.momentum(place))),
     );
-    let factor = |structure| Factor { structure, labels: labels.clone(), momenta: momenta.clone() };
+    let factor = |structure| Factor::new(structure, labels.clone(), momenta.clone());
     Ok(structures.into_iter().map(factor).collect())
 }

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::family::{Names, Vector};
 use crate::format::form::procedure;
 use crate::format::text::joined;
-use crate::integrand::{Amplitude, SpinSum, Symbol};
+use crate::integrand::{Amplitude, Gamma5, SpinSum, Symbol};
 
 const INDEX_STEMS: [&str; 3] = ["lor", "lorb", "spin"];
 
@@ -21,9 +21,12 @@ pub(super) fn spin_sums(amplitude: &Amplitude, sums: &[SpinSum], spelling: &Spel
         match sum {
             SpinSum::Fermion { leg, at_column, at_row } => {
                 let label = leg + 1;
+                let has_five =
+                    amplitude.gamma5_scheme().is_some_and(|scheme| scheme != Gamma5::Manual);
+                let to_spinor = if has_five { "  #call anticommute(chain)\n" } else { "" };
                 writeln!(
                     square,
-                    "  #call alignflows({label})\n  if (match(chain(spinx?,spin{label},?a)));\n{}  else;\n{}  endif;",
+                    "  #call alignflows({label})\n{to_spinor}  if (match(chain(spinx?,spin{label},?a)));\n{}  else;\n{}  endif;",
                     spelling.multiplication(at_column, &names),
                     spelling.multiplication(at_row, &names)
                 )

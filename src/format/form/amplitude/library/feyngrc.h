@@ -11,8 +11,8 @@ AutoDeclare Index spin=0;
 Indices g5=0,fgfive=0;
 AutoDeclare Symbol fgx;
 AutoDeclare Vector fgq;
-CFunctions chain,trace,den,cut,delta,color,counterterm,Identity,T,Tr,Epsilon,EpsilonBar,K6,K6Bar;
-CFunctions fgP,fgden,fgdelta,fgturned,fgodd,fgchoice,fgaside;
+CFunctions chain,trace,den,cut,delta,formfactor,spinsum,colorsum,color,counterterm,Identity,T,Tr,Epsilon,EpsilonBar,K6,K6Bar;
+CFunctions fgP,fgden,fgdelta,fgturned,fgchoice,fgaside;
 
 * In counterterms.h, C0 and the like are other names for chain.
 #do fgpair = 0,9
@@ -97,11 +97,13 @@ CFunctions fgP,fgden,fgdelta,fgturned,fgodd,fgchoice,fgaside;
   .sort
 #endprocedure
 
-* Pairs of g5 anticommute. In D dimensions a lone one must leave a trace that vanishes in any scheme.
 #procedure traces
-  #call anticommute(trace)
-  #if "`DIMENSION'" != "4"
-    id trace(g5,?a) = fgodd(?a)*mod_(nargs_(?a)+1,2)*theta_(nargs_(?a)-4);
+  #if "`DIMENSION'" == "4"
+    #call anticommute(trace)
+  #elseif `FGMANUAL'
+    #call nolonefive
+  #else
+    #call openfives
   #endif
   .sort
   #do fgmore = 1,1
@@ -119,13 +121,6 @@ CFunctions fgP,fgden,fgdelta,fgturned,fgodd,fgchoice,fgaside;
     if (count(trace,1)) redefine fgmore "0";
     .sort
   #enddo
-  if (count(fgodd,1) == 1 && count(e_,1) == 0);
-    repeat id fgodd(?a,fgq?,?b,fgq?,?c) = fgodd(?a,fgq,?b,?c);
-    repeat id fgodd(?a,lorw?,?b,lorw?,?c) = fgodd(?a,?b,?c);
-    id fgodd(?a) = fgodd*theta_(nargs_(?a)-4);
-  endif;
-  if (count(fgodd,1)) exit "A trace with gamma 5 needs a scheme. Take it yourself before #call traces.";
-  .sort
 #endprocedure
 
 #procedure nocounterterms
@@ -136,11 +131,35 @@ CFunctions fgP,fgden,fgdelta,fgturned,fgodd,fgchoice,fgaside;
 #procedure closed
   #call nocounterterms
   if (count(chain,1)) exit "A fermion chain is left open.";
+  #call scalars
+#endprocedure
+
 * Two epsilon tensors are a determinant of metrics. In D dimensions, more could be paired in several ways.
-  if (count(e_,1) > 2) exit "More than two epsilon tensors need a scheme. Contract them yourself before #call closed.";
+* One that is left over is in the legs' four dimensions.
+#procedure scalars
+  #if "`DIMENSION'" != "4"
+    if (count(e_,1) > 2) exit "More than two epsilon tensors need a scheme. Contract them yourself before #call traces.";
+  #endif
   contract 0;
+  #if `FGLONEVANISHES'
+    if (count(e_,1)) Discard;
+  #endif
+  #if "`FGFRAME'" != "none"
+    id e_(lorw?,lorx?,lory?,lorz?) = fgeps(lorw,lorx,lory,lorz);
+    #call inframe
+    #call leaveframe
+  #endif
   #call kinematics
   .sort
+#endprocedure
+
+* Turns chains round, so that the leg ROW is a row and the leg COLUMN a column, with g5 at the front.
+#procedure orient(ROW,COLUMN)
+  id chain(spin`COLUMN',spinx?,?a) = -fgturned(spin`COLUMN',spinx,?a);
+  #call turn
+  id chain(spinx?,spin`ROW',?a) = -fgturned(spinx,spin`ROW',?a);
+  #call turn
+  #call anticommute(chain)
 #endprocedure
 
 * Puts the current expression aside, until it is added to others.

@@ -56,10 +56,15 @@ CFunction fgcoefficient;
     #call colorbasis
     id cut(fgx?,?a) = cut(?a);
     #if `HASLOOPS'
-      Bracket family,crossing,cut;
+      Bracket formfactor,family,crossing,cut;
+    #elseif `HASFORMFACTORS'
+      Bracket formfactor;
     #endif
     Print result;
     .sort
+    #if "`FGSCHEME'" != "none"
+      #write <result.new> "* gamma5: `FGSCHEME'"
+    #endif
     #write <result.new> "Local result = %e", result
     #close <result.new>
     #if `HASLOOPS'

@@ -1,0 +1,185 @@
+//! The part of the momenta's space that is orthogonal to one or two given momenta.
+
+use num_rational::BigRational;
+
+use super::singular;
+use crate::algebra::{Coefficient, Number, adjugate, determinant, rank};
+use crate::error::Result;
+use crate::family::{Kinematics, Polynomial, Sum};
+use crate::integrand::rules::{
+    Frame, FrameVector, Scalar, Structure, component, gram_matrix, scalar,
+};
+use crate::model::rules::Index;
+
+/// What stands for each independent momentum at one index, as its coefficients of those momenta. At a
+/// polarisation, for one, the leg's own momentum can be left out.
+#[derive(Clone)]
+pub(super) struct Reduction(Vec<Vec<BigRational>>);
+
+pub(super) struct Complement {
+    /// A basis, whose coefficients are polynomials.
+    pub vectors: Vec<FrameVector>,
+    duals: Vec<Dual>,
+    /// The products of the duals with each other.
+    dual_products: Vec<Vec<Scalar>>,
+    /// It leaves out the given momenta.
+    pub reduction: Reduction,
+}
+
+/// The vector of the complement whose product is 1 with one vector of the basis, and 0 with the others.
+struct Dual {
+    scale: Scalar,
+    coefficients: Vec<Polynomial>,
+}
+
+fn coordinates(momentum: Sum, frame: &Frame) -> Vec<i64> {
+    (0..frame.momenta).map(|place| momentum.get(place)).collect()
+}
+
+pub(super) fn are_independent(momenta: &[Sum], frame: &Frame) -> bool {
+    rank(momenta.iter().map(|&momentum| coordinates(momentum, frame))) == momenta.len()
+}
+
+/// A sum of momenta with these factors, as its coefficients of the independent ones.
+fn combined(momenta: &[Sum], factors: &[Polynomial], frame: &Frame) -> Vec<Polynomial> {
+    let mut sum = vec![Polynomial::default(); frame.momenta];
+    for (momentum, factor) in momenta.iter().zip(factors) {
+        for (place, multiple) in momentum.terms() {
+            sum[place].add_multiple(factor, &BigRational::whole(multiple));
+        }
+    }
+    sum
+}
+
+/// The inverse of the given momenta's products, as a matrix over a polynomial.
+fn inverse_products(
+    given: &[Sum],
+    kinematics: &Kinematics,
+) -> Result<(Vec<Vec<Polynomial>>, Polynomial)> {
+    let products = gram_matrix(given, kinematics);
+    let (matrix, divisor) = match &products[..] {
+        // For two light-like momenta, the determinant has a factor in common with the adjugate.
+        [first, second] if first[0].is_zero() && second[1].is_zero() => {
+            let row = |entries: [i64; 2]| entries.map(Polynomial::number).into();
+            (vec![row([0, 1]), row([1, 0])], first[1].clone())
+        }
+        _ => (adjugate(&products), determinant(&products)),
+    };
+    if divisor.is_zero() {
+        return Err(singular("the two fermions of a line are collinear, or at their threshold"));
+    }
+    Ok((matrix, divisor))
+}
+
+impl Reduction {
+    /// It leaves out nothing.
+    pub fn none(frame: &Frame) -> Self {
+        let unit = |place| {
+            coordinates(Sum::unit(place), frame).into_iter().map(BigRational::whole).collect()
+        };
+        Self((0..frame.momenta).map(unit).collect())
+    }
+
+    /// It keeps the momenta of the basis from the place `first` on.
+    fn within(basis: &[Sum], first: usize, frame: &Frame) -> Self {
+        let exact = |&momentum: &Sum| {
+            coordinates(momentum, frame).into_iter().map(BigRational::whole).collect()
+        };
+        let rows: Vec<Vec<BigRational>> = basis.iter().map(exact).collect();
+        let divisor = determinant(&rows);
+        let reduced = |in_basis: Vec<BigRational>| {
+            let entry = |place: usize| {
+                (first..basis.len()).map(|own| &in_basis[own] * &rows[own][place] / &divisor).sum()
+            };
+            (0..frame.momenta).map(entry).collect()
+        };
+        Self(adjugate(&rows).into_iter().map(reduced).collect())
+    }
+
+    pub fn momentum(&self, momentum: Sum, index: Index) -> Structure {
+        self.component(&momentum.digits().map(|digit| Polynomial::number(digit.into())), index)
+    }
+
+    /// The component of a sum of the independent momenta.
+    pub fn component(&self, coefficients: &[Polynomial], index: Index) -> Structure {
+        let mut sum = Structure::default();
+        for (coefficient, image) in coefficients.iter().zip(&self.0) {
+            for (place, multiple) in (0..).zip(image) {
+                let factor =
+                    Scalar::of_kinematics(coefficient).scaled(&Number::from(multiple.clone()));
+                sum.add_multiple(&component(place, index), &factor);
+            }
+        }
+        sum
+    }
+}
+
+impl Complement {
+    /// The given momenta must be independent. The vectors of the basis are added to the frame.
+    pub fn new(given: &[Sum], frame: &mut Frame, kinematics: &Kinematics) -> Result<Self> {
+        let mut basis = given.to_vec();
+        for unit in (0..frame.momenta).map(Sum::unit) {
+            basis.push(unit);
+            if !are_independent(&basis, frame) {
+                basis.pop();
+            }
+        }
+        let products = gram_matrix(&basis, kinematics);
+        let inverse = adjugate(&products);
+        let over_gram = Scalar::over_factors(&determinant(&products));
+        let (inverse_of_given, divisor) = inverse_products(given, kinematics)?;
+
+        let mut vectors = Vec::new();
+        let mut duals = Vec::new();
+        let mut scales = Vec::new();
+        for own in given.len()..basis.len() {
+            // This is the momentum less its part along the given ones, times the divisor.
+            let mut factors = vec![Polynomial::default(); basis.len()];
+            factors[own] = divisor.clone();
+            for (factor, row) in factors.iter_mut().zip(&inverse_of_given) {
+                for (entry, product) in row.iter().zip(&products[own]) {
+                    *factor += &-&(entry * product);
+                }
+            }
+            let coefficients = combined(&basis, &factors, frame);
+            let content = Polynomial::content(&coefficients);
+            let over_content = content.reciprocal();
+            frame.combinations.push(coefficients.iter().map(|own| own * &over_content).collect());
+            vectors.push(FrameVector::Combination(frame.combinations.len() - 1));
+            let scale = Scalar::of_kinematics(&content) * Scalar::over_factors(&divisor);
+            duals.push(Dual {
+                scale: &scale * &over_gram,
+                coefficients: combined(&basis, &inverse[own], frame),
+            });
+            scales.push(scale);
+        }
+        let row = |(dual, entries): (&Dual, &Vec<Polynomial>)| {
+            let entries = entries[given.len()..].iter().zip(&scales);
+            entries
+                .map(|(entry, scale)| Scalar::of_kinematics(entry) * (&dual.scale * scale))
+                .collect()
+        };
+        Ok(Self {
+            vectors,
+            dual_products: duals.iter().zip(&inverse[given.len()..]).map(row).collect(),
+            duals,
+            reduction: Reduction::within(&basis, given.len(), frame),
+        })
+    }
+
+    pub fn dual(&self, place: usize, index: Index, reduction: &Reduction) -> Structure {
+        let Dual { scale, coefficients } = &self.duals[place];
+        reduction.component(coefficients, index) * scalar(scale)
+    }
+
+    /// The product of two antisymmetrised products of duals.
+    pub fn product_of_duals(&self, one: &[usize], other: &[usize]) -> Scalar {
+        if one.len() != other.len() {
+            return Scalar::default();
+        }
+        let row = |&row: &usize| {
+            other.iter().map(|&column| self.dual_products[row][column].clone()).collect()
+        };
+        determinant(&Vec::from_iter(one.iter().map(row)))
+    }
+}
