@@ -261,6 +261,7 @@ SECTIONS = {
     "cuts": cuts,
     "compute": compute.against_form,
     "compute-threads": compute.two_threads,
+    "form-factors": compute.form_factors,
     "python": python_loop,
     "threads": parallel.two_threads,
     "simulated": parallel.simulated,

@@ -19,6 +19,14 @@ from workloads import FOLDER, GRC, Run, children_cpu_seconds, run
 # far apart. They are large enough for FORM's start not to count for much.
 INTEGRANDS_IN_PIECE = 10
 
+ON_SHELL = "--model sm --filter onshell,notadpole --crossings --form-factors"
+FORM_FACTORS = {
+    "gg → gg, 2 loops": "--process 'g g -> g g' --loops 2 --order QED=0 --mass all=0",
+    "gg → tt̄, 2 loops": "--process 'g g -> t t~' --loops 2 --order QED=0 --mass b=0",
+    "uū → γγγ, 2 loops": "--process 'u u~ -> a a a' --loops 2 --order QED=3 --exclude b,t",
+    "gg → gg, 3 loops": "--process 'g g -> g g' --loops 3 --order QED=0 --mass all=0",
+}
+
 
 def workloads(folder: Path) -> Iterator[tuple[str, list[str], int]]:
     """The name, flags and stride of each row of `amplitudes.tsv`. Projectors go into the folder."""
@@ -86,3 +94,12 @@ def two_threads(settings: Settings) -> Iterator[Row]:
                 )
                 shares = (50 * one / other for one, other in zip(apart, together))
                 yield [f"`{name}`", figure(shares, "%")]
+
+
+def form_factors(settings: Settings) -> Iterator[Row]:
+    """One run each, since the largest takes many minutes."""
+    yield ["workload", "form factors", "terms", "time", "peak memory"]
+    for name, flags in FORM_FACTORS.items():
+        done = run("compute", *shlex.split(f"{ON_SHELL} {flags}"), "--output=/dev/null")
+        terms, count = re.findall(r"(\d+) terms, (\d+) form factors", done.text)[0]
+        yield [name, count, f"{int(terms):,}", cpu_time([done]), figure([done.megabytes], " MB")]

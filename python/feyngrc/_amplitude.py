@@ -173,11 +173,14 @@ class Tensors(NamedTuple):
     spin_sums: dict[tuple[int, int], str] | None
     colors: list[str]
     color_sums: dict[tuple[int, int], str]
+    abbreviations: list[str]
 
-    @staticmethod
-    def to_sympy(text: str) -> Any:
-        """A tensor or an overlap as a SymPy expression, with the names that coefficients have."""
-        return _factor_in_sympy(text)
+    def to_sympy(self, text: str) -> Any:
+        """A tensor or an overlap as a SymPy expression, with its abbreviations written out."""
+        return _factor_in_sympy(text).replace(
+            _sympy().Function("abbreviation"),
+            lambda number: _factor_in_sympy(self.abbreviations[number - 1]),
+        )
 
 
 class Amplitude(Sequence[Term]):

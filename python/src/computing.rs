@@ -95,6 +95,7 @@ struct TensorsRow {
     spin_sums: Option<BTreeMap<(usize, usize), String>>,
     colors: Vec<String>,
     color_sums: BTreeMap<(usize, usize), String>,
+    abbreviations: Vec<String>,
 }
 
 fn tensors_row(tensors: Tensors) -> TensorsRow {
@@ -111,6 +112,7 @@ fn tensors_row(tensors: Tensors) -> TensorsRow {
         spin_sums: tensors.spin_sums.map(by_numbers),
         colors: tensors.colors,
         color_sums: by_numbers(tensors.color_sums),
+        abbreviations: tensors.abbreviations,
     }
 }
 

@@ -16,7 +16,7 @@ mod tests;
 mod value;
 
 pub(crate) use amplitude::{Amplitude, Closing};
-pub(crate) use form_factors::{Helicity, Product, TensorBasis};
+pub(crate) use form_factors::{Helicity, TensorBasis};
 pub(crate) use gathering::{Placeholder, Tables, VertexRule};
 pub use request::{AmplitudeOptions, ColorBasis, Gamma5, Projector};
 pub(crate) use rules::{

@@ -21,4 +21,4 @@ pub(crate) use calculation::{Calculation, RuleBook, Task};
 pub(crate) use calculator::Calculator;
 pub(crate) use explicit::HelicityAmplitudes;
 pub(crate) use routing::Routing;
-pub(crate) use sum::{Algebra, Exponents, Fraction, Integral, Object, Part, Row, Rows};
+pub(crate) use sum::{Algebra, Exponents, Fraction, Integral, Object, Part, Product, Row, Rows};

@@ -207,8 +207,13 @@ impl Routing {
                 add_combination(&mut products, combination);
             }
         }
-        let terms =
-            products.iter().chain(&transverse).flatten().flat_map(family::Polynomial::terms);
+        let combinations = frame.iter().flat_map(|frame| &frame.combinations);
+        let terms = products
+            .iter()
+            .chain(&transverse)
+            .chain(combinations)
+            .flatten()
+            .flat_map(family::Polynomial::terms);
         let column_names =
             Vec::from_iter(BTreeSet::from_iter(terms.map(|(names, _)| names.clone())));
         let mut routing = Self {

@@ -43,7 +43,7 @@ fn self_energy(model: &str, particle: &str, loops: u32, square: &str) -> Process
 }
 
 /// The value of a symbol, or of a linear sum in brackets such as `(s-2*m2)`.
-fn value_of_factor(factor: &str, values: &[(&str, f64)]) -> f64 {
+pub fn value_of_factor(factor: &str, values: &[(&str, f64)]) -> f64 {
     if let Some(&(_, value)) = values.iter().find(|(name, _)| *name == factor) {
         return value;
     }
@@ -55,7 +55,7 @@ fn value_of_factor(factor: &str, values: &[(&str, f64)]) -> f64 {
     sum.replace('-', "+-1*").split('+').filter(|term| !term.is_empty()).map(term).sum()
 }
 
-fn value(coefficient: &Coefficient, values: &[(&str, f64)]) -> Complex64 {
+pub fn value(coefficient: &Coefficient, values: &[(&str, f64)]) -> Complex64 {
     let of_monomial = |monomial: &feyngrc::amplitudes::Monomial| {
         let factors = monomial.factors.iter().map(|(factor, power)| match &**factor {
             "I" => Complex64::I,
@@ -67,7 +67,7 @@ fn value(coefficient: &Coefficient, values: &[(&str, f64)]) -> Complex64 {
 }
 
 #[track_caller]
-fn assert_close(found: Complex64, expected: impl Into<Complex64>, tolerance: f64) {
+pub fn assert_close(found: Complex64, expected: impl Into<Complex64>, tolerance: f64) {
     let expected = expected.into();
     assert!(
         (found - expected).norm() <= tolerance * expected.norm().max(1.0),

@@ -105,16 +105,16 @@ fn another_runs_result_is_replaced_only_with_a_flag() {
 fn what_does_not_end_in_scalars_is_refused() {
     let folder = Folder::new();
     let electron = r#"grc compute --model qed --process "e- A -> e-" --loops 1 --opi --legs s,s,s"#;
-    folder.fails(electron, 2, &["open indices", "grc amplitudes"]);
     for (statements, cause) in [
-        ("Multiply chain(spin1,spin3,lor2); id D = 4;", "more than statements"),
+        ("Multiply chain(spin1,spin3,lor2); id D = 4;", "line 1 of the projector is not"),
         ("Multiply chain(spin1,spin3);", "Lorentz index is left open"),
         ("Multiply chain(spin3,spin1,lor2);", "chain is left open"),
         ("Multiply chain(spin1,spin3,lor2,lora);", "not exactly twice"),
         ("Multiply chain(spin1,spin3,lor2)*x;", "`x` is no symbol"),
         ("Multiply chain(spin1,spin3,lor2,k1);", "one external momentum"),
         ("Multiply chain(spin1,spin3,lor2)/(s-s);", "divides by zero"),
-        ("Multiply chain(spin1,spin3,g5,lora,lorb,p1)*e_(lor2,lora,lorb,p2);", "needs a scheme"),
+        ("* Mine\nMultiply 2;\nMultiply y;", "in line 3 of the projector"),
+        ("* Nothing", "only comments"),
     ] {
         folder.write("mine.h", statements);
         folder.fails(&format!("{electron} --project mine.h"), 2, &[cause]);
@@ -124,6 +124,15 @@ fn what_does_not_end_in_scalars_is_refused() {
     let on_shell = r#"grc compute --model qed --process "e- A -> e-" --loops 1 --legs m2,s,m2 --mass electron=m2 --project dirac"#;
     folder.fails(on_shell, 2, &["a denominator is zero"]);
     assert_eq!(folder.names(), ["mine.h"]);
+}
+
+#[test]
+fn a_discarded_result_has_the_same_summary_and_leaves_no_file() {
+    let folder = Folder::new();
+    let gluon = r#"grc compute --model qcd --process "g -> g" --loops 2 --opi --legs s,s --project transverse"#;
+    let discarded = folder.run(&format!("{gluon} -o /dev/null"));
+    assert!(folder.names().is_empty());
+    assert_eq!(discarded, folder.run(gluon));
 }
 
 #[test]

@@ -19,6 +19,7 @@ mod earlier_work;
 mod excerpts;
 mod families;
 mod family_folders;
+mod form_factors;
 mod formats;
 mod grf_reader;
 mod groups;

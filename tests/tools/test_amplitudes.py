@@ -332,10 +332,3 @@ def test_other_families_in_the_folder_stop_form(sh):
 )
 def test_what_cannot_be_right_is_refused(sh, model, flags, phrase):
     assert phrase in sh(f"! grc amplitudes --model {MODELS / model} --process {flags} -o a 2>&1")
-
-
-@needs_shared
-def test_the_anomalous_triangle_stops_form(sh):
-    flags = '--process "Z -> g g" --loops 1 --opi --fermion-loops t=1'
-    sh(f"grc amplitudes --model {MODELS}/sm --restrict default {flags} -o a")
-    assert "needs a scheme" in sh("cd a && ! form run.frm")

@@ -3,7 +3,6 @@
 import json
 import random
 import re
-import subprocess
 import sys
 from pathlib import Path
 
@@ -65,7 +64,7 @@ def write_random_model(rng, keeps_parity):
         lorentz = " + ".join(f"{rng.randint(1, 9)}/{rng.randint(1, 4)}*{it}" for it in chosen)
         order = legs.count(",") - 1
         text += (
-            f'Vertex={{{legs}}}; G={order}; Lorentz="{lorentz}"; Coupling="1j*g{number}"; Vend;\n'
+            f'Vertex={{{legs}}}; G={order}; Lorentz="{lorentz}"; Coupling="1j*c{number}"; Vend;\n'
         )
     Path("random.mdl").write_text(text + "Mend;\n")
 
@@ -80,16 +79,11 @@ def test_random_models_give_what_form_gives(sh, seed):
     Path("mine.h").write_text(f"Multiply {' + '.join(rng.sample(FACTORS, 2))};\n")
     reaction, flags = REQUESTS[seed % len(REQUESTS)]
     flags = f"--model random.mdl --process '{reaction}' {flags}"
-    # With γ₅ a request may need a scheme. After a projector file, FORM also leaves ε tensors open.
-    for keeps_parity in ["mine.h" in flags, True]:
-        write_random_model(rng, keeps_parity)
-        sh(f"grc amplitudes {flags} -o form --overwrite")
-        form = subprocess.run(
-            ["form", "-q", "run.frm"], cwd="form", capture_output=True, check=False
-        )
-        if b"scheme" not in form.stdout:
-            break
-    assert form.returncode == 0, form.stdout[-500:]
+    # With γ₅ a request may need a scheme.
+    write_random_model(rng, keeps_parity=False)
+    if "scheme" in sh(f"grc amplitudes {flags} -o form 2>&1 || true"):
+        write_random_model(rng, keeps_parity=True)
+    sh(f"grc amplitudes {flags} -o form && cd form && form -q run.frm")
     sh(f"grc compute {flags} -o ours")
     expected, _ = value_of(Path("form"))
     assert value_of(Path("ours")) == (expected, 0)

@@ -2,6 +2,7 @@
 
 mod names;
 mod printer;
+mod tensor_printer;
 mod tensors;
 mod value;
 

@@ -8,7 +8,7 @@ use super::ResultFormat;
 use super::names::ResultNames;
 use crate::algebra::Integer;
 use crate::format::text::joined;
-use crate::numerator::{Algebra, Exponents, Fraction, Integral, Part};
+use crate::numerator::{Algebra, Exponents, Fraction, Integral, Part, Product};
 
 /// A polynomial goes on in a new line once its line is this long.
 const LINE_LENGTH: usize = 90;
@@ -36,6 +36,25 @@ fn write_power(base: &str, power: i32, text: &mut String) {
     if power != 1 {
         text.push('^');
         text.push_str(itoa::Buffer::new().format(power));
+    }
+}
+
+/// Appends a fraction in lowest terms with its sign, and returns where its digits begin.
+fn write_number([numerator, denominator]: [&Integer; 2], text: &mut String) -> usize {
+    text.push(if numerator.is_negative() { '-' } else { '+' });
+    let start = text.len();
+    let common = if denominator.is_one() { Integer::ONE } else { numerator.gcd(denominator) };
+    numerator.over(&common).write_digits(text);
+    if *denominator != common {
+        text.push('/');
+        denominator.over(&common).write_digits(text);
+    }
+    start
+}
+
+fn drop_leading_one(start: usize, text: &mut String) {
+    if text[start..].starts_with("1*") {
+        text.replace_range(start..start + 2, "");
     }
 }
 
@@ -95,10 +114,7 @@ impl<'a> Printer<'a> {
                 }
                 text.push('(');
             }
-            for part in &coefficient.parts {
-                text.push_str("\n  ");
-                self.write_part(algebra, part, &coefficient.denominator, text);
-            }
+            self.write_fraction(algebra, coefficient, text);
             if is_bracketed {
                 text.push(')');
             }
@@ -129,9 +145,7 @@ impl<'a> Printer<'a> {
             text.extend([r#","cut":["#, &joined(loops, ","), "]"]);
         }
         text.push_str(r#","coefficient":""#);
-        for part in &coefficient.parts {
-            self.write_part(algebra, part, &coefficient.denominator, text);
-        }
+        self.write_fraction(algebra, coefficient, text);
         text.push_str("\"}\n");
     }
 
@@ -166,11 +180,54 @@ impl<'a> Printer<'a> {
         has_begun
     }
 
-    pub(super) fn write_part(
+    /// Begins a line with this indentation, in the formats that have lines.
+    fn break_line(&self, indentation: &str, text: &mut String) {
+        if self.names.format != ResultFormat::Jsonl {
+            text.extend(["\n", indentation]);
+        }
+    }
+
+    pub(super) fn write_fraction(
         &mut self,
         algebra: &Algebra,
+        fraction: &Fraction,
+        text: &mut String,
+    ) {
+        let denominator = &fraction.denominator;
+        for Product { objects, parts } in &fraction.products {
+            if let [(objects, multiple)] = &objects[..] {
+                for part in parts {
+                    self.break_line("  ", text);
+                    self.write_part(algebra, *objects, [multiple, denominator], part, text);
+                }
+                continue;
+            }
+            self.break_line("  ", text);
+            text.push_str("+(");
+            for (place, (objects, multiple)) in objects.iter().enumerate() {
+                if place > 0 {
+                    self.break_line("    ", text);
+                }
+                let start = write_number([multiple, denominator], text);
+                self.write_outer(algebra, *objects, 1, text);
+                drop_leading_one(start, text);
+            }
+            text.push_str(")*(");
+            for part in parts {
+                self.break_line("    ", text);
+                self.write_part(algebra, 0, [&Integer::ONE; 2], part, text);
+            }
+            text.push(')');
+        }
+    }
+
+    /// Appends a fraction times some objects times a part.
+    fn write_part(
+        &mut self,
+        algebra: &Algebra,
+        objects: u32,
+        [multiple, denominator]: [&Integer; 2],
         part: &Part,
-        denominator: &Integer,
         text: &mut String,
     ) {
         let mut line_start = text.len();
@@ -178,30 +235,21 @@ impl<'a> Printer<'a> {
             (Exponents::from_slice(&part.terms[0].0), &part.terms[0].1);
         let mut content = first.gcd(first);
         for (exponents, coefficient) in &part.terms[1..] {
-            if !content.is_one() {
+            if !content.is_one() && coefficient.divided_by(&content).is_none() {
                 content = content.gcd(coefficient);
             }
             for (lowest, &exponent) in lowest.iter_mut().zip(exponents) {
                 *lowest = exponent.min(*lowest);
             }
         }
-        text.push(if first.is_negative() { '-' } else { '+' });
-        let common = content.gcd(denominator);
-        let start = text.len();
-        content.over(&common).write_digits(text);
-        if *denominator != common {
-            text.push('/');
-            denominator.over(&common).write_digits(text);
-        }
-        let is_one = &text[start..] == "1";
-        self.write_outer(algebra, part.objects, 1, text);
+        let signed_content = if first.is_negative() { content.negated() } else { content.clone() };
+        let start = write_number([&signed_content.times(multiple), denominator], text);
+        self.write_outer(algebra, objects, 1, text);
         for &(pole, power) in &part.poles {
             self.write_outer(algebra, pole, power, text);
         }
         self.write_variables(lowest.iter().copied(), true, text);
-        if is_one && text.len() > start + 1 {
-            text.replace_range(start..start + 2, "");
-        }
+        drop_leading_one(start, text);
         if part.terms.len() == 1 {
             return;
         }

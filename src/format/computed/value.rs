@@ -68,9 +68,20 @@ impl Printer<'_> {
     ) -> IntegralTerm {
         let mut text = String::new();
         let mut monomials = Vec::new();
-        for part in &coefficient.parts {
-            self.write_part(algebra, part, &coefficient.denominator, &mut text);
-            monomials.extend(self.monomials(algebra, part, coefficient));
+        self.write_fraction(algebra, coefficient, &mut text);
+        for product in &coefficient.products {
+            for (objects, multiple) in &product.objects {
+                let number = BigRational::new(
+                    multiple.big().into_owned(),
+                    coefficient.denominator.big().into_owned(),
+                );
+                monomials.extend(
+                    product
+                        .parts
+                        .iter()
+                        .flat_map(|part| self.monomials(algebra, *objects, &number, part)),
+                );
+            }
         }
         IntegralTerm {
             family: piece.family.as_ref().map(|(_, name)| name.clone()),
@@ -82,9 +93,15 @@ impl Printer<'_> {
         }
     }
 
-    fn monomials(&self, algebra: &Algebra, part: &Part, whole: &Fraction) -> Vec<Monomial> {
+    fn monomials(
+        &self,
+        algebra: &Algebra,
+        objects: u32,
+        number: &BigRational,
+        part: &Part,
+    ) -> Vec<Monomial> {
         let mut common = Vec::new();
-        for &(outer, power) in [(part.objects, 1)].iter().chain(&part.poles) {
+        for &(outer, power) in [(objects, 1)].iter().chain(&part.poles) {
             for (object, own_power) in algebra.objects(outer) {
                 let (text, unit) = self.names.object(object);
                 common.push((Arc::from(text), unit * own_power * power));
@@ -96,10 +113,7 @@ impl Printer<'_> {
         for (exponents, coefficient) in &part.terms {
             let powers = variables.iter().zip(exponents).filter(|&(_, &power)| power != 0);
             monomials.push(Monomial {
-                number: BigRational::new(
-                    coefficient.big().into_owned(),
-                    whole.denominator.big().into_owned(),
-                ),
+                number: number * &*coefficient.big(),
                 factors: common
                     .iter()
                     .cloned()

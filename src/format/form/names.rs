@@ -48,7 +48,7 @@ const RESERVED: [(Use, &[&str]); 7] = [
     (Use::Amplitude, &[
         "D", "N", "NA", "TF", "CF", "CA", "d33RR", "d44RR", "d44RA", "d44AA", "g5", "chain", "trace",
         "color", "counterterm", "Identity", "T", "Tr", "Epsilon", "EpsilonBar", "K6", "K6Bar", "cut",
-        "delta", "result", "total", "formfactor", "spinsum", "colorsum",
+        "delta", "result", "total", "formfactor", "spinsum", "colorsum", "abbreviation",
     ]),
 ];
 

@@ -20,13 +20,16 @@ pub(super) struct Complement {
     /// A basis, whose coefficients are polynomials.
     pub vectors: Vec<FrameVector>,
     duals: Vec<Dual>,
-    /// The products of the duals with each other.
-    dual_products: Vec<Vec<Scalar>>,
+    /// The products of the given momenta and the further ones, which have the vectors as their other parts.
+    products: Vec<Vec<Polynomial>>,
+    /// One over their determinant.
+    over_gram: Scalar,
     /// It leaves out the given momenta.
     pub reduction: Reduction,
 }
 
 /// The vector of the complement whose product is 1 with one vector of the basis, and 0 with the others.
+/// It is its coefficients of the independent momenta, times its scale, over the Gram determinant.
 struct Dual {
     scale: Scalar,
     coefficients: Vec<Polynomial>,
@@ -131,7 +134,6 @@ impl Complement {
 
         let mut vectors = Vec::new();
         let mut duals = Vec::new();
-        let mut scales = Vec::new();
         for own in given.len()..basis.len() {
             // This is the momentum less its part along the given ones, times the divisor.
             let mut factors = vec![Polynomial::default(); basis.len()];
@@ -147,39 +149,43 @@ impl Complement {
             frame.combinations.push(coefficients.iter().map(|own| own * &over_content).collect());
             vectors.push(FrameVector::Combination(frame.combinations.len() - 1));
             let scale = Scalar::of_kinematics(&content) * Scalar::over_factors(&divisor);
-            duals.push(Dual {
-                scale: &scale * &over_gram,
-                coefficients: combined(&basis, &inverse[own], frame),
-            });
-            scales.push(scale);
+            duals.push(Dual { scale, coefficients: combined(&basis, &inverse[own], frame) });
         }
-        let row = |(dual, entries): (&Dual, &Vec<Polynomial>)| {
-            let entries = entries[given.len()..].iter().zip(&scales);
-            entries
-                .map(|(entry, scale)| Scalar::of_kinematics(entry) * (&dual.scale * scale))
-                .collect()
-        };
         Ok(Self {
             vectors,
-            dual_products: duals.iter().zip(&inverse[given.len()..]).map(row).collect(),
             duals,
+            products,
+            over_gram,
             reduction: Reduction::within(&basis, given.len(), frame),
         })
     }
 
-    pub fn dual(&self, place: usize, index: Index, reduction: &Reduction) -> Structure {
+    pub fn dual(&self, place: usize, index: Index, reduction: &Reduction) -> [Structure; 2] {
         let Dual { scale, coefficients } = &self.duals[place];
-        reduction.component(coefficients, index) * scalar(scale)
+        [reduction.component(coefficients, index), scalar(&(scale * &self.over_gram))]
     }
 
-    /// The product of two antisymmetrised products of duals.
-    pub fn product_of_duals(&self, one: &[usize], other: &[usize]) -> Scalar {
-        if one.len() != other.len() {
-            return Scalar::default();
+    /// The product of two antisymmetrised products of duals, as its factors. By Jacobi's theorem, a minor
+    /// of the inverse is the complementary minor over the determinant.
+    pub fn product_of_duals(&self, one: &[usize], other: &[usize]) -> Vec<Scalar> {
+        if one.len() != other.len() || one.is_empty() {
+            return vec![Scalar::number(i64::from(one.len() == other.len()))];
         }
-        let row = |&row: &usize| {
-            other.iter().map(|&column| self.dual_products[row][column].clone()).collect()
+        let given = self.products.len() - self.vectors.len();
+        let without = |places: &[usize]| {
+            Vec::from_iter(
+                (0..self.products.len())
+                    .filter(|own| !places.iter().any(|place| given + place == *own)),
+            )
         };
-        determinant(&Vec::from_iter(one.iter().map(row)))
+        let row = |row: usize| {
+            without(other).into_iter().map(|column| self.products[row][column].clone()).collect()
+        };
+        let minor = determinant(&Vec::from_iter(without(one).into_iter().map(row)));
+        let sign = if one.iter().chain(other).sum::<usize>() % 2 == 1 { -1 } else { 1 };
+        let mut factors =
+            vec![Scalar::of_kinematics(&minor), Scalar::number(sign), self.over_gram.clone()];
+        factors.extend(one.iter().chain(other).map(|&place| self.duals[place].scale.clone()));
+        factors
     }
 }

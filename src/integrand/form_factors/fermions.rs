@@ -238,7 +238,7 @@ impl FermionPair {
         let reduction = if is_alone { &self.complement.reduction } else { &self.no_reduction };
         let mut factors = vec![sum, scalar(&self.inverse_norm(state))];
         for (&place, &index) in state.in_plane.iter().zip(&of_plane) {
-            factors.push(self.complement.dual(place, index, reduction));
+            factors.extend(self.complement.dual(place, index, reduction));
         }
         if let Some((momentum, index)) = reference {
             factors.push(reduction.momentum(momentum, index));
@@ -247,8 +247,9 @@ impl FermionPair {
         TensorPart { factors, transverse_indices: of_normals.into_iter().map(transverse).collect() }
     }
 
-    pub fn overlap(&self, one: &State, other: &State) -> Scalar {
-        let products = self.complement.product_of_duals(&one.in_plane, &other.in_plane);
-        products * self.inverse_norm(one) * Scalar::number(self.sign_of_spin_sums)
+    pub fn overlap(&self, one: &State, other: &State) -> Vec<Scalar> {
+        let mut factors = self.complement.product_of_duals(&one.in_plane, &other.in_plane);
+        factors.extend([self.inverse_norm(one), Scalar::number(self.sign_of_spin_sums)]);
+        factors
     }
 }

@@ -13,6 +13,7 @@ mod transverse;
 mod vectors;
 
 use num_rational::BigRational;
+use rustc_hash::FxHashMap;
 
 use super::gathering::Chirality;
 use super::rules::{Factor, Frame, Legs, Scalar, Structure, Symbol, Symbols};
@@ -32,7 +33,7 @@ pub(super) const MOST_LEGS: usize = 5;
 pub(crate) type Product = Vec<Structure>;
 
 /// One state of a vector or of a pair of fermions, apart from which normals it has.
-#[derive(Clone, Default, PartialEq)]
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 struct State {
     /// The vectors of its [complement](complement::Complement) that it has.
     in_plane: Vec<usize>,
@@ -70,7 +71,15 @@ pub(crate) struct FormFactor {
 /// One tensor times the conjugate of another, summed over all spins.
 pub(crate) struct Overlap {
     pub places: [usize; 2],
-    pub value: Product,
+    /// The places of its factors among those of all [`Overlaps`].
+    pub factors: Vec<usize>,
+}
+
+/// The overlaps that do not vanish. There can be many thousand, but they have few different factors.
+#[derive(Default)]
+pub(crate) struct Overlaps {
+    pub entries: Vec<Overlap>,
+    pub factors: Vec<Structure>,
 }
 
 pub(crate) struct TensorBasis {
@@ -78,8 +87,8 @@ pub(crate) struct TensorBasis {
     pub form_factors: Vec<FormFactor>,
     /// Each massless vector's leg, with the second momentum to which its polarisations are transverse.
     pub references: Vec<(usize, Vector)>,
-    /// Those that do not vanish. `None` if a leg has no physical states to sum over.
-    pub overlaps: Option<Vec<Overlap>>,
+    /// `None` if a leg has no physical states to sum over.
+    pub overlaps: Option<Overlaps>,
 }
 
 pub(super) fn singular(reason: &str) -> Error {
@@ -110,8 +119,8 @@ impl Slot {
         }
     }
 
-    /// The two states must have equally many normals, whose products are left out.
-    fn overlap(&self, one: &State, other: &State) -> Scalar {
+    /// The factors of the sum over spins. The two states must have equally many normals, whose products are left out.
+    fn overlap(&self, one: &State, other: &State) -> Vec<Scalar> {
         match self {
             Self::Vector(leg) => leg.overlap(one, other),
             Self::Pair(pair) => pair.overlap(one, other),
@@ -197,29 +206,51 @@ impl FormFactor {
             has_chiral_half,
         }
     }
+}
 
-    /// `None` if it vanishes.
-    fn overlap(&self, other: &Self, slots: &[Slot], frame: &Frame) -> Option<Product> {
-        let states = || self.states.iter().zip(&other.states);
-        if self.is_odd != other.is_odd
-            || states().any(|(own, theirs)| own.normals != theirs.normals)
-        {
-            return None;
+impl Overlaps {
+    fn new(form_factors: &[FormFactor], slots: &[Slot], frame: &Frame) -> Self {
+        let mut overlaps = Self::default();
+        let mut of_states = FxHashMap::default();
+        // The volume is imaginary, and each odd tensor has one over it.
+        let over_volumes = overlaps.place_of(Scalar::over_factors(&-&frame.squared_volume()));
+        for (row, own) in form_factors.iter().enumerate() {
+            for (column, other) in form_factors.iter().enumerate() {
+                let states = || own.states.iter().zip(&other.states);
+                if own.is_odd != other.is_odd
+                    || states().any(|(one, other)| one.normals != other.normals)
+                {
+                    continue;
+                }
+                let halves = BigRational::whole(if own.has_chiral_half { 2 } else { 1 });
+                let number = Number::from(own.invariant.overlap(&other.invariant) * halves);
+                let mut factors = vec![overlaps.place_of(number.into())];
+                factors.extend(own.is_odd.then_some(over_volumes));
+                for (slot, (one, other)) in states().enumerate() {
+                    let places = || {
+                        Vec::from_iter(
+                            slots[slot]
+                                .overlap(one, other)
+                                .into_iter()
+                                .map(|factor| overlaps.place_of(factor)),
+                        )
+                    };
+                    factors.extend(&*of_states.entry((slot, one, other)).or_insert_with(places));
+                }
+                if factors.iter().all(|&place| !overlaps.factors[place].is_zero()) {
+                    overlaps.entries.push(Overlap { places: [row, column], factors });
+                }
+            }
         }
-        let halves = BigRational::whole(if self.has_chiral_half { 2 } else { 1 });
-        let mut factors =
-            vec![Number::from(self.invariant.overlap(&other.invariant) * halves).into()];
-        if self.is_odd {
-            // The volume is imaginary, and each tensor has one over it.
-            factors.push(Scalar::over_factors(&-&frame.squared_volume()));
-        }
-        factors.extend(
-            slots.iter().zip(states()).map(|(slot, (own, theirs))| slot.overlap(own, theirs)),
-        );
-        factors
-            .iter()
-            .all(|factor| !factor.is_zero())
-            .then(|| factors.into_iter().map(Into::into).collect())
+        overlaps
+    }
+
+    fn place_of(&mut self, factor: Scalar) -> usize {
+        let factor = Structure::from(factor);
+        self.factors.iter().position(|known| *known == factor).unwrap_or_else(|| {
+            self.factors.push(factor);
+            self.factors.len() - 1
+        })
     }
 }
 
@@ -272,18 +303,10 @@ impl TensorBasis {
         form_factors.sort_by_key(|(flips, form_factor)| (*flips, form_factor.is_odd));
         let form_factors = Vec::from_iter(form_factors.into_iter().map(|(_, own)| own));
 
-        let overlaps = slots.iter().all(Slot::is_physical).then(|| {
-            let places = || 0..form_factors.len();
-            let overlap = |places: [usize; 2]| {
-                let value =
-                    form_factors[places[0]].overlap(&form_factors[places[1]], &slots, frame)?;
-                Some(Overlap { places, value })
-            };
-            places()
-                .flat_map(|one| places().map(move |other| [one, other]))
-                .filter_map(overlap)
-                .collect()
-        });
+        let overlaps = slots
+            .iter()
+            .all(Slot::is_physical)
+            .then(|| Overlaps::new(&form_factors, &slots, frame));
         Ok(Self { symmetries, form_factors, references, overlaps })
     }
 }

@@ -68,7 +68,7 @@ impl VectorLeg {
     pub fn tensor(&self, state: &State) -> TensorPart {
         let index = Index::Leg(self.leg as u8);
         let dual = |&place: &usize| self.complement.dual(place, index, &self.reduction);
-        let mut factors = Vec::from_iter(state.in_plane.iter().map(dual));
+        let mut factors = Vec::from_iter(state.in_plane.iter().flat_map(dual));
         if state.is_off_shell {
             let over_square = scalar(&Scalar::over_factors(&self.square));
             factors.push(self.reduction.momentum(self.momentum, index) * over_square);
@@ -78,10 +78,9 @@ impl VectorLeg {
     }
 
     /// The polarisations are space-like, and transverse to the momentum even off the shell.
-    pub fn overlap(&self, one: &State, other: &State) -> Scalar {
-        if one.is_off_shell || other.is_off_shell {
-            return Scalar::default();
-        }
-        -&self.complement.product_of_duals(&one.in_plane, &other.in_plane)
+    pub fn overlap(&self, one: &State, other: &State) -> Vec<Scalar> {
+        let mut factors = self.complement.product_of_duals(&one.in_plane, &other.in_plane);
+        factors.push(Scalar::number(if one.is_off_shell || other.is_off_shell { 0 } else { -1 }));
+        factors
     }
 }

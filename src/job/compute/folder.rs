@@ -340,7 +340,7 @@ pub(super) fn print_rows(
 ) -> Result<Finished> {
     let mut chunk = Finished::default();
     for (integral, coefficient) in rows {
-        chunk.terms += coefficient.parts.iter().map(|part| part.terms.len() as u64).sum::<u64>();
+        chunk.terms += coefficient.terms() as u64;
         if let Some((_, family)) = &piece.family {
             chunk.integrals += 1;
             kira_job::write_integral(family, &integral.powers, &mut chunk.list);

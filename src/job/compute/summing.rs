@@ -20,7 +20,7 @@ use crate::job::progress::{Event, Progress};
 use crate::numerator::{Algebra, Calculator, Fraction, Integral, Routing, Row, Rows};
 
 /// Further pieces are opened until those that are open have so many tasks for each thread.
-const TASKS_FOR_THREAD: usize = 48;
+const TASKS_FOR_THREAD: usize = 64;
 
 /// So many rows are simplified and printed as one unit of work.
 const ROWS_IN_CHUNK: usize = 128;
@@ -71,7 +71,8 @@ pub(super) struct Outcome<'a, T> {
 
 /// The pieces that are still to be opened, and the size of those that are open.
 struct Queue<'a> {
-    waiting: &'a [&'a Piece<'a>],
+    /// The next one is the last.
+    waiting: Vec<&'a Piece<'a>>,
     open_pieces: usize,
     open_tasks: usize,
 }
@@ -121,7 +122,7 @@ impl<'a, T: Send> Summing<'a, T> {
     pub fn new(
         computation: &'a Computation,
         gathered: &'a Gathered,
-        pieces: &'a [&'a Piece<'a>],
+        pieces: &[&'a Piece<'a>],
         convert: Converter<'a, T>,
     ) -> Self {
         let worker = |_| {
@@ -129,11 +130,14 @@ impl<'a, T: Send> Summing<'a, T> {
             let printer = Printer::new(&gathered.names, &calculator.algebra);
             Mutex::new(Worker { calculator, printer })
         };
+        // The small pieces come last, so that no thread waits long for another at the end.
+        let mut waiting = Vec::from_iter(pieces.iter().rev().copied());
+        waiting.sort_by_key(|piece| piece.tasks.len());
         Self {
             computation,
             gathered,
             convert,
-            queue: Queue { waiting: pieces, open_pieces: 0, open_tasks: 0 }.into(),
+            queue: Queue { waiting, open_pieces: 0, open_tasks: 0 }.into(),
             workers: (0..computation.threads).map(worker).collect(),
             products: gathered.families.names().map(|_| OnceLock::new()).collect(),
             last_routing: Mutex::default(),
@@ -206,7 +210,7 @@ impl<'a, T: Send> Summing<'a, T> {
         let mut queue = locked(&self.queue);
         let mut units = Vec::new();
         while queue.open_pieces < threads.min(2) || queue.open_tasks < TASKS_FOR_THREAD * threads {
-            let Some(&piece) = queue.waiting.split_off_first() else { break };
+            let Some(piece) = queue.waiting.pop() else { break };
             queue.open_pieces += 1;
             queue.open_tasks += piece.tasks.len();
             units.push(Unit::Open(piece));
@@ -318,7 +322,7 @@ impl<'a, T: Send> Summing<'a, T> {
         let mut simplified = Vec::with_capacity(rows.len());
         for (integral, row) in rows {
             let coefficient = calculator.finish(row, piece.name.family.is_none());
-            if !coefficient.parts.is_empty() {
+            if !coefficient.products.is_empty() {
                 simplified.push((integral, coefficient));
             }
         }

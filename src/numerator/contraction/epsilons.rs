@@ -14,7 +14,7 @@ use super::steps::Step;
 use crate::algebra::signed_orders;
 use crate::error::{Error, Result};
 use crate::family::{Sum, Vector};
-use crate::integrand::{Frame, FrameVector};
+use crate::integrand::{Frame, FrameVector, Scalar, Symbol};
 use crate::numerator::routing::Arrow;
 
 static ORDERS: LazyLock<Vec<(Vec<u8>, i64)>> = LazyLock::new(|| signed_orders(&[0, 1, 2, 3]));
@@ -24,7 +24,7 @@ static ORDERS: LazyLock<Vec<(Vec<u8>, i64)>> = LazyLock::new(|| signed_orders(&[
 pub(super) enum LoneFive {
     /// It vanishes in every scheme, as was made sure before the algebra began.
     Dropped,
-    /// In four dimensions it is an ε tensor like any other.
+    /// It is an ε tensor like any other, since the dimension is 4 or there is no second one.
     Epsilon,
     InFrame,
 }
@@ -87,6 +87,12 @@ impl Epsilons {
             return Err(Error::input(
                 "the γ₅ of an open line needs momenta whose Gram determinant does not vanish",
             ));
+        }
+        if count == 1 && context.frame.is_some_and(|frame| frame.normals() == 0) {
+            // If it waits until all its vectors are known, it may need no Gram determinant.
+            for own in of_traces.iter_mut().filter(|own| **own == LoneFive::InFrame) {
+                *own = LoneFive::Epsilon;
+            }
         }
         let need_slots = stated > 0 || of_traces.contains(&LoneFive::Epsilon);
         Ok(Self { of_traces, need_slots, can_stay, frame })
@@ -188,11 +194,46 @@ impl Rules<'_, '_> {
         Ok(())
     }
 
+    /// The ε tensor of four sums of the frame's momenta is the determinant of their coefficients, times the volume.
+    fn expand_in_momenta(
+        &mut self,
+        vectors: [VectorId; 4],
+        frame: &Frame,
+        paths: &mut Vec<Path>,
+    ) -> Result<()> {
+        let mut before = paths[0];
+        paths[0].number = 0;
+        let volume = self.factors.scalar(Scalar::atom(Symbol::Volume))?;
+        self.multiply(&mut before, volume)?;
+        for (places, sign) in ORDERS.iter().filter(|_| frame.normals() == 0) {
+            let mut term = before;
+            term.number *= sign;
+            for (vector, &place) in vectors.into_iter().zip(places) {
+                match self.factors.vectors()[usize::from(vector)] {
+                    Arrow::OfFrame(FrameVector::Combination(own)) => {
+                        let coefficient = self.factors.coefficient_in(frame, own, place.into())?;
+                        self.multiply(&mut term, coefficient)?;
+                    }
+                    Arrow::Momentum(momentum) => term.number *= momentum.external.get(place.into()),
+                    Arrow::OfFrame(FrameVector::Normal(_)) => term.number = 0,
+                }
+            }
+            paths.push(term);
+        }
+        Ok(())
+    }
+
     /// There must be one path, whose first four slots are those of the ε tensor.
     pub fn finish_lone_epsilon(&mut self, paths: &mut Vec<Path>) -> Result<()> {
         use Resolved::Vector;
         let path = &mut paths[0];
         let members = [0, 1, 2, 3].map(|slot| path.state.resolve(Operand::Index(slot)));
+        if let [Vector(a), Vector(b), Vector(c), Vector(d)] = members
+            && let Some(frame) = self.context.frame
+            && [a, b, c, d].iter().all(|&vector| self.factors.is_spanned_by_momenta(vector, frame))
+        {
+            return self.expand_in_momenta([a, b, c, d], frame, paths);
+        }
         let factor = match members {
             [Vector(_), Vector(_), Vector(_), Vector(_)] if self.plan.epsilons.frame.is_some() => {
                 return self.contract_with_frame(members, 0, paths);

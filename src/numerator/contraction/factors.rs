@@ -8,7 +8,7 @@ use super::{Context, too_large};
 use crate::algebra::Integer;
 use crate::error::Result;
 use crate::family::{self, Sum};
-use crate::integrand::{FrameVector, Scalar};
+use crate::integrand::{Frame, FrameVector, Scalar};
 use crate::model::is_odd;
 use crate::numerator::routing::{Arrow, Monomial, Routing, Variable};
 
@@ -48,6 +48,7 @@ pub(super) struct Factors<'a> {
     /// The products of a normal and a sum of loop momenta that have occurred.
     pub along_normals: Vec<(usize, Sum)>,
     of_transverse_parts: FxHashMap<[u8; 2], FactorId>,
+    of_coefficients: FxHashMap<[usize; 2], FactorId>,
     of_variables: FxHashMap<u16, FactorId>,
     of_dimensions: FxHashMap<u32, FactorId>,
     of_epsilons: FxHashMap<[VectorId; 4], FactorId>,
@@ -66,6 +67,7 @@ impl<'a> Factors<'a> {
             products: Vec::new(),
             along_normals: Vec::new(),
             of_transverse_parts: FxHashMap::default(),
+            of_coefficients: FxHashMap::default(),
             of_variables: FxHashMap::default(),
             of_dimensions: FxHashMap::default(),
             of_epsilons: FxHashMap::default(),
@@ -188,6 +190,32 @@ impl<'a> Factors<'a> {
             }
             _ => self.add_linear(self.routing.product(one, other).into_iter()).map(Product::Factor),
         }
+    }
+
+    pub fn is_spanned_by_momenta(&self, vector: VectorId, frame: &Frame) -> bool {
+        match self.vectors[usize::from(vector)] {
+            Arrow::Momentum(momentum) => {
+                momentum.loops == Sum::ZERO
+                    && momentum.external.terms().all(|(place, _)| place < frame.momenta)
+            }
+            Arrow::OfFrame(own) => matches!(own, FrameVector::Combination(_)),
+        }
+    }
+
+    /// The coefficient of one momentum in one of the frame's combinations.
+    pub fn coefficient_in(
+        &mut self,
+        frame: &Frame,
+        combination: usize,
+        momentum: usize,
+    ) -> Result<FactorId> {
+        if let Some(&known) = self.of_coefficients.get(&[combination, momentum]) {
+            return Ok(known);
+        }
+        let id = self.linear(&frame.combinations[combination][momentum])?;
+        let id = id.expect("the routing has columns for these");
+        self.of_coefficients.insert([combination, momentum], id);
+        Ok(id)
     }
 
     /// The product of two loop momenta's transverse parts, without the routing's factor.

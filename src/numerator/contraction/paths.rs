@@ -1,8 +1,10 @@
 //! What the tensors and the γ matrices of one term do to a state.
 
+use rustc_hash::FxHashMap;
+
 use super::factors::{FactorId, Factors, Product};
 use super::layer::{FACTORS, Transition};
-use super::normals::Normals;
+use super::normals::{AverageTerm, Normals};
 use super::state::{Operand, Resolved, State};
 use super::steps::{Plan, Step};
 use super::terms::StepTerm;
@@ -28,8 +30,8 @@ pub(super) struct Rules<'a, 'f> {
     pub context: &'a Context<'a>,
     pub factors: &'a mut Factors<'f>,
     normals: &'a mut Normals,
-    /// The factor for the denominators of an average, by the shifts of D in it.
-    over_dimensions: Vec<(Vec<i8>, FactorId)>,
+    /// The factor for the denominators of an average, by its number of pairs and its shifts of D.
+    denominators: FxHashMap<(usize, Vec<i8>), FactorId>,
 }
 
 impl Path {
@@ -55,7 +57,7 @@ impl<'a, 'f> Rules<'a, 'f> {
         factors: &'a mut Factors<'f>,
         normals: &'a mut Normals,
     ) -> Self {
-        Self { plan, context, factors, normals, over_dimensions: Vec::new() }
+        Self { plan, context, factors, normals, denominators: FxHashMap::default() }
     }
 
     /// The factor 0 makes the path vanish.
@@ -263,25 +265,25 @@ impl<'a, 'f> Rules<'a, 'f> {
                 let product = self.factors.transverse_product(pair)?;
                 self.multiply(&mut averaged, product)?;
             }
-            let denominators = self.denominators_of_average(&term.shifts)?;
+            let denominators = self.denominators_of_average(term)?;
             self.multiply(&mut averaged, denominators)?;
             paths.push(averaged);
         }
         Ok(())
     }
 
-    /// Each shift comes with one transverse product.
-    fn denominators_of_average(&mut self, shifts: &[i8]) -> Result<FactorId> {
-        if let Some(&(_, known)) = self.over_dimensions.iter().find(|(own, _)| own == shifts) {
+    fn denominators_of_average(&mut self, term: &AverageTerm) -> Result<FactorId> {
+        let key = (term.pairs.len(), term.shifts.clone());
+        if let Some(&known) = self.denominators.get(&key) {
             return Ok(known);
         }
-        let mut value = self.context.routing.transverse_factor.power(shifts.len());
-        for &shift in shifts {
+        let mut value = self.context.routing.transverse_factor.power(term.pairs.len());
+        for &shift in &term.shifts {
             value =
                 value * Scalar::over(&(Polynomial::symbol("D") + Polynomial::number(shift.into())));
         }
         let factor = self.factors.scalar(value)?;
-        self.over_dimensions.push((shifts.to_vec(), factor));
+        self.denominators.insert(key, factor);
         Ok(factor)
     }
 }

@@ -135,7 +135,9 @@ impl Plan {
             return Ok(Self::default());
         }
         for (own, &five) in traces.loops.iter_mut().zip(&epsilons.of_traces) {
-            own.first = own.after_spinors.filter(|_| five == LoneFive::InFrame);
+            own.first = own
+                .after_spinors
+                .filter(|_| five != LoneFive::Dropped && !context.is_four_dimensional);
         }
         let mut plan = Self { masses, epsilons, ..Self::default() };
         let (sign, is_removed) =

@@ -4,6 +4,7 @@
 //! in which a pole cancels. Whether it does is first tried at one point modulo a prime, where the pole's
 //! polynomial vanishes. A value other than 0 proves that it stays, and a 0 is followed by an exact division.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
@@ -12,7 +13,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::algebra::{Algebra, Exponents, Object, Value};
+use super::algebra::{Algebra, Exponents, Object};
 use super::residues::{PRIME, Point, inverse, times};
 use crate::algebra::Integer;
 
@@ -20,19 +21,11 @@ use crate::algebra::Integer;
 type Terms = Vec<(Exponents, Integer)>;
 
 /// Poles, each by the place of the outer part that has it alone, with their powers.
-type Poles = SmallVec<[(u32, i32); 2]>;
+pub(super) type Poles = SmallVec<[(u32, i32); 2]>;
 
-/// A coefficient in lowest terms: the sum of its parts, over a number.
-pub(crate) struct Fraction {
-    pub denominator: Integer,
-    pub parts: Vec<Part>,
-}
-
-/// Some objects, times some poles, times a polynomial.
+/// Some poles times a polynomial.
 #[derive(Clone)]
 pub(crate) struct Part {
-    /// The place of an outer part without poles.
-    pub objects: u32,
     pub poles: Poles,
     pub terms: Terms,
 }
@@ -98,17 +91,22 @@ fn add_term(
     }
 }
 
+/// Exponents with another's added, or with `sign` −1 subtracted.
+fn shifted(exponents: &Exponents, other: &Exponents, sign: i16) -> Exponents {
+    let mut sum = Exponents::from_slice(exponents);
+    for (own, theirs) in sum.iter_mut().zip(other) {
+        *own += sign * theirs;
+    }
+    sum
+}
+
 fn add_product(
     sum: &mut BTreeMap<Exponents, Integer>,
     (left, factor): (&Exponents, &Integer),
     right: &[(Exponents, Integer)],
 ) {
     for (exponents, coefficient) in right {
-        add_term(
-            sum,
-            left.iter().zip(exponents).map(|(one, other)| one + other).collect(),
-            [factor, coefficient],
-        );
+        add_term(sum, shifted(left, exponents, 1), [factor, coefficient]);
     }
 }
 
@@ -125,19 +123,34 @@ fn quotient(dividend: &Terms, divisor: &Terms) -> Option<Terms> {
     let ((leading, leading_factor), lower) = divisor.split_first()?;
     let lowest = |variable: usize| dividend.iter().map(|(exponents, _)| exponents[variable]).min();
     let lowest = Vec::from_iter((0..leading.len()).map(lowest));
-    let mut rest = BTreeMap::from_iter(dividend.iter().cloned());
     let mut quotient = Terms::new();
-    while let Some((exponents, coefficient)) = rest.pop_last() {
-        let exponents: Exponents =
-            exponents.iter().zip(leading).map(|(own, theirs)| own - theirs).collect();
+    // What is still to be subtracted. The dividend's own terms are in order already, and stay where they are.
+    let mut pending = BTreeMap::new();
+    let mut own_terms = dividend.iter().peekable();
+    loop {
+        let highest_pending = pending.last_key_value().map(|(exponents, _)| exponents);
+        let (exponents, coefficient) =
+            match own_terms.next_if(|(own, _)| Some(own) >= highest_pending) {
+                Some((own, coefficient)) => {
+                    let mut sum = pending.remove(own).unwrap_or(Integer::ZERO);
+                    sum.add_product(coefficient, &Integer::ONE);
+                    (shifted(own, leading, -1), sum)
+                }
+                None => match pending.pop_last() {
+                    Some((own, coefficient)) => (shifted(&own, leading, -1), coefficient),
+                    None => return Some(quotient),
+                },
+            };
+        if coefficient.is_zero() {
+            continue;
+        }
         if exponents.iter().zip(&lowest).any(|(&exponent, &lowest)| Some(exponent) < lowest) {
             return None;
         }
         let coefficient = coefficient.divided_by(leading_factor)?;
-        add_product(&mut rest, (&exponents, &coefficient.negated()), lower);
+        add_product(&mut pending, (&exponents, &coefficient.negated()), lower);
         quotient.push((exponents, coefficient));
     }
-    Some(quotient)
 }
 
 impl Part {
@@ -151,65 +164,27 @@ impl Part {
 }
 
 impl Algebra<'_> {
-    /// With `is_alone`, the row is the whole result, and gets one denominator if that makes it no longer.
-    pub(in crate::numerator) fn simplify(&mut self, row: Value, is_alone: bool) -> Fraction {
-        let mut terms = row.terms;
-        if terms
-            .iter()
-            .any(|(own, _)| !self.inner.has_ranked(own.inner) || !self.outer.has_ranked(own.outer))
-        {
-            self.inner.rank_all();
-            self.outer.rank_all();
+    /// Cancels what can be cancelled. With `is_alone`, the parts are in the result of a tree, and get
+    /// one denominator if that makes them no longer.
+    pub(super) fn cancel_poles(&self, parts: &mut Vec<Part>, is_alone: bool) {
+        if parts.iter().all(|part| part.poles.is_empty()) {
+            return;
         }
-        terms.sort_unstable_by_key(|(own, _)| {
-            u64::from(self.outer.rank(own.outer)) << 32 | u64::from(!self.inner.rank(own.inner))
-        });
-        let mut parts = Vec::new();
-        for alike in terms.chunk_by(|(one, _), (other, _)| one.outer == other.outer) {
-            let (objects, poles) = self.split(alike[0].0.outer);
-            let mut terms = Terms::with_capacity(alike.len());
-            for (monomial, coefficient) in alike {
-                terms.push((
-                    Exponents::from_slice(self.inner.at(monomial.inner)),
-                    coefficient.clone(),
-                ));
-            }
-            parts.push(Part { objects, poles, terms });
+        while self.cancel_a_pole(parts) {}
+        if is_alone {
+            self.join_if_no_longer(parts);
         }
-        parts.sort_by(|one, other| self.compare(one, other));
-
-        let mut simplified = Vec::with_capacity(parts.len());
-        let mut parts = parts.into_iter().peekable();
-        while let Some(first) = parts.next() {
-            if first.poles.is_empty()
-                && parts.peek().is_none_or(|next| next.objects != first.objects)
-            {
-                simplified.push(first);
-                continue;
-            }
-            let mut group = vec![first];
-            while let Some(next) = parts.next_if(|next| next.objects == group[0].objects) {
-                group.push(next);
-            }
-            while self.cancel_a_pole(&mut group) {}
-            if is_alone {
-                self.join_if_no_longer(&mut group);
-            }
-            simplified.append(&mut group);
-        }
-        Fraction { denominator: row.denominator, parts: simplified }
     }
 
-    fn compare(&self, one: &Part, other: &Part) -> Ordering {
-        let first_difference =
-            one.poles.iter().zip(&other.poles).find(|(own, theirs)| own != theirs);
-        self.outer.compare(one.objects, other.objects).then_with(|| match first_difference {
+    pub(super) fn compare_poles(&self, one: &Poles, other: &Poles) -> Ordering {
+        match one.iter().zip(other).find(|(own, theirs)| own != theirs) {
             Some((own, theirs)) => self.outer.compare(own.0, theirs.0).then(own.1.cmp(&theirs.1)),
-            None => one.poles.len().cmp(&other.poles.len()),
-        })
+            None => one.len().cmp(&other.len()),
+        }
     }
 
-    fn split(&mut self, outer: u32) -> (u32, Poles) {
+    /// An outer part as the place of its objects, and its poles.
+    pub(super) fn split(&mut self, outer: u32) -> (u32, Poles) {
         if let Some(known) = self.pole_tests.splits.get(&outer) {
             return known.clone();
         }
@@ -287,7 +262,7 @@ impl Algebra<'_> {
                 add_term(&mut sum, exponents, [&coefficient, &Integer::ONE]);
             }
         }
-        Some(Part { objects: parts[0].objects, poles, terms: sum.into_iter().rev().collect() })
+        Some(Part { poles, terms: sum.into_iter().rev().collect() })
     }
 
     /// The sum of parts that all have one power of a pole, with a lower power of it if that is possible.
@@ -299,8 +274,12 @@ impl Algebra<'_> {
         {
             return None;
         }
-        let mut sum = self.joined(parts, usize::MAX)?;
-        sum.terms = quotient(&sum.terms, &pole.terms)?;
+        let whole = match parts {
+            [only] => Cow::Borrowed(*only),
+            _ => Cow::Owned(self.joined(parts, usize::MAX)?),
+        };
+        let mut sum =
+            Part { poles: whole.poles.clone(), terms: quotient(&whole.terms, &pole.terms)? };
         for (_, power) in sum.poles.iter_mut().filter(|(own, _)| *own == place) {
             *power -= 1;
         }
@@ -369,10 +348,11 @@ impl Algebra<'_> {
         for place in places.into_iter().rev() {
             group.remove(place);
         }
-        let (place, sum) = match group.binary_search_by(|part| self.compare(part, &sum)) {
-            Ok(place) => (place, self.joined(&[&group.remove(place), &sum], usize::MAX)),
-            Err(place) => (place, Some(sum)),
-        };
+        let (place, sum) =
+            match group.binary_search_by(|part| self.compare_poles(&part.poles, &sum.poles)) {
+                Ok(place) => (place, self.joined(&[&group.remove(place), &sum], usize::MAX)),
+                Err(place) => (place, Some(sum)),
+            };
         if let Some(sum) = sum.filter(|sum| !sum.terms.is_empty()) {
             group.insert(place, sum);
         }

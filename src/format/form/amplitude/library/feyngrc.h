@@ -11,7 +11,7 @@ AutoDeclare Index spin=0;
 Indices g5=0,fgfive=0;
 AutoDeclare Symbol fgx;
 AutoDeclare Vector fgq;
-CFunctions chain,trace,den,cut,delta,formfactor,spinsum,colorsum,color,counterterm,Identity,T,Tr,Epsilon,EpsilonBar,K6,K6Bar;
+CFunctions chain,trace,den,cut,delta,formfactor,spinsum,colorsum,abbreviation,color,counterterm,Identity,T,Tr,Epsilon,EpsilonBar,K6,K6Bar;
 CFunctions fgP,fgden,fgdelta,fgturned,fgchoice,fgaside;
 
 * In counterterms.h, C0 and the like are other names for chain.
