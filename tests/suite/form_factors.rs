@@ -31,7 +31,9 @@ fn there_is_one_form_factor_for_each_independent_helicity_amplitude() {
         ("g g -> g g", "--relation p3=p1", 3),
     ] {
         for command in ["compute", "amplitudes --form-factors"] {
-            let line = format!(r#"grc {command} --model sm --process "{reaction}" {flags} --overwrite -o out"#);
+            let line = format!(
+                r#"grc {command} --model sm --process "{reaction}" {flags} --overwrite -o out"#
+            );
             let printed = folder.run(&line);
             assert!(printed.ends_with(&format!(", {count} form factors\n")), "{line}: {printed}");
         }
@@ -77,7 +79,11 @@ fn form_factors_and_overlaps_give_the_squares_of_massless_qed() {
             computation.options.ignores_symmetries = ignores_symmetries;
             computation.options.four_dimensions = Some(true);
             let result = computation.values(|_| {}).unwrap().remove(0);
-            assert_close(square_from(&result, &[("e", 1.0), ("s", s), ("t", t)]), 8.0 * expected, 1e-12);
+            assert_close(
+                square_from(&result, &[("e", 1.0), ("s", s), ("t", t)]),
+                8.0 * expected,
+                1e-12,
+            );
         }
     }
 }
@@ -113,20 +119,31 @@ fn a_scheme_is_asked_for_only_where_the_result_needs_one() {
     let quark_form_factor = r#""Z -> u u~" --loops 2 --order QED=1 --filter onshell,notadpole --exclude b,t --legs s,0,0 --xi-power 0"#;
     let triangle = r#""Z -> g g" --loops 1 --opi --legs s,0,0 --fermion-loops t=1"#;
     for command in ["compute", "amplitudes"] {
-        let line = |flags: &str| format!("grc {command} --model sm --overwrite -o out --process {flags}");
+        let line =
+            |flags: &str| format!("grc {command} --model sm --overwrite -o out --process {flags}");
         // The light quarks' anomalies cancel, and so does the axial part of the boxes.
         folder.run(&line(&format!("{quark_form_factor} --form-factors")));
-        folder.run(&line(&format!(r#""g g -> Z Z" {LOOP} --opi --fermion-loops u=1 --form-factors"#)));
+        folder.run(&line(&format!(
+            r#""g g -> Z Z" {LOOP} --opi --fermion-loops u=1 --form-factors"#
+        )));
         let with_one_flavour = quark_form_factor.replace("b,t", "d,s,c,b,t");
         folder.run(&line(&format!("{with_one_flavour} --project dirac")));
         for flags in [&with_one_flavour, triangle] {
-            folder.fails(&line(&format!("{flags} --form-factors")), 2, &["needs a scheme", "--gamma5 larin"]);
+            folder.fails(
+                &line(&format!("{flags} --form-factors")),
+                2,
+                &["needs a scheme", "--gamma5 larin"],
+            );
             folder.run(&line(&format!("{flags} --form-factors --gamma5 larin-loops")));
         }
     }
     folder.run(&format!("grc compute --model sm --process {triangle} --gamma5 larin -o larin"));
     assert!(folder.bytes("larin/result.h").starts_with(b"* gamma5: larin\nLocal result ="));
-    folder.fails(&format!("grc compute --model sm --process {triangle} --gamma5 manual"), 2, &["grc amplitudes"]);
+    folder.fails(
+        &format!("grc compute --model sm --process {triangle} --gamma5 manual"),
+        2,
+        &["grc amplitudes"],
+    );
 }
 
 #[test]
@@ -134,5 +151,9 @@ fn only_a_cut_between_trees_can_be_in_four_dimensions() {
     let folder = Folder::new();
     let decay = r#"grc compute --model sm --tadpole=no --extself=no --square --dimension 4 --loops 2 --process"#;
     folder.run(&format!(r#"{decay} "ta- -> ta-" --cut "vt e- ve~" --gauge unitary"#));
-    folder.fails(&format!(r#"{decay} "Z -> Z" --order QED=2 --cut "u u~" -o other"#), 2, &["loops need D dimensions"]);
+    folder.fails(
+        &format!(r#"{decay} "Z -> Z" --order QED=2 --cut "u u~" -o other"#),
+        2,
+        &["loops need D dimensions"],
+    );
 }

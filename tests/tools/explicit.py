@@ -4,7 +4,6 @@ import re
 from pathlib import Path
 
 import numpy as np
-import sympy
 from open_amplitude import COMPLETE, EPSILON, GAMMA, GAMMA5, METRIC, slash
 
 COLORS = ["T", "Tr", "Identity", "Epsilon", "EpsilonBar"]
@@ -108,31 +107,19 @@ class Names(dict):
         text = re.sub(r"\s|\\", "", text).replace("^", "**").replace("[1-xi]", "(1-xi)")
         text = re.sub(r"\[sqrt\(([^]]*)\)\]", r"sqrt(\1)", re.sub(r"N(\d+)_\?", r"summed\1", text))
         text = re.sub(r"\[(\w+)~?\]", r"\1", re.sub(r"\[(\w+)~?\*\]", r"conjugate(\1)", text))
-        return self.sum(text)
+        terms = (eval(term, {}, self) for term in terms_of(text))
+        return sum(terms, next(terms))
 
-    def sum(self, text):
-        """Python cannot compile a sum of many thousand terms at once, so long ones are taken apart."""
-        if len(text) < 2000:
-            return eval(text, {}, self)
-        values, term, depth, opened = [], "", 0, 0
-        for found in re.finditer(r"[()]|(?<![*(,])[-+]|\*\*-|[^-+()*]+|.", text):
-            token = found[0]
-            depth += (token == "(") - (token == ")")
-            if token == "(" and depth == 1:
-                opened = found.end()
-            elif token == ")" and depth == 0:
-                inner = text[opened : found.start()]
-                if len(inner) >= 2000:
-                    name = f"long{len(self)}"
-                    self[name] = None
-                    self[name], inner = self.sum(inner), name
-                term += f"({inner})"
-            elif depth == 0 and token in "+-" and term:
-                values.append(eval(term, {}, self))
-                term = token
-            elif depth == 0:
-                term += token
-        return sum(values, eval(term, {}, self))
+
+def terms_of(text):
+    """Python cannot compile a sum of many thousand terms at once."""
+    depth, start = 0, 0
+    for found in re.finditer(r"[()]|(?<![*(,^])[-+]", text):
+        depth += {"(": 1, ")": -1}.get(found[0], 0)
+        if depth == 0 and found[0] in "+-" and found.start() > start:
+            yield text[start : found.start()]
+            start = found.start()
+    yield text[start:]
 
 
 def result_text(folder):
@@ -156,21 +143,6 @@ def set_random_momenta(names, folder):
     values, vectors = np.linalg.eigh(gram)
     components = vectors * values.astype(complex) ** 0.5 @ COMPLETE[: len(momenta)]
     names.update(zip(momenta, map(Vector, components)))
-
-
-def set_invariants(names, folder, momenta):
-    """Gives the invariants that have no value yet those of these momenta."""
-    equations = []
-    for (one, other), value in product_rules(folder).items():
-        product = momenta[int(one[1]) - 1] @ METRIC @ momenta[int(other[1]) - 1]
-        value = sympy.parse_expr(value.replace("^", "**"))
-        known = {it: names[it.name].real for it in value.free_symbols if it.name in names}
-        equations.append(value.subs(known) - product)
-    unknowns = sorted(set().union(*(it.free_symbols for it in equations)), key=str)
-    matrix, right = (np.array(it, float) for it in sympy.linear_eq_to_matrix(equations, unknowns))
-    solution = np.linalg.lstsq(matrix, right.ravel(), rcond=None)[0]
-    names.update(zip(map(str, unknowns), solution))
-    names.update({f"p{leg}": Vector(momentum) for leg, momentum in enumerate(momenta, 1)})
 
 
 def set_waves(names, legs, references):

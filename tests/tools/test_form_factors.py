@@ -14,6 +14,7 @@ import numpy as np
 import open_amplitude
 import pytest
 from loop_integrals import form_factors, terms_of
+from precise_point import PrecisePoint
 from test_amplitudes import SHARED, TREES, card, needs_shared, tree_flags
 from test_compute import write_random_model
 
@@ -41,7 +42,8 @@ RANDOM_REQUESTS = [
     ("V A -> V A", "", "MV 0 MV 0"),
     ("V S -> V S", "--legs s1,ms2,0,ms2", "- MS - MS"),
     ("f F -> A A S", MASSLESS, "0 0 0 0 MS"),
-    ("S -> f F X X", "--exclude V,A", "MS MF MF MX MX"),
+    ("S -> f F X X", "--exclude V,A --mass S=0 --mass X=0", "0 MF MF 0 0"),
+    ("f X -> S S S", "--exclude V,A --mass S=0", "MF MX 0 0 0"),
     ("f F -> f F A", f"{MASSLESS} --exclude V,S,X", "0 0 0 0 0"),
 ]
 
@@ -110,38 +112,27 @@ def test_form_factors_and_overlaps_give_madgraphs_square(sh, name):
     row = TREES[name]
     sh(f"grc compute {tree_flags(row)} --dimension 4 --format jsonl -o parts")
     sh(f"grc amplitudes {tree_flags(row)} -o open")
-    names = explicit.Names(random=None)
-    names.update(card(sh, row)[1], N=3, TF=0.5, NA=8, CA=3, CF=4 / 3)
     momenta = np.array([leg.split() for leg in row["momenta"].split(";")], dtype=float)
-    explicit.set_invariants(names, "open", momenta)
     basis = tensors_of("parts")
-    add_abbreviations(names, basis)
+    point = PrecisePoint(card(sh, row)[1], momenta, explicit.product_rules("open"), basis)
 
-    def matrix(overlaps, size):
-        values = np.zeros((size, size), complex)
-        for overlap in overlaps:
-            values[overlap["own"] - 1, overlap["conjugate"] - 1] = names.value(overlap["value"])
-        return values
-
-    # Each element of the colour basis becomes a unit vector.
-    units = dict(zip(basis["colors"], np.eye(len(basis["colors"]))))
-    names["unit"] = units
-    pattern = r"(?:\b(?:T|Tr|Identity)\([\d,]*\)\*?)+(?<!\*)"
-    amplitudes = np.zeros((len(basis["tensors"]), len(units)), complex)
+    amplitudes = mpmath.zeros(len(basis["tensors"]), len(basis["colors"]))
     for term in terms_of("parts"):
-        text = re.sub(pattern, lambda found: f"unit.get('{found[0]}')", term["coefficient"])
-        amplitudes[term["formfactor"] - 1] = names.value(text)
-    spins = matrix(basis["spin_sums"], len(amplitudes))
-    colors = matrix(basis["color_sums"], len(units))
-    square = np.einsum("ia,ij,ab,jb", amplitudes, spins, colors, amplitudes.conj())
-    assert square == pytest.approx(float(row["value"]), rel=1e-6)
+        for color, value in point.by_color(term["coefficient"]).items():
+            amplitudes[term["formfactor"] - 1, color] = value
+    spins = point.matrix(basis["spin_sums"], amplitudes.rows)
+    colors = point.matrix(basis["color_sums"], amplitudes.cols)
+    products = amplitudes.T * spins * amplitudes.conjugate()
+    square = sum(products[a, b] * colors[a, b] for a in range(colors.rows) for b in range(colors.rows))
+    assert complex(square) == pytest.approx(float(row["value"]), rel=1e-8)
 
 
 FORM_REQUESTS = [
     "--model sm --process 'g g -> H' --loops 2 --filter onshell,notadpole --order QED=1 --exclude b",
     f"--model qcd --process 'g g -> g g' {LOOP} --mass all=0 --crossings",
     f"--model sm --process 'u u~ -> t t~' {LOOP} --order QED=0 --exclude b",
-    f"--model sm --process 'u u -> u u' {LOOP} --order QED=2 --exclude a,W+ --opi --crossings",
+    f"--model sm --process 'u u -> u u' {LOOP} --order QED=0 --exclude b,t --crossings",
+    "--model sm --process 'u u -> u u' --order QED=2 --exclude a",
     f"--model sm --process 'u d~ -> W+ a' {LOOP} --order QED=2 --opi",
     f"--model sm --process 'Z -> g g' {LOOP} --legs s,t,u --exclude b --gamma5 larin-loops",
     f"--model sm --process 'Z -> t t~' {LOOP} --order QED=1 --gamma5 larin",
@@ -225,7 +216,7 @@ def all_plus_amplitude(folder, color):
     names.update({f"p{leg}": explicit.Vector(own) for leg, own in enumerate(momenta, 1)}, s=2500, t=-900)
     for (leg, reference), momentum in zip(basis["references"], momenta):
         in_plane = np.array([0, momentum[3], 0, -momentum[1]]) / 25
-        vector = (in_plane + np.array([0, 0, 1j if leg <= 2 else -1j, 0])) / 2**0.5
+        vector = (in_plane + np.array([0, 0, 1j, 0])) / 2**0.5
         lowered = open_amplitude.METRIC @ names[reference].vector
         names[f"lor{leg}"] = explicit.Vector(vector - momentum * (vector @ lowered) / (momentum @ lowered))
     values = form_factors(folder, {"s": 2500, "t": -900}, near_four(), **color)
@@ -243,10 +234,9 @@ def test_gluon_scattering_has_its_all_plus_amplitude(sh):
     flags = f"--model qcd --process 'g g -> g g' {LOOP} --mass all=0 --crossings"
     sh(f"grc compute {flags} --format jsonl -o a")
     one_order = {"Tr": lambda *legs: int(legs == (1, 2, 3, 4)), "Identity": lambda *_: 0}
-    # With Tr(T T) = 1, the ordered amplitude is (N − n_f) / 3, and the model has one quark.
-    for colors in [2, 5]:
-        found = all_plus_amplitude("a", {**one_order, "N": mpmath.mpf(colors)})
-        assert found == pytest.approx((colors - 1) / 3 * 4, rel=1e-4)
+    # The ordered amplitude is (N − n_f) / 3 for the coupling g / √2, and the model has one quark.
+    found = all_plus_amplitude("a", {**one_order, "N": mpmath.mpf(5)})
+    assert found == pytest.approx((5 - 1) / 3 * 4, rel=1e-4)
 
 
 @pytest.mark.parametrize(

@@ -101,7 +101,8 @@ NO_SCHEME_NEEDED = [
     f"--process 'u d~ -> e+ ve' {LOOP} --order QED=2 --square",
     f"--process 'u u~ -> u u~' {LOOP} --order QED=2 --exclude a,W+ --filter onepi --square",
     f"--process 'u d~ -> t b~' {LOOP} --order QED=2 --square",
-    f"--process 'u d~ -> e+ ve g' {LOOP} --order QED=2 --lines 'g<=1' --project five.h",
+    "--process 'u d~ -> W+ g g' --order QED=1 --xi-power 0 --project five.h",
+    f"--process 'u d~ -> W+ g g' {LOOP} --order QED=1 --opi --lines g=1 --mass all=0 --mass W+=m2 --project five.h",
     "--process 'u d~ -> u d~' --loops 2 --order QED=2 --tadpole=no --extself=no --exclude s,c,b,t --cut 'W+ g g' --square",
     "--process 'ta- -> ta-' --loops 2 --tadpole=no --extself=no --cut 'vt e- ve~' --square --gauge unitary",
     "--process 'ta- -> ta-' --loops 2 --tadpole=no --extself=no --cut 'vt e- ve~' --square --gauge unitary --dimension 4",
@@ -116,8 +117,8 @@ def test_ordinary_processes_need_no_flag_and_form_agrees(sh, flags):
     sys.path.insert(0, str(SHARED / "tools"))
     from computecheck import value_of
 
-    Path("mine.h").write_text("Multiply chain(spin1,spin3,g5,lora)*chain(spin2,spin4,lorb)*e_(lora,lorb,p1,p2);\n")
-    Path("five.h").write_text("Multiply chain(spin1,spin2,p3)*chain(spin3,spin4,p1,p2,lor5);\n")
+    Path("mine.h").write_text("Multiply chain(spin1,spin3,g5,lora,p1,p2)*chain(spin2,spin4,lorb)*e_(lora,lorb,p3,p2);\n")
+    Path("five.h").write_text("Multiply chain(spin1,spin2,p3)*p4(lor3)*p1(lor4)*p2(lor5);\n")
     sh(f"grc amplitudes --model sm {flags} -o form && cd form && form -q run.frm")
     sh(f"grc compute --model sm {flags} -o ours")
     expected, _ = value_of(Path("form"))

@@ -43,6 +43,18 @@ pub(super) fn are_independent(momenta: &[Sum], frame: &Frame) -> bool {
     rank(momenta.iter().map(|&momentum| coordinates(momentum, frame))) == momenta.len()
 }
 
+/// The given momenta, and as many of the independent ones as make a basis with them.
+pub(super) fn completed(given: &[Sum], frame: &Frame) -> Vec<Sum> {
+    let mut basis = given.to_vec();
+    for unit in (0..frame.momenta).map(Sum::unit) {
+        basis.push(unit);
+        if !are_independent(&basis, frame) {
+            basis.pop();
+        }
+    }
+    basis
+}
+
 /// A sum of momenta with these factors, as its coefficients of the independent ones.
 fn combined(momenta: &[Sum], factors: &[Polynomial], frame: &Frame) -> Vec<Polynomial> {
     let mut sum = vec![Polynomial::default(); frame.momenta];
@@ -120,13 +132,7 @@ impl Reduction {
 impl Complement {
     /// The given momenta must be independent. The vectors of the basis are added to the frame.
     pub fn new(given: &[Sum], frame: &mut Frame, kinematics: &Kinematics) -> Result<Self> {
-        let mut basis = given.to_vec();
-        for unit in (0..frame.momenta).map(Sum::unit) {
-            basis.push(unit);
-            if !are_independent(&basis, frame) {
-                basis.pop();
-            }
-        }
+        let basis = completed(given, frame);
         let products = gram_matrix(&basis, kinematics);
         let inverse = adjugate(&products);
         let over_gram = Scalar::over_factors(&determinant(&products));

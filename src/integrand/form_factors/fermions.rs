@@ -4,31 +4,22 @@
 //! product W of vectors that are orthogonal to such momenta. The projector is (a̸ + m) W (b̸ + m′), where
 //! a enters by the column's leg and b leaves by the row's. A leg off its shell has 1 for its factor.
 
+use super::chain_ends::{ChainEnds, antisymmetrised};
 use super::complement::{Complement, Reduction, are_independent};
 use super::transverse::TransverseIndex;
 use super::{State, TensorPart, singular};
-use crate::algebra::{fraction, signed_orders};
+use crate::algebra::fraction;
 use crate::bits::members;
 use crate::error::Result;
-use crate::family::{Polynomial, Sum, Vector};
+use crate::family::{Kinematics, Polynomial, Sum, Vector};
 use crate::integrand::rules::{
-    Factor, Frame, FrameVector, Label, Legs, Mass, Scalar, Structure, Symbols, chain, component,
-    rational, reference_momentum, scalar, slash_plus_mass,
+    Factor, Frame, FrameVector, Legs, Mass, Scalar, Structure, chain, component,
+    reference_momentum, scalar,
 };
 use crate::model::rules::{Gamma, Index};
 
-/// One end of the chain.
-struct Fermion {
-    leg: usize,
-    /// The momentum along the chain, from the column to the row.
-    momentum: Sum,
-    mass: Mass,
-    is_on_shell: bool,
-}
-
 pub(super) struct FermionPair {
-    row: Fermion,
-    column: Fermion,
+    pub ends: ChainEnds,
     /// If only one leg is on its shell and that is massless, its momentum has no complement by itself.
     /// This one is then left out too, and half of the states have it as a factor.
     reference: Option<Sum>,
@@ -36,16 +27,7 @@ pub(super) struct FermionPair {
     no_reduction: Reduction,
     /// One over the trace of a tensor with its projector, for a W with an even and an odd number of vectors.
     inverse_norms: [Option<Scalar>; 2],
-    /// The sign by which the sums over both legs' spins differ from the projector's two factors.
-    sign_of_spin_sums: i64,
     pub states: Vec<State>,
-}
-
-/// The antisymmetrised product of the matrices with these indices, as its orders with their weights.
-fn antisymmetrised(indices: &[Index]) -> Vec<(Vec<Gamma>, Structure)> {
-    let orders = signed_orders(&Vec::from_iter(indices.iter().copied().map(Gamma::Vector)));
-    let count = orders.len() as i64;
-    orders.into_iter().map(|(order, sign)| (order, rational(sign, count))).collect()
 }
 
 /// One over m m′ + x. `None` if that is 0.
@@ -64,41 +46,15 @@ fn over_masses_plus(masses: [&Mass; 2], product: &Polynomial) -> Result<Option<S
     Ok(Some(numerator * Scalar::over_factors(&difference)))
 }
 
-impl Fermion {
-    fn new(leg: usize, sign: i64, legs: &Legs, symbols: &mut Symbols) -> Result<Self> {
-        Ok(Self {
-            leg,
-            momentum: legs.momenta[leg].external * sign,
-            mass: symbols.mass(symbols.process.incoming(leg))?,
-            is_on_shell: legs.are_on_shell[leg],
-        })
-    }
-
-    fn is_massless_on_shell(&self) -> bool {
-        self.is_on_shell && self.mass.square.is_zero()
-    }
-
-    fn factor(&self, labels: [Label; 2]) -> Factor {
-        let structure = if self.is_on_shell {
-            slash_plus_mass([0, 1], 0, &self.mass.value)
-        } else {
-            chain([0, 1], &[])
-        };
-        Factor::new(structure, labels.into(), vec![Vector::of_external(self.momentum)])
-    }
-}
-
 impl FermionPair {
     pub fn new(
-        [row, column]: [usize; 2],
+        ends: ChainEnds,
         legs: &Legs,
         frame: &mut Frame,
-        symbols: &mut Symbols,
+        kinematics: &Kinematics,
     ) -> Result<Self> {
-        let kinematics = symbols.kinematics;
-        let row = Fermion::new(row, -1, legs, symbols)?;
-        let column = Fermion::new(column, 1, legs, symbols)?;
-        let on_shell = Vec::from_iter([&column, &row].into_iter().filter(|own| own.is_on_shell));
+        let ChainEnds { row, column, .. } = &ends;
+        let on_shell = Vec::from_iter([column, row].into_iter().filter(|own| own.is_on_shell));
         let mut given = Vec::from_iter(on_shell.iter().map(|own| own.momentum));
         let mut reference = None;
         let for_both_parities = |value: Scalar| [Some(value.clone()), Some(value)];
@@ -134,13 +90,10 @@ impl FermionPair {
         }
         // Between equal momenta, half of the products vanish.
         states.retain(|state| inverse_traces[Self::parity(state)].is_some());
-        let is_initial = |own: &Fermion| own.leg < symbols.process.request.initial;
         Ok(Self {
-            sign_of_spin_sums: if is_initial(&row) == is_initial(&column) { -1 } else { 1 },
             inverse_norms: inverse_traces.map(|own| Some(own?.scaled(&fraction(1, 4)))),
             no_reduction: Reduction::none(frame),
-            row,
-            column,
+            ends,
             reference,
             complement,
             states,
@@ -155,18 +108,6 @@ impl FermionPair {
         self.inverse_norms[Self::parity(state)].clone().unwrap_or_default()
     }
 
-    pub fn is_physical(&self) -> bool {
-        self.row.is_on_shell && self.column.is_on_shell
-    }
-
-    fn is_massless_on_shell(&self) -> bool {
-        self.row.is_massless_on_shell() && self.column.is_massless_on_shell()
-    }
-
-    pub fn flips_helicity(&self, state: &State) -> bool {
-        self.is_massless_on_shell() && Self::parity(state) == 0
-    }
-
     /// Puts the reference's matrix beside a product, on the side of the leg that is on its shell.
     fn beside(
         &self,
@@ -175,15 +116,14 @@ impl FermionPair {
         column_is_left: bool,
     ) -> Vec<Gamma> {
         if let Some(index) = reference {
-            let place = if self.column.is_on_shell == column_is_left { 0 } else { gammas.len() };
+            let place =
+                if self.ends.column.is_on_shell == column_is_left { 0 } else { gammas.len() };
             gammas.insert(place, Gamma::Vector(index));
         }
         gammas
     }
 
-    /// The three factors, from the column's leg to the row's.
     pub fn projector(&self, state: &State, normals: &[usize]) -> Vec<Factor> {
-        let [row, column] = [self.row.leg, self.column.leg];
         let reference = self.reference.filter(|_| state.is_off_shell);
         let momenta = Vec::from_iter(reference.map(Vector::of_external));
         let mut vectors =
@@ -202,14 +142,8 @@ impl FermionPair {
         for (number, &index) in (0..).zip(&indices) {
             product = product * component(number, index);
         }
-        let mut middle =
-            Factor::new(product, vec![Label::Conjugate(column), Label::Conjugate(row)], momenta);
-        middle.frame_vectors = vectors;
-        vec![
-            self.column.factor([Label::Leg(column), Label::Conjugate(column)]),
-            middle,
-            self.row.factor([Label::Conjugate(row), Label::Leg(row)]),
-        ]
+        self.ends
+            .around(Factor { frame_vectors: vectors, ..Factor::new(product, Vec::new(), momenta) })
     }
 
     /// The duals of the projector's vectors, in the reverse order.
@@ -224,7 +158,7 @@ impl FermionPair {
         let reference =
             self.reference.filter(|_| !state.is_off_shell).map(|own| (own, new_indices(1)[0]));
 
-        let legs = [self.row.leg as u8, self.column.leg as u8];
+        let legs = self.ends.legs();
         let mut sum = Structure::default();
         for (in_plane, weight) in antisymmetrised(&of_plane) {
             for (transverse, other_weight) in antisymmetrised(&of_normals) {
@@ -234,7 +168,7 @@ impl FermionPair {
             }
         }
         // The Dirac equation removes a momentum outright only if it stands alone between massless spinors.
-        let is_alone = self.is_massless_on_shell() && of_plane.len() + of_normals.len() == 1;
+        let is_alone = self.ends.are_massless_on_shell() && of_plane.len() + of_normals.len() == 1;
         let reduction = if is_alone { &self.complement.reduction } else { &self.no_reduction };
         let mut factors = vec![sum, scalar(&self.inverse_norm(state))];
         for (&place, &index) in state.in_plane.iter().zip(&of_plane) {
@@ -249,7 +183,7 @@ impl FermionPair {
 
     pub fn overlap(&self, one: &State, other: &State) -> Vec<Scalar> {
         let mut factors = self.complement.product_of_duals(&one.in_plane, &other.in_plane);
-        factors.extend([self.inverse_norm(one), Scalar::number(self.sign_of_spin_sums)]);
+        factors.extend([self.inverse_norm(one), Scalar::number(self.ends.sign_of_spin_sums)]);
         factors
     }
 }

@@ -6,8 +6,10 @@
 //! have the Gram determinants in their denominators. Choices that differ by a rotation of the normals are
 //! not independent, and [`transverse`] picks among those.
 
+mod chain_ends;
 mod complement;
 mod fermions;
+mod plain_fermions;
 mod symmetries;
 mod transverse;
 mod vectors;
@@ -21,7 +23,9 @@ use crate::algebra::{Coefficient, Number};
 use crate::error::{Error, Result};
 use crate::family::Vector;
 use crate::model::rules::{Gamma, Tensor};
+use chain_ends::ChainEnds;
 use fermions::FermionPair;
+use plain_fermions::PlainPair;
 pub(crate) use symmetries::{Helicity, Symmetries};
 use transverse::{Invariant, TransverseIndex};
 use vectors::VectorLeg;
@@ -47,6 +51,7 @@ struct State {
 enum Slot {
     Vector(VectorLeg),
     Pair(FermionPair),
+    PlainPair(PlainPair),
 }
 
 /// What one slot gives to a tensor.
@@ -101,6 +106,7 @@ impl Slot {
         match self {
             Self::Vector(leg) => &leg.states,
             Self::Pair(pair) => &pair.states,
+            Self::PlainPair(pair) => &pair.states,
         }
     }
 
@@ -108,6 +114,7 @@ impl Slot {
         match self {
             Self::Vector(leg) => vec![leg.projector(state, normals)],
             Self::Pair(pair) => pair.projector(state, normals),
+            Self::PlainPair(pair) => pair.projector(state),
         }
     }
 
@@ -116,6 +123,7 @@ impl Slot {
         match self {
             Self::Vector(leg) => leg.tensor(state),
             Self::Pair(pair) => pair.tensor(state, summed),
+            Self::PlainPair(pair) => pair.tensor(state, summed),
         }
     }
 
@@ -124,18 +132,24 @@ impl Slot {
         match self {
             Self::Vector(leg) => leg.overlap(one, other),
             Self::Pair(pair) => pair.overlap(one, other),
+            Self::PlainPair(pair) => pair.overlap(one, other),
         }
     }
 
     fn is_physical(&self) -> bool {
         match self {
             Self::Vector(leg) => leg.is_physical(),
-            Self::Pair(pair) => pair.is_physical(),
+            Self::Pair(pair) => pair.ends.are_on_shell(),
+            Self::PlainPair(_) => true,
         }
     }
 
     fn flips_helicity(&self, state: &State) -> bool {
-        matches!(self, Self::Pair(pair) if pair.flips_helicity(state))
+        let (Self::Pair(FermionPair { ends, .. }) | Self::PlainPair(PlainPair { ends, .. })) = self
+        else {
+            return false;
+        };
+        ends.are_massless_on_shell() && (state.in_plane.len() + state.normals).is_multiple_of(2)
     }
 }
 
@@ -265,7 +279,14 @@ impl TensorBasis {
         let symmetries = Symmetries::new(legs, chirality, frame, symbols)?;
         let mut slots = Vec::new();
         for &pair in &symmetries.pairs {
-            slots.push(Slot::Pair(FermionPair::new(pair, legs, frame, symbols)?));
+            let ends = ChainEnds::new(pair, legs, symbols)?;
+            // A tensor with a chiral half needs a first chain that is orthogonal to that pair's other states.
+            let has_chiral_halves = symmetries.helicity == Helicity::OfAll && slots.is_empty();
+            slots.push(if PlainPair::suits(&ends, frame) && !has_chiral_halves {
+                Slot::PlainPair(PlainPair::new(ends, frame, symbols.kinematics))
+            } else {
+                Slot::Pair(FermionPair::new(ends, legs, frame, symbols.kinematics)?)
+            });
         }
         let mut references = Vec::new();
         for leg in (0..legs.twice_spins.len()).filter(|&leg| legs.twice_spins[leg] == 2) {

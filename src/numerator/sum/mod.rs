@@ -11,6 +11,7 @@ mod poles;
 mod residues;
 mod rows;
 mod tables;
+mod terms;
 
 pub(super) use algebra::Symbolics;
 pub(super) use algebra::Value;

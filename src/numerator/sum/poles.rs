@@ -6,19 +6,17 @@
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
-use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::algebra::{Algebra, Exponents, Object};
+use super::algebra::{Algebra, Object};
 use super::residues::{PRIME, Point, inverse, times};
-use crate::algebra::Integer;
+use super::terms::{Terms, product, quotient, sum};
 
-/// A sum of products of the variables, without repeats and in descending order.
-type Terms = Vec<(Exponents, Integer)>;
+/// In a longer sum, a common denominator is not tried, since it hardly ever makes that shorter.
+const MOST_TERMS_TO_JOIN: usize = 2000;
 
 /// Poles, each by the place of the outer part that has it alone, with their powers.
 pub(super) type Poles = SmallVec<[(u32, i32); 2]>;
@@ -70,86 +68,6 @@ impl Pole {
             point
         });
         Self { terms, root }
-    }
-}
-
-fn add_term(
-    sum: &mut BTreeMap<Exponents, Integer>,
-    exponents: Exponents,
-    [one, other]: [&Integer; 2],
-) {
-    match sum.entry(exponents) {
-        Entry::Vacant(new) => {
-            new.insert(one.times(other));
-        }
-        Entry::Occupied(mut known) => {
-            known.get_mut().add_product(one, other);
-            if known.get().is_zero() {
-                known.remove();
-            }
-        }
-    }
-}
-
-/// Exponents with another's added, or with `sign` −1 subtracted.
-fn shifted(exponents: &Exponents, other: &Exponents, sign: i16) -> Exponents {
-    let mut sum = Exponents::from_slice(exponents);
-    for (own, theirs) in sum.iter_mut().zip(other) {
-        *own += sign * theirs;
-    }
-    sum
-}
-
-fn add_product(
-    sum: &mut BTreeMap<Exponents, Integer>,
-    (left, factor): (&Exponents, &Integer),
-    right: &[(Exponents, Integer)],
-) {
-    for (exponents, coefficient) in right {
-        add_term(sum, shifted(left, exponents, 1), [factor, coefficient]);
-    }
-}
-
-fn product(left: &Terms, right: &Terms) -> Terms {
-    let mut sum = BTreeMap::new();
-    for (exponents, coefficient) in left {
-        add_product(&mut sum, (exponents, coefficient), right);
-    }
-    sum.into_iter().rev().collect()
-}
-
-/// `None` unless the division leaves no rest. No variable may divide the divisor.
-fn quotient(dividend: &Terms, divisor: &Terms) -> Option<Terms> {
-    let ((leading, leading_factor), lower) = divisor.split_first()?;
-    let lowest = |variable: usize| dividend.iter().map(|(exponents, _)| exponents[variable]).min();
-    let lowest = Vec::from_iter((0..leading.len()).map(lowest));
-    let mut quotient = Terms::new();
-    // What is still to be subtracted. The dividend's own terms are in order already, and stay where they are.
-    let mut pending = BTreeMap::new();
-    let mut own_terms = dividend.iter().peekable();
-    loop {
-        let highest_pending = pending.last_key_value().map(|(exponents, _)| exponents);
-        let (exponents, coefficient) =
-            match own_terms.next_if(|(own, _)| Some(own) >= highest_pending) {
-                Some((own, coefficient)) => {
-                    let mut sum = pending.remove(own).unwrap_or(Integer::ZERO);
-                    sum.add_product(coefficient, &Integer::ONE);
-                    (shifted(own, leading, -1), sum)
-                }
-                None => match pending.pop_last() {
-                    Some((own, coefficient)) => (shifted(&own, leading, -1), coefficient),
-                    None => return Some(quotient),
-                },
-            };
-        if coefficient.is_zero() {
-            continue;
-        }
-        if exponents.iter().zip(&lowest).any(|(&exponent, &lowest)| Some(exponent) < lowest) {
-            return None;
-        }
-        let coefficient = coefficient.divided_by(leading_factor)?;
-        add_product(&mut pending, (&exponents, &coefficient.negated()), lower);
-        quotient.push((exponents, coefficient));
     }
 }
 
@@ -249,7 +167,7 @@ impl Algebra<'_> {
     /// The sum of these parts over their common denominator. `None` once it has more terms than `most`.
     fn joined(&self, parts: &[&Part], most: usize) -> Option<Part> {
         let poles = self.highest_powers(parts.iter().copied());
-        let mut sum = BTreeMap::new();
+        let mut whole = Terms::new();
         for part in parts {
             let mut terms = part.terms.clone();
             for &(pole, highest) in &poles {
@@ -258,11 +176,9 @@ impl Algebra<'_> {
                         .filter(|terms| terms.len() <= most)?;
                 }
             }
-            for (exponents, coefficient) in terms {
-                add_term(&mut sum, exponents, [&coefficient, &Integer::ONE]);
-            }
+            whole = sum(whole, terms);
         }
-        Some(Part { poles, terms: sum.into_iter().rev().collect() })
+        Some(Part { poles, terms: whole })
     }
 
     /// The sum of parts that all have one power of a pole, with a lower power of it if that is possible.
@@ -361,7 +277,8 @@ impl Algebra<'_> {
 
     fn join_if_no_longer(&self, group: &mut Vec<Part>) {
         let length: usize = group.iter().map(|part| part.terms.len() + part.poles.len()).sum();
-        if group.len() > 1
+        if length <= MOST_TERMS_TO_JOIN
+            && group.len() > 1
             && let Some(sum) = self.joined(&Vec::from_iter(&*group), 4 * length)
             && sum.terms.len() + sum.poles.len() <= length
         {
