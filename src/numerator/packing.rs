@@ -17,7 +17,7 @@ pub(crate) trait Key: Copy + Default + Eq + Hash {
     fn masked(self, mask: Self) -> Self;
     /// Whether it is neither 0 nor the other key. This takes no branch.
     fn is_third_to(self, other: Self) -> bool;
-    /// A hash whose highest bits depend on all others.
+    /// A linear hash, whose highest bits depend on all others.
     fn scrambled(self) -> u64;
 }
 
@@ -56,9 +56,8 @@ where
 
     #[inline(always)]
     fn scrambled(self) -> u64 {
-        self.iter().fold(0, |hash: u64, word| {
-            (hash.rotate_left(29) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-        })
+        self.iter()
+            .fold(0, |hash: u64, word| hash.wrapping_add(*word).wrapping_mul(0x9e37_79b9_7f4a_7c15))
     }
 }
 

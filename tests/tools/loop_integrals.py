@@ -128,6 +128,8 @@ def over_simplex(second, weights, exponent):
         # The massless box is one Mellin-Barnes integral.
         (in_s, s), (in_t, t) = second
         s, t = with_prescription(s), with_prescription(t)
+        # Poles that coincide would take far longer, so they are moved apart a little.
+        weights = [weight + place * mpmath.mpf(10) ** -24 for place, weight in enumerate(weights, 1)]
         upper = [1 + exponent] + [1 - weight for weight, power in zip(weights, in_s) if power]
         lower = [0] + [weight + exponent for weight, power in zip(weights, in_t) if power]
         barnes = mpmath.meijerg([upper, []], [lower, []], s / t)

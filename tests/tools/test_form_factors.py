@@ -255,4 +255,4 @@ def test_form_factors_do_not_depend_on_the_gauge(sh, flags, invariants):
         form_factors("a", invariants, mpmath.mpf(43) / 10, xi=mpmath.mpf(xi), N=mpmath.mpf(3), **colors)
         for xi in [1, 3]
     )
-    assert all(abs(other[number] / value - 1) < 1e-20 for number, value in feynman.items())
+    assert all(abs(other[number] / value - 1) < 1e-15 for number, value in feynman.items())

@@ -3,7 +3,7 @@
 use super::factors::FactorId;
 
 /// A transition has room for so many factors. Any further one is multiplied into the last.
-pub(super) const FACTORS: usize = 4;
+pub(super) const FACTORS: usize = 8;
 
 /// Says that a state gets a number times some factors times a state of the layer before.
 #[derive(Clone, Copy, Default)]
@@ -23,8 +23,8 @@ pub(super) struct Layer {
 
 impl Transition {
     /// What orders the transitions of one target, so that those with the same first factors are neighbours.
-    fn rank(&self) -> (u64, u32) {
-        (self.factors.iter().fold(0, |all, &factor| all << 16 | u64::from(factor)), self.source)
+    fn rank(&self) -> (u128, u32) {
+        (self.factors.iter().fold(0, |all, &factor| all << 16 | u128::from(factor)), self.source)
     }
 }
 

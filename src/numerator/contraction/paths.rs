@@ -44,7 +44,8 @@ impl Path {
     pub fn transition(&self, source: u32, target: u32) -> Transition {
         let mut factors = self.factors;
         if factors[1] != 0 {
-            factors.sort_unstable_by(|one, other| other.cmp(one));
+            let count = factors.iter().take_while(|&&factor| factor != 0).count();
+            factors[..count].sort_unstable_by(|one, other| other.cmp(one));
         }
         Transition { target, source, factors, number: self.number }
     }

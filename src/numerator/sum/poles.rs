@@ -151,10 +151,11 @@ impl Algebra<'_> {
         of_part: impl Fn(&Part) -> u64,
         of_pole: impl Fn(&Terms) -> u64,
     ) -> u64 {
+        if let [only] = parts {
+            return of_part(only);
+        }
         let mut values = SmallVec::<[u64; 8]>::from_iter(parts.iter().map(|part| of_part(part)));
-        for (pole, highest) in
-            self.highest_powers(parts.iter().copied()).into_iter().filter(|_| parts.len() > 1)
-        {
+        for (pole, highest) in self.highest_powers(parts.iter().copied()) {
             let factor = of_pole(&self.pole_tests.poles[&pole].terms);
             for (part, value) in parts.iter().zip(&mut values) {
                 *value =
