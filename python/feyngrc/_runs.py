@@ -188,7 +188,7 @@ class Run(Graphs):
     def compute(
         self, folder: Path | None = None, **options: Unpack[ComputeOptions]
     ) -> Amplitude | list[AmplitudeSummary]:
-        """Works out the projected or squared amplitude, with the flags of `grc compute`.
+        """Works out the form factors, a projection or the square, with the flags of `grc compute`.
 
         Without a folder it returns the amplitude of the run's one process. With a folder it writes
         what the command does, and returns a summary for each process. After Ctrl-C, the same call

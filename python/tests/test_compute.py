@@ -250,3 +250,19 @@ except KeyboardInterrupt:
     print(len(os.listdir("/proc/self/task")))
 """
     assert subprocess.check_output([sys.executable, "-c", script], timeout=120) == b"1\n"
+
+
+def test_form_factors_and_their_overlaps_give_the_square():
+    run = feyngrc.generate("e- e+ -> A A", model="qed", mass={"all": 0})
+    result = run.compute(dimension=4)
+    assert (result.summary.form_factors, result.gamma5) == (4, None)
+    assert result.tensors.symmetries == ["parity", "helicity from leg 1 to leg 2"]
+    parts = {k: sum(term.coefficient.to_sympy() for term in result.form_factor(k)) for k in range(1, 5)}
+    # The form factors of a tree are imaginary.
+    square = sum(-parts[i] * parts[j] * result.tensors.to_sympy(text) for (i, j), text in result.tensors.spin_sums.items())
+    assert (square - run.compute(square=True).to_sympy()).simplify() == 0
+
+    whole = run.compute(symmetries=False).to_sympy()
+    assert (sum(graph.compute().to_sympy() for graph in run) - whole).simplify() == 0
+    with pytest.raises(IndexError, match="4 form factors"):
+        result.form_factor(0)

@@ -4,7 +4,7 @@ use super::form_factors::{TensorBasis, singular};
 use super::gathering::{Chirality, Gatherer, Tables};
 use super::request::{AmplitudeOptions, ColorBasis, Gamma5, Projector};
 use super::rules::{self, Dimension, Factor, Frame, Legs, Point, Scalar, SpinSum};
-use super::value::{Integrand, Prefactor};
+use super::value::{Integrand, Line, Prefactor};
 use crate::colour::Basis;
 use crate::diagram::Graph;
 use crate::error::{Error, Result};
@@ -118,6 +118,29 @@ impl<'a> Amplitude<'a> {
         self.check_gamma5()
     }
 
+    /// Fails if a bridge is on its pole. The numerator may vanish there too, and then the graph would pass for 0.
+    pub fn check_bridges(&self, integrand: &Integrand) -> Result<()> {
+        let kinematics = &self.setting.kinematics;
+        let is_on_pole = |line: &Line| {
+            let momentum = integrand.lines.leaving(line.start).external;
+            match line.own_denominator.map(|place| &self.tables.symbols.squared_masses[place]) {
+                Some(squared_mass) if squared_mass.is_zero() => kinematics.is_null(momentum),
+                Some(squared_mass) => kinematics.square(momentum) == *squared_mass,
+                None => false,
+            }
+        };
+        if !integrand.lines.internal.iter().any(is_on_pole) {
+            return Ok(());
+        }
+        Err(Error::input(format!(
+            "a denominator is zero: a bridge of graph {} is on its shell",
+            integrand.graphs[0]
+        ))
+        .with_help(
+            "--filter onshell,notadpole drops such bridges, and --drop-poles those of a relation",
+        ))
+    }
+
     pub fn is_cut(&self) -> bool {
         self.setup.process.request.cut.is_some()
     }
@@ -182,6 +205,7 @@ impl<'a> Amplitude<'a> {
         })?;
         integrands.extend(gatherer.finish(&mut self.tables));
         integrands.retain(|integrand| !integrand.terms.is_empty());
+        integrands.iter().try_for_each(|tree| self.check_bridges(tree))?;
         self.born_chirality = std::mem::take(&mut self.tables.chirality);
         if integrands.is_empty() && self.setup.loops > 0 {
             return Err(Error::input(
@@ -217,9 +241,12 @@ impl<'a> Amplitude<'a> {
             Gamma5::Anticommuting => false,
         };
         if is_idle {
-            notes.push(
-                "--gamma5 has no effect here: these graphs have no γ₅ that it applies to".into(),
-            );
+            let reason = if self.is_four_dimensional() {
+                "in four dimensions all schemes are the same"
+            } else {
+                "these graphs have no γ₅ that it applies to"
+            };
+            notes.push(format!("--gamma5 has no effect here: {reason}"));
         }
         notes
     }

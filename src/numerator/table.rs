@@ -8,10 +8,6 @@ use crate::algebra::Integer;
 /// A table has at least so many slots, and four for each term.
 const LEAST_SLOTS: usize = 1 << 9;
 
-/// A table with so many slots does not fit the processor's cache. Its terms are taken out in the order
-/// of their slots. The hash is linear, so a multiple of those then sweeps through the next table in order.
-const LARGE: usize = 1 << 16;
-
 pub(crate) struct Sum<K, W> {
     /// An empty slot has the key 0 and the coefficient 0. Only the first `size` slots are in use, so
     /// that a small sum stays in the processor's cache.
@@ -58,7 +54,7 @@ impl<K: Key, W: Word> Sum<K, W> {
     fn grow(&mut self, more: usize) {
         let size = (16 * (self.count + more)).next_power_of_two().max(LEAST_SLOTS);
         // A large table is left fuller, since it then costs more in memory than in collisions.
-        let size = if size > LARGE { size / 2 } else { size };
+        let size = if size > 1 << 16 { size / 2 } else { size };
         let kept = self.take().len();
         let terms = std::mem::take(&mut self.terms);
         self.size = size;
@@ -74,13 +70,6 @@ impl<K: Key, W: Word> Sum<K, W> {
     pub fn take(&mut self) -> &[(K, W)] {
         if self.terms.len() < self.count {
             self.terms.resize(self.count, (K::default(), W::ZERO));
-        }
-        if self.size >= LARGE {
-            let mut count = 0;
-            for (place, (key, _)) in (0..).zip(&self.slots[..self.size]) {
-                self.taken[count] = place;
-                count += (key.word(0) & 1) as usize;
-            }
         }
         let mut kept = 0;
         for &place in &self.taken[..self.count] {

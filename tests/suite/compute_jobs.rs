@@ -123,6 +123,15 @@ fn what_does_not_end_in_scalars_is_refused() {
     folder.fails(counter_terms, 2, &["no rule for a counter term", "grc amplitudes"]);
     let on_shell = r#"grc compute --model qed --process "e- A -> e-" --loops 1 --legs m2,s,m2 --mass electron=m2 --project dirac"#;
     folder.fails(on_shell, 2, &["a denominator is zero"]);
+    // Here the numerator vanishes at the pole too.
+    let forward = r#"--model qed --process "e- A -> e- A" --mass all=0 --relation p4=p1"#;
+    for line in [
+        format!("compute {forward}"),
+        format!("compute {forward} --square"),
+        format!("amplitudes {forward} --square"),
+    ] {
+        folder.fails(&format!("grc {line}"), 2, &["a denominator is zero", "--drop-poles"]);
+    }
     assert_eq!(folder.names(), ["mine.h"]);
 }
 

@@ -332,3 +332,8 @@ def test_other_families_in_the_folder_stop_form(sh):
 )
 def test_what_cannot_be_right_is_refused(sh, model, flags, phrase):
     assert phrase in sh(f"! grc amplitudes --model {MODELS / model} --process {flags} -o a 2>&1")
+
+
+def test_form_stops_at_a_pole_whose_numerator_vanishes(sh):
+    sh("grc amplitudes --model qed --process 'e- A -> e- A' --mass all=0 --relation p4=p1 -o a")
+    assert "A denominator is zero" in sh("cd a && ! form run.frm")

@@ -11,7 +11,7 @@ use std::sync::atomic::AtomicBool;
 
 use super::compute::Computation;
 use super::folder::ManagedFolder;
-use super::output::check_split;
+use super::output::{check_split, is_null_device};
 use super::progress::Event;
 use super::survey::Survey;
 use crate::diagram::Graph;
@@ -114,6 +114,11 @@ impl Amplitudes {
         mut observer: impl FnMut(Event),
     ) -> Result<Vec<Written>> {
         check_split(self.split)?;
+        if is_null_device(folder.as_ref()) {
+            return Err(Error::input(
+                "the files for FORM need a folder; only `grc compute` can discard its result",
+            ));
+        }
         let processes = completed(&self.processes, |process| self.options.check(process))?;
         if self.options.point.is_some() {
             // FORM gets the same rounded spinors, so it is no judge of the digits that they lose.

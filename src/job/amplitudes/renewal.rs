@@ -17,6 +17,8 @@ pub(in crate::job) const REQUEST: &str = "request.txt";
 pub(in crate::job) const RESULT_PIECES: &str = "result/";
 /// The folder of each process has one of these.
 const MAIN_FILES: [&str; 2] = ["run.frm", REQUEST];
+/// These say what a result means, so an edit of one is treated as one of the result.
+const TENSOR_FILES: [&str; 3] = ["tensors.h", "tensors.m", "tensors.json"];
 const CONFIG: &str = "config/";
 
 /// What leads from the folder to the files of the process with this number.
@@ -53,7 +55,11 @@ pub(in crate::job) fn commit(
     let computed = BTreeSet::from_iter(
         homes
             .keys()
-            .flat_map(|prefix| results(&root, prefix))
+            .flat_map(|prefix| {
+                results(&root, prefix)
+                    .into_iter()
+                    .chain(TENSOR_FILES.map(|name| format!("{prefix}{name}")))
+            })
             .filter(|name| !name.ends_with("jobs.yaml")),
     );
     let mut outdated_homes = BTreeSet::new();

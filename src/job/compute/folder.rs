@@ -211,8 +211,10 @@ impl Run<'_> {
                 own.len()
             )));
         }
+        let only_counts = journal.only_counts;
         let convert: Converter<_> = &|printer, algebra, piece, rows| {
-            print_rows(printer, algebra, piece, rows, computation.pieces)
+            let chunk = print_rows(printer, algebra, piece, rows, computation.pieces)?;
+            Ok(if only_counts { chunk.counts_alone() } else { chunk })
         };
         let keep = |piece: &Piece, chunks: Vec<Finished>| {
             let mut whole = Finished::default();

@@ -103,6 +103,7 @@ impl Gathering<'_> {
         }
         batch.integrands.extend(amplitude.finish());
         batch.integrands.retain(|integrand| !integrand.terms.is_empty());
+        batch.integrands.iter().try_for_each(|integrand| amplitude.check_bridges(integrand))?;
         batch.count = batch.integrands.len() as u64;
         if let Closing::Point(point) = &amplitude.closing {
             for integrand in batch.integrands.drain(..) {

@@ -64,7 +64,7 @@ pub(super) struct Journal {
     unsaved_bytes: usize,
     last_save: Instant,
     /// Whether only the numbers of integrals and terms are kept, since the result is not wanted.
-    only_counts: bool,
+    pub only_counts: bool,
 }
 
 fn files_in(folder: &Path) -> Vec<PathBuf> {
@@ -186,7 +186,7 @@ impl Journal {
 
     pub fn add(&mut self, key: PieceKey, piece: Finished) -> Result<()> {
         if self.only_counts {
-            self.unsaved.insert(key, Finished { list: String::new(), text: Vec::new(), ..piece });
+            self.unsaved.insert(key, piece.counts_alone());
             return Ok(());
         }
         self.unsaved_bytes += piece.list.len() + piece.text.iter().map(Vec::len).sum::<usize>();
@@ -282,6 +282,10 @@ impl Head {
 }
 
 impl Finished {
+    pub fn counts_alone(self) -> Self {
+        Self { list: String::new(), text: Vec::new(), ..self }
+    }
+
     fn contents(&self) -> impl Iterator<Item = &[u8]> {
         [self.list.as_bytes()].into_iter().chain(self.text.iter().map(Vec::as_slice))
     }

@@ -251,7 +251,7 @@ impl<'a, T: Send> Summing<'a, T> {
         if (self.bytes.load(Ordering::Relaxed) + task_bytes) as u64 > self.computation.memory {
             let limit = HumanBytes(self.computation.memory);
             return Err(Error::run(format!("the sums need more memory than the limit of {limit}"))
-                .with_help("--memory raises the limit; the same command then goes on from the finished pieces"));
+                .with_help("--memory raises the limit; a run that has a folder then goes on from its finished pieces"));
         }
         Ok(())
     }

@@ -39,7 +39,7 @@ impl FromStr for Dimension {
 pub struct IntegrandOptions {
     /// Find a basis of tensors for the legs, and give the coefficient of each
     ///
-    /// This is what `grc compute` does if it is asked for no projector and no square.
+    /// This is what `grc compute` does for legs with spin, if it is asked for no projector and no square.
     #[arg(long)]
     pub form_factors: bool,
     /// Keep the form factors that parity or helicity make vanish
@@ -124,7 +124,7 @@ pub struct ResultOptions {
     /// Replace the results of another run, and files that you edited
     #[arg(long)]
     pub overwrite: bool,
-    /// Write a compressed file for each family and crossing
+    /// Write a compressed file for each family, crossing and form factor
     #[arg(long, help_heading = heading::BATCH)]
     pub pieces: bool,
     /// Do only share K of N; a run without this then writes the result

@@ -7,7 +7,7 @@ use super::bounds::Degrees;
 use super::{Context, too_large};
 use crate::algebra::Integer;
 use crate::error::Result;
-use crate::family::{self, Sum};
+use crate::family::{self, Sum, Vector};
 use crate::integrand::{Frame, FrameVector, Scalar};
 use crate::model::is_odd;
 use crate::numerator::routing::{Arrow, Monomial, Routing, Variable};
@@ -32,8 +32,17 @@ pub(super) enum Product {
     Factor(FactorId),
     /// The square of a normal.
     MinusOne,
-    /// The one at this place, counted from 1, among those [along the normals](Factors::along_normals).
-    AlongNormal(u8),
+    /// The one at this place, counted from 1, among those [with the frame](Factors::with_frame).
+    WithFrame(u8),
+}
+
+/// The product of one of the frame's vectors with a momentum that has loop momenta.
+#[derive(Clone, Copy)]
+pub(super) struct FrameProduct {
+    pub vector: FrameVector,
+    pub loops: Sum,
+    /// The product with the rest of that momentum.
+    pub with_external: FactorId,
 }
 
 pub(super) struct Factors<'a> {
@@ -45,8 +54,8 @@ pub(super) struct Factors<'a> {
     vectors: Vec<Arrow>,
     /// The product of each two vectors, if it was needed.
     products: Vec<Option<Product>>,
-    /// The products of a normal and a sum of loop momenta that have occurred.
-    pub along_normals: Vec<(usize, Sum)>,
+    pub with_frame: Vec<FrameProduct>,
+    of_components: FxHashMap<[u8; 2], FactorId>,
     of_transverse_parts: FxHashMap<[u8; 2], FactorId>,
     of_coefficients: FxHashMap<[usize; 2], FactorId>,
     of_variables: FxHashMap<u16, FactorId>,
@@ -65,7 +74,8 @@ impl<'a> Factors<'a> {
             all: vec![Factor { terms: Vec::new(), norm: 1.0, degrees: Degrees::default() }],
             vectors: Vec::new(),
             products: Vec::new(),
-            along_normals: Vec::new(),
+            with_frame: Vec::new(),
+            of_components: FxHashMap::default(),
             of_transverse_parts: FxHashMap::default(),
             of_coefficients: FxHashMap::default(),
             of_variables: FxHashMap::default(),
@@ -178,18 +188,36 @@ impl<'a> Factors<'a> {
         use {Arrow::Momentum, Arrow::OfFrame, FrameVector::Normal};
         match (one, other) {
             (OfFrame(Normal(_)), _) if one == other => Ok(Product::MinusOne),
-            (OfFrame(Normal(normal)), Momentum(momentum))
-            | (Momentum(momentum), OfFrame(Normal(normal)))
+            (OfFrame(vector), Momentum(momentum)) | (Momentum(momentum), OfFrame(vector))
                 if momentum.loops != Sum::ZERO =>
             {
-                self.along_normals.push((normal, momentum.loops));
-                let place = u8::try_from(self.along_normals.len());
+                let external = Momentum(Vector::of_external(momentum.external));
+                let with_external = self.multiplied_out(OfFrame(vector), external)?;
+                self.with_frame.push(FrameProduct { vector, loops: momentum.loops, with_external });
+                let place = u8::try_from(self.with_frame.len());
                 place
-                    .map(Product::AlongNormal)
-                    .map_err(|_| too_large("transverse momenta", u8::MAX.into()))
+                    .map(Product::WithFrame)
+                    .map_err(|_| too_large("products with polarisations", u8::MAX.into()))
             }
-            _ => self.add_linear(self.routing.product(one, other).into_iter()).map(Product::Factor),
+            _ => self.multiplied_out(one, other).map(Product::Factor),
         }
+    }
+
+    fn multiplied_out(&mut self, one: Arrow, other: Arrow) -> Result<FactorId> {
+        self.add_linear(self.routing.product(one, other).into_iter())
+    }
+
+    /// The product of one of the frame's combinations and one loop momentum.
+    pub fn component(&mut self, places: [u8; 2]) -> Result<FactorId> {
+        if let Some(&known) = self.of_components.get(&places) {
+            return Ok(known);
+        }
+        let [combination, momentum] = places.map(usize::from);
+        let combination = Arrow::OfFrame(FrameVector::Combination(combination));
+        let id = self
+            .multiplied_out(combination, Arrow::Momentum(Vector::of_loops(Sum::unit(momentum))))?;
+        self.of_components.insert(places, id);
+        Ok(id)
     }
 
     pub fn is_spanned_by_momenta(&self, vector: VectorId, frame: &Frame) -> bool {

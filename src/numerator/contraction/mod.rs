@@ -8,11 +8,11 @@
 
 mod basis;
 mod bounds;
+mod components;
 mod epsilons;
 mod evaluation;
 mod factors;
 mod layer;
-mod normals;
 mod order;
 mod paths;
 mod recording;

@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::factors::{FactorId, Factors, Product};
+use super::components::{AverageTerm, ComponentTable};
+use super::factors::{FactorId, Factors, FrameProduct, Product};
 use super::layer::{FACTORS, Transition};
-use super::normals::{AverageTerm, Normals};
 use super::state::{Operand, Resolved, State};
 use super::steps::{Plan, Step};
 use super::terms::StepTerm;
@@ -20,8 +20,8 @@ pub(super) struct Path {
     factors: [FactorId; FACTORS],
     /// It is 0 once the term has vanished.
     pub number: i64,
-    /// A byte for each [product with a normal](Product::AlongNormal) that is not in the state yet.
-    along_normals: u64,
+    /// A byte for each [product with the frame](Product::WithFrame) that is not in the state yet.
+    waiting: u64,
 }
 
 /// Applies the tensors of a term to paths.
@@ -29,7 +29,7 @@ pub(super) struct Rules<'a, 'f> {
     pub plan: &'a Plan,
     pub context: &'a Context<'a>,
     pub factors: &'a mut Factors<'f>,
-    normals: &'a mut Normals,
+    components: &'a mut ComponentTable,
     /// The factor for the denominators of an average, by its number of pairs and its shifts of D.
     denominators: FxHashMap<(usize, Vec<i8>), FactorId>,
 }
@@ -37,7 +37,7 @@ pub(super) struct Rules<'a, 'f> {
 impl Path {
     #[inline]
     pub fn new(state: State, number: i64) -> Self {
-        Self { state, factors: [0; FACTORS], number, along_normals: 0 }
+        Self { state, factors: [0; FACTORS], number, waiting: 0 }
     }
 
     #[inline]
@@ -56,9 +56,9 @@ impl<'a, 'f> Rules<'a, 'f> {
         plan: &'a Plan,
         context: &'a Context<'a>,
         factors: &'a mut Factors<'f>,
-        normals: &'a mut Normals,
+        components: &'a mut ComponentTable,
     ) -> Self {
-        Self { plan, context, factors, normals, denominators: FxHashMap::default() }
+        Self { plan, context, factors, components, denominators: FxHashMap::default() }
     }
 
     /// The factor 0 makes the path vanish.
@@ -107,7 +107,7 @@ impl<'a, 'f> Rules<'a, 'f> {
             self.for_each_path(paths, |rules, place, paths| rules.close_trace(five, place, paths))?;
         }
         if self.context.frame.is_some() {
-            self.take_in_components(paths);
+            self.take_in_components(paths)?;
         }
         Ok(())
     }
@@ -162,12 +162,10 @@ impl<'a, 'f> Rules<'a, 'f> {
             (Vector(one), Vector(other)) => match self.factors.product(one, other)? {
                 Product::Factor(factor) => self.multiply(path, factor)?,
                 Product::MinusOne => path.number = -path.number,
-                Product::AlongNormal(_) if path.along_normals.leading_zeros() < 8 => {
-                    return Err(too_large("transverse momenta at one vertex", 8));
+                Product::WithFrame(_) if path.waiting.leading_zeros() < 8 => {
+                    return Err(too_large("products with polarisations at one vertex", 8));
                 }
-                Product::AlongNormal(place) => {
-                    path.along_normals = path.along_normals << 8 | u64::from(place)
-                }
+                Product::WithFrame(place) => path.waiting = path.waiting << 8 | u64::from(place),
             },
             (Vector(vector), Open(slot)) | (Open(slot), Vector(vector)) => {
                 path.state.hold_vector(slot, vector)
@@ -216,31 +214,31 @@ impl<'a, 'f> Rules<'a, 'f> {
         Ok(())
     }
 
-    /// Multiplies out each path's products with normals, and puts their terms into its state.
-    fn take_in_components(&mut self, paths: &mut Vec<Path>) {
+    /// Multiplies out each path's products with the frame, and puts their terms into its state.
+    fn take_in_components(&mut self, paths: &mut Vec<Path>) -> Result<()> {
         let mut place = 0;
         while let Some(&path) = paths.get(place) {
-            if path.number != 0 && path.along_normals != 0 {
-                let (normal, loops) =
-                    self.factors.along_normals[usize::from(path.along_normals as u8) - 1];
+            if path.number != 0 && path.waiting != 0 {
+                let FrameProduct { vector, loops, with_external } =
+                    self.factors.with_frame[usize::from(path.waiting as u8) - 1];
                 paths[place].number = 0;
+                let mut rest = Path { waiting: path.waiting >> 8, ..path };
                 for (momentum, multiple) in loops.terms() {
-                    let mut term = Path {
-                        number: path.number * multiple,
-                        along_normals: path.along_normals >> 8,
-                        ..path
-                    };
+                    let mut term = Path { number: path.number * multiple, ..rest };
                     term.state.components =
-                        self.normals.times(path.state.components, normal, momentum);
+                        self.components.times(path.state.components, vector, momentum);
                     paths.push(term);
                 }
+                self.multiply(&mut rest, with_external)?;
+                paths.push(rest);
             }
             place += 1;
         }
+        Ok(())
     }
 
     /// Multiplies by what is still in the state: the masses and the ε tensor that have found no
-    /// partner, and the average of the components along the normals.
+    /// partner, and the components along the frame.
     pub fn finish(&mut self, paths: &mut Vec<Path>) -> Result<()> {
         for (bit, mass) in self.plan.masses.iter().enumerate() {
             if paths[0].state.masses >> bit & 1 == 1 {
@@ -250,7 +248,7 @@ impl<'a, 'f> Rules<'a, 'f> {
         if paths[0].state.epsilons % 2 == 1 {
             self.finish_lone_epsilon(paths)?;
         }
-        self.take_in_components(paths);
+        self.take_in_components(paths)?;
         self.for_each_path(paths, Self::average)
     }
 
@@ -260,14 +258,20 @@ impl<'a, 'f> Rules<'a, 'f> {
             return Ok(());
         };
         paths[place].number = 0;
-        for term in self.normals.average(path.state.components, frame.momenta).iter() {
+        for term in self.components.average(path.state.components, frame.momenta).iter() {
             let mut averaged = Path { number: path.number * term.number, ..path };
             for &pair in &term.pairs {
                 let product = self.factors.transverse_product(pair)?;
                 self.multiply(&mut averaged, product)?;
             }
-            let denominators = self.denominators_of_average(term)?;
-            self.multiply(&mut averaged, denominators)?;
+            for &places in &term.in_plane {
+                let component = self.factors.component(places)?;
+                self.multiply(&mut averaged, component)?;
+            }
+            if !term.shifts.is_empty() {
+                let denominators = self.denominators_of_average(term)?;
+                self.multiply(&mut averaged, denominators)?;
+            }
             paths.push(averaged);
         }
         Ok(())

@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::Context;
+use super::components::ComponentTable;
 use super::factors::Factors;
 use super::layer::{Layer, Transition};
-use super::normals::Normals;
 use super::paths::{Path, Rules};
 use super::state::State;
 use super::steps::{Branch, Plan, Step};
@@ -19,7 +19,7 @@ pub(super) struct Recorder {
     next_states: Vec<State>,
     paths: Vec<Path>,
     unsorted: Vec<Transition>,
-    normals: Normals,
+    components: ComponentTable,
 }
 
 impl Recorder {
@@ -30,8 +30,8 @@ impl Recorder {
         context: &Context,
         factors: &mut Factors,
     ) -> Result<&[Layer]> {
-        let mut normals = std::mem::take(&mut self.normals);
-        let mut rules = Rules::new(plan, context, factors, &mut normals);
+        let mut components = std::mem::take(&mut self.components);
+        let mut rules = Rules::new(plan, context, factors, &mut components);
         if self.layers.len() <= plan.steps.len() {
             self.layers.resize_with(plan.steps.len() + 1, Layer::default);
         }
@@ -56,7 +56,7 @@ impl Recorder {
             let ends = self.paths.iter().filter(|path| path.number != 0);
             last.transitions.extend(ends.map(|path| path.transition(source, state.choice)));
         }
-        self.normals = normals;
+        self.components = components;
 
         let layers = &mut self.layers[..=plan.steps.len()];
         let mut is_needed = vec![true; plan.outcomes.len()];

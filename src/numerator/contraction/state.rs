@@ -5,8 +5,8 @@
 
 use std::hash::{Hash, Hasher};
 
+use super::components::Components;
 use super::factors::VectorId;
-use super::normals::Components;
 
 /// The most indices that are open at one time.
 pub(super) const SLOTS: usize = 32;
@@ -50,7 +50,7 @@ pub(super) struct State {
     pub epsilons: u8,
     /// Whether γ₅ stands before the open trace.
     pub has_five: bool,
-    /// The loop momenta's components along the normals, by which its polynomial is still to be multiplied.
+    /// The loop momenta's components along the frame, by which its polynomial is still to be multiplied.
     pub components: Components,
 }
 
@@ -61,7 +61,7 @@ impl Hash for State {
             hasher.write_u64(u64::from_le_bytes(*word));
         }
         hasher.write_u128(self.trace);
-        hasher.write_u16(self.components);
+        hasher.write_u32(self.components);
         let small =
             u64::from(self.masses) << 16 | u64::from(self.xi_power) << 8 | u64::from(self.has_five);
         hasher.write_u64(u64::from(self.choice) << 32 | small);

@@ -56,7 +56,13 @@ impl IntegrandPrinter<'_> {
                 "#call project\n{rules}#call numerator\n{measure}{prefactors}#call kinematics\n"
             ),
         };
-        format!("{definition}{steps}#call keep\n\n")
+        // FORM is to stop at a pole even if the numerator vanishes there.
+        let pole = if self.amplitude.check_bridges(self.integrand).is_ok() {
+            ""
+        } else {
+            "Multiply den(0);\n#call denominators\n"
+        };
+        format!("{definition}{pole}{steps}#call keep\n\n")
     }
 
     /// The rules, and the statements that take each γ₅ to its spinor or drop it from a closed loop.
