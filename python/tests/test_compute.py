@@ -257,9 +257,14 @@ def test_form_factors_and_their_overlaps_give_the_square():
     result = run.compute(dimension=4)
     assert (result.summary.form_factors, result.gamma5) == (4, None)
     assert result.tensors.symmetries == ["parity", "helicity from leg 1 to leg 2"]
-    parts = {k: sum(term.coefficient.to_sympy() for term in result.form_factor(k)) for k in range(1, 5)}
+    parts = {
+        k: sum(term.coefficient.to_sympy() for term in result.form_factor(k)) for k in range(1, 5)
+    }
     # The form factors of a tree are imaginary.
-    square = sum(-parts[i] * parts[j] * result.tensors.to_sympy(text) for (i, j), text in result.tensors.spin_sums.items())
+    square = sum(
+        -parts[i] * parts[j] * result.tensors.to_sympy(text)
+        for (i, j), text in result.tensors.spin_sums.items()
+    )
     assert (square - run.compute(square=True).to_sympy()).simplify() == 0
 
     whole = run.compute(symmetries=False).to_sympy()

@@ -42,10 +42,14 @@ fn self_energy(model: &str, particle: &str, loops: u32, square: &str) -> Process
     process
 }
 
-/// The value of a symbol, or of a linear sum in brackets such as `(s-2*m2)`.
+/// The value of a symbol, of a sum in brackets such as `(s^2-2*m2)`, or of a power of either.
 pub fn value_of_factor(factor: &str, values: &[(&str, f64)]) -> f64 {
     if let Some(&(_, value)) = values.iter().find(|(name, _)| *name == factor) {
         return value;
+    }
+    if let Some((base, Ok(power))) = factor.rsplit_once('^').map(|(base, end)| (base, end.parse()))
+    {
+        return value_of_factor(base, values).powi(power);
     }
     let Some(sum) = factor.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')) else {
         return factor.parse().unwrap_or_else(|_| panic!("no value for {factor}"));

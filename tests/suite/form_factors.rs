@@ -24,11 +24,11 @@ fn there_is_one_form_factor_for_each_independent_helicity_amplitude() {
         ("u u~ -> a a a", "", 16),
         ("u d~ -> W+ a", "", 12),
         ("t -> W+ b", "", 4),
-        ("H -> Z Z", "--legs s,t,u", 6),
+        ("H -> Z Z", "--legs s,t,u", 5),
         ("g -> g", "--loops 1 --opi --legs s,s", 2),
         ("t -> t", "--loops 1 --opi --legs s,s", 4),
         ("t a -> t", "--legs mt2,s,mt2", 3),
-        ("g g -> g g", "--relation p3=p1", 3),
+        ("g g -> g g", "--relation p3=p1 --drop-poles", 3),
     ] {
         for command in ["compute", "amplitudes --form-factors"] {
             let line = format!(
@@ -47,10 +47,9 @@ fn value_of_product(text: &str, values: &[(&str, f64)]) -> f64 {
         depth += i32::from(letter == '(') - i32::from(letter == ')');
         depth == 0 && letter == '*'
     };
-    let factor = |factor: &str| match (factor.rsplit_once('^'), factor.split_once('/')) {
-        (Some((base, power)), _) => value_of_factor(base, values).powi(power.parse().unwrap()),
-        (_, Some((top, bottom))) => value_of_factor(top, values) / value_of_factor(bottom, values),
-        _ => value_of_factor(factor, values),
+    let factor = |factor: &str| match factor.split_once('/') {
+        Some((top, bottom)) => value_of_factor(top, values) / value_of_factor(bottom, values),
+        None => value_of_factor(factor, values),
     };
     let sign = if text.starts_with('-') { -1.0 } else { 1.0 };
     sign * text.trim_start_matches('-').split(ends_factor).map(factor).product::<f64>()

@@ -1,4 +1,4 @@
-"""Evaluates open amplitudes and tensors with explicit spinors and polarisations, at complex momenta."""
+"""Evaluates amplitudes and tensors with explicit spinors and polarisations, at complex momenta."""
 
 import re
 from pathlib import Path
@@ -10,7 +10,7 @@ COLORS = ["T", "Tr", "Identity", "Epsilon", "EpsilonBar"]
 
 
 class Indexed:
-    """An array whose axes are summed indices. Each runs over four vectors that add up to the metric."""
+    """An array whose axes are summed indices, each over four vectors that add up to the metric."""
 
     __array_ufunc__ = None
 
@@ -48,7 +48,7 @@ class Indexed:
 
 
 def contracted(array, slots):
-    """Fills the first axes of an array, which have lower indices, with vectors or summed indices."""
+    """Fills the lower indices of an array with vectors or summed indices."""
     for slot in slots:
         array = np.tensordot(array, COMPLETE if isinstance(slot, str) else slot.vector, (0, -1))
     return Indexed(array, [slot for slot in slots if isinstance(slot, str)])

@@ -39,7 +39,9 @@ class Families:
         ]
         products = list({one * other for one in self.external for other in self.external})
         unknowns = {product: sympy.Dummy() for product in products}
-        solved = sympy.solve([rule.expand().subs(unknowns) for rule in rules], list(unknowns.values()))
+        solved = sympy.solve(
+            [rule.expand().subs(unknowns) for rule in rules], list(unknowns.values())
+        )
         self.products = {product: solved[unknown] for product, unknown in unknowns.items()}
 
     def reduced(self, polynomial):
@@ -52,7 +54,10 @@ class Families:
             for leg, (own, image) in enumerate(zip(self.momenta, crossing))
         }
         return [
-            (exact(momentum, {}).subs(images, simultaneous=True).subs(self.conservation), exact(mass, self.invariants))
+            (
+                exact(momentum, {}).subs(images, simultaneous=True).subs(self.conservation),
+                exact(mass, self.invariants),
+            )
             for momentum, mass in self.families[name]["propagators"]
         ]
 
@@ -111,7 +116,11 @@ def one_loop(second, powers, dimension):
     for own, _, f, factor in terms:
         for exponents, coefficient in on_lines(own):
             weights = tuple(powers[line] + extra for line, extra in zip(lines, exponents))
-            value += factor * number(coefficient) * over_simplex(tuple(on_lines(second)), weights, of_second - f)
+            value += (
+                factor
+                * number(coefficient)
+                * over_simplex(tuple(on_lines(second)), weights, of_second - f)
+            )
     gammas = mpmath.fprod(mpmath.gamma(powers[line]) for line in lines)
     return (-1) ** total * mpmath.gamma(total - dimension / 2) / gammas * value
 
@@ -123,13 +132,19 @@ def over_simplex(second, weights, exponent):
     if len(second) == 1:
         ((powers, coefficient),) = second
         weights = [weight + exponent * power for weight, power in zip(weights, powers)]
-        return with_prescription(coefficient) ** exponent * mpmath.fprod(map(gamma, weights)) / gamma(sum(weights))
+        return (
+            with_prescription(coefficient) ** exponent
+            * mpmath.fprod(map(gamma, weights))
+            / gamma(sum(weights))
+        )
     if len(weights) == 4:
         # The massless box is one Mellin-Barnes integral.
         (in_s, s), (in_t, t) = second
         s, t = with_prescription(s), with_prescription(t)
         # Poles that coincide would take far longer, so they are moved apart a little.
-        weights = [weight + place * mpmath.mpf(10) ** -24 for place, weight in enumerate(weights, 1)]
+        weights = [
+            weight + place * mpmath.mpf(10) ** -24 for place, weight in enumerate(weights, 1)
+        ]
         upper = [1 + exponent] + [1 - weight for weight, power in zip(weights, in_s) if power]
         lower = [0] + [weight + exponent for weight, power in zip(weights, in_t) if power]
         barnes = mpmath.meijerg([upper, []], [lower, []], s / t)
@@ -140,11 +155,19 @@ def over_simplex(second, weights, exponent):
         for own in unit:
             xs, rest, measure = [*xs, rest * own], rest * (1 - own), measure * rest
         xs.append(rest)
-        value = sum(number(factor) * mpmath.fprod(map(pow, xs, powers)) for powers, factor in second)
-        return measure * value**exponent * mpmath.fprod(x ** (weight - 1) for x, weight in zip(xs, weights))
+        value = sum(
+            number(factor) * mpmath.fprod(map(pow, xs, powers)) for powers, factor in second
+        )
+        return (
+            measure
+            * value**exponent
+            * mpmath.fprod(x ** (weight - 1) for x, weight in zip(xs, weights))
+        )
 
     with mpmath.workdps(30):
-        return mpmath.quad(integrand, *[[0, 1]] * (len(weights) - 1), method="gauss-legendre", maxdegree=4)
+        return mpmath.quad(
+            integrand, *[[0, 1]] * (len(weights) - 1), method="gauss-legendre", maxdegree=4
+        )
 
 
 class Symbols(dict):
@@ -159,7 +182,9 @@ class Symbols(dict):
 
 
 def terms_of(folder):
-    return [json.loads(line) for line in Path(folder, "result.jsonl").read_text().splitlines()[1:-1]]
+    return [
+        json.loads(line) for line in Path(folder, "result.jsonl").read_text().splitlines()[1:-1]
+    ]
 
 
 def form_factors(folder, invariants, dimension, integral=Families.one_loop, **others):

@@ -27,7 +27,9 @@ class PrecisePoint(dict):
         self.update(sqrt=mpmath.sqrt, conjugate=mpmath.conj)
         self.set_invariants(momenta, rules)
         self.colors = basis["colors"]
-        self.abbreviations = [self.value(text) if "lor" not in text else None for text in basis["abbreviations"]]
+        self.abbreviations = [
+            self.value(text) if "lor" not in text else None for text in basis["abbreviations"]
+        ]
         self["abbreviation"] = lambda number: self.abbreviations[number - 1]
 
     def set_invariants(self, momenta, rules):
@@ -35,10 +37,14 @@ class PrecisePoint(dict):
         equations = []
         for pair, (one, other) in places.items():
             value = sympy.parse_expr(rules[pair].replace("^", "**"))
-            known = {own: float(self[own.name].real) for own in value.free_symbols if own.name in self}
+            known = {
+                own: float(self[own.name].real) for own in value.free_symbols if own.name in self
+            }
             equations.append(value.subs(known) - momenta[one] @ METRIC @ momenta[other])
         unknowns = sorted(set().union(*(own.free_symbols for own in equations)), key=str)
-        matrix, right = (mpmath.matrix(own.tolist()) for own in sympy.linear_eq_to_matrix(equations, unknowns))
+        matrix, right = (
+            mpmath.matrix(own.tolist()) for own in sympy.linear_eq_to_matrix(equations, unknowns)
+        )
         self.update(zip(map(str, unknowns), mpmath.lu_solve(matrix, right)))
         if len(momenta) == 5:
             gram = mpmath.zeros(4)
@@ -57,7 +63,11 @@ class PrecisePoint(dict):
     def polynomial(self, found):
         """The long sums are real, and are added up far sooner as decimals."""
         terms = re.findall(r"([-+]?)(\d*)\*?([^-+]*)", found[1])
-        total = sum(int(sign + (number or "1")) * self.monomial(rest) for sign, number, rest in terms if number or rest)
+        total = sum(
+            int(sign + (number or "1")) * self.monomial(rest)
+            for sign, number, rest in terms
+            if number or rest
+        )
         return f"mpf('{total}')"
 
     def value(self, text):

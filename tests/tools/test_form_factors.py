@@ -18,7 +18,9 @@ from precise_point import PrecisePoint
 from test_amplitudes import SHARED, TREES, card, needs_shared, tree_flags
 from test_compute import write_random_model
 
-LOOP = "--loops 1 --filter onshell,notadpole"
+ON_SHELL = "--filter onshell,notadpole"
+LOOP = f"--loops 1 {ON_SHELL}"
+LIGHT = "--exclude s,c,b,t"
 MASSLESS = "--mass f=0"
 
 # Each has its flags, and for each leg its mass, or "-" if it is off its shell.
@@ -80,9 +82,15 @@ def test_the_tensors_times_their_form_factors_are_the_open_amplitude(sh, seed):
     write_random_model(random.Random(seed), keeps_parity=seed // len(RANDOM_REQUESTS) == 2)
     if seed // len(RANDOM_REQUESTS) == 1:
         # With vector couplings alone, massless lines conserve helicity.
-        text = re.sub(r"Vertex=\{(F,f,S|X,f,S|F,X,S)\}.*\n" if "X" not in reaction else "^$", "", Path("random.mdl").read_text())
+        text = re.sub(
+            r"Vertex=\{(F,f,S|X,f,S|F,X,S)\}.*\n" if "X" not in reaction else "^$",
+            "",
+            Path("random.mdl").read_text(),
+        )
         text = re.sub(r"Identity\(1,2\)\*\(P\(3,1\)-P\(3,2\)\)", "Gamma(3,1,-1)*ProjM(-1,2)", text)
-        Path("random.mdl").write_text(text.replace("Identity(1,2)*Identity(3,4)", "Gamma(-1,1,2)*Gamma(-1,3,4)"))
+        Path("random.mdl").write_text(
+            text.replace("Identity(1,2)*Identity(3,4)", "Gamma(-1,1,2)*Gamma(-1,3,4)")
+        )
     request = f"--model random.mdl --process '{reaction}' {flags} --xi-power 0"
     sh(f"grc amplitudes {request} -o open && cd open && form -q run.frm")
     dimension = "--dimension 4" if seed % 2 or reaction.count(" ") > 3 else ""
@@ -123,12 +131,14 @@ def test_form_factors_and_overlaps_give_madgraphs_square(sh, name):
     spins = point.matrix(basis["spin_sums"], amplitudes.rows)
     colors = point.matrix(basis["color_sums"], amplitudes.cols)
     products = amplitudes.T * spins * amplitudes.conjugate()
-    square = sum(products[a, b] * colors[a, b] for a in range(colors.rows) for b in range(colors.rows))
+    square = sum(
+        products[a, b] * colors[a, b] for a in range(colors.rows) for b in range(colors.rows)
+    )
     assert complex(square) == pytest.approx(float(row["value"]), rel=1e-8)
 
 
 FORM_REQUESTS = [
-    "--model sm --process 'g g -> H' --loops 2 --filter onshell,notadpole --order QED=1 --exclude b",
+    f"--model sm --process 'g g -> H' --loops 2 {ON_SHELL} --order QED=1 --exclude b",
     f"--model qcd --process 'g g -> g g' {LOOP} --mass all=0 --crossings",
     f"--model sm --process 'u u~ -> t t~' {LOOP} --order QED=0 --exclude b",
     f"--model sm --process 'u u -> u u' {LOOP} --order QED=0 --exclude b,t --crossings",
@@ -136,7 +146,8 @@ FORM_REQUESTS = [
     f"--model sm --process 'u d~ -> W+ a' {LOOP} --order QED=2 --opi",
     f"--model sm --process 'Z -> g g' {LOOP} --legs s,t,u --exclude b --gamma5 larin-loops",
     f"--model sm --process 'Z -> t t~' {LOOP} --order QED=1 --gamma5 larin",
-    "--model sm --process 'Z -> Z' --loops 2 --opi --order QED=2 --legs s,s --exclude s,c,b,t --gamma5 larin",
+    f"--model sm --process 'Z -> Z' --loops 2 --opi --order QED=2 --legs s,s {LIGHT}"
+    " --gamma5 larin",
     "--model sm --process 't -> t' --loops 1 --opi --legs s,s",
     "--model qed --process 'e- A -> e-' --loops 1 --opi --legs s,soft,s",
     "--model random.mdl --process 'f F -> X X' --no-symmetries",
@@ -177,11 +188,14 @@ def test_form_reads_the_tensors_and_squares_with_them(sh):
         #enddo
         #enddo
         ;
-        id formfactor(fgx1?)*color(fgx2?)*conjugate(fgx3?,fgx4?) = spinsum(fgx1,fgx3)*colorsum(fgx2,fgx4);
+        id formfactor(fgx1?)*color(fgx2?)*conjugate(fgx3?,fgx4?) =
+          spinsum(fgx1,fgx3)*colorsum(fgx2,fgx4);
         #call spinsums
         #call colorsums
         """
-    Path("parts/square.frm").write_text(f"CFunction conjugate;\n{head}{square}{tail.format('b', 'square')}")
+    Path("parts/square.frm").write_text(
+        f"CFunction conjugate;\n{head}{square}{tail.format('b', 'square')}"
+    )
     sh("mkdir a b && cd parts && form -q open.frm && form -q square.frm")
 
     names = explicit.Names(np.random.default_rng(1))
@@ -213,12 +227,16 @@ def all_plus_amplitude(folder, color):
     momenta = np.array([[25, 0, 0, 25], [25, 0, 0, -25], [25, 24, 0, 7], [25, -24, 0, -7]], float)
     basis = tensors_of(folder)
     names = explicit.Names(random=None)
-    names.update({f"p{leg}": explicit.Vector(own) for leg, own in enumerate(momenta, 1)}, s=2500, t=-900)
+    names.update(
+        {f"p{leg}": explicit.Vector(own) for leg, own in enumerate(momenta, 1)}, s=2500, t=-900
+    )
     for (leg, reference), momentum in zip(basis["references"], momenta):
         in_plane = np.array([0, momentum[3], 0, -momentum[1]]) / 25
         vector = (in_plane + np.array([0, 0, 1j, 0])) / 2**0.5
         lowered = open_amplitude.METRIC @ names[reference].vector
-        names[f"lor{leg}"] = explicit.Vector(vector - momentum * (vector @ lowered) / (momentum @ lowered))
+        names[f"lor{leg}"] = explicit.Vector(
+            vector - momentum * (vector @ lowered) / (momentum @ lowered)
+        )
     values = form_factors(folder, {"s": 2500, "t": -900}, near_four(), **color)
     terms = (value * names.value(basis["tensors"][number - 1]) for number, value in values.items())
     return abs(sum(terms))
@@ -252,7 +270,9 @@ def test_form_factors_do_not_depend_on_the_gauge(sh, flags, invariants):
     assert "xi" in Path("a/result.jsonl").read_text()
     colors = {name: lambda *legs: 1 + hash(legs) % 11 for name in ["T", "Tr", "Identity"]}
     feynman, other = (
-        form_factors("a", invariants, mpmath.mpf(43) / 10, xi=mpmath.mpf(xi), N=mpmath.mpf(3), **colors)
+        form_factors(
+            "a", invariants, mpmath.mpf(43) / 10, xi=mpmath.mpf(xi), N=mpmath.mpf(3), **colors
+        )
         for xi in [1, 3]
     )
     assert all(abs(other[number] / value - 1) < 1e-15 for number, value in feynman.items())

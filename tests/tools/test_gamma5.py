@@ -8,9 +8,9 @@ import mpmath
 import pytest
 from loop_integrals import form_factors, terms_of
 from test_amplitudes import SHARED, needs_shared
+from test_form_factors import LIGHT, LOOP, ON_SHELL
 from two_loop_vertices import integrals_of
 
-LOOP = "--loops 1 --filter onshell,notadpole"
 EPSILON = mpmath.mpf(10) ** -12
 NEAR_FOUR = 4 - 2 * EPSILON
 WEAK = {"sw": mpmath.mpf(3) / 5, "cw": mpmath.mpf(4) / 5}
@@ -65,11 +65,14 @@ def test_in_larins_scheme_the_axial_form_factor_needs_a_finite_factor(sh):
 def test_in_larins_scheme_a_pseudoscalar_vertex_needs_a_finite_factor(sh):
     Path("axion.mdl").write_text(AXION)
     flags = "--model axion.mdl --process 'P -> f F' --legs s,0,0 --xi-power 0 --format jsonl"
+    flags += " --opi --order Y=1"
     ratios = []
     for scheme in ["anticommuting", "larin"]:
         for loops in [0, 1]:
-            sh(f"grc compute {flags} --gamma5 {scheme} --loops {loops} --opi --order Y=1 -o a{loops} --overwrite")
-        (tree,), (loop,) = (form_factors(f"a{loops}", {"s": -1}, NEAR_FOUR).values() for loops in [0, 1])
+            sh(f"grc compute {flags} --gamma5 {scheme} --loops {loops} -o a{loops} --overwrite")
+        (tree,), (loop,) = (
+            form_factors(f"a{loops}", {"s": -1}, NEAR_FOUR).values() for loops in [0, 1]
+        )
         ratios.append(1j * loop / tree)
     assert abs(ratios[1] - 8 - ratios[0]) < 1e-9
 
@@ -79,7 +82,9 @@ def test_a_z_on_its_shell_does_not_decay_to_two_photons(sh):
     assert "--gamma5 larin" in sh(f"! grc compute --model sm {flags} 2>&1")
     invariants = {"mz2": 2, "mt2": 1}
     on_shell = computed(sh, f"{flags} --gamma5 larin-loops", "on")
-    assert all(abs(own) < 1e-8 for own in form_factors(on_shell, invariants, NEAR_FOUR, **WEAK).values())
+    assert all(
+        abs(own) < 1e-8 for own in form_factors(on_shell, invariants, NEAR_FOUR, **WEAK).values()
+    )
     off_shell = computed(sh, f"{flags} --gamma5 larin-loops --legs s,0,0", "off")
     values = form_factors(off_shell, {"s": 2, "mt2": 1}, NEAR_FOUR, **WEAK)
     assert sum(abs(own) > 1e-3 for own in values.values()) == 1
@@ -95,17 +100,21 @@ def test_the_anomaly_has_no_two_loop_correction(sh):
     assert abs(1j * two[number] / anomaly - 4) < 1e-8
 
 
+FORWARD = "--loops 2 --tadpole=no --extself=no --square"
+TAU_DECAY = f"--process 'ta- -> ta-' {FORWARD} --cut 'vt e- ve~' --gauge unitary"
 NO_SCHEME_NEEDED = [
-    "--process 'W+ -> W+' --loops 2 --order QED=2 --opi --exclude s,c,b,t --legs s,s --project transverse",
-    "--process 'Z -> u u~' --loops 2 --order QED=1 --filter onshell,notadpole --exclude b,t --legs s,0,0 --project dirac --xi-power 0",
+    f"--process 'W+ -> W+' --loops 2 --order QED=2 --opi {LIGHT} --legs s,s --project transverse",
+    f"--process 'Z -> u u~' --loops 2 --order QED=1 {ON_SHELL} --exclude d,s,c,b,t --legs s,0,0"
+    " --project dirac --xi-power 0",
     f"--process 'u d~ -> e+ ve' {LOOP} --order QED=2 --square",
     f"--process 'u u~ -> u u~' {LOOP} --order QED=2 --exclude a,W+ --filter onepi --square",
     f"--process 'u d~ -> t b~' {LOOP} --order QED=2 --square",
     "--process 'u d~ -> W+ g g' --order QED=1 --xi-power 0 --project five.h",
-    f"--process 'u d~ -> W+ g g' {LOOP} --order QED=1 --opi --lines g=1 --mass all=0 --mass W+=m2 --project five.h",
-    "--process 'u d~ -> u d~' --loops 2 --order QED=2 --tadpole=no --extself=no --exclude s,c,b,t --cut 'W+ g g' --square",
-    "--process 'ta- -> ta-' --loops 2 --tadpole=no --extself=no --cut 'vt e- ve~' --square --gauge unitary",
-    "--process 'ta- -> ta-' --loops 2 --tadpole=no --extself=no --cut 'vt e- ve~' --square --gauge unitary --dimension 4",
+    f"--process 'u d~ -> W+ g g' {LOOP} --order QED=1 --opi --lines g=1 --mass all=0 --mass W+=m2"
+    " --project five.h",
+    f"--process 'u d~ -> u d~' {FORWARD} --order QED=2 {LIGHT} --cut 'W+ g g'",
+    TAU_DECAY,
+    f"{TAU_DECAY} --dimension 4",
     f"--process 'g g -> Z Z' {LOOP} --exclude H,b,t,d,s --opi --form-factors",
     f"--process 'u u -> u u' {LOOP} --order QED=2 --exclude a --project mine.h",
 ]
@@ -117,14 +126,19 @@ def test_ordinary_processes_need_no_flag_and_form_agrees(sh, flags):
     sys.path.insert(0, str(SHARED / "tools"))
     from computecheck import value_of
 
-    Path("mine.h").write_text("Multiply chain(spin1,spin3,g5,lora,p1,p2)*chain(spin2,spin4,lorb)*e_(lora,lorb,p3,p2);\n")
+    Path("mine.h").write_text(
+        "Multiply chain(spin1,spin3,g5,lora,p1,p2)*chain(spin2,spin4,lorb)*e_(lora,lorb,p3,p2);\n"
+    )
     Path("five.h").write_text("Multiply chain(spin1,spin2,p3)*p4(lor3)*p1(lor4)*p2(lor5);\n")
     sh(f"grc amplitudes --model sm {flags} -o form && cd form && form -q run.frm")
     sh(f"grc compute --model sm {flags} -o ours")
     expected, _ = value_of(Path("form"))
     assert expected != 0
     assert value_of(Path("ours")) == (expected, 0)
-    has_header = [Path(own, "result.h").read_text().startswith("* gamma5: anticommuting\n") for own in ["form", "ours"]]
+    has_header = [
+        Path(own, "result.h").read_text().startswith("* gamma5: anticommuting\n")
+        for own in ["form", "ours"]
+    ]
     assert has_header == ["--dimension 4" not in flags] * 2
 
 

@@ -1,4 +1,4 @@
-"""Reduces massless two-loop integrals with three legs by parts, and gives their values at s = −1."""
+"""Reduces massless two-loop vertex integrals by parts, and gives their values at s = −1."""
 
 from decimal import Decimal, getcontext
 from functools import cache
@@ -69,7 +69,9 @@ class Reduction:
         at_zero = dict.fromkeys(self.loops, 0)
         pulls = sympy.Matrix([form.diff(loop).subs(at_zero) / 2 for loop in self.loops])
         second = (pulls.T * matrix.adjugate() * pulls)[0] - matrix.det() * form.subs(at_zero)
-        return sympy.Poly(matrix.det(), *self.xs), sympy.Poly(self.families.reduced(second), *self.xs)
+        return sympy.Poly(matrix.det(), *self.xs), sympy.Poly(
+            self.families.reduced(second), *self.xs
+        )
 
     @cache  # noqa: B019
     def has_scale(self, sector):
@@ -99,7 +101,10 @@ class Reduction:
                 combinations_with_replacement([None, *sector], max(dots, 1)),
                 combinations_with_replacement([None, *others], max(rank, 1)),
             ):
-                yield tuple(own + raised.count(line) - lowered.count(line) for line, own in enumerate(corner))
+                yield tuple(
+                    own + raised.count(line) - lowered.count(line)
+                    for line, own in enumerate(corner)
+                )
 
     def reduced(self, row):
         while known := [powers for powers in row if powers in self.rules]:
@@ -122,7 +127,7 @@ class Reduction:
             self.rules[hardest] = {powers: own / factor for powers, own in row.items()}
 
     def master(self, powers):
-        """The sunrise, the product of two bubbles, or the triangle with a bubble in its middle line."""
+        """The sunrise, a product of two bubbles, or the triangle with a bubble in its middle."""
         assert set(powers) == {0, 1} and sum(powers) <= 4, powers
         dimension, simplest = self.dimension, bubble(1, 1, self.dimension)
         if sum(powers) == 3:
@@ -144,7 +149,9 @@ def integrals_of(terms):
     def integral(families, term, dimension):
         key = term["family"], tuple(term["crossing"])
         if key not in reductions:
-            needed = [own["powers"] for own in terms if (own["family"], tuple(own["crossing"])) == key]
+            needed = [
+                own["powers"] for own in terms if (own["family"], tuple(own["crossing"])) == key
+            ]
             reductions[key] = Reduction(families, *key, needed, dimension)
         return reductions[key].value(term["powers"])
 
