@@ -141,13 +141,13 @@ CFunctions fgP,fgden,fgdelta,fgturned,fgchoice,fgaside;
     if (count(e_,1) > 2) exit "More than two epsilon tensors need a scheme. Contract them yourself before #call traces.";
   #endif
   contract 0;
-  #if `FGLONEVANISHES'
-    if (count(e_,1)) Discard;
-  #endif
+* With a frame, a single e_ can have a partner that has already become a determinant.
   #if "`FGFRAME'" != "none"
     id e_(lorw?,lorx?,lory?,lorz?) = fgeps(lorw,lorx,lory,lorz);
     #call inframe
     #call leaveframe
+  #elseif `FGLONEVANISHES'
+    if (count(e_,1)) Discard;
   #endif
   #call kinematics
   .sort
