@@ -49,7 +49,7 @@ def simulate(kind: str, workers: int) -> list[tuple[str, str, str]]:
 
 def simulated(settings: Settings) -> Iterator[Row]:
     yield ["run", "workers", "work", "efficiency in %"]
-    for kind, workers in [("counting", 256), (".zst", 64)]:
+    for kind, workers in [("counting", 256), (".zst", 64), ("computing", 64)]:
         [rounds] = settings.interleaved(partial(simulate, kind, workers))
         for results in zip(*rounds):
             names, efficiencies, works = zip(*results)

@@ -122,7 +122,9 @@ def test_form_reads_the_result_and_the_other_formats_have_the_same(sh):
     )
     assert sympy.simplify((from_json - expected).expand()) == 0
 
-    text = re.sub(r"\s|\*crossing\[1,2\]", "", Path("mathematica/result.m").read_text())
+    header, text = Path("mathematica/result.m").read_text().split("\n", 1)
+    assert header == "(* gamma5: anticommuting *)"
+    text = re.sub(r"\s|\*crossing\[1,2\]", "", text)
     text = text.replace("Sqrt", "sqrt").replace("[", "(").replace("]", ")").replace("^", "**")
     assert (
         sympy.parse_expr(text, {"d": names["D"], "Nc": names["N"]}).expand() == from_json.expand()
