@@ -201,8 +201,7 @@ def test_each_of_several_processes_has_its_amplitude():
 
 def test_keywords_are_honoured_or_refused():
     run = self_energy("A -> A", "qed")
-    with pytest.raises(feyngrc.InputError, match="`project` or `square`"):
-        run.compute()
+    assert run.compute().summary.form_factors == 2
     for keywords in ({"format": "jsonl"}, {"shard": (1, 2)}, {"pieces": True}):
         with pytest.raises(feyngrc.InputError, match="folder"):
             run.compute(project="transverse", **keywords)
