@@ -49,6 +49,7 @@ mod integrand;
 mod interrupt;
 mod job;
 mod limits;
+mod lock;
 #[doc(hidden)]
 pub mod measure;
 mod model;

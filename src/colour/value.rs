@@ -3,7 +3,7 @@
 //! Networks come here in their canonical form, and each is worked out once for all threads.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, OnceLock};
 
 use num_traits::{CheckedMul, Zero};
 
@@ -15,6 +15,7 @@ use super::network::{Kind, Network};
 use super::polynomial::{Laurent, Monomial, Number, add_to};
 use super::strands::Product;
 use crate::error::Result;
+use crate::lock::locked;
 
 /// The value of one network, for T_F = 1.
 pub(super) struct Value {
@@ -41,7 +42,7 @@ static KNOWN: LazyLock<Mutex<Cache<Entry>>> = LazyLock::new(Mutex::default);
 impl Value {
     /// The value of the network `given`. `canonical` must hold the canonical form of that network.
     pub fn of(canonical: &Canonical, given: &Network) -> Result<Arc<Self>> {
-        let known = || KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = || locked(&KNOWN);
         let entry =
             known().get_or_insert_with(canonical.code.clone(), |_| Entry::default()).clone();
         let evaluate = || {

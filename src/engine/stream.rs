@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::ops::{ControlFlow, Range};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use super::blocks::chunk::Chunk;
 use super::blocks::decoder::Decoder;
@@ -14,6 +14,7 @@ use super::snapshot::Snapshot;
 use super::stealing::{self, Done, STEADY_STEPS};
 use crate::diagram::{BlobGraphs, Graph, Skeleton};
 use crate::error::Result;
+use crate::lock::locked;
 use crate::process::Setup;
 use crate::topology::Unit;
 
@@ -81,7 +82,7 @@ impl<'a> Stream<'a> {
         // Each unit leaves one successor, so no worker ever waits for this lock.
         let shared = Mutex::new((self, 0_u64));
         let read = |_: Unit, _: u64| {
-            let (stream, index) = &mut *shared.lock().unwrap_or_else(PoisonError::into_inner);
+            let (stream, index) = &mut *locked(&shared);
             let mut done = Done::default();
             if let Some(chunk) = stream.next()? {
                 *index += 1;

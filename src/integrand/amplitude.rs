@@ -33,9 +33,10 @@ pub(crate) struct Amplitude<'a> {
     pub legs: Legs,
     pub closing: Closing<'a>,
     pub tables: Tables<'a>,
-    /// Once it is [concluded](Amplitude::conclude), the legs' space-time if anything is expressed by that.
+    /// The vectors that span the legs' four dimensions. [`conclude`](Amplitude::conclude) sets it if form
+    /// factors or ε tensors need it.
     pub frame: Option<Frame>,
-    /// Once it is concluded, the basis of any form factors.
+    /// The basis of any form factors, which `conclude` sets too.
     pub tensors: Option<TensorBasis>,
     pub(super) has_plain_projector: bool,
     /// What the trees of a square do with γ₅.

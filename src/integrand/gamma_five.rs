@@ -21,7 +21,8 @@ impl Amplitude<'_> {
         matches!(self.closing, Closing::Statements(text) if mentions(text, name))
     }
 
-    /// How many indices of the legs stay open. A spinor counts as many as an ε tensor has.
+    /// How many indices of the legs stay open. An open spinor index counts as four, since
+    /// its γ matrices can take all indices of an ε tensor.
     fn open_indices(&self) -> usize {
         if !matches!(self.closing, Closing::Open | Closing::Statements(_)) {
             return 0;

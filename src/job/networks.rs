@@ -13,6 +13,7 @@ use crate::engine::{
 use crate::error::{Error, Result};
 use crate::format::networks;
 use crate::limits;
+use crate::lock::locked;
 use crate::process::Process;
 
 /// The distinct colour networks of some processes, for FORM's `color.h` to work out in any group.
@@ -38,7 +39,7 @@ impl GraphFilter for SharedNetworks<'_> {
             let finder = finder.as_mut().map_err(|error| error.clone())?;
             finder.look_at(graph, &mut |name, network| {
                 let expression = networks::expression(network)?;
-                let mut all = self.expressions.lock().unwrap_or_else(PoisonError::into_inner);
+                let mut all = locked(self.expressions);
                 if all
                     .insert(name.clone(), expression.clone())
                     .is_some_and(|other| other != expression)

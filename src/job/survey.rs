@@ -17,6 +17,7 @@ use crate::family::{
     pole_warning, summarise,
 };
 use crate::interrupt::{self, interruptible};
+use crate::lock::locked;
 use crate::process::{Process, Switch};
 
 /// With more sectors than this, what follows the search takes long enough to be announced.
@@ -234,7 +235,7 @@ impl Contributor<'_> {
 
 impl Drop for Contributor<'_> {
     fn drop(&mut self) {
-        let mut all = self.shared.findings.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut all = locked(&self.shared.findings);
         all.add(std::mem::take(&mut self.surveyor.findings));
     }
 }

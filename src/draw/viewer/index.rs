@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::io;
 use std::ops::{Range, RangeInclusive};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::sync::{Arc, Mutex, MutexGuard, Weak};
 
 use super::archive::Archive;
 use super::spool::{Packer, Spool, is_internal};
@@ -12,6 +12,7 @@ use crate::draw::input::Input;
 use crate::error::{Error, Result};
 use crate::format::grf::{Entries, Entry, Graph, Header};
 use crate::job::Parts;
+use crate::lock::locked;
 use crate::process::Setup;
 
 const BATCH_GRAPHS: u64 = 256;
@@ -46,10 +47,6 @@ pub(super) struct Index {
 #[derive(Clone)]
 pub(super) struct SharedIndex(Arc<Mutex<Index>>);
 
-fn lock(index: &Mutex<Index>) -> MutexGuard<'_, Index> {
-    index.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 fn spool_failure(cause: io::Error) -> Error {
     Error::run(format!("cannot use a temporary file for the index: {cause}"))
         .with_help("set TMPDIR to a folder with room")
@@ -79,7 +76,7 @@ impl SharedIndex {
                 let warnings: Vec<Error> =
                     reader.warnings().iter().cloned().chain(damage).chain(failure).collect();
                 warnings.iter().for_each(warn);
-                let mut index = lock(&index);
+                let mut index = locked(&index);
                 index.warnings.extend(warnings);
                 index.is_complete = true;
             }
@@ -109,7 +106,7 @@ impl SharedIndex {
     }
 
     pub fn lock(&self) -> MutexGuard<'_, Index> {
-        lock(&self.0)
+        locked(&self.0)
     }
 }
 
@@ -128,7 +125,7 @@ impl Indexer {
         match entry {
             Entry::Process(header) => {
                 self.flush()?;
-                lock(&*self.shared()?).processes.push(Indexed {
+                locked(&*self.shared()?).processes.push(Indexed {
                     header,
                     graphs: 0,
                     particles: BTreeSet::new(),
@@ -149,7 +146,7 @@ impl Indexer {
         let mut seen = rustc_hash::FxHashSet::default();
         graphs.iter().for_each(|graph| self.packer.add(graph, &mut seen));
         let (bytes, shared) = (self.packer.take_batch().map_err(spool_failure)?, self.shared()?);
-        let Index { processes, names, spool, .. } = &mut *lock(&shared);
+        let Index { processes, names, spool, .. } = &mut *locked(&shared);
         names.extend_from_slice(&self.packer.names[names.len()..]);
         let place = spool.append(&bytes).map_err(spool_failure)?;
         let (particles, greatest_number) = (

@@ -1,7 +1,7 @@
 //! Where each sector of one process lies in the families. All workers share it.
 
 use std::collections::BTreeSet;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
 
@@ -11,6 +11,7 @@ use crate::family::algebra::{
 };
 use crate::family::definition::{Families, Family, Propagator};
 use crate::family::sector::{Canonizer, Crossing, Pattern, Sector, Setting, Target};
+use crate::lock::locked;
 use crate::process::Process;
 
 /// Some denominators of a family, to be searched.
@@ -129,10 +130,7 @@ impl SectorTable {
             (crossing.inverse(), found.iter().map(|image| region.places[image.index()]));
         if !region.is_in_top_sectors {
             let sector = places.clone().map(|place| 1 << place).sum();
-            self.unlisted
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-                .insert((region.family, sector));
+            locked(&self.unlisted).insert((region.family, sector));
         }
         let externals = crossing.images(kinematics);
         let propagators = &self.families.list[region.family].propagators;
@@ -165,7 +163,7 @@ impl SectorTable {
     }
 
     fn route(&self, sector: &Sector, canonizer: &mut Canonizer) -> Option<(usize, Crossing)> {
-        let routes = || self.routes.lock().unwrap_or_else(PoisonError::into_inner);
+        let routes = || locked(&self.routes);
         if let Some(known) = routes().get(sector) {
             return known.clone();
         }
@@ -258,7 +256,7 @@ impl SectorTable {
     }
 
     pub(crate) fn note_pole(&self, graph: u64) {
-        let mut all = self.poles.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut all = locked(&self.poles);
         all.insert(graph);
         if all.len() > 8 {
             all.pop_last();
@@ -267,7 +265,7 @@ impl SectorTable {
 
     /// Those for the graphs so far: of bridges on their poles, and of sectors outside the top ones.
     pub fn warnings(&self) -> Vec<String> {
-        let poles = self.poles.lock().unwrap_or_else(PoisonError::into_inner);
+        let poles = locked(&self.poles);
         let numbers =
             Vec::from_iter(poles.iter().filter(|&&it| it > 0).map(u64::to_string)).join(", ");
         let which = if numbers.is_empty() {
@@ -304,7 +302,7 @@ impl SectorTable {
 
     /// The largest sectors so far that no top sector of their family has, as in "31 of F1".
     pub fn unlisted_sectors(&self) -> Option<String> {
-        let all = self.unlisted.lock().unwrap_or_else(PoisonError::into_inner);
+        let all = locked(&self.unlisted);
         let is_largest = |&&(family, sector): &&(usize, u128)| {
             !all.iter().any(|&(other, larger)| {
                 other == family && larger != sector && larger & sector == sector

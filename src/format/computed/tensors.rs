@@ -13,6 +13,9 @@ use crate::integrand::Amplitude;
 /// A tensor has fewer summed indices than this.
 const SUMMED_INDICES: usize = 16;
 
+/// The name of a file, and its text.
+type TensorFile = (&'static str, String);
+
 /// What the form factors of an amplitude multiply. All texts are spelt as in `result.jsonl`.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
@@ -46,23 +49,19 @@ pub struct Overlap {
 }
 
 impl Tensors {
-    /// `None` if the amplitude has no form factors.
-    pub(crate) fn new(amplitude: &Amplitude, format: ResultFormat) -> Result<Option<Self>> {
-        let Some(basis) = &amplitude.tensors else { return Ok(None) };
-        TensorPrinter::new(amplitude, format)?.value(basis).map(Some)
-    }
-
-    /// The name and the text of a file for each of these formats.
-    pub(crate) fn files(amplitude: &Amplitude) -> Result<Vec<(&'static str, String)>> {
-        let mut files = Vec::new();
-        for format in [ResultFormat::Form, ResultFormat::Mathematica, ResultFormat::Jsonl] {
-            files.extend(Self::new(amplitude, format)?.map(|tensors| match format {
-                ResultFormat::Form => ("tensors.h", tensors.for_form()),
-                ResultFormat::Mathematica => ("tensors.m", tensors.for_mathematica()),
-                ResultFormat::Jsonl => ("tensors.json", tensors.as_json()),
-            }));
-        }
-        Ok(files)
+    /// The value, and its file in each format. An amplitude without form factors has neither.
+    pub(crate) fn with_files(amplitude: &Amplitude) -> Result<(Option<Self>, Vec<TensorFile>)> {
+        let Some(basis) = &amplitude.tensors else { return Ok((None, Vec::new())) };
+        let spelt_for = |format| TensorPrinter::new(amplitude, format)?.value(basis);
+        let for_form = spelt_for(ResultFormat::Form)?.for_form();
+        let for_mathematica = spelt_for(ResultFormat::Mathematica)?.for_mathematica();
+        let value = spelt_for(ResultFormat::Jsonl)?;
+        let files = vec![
+            ("tensors.h", for_form),
+            ("tensors.m", for_mathematica),
+            ("tensors.json", value.as_json()),
+        ];
+        Ok((Some(value), files))
     }
 
     fn for_form(&self) -> String {

@@ -268,7 +268,8 @@ impl Amplitudes {
             let seal = AmplitudeProgram::seal_of_piece(&files.fingerprint, piece);
             folder.append(&format!("{prefix}graphs.{piece}.h"), &seal)?;
         }
-        for (name, text) in files.texts.into_iter().chain(Tensors::files(&amplitude)?) {
+        let (_, tensor_files) = Tensors::with_files(&amplitude)?;
+        for (name, text) in files.texts.into_iter().chain(tensor_files) {
             folder.add(format!("{prefix}{name}"), &text)?;
         }
         Ok(written)

@@ -20,6 +20,7 @@ use crate::integrand::{
     Amplitude, AmplitudeOptions, Closing, ColorBasis, Factor, Gamma5, Integrand,
 };
 use crate::job::progress::{Event, Progress};
+use crate::lock::locked;
 use crate::numerator::{Calculation, HelicityAmplitudes, RuleBook, Task};
 use crate::process::Setup;
 
@@ -87,7 +88,7 @@ impl Gathering<'_> {
         }
         let mut batch =
             Batch { thread: rayon::current_thread_index().unwrap_or(0), ..Batch::default() };
-        let mut own = self.amplitudes[batch.thread].lock().unwrap_or_else(PoisonError::into_inner);
+        let mut own = locked(&self.amplitudes[batch.thread]);
         let amplitude = match &mut *own {
             Some(amplitude) => amplitude,
             unset => unset.insert(Amplitude::new(self.setup, self.options, self.families)?),
@@ -244,12 +245,13 @@ impl Gathered {
             summary.total = Some(sum.interference(all_trees, &amplitude)?);
         }
         let projector = own_projector(&amplitude, &spelling, Strictness::KnownNames)?;
+        let (tensors, tensor_files) = Tensors::with_files(&amplitude)?;
         Ok(Self {
             calculation: Calculation::new(&amplitude, trees, &projector)?,
             families: families.clone(),
             declarations: files_for_result(&amplitude, &spelling)?,
-            tensor_files: Tensors::files(&amplitude)?,
-            tensors: Tensors::new(&amplitude, ResultFormat::Jsonl)?,
+            tensor_files,
+            tensors,
             gamma5: amplitude.gamma5_scheme(),
             names: ResultNames::new(format, spelling, &amplitude),
             summary,

@@ -4,7 +4,7 @@
 //! another, so an idle thread can always steal one. The calling thread collects the finished pieces.
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 use crossbeam_channel::{RecvTimeoutError, Sender};
@@ -17,6 +17,7 @@ use crate::error::{Error, Result};
 use crate::family::{self, Crossing};
 use crate::format::computed::{PieceName, Printer};
 use crate::job::progress::{Event, Progress};
+use crate::lock::locked;
 use crate::numerator::{Algebra, Calculator, Fraction, Integral, Routing, Row, Rows};
 
 /// Further pieces are opened until those that are open have so many tasks for each thread.
@@ -92,10 +93,6 @@ pub(super) struct Summing<'a, T> {
     tasks: usize,
     tasks_done: AtomicUsize,
     has_failed: AtomicBool,
-}
-
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl<T> Unit<'_, T> {

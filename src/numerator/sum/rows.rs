@@ -6,13 +6,14 @@
 use std::hash::BuildHasher;
 use std::ops::{Range, RangeInclusive};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::algebra::{Monomial, Value};
 use crate::algebra::Integer;
+use crate::lock::locked;
 use crate::numerator::contraction::Numerator;
 use crate::numerator::table::Sum;
 
@@ -185,7 +186,7 @@ impl Rows {
         for (shelf, groups) in
             self.shelves.iter().zip(on_shelves).filter(|(_, own)| !own.is_empty())
         {
-            let mut shelf = shelf.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut shelf = locked(shelf);
             let before = shelf.bytes();
             for group in groups {
                 shelf.bytes_of_shares += bytes_of_share + group.terms.len() * size_of::<Term>();
@@ -207,9 +208,7 @@ impl Rows {
 
     /// Takes all rows out, in the order of their integrals.
     pub fn take_sorted(&self) -> Vec<(Integral, Row)> {
-        let rows_of = |shelf: &Mutex<Shelf>| {
-            std::mem::take(&mut shelf.lock().unwrap_or_else(PoisonError::into_inner).rows)
-        };
+        let rows_of = |shelf: &Mutex<Shelf>| std::mem::take(&mut locked(shelf).rows);
         let mut rows = Vec::from_iter(self.shelves.iter().flat_map(rows_of));
         rows.sort_unstable_by(|(one, _), (other, _)| one.cmp(other));
         rows

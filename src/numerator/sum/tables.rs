@@ -2,9 +2,11 @@
 
 use std::cmp::Ordering;
 use std::hash::Hash;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use rustc_hash::FxHashMap;
+
+use crate::lock::locked;
 
 pub(super) struct Table<T> {
     values: Vec<T>,
@@ -48,7 +50,7 @@ impl<'a, T: Clone + Ord + Hash> Mirror<'a, T> {
     }
 
     fn update(&mut self) {
-        let shared = self.shared.lock().unwrap_or_else(PoisonError::into_inner);
+        let shared = locked(self.shared);
         for value in &shared.values[self.own.values.len()..] {
             self.own.place_of(value);
         }
@@ -58,7 +60,7 @@ impl<'a, T: Clone + Ord + Hash> Mirror<'a, T> {
         if let Some(&known) = self.own.places.get(value) {
             return known;
         }
-        let place = self.shared.lock().unwrap_or_else(PoisonError::into_inner).place_of(value);
+        let place = locked(self.shared).place_of(value);
         self.update();
         place
     }
