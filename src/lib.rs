@@ -55,12 +55,14 @@ pub mod measure;
 mod model;
 mod numerator;
 mod process;
+mod reduction;
 mod syntax;
 mod topology;
 mod verify;
 
 /// Amplitudes. A [`Computation`](amplitudes::Computation) works them out, and
-/// [`Amplitudes`](amplitudes::Amplitudes) writes programs for FORM.
+/// [`Amplitudes`](amplitudes::Amplitudes) writes programs for FORM. A [`Reduction`](amplitudes::Reduction)
+/// puts reduction tables into the result of either, and an [`Exporter`](amplitudes::Exporter) hands it on.
 pub mod amplitudes {
     pub use crate::format::computed::{
         Coefficient, IntegralTerm, Monomial, Overlap, ResultFormat, Tensors,
@@ -68,6 +70,8 @@ pub mod amplitudes {
     pub use crate::integrand::{AmplitudeOptions, ColorBasis, Gamma5, Projector};
     pub use crate::job::{Amplitudes, Written};
     pub use crate::job::{Computation, Computed, Summary};
+    pub use crate::job::{Exporter, Reduced, Reduction};
+    pub use crate::reduction::Export;
 }
 
 /// Exact colour factors for SU(N), and their networks for other groups. Begin with an [`Evaluator`](color::Evaluator).

@@ -22,6 +22,8 @@ pub(crate) const NAME_BYTES: usize = 200;
 pub(crate) const FILE_BYTES: u64 = 64 << 20;
 /// One statement of a model or a process file. Parsed, it takes up to 40 times its size.
 pub(crate) const STATEMENT_BYTES: usize = 4 << 20;
+/// One coefficient of a result or of a reduction table. Parsed, it takes up to 20 times its size.
+pub(crate) const TERM_BYTES: usize = 256 << 20;
 /// The statements of one block, and the loose ones of a model.
 pub(crate) const STATEMENTS: usize = 3 * COUPLINGS;
 /// Python itself refuses deeper brackets.

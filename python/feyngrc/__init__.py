@@ -28,6 +28,7 @@ from ._keywords import (
     WriteOptions,
 )
 from ._model import Model, Vertex
+from ._reduction import Reduced, apply, export
 from ._reports import Estimate, Range, Report, Statistics
 from ._runs import Run, generate, merge, qgraf
 from ._selection import Selection
@@ -65,6 +66,7 @@ __all__ = [
     "Options",
     "Particle",
     "Range",
+    "Reduced",
     "Report",
     "Run",
     "RunError",
@@ -78,7 +80,9 @@ __all__ = [
     "Vertex",
     "WriteOptions",
     "__version__",
+    "apply",
     "draw",
+    "export",
     "generate",
     "merge",
     "qgraf",

@@ -12,6 +12,7 @@ mod graph;
 mod keywords;
 mod loading;
 mod model;
+mod reduction;
 mod reports;
 mod run;
 mod stored;
@@ -50,6 +51,7 @@ mod _core {
         graph::{Graph, restore_graph},
         loading::{Editor, Files, load_model},
         model::{Model, built_in_models},
+        reduction::{apply, export},
         run::Run,
         stored::{merge, read},
         task::Task,

@@ -5,12 +5,14 @@
 
 mod expansion;
 mod integer;
+mod laurent;
 mod matrix;
 mod number;
 mod polynomial;
 
 pub(crate) use expansion::{Notation, multiply_out};
 pub(crate) use integer::Integer;
+pub(crate) use laurent::Laurent;
 pub(crate) use matrix::{adjugate, determinant, rank, row_reduced, signed_orders};
 pub(crate) use number::{Number, exact, fraction};
 pub(crate) use polynomial::{Atom, Coefficient, Polynomial};

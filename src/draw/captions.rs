@@ -8,10 +8,21 @@ use crate::process::{KNOWN_FAULT, Side};
 /// The statement by which a header says that its graphs are the sectors of a family.
 pub(super) const FAMILY: &str = "Family";
 
+/// The statement by which a header says that its graphs are master integrals.
+pub(super) const MASTERS: &str = "Masters";
+
+/// The statement of such a header that has the caption of one master.
+pub(super) fn caption_key(number: u64) -> String {
+    format!("Master{number}")
+}
+
 /// The reaction, with its orders and loops.
 pub(super) fn title(header: &Header, styles: &Styles) -> Phrase {
     if let Some(family) = header.value(FAMILY) {
         return Phrase::plain(&format!("Family {family}"));
+    }
+    if header.value(MASTERS).is_some() {
+        return Phrase::plain("Master integrals");
     }
     let side = |wanted: Side| {
         let names = header.externals.iter().filter(|(side, _)| *side == wanted);
@@ -49,6 +60,10 @@ pub(super) fn title(header: &Header, styles: &Styles) -> Phrase {
 pub(super) fn caption(header: &Header, graph: &Graph) -> Phrase {
     if let Some(family) = header.value(FAMILY) {
         return Phrase::plain(&format!("{family}, sector {}", graph.number));
+    }
+    if let Some(name) = header.value(MASTERS).and_then(|_| header.value(&caption_key(graph.number)))
+    {
+        return Phrase::plain(name);
     }
     let factor = match graph.sfactor.unsigned_abs() {
         1 => "1".to_owned(),

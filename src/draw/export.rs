@@ -6,9 +6,10 @@ use std::str::FromStr;
 
 use super::artist::{Artist, Look};
 use super::captions::title;
-use super::input::{Input, families_at};
+use super::input::Input;
 use super::render::{pdf, postscript, svg, tikz};
 use super::scene::Scene;
+use super::sectors::families_at;
 use super::sheet::{sheet, stacked};
 use super::style::Styles;
 use crate::engine::OwnedGraph;

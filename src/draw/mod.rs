@@ -17,6 +17,7 @@ mod placement;
 mod point;
 mod render;
 mod scene;
+mod sectors;
 mod sheet;
 mod stroke;
 mod style;

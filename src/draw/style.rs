@@ -75,14 +75,17 @@ impl Styles {
     }
 
     /// Adds the line of a family's denominator, and returns its name.
-    pub fn add_denominator(&mut self, number: usize, mass: Option<&str>) -> Arc<str> {
-        let name = format!("D{number}{}", mass.map_or(String::new(), |mass| format!(" {mass}")));
+    pub fn add_denominator(&mut self, number: usize, mass: Option<&str>, power: i16) -> Arc<str> {
+        let upper = if power == 1 { String::new() } else { power.to_string() };
+        let exponent = if power == 1 { String::new() } else { format!("^{power}") };
+        let name =
+            format!("D{number}{exponent}{}", mass.map_or(String::new(), |mass| format!(" {mass}")));
         let line = if mass.is_some() { LineStyle::Heavy } else { LineStyle::Solid };
         self.by_name.insert(
             name.clone(),
             Style {
                 line,
-                label: Some(Label::of_symbol(&format!("D{number}"))),
+                label: Some(Label { upper, ..Label::of_symbol(&format!("D{number}")) }),
                 ..Style::default()
             },
         );

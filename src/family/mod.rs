@@ -13,10 +13,14 @@ mod sector;
 
 pub(crate) use algebra::{Elimination, Monomial, Names, Polynomial, Sum, Vector};
 pub use definition::Families;
-pub(crate) use definition::{Family, Kinematics, Memory, Ordinary, Propagator, Stored, TopSector};
+pub(crate) use definition::{
+    Family, Kinematics, Memory, Ordinary, Powers, Propagator, ScalarIntegral, Stored, TopSector,
+};
 pub use design::Summary;
 pub(crate) use design::{Demand, Design, Findings, Surveyor, Watch, summarise};
-pub(crate) use kira::{FAMILIES_FILE, KINEMATICS_FILE, RECORD_FILE, Remembered};
+pub(crate) use kira::{FAMILIES_FILE, KINEMATICS_FILE, RECORD_FILE, Remembered, View};
+pub(crate) use mapping::{CrossedIntegral, SectorTable, names_of_integrals, pole_warning};
 pub use mapping::{Integral, Mapper, Mapping, Momentum};
-pub(crate) use mapping::{SectorTable, pole_warning};
-pub(crate) use sector::{Crossing, Poles, ScaleTest, Setting, off_shell_legs, squared_mass, value};
+pub(crate) use sector::{
+    Crossing, Poles, ScaleTest, Setting, TableScaleTest, off_shell_legs, squared_mass, value,
+};

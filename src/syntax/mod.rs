@@ -1,5 +1,6 @@
 //! Text to syntax trees. Nothing here knows any physics.
 
+pub(crate) mod arithmetic;
 pub(crate) mod brackets;
 pub(crate) mod control;
 pub(crate) mod expression;
@@ -10,6 +11,7 @@ pub(crate) mod python;
 pub(crate) mod slha;
 mod source;
 pub(crate) mod statements;
+pub(crate) mod stream;
 pub(crate) mod style;
 mod suggest;
 pub(crate) mod text;

@@ -38,6 +38,7 @@ mod pieces;
 mod published;
 mod qgraf;
 mod random_families;
+mod reduction;
 mod routing;
 mod safety;
 mod shortcuts;

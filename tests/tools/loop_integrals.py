@@ -19,10 +19,13 @@ def exact(text, values):
 
 
 class Families:
-    """The families of a folder, at one value of each invariant."""
+    """The families of a folder, with a number or a symbol for each invariant."""
 
     def __init__(self, folder, invariants):
-        self.invariants = {name: sympy.Rational(value) for name, value in invariants.items()}
+        self.invariants = {
+            name: value if isinstance(value, sympy.Symbol) else sympy.Rational(value)
+            for name, value in invariants.items()
+        }
         config = Path(folder, "config")
         kinematics = yaml.safe_load((config / "kinematics.yaml").read_text())["kinematics"]
         listed = yaml.safe_load((config / "integralfamilies.yaml").read_text())["integralfamilies"]

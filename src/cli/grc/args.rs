@@ -6,6 +6,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 
+use crate::amplitudes::Export;
 use crate::families::Program;
 use crate::options::{
     BatchOptions, ColorOptions, FamilyOptions, IntegrandOptions, KinematicsOptions, LoadingOptions,
@@ -50,6 +51,10 @@ pub enum Command {
     Compute(Box<ComputeArgs>),
     /// Write a FORM program for the amplitude of a process
     Amplitudes(Box<AmplitudesArgs>),
+    /// Put the reduction tables of Kira or FIRE into a result
+    Apply(Box<ApplyArgs>),
+    /// Write a result for FIRE, Forcer or pySecDec
+    Export(Box<ExportArgs>),
     /// Export the distinct colour networks of a process, for color.h
     Networks(Box<NetworksArgs>),
     /// Join the parts of a sharded run
@@ -257,12 +262,71 @@ pub struct ComputeArgs {
     /// The folder for the result; /dev/null discards it
     #[arg(short, long, value_name = "FOLDER", default_value = "computed")]
     pub output: PathBuf,
+    /// Also write the result for these programs: fire, forcer, pysecdec
+    #[arg(long, value_delimiter = ',', value_name = "PROGRAMS")]
+    pub export: Vec<Export>,
     #[command(flatten)]
     pub result: ResultOptions,
     #[command(flatten)]
     pub workload: WorkloadOptions,
     #[command(flatten)]
     pub integrand: IntegrandOptions,
+    #[command(flatten)]
+    pub verbosity: Verbosity,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Reduction")]
+pub struct ApplyArgs {
+    /// The folder of a result of `grc compute` or `grc amplitudes`
+    pub folder: PathBuf,
+    /// Files of kira2form or kira2math, or FIRE's .tables [default: those in FOLDER]
+    ///
+    /// They may be compressed. By default, FOLDER/results/*/kira_* and FOLDER/fire/*.tables are read.
+    #[arg(long, alias = "tables", num_args = 1.., value_name = "FILE")]
+    pub table: Vec<PathBuf>,
+    /// Lists of the master integrals [default: those beside Kira's tables]
+    #[arg(long, num_args = 1.., value_name = "FILE")]
+    pub masters: Vec<PathBuf>,
+    /// An invariant that was set to 1 in the tables
+    ///
+    /// It is put back by its mass dimension. Kira's symbol_to_replace_by_one is found without this flag.
+    #[arg(long, value_name = "INVARIANT")]
+    pub unit: Option<String>,
+    /// Give each coefficient as a series in ε, at a point such as s=1,t=-1/4
+    #[arg(long, value_name = "VALUES")]
+    pub at: Vec<String>,
+    /// The last power of ε in those series [default: twice the loops]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    pub eps_order: Option<i16>,
+    /// The folder for the new result
+    #[arg(short, long, value_name = "NEW", default_value = "reduced", help_heading = heading::OUTPUT)]
+    pub output: PathBuf,
+    /// Also write the new result for these programs: fire, forcer, pysecdec
+    #[arg(long, value_delimiter = ',', value_name = "PROGRAMS", help_heading = heading::OUTPUT)]
+    pub export: Vec<Export>,
+    /// Replace the results of another run, and files that you edited
+    #[arg(long, help_heading = heading::OUTPUT)]
+    pub overwrite: bool,
+    #[command(flatten)]
+    pub threads: ThreadOptions,
+    #[command(flatten)]
+    pub verbosity: Verbosity,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = heading::OUTPUT)]
+pub struct ExportArgs {
+    /// The folder of a result of `grc compute`, `grc amplitudes` or `grc apply`
+    pub folder: PathBuf,
+    /// fire, forcer or pysecdec; each gets a subfolder of its name
+    #[arg(required = true, value_delimiter = ',', value_name = "PROGRAM")]
+    pub programs: Vec<Export>,
+    /// Replace files that you wrote or edited
+    #[arg(long)]
+    pub overwrite: bool,
+    #[command(flatten)]
+    pub threads: ThreadOptions,
     #[command(flatten)]
     pub verbosity: Verbosity,
 }

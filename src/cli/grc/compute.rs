@@ -11,6 +11,7 @@ pub fn computation(args: &ComputeArgs, console: &mut Console) -> Result<Computat
     let mut computation = Computation::from(workload.into_amplitudes()?);
     computation.options = args.integrand.load()?;
     args.result.apply(&mut computation);
+    computation.exports.clone_from(&args.export);
     console.show_remarks_of(computation.processes[0].model());
     let has_rules_flag = args.workload.processes.loading.rules.is_some();
     console.note_idle(&[("--rules", has_rules_flag)], "an amplitude always has the rules");

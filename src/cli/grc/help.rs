@@ -79,7 +79,7 @@ const SUBCOMMANDS: &[Page] = &[
     Page {
         subcommand: "compute",
         first_flags: "file model process loops order filter exclude cut opi project square at \
-            xi_power flavors legs mass families output format overwrite",
+            xi_power flavors legs mass families output format export overwrite",
         unoffered_flags: "topologies symmetrize expand color rules",
         examples: r#"Example:
   grc compute --model qed --process "e- A -> e- A" --square -o compton
@@ -96,6 +96,19 @@ const SUBCOMMANDS: &[Page] = &[
   cd photons && form run.frm
 
 `grc amplitudes --help` adds selections, UFO cards and crossings."#,
+    },
+    Page {
+        subcommand: "apply",
+        first_flags: "folder table masters unit at eps_order output export overwrite threads quiet",
+        unoffered_flags: "",
+        examples: "Examples:\n  grc apply computed -o reduced\n  \
+            grc apply computed --table F1.tables --at s=1,t=-1/4 -o series",
+    },
+    Page {
+        subcommand: "export",
+        first_flags: "folder programs overwrite threads quiet",
+        unoffered_flags: "",
+        examples: "Example:\n  grc export computed pysecdec",
     },
     Page {
         subcommand: "networks",

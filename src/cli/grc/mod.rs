@@ -4,6 +4,7 @@
 //! subcommand. They only call the library, and tell the `console` what happens.
 
 mod amplitudes;
+mod apply;
 mod args;
 mod compute;
 mod console;
@@ -57,6 +58,8 @@ fn run(cli: Cli, program: Option<PathBuf>) -> Result<()> {
         Some(Command::Families(args)) => families::run(&args),
         Some(Command::Compute(args)) => compute::run(&args),
         Some(Command::Amplitudes(args)) => amplitudes::run(&args),
+        Some(Command::Apply(args)) => apply::run(&args),
+        Some(Command::Export(args)) => apply::export(&args),
         Some(Command::Networks(args)) => networks::run(&args),
         Some(Command::Merge(args)) => merge::run(&args),
         Some(Command::Slurm(args)) => slurm::submit(&args, program),

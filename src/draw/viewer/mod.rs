@@ -15,7 +15,8 @@ use tempfile::NamedTempFile;
 use tiny_http::{Header, Method, Response, Server};
 
 use super::artist::Artist;
-use super::input::{Input, families_at};
+use super::input::Input;
+use super::sectors::families_at;
 use super::style::Styles;
 use crate::error::{Error, ErrorKind, Result};
 use crate::job::Parts;

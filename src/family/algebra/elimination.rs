@@ -7,7 +7,7 @@ use crate::bits::bit;
 use crate::limits;
 
 /// No graph has more distinct momenta: 3L − 3 + E.
-const MOST_MOMENTA: usize = 3 * limits::FAMILY_LOOPS + limits::FAMILY_LEGS;
+pub(crate) const MOST_MOMENTA: usize = 3 * limits::FAMILY_LOOPS + limits::FAMILY_LEGS;
 
 /// A momentum: what is left of the old loop momenta, the new ones, and the external ones.
 #[derive(Clone, Copy)]

@@ -4,7 +4,7 @@ use super::vector::{PLACES, Sum, Vector};
 
 /// Whether these images of the loop momenta have the determinant ±1.
 pub(crate) fn is_unimodular(shift: &[Vector]) -> bool {
-    by_unit_pivots(shift).unwrap_or_else(|| by_minors(shift))
+    by_unit_pivots(shift).unwrap_or_else(|| determinant(shift).abs() == 1)
 }
 
 /// `None` once a coefficient is not 0 or ±1. Until then no digit can overflow.
@@ -25,32 +25,36 @@ fn by_unit_pivots(shift: &[Vector]) -> Option<bool> {
     Some(true)
 }
 
-/// Bareiss's elimination, in which each division is exact.
+/// That of the loop momenta's coefficients, by Bareiss's elimination, in which each division is exact.
 #[inline(never)]
-fn by_minors(shift: &[Vector]) -> bool {
+pub(crate) fn determinant(shift: &[Vector]) -> i64 {
     let (mut matrix, size) = ([[0_i64; PLACES]; PLACES], shift.len());
     matrix
         .iter_mut()
         .zip(shift)
         .for_each(|(row, image)| *row = image.loops.digits().map(i64::from));
-    let mut last = 1_i64;
+    let (mut last, mut sign) = (1_i64, 1);
     for step in 0..size {
-        let Some(pivot) = (step..size).find(|&row| matrix[row][step] != 0) else { return false };
-        matrix.swap(step, pivot);
+        let Some(pivot) = (step..size).find(|&row| matrix[row][step] != 0) else { return 0 };
+        if pivot != step {
+            matrix.swap(step, pivot);
+            sign = -sign;
+        }
         let top = matrix[step];
-        // Where both pivots are ±1, a row with a zero here would at most change its sign.
-        let is_plain = last.abs() == 1 && top[step].abs() == 1;
-        for row in matrix[step + 1..size].iter_mut().filter(|row| row[step] != 0 || !is_plain) {
+        for row in &mut matrix[step + 1..size] {
             for column in step + 1..size {
                 let minor = i128::from(row[column]) * i128::from(top[step])
                     - i128::from(row[step]) * i128::from(top[column]);
-                row[column] =
-                    if last.abs() == 1 { minor as i64 } else { (minor / i128::from(last)) as i64 };
+                row[column] = if last.abs() == 1 {
+                    minor as i64 * last
+                } else {
+                    (minor / i128::from(last)) as i64
+                };
             }
         }
         last = top[step];
     }
-    last.abs() == 1
+    sign * last
 }
 
 /// The shift that undoes one with determinant ±1, by Euclid's algorithm on its rows.

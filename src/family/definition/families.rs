@@ -34,6 +34,16 @@ impl Family {
         Polynomial::solve(&equations, &self.names.products())
     }
 
+    /// The places that can have a positive power, as bits.
+    pub fn denominators(&self) -> u128 {
+        self.tops.iter().fold(0, |all, top| all | top)
+    }
+
+    /// The last of those places, counted from 1.
+    pub fn last_denominator(&self) -> u32 {
+        self.denominators().ilog2() + 1
+    }
+
     /// From 0.
     pub fn cut_places(&self) -> impl Iterator<Item = usize> {
         (0..self.propagators.len()).filter(|place| self.cuts >> place & 1 == 1)

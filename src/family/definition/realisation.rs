@@ -27,7 +27,39 @@ pub(crate) struct SectorLine {
     pub mass: Option<String>,
 }
 
+/// What enters one vertex of a sector's graph.
+#[derive(Clone, Default)]
+pub(crate) struct SectorVertex {
+    /// The legs, from 0.
+    pub legs: Vec<usize>,
+    /// The place of each propagator, with +1 if its momentum enters and −1 if it leaves.
+    pub propagators: Vec<(usize, i64)>,
+}
+
+impl TopSector {
+    pub fn vertices(&self) -> Vec<SectorVertex> {
+        let legs = self.lines.iter().filter(|line| line.place.is_none()).count();
+        let mut vertices = vec![SectorVertex::default(); self.nodes - legs];
+        for (index, &SectorLine { ends: [from, to], place, .. }) in self.lines.iter().enumerate() {
+            if let Some(place) = place {
+                vertices[from - legs].propagators.push((place, -1));
+                vertices[to - legs].propagators.push((place, 1));
+            } else {
+                vertices[from.max(to) - legs].legs.push(index);
+            }
+        }
+        vertices
+    }
+}
+
 impl Family {
+    /// The graph whose lines are the propagators in these places, if one is found.
+    pub(crate) fn graph_of(&self, sector: u128, kinematics: &Kinematics) -> Option<TopSector> {
+        let graph = self.graph(sector.try_into().ok()?, kinematics, &mut 0)?;
+        let lines = graph.lines.iter().filter(|line| line.place.is_some()).count();
+        (lines == sector.count_ones() as usize).then_some(graph)
+    }
+
     /// A top sector that is no graph gives its largest parts that are. Also returns those with none.
     pub(crate) fn top_sectors(&self, kinematics: &Kinematics) -> (Vec<TopSector>, Vec<u128>) {
         let (mut found, mut unrealised) = (Vec::<TopSector>::new(), Vec::new());

@@ -44,6 +44,17 @@ pub(crate) struct Original {
     written_as: u32,
 }
 
+/// Which families a folder means, if Kira's files had to differ from the original ones.
+#[derive(Clone, Copy)]
+pub(crate) enum View {
+    /// The original ones, until a user edits Kira's files.
+    Current,
+    /// The original ones in any case, since a result has their names.
+    Original,
+    /// Those that Kira reads.
+    Kira,
+}
+
 fn checksum(texts: [&str; 2]) -> u32 {
     crc32fast::hash(texts.concat().as_bytes())
 }
@@ -52,7 +63,11 @@ impl Families {
     /// Reads `integralfamilies.yaml` and `kinematics.yaml` in this folder, or in its `config`, with the
     /// crossings and the [kinematics](Families::lend_kinematics) that the folder remembers.
     pub fn read(folder: impl AsRef<Path>) -> Result<Self> {
-        let (folder, inner) = (folder.as_ref(), folder.as_ref().join("config"));
+        Self::read_view(folder.as_ref(), View::Current)
+    }
+
+    pub(crate) fn read_view(folder: &Path, view: View) -> Result<Self> {
+        let inner = folder.join("config");
         let is_inner = !folder.join(FAMILIES_FILE).exists() && inner.join(FAMILIES_FILE).exists();
         let files = [FAMILIES_FILE, KINEMATICS_FILE]
             .map(|name| if is_inner { &inner } else { folder }.join(name));
@@ -63,13 +78,14 @@ impl Families {
             Error::input(format!("{} is damaged: {cause}", path.display()))
                 .with_help("remove it, and give the kinematics and --crossings again")
         })?;
-        let own = match &record.source {
-            Some(original)
-                if original.written_as == checksum([&families.text, &kinematics.text]) =>
-            {
-                Self::parse(&original.families, &original.kinematics)?
-            }
-            _ => Self::from_sources(families, kinematics)?,
+        let counts = |original: &&Original| match view {
+            View::Current => original.written_as == checksum([&families.text, &kinematics.text]),
+            View::Original => true,
+            View::Kira => false,
+        };
+        let own = match record.source.as_ref().filter(counts) {
+            Some(original) => Self::parse(&original.families, &original.kinematics)?,
+            None => Self::from_sources(families, kinematics)?,
         };
         Ok(Self { files: files.to_vec(), ..own.recalling(record) })
     }

@@ -92,6 +92,29 @@ impl Families {
         remarks
     }
 
+    /// Each symbol that only Kira's files have, with the product of invariants that it stands for.
+    pub(crate) fn kira_stand_ins(&self) -> Vec<(String, String)> {
+        self.with_acceptable_symbols().stand_ins
+    }
+
+    /// The name of a family that these and Kira's `theirs` define in different ways, if there is one.
+    pub(crate) fn first_difference_in_kira(&self, theirs: &Self) -> Result<Option<String>> {
+        let texts = self.with_acceptable_symbols();
+        let own = Self::parse(&texts.families, &texts.kinematics)?;
+        let differs = |one: &Family, other: &Family| {
+            let forms = |family: &Family| {
+                Vec::from_iter(family.propagators.iter().map(|propagator| propagator.form.clone()))
+            };
+            own.kinematics.products != theirs.kinematics.products
+                || one.cuts != other.cuts
+                || forms(one) != forms(other)
+        };
+        let is_different = |family: &&Family| {
+            theirs.list.iter().any(|other| other.name == family.name && differs(family, other))
+        };
+        Ok(own.list.iter().find(is_different).map(|family| family.name.to_string()))
+    }
+
     fn with_acceptable_symbols(&self) -> Texts {
         let [families, kinematics] = self.texts().map(str::to_owned);
         let mut texts = Texts { families, kinematics, stand_ins: Vec::new() };

@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::family::algebra::{Denominator, Polynomial, Sum, Vector};
-use crate::family::definition::Kinematics;
+use crate::family::definition::{Family, Kinematics, Propagator};
 use crate::limits;
 
 /// For each leg, the one that takes its place. The identity is the least.
@@ -12,6 +12,14 @@ pub(crate) struct Crossing(pub Vec<u8>);
 impl Crossing {
     pub fn identity(kinematics: &Kinematics) -> Self {
         Self((0..kinematics.legs.len() as u8).collect())
+    }
+
+    /// The one with these [legs](Self::legs), if it is among `all`.
+    pub fn among(all: &[Self], legs: &[u32]) -> Result<Self> {
+        let wanted: Option<Vec<u8>> =
+            legs.iter().map(|leg| u8::try_from(*leg).ok()?.checked_sub(1)).collect();
+        let found = wanted.map(Self).filter(|wanted| all.binary_search(wanted).is_ok());
+        found.ok_or_else(|| Error::input("the families have no such crossing"))
     }
 
     /// In ascending order. Unless `are_allowed`, there is only the identity.
@@ -107,6 +115,35 @@ impl Crossing {
     pub fn images(&self, kinematics: &Kinematics) -> Vec<Sum> {
         let image = |&(leg, sign): &(usize, i64)| kinematics.legs[usize::from(self.0[leg])] * sign;
         kinematics.basis.iter().map(image).collect()
+    }
+
+    /// For each leg, the one that takes its place, counted from 1.
+    pub fn legs(&self) -> Vec<u32> {
+        self.0.iter().map(|&leg| u32::from(leg) + 1).collect()
+    }
+
+    /// The family with the external momenta that this crossing gives it.
+    pub fn family(&self, family: &Family, kinematics: &Kinematics) -> Family {
+        let Family { name, names, propagators, tops, cuts, shifts } = family;
+        let images = self.images(kinematics);
+        let image = |name: &String| match names.external.iter().position(|own| own == name) {
+            Some(place) => names.polynomial(Vector::of_external(images[place])),
+            None => Polynomial::symbol(name),
+        };
+        let crossed = |propagator: &Propagator| {
+            let form = propagator.form.replaced(|monomial| {
+                Some(monomial.iter().map(image).fold(Polynomial::number(1), |all, own| all * own))
+            });
+            Propagator::new(form, names, kinematics)
+        };
+        Family {
+            name: name.clone(),
+            names: names.clone(),
+            propagators: propagators.iter().map(crossed).collect(),
+            tops: tops.clone(),
+            cuts: *cuts,
+            shifts: shifts.clone(),
+        }
     }
 
     /// In the same order. Their loop momenta stay, and so do their signs.

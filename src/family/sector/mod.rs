@@ -16,6 +16,7 @@ mod scale;
 mod setting;
 mod skeleton;
 mod squares;
+mod symanzik;
 mod target;
 
 pub(crate) use canonical::{Canonizer, Sector};
@@ -24,7 +25,8 @@ pub(crate) use embedding::Pattern;
 pub(crate) use invariants::declare;
 pub(crate) use lines::{Lines, MOST_PATTERNS, Masses};
 pub(crate) use poles::Poles;
-pub(crate) use scale::ScaleTest;
+pub(crate) use scale::{ScaleTest, TableScaleTest};
 pub(crate) use setting::{Setting, off_shell_legs};
 pub(crate) use squares::{squared_mass, value};
+pub(crate) use symanzik::{CanonicalForm, Symanzik};
 pub(crate) use target::Target;

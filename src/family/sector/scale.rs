@@ -9,9 +9,10 @@
 use rustc_hash::FxHashMap;
 
 use super::canonical::{Canonizer, Sector};
+use super::symanzik::Symanzik;
 use crate::bits::members;
-use crate::family::algebra::{Denominator, Elimination, MASSLESS, MassId, Sum};
-use crate::family::definition::{Families, Family, Kinematics};
+use crate::family::algebra::{Denominator, Elimination, MASSLESS, MOST_MOMENTA, MassId, Sum};
+use crate::family::definition::{Families, Family, Kinematics, ScalarIntegral};
 
 impl Sector {
     pub fn is_scaleless(&self, kinematics: &Kinematics) -> bool {
@@ -64,6 +65,49 @@ impl ScaleTest {
     ) -> bool {
         let test = || has_scale(&families.list[family], sector, kinematics, &mut self.canonizer);
         *self.known.entry((family, sector)).or_insert_with(test)
+    }
+}
+
+/// The same test for the integrals of a reduction table, which need not be those of any graph.
+pub(crate) struct TableScaleTest<'a> {
+    families: &'a Families,
+    /// For each family, the top sectors whose momenta could be those of a graph.
+    tops: Vec<Vec<u128>>,
+    test: ScaleTest,
+}
+
+impl<'a> TableScaleTest<'a> {
+    pub fn new(families: &'a Families) -> Self {
+        let tops = |family: &Family| {
+            let is_graph = |&top: &u128| {
+                let own = family
+                    .propagators
+                    .iter()
+                    .enumerate()
+                    .filter(|(place, _)| top >> place & 1 == 1);
+                let momenta: Option<Vec<_>> = own
+                    .map(|(_, propagator)| Some(propagator.ordinary.as_ref()?.momentum))
+                    .collect();
+                let loops = family.names.loops.len();
+                momenta.is_some_and(|momenta| {
+                    momenta.len() <= MOST_MOMENTA && Symanzik::new(&momenta, loops).is_some()
+                })
+            };
+            family.tops.iter().copied().filter(is_graph).collect()
+        };
+        Self {
+            families,
+            tops: families.list.iter().map(tops).collect(),
+            test: ScaleTest::default(),
+        }
+    }
+
+    /// `None` if the integral is not within such a top sector, so that the test does not apply.
+    pub fn has_scale(&mut self, integral: &ScalarIntegral) -> Option<bool> {
+        let Self { families, tops, test } = self;
+        let sector = integral.sector();
+        let applies = tops[integral.family].iter().any(|top| sector & !top == 0);
+        applies.then(|| test.has_scale(families, integral.family, sector, &families.kinematics))
     }
 }
 

@@ -4,6 +4,7 @@ mod names;
 mod printer;
 mod tensor_printer;
 mod tensors;
+mod term_frame;
 mod value;
 
 use std::str::FromStr;
@@ -16,6 +17,7 @@ use crate::syntax::unknown;
 pub(crate) use names::ResultNames;
 pub(crate) use printer::{PieceName, Printer};
 pub use tensors::{Overlap, Tensors};
+pub(crate) use term_frame::TermFrame;
 pub use value::{Coefficient, IntegralTerm, Monomial};
 
 /// The format of a computed amplitude.
@@ -45,6 +47,8 @@ impl FromStr for ResultFormat {
 }
 
 impl ResultFormat {
+    pub(crate) const ALL: [Self; 3] = [Self::Form, Self::Mathematica, Self::Jsonl];
+
     pub(crate) fn extension(self) -> &'static str {
         match self {
             Self::Form => "h",
@@ -63,26 +67,38 @@ impl ResultFormat {
 
     /// What stands before the terms of a file, and after them. The end of a `jsonl` file is marked,
     /// so that a reader can tell one that is cut short.
-    pub(crate) fn frame(self, is_empty: bool, scheme: Option<Gamma5>) -> [String; 2] {
+    pub(crate) fn frame(self, is_empty: bool, header: &ResultHeader) -> [String; 2] {
         let zero = if is_empty { " 0" } else { "" };
-        let scheme =
-            |spell: fn(&str) -> String| scheme.map(Gamma5::name).map_or(String::new(), spell);
+        let remarks = |spell: fn(&str, &str) -> String| {
+            let all =
+                [("gamma5", header.gamma5.map(Gamma5::name)), ("series", header.series.as_deref())];
+            String::from_iter(all.into_iter().filter_map(|(key, value)| Some(spell(key, value?))))
+        };
         match self {
-            Self::Form => [
-                format!("{}Local result ={zero}", scheme(|name| format!("* gamma5: {name}\n"))),
-                ";\n".into(),
-            ],
-            Self::Mathematica => [
-                format!("{}({}", scheme(|name| format!("(* gamma5: {name} *)\n")), zero.trim()),
-                "\n)\n".into(),
-            ],
+            Self::Form => {
+                let remarks = remarks(|key, value| format!("* {key}: {value}\n"));
+                let declaration = if header.series.is_some() { "Symbol eps;\n" } else { "" };
+                [format!("{remarks}{declaration}Local result ={zero}"), ";\n".into()]
+            }
+            Self::Mathematica => {
+                let remarks = remarks(|key, value| format!("(* {key}: {value} *)\n"));
+                [format!("{remarks}({}", zero.trim()), "\n)\n".into()]
+            }
             Self::Jsonl => {
-                let scheme = scheme(|name| format!(",\"gamma5\":\"{name}\""));
+                let remarks = remarks(|key, value| format!(r#","{key}":"{value}""#));
                 let header = format!(
-                    "{{\"type\":\"header\",\"format\":\"feyngrc result\",\"version\":1{scheme}}}\n"
+                    r#"{{"type":"header","format":"feyngrc result","version":1{remarks}}}"#
                 );
-                [header, "{\"type\":\"end\"}\n".into()]
+                [header + "\n", "{\"type\":\"end\"}\n".into()]
             }
         }
     }
+}
+
+/// What the head of a result's file says of it.
+#[derive(Clone, Default, PartialEq)]
+pub(crate) struct ResultHeader {
+    pub gamma5: Option<Gamma5>,
+    /// For a series in ε, its order and the values of the invariants.
+    pub series: Option<String>,
 }

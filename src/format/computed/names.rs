@@ -3,14 +3,73 @@
 use super::ResultFormat;
 use crate::family;
 use crate::format::form::amplitude::Spelling;
+use crate::format::form::names::FamilyNames;
 use crate::format::text::joined;
 use crate::integrand::{Amplitude, Symbol};
 use crate::numerator::Object;
+use crate::syntax::words;
 
 /// The names that a format has a use for, so that a user's symbol must get another.
 const TAKEN_IN_MATHEMATICA: &str =
     "d Nc xi C D E I K N O Pi Re Im Gamma Beta Zeta Sqrt Conjugate Degree metric epsilon";
 const TAKEN_IN_JSONL: &str = "I pi xi sqrt conjugate epsilon metric";
+
+impl ResultFormat {
+    /// A call of a function.
+    pub(crate) fn call(self, name: &str, arguments: &str) -> String {
+        if self == Self::Mathematica {
+            format!("{name}[{arguments}]")
+        } else {
+            format!("{name}({arguments})")
+        }
+    }
+
+    /// The first, the second or the third, for FORM, Mathematica and `jsonl`.
+    pub(crate) fn choose(self, spellings: [&str; 3]) -> &str {
+        spellings[self as usize]
+    }
+
+    /// One of FORM's names, which may be in square brackets, as an identifier of this format.
+    fn identifier(self, in_form: String) -> String {
+        let (filler, taken) = match self {
+            Self::Form => return in_form,
+            Self::Mathematica => ('$', TAKEN_IN_MATHEMATICA),
+            Self::Jsonl => ('_', TAKEN_IN_JSONL),
+        };
+        let letters = in_form.trim_matches(['[', ']']).chars();
+        let mut name = String::from_iter(
+            letters.map(|letter| if letter.is_ascii_alphanumeric() { letter } else { filler }),
+        );
+        if name.starts_with(|first: char| first.is_ascii_digit()) {
+            name.insert(0, filler);
+        }
+        if taken.split(' ').any(|own| own == name) {
+            name.push(filler);
+        }
+        name
+    }
+
+    /// The name of an invariant, a momentum or a family, or that of the dimension.
+    pub(crate) fn kinematic(self, name: &str, families: &FamilyNames) -> String {
+        match name {
+            "D" => self.choose(["D", "d", "D"]).to_owned(),
+            "N" => self.choose(["N", "Nc", "N"]).to_owned(),
+            _ => self.identifier(families.legal(name.to_owned())),
+        }
+    }
+
+    /// A formula in such names.
+    pub(crate) fn kinematic_formula(self, text: &str, families: &FamilyNames) -> String {
+        let spell = |word: &str| {
+            if word.starts_with(char::is_alphabetic) {
+                self.kinematic(word, families)
+            } else {
+                word.to_owned()
+            }
+        };
+        words(text).map(spell).collect()
+    }
+}
 
 pub(crate) struct ResultNames {
     pub(super) format: ResultFormat,
@@ -41,68 +100,27 @@ impl ResultNames {
         format!("color{}", element.replace('(', "[").replace(')', "]").replace('*', "*color"))
     }
 
-    /// A call of a function.
     pub(super) fn call(&self, name: &str, arguments: &str) -> String {
-        if self.format == ResultFormat::Mathematica {
-            format!("{name}[{arguments}]")
-        } else {
-            format!("{name}({arguments})")
-        }
+        self.format.call(name, arguments)
     }
 
-    /// The first, the second or the third, for FORM, Mathematica and `jsonl`.
     pub(super) fn choose<'t>(&self, spellings: [&'t str; 3]) -> &'t str {
-        spellings[self.format as usize]
+        self.format.choose(spellings)
     }
 
-    /// One of FORM's names, which may be in square brackets, as an identifier of this format.
-    fn identifier(&self, in_form: String) -> String {
-        let (filler, taken) = match self.format {
-            ResultFormat::Form => return in_form,
-            ResultFormat::Mathematica => ('$', TAKEN_IN_MATHEMATICA),
-            ResultFormat::Jsonl => ('_', TAKEN_IN_JSONL),
-        };
-        let letters = in_form.trim_matches(['[', ']']).chars();
-        let mut name = String::from_iter(
-            letters.map(|letter| if letter.is_ascii_alphanumeric() { letter } else { filler }),
-        );
-        if name.starts_with(|first: char| first.is_ascii_digit()) {
-            name.insert(0, filler);
-        }
-        if taken.split(' ').any(|own| own == name) {
-            name.push(filler);
-        }
-        name
-    }
-
-    /// The name of an invariant, a momentum or a family, or that of the dimension.
     pub(super) fn kinematic(&self, name: &str) -> String {
-        match name {
-            "D" => self.choose(["D", "d", "D"]).to_owned(),
-            "N" => self.choose(["N", "Nc", "N"]).to_owned(),
-            _ => self.identifier(self.spelling.families.legal(name.to_owned())),
-        }
+        self.format.kinematic(name, &self.spelling.families)
     }
 
     /// A polynomial in the invariants, with its last term first.
     fn polynomial(&self, polynomial: &family::Polynomial) -> String {
-        let is_in_name = |letter: char| letter.is_ascii_alphanumeric() || letter == '_';
         let mut text = String::new();
         for (monomial, factor) in Vec::from_iter(polynomial.terms()).into_iter().rev() {
             let term = family::Polynomial::term(monomial.clone(), factor.clone()).to_string();
             if !text.is_empty() && !term.starts_with('-') {
                 text.push('+');
             }
-            for piece in term.split_inclusive(|letter| !is_in_name(letter)) {
-                let (word, after) =
-                    piece.split_at(piece.trim_end_matches(|letter| !is_in_name(letter)).len());
-                text += &if word.starts_with(char::is_alphabetic) {
-                    self.kinematic(word)
-                } else {
-                    word.to_owned()
-                };
-                text += after;
-            }
+            text += &self.format.kinematic_formula(&term, &self.spelling.families);
         }
         if text.is_empty() { "0".to_owned() } else { text }
     }
@@ -144,7 +162,7 @@ impl ResultNames {
             Symbol::Pi => self.choose(["", "Pi", "pi"]).to_owned(),
             Symbol::GaugeParameter => "(1-xi)".to_owned(),
             Symbol::Color(_) => self.kinematic(&self.spelling.symbol(symbol)),
-            _ => self.identifier(self.spelling.symbol(symbol)),
+            _ => self.format.identifier(self.spelling.symbol(symbol)),
         }
     }
 

@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::ResultFormat;
 use super::names::ResultNames;
+use super::term_frame::TermFrame;
 use crate::algebra::Integer;
-use crate::format::text::joined;
 use crate::numerator::{Algebra, Exponents, Fraction, Integral, Part, Product};
 
 /// A polynomial goes on in a new line once its line is this long.
@@ -58,15 +58,6 @@ fn drop_leading_one(start: usize, text: &mut String) {
     }
 }
 
-fn write_list<T: itoa::Integer>(numbers: &[T], text: &mut String) {
-    for (place, &number) in numbers.iter().enumerate() {
-        if place > 0 {
-            text.push(',');
-        }
-        text.push_str(itoa::Buffer::new().format(number));
-    }
-}
-
 impl<'a> Printer<'a> {
     pub fn new(names: &'a ResultNames, algebra: &Algebra) -> Self {
         let variables = algebra.variables().iter().map(|name| names.kinematic(name)).collect();
@@ -81,72 +72,13 @@ impl<'a> Printer<'a> {
         rows: &[(Integral, Fraction)],
         text: &mut String,
     ) {
-        if self.names.format == ResultFormat::Jsonl {
-            for (integral, coefficient) in rows {
-                self.write_json(algebra, piece, integral, coefficient, text);
-            }
-            return;
-        }
-        let [open, close] =
-            if self.names.format == ResultFormat::Form { ['(', ')'] } else { ['[', ']'] };
-        let around_powers = piece.family.as_ref().map(|(_, name)| {
-            let crossing = match &piece.crossing[..] {
-                [] => "crossing".to_owned(),
-                legs => self.names.call("crossing", &joined(legs, ",")),
-            };
-            (format!("family{open}{},", self.names.kinematic(name)), format!("{close}*{crossing}*"))
-        });
-        let form_factor =
-            piece.form_factor.map(|number| format!("formfactor{open}{number}{close}*"));
+        let family = piece.family.as_ref().map(|(_, name)| (&**name, self.names.kinematic(name)));
+        let frame = TermFrame::new(self.names.format, family, &piece.crossing, piece.form_factor);
         for (integral, coefficient) in rows {
-            let is_bracketed =
-                around_powers.is_some() || integral.cut.is_some() || form_factor.is_some();
-            if is_bracketed {
-                text.push_str("\n+");
-                text.extend(form_factor.as_deref());
-                if let Some((before, after)) = &around_powers {
-                    text.push_str(before);
-                    write_list(&integral.powers, text);
-                    text.push_str(after);
-                }
-                if let Some(loops) = integral.cut {
-                    *text += &(self.names.call("cut", &joined(loops, ",")) + "*");
-                }
-                text.push('(');
-            }
+            let closing = frame.open(&integral.powers, integral.cut, text);
             self.write_fraction(algebra, coefficient, text);
-            if is_bracketed {
-                text.push(')');
-            }
+            text.push_str(closing);
         }
-    }
-
-    /// No name has a letter that JSON would need to escape.
-    fn write_json(
-        &mut self,
-        algebra: &Algebra,
-        piece: &PieceName,
-        integral: &Integral,
-        coefficient: &Fraction,
-        text: &mut String,
-    ) {
-        text.push_str(r#"{"type":"term""#);
-        if let Some(number) = piece.form_factor {
-            text.extend([r#","formfactor":"#, itoa::Buffer::new().format(number)]);
-        }
-        if let Some((_, name)) = &piece.family {
-            text.extend([r#","family":""#, name, r#"","powers":["#]);
-            write_list(&integral.powers, text);
-            text.push_str(r#"],"crossing":["#);
-            write_list(&piece.crossing, text);
-            text.push(']');
-        }
-        if let Some(loops) = integral.cut {
-            text.extend([r#","cut":["#, &joined(loops, ","), "]"]);
-        }
-        text.push_str(r#","coefficient":""#);
-        self.write_fraction(algebra, coefficient, text);
-        text.push_str("\"}\n");
     }
 
     fn write_outer(&mut self, algebra: &Algebra, outer: u32, power: i32, text: &mut String) {

@@ -10,7 +10,7 @@ use crate::format::text::joined;
 /// What one crossing does to the external momenta and to the invariants.
 struct Effect {
     /// The permutation of the legs, counted from 1.
-    legs: Vec<u8>,
+    legs: Vec<u32>,
     momenta: Vec<(String, Vector)>,
     /// The image of each invariant, unless the products of the legs leave it open.
     invariants: Option<Vec<(String, Polynomial)>>,
@@ -20,7 +20,7 @@ struct Effect {
 fn effects(families: &Families) -> Result<Vec<Effect>> {
     let kinematics = &families.kinematics;
     let effect = |crossing: Crossing| Effect {
-        legs: crossing.0.iter().map(|leg| leg + 1).collect(),
+        legs: crossing.legs(),
         momenta: kinematics
             .independent
             .iter()

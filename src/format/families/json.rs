@@ -38,6 +38,26 @@ pub fn header(families: &Families) -> String {
     )
 }
 
+/// The key `top_sectors` of the header, with a comma before it. Each vertex lists the legs that end in
+/// it, and its propagators: one whose momentum leaves the vertex has a minus. Both count from 1.
+pub fn top_sectors(families: &Families) -> String {
+    let mut all = Vec::new();
+    for family in families.list.iter() {
+        for top in family.top_sectors(&families.kinematics).0 {
+            let vertices = top.vertices().into_iter().map(|vertex| {
+                let propagators =
+                    vertex.propagators.iter().map(|&(place, sign)| sign * (place as i64 + 1));
+                json!({
+                    "legs": Value::from_iter(vertex.legs.iter().map(|leg| leg + 1)),
+                    "propagators": Value::from_iter(propagators),
+                })
+            });
+            all.push(json!({"family": *family.name, "sector": top.number, "vertices": Value::from_iter(vertices)}));
+        }
+    }
+    format!(r#","top_sectors":{}"#, Value::from(all))
+}
+
 /// Appends the entries of a momentum's object, as in `"k1":1,"p2":-1`.
 pub fn momentum(names: &Names, momentum: Vector, text: &mut String) {
     for (index, (name, factor)) in names.terms(momentum).enumerate() {

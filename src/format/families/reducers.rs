@@ -36,11 +36,6 @@ fn plain_entries(family: &Family, propagators: &[Propagator]) -> Vec<String> {
     entries(family, propagators, |momentum| format!("({momentum})^2"), Polynomial::to_string)
 }
 
-/// The entries of a family that can be denominators, as a set of bits.
-fn denominators(family: &Family) -> u128 {
-    family.tops.iter().fold(0, |all, top| all | top)
-}
-
 /// The names of the momenta and of the invariants.
 fn symbols(families: &Families) -> Vec<String> {
     let invariants = families.kinematics.invariants.iter().map(|(name, _)| name.clone());
@@ -85,7 +80,7 @@ pub(super) fn fire(families: &Families) -> Result<String> {
         };
         let cuts = joined(family.cut_places().map(restriction), ", ");
         let cuts = if cuts.is_empty() { cuts } else { format!("RESTRICTIONS = {{{cuts}}};\n  ") };
-        let positive = denominators(family).ilog2() + 1;
+        let positive = family.last_denominator();
         format!(
             "\nMakeStart[\"{name}\"] := (\n  Internal = {{{loops}}};\n  External = {{{external}}};\n  Propagators = {{{entries}}};\n  \
              Replacements = {{{rules}}};\n  {cuts}PrepareIBP[];\n  \
@@ -129,7 +124,7 @@ pub(super) fn litered(families: &Families) -> Result<String> {
         );
         let pattern = joined(
             (0..entries.len())
-                .map(|place| if denominators(family) >> place & 1 == 1 { "_" } else { "0" }),
+                .map(|place| if family.denominators() >> place & 1 == 1 { "_" } else { "0" }),
             ", ",
         );
         let name = &family.name;

@@ -30,10 +30,6 @@ pub(super) fn crossing_tag(legs: impl IntoIterator<Item = u32>) -> String {
     format!("crossing{}", joined(legs, "x"))
 }
 
-fn legs_of(crossing: &Crossing) -> impl Iterator<Item = u32> {
-    crossing.0.iter().map(|&leg| u32::from(leg) + 1)
-}
-
 /// The statements that give each product of external momenta its value.
 pub(super) fn invariant_rules(kinematics: &Kinematics, names: &FamilyNames) -> String {
     let rule = |(momenta, value): &(Vec<String>, Polynomial)| {
@@ -137,7 +133,7 @@ impl RuleWriter<'_> {
     /// Makes the next call of `families` one for all families and crossings.
     fn full_lists(&self) -> String {
         let families = joined((0..self.families.list.len()).map(family_tag), ",");
-        let crossings = joined(self.crossings.iter().map(legs_of).map(crossing_tag), ",");
+        let crossings = joined(self.crossings.iter().map(Crossing::legs).map(crossing_tag), ",");
         format!(
             "#redefine {FAMILY_LIST} \"{families}\"\n#redefine {CROSSING_LIST} \"{crossings}\"\n"
         )
@@ -193,7 +189,7 @@ impl RuleWriter<'_> {
     fn own_procedures(&self) -> String {
         let mut text = String::new();
         for crossing in &self.crossings {
-            let tag = crossing_tag(legs_of(crossing));
+            let tag = crossing_tag(crossing.legs());
             let enter =
                 self.exchange(crossing, &crossing.inverse(), &self.of_graphs, &self.of_families);
             let leave = self.exchange(crossing, crossing, &self.of_families, &self.of_graphs);
@@ -219,7 +215,7 @@ impl RuleWriter<'_> {
         let images = map.images(self.kinematics);
         let pair = |(name, &image)| format!("{name},{}", to.spell(Vector::of_external(image)));
         let pairs = self.names.legal(joined(from.external.iter().zip(&images).map(pair), ","));
-        format!("if (match(crossing({}))) Multiply replace_({pairs});\n", joined(legs_of(at), ","))
+        format!("if (match(crossing({}))) Multiply replace_({pairs});\n", joined(at.legs(), ","))
     }
 
     /// The statements that express each scalar product with a loop momentum by the family's

@@ -4,7 +4,7 @@
 pub(crate) mod amplitude;
 pub(super) mod family_rules;
 mod integrals;
-pub(super) mod names;
+pub(crate) mod names;
 pub(crate) mod networks;
 mod printer;
 mod template;

@@ -149,7 +149,7 @@ pub(crate) struct FamilyNames {
     /// The names that must stand in square brackets.
     bracketed: Vec<String>,
     /// A checksum of all that the rules of `families.h` depend on.
-    pub(super) fingerprint: String,
+    pub fingerprint: String,
 }
 
 impl FamilyNames {

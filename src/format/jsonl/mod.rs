@@ -122,7 +122,9 @@ impl Document for Jsonl {
             model_keys(model, self.color_bases.iter().any(Option::is_some)),
             self.families
                 .as_ref()
-                .map(|families| json::header(families) + &crossings::json(families))
+                .map(|families| json::header(families)
+                    + &json::top_sectors(families)
+                    + &crossings::json(families))
                 .unwrap_or_default()
         ) + "\n"
     }

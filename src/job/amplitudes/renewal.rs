@@ -5,20 +5,24 @@ use std::fs;
 use std::path::Path;
 
 use crate::error::{Error, Result};
-use crate::family::{Families, RECORD_FILE};
+use crate::family::{Families, RECORD_FILE, View};
 use crate::format::Program;
+use crate::format::form::names::FamilyNames;
 use crate::job::folder::{
     Digests, Folder, ManagedFolder, Record, digest_of_file, is_file_with_digest, not_replaced,
 };
+use crate::reduction::{MASTERS_FILE, SIMPLIFIED, default_tables};
 
 /// The file that says what a computed result is the result of.
 pub(in crate::job) const REQUEST: &str = "request.txt";
 /// The subfolder for the pieces of a computed result.
 pub(in crate::job) const RESULT_PIECES: &str = "result/";
 /// The folder of each process has one of these.
-const MAIN_FILES: [&str; 2] = ["run.frm", REQUEST];
+pub(in crate::job) const MAIN_FILES: [&str; 2] = ["run.frm", REQUEST];
 /// These say what a result means, so an edit of one is treated as one of the result.
-const TENSOR_FILES: [&str; 3] = ["tensors.h", "tensors.m", "tensors.json"];
+pub(in crate::job) const TENSOR_FILES: [&str; 3] = ["tensors.h", "tensors.m", "tensors.json"];
+/// The files of exports that hold a result, or what another program made of it.
+const EXPORTED: [&str; 3] = ["forcer/input.h", "forcer/series.h", "pysecdec/sums.json"];
 const CONFIG: &str = "config/";
 
 /// What leads from the folder to the files of the process with this number.
@@ -89,6 +93,7 @@ pub(in crate::job) fn commit(
     folder.keep_present(|name| staying.contains(name));
 
     for (prefix, families) in &homes {
+        check_keeps_tables(&root, prefix, families.as_ref())?;
         let config = format!("{prefix}{CONFIG}");
         if renew_config(&mut folder, &config, families.as_ref(), &in_config, overwrite)?
             || outdated_homes.contains(prefix.as_str())
@@ -98,6 +103,41 @@ pub(in crate::job) fn commit(
     }
     folder.add(RECORD_FILE.to_owned(), &record.text())?;
     folder.commit()
+}
+
+/// Fails if the folder has reduction tables, and these are other families than it has now.
+///
+/// The tables would later pass for those of the new families. They may have taken weeks, so not even
+/// `--overwrite` removes them.
+pub(in crate::job) fn check_keeps_tables(
+    root: &Path,
+    prefix: &str,
+    families: Option<&Families>,
+) -> Result<()> {
+    let home = root.join(prefix);
+    let Some(table) = default_tables(&home).into_iter().next() else { return Ok(()) };
+    let Ok(present) = Families::read_view(&home.join(CONFIG), View::Original) else {
+        return Ok(());
+    };
+    let fingerprint = |families: &Families| FamilyNames::new(families, 0).fingerprint;
+    if families.map(fingerprint) == Some(fingerprint(&present)) {
+        return Ok(());
+    }
+    Err(Error::input(format!(
+        "{} is a reduction table for other families than this run has",
+        table.display()
+    ))
+    .with_help("move the tables away, or name another folder with -o"))
+}
+
+/// The names of the files that the folder's record has for the result of one process.
+pub(in crate::job) fn recorded_result(root: &Path, prefix: &str) -> Vec<String> {
+    let record = Record::read(root, true).unwrap_or_default();
+    let names = record.amplitudes.keys().filter_map(|name| name.strip_prefix(prefix));
+    names
+        .filter(|name| name.starts_with("result.") || name.starts_with(RESULT_PIECES))
+        .map(str::to_owned)
+        .collect()
 }
 
 /// Renews a folder of families with all its exports. Returns whether FORM's rules for them change.
@@ -164,9 +204,11 @@ fn outdated(result: &Path) -> Error {
 
 /// The results and the logs of one process, with `result.h` first.
 fn results(root: &Path, prefix: &str) -> Vec<String> {
-    let files = ["result.h", "result.m", "result.jsonl", "integrals.txt"];
+    let files = ["result.h", "result.m", "result.jsonl", "integrals.txt", MASTERS_FILE, SIMPLIFIED];
     let mut names = Vec::from(files.map(|name| format!("{prefix}{name}")));
     names.extend(entries(root, &format!("{prefix}{RESULT_PIECES}"), |name| name.ends_with(".zst")));
+    names.extend(EXPORTED.map(|name| format!("{prefix}{name}")));
+    names.extend(entries(root, &format!("{prefix}fire/"), |name| name.ends_with(".integrals.m")));
     let subfolders = entries(root, &format!("{prefix}{CONFIG}"), |name| name.starts_with("loops"));
     for home in [prefix.to_owned()].into_iter().chain(subfolders.into_iter().map(|it| it + "/")) {
         names.push(format!("{home}jobs.yaml"));
@@ -179,7 +221,11 @@ fn results(root: &Path, prefix: &str) -> Vec<String> {
 }
 
 /// The wanted entries of a subfolder, in order, each with the prefix that leads there.
-fn entries(root: &Path, prefix: &str, is_wanted: impl Fn(&str) -> bool) -> Vec<String> {
+pub(in crate::job) fn entries(
+    root: &Path,
+    prefix: &str,
+    is_wanted: impl Fn(&str) -> bool,
+) -> Vec<String> {
     let all = fs::read_dir(root.join(prefix)).into_iter().flatten().flatten();
     let names = all.filter_map(|entry| entry.file_name().into_string().ok());
     let mut wanted: Vec<String> =

@@ -17,7 +17,7 @@ use crate::algebra::exact;
 use crate::engine::thread_pool;
 use crate::error::{Error, Result};
 use crate::family::Families;
-use crate::format::computed::{PieceName, Printer, ResultFormat};
+use crate::format::computed::{PieceName, Printer, ResultFormat, ResultHeader};
 use crate::format::families::kira_job;
 use crate::format::text::joined;
 use crate::integrand::Gamma5;
@@ -71,6 +71,11 @@ impl Requests {
         if computation.shard.is_some() && is_null_device(root) {
             return Err(Error::input("a shard leaves its pieces in a folder, so it needs one"));
         }
+        if !computation.exports.is_empty() && is_null_device(root) {
+            return Err(Error::input(
+                "an export is written into the result's folder, so it needs one",
+            ));
+        }
         if computation.overwrite {
             return Ok(());
         }
@@ -118,6 +123,7 @@ struct FinishedProcess {
 
 struct Run<'a> {
     computation: &'a Computation,
+    root: &'a Path,
     pool: ThreadPool,
     journal: Journal,
 }
@@ -132,13 +138,13 @@ pub(super) fn write(
     requests.check(computation, root)?;
     if is_null_device(root) {
         let pool = thread_pool(computation.threads)?;
-        let mut run = Run { computation, pool, journal: Journal::that_only_counts() };
+        let mut run = Run { computation, root, pool, journal: Journal::that_only_counts() };
         return run.write_all(processes, &requests, None, observer);
     }
     // Shards share the folder, and touch only their own journals in it.
     let folder = computation.shard.is_none().then(|| ManagedFolder::open(root)).transpose()?;
     let journal = Journal::open(root, &requests.fingerprint, computation.shard)?;
-    let mut run = Run { computation, pool: thread_pool(computation.threads)?, journal };
+    let mut run = Run { computation, root, pool: thread_pool(computation.threads)?, journal };
     match run.write_all(processes, &requests, folder, observer) {
         Ok(summaries) if computation.shard.is_some() => run.journal.save().map(|()| summaries),
         Ok(summaries) => {
@@ -166,11 +172,12 @@ impl Run<'_> {
         let mut summaries = Vec::new();
         let mut homes = BTreeMap::new();
         for ((number, process), request) in (1..).zip(processes).zip(&requests.texts) {
-            let finished =
-                self.compute(number, process, observer).map_err(|error| process.blame(error))?;
+            let prefix = renewal::prefix(number, processes.len());
+            let finished = self
+                .compute(number, process, &prefix, observer)
+                .map_err(|error| process.blame(error))?;
             summaries.push(finished.summary);
             if let Some(folder) = &mut folder {
-                let prefix = renewal::prefix(number, processes.len());
                 folder.add(format!("{prefix}{REQUEST}"), request)?;
                 self.draft(&finished, &prefix, folder)?;
                 homes.insert(prefix, finished.families);
@@ -186,11 +193,17 @@ impl Run<'_> {
         &mut self,
         number: usize,
         process: &Process,
+        prefix: &str,
         observer: &mut dyn FnMut(Event),
     ) -> Result<FinishedProcess> {
-        let Self { computation, pool, journal } = self;
+        let Self { computation, root, pool, journal } = self;
         let (families, generator) = computation.prepare(number, process, observer)?;
         let setup = &generator.search.plan.setup;
+        let has_integrals = setup.loops > 0 && families.names().len() > 0;
+        renewal::check_keeps_tables(root, prefix, has_integrals.then_some(&families))?;
+        for export in computation.exports.iter().filter(|_| has_integrals) {
+            export.check(&families, computation.format)?;
+        }
         let gathered = Gathered::new(
             computation,
             setup,
@@ -231,7 +244,6 @@ impl Run<'_> {
             summary.integrals += integrals;
             summary.terms += terms;
         }
-        let has_integrals = setup.loops > 0 && families.names().len() > 0;
         for remark in families.kira_remarks().iter().filter(|_| has_integrals) {
             observer(Event::Warning(remark));
         }
@@ -283,6 +295,7 @@ impl Run<'_> {
     ) -> io::Result<Vec<FxHashSet<String>>> {
         let format = self.computation.format;
         let extension = format.extension();
+        let header = ResultHeader { gamma5: process.gamma5, series: None };
         let mut lists = vec![
             FxHashSet::default();
             process.families.as_ref().map_or(1, |families| families.names().len())
@@ -294,7 +307,7 @@ impl Run<'_> {
             let mut compressor = Compressor::new(compression);
             let mut file = folder.create(name)?;
             let [before, after] =
-                format.frame(pieces.is_empty() && process.summary.total.is_none(), process.gamma5);
+                format.frame(pieces.is_empty() && process.summary.total.is_none(), &header);
             file.write_all(&compressor.frame(before.as_bytes())?)?;
             if let Some(total) = process.summary.total {
                 file.write_all(format.number(&exact(total)).as_bytes())?;

@@ -19,12 +19,14 @@ use std::sync::atomic::AtomicBool;
 use super::amplitudes::{Amplitudes, completed};
 use super::output::Shard;
 use super::progress::Event;
+use super::reduction::Exporter;
 use crate::engine::{Generator, OwnedGraph, thread_pool};
 use crate::error::{Error, Result};
 use crate::family::Families;
 use crate::format::computed::{IntegralTerm, ResultFormat, Tensors};
 use crate::integrand::{AmplitudeOptions, Gamma5};
 use crate::process::{Process, Setup};
+use crate::reduction::Export;
 use gathering::{Gathered, Piece, Source};
 use summing::{Converter, Summing};
 
@@ -61,6 +63,8 @@ pub struct Computation {
     pub format: ResultFormat,
     /// Whether each family and crossing gets a compressed file of its own.
     pub pieces: bool,
+    /// The programs that the folder's result is also written for, as by an [`Exporter`].
+    pub exports: Vec<Export>,
     /// Does only this share of the pieces, and leaves them in the folder for a run without a shard.
     pub shard: Option<Shard>,
     /// The work stops once its sums take more bytes than this. The finished pieces are kept.
@@ -131,6 +135,7 @@ impl From<Amplitudes> for Computation {
             crossings,
             format: ResultFormat::default(),
             pieces: false,
+            exports: Vec::new(),
             shard: None,
             memory: DEFAULT_MEMORY,
             overwrite,
@@ -202,7 +207,15 @@ impl Computation {
         folder: impl AsRef<Path>,
         mut observer: impl FnMut(Event),
     ) -> Result<Vec<Summary>> {
-        folder::write(self, &self.checked_processes()?, folder.as_ref(), &mut observer)
+        let summaries =
+            folder::write(self, &self.checked_processes()?, folder.as_ref(), &mut observer)?;
+        // The run that joins the shards does the exports.
+        if self.shard.is_none() {
+            let Self { exports, overwrite, threads, interrupt, .. } = self.clone();
+            Exporter { folder: folder.as_ref().to_owned(), exports, overwrite, threads, interrupt }
+                .write(observer)?;
+        }
+        Ok(summaries)
     }
 
     /// The results as values, which take far more memory than their files.

@@ -54,6 +54,11 @@ impl ManagedFolder {
         Ok(folder)
     }
 
+    /// Whether a run is carrying out its commit, or was killed while it did.
+    pub fn is_half_renewed(path: &Path) -> bool {
+        path.join(COMMITTED).exists()
+    }
+
     fn begin_draft(&self) -> io::Result<()> {
         if self.path.join(COMMITTED).exists() {
             self.carry_out_commit()?;

@@ -24,6 +24,9 @@ pub(crate) struct Record {
     pub families: Digests,
     #[serde(skip_serializing_if = "Digests::is_empty")]
     pub amplitudes: Digests,
+    /// The files for the programs that take a result.
+    #[serde(skip_serializing_if = "Digests::is_empty")]
+    pub exports: Digests,
     #[serde(flatten)]
     pub remembered: Remembered,
 }
@@ -46,8 +49,9 @@ impl Record {
         let is_inside = |name: &String| {
             Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
         };
-        record.families.retain(|name, _| is_inside(name));
-        record.amplitudes.retain(|name, _| is_inside(name));
+        for digests in [&mut record.families, &mut record.amplitudes, &mut record.exports] {
+            digests.retain(|name, _| is_inside(name));
+        }
         Ok(record)
     }
 

@@ -19,7 +19,7 @@ clear_results() {
   if [ -e .feyngrc.commit ] || [ -e "$commit" ]; then
     fail "grc is renewing this folder, or was killed while it did. Run grc amplitudes again."
   fi
-  rm -f result.h integrals.txt ${piece:+"piece.$piece.h"}
+  rm -f result.h integrals.txt forcer/input.h forcer/series.h pysecdec/sums.json ${piece:+"piece.$piece.h"}
   if [ -f sectors.txt ]; then
     awk '!/^#/ { print $2 "/jobs.yaml"; print $2 "/integrals/" $1 ".txt" }' sectors.txt | xargs rm -f
   fi
