@@ -120,8 +120,18 @@ impl Integer {
             (Small(one), Small(other)) => {
                 i128::from(one.unsigned_abs().gcd(&other.unsigned_abs())).into()
             }
-            _ => self.big().gcd(&other.big()).into(),
+            _ => self.big_gcd(other),
         }
+    }
+
+    /// Euclid's method. The library's binary one is far slower where one number nearly divides the other.
+    fn big_gcd(&self, other: &Self) -> Self {
+        let (mut one, mut other) = (self.big().abs(), other.big().abs());
+        while other != BigInt::ZERO {
+            one %= &other;
+            std::mem::swap(&mut one, &mut other);
+        }
+        one.into()
     }
 
     /// The least common multiple of two positive numbers.

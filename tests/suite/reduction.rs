@@ -43,7 +43,7 @@ fn series(folder: &Folder, table: &str) -> String {
 fn a_rule_is_crossed_with_its_term_and_equal_masters_are_added() {
     let folder = boxes();
     // The box is symmetric in s and t. Its coefficient is (1 + 2ε) (1/(s (s + 2t)) + 3s/t).
-    let expected = "* series: up to eps^2 with D=4-2*eps, s=2, t=-5\nSymbol eps;\nLocal result =\n\
+    let expected = "* series: up to eps^2 with D=4-2*eps, s=2, t=-5\nLocal result =\n\
         +family(F1,1,1,1,1)*crossing(1,2,3,4)*(\n  +g^4*(-101/80-101/40*eps));\n";
     for table in TABLES {
         assert_eq!(series(&folder, table), expected, "{table}");

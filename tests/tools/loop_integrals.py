@@ -180,7 +180,7 @@ class Symbols(dict):
         return (lambda *_: 1) if name in ("Identity", "T", "Tr") else mpmath.mpf(1)
 
     def value(self, text):
-        text = re.sub(r"(?<![\w(,])(\d+)/", r"mpf(\1)/", text.replace("^", "**"))
+        text = re.sub(r"(?<!\w)(\d+)/", r"mpf(\1)/", text.replace("^", "**"))
         return eval(text, {}, Symbols(self, mpf=mpmath.mpf, I=mpmath.j, sqrt=mpmath.sqrt))
 
 

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import mpmath
 import pytest
-import sympy
 from by_parts import reductions, write_for_fire, write_for_kira
 from loop_integrals import Symbols, form_factors, terms_of
 from two_loop_vertices import master
@@ -78,7 +77,7 @@ def test_the_two_loop_quark_form_factor_has_four_masters_and_its_known_poles(sh)
 
 def test_crossed_gluon_scattering_does_not_depend_on_the_gauge(sh):
     sh(f"grc compute {GLUONS} -o boxes")
-    assert "[1-xi]^2" in read("boxes/result.h") and "crossing(1,3,2,4)" in read("boxes/result.h")
+    assert len(set(re.findall(r"crossing\(.*?\)", read("boxes/result.h")))) > 2
     # Kira's users set one invariant to 1 in this way.
     with open("boxes/config/kinematics.yaml", "a") as kinematics:
         kinematics.write("  symbol_to_replace_by_one: s\n")
@@ -98,13 +97,13 @@ def test_crossed_gluon_scattering_does_not_depend_on_the_gauge(sh):
 
 
 @pytest.mark.parametrize(
-    ("flags", "invariants", "point"),
+    ("flags", "point"),
     [
-        (GLUONS.replace("power 2", "power 0"), {"s": None, "t": None}, {"s": -3, "t": -5}),
-        (f"{HIGGS} --mass t=M_t2 --legs 0,0,x*M_t2", {"x": None, "M_t2": None}, {"x": -2, "M_t2": 3}),
+        (GLUONS.replace("power 2", "power 0"), {"s": -3, "t": -5}),
+        (f"{HIGGS} --mass t=M_t2 --legs 0,0,x*M_t2", {"x": -2, "M_t2": 3}),
     ],
 )
-def test_the_masters_times_their_coefficients_are_the_amplitude(sh, flags, invariants, point):
+def test_the_masters_times_their_coefficients_are_the_amplitude(sh, flags, point):
     sh(f"grc compute {flags} --format jsonl -o plain")
     # Kira's files may have other symbols, and the solver takes them as Kira would.
     of_kira = re.findall(r'- \["?(\w+)"?, \d\]', read("plain/config/kinematics.yaml"))
@@ -114,7 +113,7 @@ def test_the_masters_times_their_coefficients_are_the_amplitude(sh, flags, invar
         if source := json.loads(read(f"{folder}/config/feyngrc.json")).get("source"):
             Path(folder, "config/integralfamilies.yaml").write_text(source["families"])
             Path(folder, "config/kinematics.yaml").write_text(source["kinematics"])
-    assert len(terms_of("reduced")) < len(terms_of("plain")) and set(point) == set(invariants)
+    assert len(terms_of("reduced")) < len(terms_of("plain"))
     before, after = (form_factors(own, point, mpmath.mpf("4.6")) for own in ("plain", "reduced"))
     for number, value in before.items():
         assert abs(after[number] - value) < 1e-9 * abs(value)
@@ -143,5 +142,13 @@ def test_pysecdec_gives_the_amplitude_of_gluon_fusion(sh):
     write_for_kira("higgs", reductions("higgs", {"s": None, "mt2": None}), ".inc")
     sh("grc export higgs pysecdec; grc apply higgs --export pysecdec -o reduced")
     for folder, s in [("higgs", 2), ("reduced", 2), ("reduced", 9)]:
-        printed = sh(f"python3 {folder}/pysecdec/integrate.py s={s} mt2=1")
-        print(printed)
+        printed = sh(f"timeout 300 python3 {folder}/pysecdec/integrate.py s={s} mt2=1")
+        label, *_, finite = printed.splitlines()
+        assert label == "Identity(1,2)*MW*TF*ee*gs^2*mw2^-1*sw^-1"
+        value, error = map(complex, finite.removeprefix("  eps^0:").split("+/-"))
+        # The form factor of a quark loop, which tends to 1 for a heavy quark.
+        tau = mpmath.mpc(s / 4, 1e-30)
+        loop = 1.5 * (tau + (tau - 1) * mpmath.asin(mpmath.sqrt(tau)) ** 2) / tau**2
+        known = -1j * s * loop / (24 * mpmath.pi**2)
+        assert abs(error) < 1e-4 * abs(known)
+        assert abs(value - known) < 4 * abs(error) + 1e-10 * abs(known)

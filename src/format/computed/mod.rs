@@ -77,8 +77,7 @@ impl ResultFormat {
         match self {
             Self::Form => {
                 let remarks = remarks(|key, value| format!("* {key}: {value}\n"));
-                let declaration = if header.series.is_some() { "Symbol eps;\n" } else { "" };
-                [format!("{remarks}{declaration}Local result ={zero}"), ";\n".into()]
+                [format!("{remarks}Local result ={zero}"), ";\n".into()]
             }
             Self::Mathematica => {
                 let remarks = remarks(|key, value| format!("(* {key}: {value} *)\n"));

@@ -279,6 +279,10 @@ impl<'a> Task<'a> {
             format!("{prefix}{MASTERS_FILE}"),
             &String::from_iter(masters.iter().map(|line| format!("{line}\n"))),
         )?;
+        let declarations = format!("{prefix}process.h");
+        if self.point.is_some() && folder.drafted().contains(&declarations) {
+            folder.append(&declarations, "Symbol eps;\n")?;
+        }
         if vocabulary.format == ResultFormat::Form && self.point.is_none() {
             folder.add(
                 format!("{prefix}simplify.frm"),

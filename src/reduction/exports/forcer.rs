@@ -248,20 +248,15 @@ pub(super) fn files(source: &ExportSource) -> Result<Files> {
     }
     input += ";\n\n";
     input += &graphs.procedure()?;
-    input += "\n#procedure labels\n";
+    writeln!(input, "\n#define LABELS \"{}\"", labels.len()).ok();
     for (number, label) in (1..).zip(labels) {
-        writeln!(
-            input,
-            "#$part = result[[label]({number})];\n#write <series.new> \"  +{label}*(%$)\", $part"
-        )
-        .ok();
+        writeln!(input, "#define LABEL{number} \"{label}\"").ok();
     }
-    input += "#endprocedure\n";
 
     let places =
-        families.list.iter().map(|family| family.propagators.len()).max().unwrap_or(0).max(2);
+        families.list.iter().map(|family| family.propagators.len()).max().unwrap_or(1);
     let program = include_str!("forcer.frm")
-        .replace("@PLACES@", &places.to_string())
+        .replace("@POWERS@", &joined((1..=places).map(|place| format!("[n{place}]")), ","))
         .replace("@SYMBOLS@", SYMBOLS)
         .replace("@SQUARE@", &square);
     Ok(vec![("run.frm".to_owned(), program), ("input.h".to_owned(), input)])

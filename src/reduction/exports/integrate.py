@@ -7,6 +7,7 @@ compiles the integrals, and later runs at other points use that work again.
 import argparse
 import hashlib
 import json
+import math
 import os
 import shutil
 import subprocess
@@ -16,6 +17,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+import numpy
 import pySecDec
 import sympy
 from pySecDec.integral_interface import DistevalLibrary
@@ -32,7 +34,12 @@ def read_arguments(invariants: dict[str, str]) -> tuple[argparse.Namespace, dict
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("values", nargs="*", metavar="NAME=VALUE", help=", ".join(invariants))
     parser.add_argument("--order", type=int, default=0, help="the last power of eps [0]")
-    parser.add_argument("--precision", type=float, default=1e-4, help="the relative error [1e-4]")
+    parser.add_argument(
+        "--precision",
+        type=float,
+        default=1e-4,
+        help="the wanted error, relative to the largest term of a series [1e-4]",
+    )
     parser.add_argument("--timeout", type=float, help="the most seconds for the integration")
     parser.add_argument(
         "--euclidean",
@@ -47,6 +54,16 @@ def read_arguments(invariants: dict[str, str]) -> tuple[argparse.Namespace, dict
         return options, {invariants[name]: Fraction(value) for name, _, value in given}
     except (ValueError, ZeroDivisionError):
         parser.error("a value must be a number such as 2, 0.25 or -1/4")
+
+
+def weighted_sums(data: dict[str, Any]) -> dict[str, list[str]]:
+    """The weight of every integral in each sum that has any."""
+    places = [str(place) for place in range(len(data["integrals"]))]
+    return {
+        f"sum{number}": [entry["weights"].get(place, "0") for place in places]
+        for number, entry in enumerate(data["sums"])
+        if entry["weights"]
+    }
 
 
 def write_package(data: dict[str, Any], options: argparse.Namespace) -> None:
@@ -70,18 +87,13 @@ def write_package(data: dict[str, Any], options: argparse.Namespace) -> None:
             additional_prefactor=f"(4*pi)**({len(entry['loop_momenta'])}*(eps-2))",
         )
         packages.append(package)
-    weights = {
-        f"sum{number}": [entry["weights"].get(str(place), "0") for place in range(len(packages))]
-        for number, entry in enumerate(data["sums"])
-        if entry["weights"]
-    }
     pySecDec.sum_package(
         PACKAGE,
         packages,
         regulators=["eps"],
         requested_orders=[options.order],
         real_parameters=parameters,
-        coefficients=weights,
+        coefficients=weighted_sums(data),
     )
 
 
@@ -117,20 +129,38 @@ def tree_series(formula: str, values: dict[str, Fraction], order: int) -> dict[i
     return {int(power): complex(value) for value, power in terms if power <= order}
 
 
+def evaluated(
+    data: dict[str, Any], values: dict[str, Fraction], options: argparse.Namespace
+) -> dict[str, dict[tuple[int], tuple[complex, complex]]]:
+    """The value and the error of each power of eps in each weighted sum.
+
+    A pole that cancels can reach no relative error. So a rough pass first finds the size of each
+    sum, and the errors are then measured against that.
+    """
+    library = DistevalLibrary(str(compiled(data, options)), verbose=False)
+
+    def attempt(errors: list[float]) -> Any:
+        settings = {"epsrel": options.precision, "epsabs": errors, "timeout": options.timeout}
+        return library(parameters=values, format="json", **settings)["sums"]
+
+    # pySecDec divides 0 by 0 in its log, wherever an integrand vanishes.
+    numpy.seterr(invalid="ignore", divide="ignore")
+    rough = attempt([math.inf])
+    errors = []
+    for name in weighted_sums(data):
+        pairs = rough.get(name, {}).values()
+        size = max((abs(value) for value, _ in pairs), default=0)
+        noise = max((abs(error) for _, error in pairs), default=0)
+        # A sum that seems to vanish altogether is only made somewhat more certain.
+        errors.append(options.precision * size if size > 5 * noise else noise / 3)
+    return dict(attempt(errors))
+
+
 def integrate(
     data: dict[str, Any], values: dict[str, Fraction], options: argparse.Namespace
 ) -> Series:
     """Adds up the real and the imaginary sum of each label."""
-    sums = {}
-    if data["integrals"]:
-        library = DistevalLibrary(str(compiled(data, options)), verbose=False)
-        sums = library(
-            parameters=values,
-            epsrel=options.precision,
-            epsabs=0,
-            timeout=options.timeout,
-            format="json",
-        )["sums"]
+    sums = evaluated(data, values, options) if data["integrals"] else {}
     series: Series = defaultdict(lambda: defaultdict(lambda: [0j, 0j]))
     for number, entry in enumerate(data["sums"]):
         own = series[entry["label"]]

@@ -1,11 +1,11 @@
 #: MaxTermSize 1M
+#-
 * Brings the coefficients of result.h to lowest terms, and writes them to simplified.h.
 * If FORM says that a term is too large, raise the number in the first line.
-#-
 #include- process.h
+CFunctions fgratio,fgnumerator;
 #include- result.h
 #define VARIABLES "@VARIABLES@"
-CFunctions fgratio,fgnumerator;
 
 * The terms with the same master and the same denominators become one fraction.
 id fgx?{`VARIABLES',}^fgxn?neg_ = den(fgx)^-fgxn;
