@@ -79,3 +79,12 @@ impl<T> IndexMut<usize> for PerNode<T> {
         &mut self.0[node % NODES]
     }
 }
+
+/// All sets of `size` among the first `count` numbers, in lexicographic order.
+pub(crate) fn subsets(count: usize, size: usize) -> Vec<u64> {
+    let larger = |set: u64| {
+        let first = set.checked_ilog2().map_or(0, |last| last as usize + 1);
+        (first..count).map(move |member| set | bit(member))
+    };
+    (0..size).fold(vec![0], |sets, _| sets.into_iter().flat_map(larger).collect())
+}

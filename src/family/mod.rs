@@ -17,7 +17,7 @@ pub(crate) use definition::{
     Family, Kinematics, Memory, Ordinary, Powers, Propagator, ScalarIntegral, Stored, TopSector,
 };
 pub use design::Summary;
-pub(crate) use design::{Demand, Design, Findings, Surveyor, Watch, summarise};
+pub(crate) use design::{Demand, Design, Findings, Surveyor, Workers, summarise};
 pub(crate) use kira::{FAMILIES_FILE, KINEMATICS_FILE, RECORD_FILE, Remembered, View};
 pub(crate) use mapping::{CrossedIntegral, SectorTable, names_of_integrals, pole_warning};
 pub use mapping::{Integral, Mapper, Mapping, Momentum};

@@ -9,11 +9,11 @@ use super::run::advice;
 use crate::diagram::Diagram;
 use crate::engine::{
     Ending, Generator, GraphFilter, Onlooker, Pass, Request, Snapshot, Source, Status, Test,
-    default_threads,
+    check_threads, default_threads, thread_pool,
 };
 use crate::error::{Error, Result};
 use crate::family::{
-    Demand, Design, Families, Findings, Memory, SectorTable, Setting, Summary, Surveyor, Watch,
+    Demand, Design, Families, Findings, Memory, SectorTable, Setting, Summary, Surveyor, Workers,
     pole_warning, summarise,
 };
 use crate::interrupt::{self, interruptible};
@@ -81,6 +81,8 @@ impl Survey {
             Setting::new(process, kinematics, self.crossings).map_err(|error| process.blame(error))
         };
         let settings = self.processes.iter().map(setting).collect::<Result<Vec<_>>>()?;
+        check_threads(self.threads)?;
+        let pool = &thread_pool(self.threads)?;
         let mut demands = Vec::new();
         for ((number, process), setting) in (1..).zip(&self.processes).zip(settings) {
             observer(Event::Started(number, process));
@@ -99,16 +101,25 @@ impl Survey {
                     findings.sectors()
                 )));
             }
-            demands.push((findings.demand(&setting, &mut watcher(&mut observer))?, setting));
+            demands.push((
+                findings
+                    .demand(&setting, &mut Workers { pool, watch: &mut watcher(&mut observer) })?,
+                setting,
+            ));
         }
         let (_, first_setting) = &demands[0];
         let memory = Memory::of(&self.processes, first_setting.kinematics.related.clone());
-        let families = self.families(&demands, &mut watcher(&mut observer))?;
+        let families =
+            self.families(&demands, &mut Workers { pool, watch: &mut watcher(&mut observer) })?;
         let families = families.remembering(memory).with_crossings(self.crossings);
         let mut summaries = Vec::new();
         for (process, (demand, _)) in self.processes.iter().zip(&demands) {
             let table = SectorTable::new(&families, process)?;
-            let summary = summarise(demand, &table, &mut watcher(&mut observer));
+            let summary = summarise(
+                demand,
+                &table,
+                &mut Workers { pool, watch: &mut watcher(&mut observer) },
+            );
             let summary = summary.map_err(|error| process.blame(error))?;
             if let Some(sectors) = table.unlisted_sectors().filter(|_| self.needs_top_sectors) {
                 let error = Error::input(format!("Kira would not reduce the sectors {sectors}, which lie in no top_level_sectors"))
@@ -128,11 +139,11 @@ impl Survey {
     }
 
     /// The given families, or new ones for what the processes demand, or the given ones extended.
-    fn families(&self, demands: &[(Demand, Setting)], watch: Watch) -> Result<Families> {
+    fn families(&self, demands: &[(Demand, Setting)], workers: &mut Workers) -> Result<Families> {
         let design = Design { given: self.families.as_ref(), is_loose: self.is_loose };
         let Some(given) = &self.families else {
             let all = demands.iter().map(|(demand, setting)| (demand, setting));
-            return design.families(&Vec::from_iter(all), watch);
+            return design.families(&Vec::from_iter(all), workers);
         };
         if !self.extends {
             return Ok(given.clone());
@@ -140,10 +151,10 @@ impl Survey {
         let given = given.clone().with_crossings(self.crossings);
         let mut missing = Vec::new();
         for ((demand, _), process) in demands.iter().zip(&self.processes) {
-            missing.push(demand.beyond(&SectorTable::new(&given, process)?)?);
+            missing.push(demand.beyond(&SectorTable::new(&given, process)?, workers)?);
         }
         let settings = demands.iter().map(|(_, setting)| setting);
-        design.families(&Vec::from_iter(missing.iter().zip(settings)), watch)
+        design.families(&Vec::from_iter(missing.iter().zip(settings)), workers)
     }
 
     /// Goes through the graphs of one process, and collects their sectors.

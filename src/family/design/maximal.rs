@@ -3,13 +3,17 @@
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-use rustc_hash::FxHashMap;
+use indexmap::{IndexMap, IndexSet};
+use rayon::prelude::*;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::Watch;
+use super::Workers;
 use crate::error::Result;
 use crate::family::algebra::{Denominator, MASSLESS, Vector};
-use crate::family::sector::{Canonizer, Pattern, Sector, Setting, Target};
+use crate::family::sector::{Canonizer, FeatureIndex, Pattern, Sector, Setting, Target};
 use crate::interrupt;
+
+const STAGE: &str = "comparing sectors";
 
 /// A sector's distinct crossings, in ascending order.
 pub(crate) type Orbit = Vec<Sector>;
@@ -18,21 +22,29 @@ pub(crate) type Orbit = Vec<Sector>;
 pub(crate) fn orbits<'a>(
     sectors: impl Iterator<Item = &'a Sector>,
     setting: &Setting,
-    canonizer: &mut Canonizer,
+    workers: &Workers,
 ) -> Result<Vec<Orbit>> {
-    let (mut left, mut orbits): (BTreeSet<&Sector>, Vec<Orbit>) = (sectors.collect(), Vec::new());
-    while let Some(sector) = left.pop_first() {
-        interrupt::check()?;
-        let crossed = setting.crossings[1..].iter().map(|crossing| {
-            canonizer.sector(crossing.apply(&setting.kinematics, &sector.denominators))
-        });
-        let orbit: BTreeSet<Sector> = crossed.chain([sector.clone()]).collect();
-        for other in &orbit {
-            left.remove(other);
+    let mut sectors = Vec::from_iter(sectors);
+    let rank = |sector: &'a Sector| (Reverse((sector.loops, sector.denominators.len())), sector);
+    workers.pool.install(|| sectors.par_sort_unstable_by_key(|sector| rank(sector)));
+    sectors.dedup();
+    let (mut canonizer, mut crossed) = (Canonizer::default(), FxHashSet::default());
+    let mut orbits = Vec::new();
+    for sector in sectors {
+        if crossed.contains(sector) {
+            continue;
         }
-        orbits.push(orbit.into_iter().collect());
+        interrupt::check()?;
+        let mut orbit = vec![sector.clone()];
+        for crossing in &setting.crossings[1..] {
+            let image = canonizer.sector(crossing.apply(&setting.kinematics, &sector.denominators));
+            if image != *sector && crossed.insert(image.clone()) {
+                orbit.push(image);
+            }
+        }
+        orbit.sort_unstable();
+        orbits.push(orbit);
     }
-    orbits.sort_by_key(|orbit| Reverse((orbit[0].loops, orbit[0].denominators.len())));
     Ok(orbits)
 }
 
@@ -41,38 +53,81 @@ fn skeleton(sector: &Sector) -> Vec<Denominator> {
     let all = sector
         .denominators
         .iter()
-        .map(|it| Denominator::new(Vector::of_loops(it.momentum.loops), MASSLESS));
+        .map(|own| Denominator::new(Vector::of_loops(own.momentum.loops), MASSLESS));
     BTreeSet::from_iter(all).into_iter().collect()
 }
 
-/// They must be in the order that [`orbits`] gives.
-pub(crate) fn maximal(orbits: Vec<Orbit>, watch: Watch) -> Result<Vec<Orbit>> {
-    // The maximal sectors so far, by their skeletons; and which of those a skeleton lies in.
-    let (mut groups, mut found) = (Vec::<(Target, Vec<Target>)>::new(), Vec::new());
-    let (mut holders, total) = (FxHashMap::<Vec<Denominator>, Vec<bool>>::default(), orbits.len());
-    for (done, orbit) in orbits.into_iter().enumerate() {
-        watch("comparing sectors", done, total)?;
-        let (Sector { loops, denominators }, own) = (&orbit[0], skeleton(&orbit[0]));
-        let holds = holders.entry(own.clone()).or_default();
-        if holds.len() < groups.len() {
-            let pattern = Pattern::new(&own);
-            holds.extend(groups[holds.len()..].iter().map(|(skeleton, _)| pattern.is_in(skeleton)));
+/// The maximal sectors so far.
+#[derive(Default)]
+struct Maximal {
+    targets: Vec<Target>,
+    /// The place of each one's skeleton.
+    skeleton_of: Vec<usize>,
+    skeletons: IndexMap<Vec<Denominator>, Target, FxBuildHasher>,
+}
+
+impl Maximal {
+    /// Whether each of some orbits lies in one of these. With one external momentum features say
+    /// little, so the skeletons are compared too.
+    fn hold(&self, orbits: &[Orbit], workers: &mut Workers) -> Result<Vec<bool>> {
+        if self.targets.is_empty() {
+            return Ok(vec![false; orbits.len()]);
         }
-        let is_within = |sector: &Sector| {
-            let pattern = Pattern::new(&sector.denominators);
-            let mut targets = groups.iter().zip(&*holds).filter(|it| *it.1).flat_map(|it| &it.0.1);
-            targets.any(|target| {
-                target.denominators.len() > denominators.len() && pattern.is_in(target)
+        let mut distinct = IndexSet::<_, FxBuildHasher>::default();
+        let own = workers.map(STAGE, orbits, |orbit, _| skeleton(&orbit[0]))?;
+        let with_skeletons = Vec::from_iter(
+            orbits.iter().zip(own.into_iter().map(|own| distinct.insert_full(own).0)),
+        );
+        let fits = workers.map(STAGE, &Vec::from_iter(distinct), |own, _| {
+            let pattern = Pattern::new(own);
+            Vec::from_iter(self.skeletons.values().map(|other| pattern.is_in(other)))
+        })?;
+        let index = FeatureIndex::new(self.targets.iter());
+        workers.map(STAGE, &with_skeletons, |&(orbit, skeleton), _| {
+            orbit.iter().any(|sector| {
+                let pattern = Pattern::new(&sector.denominators);
+                let mut candidates = pattern.candidates(&index);
+                candidates.any(|place| {
+                    fits[skeleton][self.skeleton_of[place]] && pattern.is_in(&self.targets[place])
+                })
             })
+        })
+    }
+
+    fn add(&mut self, orbits: &[Orbit], workers: &mut Workers) -> Result<()> {
+        let prepare = |orbit: &Orbit| {
+            (Target::new(orbit[0].loops, orbit[0].denominators.clone()), skeleton(&orbit[0]))
         };
-        if !orbit.iter().any(is_within) {
-            let place =
-                groups.iter().position(|it| it.0.denominators == own).unwrap_or(groups.len());
-            if place == groups.len() {
-                groups.push((Target::new(*loops, own), Vec::new()));
-            }
-            groups[place].1.push(Target::new(*loops, denominators.clone()));
-            found.push(orbit);
+        for (orbit, (target, skeleton)) in
+            orbits.iter().zip(workers.map(STAGE, orbits, |orbit, _| prepare(orbit))?)
+        {
+            let entry = self.skeletons.entry(skeleton);
+            self.skeleton_of.push(entry.index());
+            entry.or_insert_with_key(|own| Target::new(orbit[0].loops, own.clone()));
+            self.targets.push(target);
+        }
+        Ok(())
+    }
+}
+
+/// They must be in the order that [`orbits`] gives. A sector can lie only in one with more
+/// denominators, so all of one size are tested together.
+pub(crate) fn maximal(orbits: Vec<Orbit>, workers: &mut Workers) -> Result<Vec<Orbit>> {
+    let size = |orbit: &Orbit| (orbit[0].loops, orbit[0].denominators.len());
+    let (mut larger, mut found) = (Maximal::default(), Vec::new());
+    let mut orbits = orbits.into_iter().peekable();
+    while let Some(own) = orbits.peek().map(size) {
+        let level =
+            Vec::from_iter(std::iter::from_fn(|| orbits.next_if(|orbit| size(orbit) == own)));
+        let are_held = larger.hold(&level, workers)?;
+        let start = found.len();
+        found.extend(
+            level.into_iter().zip(are_held).filter(|(_, is_held)| !is_held).map(|(orbit, _)| orbit),
+        );
+        if orbits.peek().is_some_and(|next| size(next).0 == own.0) {
+            larger.add(&found[start..], workers)?;
+        } else {
+            larger = Maximal::default();
         }
     }
     Ok(found)

@@ -4,12 +4,13 @@
 //! [`completion`].
 
 mod completion;
+mod growth;
 mod maximal;
 mod packing;
 mod survey;
+mod workers;
 
 pub use survey::Summary;
 pub(crate) use survey::{Demand, Design, Findings, Surveyor, summarise};
 
-/// Is told what is being done, and how many of all its steps are. It may end the work.
-pub(crate) type Watch<'a> = &'a mut dyn FnMut(&str, usize, usize) -> crate::error::Result<()>;
+pub(crate) use workers::Workers;

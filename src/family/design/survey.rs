@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::Watch;
+use super::Workers;
 use super::maximal::{Orbit, maximal, orbits};
-use super::packing::pack;
+use super::packing::{Packed, pack};
 use crate::cache::BoundedCache;
 use crate::diagram::Diagram;
 use crate::error::{Error, Result};
@@ -16,9 +16,8 @@ use crate::family::definition::{Families, Kinematics};
 use crate::family::kira::{self, Draft};
 use crate::family::mapping::SectorTable;
 use crate::family::sector::{
-    Canonizer, Lines, MOST_PATTERNS, Masses, Pattern, Poles, Sector, Setting, Target, declare,
+    Canonizer, Lines, MOST_PATTERNS, Masses, Poles, Sector, Setting, declare,
 };
-use crate::interrupt;
 
 /// What the graphs of one process come to.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -129,32 +128,22 @@ pub(crate) struct Demand {
 }
 
 impl Findings {
-    pub fn demand(&self, setting: &Setting, watch: Watch) -> Result<Demand> {
-        let canonizer = &mut Canonizer::default();
-        let all = orbits(self.with_scale(), setting, canonizer)?;
-        let (sectors, largest) = (all.len(), maximal(all, watch)?);
-        let mut terms = BTreeSet::new();
-        if setting.kinematics.related.is_some() {
+    pub fn demand(&self, setting: &Setting, workers: &mut Workers) -> Result<Demand> {
+        const STAGE: &str = "taking partial fractions";
+        let all = orbits(self.with_scale(), setting, workers)?;
+        let (sectors, largest) = (all.len(), maximal(all, workers)?);
+        let parts = if setting.kinematics.related.is_some() {
             // A smaller sector may come apart in another way than one that contains it.
-            for sector in self.with_scale() {
-                interrupt::check()?;
-                terms.extend(setting.independent_parts(sector, canonizer));
-            }
+            let all = Vec::from_iter(self.with_scale());
+            workers.map(STAGE, &all, |sector, canonizer| {
+                setting.independent_parts(sector, canonizer)
+            })?
         } else {
-            for orbit in &largest {
-                interrupt::check()?;
-                let mut denominators =
-                    Vec::from_iter(orbit[0].denominators.iter().map(|&it| (it, 1)));
-                denominators.sort_unstable();
-                for fraction in partial_fractions(&denominators, &setting.masses) {
-                    terms.insert(
-                        canonizer
-                            .sector(fraction.denominators.into_iter().map(|it| it.0).collect()),
-                    );
-                }
-            }
-        }
-        terms.retain(|sector| !sector.is_scaleless(&setting.kinematics));
+            workers.map(STAGE, &largest, |orbit, canonizer| {
+                parts_by_masses(&orbit[0], setting, canonizer)
+            })?
+        };
+        let terms = BTreeSet::from_iter(parts.into_iter().flatten());
         let Self { graphs, scaleless, poles, .. } = *self;
         let summary =
             Summary { graphs, scaleless, sectors, maximal: largest.len(), families: 0, poles };
@@ -162,35 +151,52 @@ impl Findings {
     }
 }
 
+/// The sectors that do not vanish, among the partial fractions of lines with one momentum and several masses.
+fn parts_by_masses(sector: &Sector, setting: &Setting, canonizer: &mut Canonizer) -> Vec<Sector> {
+    let mut denominators = Vec::from_iter(sector.denominators.iter().map(|&own| (own, 1)));
+    denominators.sort_unstable();
+    let fractions = partial_fractions(&denominators, &setting.masses).into_iter();
+    let parts = fractions.map(|fraction| {
+        canonizer.sector(fraction.denominators.into_iter().map(|(own, _)| own).collect())
+    });
+    parts.filter(|part| !part.is_scaleless(&setting.kinematics)).collect()
+}
+
 impl Demand {
     /// The sectors that lie in no top sector of the families.
-    pub fn beyond(&self, table: &SectorTable) -> Result<Self> {
-        let (canonizer, mut sectors) = (&mut Canonizer::default(), Vec::new());
-        for sector in &self.sectors {
-            interrupt::check()?;
-            if !table.place(sector, canonizer).is_some_and(|it| it.is_in_top_sectors) {
-                sectors.push(sector.clone());
-            }
-        }
+    pub fn beyond(&self, table: &SectorTable, workers: &mut Workers) -> Result<Self> {
+        let beyond = workers.map("checking sectors", &self.sectors, |sector, canonizer| {
+            let is_held =
+                table.place(sector, canonizer).is_some_and(|place| place.is_in_top_sectors);
+            (!is_held).then(|| sector.clone())
+        })?;
+        let sectors = beyond.into_iter().flatten().collect();
         Ok(Self { summary: self.summary, sectors })
     }
 }
 
 /// Counts the families that a demand needs. It is an error if some of its sectors fit none.
-pub(crate) fn summarise(demand: &Demand, table: &SectorTable, watch: Watch) -> Result<Summary> {
-    let (canonizer, mut used, mut misfits) =
-        (&mut Canonizer::default(), BTreeSet::new(), Vec::new());
-    for (done, sector) in demand.sectors.iter().enumerate() {
-        watch("checking sectors", done, demand.sectors.len())?;
-        match table.place(sector, canonizer) {
-            Some(placement) => drop(used.insert(placement.family)),
-            None => misfits.push(sector),
-        }
-    }
+pub(crate) fn summarise(
+    demand: &Demand,
+    table: &SectorTable,
+    workers: &mut Workers,
+) -> Result<Summary> {
+    let homes = workers.map("checking sectors", &demand.sectors, |sector, canonizer| {
+        Some(table.place(sector, canonizer)?.family)
+    })?;
+    let used = BTreeSet::from_iter(homes.iter().flatten());
+    let misfits = Vec::from_iter(
+        demand
+            .sectors
+            .iter()
+            .zip(&homes)
+            .filter(|(_, home)| home.is_none())
+            .map(|(sector, _)| sector),
+    );
     if misfits.is_empty() {
         return Ok(Summary { families: used.len(), ..demand.summary });
     }
-    let largest = maximal(orbits(misfits.into_iter(), &table.setting, canonizer)?, watch)?;
+    let largest = maximal(orbits(misfits.into_iter(), &table.setting, workers)?, workers)?;
     Err(table.misfit("a sector", &Vec::from_iter(largest.iter().map(|it| &it[0].denominators[..]))))
 }
 
@@ -204,28 +210,37 @@ pub(crate) struct Design<'a> {
 
 impl Design<'_> {
     /// For the demands of several processes, which must have the same kinematics.
-    pub fn families(&self, demands: &[(&Demand, &Setting)], watch: Watch) -> Result<Families> {
+    pub fn families(
+        &self,
+        demands: &[(&Demand, &Setting)],
+        workers: &mut Workers,
+    ) -> Result<Families> {
         let masses: BTreeSet<_> =
             demands.iter().flat_map(|it| it.1.masses.iter().cloned()).collect();
-        let (masses, canonizer) = (Vec::from_iter(masses), &mut Canonizer::default());
+        let masses = Vec::from_iter(masses);
         let (mut kinematics, mut sectors) = (common_kinematics(demands)?, Vec::new());
         for (demand, setting) in demands {
-            for mut denominators in demand.sectors.iter().map(|sector| sector.denominators.clone())
-            {
-                for it in &mut denominators {
-                    let place =
-                        masses.partition_point(|mass| *mass < setting.masses[it.mass_place()]);
-                    it.mass = it.mass & CUT | place as MassId;
-                }
-                sectors.push(canonizer.sector(denominators));
-            }
+            // Each process has numbered its own masses.
+            sectors.extend(workers.map(
+                "joining sectors",
+                &demand.sectors,
+                |sector, canonizer| {
+                    let mut denominators = sector.denominators.clone();
+                    for own in &mut denominators {
+                        let place =
+                            masses.partition_point(|mass| *mass < setting.masses[own.mass_place()]);
+                        own.mass = own.mass & CUT | place as MassId;
+                    }
+                    canonizer.sector(denominators)
+                },
+            )?);
         }
-        let (mut largest, mut drafts) =
-            (maximal(orbits(sectors.iter(), demands[0].1, canonizer)?, watch)?, Vec::new());
+        let mut largest = maximal(orbits(sectors.iter(), demands[0].1, workers)?, workers)?;
+        let mut drafts = Vec::new();
         let kind = |it: &Orbit| (Reverse(it[0].loops), count_cuts(&it[0].denominators));
         largest.sort_by_key(kind);
         for orbits in largest.chunk_by(|one, other| !self.is_loose && kind(one) == kind(other)) {
-            drafts.extend(drafts_for(orbits, &kinematics, watch)?);
+            drafts.extend(drafts_for(orbits, &kinematics, workers)?);
         }
         let Some(given) = self.given else {
             return Families::parse(
@@ -258,28 +273,17 @@ fn common_kinematics(demands: &[(&Demand, &Setting)]) -> Result<Kinematics> {
     Ok(kinematics)
 }
 
-fn drafts_for(orbits: &[Orbit], kinematics: &Kinematics, watch: Watch) -> Result<Vec<Draft>> {
-    let loops = orbits[0][0].loops;
-    let targets: Vec<Target> = pack(orbits, kinematics.independent.len(), watch)?
-        .into_iter()
-        .map(|it| Target::new(loops, it))
-        .collect();
-    let mut tops = vec![Vec::new(); targets.len()];
-    for (done, orbit) in orbits.iter().enumerate() {
-        watch("listing top sectors", done, orbits.len())?;
-        let patterns: Vec<Pattern> =
-            orbit.iter().map(|sector| Pattern::new(&sector.denominators)).collect();
-        let found = targets.iter().zip(&mut tops).find_map(|(target, tops)| {
-            Some((patterns.iter().find_map(|it| it.first_in(target))?, tops))
-        });
-        if let Some((images, tops)) = found {
-            tops.push(images.iter().map(|image| 1_u128 << image.index()).sum());
-        }
-    }
-    let legs = match &kinematics.related {
+fn drafts_for(
+    orbits: &[Orbit],
+    kinematics: &Kinematics,
+    workers: &mut Workers,
+) -> Result<Vec<Draft>> {
+    let families = pack(orbits, kinematics.independent.len(), workers)?;
+    let legs: Vec<_> = match &kinematics.related {
         Some(related) => related.basis.iter().map(|&leg| kinematics.legs[leg]).collect(),
         None => kinematics.legs[..kinematics.independent.len()].to_vec(),
     };
-    let used = targets.iter().zip(&tops).filter(|(_, tops)| !tops.is_empty());
-    Ok(used.map(|(target, tops)| Draft::new(loops, &target.denominators, tops, &legs)).collect())
+    workers.map("completing families", &families, |Packed { denominators, tops }, _| {
+        Draft::new(orbits[0][0].loops, denominators, tops, &legs)
+    })
 }

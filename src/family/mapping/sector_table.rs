@@ -10,7 +10,7 @@ use crate::family::algebra::{
     CUT, Denominator, MassId, Names, Polynomial, Signed, Vector, count_cuts,
 };
 use crate::family::definition::{Families, Family, Propagator};
-use crate::family::sector::{Canonizer, Crossing, Pattern, Sector, Setting, Target};
+use crate::family::sector::{Canonizer, Crossing, FeatureIndex, Pattern, Sector, Setting, Target};
 use crate::lock::locked;
 use crate::process::Process;
 
@@ -50,6 +50,7 @@ pub(crate) struct SectorTable {
     pub(crate) spare_names: Arc<Names>,
     /// In the order in which they are tried.
     regions: Vec<Region>,
+    index: FeatureIndex,
     /// The first region for a sector, and the least crossing that takes it there. The whole orbit of
     /// a sector is entered at once.
     routes: Mutex<FxHashMap<Sector, Option<(usize, Crossing)>>>,
@@ -89,6 +90,7 @@ impl SectorTable {
                 ..families.clone()
             },
             setting,
+            index: FeatureIndex::new(regions.iter().map(|region| &region.target)),
             regions,
             routes: Mutex::default(),
             unlisted: Mutex::default(),
@@ -117,15 +119,20 @@ impl SectorTable {
 
     pub(crate) fn place(&self, sector: &Sector, canonizer: &mut Canonizer) -> Option<Placement> {
         let kinematics = &self.setting.kinematics;
-        let (regions, crossing) = if let [identity] = &self.setting.crossings[..] {
-            (&self.regions[..], identity.clone())
+        let (known_region, crossing) = if let [identity] = &self.setting.crossings[..] {
+            (None, identity.clone())
         } else {
             let (region, crossing) = self.route(sector, canonizer)?;
-            (&self.regions[region..=region], crossing)
+            (Some(region), crossing)
         };
         let pattern = Pattern::new(&crossing.apply(kinematics, &sector.denominators));
-        let (region, found) =
-            regions.iter().find_map(|region| Some((region, pattern.first_in(&region.target)?)))?;
+        let search = |place: usize| {
+            Some((&self.regions[place], pattern.first_in(&self.regions[place].target)?))
+        };
+        let (region, found) = match known_region {
+            Some(place) => search(place)?,
+            None => pattern.candidates(&self.index).find_map(search)?,
+        };
         let (crossing, places) =
             (crossing.inverse(), found.iter().map(|image| region.places[image.index()]));
         if !region.is_in_top_sectors {
@@ -181,7 +188,11 @@ impl SectorTable {
             .iter()
             .map(|(variant, crossings)| (Pattern::new(&variant.denominators), crossings))
             .collect();
-        let found = self.regions.iter().enumerate().find_map(|(index, region)| {
+        let candidates = BTreeSet::from_iter(
+            patterns.iter().flat_map(|(pattern, _)| pattern.candidates(&self.index)),
+        );
+        let found = candidates.into_iter().find_map(|index| {
+            let region = &self.regions[index];
             let fitting = patterns.iter().filter(|(pattern, _)| pattern.is_in(&region.target));
             let fitting: Vec<&Crossing> =
                 fitting.flat_map(|(_, crossings)| crossings.iter().copied()).collect();

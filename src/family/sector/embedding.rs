@@ -9,7 +9,8 @@ use std::ops::{ControlFlow, Range};
 
 use smallvec::SmallVec;
 
-use super::target::{Target, features, hash, tag};
+use super::features::{FeatureIndex, for_each_feature};
+use super::target::{Target, hash, tag};
 use crate::bits::{below, bit, members};
 use crate::family::algebra::{
     Denominator, Elimination, MassId, Signed, Vector, count_cuts, is_unimodular,
@@ -37,7 +38,9 @@ pub(crate) struct Pattern {
     levels: Vec<Level>,
     checks: Vec<Check>,
     size: usize,
-    features: u128,
+    /// The hash of each feature, with the most telling ones first, and the denominators that make it up.
+    features: Vec<u16>,
+    members_of_features: Vec<u64>,
     /// A family is cut in the same places for all its sectors.
     cuts: usize,
     /// Those that need not be in the target, by the levels' loop momenta.
@@ -54,10 +57,16 @@ pub(crate) struct Embedding<'a> {
 
 impl Pattern {
     pub fn new(denominators: &[Denominator]) -> Self {
-        Self::with_spare(denominators, &[])
+        let mut all = Vec::with_capacity(64);
+        for_each_feature(denominators, |feature| all.push(feature));
+        all.sort_by_key(|feature| Reverse(feature.members.count_ones()));
+        let (features, members_of_features) =
+            all.iter().map(|feature| (feature.hash, feature.members as u64)).unzip();
+        Self { features, members_of_features, ..Self::with_spare(denominators, &[]) }
     }
 
     /// If only spare denominators have some loop momentum, it fits no target with that many loops.
+    /// Such a pattern has no features, since the caller has seen to the [obstacles](Self::obstacles).
     pub fn with_spare(denominators: &[Denominator], spare: &[Denominator]) -> Self {
         let mut state = Elimination::new(denominators.iter().chain(spare).map(|it| it.momentum));
         let size = denominators.len();
@@ -92,7 +101,8 @@ impl Pattern {
             levels,
             checks,
             size,
-            features: features(denominators),
+            features: Vec::new(),
+            members_of_features: Vec::new(),
             cuts: count_cuts(denominators),
             spare: spare.collect(),
         }
@@ -100,6 +110,17 @@ impl Pattern {
 
     pub fn loops(&self) -> usize {
         self.levels.len()
+    }
+
+    /// For each feature that the target lacks, the denominators that make it up. One of those must go.
+    pub fn obstacles(&self, target: &Target) -> impl Iterator<Item = u64> {
+        let all = self.features.iter().zip(&self.members_of_features);
+        all.filter(|&(&feature, _)| !target.features.has(feature)).map(|(_, &members)| members)
+    }
+
+    /// The places of the only targets that it can lie in, in ascending order.
+    pub fn candidates<'a>(&'a self, index: &'a FeatureIndex) -> impl Iterator<Item = usize> + 'a {
+        index.holders_of(&self.features)
     }
 
     /// The first embedding: the image of each denominator.
@@ -123,7 +144,7 @@ impl Pattern {
         if self.levels.len() != target.loops
             || self.size > target.denominators.len()
             || self.cuts != target.cuts
-            || self.features & !target.features != 0
+            || !self.features.iter().all(|&feature| target.features.has(feature))
         {
             return ControlFlow::Continue(());
         }

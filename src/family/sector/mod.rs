@@ -1,12 +1,13 @@
 //! The sector of a graph.
 //!
 //! Begin with [`canonical`], which names it. [`scale`] says whether it vanishes, and [`embedding`]
-//! finds it in a [`target`]. [`lines`] and [`setting`] give the denominators of a process's graphs.
+//! finds it in a [`target`] that has all its [`features`]. [`lines`] and [`setting`] give the denominators of a process's graphs.
 
 mod canonical;
 mod crossing;
 mod dependence;
 mod embedding;
+mod features;
 mod invariants;
 mod lines;
 mod poles;
@@ -22,6 +23,7 @@ mod target;
 pub(crate) use canonical::{Canonizer, Sector};
 pub(crate) use crossing::Crossing;
 pub(crate) use embedding::Pattern;
+pub(crate) use features::FeatureIndex;
 pub(crate) use invariants::declare;
 pub(crate) use lines::{Lines, MOST_PATTERNS, Masses};
 pub(crate) use poles::Poles;

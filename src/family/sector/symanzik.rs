@@ -8,7 +8,7 @@ use std::hash::{BuildHasher, Hash};
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::bits::{below, bit, members, mix};
+use crate::bits::{below, bit, members, mix, subsets};
 use crate::family::algebra::{Polynomial, Sum, Vector, determinant};
 
 /// Beyond so many sets of lines, the polynomials are not worked out.
@@ -33,15 +33,6 @@ pub(crate) struct CanonicalForm<Label> {
     squares: Vec<Polynomial>,
     /// Each monomial with the place of its coefficient there, counted from 1. Those of U have 0.
     monomials: Vec<(u64, usize)>,
-}
-
-/// All sets of `size` among so many lines.
-fn subsets(lines: usize, size: usize) -> Vec<u64> {
-    let larger = |set: u64| {
-        let first = set.checked_ilog2().map_or(0, |last| last as usize + 1);
-        (first..lines).map(move |line| set | bit(line))
-    };
-    (0..size).fold(vec![0], |sets, _| sets.into_iter().flat_map(larger).collect())
 }
 
 impl Symanzik {

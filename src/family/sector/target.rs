@@ -2,6 +2,7 @@
 //!
 //! The hash is linear, so that one addition and one lookup test a candidate. A *key* adds the mass to it.
 
+use super::features::FeatureSet;
 use crate::bits::mix;
 use crate::family::algebra::{Denominator, MassId, Signed, Vector, count_cuts};
 
@@ -30,23 +31,6 @@ pub(super) fn tag(mass: MassId) -> u64 {
     mix(mix(u64::from(mass) + 100))
 }
 
-/// What no change of loop momenta alters, as one bit for each: the masses, and how the denominators
-/// with the same loop momenta differ.
-pub(super) fn features(denominators: &[Denominator]) -> u128 {
-    let mut features = 0;
-    for (index, one) in denominators.iter().enumerate() {
-        for other in
-            denominators[index..].iter().filter(|it| it.momentum.loops == one.momentum.loops)
-        {
-            let difference =
-                Vector::of_external((one.momentum.external - other.momentum.external).abs());
-            let masses = tag(one.mass).wrapping_add(tag(other.mass));
-            features |= 1 << (mix(hash(difference) ^ masses) >> 57);
-        }
-    }
-    features
-}
-
 #[inline(always)]
 fn bucket(hash: u64, buckets: usize) -> usize {
     (hash >> 48) as usize & (buckets - 1)
@@ -72,7 +56,7 @@ pub(crate) struct Target {
     slots: Box<[u8; SLOTS]>,
     /// For a key less the hash of a denominator: that denominator, as a bit modulo 32.
     complements: Vec<u32>,
-    pub(super) features: u128,
+    pub(super) features: FeatureSet,
     pub(super) cuts: usize,
 }
 
@@ -115,7 +99,7 @@ impl Target {
                 complements[place] |= 1 << (signed / 2 % 32);
             }
         }
-        let (features, cuts) = (features(&denominators), count_cuts(&denominators));
+        let (features, cuts) = (FeatureSet::of(&denominators), count_cuts(&denominators));
         Self { features, cuts, denominators, loops, entries, keys, slots, complements }
     }
 
