@@ -18,6 +18,9 @@ pub(super) const NONE: u8 = u8::MAX;
 /// A loose strand has a slot, which holds the slot at the other end of its path.
 type Joins = SmallVec<[u8; 32]>;
 
+/// Powers of N with their coefficients, in any order.
+type Powers = SmallVec<[(i32, i128); 2]>;
+
 pub(super) fn overflow() -> Error {
     Error::run("a coefficient of a colour factor does not fit in 127 bits")
 }
@@ -34,21 +37,28 @@ pub(super) fn contract(product: &Product) -> Result<Vec<(Flow, i32, i128)>> {
     if width >= usize::from(NONE) {
         return Err(too_large());
     }
-    let mut terms: FxHashMap<(Joins, i32), i128> =
-        FxHashMap::from_iter([((smallvec![NONE; width], 0), 1)]);
-    let mut next = FxHashMap::default();
+    let mut terms =
+        FxHashMap::<Joins, Powers>::from_iter([(smallvec![NONE; width], smallvec![(0, 1)])]);
+    let mut next = FxHashMap::<Joins, Powers>::default();
     for sum in &sums {
-        for ((joins, power), coefficient) in terms.drain().filter(|&(_, it)| it != 0) {
-            for summand in sum {
-                let mut joins = joins.clone();
+        let mut count = 0;
+        for (joins, mut powers) in terms.drain() {
+            powers.retain(|(_, coefficient)| *coefficient != 0);
+            for summand in sum.iter().filter(|_| !powers.is_empty()) {
+                let mut joins = Joins::from_slice(&joins);
                 let loops = summand.deltas.iter().filter(|&&delta| join(&mut joins, delta)).count();
-                let total: &mut i128 = next
-                    .entry((joins, power + i32::from(summand.power_of_n) + loops as i32))
-                    .or_default();
-                let signed = coefficient.checked_mul(summand.sign.into());
-                *total = signed.and_then(|it| total.checked_add(it)).ok_or_else(overflow)?;
+                let total = next.entry(joins).or_default();
+                count -= total.len();
+                add_multiple(
+                    total,
+                    &powers,
+                    summand.sign,
+                    i32::from(summand.power_of_n) + loops as i32,
+                )
+                .ok_or_else(overflow)?;
+                count += total.len();
             }
-            if next.len() > limits::COLOR_TERMS {
+            if count > limits::COLOR_TERMS {
                 return Err(too_large());
             }
         }
@@ -68,8 +78,25 @@ pub(super) fn contract(product: &Product) -> Result<Vec<(Flow, i32, i128)>> {
             .map(|it| it.start.and_then(reached).map_or(NONE, |place| place as u8))
             .collect()
     };
-    let kept = terms.into_iter().filter(|&(_, coefficient)| coefficient != 0);
-    Ok(kept.map(|((joins, power), coefficient)| (flow(&joins), power, coefficient)).collect())
+    let mut all = Vec::new();
+    for (joins, powers) in terms {
+        let kept = powers.into_iter().filter(|&(_, coefficient)| coefficient != 0);
+        all.extend(kept.map(|(power, coefficient)| (flow(&joins), power, coefficient)));
+    }
+    Ok(all)
+}
+
+/// Adds `other` times a sign and a further power of N. `None` if a coefficient overflows.
+#[inline]
+fn add_multiple(total: &mut Powers, other: &Powers, sign: i8, shift: i32) -> Option<()> {
+    for &(power, coefficient) in other {
+        let signed = if sign < 0 { coefficient.checked_neg()? } else { coefficient };
+        match total.iter_mut().find(|(own, _)| *own == power + shift) {
+            Some((_, sum)) => *sum = sum.checked_add(signed)?,
+            None => total.push((power + shift, signed)),
+        }
+    }
+    Some(())
 }
 
 /// Returns whether the delta closes a loop.

@@ -1,7 +1,7 @@
 //! The colour factors of graphs, in the basis of their process.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use num_rational::BigRational;
 use num_traits::CheckedMul;
@@ -12,10 +12,11 @@ use super::contraction::{Flow, NONE, overflow};
 use super::distinct::network_name;
 use super::invariants::{self, InvariantSum};
 use super::polynomial::{Laurent, Number, Polynomial, add_to, write_monomial};
+use super::repeats::Repeats;
 use super::structures::{Choice, Structures};
 use super::value::Value;
 use super::vertices::tensors_of;
-use crate::diagram::Graph;
+use crate::diagram::{Diagram, Graph};
 use crate::error::{Error, Result};
 use crate::process::Process;
 
@@ -35,6 +36,8 @@ pub struct Term {
 struct Factor {
     terms: Vec<Term>,
     network: String,
+    /// What a printer has made of it.
+    text: OnceLock<String>,
     invariants: Option<InvariantSum>,
 }
 
@@ -59,6 +62,11 @@ impl Structure {
     /// The structure as a multiple of one of the [`Networks`](crate::color::Networks), such as `-color0f3a…`.
     pub fn network(&self) -> &str {
         &self.factor.network
+    }
+
+    /// The text of its network and its terms, which is made once for all structures that have them.
+    pub(crate) fn text(&self, make: impl FnOnce() -> String) -> &str {
+        self.factor.text.get_or_init(make)
     }
 
     /// The only term's coefficient for any group, without its factor i, if the evaluator was asked
@@ -93,7 +101,8 @@ pub struct Evaluator {
     /// By canonical code, order of the open indices and scale.
     factors: Cache<Arc<Factor>>,
     key: Vec<u32>,
-    found: Vec<Structure>,
+    found: Arc<[Structure]>,
+    repeats: Repeats<Arc<[Structure]>>,
     /// Whether factors are also worked out in the invariants of a general group.
     pub(crate) finds_invariants: bool,
 }
@@ -113,7 +122,8 @@ impl Evaluator {
             structures,
             factors: Cache::default(),
             key: Vec::new(),
-            found: Vec::new(),
+            found: Arc::default(),
+            repeats: Repeats::default(),
             finds_invariants: false,
         }
     }
@@ -139,10 +149,22 @@ impl Evaluator {
         {
             return Err(Error::input("this graph is not of the evaluator's process"));
         }
-        self.found.clear();
-        self.structures.begin_graph(&graph.diagram)?;
+        self.found = match self.repeats.get(&graph.diagram, 0) {
+            Some(known) => known.clone(),
+            None => {
+                let found = self.work_out(&graph.diagram)?;
+                self.repeats.insert(found.clone());
+                found
+            }
+        };
+        Ok(&self.found)
+    }
+
+    fn work_out(&mut self, diagram: &Diagram) -> Result<Arc<[Structure]>> {
+        let mut found = Vec::new();
+        self.structures.begin_graph(diagram)?;
         loop {
-            self.structures.build(&graph.diagram)?;
+            self.structures.build(diagram)?;
             let Structures { canonical, scale, .. } = &*self.structures;
             self.key.clone_from(&canonical.code);
             self.key.extend(canonical.open.iter().map(|&node| u32::from(node)));
@@ -153,9 +175,9 @@ impl Evaluator {
             );
             let known = self.factors.get(&self.key).cloned();
             let factor = known.map_or_else(|| self.new_factor(), Ok)?;
-            self.found.push(Structure { choice: self.structures.choice.clone(), factor });
+            found.push(Structure { choice: self.structures.choice.clone(), factor });
             if !self.structures.advance() {
-                return Ok(&self.found);
+                return Ok(found.into());
             }
         }
     }
@@ -180,7 +202,7 @@ impl Evaluator {
         let mut network = String::new();
         write_monomial(&mut network, scale, false, &[(&network_name(&self.structures), 1)]);
         let terms = self.terms(&value, scale).ok_or_else(overflow)?;
-        let factor = Arc::new(Factor { terms, network, invariants });
+        let factor = Arc::new(Factor { terms, network, invariants, text: OnceLock::new() });
         self.factors.reserve(value.size());
         self.factors.insert(self.key.to_vec(), factor.clone());
         Ok(factor)

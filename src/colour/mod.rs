@@ -3,7 +3,7 @@
 //! Each of the [`vertices`] has a few colour [`tensor`]s. One choice at every vertex of a graph is a
 //! *structure*, and joined along the lines they make a [`network`]. Its [`canonical`] form is looked
 //! up, and only a new one goes through the [`contraction`], to a [`value`] in the trace [`basis`].
-//! Begin with the [`evaluator`], which takes these steps.
+//! Begin with the [`evaluator`], which takes these steps, unless the graph is among the [`repeats`].
 
 mod basis;
 mod cache;
@@ -15,6 +15,7 @@ mod evaluator;
 mod invariants;
 mod network;
 mod polynomial;
+mod repeats;
 mod selection;
 mod strands;
 mod structures;

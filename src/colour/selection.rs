@@ -2,6 +2,7 @@
 
 use super::basis::open_indices;
 use super::cache::Cache;
+use super::repeats::Repeats;
 use super::structures::Structures;
 use super::value::Value;
 use super::vertices::compiled;
@@ -16,6 +17,7 @@ pub(crate) struct Selector {
     structures: Box<Structures>,
     /// Each network's highest power of N, by its canonical code.
     powers: Cache<Option<i32>>,
+    repeats: Repeats<Option<i32>>,
     fermions: FermionLines,
 }
 
@@ -30,6 +32,7 @@ impl Selector {
             request: process.request.color,
             structures,
             powers: Cache::default(),
+            repeats: Repeats::default(),
             fermions: FermionLines::default(),
         })
     }
@@ -51,11 +54,25 @@ impl Selector {
     pub fn reaches(&mut self, diagram: &Diagram, least: i32) -> Result<Option<i32>> {
         let counts_loops = self.request.counts_quark_loops && self.request.power.is_some();
         let quark_loops = if counts_loops { self.quark_loops(diagram)? } else { 0 };
+        let least = least.saturating_sub(quark_loops);
+        let power = match self.repeats.get(diagram, least.cast_unsigned()) {
+            Some(&known) => known,
+            None => {
+                let power = self.first_power(diagram, least)?;
+                self.repeats.insert(power);
+                power
+            }
+        };
+        Ok(power.map(|own| own + quark_loops))
+    }
+
+    /// The same without the quark loops.
+    fn first_power(&mut self, diagram: &Diagram, least: i32) -> Result<Option<i32>> {
         self.structures.begin_graph(diagram)?;
         loop {
             self.structures.build(diagram)?;
             let known = self.powers.get(&self.structures.canonical.code).copied();
-            let power = known.map_or_else(|| self.new_power(), Ok)?.map(|own| own + quark_loops);
+            let power = known.map_or_else(|| self.new_power(), Ok)?;
             if power >= Some(least) {
                 return Ok(power);
             } else if !self.structures.advance() {

@@ -105,7 +105,12 @@ pub(super) fn polynomials(
     let mut terms = BTreeMap::<Flow, Laurent>::new();
     for (flow, exponent, coefficient) in contract(product)? {
         let mut exponent = exponent;
-        let mut number = scale.checked_mul(&coefficient.into());
+        // Most networks have no fraction, and a product of fractions looks for common divisors.
+        let mut number = if scale.is_integer() {
+            coefficient.checked_mul(*scale.numer()).map(Number::from)
+        } else {
+            scale.checked_mul(&coefficient.into())
+        };
         if is_at_three {
             let size = Number::from(power(3, exponent.unsigned_abs())?);
             let factor = if exponent < 0 { size.recip() } else { size };

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::buffer::page::PageWriter;
-use crate::colour::{Basis, Evaluator, Structure};
+use super::text::joined;
+use crate::colour::{Basis, Evaluator, Structure, Term};
 use crate::diagram::Graph;
 use crate::error::Result;
 use crate::process::Setup;
@@ -47,6 +48,20 @@ pub(super) enum Notation {
     Networks,
 }
 
+/// The keys of a structure in `jsonl` that follow its `choice`, with the end of its object.
+fn json_of_factor(structure: &Structure) -> String {
+    let term = |term: &Term| {
+        let casimirs =
+            term.casimirs.as_ref().map_or(String::new(), |text| format!(r#","casimirs":"{text}""#));
+        format!(r#"{{"basis":{},"factor":"{}"{casimirs}}}"#, term.basis, term.factor.text())
+    };
+    format!(
+        r#""network":"{}","terms":[{}]}},"#,
+        structure.network(),
+        joined(structure.terms().iter().map(term), ",")
+    )
+}
+
 /// One printer's evaluator, which holds the structures of the current graph.
 pub(super) struct ColorPrinter(Evaluator);
 
@@ -69,21 +84,8 @@ impl ColorPrinter {
                 writer.number(chosen);
                 writer.text(",");
             }
-            writer.close(r#"],"network":""#);
-            writer.text(structure.network());
-            writer.text(r#"","terms":["#);
-            for term in structure.terms() {
-                writer.text(r#"{"basis":"#);
-                writer.number(term.basis);
-                writer.text(r#","factor":""#);
-                writer.text(term.factor.text());
-                if let Some(casimirs) = &term.casimirs {
-                    writer.text(r#"","casimirs":""#);
-                    writer.text(casimirs);
-                }
-                writer.text(r#""},"#);
-            }
-            writer.close("]},");
+            writer.close("],");
+            writer.text(structure.text(|| json_of_factor(structure)));
         }
         writer.close("]");
     }

@@ -58,6 +58,14 @@ impl Twins {
             .all(|node| self.decide(node, classes.colour[node - 1], classes.colour[node]))
     }
 
+    /// Whether all tied twins still have free legs, and have been treated alike so far. Their order then
+    /// only picks one of the ways in which the rest of the graph can be joined to them.
+    #[inline]
+    pub(super) fn are_plain(&self, graph: &Graph, beyond: u64) -> bool {
+        (self.tied | self.tied >> 1) & !graph.open == 0
+            && members(self.tied & !beyond).all(|node| graph.interchangeable(node - 1, node))
+    }
+
     /// Only whole runs retire: which members of a run are neighbours depends on the labelling.
     #[inline]
     pub(super) fn retire_interchangeable(&mut self, graph: &Graph, complete: u64) {

@@ -1,8 +1,9 @@
 //! Remembers in how many ways a partial graph can be completed.
 //!
-//! Once no twins are tied, each node with free legs is distinct from all others, and no two of them
-//! are joined yet. Without filters the rest of the graph then depends on nothing but those legs and
-//! the nodes that are still to come, and the same few cases recur all over the search.
+//! No two nodes with free legs are joined yet. Unless a tie is still to be broken, each of them is
+//! either distinct from all others or one of a run of twins that nothing tells apart. Without filters the
+//! rest of the graph then depends on nothing but those legs, those runs and the nodes that are still to
+//! come, and the same few cases recur all over the search.
 
 use smallvec::SmallVec;
 
@@ -14,25 +15,33 @@ use crate::cache::BoundedCache;
 const MOST_REMEMBERED: usize = 1 << 15;
 
 #[derive(PartialEq, Eq, Hash)]
-pub(super) struct Remainder(SmallVec<[u8; 32]>);
+pub(super) struct Remainder(SmallVec<[u16; 24]>);
 
 impl Remainder {
-    pub fn of(&Partial { graph, census, supply, cycles }: &Partial) -> Self {
+    /// Each of the `tied` twins must be interchangeable with the node before it.
+    pub fn of(&Partial { graph, census, supply, cycles }: &Partial, tied: u64) -> Self {
         let mut key = SmallVec::new();
-        let mut add_sorted = |numbers: &mut dyn Iterator<Item = u8>| {
-            let start = key.len();
-            key.extend(numbers.filter(|&number| number > 0));
-            key[start..].sort_unstable();
-            key.push(0);
+        let legs_of_run = |first: usize| {
+            u16::from(graph.free_legs[first]) | ((tied >> first >> 1).trailing_ones() as u16) << 8
         };
-        add_sorted(&mut members(graph.open).map(|node| graph.free_legs[node]));
-        add_sorted(&mut (0..census.external_kinds).map(|kind| supply[kind]));
+        add_sorted(&mut key, members(graph.open & !tied).map(legs_of_run));
+        add_sorted(&mut key, (0..census.external_kinds).map(|kind| supply[kind].into()));
         for kind in (census.external_kinds..census.kinds).filter(|&kind| supply[kind] > 0) {
-            key.extend([supply[kind], census.legs[kind], census.loops[kind]]);
+            key.extend([supply[kind], census.legs[kind], census.loops[kind]].map(u16::from));
         }
-        key.push(cycles);
+        key.push(cycles.into());
         Self(key)
     }
+}
+
+/// Appends the numbers that are not 0, in ascending order, and then a 0.
+fn add_sorted(key: &mut SmallVec<[u16; 24]>, numbers: impl Iterator<Item = u16>) {
+    let start = key.len();
+    for number in numbers.filter(|&number| number > 0) {
+        key.push(number);
+    }
+    key[start..].sort_unstable();
+    key.push(0);
 }
 
 /// The topologies in a subtree of the search, and the steps that they took.

@@ -342,11 +342,16 @@ impl<'a, V: Visitor, const RESTRICTED: bool> Search<'a, V, RESTRICTED> {
             supply: &self.supply,
             cycles: self.cycles,
         };
-        let is_countable =
-            self.twins.tied == 0 && self.graph.open != 0 && self.cursor.has_whole_subtree();
+        let is_countable = || {
+            self.graph.open != 0
+                && self.twins.are_plain(&self.graph, self.beyond)
+                && self.cursor.has_whole_subtree()
+        };
         match self.shortcut {
             Shortcut::Pruning if !self.visitor.may_complete(&partial, node) => {}
-            Shortcut::Counting if is_countable => self.count_completions(Remainder::of(&partial)),
+            Shortcut::Counting if is_countable() => {
+                self.count_completions(Remainder::of(&partial, self.twins.tied))
+            }
             _ => self.go_on(),
         }
     }
