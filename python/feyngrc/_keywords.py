@@ -138,6 +138,7 @@ class DrawOptions(TypedDict, total=False):
     momenta: bool
     fixed_sides: bool
     topologies: bool
+    each_cut: bool
     max_graphs: int
 
 

@@ -184,9 +184,9 @@ def read(
     progress: Progress = True,
     as_stored: bool = False,
 ) -> Graphs:
-    """The graphs of a `.grf`, or of the parts of a sharded run, or of a folder of those parts.
+    """The graphs of a `.grf` or `jsonl`, or of the parts of a sharded run, or of their folder.
 
-    A `.grf` needs its model, which by default is the one that it names. Parts have theirs, and
+    A file needs its model, which by default is the one that it names. Parts have theirs, and
     give any slice at once.
 
     It is an error if the graphs may not be the right ones: if parts have a known fault, or if a

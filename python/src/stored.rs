@@ -1,4 +1,4 @@
-//! Graphs that were written earlier: a `.grf`, or the parts of a sharded run.
+//! Graphs that were written earlier: a `.grf`, `jsonl`, or the parts of a sharded run.
 
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
@@ -44,7 +44,7 @@ pub fn read(
     Task::spawn(move |link| {
         link.sources.get_or_init(|| paths.clone().into());
         match &paths[..] {
-            [path] if !Parts::are_at(path) => read_grf(path, model, as_stored, window, link),
+            [path] if !Parts::are_at(path) => read_file(path, model, as_stored, window, link),
             _ if model.is_some() => {
                 Err(Error::input("parts have their own model, so none can be given"))
             }
@@ -55,16 +55,16 @@ pub fn read(
 }
 
 /// Returns the number of graphs that were read.
-fn read_grf(
+fn read_file(
     path: &Path,
     model: Option<Model>,
     as_stored: bool,
     window: Window,
     link: &Link,
 ) -> Result<u64> {
-    if Format::of_path(path).is_some_and(|format| format != Format::Grf) {
+    if Format::of_path(path).is_some_and(|format| !matches!(format, Format::Grf | Format::Jsonl)) {
         return Err(Error::input(format!(
-            "only a .grf or parts can be read, and {} is neither",
+            "only a .grf, jsonl or parts can be read, and {} is none of these",
             path.display()
         )));
     }

@@ -32,6 +32,7 @@ impl Drawing {
         export.momenta = keywords.switch("momenta", false)?;
         export.fixed_sides = keywords.switch("fixed_sides", false)?;
         export.topologies = keywords.switch("topologies", false)?;
+        export.each_cut = keywords.switch("each_cut", false)?;
         Ok(Self(export))
     }
 

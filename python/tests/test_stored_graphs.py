@@ -84,6 +84,14 @@ def test_a_grf_is_written_again_as_its_run_is(name):
     assert len(set(run)) == run.count()
 
 
+@pytest.mark.parametrize("name", RUNS)
+def test_jsonl_gives_the_graphs_of_its_run(name):
+    reaction, options = RUNS[name]
+    run = feyngrc.generate(reaction, **options)
+    run.write("a.jsonl")
+    assert [it.to_dict() for it in feyngrc.read("a.jsonl")] == [it.to_dict() for it in run] != []
+
+
 def test_statements_of_another_program_are_passed_on():
     feyngrc.generate("A -> A", model="qed", loops=1).write("a.grf")
     Path("b.grf").write_text(Path("a.grf").read_text().replace("Loop=1;", "Loop=1;Novelty=7;"))

@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use crate::draw::{Export, GraphNumbers, Viewer};
-use crate::{Error, Parts, Result};
+use crate::draw::{Export, FirstPage, GraphNumbers, Viewer};
+use crate::{Error, Result};
 use clap::{CommandFactory, Parser};
 
 const EXAMPLES: &str = "\
@@ -18,7 +18,7 @@ Examples:
 
 Keys: q quit, n p next and previous process, f b forward and back, g s larger and smaller,
 l names of internal lines, t all text, m momenta, x fixed sides, a one graph for each topology,
-<number>j jump, o write the page as PostScript.";
+<number>j jump, c next cut in the large view, o save the page or the large graph.";
 
 /// Shows Feynman graphs in a browser, or draws them into a file.
 #[derive(Parser)]
@@ -30,36 +30,42 @@ struct Cli {
     /// The other parts
     #[arg(value_name = "PART")]
     parts: Vec<PathBuf>,
-    /// Put N×N graphs on a page
-    #[arg(short = 'w', long, default_value_t = 4, value_name = "N")]
-    width: usize,
+    /// Put N×N graphs on a page [default: 4, and 2 for families in the browser]
+    #[arg(short = 'w', long, value_name = "N")]
+    width: Option<usize>,
     /// Draw into a .ps, .pdf, .svg, .tex or .html file instead of the browser
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// The graphs to draw from each process, such as 1-20,35
-    #[arg(long, requires = "output", value_name = "NUMBERS")]
+    #[arg(long, value_name = "NUMBERS")]
     graphs: Option<GraphNumbers>,
-    /// The process to draw [default: all]
-    #[arg(long, requires = "output", value_name = "NUMBER")]
+    /// The process to draw [default: all, and in the browser the first]
+    #[arg(long, value_name = "NUMBER")]
     process: Option<u64>,
-    /// Refuse to draw more graphs than this [default: 5000]
-    #[arg(long, requires = "output", value_name = "N")]
+    /// With -o, refuse to draw more graphs than this [default: 5000]
+    #[arg(long, value_name = "N")]
     max_graphs: Option<usize>,
     /// Leave out the names of internal lines
-    #[arg(long, requires = "output")]
+    #[arg(long)]
     no_labels: bool,
     /// Leave out external names, captions and headings
-    #[arg(long, requires = "output")]
+    #[arg(long)]
     no_titles: bool,
     /// Show each line's momentum
-    #[arg(long, requires = "output")]
+    #[arg(long)]
     momenta: bool,
     /// Keep initial legs on the left and final ones on the right, even if lines then cross
-    #[arg(long, requires = "output")]
+    #[arg(long)]
     fixed_sides: bool,
     /// Draw one graph for each topology
-    #[arg(short = 'a', long, requires = "output")]
+    #[arg(short = 'a', long)]
     topologies: bool,
+    /// With -o, draw a graph once for each of its cuts
+    #[arg(long)]
+    each_cut: bool,
+    /// The number of threads [default: all cores]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
     /// Open parts that have a known fault, and draw a damaged file up to the damage
     #[arg(long)]
     as_stored: bool,
@@ -108,7 +114,9 @@ fn draw_into_file(cli: &Cli, output: &Path) -> Result<()> {
     export.other_parts = cli.parts.clone();
     export.process = cli.process;
     export.graphs = cli.graphs.clone();
-    export.columns = cli.width;
+    export.columns = cli.width.unwrap_or(export.columns);
+    export.each_cut = cli.each_cut;
+    export.threads = cli.threads.unwrap_or(export.threads);
     export.most_graphs = cli.max_graphs.unwrap_or(export.most_graphs);
     export.internal_names = !cli.no_labels;
     export.titles = !cli.no_titles;
@@ -126,15 +134,30 @@ fn draw_into_file(cli: &Cli, output: &Path) -> Result<()> {
 }
 
 fn show_in_browser(cli: &Cli) -> Result<()> {
-    let port = cli.port.unwrap_or(0);
-    let opens_parts = !cli.parts.is_empty() || (cli.as_stored && Parts::are_at(&cli.file));
-    let mut viewer = if opens_parts {
-        let paths = [&cli.file].into_iter().chain(&cli.parts);
-        let parts = if cli.as_stored { Parts::open_as_stored(paths) } else { Parts::open(paths) };
-        Viewer::of_parts(parts?, port, cli.width)?
-    } else {
-        Viewer::open(&cli.file, port, cli.width, warn)?
+    for (flag, is_given, reason) in [
+        ("--max-graphs", cli.max_graphs.is_some(), "the browser shows any number of graphs"),
+        ("--each-cut", cli.each_cut, "a click on a graph shows one cut at a time"),
+    ] {
+        if is_given {
+            let _ = writeln!(io::stderr(), "note: {flag} has no effect without -o: {reason}");
+        }
+    }
+    let first_page = FirstPage {
+        process: cli.process,
+        graphs: cli.graphs.clone(),
+        columns: cli.width,
+        internal_names: !cli.no_labels,
+        titles: !cli.no_titles,
+        momenta: cli.momenta,
+        fixed_sides: cli.fixed_sides,
+        topologies: cli.topologies,
     };
+    let paths = [std::slice::from_ref(&cli.file), &cli.parts].concat();
+    let mut viewer =
+        Viewer::open_at(&paths, cli.as_stored, first_page, cli.port.unwrap_or(0), warn)?;
+    if let Some(threads) = cli.threads {
+        viewer.set_threads(threads)?;
+    }
     writeln!(io::stdout(), "showing {} at {}", cli.file.display(), viewer.url())
         .map_err(printing_failed)?;
     if !cli.no_open

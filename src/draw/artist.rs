@@ -1,7 +1,13 @@
 //! Turns graphs into pictures.
 
+use std::sync::{Arc, Mutex, OnceLock};
+
+use rayon::ThreadPool;
+use rayon::prelude::*;
+
 use super::captions::{FAMILY, caption};
 use super::curve::{Curve, Motion, free_span};
+use super::cuts::{Cut, strokes};
 use super::layout::{Layout, Sketch};
 use super::phrase::Phrase;
 use super::picture::{Anchor, Line, Mark, Note, Picture};
@@ -9,7 +15,9 @@ use super::placement::{Wish, place};
 use super::point::{Point, bounds, point};
 use super::style::{Style, Styles};
 use crate::cache::BoundedCache;
+use crate::error::Result;
 use crate::format::grf::{Graph, Header, Momenta};
+use crate::lock::locked;
 
 /// The size of the picture of a graph with up to so many lines. It grows with more.
 const CELL: Point = point(220.0, 160.0);
@@ -22,6 +30,8 @@ const FONT_SIZE: f64 = 11.0;
 /// Momenta need so much more room.
 const MOMENTA_GROWTH: f64 = 1.6;
 const MOST_LAYOUTS: usize = 4096;
+/// An interrupt is looked for after so many pictures for each thread.
+const PICTURES_FOR_THREAD: usize = 256;
 
 /// What a picture shows.
 #[derive(Clone, Copy, Default)]
@@ -30,25 +40,51 @@ pub(super) struct Look {
     /// External names, and the caption.
     pub titles: bool,
     pub node_numbers: bool,
+    /// If the lines show their numbers, that of the first.
+    pub first_line: Option<u32>,
     pub momenta: bool,
+    /// The place of the only cut that is shown. By default all are.
+    pub cut: Option<usize>,
     pub keeps_sides: bool,
 }
 
 pub(super) struct Artist {
     pub styles: Styles,
-    layouts: BoundedCache<Sketch, Layout, MOST_LAYOUTS>,
+    layouts: Mutex<BoundedCache<Sketch, Arc<OnceLock<Layout>>, MOST_LAYOUTS>>,
 }
 
 impl Artist {
     pub fn new(styles: Styles) -> Self {
-        Self { styles, layouts: BoundedCache::default() }
+        Self { styles, layouts: Mutex::default() }
     }
 
-    pub fn picture(&mut self, header: &Header, graph: &Graph, look: Look) -> Picture {
+    /// The pictures of some graphs of one process, in their order.
+    pub fn pictures(
+        &self,
+        header: &Header,
+        graphs: &[(&Graph, Look)],
+        pool: &ThreadPool,
+    ) -> Result<Vec<Picture>> {
+        let mut pictures = Vec::new();
+        for batch in graphs.chunks(PICTURES_FOR_THREAD * pool.current_num_threads()) {
+            crate::interrupt::check()?;
+            pool.install(|| {
+                pictures.par_extend(
+                    batch.par_iter().map(|&(graph, look)| self.picture(header, graph, look)),
+                )
+            });
+        }
+        Ok(pictures)
+    }
+
+    pub fn picture(&self, header: &Header, graph: &Graph, look: Look) -> Picture {
         let keeps_sides = look.keeps_sides || !graph.cuts.is_empty();
         let sketch =
             Sketch::new(header, graph, |name| self.styles.get(name).is_fermion, keeps_sides);
-        let layout = self.layouts.get_or_insert_with(sketch.clone(), Layout::new);
+        let cuts = Cut::all(graph, &sketch, look.cut);
+        let shared =
+            locked(&self.layouts).get_or_insert_with(sketch.clone(), |_| Arc::default()).clone();
+        let layout = shared.get_or_init(|| Layout::new(&sketch));
         let styles: Vec<[Style; 2]> = graph
             .lines()
             .iter()
@@ -105,18 +141,24 @@ impl Artist {
                 .filter(|_| look.internal_names && line.ends[0] >= graph.externals);
             wishes.extend(name.map(|name| Wish::at_line(name, 0.88 * font, index, None)));
         }
+        if let Some(first) = look.first_line {
+            for (index, [(_, leg), _]) in graph.lines().into_iter().enumerate() {
+                let number = Phrase::plain(&format!("[{}]", leg.line.saturating_sub(1) + first));
+                wishes.push(Wish::at_line(number, 5.5, index, None));
+            }
+        }
         if look.titles {
             let centre = point(picture.size.x / 2.0, picture.size.y - CAPTION_HEIGHT / 2.0 - 2.0);
             picture.notes.push(Note {
-                phrase: caption(header, graph),
+                phrase: caption(header, graph, look.cut),
                 centre,
                 size: 9.0,
                 anchor: Anchor::Picture,
                 flow: None,
             });
         }
-        if !graph.cuts.is_empty() {
-            picture.cuts = super::cuts::paths(header, graph, &picture).concat();
+        if !cuts.is_empty() {
+            picture.cuts = strokes(&cuts, &picture);
         }
         place(&mut picture, wishes);
         picture

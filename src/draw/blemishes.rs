@@ -51,6 +51,21 @@ impl Critic {
         self.picture(header, graph, keeps_sides).nodes.iter().map(|(at, _)| [at.x, at.y]).collect()
     }
 
+    /// Many points along each line of a graph's picture, and along the stroke of each of its cuts.
+    pub fn lines_and_strokes(&mut self, header: &Header, graph: &Graph) -> [Vec<Vec<[f64; 2]>>; 2] {
+        let picture = self.picture(header, graph, true);
+        let lines = picture
+            .lines
+            .iter()
+            .map(|line| (0..=60).map(|step| line.curve.at(f64::from(step) / 60.0)).collect());
+        [lines.collect(), picture.cuts].map(|paths: Vec<Vec<Point>>| {
+            paths
+                .into_iter()
+                .map(|path| path.into_iter().map(|at| [at.x, at.y]).collect())
+                .collect()
+        })
+    }
+
     /// The flaws of a graph's picture, when it is drawn with its title and the names of all lines.
     pub fn blemishes(&mut self, header: &Header, graph: &Graph, keeps_sides: bool) -> Blemishes {
         let picture = self.picture(header, graph, keeps_sides);

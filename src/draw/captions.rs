@@ -57,7 +57,7 @@ pub(super) fn title(header: &Header, styles: &Styles) -> Phrase {
     start.and(reaction).and_text(&details)
 }
 
-pub(super) fn caption(header: &Header, graph: &Graph) -> Phrase {
+pub(super) fn caption(header: &Header, graph: &Graph, cut: Option<usize>) -> Phrase {
     if let Some(family) = header.value(FAMILY) {
         return Phrase::plain(&format!("{family}, sector {}", graph.number));
     }
@@ -71,8 +71,11 @@ pub(super) fn caption(header: &Header, graph: &Graph) -> Phrase {
     };
     let multiplicity =
         graph.multiplicity.map_or(String::new(), |multiplicity| format!(" ×{multiplicity}"));
+    let cut = cut.filter(|_| graph.cuts.len() > 1).map_or(String::new(), |place| {
+        format!(", cut {} of {}", place.saturating_add(1), graph.cuts.len())
+    });
     Phrase::plain(&format!(
-        "Graph {}  ({}{factor}){multiplicity}",
+        "Graph {}{cut}  ({}{factor}){multiplicity}",
         graph.number,
         if graph.sfactor < 0 { "−" } else { "+" }
     ))

@@ -1,56 +1,23 @@
 //! Draws chosen graphs into a file.
 
-use std::ops::{ControlFlow, RangeInclusive};
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
-use std::str::FromStr;
 
 use super::artist::{Artist, Look};
 use super::captions::title;
 use super::input::Input;
-use super::render::{pdf, postscript, svg, tikz};
-use super::scene::Scene;
+use super::numbers::GraphNumbers;
+use super::render::Document;
 use super::sectors::families_at;
-use super::sheet::{sheet, stacked};
 use super::style::Styles;
-use crate::engine::OwnedGraph;
+use crate::engine::{OwnedGraph, check_threads, default_threads, thread_pool};
 use crate::error::{Error, Result};
 use crate::format::grf::{Entries, Entry, Graph, Header};
-use crate::interrupt;
 use crate::job::{Destination, Parts, write_together};
 use crate::process::KNOWN_FAULT;
 use crate::syntax::unknown;
 
 const EXTENSIONS: [&str; 5] = ["ps", "pdf", "svg", "tex", "html"];
-
-/// A choice of graphs by number. Make one with `"1-20,35".parse()`; `100-` runs to the end.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct GraphNumbers(Vec<RangeInclusive<u64>>);
-
-impl FromStr for GraphNumbers {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let range = |part: &str| {
-            let (first, last) = part.split_once('-').unwrap_or((part, part));
-            let (first, last) = (
-                first.trim().parse().ok()?,
-                if last.trim().is_empty() { u64::MAX } else { last.trim().parse().ok()? },
-            );
-            Some(first..=last).filter(|_| 0 < first && first <= last)
-        };
-        let ranges = text.split(',').map(range).collect::<Option<_>>();
-        ranges
-            .map(Self)
-            .ok_or_else(|| Error::input("expected graph numbers from 1, such as 1-20,35"))
-    }
-}
-
-impl GraphNumbers {
-    /// The ranges of numbers, as they were given.
-    pub fn ranges(&self) -> &[RangeInclusive<u64>] {
-        &self.0
-    }
-}
 
 /// Draws graphs as PostScript, PDF, SVG, TikZ or HTML, by the extension of the output.
 #[derive(Clone, Debug)]
@@ -80,6 +47,10 @@ pub struct Export {
     pub fixed_sides: bool,
     /// Whether only the first chosen graph of each topology is drawn.
     pub topologies: bool,
+    /// Whether a graph with several cuts is drawn once for each.
+    pub each_cut: bool,
+    /// The number of workers.
+    pub threads: usize,
     /// Whether the graphs before any damage to the input are drawn, and parts with a
     /// [known fault](Parts::known_fault), which the headings then name.
     pub as_stored: bool,
@@ -113,6 +84,8 @@ impl Export {
             momenta: false,
             fixed_sides: false,
             topologies: false,
+            each_cut: false,
+            threads: default_threads(),
             as_stored: false,
         }
     }
@@ -131,6 +104,7 @@ impl Export {
 
     fn extension(&self) -> Result<String> {
         super::check_columns(self.columns)?;
+        check_threads(self.threads)?;
         let extension =
             self.output.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         if !EXTENSIONS.contains(&extension.as_str()) {
@@ -173,7 +147,7 @@ impl Export {
                     .for_each(|(_, own)| own.push(graph.clone()));
             }
         }
-        self.render(extension, &chosen, &mut Artist::new(styles))
+        self.render(extension, &chosen, &Artist::new(styles))
     }
 
     /// Writes what [`Export::draw`] gives. A failure leaves an earlier output as it was.
@@ -201,7 +175,7 @@ impl Export {
             let (mut input, styles) = Input::open(&self.input)?;
             (styles, self.choose(&mut input)?, input.warnings().to_vec())
         };
-        let mut artist = Artist::new(styles);
+        let artist = Artist::new(styles);
         let graphs = chosen.iter().map(|(_, graphs)| graphs.len()).sum();
         if graphs == 0 {
             return Err(damage.unwrap_or_else(|| {
@@ -214,26 +188,28 @@ impl Export {
         if let Some(damage) = damage.clone().filter(|_| !self.as_stored) {
             return Err(damage.with_help("--as-stored draws the graphs before this place"));
         }
-        let bytes = self.render(&extension, &chosen, &mut artist)?;
+        let has_cuts =
+            chosen.iter().flat_map(|(_, graphs)| graphs).any(|graph| !graph.cuts.is_empty());
+        let idle = (self.each_cut && !has_cuts)
+            .then(|| Error::input("--each-cut has no effect here: the graphs have no cuts"));
+        let bytes = self.render(&extension, &chosen, &artist)?;
         write_together(vec![(destination, bytes)])?;
-        let warnings = artist.styles.warning.into_iter().chain(doubts).chain(damage);
+        let warnings = artist.styles.warning.into_iter().chain(doubts).chain(damage).chain(idle);
         Ok(Exported { graphs, warnings: warnings.collect() })
     }
 
     fn choose_from_parts(&self, parts: &Parts) -> Result<Chosen> {
         let (entries, mut chosen, mut total) =
             (Entries::new(parts.setups[0].model()), Chosen::new(), 0);
-        let mut ranges = self.graphs.clone().map_or(vec![1..=u64::MAX], |numbers| numbers.0);
-        ranges.sort_by_key(|range| *range.start());
+        let ranges = self.graphs.clone().unwrap_or_else(GraphNumbers::all).ascending();
         for (number, setup) in (1..)
             .zip(&parts.setups)
             .filter(|(number, _)| self.process.is_none_or(|it| it == *number as u64))
         {
             let mut graphs = Vec::<Graph>::new();
             for range in &ranges {
-                let first = graphs.last().map_or(0, |last| last.number + 1).max(*range.start());
                 let mut last = None;
-                parts.for_each_owned(number, first..=*range.end(), |graph| {
+                parts.for_each_owned(number, range.clone(), |graph| {
                     let topology = graph.record.topology;
                     if !self.topologies
                         || (last.replace(topology) != Some(topology)
@@ -261,13 +237,21 @@ impl Export {
 
     /// The graphs before any damage, and the damage.
     fn choose(&self, input: &mut Input) -> Result<(Chosen, Option<Error>)> {
-        let last = self
-            .graphs
+        let (process, numbers) = (self.process, self.graphs.clone());
+        let last = numbers
             .iter()
-            .flat_map(|numbers| &numbers.0)
+            .flat_map(GraphNumbers::ranges)
             .map(|range| *range.end())
             .max()
             .unwrap_or(u64::MAX);
+        // The graphs after the last one of a chosen process end the reading, so they are not skipped.
+        input.may_skip(move |own, number| match process {
+            Some(process) if own != process => own > process,
+            _ => {
+                (process.is_some() && number > last)
+                    || numbers.as_ref().is_none_or(|own| own.contains(number))
+            }
+        });
         let (mut chosen, mut header, mut total) = (Chosen::new(), None, 0);
         let mut is_wanted = false;
         for entry in input {
@@ -285,9 +269,11 @@ impl Export {
                         && chosen.last().is_some_and(|(_, own)| self.is_repeat(own, graph.topology))
                     {
                         continue;
-                    } else if self.graphs.as_ref().is_none_or(|numbers| {
-                        numbers.0.iter().any(|range| range.contains(&graph.number))
-                    }) {
+                    } else if self
+                        .graphs
+                        .as_ref()
+                        .is_none_or(|numbers| numbers.contains(graph.number))
+                    {
                         total += 1;
                         if total > self.most_graphs {
                             return Err(too_many(&self.input, self.most_graphs));
@@ -305,53 +291,40 @@ impl Export {
         Ok((chosen, None))
     }
 
-    fn render(&self, extension: &str, chosen: &Chosen, artist: &mut Artist) -> Result<Vec<u8>> {
+    fn render(&self, extension: &str, chosen: &Chosen, artist: &Artist) -> Result<Vec<u8>> {
         let look = Look {
             internal_names: self.internal_names,
             titles: self.titles,
-            node_numbers: false,
             momenta: self.momenta,
             keeps_sides: self.fixed_sides,
+            ..Look::default()
         };
-        let mut draw = |header: &Header, graphs: &[Graph]| {
-            let title = title(header, &artist.styles);
-            let picture = |graph| interrupt::check().map(|()| artist.picture(header, graph, look));
-            Ok((title, graphs.iter().map(picture).collect::<Result<Vec<_>>>()?))
-        };
-        let most = chosen.iter().map(|(_, graphs)| graphs.len()).max().unwrap_or(1);
-        let columns = self.columns.min(most);
+        let count: usize = chosen.iter().map(|(_, graphs)| graphs.len()).sum();
+        let pool = thread_pool(self.threads.clamp(1, count.max(1)))?;
+        let mut processes = Vec::new();
+        for (header, graphs) in chosen {
+            let mut figures = Vec::new();
+            for graph in graphs {
+                if self.each_cut && !graph.cuts.is_empty() {
+                    figures.extend(
+                        (0..graph.cuts.len()).map(|cut| (graph, Look { cut: Some(cut), ..look })),
+                    );
+                } else {
+                    figures.push((graph, look));
+                }
+            }
+            processes
+                .push((title(header, &artist.styles), artist.pictures(header, &figures, &pool)?));
+        }
         let has_fault = chosen.iter().any(|(header, _)| header.value(KNOWN_FAULT).is_some());
-        let with_heading = has_fault || (self.titles && (most > 1 || chosen.len() > 1));
-        if ["tex", "tikz", "html"].contains(&extension) {
-            let processes: Vec<_> = chosen
-                .iter()
-                .map(|(header, graphs)| draw(header, graphs))
-                .collect::<Result<_>>()?;
-            let name = self.input.file_name().unwrap_or_default().to_string_lossy();
-            return Ok(match extension {
-                "tex" => tikz::document(&processes, self.columns),
-                "tikz" => tikz::fragment(&processes),
-                _ => svg::html(&name, &processes, self.columns),
-            }
-            .into());
-        }
-        let on_page = if extension == "svg" { most } else { self.columns.pow(2) };
-        let pages = chosen.iter().flat_map(|(header, graphs)| {
-            graphs.chunks(on_page).map(move |graphs| (header, graphs))
-        });
-        let pages: Vec<Scene> = pages
-            .map(|(header, graphs)| {
-                let (title, pictures) = draw(header, graphs)?;
-                Ok(sheet(with_heading.then_some(&title), &pictures, columns))
-            })
-            .collect::<Result<_>>()?;
-        match extension {
-            "pdf" => {
-                pdf::document(&pages).map_err(|cause| Error::writing(self.output.display(), &cause))
-            }
-            "ps" => Ok(postscript::document(&pages).into()),
-            _ => Ok(svg::element(&stacked(pages)).into()),
-        }
+        let has_several = processes.iter().flat_map(|(_, pictures)| pictures).nth(1).is_some();
+        let document = Document {
+            name: &self.input.file_name().unwrap_or_default().to_string_lossy(),
+            processes: &processes,
+            columns: self.columns,
+            has_headings: has_fault || (self.titles && has_several),
+        };
+        document.bytes(extension, &pool)
     }
 }
 

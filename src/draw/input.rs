@@ -1,20 +1,16 @@
 //! What can be drawn from start to end: a `.grf`, a `jsonl` file, or the sectors in a folder.
 
-use std::fs::File;
-use std::io::{Cursor, Read};
 use std::path::Path;
 
 use super::sectors::{Sectors, families_at};
 use super::style::Styles;
 use crate::error::{Error, Result};
-use crate::format::JsonlReader;
-use crate::format::grf::{Entry, Reader};
-use crate::syntax::text::{decompressed, transcoded};
+use crate::format::Listing;
+use crate::format::grf::Entry;
 
 /// Entries that end at the first error.
 pub(super) enum Input {
-    Grf(Box<Reader<'static>>),
-    Jsonl(Box<JsonlReader>),
+    Graphs(Listing),
     /// With the warnings.
     Sectors(std::vec::IntoIter<Entry>, Vec<Error>),
 }
@@ -25,27 +21,25 @@ impl Input {
             let Sectors { entries, styles, warnings } = Sectors::read(folder)?;
             return Ok((Self::Sectors(entries.into_iter(), warnings), styles));
         }
-        let (name, mut start) = (path.display().to_string(), Vec::new());
-        let text = File::open(path).and_then(decompressed).map(transcoded).and_then(|mut text| {
-            text.by_ref().take(4096).read_to_end(&mut start)?;
-            Ok(Cursor::new(start.clone()).chain(text))
-        });
-        let text = text.map_err(|cause| Error::reading(&name, &cause))?;
-        if is_json(&start) {
-            let reader = JsonlReader::new(Box::new(text), &name)?;
-            let styles = Styles::for_file(path, Some(&reader.model));
-            return Ok((Self::Jsonl(reader.into()), styles));
+        let listing = Listing::open(path)?;
+        let mut styles = Styles::for_file(path, listing.model_name());
+        if let Listing::Jsonl(reader) = &listing {
+            styles.couplings.clone_from(&reader.couplings);
         }
-        let reader = Reader::new(text, &name)?;
-        let styles = Styles::for_file(path, reader.model());
-        Ok((Self::Grf(reader.into()), styles))
+        Ok((Self::Graphs(listing), styles))
+    }
+
+    /// Lets the reader pass over the graphs for whose process and number `is_wanted` is false, where that saves time.
+    pub fn may_skip(&mut self, is_wanted: impl Fn(u64, u64) -> bool + Send + 'static) {
+        if let Self::Graphs(Listing::Jsonl(reader)) = self {
+            reader.is_wanted = Some(Box::new(is_wanted));
+        }
     }
 
     /// What was doubtful so far.
     pub fn warnings(&self) -> &[Error] {
         match self {
-            Self::Grf(reader) => reader.warnings(),
-            Self::Jsonl(_) => &[],
+            Self::Graphs(listing) => listing.warnings(),
             Self::Sectors(_, warnings) => warnings,
         }
     }
@@ -56,16 +50,8 @@ impl Iterator for Input {
 
     fn next(&mut self) -> Option<Self::Item> {
         match self {
-            Self::Grf(reader) => reader.next(),
-            Self::Jsonl(reader) => reader.next(),
+            Self::Graphs(listing) => listing.next(),
             Self::Sectors(entries, _) => entries.next().map(Ok),
         }
     }
-}
-
-/// Whether the first line that is no comment begins as JSON does.
-fn is_json(start: &[u8]) -> bool {
-    let is_comment = |line: &&[u8]| line.is_empty() || b"%#/*".contains(&line[0]);
-    let mut lines = start.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii_start);
-    lines.find(|line| !is_comment(line)).is_some_and(|line| b"{[".contains(&line[0]))
 }

@@ -11,6 +11,7 @@ mod export;
 mod input;
 mod label;
 mod layout;
+mod numbers;
 mod phrase;
 mod picture;
 mod placement;
@@ -23,9 +24,10 @@ mod stroke;
 mod style;
 mod viewer;
 
-pub use export::{Export, Exported, GraphNumbers};
+pub use export::{Export, Exported};
 pub(crate) use layout::{Layout, Sketch};
-pub use viewer::Viewer;
+pub use numbers::GraphNumbers;
+pub use viewer::{FirstPage, Viewer};
 
 /// The most graphs in a row of a page.
 const MOST_COLUMNS: usize = 12;

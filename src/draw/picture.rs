@@ -15,7 +15,7 @@ pub(super) struct Picture {
     pub nodes: Vec<(Point, Mark)>,
     pub lines: Vec<Line>,
     pub notes: Vec<Note>,
-    /// The stretches of the lines of its cuts.
+    /// The stroke of each cut.
     pub cuts: Vec<Vec<Point>>,
 }
 

@@ -36,7 +36,9 @@ pub(super) struct Style {
 #[derive(Default)]
 pub(super) struct Styles {
     by_name: FxHashMap<String, Style>,
-    couplings: Vec<String>,
+    pub couplings: Vec<String>,
+    /// The last one that was added.
+    pub model: Option<Model>,
     /// Why all lines are plain, if they are.
     pub warning: Option<Error>,
 }
@@ -72,6 +74,7 @@ impl Styles {
             });
         self.by_name.extend(names.map(|(name, particle)| (name, style(model, particle))));
         self.couplings.extend_from_slice(model.couplings());
+        self.model = Some(model.clone());
     }
 
     /// Adds the line of a family's denominator, and returns its name.
@@ -108,6 +111,22 @@ impl Styles {
     }
 }
 
+/// The particles that have Greek letters in print, and Latin ones in most models.
+fn usual_name(particle: &Particle) -> Option<&'static str> {
+    Some(match particle.pdg_code()? {
+        22 => "gamma",
+        15 => "tau-",
+        -15 => "tau+",
+        12 => "nue",
+        -12 => "~nue",
+        14 => "numu",
+        -14 => "~numu",
+        16 => "nutau",
+        -16 => "~nutau",
+        _ => return None,
+    })
+}
+
 fn style(model: &Model, particle: &Particle) -> Style {
     let line = match particle.kind {
         ParticleKind::Scalar => LineStyle::Dashed,
@@ -119,14 +138,14 @@ fn style(model: &Model, particle: &Particle) -> Style {
     let is_directed =
         model.antiparticle(particle).name != particle.name && particle.kind != ParticleKind::Vector;
     let name = particle.short_name().unwrap_or(&particle.name);
-    let label = match particle.details.tex_name.as_deref().and_then(Label::of_tex) {
+    let of_tex = particle.details.tex_name.as_deref().and_then(Label::of_tex);
+    let label = match of_tex.or_else(|| usual_name(particle).map(Label::of_name)) {
         Some(label) => label,
         None if particle.name.eq_ignore_ascii_case("photon")
             && ["A", "a", "photon"].contains(&name) =>
         {
             Label::of_name("gamma")
         }
-        None if particle.attribute("pdg_code") == Some("22") => Label::of_name("gamma"),
         None if particle.kind == ParticleKind::Ghost => Label::of_ghost(name),
         None => Label::of_name(name),
     };

@@ -22,5 +22,5 @@ pub(crate) use output::{Output, Point, SIMPLIFIED, simplifying_program};
 pub(crate) use result::StoredResult;
 pub(crate) use spool::Spool;
 pub(crate) use substitution::Substitution;
-pub(crate) use tables::{Tables, default_tables};
+pub(crate) use tables::{Tables, default_tables, reducers_work};
 pub(crate) use vocabulary::Vocabulary;

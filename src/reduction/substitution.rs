@@ -143,7 +143,7 @@ impl Search<'_, '_> {
             self.missing.iter().find(|own| self.tables.coverage[own.family] == Coverage::Absent);
         let help = match absent {
             Some(integral) => format!("no table has the family {}", self.families.list[integral.family].name),
-            None => "Kira leaves out the integrals that it could not reduce, so its job may need a greater r or s".to_owned(),
+            None => "the table may be for an earlier list of integrals; Kira also leaves out those that need a greater r or s".to_owned(),
         };
         Err(Error::input(format!("{subject}: {}", self.list(&self.missing))).with_help(help))
     }

@@ -225,7 +225,8 @@ fn the_short_help_of_each_subcommand_begins_with_the_process_and_has_an_example(
         assert!(help.lines().count() <= 50, "{help}");
         assert!(help.split_once("Example").unwrap().1.contains(&format!("grc {subcommand}")));
         let first_section = help.split("\n\n").nth(2).unwrap();
-        let has_no_process = ["models", "merge", "completions", "man"].contains(&subcommand);
+        let has_no_process =
+            ["models", "merge", "apply", "export", "completions", "man"].contains(&subcommand);
         assert!(first_section.starts_with("Process") || has_no_process, "{help}");
     }
 }

@@ -22,8 +22,14 @@ fn boxes() -> Folder {
     folder.run(&format!("{BOXES} -o boxes"));
     folder.write("boxes/result.h", RESULT);
     folder.write("masters", "F1[1,1,1,1] # 15\n");
-    folder.write("kira.m", "{\nF1[1,0,0,0] -> \n + 0\n,\nF1[2,1,1,1] -> \n + F1[1,1,1,1]*((-d+5)/(s))\n}\n");
-    folder.write("kira.inc", "id F1(1,0,0,0) = \n + 0\n;\n\nid F1(2,1,1,1) = \n + F1(1,1,1,1)*(num((-d+5))*den(s))\n;\n");
+    folder.write(
+        "kira.m",
+        "{\nF1[1,0,0,0] -> \n + 0\n,\nF1[2,1,1,1] -> \n + F1[1,1,1,1]*((-d+5)/(s))\n}\n",
+    );
+    folder.write(
+        "kira.inc",
+        "id F1(1,0,0,0) = \n + 0\n;\n\nid F1(2,1,1,1) = \n + F1(1,1,1,1)*(num((-d+5))*den(s))\n;\n",
+    );
     folder.write(
         "F1.tables",
         r#"{{{71,{{25,"-((d-5)/(-s))/(-1)"}}},{25,{{25,"1"}}},{9,{}}},
@@ -63,7 +69,8 @@ fn line_ends_spacing_and_compression_do_not_matter() {
             '(' | ')' | '[' | ']' | '{' | '}' | ',' | '*' | '/' => format!(" \t{letter}\n "),
             _ => letter.to_string(),
         }));
-        let in_utf16 = ["\u{feff}", &text].concat().encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let in_utf16 =
+            ["\u{feff}", &text].concat().encode_utf16().flat_map(u16::to_le_bytes).collect();
         let variants: [Vec<u8>; 7] = [
             text.replace('\n', "\r\n").into(),
             text.replace('\n', "\r").into(),
@@ -108,14 +115,18 @@ fn a_table_that_is_cut_anywhere_is_an_error_with_its_place() {
 #[test]
 fn mutated_files_give_an_error_or_a_result() {
     let folder = boxes();
-    let files = [("kira.m", 0), ("kira.inc", 1), ("F1.tables", 2), ("masters", 0), ("boxes/result.h", 0)];
+    let files =
+        [("kira.m", 0), ("kira.inc", 1), ("F1.tables", 2), ("masters", 0), ("boxes/result.h", 0)];
     for (name, table) in files {
         let text = folder.text(name);
         let mut outcomes = [0; 2];
         for seed in 0..cases(150) {
             folder.write(name, mutated(&text, &mut Rng::with_seed(seed)));
             let outcome = applied(&folder, TABLES[table]);
-            assert!(outcome.as_ref().err().is_none_or(|error| error.kind() == ErrorKind::Input), "{name}, seed {seed}");
+            assert!(
+                outcome.as_ref().err().is_none_or(|error| error.kind() == ErrorKind::Input),
+                "{name}, seed {seed}"
+            );
             outcomes[usize::from(outcome.is_ok())] += 1;
         }
         assert!(outcomes[0] > 0 && outcomes[1] > 0, "{name}: {outcomes:?}");
@@ -147,18 +158,50 @@ fn a_table_for_other_families_is_refused() {
 }
 
 #[test]
+fn the_files_of_fire_are_never_used_for_other_families() {
+    let folder = boxes();
+    folder.run(&format!("{} --export fire -o massive", BOXES.replace("all=0", "all=t")));
+    folder.write("massive/fire/F1.start", "");
+    folder.fails(&format!("{BOXES} --overwrite -o massive"), 2, &["F1.start", "other families"]);
+    folder.write("massive/fire/F1.tables", folder.text("F1.tables"));
+    folder.fails("grc apply boxes --table massive/fire/F1.tables", 2, &["other families"]);
+    folder.write("G7.tables", folder.text("F1.tables"));
+    folder.fails("grc apply boxes --table G7.tables", 2, &["which family"]);
+}
+
+#[test]
+fn the_new_result_replaces_no_input() {
+    let folder = boxes();
+    folder.fails("grc apply boxes --table kira.m -o boxes/config", 2, &["another folder"]);
+    folder.write("new/result.m", folder.text("kira.m"));
+    folder.fails("grc apply boxes --table new/result.m --overwrite -o new", 2, &["result.m"]);
+    assert_eq!(folder.text("new/result.m"), folder.text("kira.m"));
+}
+
+#[test]
 fn an_integral_without_a_rule_is_a_master_only_if_no_list_says_otherwise() {
     let folder = boxes();
     folder.write("alone/kira.m", "{F1[1,0,0,0] -> 0}");
-    folder.fails("grc apply boxes --table alone/kira.m --masters masters", 2, &["1 integral has no rule", "F1[2,1,1,1]"]);
-    assert!(folder.remarks("grc apply boxes -q --table alone/kira.m").contains("taken as masters since they have no rule: F1[2,1,1,1]"));
+    folder.fails(
+        "grc apply boxes --table alone/kira.m --masters masters",
+        2,
+        &["1 integral has no rule", "F1[2,1,1,1]"],
+    );
+    assert!(
+        folder
+            .remarks("grc apply boxes -q --table alone/kira.m")
+            .contains("taken as masters since they have no rule: F1[2,1,1,1]")
+    );
 
     folder.fails("grc apply boxes -o found", 2, &["has no table"]);
     folder.write("boxes/results/F1/kira_F1.txt.inc", folder.text("kira.inc"));
     folder.write("boxes/results/F1/masters", "F1[1,0,1,0] # 5\n");
     folder.fails("grc apply boxes -o found", 2, &["no rule", "F1[1,1,1,1]"]);
     folder.write("boxes/results/F1/masters.final", folder.text("masters"));
-    assert_eq!(folder.run("grc apply boxes -o found"), "process 1: 1 integrals, 2 rules, 1 masters\n");
+    assert_eq!(
+        folder.run("grc apply boxes -o found"),
+        "process 1: 1 integrals, 2 rules, 1 masters\n"
+    );
 }
 
 #[test]
@@ -169,7 +212,11 @@ fn another_result_is_replaced_only_on_request() {
     folder.run(command);
     let first = folder.text("reduced/result.h");
     folder.fails("grc apply boxes --table kira.m --at s=1,t=2", 2, &["--overwrite"]);
-    folder.fails("grc apply boxes --table kira.m --at s=0,t=2 --overwrite", 2, &["kira.m:6:", "vanishes"]);
+    folder.fails(
+        "grc apply boxes --table kira.m --at s=0,t=2 --overwrite",
+        2,
+        &["kira.m:6:", "vanishes"],
+    );
     folder.fails("grc apply boxes --table kira.m --overwrite -o boxes/.", 2, &["another folder"]);
     assert_eq!(folder.text("reduced/result.h"), first);
     folder.run("grc apply boxes --table kira.m --at s=1,t=2 --overwrite");
@@ -181,11 +228,21 @@ fn another_result_is_replaced_only_on_request() {
 fn formula(rng: &mut Rng, dimension: i32, depth: u32) -> String {
     if depth == 0 {
         let of_t = rng.i32(-2..3);
-        return format!("({}*d-{})*t^({of_t})*s^({})", rng.u8(1..4), 4 * rng.u8(..4), dimension - of_t);
+        return format!(
+            "({}*d-{})*t^({of_t})*s^({})",
+            rng.u8(1..4),
+            4 * rng.u8(..4),
+            dimension - of_t
+        );
     }
     let (part, power) = (rng.i32(-1..2), rng.choice([-2, -1, -1, 1, 2]).unwrap());
     let mut inner = |dimension| formula(rng, dimension, depth - 1);
-    format!("({})*({})^({power})+{}/7", inner(dimension - part * power), inner(part), format_args!("({})", inner(dimension)))
+    format!(
+        "({})*({})^({power})+{}/7",
+        inner(dimension - part * power),
+        inner(part),
+        format_args!("({})", inner(dimension))
+    )
 }
 
 #[test]
@@ -194,7 +251,13 @@ fn the_series_is_the_same_through_the_exact_result_and_with_a_unit() {
     for seed in 0..cases(12) {
         let rng = &mut Rng::with_seed(seed);
         let mut table = "{F1[2,1,1,1] ->".to_owned();
-        write!(table, " F1[1,1,1,1]*({}) - F1[1,2,1,0]*({}),", formula(rng, -1, 3), formula(rng, -1, 2)).unwrap();
+        write!(
+            table,
+            " F1[1,1,1,1]*({}) - F1[1,2,1,0]*({}),",
+            formula(rng, -1, 3),
+            formula(rng, -1, 2)
+        )
+        .unwrap();
         write!(table, " F1[1,2,1,0] -> F1[1,1,1,1]*({})}}", formula(rng, 0, 2)).unwrap();
         folder.write("random.m", &table);
         folder.write("unit.m", table.replace('s', "1"));
@@ -217,14 +280,25 @@ fn the_vertices_of_top_sectors_conserve_momentum() {
     let list = |value: &serde_json::Value| value.as_array().unwrap().clone();
     assert!(list(&header["top_sectors"]).len() > 3);
     for sector in list(&header["top_sectors"]) {
-        let family = list(&header["families"]).into_iter().find(|own| own["name"] == sector["family"]).unwrap();
-        assert_eq!(list(&sector["vertices"]).len() as u32, sector["sector"].as_u64().unwrap().count_ones() - 1);
-        for (vertex, name) in list(&sector["vertices"]).iter().flat_map(|own| ["k1", "k2", "p1", "p2", "p3"].map(|name| (own, name))) {
+        let family = list(&header["families"])
+            .into_iter()
+            .find(|own| own["name"] == sector["family"])
+            .unwrap();
+        assert_eq!(
+            list(&sector["vertices"]).len() as u32,
+            sector["sector"].as_u64().unwrap().count_ones() - 1
+        );
+        for (vertex, name) in list(&sector["vertices"])
+            .iter()
+            .flat_map(|own| ["k1", "k2", "p1", "p2", "p3"].map(|name| (own, name)))
+        {
             let part = |momentum: &serde_json::Value| momentum[name].as_i64().unwrap_or(0);
             let place = |number: i64| number.unsigned_abs() as usize - 1;
-            let numbers = |key: &str| list(&vertex[key]).into_iter().map(|number| number.as_i64().unwrap());
+            let numbers =
+                |key: &str| list(&vertex[key]).into_iter().map(|number| number.as_i64().unwrap());
             let legs = numbers("legs").map(|leg| part(&header["family_legs"][place(leg)]));
-            let lines = numbers("propagators").map(|line| line.signum() * part(&family["propagators"][place(line)]["momentum"]));
+            let lines = numbers("propagators")
+                .map(|line| line.signum() * part(&family["propagators"][place(line)]["momentum"]));
             assert_eq!(legs.chain(lines).sum::<i64>(), 0, "{sector}");
         }
     }

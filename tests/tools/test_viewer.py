@@ -1,6 +1,7 @@
 """The viewer in headless Chromium, and its server's refusals."""
 
 import http.client
+import json
 import os
 import shutil
 import subprocess
@@ -55,6 +56,12 @@ def shows(page, first, count):
     expect(page.locator("main svg")).to_have_count(count)
 
 
+def choose(page, box, text):
+    page.fill(f"#{box}", "")
+    page.keyboard.type(text)
+    page.keyboard.press("Enter")
+
+
 @pytest.mark.parametrize("by", ["key", "button"])
 def test_every_command(sh, serve, visit, by):
     sh("grc init; grc")
@@ -65,7 +72,7 @@ def test_every_command(sh, serve, visit, by):
         if by == "key":
             page.keyboard.press(key)
         else:
-            page.click(f"[data-key={key}]")
+            page.click(f"nav [data-key={key}]")
 
     shows(page, 1, 9)
     for key, first, count in [("f", 10, 9), ("f", 19, 9), ("b", 10, 9), ("g", 10, 4), ("s", 10, 9)]:
@@ -103,9 +110,9 @@ def test_filters_and_the_detail_view(sh, serve, visit):
     sh('grc --model qcd --process "g -> g" --loops 1 -o a.grf.zst')
     page = visit(serve("a.grf.zst")[1])
     shows(page, 1, 7)
-    page.select_option("#particle", "q")
+    choose(page, "particle", "q")
     expect(page.locator("main svg")).to_have_count(2)
-    page.select_option("#particle", "")
+    choose(page, "particle", "")
     shows(page, 1, 7)
     page.click("main button[data-number='7']")
     expect(page.locator("#facts")).to_contain_text("Topology 3")
@@ -124,7 +131,7 @@ def test_momenta_sides_and_topologies(sh, serve, visit, output, by):
     page = visit(serve("-w", "2", output.split()[0])[1])
 
     def press(key):
-        page.keyboard.press(key) if by == "key" else page.click(f"[data-key={key}]")
+        page.keyboard.press(key) if by == "key" else page.click(f"nav [data-key={key}]")
 
     def left_legs():
         return page.locator("main svg").evaluate_all(
@@ -155,11 +162,67 @@ def test_momenta_sides_and_topologies(sh, serve, visit, output, by):
     expect(page.locator("#lines")).to_contain_text("p1+p2-p3")
 
 
+def test_a_typed_particle_is_no_command_and_the_header_counts(sh, serve, visit):
+    sh('grc --model sm --process "e- e+ -> mu- mu+" --loops 0 -o a.grf')
+    page = visit(serve("a.grf")[1])
+    expect(page.locator("main")).to_contain_text("γ")
+    choose(page, "particle", "photon")
+    expect(page.locator("main svg")).to_have_count(1)
+    expect(page.locator("#range")).to_contain_text("; 1 of ")
+    assert not list(Path().glob("grcdraw-*"))
+
+
+def test_the_viewer_starts_as_the_flags_say(sh, serve, visit):
+    sh("grc init; grc")
+    page = visit(serve("--process", "3", "--graphs", "2-4", "--momenta", "--fixed-sides")[1])
+    shows(page, 2, 3)
+    expect(page.locator("#title")).to_contain_text("Process 3")
+    for switch in ["#momenta", "#sides"]:
+        expect(page.locator(switch)).to_have_attribute("aria-pressed", "true")
+
+
+def test_a_reload_keeps_the_place_and_reads_the_file_again(sh, serve, visit):
+    run = 'grc --model qcd --process "g -> g" -o a.grf --loops'
+    sh(f"{run} 1")
+    page = visit(serve("-w", "2", "a.grf")[1])
+    page.keyboard.press("f")
+    shows(page, 5, 3)
+    sh(f"{run} 2")
+    page.reload()
+    shows(page, 5, 4)
+
+
+def test_the_large_view_shows_what_the_file_knows(sh, serve, visit):
+    sh('grc --model qcd --process "g -> g" --loops 1 --opi --color -o a.jsonl')
+    records = [json.loads(line) for line in Path("a.jsonl").read_text().splitlines()[1:-1]]
+    page = visit(serve("-w", "1", "a.jsonl")[1])
+    page.click("main button")
+    for record in records[:2]:
+        expect(page.locator("#facts")).to_contain_text(record["id"])
+        expect(page.locator("#colors")).to_contain_text("Tr(1,2)")
+        expect(page.locator("#lines td").first).to_have_text("0")
+        expect(page.locator("#vertices")).to_contain_text("QCD=")
+        page.keyboard.press("ArrowRight")
+    expect(page.locator("#facts")).to_contain_text("Graph 3")
+    page.keyboard.press("m")
+    expect(page.locator("#picture")).to_contain_text("k")
+    for ending, start in [("pdf", b"%PDF"), ("svg", b"<"), ("tex", b"\\documentclass")]:
+        page.select_option("#detail-format", ending)
+        page.keyboard.press("o")
+        expect(page.locator("#detail-message")).to_contain_text(f"grcdraw-1.{ending}")
+        assert start in Path(f"grcdraw-1.{ending}").read_bytes()[:200]
+    page.reload()
+    expect(page.locator("#facts")).to_contain_text("Graph 3")
+    page.keyboard.press("Escape")
+    expect(page.locator("#detail")).to_be_hidden()
+
+
 def test_the_sectors_of_families(sh, serve, visit):
     sh('grc families --model qcd --process "g -> g" --loops 2 --opi --legs s,s --mass all=0')
     page = visit(serve("config")[1])
     expect(page.locator("#title")).to_have_text("Family F1")
     expect(page.locator("main svg")).to_contain_text("sector 31")
+    expect(page.locator("#range")).to_have_text("integrals 1–1 of 1")
 
 
 def test_a_cut_file_without_its_model(sh, serve, visit):
@@ -194,7 +257,7 @@ def test_the_server_refuses_strangers(sh, serve):
     assert status("GET", "/", Host="example.org") == 403
     assert status("GET", "/api/page", Host="localhost.example.org") == 403
     assert status("POST", "/api/quit", Origin="http://example.org") == 403
-    assert status("POST", "/api/print", Sec_Fetch_Site="cross-site") == 403
+    assert status("POST", "/api/save", Sec_Fetch_Site="cross-site") == 403
     assert status("GET", "/api/quit") == 404
     assert status("GET", "/in.prc") == status("GET", "/../in.prc") == 404
     assert status("GET", "/api/page?from=x") == 400
@@ -207,8 +270,8 @@ def test_every_request_needs_the_token(sh, serve):
     (server, url), (_, other_url) = serve(), serve()
     token, other_token = urlsplit(url).path, urlsplit(other_url).path
     assert len(token.strip("/")) == 32 and token != other_token
-    requests = [("GET", ""), ("GET", "page.js"), ("GET", "api/status"), ("GET", "graphs.ps")]
-    requests += [("POST", "api/print"), ("POST", "api/quit")]
+    requests = [("GET", ""), ("GET", "main.js"), ("GET", "api/status"), ("GET", "download")]
+    requests += [("POST", "api/save"), ("POST", "api/quit")]
     for start in ["/", "//", other_token, token[:-2] + "/", token[:-1]]:
         for method, path in requests:
             connection = http.client.HTTPConnection(urlsplit(url).netloc, timeout=10)
@@ -234,7 +297,7 @@ def test_the_browser_gets_the_token_from_a_private_file(sh, browser, monkeypatch
             page = browser.new_page()
             page.goto(given.as_uri())
             shows(page, 1, 16)
-            assert page.url == url and not given.exists()
+            assert page.url.startswith(url) and not given.exists()
             page.close()
         finally:
             server.kill()

@@ -35,7 +35,8 @@ pub fn generate(mut job: Job, path: &Path, args: &GenerateArgs) -> Result<()> {
     let mut console = Console::new(args.verbosity.quiet);
     check(&args.output, args.batch.checkpoints, &mut console)?;
     job.check()?;
-    let export = Export::new("this run", path);
+    let mut export = Export::new("this run", path);
+    export.threads = job.threads;
     let mut graphs = Vec::new();
     let collect = |graph| {
         graphs.push(graph);
@@ -68,6 +69,7 @@ pub fn merge(options: &MergeOptions, path: &Path, console: &mut Console) -> Resu
     }
     let mut export = Export::new(&options.parts[0], path);
     export.as_stored = options.as_stored;
+    export.threads = options.threads.count();
     export.other_parts = options.parts[1..].to_vec();
     export.process = options.process.map(|number| number as u64);
     if let Some(GraphRange(numbers)) = &options.graphs {

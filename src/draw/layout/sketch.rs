@@ -63,7 +63,7 @@ impl Sketch {
     }
 
     /// The nodes that `starts` reach by the lines that `may_pass` allows, with the node they lead to.
-    pub(super) fn reach(
+    pub(in crate::draw) fn reach(
         &self,
         starts: &[usize],
         may_pass: impl Fn(usize, usize) -> bool,

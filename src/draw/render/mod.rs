@@ -1,14 +1,60 @@
 //! Scenes to bytes.
 
-pub(super) mod pdf;
-pub(super) mod postscript;
+mod pdf;
+mod postscript;
 pub(super) mod svg;
-pub(super) mod tikz;
+mod tikz;
 
 use std::fmt;
 
+use rayon::ThreadPool;
+use rayon::prelude::*;
+
 use super::label::SYMBOLS;
-use super::scene::{Font, Text};
+use super::phrase::Phrase;
+use super::picture::Picture;
+use super::scene::{Font, Scene, Text};
+use super::sheet::{sheet, stacked};
+use crate::error::{Error, Result};
+
+/// The pictures of one file.
+pub(super) struct Document<'a> {
+    /// That of the input.
+    pub name: &'a str,
+    /// Each with its title.
+    pub processes: &'a [(Phrase, Vec<Picture>)],
+    pub columns: usize,
+    /// Whether each page has the title of its process. A document of TeX or HTML always has those.
+    pub has_headings: bool,
+}
+
+impl Document<'_> {
+    /// The extension `tikz` stands for the pictures without a LaTeX document round them.
+    pub fn bytes(&self, extension: &str, pool: &ThreadPool) -> Result<Vec<u8>> {
+        let most = self.processes.iter().map(|(_, pictures)| pictures.len()).max().unwrap_or(1);
+        let sheets = |on_page: usize| -> Vec<Scene> {
+            let pages = self.processes.iter().flat_map(|(title, pictures)| {
+                pictures.chunks(on_page).map(move |own| (title, own))
+            });
+            let each = Vec::from_iter(pages).into_par_iter();
+            each.map(|(title, own)| {
+                sheet(self.has_headings.then_some(title), own, self.columns.min(most))
+            })
+            .collect()
+        };
+        pool.install(|| {
+            Ok(match extension {
+                "tex" => tikz::document(self.processes, self.columns).into(),
+                "tikz" => tikz::fragment(self.processes).into(),
+                "html" => svg::html(self.name, self.processes, self.columns).into(),
+                "pdf" => pdf::document(&sheets(self.columns.pow(2)))
+                    .map_err(|cause| Error::writing("a PDF", &cause))?,
+                "ps" => postscript::document(&sheets(self.columns.pow(2))).into(),
+                _ => svg::element(&stacked(sheets(most))).into(),
+            })
+        })
+    }
+}
 
 /// A length to a hundredth of a point, without needless digits.
 #[derive(Clone, Copy)]

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use pdf_writer::types::{LineCapStyle, LineJoinStyle};
 use pdf_writer::{Content, Filter, Name, Pdf, Rect, Ref, Str};
+use rayon::prelude::*;
 
 use super::{FONT_NAMES, font_codes};
 use crate::draw::point::Point;
@@ -23,7 +24,8 @@ pub(in crate::draw) fn document(pages: &[Scene]) -> io::Result<Vec<u8>> {
             font.encoding_predefined(Name(b"WinAnsiEncoding"));
         }
     }
-    for (scene, &[page, contents]) in pages.iter().zip(&ids) {
+    let streams: Vec<_> = pages.par_iter().map(compressed).collect::<io::Result<_>>()?;
+    for ((scene, stream), &[page, contents]) in pages.iter().zip(streams).zip(&ids) {
         let size = Rect::new(0.0, 0.0, scene.size.x as f32, scene.size.y as f32);
         pdf.page(page)
             .parent(tree)
@@ -32,12 +34,15 @@ pub(in crate::draw) fn document(pages: &[Scene]) -> io::Result<Vec<u8>> {
             .resources()
             .fonts()
             .pairs(fonts);
-        let mut encoder =
-            flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::default());
-        encoder.write_all(&content(scene).finish())?;
-        pdf.stream(contents, &encoder.finish()?).filter(Filter::FlateDecode);
+        pdf.stream(contents, &stream).filter(Filter::FlateDecode);
     }
     Ok(pdf.finish())
+}
+
+fn compressed(scene: &Scene) -> io::Result<Vec<u8>> {
+    let mut encoder = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::default());
+    encoder.write_all(&content(scene).finish())?;
+    encoder.finish()
 }
 
 fn content(scene: &Scene) -> Content {

@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use rayon::prelude::*;
+
 use super::Short;
 use crate::draw::phrase::Phrase;
 use crate::draw::picture::Picture;
@@ -87,7 +89,7 @@ pub(in crate::draw) fn html(
         page += &format!(
             "<h2>{}</h2>\n<section>\n{}</section>\n",
             escaped(&title.text()),
-            pictures.iter().map(|picture| element(&picture.scene())).collect::<String>()
+            pictures.par_iter().map(|picture| element(&picture.scene())).collect::<String>()
         );
     }
     page + "</body>\n</html>\n"

@@ -4,6 +4,7 @@ use std::ops::{ControlFlow, Range};
 
 use super::wanted::Wanted;
 use crate::diagram;
+use crate::engine::OwnedGraph;
 use crate::error::{Error, Result};
 use crate::format::grf::{Entries, Graph};
 use crate::job::Parts;
@@ -17,15 +18,8 @@ pub(super) struct Archive {
 }
 
 impl Archive {
-    /// As [`Index::find`](super::index::Index::find).
-    pub fn find(
-        &self,
-        process: usize,
-        from: u64,
-        backward: bool,
-        count: usize,
-        wanted: &Wanted,
-    ) -> Result<Vec<(u64, Graph)>> {
+    /// The positions of the wanted topology among these.
+    fn narrowed(&self, process: usize, within: Range<u64>, wanted: &Wanted) -> Result<Range<u64>> {
         let all = match wanted.topology {
             Some(topology) => {
                 self.graphs_before(process, topology)?
@@ -33,7 +27,20 @@ impl Archive {
             }
             None => 0..self.parts.counts()[process],
         };
-        let from = from.clamp(all.start, all.end);
+        Ok(within.start.clamp(all.start, all.end)..within.end.clamp(all.start, all.end))
+    }
+
+    /// The first `count` wanted graphs at these positions, or the last.
+    pub fn find(
+        &self,
+        process: usize,
+        within: Range<u64>,
+        backward: bool,
+        count: usize,
+        wanted: &Wanted,
+    ) -> Result<Vec<(u64, Graph)>> {
+        let all = self.narrowed(process, within, wanted)?;
+        let from = if backward { all.end } else { all.start };
         let (mut found, mut length) =
             (Vec::new(), if backward { count as u64 } else { MOST_SCANNED });
         loop {
@@ -69,6 +76,31 @@ impl Archive {
             ControlFlow::Continue(())
         })?;
         Ok(graphs)
+    }
+
+    pub fn topologies_of_matches(
+        &self,
+        process: usize,
+        within: Range<u64>,
+        wanted: &Wanted,
+    ) -> Result<Vec<u64>> {
+        let mut topologies = Vec::new();
+        self.scan(process, within, wanted, |graph| {
+            topologies.extend(
+                wanted.topology.is_none_or(|own| own == graph.topology).then_some(graph.topology),
+            );
+            ControlFlow::Continue(())
+        })?;
+        Ok(topologies)
+    }
+
+    pub fn graph(&self, process: usize, position: u64) -> Result<Option<OwnedGraph>> {
+        let mut found = None;
+        self.parts.for_each_owned(process + 1, position + 1..=position + 1, |graph| {
+            found = Some(graph);
+            ControlFlow::Break(())
+        })?;
+        Ok(found)
     }
 
     fn scan(

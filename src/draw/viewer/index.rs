@@ -6,9 +6,11 @@ use std::ops::{Range, RangeInclusive};
 use std::sync::{Arc, Mutex, MutexGuard, Weak};
 
 use super::archive::Archive;
-use super::spool::{Packer, Spool, is_internal};
+use super::spool::{Packer, Spool};
 use super::wanted::Wanted;
+use crate::draw::GraphNumbers;
 use crate::draw::input::Input;
+use crate::engine::OwnedGraph;
 use crate::error::{Error, Result};
 use crate::format::grf::{Entries, Entry, Graph, Header};
 use crate::job::Parts;
@@ -200,6 +202,22 @@ impl Index {
             .map(|(position, _)| position))
     }
 
+    /// The positions of the wanted numbers, in ascending order.
+    pub fn positions(&mut self, process: usize, wanted: &Wanted) -> Result<Vec<Range<u64>>> {
+        let mut ranges = Vec::new();
+        for numbers in wanted.numbers.as_ref().map_or(vec![0..=u64::MAX], GraphNumbers::ascending) {
+            let mut position = |number: Option<u64>| match number {
+                Some(0) => Ok(0),
+                Some(number) => {
+                    self.position_of(process, number).map(|own| own.unwrap_or(u64::MAX))
+                }
+                None => Ok(u64::MAX),
+            };
+            ranges.push(position(Some(*numbers.start()))?..position(numbers.end().checked_add(1))?);
+        }
+        Ok(ranges)
+    }
+
     /// Up to `count` wanted graphs with their positions: the first from `from` on, or the last before it.
     pub fn find(
         &mut self,
@@ -209,23 +227,42 @@ impl Index {
         count: usize,
         wanted: &Wanted,
     ) -> Result<Vec<(u64, Graph)>> {
-        if let Some(archive) = &self.archive {
-            return archive.find(process, from, backward, count, wanted);
+        let mut ranges = self.positions(process, wanted)?;
+        if backward {
+            ranges.reverse();
         }
+        let mut found = Vec::new();
+        for Range { start, end } in ranges {
+            let within = if backward { start..end.min(from) } else { start.max(from)..end };
+            if !within.is_empty() && found.len() < count {
+                let more = count - found.len();
+                found.extend(match &self.archive {
+                    Some(archive) => archive.find(process, within, backward, more, wanted)?,
+                    None => self.find_in_batches(process, within, backward, more, wanted)?,
+                });
+            }
+        }
+        found.sort_by_key(|(position, _)| *position);
+        Ok(found)
+    }
+
+    fn find_in_batches(
+        &mut self,
+        process: usize,
+        within: Range<u64>,
+        backward: bool,
+        count: usize,
+        wanted: &Wanted,
+    ) -> Result<Vec<(u64, Graph)>> {
         let id = wanted
             .particle
             .as_deref()
             .map(|particle| self.names.iter().position(|name| &**name == particle));
-        let (start, batches) =
-            ((from / BATCH_GRAPHS) as usize, self.processes[process].batches.len());
-        let order: Vec<usize> = if backward {
-            (0..batches.min(start.saturating_add(1))).rev().collect()
-        } else {
-            (start..batches).collect()
-        };
+        let batches = self.processes[process].batches.len() as u64;
+        let mut order = within.start / BATCH_GRAPHS..within.end.div_ceil(BATCH_GRAPHS).min(batches);
         let mut found = Vec::new();
-        for batch in order {
-            let summary = &self.processes[process].batches[batch];
+        while let Some(batch) = if backward { order.next_back() } else { order.next() } {
+            let summary = &self.processes[process].batches[batch as usize];
             let may_match =
                 id.is_none_or(|id| id.is_some_and(|id| summary.particles >> (id % 128) & 1 == 1));
             if !may_match
@@ -233,10 +270,8 @@ impl Index {
             {
                 continue;
             }
-            let mut graphs = self.batch(process, batch)?;
-            graphs.retain(|(position, graph)| {
-                (*position < from) == backward && wanted.matches(graph)
-            });
+            let mut graphs = self.batch(process, batch as usize)?;
+            graphs.retain(|(position, graph)| within.contains(position) && wanted.matches(graph));
             if backward {
                 graphs.reverse();
             }
@@ -245,17 +280,30 @@ impl Index {
                 break;
             }
         }
-        found.sort_by_key(|(position, _)| *position);
         Ok(found)
     }
-}
 
-impl Wanted {
-    fn matches(&self, graph: &Graph) -> bool {
-        let mut legs = graph.nodes.iter().flat_map(|node| &node.legs);
-        self.topology.is_none_or(|topology| topology == graph.topology)
-            && self.particle.as_deref().is_none_or(|particle| {
-                legs.any(|leg| &*leg.particle == particle && is_internal(graph, leg))
-            })
+    /// So many graphs can be looked at in a small part of a second.
+    pub fn stretch(&self) -> u64 {
+        if self.archive.is_some() { 1 << 18 } else { 16 * BATCH_GRAPHS }
+    }
+
+    /// The topology of each graph at these positions that has the wanted particle and topology.
+    pub fn topologies_of_matches(
+        &mut self,
+        process: usize,
+        within: Range<u64>,
+        wanted: &Wanted,
+    ) -> Result<Vec<u64>> {
+        if let Some(archive) = &self.archive {
+            return archive.topologies_of_matches(process, within, wanted);
+        }
+        let found = self.find_in_batches(process, within, false, usize::MAX, wanted)?;
+        Ok(found.into_iter().map(|(_, graph)| graph.topology).collect())
+    }
+
+    /// The graph at a position as the generator gave it, if the input is parts.
+    pub fn stored_graph(&self, process: usize, position: u64) -> Result<Option<OwnedGraph>> {
+        self.archive.as_ref().map_or(Ok(None), |archive| archive.graph(process, position))
     }
 }

@@ -2,29 +2,45 @@
 
 mod access;
 mod archive;
+mod counting;
+mod detail;
 mod index;
 mod pages;
+mod source;
 mod spool;
 mod topologies;
 mod wanted;
 
 use std::net::Ipv4Addr;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use rayon::ThreadPool;
+use serde_json::{Value, json};
 use tempfile::NamedTempFile;
 use tiny_http::{Header, Method, Response, Server};
 
-use super::artist::Artist;
-use super::input::Input;
-use super::sectors::families_at;
-use super::style::Styles;
+use super::GraphNumbers;
+use crate::engine::{check_threads, default_threads, thread_pool};
 use crate::error::{Error, ErrorKind, Result};
 use crate::job::Parts;
 use access::Token;
-use index::SharedIndex;
 use pages::{Pages, Query};
+use source::{Contents, Source};
 
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:; frame-ancestors 'none'";
+
+/// The files of the page: path, content type and text.
+const PAGE: [(&str, &str, &str); 9] = [
+    ("/", "text/html", include_str!("page/index.html")),
+    ("/style.css", "text/css", include_str!("page/style.css")),
+    ("/elements.js", "text/javascript", include_str!("page/elements.js")),
+    ("/grid.js", "text/javascript", include_str!("page/grid.js")),
+    ("/large.js", "text/javascript", include_str!("page/large.js")),
+    ("/load.js", "text/javascript", include_str!("page/load.js")),
+    ("/main.js", "text/javascript", include_str!("page/main.js")),
+    ("/place.js", "text/javascript", include_str!("page/place.js")),
+    ("/server.js", "text/javascript", include_str!("page/server.js")),
+];
 
 /// Shows what an [`Export`](super::Export) can read in a browser, at any size.
 pub struct Viewer {
@@ -33,14 +49,64 @@ pub struct Viewer {
     /// The file that a browser was given, until the browser has come.
     redirection: Option<NamedTempFile>,
     pages: Pages,
+    /// Without one, the graphs cannot be read again.
+    source: Option<Source>,
+    first_page: FirstPage,
+    pool: ThreadPool,
+}
+
+/// What the viewer shows first. The fields are those of an [`Export`](super::Export).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "the export explains them")]
+pub struct FirstPage {
+    pub process: Option<u64>,
+    pub graphs: Option<GraphNumbers>,
+    pub columns: Option<usize>,
+    pub internal_names: bool,
+    pub titles: bool,
+    pub momenta: bool,
+    pub fixed_sides: bool,
+    pub topologies: bool,
+}
+
+impl Default for FirstPage {
+    fn default() -> Self {
+        Self {
+            process: None,
+            graphs: None,
+            columns: None,
+            internal_names: true,
+            titles: true,
+            momenta: false,
+            fixed_sides: false,
+            topologies: false,
+        }
+    }
+}
+
+impl FirstPage {
+    /// Under the names that the page has for them.
+    fn parameters(&self) -> Value {
+        json!({
+            "processNumber": self.process,
+            "graphs": self.graphs.as_ref().map(GraphNumbers::to_string),
+            "columns": self.columns,
+            "labels": self.internal_names,
+            "titles": self.titles,
+            "momenta": self.momenta,
+            "sides": self.fixed_sides,
+            "topologies": self.topologies,
+        })
+    }
 }
 
 /// A status, a content type and a body.
-struct Reply(u16, &'static str, String);
+struct Reply(u16, &'static str, Vec<u8>);
 
 impl Reply {
     fn refusal(status: u16, reason: impl ToString) -> Self {
-        Self(status, "text/plain", reason.to_string())
+        Self(status, "text/plain", reason.to_string().into())
     }
 }
 
@@ -53,39 +119,68 @@ impl Viewer {
         columns: usize,
         warn: impl Fn(&Error) + Send + 'static,
     ) -> Result<Self> {
-        let path = path.as_ref();
-        if families_at(path).is_none() && Parts::are_at(path) {
-            return Self::of_parts(Parts::open([path])?, port, columns);
-        }
-        let (reader, styles) = Input::open(path)?;
-        styles.warning.iter().for_each(&warn);
-        Self::new(
-            path.display().to_string(),
-            SharedIndex::build(reader, warn)?,
-            styles,
-            port,
-            columns,
-        )
+        let first_page = FirstPage { columns: Some(columns), ..FirstPage::default() };
+        Self::open_at(&[path.as_ref().to_owned()], false, first_page, port, warn)
+    }
+
+    /// As [`Viewer::open`], for one input or for several parts, beginning at `first_page`. With
+    /// `as_stored`, parts may have a [known fault](Parts::known_fault).
+    pub fn open_at(
+        paths: &[PathBuf],
+        as_stored: bool,
+        first_page: FirstPage,
+        port: u16,
+        warn: impl Fn(&Error) + Send + 'static,
+    ) -> Result<Self> {
+        let mut source = Source::new(paths.to_vec(), as_stored, warn);
+        Self::new(source.open()?, Some(source), first_page, port)
     }
 
     /// As [`Viewer::open`], for the parts of a sharded run. Any page of those is there at once.
     pub fn of_parts(parts: Parts, port: u16, columns: usize) -> Result<Self> {
-        let styles = Styles::of(parts.setups[0].model());
-        Self::new("parts".to_owned(), SharedIndex::of_parts(parts)?, styles, port, columns)
+        Self::new(
+            Contents::of_parts(parts)?,
+            None,
+            FirstPage { columns: Some(columns), ..FirstPage::default() },
+            port,
+        )
     }
 
     fn new(
-        name: String,
-        index: SharedIndex,
-        styles: Styles,
+        contents: Contents,
+        source: Option<Source>,
+        first_page: FirstPage,
         port: u16,
-        columns: usize,
     ) -> Result<Self> {
-        super::check_columns(columns)?;
+        first_page.columns.map_or(Ok(()), super::check_columns)?;
         let server = Server::http((Ipv4Addr::LOCALHOST, port))
             .map_err(|cause| Error::run(format!("cannot listen on port {port}: {cause}")))?;
-        let pages = Pages { name, index, artist: Artist::new(styles), columns };
-        Ok(Self { server, token: Token::new()?, redirection: None, pages })
+        // A page has few pictures.
+        let pool = thread_pool(default_threads().min(8))?;
+        Ok(Self {
+            server,
+            token: Token::new()?,
+            redirection: None,
+            pages: Pages::new(contents),
+            source,
+            first_page,
+            pool,
+        })
+    }
+
+    /// Sets the number of threads that draw.
+    pub fn set_threads(&mut self, threads: usize) -> Result<()> {
+        check_threads(threads)?;
+        self.pool = thread_pool(threads)?;
+        Ok(())
+    }
+
+    /// A page begins with this request, so a reload shows the files as they are now.
+    fn begin_page(&mut self) -> Result<Value> {
+        if let Some(source) = self.source.as_mut().filter(|source| source.has_changed()) {
+            self.pages = Pages::new(source.open()?);
+        }
+        Ok(self.first_page.parameters())
     }
 
     /// The address for the browser. It ends in a secret token, so keep it off command lines.
@@ -121,7 +216,11 @@ impl Viewer {
             };
             let quits = status == 200
                 && target.is_ok_and(|target| target.split('?').next() == Some("/api/quit"));
-            let kind = format!("{kind}; charset=utf-8");
+            let kind = if kind == "application/pdf" {
+                kind.to_owned()
+            } else {
+                format!("{kind}; charset=utf-8")
+            };
             let headers = [
                 ("Content-Type", &*kind),
                 ("Content-Security-Policy", POLICY),
@@ -133,7 +232,7 @@ impl Viewer {
                 .into_iter()
                 .filter_map(|(name, value)| Header::from_bytes(name, value).ok());
             let response = headers.fold(
-                Response::from_string(body)
+                Response::from_data(body)
                     .with_status_code(status)
                     .with_chunked_threshold(usize::MAX),
                 Response::with_header,
@@ -148,22 +247,26 @@ impl Viewer {
 
     fn route(&mut self, method: &Method, target: &str) -> Reply {
         let (path, query) = target.split_once('?').unwrap_or((target, ""));
-        let (query, pages) = (Query::parse(query), &mut self.pages);
-        let json = |value: serde_json::Value| ("application/json", value.to_string());
+        if let (Method::Get, Some(&(_, kind, text))) =
+            (method, PAGE.iter().find(|file| file.0 == path))
+        {
+            return Reply(200, kind, text.into());
+        }
+        let (query, pages, pool) = (Query::parse(query), &mut self.pages, &self.pool);
+        let json = |value: Value| ("application/json", value.to_string().into());
         let answer = match (method, path) {
-            (Method::Get, "/") => Ok(("text/html", include_str!("page.html").to_owned())),
-            (Method::Get, "/page.css") => Ok(("text/css", include_str!("page.css").to_owned())),
-            (Method::Get, "/page.js") => {
-                Ok(("text/javascript", include_str!("page.js").to_owned()))
+            (Method::Get, "/download") => {
+                pages.saved(&query, pool).map(|saved| (saved.content_type, saved.bytes))
             }
-            (Method::Get, "/graphs.ps") => {
-                pages.postscript(&query).map(|text| ("application/postscript", text))
-            }
+            (Method::Get, "/api/begin") => self.begin_page().map(json),
             (Method::Get, "/api/status") => pages.status(&query).map(json),
-            (Method::Get, "/api/page") => pages.page(&query).map(json),
+            (Method::Get, "/api/page") => pages.page(&query, pool).map(json),
             (Method::Get, "/api/detail") => pages.detail(&query).map(json),
-            (Method::Post, "/api/print") => pages.print(&query).map(json),
-            (Method::Post, "/api/quit") => Ok(json(serde_json::Value::Null)),
+            (Method::Post, "/api/save") => pages
+                .saved(&query, pool)
+                .and_then(|saved| saved.write())
+                .map(|name| json(json!({"file": name}))),
+            (Method::Post, "/api/quit") => Ok(json(Value::Null)),
             _ => return Reply::refusal(404, "there is no such page"),
         };
         answer.map_or_else(

@@ -1,4 +1,4 @@
-//! Batches of graphs in a temporary file, packed to a few bytes each.
+//! Batches of graphs in a temporary file, packed and compressed.
 //!
 //! A compressed `.grf` cannot be read from the middle, and any may be replaced while it is shown.
 
@@ -66,10 +66,16 @@ impl Packer {
             }
         }
         self.put(graph.cuts.len() as u64);
-        for lines in &graph.cuts {
-            self.put(lines.len() as u64);
-            lines.iter().for_each(|&line| self.put(line.into()));
+        for list in graph.cuts.iter().chain([&graph.choices]) {
+            self.put_list(list.iter().map(|&number| number.into()));
         }
+        let facts = graph.facts.as_ref().and_then(|facts| serde_json::to_vec(facts).ok());
+        self.put_list(facts.unwrap_or_default().into_iter().map(u64::from));
+    }
+
+    fn put_list(&mut self, values: impl ExactSizeIterator<Item = u64>) {
+        self.put(values.len() as u64);
+        values.for_each(|value| self.put(value));
     }
 
     pub fn take_batch(&mut self) -> io::Result<Vec<u8>> {
@@ -124,19 +130,14 @@ fn unpack(values: &mut impl Iterator<Item = u64>, names: &[Arc<str>]) -> Option<
         });
         nodes.push(Node { loops, orders, legs: legs.collect::<Option<_>>()? });
     }
-    let mut cuts = Vec::new();
-    for _ in 0..values.next()? {
-        let count = values.next()? as usize;
-        cuts.push(values.take(count).map(|line| line as u32).collect());
-    }
-    Some(Graph {
-        number,
-        topology,
-        sfactor,
-        multiplicity,
-        externals,
-        nodes,
-        cuts,
-        choices: Vec::new(),
-    })
+    let count = values.next()?;
+    let mut list = || {
+        let length = values.next()? as usize;
+        Some(Vec::from_iter(values.take(length).map(|value| value as u32)))
+    };
+    let cuts = (0..count).map(|_| list()).collect::<Option<_>>()?;
+    let choices = list()?;
+    let facts = Vec::from_iter(list()?.into_iter().map(|byte| byte as u8));
+    let facts = if facts.is_empty() { None } else { serde_json::from_slice(&facts).ok() };
+    Some(Graph { number, topology, sfactor, multiplicity, externals, nodes, cuts, choices, facts })
 }

@@ -47,11 +47,8 @@ impl Index {
         is_last: bool,
         wanted: &Wanted,
     ) -> Result<Option<(u64, Graph)>> {
-        let wanted = Wanted {
-            topology: Some(graph.topology),
-            particle: wanted.particle.clone(),
-            is_one_each: false,
-        };
+        let wanted =
+            Wanted { topology: Some(graph.topology), is_one_each: false, ..wanted.clone() };
         Ok(self.find(process, if is_last { u64::MAX } else { 0 }, is_last, 1, &wanted)?.pop())
     }
 }

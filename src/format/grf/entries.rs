@@ -108,7 +108,7 @@ impl Entries {
             externals: diagram.shape.externals,
             nodes: (0..diagram.shape.nodes).map(node).collect(),
             cuts: crate::format::cuts::line_numbers(graph),
-            choices: Vec::new(),
+            ..Graph::default()
         }
     }
 }

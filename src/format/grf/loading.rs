@@ -1,4 +1,4 @@
-//! How the model of a `.grf` was loaded: what the file says of that, and the model loaded so again.
+//! How the model of a file of graphs was loaded: what the file says of that, and the model loaded so again.
 
 use std::path::{Path, PathBuf};
 
@@ -35,40 +35,83 @@ fn stated_options(preamble: &Header) -> Result<ModelOptions> {
     })
 }
 
-pub(super) struct Loaded {
+pub(crate) struct Loaded {
     pub model: Model,
     /// How the model differs from the one that the graphs were made with, if it does.
     pub difference: Option<String>,
 }
 
-/// The given model, or else the one that the file names, with the file's options and card. A card is
-/// looked for beside the file, in the working folder and in the model's.
-pub(super) fn model_of(path: &Path, reader: &Reader, given: Option<Model>) -> Result<Loaded> {
-    let folder = path.parent().unwrap_or(Path::new(""));
-    let stated = stated_options(&reader.preamble)?;
-    let load = |card: Option<PathBuf>| {
-        let options =
-            ModelOptions { restriction: card.or(stated.restriction.clone()), ..stated.clone() };
-        match (&given, reader.model()) {
-            // A model that cannot be loaded again stays as it is, and is compared below.
-            (Some(model), _) => Ok(model.clone().with_defaults(&options).unwrap_or(model.clone())),
-            (None, Some(name)) => Model::load_beside(Path::new(name), folder, &options),
-            (None, None) => Err(Error::input(format!("{} names no model", path.display()))),
-        }
-    };
-    let mut model = load(None)?;
-    if let Some(card @ [name, _]) = reader.card.as_ref().filter(|card| !has_card(&model, card)) {
-        let mut with_cards =
-            [folder.join(name), name.into()].into_iter().flat_map(|place| load(Some(place)));
-        if let Some(found) = with_cards.find(|other| has_card(other, card)) {
-            model = found;
-        }
-    }
-    Ok(Loaded { difference: difference(&model, reader.card.as_ref(), &stated), model })
+/// What a file says of its model.
+pub(crate) struct ModelStatement {
+    name: Option<String>,
+    options: ModelOptions,
+    /// The name of the card's file, and its digest. That is empty if the file does not state it.
+    card: Option<[String; 2]>,
+    /// Whether the model is known to have had no card if the file states none.
+    states_any_card: bool,
 }
 
-fn has_card(model: &Model, [_, digest]: &[String; 2]) -> bool {
-    model.ufo().card.as_ref().is_some_and(|[_, own]| own == digest)
+impl ModelStatement {
+    pub fn of_grf(reader: &Reader) -> Result<Self> {
+        let options = stated_options(&reader.preamble)?;
+        Ok(Self {
+            name: reader.model().map(str::to_owned),
+            options,
+            card: reader.card.clone(),
+            states_any_card: false,
+        })
+    }
+
+    pub fn of_jsonl(name: &str, card: Option<&str>) -> Self {
+        let card = card.map(|name| [name.to_owned(), String::new()]);
+        Self {
+            name: Some(name.to_owned()),
+            options: ModelOptions::default(),
+            card,
+            states_any_card: true,
+        }
+    }
+
+    /// The given model, or else the one that the file names, with the file's options and card. A card is
+    /// looked for beside the file, in the working folder and in the model's.
+    pub fn load(&self, path: &Path, given: Option<Model>) -> Result<Loaded> {
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let load = |card: Option<PathBuf>| {
+            let options = ModelOptions {
+                restriction: card.or(self.options.restriction.clone()),
+                ..self.options.clone()
+            };
+            match (&given, &self.name) {
+                // A model that cannot be loaded again stays as it is, and is compared below.
+                (Some(model), _) => {
+                    Ok(model.clone().with_defaults(&options).unwrap_or(model.clone()))
+                }
+                (None, Some(name)) => Model::load_beside(Path::new(name), folder, &options),
+                (None, None) => Err(Error::input(format!("{} names no model", path.display()))),
+            }
+        };
+        let mut model = load(None)?;
+        match &self.card {
+            Some(card @ [name, _]) if !has_card(&model, card) => {
+                let mut with_cards = [folder.join(name), name.into()]
+                    .into_iter()
+                    .flat_map(|place| load(Some(place)));
+                model = with_cards.find(|other| has_card(other, card)).unwrap_or(model);
+            }
+            None if self.states_any_card && model.ufo().card.is_some() => {
+                model = load(Some("full".into()))?
+            }
+            _ => {}
+        }
+        Ok(Loaded { difference: difference(&model, self.card.as_ref(), &self.options), model })
+    }
+}
+
+fn has_card(model: &Model, [name, digest]: &[String; 2]) -> bool {
+    let is_same = |[own_name, own_digest]: &[String; 2]| {
+        if digest.is_empty() { own_name == name } else { own_digest == digest }
+    };
+    model.ufo().card.as_ref().is_some_and(is_same)
 }
 
 /// How the model differs from the one that the file was made with. Only what the file states is

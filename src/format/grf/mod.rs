@@ -18,6 +18,7 @@
 
 mod alike;
 mod entries;
+mod facts;
 mod layout;
 mod loading;
 mod momenta;
@@ -34,10 +35,13 @@ mod writer;
 use std::sync::Arc;
 
 pub(crate) use entries::Entries;
+pub(crate) use facts::{Facts, VertexFacts, color_sum};
+pub(crate) use loading::{Loaded, ModelStatement};
 pub(crate) use momenta::Momenta;
 pub(super) use printer::Grf;
 pub use reader::Reader;
 pub(super) use reader::{MOST_LINES, MOST_NODES};
+pub(crate) use resolver::resolved;
 pub use stream::Graphs;
 pub use writer::Writer;
 
@@ -101,6 +105,8 @@ pub struct Graph {
     /// For each vertex, which of the model's it is among those that fit its node, counted from 1.
     /// Empty where the file does not say.
     pub(crate) choices: Vec<u32>,
+    /// Only `jsonl` has these.
+    pub(crate) facts: Option<Box<Facts>>,
 }
 
 /// An external leg or a vertex.

@@ -6,12 +6,12 @@ use rustc_hash::FxHashMap;
 
 use super::entries::{particle_names, stated_node};
 use super::outline::Outline;
-use super::{Graph, Header, Node, UNASSIGNED, options};
+use super::{Graph, Header, Node, UNASSIGNED, VertexFacts, options};
 use crate::diagram::in_blob_order;
 use crate::engine::{Generator, OwnedGraph, Record};
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::model::{Model, ParticleId, Vertex, VertexId};
+use crate::model::{Model, ParticleId, Vertex, VertexId, pairs_in_listed_order};
 use crate::process::{Process, Setup, Side};
 
 /// The known fault of graphs that were read although the file may mean others.
@@ -152,6 +152,36 @@ impl Resolver {
         Ok(vec![self.add_vertex(setup, new)])
     }
 
+    /// Those of some vertices that are as `jsonl` states. It lists the legs in the model's order.
+    fn with_name(
+        &self,
+        mut ids: Vec<VertexId>,
+        stated: &VertexFacts,
+        node: &Node,
+        setup: &Setup,
+    ) -> Result<Vec<VertexId>> {
+        let legs: Vec<ParticleId> =
+            node.legs.iter().map(|leg| self.particle(&leg.particle)).collect::<Result<_>>()?;
+        let pairs = stated
+            .pairs
+            .clone()
+            .unwrap_or_else(|| pairs_in_listed_order(&legs, self.model.particles()));
+        ids.retain(|&id| {
+            let vertex = setup.vertex(id);
+            vertex.blob
+                || (vertex.name == stated.name && vertex.legs == legs && vertex.pairs == pairs)
+        });
+        if ids.is_empty() {
+            return Err(Error::input(format!(
+                "the model {} has no such vertex {}",
+                self.model.name(),
+                stated.name
+            ))
+            .with_help("give the model with the options that the file was made with"));
+        }
+        Ok(ids)
+    }
+
     /// The orders of a vertex that the model does not have. It is an error unless the node can be a
     /// counter term or a blob.
     fn orders_of_new_vertex(&self, node: &Node, legs: &[ParticleId]) -> Result<Vec<i16>> {
@@ -190,8 +220,16 @@ impl Resolver {
             }
             particles.push(if from == to { onward.min(back) } else { onward });
         }
-        for node in graph.nodes[graph.externals..].iter().filter(|_| is_assigned) {
-            candidates.push(self.candidates(&mut setup, node)?);
+        for (slot, node) in
+            graph.nodes[graph.externals..].iter().enumerate().filter(|_| is_assigned)
+        {
+            let fitting = self.candidates(&mut setup, node)?;
+            candidates.push(
+                match graph.facts.as_ref().and_then(|facts| facts.vertices.get(slot)) {
+                    Some(stated) => self.with_name(fitting, stated, node, &setup)?,
+                    None => fitting,
+                },
+            );
         }
         let record = Record {
             process: self.header.number as usize,
@@ -209,6 +247,7 @@ impl Resolver {
             let meant = match graph.choices.get(slot) {
                 Some(&choice) => ids.get((choice as usize).wrapping_sub(1)).copied(),
                 None if ids.len() == 1 => continue,
+                None if graph.facts.is_some() => None,
                 None => only_one_in_stated_order(graph, &outline, &mut owned, slot, ids),
             };
             owned.record.vertices[slot] = match meant {
@@ -231,6 +270,13 @@ impl Resolver {
         self.guess.get_or_insert_with(|| vertex.name.clone());
         Ok(())
     }
+}
+
+/// One stated graph as the generator gives it, if the model leaves no doubt of that.
+pub(crate) fn resolved(model: &Model, header: &Header, graph: &Graph) -> Option<OwnedGraph> {
+    let mut resolver = Resolver::new(model.clone(), false);
+    resolver.begin_process(header.clone());
+    resolver.resolve(graph).ok()
 }
 
 fn fermions_in_order(vertex: &Vertex) -> Vec<ParticleId> {

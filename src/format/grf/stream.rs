@@ -1,22 +1,23 @@
-//! The graphs of a `.grf`, one after the other, as the generator gives them.
+//! The graphs of a `.grf` or of `jsonl`, one after the other, as the generator gives them.
 
 use std::collections::VecDeque;
 use std::path::Path;
 
 use rustc_hash::FxHashSet;
 
-use super::loading::{Loaded, model_of};
+use super::Entry;
+use super::loading::Loaded;
 use super::resolver::Resolver;
-use super::{Entry, Reader};
 use crate::engine::OwnedGraph;
 use crate::error::{Error, Result};
+use crate::format::Listing;
 use crate::model::{Dialect, Model};
 use crate::process::KNOWN_FAULT;
 
-/// The graphs of a `.grf` as the generator gives them, with momenta, vertices and fermion lines.
+/// The graphs of a `.grf` or of `jsonl` as the generator gives them, with momenta, vertices and fermion lines.
 /// It ends at the first error.
 pub struct Graphs {
-    reader: Reader<'static>,
+    reader: Listing,
     name: String,
     resolver: Resolver,
     /// Whether the graphs are wanted even if they may not be those of their run.
@@ -45,8 +46,8 @@ impl Graphs {
     }
 
     fn open_with(path: &Path, given: Option<Model>, is_as_stored: bool) -> Result<Self> {
-        let reader = Reader::open(path)?;
-        let Loaded { model, difference } = model_of(path, &reader, given)?;
+        let reader = Listing::open(path)?;
+        let Loaded { model, difference } = reader.load_model(path, given)?;
         let mut graphs = Self {
             reader,
             name: path.display().to_string(),
@@ -72,6 +73,12 @@ impl Graphs {
         self.doubt
             .clone()
             .or(guess)
+            .or_else(|| {
+                let has_families = matches!(&self.reader, Listing::Jsonl(reader) if reader.has_families);
+                has_families.then(|| {
+                    format!("{} was written with families, but its graphs are read with the plain routing and no integrals; parts keep those", self.name)
+                })
+            })
             .or_else(|| self.reader.warnings().first().map(Error::to_string))
     }
 

@@ -6,13 +6,17 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
-use serde::de::{DeserializeOwned, MapAccess, Visitor};
+use serde::de::{DeserializeOwned, IgnoredAny, MapAccess, Visitor};
 
 use crate::error::{Error, Place, Result};
-use crate::format::grf::{Entry, Graph, Header, Leg, MOST_LINES, MOST_NODES, Node, UNASSIGNED};
+use crate::format::grf::{
+    Entry, Facts, Graph, Header, Leg, MOST_LINES, MOST_NODES, Node, UNASSIGNED, VertexFacts,
+    color_sum,
+};
 use crate::process::Side;
 
 const MOST_RECORD_BYTES: u64 = 256 << 20;
+const BUFFER_BYTES: usize = 1 << 18;
 
 #[derive(Deserialize)]
 struct HeaderRecord {
@@ -23,6 +27,8 @@ struct HeaderRecord {
     processes: Vec<ProcessRecord>,
     #[serde(default)]
     particles: Vec<ParticleRecord>,
+    restriction: Option<String>,
+    families: Option<IgnoredAny>,
 }
 
 #[derive(Deserialize)]
@@ -32,6 +38,8 @@ struct ProcessRecord {
     r#final: Vec<String>,
     loops: u32,
     options: String,
+    #[serde(default)]
+    color_basis: Vec<String>,
 }
 
 #[derive(Deserialize)]
@@ -53,6 +61,20 @@ struct Record {
     nodes: Vec<NodeRecord>,
     lines: Vec<LineRecord>,
     cuts: Vec<CutRecord>,
+    id: Option<String>,
+    color: Vec<StructureRecord>,
+}
+
+#[derive(Deserialize)]
+struct StructureRecord {
+    terms: Vec<ColorTermRecord>,
+}
+
+#[derive(Deserialize)]
+struct ColorTermRecord {
+    basis: usize,
+    factor: String,
+    casimirs: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -62,6 +84,8 @@ struct CutRecord {
 
 #[derive(Deserialize)]
 struct NodeRecord {
+    vertex: Option<String>,
+    pairs: Option<Vec<[u8; 2]>>,
     #[serde(default)]
     r#loop: u32,
     orders: Option<FxHashMap<String, i32>>,
@@ -111,7 +135,14 @@ pub(crate) struct JsonlReader {
     line: usize,
     text: Vec<u8>,
     pub model: String,
-    couplings: Vec<String>,
+    /// The name of the model's card.
+    pub card: Option<String>,
+    pub couplings: Vec<String>,
+    pub has_families: bool,
+    /// If set, the graphs for whose process and number it is false may be passed over unread.
+    pub is_wanted: Option<Box<dyn Fn(u64, u64) -> bool + Send>>,
+    /// That of each process, by its number.
+    color_bases: FxHashMap<u64, Vec<String>>,
     antiparticles: FxHashMap<String, String>,
     /// The processes that have not begun yet.
     headers: VecDeque<Header>,
@@ -128,12 +159,16 @@ pub(crate) struct JsonlReader {
 impl JsonlReader {
     pub fn new(input: Box<dyn Read + Send>, name: &str) -> Result<Self> {
         let mut reader = Self {
-            input: BufReader::new(input),
+            input: BufReader::with_capacity(BUFFER_BYTES, input),
             name: name.to_owned(),
             line: 0,
             text: Vec::new(),
             model: String::new(),
+            card: None,
             couplings: Vec::new(),
+            has_families: false,
+            is_wanted: None,
+            color_bases: FxHashMap::default(),
             antiparticles: FxHashMap::default(),
             headers: VecDeque::new(),
             process: 0,
@@ -147,7 +182,11 @@ impl JsonlReader {
             return Err(reader.error(1, "this is not version 1 of feyngrc's jsonl"));
         }
         reader.model = header.model;
+        reader.card = header.restriction;
         reader.couplings = header.couplings;
+        reader.has_families = header.families.is_some();
+        reader.color_bases =
+            header.processes.iter().map(|own| (own.process, own.color_basis.clone())).collect();
         reader.antiparticles = header
             .particles
             .into_iter()
@@ -181,10 +220,31 @@ impl JsonlReader {
             match self.input.by_ref().take(MOST_RECORD_BYTES).read_until(b'\n', &mut self.text) {
                 Err(cause) => return Err(self.error(1, format!("cannot read on: {cause}"))),
                 Ok(0) => return Ok(false),
-                Ok(_) if self.text.trim_ascii().is_empty() => {}
+                Ok(_) if self.text.trim_ascii().is_empty() || self.is_unwanted_graph() => {}
                 Ok(_) => return Ok(true),
             }
         }
+    }
+
+    /// Whether the line is a whole record that begins as ours do, with the numbers of a graph that is not wanted.
+    fn is_unwanted_graph(&self) -> bool {
+        let numbers = || {
+            let rest = self
+                .text
+                .trim_ascii_end()
+                .strip_suffix(b"}")?
+                .strip_prefix(br#"{"type":"graph","process":"#)?;
+            let mut fields =
+                rest.split(|&byte| byte == b',').map(|field| str::from_utf8(field).ok());
+            Some((
+                fields.next()??.parse().ok()?,
+                fields.next()??.strip_prefix(r#""graph":"#)?.parse().ok()?,
+            ))
+        };
+        let is_wanted = self.is_wanted.as_ref().filter(|_| !self.has_ended);
+        is_wanted.is_some_and(|is_wanted| {
+            numbers().is_some_and(|(process, graph)| !is_wanted(process, graph))
+        })
     }
 
     fn record<T: DeserializeOwned>(&mut self) -> Result<T> {
@@ -304,7 +364,28 @@ impl JsonlReader {
             nodes,
             cuts,
             choices: Vec::new(),
+            facts: Some(self.facts(record).into()),
         })
+    }
+
+    fn facts(&self, record: &Record) -> Facts {
+        let vertex = |node: &NodeRecord| {
+            Some(VertexFacts { name: node.vertex.clone()?, pairs: node.pairs.clone() })
+        };
+        let basis = self.color_bases.get(&record.process).map_or(&[][..], Vec::as_slice);
+        let sums = record.color.iter().map(|structure| {
+            color_sum(structure.terms.iter().map(|term| {
+                (
+                    term.casimirs.as_deref().unwrap_or(&term.factor),
+                    basis.get(term.basis).map_or("?", String::as_str),
+                )
+            }))
+        });
+        Facts {
+            id: record.id.clone(),
+            vertices: record.nodes.iter().filter_map(vertex).collect(),
+            colors: sums.collect(),
+        }
     }
 }
 

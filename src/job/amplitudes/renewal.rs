@@ -11,7 +11,7 @@ use crate::format::form::names::FamilyNames;
 use crate::job::folder::{
     Digests, Folder, ManagedFolder, Record, digest_of_file, is_file_with_digest, not_replaced,
 };
-use crate::reduction::{MASTERS_FILE, SIMPLIFIED, default_tables};
+use crate::reduction::{MASTERS_FILE, SIMPLIFIED, reducers_work};
 
 /// The file that says what a computed result is the result of.
 pub(in crate::job) const REQUEST: &str = "request.txt";
@@ -115,7 +115,7 @@ pub(in crate::job) fn check_keeps_tables(
     families: Option<&Families>,
 ) -> Result<()> {
     let home = root.join(prefix);
-    let Some(table) = default_tables(&home).into_iter().next() else { return Ok(()) };
+    let Some(table) = reducers_work(&home).into_iter().next() else { return Ok(()) };
     let Ok(present) = Families::read_view(&home.join(CONFIG), View::Original) else {
         return Ok(());
     };
@@ -124,10 +124,10 @@ pub(in crate::job) fn check_keeps_tables(
         return Ok(());
     }
     Err(Error::input(format!(
-        "{} is a reduction table for other families than this run has",
+        "{} belongs to a reduction for other families than this run has",
         table.display()
     ))
-    .with_help("move the tables away, or name another folder with -o"))
+    .with_help("move it away, or name another folder with -o"))
 }
 
 /// The names of the files that the folder's record has for the result of one process.
@@ -203,7 +203,7 @@ fn outdated(result: &Path) -> Error {
 }
 
 /// The results and the logs of one process, with `result.h` first.
-fn results(root: &Path, prefix: &str) -> Vec<String> {
+pub(in crate::job) fn results(root: &Path, prefix: &str) -> Vec<String> {
     let files = ["result.h", "result.m", "result.jsonl", "integrals.txt", MASTERS_FILE, SIMPLIFIED];
     let mut names = Vec::from(files.map(|name| format!("{prefix}{name}")));
     names.extend(entries(root, &format!("{prefix}{RESULT_PIECES}"), |name| name.ends_with(".zst")));

@@ -14,12 +14,12 @@ use crate::engine::{check_threads, thread_pool};
 use crate::error::{Error, Result};
 use crate::format::computed::ResultFormat;
 use crate::format::text::{joined, on_one_line};
-use crate::job::amplitudes::renewal::{self, REQUEST};
+use crate::job::amplitudes::renewal::{self, REQUEST, RESULT_PIECES};
 use crate::job::folder::{ManagedFolder, digest_of_file};
 use crate::job::output::is_null_device;
 use crate::job::progress::Event;
 use crate::reduction::{
-    MASTERS_FILE, Output, Point, Spool, StoredResult, Substitution, Tables, Vocabulary,
+    Export, MASTERS_FILE, Output, Point, Spool, StoredResult, Substitution, Tables, Vocabulary,
     default_tables, list_of_masters, simplifying_program,
 };
 use crate::syntax::unknown;
@@ -97,6 +97,10 @@ fn check(reduction: &Reduction, homes: &[Home], root: &Path) -> Result<()> {
     {
         "the new result would replace the one that it is made from, so -o must name another folder"
             .to_owned()
+    } else if homes.iter().any(|home| is_in_own_subfolder(root, &home.path)) {
+        format!("{} is a part of the old result, so -o must name another folder", root.display())
+    } else if let Some(input) = replaced_input(reduction, homes, root) {
+        format!("the new result would replace {}, so -o must name another folder", input.display())
     } else if is_null_device(root) {
         "the new result needs a folder".to_owned()
     } else if reduction.eps_order.is_some() && reduction.point.is_none() {
@@ -117,6 +121,29 @@ fn check(reduction: &Reduction, homes: &[Home], root: &Path) -> Result<()> {
         return Ok(());
     };
     Err(Error::input(problem))
+}
+
+/// Whether a path lies in one of the subfolders that a result has for its own files.
+fn is_in_own_subfolder(path: &Path, home: &Path) -> bool {
+    let (Ok(path), Ok(home)) = (fs::canonicalize(path), fs::canonicalize(home)) else {
+        return false;
+    };
+    let exports = Export::ALL.map(Export::name);
+    let mut own = ["config", "integrals", "results", RESULT_PIECES].into_iter().chain(exports);
+    own.any(|name| path.starts_with(home.join(name)))
+}
+
+/// A given table or list that lies where the new folder has a result.
+fn replaced_input<'a>(
+    reduction: &'a Reduction,
+    homes: &[Home],
+    root: &Path,
+) -> Option<&'a PathBuf> {
+    let replaced =
+        Vec::from_iter(homes.iter().flat_map(|home| renewal::results(root, &home.prefix)));
+    reduction.tables.iter().chain(&reduction.masters).find(|input| {
+        replaced.iter().any(|name| same_file::is_same_file(input, root.join(name)).unwrap_or(false))
+    })
 }
 
 fn copy(home: &Home, names: &[String], folder: &mut ManagedFolder) -> Result<()> {

@@ -253,8 +253,7 @@ pub(super) fn files(source: &ExportSource) -> Result<Files> {
         writeln!(input, "#define LABEL{number} \"{label}\"").ok();
     }
 
-    let places =
-        families.list.iter().map(|family| family.propagators.len()).max().unwrap_or(1);
+    let places = families.list.iter().map(|family| family.propagators.len()).max().unwrap_or(1);
     let program = include_str!("forcer.frm")
         .replace("@POWERS@", &joined((1..=places).map(|place| format!("[n{place}]")), ","))
         .replace("@SYMBOLS@", SYMBOLS)

@@ -24,7 +24,7 @@ use crate::syntax::arithmetic::Sum;
 use crate::syntax::stream::{Position, Stream};
 use conventions::Unit;
 pub(super) use conventions::{Symbols, Translation};
-pub(crate) use places::default_tables;
+pub(crate) use places::{default_tables, reducers_work};
 
 /// The place of an integral among all that the tables have.
 pub(super) type IntegralId = u32;

@@ -42,6 +42,15 @@ pub(crate) fn default_tables(folder: &Path) -> Vec<PathBuf> {
     tables
 }
 
+/// The tables in the folder of a result, and the start files and databases that FIRE would use again.
+pub(crate) fn reducers_work(folder: &Path) -> Vec<PathBuf> {
+    let is_reused =
+        |path: &PathBuf| path.extension().is_some_and(|it| it == "start" || it == "database");
+    let mut work = default_tables(folder);
+    work.extend(entries(&folder.join("fire")).into_iter().filter(is_reused));
+    work
+}
+
 /// The folder `results` of a table that is still in `results/FAMILY`.
 fn kira_results(table: &Path) -> Option<PathBuf> {
     let results = fs::canonicalize(table).ok()?.parent()?.parent()?.to_owned();
@@ -65,7 +74,17 @@ pub(super) fn kira_masters(table: &Path, families: &Families) -> Vec<PathBuf> {
 
 /// The `symbol_to_replace_by_one` of the run that made a table. Fails if that run had other families.
 pub(super) fn kira_unit(table: &Path, families: &Families) -> Result<Option<String>> {
-    let config = kira_results(table).map(|results| results.with_file_name("config"));
+    let theirs = families_of_run(table, kira_results(table), families)?;
+    Ok(theirs.and_then(|theirs| theirs.kinematics.unit.clone()))
+}
+
+/// The families beside the folder that a reducer wrote a table into. Fails if they are not the result's.
+fn families_of_run(
+    table: &Path,
+    output: Option<PathBuf>,
+    families: &Families,
+) -> Result<Option<Families>> {
+    let config = output.map(|output| output.with_file_name("config"));
     let Some(config) = config.filter(|config| config.join(FAMILIES_FILE).is_file()) else {
         return Ok(None);
     };
@@ -77,7 +96,7 @@ pub(super) fn kira_unit(table: &Path, families: &Families) -> Result<Option<Stri
             config.display()
         )));
     }
-    Ok(theirs.kinematics.unit.clone())
+    Ok(Some(theirs))
 }
 
 /// The number of each `#problem` with the name of its start file, if a configuration has this `#output`.
@@ -107,6 +126,11 @@ pub(super) fn families_of_problems(
     let name = plain_name(table);
     let folder =
         table.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    families_of_run(
+        table,
+        fs::canonicalize(folder).ok().filter(|own| own.ends_with("fire")),
+        families,
+    )?;
     let configs = entries(folder).into_iter().filter(|path| plain_name(path).ends_with(".config"));
     let configured = BTreeMap::from_iter(
         configs
@@ -118,7 +142,9 @@ pub(super) fn families_of_problems(
         let count = families.list.len();
         let by_config = configured.get(&problem).and_then(|start| named(start));
         if problems.len() == 1 {
-            by_config.or(named(name.split('.').next()?)).or((count == 1).then_some(0))
+            by_config.or_else(|| named(name.split('.').next()?))
+        } else if configured.contains_key(&problem) {
+            by_config
         } else {
             by_config.or((problem as usize).checked_sub(1).filter(|&place| place < count))
         }
