@@ -2,51 +2,16 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import lru_cache
 from typing import Any, NamedTuple, overload
 
 from . import _core
 from ._core import Graph
 from ._families import Families, loaded_families
 from ._keywords import GraphSumOptions, Keywords, Path
+from ._symbolic import factor_in_sympy, import_sympy
 from ._tasks import Progress, check_progress, wait
-
-# A name in a factor, with the bracket that makes it a call.
-_NAME = re.compile(r"(?P<name>[A-Za-z_]\w*)(?P<bracket>\()?")
-
-
-def _sympy() -> Any:
-    try:
-        import sympy
-    except ImportError as cause:
-        raise ImportError("`to_sympy` needs SymPy: pip install sympy") from cause
-    return sympy
-
-
-@lru_cache(maxsize=4096)
-def _factor_in_sympy(text: str) -> Any:
-    """One factor of a monomial, such as "gs", "(D-1)" or "Tr(1,2,3)"."""
-    sympy = _sympy()
-    constants = {"I": sympy.I, "pi": sympy.pi}
-    functions = {"sqrt": sympy.sqrt, "conjugate": sympy.conjugate}
-    meanings: dict[str, Any] = {}
-
-    # SymPy's parser has its own meanings for names such as `N`, `gamma` and `lambda`. So it is
-    # shown only placeholders.
-    def placeholder(found: re.Match[str]) -> str:
-        name = found["name"]
-        key = f"x{len(meanings)}"
-        if found["bracket"]:
-            meanings[key] = functions.get(name, sympy.Function(name))
-            return key + "("
-        meanings[key] = constants.get(name, sympy.Symbol(name))
-        return key
-
-    formula = _NAME.sub(placeholder, text).replace("^", "**")
-    return sympy.parse_expr(formula, local_dict=meanings)
 
 
 class Monomial(NamedTuple):
@@ -81,10 +46,10 @@ class Coefficient:
         `I`, `pi`, `sqrt` and `conjugate` are SymPy's. Any other name is a Symbol, `D` and `N` too,
         and any other call, such as `Tr(1,2,3)`, is an undefined Function.
         """
-        sympy = _sympy()
+        sympy = import_sympy()
         terms = []
         for number, factors in self.monomials:
-            powers = (_factor_in_sympy(text) ** power for text, power in factors)
+            powers = (factor_in_sympy(text) ** power for text, power in factors)
             terms.append(sympy.Mul(sympy.Rational(number.numerator, number.denominator), *powers))
         return sympy.Add(*terms)
 
@@ -130,7 +95,7 @@ class Term(NamedTuple):
 
     def to_sympy(self) -> Any:
         """The coefficient times undefined Functions: `family`, `crossing`, `cut`, `formfactor`."""
-        sympy = _sympy()
+        sympy = import_sympy()
         product = self.coefficient.to_sympy()
         if self.family is not None:
             product *= sympy.Function("family")(sympy.Symbol(self.family), *self.powers)
@@ -177,9 +142,9 @@ class Tensors(NamedTuple):
 
     def to_sympy(self, text: str) -> Any:
         """A tensor or an overlap as a SymPy expression, with its abbreviations written out."""
-        return _factor_in_sympy(text).replace(
-            _sympy().Function("abbreviation"),
-            lambda number: _factor_in_sympy(self.abbreviations[number - 1]),
+        return factor_in_sympy(text).replace(
+            import_sympy().Function("abbreviation"),
+            lambda number: factor_in_sympy(self.abbreviations[number - 1]),
         )
 
 
@@ -218,7 +183,7 @@ class Amplitude(Sequence[Term]):
 
     def to_sympy(self) -> Any:
         """The sum of its terms as a SymPy expression, or else its value at a point."""
-        sympy = _sympy()
+        sympy = import_sympy()
         if self.total is not None:
             return sympy.Float(self.total)
         return sympy.Add(*(term.to_sympy() for term in self))

@@ -5,6 +5,8 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from ._symbolic import factor_in_sympy, import_sympy
+
 
 def _exact(number: Fraction | int) -> Fraction:
     """A Fraction keeps NumPy's integers as they are, and those overflow."""
@@ -32,6 +34,14 @@ class ColorTerm(NamedTuple):
         terms = (number * _exact(n) ** power for power, number in self.coefficients)
         return sum(terms, Fraction(0)) * _exact(tf) ** self.power_of_tf
 
+    def to_sympy(self) -> Any:
+        """The `factor` times the `basis`, in the Symbols `N` and `TF`."""
+        sympy = import_sympy()
+        n, tf = sympy.Symbol("N"), sympy.Symbol("TF")
+        terms = (sympy.Rational(number) * n**power for power, number in self.coefficients)
+        phase = sympy.I if self.imaginary else 1
+        return phase * tf**self.power_of_tf * sympy.Add(*terms) * factor_in_sympy(self.basis)
+
 
 class ColorStructure(NamedTuple):
     """One colour tensor for each vertex, and their product as a sum of `terms`.
@@ -43,6 +53,10 @@ class ColorStructure(NamedTuple):
     tensors: tuple[str, ...]
     network: str
     terms: tuple[ColorTerm, ...]
+
+    def to_sympy(self) -> Any:
+        """The sum of the terms."""
+        return import_sympy().Add(*(term.to_sympy() for term in self.terms))
 
 
 def _term(row: dict[str, Any]) -> ColorTerm:

@@ -48,6 +48,14 @@ class Selection(tuple[Graph, ...]):
         found = super().__getitem__(index)
         return Selection(found) if isinstance(index, slice) else found
 
+    def count(self, *graph: Graph) -> int:
+        """The number of graphs, or as for any tuple how often one of them occurs."""
+        return super().count(*graph) if graph else len(self)
+
+    def count_cuts(self) -> int:
+        """The number of pairs of a graph and one of its cuts."""
+        return sum(len(graph.cuts) for graph in self)
+
     def where(self, keep: Callable[[Graph], object]) -> Selection:
         """Those for which the function is true."""
         # With `filter`, a StopIteration in the function would end the selection in silence.

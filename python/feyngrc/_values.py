@@ -8,6 +8,8 @@ from functools import lru_cache
 from numbers import Integral as Whole
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, TypeVar
 
+from ._symbolic import import_sympy
+
 if TYPE_CHECKING:
     from ._core import Graph
 
@@ -102,6 +104,11 @@ class Momentum(Frozen[int]):
             for name, factor in self.items()
         )
         return "".join(terms).removeprefix("+") or "0"
+
+    def to_sympy(self) -> Any:
+        """The sum, with a Symbol for each momentum."""
+        sympy = import_sympy()
+        return sympy.Add(*(factor * sympy.Symbol(name) for name, factor in self.items()))
 
     def __add__(self, other: Momentum | Literal[0]) -> Momentum:
         if not isinstance(other, Momentum):
@@ -200,8 +207,30 @@ class Node(_Node):
     @property
     def neighbours(self) -> tuple[Node, ...]:
         """The node at the other end of each leg."""
-        nodes, own = self.graph.nodes, self.place
-        return tuple(nodes[line.source + line.target - own] for line in self.lines)
+        return _neighbours(self.graph)[self.place]
+
+
+# A loop asks for the neighbours of one node after another, so those of the latest graph are kept.
+_latest_neighbours: tuple[Graph, list[tuple[Node, ...]]] | None = None
+
+
+def _neighbours(graph: Graph) -> list[tuple[Node, ...]]:
+    """Those of each node."""
+    global _latest_neighbours
+    latest = _latest_neighbours
+    if latest is not None and latest[0] is graph:
+        return latest[1]
+    nodes = graph.nodes
+    sums_of_ends: dict[int, int] = {}
+    for place, own in enumerate(nodes):
+        for line in own.legs:
+            sums_of_ends[line] = sums_of_ends.get(line, 0) + place
+    found = [
+        tuple([nodes[sums_of_ends[line] - place] for line in own.legs])
+        for place, own in enumerate(nodes)
+    ]
+    _latest_neighbours = graph, found
+    return found
 
 
 class FermionLine(NamedTuple):

@@ -239,3 +239,46 @@ fn a_fermion_line_that_goes_through_is_straight() {
         assert!(50 * bent.len() < all.len());
     }
 }
+
+/// How often two paths cross.
+fn meetings(one: &[[f64; 2]], other: &[[f64; 2]]) -> usize {
+    let separates = |line: &[[f64; 2]], ends: &[[f64; 2]]| {
+        let ([x, y], [to_x, to_y]) = (line[0], line[1]);
+        let is_left = |at: [f64; 2]| (to_x - x) * (at[1] - y) > (to_y - y) * (at[0] - x);
+        is_left(ends[0]) != is_left(ends[1])
+    };
+    let count =
+        |own| other.windows(2).filter(|it| separates(own, it) && separates(it, own)).count();
+    one.windows(2).map(count).sum()
+}
+
+#[test]
+fn each_cut_is_one_stroke_that_crosses_just_its_lines() {
+    let folder = crate::common::Folder::new();
+    folder.run(
+        r#"grc --model heft --process "g g -> g g" --loops 2 --order HIG=2,QED=0 --exclude c,t,d,s,b --tadpole=no --extself=no --define "X = g u u~ ghG ghG~" --cut "H X*" -o a.grf"#,
+    );
+    let text = folder.text("a.grf");
+    let (mut header, mut critic) = (Header::default(), Critic::new(&Model::load("heft").unwrap()));
+    let (mut cuts, mut failing) = (0, Vec::new());
+    for entry in Reader::new(text.as_bytes(), "a.grf").unwrap() {
+        let graph = match entry.unwrap() {
+            Entry::Process(found) => {
+                header = found;
+                continue;
+            }
+            Entry::Graph(graph) => graph,
+        };
+        let [lines, strokes] = critic.lines_and_strokes(&header, &graph);
+        assert_eq!(strokes.len(), graph.cuts.len(), "graph {}", graph.number);
+        for (cut, stroke) in graph.cuts.iter().zip(&strokes) {
+            let wanted =
+                graph.lines().into_iter().map(|[(_, leg), _]| usize::from(cut.contains(&leg.line)));
+            if !wanted.eq(lines.iter().map(|line| meetings(stroke, line))) {
+                failing.push(graph.number);
+            }
+            cuts += 1;
+        }
+    }
+    assert_eq!((cuts, failing), (1515, Vec::new()));
+}

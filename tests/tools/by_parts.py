@@ -177,7 +177,10 @@ def listed(powers):
 
 
 def parts(coefficient):
-    return [str(own).replace("**", "^").replace(" ", "") for own in (coefficient.numer, coefficient.denom)]
+    return [
+        str(own).replace("**", "^").replace(" ", "")
+        for own in (coefficient.numer, coefficient.denom)
+    ]
 
 
 def write_for_kira(folder, solved, ending):

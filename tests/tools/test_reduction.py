@@ -67,7 +67,13 @@ def test_the_two_loop_quark_form_factor_has_four_masters_and_its_known_poles(sh)
     abelian += [f(1151) / 8 + 17 * z2 / 2 - 58 * z3 - 13 * z2**2]
     gluonic = [0, f(-11) / 6, z2 - f(83) / 9, 13 * z3 - 11 * z2 / 6 - f(4129) / 108]
     gluonic += [44 * z2**2 / 5 - 119 * z2 / 9 + 467 * z3 / 9 - f(89173) / 648]
-    quarks = [0, f(1) / 3, f(14) / 9, z2 / 3 + f(353) / 54, 14 * z2 / 9 - 26 * z3 / 9 + f(7541) / 324]
+    quarks = [
+        0,
+        f(1) / 3,
+        f(14) / 9,
+        z2 / 3 + f(353) / 54,
+        14 * z2 / 9 - 26 * z3 / 9 + f(7541) / 324,
+    ]
     eps = f(10) ** -8
     for cf, ca, flavours in [(1, 0, 0), (2, 3, 0), (1, 0, 5)]:
         orders = zip(range(-4, 1), abelian, gluonic, quarks)
@@ -120,7 +126,8 @@ def test_the_masters_times_their_coefficients_are_the_amplitude(sh, flags, point
 
 
 def test_both_commands_and_all_formats_give_one_reduced_result(sh):
-    flags = f"--model qcd --process 'q q~ -> g g' --loops 1 {ON_SHELL} --mass all=0 --crossings --square"
+    flags = f"--model qcd --process 'q q~ -> g g' --loops 1 {ON_SHELL} --mass all=0"
+    flags += " --crossings --square"
     sh(f"grc amplitudes {flags} -o form && cd form && form run.frm > run.log")
     sh(f"grc compute {flags} -o whole; grc compute {flags} --pieces -o pieces")
     sh(f"grc compute {flags} --format mathematica -o m; grc compute {flags} --format jsonl -o j")
@@ -130,10 +137,17 @@ def test_both_commands_and_all_formats_give_one_reduced_result(sh):
         sh(f"grc apply {folder}.exact --at s=2,t=-0.3 -o {folder}.series")
         assert read(f"{folder}.series/masters.txt") == read("form.series/masters.txt")
     for folder in ["whole.series", "pieces.series"]:
-        assert difference(sh, "form.series/result.h", f"{folder}/result.h", folder) == "difference=0;"
+        assert (
+            difference(sh, "form.series/result.h", f"{folder}/result.h", folder) == "difference=0;"
+        )
     in_form = read("whole.series/result.h")
-    numbers = [re.findall(r"\d+/\d+", read(path)) for path in ["m.series/result.m", "j.series/result.jsonl"]]
-    assert len(numbers[0]) > 50 and all(sorted(own) == sorted(re.findall(r"\d+/\d+", in_form)) for own in numbers)
+    numbers = [
+        re.findall(r"\d+/\d+", read(path))
+        for path in ["m.series/result.m", "j.series/result.jsonl"]
+    ]
+    assert len(numbers[0]) > 50 and all(
+        sorted(own) == sorted(re.findall(r"\d+/\d+", in_form)) for own in numbers
+    )
 
 
 def test_pysecdec_gives_the_amplitude_of_gluon_fusion(sh):

@@ -185,6 +185,7 @@ def test_a_reload_keeps_the_place_and_reads_the_file_again(sh, serve, visit):
     run = 'grc --model qcd --process "g -> g" -o a.grf --loops'
     sh(f"{run} 1")
     page = visit(serve("-w", "2", "a.grf")[1])
+    shows(page, 1, 4)
     page.keyboard.press("f")
     shows(page, 5, 3)
     sh(f"{run} 2")
@@ -193,13 +194,13 @@ def test_a_reload_keeps_the_place_and_reads_the_file_again(sh, serve, visit):
 
 
 def test_the_large_view_shows_what_the_file_knows(sh, serve, visit):
-    sh('grc --model qcd --process "g -> g" --loops 1 --opi --color -o a.jsonl')
+    sh('grc --model qcd --process "g -> g" --loops 1 --opi --color --ids -o a.jsonl')
     records = [json.loads(line) for line in Path("a.jsonl").read_text().splitlines()[1:-1]]
     page = visit(serve("-w", "1", "a.jsonl")[1])
     page.click("main button")
     for record in records[:2]:
         expect(page.locator("#facts")).to_contain_text(record["id"])
-        expect(page.locator("#colors")).to_contain_text("Tr(1,2)")
+        expect(page.locator("#colors")).to_contain_text("Identity(1,2)")
         expect(page.locator("#lines td").first).to_have_text("0")
         expect(page.locator("#vertices")).to_contain_text("QCD=")
         page.keyboard.press("ArrowRight")
