@@ -140,6 +140,7 @@ class DrawOptions(TypedDict, total=False):
     topologies: bool
     each_cut: bool
     max_graphs: int
+    threads: int
 
 
 _CLASSES: dict[str, Any] = {

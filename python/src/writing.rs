@@ -33,6 +33,7 @@ impl Drawing {
         export.fixed_sides = keywords.switch("fixed_sides", false)?;
         export.topologies = keywords.switch("topologies", false)?;
         export.each_cut = keywords.switch("each_cut", false)?;
+        export.threads = keywords.one("threads")?.unwrap_or(export.threads);
         Ok(Self(export))
     }
 

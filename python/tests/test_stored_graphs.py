@@ -89,7 +89,18 @@ def test_jsonl_gives_the_graphs_of_its_run(name):
     reaction, options = RUNS[name]
     run = feyngrc.generate(reaction, **options)
     run.write("a.jsonl")
-    assert [it.to_dict() for it in feyngrc.read("a.jsonl")] == [it.to_dict() for it in run] != []
+    model = feyngrc.Model("toy", split_vertices=True) if name == "split" else None
+    stored = feyngrc.read("a.jsonl", model=model)
+    assert [it.to_dict() for it in stored] == [it.to_dict() for it in run] != []
+
+
+def test_jsonl_is_refused_if_its_card_now_gives_other_masses():
+    Path("card.dat").write_text("Block MASS\n 5 0\n")
+    feyngrc.generate("b b~ -> g g", model="sm", restrict="card.dat").write("b.jsonl")
+    assert set(feyngrc.read("b.jsonl")[1].masses) == {"0"}
+    Path("card.dat").write_text("Block MASS\n 5 4.5\n")
+    with pytest.raises(feyngrc.InputError, match="another mass of b"):
+        feyngrc.read("b.jsonl")
 
 
 def test_statements_of_another_program_are_passed_on():

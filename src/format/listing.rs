@@ -46,7 +46,9 @@ impl Listing {
     pub fn load_model(&self, path: &Path, given: Option<Model>) -> Result<Loaded> {
         let statement = match self {
             Self::Grf(reader) => ModelStatement::of_grf(reader)?,
-            Self::Jsonl(reader) => ModelStatement::of_jsonl(&reader.model, reader.card.as_deref()),
+            Self::Jsonl(reader) => {
+                ModelStatement::of_jsonl(&reader.model, reader.card.as_deref(), &reader.zero_masses)
+            }
         };
         statement.load(path, given)
     }

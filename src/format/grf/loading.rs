@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Header, Reader};
 use crate::error::{Error, Result};
-use crate::model::{CounterTerms, Model, ModelOptions};
+use crate::model::{CounterTerms, Model, ModelOptions, Particle};
 
 /// The statements that follow `Model=`, as a process file has them. The card has a comment instead.
 pub(super) fn statements(model: &Model) -> String {
@@ -49,6 +49,8 @@ pub(crate) struct ModelStatement {
     card: Option<[String; 2]>,
     /// Whether the model is known to have had no card if the file states none.
     states_any_card: bool,
+    /// Particles, each with whether its mass vanishes. They show a card that the file does not state.
+    zero_masses: Vec<(String, bool)>,
 }
 
 impl ModelStatement {
@@ -59,16 +61,18 @@ impl ModelStatement {
             options,
             card: reader.card.clone(),
             states_any_card: false,
+            zero_masses: Vec::new(),
         })
     }
 
-    pub fn of_jsonl(name: &str, card: Option<&str>) -> Self {
+    pub fn of_jsonl(name: &str, card: Option<&str>, zero_masses: &[(String, bool)]) -> Self {
         let card = card.map(|name| [name.to_owned(), String::new()]);
         Self {
             name: Some(name.to_owned()),
             options: ModelOptions::default(),
             card,
             states_any_card: true,
+            zero_masses: zero_masses.to_vec(),
         }
     }
 
@@ -98,12 +102,29 @@ impl ModelStatement {
                     .flat_map(|place| load(Some(place)));
                 model = with_cards.find(|other| has_card(other, card)).unwrap_or(model);
             }
-            None if self.states_any_card && model.ufo().card.is_some() => {
+            None if self.states_any_card
+                && (model.ufo().card.is_some() || self.other_mass(&model).is_some()) =>
+            {
                 model = load(Some("full".into()))?
             }
             _ => {}
         }
-        Ok(Loaded { difference: difference(&model, self.card.as_ref(), &self.options), model })
+        let difference = difference(&model, self.card.as_ref(), &self.options).or_else(|| {
+            Some(format!(
+                "was made with another mass of {} than the model has",
+                self.other_mass(&model)?
+            ))
+        });
+        Ok(Loaded { difference, model })
+    }
+
+    /// A particle that is massless in only one of the file and the model.
+    fn other_mass<'a>(&self, model: &'a Model) -> Option<&'a str> {
+        let differs = |particle: &&Particle| {
+            let stated = self.zero_masses.iter().find(|(name, _)| name == particle.name());
+            stated.zip(particle.mass()).is_some_and(|((_, is_zero), own)| *is_zero != own.is_zero())
+        };
+        model.particles().iter().find(differs).map(Particle::name)
     }
 }
 

@@ -43,7 +43,13 @@ struct ProcessRecord {
 }
 
 #[derive(Deserialize)]
+struct MassRecord {
+    zero: bool,
+}
+
+#[derive(Deserialize)]
 struct ParticleRecord {
+    mass: Option<MassRecord>,
     name: String,
     antiparticle: String,
 }
@@ -139,6 +145,8 @@ pub(crate) struct JsonlReader {
     pub card: Option<String>,
     pub couplings: Vec<String>,
     pub has_families: bool,
+    /// The particles whose masses the header states, each with whether that vanishes.
+    pub zero_masses: Vec<(String, bool)>,
     /// If set, the graphs for whose process and number it is false may be passed over unread.
     pub is_wanted: Option<Box<dyn Fn(u64, u64) -> bool + Send>>,
     /// That of each process, by its number.
@@ -167,6 +175,7 @@ impl JsonlReader {
             card: None,
             couplings: Vec::new(),
             has_families: false,
+            zero_masses: Vec::new(),
             is_wanted: None,
             color_bases: FxHashMap::default(),
             antiparticles: FxHashMap::default(),
@@ -184,6 +193,11 @@ impl JsonlReader {
         reader.model = header.model;
         reader.card = header.restriction;
         reader.couplings = header.couplings;
+        let masses = header
+            .particles
+            .iter()
+            .filter_map(|own| Some((own.name.clone(), own.mass.as_ref()?.zero)));
+        reader.zero_masses = masses.collect();
         reader.has_families = header.families.is_some();
         reader.color_bases =
             header.processes.iter().map(|own| (own.process, own.color_basis.clone())).collect();
