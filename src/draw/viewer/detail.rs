@@ -18,7 +18,7 @@ impl Pages {
     }
 
     /// How the large view draws its graph.
-    pub fn look_of_detail(&self, query: &Query) -> Result<Look> {
+    fn look_of_detail(&self, query: &Query) -> Result<Look> {
         let look = query.look()?;
         // The lines of an integral have the numbers of their denominators.
         let first_line = (look.titles && self.kind != Kind::Integrals).then(|| self.first_line());

@@ -21,10 +21,9 @@ pub(super) struct Feature {
 /// left of their external momenta. What is taken off those is either the first of the two, or a sum of
 /// two others with the same loop momenta.
 pub(super) fn for_each_feature(denominators: &[Denominator], mut visit: impl FnMut(Feature)) {
-    // A rerouted momentum may be negative, and equal classes must compare equal.
-    let denominators = Vec::from_iter(
-        denominators.iter().map(|own| Denominator { momentum: own.momentum.abs(), ..*own }),
-    );
+    // A rerouted momentum may have either sign, so all get the usual one before they are compared.
+    let denominators =
+        Vec::from_iter(denominators.iter().map(|own| Denominator::new(own.momentum, own.mass)));
     let class_of = |loops: Sum| {
         let places = (0..).zip(&denominators).filter(|(_, own)| own.momentum.loops == loops);
         places.map(|(place, _)| 1_u128 << place).sum::<u128>()

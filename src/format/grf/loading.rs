@@ -47,8 +47,8 @@ pub(crate) struct ModelStatement {
     options: ModelOptions,
     /// The name of the card's file, and its digest. That is empty if the file does not state it.
     card: Option<[String; 2]>,
-    /// Whether the model is known to have had no card if the file states none.
-    states_any_card: bool,
+    /// Whether this format always names a card that was used, so that no name means no card.
+    always_names_card: bool,
     /// Particles, each with whether its mass vanishes. They show a card that the file does not state.
     zero_masses: Vec<(String, bool)>,
 }
@@ -60,7 +60,7 @@ impl ModelStatement {
             name: reader.model().map(str::to_owned),
             options,
             card: reader.card.clone(),
-            states_any_card: false,
+            always_names_card: false,
             zero_masses: Vec::new(),
         })
     }
@@ -71,7 +71,7 @@ impl ModelStatement {
             name: Some(name.to_owned()),
             options: ModelOptions::default(),
             card,
-            states_any_card: true,
+            always_names_card: true,
             zero_masses: zero_masses.to_vec(),
         }
     }
@@ -102,7 +102,8 @@ impl ModelStatement {
                     .flat_map(|place| load(Some(place)));
                 model = with_cards.find(|other| has_card(other, card)).unwrap_or(model);
             }
-            None if self.states_any_card
+            // The model has a default restriction, which the run must have turned off.
+            None if self.always_names_card
                 && (model.ufo().card.is_some() || self.other_mass(&model).is_some()) =>
             {
                 model = load(Some("full".into()))?

@@ -57,6 +57,11 @@ fn kira_results(table: &Path) -> Option<PathBuf> {
     results.ends_with("results").then_some(results)
 }
 
+/// The whole path of a table's folder, if that is the subfolder `fire` of a result.
+fn folder_of_fire(folder: &Path) -> Option<PathBuf> {
+    fs::canonicalize(folder).ok().filter(|own| own.ends_with("fire"))
+}
+
 /// The lists of masters beside a table, and those of the other families of its run.
 pub(super) fn kira_masters(table: &Path, families: &Families) -> Vec<PathBuf> {
     let mut folders = Vec::from_iter(table.parent().map(Path::to_owned));
@@ -118,6 +123,7 @@ fn configured_problems(config: &str, output: &str) -> BTreeMap<u32, String> {
 }
 
 /// FIRE knows a family only by a number. This finds the place of the family of each of those in a table.
+/// Fails if the table lies in the folder of a result with other families.
 pub(super) fn families_of_problems(
     table: &Path,
     problems: &BTreeSet<u32>,
@@ -126,11 +132,7 @@ pub(super) fn families_of_problems(
     let name = plain_name(table);
     let folder =
         table.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    families_of_run(
-        table,
-        fs::canonicalize(folder).ok().filter(|own| own.ends_with("fire")),
-        families,
-    )?;
+    families_of_run(table, folder_of_fire(folder), families)?;
     let configs = entries(folder).into_iter().filter(|path| plain_name(path).ends_with(".config"));
     let configured = BTreeMap::from_iter(
         configs

@@ -131,13 +131,21 @@ async function positionOfProcess(number) {
   }
 }
 
+/**
+ * A request that is refused, such as one for a particle that the model lacks, finds none.
+ * @param {import("./server.js").Parameters} parameters
+ */
+async function hasGraphs(parameters) {
+  const page = await findPage({ ...parameters, columns: 1 }).catch(() => null);
+  return page !== null && page.graphs.length > 0;
+}
+
 /** Goes to the place that the address or the options name, or as near to it as the file allows. */
 async function start() {
   closeLarge();
   const { processNumber, number, large, cut } = await begin();
   const process = processNumber === null ? place.view.process : await positionOfProcess(processNumber);
-  const hasGraphs = process >= 0 && (await findPage({ ...place.view, process, number, columns: 1 }).catch(() => null))?.graphs.length;
-  if (!hasGraphs) {
+  if (process < 0 || !(await hasGraphs({ ...place.view, process, number }))) {
     await showPage({ process: 0, particle: "", topology: "", graphs: "" });
     return place.graphs.length > 0 && say("The file has no such graphs, so this is its beginning.");
   }
